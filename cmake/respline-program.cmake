@@ -1,0 +1,12 @@
+# One of the project's own programs: strict warnings, and linked to the shared library.
+function(respline_program name)
+  add_executable(${name} ${ARGN})
+  set_target_properties(${name} PROPERTIES C_STANDARD 11 C_EXTENSIONS OFF CXX_STANDARD 17 CXX_EXTENSIONS OFF)
+  target_link_libraries(${name} PRIVATE respline::respline)
+  if(MSVC)
+    target_compile_options(${name} PRIVATE /W4)
+  else()
+    target_compile_options(${name} PRIVATE -Wall -Wextra -Werror -pedantic)
+    target_link_libraries(${name} PRIVATE m)
+  endif()
+endfunction()

@@ -1,0 +1,286 @@
+// respline: fit, merge and reparametrize NURBS within a tolerance that can be trusted.
+// SPDX-License-Identifier: MIT OR Apache-2.0
+// Generated from src/ffi by `make header`.
+//
+// Conventions
+// - Arguments run inputs, tolerance, options, outputs, report. Options, report and secondary outputs may be NULL.
+// - RSP_OK always means that the tolerance was met. On any other status every output handle is NULL, and
+//   rsp_last_error() says what was wrong and where. The one exception is asked for, with `keep_best`.
+// - Handles are immutable, so any number of threads may use one at once. A handle keeps alive whatever it was made
+//   from. The caller frees each handle that it receives; freeing NULL does nothing.
+// - Start options and reports as `rsp_report report = RSP_INIT(rsp_report);`. Zero means default in every option.
+//   An option that a call cannot honour is RSP_ERR_ARGUMENT.
+// - Tolerances are absolute distances in the caller's units, above zero; INFINITY means no limit. Angles are radians.
+// - Points are Cartesian, with separate weights. Knots are flat. Surface points run with v fastest.
+// - The same input gives the same bits on the same machine. There is no global state, no printing and no threading.
+
+#ifndef RESPLINE_H
+#define RESPLINE_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+// An options or report struct with its size set and every other field zero.
+#ifdef __cplusplus
+#define RSP_INIT(type) ([] { type rsp_value{}; rsp_value.struct_size = sizeof(type); return rsp_value; }())
+#else
+#define RSP_INIT(type) {.struct_size = sizeof(type)}
+#endif
+
+// At a knot, take derivatives from the span that starts there.
+#define RSP_SIDE_RIGHT 0
+
+// At a knot, take derivatives from the span that ends there.
+#define RSP_SIDE_LEFT 1
+
+// A few rounds of knot placement: within a few percent of the fewest control points.
+#define RSP_EFFORT_NORMAL 0
+
+// Stop at the first knots that meet the tolerance.
+#define RSP_EFFORT_FAST 1
+
+// Spend several times as long on the last few percent of control points.
+#define RSP_EFFORT_HIGH 2
+
+// A NURBS curve.
+typedef struct rsp_curve rsp_curve;
+
+// Anything that can be fitted.
+typedef struct rsp_source rsp_source;
+
+// How a call ended: RSP_OK or one of the RSP_ERR_ values.
+typedef int32_t rsp_status;
+
+// Called now and then during a job, on the calling thread, with a rough fraction of the work done that rises from 0
+// towards 1. Return non-zero to end the job with RSP_ERR_CANCELLED.
+typedef int32_t (*rsp_progress_fn)(void *user, double fraction);
+
+// Options of rsp_fit.
+typedef struct rsp_fit_options {
+  uint32_t struct_size;
+  // The result's degree, 1 to 25. Default 3.
+  uint32_t degree;
+  // Match derivatives 1 to this order, at most 3 and below the degree, at both ends. Default: the end points only.
+  uint32_t end_derivatives;
+  // Repeat no inner knot more often than this; a break is then rounded within the tolerance. Default: the degree.
+  uint32_t max_multiplicity;
+  // 1: the result is periodic, with unclamped knots and its first `degree` points repeated at the end. It is smooth
+  // across the seam unless the source has a break there. Ends further apart than the tolerance are RSP_ERR_GAP.
+  uint32_t periodic;
+  // 1: RSP_ERR_TOLERANCE also hands back the best curve found, if there is one.
+  uint32_t keep_best;
+  // One of the RSP_EFFORT_ values.
+  int32_t effort;
+  // Must be 0.
+  uint32_t reserved;
+  // Tolerances on derivatives 1 to 3, up to the degree. Default: none. INFINITY only measures that derivative.
+  double derivative_tolerance[3];
+  // Weights of the squared errors of derivatives 1 to 3 in the least-squares integral, where position has weight 1.
+  // Default, for derivative k with a finite tolerance: 10^k (range of the curve / range of the derivative)^2.
+  double derivative_weight[3];
+  // Exactly this many control points, placed for the least error. Default: as few as the tolerance allows.
+  uint64_t control_points;
+  // No more control points than this, or else RSP_ERR_TOLERANCE. Default: the library's limit.
+  uint64_t max_control_points;
+  // Evaluate the callback at no more parameters than this, or else RSP_ERR_TOLERANCE. Default two million.
+  uint64_t max_calls;
+  // The length of `knots`.
+  uint64_t knot_count;
+  // The result's whole knot vector over the source's domain: clamped, or periodic when `periodic` is set. The result
+  // is then the true least-squares minimizer among the splines that keep the ends.
+  const double *knots;
+  // Lets the caller watch and cancel.
+  rsp_progress_fn progress;
+  // Handed to `progress`.
+  void *progress_user;
+} rsp_fit_options;
+
+// What a job measured. Set `struct_size`; the job fills in the rest, whether it succeeds or not.
+// A distance that the job did not measure is -1.
+typedef struct rsp_report {
+  uint32_t struct_size;
+  // 1 when the errors are proven upper bounds, rounding included; 0 when they are estimates from samples.
+  uint32_t certified;
+  // The largest distance, in the job's own measure.
+  double error;
+  // The result's parameter where the error is largest. After a failure that names a parameter, that parameter.
+  double parameter;
+  // The largest errors of derivatives 1 to 3, up to the highest that was given a tolerance or a weight.
+  double derivative_error[3];
+  // The root of the integral of the squared error over the result's domain. Computed, not bounded.
+  double l2_error;
+  // Parameters at which the source's callback was evaluated.
+  uint64_t calls;
+  // Sets of knots tried.
+  uint32_t rounds;
+  // Corners and other breaks that got a knot of their own.
+  uint32_t breaks;
+} rsp_report;
+
+// Writes the point at `t`, then derivatives 1 to `order`, `dim` doubles each, and returns 0; any other value ends the
+// job with RSP_ERR_CALLBACK. It is called on the calling thread only, never outside the domain, and never with an
+// order above `max_order`. It may call the library. Like every callback here, it must not throw or longjmp.
+typedef int32_t (*rsp_curve_fn)(void *user, double t, uint32_t order, double *out);
+
+// Releases a callback's `user` pointer.
+typedef void (*rsp_destroy_fn)(void *user);
+
+// What is known about a callback.
+typedef struct rsp_source_options {
+  uint32_t struct_size;
+  // The highest derivative that the callback can give. Default 0: positions only.
+  uint32_t max_order;
+  // The parameter width of the narrowest feature; no two neighbouring samples lie further apart.
+  // Default: 1/128 of the domain.
+  double feature_size;
+  // The length of `breaks`.
+  uint64_t break_count;
+  // Rising parameters inside the domain where the curve may not be smooth. Breaks are found without this, at the
+  // cost of more calls. The callback is asked for the two sides of a break at the doubles just below and just above
+  // it, so it does not matter which side owns the break itself.
+  const double *breaks;
+  // Called once with `user`, when the last handle that needs the callback is freed. Not called when the
+  // constructor fails: `user` is then still the caller's.
+  rsp_destroy_fn destroy;
+} rsp_source_options;
+
+// As rsp_curve_fn, for `count` parameters at once: writes `(order + 1) * dim` doubles for each in turn.
+typedef int32_t (*rsp_curve_batch_fn)(void *user, const double *t, size_t count, uint32_t order, double *out);
+
+// Done, within tolerance.
+#define RSP_OK 0
+
+// NULL, NaN, a bad knot vector, a weight not above zero, a value out of range, options that conflict.
+#define RSP_ERR_ARGUMENT 1
+
+// A callback returned non-zero, or left a value that is not finite.
+#define RSP_ERR_CALLBACK 2
+
+// The tolerance was not met within the caller's budget, or is below what doubles can resolve here.
+#define RSP_ERR_TOLERANCE 3
+
+// A jump in a source, or pieces that do not meet.
+#define RSP_ERR_GAP 4
+
+// Zero length, no normal or the like, where the job needs one.
+#define RSP_ERR_DEGENERATE 5
+
+// Not invertible, not monotone along the axis, or not star-shaped.
+#define RSP_ERR_NOT_MONOTONE 6
+
+// Constraints that contradict each other.
+#define RSP_ERR_INFEASIBLE 7
+
+// Past a documented limit of size or work.
+#define RSP_ERR_LIMIT 8
+
+// The progress callback asked to stop.
+#define RSP_ERR_CANCELLED 9
+
+// A bug in the library, caught before it reached the caller. Please report it.
+#define RSP_ERR_INTERNAL 10
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// Copies a curve of dimension 1 to 4 and degree 1 to 25. Free it with rsp_curve_free.
+//
+// `points` holds `count * dim` Cartesian coordinates. `weights` holds `count` values above zero, or is NULL for a
+// polynomial curve. `knots` holds `knot_count = count + degree + 1` values that never fall, clamped or not. The domain
+// is `knots[degree]` to `knots[count]`; a knot inside it may be repeated up to `degree` times.
+rsp_status rsp_curve_new(uint32_t dim,
+                         uint32_t degree,
+                         size_t count,
+                         const double *points,
+                         const double *weights,
+                         const double *knots,
+                         size_t knot_count,
+                         struct rsp_curve **out);
+
+// Frees a curve. Handles made from it stay valid.
+void rsp_curve_free(struct rsp_curve *curve);
+
+// Coordinates per point; 0 for NULL.
+uint32_t rsp_curve_dim(const struct rsp_curve *curve);
+
+// The degree; 0 for NULL.
+uint32_t rsp_curve_degree(const struct rsp_curve *curve);
+
+// The number of control points; 0 for NULL.
+size_t rsp_curve_count(const struct rsp_curve *curve);
+
+// Lends `count * dim` Cartesian coordinates, for as long as the handle lives.
+const double *rsp_curve_points(const struct rsp_curve *curve);
+
+// Lends `count` weights, for as long as the handle lives; NULL when the curve has none.
+const double *rsp_curve_weights(const struct rsp_curve *curve);
+
+// Lends `count + degree + 1` knots, for as long as the handle lives.
+const double *rsp_curve_knots(const struct rsp_curve *curve);
+
+// Writes the two ends of the domain.
+rsp_status rsp_curve_domain(const struct rsp_curve *curve, double *start, double *end);
+
+// Writes the point at `t`, then derivatives 1 to `order`: `(order + 1) * dim` doubles. At a knot the derivatives are
+// those of the span that starts there. A `t` outside the domain is RSP_ERR_ARGUMENT.
+rsp_status rsp_curve_eval(const struct rsp_curve *curve, double t, uint32_t order, double *out);
+
+// As rsp_curve_eval, for `count` parameters in any order: writes `count * (order + 1) * dim` doubles.
+// `side` is RSP_SIDE_RIGHT or RSP_SIDE_LEFT.
+rsp_status rsp_curve_eval_many(const struct rsp_curve *curve,
+                               const double *t,
+                               size_t count,
+                               uint32_t order,
+                               int32_t side,
+                               double *out);
+
+// Fits a polynomial B-spline that stays within `tolerance` of the source at the same parameter, over the source's
+// domain, and keeps its end points exactly. Free the result with rsp_curve_free.
+//
+// Corners and other breaks get knots of the right multiplicity. A jump above the tolerance is RSP_ERR_GAP.
+// The error is a proven bound when the source is NURBS data, and a careful estimate when it is a callback.
+rsp_status rsp_fit(const struct rsp_source *source,
+                   double tolerance,
+                   const struct rsp_fit_options *options,
+                   struct rsp_curve **out,
+                   struct rsp_report *report);
+
+// A source of dimension 1 to 4 given by a callback over `[start, end]`. Positions alone are enough.
+// The callback is not called until the source is used. Free the source with rsp_source_free.
+rsp_status rsp_source_new(uint32_t dim,
+                          double start,
+                          double end,
+                          rsp_curve_fn eval,
+                          void *user,
+                          const struct rsp_source_options *options,
+                          struct rsp_source **out);
+
+// As rsp_source_new, with a callback that takes many parameters per call: for languages where each call is dear.
+// The result of a fit is the same to the bit.
+rsp_status rsp_source_new_batch(uint32_t dim,
+                                double start,
+                                double end,
+                                rsp_curve_batch_fn eval,
+                                void *user,
+                                const struct rsp_source_options *options,
+                                struct rsp_source **out);
+
+// Frees a source.
+void rsp_source_free(struct rsp_source *source);
+
+// The constant's name, such as "RSP_ERR_GAP", or "unknown status". Never NULL, never to be freed.
+const char *rsp_status_name(rsp_status status);
+
+// What was wrong, and where, in this thread's latest failed call; "" if none has failed.
+// The text is the library's, and is overwritten by this thread's next failure.
+const char *rsp_last_error(void);
+
+// The library's release, such as "1.0.0". Never NULL, never to be freed.
+const char *rsp_version(void);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* RESPLINE_H */

@@ -1,0 +1,108 @@
+//! The fit.
+
+use super::curve::rsp_curve;
+use super::pointers::{Slot, borrow, flag, given, listed, read_struct, size};
+use super::report::{ReportSlot, progress, rsp_progress_fn, rsp_report};
+use super::source::rsp_source;
+use super::status::{guard, rsp_status};
+use crate::error::{Result, fail};
+use crate::fit::{Effort, FitOptions, fit};
+use crate::limits::MAX_CONTROL_POINTS;
+use libc::c_void;
+
+/// A few rounds of knot placement: within a few percent of the fewest control points.
+pub const RSP_EFFORT_NORMAL: i32 = 0;
+/// Stop at the first knots that meet the tolerance.
+pub const RSP_EFFORT_FAST: i32 = 1;
+/// Spend several times as long on the last few percent of control points.
+pub const RSP_EFFORT_HIGH: i32 = 2;
+
+/// Options of rsp_fit.
+#[repr(C)]
+pub struct rsp_fit_options {
+    pub struct_size: u32,
+    /// The result's degree, 1 to 25. Default 3.
+    pub degree: u32,
+    /// Match derivatives 1 to this order, at most 3 and below the degree, at both ends. Default: the end points only.
+    pub end_derivatives: u32,
+    /// Repeat no inner knot more often than this; a break is then rounded within the tolerance. Default: the degree.
+    pub max_multiplicity: u32,
+    /// 1: the result is periodic, with unclamped knots and its first `degree` points repeated at the end. It is smooth
+    /// across the seam unless the source has a break there. Ends further apart than the tolerance are RSP_ERR_GAP.
+    pub periodic: u32,
+    /// 1: RSP_ERR_TOLERANCE also hands back the best curve found, if there is one.
+    pub keep_best: u32,
+    /// One of the RSP_EFFORT_ values.
+    pub effort: i32,
+    /// Must be 0.
+    pub reserved: u32,
+    /// Tolerances on derivatives 1 to 3, up to the degree. Default: none. INFINITY only measures that derivative.
+    pub derivative_tolerance: [f64; 3],
+    /// Weights of the squared errors of derivatives 1 to 3 in the least-squares integral, where position has weight 1.
+    /// Default, for derivative k with a finite tolerance: 10^k (range of the curve / range of the derivative)^2.
+    pub derivative_weight: [f64; 3],
+    /// Exactly this many control points, placed for the least error. Default: as few as the tolerance allows.
+    pub control_points: u64,
+    /// No more control points than this, or else RSP_ERR_TOLERANCE. Default: the library's limit.
+    pub max_control_points: u64,
+    /// Evaluate the callback at no more parameters than this, or else RSP_ERR_TOLERANCE. Default two million.
+    pub max_calls: u64,
+    /// The length of `knots`.
+    pub knot_count: u64,
+    /// The result's whole knot vector over the source's domain: clamped, or periodic when `periodic` is set. The result
+    /// is then the true least-squares minimizer among the splines that keep the ends.
+    pub knots: *const f64,
+    /// Lets the caller watch and cancel.
+    pub progress: rsp_progress_fn,
+    /// Handed to `progress`.
+    pub progress_user: *mut c_void,
+}
+
+pub(super) fn effort(value: i32) -> Result<Effort> {
+    Ok(match value {
+        RSP_EFFORT_NORMAL => Effort::Normal,
+        RSP_EFFORT_FAST => Effort::Fast,
+        RSP_EFFORT_HIGH => Effort::High,
+        _ => fail!(Argument, "effort is {value}; it must be one of the RSP_EFFORT_ values"),
+    })
+}
+
+unsafe fn fit_options(options: *const rsp_fit_options) -> Result<FitOptions> {
+    let raw = read_struct("options", options)?;
+    crate::error::ensure!(raw.reserved == 0, Argument, "reserved is {}; it must be 0", raw.reserved);
+    Ok(FitOptions {
+        degree: given(raw.degree as usize).unwrap_or(FitOptions::default().degree),
+        end_derivatives: raw.end_derivatives as usize,
+        max_multiplicity: given(raw.max_multiplicity as usize),
+        periodic: flag("periodic", raw.periodic)?,
+        keep_best: flag("keep_best", raw.keep_best)?,
+        effort: effort(raw.effort)?,
+        derivative_tolerance: raw.derivative_tolerance.map(given),
+        derivative_weight: raw.derivative_weight.map(given),
+        control_points: given(size(raw.control_points)),
+        max_control_points: given(size(raw.max_control_points)),
+        max_calls: given(raw.max_calls),
+        knots: listed("knots", raw.knots, raw.knot_count, MAX_CONTROL_POINTS)?,
+        progress: progress(raw.progress, raw.progress_user),
+    })
+}
+
+/// Fits a polynomial B-spline that stays within `tolerance` of the source at the same parameter, over the source's
+/// domain, and keeps its end points exactly. Free the result with rsp_curve_free.
+///
+/// Corners and other breaks get knots of the right multiplicity. A jump above the tolerance is RSP_ERR_GAP.
+/// The error is a proven bound when the source is NURBS data, and a careful estimate when it is a callback.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rsp_fit(
+    source: *const rsp_source,
+    tolerance: f64,
+    options: *const rsp_fit_options,
+    out: *mut *mut rsp_curve,
+    report: *mut rsp_report,
+) -> rsp_status {
+    guard(|| {
+        let (out, report) = (Slot::required("out", out), ReportSlot::new(report)?);
+        let (out, source) = (out?, &borrow("source", source)?.0);
+        report.conclude(fit(source, tolerance, &fit_options(options)?), |curve| out.fill(rsp_curve(curve)))
+    })
+}

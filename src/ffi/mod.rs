@@ -1,0 +1,11 @@
+//! The C ABI: check, convert, call, return. Doc comments here become the header, so they speak to C readers.
+//!
+//! Every pointer must be NULL or valid for what the header says of it; that is each function's safety contract.
+#![allow(unsafe_code, unsafe_op_in_unsafe_fn, non_camel_case_types, clippy::missing_safety_doc)]
+
+mod curve;
+mod fit;
+mod pointers;
+mod report;
+mod source;
+mod status;

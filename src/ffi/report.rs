@@ -1,0 +1,76 @@
+//! The report and the progress callback, which all jobs share.
+
+use super::pointers::{User, write_struct};
+use crate::error::Result;
+use crate::job::{Outcome, Progress, Report};
+use libc::c_void;
+use std::sync::Arc;
+
+/// Called now and then during a job, on the calling thread, with a rough fraction of the work done that rises from 0
+/// towards 1. Return non-zero to end the job with RSP_ERR_CANCELLED.
+pub type rsp_progress_fn = Option<unsafe extern "C-unwind" fn(user: *mut c_void, fraction: f64) -> i32>;
+
+/// What a job measured. Set `struct_size`; the job fills in the rest, whether it succeeds or not.
+/// A distance that the job did not measure is -1.
+#[repr(C)]
+pub struct rsp_report {
+    pub struct_size: u32,
+    /// 1 when the errors are proven upper bounds, rounding included; 0 when they are estimates from samples.
+    pub certified: u32,
+    /// The largest distance, in the job's own measure.
+    pub error: f64,
+    /// The result's parameter where the error is largest. After a failure that names a parameter, that parameter.
+    pub parameter: f64,
+    /// The largest errors of derivatives 1 to 3, up to the highest that was given a tolerance or a weight.
+    pub derivative_error: [f64; 3],
+    /// The root of the integral of the squared error over the result's domain. Computed, not bounded.
+    pub l2_error: f64,
+    /// Parameters at which the source's callback was evaluated.
+    pub calls: u64,
+    /// Sets of knots tried.
+    pub rounds: u32,
+    /// Corners and other breaks that got a knot of their own.
+    pub breaks: u32,
+}
+
+impl From<&Report> for rsp_report {
+    fn from(report: &Report) -> Self {
+        Self {
+            struct_size: 0,
+            certified: report.certified.into(),
+            error: report.error,
+            parameter: report.parameter,
+            derivative_error: report.derivative_error,
+            l2_error: report.l2_error,
+            calls: report.calls,
+            rounds: report.rounds,
+            breaks: report.breaks,
+        }
+    }
+}
+
+/// The caller's report. It is blank until the job ends, so a refused argument leaves it filled in too.
+pub(super) struct ReportSlot(*mut rsp_report);
+
+impl ReportSlot {
+    pub(super) unsafe fn new(pointer: *mut rsp_report) -> Result<Self> {
+        write_struct("report", pointer, &(&Report::default()).into())?;
+        Ok(Self(pointer))
+    }
+
+    /// Writes the report, and hands the result to `deliver` if there is one.
+    pub(super) unsafe fn conclude<T>(self, outcome: Outcome<T>, deliver: impl FnOnce(T)) -> Result<()> {
+        let (value, report, status) = match outcome {
+            Ok((value, report)) => (Some(value), report, Ok(())),
+            Err(failure) => (failure.best, failure.report, Err(failure.error)),
+        };
+        write_struct("report", self.0, &(&report).into())?;
+        value.map(deliver);
+        status
+    }
+}
+
+pub(super) unsafe fn progress(callback: rsp_progress_fn, user: *mut c_void) -> Option<Progress> {
+    let (callback, user) = (callback?, User(user));
+    Some(Arc::new(move |fraction| callback(user.get(), fraction) == 0))
+}

@@ -1,0 +1,105 @@
+//! Statuses, the thread's last message, and the guard that keeps panics inside the library.
+
+use crate::error::{Error, Result};
+use libc::c_char;
+use std::cell::Cell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+/// How a call ended: RSP_OK or one of the RSP_ERR_ values.
+pub type rsp_status = i32;
+
+/// Done, within tolerance.
+pub const RSP_OK: rsp_status = 0;
+/// NULL, NaN, a bad knot vector, a weight not above zero, a value out of range, options that conflict.
+pub const RSP_ERR_ARGUMENT: rsp_status = 1;
+/// A callback returned non-zero, or left a value that is not finite.
+pub const RSP_ERR_CALLBACK: rsp_status = 2;
+/// The tolerance was not met within the caller's budget, or is below what doubles can resolve here.
+pub const RSP_ERR_TOLERANCE: rsp_status = 3;
+/// A jump in a source, or pieces that do not meet.
+pub const RSP_ERR_GAP: rsp_status = 4;
+/// Zero length, no normal or the like, where the job needs one.
+pub const RSP_ERR_DEGENERATE: rsp_status = 5;
+/// Not invertible, not monotone along the axis, or not star-shaped.
+pub const RSP_ERR_NOT_MONOTONE: rsp_status = 6;
+/// Constraints that contradict each other.
+pub const RSP_ERR_INFEASIBLE: rsp_status = 7;
+/// Past a documented limit of size or work.
+pub const RSP_ERR_LIMIT: rsp_status = 8;
+/// The progress callback asked to stop.
+pub const RSP_ERR_CANCELLED: rsp_status = 9;
+/// A bug in the library, caught before it reached the caller. Please report it.
+pub const RSP_ERR_INTERNAL: rsp_status = 10;
+
+const MESSAGE_BYTES: usize = 512;
+
+thread_local! {
+    // A fixed buffer has no destructor, so the library can be unloaded while threads that used it live on.
+    static MESSAGE: Cell<[u8; MESSAGE_BYTES]> = const { Cell::new([0; MESSAGE_BYTES]) };
+}
+
+fn set_message(message: &str) {
+    let mut bytes = [0; MESSAGE_BYTES];
+    let length = message.len().min(MESSAGE_BYTES - 1);
+    bytes[..length].copy_from_slice(&message.as_bytes()[..length]);
+    MESSAGE.set(bytes);
+}
+
+/// Runs the body of an exported function.
+pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> rsp_status {
+    match catch_unwind(AssertUnwindSafe(body)) {
+        Ok(Ok(())) => RSP_OK,
+        Ok(Err(error)) => {
+            set_message(&error.to_string());
+            match error {
+                Error::Argument(_) => RSP_ERR_ARGUMENT,
+                Error::Callback(_) => RSP_ERR_CALLBACK,
+                Error::Tolerance(_) => RSP_ERR_TOLERANCE,
+                Error::Gap(_) => RSP_ERR_GAP,
+                Error::Degenerate(_) => RSP_ERR_DEGENERATE,
+                Error::NotMonotone(_) => RSP_ERR_NOT_MONOTONE,
+                Error::Infeasible(_) => RSP_ERR_INFEASIBLE,
+                Error::Limit(_) => RSP_ERR_LIMIT,
+                Error::Cancelled => RSP_ERR_CANCELLED,
+            }
+        }
+        Err(panic) => {
+            let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            set_message(&format!("internal error: {}", text.unwrap_or("no message")));
+            RSP_ERR_INTERNAL
+        }
+    }
+}
+
+/// The constant's name, such as "RSP_ERR_GAP", or "unknown status". Never NULL, never to be freed.
+#[unsafe(no_mangle)]
+pub extern "C" fn rsp_status_name(status: rsp_status) -> *const c_char {
+    let name = match status {
+        RSP_OK => c"RSP_OK",
+        RSP_ERR_ARGUMENT => c"RSP_ERR_ARGUMENT",
+        RSP_ERR_CALLBACK => c"RSP_ERR_CALLBACK",
+        RSP_ERR_TOLERANCE => c"RSP_ERR_TOLERANCE",
+        RSP_ERR_GAP => c"RSP_ERR_GAP",
+        RSP_ERR_DEGENERATE => c"RSP_ERR_DEGENERATE",
+        RSP_ERR_NOT_MONOTONE => c"RSP_ERR_NOT_MONOTONE",
+        RSP_ERR_INFEASIBLE => c"RSP_ERR_INFEASIBLE",
+        RSP_ERR_LIMIT => c"RSP_ERR_LIMIT",
+        RSP_ERR_CANCELLED => c"RSP_ERR_CANCELLED",
+        RSP_ERR_INTERNAL => c"RSP_ERR_INTERNAL",
+        _ => c"unknown status",
+    };
+    name.as_ptr()
+}
+
+/// What was wrong, and where, in this thread's latest failed call; "" if none has failed.
+/// The text is the library's, and is overwritten by this thread's next failure.
+#[unsafe(no_mangle)]
+pub extern "C" fn rsp_last_error() -> *const c_char {
+    MESSAGE.with(|message| message.as_ptr().cast_const().cast())
+}
+
+/// The library's release, such as "1.0.0". Never NULL, never to be freed.
+#[unsafe(no_mangle)]
+pub extern "C" fn rsp_version() -> *const c_char {
+    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
+}

@@ -1,0 +1,136 @@
+//! The options of a fit, and the checks on them.
+
+use crate::error::{Result, ensure};
+use crate::job::Progress;
+use crate::limits::{MAX_CONTROL_POINTS, MAX_DEGREE, MAX_MAGNITUDE, check_count, check_degree, check_tolerance};
+use crate::source::MAX_ORDER;
+use crate::spline::Knots;
+
+/// How long to search for fewer control points. The tolerance holds either way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Effort {
+    /// Stop at the first knots that meet the tolerance.
+    Fast,
+    /// Within a few percent of the fewest control points.
+    #[default]
+    Normal,
+    /// Several times as long, for the last few percent.
+    High,
+}
+
+/// Options of [`fit`](super::fit). Start from the default and set what you need.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct FitOptions {
+    /// 1 to 25. Default 3.
+    pub degree: usize,
+    /// Match derivatives 1 to this order at both ends.
+    pub end_derivatives: usize,
+    /// Repeat no inner knot more often than this.
+    pub max_multiplicity: Option<usize>,
+    /// For a closed source: unclamped knots, and the first `degree` points repeated at the end.
+    pub periodic: bool,
+    /// Hand back the best curve found when the tolerance is missed.
+    pub keep_best: bool,
+    pub effort: Effort,
+    /// Tolerances on derivatives 1 to 3. An infinite one only measures that derivative.
+    pub derivative_tolerance: [Option<f64>; 3],
+    /// Weights of derivatives 1 to 3 in the least-squares integral, in place of Qu and Sarma's.
+    pub derivative_weight: [Option<f64>; 3],
+    /// Exactly this many control points, placed for the least error.
+    pub control_points: Option<usize>,
+    pub max_control_points: Option<usize>,
+    /// Default two million.
+    pub max_calls: Option<u64>,
+    /// The result's whole knot vector.
+    pub knots: Option<Vec<f64>>,
+    pub progress: Option<Progress>,
+}
+
+impl Default for FitOptions {
+    fn default() -> Self {
+        Self {
+            degree: 3,
+            end_derivatives: 0,
+            max_multiplicity: None,
+            periodic: false,
+            keep_best: false,
+            effort: Effort::Normal,
+            derivative_tolerance: [None; 3],
+            derivative_weight: [None; 3],
+            control_points: None,
+            max_control_points: None,
+            max_calls: None,
+            knots: None,
+            progress: None,
+        }
+    }
+}
+
+impl FitOptions {
+    /// The highest derivative that has a tolerance or a weight.
+    pub(crate) fn order(&self) -> usize {
+        let asked = |k: usize| self.derivative_tolerance[k].is_some() || self.derivative_weight[k].is_some();
+        (0..MAX_ORDER).rposition(asked).map_or(0, |k| k + 1)
+    }
+
+    pub(crate) fn tolerances(&self, position: f64) -> [f64; MAX_ORDER + 1] {
+        let [first, second, third] = self.derivative_tolerance.map(|tolerance| tolerance.unwrap_or(f64::INFINITY));
+        [position, first, second, third]
+    }
+
+    pub(crate) fn fewest_control_points(&self) -> usize {
+        (self.degree + 1).max(2 * self.end_derivatives + 2)
+    }
+
+    pub(crate) fn check(&self, tolerance: f64) -> Result<()> {
+        let (degree, ends, order) = (self.degree, self.end_derivatives, self.order());
+        check_degree("degree", degree, MAX_DEGREE)?;
+        for k in 0..MAX_ORDER {
+            if let Some(tolerance) = self.derivative_tolerance[k] {
+                check_tolerance(&format!("derivative_tolerance[{k}]"), tolerance)?;
+            }
+            let weight = self.derivative_weight[k].unwrap_or(1.0);
+            let usable = weight > 0.0 && weight <= MAX_MAGNITUDE;
+            ensure!(usable, Argument, "derivative_weight[{k}] is {weight}; it must be finite and above zero");
+        }
+        check_tolerance("tolerance", tolerance)?;
+        ensure!(order <= degree, Argument, "derivative {order} has a tolerance or a weight, but degree is {degree}");
+        let most = MAX_ORDER.min(degree - 1);
+        ensure!(ends <= most, Argument, "end_derivatives is {ends}; for degree {degree} it must be at most {most}");
+        ensure!(ends == 0 || !self.periodic, Argument, "end_derivatives cannot be matched by a periodic curve");
+        ensure!(self.max_multiplicity != Some(0), Argument, "max_multiplicity must be at least 1");
+        let fewest = self.fewest_control_points();
+        for (name, count) in [("control_points", self.control_points), ("max_control_points", self.max_control_points)] {
+            let count = count.unwrap_or(fewest);
+            ensure!(count >= fewest, Argument, "{name} is {count}, but these options need at least {fewest}");
+        }
+        let (size, cap) = (self.control_points.unwrap_or(0), self.max_control_points.unwrap_or(usize::MAX));
+        check_count("control_points", size, MAX_CONTROL_POINTS)?;
+        ensure!(size <= cap, Argument, "control_points is {size}, above max_control_points = {cap}");
+        Ok(())
+    }
+
+    /// The caller's knots, checked against the domain and the other options.
+    pub(crate) fn fixed_knots(&self, (start, end): (f64, f64)) -> Result<Option<Knots>> {
+        let Some(values) = &self.knots else { return Ok(None) };
+        check_count("the count of knots", values.len(), MAX_CONTROL_POINTS)?;
+        let knots = Knots::new("knots", self.degree, values.clone())?;
+        let ((low, high), count, fewest) = (knots.domain(), knots.count(), self.fewest_control_points());
+        ensure!((low, high) == (start, end), Argument, "knots cover {low} to {high}, the source {start} to {end}");
+        if self.periodic {
+            ensure!(knots.is_periodic(), Argument, "periodic is set, but the spans of knots do not repeat");
+        } else {
+            ensure!(knots.is_clamped(), Argument, "knots must repeat each end degree + 1 times");
+        }
+        ensure!(count >= fewest, Argument, "knots give {count} control points, but these options need {fewest}");
+        let agrees = self.control_points.is_none_or(|size| size == count)
+            && self.max_control_points.is_none_or(|cap| count <= cap);
+        ensure!(agrees, Argument, "knots give {count} control points, against control_points or max_control_points");
+        let repeats = knots.inner().map(|(_, repeats)| repeats).max().unwrap_or(0);
+        let allowed = self.max_multiplicity.is_none_or(|most| repeats <= most);
+        ensure!(allowed, Argument, "knots repeat a value {repeats} times, more than max_multiplicity");
+        Ok(Some(knots))
+    }
+}

@@ -1,0 +1,228 @@
+//! The first knots: anchors at the breaks that matter, and between them Hölzle's equal shares of the integral of
+//! |C^(p+1)|^(1/(p+1)).
+
+use super::jumps::{self, Jump};
+use super::mesh::{Form, Mesh, Site, distinct};
+use super::search::root;
+use crate::math::chebyshev::derivative_table;
+use crate::math::{Linear, Vector, between};
+use crate::source::{Joint, MAX_ORDER, StandIn};
+use std::f64::consts::PI;
+
+/// The density is sampled at the middles of this many equal cells of each piece.
+const CELLS: usize = 4;
+/// A break is anchored when simple knots would have to be this much closer than they otherwise are.
+const ANCHOR_BELOW: f64 = 0.8;
+/// Where a multiple knot is not allowed, its parts stand this share of the jump's reach apart.
+const CLUSTER_SPACING: f64 = 0.2;
+
+pub type Tolerances = [f64; MAX_ORDER + 1];
+
+pub struct Seeder {
+    form: Form,
+    max_multiplicity: usize,
+    fewest_points: usize,
+    /// For each cell, (|C^(p+1)| h^(p+1))^(1/(p+1)), where h is the width of its piece.
+    bends: Vec<f64>,
+    jumps: Vec<Jump>,
+}
+
+/// A joint whose jumps are too large to ignore at the present tolerance.
+struct Candidate<'a> {
+    t: f64,
+    reach: f64,
+    /// The spacing that the smooth parts on either side need.
+    smooth_width: f64,
+    jumps: &'a [Jump],
+}
+
+/// The cells of the density with the anchors among their edges, and the number of spans that each cell needs.
+pub struct Plan {
+    cells: Mesh,
+    weights: Vec<f64>,
+    fewest_points: usize,
+}
+
+impl Seeder {
+    pub fn new(stand_in: &StandIn, form: Form, max_multiplicity: usize, fewest_points: usize) -> Self {
+        let (position, order) = (stand_in.position(), form.degree + 1);
+        let table = derivative_table(order);
+        let mut bends = Vec::with_capacity(CELLS * position.len());
+        for piece in position.pieces() {
+            let mut derivatives = [Vector::ZERO; CELLS];
+            for (&coefficient, factors) in piece.series.iter().zip(table.iter()).skip(order) {
+                (0..CELLS).for_each(|cell| derivatives[cell] += coefficient * factors[cell]);
+            }
+            bends.extend(derivatives.map(|derivative| 2.0 * root(derivative.norm(), order)));
+        }
+        let mut jumps = Vec::new();
+        let seam = Joint { highest: MAX_ORDER, ..Joint::new(0, 1) };
+        for joint in form.periodic.then_some(&seam).into_iter().chain(&stand_in.joints) {
+            jumps::measure(position, joint, form.degree, &mut jumps);
+        }
+        Self { form, max_multiplicity, fewest_points, bends, jumps }
+    }
+
+    /// The spans that each cell needs for the smooth part of the error.
+    fn smooth_weights(&self, stand_in: &StandIn, tolerance: &Tolerances) -> Vec<f64> {
+        let (position, order) = (stand_in.position(), self.form.degree + 1);
+        // A least-squares spline errs by about 2 (h / 2π)^(p+1) |C^(p+1)|; Hermite pieces by Hölzle's constant.
+        let constant = match self.form.repeats * 2 >= order {
+            true => 1.0 / (1..=order).map(|k| 2.0 * k as f64).product::<f64>(),
+            false => 2.0 / (2.0 * PI).powi(order as i32),
+        };
+        let scale = (constant / tolerance[0]).powf(1.0 / order as f64) / CELLS as f64;
+        let mut weights: Vec<f64> = self.bends.iter().map(|bend| bend * scale).collect();
+        for k in (1..order.min(MAX_ORDER + 1)).filter(|&k| tolerance[k].is_finite()) {
+            for (cell, weight) in weights.iter_mut().enumerate() {
+                let frequency = 2.0 * PI / position.piece(cell / CELLS).width();
+                let error = constant * self.bends[cell].powi(order as i32) * frequency.powi(k as i32);
+                *weight = weight.max(root(error / tolerance[k], order - k) / CELLS as f64);
+            }
+        }
+        weights
+    }
+
+    fn candidates(&self, stand_in: &StandIn, tolerance: &Tolerances, weights: &[f64]) -> Vec<Candidate<'_>> {
+        let (position, (start, end)) = (stand_in.position(), stand_in.domain());
+        let width = |cell: usize| position.piece(cell / CELLS).width() / (CELLS as f64 * weights[cell]);
+        let candidate = |jumps| {
+            let jumps: &[Jump] = jumps;
+            let cell = jumps[0].piece * CELLS;
+            let smooth_width = width(cell).max(width(cell.checked_sub(1).unwrap_or(weights.len() - 1))).min(end - start);
+            let reach = jumps.iter().map(|jump| jump.reach(tolerance)).fold(f64::INFINITY, f64::min);
+            Candidate { t: position.breaks()[jumps[0].piece], reach, smooth_width, jumps }
+        };
+        self.jumps.chunk_by(|a, b| a.piece == b.piece).map(candidate).filter(|c| c.reach < 4.0 * c.smooth_width).collect()
+    }
+
+    pub fn plan(&self, stand_in: &StandIn, tolerance: &Tolerances) -> Plan {
+        let (position, (start, end)) = (stand_in.position(), stand_in.domain());
+        let (degree, mut weights) = (self.form.degree, self.smooth_weights(stand_in, tolerance));
+        let candidates = self.candidates(stand_in, tolerance, &weights);
+        let mut end_anchor = if self.form.periodic { 1 } else { degree };
+        let mut anchors = Vec::new();
+        for (index, candidate) in candidates.iter().enumerate() {
+            let before = candidate.t - index.checked_sub(1).map_or(start, |index| candidates[index].t);
+            let after = candidates.get(index + 1).map_or(end, |next| next.t) - candidate.t;
+            let width = candidate.smooth_width.min(before.max(after));
+            let piece = candidate.jumps[0].piece;
+            match candidate.jumps.iter().find(|jump| jump.reach(tolerance) < tune("AB", ANCHOR_BELOW) * width) {
+                Some(jump) => {
+                    let needed = degree + 1 - jump.order;
+                    let allowed = self.max_multiplicity.min(degree.saturating_sub(jump.continuity)).max(1);
+                    if piece == 0 {
+                        end_anchor = needed.min(allowed);
+                    } else {
+                        let room = before.min(after).min(width);
+                        cluster(candidate.t, needed, allowed, jump.reach(tolerance), room, &mut anchors);
+                    }
+                }
+                // Many small jumps close together bend the curve as a smooth derivative would.
+                None if piece > 0 => {
+                    let gap = ((before + after) / 2.0).min(candidate.reach);
+                    let spans = tune("JD", 0.5) * root(gap / candidate.reach, degree + 1).powi(degree as i32);
+                    for weight in &mut weights[piece * CELLS - 1..=piece * CELLS] {
+                        *weight += spans / 2.0;
+                    }
+                }
+                None => {}
+            }
+        }
+
+        let mut cells = Mesh { form: self.form, sites: Vec::with_capacity(weights.len() + anchors.len() + 1) };
+        let mut cell_weights = Vec::with_capacity(weights.len() + anchors.len());
+        cells.sites.push(Site { t: start, anchor: end_anchor });
+        let mut anchors = anchors.into_iter().chain([Site { t: end, anchor: end_anchor }]).peekable();
+        let (mut low, mut last_anchor) = (start, start);
+        for (cell, weight) in weights.into_iter().enumerate() {
+            let piece = position.piece(cell / CELLS);
+            let high = between(piece.start, piece.end, (cell % CELLS + 1) as f64 / CELLS as f64);
+            // A little weight everywhere keeps the running sum rising where the curve is a polynomial.
+            let density = weight * CELLS as f64 / piece.width() + 1e-6 / (end - start);
+            while low < high {
+                let mut site = anchors.next_if(|site| site.t <= high).unwrap_or(Site { t: high, anchor: 0 });
+                if site.anchor > 0 && site.t < end && !(distinct(last_anchor, site.t) && distinct(site.t, end)) {
+                    site.anchor = 0;
+                }
+                if site.t > low {
+                    cell_weights.push(density * (site.t - low));
+                    cells.sites.push(site);
+                    (low, last_anchor) = (site.t, if site.anchor > 0 { site.t } else { last_anchor });
+                }
+            }
+        }
+        Plan { cells, weights: cell_weights, fewest_points: self.fewest_points }
+    }
+
+    /// The tolerances, scaled so that the plan has about this many control points, and no more.
+    pub fn tolerance_for(&self, stand_in: &StandIn, count: usize, tolerance: &Tolerances) -> Tolerances {
+        const HALVINGS: usize = 14;
+        let size = stand_in.position().extent().max(crate::limits::MIN_MAGNITUDE);
+        let base = if tolerance[0].is_finite() { tolerance[0] } else { size };
+        let scaled = |digits: f64| {
+            let position = size * 10.0_f64.powf(digits);
+            std::array::from_fn(|k| if k == 0 { position } else { tolerance[k] * position / base })
+        };
+        let (mut tight, mut loose) = (-16.0, 6.0);
+        for _ in 0..HALVINGS {
+            let middle = (tight + loose) / 2.0;
+            *(if self.plan(stand_in, &scaled(middle)).count() > count as f64 { &mut tight } else { &mut loose }) = middle;
+        }
+        scaled(loose)
+    }
+}
+
+pub fn tune(name: &str, default: f64) -> f64 {
+    if cfg!(feature = "tune") { std::env::var(name).map_or(default, |v| v.parse().unwrap()) } else { default }
+}
+
+/// Anchors `needed` knots at `t`, in as many close groups as it takes to repeat none more than `allowed` times.
+fn cluster(t: f64, needed: usize, allowed: usize, reach: f64, room: f64, anchors: &mut Vec<Site>) {
+    let groups = needed.div_ceil(allowed);
+    let widest = room / (groups + 1) as f64;
+    let spacing = if reach > 0.0 { widest.min(CLUSTER_SPACING * reach) } else { widest * 1e-3 };
+    anchors.extend((0..groups).map(|group| Site {
+        t: t + spacing * (group as f64 - (groups - 1) as f64 / 2.0),
+        anchor: (needed + group) / groups,
+    }));
+}
+
+impl Plan {
+    /// Near a multiple knot the spline is freer than elsewhere, so spans there can be wider by this much in all.
+    fn freedom(&self, site: usize) -> f64 {
+        let anchor = self.cells.sites[site].anchor;
+        if self.cells.form.repeats > 1 { 0.0 } else { tune("EF", 0.115) * anchor.saturating_sub(2) as f64 }
+    }
+
+    fn spans(&self, cells: &std::ops::Range<usize>) -> f64 {
+        let weight: f64 = self.weights[cells.clone()].iter().sum();
+        (weight * tune("SM", 1.02) - self.freedom(cells.start) - self.freedom(cells.end)).ceil().max(1.0)
+    }
+
+    /// The number of control points, which may be far too large to allocate.
+    pub fn count(&self) -> f64 {
+        let form = self.cells.form;
+        let knots = |cells: std::ops::Range<usize>| {
+            let anchor = if cells.start == 0 && !form.periodic { 1 } else { self.cells.sites[cells.start].anchor.max(form.repeats) };
+            (self.spans(&cells) - 1.0) * form.repeats as f64 + anchor as f64
+        };
+        form.degree as f64 + self.cells.segments().map(knots).sum::<f64>()
+    }
+
+    pub fn mesh(&self) -> Mesh {
+        let mut mesh = self.cells.restarted();
+        let mut missing = (self.fewest_points as f64 - self.count()).max(0.0);
+        for cells in self.cells.segments() {
+            let spans = self.spans(&cells) + std::mem::take(&mut missing);
+            let (weights, head, tail) = (&self.weights[cells.clone()], self.freedom(cells.start), self.freedom(cells.end));
+            let fading = tune("EQ", 0.4);
+            let gained = |freedom: f64, spans: f64| freedom * (1.0 - fading.powi(spans.min(32.0) as i32));
+            let reached = |index: f64| index + gained(head, index) + gained(tail, spans) - gained(tail, spans - index);
+            let unit = weights.iter().sum::<f64>() / reached(spans);
+            let shares = (1..spans as usize).map(|index| unit * reached(index as f64));
+            mesh.place(&self.cells.sites[cells.start..=cells.end], weights, shares);
+        }
+        mesh
+    }
+}

@@ -1,0 +1,106 @@
+//! What every job has in common: its report, its progress callback and the two ways it can end.
+
+use crate::error::{Error, Result};
+use std::sync::Arc;
+
+/// Marks a figure of the report that the job did not measure.
+pub const NOT_MEASURED: f64 = -1.0;
+
+/// Is told a rough fraction of the work done, and returns false to cancel.
+pub type Progress = Arc<dyn Fn(f64) -> bool + Send + Sync>;
+
+/// What a job measured. A figure that it did not measure is -1.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The largest distance, in the job's own measure.
+    pub error: f64,
+    /// The errors are proven upper bounds, rounding included, and not estimates from samples.
+    pub certified: bool,
+    /// The result's parameter where the error is largest, or the parameter that a failure names.
+    pub parameter: f64,
+    /// The largest errors of derivatives 1 to 3, up to the highest that has a tolerance or a weight.
+    pub derivative_error: [f64; 3],
+    /// The root of the integral of the squared error.
+    pub l2_error: f64,
+    /// Sets of knots tried.
+    pub rounds: u32,
+    /// Corners and other breaks that got a knot of their own.
+    pub breaks: u32,
+    /// Parameters at which the callback was evaluated.
+    pub calls: u64,
+}
+
+impl Default for Report {
+    fn default() -> Self {
+        Self {
+            error: NOT_MEASURED,
+            certified: false,
+            parameter: 0.0,
+            derivative_error: [NOT_MEASURED; 3],
+            l2_error: NOT_MEASURED,
+            rounds: 0,
+            breaks: 0,
+            calls: 0,
+        }
+    }
+}
+
+/// A job that failed, with what it had measured by then.
+#[derive(Debug, thiserror::Error)]
+#[error("{error}")]
+#[non_exhaustive]
+pub struct Failure<T> {
+    pub error: Error,
+    /// The best result found, when the tolerance was missed and `keep_best` was set.
+    pub best: Option<T>,
+    pub report: Report,
+}
+
+/// A result within tolerance and its report, or the reason why there is none.
+pub type Outcome<T> = std::result::Result<(T, Report), Box<Failure<T>>>;
+
+/// A result, which may have missed the tolerance.
+pub struct Attempt<T> {
+    pub value: T,
+    pub miss: Option<Error>,
+}
+
+/// The state of one running job.
+pub struct Job {
+    pub report: Report,
+    pub keep_best: bool,
+    pub max_calls: u64,
+    progress: Option<Progress>,
+    steps: u32,
+}
+
+impl Job {
+    pub fn new(progress: Option<Progress>, keep_best: bool, max_calls: Option<u64>) -> Self {
+        let max_calls = max_calls.unwrap_or(crate::limits::DEFAULT_MAX_CALLS);
+        Self { report: Report::default(), keep_best, max_calls, progress, steps: 0 }
+    }
+
+    /// Gives the caller a chance to cancel. The number of steps is not known ahead, so the fraction only nears 1.
+    pub fn step(&mut self) -> Result<()> {
+        const TYPICAL_STEPS: f64 = 6.0;
+        let fraction = f64::from(self.steps) / (f64::from(self.steps) + TYPICAL_STEPS);
+        self.steps = self.steps.saturating_add(1);
+        if self.progress.as_ref().is_none_or(|progress| progress(fraction)) { Ok(()) } else { Err(Error::Cancelled) }
+    }
+
+    /// Notes the parameter that an error is about.
+    pub fn blame(&mut self, parameter: f64, error: Error) -> Error {
+        self.report.parameter = parameter;
+        error
+    }
+
+    pub fn run<T>(mut self, work: impl FnOnce(&mut Self) -> Result<Attempt<T>>) -> Outcome<T> {
+        let (error, best) = match work(&mut self) {
+            Ok(Attempt { value, miss: None }) => return Ok((value, self.report)),
+            Ok(Attempt { value, miss: Some(error) }) => (error, self.keep_best.then_some(value)),
+            Err(error) => (error, None),
+        };
+        Err(Box::new(Failure { error, best, report: self.report }))
+    }
+}

@@ -1,0 +1,62 @@
+//! Every limit on size and magnitude, and the checks against them.
+
+use crate::error::{Result, ensure};
+
+pub const MAX_DIM: usize = 4;
+pub const MAX_DEGREE: usize = 25;
+/// Exact compositions multiply degrees.
+pub const MAX_EXACT_DEGREE: usize = 128;
+pub const MAX_CONTROL_POINTS: usize = 2_000_000;
+/// Polynomial pieces that a source may be cut into.
+pub const MAX_PIECES: usize = 4_000_000;
+/// Parameters in one evaluation.
+pub const MAX_PARAMETERS: usize = 1 << 30;
+/// Fourth powers of coordinates and parameters must stay finite.
+pub const MAX_MAGNITUDE: f64 = 1e60;
+/// Fourth powers of tolerances and knot spans must not vanish.
+pub const MIN_MAGNITUDE: f64 = 1e-60;
+/// The largest weight over the smallest.
+pub const MAX_WEIGHT_RATIO: f64 = 1e30;
+pub const DEFAULT_MAX_CALLS: u64 = 2_000_000;
+
+pub fn check_dim(dim: usize) -> Result<()> {
+    ensure!((1..=MAX_DIM).contains(&dim), Argument, "dim is {dim}; it must be 1 to {MAX_DIM}");
+    Ok(())
+}
+
+pub fn check_degree(name: &str, degree: usize, most: usize) -> Result<()> {
+    ensure!((1..=most).contains(&degree), Argument, "{name} is {degree}; it must be 1 to {most}");
+    Ok(())
+}
+
+pub fn check_count(name: &str, count: usize, most: usize) -> Result<()> {
+    ensure!(count <= most, Limit, "{name} is {count}, above the limit of {most}");
+    Ok(())
+}
+
+pub fn check_value(name: &str, value: f64) -> Result<()> {
+    ensure!(value.is_finite(), Argument, "{name} is {value}; it must be finite");
+    ensure!(value.abs() <= MAX_MAGNITUDE, Limit, "{name} is {value:e}, beyond the limit of {MAX_MAGNITUDE:e}");
+    Ok(())
+}
+
+pub fn check_values(name: &str, values: &[f64]) -> Result<()> {
+    match values.iter().position(|value| value.is_nan() || value.abs() > MAX_MAGNITUDE) {
+        Some(index) => check_value(&format!("{name}[{index}]"), values[index]),
+        None => Ok(()),
+    }
+}
+
+pub fn check_interval(start: f64, end: f64) -> Result<()> {
+    check_value("start", start)?;
+    check_value("end", end)?;
+    ensure!(start < end, Argument, "the interval from start = {start} to end = {end} is empty or reversed");
+    ensure!(end - start >= MIN_MAGNITUDE, Limit, "the interval is narrower than the limit of {MIN_MAGNITUDE:e}");
+    Ok(())
+}
+
+pub fn check_tolerance(name: &str, tolerance: f64) -> Result<()> {
+    ensure!(tolerance > 0.0, Argument, "{name} is {tolerance}; it must be above zero");
+    ensure!(tolerance >= MIN_MAGNITUDE, Tolerance, "{name} is {tolerance:e}, below what doubles can resolve");
+    Ok(())
+}

@@ -1,0 +1,68 @@
+//! Banded least squares by Givens rotations, one row at a time.
+//!
+//! The normal equations square the condition number, which high degrees and derivative weights cannot afford.
+
+use super::Linear;
+
+/// The triangular factor R of the rows added so far, and their right-hand sides rotated to match.
+#[derive(Clone)]
+pub struct BandedQr<T> {
+    width: usize,
+    /// Row i holds R[i][i..i + width].
+    upper: Vec<f64>,
+    targets: Vec<T>,
+}
+
+impl<T: Linear> BandedQr<T> {
+    pub fn new(unknowns: usize, width: usize) -> Self {
+        Self { width, upper: vec![0.0; unknowns * width], targets: vec![T::default(); unknowns] }
+    }
+
+    /// Adds `Σ row[j] x[first + j] = target`, and uses up `row`, which is as long as the band is wide.
+    /// Rows must come in rising order of `first`; that keeps the fill inside the band.
+    pub fn add_row(&mut self, first: usize, row: &mut [f64], mut target: T) {
+        for offset in 0..self.width.min(self.targets.len().saturating_sub(first)) {
+            let (index, row) = (first + offset, &mut row[offset..]);
+            let upper = &mut self.upper[index * self.width..][..row.len()];
+            let length = (upper[0] * upper[0] + row[0] * row[0]).sqrt();
+            if row[0] == 0.0 || length == 0.0 {
+                continue;
+            }
+            let (cos, sin) = (upper[0] / length, row[0] / length);
+            for (upper, lower) in upper.iter_mut().zip(row) {
+                (*upper, *lower) = (cos * *upper + sin * *lower, cos * *lower - sin * *upper);
+            }
+            let kept = self.targets[index];
+            (self.targets[index], target) = (kept * cos + target * sin, target * cos - kept * sin);
+        }
+    }
+
+    /// The least-squares solution. It is not finite if the rows do not determine every unknown.
+    pub fn solve(&self) -> Vec<T> {
+        let mut solution = self.targets.clone();
+        for (index, row) in self.upper.chunks_exact(self.width).enumerate().rev() {
+            let known = row[1..].iter().zip(&solution[index + 1..]);
+            solution[index] = known.fold(solution[index], |rest, (&entry, &x)| rest - x * entry) * (1.0 / row[0]);
+        }
+        solution
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use nalgebra::{DMatrix, DVector};
+
+    #[test]
+    fn agrees_with_a_dense_solve() {
+        let (mut dense, mut banded) = (DMatrix::zeros(18, 8), BandedQr::new(8, 3));
+        let targets = DVector::from_fn(18, |i, _| (i as f64).cos());
+        for i in 0..18 {
+            let mut row = [0, 1, 2].map(|j| ((i * i + 7 * j) as f64).sin());
+            (0..3).for_each(|j| dense[(i, i / 3 + j)] = row[j]);
+            banded.add_row(i / 3, &mut row, targets[i]);
+        }
+        let expected = dense.svd(true, true).solve(&targets, 0.0).unwrap();
+        assert!((DVector::from_vec(banded.solve()) - expected).norm() < 1e-10);
+    }
+}

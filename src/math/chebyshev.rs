@@ -1,0 +1,282 @@
+//! Polynomials on [-1, 1] as Chebyshev series, lowest coefficient first.
+//!
+//! Each basis polynomial stays within ±1, so the norms of the coefficients add up to a bound on the polynomial, and
+//! cutting off a tail costs no more than the tail's sum.
+
+use super::lanes::{Kernel, Lanes, dispatch};
+use super::tables::Tables;
+use super::{EPS, Linear, Vector};
+use std::borrow::Cow;
+use std::f64::consts::PI;
+
+/// The extrema of a Chebyshev polynomial, rising from -1 to 1, and interpolation at them.
+#[derive(Clone)]
+pub struct Grid {
+    pub nodes: Vec<f64>,
+    /// Row k takes the values, folded about the middle, to coefficient k.
+    transform: Vec<f64>,
+}
+
+/// cos(π k / n), reduced so that it is accurate to a rounding for any k.
+pub fn cos_pi(k: usize, n: usize) -> f64 {
+    let k = k % (2 * n);
+    let k = k.min(2 * n - k) as f64;
+    (PI * (n as f64 - 2.0 * k) / (2.0 * n as f64)).sin()
+}
+
+impl Grid {
+    /// `degree + 1` nodes, for a degree of at least 1.
+    #[inline]
+    pub fn of_degree(degree: usize) -> Cow<'static, Self> {
+        static GRIDS: Tables<Grid> = Tables::new();
+        GRIDS.get(degree.max(1), Self::build)
+    }
+
+    fn build(n: usize) -> Self {
+        let cosines: Vec<f64> = (0..2 * n).map(|k| cos_pi(k, n)).collect();
+        let halved = |yes: bool| if yes { 0.5 } else { 1.0 };
+        let entry = |k: usize, j: usize| {
+            let weight = halved(j == 0) * halved(2 * j == n) * halved(k == 0 || k == n);
+            cosines[k * (n - j) % (2 * n)] * weight * 2.0 / n as f64
+        };
+        let transform = (0..=n).flat_map(|k| (0..=n / 2).map(move |j| entry(k, j))).collect();
+        Self { nodes: (0..=n).map(|j| cosines[n - j]).collect(), transform }
+    }
+
+    /// How much interpolation can magnify errors in the values: the Lebesgue constant.
+    pub fn magnification(&self) -> f64 {
+        1.0 + 0.45 * f64::from(self.nodes.len().ilog2() + 1)
+    }
+
+    /// Bounds the polynomial that rounding adds in interpolation, when no value is larger than `largest`.
+    pub fn rounding(&self, largest: f64) -> f64 {
+        let count = self.nodes.len() as f64;
+        EPS * count * (count / 2.0 + 6.0) * largest
+    }
+
+    /// The series through `values`, which it overwrites.
+    pub fn interpolate(&self, values: &mut [Vector], series: &mut [Vector]) {
+        struct Interpolate<'a>(&'a Grid, &'a mut [Vector], &'a mut [Vector]);
+        impl Kernel for Interpolate<'_> {
+            type Output = ();
+            #[inline(always)]
+            fn run<L: Lanes>(self) {
+                self.0.interpolate_in::<L>(self.1, self.2);
+            }
+        }
+        dispatch(Interpolate(self, values, series));
+    }
+
+    #[inline(always)]
+    pub fn interpolate_in<L: Lanes>(&self, values: &mut [Vector], series: &mut [Vector]) {
+        let n = self.nodes.len() - 1;
+        let (values, half) = (&mut values[..=n], n / 2 + 1);
+        for j in 0..n.div_ceil(2) {
+            let (low, high) = (L::load(values[j]), L::load(values[n - j]));
+            (values[j], values[n - j]) = (low.add(high).store(), low.sub(high).store());
+        }
+        if n.is_multiple_of(2) {
+            values[n / 2] = L::load(values[n / 2]).mul(L::splat(2.0)).store();
+        }
+        // The sums now fill the front and serve even coefficients; the differences fill the back and serve odd ones.
+        let (sums, differences) = (&values[..half], &values[n + 1 - half..]);
+        for k in (0..=n).step_by(2) {
+            let even_row = &self.transform[k * half..][..half];
+            let odd_row = &self.transform[(k + 1).min(n) * half..][..half];
+            let (mut even, mut odd) = (L::zero(), L::zero());
+            for j in 0..half {
+                even = L::splat(even_row[j]).mul_add(L::load(sums[j]), even);
+                odd = L::splat(odd_row[j]).mul_add(L::load(differences[half - 1 - j]), odd);
+            }
+            series[k] = even.store();
+            if k < n {
+                series[k + 1] = odd.store();
+            }
+        }
+    }
+}
+
+pub fn evaluate<T: Linear>(series: &[T], x: f64) -> T {
+    series[0] + variation(series, x)
+}
+
+/// The value less the constant coefficient, which is accurate however far from the origin the polynomial lies.
+pub fn variation<T: Linear>(series: &[T], x: f64) -> T {
+    let (mut next, mut after) = (T::default(), T::default());
+    for &coefficient in series[1..].iter().rev() {
+        (next, after) = (next * (2.0 * x) + (coefficient - after), next);
+    }
+    next * x - after
+}
+
+/// The series at four places at once, with `constant` in place of its constant coefficient.
+#[inline(always)]
+pub fn evaluate_four<L: Lanes>(series: &[Vector], constant: L, x: Vector) -> [L; 4] {
+    let twice = [L::splat(2.0 * x[0]), L::splat(2.0 * x[1]), L::splat(2.0 * x[2]), L::splat(2.0 * x[3])];
+    let (mut next, mut after) = ([L::zero(); 4], [L::zero(); 4]);
+    for &coefficient in series[1..].iter().rev() {
+        let coefficient = L::load(coefficient);
+        for i in 0..4 {
+            (next[i], after[i]) = (twice[i].mul_add(next[i], coefficient.sub(after[i])), next[i]);
+        }
+    }
+    for i in 0..4 {
+        next[i] = L::splat(x[i]).mul_add(next[i], constant.sub(after[i]));
+    }
+    next
+}
+
+/// The series at each of `places`, with `constant` in place of its constant coefficient.
+pub fn evaluate_many(series: &[Vector], constant: Vector, places: &[f64], values: &mut [Vector]) {
+    struct Evaluate<'a>(&'a [Vector], Vector, &'a [f64], &'a mut [Vector]);
+    impl Kernel for Evaluate<'_> {
+        type Output = ();
+        #[inline(always)]
+        fn run<L: Lanes>(self) {
+            for (places, values) in self.2.chunks(4).zip(self.3.chunks_mut(4)) {
+                let four = evaluate_four(self.0, L::load(self.1), Vector::from_slice(places));
+                for (value, lanes) in values.iter_mut().zip(four) {
+                    *value = lanes.store();
+                }
+            }
+        }
+    }
+    dispatch(Evaluate(series, constant, places, values));
+}
+
+/// A bound on the polynomial.
+pub fn bound<T: Linear>(series: &[T]) -> f64 {
+    series.iter().map(|c| c.norm()).sum()
+}
+
+/// Bounds the rounding in [`variation`], and the effect of a few roundings in its argument.
+pub fn evaluation_rounding<T: Linear>(series: &[T]) -> f64 {
+    6.0 * EPS * series.iter().enumerate().skip(1).map(|(k, c)| ((k + 1) * (k + 1)) as f64 * c.norm()).sum::<f64>()
+}
+
+/// Markov's factor: how much larger than a polynomial of this degree its derivative of this order can be.
+pub fn markov(degree: usize, order: usize) -> f64 {
+    (0..order).map(|j| (degree * degree).saturating_sub(j * j) as f64 / (2 * j + 1) as f64).product()
+}
+
+/// Bounds the derivative of this order.
+pub fn derivative_bound<T: Linear>(series: &[T], order: usize) -> f64 {
+    series.iter().enumerate().skip(order).map(|(k, c)| markov(k, order) * c.norm()).sum()
+}
+
+/// Differentiates in place, and multiplies by `scale`.
+pub fn differentiate<T: Linear>(series: &mut Vec<T>, scale: f64) {
+    let (mut next, mut after, mut above) = (T::default(), T::default(), series[series.len() - 1]);
+    for k in (0..series.len() - 1).rev() {
+        (next, after) = (after + above * (2.0 * (k + 1) as f64 * scale), next);
+        above = std::mem::replace(&mut series[k], next);
+    }
+    series[0] = next * 0.5;
+    series.truncate((series.len() - 1).max(1));
+}
+
+/// Derivatives 0 to `out.len() - 1` at the end x = 1 or x = -1, each multiplied by that power of `scale`.
+pub fn end_derivatives(series: &[Vector], end: f64, scale: f64, out: &mut [Vector]) {
+    out.fill(Vector::ZERO);
+    for (k, &coefficient) in series.iter().enumerate().rev() {
+        let mut factor = if k % 2 == 1 { end } else { 1.0 };
+        for (order, derivative) in out.iter_mut().enumerate().take(k + 1) {
+            *derivative += coefficient * factor;
+            factor *= end * scale * (k * k - order * order) as f64 / (2 * order + 1) as f64;
+        }
+    }
+}
+
+/// For basis polynomials 0 to `MAX_EXACT_DEGREE`, the derivative of this order at -3/4, -1/4, 1/4 and 3/4.
+pub fn derivative_table(order: usize) -> Cow<'static, Vec<Vector>> {
+    static TABLES: Tables<Vec<Vector>> = Tables::new();
+    TABLES.get(order, |order| {
+        let row = |k: usize| {
+            let mut series = vec![0.0; k + 1];
+            series[k] = 1.0;
+            (0..order).for_each(|_| differentiate(&mut series, 1.0));
+            Vector([-0.75, -0.25, 0.25, 0.75].map(|x| evaluate(&series, x)))
+        };
+        (0..=crate::limits::MAX_EXACT_DEGREE).map(row).collect()
+    })
+}
+
+/// Drops the longest tail whose sum stays within `allowance`. Returns the length left, and that sum.
+pub fn chop<T: Linear>(series: &[T], allowance: f64) -> (usize, f64) {
+    let (mut length, mut dropped) = (series.len(), 0.0);
+    while length > 1 {
+        let more = dropped + series[length - 1].norm();
+        if more > allowance || more.is_nan() {
+            break;
+        }
+        (length, dropped) = (length - 1, more);
+    }
+    (length, dropped)
+}
+
+/// The series of a polynomial in Bernstein form. Rounding adds at most [`bernstein_rounding`].
+pub fn from_bernstein<T: Linear>(points: &[T], series: &mut Vec<T>) {
+    static MATRICES: Tables<Vec<f64>> = Tables::new();
+    let matrix = MATRICES.get(points.len() - 1, bernstein_matrix);
+    let combine = |row: &[f64]| row.iter().zip(points).fold(T::default(), |sum, (&entry, &point)| sum + point * entry);
+    series.clear();
+    series.extend(matrix.chunks_exact(points.len()).map(combine));
+}
+
+/// For control points no larger than `largest`. The matrix is exact up to degree 26, and each of its rows sums to less
+/// than 2 in absolute value.
+pub fn bernstein_rounding(degree: usize, largest: f64) -> f64 {
+    EPS * ((degree + 1) * (degree + 1)) as f64 * largest * if degree <= 26 { 1.0 } else { 3.0 }
+}
+
+fn bernstein_matrix(degree: usize) -> Vec<f64> {
+    // De Casteljau's recurrence for the basis, with (1 ± x) / 2 acting on series.
+    let times_x = |series: &[f64], k: usize| {
+        let at = |k: usize| series.get(k).copied().unwrap_or(0.0);
+        at(k + 1) / 2.0 + if k == 0 { 0.0 } else { at(k - 1) / if k == 1 { 1.0 } else { 2.0 } }
+    };
+    let mut basis = vec![vec![0.0; degree + 1]; degree + 2];
+    basis[1][0] = 1.0;
+    for level in 1..=degree {
+        for i in (1..=level + 1).rev() {
+            let (own, lower) = (&basis[i], &basis[i - 1]);
+            basis[i] = (0..=degree).map(|k| (own[k] - times_x(own, k) + lower[k] + times_x(lower, k)) / 2.0).collect();
+        }
+    }
+    (0..=degree).flat_map(|k| basis[1..].iter().map(move |series| series[k])).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn cubic(x: f64) -> Vector {
+        Vector([x * x * x, 1.0 - x, 2.0, x * x])
+    }
+
+    #[test]
+    fn interpolation_reproduces_a_polynomial_and_its_derivatives() {
+        for degree in [3, 4, 7, 16, 201] {
+            let grid = Grid::of_degree(degree);
+            let mut values: Vec<_> = grid.nodes.iter().map(|&x| cubic(x)).collect();
+            let mut series = vec![Vector::ZERO; degree + 1];
+            grid.interpolate(&mut values, &mut series);
+            assert!((evaluate(&series, 0.3) - cubic(0.3)).norm() < 1e-14);
+            series.truncate(4);
+            let mut ends = [Vector::ZERO; 3];
+            end_derivatives(&series, -1.0, 1.0, &mut ends);
+            assert!((ends[2] - Vector([-6.0, 0.0, 0.0, 2.0])).norm() < 1e-13);
+            differentiate(&mut series, 2.0);
+            assert!((evaluate(&series, 0.5) - Vector([1.5, -2.0, 0.0, 2.0])).norm() < 1e-13);
+        }
+    }
+
+    #[test]
+    fn bernstein_form_converts() {
+        let mut series = Vec::new();
+        from_bernstein(&[0.0, 9.0, -3.0, 6.0], &mut series);
+        let t: f64 = 0.2;
+        let expected = 27.0 * t * (1.0 - t).powi(2) - 9.0 * t * t * (1.0 - t) + 6.0 * t.powi(3);
+        assert!((evaluate(&series, 2.0 * t - 1.0) - expected).abs() < 1e-14);
+    }
+}

@@ -1,0 +1,195 @@
+//! Four doubles at a time: with AVX2 and FMA where the processor has them, and portably elsewhere.
+//!
+//! A [`Kernel`] is written once over [`Lanes`]. All that it calls must be `#[inline(always)]`, and no closure in it
+//! may touch lanes: code that is not inlined is compiled without AVX2, and makes a call of every instruction.
+#![allow(unsafe_code)]
+
+use super::Vector;
+
+pub trait Lanes: Copy {
+    fn load(vector: Vector) -> Self;
+    fn store(self) -> Vector;
+    fn splat(value: f64) -> Self;
+    fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
+    fn mul(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn sqrt(self) -> Self;
+    /// `self * factor + term`
+    fn mul_add(self, factor: Self, term: Self) -> Self;
+    fn sum(self) -> f64;
+    /// The sum of each argument's lanes.
+    fn sums(rows: [Self; 4]) -> Self;
+    fn transpose(rows: [Self; 4]) -> [Self; 4];
+
+    #[inline(always)]
+    fn zero() -> Self {
+        Self::splat(0.0)
+    }
+
+    #[inline(always)]
+    fn largest(self) -> f64 {
+        let [a, b, c, d] = self.store().0;
+        let (left, right) = (if a > b { a } else { b }, if c > d { c } else { d });
+        if left > right { left } else { right }
+    }
+}
+
+pub trait Kernel {
+    type Output;
+    fn run<L: Lanes>(self) -> Self::Output;
+}
+
+pub fn dispatch<K: Kernel>(kernel: K) -> K::Output {
+    #[cfg(target_arch = "x86_64")]
+    if !portable_only() && is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
+        // SAFETY: both features were just detected.
+        return unsafe { avx2::run(kernel) };
+    }
+    run_portable(kernel)
+}
+
+#[inline(never)]
+fn run_portable<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run::<Vector>()
+}
+
+#[cfg(target_arch = "x86_64")]
+fn portable_only() -> bool {
+    cfg!(feature = "portable")
+}
+
+impl Lanes for Vector {
+    #[inline(always)]
+    fn load(vector: Vector) -> Self {
+        vector
+    }
+    #[inline(always)]
+    fn store(self) -> Vector {
+        self
+    }
+    #[inline(always)]
+    fn splat(value: f64) -> Self {
+        Self([value; 4])
+    }
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        self + other
+    }
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        self - other
+    }
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        self.zip(other, |a, b| a * b)
+    }
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        self.zip(other, |a, b| if a > b { a } else { b })
+    }
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        self.zip(self, |a, _| a.sqrt())
+    }
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        Lanes::mul(self, factor) + term
+    }
+    #[inline(always)]
+    fn sum(self) -> f64 {
+        (self[0] + self[2]) + (self[1] + self[3])
+    }
+    #[inline(always)]
+    fn sums([a, b, c, d]: [Self; 4]) -> Self {
+        Self([a.sum(), b.sum(), c.sum(), d.sum()])
+    }
+    #[inline(always)]
+    fn transpose([a, b, c, d]: [Self; 4]) -> [Self; 4] {
+        let column = |i: usize| Self([a[i], b[i], c[i], d[i]]);
+        [column(0), column(1), column(2), column(3)]
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+mod avx2 {
+    use super::{Kernel, Lanes, Vector};
+    use std::arch::x86_64::*;
+    use std::mem::transmute;
+
+    /// SAFETY of every method: the type is private, and only `run` names it, once AVX2 and FMA are known to be there.
+    #[derive(Clone, Copy)]
+    struct Avx2(__m256d);
+
+    #[target_feature(enable = "avx2,fma")]
+    pub fn run<K: Kernel>(kernel: K) -> K::Output {
+        kernel.run::<Avx2>()
+    }
+
+    impl Lanes for Avx2 {
+        #[inline(always)]
+        fn load(vector: Vector) -> Self {
+            Self(unsafe { transmute::<Vector, __m256d>(vector) })
+        }
+        #[inline(always)]
+        fn store(self) -> Vector {
+            unsafe { transmute::<__m256d, Vector>(self.0) }
+        }
+        #[inline(always)]
+        fn splat(value: f64) -> Self {
+            Self(unsafe { _mm256_set1_pd(value) })
+        }
+        #[inline(always)]
+        fn add(self, other: Self) -> Self {
+            Self(unsafe { _mm256_add_pd(self.0, other.0) })
+        }
+        #[inline(always)]
+        fn sub(self, other: Self) -> Self {
+            Self(unsafe { _mm256_sub_pd(self.0, other.0) })
+        }
+        #[inline(always)]
+        fn mul(self, other: Self) -> Self {
+            Self(unsafe { _mm256_mul_pd(self.0, other.0) })
+        }
+        #[inline(always)]
+        fn max(self, other: Self) -> Self {
+            Self(unsafe { _mm256_max_pd(self.0, other.0) })
+        }
+        #[inline(always)]
+        fn sqrt(self) -> Self {
+            Self(unsafe { _mm256_sqrt_pd(self.0) })
+        }
+        #[inline(always)]
+        fn mul_add(self, factor: Self, term: Self) -> Self {
+            Self(unsafe { _mm256_fmadd_pd(self.0, factor.0, term.0) })
+        }
+        #[inline(always)]
+        fn sum(self) -> f64 {
+            unsafe {
+                let halves = _mm_add_pd(_mm256_castpd256_pd128(self.0), _mm256_extractf128_pd::<1>(self.0));
+                _mm_cvtsd_f64(_mm_add_sd(halves, _mm_unpackhi_pd(halves, halves)))
+            }
+        }
+        #[inline(always)]
+        fn sums([a, b, c, d]: [Self; 4]) -> Self {
+            unsafe {
+                let ab = _mm256_add_pd(_mm256_unpacklo_pd(a.0, b.0), _mm256_unpackhi_pd(a.0, b.0));
+                let cd = _mm256_add_pd(_mm256_unpacklo_pd(c.0, d.0), _mm256_unpackhi_pd(c.0, d.0));
+                Self(_mm256_add_pd(_mm256_blend_pd::<0b1100>(ab, cd), _mm256_permute2f128_pd::<0x21>(ab, cd)))
+            }
+        }
+        #[inline(always)]
+        fn transpose([a, b, c, d]: [Self; 4]) -> [Self; 4] {
+            unsafe {
+                let (ab_even, ab_odd) = (_mm256_unpacklo_pd(a.0, b.0), _mm256_unpackhi_pd(a.0, b.0));
+                let (cd_even, cd_odd) = (_mm256_unpacklo_pd(c.0, d.0), _mm256_unpackhi_pd(c.0, d.0));
+                [
+                    Self(_mm256_permute2f128_pd::<0x20>(ab_even, cd_even)),
+                    Self(_mm256_permute2f128_pd::<0x20>(ab_odd, cd_odd)),
+                    Self(_mm256_permute2f128_pd::<0x31>(ab_even, cd_even)),
+                    Self(_mm256_permute2f128_pd::<0x31>(ab_odd, cd_odd)),
+                ]
+            }
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! Piecewise polynomials that carry a bound on their own error.
+
+use super::chebyshev::{self, markov};
+use super::{EPS, Linear, Vector};
+
+/// Stands for some true function, which on each piece lies within that piece's error of its polynomial.
+#[derive(Clone, Debug)]
+pub struct Piecewise {
+    breaks: Vec<f64>,
+    offsets: Vec<usize>,
+    coefficients: Vec<Vector>,
+    errors: Vec<f64>,
+}
+
+/// A Chebyshev series stretched over `start..end`.
+#[derive(Clone, Copy)]
+pub struct Piece<'a> {
+    pub start: f64,
+    pub end: f64,
+    pub series: &'a [Vector],
+    pub error: f64,
+}
+
+impl Piece<'_> {
+    #[inline(always)]
+    pub fn width(&self) -> f64 {
+        self.end - self.start
+    }
+
+    #[inline(always)]
+    pub fn degree(&self) -> usize {
+        self.series.len() - 1
+    }
+
+    /// The place in [-1, 1] of a parameter.
+    #[inline(always)]
+    pub fn local(&self, t: f64) -> f64 {
+        ((t - self.start) - (self.end - t)) / self.width()
+    }
+
+    pub fn at(&self, t: f64) -> Vector {
+        chebyshev::evaluate(self.series, self.local(t))
+    }
+
+    /// The value at the start.
+    pub fn first(&self) -> Vector {
+        self.series.iter().rev().fold(Vector::ZERO, |sum, &coefficient| coefficient - sum)
+    }
+
+    /// The value at the end.
+    pub fn last(&self) -> Vector {
+        self.series.iter().rev().fold(Vector::ZERO, |sum, &coefficient| coefficient + sum)
+    }
+
+    /// The series of a derivative. Returns a bound on the rounding in it.
+    pub fn derivative(&self, order: usize, series: &mut Vec<Vector>) -> f64 {
+        let scale = 2.0 / self.width();
+        series.clear();
+        series.extend_from_slice(self.series);
+        (0..order).for_each(|_| chebyshev::differentiate(series, scale));
+        let size = chebyshev::derivative_bound(self.series, order) * scale.powi(order as i32);
+        EPS * (order * (self.degree() + 4)) as f64 * size
+    }
+
+    /// How large a derivative of the error can be, if the error is a polynomial of about the piece's degree.
+    pub fn derivative_uncertainty(&self, order: usize) -> f64 {
+        self.error * markov(self.degree() + 2, order) * (2.0 / self.width()).powi(order as i32)
+    }
+}
+
+impl Piecewise {
+    /// An empty one, with room for so many pieces and coefficients.
+    pub fn starting_at(start: f64, pieces: usize, coefficients: usize) -> Self {
+        let (mut breaks, mut offsets) = (Vec::with_capacity(pieces + 1), Vec::with_capacity(pieces + 1));
+        breaks.push(start);
+        offsets.push(0);
+        Self { breaks, offsets, coefficients: Vec::with_capacity(coefficients), errors: Vec::with_capacity(pieces) }
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, end: f64, series: &[Vector], error: f64) {
+        debug_assert!(end > self.end() && !series.is_empty());
+        self.breaks.push(end);
+        self.coefficients.extend_from_slice(series);
+        self.offsets.push(self.coefficients.len());
+        self.errors.push(if error.is_nan() { f64::INFINITY } else { error });
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.errors.len()
+    }
+
+    #[inline(always)]
+    pub fn breaks(&self) -> &[f64] {
+        &self.breaks
+    }
+
+    pub fn start(&self) -> f64 {
+        self.breaks[0]
+    }
+
+    pub fn end(&self) -> f64 {
+        self.breaks[self.len()]
+    }
+
+    #[inline(always)]
+    pub fn piece(&self, index: usize) -> Piece<'_> {
+        let series = &self.coefficients[self.offsets[index]..self.offsets[index + 1]];
+        Piece { start: self.breaks[index], end: self.breaks[index + 1], series, error: self.errors[index] }
+    }
+
+    pub fn pieces(&self) -> impl DoubleEndedIterator<Item = Piece<'_>> + ExactSizeIterator {
+        (0..self.len()).map(|index| self.piece(index))
+    }
+
+    /// The piece that holds `t`; at a break, the one that starts there.
+    pub fn locate(&self, t: f64) -> usize {
+        self.breaks[1..self.len()].partition_point(|&place| place <= t)
+    }
+
+    pub fn at(&self, t: f64) -> Vector {
+        self.piece(self.locate(t)).at(t)
+    }
+
+    /// Drops from each piece the terms that sum to no more than `allowance` less its error, and adds them to that.
+    pub fn chop(&mut self, allowance: f64) {
+        let (mut read, mut written) = (0, 0);
+        for (error, offset) in self.errors.iter_mut().zip(&mut self.offsets[1..]) {
+            let (length, dropped) = chebyshev::chop(&self.coefficients[read..*offset], allowance - *error);
+            self.coefficients.copy_within(read..read + length, written);
+            written += length;
+            *error = (*error + dropped) * (1.0 + 64.0 * EPS);
+            read = std::mem::replace(offset, written);
+        }
+        self.coefficients.truncate(written);
+    }
+
+    pub fn max_degree(&self) -> usize {
+        self.offsets.windows(2).map(|pair| pair[1] - pair[0] - 1).max().unwrap_or(0)
+    }
+
+    /// The piece with the largest error.
+    pub fn roughest(&self) -> Piece<'_> {
+        self.piece((0..self.len()).max_by(|&a, &b| self.errors[a].total_cmp(&self.errors[b])).unwrap_or(0))
+    }
+
+    /// Roughly the diagonal of the box around the values.
+    pub fn extent(&self) -> f64 {
+        const PLACES: [f64; 5] = [-1.0, -0.5, 0.0, 0.5, 1.0];
+        Vector::extent(self.pieces().flat_map(|piece| PLACES.map(|x| chebyshev::evaluate(piece.series, x))))
+    }
+
+    /// Roughly the largest distance from the first value.
+    pub fn spread(&self) -> f64 {
+        self.reach_from(self.coefficients[0])
+    }
+
+    /// Roughly the largest norm.
+    pub fn magnitude(&self) -> f64 {
+        self.reach_from(Vector::ZERO)
+    }
+
+    fn reach_from(&self, origin: Vector) -> f64 {
+        let size = |piece: Piece| (piece.series[0] - origin).norm() + chebyshev::bound(&piece.series[1..piece.series.len().min(3)]);
+        self.pieces().map(size).fold(0.0, f64::max)
+    }
+}
+
+/// The intervals on which two rising lists of breaks, with the same ends, both stay in one piece.
+pub struct Overlaps<'a> {
+    lists: [&'a [f64]; 2],
+    indices: [usize; 2],
+    start: f64,
+}
+
+#[derive(Clone, Copy)]
+pub struct Overlap {
+    pub start: f64,
+    pub end: f64,
+    /// The piece of each list. Empty pieces are passed over.
+    pub indices: [usize; 2],
+}
+
+#[inline(always)]
+pub fn overlaps<'a>(first: &'a [f64], second: &'a [f64]) -> Overlaps<'a> {
+    Overlaps { lists: [first, second], indices: [0, 0], start: first[0].max(second[0]) }
+}
+
+impl Iterator for Overlaps<'_> {
+    type Item = Overlap;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Overlap> {
+        for side in 0..2 {
+            while *self.lists[side].get(self.indices[side] + 1)? <= self.start {
+                self.indices[side] += 1;
+            }
+        }
+        let (first, second) = (self.lists[0][self.indices[0] + 1], self.lists[1][self.indices[1] + 1]);
+        let end = if first < second { first } else { second };
+        Some(Overlap { start: std::mem::replace(&mut self.start, end), end, indices: self.indices })
+    }
+}

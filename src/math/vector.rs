@@ -1,0 +1,126 @@
+//! Points of dimension 1 to 4, padded with zeros so that no algorithm is written per dimension.
+
+use std::ops::{Add, AddAssign, Div, Index, IndexMut, Mul, Neg, Sub, SubAssign};
+
+/// What a polynomial or a spline may have as its coefficients.
+pub trait Linear: Copy + Default + Add<Output = Self> + Sub<Output = Self> + Mul<f64, Output = Self> {
+    fn norm(self) -> f64;
+}
+
+impl Linear for f64 {
+    fn norm(self) -> f64 {
+        self.abs()
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(C, align(32))]
+pub struct Vector(pub [f64; 4]);
+
+impl Vector {
+    pub const ZERO: Self = Self([0.0; 4]);
+
+    #[inline(always)]
+    pub fn from_slice(coordinates: &[f64]) -> Self {
+        Self(std::array::from_fn(|axis| coordinates.get(axis).copied().unwrap_or(0.0)))
+    }
+
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> f64 {
+        let [a, b, c, d] = self.zip(other, Mul::mul).0;
+        (a + c) + (b + d)
+    }
+
+    #[inline(always)]
+    pub fn zip(self, other: Self, combine: impl Fn(f64, f64) -> f64) -> Self {
+        let (a, b) = (self.0, other.0);
+        Self([combine(a[0], b[0]), combine(a[1], b[1]), combine(a[2], b[2]), combine(a[3], b[3])])
+    }
+
+    pub fn is_finite(self) -> bool {
+        self.0.iter().all(|value| value.is_finite())
+    }
+
+    /// The diagonal of the box around some points.
+    pub fn extent(points: impl IntoIterator<Item = Self>) -> f64 {
+        let mut points = points.into_iter();
+        let first = points.next().unwrap_or_default();
+        let (low, high) = points.fold((first, first), |(low, high), p| (low.zip(p, f64::min), high.zip(p, f64::max)));
+        (high - low).norm()
+    }
+}
+
+impl Linear for Vector {
+    #[inline(always)]
+    fn norm(self) -> f64 {
+        self.dot(self).sqrt()
+    }
+}
+
+impl Add for Vector {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        self.zip(other, Add::add)
+    }
+}
+
+impl Sub for Vector {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        self.zip(other, Sub::sub)
+    }
+}
+
+impl Mul<f64> for Vector {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factor: f64) -> Self {
+        self.zip(Self([factor; 4]), Mul::mul)
+    }
+}
+
+impl Div<f64> for Vector {
+    type Output = Self;
+    #[inline(always)]
+    fn div(self, divisor: f64) -> Self {
+        self.zip(Self([divisor; 4]), Div::div)
+    }
+}
+
+impl Neg for Vector {
+    type Output = Self;
+    fn neg(self) -> Self {
+        self * -1.0
+    }
+}
+
+impl AddAssign for Vector {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl SubAssign for Vector {
+    #[inline(always)]
+    fn sub_assign(&mut self, other: Self) {
+        *self = *self - other;
+    }
+}
+
+impl Index<usize> for Vector {
+    type Output = f64;
+    #[inline(always)]
+    fn index(&self, axis: usize) -> &f64 {
+        &self.0[axis]
+    }
+}
+
+impl IndexMut<usize> for Vector {
+    #[inline(always)]
+    fn index_mut(&mut self, axis: usize) -> &mut f64 {
+        &mut self.0[axis]
+    }
+}

@@ -1,0 +1,54 @@
+//! What can be fitted, and how each kind of source becomes piecewise polynomials with a known error.
+
+mod breaks;
+mod callback;
+mod expansion;
+mod probe;
+mod sampler;
+mod stand_in;
+
+pub use callback::{Evaluator, Refusal, SourceOptions};
+pub use stand_in::{Demand, Joint, MAX_ORDER, StandIn};
+
+use crate::error::Result;
+use crate::job::Job;
+use crate::math::Vector;
+use crate::spline::Side;
+use std::sync::Arc;
+
+/// A curve that can be fitted. Clones share their data.
+#[derive(Clone)]
+pub struct Source(Arc<dyn Shape>);
+
+/// What the fit asks of every kind of source.
+pub trait Shape: Send + Sync {
+    fn dim(&self) -> usize;
+
+    fn domain(&self) -> (f64, f64);
+
+    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn>;
+
+    /// The highest derivative that [`Shape::jets`] can give.
+    fn max_order(&self) -> usize;
+
+    /// Writes the point and derivatives 1 to `order` for each parameter.
+    fn jets(&self, parameters: &[f64], side: Side, order: usize, out: &mut [Vector], job: &mut Job) -> Result<()>;
+}
+
+impl Source {
+    pub(crate) fn new(shape: impl Shape + 'static) -> Self {
+        Self(Arc::new(shape))
+    }
+
+    pub(crate) fn shape(&self) -> &dyn Shape {
+        &*self.0
+    }
+
+    pub fn dim(&self) -> usize {
+        self.0.dim()
+    }
+
+    pub fn domain(&self) -> (f64, f64) {
+        self.0.domain()
+    }
+}

@@ -1,0 +1,390 @@
+//! Samples a source once, into a stand-in whose errors are estimates.
+//!
+//! Intervals are interpolated at Chebyshev nodes, a generation at a time so that a batch callback sees few calls. One
+//! that has not converged is cut at its break if it has one, accepted if it is only noisy, and halved otherwise. Every
+//! piece is also checked at samples that it was not built from.
+
+use super::breaks::{self, Break};
+use super::expansion::{DEGREE, Expansion, NODES};
+use super::probe::Probe;
+use super::{Demand, Joint, MAX_ORDER, Shape, SourceOptions, StandIn};
+use crate::error::{Error, Result, ensure};
+use crate::job::Job;
+use crate::limits::{MAX_PIECES, MIN_MAGNITUDE};
+use crate::math::chebyshev::{self, Grid};
+use crate::math::piecewise::Piecewise;
+use crate::math::{Linear, Vector, between, resolution};
+use std::ops::Range;
+
+/// The default feature size, as a share of the domain.
+const FEATURE_SHARE: f64 = 1.0 / 128.0;
+/// The widest gap between nodes, as a share of their interval: sin(π / 16) / 2.
+const WIDEST_GAP: f64 = 0.0976;
+/// Noise may take this share of the tolerance. Beyond it, a jump near the tolerance could pass for noise.
+const NOISE_SHARE: f64 = 0.5;
+/// With no tolerance given, noise may take this share of the source's size.
+const NOISE_WITHOUT_TOLERANCE: f64 = 1e-5;
+/// Noise between the samples can exceed the largest seen at them.
+const NOISE_MARGIN: f64 = 1.5;
+/// No interval gets narrower than this share of the domain, which still resolves a cube root to 1e-13.
+const NARROWEST: f64 = 1e-40;
+/// A break nearer than this share to the end of an interval is taken to be at that end.
+const SLIVER: f64 = 1e-9;
+/// With this many intervals still unresolved, test whether the budget can resolve them at all.
+const SUSPICIOUS: usize = 256;
+
+#[derive(Clone)]
+struct Interval {
+    span: (f64, f64),
+    /// Where the two ends are sampled: just inside them, at a break.
+    sampled: (f64, f64),
+    /// Samples of other intervals that lie in this one.
+    witnesses: Range<usize>,
+    /// The error of the interval that this is a half of; 0 if it is not a half.
+    parent_error: f64,
+    /// The end at which the source is known to be singular.
+    singular_end: Option<usize>,
+}
+
+struct Accepted {
+    span: (f64, f64),
+    index: usize,
+}
+
+struct Sampler<'a> {
+    probe: Probe<'a>,
+    demand: &'a Demand,
+    grid: &'a Grid,
+    /// Layers that come from the source itself, and not by differentiating.
+    supplied: usize,
+    size: f64,
+    min_width: f64,
+    /// This generation's samples, an interval at a time, and their expansions.
+    parameters: Vec<f64>,
+    values: Vec<Vector>,
+    expansions: Vec<Expansion>,
+    witnesses: Vec<(f64, Vector)>,
+    accepted: Vec<Accepted>,
+    kept: Vec<Expansion>,
+    /// Singular places and their orders.
+    singular: Vec<(f64, usize)>,
+    shortfall: Option<(f64, Error)>,
+}
+
+pub fn sample(shape: &dyn Shape, hints: &SourceOptions, demand: &Demand, budget: u64, job: &mut Job) -> Result<StandIn> {
+    let ((start, end), grid) = (shape.domain(), Grid::of_degree(DEGREE));
+    let mut sampler = Sampler {
+        probe: Probe { shape, job, budget },
+        demand,
+        grid: &grid,
+        supplied: demand.order.min(shape.max_order()) + 1,
+        size: 0.0,
+        min_width: (NARROWEST * (end - start)).max(1e3 * MIN_MAGNITUDE),
+        parameters: Vec::new(),
+        values: Vec::new(),
+        expansions: Vec::new(),
+        witnesses: Vec::new(),
+        accepted: Vec::with_capacity(32),
+        kept: Vec::with_capacity(32),
+        singular: Vec::new(),
+        shortfall: None,
+    };
+    let mut intervals = sampler.first_generation(hints)?;
+    sampler.expand(&intervals)?;
+    let ends = [sampler.values[0], sampler.values[sampler.values.len() - sampler.supplied]];
+    let landmarks = sampler.values.iter().step_by(sampler.supplied * 4).copied();
+    sampler.size = Vector::extent(landmarks.chain(ends));
+    // Each generation at least halves its intervals or cuts them at a break, and every sample is counted.
+    loop {
+        intervals = sampler.judge(&intervals)?;
+        if intervals.is_empty() {
+            return sampler.assemble(ends);
+        }
+        sampler.expand(&intervals)?;
+    }
+}
+
+impl Sampler<'_> {
+    fn first_generation(&mut self, hints: &SourceOptions) -> Result<Vec<Interval>> {
+        let (start, end) = self.probe.shape.domain();
+        let feature = hints.feature_size.unwrap_or(FEATURE_SHARE * (end - start));
+        let widest = (feature / WIDEST_GAP).max(1e3 * resolution(start, end));
+        let most = ((end - start) / widest).ceil() + hints.breaks.len() as f64;
+        let affordable = most <= MAX_PIECES as f64 && self.probe.affords(most as usize * (NODES + 1));
+        let needed = most * (NODES + 1) as f64;
+        ensure!(affordable, Tolerance, "the feature size and breaks alone need {needed} calls, more than max_calls allows");
+        let (mut intervals, mut low) = (Vec::with_capacity(most as usize), start);
+        for &high in hints.breaks.iter().chain([&end]) {
+            let first = if low == start { low } else { low.next_up() };
+            let last = if high == end { high } else { high.next_down().max(first) };
+            let count = ((high - low) / widest).ceil().max(1.0);
+            for index in 0..count as usize {
+                let [a, b] = [index, index + 1].map(|edge| between(low, high, edge as f64 / count));
+                let witnesses = intervals.len()..intervals.len() + 1;
+                let sampled = (a.max(first), b.min(last));
+                intervals.push(Interval { span: (a, b), sampled, witnesses, parent_error: 0.0, singular_end: None });
+            }
+            low = high;
+        }
+        // Steps of the golden ratio never fall in with a grid, so a period that the nodes miss shows here.
+        let off_grid = |(index, interval): (usize, &Interval)| {
+            between(interval.sampled.0, interval.sampled.1, 0.05 + 0.9 * ((index + 1) as f64 * 0.618_033_988_749_895).fract())
+        };
+        self.parameters.extend(intervals.iter().enumerate().map(off_grid));
+        self.probe.jets(&self.parameters, 0, &mut self.values)?;
+        self.witnesses.extend(self.parameters.iter().copied().zip(self.values.iter().copied()));
+        Ok(intervals)
+    }
+
+    /// Samples and interpolates a generation.
+    fn expand(&mut self, intervals: &[Interval]) -> Result<()> {
+        self.probe.job.step()?;
+        self.parameters.clear();
+        self.parameters.reserve(intervals.len() * NODES);
+        for &Interval { span: (start, end), sampled: (first, last), .. } in intervals {
+            let (middle, half) = (start + (end - start) / 2.0, (end - start) / 2.0);
+            self.parameters.push(first);
+            self.parameters.extend(self.grid.nodes[1..DEGREE].iter().map(|x| (middle + half * x).max(first).min(last)));
+            self.parameters.push(last);
+        }
+        self.probe.jets(&self.parameters, self.supplied - 1, &mut self.values)?;
+        self.expansions.resize(intervals.len() * self.supplied, Expansion::EMPTY);
+        for (index, interval) in intervals.iter().enumerate() {
+            let parameters = &self.parameters[index * NODES..][..NODES];
+            let jets = &self.values[index * NODES * self.supplied..][..NODES * self.supplied];
+            for order in 0..self.supplied {
+                let values = std::array::from_fn(|node| jets[node * self.supplied + order]);
+                self.expansions[index * self.supplied + order].fit(self.grid, interval.span, parameters, &values);
+            }
+            let position = &mut self.expansions[index * self.supplied];
+            let witnesses = &self.witnesses[interval.witnesses.clone()];
+            position.error = position.error.max(misfit(position, interval.span, witnesses).0);
+        }
+        Ok(())
+    }
+
+    /// The lowest supplied layer of an interval that is not resolved well enough.
+    fn unresolved(&self, index: usize, span: (f64, f64)) -> Option<usize> {
+        let layers = &self.expansions[index * self.supplied..][..self.supplied];
+        let target = |order: usize| self.demand.target(order, self.size);
+        let top = &layers[self.supplied - 1];
+        let derived_fails = |order: usize| top.piece(span).derivative_uncertainty(order + 1 - self.supplied) > target(order);
+        let top_fails = top.error > top.floor && (self.supplied..=self.demand.order).any(derived_fails);
+        let fails = |order: usize| layers[order].error > target(order).max(layers[order].floor);
+        (0..self.supplied).find(|&order| fails(order)).or(top_fails.then_some(self.supplied - 1))
+    }
+
+    /// Accepts what it can of a generation, and returns the next.
+    fn judge(&mut self, intervals: &[Interval]) -> Result<Vec<Interval>> {
+        let verdicts: Vec<_> = intervals.iter().enumerate().map(|(i, interval)| self.unresolved(i, interval.span)).collect();
+        let (mut next, mut open) = (Vec::new(), Vec::new());
+        for (index, interval) in intervals.iter().enumerate() {
+            let Some(order) = verdicts[index] else {
+                self.accept(index, interval.span);
+                continue;
+            };
+            let touching = [index.wrapping_sub(1), index + 1].map(|other| {
+                let span = intervals.get(other)?.span;
+                (span.1 == interval.span.0 || span.0 == interval.span.1).then(|| verdicts[other].is_some())
+            });
+            let (start, end) = interval.span;
+            if touching.contains(&Some(true)) && self.smooth_over_noise(index, interval, order) {
+                self.accept(index, interval.span);
+            } else if end - start <= self.min_width.max(256.0 * resolution(start, end)) {
+                self.give_up(index, interval.span, "it is noisy or too steep there for doubles to resolve".into());
+            } else {
+                open.push((index, order, touching.contains(&Some(false)) || touching == [None, None]));
+            }
+        }
+        let stop = self.reason_to_stop(intervals, &open)?;
+        let reserved = 2 * NODES * open.len();
+        for (index, order, alone) in open {
+            match &stop {
+                Some(reason) => self.give_up(index, intervals[index].span, reason.clone()),
+                None => {
+                    let search = alone && self.probe.affords(reserved + breaks::MAX_SAMPLES);
+                    self.split(index, &intervals[index], order, search, &mut next)?;
+                }
+            }
+        }
+        Ok(next)
+    }
+
+    /// Noise does not shrink when an interval is halved. Returns whether this one is only noisy, and little enough.
+    fn smooth_over_noise(&mut self, index: usize, interval: &Interval, order: usize) -> bool {
+        let mut layer = self.expansions[index * self.supplied + order];
+        if !layer.slow || !(layer.error / 3.0..layer.error * 3.0).contains(&interval.parent_error) {
+            return false;
+        }
+        layer.drop_noise();
+        let own: Vec<_> = self.samples(index, order).collect();
+        let witnesses = if order == 0 { &self.witnesses[interval.witnesses.clone()] } else { &[] };
+        layer.error = NOISE_MARGIN * misfit(&layer, interval.span, &own).0.max(misfit(&layer, interval.span, witnesses).0);
+        let allowed = match NOISE_SHARE * self.demand.tolerance[order] {
+            share if order == 0 && self.demand.target(0, 1.0) == 0.0 => share.min(NOISE_WITHOUT_TOLERANCE * self.size),
+            share => share,
+        };
+        if layer.error <= allowed {
+            self.expansions[index * self.supplied + order] = layer;
+        }
+        layer.error <= allowed
+    }
+
+    fn samples(&self, index: usize, order: usize) -> impl Iterator<Item = (f64, Vector)> + '_ {
+        (index * NODES..(index + 1) * NODES).map(move |at| (self.parameters[at], self.values[at * self.supplied + order]))
+    }
+
+    /// Why the open intervals cannot be resolved within the budget, if they cannot.
+    fn reason_to_stop(&mut self, intervals: &[Interval], open: &[(usize, usize, bool)]) -> Result<Option<String>> {
+        const TRIALS: usize = 8;
+        let max_calls = self.probe.job.max_calls;
+        if !self.probe.affords((2 * open.len() + TRIALS * usize::from(open.len() >= SUSPICIOUS)) * NODES)
+            || self.accepted.len() + 2 * open.len() > MAX_PIECES
+        {
+            return Ok(Some(format!("it takes more than max_calls = {max_calls} calls")));
+        }
+        if open.len() < SUSPICIOUS {
+            return Ok(None);
+        }
+        // Try a few intervals as narrow as the whole budget could make them.
+        let share = (open.len() * NODES) as f64 / self.probe.budget as f64;
+        for &(index, order, _) in open.iter().step_by(open.len().div_ceil(TRIALS)) {
+            let (start, end) = intervals[index].span;
+            let span = (between(start, end, 0.3), between(start, end, 0.3 + 0.7 * share));
+            let parameters: [f64; NODES] = std::array::from_fn(|j| between(span.0, span.1, (self.grid.nodes[j] + 1.0) / 2.0));
+            let (values, mut trial) = (self.probe.layer(&parameters, order)?, Expansion::EMPTY);
+            trial.fit(self.grid, span, &parameters, &std::array::from_fn(|j| values[j]));
+            if trial.error <= self.demand.tolerance[order].max(trial.floor) {
+                return Ok(None);
+            }
+        }
+        Ok(Some(format!("it has noise above the tolerance, or more detail than max_calls = {max_calls} calls can see")))
+    }
+
+    fn split(&mut self, index: usize, interval: &Interval, order: usize, search: bool, next: &mut Vec<Interval>) -> Result<()> {
+        let (layer, (start, end)) = (self.expansions[index * self.supplied + order], interval.span);
+        let found = if search && layer.slow && interval.singular_end.is_none() {
+            let negligible = 0.05 * self.demand.target(order, self.size).min(0.01 * layer.error);
+            breaks::locate(&mut self.probe, order, interval.sampled, negligible, self.min_width)?
+        } else {
+            None
+        };
+        let margin = (SLIVER * (end - start)).max(self.min_width).max(64.0 * resolution(start, end));
+        let near_end = |t: f64, radius: f64| [t - start, end - t].iter().position(|&gap| gap <= radius.max(margin));
+        let mut template = Interval { parent_error: 0.0, ..interval.clone() };
+        let (mut below, mut above, mut singular) = (f64::NAN, f64::NAN, false);
+        match found {
+            Some(Break::Jump { above: t, size, .. }) if order == 0 && size > self.demand.tolerance[0] => {
+                let error = Error::Gap(format!("the source jumps by {size:.3e} at t = {t}, more than the tolerance"));
+                return Err(self.probe.job.blame(t, error));
+            }
+            Some(Break::Jump { below: low, above: high, .. }) => match near_end(high, 0.0) {
+                None => (below, above) = (low, high),
+                Some(side) => {
+                    template.sampled = if side == 0 { (high, interval.sampled.1) } else { (interval.sampled.0, low) };
+                    self.add_interval(index, interval, template, next);
+                    return Ok(());
+                }
+            },
+            Some(Break::Kink(t)) if near_end(t, 0.0).is_none() => (below, above) = (t, t),
+            Some(Break::Singular { t, radius, order: rough }) => {
+                template.singular_end = near_end(t, radius);
+                self.singular.push((template.singular_end.map_or(t, |side| [start, end][side]), order + rough));
+                if template.singular_end.is_none() {
+                    (below, above, singular) = (t, t, true);
+                }
+            }
+            _ => {}
+        }
+        if above.is_nan() {
+            // Towards a singular end, steps of a quarter converge with fewer samples than halves.
+            above = between(start, end, template.singular_end.map_or(0.5, |side| [0.25, 0.75][side]));
+            (below, template.parent_error) = (above, layer.error);
+        }
+        let end_of = |inner: usize| if singular { Some(inner) } else { template.singular_end.filter(|&side| side != inner) };
+        let (first, last) = template.sampled;
+        for (span, sampled, inner) in [((start, above), (first, below), 1), ((above, end), (above, last), 0)] {
+            self.add_interval(index, interval, Interval { span, sampled, singular_end: end_of(inner), ..template.clone() }, next);
+        }
+        Ok(())
+    }
+
+    /// Hands a new interval its parent's samples, and the parent's worst witness, so that nothing seen is forgotten.
+    fn add_interval(&mut self, index: usize, parent: &Interval, child: Interval, next: &mut Vec<Interval>) {
+        let worst = misfit(&self.expansions[index * self.supplied], parent.span, &self.witnesses[parent.witnesses.clone()]).1;
+        let (first, mut witnesses) = (self.witnesses.len(), std::mem::take(&mut self.witnesses));
+        witnesses.extend(self.samples(index, 0).chain(worst).filter(|&(t, _)| child.sampled.0 < t && t < child.sampled.1));
+        next.push(Interval { witnesses: first..witnesses.len(), ..child });
+        self.witnesses = witnesses;
+    }
+
+    fn accept(&mut self, index: usize, span: (f64, f64)) {
+        self.accepted.push(Accepted { span, index: self.kept.len() });
+        self.kept.extend_from_slice(&self.expansions[index * self.supplied..][..self.supplied]);
+    }
+
+    /// Accepts an interval as it is, and notes the reason if that costs the tolerance.
+    fn give_up(&mut self, index: usize, span: (f64, f64), reason: String) {
+        let position = &mut self.expansions[index * self.supplied];
+        if position.slow && position.error > position.floor {
+            // Nothing says that the polynomial follows the source between its samples.
+            position.error = position.error.max(chebyshev::bound(&position.series[2..]));
+        }
+        if self.shortfall.is_none() && position.error > NOISE_SHARE * self.demand.tolerance[0] {
+            let message = format!("the source cannot be resolved near t = {}: {reason}", span.0);
+            self.shortfall = Some((span.0, Error::Tolerance(message)));
+        }
+        self.accept(index, span);
+    }
+
+    fn assemble(mut self, ends: [Vector; 2]) -> Result<StandIn> {
+        self.accepted.sort_unstable_by(|a, b| a.span.0.total_cmp(&b.span.0));
+        let (count, start) = (self.accepted.len(), self.accepted[0].span.0);
+        let mut layers: Vec<_> = (0..=self.demand.order).map(|_| Piecewise::starting_at(start, count, count * NODES)).collect();
+        let mut derivative = Vec::new();
+        for &Accepted { span, index } in &self.accepted {
+            let kept = &mut self.kept[index..][..self.supplied];
+            kept.iter_mut().for_each(Expansion::drop_rounding);
+            for (order, layer) in layers.iter_mut().enumerate() {
+                let base = order.min(self.supplied - 1);
+                let piece = kept[base].piece(span);
+                if order == base {
+                    layer.push(span.1, piece.series, piece.error);
+                } else {
+                    let rounding = piece.derivative(order - base, &mut derivative);
+                    layer.push(span.1, &derivative, piece.derivative_uncertainty(order - base) + rounding);
+                }
+            }
+            for (order, pair) in kept.windows(2).enumerate() {
+                let (lower, upper, t) = (pair[0].piece(span), pair[1].piece(span), between(span.0, span.1, 0.5));
+                let slack = lower.derivative(1, &mut derivative) + lower.derivative_uncertainty(1) + upper.error;
+                let mismatch = (chebyshev::evaluate(&derivative, 0.0) - chebyshev::evaluate(upper.series, 0.0)).norm();
+                if mismatch > (10.0 * slack).max(self.demand.tolerance[order + 1]) {
+                    let message = format!("the callback's derivative {} is off by {mismatch:.3e} at t = {t}", order + 1);
+                    return Err(self.probe.job.blame(t, Error::Callback(message)));
+                }
+            }
+        }
+        let mut joints: Vec<_> = (1..count).map(|piece| Joint { highest: MAX_ORDER, ..Joint::new(piece, 0) }).collect();
+        for &(t, order) in &self.singular {
+            if let Ok(index) = layers[0].breaks()[1..count].binary_search_by(|place| place.total_cmp(&t)) {
+                (joints[index].lowest, joints[index].certain) = (order, true);
+            }
+        }
+        Ok(StandIn { dim: self.probe.shape.dim(), layers, joints, ends, certified: false, shortfall: self.shortfall })
+    }
+}
+
+/// The largest distance from an expansion to some samples, and the sample that has it.
+fn misfit(expansion: &Expansion, span: (f64, f64), samples: &[(f64, Vector)]) -> (f64, Option<(f64, Vector)>) {
+    let (piece, mut worst) = (expansion.piece(span), (0.0, None));
+    for samples in samples.chunks(4) {
+        let (places, mut values) = ([0, 1, 2, 3].map(|i| samples.get(i).map_or(0.0, |s| piece.local(s.0))), [Vector::ZERO; 4]);
+        chebyshev::evaluate_many(piece.series, piece.series[0], &places, &mut values);
+        for (&sample, value) in samples.iter().zip(values) {
+            let distance = (value - sample.1).norm();
+            worst = if distance > worst.0 { (distance, Some(sample)) } else { worst };
+        }
+    }
+    worst
+}

@@ -1,0 +1,80 @@
+//! The stand-in: piecewise polynomials that take a source's place for the rest of a job.
+
+use crate::error::Error;
+use crate::math::Vector;
+use crate::math::piecewise::Piecewise;
+
+/// The highest derivative that can have a tolerance.
+pub const MAX_ORDER: usize = 3;
+
+/// The stand-in's share of the tolerance. More costs control points, a quarter of the share for cubics; less costs
+/// samples.
+const SHARE: f64 = 0.02;
+/// With derivatives to measure, positions are resolved this much more finely.
+const DERIVATIVE_HEADROOM: f64 = 1e-3;
+
+/// How close a stand-in must be.
+#[derive(Clone, Copy, Debug)]
+pub struct Demand {
+    /// The job's tolerances on position and derivatives; infinite where there is none.
+    pub tolerance: [f64; MAX_ORDER + 1],
+    /// The highest derivative that needs a layer.
+    pub order: usize,
+    /// Resolve the source to rounding, whatever the tolerance.
+    pub finest: bool,
+}
+
+impl Demand {
+    /// The error to aim for in one layer, for a source of this size.
+    pub fn target(&self, order: usize, size: f64) -> f64 {
+        match order {
+            0 if self.finest || self.tolerance[0].is_infinite() => 0.0,
+            0 => SHARE * self.tolerance[0].min(size) * if self.order > 0 { DERIVATIVE_HEADROOM } else { 1.0 },
+            _ => SHARE * self.tolerance[order],
+        }
+    }
+}
+
+/// A place between two pieces where the source may not be smooth.
+#[derive(Clone, Copy, Debug)]
+pub struct Joint {
+    /// The piece that starts here.
+    pub piece: usize,
+    /// The lowest derivative that may jump.
+    pub lowest: usize,
+    /// The highest derivative whose jump the pieces can tell.
+    pub highest: usize,
+    /// Derivative `lowest` is known to jump, or to be unbounded, whatever the pieces show.
+    pub certain: bool,
+    /// The result must have this many continuous derivatives here, whatever the source has.
+    pub continuity: usize,
+}
+
+impl Joint {
+    pub fn new(piece: usize, lowest: usize) -> Self {
+        Self { piece, lowest, highest: usize::MAX, certain: false, continuity: 0 }
+    }
+}
+
+pub struct StandIn {
+    pub dim: usize,
+    /// The position, then each derivative demanded, all with the same breaks.
+    pub layers: Vec<Piecewise>,
+    pub joints: Vec<Joint>,
+    /// The source's own end points.
+    pub ends: [Vector; 2],
+    /// The pieces' errors are proven, not estimated.
+    pub certified: bool,
+    /// Why some pieces are rougher than the tolerance allows. Their errors say by how much.
+    pub shortfall: Option<(f64, Error)>,
+}
+
+impl StandIn {
+    pub fn position(&self) -> &Piecewise {
+        &self.layers[0]
+    }
+
+    pub fn domain(&self) -> (f64, f64) {
+        (self.position().start(), self.position().end())
+    }
+}

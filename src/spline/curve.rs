@@ -1,0 +1,147 @@
+//! NURBS curves and their evaluation.
+
+use super::basis::{self, EMPTY_ROW};
+use super::{Knots, Side, check_knot_count};
+use crate::error::{Result, ensure};
+use crate::limits::{MAX_CONTROL_POINTS, MAX_DEGREE, MAX_EXACT_DEGREE, MAX_WEIGHT_RATIO, MIN_MAGNITUDE};
+use crate::limits::{check_count, check_degree, check_dim, check_values};
+use crate::math::Vector;
+use std::sync::Arc;
+
+/// An immutable NURBS curve of dimension 1 to 4. Clones share their data.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Curve(Arc<Data>);
+
+#[derive(Debug, PartialEq)]
+struct Data {
+    dim: usize,
+    knots: Knots,
+    points: Vec<f64>,
+    weights: Option<Vec<f64>>,
+}
+
+/// Checks the control points of a curve or a surface.
+pub(super) fn check_net(dim: usize, count: usize, points: &[f64], weights: Option<&[f64]>) -> Result<()> {
+    ensure!(points.len() == count * dim, Argument, "points has {} values, not {count} times {dim}", points.len());
+    check_values("points", points)?;
+    let Some(weights) = weights else { return Ok(()) };
+    ensure!(weights.len() == count, Argument, "there are {} weights for {count} control points", weights.len());
+    check_values("weights", weights)?;
+    let least = (weights.iter().copied().fold(0.0, f64::max) / MAX_WEIGHT_RATIO).max(MIN_MAGNITUDE);
+    for (index, &weight) in weights.iter().enumerate() {
+        ensure!(weight > 0.0, Argument, "weights[{index}] is {weight}; it must be above zero");
+        ensure!(weight >= least, Limit, "weights[{index}] is {weight:e}; beside the others, the limit is {least:e}");
+    }
+    Ok(())
+}
+
+impl Curve {
+    /// `points` are Cartesian, `dim` coordinates each. `knots` are flat, clamped or not.
+    pub fn new(dim: usize, degree: usize, points: &[f64], weights: Option<&[f64]>, knots: &[f64]) -> Result<Self> {
+        check_dim(dim)?;
+        check_degree("degree", degree, MAX_DEGREE)?;
+        let count = points.len() / dim;
+        check_count("count", count, MAX_CONTROL_POINTS)?;
+        check_knot_count("knots", degree, count, knots.len())?;
+        let knots = Knots::new("knots", degree, knots.to_vec())?;
+        check_net(dim, count, points, weights)?;
+        Ok(Self(Arc::new(Data { dim, knots, points: points.to_vec(), weights: weights.map(<[f64]>::to_vec) })))
+    }
+
+    /// For computed control points, which the caller checks before they leave the library.
+    pub(crate) fn from_vectors(dim: usize, knots: Knots, vectors: &[Vector], weights: Option<Vec<f64>>) -> Self {
+        debug_assert_eq!(vectors.len(), knots.count());
+        let mut points = Vec::with_capacity(vectors.len() * dim);
+        vectors.iter().for_each(|vector| points.extend(vector.0.into_iter().take(dim)));
+        Self(Arc::new(Data { dim, knots, points, weights }))
+    }
+
+    pub fn dim(&self) -> usize {
+        self.0.dim
+    }
+
+    pub fn degree(&self) -> usize {
+        self.0.knots.degree()
+    }
+
+    /// The number of control points.
+    pub fn count(&self) -> usize {
+        self.0.knots.count()
+    }
+
+    pub fn points(&self) -> &[f64] {
+        &self.0.points
+    }
+
+    pub fn weights(&self) -> Option<&[f64]> {
+        self.0.weights.as_deref()
+    }
+
+    pub fn knots(&self) -> &[f64] {
+        self.0.knots.values()
+    }
+
+    pub fn domain(&self) -> (f64, f64) {
+        self.0.knots.domain()
+    }
+
+    #[inline(always)]
+    pub(crate) fn basis(&self) -> &Knots {
+        &self.0.knots
+    }
+
+    #[inline(always)]
+    pub(crate) fn point(&self, index: usize) -> Vector {
+        Vector::from_slice(&self.0.points[index * self.0.dim..][..self.0.dim])
+    }
+
+    /// The point at `t`, then derivatives 1 to `order`.
+    pub fn evaluate(&self, t: f64, order: usize) -> Result<Vec<f64>> {
+        check_count("order", order, MAX_EXACT_DEGREE)?;
+        let mut values = vec![0.0; (order + 1) * self.dim()];
+        self.evaluate_many(&[t], order, Side::Right, &mut values).map(|()| values)
+    }
+
+    /// Writes `(order + 1) * dim` values for each parameter.
+    pub fn evaluate_many(&self, parameters: &[f64], order: usize, side: Side, out: &mut [f64]) -> Result<()> {
+        check_count("order", order, MAX_EXACT_DEGREE)?;
+        let (dim, needed) = (self.dim(), parameters.len() * (order + 1) * self.dim());
+        ensure!(out.len() == needed, Argument, "out has room for {} values, not {needed}", out.len());
+        for (index, &t) in parameters.iter().enumerate() {
+            let name = || if parameters.len() == 1 { "t".into() } else { format!("t[{index}]") };
+            self.basis().check_parameter(name, t)?;
+        }
+        let mut jet = vec![Vector::ZERO; order + 1];
+        for (&t, row) in parameters.iter().zip(out.chunks_exact_mut((order + 1) * dim)) {
+            self.jet(t, side, &mut jet);
+            for (order, (vector, values)) in jet.iter().zip(row.chunks_exact_mut(dim)).enumerate() {
+                ensure!(vector.is_finite(), Limit, "derivative {order} at t = {t} is too large for a double");
+                values.copy_from_slice(&vector.0[..dim]);
+            }
+        }
+        Ok(())
+    }
+
+    /// Writes the point and as many derivatives as `jet` has room for.
+    pub(crate) fn jet(&self, t: f64, side: Side, jet: &mut [Vector]) {
+        let (span, degree) = (self.basis().span(t, side), self.degree());
+        let (mut row, mut denominator) = (EMPTY_ROW, EMPTY_ROW);
+        for order in 0..jet.len() {
+            basis::evaluate(self.basis(), span, (t, 0.0), order, &mut row);
+            let row = &mut row[..=degree];
+            if let Some(weights) = self.weights() {
+                row.iter_mut().zip(&weights[span..]).for_each(|(value, weight)| *value *= weight);
+                denominator[order] = row.iter().sum();
+                row.iter_mut().for_each(|value| *value /= denominator[0]);
+            }
+            // Derivatives are taken about the point itself, so that they keep their digits far from the origin.
+            let origin = if order == 0 { Vector::ZERO } else { jet[0] };
+            jet[order] = (0..=degree).fold(Vector::ZERO, |sum, i| sum + (self.point(span + i) - origin) * row[i]);
+            let mut binomial = 1.0;
+            for lower in (1..order).filter(|_| self.weights().is_some()) {
+                binomial *= (order - lower + 1) as f64 / lower as f64;
+                jet[order] = jet[order] - jet[order - lower] * (binomial * denominator[lower] / denominator[0]);
+            }
+        }
+    }
+}

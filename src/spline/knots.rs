@@ -1,0 +1,149 @@
+//! Knot vectors.
+
+use crate::error::{Result, ensure};
+use crate::limits::{MIN_MAGNITUDE, check_values};
+
+/// Which span answers at a knot. At the ends of the domain there is only one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    /// The span that ends at the knot.
+    Left,
+    /// The span that starts at the knot.
+    Right,
+}
+
+/// A degree and a flat knot vector that is valid for it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Knots {
+    degree: usize,
+    values: Vec<f64>,
+}
+
+pub fn check_knot_count(name: &str, degree: usize, count: usize, knot_count: usize) -> Result<()> {
+    ensure!(count > degree, Argument, "count is {count}, but degree {degree} needs more control points than that");
+    let needed = count + degree + 1;
+    ensure!(knot_count == needed, Argument, "{name} has {knot_count} values; count + degree + 1 is {needed}");
+    Ok(())
+}
+
+impl Knots {
+    pub fn new(name: &str, degree: usize, values: Vec<f64>) -> Result<Self> {
+        let least = 2 * degree + 2;
+        ensure!(values.len() >= least, Argument, "{name} has {} values; degree {degree} needs {least}", values.len());
+        check_values(name, &values)?;
+        for (index, pair) in values.windows(2).enumerate() {
+            let (step, next) = (pair[1] - pair[0], index + 1);
+            ensure!(step >= 0.0, Argument, "{name}[{next}] = {} is below {name}[{index}] = {}", pair[1], pair[0]);
+            let wide = step == 0.0 || step >= MIN_MAGNITUDE;
+            ensure!(wide, Limit, "the span from {name}[{index}] is narrower than the limit of {MIN_MAGNITUDE:e}");
+        }
+        let knots = Self { degree, values };
+        let (start, end) = knots.domain();
+        ensure!(start < end, Argument, "{name} leaves an empty domain, from {start} to {end}");
+        for run in knots.values.chunk_by(|a, b| a == b) {
+            let (value, repeats) = (run[0], run.len());
+            let most = if start < value && value < end { degree } else { degree + 1 };
+            ensure!(repeats <= most, Argument, "{name} repeats {value} {repeats} times; the most allowed is {most}");
+        }
+        Ok(knots)
+    }
+
+    /// For values that are valid by construction.
+    pub fn trusted(degree: usize, values: Vec<f64>) -> Self {
+        debug_assert!(values.is_sorted() && values.len() >= 2 * degree + 2);
+        Self { degree, values }
+    }
+
+    /// Clamped at both ends, with these inner values and multiplicities.
+    pub fn clamped(degree: usize, (start, end): (f64, f64), inner: impl IntoIterator<Item = (f64, usize)>) -> Self {
+        let inner = inner.into_iter();
+        let mut values = Vec::with_capacity(inner.size_hint().0 + 2 * degree + 2);
+        for (value, repeats) in [(start, degree + 1)].into_iter().chain(inner).chain([(end, degree + 1)]) {
+            values.extend(std::iter::repeat_n(value, repeats));
+        }
+        Self::trusted(degree, values)
+    }
+
+    /// Periodic, from the flat knots of one period: they begin at the start of the domain and stop short of `end`.
+    pub fn periodic(degree: usize, period: &[f64], end: f64) -> Self {
+        let (start, length) = (period[0], period.len() as isize);
+        let seam = period.partition_point(|&value| value == start) as isize;
+        let knot = |index: isize| {
+            let (turns, value) = (index.div_euclid(length), period[index.rem_euclid(length) as usize]);
+            match turns {
+                0 => value,
+                1.. => end + (value - start) + (turns - 1) as f64 * (end - start),
+                _ => start - (end - value) + (turns + 1) as f64 * (end - start),
+            }
+        };
+        let first = seam - 1 - degree as isize;
+        Self::trusted(degree, (first..=first + length + 2 * degree as isize).map(knot).collect())
+    }
+
+    #[inline(always)]
+    pub fn degree(&self) -> usize {
+        self.degree
+    }
+
+    #[inline(always)]
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// The number of control points.
+    #[inline(always)]
+    pub fn count(&self) -> usize {
+        self.values.len() - self.degree - 1
+    }
+
+    pub fn domain(&self) -> (f64, f64) {
+        (self.values[self.degree], self.values[self.count()])
+    }
+
+    /// The knots of the domain, repeats included. Interval i of these is the span that control points i to
+    /// i + degree act on, and spans are numbered so throughout.
+    #[inline(always)]
+    pub fn inside(&self) -> &[f64] {
+        &self.values[self.degree..=self.count()]
+    }
+
+    /// The number, start and end of each span that is not empty.
+    pub fn spans(&self) -> impl DoubleEndedIterator<Item = (usize, f64, f64)> + '_ {
+        self.inside().windows(2).enumerate().filter(|(_, ends)| ends[0] < ends[1]).map(|(i, ends)| (i, ends[0], ends[1]))
+    }
+
+    /// The distinct knots strictly inside the domain, with their multiplicities.
+    pub fn inner(&self) -> impl Iterator<Item = (f64, usize)> + '_ {
+        let (start, end) = self.domain();
+        let runs = self.inside().chunk_by(|a, b| a == b).map(|run| (run[0], run.len()));
+        runs.filter(move |&(value, _)| start < value && value < end)
+    }
+
+    /// The span that holds `t`, or the nearest one. It is never empty.
+    pub fn span(&self, t: f64, side: Side) -> usize {
+        let (inside, (start, end)) = (self.inside(), self.domain());
+        if t >= end || (side == Side::Left && t > start) {
+            inside.partition_point(|&knot| knot < t.min(end)) - 1
+        } else {
+            inside.partition_point(|&knot| knot <= t.max(start)) - 1
+        }
+    }
+
+    pub fn is_clamped(&self) -> bool {
+        let (start, end) = self.domain();
+        self.values[0] == start && self.values[self.values.len() - 1] == end
+    }
+
+    /// Whether the spans repeat with the period of the domain, to rounding. The two outermost knots do not matter.
+    pub fn is_periodic(&self) -> bool {
+        let ((start, end), values, distinct) = (self.domain(), &self.values, self.count() - self.degree);
+        let rounding = 8.0 * crate::math::resolution(values[0], values[values.len() - 1]);
+        (1..2 * self.degree).all(|i| (values[i + distinct] - values[i] - (end - start)).abs() <= rounding)
+    }
+
+    pub fn check_parameter(&self, name: impl Fn() -> String, t: f64) -> Result<()> {
+        let (start, end) = self.domain();
+        ensure!(start <= t && t <= end, Argument, "{} is {t}, outside the domain from {start} to {end}", name());
+        Ok(())
+    }
+}
