@@ -19,8 +19,9 @@ pub type rsp_curve_fn =
     Option<unsafe extern "C-unwind" fn(user: *mut c_void, t: f64, order: u32, out: *mut f64) -> i32>;
 
 /// As rsp_curve_fn, for `count` parameters at once: writes `(order + 1) * dim` doubles for each in turn.
-pub type rsp_curve_batch_fn =
-    Option<unsafe extern "C-unwind" fn(user: *mut c_void, t: *const f64, count: usize, order: u32, out: *mut f64) -> i32>;
+pub type rsp_curve_batch_fn = Option<
+    unsafe extern "C-unwind" fn(user: *mut c_void, t: *const f64, count: usize, order: u32, out: *mut f64) -> i32,
+>;
 
 /// Releases a callback's `user` pointer.
 pub type rsp_destroy_fn = Option<unsafe extern "C-unwind" fn(user: *mut c_void)>;

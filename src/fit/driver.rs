@@ -75,7 +75,8 @@ pub fn reachable(stand_in: &mut StandIn, tolerance: &Tolerances, job: &mut Job) 
             );
             shortfall.get_or_insert((t, Error::Tolerance(message)));
         } else if !floor.is_finite() {
-            let (t, error) = shortfall.unwrap_or((roughest.start, Error::Limit("a derivative is too large for a double".into())));
+            let (t, error) =
+                shortfall.unwrap_or((roughest.start, Error::Limit("a derivative is too large for a double".into())));
             return Err(job.blame(t, error));
         }
     }
@@ -108,7 +109,8 @@ pub fn search<M: Method>(
     let most_points = request.most_points.unwrap_or(usize::MAX).min(MAX_CONTROL_POINTS);
     let detail = 4 * (stand_in.position().len() + 4) * (request.form.degree + 4);
     let (effort, fewest_points) = (request.effort, request.fewest_points);
-    let count_breaks = |mesh: &Mesh| mesh.segments().count() as u32 - u32::from(!mesh.form.periodic || mesh.sites[0].anchor == 1);
+    let count_breaks =
+        |mesh: &Mesh| mesh.segments().count() as u32 - u32::from(!mesh.form.periodic || mesh.sites[0].anchor == 1);
     if request.exact_points.is_none() {
         let mut needed = plan.count();
         if needed <= most_points as f64 {
@@ -116,7 +118,8 @@ pub fn search<M: Method>(
                 stand_in.layers[0].chop(CHOP_SHARE * request.tolerance[0]);
             }
             let scheme = &mut method.scheme(stand_in, request.tolerance);
-            let (mesh, trial, ending) = Search { scheme, job, effort, fewest_points, most_points, detail }.for_tolerance(plan.mesh())?;
+            let (mesh, trial, ending) =
+                Search { scheme, job, effort, fewest_points, most_points, detail }.for_tolerance(plan.mesh())?;
             job.report.breaks = count_breaks(&mesh);
             match ending {
                 Ending::TooLarge(count) => needed = count,
@@ -124,7 +127,11 @@ pub fn search<M: Method>(
             }
         }
         let capped = most_points < MAX_CONTROL_POINTS;
-        ensure!(capped, Limit, "the tolerance needs about {needed:.0} control points, above the limit of {most_points}");
+        ensure!(
+            capped,
+            Limit,
+            "the tolerance needs about {needed:.0} control points, above the limit of {most_points}"
+        );
     }
     let count = request.exact_points.unwrap_or(most_points);
     let mut working = seeder.tolerance_for(stand_in, count, &request.tolerance);

@@ -50,8 +50,13 @@ impl<'a> LeastSquares<'a> {
             let tail = pinned_points(&knots, Side::Left, &self.ends[1]);
             if let Some(quick) = &mut self.quick {
                 let (source, tolerance) = (self.stand_in.position(), self.tolerance[0]);
-                let (points, loads) = quick.project(Problem { source, dim, tolerance, knots: &knots, pinned: [&head, &tail] });
-                return Trial { value: Candidate::new(Curve::from_vectors(dim, knots, &points, None)), loads, proven: false };
+                let (points, loads) =
+                    quick.project(Problem { source, dim, tolerance, knots: &knots, pinned: [&head, &tail] });
+                return Trial {
+                    value: Candidate::new(Curve::from_vectors(dim, knots, &points, None)),
+                    loads,
+                    proven: false,
+                };
             }
             Unknowns::clamped(knots.count(), [&head, &tail])
         };

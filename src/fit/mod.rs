@@ -57,7 +57,8 @@ fn fit_shape(shape: &dyn Shape, tolerance: f64, options: &FitOptions, job: &mut 
     driver::check_gaps(&stand_in, tolerance[0], options.periodic, job)?;
     let (working, shortfall) = driver::reachable(&mut stand_in, &tolerance, job)?;
     let order = options.end_derivatives;
-    let ends = [end_jet(shape, &stand_in, Side::Right, order, job)?, end_jet(shape, &stand_in, Side::Left, order, job)?];
+    let ends =
+        [end_jet(shape, &stand_in, Side::Right, order, job)?, end_jet(shape, &stand_in, Side::Left, order, job)?];
     let (trial, reason) = match knots {
         Some(knots) => {
             job.report.rounds = 1;

@@ -102,7 +102,8 @@ impl FitOptions {
         ensure!(ends == 0 || !self.periodic, Argument, "end_derivatives cannot be matched by a periodic curve");
         ensure!(self.max_multiplicity != Some(0), Argument, "max_multiplicity must be at least 1");
         let fewest = self.fewest_control_points();
-        for (name, count) in [("control_points", self.control_points), ("max_control_points", self.max_control_points)] {
+        for (name, count) in [("control_points", self.control_points), ("max_control_points", self.max_control_points)]
+        {
             let count = count.unwrap_or(fewest);
             ensure!(count >= fewest, Argument, "{name} is {count}, but these options need at least {fewest}");
         }

@@ -47,7 +47,8 @@ impl Functional<'_> {
                 let (piece, own_degree) = (layer.piece(overlap.indices[1]), degree.saturating_sub(order));
                 let gauss = Gauss::exact_for(own_degree + own_degree.max(piece.degree()));
                 places.clear();
-                places.extend(gauss.nodes.iter().map(|x| piece.local(overlap.start) + 2.0 * x * length / piece.width()));
+                places
+                    .extend(gauss.nodes.iter().map(|x| piece.local(overlap.start) + 2.0 * x * length / piece.width()));
                 targets.resize(places.len(), Vector::ZERO);
                 let origin = if order == 0 { unknowns.origin } else { Vector::ZERO };
                 evaluate_many(piece.series, piece.series[0] - origin, &places, &mut targets);

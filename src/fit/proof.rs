@@ -27,7 +27,10 @@ impl Candidate {
             let goal = Goal::Tolerance(tolerance[order]);
             let mut distance = distance(&polynomial_series(&curve, order), layer, stand_in.dim, goal);
             for (load, piece) in loads.iter_mut().zip(std::mem::take(&mut distance.pieces)) {
-                *load = worse(*load, load_of(piece.upper, piece.floor, tolerance[order], convergence.saturating_sub(order)));
+                *load = worse(
+                    *load,
+                    load_of(piece.upper, piece.floor, tolerance[order], convergence.saturating_sub(order)),
+                );
             }
             distance
         };
@@ -37,7 +40,8 @@ impl Candidate {
 
     /// The first derivative whose tolerance does not hold, with its distance.
     pub fn miss(&self, tolerance: &Tolerances) -> Option<(usize, &Distance)> {
-        let holds = |order: usize, distance: &Distance| distance.upper.is_finite() && distance.upper <= tolerance[order];
+        let holds =
+            |order: usize, distance: &Distance| distance.upper.is_finite() && distance.upper <= tolerance[order];
         self.distances.iter().enumerate().find(|&(order, distance)| !holds(order, distance))
     }
 

@@ -15,6 +15,9 @@ pub const MAX_QUICK_DEGREE: usize = 9;
 /// Samples miss the top of a peak by about this factor, which would otherwise make the proof fail.
 const SAMPLING_MARGIN: f64 = 1.02;
 
+/// Beyond this many vectors, computing a basis again beats fetching it from memory.
+const KEPT_BASES: usize = 1 << 10;
+
 /// Where one span and one piece overlap.
 struct Cell {
     span: usize,
@@ -34,6 +37,8 @@ pub struct Quick {
     /// For each knot i, 1 / (knot[i + j] - knot[i]) for j from 1 to the degree.
     reciprocals: Vec<f64>,
     band: Vec<f64>,
+    /// The basis at the nodes of the first cells, kept from the assembly for measuring.
+    bases: Vec<Vector>,
 }
 
 pub struct Problem<'a> {
@@ -106,20 +111,16 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
             x[block] = nodes[block].mul_add(L::splat(cell.width), L::splat(cell.offset));
         }
         let mut basis = [[L::splat(1.0); BLOCKS]; ORDER];
-        for level in 1..ORDER {
-            let mut carried = [L::zero(); BLOCKS];
-            for (i, function) in basis.iter_mut().enumerate().take(level) {
-                let low = degree - level + i;
-                let inverse = reciprocals[low * degree + level - 1];
-                let (slope, start) = (L::splat(inverse), L::splat((knots[degree - 1] - knots[low]) * inverse));
-                for block in 0..BLOCKS {
-                    let rising = x[block].mul_add(slope, start).mul(function[block]);
-                    function[block] = function[block].sub(rising).add(carried[block]);
-                    carried[block] = rising;
-                }
-            }
-            basis[level] = carried;
-        }
+        // Written out, because the compiler will not unroll a triangle of loops, and keeps its rows in memory.
+        raise::<L, ORDER, BLOCKS, 1>(&mut basis, &x, knots, reciprocals);
+        raise::<L, ORDER, BLOCKS, 2>(&mut basis, &x, knots, reciprocals);
+        raise::<L, ORDER, BLOCKS, 3>(&mut basis, &x, knots, reciprocals);
+        raise::<L, ORDER, BLOCKS, 4>(&mut basis, &x, knots, reciprocals);
+        raise::<L, ORDER, BLOCKS, 5>(&mut basis, &x, knots, reciprocals);
+        raise::<L, ORDER, BLOCKS, 6>(&mut basis, &x, knots, reciprocals);
+        raise::<L, ORDER, BLOCKS, 7>(&mut basis, &x, knots, reciprocals);
+        raise::<L, ORDER, BLOCKS, 8>(&mut basis, &x, knots, reciprocals);
+        raise::<L, ORDER, BLOCKS, 9>(&mut basis, &x, knots, reciprocals);
         basis
     }
 
@@ -133,39 +134,50 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
         self.0.band.resize((count + ORDER) * ORDER, 0.0);
         self.0.cells.clear();
         self.0.cells.reserve(count + source.len());
+        self.0.bases.clear();
+        self.0.bases.reserve(((count + source.len()) * ORDER * BLOCKS).min(KEPT_BASES + ORDER * BLOCKS));
         self.0.samples.clear();
-        self.0.samples.reserve((count + source.len()) * dim * BLOCKS);
+        self.0.samples.reserve((count + source.len() + 4) * dim * BLOCKS);
         for overlap in overlaps(inside, source.breaks()) {
-            let (span, piece, width) = (overlap.indices[0], source.piece(overlap.indices[1]), overlap.end - overlap.start);
+            let (span, piece, width) =
+                (overlap.indices[0], source.piece(overlap.indices[1]), overlap.end - overlap.start);
             let allowed = (tolerance - piece.error) / SAMPLING_MARGIN;
-            let cell = Cell { span, offset: overlap.start - inside[span], width, strictness: 1.0 / (allowed * allowed) };
+            let cell =
+                Cell { span, offset: overlap.start - inside[span], width, strictness: 1.0 / (allowed * allowed) };
 
             let stretch = 2.0 / piece.width();
             let (slope, start) = (L::splat(width * stretch), L::splat((overlap.start - piece.start) * stretch - 1.0));
             let constant = L::load(piece.series[0]).sub(origin);
             let mut samples = [[L::zero(); BLOCKS]; 4];
             for block in 0..BLOCKS {
-                let axes = L::transpose(evaluate_four(piece.series, constant, nodes[block].mul_add(slope, start).store()));
+                let axes =
+                    L::transpose(evaluate_four(piece.series, constant, nodes[block].mul_add(slope, start).store()));
                 for axis in 0..4 {
                     samples[axis][block] = axes[axis];
                 }
             }
-            for axis in samples.iter().take(dim) {
-                for lanes in axis {
-                    self.0.samples.push(lanes.store());
-                }
-            }
+            let kept = self.0.samples.len() + dim * BLOCKS;
+            append(&mut self.0.samples, &samples);
+            self.0.samples.truncate(kept);
 
             // Every span counts the same, however narrow, or tiny ones would be ignored.
             let share = L::splat(width / (inside[span + 1] - inside[span]));
             let basis = self.basis(&cell, nodes);
+            if self.0.bases.len() < KEPT_BASES {
+                append(&mut self.0.bases, &basis);
+            }
             let (band, sums) = (&mut self.0.band[span * ORDER..][..ORDER * ORDER], &mut sums[span..][..ORDER]);
             for i in 0..ORDER {
                 let mut weighted = basis[i];
                 for block in 0..BLOCKS {
                     weighted[block] = weighted[block].mul(weights[block].mul(share));
                 }
-                let moments = [dot(&weighted, &samples[0]), dot(&weighted, &samples[1]), dot(&weighted, &samples[2]), dot(&weighted, &samples[3])];
+                let moments = [
+                    dot(&weighted, &samples[0]),
+                    dot(&weighted, &samples[1]),
+                    dot(&weighted, &samples[2]),
+                    dot(&weighted, &samples[3]),
+                ];
                 sums[i] = L::load(sums[i]).add(L::sums(moments)).store();
                 for j in i..ORDER {
                     band[i * ORDER + j - i] += dot(&weighted, &basis[j]).sum();
@@ -221,15 +233,20 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
         let (dim, resampling) = (self.1.dim, even_resampling(4 * BLOCKS));
         let resampling = &resampling.as_chunks::<BLOCKS>().0[..4 * BLOCKS];
         let (mut loads, mut last_span) = (Vec::with_capacity(points.len()), usize::MAX);
+        let mut kept = self.0.bases.as_chunks::<BLOCKS>().0.as_chunks::<ORDER>().0.iter();
         for (cell, samples) in self.0.cells.iter().zip(self.0.samples.as_chunks::<BLOCKS>().0.chunks_exact(dim)) {
-            let (basis, points) = (self.basis(cell, nodes), &points[cell.span..][..ORDER]);
+            let (points, computed) = (&points[cell.span..][..ORDER], &mut None);
+            let basis = match kept.next() {
+                Some(basis) => basis,
+                None => computed.insert(stored(&self.basis(cell, nodes))),
+            };
             let mut squares = [[L::zero(); BLOCKS]; 3];
             for (axis, samples) in samples.iter().enumerate().take(4) {
                 let mut errors = [Vector::ZERO; BLOCKS];
                 for block in 0..BLOCKS {
                     let mut error = L::zero().sub(L::load(samples[block]));
                     for i in 0..ORDER {
-                        error = basis[i][block].mul_add(L::splat(points[i][axis]), error);
+                        error = L::load(basis[i][block]).mul_add(L::splat(points[i][axis]), error);
                     }
                     squares[0][block] = error.mul_add(error, squares[0][block]);
                     errors[block] = error.store();
@@ -276,4 +293,43 @@ fn dot<L: Lanes, const BLOCKS: usize>(first: &[L; BLOCKS], second: &[L; BLOCKS])
         sum = first[block].mul_add(second[block], sum);
     }
     sum
+}
+
+/// One level of the recurrence of Cox and de Boor, at offsets `x` from the start of the span.
+#[inline(always)]
+fn raise<L: Lanes, const ORDER: usize, const BLOCKS: usize, const LEVEL: usize>(
+    basis: &mut [[L; BLOCKS]; ORDER],
+    x: &[L; BLOCKS],
+    knots: &[f64],
+    reciprocals: &[f64],
+) {
+    let (degree, mut carried) = (ORDER - 1, [L::zero(); BLOCKS]);
+    if LEVEL > degree {
+        return;
+    }
+    for (i, function) in basis[..LEVEL].iter_mut().enumerate() {
+        let low = degree - LEVEL + i;
+        let inverse = reciprocals[low * degree + LEVEL - 1];
+        let (slope, start) = (L::splat(inverse), L::splat((knots[degree - 1] - knots[low]) * inverse));
+        for block in 0..BLOCKS {
+            let rising = x[block].mul_add(slope, start).mul(function[block]);
+            function[block] = function[block].sub(rising).add(carried[block]);
+            carried[block] = rising;
+        }
+    }
+    basis[LEVEL.min(degree)] = carried;
+}
+
+#[inline(always)]
+fn stored<L: Lanes, const ROWS: usize, const BLOCKS: usize>(rows: &[[L; BLOCKS]; ROWS]) -> [[Vector; BLOCKS]; ROWS] {
+    let mut vectors = [[Vector::ZERO; BLOCKS]; ROWS];
+    for (vector, lanes) in vectors.as_flattened_mut().iter_mut().zip(rows.as_flattened()) {
+        *vector = lanes.store();
+    }
+    vectors
+}
+
+#[inline(always)]
+fn append<L: Lanes, const ROWS: usize, const BLOCKS: usize>(buffer: &mut Vec<Vector>, rows: &[[L; BLOCKS]; ROWS]) {
+    buffer.extend_from_slice(stored(rows).as_flattened());
 }

@@ -6,7 +6,6 @@
 
 use super::Effort;
 use super::mesh::{Mesh, Site};
-use super::seed::tune;
 use crate::error::Result;
 use crate::job::Job;
 use std::ops::Range;
@@ -62,6 +61,12 @@ fn peak(loads: &[f64]) -> f64 {
 /// One round changes a span's width by no more than these factors; a tiny error may be luck.
 const LEAST_LOAD: f64 = 0.25;
 const MOST_LOAD: f64 = 32.0;
+/// The share of a span's weight that comes from each neighbour. With none, alternating widths go uncorrected and grow.
+const BLEND: f64 = 0.15;
+/// Loads more uneven than this call for moving knots, not for more of them.
+const MOST_UNEVENNESS: f64 = 0.15;
+/// Spans on either side of a failure that a repair may move.
+const REPAIR_MARGIN: usize = 3;
 /// Rounds of either phase. Repairs at least halve a failing span, so this many reach the spacing of doubles.
 const MAX_ROUNDS: usize = 120;
 
@@ -98,18 +103,14 @@ impl<S: Scheme> Search<'_, S> {
     fn attempt(&mut self, mesh: &Mesh) -> Result<Trial<S::Value>> {
         self.job.step()?;
         self.job.report.rounds += 1;
-        let trial = self.scheme.attempt(mesh, self.job)?;
-        if cfg!(feature = "tune") && std::env::var("TRACE").is_ok() {
-            eprintln!("n={} count={} worst={:.3} mean={:.3} {:.2?}", mesh.spans(), mesh.count(), trial.worst(), trial.loads.iter().sum::<f64>() / mesh.spans() as f64, &trial.loads[..mesh.spans().min(30)]);
-        }
-        Ok(trial)
+        self.scheme.attempt(mesh, self.job)
     }
 
     fn rounds(&self) -> usize {
         match self.effort {
             Effort::Fast => 1,
             _ if self.scheme.is_local() => 16,
-            Effort::Normal => tune("NR", 5.0) as usize,
+            Effort::Normal => 5,
             Effort::High => 24,
         }
     }
@@ -154,14 +155,16 @@ impl<S: Scheme> Search<'_, S> {
                 break;
             }
         }
-        Ok(kept.filter(|(kept, _)| kept.count() <= mesh.count() + usize::from(trial.worst() > 1.0)).unwrap_or((mesh, trial)))
+        Ok(kept
+            .filter(|(kept, _)| kept.count() <= mesh.count() + usize::from(trial.worst() > 1.0))
+            .unwrap_or((mesh, trial)))
     }
 
     /// The loads as weights for sharing out.
     fn weigh(&self, loads: &[f64], weights: &mut Vec<f64>) {
         let bounded = |index: usize| loads[index].clamp(LEAST_LOAD, MOST_LOAD);
         // Least squares spreads an error over neighbouring spans, so one span's excess is partly theirs.
-        let blend = if self.scheme.is_local() { 0.0 } else { tune("BL", 0.15) };
+        let blend = if self.scheme.is_local() { 0.0 } else { BLEND };
         weights.clear();
         weights.extend((0..loads.len()).map(|index| {
             let beside = bounded(index.saturating_sub(1)) + bounded((index + 1).min(loads.len() - 1));
@@ -170,7 +173,14 @@ impl<S: Scheme> Search<'_, S> {
     }
 
     /// The number of spans to try next between two anchors, or None to keep the best so far.
-    fn next_size(&self, sites: &[Site], loads: &[f64], weights: &[f64], record: &mut Record, rounds_left: usize) -> Option<usize> {
+    fn next_size(
+        &self,
+        sites: &[Site],
+        loads: &[f64],
+        weights: &[f64],
+        record: &mut Record,
+        rounds_left: usize,
+    ) -> Option<usize> {
         let (spans, worst) = (loads.len(), peak(loads));
         if worst <= 1.0 && (record.good.is_empty() || spans < record.good.len()) {
             record.good.clear();
@@ -178,15 +188,16 @@ impl<S: Scheme> Search<'_, S> {
         } else if worst > 1.0 {
             record.failed = (spans, if record.failed.0 == spans { record.failed.1 + 1 } else { 1 });
         }
+        // How often one size may fail before it is given up, and the least saving that is worth another round.
         let (patience, worthwhile) = match self.effort {
             _ if self.scheme.is_local() => (4, 0.0),
             Effort::High => (6, 0.0),
-            _ => (tune("PA", 2.0) as usize, tune("WW", 0.015)),
+            _ => (2, 0.025),
         };
         // The loads will not come out quite even, and the fewer rounds are left, the more room that needs.
         let total: f64 = weights.iter().sum();
-        let unevenness = (worst * spans as f64 / total - 1.0).clamp(0.0, tune("UC", 0.15));
-        let caution = if rounds_left <= 1 && record.good.is_empty() { 1.0 } else { tune("KA", 0.3) * 2.0 / patience as f64 };
+        let unevenness = (worst * spans as f64 / total - 1.0).clamp(0.0, MOST_UNEVENNESS);
+        let caution = if rounds_left <= 1 && record.good.is_empty() { 1.0 } else { 0.6 / patience as f64 };
         let mut size = (total * (1.0 + caution * unevenness)).ceil() as usize;
         if record.failed.1 >= if record.failed.0 == 1 { 1 } else { patience } {
             size = size.max(record.failed.0 + 1);
@@ -213,7 +224,8 @@ impl<S: Scheme> Search<'_, S> {
                 break;
             }
             let windows = self.failing_windows(&mesh, &trial.loads, round);
-            let added: usize = windows.iter().map(|(spans, weights)| size_of_window(spans, weights) - spans.len()).sum();
+            let added: usize =
+                windows.iter().map(|(spans, weights)| size_of_window(spans, weights) - spans.len()).sum();
             let count = mesh.count() + added * mesh.form.repeats;
             if count > self.most_points {
                 ending = Ending::TooLarge(count as f64);
@@ -239,7 +251,7 @@ impl<S: Scheme> Search<'_, S> {
     /// The runs of spans around failures, each with weights for sharing it out again.
     fn failing_windows(&self, mesh: &Mesh, loads: &[f64], round: usize) -> Vec<(Range<usize>, Vec<f64>)> {
         // A span that keeps failing converges more slowly than its load assumes: close in on it, and cut harder.
-        let margin = (tune("RM", 3.0) as usize).saturating_sub(round / 2);
+        let margin = REPAIR_MARGIN.saturating_sub(round / 2);
         let weight = |&load: &f64| match load > 1.0 {
             true => (load.min(MOST_LOAD) * (1.02 + 0.1 * round as f64)).min(load.clamp(2.0, MOST_LOAD)),
             false => load.max(0.9),

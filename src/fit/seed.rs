@@ -16,15 +16,33 @@ const ANCHOR_BELOW: f64 = 0.8;
 /// Where a multiple knot is not allowed, its parts stand this share of the jump's reach apart.
 const CLUSTER_SPACING: f64 = 0.2;
 
+/// Spans for each small jump in a crowd of them, when they are one reach apart.
+const CROWD_WEIGHT: f64 = 0.5;
+/// Spans saved beside a knot, for each repeat beyond two, and how much of that saving is left after each span.
+const END_FREEDOM: f64 = 0.2;
+const FREEDOM_FADING: f64 = 0.3;
+/// Extra spans for each cycle of the curve, and their greatest share, which is reached where C^(p+1) passes zero.
+const ALIASING: f64 = 0.8;
+const MOST_ALIASING: f64 = 0.4;
+/// The first mesh is a little generous, so that it often is the last.
+const MARGIN: f64 = 1.02;
+
 pub type Tolerances = [f64; MAX_ORDER + 1];
 
 pub struct Seeder {
     form: Form,
     max_multiplicity: usize,
     fewest_points: usize,
-    /// For each cell, (|C^(p+1)| h^(p+1))^(1/(p+1)), where h is the width of its piece.
-    bends: Vec<f64>,
+    bends: Vec<Bend>,
     jumps: Vec<Jump>,
+}
+
+/// The curve at one cell, scaled to the width h of the cell's piece.
+struct Bend {
+    /// (|C^(p+1)| h^(p+1))^(1/(p+1))
+    size: f64,
+    /// How often C^(p+1) would go round over that width, at its present rate of change.
+    cycles: f64,
 }
 
 /// A joint whose jumps are too large to ignore at the present tolerance.
@@ -46,14 +64,20 @@ pub struct Plan {
 impl Seeder {
     pub fn new(stand_in: &StandIn, form: Form, max_multiplicity: usize, fewest_points: usize) -> Self {
         let (position, order) = (stand_in.position(), form.degree + 1);
-        let table = derivative_table(order);
+        let tables = [order, order + 1].map(derivative_table);
         let mut bends = Vec::with_capacity(CELLS * position.len());
         for piece in position.pieces() {
-            let mut derivatives = [Vector::ZERO; CELLS];
-            for (&coefficient, factors) in piece.series.iter().zip(table.iter()).skip(order) {
-                (0..CELLS).for_each(|cell| derivatives[cell] += coefficient * factors[cell]);
+            let mut derivatives = [[Vector::ZERO; 2]; CELLS];
+            for (k, &coefficient) in piece.series.iter().enumerate().skip(order) {
+                for (cell, [own, next]) in derivatives.iter_mut().enumerate() {
+                    *own += coefficient * tables[0][k][cell];
+                    *next += coefficient * tables[1][k][cell];
+                }
             }
-            bends.extend(derivatives.map(|derivative| 2.0 * root(derivative.norm(), order)));
+            bends.extend(derivatives.map(|[own, next]| {
+                let (own, next) = (own.norm(), next.norm());
+                Bend { size: 2.0 * root(own, order), cycles: if own > 0.0 { next / own / PI } else { 0.0 } }
+            }));
         }
         let mut jumps = Vec::new();
         let seam = Joint { highest: MAX_ORDER, ..Joint::new(0, 1) };
@@ -72,11 +96,15 @@ impl Seeder {
             false => 2.0 / (2.0 * PI).powi(order as i32),
         };
         let scale = (constant / tolerance[0]).powf(1.0 / order as f64) / CELLS as f64;
-        let mut weights: Vec<f64> = self.bends.iter().map(|bend| bend * scale).collect();
+        // That holds for narrow spans. Aliasing makes wide ones worse, and costs nearly one more span for each cycle.
+        let spans = |bend: &Bend| {
+            bend.size * scale + (ALIASING * bend.cycles / CELLS as f64).min(MOST_ALIASING * bend.size * scale)
+        };
+        let mut weights: Vec<f64> = self.bends.iter().map(spans).collect();
         for k in (1..order.min(MAX_ORDER + 1)).filter(|&k| tolerance[k].is_finite()) {
             for (cell, weight) in weights.iter_mut().enumerate() {
                 let frequency = 2.0 * PI / position.piece(cell / CELLS).width();
-                let error = constant * self.bends[cell].powi(order as i32) * frequency.powi(k as i32);
+                let error = constant * self.bends[cell].size.powi(order as i32) * frequency.powi(k as i32);
                 *weight = weight.max(root(error / tolerance[k], order - k) / CELLS as f64);
             }
         }
@@ -84,16 +112,27 @@ impl Seeder {
     }
 
     fn candidates(&self, stand_in: &StandIn, tolerance: &Tolerances, weights: &[f64]) -> Vec<Candidate<'_>> {
-        let (position, (start, end)) = (stand_in.position(), stand_in.domain());
-        let width = |cell: usize| position.piece(cell / CELLS).width() / (CELLS as f64 * weights[cell]);
+        let position = stand_in.position();
+        let running: Vec<f64> =
+            weights.iter().scan(0.0, |sum, weight| Some(std::mem::replace(sum, *sum + weight))).collect();
+        // Where the running sum of the weights has this value.
+        let reached = |sum: f64| {
+            let cell = running.partition_point(|&passed| passed <= sum).max(1) - 1;
+            let (piece, part) = (position.piece(cell / CELLS), ((sum - running[cell]) / weights[cell]).clamp(0.0, 1.0));
+            between(piece.start, piece.end, ((cell % CELLS) as f64 + part) / CELLS as f64)
+        };
         let candidate = |jumps| {
             let jumps: &[Jump] = jumps;
-            let cell = jumps[0].piece * CELLS;
-            let smooth_width = width(cell).max(width(cell.checked_sub(1).unwrap_or(weights.len() - 1))).min(end - start);
+            let (t, here) = (position.breaks()[jumps[0].piece], running[jumps[0].piece * CELLS]);
+            let smooth_width = (t - reached(here - 1.0)).max(reached(here + 1.0) - t);
             let reach = jumps.iter().map(|jump| jump.reach(tolerance)).fold(f64::INFINITY, f64::min);
-            Candidate { t: position.breaks()[jumps[0].piece], reach, smooth_width, jumps }
+            Candidate { t, reach, smooth_width, jumps }
         };
-        self.jumps.chunk_by(|a, b| a.piece == b.piece).map(candidate).filter(|c| c.reach < 4.0 * c.smooth_width).collect()
+        self.jumps
+            .chunk_by(|a, b| a.piece == b.piece)
+            .map(candidate)
+            .filter(|c| c.reach < 4.0 * c.smooth_width)
+            .collect()
     }
 
     pub fn plan(&self, stand_in: &StandIn, tolerance: &Tolerances) -> Plan {
@@ -107,7 +146,7 @@ impl Seeder {
             let after = candidates.get(index + 1).map_or(end, |next| next.t) - candidate.t;
             let width = candidate.smooth_width.min(before.max(after));
             let piece = candidate.jumps[0].piece;
-            match candidate.jumps.iter().find(|jump| jump.reach(tolerance) < tune("AB", ANCHOR_BELOW) * width) {
+            match candidate.jumps.iter().find(|jump| jump.reach(tolerance) < ANCHOR_BELOW * width) {
                 Some(jump) => {
                     let needed = degree + 1 - jump.order;
                     let allowed = self.max_multiplicity.min(degree.saturating_sub(jump.continuity)).max(1);
@@ -121,7 +160,7 @@ impl Seeder {
                 // Many small jumps close together bend the curve as a smooth derivative would.
                 None if piece > 0 => {
                     let gap = ((before + after) / 2.0).min(candidate.reach);
-                    let spans = tune("JD", 0.5) * root(gap / candidate.reach, degree + 1).powi(degree as i32);
+                    let spans = CROWD_WEIGHT * root(gap / candidate.reach, degree + 1).powi(degree as i32);
                     for weight in &mut weights[piece * CELLS - 1..=piece * CELLS] {
                         *weight += spans / 2.0;
                     }
@@ -167,14 +206,11 @@ impl Seeder {
         let (mut tight, mut loose) = (-16.0, 6.0);
         for _ in 0..HALVINGS {
             let middle = (tight + loose) / 2.0;
-            *(if self.plan(stand_in, &scaled(middle)).count() > count as f64 { &mut tight } else { &mut loose }) = middle;
+            *(if self.plan(stand_in, &scaled(middle)).count() > count as f64 { &mut tight } else { &mut loose }) =
+                middle;
         }
         scaled(loose)
     }
-}
-
-pub fn tune(name: &str, default: f64) -> f64 {
-    if cfg!(feature = "tune") { std::env::var(name).map_or(default, |v| v.parse().unwrap()) } else { default }
 }
 
 /// Anchors `needed` knots at `t`, in as many close groups as it takes to repeat none more than `allowed` times.
@@ -192,19 +228,23 @@ impl Plan {
     /// Near a multiple knot the spline is freer than elsewhere, so spans there can be wider by this much in all.
     fn freedom(&self, site: usize) -> f64 {
         let anchor = self.cells.sites[site].anchor;
-        if self.cells.form.repeats > 1 { 0.0 } else { tune("EF", 0.115) * anchor.saturating_sub(2) as f64 }
+        if self.cells.form.repeats > 1 { 0.0 } else { END_FREEDOM * anchor.saturating_sub(2) as f64 }
     }
 
     fn spans(&self, cells: &std::ops::Range<usize>) -> f64 {
         let weight: f64 = self.weights[cells.clone()].iter().sum();
-        (weight * tune("SM", 1.02) - self.freedom(cells.start) - self.freedom(cells.end)).ceil().max(1.0)
+        (weight * MARGIN - self.freedom(cells.start) - self.freedom(cells.end)).ceil().max(1.0)
     }
 
     /// The number of control points, which may be far too large to allocate.
     pub fn count(&self) -> f64 {
         let form = self.cells.form;
         let knots = |cells: std::ops::Range<usize>| {
-            let anchor = if cells.start == 0 && !form.periodic { 1 } else { self.cells.sites[cells.start].anchor.max(form.repeats) };
+            let anchor = if cells.start == 0 && !form.periodic {
+                1
+            } else {
+                self.cells.sites[cells.start].anchor.max(form.repeats)
+            };
             (self.spans(&cells) - 1.0) * form.repeats as f64 + anchor as f64
         };
         form.degree as f64 + self.cells.segments().map(knots).sum::<f64>()
@@ -215,9 +255,9 @@ impl Plan {
         let mut missing = (self.fewest_points as f64 - self.count()).max(0.0);
         for cells in self.cells.segments() {
             let spans = self.spans(&cells) + std::mem::take(&mut missing);
-            let (weights, head, tail) = (&self.weights[cells.clone()], self.freedom(cells.start), self.freedom(cells.end));
-            let fading = tune("EQ", 0.4);
-            let gained = |freedom: f64, spans: f64| freedom * (1.0 - fading.powi(spans.min(32.0) as i32));
+            let (weights, head, tail) =
+                (&self.weights[cells.clone()], self.freedom(cells.start), self.freedom(cells.end));
+            let gained = |freedom: f64, spans: f64| freedom * (1.0 - FREEDOM_FADING.powi(spans.min(32.0) as i32));
             let reached = |index: f64| index + gained(head, index) + gained(tail, spans) - gained(tail, spans - index);
             let unit = weights.iter().sum::<f64>() / reached(spans);
             let shares = (1..spans as usize).map(|index| unit * reached(index as f64));

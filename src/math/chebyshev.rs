@@ -149,11 +149,6 @@ pub fn bound<T: Linear>(series: &[T]) -> f64 {
     series.iter().map(|c| c.norm()).sum()
 }
 
-/// Bounds the rounding in [`variation`], and the effect of a few roundings in its argument.
-pub fn evaluation_rounding<T: Linear>(series: &[T]) -> f64 {
-    6.0 * EPS * series.iter().enumerate().skip(1).map(|(k, c)| ((k + 1) * (k + 1)) as f64 * c.norm()).sum::<f64>()
-}
-
 /// Markov's factor: how much larger than a polynomial of this degree its derivative of this order can be.
 pub fn markov(degree: usize, order: usize) -> f64 {
     (0..order).map(|j| (degree * degree).saturating_sub(j * j) as f64 / (2 * j + 1) as f64).product()

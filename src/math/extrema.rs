@@ -5,7 +5,7 @@
 //! percent; where that is not enough, the intervals that could still hold the maximum are halved.
 
 use super::chebyshev::{cos_pi, evaluate};
-use super::lanes::Lanes;
+use super::lanes::{Lanes, norms};
 use super::tables::Tables;
 use super::{EPS, Linear, Vector};
 use std::f64::consts::PI;
@@ -83,13 +83,13 @@ impl PeakFinder {
     #[inline(always)]
     pub fn find<L: Lanes>(&mut self, series: &[Vector], dim: usize, tightness: Tightness) -> Peak {
         static GRIDS: Tables<AngleGrid> = Tables::new();
-        let (mut total, mut bend) = (0.0, 0.0);
-        for (k, &coefficient) in series.iter().enumerate() {
-            let lanes = L::load(coefficient);
-            let norm = lanes.mul(lanes).sum().sqrt();
-            total += norm;
-            bend += norm * (k * k) as f64;
+        let (mut total, mut bend, mut degrees) = (L::zero(), L::zero(), L::load(Vector([0.0, 1.0, 2.0, 3.0])));
+        for four in series.chunks(4) {
+            let sizes = norms::<L>(four);
+            (total, bend) = (total.add(sizes), sizes.mul_add(degrees.mul(degrees), bend));
+            degrees = degrees.add(L::splat(4.0));
         }
+        let (total, bend) = (total.sum(), bend.sum());
         if !bend.is_finite() || !total.is_finite() {
             return Peak { upper: f64::INFINITY, ..Peak::default() };
         }
@@ -134,7 +134,12 @@ impl PeakFinder {
             peak.x = sign * grid.nodes[node / 4][node % 4];
             if peak.upper - sampled > tightness.absolute.max(tightness.relative * sampled) {
                 rounding += 12.0 * EPS * (bend + total);
-                self.tighten(series, &mut peak, slack, Tightness { absolute: tightness.absolute.max(rounding), ..tightness });
+                self.tighten(
+                    series,
+                    &mut peak,
+                    slack,
+                    Tightness { absolute: tightness.absolute.max(rounding), ..tightness },
+                );
             }
         }
         Peak { lower: (peak.lower - rounding).max(0.0), upper: peak.upper + rounding, ..peak }
@@ -145,25 +150,32 @@ impl PeakFinder {
     fn tighten(&mut self, series: &[Vector], peak: &mut Peak, slack: f64, tightness: Tightness) {
         let count = 4 * self.squares.len();
         let step = PI / count as f64;
-        let norm_at = |node: usize| {
+        let square_at = |node: usize| {
             let index = if node < count / 2 { node } else { count / 2 + (count - 1 - node) };
-            self.squares[index / 4][index % 4].sqrt()
+            self.squares[index / 4][index % 4]
         };
-        // The sum is even about 0 and π, so the two outer intervals have the same value at both ends.
+        let enough = |lower: f64| (lower + tightness.absolute.max(tightness.relative * lower)).max(tightness.ignored);
+        let (harmless, mut settled) = ((enough(peak.lower) - slack).max(0.0).powi(2), 0.0_f64);
         self.pending.clear();
-        self.pending.extend((0..=count).map(|node| Bracket {
-            angle: (node as f64 - 0.5) * step,
-            depth: 0,
-            norms: [norm_at(node.saturating_sub(1)), norm_at(node.min(count - 1))],
-        }));
-        let (mut upper, mut next) = (0.0_f64, 0);
+        for node in 0..=count {
+            // The sum is even about 0 and π, so the two outer intervals have the same value at both ends.
+            let squares = [square_at(node.saturating_sub(1)), square_at(node.min(count - 1))];
+            match squares[0].max(squares[1]) {
+                square if square < harmless => settled = settled.max(square),
+                _ => self.pending.push(Bracket {
+                    angle: (node as f64 - 0.5) * step,
+                    depth: 0,
+                    norms: squares.map(f64::sqrt),
+                }),
+            }
+        }
+        let (mut upper, mut next) = (if self.pending.len() > count { 0.0 } else { settled.sqrt() + slack }, 0);
         // Breadth first, so that the lower bound has risen before any interval is halved deeply.
         while let Some(&Bracket { angle, depth, norms }) = self.pending.get(next) {
             next += 1;
             let shrink = 1.0 / f64::from(1_u32 << depth);
             let bound = norms[0].max(norms[1]) + slack * shrink * shrink;
-            let enough = (peak.lower + tightness.absolute.max(tightness.relative * peak.lower)).max(tightness.ignored);
-            if bound <= enough || depth == MAX_DEPTH || self.pending.len() > 2 * MAX_EVALUATIONS {
+            if bound <= enough(peak.lower) || depth == MAX_DEPTH || self.pending.len() > 2 * MAX_EVALUATIONS {
                 upper = upper.max(bound);
                 continue;
             }

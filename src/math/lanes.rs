@@ -35,6 +35,18 @@ pub trait Lanes: Copy {
     }
 }
 
+/// The norms of the first four vectors; zero for those that are missing.
+#[inline(always)]
+pub fn norms<L: Lanes>(vectors: &[Vector]) -> L {
+    let mut squares = [L::zero(); 4];
+    for (index, square) in squares.iter_mut().enumerate() {
+        if let Some(&vector) = vectors.get(index) {
+            *square = L::load(vector).mul(L::load(vector));
+        }
+    }
+    L::sums(squares).sqrt()
+}
+
 pub trait Kernel {
     type Output;
     fn run<L: Lanes>(self) -> Self::Output;

@@ -38,10 +38,6 @@ impl Piece<'_> {
         ((t - self.start) - (self.end - t)) / self.width()
     }
 
-    pub fn at(&self, t: f64) -> Vector {
-        chebyshev::evaluate(self.series, self.local(t))
-    }
-
     /// The value at the start.
     pub fn first(&self) -> Vector {
         self.series.iter().rev().fold(Vector::ZERO, |sum, &coefficient| coefficient - sum)
@@ -114,15 +110,6 @@ impl Piecewise {
         (0..self.len()).map(|index| self.piece(index))
     }
 
-    /// The piece that holds `t`; at a break, the one that starts there.
-    pub fn locate(&self, t: f64) -> usize {
-        self.breaks[1..self.len()].partition_point(|&place| place <= t)
-    }
-
-    pub fn at(&self, t: f64) -> Vector {
-        self.piece(self.locate(t)).at(t)
-    }
-
     /// Drops from each piece the terms that sum to no more than `allowance` less its error, and adds them to that.
     pub fn chop(&mut self, allowance: f64) {
         let (mut read, mut written) = (0, 0);
@@ -162,7 +149,9 @@ impl Piecewise {
     }
 
     fn reach_from(&self, origin: Vector) -> f64 {
-        let size = |piece: Piece| (piece.series[0] - origin).norm() + chebyshev::bound(&piece.series[1..piece.series.len().min(3)]);
+        let size = |piece: Piece| {
+            (piece.series[0] - origin).norm() + chebyshev::bound(&piece.series[1..piece.series.len().min(3)])
+        };
         self.pieces().map(size).fold(0.0, f64::max)
     }
 }

@@ -51,7 +51,10 @@ pub fn even_resampling(count: usize) -> Cow<'static, Vec<Vector>> {
         let nodes = &Gauss::with_nodes(count).nodes;
         let lagrange = |node: usize, step: usize| -> f64 {
             let x = step as f64 / (2 * count - 1) as f64;
-            (0..count).filter(|&other| other != node).map(|other| (x - nodes[other]) / (nodes[node] - nodes[other])).product()
+            (0..count)
+                .filter(|&other| other != node)
+                .map(|other| (x - nodes[other]) / (nodes[node] - nodes[other]))
+                .product()
         };
         let entry = |row: usize, step: usize| {
             let sign = if row.is_multiple_of(2) { 1.0 } else { -1.0 };

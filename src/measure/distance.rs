@@ -33,12 +33,13 @@ pub struct PieceDistance {
 /// How tight the bounds must be.
 #[derive(Clone, Copy)]
 pub enum Goal {
-    /// To about a percent on every piece, and tighter where that decides whether this tolerance holds.
+    /// To a few percent, and tighter where that decides whether this tolerance holds.
     Tolerance(f64),
 }
 
-/// The slack accepted away from the tolerance. A percent of error is a quarter percent of a cubic's control points.
-const LOOSE: f64 = 0.03;
+/// The slack accepted in the largest distance: under a tolerance, with none, and where it decides the verdict.
+const LOOSE: f64 = 0.1;
+const FAIR: f64 = 0.01;
 const TIGHT: f64 = 1e-6;
 /// Coefficients that sum to less than this share of the largest are bounded by that sum, and not sampled.
 const NEGLIGIBLE: f64 = 1e-3;
@@ -55,10 +56,10 @@ struct Prove<'a> {
     goal: Goal,
 }
 
-/// Bounds the rounding in [`evaluate_four`], apart from that of the constant.
+/// Bounds the rounding in [`evaluate_four`], apart from that of the constant, and the effect of a few roundings in its
+/// argument. Both grow with the square of a term's degree.
 #[inline(always)]
 fn evaluation_rounding<L: Lanes>(series: &[Vector]) -> f64 {
-    // As chebyshev::evaluation_rounding, but lane by lane, which needs only one square root.
     let mut sum = L::zero();
     for (k, &coefficient) in series.iter().enumerate().skip(1) {
         let lanes = L::load(coefficient);
@@ -93,8 +94,10 @@ impl Kernel for Prove<'_> {
             let mut largest = L::zero();
             for (nodes, values) in grid.nodes.chunks(4).zip(values.as_chunks_mut::<4>().0) {
                 let nodes = L::load(Vector::from_slice(nodes));
-                let on_a = evaluate_four(a.series, constant, nodes.mul_add(L::splat(a_half), L::splat(a_middle)).store());
-                let on_b = evaluate_four(b.series, L::zero(), nodes.mul_add(L::splat(b_half), L::splat(b_middle)).store());
+                let on_a =
+                    evaluate_four(a.series, constant, nodes.mul_add(L::splat(a_half), L::splat(a_middle)).store());
+                let on_b =
+                    evaluate_four(b.series, L::zero(), nodes.mul_add(L::splat(b_half), L::splat(b_middle)).store());
                 for i in 0..4 {
                     let difference = on_a[i].sub(on_b[i]);
                     values[i] = difference.store();
@@ -117,7 +120,11 @@ impl Kernel for Prove<'_> {
                 }
                 (length, tail) = (length - 1, longer);
             }
-            let loose = Tightness { relative: LOOSE, absolute: 0.0, ignored: furthest };
+            let loose = Tightness {
+                relative: if tolerance.is_finite() { LOOSE } else { FAIR },
+                absolute: 0.0,
+                ignored: furthest,
+            };
             let mut peak = finder.find::<L>(&series[..length], dim, loose);
             if peak.upper + tail + floor > tolerance && peak.lower - tail + floor < tolerance {
                 let tight = Tightness { relative: TIGHT, absolute: 0.0, ignored: (tolerance - floor) * (1.0 - TIGHT) };

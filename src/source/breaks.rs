@@ -104,7 +104,7 @@ impl Window {
                 let gap = gap(x);
                 x -= gap[k - 1].dot(gap[k]) / gap[k].dot(gap[k]);
             }
-            if gap(x)[0].norm() <= 100.0 * noise {
+            if gap(x)[0].norm() <= 1e3 * noise {
                 return Ok((3.0..=9.0).contains(&x).then(|| Break::Kink(self.t[0] + x * self.step())));
             }
         }

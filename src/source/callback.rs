@@ -134,7 +134,8 @@ impl Shape for Callback {
         let affordable = job.report.calls + parameters.len() as u64 <= job.max_calls;
         ensure!(affordable, Tolerance, "the job needs more than max_calls = {} calls", job.max_calls);
         let mut values = Vec::new();
-        for (index, (parameters, out)) in parameters.chunks(BATCH).zip(out.chunks_mut(BATCH * (order + 1))).enumerate() {
+        for (index, (parameters, out)) in parameters.chunks(BATCH).zip(out.chunks_mut(BATCH * (order + 1))).enumerate()
+        {
             if index > 0 {
                 job.step()?;
             }

@@ -1,6 +1,7 @@
 //! One interval's samples as Chebyshev series, and what their decay says about the error.
 
-use crate::math::chebyshev::{self, Grid};
+use crate::math::chebyshev::{self, Grid, evaluate_four};
+use crate::math::lanes::{Kernel, Lanes, dispatch, norms};
 use crate::math::piecewise::Piece;
 use crate::math::{EPS, Linear, Vector, resolution};
 
@@ -29,10 +30,8 @@ impl Expansion {
     /// `values` were sampled at `parameters`, the doubles nearest to the grid's nodes on `start..end`.
     pub fn fit(&mut self, grid: &Grid, (start, end): (f64, f64), parameters: &[f64], values: &[Vector; NODES]) {
         let origin = values[DEGREE / 2];
-        grid.interpolate(&mut values.map(|value| value - origin), &mut self.series);
-        let swing = self.series[1].norm() + self.series[2].norm();
+        let swing = dispatch(Interpolate { expansion: self, grid, values, origin });
         self.floor = 16.0 * EPS * (origin.norm() + swing);
-        self.estimate();
         // Far from zero, or beside a break, the samples lie measurably off the nodes: slide them there.
         let off_node = resolution(start, end).max(parameters[0] - start).max(end - parameters[DEGREE]);
         let slip = off_node / (end - start);
@@ -41,19 +40,17 @@ impl Expansion {
                 let piece = Piece { start, end, series: &self.series, error: 0.0 };
                 let at = |x: f64| chebyshev::variation(piece.series, x);
                 let slide = |j: usize| (values[j] - origin) - (at(piece.local(parameters[j])) - at(grid.nodes[j]));
-                grid.interpolate(&mut std::array::from_fn::<_, NODES, _>(slide), &mut self.series);
+                let values = &std::array::from_fn(slide);
+                dispatch(Interpolate { expansion: self, grid, values, origin: Vector::ZERO });
             }
-            self.estimate();
         }
         self.series[0] += origin;
         self.error += EPS * origin.norm();
     }
 
-    fn estimate(&mut self) {
-        let (middle, tail) = (chebyshev::bound(&self.series[9..13]), chebyshev::bound(&self.series[13..]));
-        // What is cut off is far less than the tail when the decay is fast, and some four times more at a corner.
-        let decay = if tail > 0.0 { tail / middle } else { 0.0 };
-        (self.length, self.error, self.slow) = (NODES, tail * (8.0 * decay).clamp(0.25, 4.0), decay > SLOW_DECAY);
+    /// The largest distance to some samples.
+    pub fn misfit(&self, span: (f64, f64), samples: &[(f64, Vector)]) -> f64 {
+        dispatch(Misfit(self.piece(span), samples))
     }
 
     pub fn piece(&self, (start, end): (f64, f64)) -> Piece<'_> {
@@ -63,12 +60,61 @@ impl Expansion {
     /// Drops the coefficients that are no larger than noise at the level of the tail would make them.
     pub fn drop_noise(&mut self) {
         let level = 3.0 * chebyshev::bound(&self.series[9..]) / 8.0;
-        self.length = self.series.iter().rposition(|c| c.norm() > level).map_or(1, |last| last + 1);
+        self.length = 1 + self.series[1..].windows(2).take_while(|pair| pair.iter().any(|c| c.norm() > level)).count();
     }
 
     /// Drops coefficients that are only rounding, which derivatives would magnify.
     pub fn drop_rounding(&mut self) {
         let (length, dropped) = chebyshev::chop(&self.series[..self.length], self.floor / 2.0);
         (self.length, self.error) = (length, self.error.max(dropped));
+    }
+}
+
+/// Interpolates the values less the origin and estimates the error. Gives about half the size of the piece.
+struct Interpolate<'a> {
+    expansion: &'a mut Expansion,
+    grid: &'a Grid,
+    values: &'a [Vector; NODES],
+    origin: Vector,
+}
+
+impl Kernel for Interpolate<'_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> f64 {
+        let (expansion, mut values) = (self.expansion, *self.values);
+        for value in &mut values {
+            *value = L::load(*value).sub(L::load(self.origin)).store();
+        }
+        self.grid.interpolate_in::<L>(&mut values, &mut expansion.series);
+        let (middle, tail) = (norms::<L>(&expansion.series[9..]).sum(), norms::<L>(&expansion.series[13..]).sum());
+        // What is cut off is far less than the tail when the decay is fast, and some four times more at a corner.
+        let decay = if tail > 0.0 { tail / middle } else { 0.0 };
+        (expansion.length, expansion.slow) = (NODES, decay > SLOW_DECAY);
+        expansion.error = tail * (8.0 * decay).clamp(0.25, 4.0);
+        norms::<L>(&expansion.series[1..]).sum()
+    }
+}
+
+struct Misfit<'a>(Piece<'a>, &'a [(f64, Vector)]);
+
+impl Kernel for Misfit<'_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> f64 {
+        let (piece, stretch, mut largest) = (self.0, 2.0 / self.0.width(), L::zero());
+        for samples in self.1.chunks(4) {
+            let samples = [0, 1, 2, 3].map(|i| &samples[i.min(samples.len() - 1)]);
+            let places = Vector(samples.map(|sample| (sample.0 - piece.start) * stretch - 1.0));
+            let mut squares = evaluate_four(piece.series, L::load(piece.series[0]), places);
+            for (square, sample) in squares.iter_mut().zip(samples) {
+                let difference = square.sub(L::load(sample.1));
+                *square = difference.mul(difference);
+            }
+            largest = largest.max(L::sums(squares));
+        }
+        largest.largest().sqrt()
     }
 }

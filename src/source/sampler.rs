@@ -18,8 +18,8 @@ use std::ops::Range;
 
 /// The default feature size, as a share of the domain.
 const FEATURE_SHARE: f64 = 1.0 / 128.0;
-/// The widest gap between nodes, as a share of their interval: sin(π / 16) / 2.
-const WIDEST_GAP: f64 = 0.0976;
+/// The first intervals are this many features wide. Wider ones mostly fail, narrower ones make more pieces to fit.
+const FEATURES_PER_INTERVAL: f64 = 22.0;
 /// Noise may take this share of the tolerance. Beyond it, a jump near the tolerance could pass for noise.
 const NOISE_SHARE: f64 = 0.5;
 /// With no tolerance given, noise may take this share of the source's size.
@@ -71,7 +71,13 @@ struct Sampler<'a> {
     shortfall: Option<(f64, Error)>,
 }
 
-pub fn sample(shape: &dyn Shape, hints: &SourceOptions, demand: &Demand, budget: u64, job: &mut Job) -> Result<StandIn> {
+pub fn sample(
+    shape: &dyn Shape,
+    hints: &SourceOptions,
+    demand: &Demand,
+    budget: u64,
+    job: &mut Job,
+) -> Result<StandIn> {
     let ((start, end), grid) = (shape.domain(), Grid::of_degree(DEGREE));
     let mut sampler = Sampler {
         probe: Probe { shape, job, budget },
@@ -108,11 +114,15 @@ impl Sampler<'_> {
     fn first_generation(&mut self, hints: &SourceOptions) -> Result<Vec<Interval>> {
         let (start, end) = self.probe.shape.domain();
         let feature = hints.feature_size.unwrap_or(FEATURE_SHARE * (end - start));
-        let widest = (feature / WIDEST_GAP).max(1e3 * resolution(start, end));
+        let widest = (feature * FEATURES_PER_INTERVAL).max(1e3 * resolution(start, end));
         let most = ((end - start) / widest).ceil() + hints.breaks.len() as f64;
-        let affordable = most <= MAX_PIECES as f64 && self.probe.affords(most as usize * (NODES + 1));
-        let needed = most * (NODES + 1) as f64;
-        ensure!(affordable, Tolerance, "the feature size and breaks alone need {needed} calls, more than max_calls allows");
+        let needed = most * (NODES + 1) as f64 + ((end - start) / feature).ceil();
+        let affordable = most <= MAX_PIECES as f64 && needed <= self.probe.budget as f64;
+        ensure!(
+            affordable,
+            Tolerance,
+            "the feature size and breaks alone need {needed} calls, more than max_calls allows"
+        );
         let (mut intervals, mut low) = (Vec::with_capacity(most as usize), start);
         for &high in hints.breaks.iter().chain([&end]) {
             let first = if low == start { low } else { low.next_up() };
@@ -120,20 +130,28 @@ impl Sampler<'_> {
             let count = ((high - low) / widest).ceil().max(1.0);
             for index in 0..count as usize {
                 let [a, b] = [index, index + 1].map(|edge| between(low, high, edge as f64 / count));
-                let witnesses = intervals.len()..intervals.len() + 1;
-                let sampled = (a.max(first), b.min(last));
+                let (sampled, guards) = ((a.max(first), b.min(last)), self.parameters.len());
+                self.place_guards(sampled, feature.max(widest / FEATURES_PER_INTERVAL), intervals.len());
+                let witnesses = guards..self.parameters.len();
                 intervals.push(Interval { span: (a, b), sampled, witnesses, parent_error: 0.0, singular_end: None });
             }
             low = high;
         }
-        // Steps of the golden ratio never fall in with a grid, so a period that the nodes miss shows here.
-        let off_grid = |(index, interval): (usize, &Interval)| {
-            between(interval.sampled.0, interval.sampled.1, 0.05 + 0.9 * ((index + 1) as f64 * 0.618_033_988_749_895).fract())
-        };
-        self.parameters.extend(intervals.iter().enumerate().map(off_grid));
         self.probe.jets(&self.parameters, 0, &mut self.values)?;
         self.witnesses.extend(self.parameters.iter().copied().zip(self.values.iter().copied()));
         Ok(intervals)
+    }
+
+    /// Adds parameters wherever the nodes would lie further apart than `feature`, and always one off the grid.
+    fn place_guards(&mut self, (start, end): (f64, f64), feature: f64, index: usize) {
+        let half = (end - start) / 2.0;
+        for pair in self.grid.nodes.windows(2) {
+            let (low, gap) = (start + (pair[0] + 1.0) * half, (pair[1] - pair[0]) * half);
+            let steps = (gap / feature) as usize + 1;
+            self.parameters.extend((1..steps).map(|step| (low + gap * step as f64 / steps as f64).min(end)));
+        }
+        // Steps of the golden ratio never fall in with a grid, so a period that the nodes miss shows here.
+        self.parameters.push(between(start, end, 0.05 + 0.9 * ((index + 1) as f64 * 0.618_033_988_749_895).fract()));
     }
 
     /// Samples and interpolates a generation.
@@ -158,7 +176,7 @@ impl Sampler<'_> {
             }
             let position = &mut self.expansions[index * self.supplied];
             let witnesses = &self.witnesses[interval.witnesses.clone()];
-            position.error = position.error.max(misfit(position, interval.span, witnesses).0);
+            position.error = position.error.max(position.misfit(interval.span, witnesses));
         }
         Ok(())
     }
@@ -168,7 +186,8 @@ impl Sampler<'_> {
         let layers = &self.expansions[index * self.supplied..][..self.supplied];
         let target = |order: usize| self.demand.target(order, self.size);
         let top = &layers[self.supplied - 1];
-        let derived_fails = |order: usize| top.piece(span).derivative_uncertainty(order + 1 - self.supplied) > target(order);
+        let derived_fails =
+            |order: usize| top.piece(span).derivative_uncertainty(order + 1 - self.supplied) > target(order);
         let top_fails = top.error > top.floor && (self.supplied..=self.demand.order).any(derived_fails);
         let fails = |order: usize| layers[order].error > target(order).max(layers[order].floor);
         (0..self.supplied).find(|&order| fails(order)).or(top_fails.then_some(self.supplied - 1))
@@ -176,7 +195,8 @@ impl Sampler<'_> {
 
     /// Accepts what it can of a generation, and returns the next.
     fn judge(&mut self, intervals: &[Interval]) -> Result<Vec<Interval>> {
-        let verdicts: Vec<_> = intervals.iter().enumerate().map(|(i, interval)| self.unresolved(i, interval.span)).collect();
+        let verdicts: Vec<_> =
+            intervals.iter().enumerate().map(|(i, interval)| self.unresolved(i, interval.span)).collect();
         let (mut next, mut open) = (Vec::new(), Vec::new());
         for (index, interval) in intervals.iter().enumerate() {
             let Some(order) = verdicts[index] else {
@@ -219,7 +239,7 @@ impl Sampler<'_> {
         layer.drop_noise();
         let own: Vec<_> = self.samples(index, order).collect();
         let witnesses = if order == 0 { &self.witnesses[interval.witnesses.clone()] } else { &[] };
-        layer.error = NOISE_MARGIN * misfit(&layer, interval.span, &own).0.max(misfit(&layer, interval.span, witnesses).0);
+        layer.error = NOISE_MARGIN * layer.misfit(interval.span, &own).max(layer.misfit(interval.span, witnesses));
         let allowed = match NOISE_SHARE * self.demand.tolerance[order] {
             share if order == 0 && self.demand.target(0, 1.0) == 0.0 => share.min(NOISE_WITHOUT_TOLERANCE * self.size),
             share => share,
@@ -231,7 +251,8 @@ impl Sampler<'_> {
     }
 
     fn samples(&self, index: usize, order: usize) -> impl Iterator<Item = (f64, Vector)> + '_ {
-        (index * NODES..(index + 1) * NODES).map(move |at| (self.parameters[at], self.values[at * self.supplied + order]))
+        (index * NODES..(index + 1) * NODES)
+            .map(move |at| (self.parameters[at], self.values[at * self.supplied + order]))
     }
 
     /// Why the open intervals cannot be resolved within the budget, if they cannot.
@@ -251,7 +272,8 @@ impl Sampler<'_> {
         for &(index, order, _) in open.iter().step_by(open.len().div_ceil(TRIALS)) {
             let (start, end) = intervals[index].span;
             let span = (between(start, end, 0.3), between(start, end, 0.3 + 0.7 * share));
-            let parameters: [f64; NODES] = std::array::from_fn(|j| between(span.0, span.1, (self.grid.nodes[j] + 1.0) / 2.0));
+            let parameters: [f64; NODES] =
+                std::array::from_fn(|j| between(span.0, span.1, (self.grid.nodes[j] + 1.0) / 2.0));
             let (values, mut trial) = (self.probe.layer(&parameters, order)?, Expansion::EMPTY);
             trial.fit(self.grid, span, &parameters, &std::array::from_fn(|j| values[j]));
             if trial.error <= self.demand.tolerance[order].max(trial.floor) {
@@ -261,7 +283,14 @@ impl Sampler<'_> {
         Ok(Some(format!("it has noise above the tolerance, or more detail than max_calls = {max_calls} calls can see")))
     }
 
-    fn split(&mut self, index: usize, interval: &Interval, order: usize, search: bool, next: &mut Vec<Interval>) -> Result<()> {
+    fn split(
+        &mut self,
+        index: usize,
+        interval: &Interval,
+        order: usize,
+        search: bool,
+        next: &mut Vec<Interval>,
+    ) -> Result<()> {
         let (layer, (start, end)) = (self.expansions[index * self.supplied + order], interval.span);
         let found = if search && layer.slow && interval.singular_end.is_none() {
             let negligible = 0.05 * self.demand.target(order, self.size).min(0.01 * layer.error);
@@ -301,19 +330,30 @@ impl Sampler<'_> {
             above = between(start, end, template.singular_end.map_or(0.5, |side| [0.25, 0.75][side]));
             (below, template.parent_error) = (above, layer.error);
         }
-        let end_of = |inner: usize| if singular { Some(inner) } else { template.singular_end.filter(|&side| side != inner) };
+        let end_of =
+            |inner: usize| if singular { Some(inner) } else { template.singular_end.filter(|&side| side != inner) };
         let (first, last) = template.sampled;
         for (span, sampled, inner) in [((start, above), (first, below), 1), ((above, end), (above, last), 0)] {
-            self.add_interval(index, interval, Interval { span, sampled, singular_end: end_of(inner), ..template.clone() }, next);
+            self.add_interval(
+                index,
+                interval,
+                Interval { span, sampled, singular_end: end_of(inner), ..template.clone() },
+                next,
+            );
         }
         Ok(())
     }
 
-    /// Hands a new interval its parent's samples, and the parent's worst witness, so that nothing seen is forgotten.
+    /// Hands a new interval its parent's samples and witnesses, so that nothing seen is forgotten.
     fn add_interval(&mut self, index: usize, parent: &Interval, child: Interval, next: &mut Vec<Interval>) {
-        let worst = misfit(&self.expansions[index * self.supplied], parent.span, &self.witnesses[parent.witnesses.clone()]).1;
         let (first, mut witnesses) = (self.witnesses.len(), std::mem::take(&mut self.witnesses));
-        witnesses.extend(self.samples(index, 0).chain(worst).filter(|&(t, _)| child.sampled.0 < t && t < child.sampled.1));
+        let inside = |t: f64| child.sampled.0 < t && t < child.sampled.1;
+        for inherited in parent.witnesses.clone() {
+            if inside(witnesses[inherited].0) {
+                witnesses.push(witnesses[inherited]);
+            }
+        }
+        witnesses.extend(self.samples(index, 0).filter(|&(t, _)| inside(t)));
         next.push(Interval { witnesses: first..witnesses.len(), ..child });
         self.witnesses = witnesses;
     }
@@ -340,7 +380,8 @@ impl Sampler<'_> {
     fn assemble(mut self, ends: [Vector; 2]) -> Result<StandIn> {
         self.accepted.sort_unstable_by(|a, b| a.span.0.total_cmp(&b.span.0));
         let (count, start) = (self.accepted.len(), self.accepted[0].span.0);
-        let mut layers: Vec<_> = (0..=self.demand.order).map(|_| Piecewise::starting_at(start, count, count * NODES)).collect();
+        let mut layers: Vec<_> =
+            (0..=self.demand.order).map(|_| Piecewise::starting_at(start, count, count * NODES)).collect();
         let mut derivative = Vec::new();
         for &Accepted { span, index } in &self.accepted {
             let kept = &mut self.kept[index..][..self.supplied];
@@ -360,7 +401,8 @@ impl Sampler<'_> {
                 let slack = lower.derivative(1, &mut derivative) + lower.derivative_uncertainty(1) + upper.error;
                 let mismatch = (chebyshev::evaluate(&derivative, 0.0) - chebyshev::evaluate(upper.series, 0.0)).norm();
                 if mismatch > (10.0 * slack).max(self.demand.tolerance[order + 1]) {
-                    let message = format!("the callback's derivative {} is off by {mismatch:.3e} at t = {t}", order + 1);
+                    let message =
+                        format!("the callback's derivative {} is off by {mismatch:.3e} at t = {t}", order + 1);
                     return Err(self.probe.job.blame(t, Error::Callback(message)));
                 }
             }
@@ -373,18 +415,4 @@ impl Sampler<'_> {
         }
         Ok(StandIn { dim: self.probe.shape.dim(), layers, joints, ends, certified: false, shortfall: self.shortfall })
     }
-}
-
-/// The largest distance from an expansion to some samples, and the sample that has it.
-fn misfit(expansion: &Expansion, span: (f64, f64), samples: &[(f64, Vector)]) -> (f64, Option<(f64, Vector)>) {
-    let (piece, mut worst) = (expansion.piece(span), (0.0, None));
-    for samples in samples.chunks(4) {
-        let (places, mut values) = ([0, 1, 2, 3].map(|i| samples.get(i).map_or(0.0, |s| piece.local(s.0))), [Vector::ZERO; 4]);
-        chebyshev::evaluate_many(piece.series, piece.series[0], &places, &mut values);
-        for (&sample, value) in samples.iter().zip(values) {
-            let distance = (value - sample.1).norm();
-            worst = if distance > worst.0 { (distance, Some(sample)) } else { worst };
-        }
-    }
-    worst
 }

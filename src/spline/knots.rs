@@ -109,7 +109,11 @@ impl Knots {
 
     /// The number, start and end of each span that is not empty.
     pub fn spans(&self) -> impl DoubleEndedIterator<Item = (usize, f64, f64)> + '_ {
-        self.inside().windows(2).enumerate().filter(|(_, ends)| ends[0] < ends[1]).map(|(i, ends)| (i, ends[0], ends[1]))
+        self.inside()
+            .windows(2)
+            .enumerate()
+            .filter(|(_, ends)| ends[0] < ends[1])
+            .map(|(i, ends)| (i, ends[0], ends[1]))
     }
 
     /// The distinct knots strictly inside the domain, with their multiplicities.

@@ -1,0 +1,43 @@
+BUILD ?= build
+# Where CMake is missing, it comes from PyPI into the build folder.
+CMAKE := $(or $(shell command -v cmake),$(abspath $(BUILD))/tools/cmake/data/bin/cmake)
+CTEST := $(dir $(CMAKE))ctest --test-dir $(BUILD)/cmake --output-on-failure --no-tests=error -j 2
+CONFIGURE = $(CMAKE) -S . -B $(BUILD)/cmake -DCMAKE_BUILD_TYPE=Release -DRESPLINE_TESTS=ON --log-level=NOTICE
+COMPILE = $(CMAKE) --build $(BUILD)/cmake -j 2
+
+.PHONY: all demo test memcheck bench header pictures clean
+
+all: $(CMAKE)
+	$(CONFIGURE)
+	$(COMPILE)
+
+demo: $(CMAKE)
+	$(CONFIGURE)
+	$(COMPILE) --target example_fit
+	$(BUILD)/cmake/examples_c/example_fit $(BUILD)/fit.svg
+
+test: all
+	cargo test --locked
+	cargo test --locked --features portable --target-dir target/portable --lib --test api
+	$(CTEST)
+
+memcheck: all
+	$(CTEST) -L memcheck -T memcheck
+
+bench: $(CMAKE)
+	$(CONFIGURE) -DRESPLINE_BENCHMARKS=ON
+	$(COMPILE) --target bench
+	$(BUILD)/cmake/benches/bench
+
+header:
+	RESPLINE_WRITE_HEADER=1 cargo test --locked --test header
+
+pictures: all
+	$(CTEST) -L example
+	cp $(BUILD)/cmake/examples_c/*.svg docs/images/
+
+clean:
+	rm -rf $(BUILD) target
+
+$(abspath $(BUILD))/tools/cmake/data/bin/cmake:
+	python3 -m pip install --quiet --disable-pip-version-check --target $(BUILD)/tools cmake

@@ -1,0 +1,8 @@
+enable_language(CXX)
+find_path(OCCT_INCLUDE_DIR Standard.hxx PATH_SUFFIXES opencascade REQUIRED)
+respline_program(bench bench.cpp)
+target_include_directories(bench SYSTEM PRIVATE "${OCCT_INCLUDE_DIR}")
+foreach(name TKGeomBase TKG3d TKG2d TKMath TKernel)
+  find_library(OCCT_${name} ${name} REQUIRED)
+  target_link_libraries(bench PRIVATE "${OCCT_${name}}")
+endforeach()

@@ -1,0 +1,4 @@
+// Each job beside Open CASCADE. docs/performance.md has the method and the current figures.
+#include "callbacks.hpp"
+
+int main() { bench_callbacks(); }

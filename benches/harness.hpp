@@ -1,0 +1,109 @@
+// Times respline and Open CASCADE on the same cases, checks both by sampling, and prints a table.
+#pragma once
+#include <respline.h>
+
+#include <Geom_BSplineCurve.hxx>
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <cstdio>
+#include <functional>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
+
+using Spline = Handle(Geom_BSplineCurve);
+
+inline void must(rsp_status status) {
+    if (status != RSP_OK) throw std::runtime_error(rsp_last_error());
+}
+
+// Open CASCADE's approximators join polynomial pieces, so C2 needs degree 5.
+inline GeomAbs_Shape smoothest(int degree) { return degree >= 5 ? GeomAbs_C2 : GeomAbs_C1; }
+
+inline Spline to_kernel(const rsp_curve *curve) {
+    int count = rsp_curve_count(curve), degree = rsp_curve_degree(curve);
+    TColgp_Array1OfPnt poles(1, count);
+    const double *p = rsp_curve_points(curve), *flat = rsp_curve_knots(curve);
+    for (int i = 0; i < count; i++) poles(i + 1) = gp_Pnt(p[3 * i], p[3 * i + 1], p[3 * i + 2]);
+    std::vector<double> values;
+    std::vector<int> repeats;
+    for (int i = 0; i <= count + degree; i++) {
+        if (i == 0 || flat[i] != flat[i - 1]) values.push_back(flat[i]), repeats.push_back(0);
+        repeats.back()++;
+    }
+    return new Geom_BSplineCurve(poles, {values[0], 1, int(values.size())}, {repeats[0], 1, int(repeats.size())}, degree);
+}
+
+// The fastest of several runs, in seconds.
+inline double fastest(const std::function<void()> &run) {
+    double best = INFINITY, spent = 0;
+    for (int runs = 0; runs < 3 || (runs < 200 && spent < 0.05); runs++) {
+        auto start = std::chrono::steady_clock::now();
+        run();
+        double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+        best = std::min(best, seconds), spent += seconds;
+    }
+    return best;
+}
+
+class Table {
+  public:
+    explicit Table(std::string name) : job(std::move(name)) {
+        std::printf("\n%s\n%-30s %15s %15s %19s %13s\n", job.c_str(), "respline / Open CASCADE", "points", "calls",
+                    "microseconds", "error / tol");
+    }
+
+    // `calls` counts callback evaluations, if the case has a callback. `error` measures a result by sampling.
+    void row(const std::string &name, int degree, double tolerance, const std::function<rsp_curve *()> &ours,
+             const std::function<Spline()> &theirs, const std::function<double(const Spline &)> &error,
+             long *calls = nullptr) {
+        long none = 0, &counter = calls ? *calls : none;
+        counter = 0;
+        rsp_curve *curve = ours();
+        Spline mine = to_kernel(curve);
+        rsp_curve_free(curve);
+        long my_calls = std::exchange(counter, 0);
+        Spline other = theirs();
+        long other_calls = counter;
+        double my_time = fastest([&] { rsp_curve_free(ours()); }), other_time = fastest([&] { theirs(); });
+        double my_error = error(mine) / tolerance, other_error = error(other) / tolerance;
+        std::printf("%-16s p=%d %-9.0e %7d %7d %7ld %7ld %9.0f %9.0f %6.2f %6.2f\n", name.c_str(), degree, tolerance,
+                    mine->NbPoles(), other->NbPoles(), my_calls, other_calls, 1e6 * my_time, 1e6 * other_time, my_error,
+                    other_error);
+        if (my_error > 1.001) throw std::runtime_error("respline missed the tolerance");
+        if (other_error > 1.02) return void(misses++);
+        rows++, points += std::log(1.0 * mine->NbPoles() / other->NbPoles()), time += std::log(my_time / other_time);
+        if (calls) call_ratio += std::log(1.0 * my_calls / other_calls);
+    }
+
+    void summary() const {
+        std::printf("%s: geometric means over %d cases: points %.2f, time %.3f", job.c_str(), rows,
+                    std::exp(points / rows), std::exp(time / rows));
+        if (call_ratio != 0) std::printf(", calls %.3f", std::exp(call_ratio / rows));
+        std::printf("; Open CASCADE missed the tolerance in %d more\n", misses);
+    }
+
+  private:
+    std::string job;
+    int rows = 0, misses = 0;
+    double points = 0, time = 0, call_ratio = 0;
+};
+
+// The largest distance from `truth`, which is given the share of the way through the domain.
+inline double equal_parameter_error(const Spline &curve, const std::function<gp_Pnt(double)> &truth) {
+    double worst = 0, first = curve->FirstParameter(), last = curve->LastParameter();
+    for (int i = 0; i <= 20000; i++)
+        worst = std::max(worst, curve->Value(first + (last - first) * i / 20000).Distance(truth(i / 20000.0)));
+    return worst;
+}
+
+inline rsp_curve *fit_and_free(rsp_source *source, double tolerance, int degree) {
+    auto options = RSP_INIT(rsp_fit_options);
+    rsp_curve *curve;
+    options.degree = degree;
+    must(rsp_fit(source, tolerance, &options, &curve, nullptr));
+    rsp_source_free(source);
+    return curve;
+}

@@ -1,0 +1,7 @@
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+foreach(source ${sources})
+  get_filename_component(name "${source}" NAME_WE)
+  respline_program(example_${name} "${source}")
+  add_test(NAME example_${name} COMMAND example_${name} ${name}.svg)
+  set_tests_properties(example_${name} PROPERTIES LABELS "example;memcheck")
+endforeach()

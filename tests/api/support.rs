@@ -1,0 +1,100 @@
+//! Independent evaluation and measurement.
+
+use respline::{Curve, FitOptions, Report, Source, fit};
+
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::test_runner::Config {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        max_shrink_iters: 64,
+        ..Default::default()
+    }
+}
+
+/// The default options with some changes.
+pub fn with<T: Default>(change: impl FnOnce(&mut T)) -> T {
+    let mut options = T::default();
+    change(&mut options);
+    options
+}
+
+pub fn degree(degree: usize) -> FitOptions {
+    with(|options: &mut FitOptions| options.degree = degree)
+}
+
+pub fn apart(a: &[f64], b: &[f64]) -> f64 {
+    assert_eq!(a.len(), b.len());
+    a.iter().zip(b).map(|(a, b)| (a - b) * (a - b)).sum::<f64>().sqrt()
+}
+
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().inspect(|value| assert!(!value.is_nan())).fold(0.0, f64::max)
+}
+
+pub fn derivative(curve: &Curve, t: f64, order: usize) -> Vec<f64> {
+    curve.evaluate(t, order).unwrap().split_off(order * curve.dim())
+}
+
+pub fn at(curve: &Curve, t: f64) -> Vec<f64> {
+    derivative(curve, t, 0)
+}
+
+pub fn spans(curve: &Curve) -> impl Iterator<Item = (f64, f64)> {
+    curve.knots()[curve.degree()..=curve.count()].windows(2).map(|pair| (pair[0], pair[1])).filter(|(a, b)| a < b)
+}
+
+/// Parameters all over the domain, and in every span however narrow.
+pub fn samples(curve: &Curve) -> Vec<f64> {
+    let steps = (1500 / curve.count()).max(4 * curve.degree());
+    let inside = |(a, b): (f64, f64)| (0..steps).map(move |i| (a + (b - a) * i as f64 / steps as f64).min(b));
+    spans(curve).flat_map(inside).chain([curve.domain().1]).collect()
+}
+
+pub fn error_of<P: AsRef<[f64]>>(curve: &Curve, order: usize, truth: impl Fn(f64) -> P) -> f64 {
+    largest(samples(curve).into_iter().map(|t| apart(&derivative(curve, t, order), truth(t).as_ref())))
+}
+
+/// Boole's rule on each span, never touching its ends from the wrong side.
+pub fn integrate(curve: &Curve, integrand: impl Fn(f64) -> f64) -> f64 {
+    const PANELS: usize = 64;
+    let panel = |a: f64, b: f64| {
+        let values =
+            [0.0, 0.25, 0.5, 0.75, 1.0].map(|x| integrand((a + (b - a) * x).clamp(a.next_up(), b.next_down())));
+        (b - a) * (7.0 * (values[0] + values[4]) + 32.0 * (values[1] + values[3]) + 12.0 * values[2]) / 90.0
+    };
+    let edge = |a: f64, b: f64, i: usize| (a + (b - a) * i as f64 / PANELS as f64).min(b);
+    spans(curve).map(|(a, b)| (0..PANELS).map(|i| panel(edge(a, b, i), edge(a, b, i + 1))).sum::<f64>()).sum()
+}
+
+/// The inner knots that are repeated, with their multiplicities.
+pub fn multiple_knots(curve: &Curve) -> Vec<(f64, usize)> {
+    let (start, end) = curve.domain();
+    let runs = curve.knots().chunk_by(|a, b| a == b).map(|run| (run[0], run.len()));
+    runs.filter(|&(t, repeats)| repeats > 1 && start < t && t < end).collect()
+}
+
+/// The curve with one coordinate of one control point moved.
+pub fn nudged(curve: &Curve, index: usize, step: f64) -> Curve {
+    let mut points = curve.points().to_vec();
+    points[index] += step;
+    Curve::new(curve.dim(), curve.degree(), &points, curve.weights(), curve.knots()).unwrap()
+}
+
+/// Fits a function, and checks the tolerance and the report against dense samples.
+pub fn checked_fit<const DIM: usize>(
+    domain: (f64, f64),
+    truth: impl Fn(f64) -> [f64; DIM] + Clone + Send + Sync + 'static,
+    tolerance: f64,
+    options: &FitOptions,
+) -> (Curve, Report) {
+    let (curve, report) = fit(&Source::from_fn(domain, truth.clone()).unwrap(), tolerance, options).unwrap();
+    let error = error_of(&curve, 0, &truth);
+    assert!(error <= report.error * 1.001 && report.error <= tolerance, "{error:e}, {:e}, {tolerance:e}", report.error);
+    assert_eq!((curve.degree(), curve.domain()), (options.degree, domain));
+    if !options.periodic {
+        assert_eq!([at(&curve, domain.0), at(&curve, domain.1)], [truth(domain.0), truth(domain.1)]);
+    }
+    (curve, report)
+}
