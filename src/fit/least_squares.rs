@@ -4,13 +4,13 @@ use super::FitOptions;
 use super::mesh::Mesh;
 use super::projection::{Functional, default_weight};
 use super::proof::Candidate;
-use super::quick::{MAX_QUICK_DEGREE, Problem, Quick};
+use super::quick::{Problem, Quick};
 use super::search::{Scheme, Trial};
 use super::seed::Tolerances;
 use super::unknowns::{Unknowns, pinned_points};
 use crate::error::Result;
 use crate::job::Job;
-use crate::math::{EPS, Vector};
+use crate::math::Vector;
 use crate::source::StandIn;
 use crate::spline::{Curve, Knots, Side};
 
@@ -33,10 +33,8 @@ impl<'a> LeastSquares<'a> {
         });
         // Weighting by span would spoil the cancellation that keeps positions close when derivatives dominate.
         let per_span = options.knots.is_none() && weights[1..].iter().all(|&weight| weight == 0.0);
-        // The normal equations lose about a bit for each degree.
-        let rounding = || 64.0 * EPS * f64::from(1 << options.degree) * stand_in.position().spread();
-        let tuned = options.order() == 0 && !options.periodic && options.degree <= MAX_QUICK_DEGREE;
-        let quick = (tuned && per_span && tolerance[0] > rounding()).then(Quick::default);
+        let tuned = per_span && options.order() == 0 && !options.periodic;
+        let quick = tuned.then(|| Quick::new(stand_in.position(), ends[0][0], options.degree, tolerance[0])).flatten();
         let functional = Functional { layers: &stand_in.layers, weights, per_span };
         Self { stand_in, tolerance, functional, ends, periodic: options.periodic, quick }
     }

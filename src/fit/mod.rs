@@ -3,6 +3,7 @@
 //! The distance is that between points of equal parameter. It is bounded against the source's stand-in, and the
 //! stand-in's own error is added: proven for NURBS data, estimated for a callback. After Qu and Sarma, and Hölzle.
 
+mod blocks;
 mod driver;
 mod jumps;
 mod least_squares;

@@ -3,15 +3,16 @@
 //! Lanes hold four quadrature nodes. The normal equations are solved by banded LDLᵀ, which is accurate enough up to
 //! [`MAX_QUICK_DEGREE`]. The same samples then give each span's error, to steer by; the proof comes once, at the end.
 
+use super::blocks::{Rows, append, basis_at, horner, stored};
 use super::search::root;
-use crate::math::Vector;
-use crate::math::chebyshev::evaluate_four;
+use crate::math::chebyshev::to_powers;
 use crate::math::lanes::{Kernel, Lanes, dispatch};
 use crate::math::piecewise::{Piecewise, overlaps};
 use crate::math::quadrature::{Gauss, even_resampling};
+use crate::math::{EPS, Linear, Vector};
 use crate::spline::Knots;
 
-pub const MAX_QUICK_DEGREE: usize = 9;
+const MAX_QUICK_DEGREE: usize = 9;
 /// Samples miss the top of a peak by about this factor, which would otherwise make the proof fail.
 const SAMPLING_MARGIN: f64 = 1.02;
 
@@ -24,19 +25,23 @@ struct Cell {
     /// From the start of the span.
     offset: f64,
     width: f64,
-    /// One over the square of the error that the spline may have here.
-    strictness: f64,
+    /// The square of the error that the spline may have here.
+    allowed_square: f64,
 }
 
-/// Buffers that last from round to round.
+/// The source in powers of x, and buffers that last from round to round.
 #[derive(Default)]
 pub struct Quick {
+    /// Each piece less the origin, highest power first. Horner's rule takes half the work of Clenshaw's.
+    powers: Vec<Vector>,
+    offsets: Vec<usize>,
     cells: Vec<Cell>,
     /// For each cell and axis, the source at the nodes.
     samples: Vec<Vector>,
     /// For each knot i, 1 / (knot[i + j] - knot[i]) for j from 1 to the degree.
     reciprocals: Vec<f64>,
-    band: Vec<f64>,
+    /// Row i of the normal equations from the diagonal on, padded to whole vectors.
+    band: Vec<Vector>,
     /// The basis at the nodes of the first cells, kept from the assembly for measuring.
     bases: Vec<Vector>,
 }
@@ -46,11 +51,32 @@ pub struct Problem<'a> {
     pub dim: usize,
     pub tolerance: f64,
     pub knots: &'a Knots,
-    /// The control points that are given at the start, and at the end.
+    /// The control points that are given at the start, and at the end. The very first is the origin.
     pub pinned: [&'a [Vector]; 2],
 }
 
 impl Quick {
+    /// None if the degree is too high, or if rounding here could matter at this tolerance.
+    pub fn new(source: &Piecewise, origin: Vector, degree: usize, tolerance: f64) -> Option<Self> {
+        let (mut quick, mut largest) = (Self::default(), Vector::ZERO);
+        quick.powers.reserve(source.len() * (source.max_degree() + 1));
+        quick.offsets.reserve(source.len() + 1);
+        quick.offsets.push(0);
+        for piece in source.pieces() {
+            let first = quick.powers.len();
+            quick.powers.extend(piece.series.iter().rev());
+            let powers = &mut quick.powers[first..];
+            powers[piece.degree()] -= origin;
+            to_powers(powers);
+            largest = powers
+                .iter()
+                .fold(largest, |most, &power| most.zip(power, |a, b| if b.abs() > a { b.abs() } else { a }));
+            quick.offsets.push(quick.powers.len());
+        }
+        // The normal equations lose about a bit for each degree.
+        (degree <= MAX_QUICK_DEGREE && tolerance > f64::from(128 << degree) * EPS * largest.norm()).then_some(quick)
+    }
+
     /// The control points, and a load for each span that is not empty.
     pub fn project(&mut self, problem: Problem) -> (Vec<Vector>, Vec<f64>) {
         match problem.knots.degree() {
@@ -110,79 +136,55 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
         for block in 0..BLOCKS {
             x[block] = nodes[block].mul_add(L::splat(cell.width), L::splat(cell.offset));
         }
-        let mut basis = [[L::splat(1.0); BLOCKS]; ORDER];
-        // Written out, because the compiler will not unroll a triangle of loops, and keeps its rows in memory.
-        raise::<L, ORDER, BLOCKS, 1>(&mut basis, &x, knots, reciprocals);
-        raise::<L, ORDER, BLOCKS, 2>(&mut basis, &x, knots, reciprocals);
-        raise::<L, ORDER, BLOCKS, 3>(&mut basis, &x, knots, reciprocals);
-        raise::<L, ORDER, BLOCKS, 4>(&mut basis, &x, knots, reciprocals);
-        raise::<L, ORDER, BLOCKS, 5>(&mut basis, &x, knots, reciprocals);
-        raise::<L, ORDER, BLOCKS, 6>(&mut basis, &x, knots, reciprocals);
-        raise::<L, ORDER, BLOCKS, 7>(&mut basis, &x, knots, reciprocals);
-        raise::<L, ORDER, BLOCKS, 8>(&mut basis, &x, knots, reciprocals);
-        raise::<L, ORDER, BLOCKS, 9>(&mut basis, &x, knots, reciprocals);
-        basis
+        basis_at(&x, knots, reciprocals)
     }
 
     /// Samples the source, fills the band, and returns the right-hand side.
     #[inline(always)]
     fn assemble<L: Lanes>(&mut self, nodes: &[L; BLOCKS], weights: &[L; BLOCKS]) -> Vec<Vector> {
-        let Problem { source, dim, tolerance, knots, pinned } = self.1;
-        let (inside, count, origin) = (knots.inside(), knots.count(), L::load(pinned[0][0]));
-        let mut sums = vec![Vector::ZERO; count + ORDER];
+        let Problem { source, dim, tolerance, knots, .. } = self.1;
+        let (inside, count, stride) = (knots.inside(), knots.count(), ORDER.div_ceil(4));
+        let (mut sums, most_cells) = (vec![Vector::ZERO; count + ORDER], count + source.len());
         self.0.band.clear();
-        self.0.band.resize((count + ORDER) * ORDER, 0.0);
+        self.0.band.resize((count + ORDER) * stride, Vector::ZERO);
         self.0.cells.clear();
-        self.0.cells.reserve(count + source.len());
+        self.0.cells.reserve(most_cells);
         self.0.bases.clear();
-        self.0.bases.reserve(((count + source.len()) * ORDER * BLOCKS).min(KEPT_BASES + ORDER * BLOCKS));
+        self.0.bases.reserve((most_cells * ORDER * BLOCKS).min(KEPT_BASES + ORDER * BLOCKS));
         self.0.samples.clear();
-        self.0.samples.reserve((count + source.len() + 4) * dim * BLOCKS);
+        self.0.samples.reserve(most_cells * dim.max(3) * BLOCKS);
         for overlap in overlaps(inside, source.breaks()) {
-            let (span, piece, width) =
-                (overlap.indices[0], source.piece(overlap.indices[1]), overlap.end - overlap.start);
+            let ([span, index], width) = (overlap.indices, overlap.end - overlap.start);
+            let piece = source.piece(index);
             let allowed = (tolerance - piece.error) / SAMPLING_MARGIN;
-            let cell =
-                Cell { span, offset: overlap.start - inside[span], width, strictness: 1.0 / (allowed * allowed) };
+            let cell = Cell { span, offset: overlap.start - inside[span], width, allowed_square: allowed * allowed };
 
             let stretch = 2.0 / piece.width();
             let (slope, start) = (L::splat(width * stretch), L::splat((overlap.start - piece.start) * stretch - 1.0));
-            let constant = L::load(piece.series[0]).sub(origin);
-            let mut samples = [[L::zero(); BLOCKS]; 4];
-            for block in 0..BLOCKS {
-                let axes =
-                    L::transpose(evaluate_four(piece.series, constant, nodes[block].mul_add(slope, start).store()));
-                for axis in 0..4 {
-                    samples[axis][block] = axes[axis];
-                }
+            let (powers, mut x) = (&self.0.powers[self.0.offsets[index]..self.0.offsets[index + 1]], *nodes);
+            for x in &mut x {
+                *x = x.mul_add(slope, start);
             }
-            let kept = self.0.samples.len() + dim * BLOCKS;
+            let samples = horner::<L, 3, BLOCKS>(powers, 0, &x);
             append(&mut self.0.samples, &samples);
-            self.0.samples.truncate(kept);
+            let mut fourth = [[L::zero(); BLOCKS]];
+            if dim == 4 {
+                fourth = horner(powers, 3, &x);
+                append(&mut self.0.samples, &fourth);
+            }
 
-            // Every span counts the same, however narrow, or tiny ones would be ignored.
-            let share = L::splat(width / (inside[span + 1] - inside[span]));
             let basis = self.basis(&cell, nodes);
-            if self.0.bases.len() < KEPT_BASES {
+            if ORDER > 4 && self.0.bases.len() < KEPT_BASES {
                 append(&mut self.0.bases, &basis);
             }
-            let (band, sums) = (&mut self.0.band[span * ORDER..][..ORDER * ORDER], &mut sums[span..][..ORDER]);
-            for i in 0..ORDER {
-                let mut weighted = basis[i];
-                for block in 0..BLOCKS {
-                    weighted[block] = weighted[block].mul(weights[block].mul(share));
-                }
-                let moments = [
-                    dot(&weighted, &samples[0]),
-                    dot(&weighted, &samples[1]),
-                    dot(&weighted, &samples[2]),
-                    dot(&weighted, &samples[3]),
-                ];
-                sums[i] = L::load(sums[i]).add(L::sums(moments)).store();
-                for j in i..ORDER {
-                    band[i * ORDER + j - i] += dot(&weighted, &basis[j]).sum();
-                }
+            // Every span counts the same, however narrow, or tiny ones would be ignored.
+            let (share, mut weights) = (L::splat(width / (inside[span + 1] - inside[span])), *weights);
+            for weight in &mut weights {
+                *weight = weight.mul(share);
             }
+            let rows =
+                Rows { band: &mut self.0.band[span * stride..][..ORDER * stride], sums: &mut sums[span..][..ORDER] };
+            rows.add_all(&basis, &weights, &[samples[0], samples[1], samples[2], fourth[0]]);
             self.0.cells.push(cell);
         }
         sums
@@ -192,35 +194,42 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
     #[inline(always)]
     fn solve<L: Lanes>(&mut self, points: &mut Vec<Vector>) {
         let ([head, tail], count) = (self.1.pinned, self.1.knots.count());
-        let (band, free) = (self.0.band.as_chunks_mut::<ORDER>().0, head.len()..count - tail.len());
+        let (band, stride, free) = (&mut self.0.band[..], ORDER.div_ceil(4), head.len()..count - tail.len());
+        let entry = |row: &[Vector], j: usize| row[j / 4][j % 4];
         for (i, &point) in head.iter().enumerate() {
             points[i] = point - head[0];
             for j in 1..ORDER {
-                points[i + j] = points[i + j] - points[i] * band[i][j];
+                points[i + j] = points[i + j] - points[i] * entry(&band[i * stride..], j);
             }
         }
         for i in free.clone() {
-            let (rows, sums) = (&mut band[i..][..ORDER], &mut points[i..][..ORDER]);
-            let (row, sum) = (rows[0], L::load(sums[0]));
+            let (rows, sums) = (&mut band[i * stride..][..ORDER * stride], &mut points[i..][..ORDER]);
+            let (mut row, sum) = ([0.0; 2 * MAX_QUICK_DEGREE], L::load(sums[0]));
+            for (j, value) in row[..ORDER].iter_mut().enumerate() {
+                *value = entry(rows, j);
+            }
             let inverse = 1.0 / row[0];
             sums[0] = sum.mul(L::splat(inverse)).store();
+            for block in &mut rows[..stride] {
+                *block = L::load(*block).mul(L::splat(-inverse)).store();
+            }
             for j in 1..ORDER {
-                let factor = -row[j] * inverse;
-                for k in j..ORDER {
-                    rows[j][k - j] += factor * row[k];
+                let factor = L::splat(-row[j] * inverse);
+                for block in 0..(ORDER - j).div_ceil(4) {
+                    let (shifted, target) = (Vector::from_slice(&row[j + 4 * block..]), &mut rows[j * stride + block]);
+                    *target = L::load(shifted).mul_add(factor, L::load(*target)).store();
                 }
-                sums[j] = sum.mul_add(L::splat(factor), L::load(sums[j])).store();
-                rows[0][j] = factor;
+                sums[j] = sum.mul_add(factor, L::load(sums[j])).store();
             }
         }
         for (point, &given) in points[free.end..].iter_mut().zip(tail) {
             *point = given - head[0];
         }
         for i in free.rev() {
-            let known = &mut points[i..][..ORDER];
+            let (row, known) = (&band[i * stride..][..stride], &mut points[i..][..ORDER]);
             let mut point = L::load(known[0]);
             for j in (1..ORDER).rev() {
-                point = L::load(known[j]).mul_add(L::splat(band[i][j]), point);
+                point = L::load(known[j]).mul_add(L::splat(entry(row, j)), point);
             }
             known[0] = point.store();
         }
@@ -234,14 +243,15 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
         let resampling = &resampling.as_chunks::<BLOCKS>().0[..4 * BLOCKS];
         let (mut loads, mut last_span) = (Vec::with_capacity(points.len()), usize::MAX);
         let mut kept = self.0.bases.as_chunks::<BLOCKS>().0.as_chunks::<ORDER>().0.iter();
-        for (cell, samples) in self.0.cells.iter().zip(self.0.samples.as_chunks::<BLOCKS>().0.chunks_exact(dim)) {
+        for (cell, samples) in self.0.cells.iter().zip(self.0.samples.as_chunks::<BLOCKS>().0.chunks_exact(dim.max(3)))
+        {
             let (points, computed) = (&points[cell.span..][..ORDER], &mut None);
             let basis = match kept.next() {
                 Some(basis) => basis,
                 None => computed.insert(stored(&self.basis(cell, nodes))),
             };
             let mut squares = [[L::zero(); BLOCKS]; 3];
-            for (axis, samples) in samples.iter().enumerate().take(4) {
+            for (axis, samples) in samples.iter().enumerate().take(dim.min(4)) {
                 let mut errors = [Vector::ZERO; BLOCKS];
                 for block in 0..BLOCKS {
                     let mut error = L::zero().sub(L::load(samples[block]));
@@ -272,7 +282,7 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
             for &square in squares.as_flattened() {
                 largest = largest.max(square);
             }
-            let excess = largest.largest() * cell.strictness;
+            let excess = largest.largest() / cell.allowed_square;
             match loads.last_mut() {
                 Some(load) if cell.span == last_span => *load = crate::math::worse(*load, excess),
                 _ => loads.push(excess),
@@ -284,52 +294,4 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
         }
         loads
     }
-}
-
-#[inline(always)]
-fn dot<L: Lanes, const BLOCKS: usize>(first: &[L; BLOCKS], second: &[L; BLOCKS]) -> L {
-    let mut sum = first[0].mul(second[0]);
-    for block in 1..BLOCKS {
-        sum = first[block].mul_add(second[block], sum);
-    }
-    sum
-}
-
-/// One level of the recurrence of Cox and de Boor, at offsets `x` from the start of the span.
-#[inline(always)]
-fn raise<L: Lanes, const ORDER: usize, const BLOCKS: usize, const LEVEL: usize>(
-    basis: &mut [[L; BLOCKS]; ORDER],
-    x: &[L; BLOCKS],
-    knots: &[f64],
-    reciprocals: &[f64],
-) {
-    let (degree, mut carried) = (ORDER - 1, [L::zero(); BLOCKS]);
-    if LEVEL > degree {
-        return;
-    }
-    for (i, function) in basis[..LEVEL].iter_mut().enumerate() {
-        let low = degree - LEVEL + i;
-        let inverse = reciprocals[low * degree + LEVEL - 1];
-        let (slope, start) = (L::splat(inverse), L::splat((knots[degree - 1] - knots[low]) * inverse));
-        for block in 0..BLOCKS {
-            let rising = x[block].mul_add(slope, start).mul(function[block]);
-            function[block] = function[block].sub(rising).add(carried[block]);
-            carried[block] = rising;
-        }
-    }
-    basis[LEVEL.min(degree)] = carried;
-}
-
-#[inline(always)]
-fn stored<L: Lanes, const ROWS: usize, const BLOCKS: usize>(rows: &[[L; BLOCKS]; ROWS]) -> [[Vector; BLOCKS]; ROWS] {
-    let mut vectors = [[Vector::ZERO; BLOCKS]; ROWS];
-    for (vector, lanes) in vectors.as_flattened_mut().iter_mut().zip(rows.as_flattened()) {
-        *vector = lanes.store();
-    }
-    vectors
-}
-
-#[inline(always)]
-fn append<L: Lanes, const ROWS: usize, const BLOCKS: usize>(buffer: &mut Vec<Vector>, rows: &[[L; BLOCKS]; ROWS]) {
-    buffer.extend_from_slice(stored(rows).as_flattened());
 }

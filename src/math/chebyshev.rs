@@ -6,6 +6,7 @@
 use super::lanes::{Kernel, Lanes, dispatch};
 use super::tables::Tables;
 use super::{EPS, Linear, Vector};
+use crate::limits::MAX_EXACT_DEGREE;
 use std::borrow::Cow;
 use std::f64::consts::PI;
 
@@ -55,6 +56,7 @@ impl Grid {
     }
 
     /// The series through `values`, which it overwrites.
+    #[cfg(test)]
     pub fn interpolate(&self, values: &mut [Vector], series: &mut [Vector]) {
         struct Interpolate<'a>(&'a Grid, &'a mut [Vector], &'a mut [Vector]);
         impl Kernel for Interpolate<'_> {
@@ -69,7 +71,18 @@ impl Grid {
 
     #[inline(always)]
     pub fn interpolate_in<L: Lanes>(&self, values: &mut [Vector], series: &mut [Vector]) {
-        let n = self.nodes.len() - 1;
+        // The common sizes get loops of known length.
+        match self.nodes.len() - 1 {
+            7 => self.transform::<L>(7, values, series),
+            11 => self.transform::<L>(11, values, series),
+            16 => self.transform::<L>(16, values, series),
+            n => self.transform::<L>(n, values, series),
+        }
+    }
+
+    #[inline(always)]
+    fn transform<L: Lanes>(&self, n: usize, values: &mut [Vector], series: &mut [Vector]) {
+        let (series, matrix) = (&mut series[..=n], &self.transform[..(n + 1) * (n / 2 + 1)]);
         let (values, half) = (&mut values[..=n], n / 2 + 1);
         for j in 0..n.div_ceil(2) {
             let (low, high) = (L::load(values[j]), L::load(values[n - j]));
@@ -81,8 +94,8 @@ impl Grid {
         // The sums now fill the front and serve even coefficients; the differences fill the back and serve odd ones.
         let (sums, differences) = (&values[..half], &values[n + 1 - half..]);
         for k in (0..=n).step_by(2) {
-            let even_row = &self.transform[k * half..][..half];
-            let odd_row = &self.transform[(k + 1).min(n) * half..][..half];
+            let even_row = &matrix[k * half..][..half];
+            let odd_row = &matrix[(k + 1).min(n) * half..][..half];
             let (mut even, mut odd) = (L::zero(), L::zero());
             for j in 0..half {
                 even = L::splat(even_row[j]).mul_add(L::load(sums[j]), even);
@@ -151,7 +164,17 @@ pub fn bound<T: Linear>(series: &[T]) -> f64 {
 
 /// Markov's factor: how much larger than a polynomial of this degree its derivative of this order can be.
 pub fn markov(degree: usize, order: usize) -> f64 {
+    markov_table(order).get(degree).copied().unwrap_or_else(|| markov_product(degree, order))
+}
+
+fn markov_product(degree: usize, order: usize) -> f64 {
     (0..order).map(|j| (degree * degree).saturating_sub(j * j) as f64 / (2 * j + 1) as f64).product()
+}
+
+/// [`markov`] for each degree that a piece can have.
+pub fn markov_table(order: usize) -> Cow<'static, Vec<f64>> {
+    static TABLES: Tables<Vec<f64>> = Tables::new();
+    TABLES.get(order, |order| (0..MAX_EXACT_DEGREE + 2).map(|degree| markov_product(degree, order)).collect())
 }
 
 /// Bounds the derivative of this order.
@@ -172,13 +195,16 @@ pub fn differentiate<T: Linear>(series: &mut Vec<T>, scale: f64) {
 
 /// Derivatives 0 to `out.len() - 1` at the end x = 1 or x = -1, each multiplied by that power of `scale`.
 pub fn end_derivatives(series: &[Vector], end: f64, scale: f64, out: &mut [Vector]) {
-    out.fill(Vector::ZERO);
-    for (k, &coefficient) in series.iter().enumerate().rev() {
-        let mut factor = if k % 2 == 1 { end } else { 1.0 };
-        for (order, derivative) in out.iter_mut().enumerate().take(k + 1) {
-            *derivative += coefficient * factor;
-            factor *= end * scale * (k * k - order * order) as f64 / (2 * order + 1) as f64;
+    let mut power = 1.0;
+    for (order, derivative) in out.iter_mut().enumerate() {
+        // Even and odd terms apart: at x = -1 they have opposite signs.
+        let (factors, mut sums) = (markov_table(order), [Vector::ZERO; 2]);
+        for (terms, factors) in series.chunks(2).zip(factors.chunks(2)) {
+            sums[0] += terms[0] * factors[0];
+            sums[1] += terms.get(1).map_or(Vector::ZERO, |&term| term * factors[1]);
         }
+        *derivative = (sums[0] + sums[1] * end) * power;
+        power *= end * scale;
     }
 }
 
@@ -192,8 +218,20 @@ pub fn derivative_table(order: usize) -> Cow<'static, Vec<Vector>> {
             (0..order).for_each(|_| differentiate(&mut series, 1.0));
             Vector([-0.75, -0.25, 0.25, 0.75].map(|x| evaluate(&series, x)))
         };
-        (0..=crate::limits::MAX_EXACT_DEGREE).map(row).collect()
+        (0..=MAX_EXACT_DEGREE).map(row).collect()
     })
+}
+
+/// Turns a series, given highest term first, into powers of x in the same order. Rounding can grow 2.4-fold with each
+/// degree, so this is for estimates only.
+pub fn to_powers(terms: &mut [Vector]) {
+    // Each pass takes one factor x out of the terms above it, by T(k) = 2 x T(k-1) - T(k-2).
+    for length in (3..=terms.len()).rev() {
+        for k in 0..length - 2 {
+            let term = terms[k];
+            (terms[k], terms[k + 2]) = (term * 2.0, terms[k + 2] - term);
+        }
+    }
 }
 
 /// Drops the longest tail whose sum stays within `allowance`. Returns the length left, and that sum.
@@ -209,13 +247,23 @@ pub fn chop<T: Linear>(series: &[T], allowance: f64) -> (usize, f64) {
     (length, dropped)
 }
 
-/// The series of a polynomial in Bernstein form. Rounding adds at most [`bernstein_rounding`].
-pub fn from_bernstein<T: Linear>(points: &[T], series: &mut Vec<T>) {
+/// Row k takes the points of a polynomial in Bernstein form to coefficient k of its series.
+#[inline]
+pub fn bernstein_table(degree: usize) -> Cow<'static, Vec<f64>> {
     static MATRICES: Tables<Vec<f64>> = Tables::new();
-    let matrix = MATRICES.get(points.len() - 1, bernstein_matrix);
-    let combine = |row: &[f64]| row.iter().zip(points).fold(T::default(), |sum, (&entry, &point)| sum + point * entry);
-    series.clear();
-    series.extend(matrix.chunks_exact(points.len()).map(combine));
+    MATRICES.get(degree, bernstein_matrix)
+}
+
+/// The series of a polynomial in Bernstein form. Rounding adds at most [`bernstein_rounding`].
+#[inline(always)]
+pub fn from_bernstein<T: Linear>(table: &[f64], points: &[T], series: &mut [T]) {
+    for (k, coefficient) in series[..points.len()].iter_mut().enumerate() {
+        let mut sum = T::default();
+        for (&entry, &point) in table[k * points.len()..][..points.len()].iter().zip(points) {
+            sum = sum + point * entry;
+        }
+        *coefficient = sum;
+    }
 }
 
 /// For control points no larger than `largest`. The matrix is exact up to degree 26, and each of its rows sums to less
@@ -268,8 +316,8 @@ mod tests {
 
     #[test]
     fn bernstein_form_converts() {
-        let mut series = Vec::new();
-        from_bernstein(&[0.0, 9.0, -3.0, 6.0], &mut series);
+        let mut series = [0.0; 4];
+        from_bernstein(&bernstein_table(3), &[0.0, 9.0, -3.0, 6.0], &mut series);
         let t: f64 = 0.2;
         let expected = 27.0 * t * (1.0 - t).powi(2) - 9.0 * t * t * (1.0 - t) + 6.0 * t.powi(3);
         assert!((evaluate(&series, 2.0 * t - 1.0) - expected).abs() < 1e-14);

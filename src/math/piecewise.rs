@@ -138,20 +138,9 @@ impl Piecewise {
         Vector::extent(self.pieces().flat_map(|piece| PLACES.map(|x| chebyshev::evaluate(piece.series, x))))
     }
 
-    /// Roughly the largest distance from the first value.
-    pub fn spread(&self) -> f64 {
-        self.reach_from(self.coefficients[0])
-    }
-
     /// Roughly the largest norm.
     pub fn magnitude(&self) -> f64 {
-        self.reach_from(Vector::ZERO)
-    }
-
-    fn reach_from(&self, origin: Vector) -> f64 {
-        let size = |piece: Piece| {
-            (piece.series[0] - origin).norm() + chebyshev::bound(&piece.series[1..piece.series.len().min(3)])
-        };
+        let size = |piece: Piece| chebyshev::bound(&piece.series[..piece.series.len().min(3)]);
         self.pieces().map(size).fold(0.0, f64::max)
     }
 }

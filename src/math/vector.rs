@@ -14,7 +14,8 @@ impl Linear for f64 {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[repr(C, align(32))]
+// Wider alignment would send every allocation down the allocator's slow path.
+#[repr(C, align(16))]
 pub struct Vector(pub [f64; 4]);
 
 impl Vector {

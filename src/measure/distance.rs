@@ -4,7 +4,7 @@
 //! bounded by [`crate::math::extrema`]; the pieces' own errors are added. After Bloomenthal and Cohen, section 2.3.2,
 //! with the Chebyshev basis in place of their control polygon, which overstates an oscillating error severalfold.
 
-use crate::math::chebyshev::{Grid, evaluate_four};
+use crate::math::chebyshev::{Grid, evaluate_four, markov_table};
 use crate::math::extrema::{Peak, PeakFinder, Tightness};
 use crate::math::lanes::{Kernel, Lanes, dispatch};
 use crate::math::piecewise::{Overlap, Piece, Piecewise, overlaps};
@@ -41,8 +41,9 @@ pub enum Goal {
 const LOOSE: f64 = 0.1;
 const FAIR: f64 = 0.01;
 const TIGHT: f64 = 1e-6;
-/// Coefficients that sum to less than this share of the largest are bounded by that sum, and not sampled.
-const NEGLIGIBLE: f64 = 1e-3;
+
+/// Fewer nodes are used when that costs at most this share of the largest distance so far.
+const SHORTCUT: f64 = 2e-3;
 
 /// Both must cover the same interval, and have `dim` lanes in use.
 pub fn distance(first: &Piecewise, second: &Piecewise, dim: usize, goal: Goal) -> Distance {
@@ -56,16 +57,36 @@ struct Prove<'a> {
     goal: Goal,
 }
 
-/// Bounds the rounding in [`evaluate_four`], apart from that of the constant, and the effect of a few roundings in its
-/// argument. Both grow with the square of a term's degree.
-#[inline(always)]
-fn evaluation_rounding<L: Lanes>(series: &[Vector]) -> f64 {
-    let mut sum = L::zero();
-    for (k, &coefficient) in series.iter().enumerate().skip(1) {
-        let lanes = L::load(coefficient);
-        sum = lanes.max(L::zero().sub(lanes)).mul_add(L::splat(((k + 1) * (k + 1)) as f64), sum);
+/// What the proof needs to know of a piece, worked out once for all the overlaps in it.
+#[derive(Clone, Copy)]
+struct Bounds {
+    index: usize,
+    /// The rounding in [`evaluate_four`], apart from that of the constant, and the effect of a few roundings in its
+    /// argument. Both grow with the square of a term's degree.
+    rounding: f64,
+    /// Interpolation at the few nodes errs by this, times that power of the half width of the overlap.
+    remainder: f64,
+}
+
+impl Bounds {
+    const UNKNOWN: Self = Self { index: usize::MAX, rounding: 0.0, remainder: 0.0 };
+
+    #[inline(always)]
+    fn update<L: Lanes>(&mut self, index: usize, series: &[Vector], nodes: usize, markov: &[f64]) {
+        if index == self.index {
+            return;
+        }
+        let (mut rounding, mut derivative) = (L::zero(), L::zero());
+        for k in 1..series.len() {
+            let size = L::load(series[k]).max(L::zero().sub(L::load(series[k])));
+            rounding = size.mul_add(L::splat(((k + 1) * (k + 1)) as f64), rounding);
+            derivative = size.mul_add(L::splat(markov[k]), derivative);
+        }
+        let norms = L::sums([rounding.mul(rounding), derivative.mul(derivative), L::zero(), L::zero()]).sqrt().store();
+        // The node polynomial stays within 2^(2 - nodes), and goes with the derivative over nodes!.
+        let factor = if nodes == 8 { 1.0 / (64.0 * 40_320.0) } else { 1.0 / (1024.0 * 479_001_600.0) };
+        *self = Self { index, rounding: 6.0 * EPS * norms[0], remainder: 1.001 * factor * norms[1] };
     }
-    6.0 * EPS * sum.mul(sum).sum().sqrt()
 }
 
 /// The middle and the half width of an overlap, in a piece's own coordinate.
@@ -85,11 +106,21 @@ impl Kernel for Prove<'_> {
         let mut buffer = vec![Vector::ZERO; 2 * room];
         let (values, series) = buffer.split_at_mut(room);
         let mut result = Distance { pieces: vec![PieceDistance::default(); first.len()], ..Distance::default() };
-        let (mut finder, mut furthest) = (PeakFinder::default(), -1.0);
+        let (mut finder, mut furthest) = (PeakFinder::default(), -1.0_f64);
+        let few = if first.max_degree() < 7 { 8 } else { 12 };
+        let (few_grid, markov, mut a_bounds, mut b_bounds) =
+            (Grid::of_degree(few - 1), markov_table(few), Bounds::UNKNOWN, Bounds::UNKNOWN);
         for overlap in overlaps(first.breaks(), second.breaks()) {
             let (a, b) = (first.piece(overlap.indices[0]), second.piece(overlap.indices[1]));
-            let grid = Grid::of_degree(a.degree().max(b.degree()));
             let ((a_middle, a_half), (b_middle, b_half)) = (window(&a, &overlap), window(&b, &overlap));
+            a_bounds.update::<L>(overlap.indices[0], a.series, few, &markov);
+            b_bounds.update::<L>(overlap.indices[1], b.series, few, &markov);
+            // On a small part of its piece a polynomial is nearly one of lower degree, and fewer nodes do.
+            let (degree, power) = (a.degree().max(b.degree()), |x: f64| (x * x * x * x).powi(few as i32 / 4));
+            let mut remainder = a_bounds.remainder * power(a_half) + b_bounds.remainder * power(b_half);
+            let (shortcut, full) = (degree + 1 >= few && remainder <= SHORTCUT * tolerance.min(furthest), &mut None);
+            let grid: &Grid = if shortcut { &few_grid } else { full.insert(Grid::of_degree(degree)) };
+            remainder = if shortcut { remainder } else { 0.0 };
             let constant = L::load(a.series[0]).sub(L::load(b.series[0]));
             let mut largest = L::zero();
             for (nodes, values) in grid.nodes.chunks(4).zip(values.as_chunks_mut::<4>().0) {
@@ -106,36 +137,23 @@ impl Kernel for Prove<'_> {
             }
             grid.interpolate_in::<L>(values, series);
             let largest = largest.sum().sqrt();
-            let sampling = evaluation_rounding::<L>(a.series)
-                + evaluation_rounding::<L>(b.series)
-                + 2.0 * EPS * constant.mul(constant).sum().sqrt();
+            let sampling = a_bounds.rounding + b_bounds.rounding + 2.0 * EPS * constant.mul(constant).sum().sqrt();
             let floor = a.error + b.error + grid.magnification() * sampling + grid.rounding(largest);
 
-            let (mut length, mut tail) = (grid.nodes.len(), 0.0);
-            while length > 1 {
-                let last = L::load(series[length - 1]);
-                let longer = tail + last.mul(last).sum().sqrt();
-                if longer > NEGLIGIBLE * largest || longer.is_nan() {
-                    break;
-                }
-                (length, tail) = (length - 1, longer);
-            }
-            let loose = Tightness {
-                relative: if tolerance.is_finite() { LOOSE } else { FAIR },
-                absolute: 0.0,
-                ignored: furthest,
-            };
-            let mut peak = finder.find::<L>(&series[..length], dim, loose);
-            if peak.upper + tail + floor > tolerance && peak.lower - tail + floor < tolerance {
-                let tight = Tightness { relative: TIGHT, absolute: 0.0, ignored: (tolerance - floor) * (1.0 - TIGHT) };
-                (peak, tail) = (Peak { x: peak.x, ..finder.find::<L>(&series[..grid.nodes.len()], dim, tight) }, 0.0);
+            let doubt = floor + remainder;
+            let (series, loose) = (&series[..grid.nodes.len()], if tolerance.is_finite() { LOOSE } else { FAIR });
+            let mut peak =
+                finder.find::<L>(series, dim, Tightness { relative: loose, absolute: 0.0, ignored: furthest });
+            if peak.upper + doubt > tolerance && peak.lower + floor < tolerance {
+                let tight = Tightness { relative: TIGHT, absolute: 0.0, ignored: (tolerance - doubt) * (1.0 - TIGHT) };
+                peak = Peak { x: peak.x, ..finder.find::<L>(series, dim, tight) };
             }
 
-            let upper = (peak.upper + tail + floor) * (1.0 + 4.0 * EPS);
+            let upper = (peak.upper + doubt) * (1.0 + 4.0 * EPS);
             let piece = &mut result.pieces[overlap.indices[0]];
             *piece = PieceDistance { upper: worse(piece.upper, upper), floor: worse(piece.floor, floor) };
             result.upper = worse(result.upper, upper);
-            result.lower = result.lower.max(peak.lower - tail - floor);
+            result.lower = result.lower.max(peak.lower - doubt);
             result.square_integral += peak.mean_square * (overlap.end - overlap.start);
             if peak.lower > furthest {
                 (furthest, result.parameter) = (peak.lower, between(overlap.start, overlap.end, (peak.x + 1.0) / 2.0));

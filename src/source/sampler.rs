@@ -91,7 +91,7 @@ pub fn sample(
         expansions: Vec::new(),
         witnesses: Vec::new(),
         accepted: Vec::with_capacity(32),
-        kept: Vec::with_capacity(32),
+        kept: Vec::with_capacity(12),
         singular: Vec::new(),
         shortfall: None,
     };
@@ -124,6 +124,7 @@ impl Sampler<'_> {
             "the feature size and breaks alone need {needed} calls, more than max_calls allows"
         );
         let (mut intervals, mut low) = (Vec::with_capacity(most as usize), start);
+        self.parameters.reserve(needed as usize);
         for &high in hints.breaks.iter().chain([&end]) {
             let first = if low == start { low } else { low.next_up() };
             let last = if high == end { high } else { high.next_down().max(first) };
@@ -147,8 +148,9 @@ impl Sampler<'_> {
         let half = (end - start) / 2.0;
         for pair in self.grid.nodes.windows(2) {
             let (low, gap) = (start + (pair[0] + 1.0) * half, (pair[1] - pair[0]) * half);
-            let steps = (gap / feature) as usize + 1;
-            self.parameters.extend((1..steps).map(|step| (low + gap * step as f64 / steps as f64).min(end)));
+            let steps = (gap / feature) as u32 + 1;
+            let stride = gap / f64::from(steps);
+            self.parameters.extend((1..steps).map(|step| (low + stride * f64::from(step)).min(end)));
         }
         // Steps of the golden ratio never fall in with a grid, so a period that the nodes miss shows here.
         self.parameters.push(between(start, end, 0.05 + 0.9 * ((index + 1) as f64 * 0.618_033_988_749_895).fract()));

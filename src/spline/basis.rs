@@ -36,9 +36,8 @@ pub fn evaluate(knots: &Knots, span: usize, (t, offset): (f64, f64), order: usiz
 /// Every step is a convex combination, whose two factors are each accurate to a few roundings.
 #[inline(always)]
 pub fn to_bezier<T: crate::math::Linear>(knots: &Knots, span: usize, (start, end): (f64, f64), points: &mut [T]) {
-    let degree = knots.degree();
+    let degree = points.len() - 1;
     let (lows, highs) = knots.values()[span + 1..=span + 2 * degree].split_at(degree);
-    let points = &mut points[..=degree];
     let mix = |a: T, b: T, low: f64, t: f64, high: f64| {
         let inverse = 1.0 / (high - low);
         a * ((high - t) * inverse) + b * ((t - low) * inverse)

@@ -95,6 +95,10 @@ impl Curve {
         Vector::from_slice(&self.0.points[index * self.0.dim..][..self.0.dim])
     }
 
+    pub(crate) fn vectors(&self) -> Vec<Vector> {
+        self.0.points.chunks_exact(self.0.dim).map(Vector::from_slice).collect()
+    }
+
     /// The point at `t`, then derivatives 1 to `order`.
     pub fn evaluate(&self, t: f64, order: usize) -> Result<Vec<f64>> {
         check_count("order", order, MAX_EXACT_DEGREE)?;
