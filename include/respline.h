@@ -64,8 +64,8 @@ typedef struct rsp_fit_options {
   uint32_t end_derivatives;
   // Repeat no inner knot more often than this; a break is then rounded within the tolerance. Default: the degree.
   uint32_t max_multiplicity;
-  // 1: the result is periodic, with unclamped knots and its first `degree` points repeated at the end. It is smooth
-  // across the seam unless the source has a break there. Ends further apart than the tolerance are RSP_ERR_GAP.
+  // 1: the result is periodic, with unclamped knots and its first points repeated at the end. It is smooth across
+  // the seam unless the source has a break there. Ends further apart than the tolerance are RSP_ERR_GAP.
   uint32_t periodic;
   // 1: RSP_ERR_TOLERANCE also hands back the best curve found, if there is one.
   uint32_t keep_best;

@@ -27,8 +27,8 @@ pub struct rsp_fit_options {
     pub end_derivatives: u32,
     /// Repeat no inner knot more often than this; a break is then rounded within the tolerance. Default: the degree.
     pub max_multiplicity: u32,
-    /// 1: the result is periodic, with unclamped knots and its first `degree` points repeated at the end. It is smooth
-    /// across the seam unless the source has a break there. Ends further apart than the tolerance are RSP_ERR_GAP.
+    /// 1: the result is periodic, with unclamped knots and its first points repeated at the end. It is smooth across
+    /// the seam unless the source has a break there. Ends further apart than the tolerance are RSP_ERR_GAP.
     pub periodic: u32,
     /// 1: RSP_ERR_TOLERANCE also hands back the best curve found, if there is one.
     pub keep_best: u32,

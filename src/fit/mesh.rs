@@ -50,7 +50,7 @@ impl Mesh {
     /// The number of control points.
     pub fn count(&self) -> usize {
         let inner: usize = self.sites[1..self.spans()].iter().map(|site| self.repeats(site)).sum();
-        self.form.degree + inner + if self.form.periodic { self.repeats(&self.sites[0]) } else { 1 }
+        self.form.degree + 1 + inner
     }
 
     pub fn knots(&self) -> Knots {

@@ -29,7 +29,7 @@ pub struct FitOptions {
     pub end_derivatives: usize,
     /// Repeat no inner knot more often than this.
     pub max_multiplicity: Option<usize>,
-    /// For a closed source: unclamped knots, and the first `degree` points repeated at the end.
+    /// For a closed source: unclamped knots, and the first points repeated at the end.
     pub periodic: bool,
     /// Hand back the best curve found when the tolerance is missed.
     pub keep_best: bool,
@@ -121,7 +121,7 @@ impl FitOptions {
         let ((low, high), count, fewest) = (knots.domain(), knots.count(), self.fewest_control_points());
         ensure!((low, high) == (start, end), Argument, "knots cover {low} to {high}, the source {start} to {end}");
         if self.periodic {
-            ensure!(knots.is_periodic(), Argument, "periodic is set, but the spans of knots do not repeat");
+            ensure!(knots.period().is_some(), Argument, "periodic is set, but the spans of knots do not repeat");
         } else {
             ensure!(knots.is_clamped(), Argument, "knots must repeat each end degree + 1 times");
         }

@@ -124,7 +124,7 @@ impl<S: Scheme> Search<'_, S> {
     fn explore(&mut self, mut mesh: Mesh) -> Result<(Mesh, Trial<S::Value>)> {
         let mut records = vec![Record::default(); mesh.segments().count()];
         let (mut trial, mut rounds_left) = (self.attempt(&mesh)?, self.rounds());
-        let (mut kept, mut weights): (Option<(Mesh, Trial<S::Value>)>, _) = (None, Vec::new());
+        let (mut kept, mut weights) = (None::<(Mesh, Trial<S::Value>)>, Vec::new());
         for round in 0..MAX_ROUNDS {
             // Rounds that are still far from the right size are free.
             let mean = trial.loads.iter().sum::<f64>() / mesh.spans() as f64;

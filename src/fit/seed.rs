@@ -240,11 +240,7 @@ impl Plan {
     pub fn count(&self) -> f64 {
         let form = self.cells.form;
         let knots = |cells: std::ops::Range<usize>| {
-            let anchor = if cells.start == 0 && !form.periodic {
-                1
-            } else {
-                self.cells.sites[cells.start].anchor.max(form.repeats)
-            };
+            let anchor = if cells.start == 0 { 1 } else { self.cells.sites[cells.start].anchor.max(form.repeats) };
             (self.spans(&cells) - 1.0) * form.repeats as f64 + anchor as f64
         };
         form.degree as f64 + self.cells.segments().map(knots).sum::<f64>()

@@ -62,10 +62,11 @@ impl Unknowns {
 
     /// A periodic spline that passes through `seam` at the start of its domain.
     pub fn periodic(knots: &Knots, seam: Vector) -> Self {
-        let (degree, distinct) = (knots.degree(), knots.count() - knots.degree());
-        let (mut row, mut at_seam) = (EMPTY_ROW, vec![0.0; distinct.min(degree + 1)]);
-        basis::evaluate(knots, 0, (knots.domain().0, 0.0), 0, &mut row);
-        (0..=degree).for_each(|index| at_seam[index % distinct] += row[index]);
+        let (degree, distinct, start) = (knots.degree(), knots.period().unwrap_or(knots.count() - 1), knots.domain().0);
+        let (mut row, mut at_seam) = (EMPTY_ROW, vec![0.0; distinct]);
+        let span = knots.span(start, Side::Right);
+        basis::evaluate(knots, span, (start, 0.0), 0, &mut row);
+        (0..=degree).for_each(|index| at_seam[(span + index) % distinct] += row[index]);
         // The point that weighs most at the seam follows from the others. The rest are numbered outwards from it, on
         // both sides in turn, which folds the cyclic band into an ordinary one of twice the width.
         let bound = (0..at_seam.len()).max_by(|&a, &b| at_seam[a].total_cmp(&at_seam[b])).unwrap_or(0);

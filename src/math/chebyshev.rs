@@ -4,10 +4,9 @@
 //! cutting off a tail costs no more than the tail's sum.
 
 use super::lanes::{Kernel, Lanes, dispatch};
-use super::tables::Tables;
+use super::tables::{Table, Tables};
 use super::{EPS, Linear, Vector};
 use crate::limits::MAX_EXACT_DEGREE;
-use std::borrow::Cow;
 use std::f64::consts::PI;
 
 /// The extrema of a Chebyshev polynomial, rising from -1 to 1, and interpolation at them.
@@ -28,7 +27,7 @@ pub fn cos_pi(k: usize, n: usize) -> f64 {
 impl Grid {
     /// `degree + 1` nodes, for a degree of at least 1.
     #[inline]
-    pub fn of_degree(degree: usize) -> Cow<'static, Self> {
+    pub fn of_degree(degree: usize) -> Table<Self> {
         static GRIDS: Tables<Grid> = Tables::new();
         GRIDS.get(degree.max(1), Self::build)
     }
@@ -172,7 +171,7 @@ fn markov_product(degree: usize, order: usize) -> f64 {
 }
 
 /// [`markov`] for each degree that a piece can have.
-pub fn markov_table(order: usize) -> Cow<'static, Vec<f64>> {
+pub fn markov_table(order: usize) -> Table<Vec<f64>> {
     static TABLES: Tables<Vec<f64>> = Tables::new();
     TABLES.get(order, |order| (0..MAX_EXACT_DEGREE + 2).map(|degree| markov_product(degree, order)).collect())
 }
@@ -209,7 +208,7 @@ pub fn end_derivatives(series: &[Vector], end: f64, scale: f64, out: &mut [Vecto
 }
 
 /// For basis polynomials 0 to `MAX_EXACT_DEGREE`, the derivative of this order at -3/4, -1/4, 1/4 and 3/4.
-pub fn derivative_table(order: usize) -> Cow<'static, Vec<Vector>> {
+pub fn derivative_table(order: usize) -> Table<Vec<Vector>> {
     static TABLES: Tables<Vec<Vector>> = Tables::new();
     TABLES.get(order, |order| {
         let row = |k: usize| {
@@ -249,7 +248,7 @@ pub fn chop<T: Linear>(series: &[T], allowance: f64) -> (usize, f64) {
 
 /// Row k takes the points of a polynomial in Bernstein form to coefficient k of its series.
 #[inline]
-pub fn bernstein_table(degree: usize) -> Cow<'static, Vec<f64>> {
+pub fn bernstein_table(degree: usize) -> Table<Vec<f64>> {
     static MATRICES: Tables<Vec<f64>> = Tables::new();
     MATRICES.get(degree, bernstein_matrix)
 }

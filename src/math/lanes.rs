@@ -20,7 +20,6 @@ pub trait Lanes: Copy {
     fn sum(self) -> f64;
     /// The sum of each argument's lanes.
     fn sums(rows: [Self; 4]) -> Self;
-    fn transpose(rows: [Self; 4]) -> [Self; 4];
 
     #[inline(always)]
     fn zero() -> Self {
@@ -116,11 +115,6 @@ impl Lanes for Vector {
     fn sums([a, b, c, d]: [Self; 4]) -> Self {
         Self([a.sum(), b.sum(), c.sum(), d.sum()])
     }
-    #[inline(always)]
-    fn transpose([a, b, c, d]: [Self; 4]) -> [Self; 4] {
-        let column = |i: usize| Self([a[i], b[i], c[i], d[i]]);
-        [column(0), column(1), column(2), column(3)]
-    }
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -188,19 +182,6 @@ mod avx2 {
                 let ab = _mm256_add_pd(_mm256_unpacklo_pd(a.0, b.0), _mm256_unpackhi_pd(a.0, b.0));
                 let cd = _mm256_add_pd(_mm256_unpacklo_pd(c.0, d.0), _mm256_unpackhi_pd(c.0, d.0));
                 Self(_mm256_add_pd(_mm256_blend_pd::<0b1100>(ab, cd), _mm256_permute2f128_pd::<0x21>(ab, cd)))
-            }
-        }
-        #[inline(always)]
-        fn transpose([a, b, c, d]: [Self; 4]) -> [Self; 4] {
-            unsafe {
-                let (ab_even, ab_odd) = (_mm256_unpacklo_pd(a.0, b.0), _mm256_unpackhi_pd(a.0, b.0));
-                let (cd_even, cd_odd) = (_mm256_unpacklo_pd(c.0, d.0), _mm256_unpackhi_pd(c.0, d.0));
-                [
-                    Self(_mm256_permute2f128_pd::<0x20>(ab_even, cd_even)),
-                    Self(_mm256_permute2f128_pd::<0x20>(ab_odd, cd_odd)),
-                    Self(_mm256_permute2f128_pd::<0x31>(ab_even, cd_even)),
-                    Self(_mm256_permute2f128_pd::<0x31>(ab_odd, cd_odd)),
-                ]
             }
         }
     }

@@ -1,7 +1,7 @@
 //! Piecewise polynomials that carry a bound on their own error.
 
 use super::chebyshev::{self, markov};
-use super::{EPS, Linear, Vector};
+use super::{EPS, Vector};
 
 /// Stands for some true function, which on each piece lies within that piece's error of its polynomial.
 #[derive(Clone, Debug)]

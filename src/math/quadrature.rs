@@ -1,8 +1,7 @@
 //! Gauss-Legendre quadrature on [0, 1].
 
 use super::Vector;
-use super::tables::Tables;
-use std::borrow::Cow;
+use super::tables::{Table, Tables};
 use std::f64::consts::PI;
 
 #[derive(Clone)]
@@ -12,13 +11,13 @@ pub struct Gauss {
 }
 
 impl Gauss {
-    pub fn with_nodes(count: usize) -> Cow<'static, Self> {
+    pub fn with_nodes(count: usize) -> Table<Self> {
         static RULES: Tables<Gauss> = Tables::new();
         RULES.get(count, Self::build)
     }
 
     /// The smallest rule that integrates polynomials of this degree exactly.
-    pub fn exact_for(degree: usize) -> Cow<'static, Self> {
+    pub fn exact_for(degree: usize) -> Table<Self> {
         Self::with_nodes(degree / 2 + 1)
     }
 
@@ -45,7 +44,7 @@ impl Gauss {
 /// Takes values at `count` Gauss nodes, a multiple of four, to their interpolant at `2 count` even steps from 0 to 1.
 /// For each node in the first half there are two rows over the first half of the steps. They multiply the sum and the
 /// difference of that node's value and its mirror image's.
-pub fn even_resampling(count: usize) -> Cow<'static, Vec<Vector>> {
+pub fn even_resampling(count: usize) -> Table<Vec<Vector>> {
     static MATRICES: Tables<Vec<Vector>> = Tables::new();
     MATRICES.get(count, |count| {
         let nodes = &Gauss::with_nodes(count).nodes;

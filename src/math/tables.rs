@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
+pub type Table<T> = Cow<'static, T>;
+
 const KEPT: usize = 130;
 
 /// One table for each size. Rare large ones are built anew each time, so that the memory kept is bounded.
@@ -14,7 +16,7 @@ impl<T: Clone> Tables<T> {
     }
 
     #[inline]
-    pub fn get(&self, size: usize, build: fn(usize) -> T) -> Cow<'_, T> {
+    pub fn get(&'static self, size: usize, build: fn(usize) -> T) -> Table<T> {
         match self.0.get(size) {
             Some(cell) => Cow::Borrowed(cell.get_or_init(|| Box::new(build(size)))),
             None => Cow::Owned(build(size)),

@@ -43,7 +43,8 @@ impl Cubic {
     fn through(window: &Window, first: usize) -> Self {
         let mut differences: [Vector; 4] = std::array::from_fn(|i| window.values[first + i]);
         for level in 1..4 {
-            (level..4).rev().for_each(|i| differences[i] = differences[i] - differences[i - 1]);
+            let lower = differences;
+            (level..4).for_each(|i| differences[i] = lower[i] - lower[i - 1]);
         }
         Self { first: first as f64, differences }
     }

@@ -144,7 +144,8 @@ impl Curve {
             let mut binomial = 1.0;
             for lower in (1..order).filter(|_| self.weights().is_some()) {
                 binomial *= (order - lower + 1) as f64 / lower as f64;
-                jet[order] = jet[order] - jet[order - lower] * (binomial * denominator[lower] / denominator[0]);
+                let known = jet[order - lower];
+                jet[order] -= known * (binomial * denominator[lower] / denominator[0]);
             }
         }
     }

@@ -77,7 +77,7 @@ impl Knots {
             }
         };
         let first = seam - 1 - degree as isize;
-        Self::trusted(degree, (first..=first + length + 2 * degree as isize).map(knot).collect())
+        Self::trusted(degree, (first..=length + degree as isize).map(knot).collect())
     }
 
     #[inline(always)]
@@ -138,11 +138,14 @@ impl Knots {
         self.values[0] == start && self.values[self.values.len() - 1] == end
     }
 
-    /// Whether the spans repeat with the period of the domain, to rounding. The two outermost knots do not matter.
-    pub fn is_periodic(&self) -> bool {
-        let ((start, end), values, distinct) = (self.domain(), &self.values, self.count() - self.degree);
+    /// The number of distinct control points, if the spans repeat with the period of the domain, to rounding.
+    /// The two outermost knots do not matter.
+    pub fn period(&self) -> Option<usize> {
+        let ((start, end), values) = (self.domain(), &self.values[1..self.values.len() - 1]);
+        let distinct = values.iter().filter(|&&knot| start <= knot && knot < end).count();
         let rounding = 8.0 * crate::math::resolution(values[0], values[values.len() - 1]);
-        (1..2 * self.degree).all(|i| (values[i + distinct] - values[i] - (end - start)).abs() <= rounding)
+        let repeats = |(early, late): (&f64, &f64)| (late - early - (end - start)).abs() <= rounding;
+        (values.iter().zip(&values[distinct..]).all(repeats) && distinct < self.count()).then_some(distinct)
     }
 
     pub fn check_parameter(&self, name: impl Fn() -> String, t: f64) -> Result<()> {
