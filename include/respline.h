@@ -33,6 +33,21 @@
 // At a knot, take derivatives from the span that ends there.
 #define RSP_SIDE_LEFT 1
 
+// Distinct knot values with their multiplicities, as in Open CASCADE and STEP. Combine layouts with `|`; 0 is ours.
+#define RSP_LAYOUT_MULTIPLICITIES 1
+
+// With RSP_LAYOUT_MULTIPLICITIES: export a periodic direction in Open CASCADE's periodic form.
+#define RSP_LAYOUT_PERIODIC 2
+
+// Flat knots without the first and the last, as in openNURBS.
+#define RSP_LAYOUT_SHORT_KNOTS 4
+
+// Rational points are (w x, w y, ..., w), `dim + 1` doubles each, as in openNURBS and SISL. `weights` is NULL.
+#define RSP_LAYOUT_PREMULTIPLIED 8
+
+// A surface's points run with u fastest, as in SISL.
+#define RSP_LAYOUT_U_FASTEST 16
+
 // A few rounds of knot placement: within a few percent of the fewest control points.
 #define RSP_EFFORT_NORMAL 0
 
@@ -48,8 +63,63 @@ typedef struct rsp_curve rsp_curve;
 // Anything that can be fitted.
 typedef struct rsp_source rsp_source;
 
+// A NURBS surface. Axis 0 is u, axis 1 is v.
+typedef struct rsp_surface rsp_surface;
+
 // How a call ended: RSP_OK or one of the RSP_ERR_ values.
 typedef int32_t rsp_status;
+
+// A curve or a surface as plain arrays in some layout. A curve uses index 0 of each pair, and leaves index 1 zero.
+typedef struct rsp_arrays {
+  uint32_t struct_size;
+  // RSP_LAYOUT_ flags.
+  uint32_t layout;
+  uint32_t dim;
+  // 1 when there are weights, separate or premultiplied.
+  uint32_t rational;
+  uint32_t degree[2];
+  // 1 for Open CASCADE's periodic form: the knots of one period with both its ends, and no control point repeated.
+  uint32_t periodic[2];
+  // Control points stored.
+  uint64_t count[2];
+  // The length of `knots`, and of `multiplicities`.
+  uint64_t knot_count[2];
+  const double *points;
+  const double *weights;
+  const double *knots[2];
+  // NULL without RSP_LAYOUT_MULTIPLICITIES.
+  const int32_t *multiplicities[2];
+} rsp_arrays;
+
+// Writes the point at `t`, then derivatives 1 to `order`, `dim` doubles each, and returns 0; any other value ends the
+// job with RSP_ERR_CALLBACK. It is called on the calling thread only, never outside the domain, and never with an
+// order above `max_order`. It may call the library. Like every callback here, it must not throw or longjmp.
+typedef int32_t (*rsp_curve_fn)(void *user, double t, uint32_t order, double *out);
+
+// Releases a callback's `user` pointer.
+typedef void (*rsp_destroy_fn)(void *user);
+
+// What is known about a callback.
+typedef struct rsp_source_options {
+  uint32_t struct_size;
+  // The highest derivative that the callback can give. Default 0: positions only.
+  uint32_t max_order;
+  // The parameter width of the narrowest feature; no two neighbouring samples lie further apart.
+  // Default: 1/128 of the domain.
+  double feature_size;
+  // The length of `breaks`.
+  uint64_t break_count;
+  // Rising parameters inside the domain where the curve may not be smooth. Breaks are found without this, at the
+  // cost of more calls. The callback is asked for the two sides of a break at the doubles just below and just above
+  // it, so it does not matter which side owns the break itself.
+  const double *breaks;
+  // Called once with `user`, when the last handle that needs the callback is freed. Not called when the
+  // constructor fails: `user` is then still the caller's.
+  rsp_destroy_fn destroy;
+} rsp_source_options;
+
+// As rsp_curve_fn, for `count` parameters at once: writes `(order + 1) * dim` doubles for each in turn.
+typedef int32_t (*rsp_curve_batch_fn)(void *user, const double *t, size_t count, uint32_t order, double *out);
 
 // Called now and then during a job, on the calling thread, with a rough fraction of the work done that rises from 0
 // towards 1. Return non-zero to end the job with RSP_ERR_CANCELLED.
@@ -117,35 +187,33 @@ typedef struct rsp_report {
   uint32_t breaks;
 } rsp_report;
 
-// Writes the point at `t`, then derivatives 1 to `order`, `dim` doubles each, and returns 0; any other value ends the
-// job with RSP_ERR_CALLBACK. It is called on the calling thread only, never outside the domain, and never with an
-// order above `max_order`. It may call the library. Like every callback here, it must not throw or longjmp.
-typedef int32_t (*rsp_curve_fn)(void *user, double t, uint32_t order, double *out);
-
-// Releases a callback's `user` pointer.
-typedef void (*rsp_destroy_fn)(void *user);
-
-// What is known about a callback.
-typedef struct rsp_source_options {
+// Options of rsp_fit_hermite. Fields without a comment are as in rsp_fit_options.
+typedef struct rsp_hermite_options {
   uint32_t struct_size;
-  // The highest derivative that the callback can give. Default 0: positions only.
-  uint32_t max_order;
-  // The parameter width of the narrowest feature; no two neighbouring samples lie further apart.
-  // Default: 1/128 of the domain.
-  double feature_size;
-  // The length of `breaks`.
-  uint64_t break_count;
-  // Rising parameters inside the domain where the curve may not be smooth. Breaks are found without this, at the
-  // cost of more calls. The callback is asked for the two sides of a break at the doubles just below and just above
-  // it, so it does not matter which side owns the break itself.
-  const double *breaks;
-  // Called once with `user`, when the last handle that needs the callback is freed. Not called when the
-  // constructor fails: `user` is then still the caller's.
-  rsp_destroy_fn destroy;
-} rsp_source_options;
+  // Odd, 1 to 25. Default 3.
+  uint32_t degree;
+  uint32_t keep_best;
+  // Must be 0.
+  uint32_t reserved;
+  // Exactly this many pieces, placed for the least error. Default: as few as the tolerance allows.
+  uint64_t pieces;
+  uint64_t max_calls;
+  rsp_progress_fn progress;
+  void *progress_user;
+} rsp_hermite_options;
 
-// As rsp_curve_fn, for `count` parameters at once: writes `(order + 1) * dim` doubles for each in turn.
-typedef int32_t (*rsp_curve_batch_fn)(void *user, const double *t, size_t count, uint32_t order, double *out);
+// Options of rsp_fit_polyline. Fields without a comment are as in rsp_fit_options.
+typedef struct rsp_polyline_options {
+  uint32_t struct_size;
+  uint32_t keep_best;
+  // A place where the source turns by more than this is always a vertex. Default 0.5 degrees; pi keeps none.
+  double corner_angle;
+  // Exactly this many segments, placed for the least error. Default: as few as the tolerance allows.
+  uint64_t pieces;
+  uint64_t max_calls;
+  rsp_progress_fn progress;
+  void *progress_user;
+} rsp_polyline_options;
 
 // Done, within tolerance.
 #define RSP_OK 0
@@ -183,6 +251,16 @@ typedef int32_t (*rsp_curve_batch_fn)(void *user, const double *t, size_t count,
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+// The constant's name, such as "RSP_ERR_GAP", or "unknown status". Never NULL, never to be freed.
+const char *rsp_status_name(rsp_status status);
+
+// What was wrong, and where, in this thread's latest failed call; "" if none has failed.
+// The text is the library's, and is overwritten by this thread's next failure.
+const char *rsp_last_error(void);
+
+// The library's release, such as "1.0.0". Never NULL, never to be freed.
+const char *rsp_version(void);
 
 // Copies a curve of dimension 1 to 4 and degree 1 to 25. Free it with rsp_curve_free.
 //
@@ -235,16 +313,141 @@ rsp_status rsp_curve_eval_many(const struct rsp_curve *curve,
                                int32_t side,
                                double *out);
 
-// Fits a polynomial B-spline that stays within `tolerance` of the source at the same parameter, over the source's
-// domain, and keeps its end points exactly. Free the result with rsp_curve_free.
+// Inserts `count` knots, given in any order and strictly inside the domain. Like the operations below, it gives a new
+// curve of the same shape, to rounding; free that with rsp_curve_free.
+rsp_status rsp_curve_insert_knots(const struct rsp_curve *curve,
+                                  const double *knots,
+                                  size_t count,
+                                  struct rsp_curve **out);
+
+// Raises the degree to `degree`, at most 128. The result is clamped.
+rsp_status rsp_curve_elevate(const struct rsp_curve *curve, uint32_t degree, struct rsp_curve **out);
+
+// Repeats each end of the domain `degree + 1` times, so that the curve starts and ends at control points.
+rsp_status rsp_curve_clamp(const struct rsp_curve *curve, struct rsp_curve **out);
+
+// The part from `start` to `end`, clamped, with its parameters unchanged.
+rsp_status rsp_curve_trim(const struct rsp_curve *curve, double start, double end, struct rsp_curve **out);
+
+// The parts before and after `t`, which must lie strictly inside the domain. They share their end point to the bit.
+rsp_status rsp_curve_split(const struct rsp_curve *curve,
+                           double t,
+                           struct rsp_curve **before,
+                           struct rsp_curve **after);
+
+// The curve run backwards, over the same domain.
+rsp_status rsp_curve_reverse(const struct rsp_curve *curve, struct rsp_curve **out);
+
+// Stretches the domain to run from `start` to `end`.
+rsp_status rsp_curve_with_domain(const struct rsp_curve *curve, double start, double end, struct rsp_curve **out);
+
+// The Bezier pieces, as one clamped curve with every inner knot repeated `degree` times. Piece i has the control
+// points `i * degree` to `(i + 1) * degree`, and runs from `knots[(i + 1) * degree]` to `knots[(i + 2) * degree]`.
+rsp_status rsp_curve_to_bezier(const struct rsp_curve *curve, struct rsp_curve **out);
+
+// Proves that the largest distance between points of equal parameter lies from `*lower` to `*upper`, at most
+// `accuracy` apart. Both curves must have the same dimension and domain. `parameter`, which may be NULL, receives a
+// place where the distance is about that large.
 //
-// Corners and other breaks get knots of the right multiplicity. A jump above the tolerance is RSP_ERR_GAP.
-// The error is a proven bound when the source is NURBS data, and a careful estimate when it is a callback.
-rsp_status rsp_fit(const struct rsp_source *source,
-                   double tolerance,
-                   const struct rsp_fit_options *options,
-                   struct rsp_curve **out,
-                   struct rsp_report *report);
+// Here and below, bounds include rounding, and an accuracy that rounding does not allow is RSP_ERR_TOLERANCE.
+rsp_status rsp_curve_distance(const struct rsp_curve *curve,
+                              const struct rsp_curve *other,
+                              double accuracy,
+                              double *lower,
+                              double *upper,
+                              double *parameter);
+
+// Proves that the speed from `start` to `end` stays from `*lower` to `*upper`, each within `accuracy` of its extreme.
+rsp_status rsp_curve_speed(const struct rsp_curve *curve,
+                           double start,
+                           double end,
+                           double accuracy,
+                           double *lower,
+                           double *upper);
+
+// Proves that the length from `start` to `end` lies from `*lower` to `*upper`, at most `accuracy` apart.
+rsp_status rsp_curve_length(const struct rsp_curve *curve,
+                            double start,
+                            double end,
+                            double accuracy,
+                            double *lower,
+                            double *upper);
+
+// The parameter closest to `point`, which has `dim` coordinates, on the whole curve. `distance` may be NULL.
+rsp_status rsp_curve_closest(const struct rsp_curve *curve, const double *point, double *parameter, double *distance);
+
+// As rsp_curve_closest, among the parameters from `start` to `end`.
+rsp_status rsp_curve_closest_within(const struct rsp_curve *curve,
+                                    const double *point,
+                                    double start,
+                                    double end,
+                                    double *parameter,
+                                    double *distance);
+
+// How smooth the curve really is at the knot `t`; at either end of the domain, across the seam from end to start.
+// `*parametric` is the highest derivative that is continuous, `*geometric` the highest that would be after a change
+// of parameter: 1 for the tangent, 2 for the curvature. Both are at most the degree and 25, and -1 for an open seam.
+// Derivatives count as equal when they differ by no more than the share `relative` of their size, or by rounding.
+rsp_status rsp_curve_continuity(const struct rsp_curve *curve,
+                                double t,
+                                double relative,
+                                int32_t *parametric,
+                                int32_t *geometric);
+
+// Copies a surface of dimension 1 to 4 and degrees 1 to 25. Free it with rsp_surface_free.
+// Point (i, j) starts at `points[(i * count_v + j) * dim]`. Weights and knots are as for rsp_curve_new.
+rsp_status rsp_surface_new(uint32_t dim,
+                           uint32_t degree_u,
+                           uint32_t degree_v,
+                           size_t count_u,
+                           size_t count_v,
+                           const double *points,
+                           const double *weights,
+                           const double *knots_u,
+                           size_t knot_count_u,
+                           const double *knots_v,
+                           size_t knot_count_v,
+                           struct rsp_surface **out);
+
+// Frees a surface. Handles made from it stay valid.
+void rsp_surface_free(struct rsp_surface *surface);
+
+// Coordinates per point; 0 for NULL.
+uint32_t rsp_surface_dim(const struct rsp_surface *surface);
+
+// The degree along an axis; 0 for NULL or an axis above 1.
+uint32_t rsp_surface_degree(const struct rsp_surface *surface, uint32_t axis);
+
+// The number of control points along an axis; 0 for NULL or an axis above 1.
+size_t rsp_surface_count(const struct rsp_surface *surface, uint32_t axis);
+
+// Lends the `count + degree + 1` knots along an axis, for as long as the handle lives; NULL for an axis above 1.
+const double *rsp_surface_knots(const struct rsp_surface *surface, uint32_t axis);
+
+// Lends the Cartesian coordinates, with v fastest, for as long as the handle lives.
+const double *rsp_surface_points(const struct rsp_surface *surface);
+
+// Lends the weights, with v fastest, for as long as the handle lives; NULL when the surface has none.
+const double *rsp_surface_weights(const struct rsp_surface *surface);
+
+// Writes the partial derivatives of orders 0 to `order` in each of u and v: `(order + 1)^2 * dim` doubles. The one of
+// order k in u and l in v starts at `out[(k * (order + 1) + l) * dim]`, so the point comes first.
+rsp_status rsp_surface_eval(const struct rsp_surface *surface, double u, double v, uint32_t order, double *out);
+
+// Copies a curve from another layout. It takes degrees up to 128, so that any exported curve can come back.
+rsp_status rsp_curve_import(const struct rsp_arrays *arrays, struct rsp_curve **out);
+
+// Copies a surface from another layout.
+rsp_status rsp_surface_import(const struct rsp_arrays *arrays, struct rsp_surface **out);
+
+// Copies a curve into a layout given by RSP_LAYOUT_ flags. Free the arrays with rsp_arrays_free.
+rsp_status rsp_curve_export(const struct rsp_curve *curve, uint32_t layout, struct rsp_arrays **out);
+
+// Copies a surface into a layout given by RSP_LAYOUT_ flags. Free the arrays with rsp_arrays_free.
+rsp_status rsp_surface_export(const struct rsp_surface *surface, uint32_t layout, struct rsp_arrays **out);
+
+// Frees arrays that an export gave. Arrays that the caller filled in stay the caller's.
+void rsp_arrays_free(struct rsp_arrays *arrays);
 
 // A source of dimension 1 to 4 given by a callback over `[start, end]`. Positions alone are enough.
 // The callback is not called until the source is used. Free the source with rsp_source_free.
@@ -269,15 +472,58 @@ rsp_status rsp_source_new_batch(uint32_t dim,
 // Frees a source.
 void rsp_source_free(struct rsp_source *source);
 
-// The constant's name, such as "RSP_ERR_GAP", or "unknown status". Never NULL, never to be freed.
-const char *rsp_status_name(rsp_status status);
+// A curve as a source: for degree reduction, rational to polynomial, and knot removal. Fits are certified, and a curve
+// that already has the form asked for never comes back with more control points.
+rsp_status rsp_source_from_curve(const struct rsp_curve *curve, struct rsp_source **out);
 
-// What was wrong, and where, in this thread's latest failed call; "" if none has failed.
-// The text is the library's, and is overwritten by this thread's next failure.
-const char *rsp_last_error(void);
+// The curve S(u(t), v(t)) that `uv`, of dimension 2, traces on a surface. Fits are certified. `uv` may leave the
+// surface's domain by rounding, up to 1e-6 of its width; the outer patches are continued there.
+rsp_status rsp_source_on_surface(const struct rsp_surface *surface,
+                                 const struct rsp_curve *uv,
+                                 struct rsp_source **out);
 
-// The library's release, such as "1.0.0". Never NULL, never to be freed.
-const char *rsp_version(void);
+// The offset of any source by `distance` to the left of its direction; a negative distance goes right. For dimension
+// 2, `normal` is NULL. For dimension 3 it holds the plane's normal, and left is `normal` crossed with the tangent.
+//
+// Where the base stops, its limit tangent is used. Where it has a corner or reverses, the offset jumps, and a fit
+// ends with RSP_ERR_GAP and that parameter. Cusps and loops of the offset are fitted as they are, not trimmed.
+// The error of a fit is an estimate, not certified.
+rsp_status rsp_source_offset(const struct rsp_source *base,
+                             double distance,
+                             const double *normal,
+                             struct rsp_source **out);
+
+// As rsp_source_offset, towards the centre of curvature, in dimension 2 to 4. The offset jumps at an inflection, and
+// a straight part of the base is RSP_ERR_DEGENERATE.
+rsp_status rsp_source_principal_offset(const struct rsp_source *base, double distance, struct rsp_source **out);
+
+// Fits a polynomial B-spline that stays within `tolerance` of the source at the same parameter, over the source's
+// domain, and keeps its end points exactly. Free the result with rsp_curve_free.
+//
+// Corners and other breaks get knots of the right multiplicity. A jump above the tolerance is RSP_ERR_GAP.
+// The error is a proven bound when the source is NURBS data, and a careful estimate when it is a callback.
+rsp_status rsp_fit(const struct rsp_source *source,
+                   double tolerance,
+                   const struct rsp_fit_options *options,
+                   struct rsp_curve **out,
+                   struct rsp_report *report);
+
+// Fits Hermite pieces, as one B-spline: each matches the source and its first `(degree - 1) / 2` derivatives at both
+// its ends. The tolerance is as for rsp_fit. Derivatives that a callback does not give come from its positions.
+rsp_status rsp_fit_hermite(const struct rsp_source *source,
+                           double tolerance,
+                           const struct rsp_hermite_options *options,
+                           struct rsp_curve **out,
+                           struct rsp_report *report);
+
+// Fits a polyline with close to the fewest vertices, as a curve of degree 1. Its points lie on the source, and point i
+// is the source at `knots[i + 1]`. The tolerance bounds the distance from the source to the segment that spans its
+// parameter, and so from the polyline to the source as well. Certified for NURBS data.
+rsp_status rsp_fit_polyline(const struct rsp_source *source,
+                            double tolerance,
+                            const struct rsp_polyline_options *options,
+                            struct rsp_curve **out,
+                            struct rsp_report *report);
 
 #ifdef __cplusplus
 }  // extern "C"

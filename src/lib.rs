@@ -26,7 +26,8 @@ mod fit;
 mod ffi;
 
 pub use error::Error;
-pub use fit::{Effort, FitOptions, fit};
+pub use fit::{Effort, FitOptions, HermiteOptions, PolylineOptions, fit, hermite, polyline};
 pub use job::{Failure, Outcome, Progress, Report};
+pub use measure::{Bounds, Continuity};
 pub use source::{Source, SourceOptions};
-pub use spline::{Curve, Side};
+pub use spline::{Curve, Side, Surface};

@@ -6,6 +6,12 @@ pub const MAX_DIM: usize = 4;
 pub const MAX_DEGREE: usize = 25;
 /// Exact compositions multiply degrees.
 pub const MAX_EXACT_DEGREE: usize = 128;
+/// The degree of a uv curve times the sum of its surface's degrees.
+pub const MAX_COMPOSED_DEGREE: usize = 2 * MAX_DEGREE * MAX_DEGREE;
+/// The highest derivative that can have a tolerance.
+pub const MAX_ORDER: usize = 3;
+/// Offsets of offsets.
+pub const MAX_NESTING: usize = 8;
 pub const MAX_CONTROL_POINTS: usize = 2_000_000;
 /// Polynomial pieces that a source may be cut into.
 pub const MAX_PIECES: usize = 4_000_000;
@@ -52,6 +58,14 @@ pub fn check_interval(start: f64, end: f64) -> Result<()> {
     check_value("end", end)?;
     ensure!(start < end, Argument, "the interval from start = {start} to end = {end} is empty or reversed");
     ensure!(end - start >= MIN_MAGNITUDE, Limit, "the interval is narrower than the limit of {MIN_MAGNITUDE:e}");
+    Ok(())
+}
+
+pub const DEFAULT_CORNER_ANGLE: f64 = 0.5_f64.to_radians();
+
+pub fn check_corner_angle(angle: f64) -> Result<()> {
+    let valid = angle > 0.0 && angle <= std::f64::consts::PI;
+    ensure!(valid, Argument, "corner_angle is {angle}; it must be above 0 and at most pi");
     Ok(())
 }
 

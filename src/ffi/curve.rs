@@ -1,6 +1,6 @@
 //! Curves: making, reading and evaluating them.
 
-use super::pointers::{Slot, array, borrow, free, optional_array, output_array};
+use super::pointers::{Slot, array, borrow, free, optional_array, output_array, put};
 use super::status::{guard, rsp_status};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE, MAX_PARAMETERS, check_count, check_dim};
@@ -93,8 +93,8 @@ pub unsafe extern "C" fn rsp_curve_knots(curve: *const rsp_curve) -> *const f64 
 pub unsafe extern "C" fn rsp_curve_domain(curve: *const rsp_curve, start: *mut f64, end: *mut f64) -> rsp_status {
     guard(|| {
         let domain = curve_at("curve", curve)?.domain();
-        (output_array("start", start, 1)?[0], output_array("end", end, 1)?[0]) = domain;
-        Ok(())
+        put("start", start, domain.0)?;
+        put("end", end, domain.1)
     })
 }
 

@@ -1,13 +1,16 @@
 //! The fit.
 
 use super::curve::rsp_curve;
-use super::pointers::{Slot, borrow, flag, given, listed, read_struct, size};
+use super::pointers::{Slot, borrow, flag, given, listed, read_struct, reserved, size};
 use super::report::{ReportSlot, progress, rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
 use super::status::{guard, rsp_status};
 use crate::error::{Result, fail};
 use crate::fit::{Effort, FitOptions, fit};
+use crate::job::Outcome;
 use crate::limits::MAX_CONTROL_POINTS;
+use crate::source::Source;
+use crate::spline::Curve;
 use libc::c_void;
 
 /// A few rounds of knot placement: within a few percent of the fewest control points.
@@ -69,7 +72,7 @@ pub(super) fn effort(value: i32) -> Result<Effort> {
 
 unsafe fn fit_options(options: *const rsp_fit_options) -> Result<FitOptions> {
     let raw = read_struct("options", options)?;
-    crate::error::ensure!(raw.reserved == 0, Argument, "reserved is {}; it must be 0", raw.reserved);
+    reserved(raw.reserved)?;
     Ok(FitOptions {
         degree: given(raw.degree as usize).unwrap_or(FitOptions::default().degree),
         end_derivatives: raw.end_derivatives as usize,
@@ -100,9 +103,19 @@ pub unsafe extern "C" fn rsp_fit(
     out: *mut *mut rsp_curve,
     report: *mut rsp_report,
 ) -> rsp_status {
+    source_job(source, out, report, |source| Ok(fit(source, tolerance, &fit_options(options)?)))
+}
+
+/// Runs a job that makes a curve from a source.
+pub(super) unsafe fn source_job(
+    source: *const rsp_source,
+    out: *mut *mut rsp_curve,
+    report: *mut rsp_report,
+    job: impl FnOnce(&Source) -> Result<Outcome<Curve>>,
+) -> rsp_status {
     guard(|| {
         let (out, report) = (Slot::required("out", out), ReportSlot::new(report)?);
         let (out, source) = (out?, &borrow("source", source)?.0);
-        report.conclude(fit(source, tolerance, &fit_options(options)?), |curve| out.fill(rsp_curve(curve)))
+        report.conclude(job(source)?, |curve| out.fill(rsp_curve(curve)))
     })
 }

@@ -3,9 +3,25 @@
 //! Every pointer must be NULL or valid for what the header says of it; that is each function's safety contract.
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, non_camel_case_types, clippy::missing_safety_doc)]
 
-mod curve;
-mod fit;
-mod pointers;
-mod report;
-mod source;
+// In the order of the header.
 mod status;
+
+mod report;
+
+mod curve;
+
+mod exact;
+
+mod measure;
+
+mod surface;
+
+mod layout;
+
+mod source;
+
+mod fit;
+
+mod hermite;
+
+mod pointers;

@@ -46,6 +46,24 @@ pub(super) unsafe fn output_array<'a, T>(name: &str, pointer: *mut T, length: us
     Ok(slice::from_raw_parts_mut(borrow(name, pointer).map(|_| pointer)?, length))
 }
 
+pub(super) unsafe fn put<T>(name: &str, pointer: *mut T, value: T) -> Result<()> {
+    ensure!(!pointer.is_null(), Argument, "{name} is NULL");
+    pointer.write(value);
+    Ok(())
+}
+
+pub(super) unsafe fn put_optional<T>(pointer: *mut T, value: T) {
+    if !pointer.is_null() {
+        pointer.write(value);
+    }
+}
+
+/// A field that only pads a struct must be zero, so that a later release can give it a meaning.
+pub(super) fn reserved(value: u32) -> Result<()> {
+    ensure!(value == 0, Argument, "reserved is {value}; it must be 0");
+    Ok(())
+}
+
 pub(super) fn size(count: u64) -> usize {
     usize::try_from(count).unwrap_or(usize::MAX)
 }
@@ -65,9 +83,7 @@ pub(super) struct Slot<T>(*mut *mut T);
 
 impl<T> Slot<T> {
     pub(super) unsafe fn optional(pointer: *mut *mut T) -> Self {
-        if !pointer.is_null() {
-            pointer.write(ptr::null_mut());
-        }
+        put_optional(pointer, ptr::null_mut());
         Self(pointer)
     }
 

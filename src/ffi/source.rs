@@ -1,7 +1,9 @@
 //! Sources: what can be fitted.
 
-use super::pointers::{Slot, User, free, given, listed, read_struct, required};
+use super::curve::{curve_at, rsp_curve};
+use super::pointers::{Slot, User, borrow, free, given, listed, read_struct, required};
 use super::status::{guard, rsp_status};
+use super::surface::rsp_surface;
 use crate::error::Result;
 use crate::limits::MAX_CONTROL_POINTS;
 use crate::source::{Evaluator, Refusal, Source, SourceOptions};
@@ -150,4 +152,57 @@ pub unsafe extern "C" fn rsp_source_new_batch(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_source_free(source: *mut rsp_source) {
     free(source);
+}
+
+unsafe fn make(out: *mut *mut rsp_source, source: impl FnOnce() -> Result<Source>) -> rsp_status {
+    guard(|| {
+        let out = Slot::required("out", out)?;
+        out.fill(rsp_source(source()?));
+        Ok(())
+    })
+}
+
+/// A curve as a source: for degree reduction, rational to polynomial, and knot removal. Fits are certified, and a curve
+/// that already has the form asked for never comes back with more control points.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rsp_source_from_curve(curve: *const rsp_curve, out: *mut *mut rsp_source) -> rsp_status {
+    make(out, || Ok(Source::from_curve(curve_at("curve", curve)?)))
+}
+
+/// The curve S(u(t), v(t)) that `uv`, of dimension 2, traces on a surface. Fits are certified. `uv` may leave the
+/// surface's domain by rounding, up to 1e-6 of its width; the outer patches are continued there.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rsp_source_on_surface(
+    surface: *const rsp_surface,
+    uv: *const rsp_curve,
+    out: *mut *mut rsp_source,
+) -> rsp_status {
+    make(out, || Source::on_surface(&borrow("surface", surface)?.0, curve_at("uv", uv)?))
+}
+
+/// The offset of any source by `distance` to the left of its direction; a negative distance goes right. For dimension
+/// 2, `normal` is NULL. For dimension 3 it holds the plane's normal, and left is `normal` crossed with the tangent.
+///
+/// Where the base stops, its limit tangent is used. Where it has a corner or reverses, the offset jumps, and a fit
+/// ends with RSP_ERR_GAP and that parameter. Cusps and loops of the offset are fitted as they are, not trimmed.
+/// The error of a fit is an estimate, not certified.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rsp_source_offset(
+    base: *const rsp_source,
+    distance: f64,
+    normal: *const f64,
+    out: *mut *mut rsp_source,
+) -> rsp_status {
+    make(out, || borrow("base", base)?.0.offset(distance, normal.cast::<[f64; 3]>().as_ref().copied()))
+}
+
+/// As rsp_source_offset, towards the centre of curvature, in dimension 2 to 4. The offset jumps at an inflection, and
+/// a straight part of the base is RSP_ERR_DEGENERATE.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rsp_source_principal_offset(
+    base: *const rsp_source,
+    distance: f64,
+    out: *mut *mut rsp_source,
+) -> rsp_status {
+    make(out, || borrow("base", base)?.0.principal_offset(distance))
 }

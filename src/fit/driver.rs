@@ -12,6 +12,12 @@ use crate::math::{EPS, Linear};
 use crate::source::StandIn;
 use crate::spline::Curve;
 
+#[derive(Clone, Copy)]
+pub enum Size {
+    Points(usize),
+    Spans(usize),
+}
+
 /// What the search is asked for.
 #[derive(Clone, Copy)]
 pub struct Request {
@@ -20,7 +26,7 @@ pub struct Request {
     pub effort: Effort,
     pub max_multiplicity: usize,
     pub fewest_points: usize,
-    pub exact_points: Option<usize>,
+    pub size: Option<Size>,
     pub most_points: Option<usize>,
 }
 
@@ -32,7 +38,7 @@ impl Request {
             effort: options.effort,
             max_multiplicity: options.max_multiplicity.unwrap_or(options.degree),
             fewest_points: options.fewest_control_points(),
-            exact_points: options.control_points,
+            size: options.control_points.map(Size::Points),
             most_points: options.max_control_points,
         }
     }
@@ -95,6 +101,11 @@ pub trait Method {
     type Value;
 
     fn scheme<'a>(&'a self, stand_in: &'a StandIn, tolerance: Tolerances) -> impl Scheme<Value = Self::Value> + 'a;
+
+    /// The stand-in must not be simplified, since the scheme takes derivatives from it or has no tolerance to spare.
+    fn needs_every_term(&self) -> bool {
+        false
+    }
 }
 
 /// The proven trial that the search ended with, and what stopped it short of the tolerance.
@@ -111,10 +122,10 @@ pub fn search<M: Method>(
     let (effort, fewest_points) = (request.effort, request.fewest_points);
     let count_breaks =
         |mesh: &Mesh| mesh.segments().count() as u32 - u32::from(!mesh.form.periodic || mesh.sites[0].anchor == 1);
-    if request.exact_points.is_none() {
+    if request.size.is_none() {
         let mut needed = plan.count();
         if needed <= most_points as f64 {
-            if stand_in.layers.len() == 1 && request.tolerance[0].is_finite() {
+            if stand_in.layers.len() == 1 && request.tolerance[0].is_finite() && !method.needs_every_term() {
                 stand_in.layers[0].chop(CHOP_SHARE * request.tolerance[0]);
             }
             let scheme = &mut method.scheme(stand_in, request.tolerance);
@@ -133,25 +144,27 @@ pub fn search<M: Method>(
             "the tolerance needs about {needed:.0} control points, above the limit of {most_points}"
         );
     }
-    let count = request.exact_points.unwrap_or(most_points);
-    let mut working = seeder.tolerance_for(stand_in, count, &request.tolerance);
-    let mesh = seeder.plan(stand_in, &working).mesh();
-    let mesh = if mesh.count() <= count { mesh } else { Mesh::single(request.form, stand_in.domain()) };
-    let spans = mesh.spans() + (count - mesh.count()) / request.form.repeats;
+    let size = request.size.unwrap_or(Size::Points(most_points));
+    let mut working = seeder.tolerance_for(stand_in, size, &request.tolerance);
+    let plan = seeder.plan(stand_in, &working);
+    let mesh = if plan.exceeds(size) { Mesh::single(request.form, stand_in.domain()) } else { plan.mesh() };
+    let spans = match size {
+        Size::Points(count) => mesh.spans() + (count - mesh.count()) / request.form.repeats,
+        Size::Spans(spans) => spans,
+    };
     for (tolerance, layer) in working.iter_mut().zip(&stand_in.layers) {
         *tolerance = tolerance.max(4.0 * layer.roughest().error + 1e3 * EPS * layer.magnitude());
     }
-    let (mesh, mut trial) = {
+    let (mesh, trial) = {
         let scheme = &mut method.scheme(stand_in, working);
         Search { scheme, job, effort, fewest_points, most_points, detail }.for_size(mesh, spans)?
     };
-    let placed = request.exact_points.is_none() || mesh.spans() == spans;
+    let placed = request.size.is_none() || mesh.spans() == spans;
     ensure!(placed, Argument, "the domain is too narrow for doubles to hold {spans} spans");
     job.report.breaks = count_breaks(&mesh);
     // The proof is tight only near the tolerance that it is given, so the verdict needs its own.
-    trial.proven = false;
-    method.scheme(stand_in, request.tolerance).prove(&mut trial);
-    Ok((trial, if request.exact_points.is_some() { "the size is fixed" } else { "max_control_points allows no more" }))
+    let trial = method.scheme(stand_in, request.tolerance).prove(&trial.value, job)?;
+    Ok((trial, if request.size.is_some() { "the size is fixed" } else { "max_control_points allows no more" }))
 }
 
 /// Fills in the report, and judges the candidate by the tolerances that were asked for.

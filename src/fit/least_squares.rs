@@ -59,7 +59,12 @@ impl<'a> LeastSquares<'a> {
             Unknowns::clamped(knots.count(), [&head, &tail])
         };
         let points = unknowns.points(&self.functional.factorize(&knots, &unknowns).solve());
-        Candidate::prove(Curve::from_vectors(dim, knots, &points, None), self.stand_in, &self.tolerance, convergence)
+        Candidate::prove(
+            Curve::from_vectors(dim, knots, &points, None),
+            &self.stand_in.layers,
+            &self.tolerance,
+            convergence,
+        )
     }
 }
 
@@ -70,11 +75,8 @@ impl Scheme for LeastSquares<'_> {
         Ok(self.on_knots(mesh.knots()))
     }
 
-    fn prove(&mut self, trial: &mut Trial<Candidate>) {
-        if !trial.proven {
-            let curve = trial.value.curve.clone();
-            let convergence = curve.degree() + 1;
-            *trial = Candidate::prove(curve, self.stand_in, &self.tolerance, convergence);
-        }
+    fn prove(&mut self, candidate: &Candidate, _: &mut Job) -> Result<Trial<Candidate>> {
+        let curve = candidate.curve.clone();
+        Ok(Candidate::prove(curve, &self.stand_in.layers, &self.tolerance, candidate.curve.degree() + 1))
     }
 }

@@ -4,11 +4,14 @@
 //! stand-in's own error is added: proven for NURBS data, estimated for a callback. After Qu and Sarma, and Hölzle.
 
 mod blocks;
+mod chord;
 mod driver;
+mod hermite;
 mod jumps;
 mod least_squares;
 mod mesh;
 mod options;
+mod own_form;
 mod projection;
 mod proof;
 mod quick;
@@ -16,16 +19,18 @@ mod search;
 mod seed;
 mod unknowns;
 
-pub use options::{Effort, FitOptions};
+pub use hermite::{hermite, polyline};
+pub use options::{Effort, FitOptions, HermiteOptions, PolylineOptions};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::job::{Attempt, Job, Outcome};
 use crate::math::Vector;
 use crate::math::chebyshev::end_derivatives;
 use crate::source::{Demand, Shape, Source, StandIn};
-use crate::spline::{Curve, Side};
+use crate::spline::{Curve, Knots, Side};
 use driver::{Method, Request};
 use least_squares::LeastSquares;
+use own_form::{as_it_is, own_form};
 use proof::Candidate;
 use search::Scheme;
 use seed::Tolerances;
@@ -53,6 +58,27 @@ impl Method for Projection<'_> {
 
 fn fit_shape(shape: &dyn Shape, tolerance: f64, options: &FitOptions, job: &mut Job) -> Result<Attempt<Curve>> {
     let (knots, tolerance) = (options.fixed_knots(shape.domain())?, options.tolerances(tolerance));
+    let own = shape.as_curve().and_then(|curve| own_form(curve, options));
+    let Some(own) = own.filter(|_| knots.is_none() && options.control_points.is_none()) else {
+        return fit_freely(shape, knots, tolerance, options, job);
+    };
+    if own.count() > options.fewest_control_points() {
+        match fit_freely(shape, None, tolerance, options, job) {
+            Ok(leaner) if leaner.miss.is_none() && leaner.value.count() < own.count() => return Ok(leaner),
+            Ok(_) | Err(Error::Tolerance(_) | Error::Limit(_)) => {}
+            Err(error) => return Err(error),
+        }
+    }
+    as_it_is(shape, own, tolerance, options, job)
+}
+
+fn fit_freely(
+    shape: &dyn Shape,
+    knots: Option<Knots>,
+    tolerance: Tolerances,
+    options: &FitOptions,
+    job: &mut Job,
+) -> Result<Attempt<Curve>> {
     let finest = knots.is_some() || options.control_points.is_some() || options.end_derivatives > shape.max_order();
     let mut stand_in = shape.stand_in(&Demand { tolerance, order: options.order(), finest }, job)?;
     driver::check_gaps(&stand_in, tolerance[0], options.periodic, job)?;

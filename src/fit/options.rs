@@ -68,6 +68,45 @@ impl Default for FitOptions {
     }
 }
 
+/// Options of [`hermite`](super::hermite()).
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct HermiteOptions {
+    /// Odd, 1 to 25. Default 3.
+    pub degree: usize,
+    /// Exactly this many pieces, placed for the least error.
+    pub pieces: Option<usize>,
+    pub keep_best: bool,
+    pub max_calls: Option<u64>,
+    pub progress: Option<Progress>,
+}
+
+impl Default for HermiteOptions {
+    fn default() -> Self {
+        Self { degree: 3, pieces: None, keep_best: false, max_calls: None, progress: None }
+    }
+}
+
+/// Options of [`polyline`](super::polyline).
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct PolylineOptions {
+    /// A place where the source turns by more than this is always a vertex. Default 0.5 degrees.
+    pub corner_angle: f64,
+    /// Exactly this many segments, placed for the least error.
+    pub pieces: Option<usize>,
+    pub keep_best: bool,
+    pub max_calls: Option<u64>,
+    pub progress: Option<Progress>,
+}
+
+impl Default for PolylineOptions {
+    fn default() -> Self {
+        let corner_angle = crate::limits::DEFAULT_CORNER_ANGLE;
+        Self { corner_angle, pieces: None, keep_best: false, max_calls: None, progress: None }
+    }
+}
+
 impl FitOptions {
     /// The highest derivative that has a tolerance or a weight.
     pub(crate) fn order(&self) -> usize {

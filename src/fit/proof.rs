@@ -2,11 +2,11 @@
 
 use super::search::{Trial, root};
 use super::seed::Tolerances;
-use crate::job::Report;
+use crate::job::{NOT_MEASURED, Report};
+use crate::math::piecewise::Piecewise;
 use crate::math::worse;
 use crate::measure::distance::{Distance, Goal, distance};
 use crate::measure::series::polynomial_series;
-use crate::source::StandIn;
 use crate::spline::Curve;
 
 /// A spline, with its distance from each layer of the stand-in once that is proven.
@@ -21,11 +21,11 @@ impl Candidate {
     }
 
     /// The error of derivative k falls with the span's width to the power `convergence - k`.
-    pub fn prove(curve: Curve, stand_in: &StandIn, tolerance: &Tolerances, convergence: usize) -> Trial<Self> {
+    pub fn prove(curve: Curve, layers: &[Piecewise], tolerance: &Tolerances, convergence: usize) -> Trial<Self> {
         let mut loads = vec![0.0; curve.basis().spans().count()];
         let measure = |(order, layer)| {
             let goal = Goal::Tolerance(tolerance[order]);
-            let mut distance = distance(&polynomial_series(&curve, order), layer, stand_in.dim, goal);
+            let mut distance = distance(&polynomial_series(&curve, curve.domain(), order), layer, curve.dim(), goal);
             for (load, piece) in loads.iter_mut().zip(std::mem::take(&mut distance.pieces)) {
                 *load = worse(
                     *load,
@@ -34,7 +34,7 @@ impl Candidate {
             }
             distance
         };
-        let distances = stand_in.layers.iter().enumerate().map(measure).collect();
+        let distances = layers.iter().enumerate().map(measure).collect();
         Trial { value: Self { curve, distances }, loads, proven: true }
     }
 
@@ -48,7 +48,7 @@ impl Candidate {
     pub fn report(&self, certified: bool, report: &mut Report) {
         let position = &self.distances[0];
         (report.error, report.parameter, report.certified) = (position.upper, position.parameter, certified);
-        report.l2_error = position.square_integral.sqrt();
+        report.l2_error = if position.square_integral >= 0.0 { position.square_integral.sqrt() } else { NOT_MEASURED };
         for (error, distance) in report.derivative_error.iter_mut().zip(&self.distances[1..]) {
             *error = distance.upper;
         }

@@ -31,8 +31,8 @@ pub trait Scheme {
 
     fn attempt(&mut self, mesh: &Mesh, job: &mut Job) -> Result<Trial<Self::Value>>;
 
-    /// Replaces estimated loads by bounds.
-    fn prove(&mut self, _: &mut Trial<Self::Value>) {}
+    /// The value in its final form, with bounds in place of estimated loads.
+    fn prove(&mut self, value: &Self::Value, job: &mut Job) -> Result<Trial<Self::Value>>;
 
     /// A span's error depends on its own two knots only, so loads can be evened out exactly.
     fn is_local(&self) -> bool {
@@ -104,6 +104,13 @@ impl<S: Scheme> Search<'_, S> {
         self.job.step()?;
         self.job.report.rounds += 1;
         self.scheme.attempt(mesh, self.job)
+    }
+
+    fn prove(&mut self, trial: &mut Trial<S::Value>) -> Result<()> {
+        if !trial.proven {
+            *trial = self.scheme.prove(&trial.value, self.job)?;
+        }
+        Ok(())
     }
 
     fn rounds(&self) -> usize {
@@ -211,7 +218,7 @@ impl<S: Scheme> Search<'_, S> {
         let (mut ending, mut milestone) = (Ending::Stalled, (mesh.count(), trial.worst()));
         for round in 0..MAX_ROUNDS {
             if trial.worst() <= 1.0 {
-                self.scheme.prove(&mut trial);
+                self.prove(&mut trial)?;
             }
             let worst = trial.worst();
             if worst <= 1.0 {
@@ -243,7 +250,7 @@ impl<S: Scheme> Search<'_, S> {
             }
             (trial, mesh) = (self.attempt(&next)?, next);
         }
-        self.scheme.prove(&mut trial);
+        self.prove(&mut trial)?;
         let ending = if trial.worst() <= 1.0 { Ending::Met } else { ending };
         Ok((mesh, trial, ending))
     }
@@ -269,7 +276,7 @@ impl<S: Scheme> Search<'_, S> {
         windows.into_iter().map(|spans| (spans.clone(), loads[spans].iter().map(weight).collect())).collect()
     }
 
-    /// The mesh of least error found with this many spans, from one with the same anchors. The trial is proven.
+    /// The mesh of least error found with this many spans, from one with the same anchors.
     pub fn for_size(&mut self, mut mesh: Mesh, spans: usize) -> Result<(Mesh, Trial<S::Value>)> {
         let even = vec![1.0; mesh.spans()];
         mesh = self.apportion(&mesh, &even, spans);
@@ -288,7 +295,6 @@ impl<S: Scheme> Search<'_, S> {
                 best = (mesh.clone(), trial);
             }
         }
-        self.scheme.prove(&mut best.1);
         Ok(best)
     }
 

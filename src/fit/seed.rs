@@ -1,6 +1,7 @@
 //! The first knots: anchors at the breaks that matter, and between them Hölzle's equal shares of the integral of
 //! |C^(p+1)|^(1/(p+1)).
 
+use super::driver::Size;
 use super::jumps::{self, Jump};
 use super::mesh::{Form, Mesh, Site, distinct};
 use super::search::root;
@@ -194,8 +195,8 @@ impl Seeder {
         Plan { cells, weights: cell_weights, fewest_points: self.fewest_points }
     }
 
-    /// The tolerances, scaled so that the plan has about this many control points, and no more.
-    pub fn tolerance_for(&self, stand_in: &StandIn, count: usize, tolerance: &Tolerances) -> Tolerances {
+    /// The tolerances, scaled so that the plan has about this size, and no more.
+    pub fn tolerance_for(&self, stand_in: &StandIn, wanted: Size, tolerance: &Tolerances) -> Tolerances {
         const HALVINGS: usize = 14;
         let size = stand_in.position().extent().max(crate::limits::MIN_MAGNITUDE);
         let base = if tolerance[0].is_finite() { tolerance[0] } else { size };
@@ -206,8 +207,7 @@ impl Seeder {
         let (mut tight, mut loose) = (-16.0, 6.0);
         for _ in 0..HALVINGS {
             let middle = (tight + loose) / 2.0;
-            *(if self.plan(stand_in, &scaled(middle)).count() > count as f64 { &mut tight } else { &mut loose }) =
-                middle;
+            *(if self.plan(stand_in, &scaled(middle)).exceeds(wanted) { &mut tight } else { &mut loose }) = middle;
         }
         scaled(loose)
     }
@@ -244,6 +244,13 @@ impl Plan {
             (self.spans(&cells) - 1.0) * form.repeats as f64 + anchor as f64
         };
         form.degree as f64 + self.cells.segments().map(knots).sum::<f64>()
+    }
+
+    pub fn exceeds(&self, size: Size) -> bool {
+        match size {
+            Size::Points(count) => self.count() > count as f64,
+            Size::Spans(count) => self.cells.segments().map(|cells| self.spans(&cells)).sum::<f64>() > count as f64,
+        }
     }
 
     pub fn mesh(&self) -> Mesh {

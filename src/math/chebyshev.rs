@@ -55,7 +55,6 @@ impl Grid {
     }
 
     /// The series through `values`, which it overwrites.
-    #[cfg(test)]
     pub fn interpolate(&self, values: &mut [Vector], series: &mut [Vector]) {
         struct Interpolate<'a>(&'a Grid, &'a mut [Vector], &'a mut [Vector]);
         impl Kernel for Interpolate<'_> {

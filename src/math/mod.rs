@@ -1,11 +1,14 @@
 //! Numerics that know nothing of splines.
 
+pub mod algebra;
 pub mod banded;
 pub mod chebyshev;
 pub mod extrema;
 pub mod lanes;
 pub mod piecewise;
 pub mod quadrature;
+pub mod quotient;
+pub mod roots;
 mod tables;
 mod vector;
 
@@ -23,6 +26,10 @@ pub fn worse(a: f64, b: f64) -> f64 {
     } else {
         f64::INFINITY
     }
+}
+
+pub fn binomial(n: usize, k: usize) -> f64 {
+    (0..k).fold(1.0, |product, i| product * (n - i) as f64 / (i + 1) as f64)
 }
 
 /// The spacing of doubles in an interval, at most.

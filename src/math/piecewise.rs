@@ -1,7 +1,7 @@
 //! Piecewise polynomials that carry a bound on their own error.
 
 use super::chebyshev::{self, markov};
-use super::{EPS, Vector};
+use super::{EPS, Linear, Vector, algebra};
 
 /// Stands for some true function, which on each piece lies within that piece's error of its polynomial.
 #[derive(Clone, Debug)]
@@ -36,6 +36,31 @@ impl Piece<'_> {
     #[inline(always)]
     pub fn local(&self, t: f64) -> f64 {
         ((t - self.start) - (self.end - t)) / self.width()
+    }
+
+    pub fn at(&self, t: f64) -> Vector {
+        chebyshev::evaluate(self.series, self.local(t))
+    }
+
+    /// The middle and the half width of a part of the piece, in its own coordinate.
+    #[inline(always)]
+    pub fn window(&self, (start, end): (f64, f64)) -> (f64, f64) {
+        let inverse = 1.0 / self.width();
+        (((start - self.start) - (self.end - end)) * inverse, (end - start) * inverse)
+    }
+
+    /// A part of the piece as a piece of its own, whose series is kept in `buffer`.
+    pub fn part<'b>(&self, (start, end): (f64, f64), buffer: &'b mut Vec<Vector>) -> Piece<'b> {
+        let mut error = self.error;
+        if (start, end) == (self.start, self.end) {
+            buffer.clear();
+            buffer.extend(self.series);
+        } else {
+            error += algebra::restrict(self.series, self.window((start, end)), buffer);
+            buffer[0] += self.series[0];
+            error += EPS * buffer[0].norm();
+        }
+        Piece { start, end, series: buffer, error }
     }
 
     /// The value at the start.
@@ -108,6 +133,31 @@ impl Piecewise {
 
     pub fn pieces(&self) -> impl DoubleEndedIterator<Item = Piece<'_>> + ExactSizeIterator {
         (0..self.len()).map(|index| self.piece(index))
+    }
+
+    /// The piece that holds `t`; at a break, the one that starts there.
+    pub fn locate(&self, t: f64) -> usize {
+        self.breaks[1..self.len()].partition_point(|&place| place <= t)
+    }
+
+    pub fn at(&self, t: f64) -> Vector {
+        self.piece(self.locate(t)).at(t)
+    }
+
+    /// Adds to the error of one piece.
+    pub fn widen(&mut self, index: usize, error: f64) {
+        self.errors[index] = super::worse(self.errors[index] + error, 0.0);
+    }
+
+    /// The same function with further breaks, which rise.
+    pub fn cut_at(&self, places: &[f64]) -> Self {
+        let (mut result, mut buffer) =
+            (Self::starting_at(self.start(), self.len(), self.coefficients.len()), Vec::new());
+        for overlap in overlaps(&self.breaks, &[&[self.start()], places, &[self.end()]].concat()) {
+            let part = self.piece(overlap.indices[0]).part((overlap.start, overlap.end), &mut buffer);
+            result.push(part.end, part.series, part.error);
+        }
+        result
     }
 
     /// Drops from each piece the terms that sum to no more than `allowance` less its error, and adds them to that.

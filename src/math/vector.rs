@@ -38,6 +38,23 @@ impl Vector {
         Self([combine(a[0], b[0]), combine(a[1], b[1]), combine(a[2], b[2]), combine(a[3], b[3])])
     }
 
+    pub fn cross(self, other: Self) -> Self {
+        let (a, b) = (self, other);
+        Self([a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0], 0.0])
+    }
+
+    /// Not finite for the zero vector.
+    pub fn unit(self) -> Self {
+        let scaled = self / self.0.iter().fold(0.0, |most, value| value.abs().max(most));
+        scaled / scaled.norm()
+    }
+
+    /// Accurate near 0 and near π alike.
+    pub fn angle(self, other: Self) -> f64 {
+        let (a, b) = (self.unit(), other.unit());
+        2.0 * (a - b).norm().atan2((a + b).norm())
+    }
+
     pub fn is_finite(self) -> bool {
         self.0.iter().all(|value| value.is_finite())
     }

@@ -7,7 +7,8 @@
 use crate::math::chebyshev::{Grid, evaluate_four, markov_table};
 use crate::math::extrema::{Peak, PeakFinder, Tightness};
 use crate::math::lanes::{Kernel, Lanes, dispatch};
-use crate::math::piecewise::{Overlap, Piece, Piecewise, overlaps};
+use crate::math::piecewise::{Piecewise, overlaps};
+use crate::math::roots::extreme_norm;
 use crate::math::{EPS, Vector, between, worse};
 
 #[derive(Clone, Debug, Default)]
@@ -35,6 +36,8 @@ pub struct PieceDistance {
 pub enum Goal {
     /// To a few percent, and tighter where that decides whether this tolerance holds.
     Tolerance(f64),
+    /// The largest distance to within this.
+    Accuracy(f64),
 }
 
 /// The slack accepted in the largest distance: under a tolerance, with none, and where it decides the verdict.
@@ -59,7 +62,7 @@ struct Prove<'a> {
 
 /// What the proof needs to know of a piece, worked out once for all the overlaps in it.
 #[derive(Clone, Copy)]
-struct Bounds {
+struct Sensitivity {
     index: usize,
     /// The rounding in [`evaluate_four`], apart from that of the constant, and the effect of a few roundings in its
     /// argument. Both grow with the square of a term's degree.
@@ -68,7 +71,7 @@ struct Bounds {
     remainder: f64,
 }
 
-impl Bounds {
+impl Sensitivity {
     const UNKNOWN: Self = Self { index: usize::MAX, rounding: 0.0, remainder: 0.0 };
 
     #[inline(always)]
@@ -89,19 +92,13 @@ impl Bounds {
     }
 }
 
-/// The middle and the half width of an overlap, in a piece's own coordinate.
-#[inline(always)]
-fn window(piece: &Piece, overlap: &Overlap) -> (f64, f64) {
-    let inverse = 1.0 / piece.width();
-    (((overlap.start - piece.start) - (piece.end - overlap.end)) * inverse, (overlap.end - overlap.start) * inverse)
-}
-
 impl Kernel for Prove<'_> {
     type Output = Distance;
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> Distance {
-        let Self { first, second, dim, goal: Goal::Tolerance(tolerance) } = self;
+        let Self { first, second, dim, goal } = self;
+        let (Goal::Tolerance(tolerance) | Goal::Accuracy(tolerance)) = goal;
         let room = first.max_degree().max(second.max_degree()) + 5;
         let mut buffer = vec![Vector::ZERO; 2 * room];
         let (values, series) = buffer.split_at_mut(room);
@@ -109,10 +106,11 @@ impl Kernel for Prove<'_> {
         let (mut finder, mut furthest) = (PeakFinder::default(), -1.0_f64);
         let few = if first.max_degree() < 7 { 8 } else { 12 };
         let (few_grid, markov, mut a_bounds, mut b_bounds) =
-            (Grid::of_degree(few - 1), markov_table(few), Bounds::UNKNOWN, Bounds::UNKNOWN);
+            (Grid::of_degree(few - 1), markov_table(few), Sensitivity::UNKNOWN, Sensitivity::UNKNOWN);
         for overlap in overlaps(first.breaks(), second.breaks()) {
             let (a, b) = (first.piece(overlap.indices[0]), second.piece(overlap.indices[1]));
-            let ((a_middle, a_half), (b_middle, b_half)) = (window(&a, &overlap), window(&b, &overlap));
+            let ((a_middle, a_half), (b_middle, b_half)) =
+                (a.window((overlap.start, overlap.end)), b.window((overlap.start, overlap.end)));
             a_bounds.update::<L>(overlap.indices[0], a.series, few, &markov);
             b_bounds.update::<L>(overlap.indices[1], b.series, few, &markov);
             // On a small part of its piece a polynomial is nearly one of lower degree, and fewer nodes do.
@@ -144,7 +142,12 @@ impl Kernel for Prove<'_> {
             let (series, loose) = (&series[..grid.nodes.len()], if tolerance.is_finite() { LOOSE } else { FAIR });
             let mut peak =
                 finder.find::<L>(series, dim, Tightness { relative: loose, absolute: 0.0, ignored: furthest });
-            if peak.upper + doubt > tolerance && peak.lower + floor < tolerance {
+            if let Goal::Accuracy(accuracy) = goal {
+                if peak.upper > furthest.max(peak.lower) + accuracy {
+                    let tight = extreme_norm(series, 1.0, accuracy, furthest.max(0.0));
+                    peak = Peak { lower: tight.lower, upper: tight.upper.min(peak.upper), x: tight.x, ..peak };
+                }
+            } else if peak.upper + doubt > tolerance && peak.lower + floor < tolerance {
                 let tight = Tightness { relative: TIGHT, absolute: 0.0, ignored: (tolerance - doubt) * (1.0 - TIGHT) };
                 peak = Peak { x: peak.x, ..finder.find::<L>(series, dim, tight) };
             }

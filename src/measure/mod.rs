@@ -1,4 +1,12 @@
 //! What is true of a spline: proven bounds on distance, speed and length; closest points; continuity.
 
+mod bounds;
+pub mod closest;
+mod continuity;
 pub mod distance;
+pub mod length;
 pub mod series;
+pub mod tangent;
+
+pub use bounds::Bounds;
+pub use continuity::Continuity;

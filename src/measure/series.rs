@@ -1,24 +1,57 @@
-//! Polynomial splines as piecewise Chebyshev series, with a bound on the rounding in that change of basis.
+//! Curves as piecewise Chebyshev series, each piece with a proven error.
 
+use crate::error::Result;
 use crate::math::chebyshev::{bernstein_rounding, bernstein_table, from_bernstein, markov};
 use crate::math::lanes::{Kernel, Lanes, dispatch};
 use crate::math::piecewise::{Piece, Piecewise};
+use crate::math::quotient::{QuotientBuilder, Targets};
 use crate::math::{EPS, Linear, Vector};
-use crate::spline::Curve;
 use crate::spline::basis::{bezier_rounding, to_bezier};
+use crate::spline::{Curve, Weighted};
+
+/// The curve over a range of its domain, then its derivatives. Every knot is a break.
+pub fn curve_series(curve: &Curve, range: (f64, f64), targets: Targets) -> Result<Vec<Piecewise>> {
+    if !curve.is_rational() {
+        return Ok((0..=targets.order).map(|order| polynomial_series(curve, range, order)).collect());
+    }
+    let (knots, degree, table) = (curve.basis(), curve.degree(), bernstein_table(curve.degree()));
+    let mut builder = QuotientBuilder::new(range.0, targets, 2 * (curve.count() - degree));
+    let (mut points, mut series) = (Vec::new(), vec![Weighted::default(); degree + 1]);
+    for (span, _, end) in knots.spans_in(range) {
+        let origin = curve.point(span + degree / 2);
+        let radius = (span..=span + degree).map(|i| (curve.point(i) - origin).norm()).fold(0.0, f64::max);
+        builder.extend_to(end, |low, high, ratio, _| {
+            points.clear();
+            points.extend((span..=span + degree).map(|i| Weighted::new(curve.point(i) - origin, curve.weight(i))));
+            to_bezier(knots, span, (low, high), &mut points);
+            let scale = 1.0 / points.iter().map(|point| point.weight).fold(0.0, f64::max);
+            points.iter_mut().for_each(|point| *point = *point * scale);
+            from_bernstein(&table, &points, &mut series);
+            let rounding = 3.0 * EPS + bezier_rounding(degree) + bernstein_rounding(degree, 1.0);
+            (ratio.origin, ratio.rounding) = (origin, [rounding * radius, rounding]);
+            ratio.numerator.clear();
+            ratio.numerator.extend(series.iter().map(|term| term.scaled));
+            ratio.denominator.clear();
+            ratio.denominator.extend(series.iter().map(|term| Vector([term.weight, 0.0, 0.0, 0.0])));
+            None
+        })?;
+    }
+    Ok(builder.layers)
+}
 
 /// A derivative of a curve whose weights, if any, are ignored. There is one piece for each span.
-pub fn polynomial_series(curve: &Curve, order: usize) -> Piecewise {
+pub fn polynomial_series(curve: &Curve, range: (f64, f64), order: usize) -> Piecewise {
     match curve.degree() {
-        3 => dispatch(Convert::<4> { curve, order }),
-        5 => dispatch(Convert::<6> { curve, order }),
-        _ => dispatch(Convert::<0> { curve, order }),
+        3 => dispatch(Convert::<4> { curve, range, order }),
+        5 => dispatch(Convert::<6> { curve, range, order }),
+        _ => dispatch(Convert::<0> { curve, range, order }),
     }
 }
 
 /// `POINTS` is the degree plus one, or 0 when that is known only at run time.
 struct Convert<'a, const POINTS: usize> {
     curve: &'a Curve,
+    range: (f64, f64),
     order: usize,
 }
 
@@ -27,13 +60,13 @@ impl<const POINTS: usize> Kernel for Convert<'_, POINTS> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> Piecewise {
-        let Self { curve, order } = self;
+        let Self { curve, range, order } = self;
         let (knots, degree) = (curve.basis(), if POINTS > 0 { POINTS - 1 } else { curve.degree() });
         let (spans, table, all) = (curve.count() - degree, bernstein_table(degree), curve.vectors());
-        let mut result = Piecewise::starting_at(curve.domain().0, spans, spans * (degree + 1));
+        let mut result = Piecewise::starting_at(range.0, spans, spans * (degree + 1));
         let (mut buffer, mut derivative) = (vec![Vector::ZERO; 2 * (degree + 1)], Vec::new());
         let (points, series) = buffer[..2 * (degree + 1)].split_at_mut(degree + 1);
-        for (span, start, end) in knots.spans() {
+        for (span, start, end) in knots.spans_in(range) {
             let (origin, mut largest) = (all[span + degree / 2], L::zero());
             for (point, &given) in points.iter_mut().zip(&all[span..=span + degree]) {
                 let relative = L::load(given).sub(L::load(origin));

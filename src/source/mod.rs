@@ -3,17 +3,23 @@
 mod breaks;
 mod callback;
 mod expansion;
+mod nurbs;
+mod offset;
+mod on_surface;
 mod probe;
 mod sampler;
 mod stand_in;
+mod trim;
 
 pub use callback::{Evaluator, Refusal, SourceOptions};
-pub use stand_in::{Demand, Joint, MAX_ORDER, StandIn};
+pub use stand_in::{Demand, Joint, StandIn};
+
+pub use crate::limits::MAX_ORDER;
 
 use crate::error::Result;
 use crate::job::Job;
 use crate::math::Vector;
-use crate::spline::Side;
+use crate::spline::{Curve, Side};
 use std::sync::Arc;
 
 /// A curve that can be fitted. Clones share their data.
@@ -33,6 +39,21 @@ pub trait Shape: Send + Sync {
 
     /// Writes the point and derivatives 1 to `order` for each parameter.
     fn jets(&self, parameters: &[f64], side: Side, order: usize, out: &mut [Vector], job: &mut Job) -> Result<()>;
+
+    /// Whether [`Shape::jets`] is cheap, and exact on both sides of a break.
+    fn is_exact(&self) -> bool {
+        false
+    }
+
+    /// The source itself, if it is a NURBS curve.
+    fn as_curve(&self) -> Option<&Curve> {
+        None
+    }
+
+    /// How many sources this one is built on, one inside the other.
+    fn nesting(&self) -> usize {
+        0
+    }
 }
 
 impl Source {

@@ -243,7 +243,7 @@ impl Sampler<'_> {
         let witnesses = if order == 0 { &self.witnesses[interval.witnesses.clone()] } else { &[] };
         layer.error = NOISE_MARGIN * layer.misfit(interval.span, &own).max(layer.misfit(interval.span, witnesses));
         let allowed = match NOISE_SHARE * self.demand.tolerance[order] {
-            share if order == 0 && self.demand.target(0, 1.0) == 0.0 => share.min(NOISE_WITHOUT_TOLERANCE * self.size),
+            f64::INFINITY if order == 0 => NOISE_WITHOUT_TOLERANCE * self.size,
             share => share,
         };
         if layer.error <= allowed {

@@ -1,11 +1,10 @@
 //! The stand-in: piecewise polynomials that take a source's place for the rest of a job.
 
 use crate::error::Error;
+use crate::limits::MAX_ORDER;
 use crate::math::Vector;
 use crate::math::piecewise::Piecewise;
-
-/// The highest derivative that can have a tolerance.
-pub const MAX_ORDER: usize = 3;
+use crate::math::quotient::Targets;
 
 /// The stand-in's share of the tolerance. More costs control points, a quarter of the share for cubics; less costs
 /// samples.
@@ -25,6 +24,15 @@ pub struct Demand {
 }
 
 impl Demand {
+    pub fn position(tolerance: f64) -> Self {
+        Self { tolerance: Targets::position(tolerance).errors, order: 0, finest: false }
+    }
+
+    pub fn targets(&self, size: f64) -> Targets {
+        let errors = std::array::from_fn(|order| self.target(order, size));
+        Targets { errors, order: self.order, slope_share: f64::INFINITY }
+    }
+
     /// The error to aim for in one layer, for a source of this size.
     pub fn target(&self, order: usize, size: f64) -> f64 {
         match order {
@@ -70,6 +78,10 @@ pub struct StandIn {
 }
 
 impl StandIn {
+    pub fn certified(dim: usize, joints: Vec<Joint>, layers: Vec<Piecewise>, ends: [Vector; 2]) -> Self {
+        Self { dim, layers, joints, ends, certified: true, shortfall: None }
+    }
+
     pub fn position(&self) -> &Piecewise {
         &self.layers[0]
     }

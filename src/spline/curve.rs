@@ -35,6 +35,15 @@ pub(super) fn check_net(dim: usize, count: usize, points: &[f64], weights: Optio
     Ok(())
 }
 
+pub(super) fn flatten(dim: usize, vectors: &[Vector]) -> Vec<f64> {
+    let mut points = Vec::with_capacity(vectors.len() * dim + 4);
+    for (index, vector) in vectors.iter().enumerate() {
+        points.extend_from_slice(&vector.0);
+        points.truncate((index + 1) * dim);
+    }
+    points
+}
+
 impl Curve {
     /// `points` are Cartesian, `dim` coordinates each. `knots` are flat, clamped or not.
     pub fn new(dim: usize, degree: usize, points: &[f64], weights: Option<&[f64]>, knots: &[f64]) -> Result<Self> {
@@ -43,17 +52,18 @@ impl Curve {
         let count = points.len() / dim;
         check_count("count", count, MAX_CONTROL_POINTS)?;
         check_knot_count("knots", degree, count, knots.len())?;
-        let knots = Knots::new("knots", degree, knots.to_vec())?;
-        check_net(dim, count, points, weights)?;
+        Self::checked(dim, Knots::new("knots", degree, knots.to_vec())?, points, weights)
+    }
+
+    pub(crate) fn checked(dim: usize, knots: Knots, points: &[f64], weights: Option<&[f64]>) -> Result<Self> {
+        check_net(dim, knots.count(), points, weights)?;
         Ok(Self(Arc::new(Data { dim, knots, points: points.to_vec(), weights: weights.map(<[f64]>::to_vec) })))
     }
 
     /// For computed control points, which the caller checks before they leave the library.
     pub(crate) fn from_vectors(dim: usize, knots: Knots, vectors: &[Vector], weights: Option<Vec<f64>>) -> Self {
         debug_assert_eq!(vectors.len(), knots.count());
-        let mut points = Vec::with_capacity(vectors.len() * dim);
-        vectors.iter().for_each(|vector| points.extend(vector.0.into_iter().take(dim)));
-        Self(Arc::new(Data { dim, knots, points, weights }))
+        Self(Arc::new(Data { dim, knots, points: flatten(dim, vectors), weights }))
     }
 
     pub fn dim(&self) -> usize {
@@ -93,6 +103,34 @@ impl Curve {
     #[inline(always)]
     pub(crate) fn point(&self, index: usize) -> Vector {
         Vector::from_slice(&self.0.points[index * self.0.dim..][..self.0.dim])
+    }
+
+    #[inline(always)]
+    pub(crate) fn weight(&self, index: usize) -> f64 {
+        self.weights().map_or(1.0, |weights| weights[index])
+    }
+
+    /// Whether the weights differ.
+    pub(crate) fn is_rational(&self) -> bool {
+        self.weights().is_some_and(|weights| weights.iter().any(|&weight| weight != weights[0]))
+    }
+
+    /// The diagonal of the box around the control points.
+    pub(crate) fn extent(&self) -> f64 {
+        Vector::extent((0..self.count()).map(|index| self.point(index)))
+    }
+
+    pub(crate) fn at(&self, t: f64) -> Vector {
+        let mut point = [Vector::ZERO];
+        self.jet(t, Side::Right, &mut point);
+        point[0]
+    }
+
+    pub(crate) fn ends(&self) -> [Vector; 2] {
+        match self.basis().is_clamped() {
+            true => [self.point(0), self.point(self.count() - 1)],
+            false => [self.at(self.domain().0), self.at(self.domain().1)],
+        }
     }
 
     pub(crate) fn vectors(&self) -> Vec<Vector> {

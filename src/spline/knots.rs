@@ -116,6 +116,14 @@ impl Knots {
             .map(|(i, ends)| (i, ends[0], ends[1]))
     }
 
+    /// As [`Knots::spans`], cut to a range of the domain.
+    pub fn spans_in(&self, (start, end): (f64, f64)) -> impl Iterator<Item = (usize, f64, f64)> + '_ {
+        let inside = self.inside();
+        let spans = (self.span(start, Side::Right)..=self.span(end, Side::Left))
+            .filter(|&span| inside[span] < inside[span + 1]);
+        spans.map(move |span| (span, inside[span].max(start), inside[span + 1].min(end)))
+    }
+
     /// The distinct knots strictly inside the domain, with their multiplicities.
     pub fn inner(&self) -> impl Iterator<Item = (f64, usize)> + '_ {
         let (start, end) = self.domain();
@@ -146,6 +154,12 @@ impl Knots {
         let rounding = 8.0 * crate::math::resolution(values[0], values[values.len() - 1]);
         let repeats = |(early, late): (&f64, &f64)| (late - early - (end - start)).abs() <= rounding;
         (values.iter().zip(&values[distinct..]).all(repeats) && distinct < self.count()).then_some(distinct)
+    }
+
+    pub fn check_range(&self, (start, end): (f64, f64)) -> Result<()> {
+        self.check_parameter(|| "start".into(), start)?;
+        self.check_parameter(|| "end".into(), end)?;
+        crate::limits::check_interval(start, end)
     }
 
     pub fn check_parameter(&self, name: impl Fn() -> String, t: f64) -> Result<()> {

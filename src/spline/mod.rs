@@ -2,7 +2,14 @@
 
 pub mod basis;
 mod curve;
+mod exact;
 mod knots;
+pub mod layout;
+mod surface;
+pub mod transfer;
+mod weighted;
 
 pub use curve::Curve;
 pub use knots::{Knots, Side, check_knot_count};
+pub use surface::{AXES, Surface};
+pub use weighted::Weighted;

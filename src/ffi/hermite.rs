@@ -1,0 +1,88 @@
+//! Hermite pieces and polylines.
+
+use super::curve::rsp_curve;
+use super::fit::source_job;
+use super::pointers::{flag, given, read_struct, size};
+use super::report::{progress, rsp_progress_fn, rsp_report};
+use super::source::rsp_source;
+use super::status::rsp_status;
+use crate::fit::{HermiteOptions, PolylineOptions, hermite, polyline};
+use libc::c_void;
+
+/// Options of rsp_fit_hermite. Fields without a comment are as in rsp_fit_options.
+#[repr(C)]
+pub struct rsp_hermite_options {
+    pub struct_size: u32,
+    /// Odd, 1 to 25. Default 3.
+    pub degree: u32,
+    pub keep_best: u32,
+    /// Must be 0.
+    pub reserved: u32,
+    /// Exactly this many pieces, placed for the least error. Default: as few as the tolerance allows.
+    pub pieces: u64,
+    pub max_calls: u64,
+    pub progress: rsp_progress_fn,
+    pub progress_user: *mut c_void,
+}
+
+/// Options of rsp_fit_polyline. Fields without a comment are as in rsp_fit_options.
+#[repr(C)]
+pub struct rsp_polyline_options {
+    pub struct_size: u32,
+    pub keep_best: u32,
+    /// A place where the source turns by more than this is always a vertex. Default 0.5 degrees; pi keeps none.
+    pub corner_angle: f64,
+    /// Exactly this many segments, placed for the least error. Default: as few as the tolerance allows.
+    pub pieces: u64,
+    pub max_calls: u64,
+    pub progress: rsp_progress_fn,
+    pub progress_user: *mut c_void,
+}
+
+/// Fits Hermite pieces, as one B-spline: each matches the source and its first `(degree - 1) / 2` derivatives at both
+/// its ends. The tolerance is as for rsp_fit. Derivatives that a callback does not give come from its positions.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rsp_fit_hermite(
+    source: *const rsp_source,
+    tolerance: f64,
+    options: *const rsp_hermite_options,
+    out: *mut *mut rsp_curve,
+    report: *mut rsp_report,
+) -> rsp_status {
+    source_job(source, out, report, |source| {
+        let raw = read_struct("options", options)?;
+        super::pointers::reserved(raw.reserved)?;
+        let options = HermiteOptions {
+            degree: given(raw.degree as usize).unwrap_or(HermiteOptions::default().degree),
+            pieces: given(size(raw.pieces)),
+            keep_best: flag("keep_best", raw.keep_best)?,
+            max_calls: given(raw.max_calls),
+            progress: progress(raw.progress, raw.progress_user),
+        };
+        Ok(hermite(source, tolerance, &options))
+    })
+}
+
+/// Fits a polyline with close to the fewest vertices, as a curve of degree 1. Its points lie on the source, and point i
+/// is the source at `knots[i + 1]`. The tolerance bounds the distance from the source to the segment that spans its
+/// parameter, and so from the polyline to the source as well. Certified for NURBS data.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rsp_fit_polyline(
+    source: *const rsp_source,
+    tolerance: f64,
+    options: *const rsp_polyline_options,
+    out: *mut *mut rsp_curve,
+    report: *mut rsp_report,
+) -> rsp_status {
+    source_job(source, out, report, |source| {
+        let raw = read_struct("options", options)?;
+        let options = PolylineOptions {
+            corner_angle: given(raw.corner_angle).unwrap_or(PolylineOptions::default().corner_angle),
+            pieces: given(size(raw.pieces)),
+            keep_best: flag("keep_best", raw.keep_best)?,
+            max_calls: given(raw.max_calls),
+            progress: progress(raw.progress, raw.progress_user),
+        };
+        Ok(polyline(source, tolerance, &options))
+    })
+}

@@ -1,0 +1,177 @@
+//! Replaces ratios of polynomials by polynomials, with proven errors in the values and the first three derivatives.
+//!
+//! If q stands for N / W, its error is (N - q W) / W: a polynomial, bounded by its coefficients, over a denominator
+//! that is bounded from below. An interval on which that is too large is halved.
+
+use super::algebra::{add_product, product_rounding};
+use super::chebyshev::{self, Grid, bound, derivative_bound, evaluate_many, markov};
+use super::piecewise::{Piece, Piecewise};
+use super::{EPS, Linear, Vector, between, binomial, resolution};
+use crate::error::{Result, ensure};
+use crate::limits::{MAX_ORDER, MAX_PIECES, MIN_MAGNITUDE};
+
+/// The errors to aim for. Where rounding does not allow them, the pieces carry what was reached.
+#[derive(Clone, Copy)]
+pub struct Targets {
+    pub errors: [f64; MAX_ORDER + 1],
+    /// The highest derivative that needs a layer.
+    pub order: usize,
+    /// The error of the first derivative, as a share of that derivative's size on each piece.
+    pub slope_share: f64,
+}
+
+impl Targets {
+    pub fn position(error: f64) -> Self {
+        Self { errors: [error, f64::INFINITY, f64::INFINITY, f64::INFINITY], order: 0, slope_share: f64::INFINITY }
+    }
+}
+
+/// `origin + numerator / denominator` on one interval.
+#[derive(Default)]
+pub struct Ratio {
+    pub origin: Vector,
+    pub numerator: Vec<Vector>,
+    /// In lane 0; empty for a polynomial.
+    pub denominator: Vec<Vector>,
+    /// Bounds on the polynomials, of no higher degree, by which rounding has changed the two.
+    pub rounding: [f64; 2],
+    /// A further error in the values alone.
+    pub slack: f64,
+}
+
+/// The degrees tried in turn for a true ratio, and the highest kept of a polynomial.
+const DEGREES: [usize; 3] = [7, 11, 16];
+const MAX_KEPT_DEGREE: usize = 24;
+/// Pieces tried for one interval. Grading towards both ends takes some hundreds at the most extreme weights.
+const MAX_ATTEMPTS: usize = 1 << 16;
+
+pub struct QuotientBuilder {
+    pub layers: Vec<Piecewise>,
+    pub ratio: Ratio,
+    targets: Targets,
+    series: Vec<Vector>,
+    residual: Vec<Vector>,
+    pending: Vec<f64>,
+}
+
+/// Whether an interval is too narrow to be cut again.
+pub fn indivisible(start: f64, end: f64) -> bool {
+    end - start <= (4.0 * resolution(start, end)).max(4.0 * MIN_MAGNITUDE)
+}
+
+impl QuotientBuilder {
+    pub fn new(start: f64, targets: Targets, pieces: usize) -> Self {
+        let layers = (0..=targets.order).map(|_| Piecewise::starting_at(start, pieces, 10 * pieces)).collect();
+        Self { layers, ratio: Ratio::default(), targets, series: Vec::new(), residual: Vec::new(), pending: Vec::new() }
+    }
+
+    /// Extends the layers to `end`. `describe` fills in the ratio for an interval, or names a place to cut it first.
+    pub fn extend_to(
+        &mut self,
+        end: f64,
+        mut describe: impl FnMut(f64, f64, &mut Ratio, usize) -> Option<f64>,
+    ) -> Result<()> {
+        self.pending.push(end);
+        let mut attempts = 0;
+        while let Some(&high) = self.pending.last() {
+            let (low, done) = (self.layers[0].end(), self.layers[0].len());
+            attempts += 1;
+            ensure!(attempts <= MAX_ATTEMPTS + done, Limit, "the curve needs too many pieces near t = {low}");
+            ensure!(done < MAX_PIECES, Limit, "the curve needs more than the limit of {MAX_PIECES} pieces");
+            match describe(low, high, &mut self.ratio, done) {
+                None if self.append(low, high) => drop(self.pending.pop()),
+                cut => self.pending.push(cut.filter(|&t| low < t && t < high).unwrap_or(between(low, high, 0.5))),
+            }
+        }
+        Ok(())
+    }
+
+    /// Appends the ratio as one piece, if it is good enough or cannot get better.
+    fn append(&mut self, start: f64, end: f64) -> bool {
+        let (stretch, last_chance) = (2.0 / (end - start), indivisible(start, end));
+        let mut errors = [0.0; MAX_ORDER + 1];
+        let good = if self.ratio.denominator.is_empty() {
+            self.truncate(stretch, &mut errors)
+        } else {
+            self.divide(stretch, &mut errors)
+        };
+        if !good && !last_chance {
+            return false;
+        }
+        for (order, layer) in self.layers.iter_mut().enumerate().skip(1) {
+            let rounding = Piece { start, end, series: &self.series, error: 0.0 }.derivative(order, &mut self.residual);
+            layer.push(end, &self.residual, errors[order] + rounding);
+        }
+        self.series[0] += self.ratio.origin;
+        self.layers[0].push(end, &self.series, errors[0] + self.ratio.slack + EPS * self.series[0].norm());
+        true
+    }
+
+    fn meets(&self, errors: &[f64; MAX_ORDER + 1], stretch: f64) -> bool {
+        let slope = self.targets.slope_share;
+        (0..=self.targets.order).all(|order| errors[order] <= self.targets.errors[order])
+            && (slope.is_infinite() || errors[1] <= slope * stretch * bound(&self.series[1..]))
+    }
+
+    fn truncate(&mut self, stretch: f64, errors: &mut [f64; MAX_ORDER + 1]) -> bool {
+        let (full, rounding) = (&self.ratio.numerator, self.ratio.rounding[0]);
+        // Derivatives magnify the tail, so for their sake only what is as small as rounding is cut off.
+        let allowance = if self.targets.order == 0 { self.targets.errors[0] / 4.0 } else { 0.0 };
+        let needed = chebyshev::chop(full, allowance.max(rounding / 8.0)).0;
+        let length = needed.min(MAX_KEPT_DEGREE + 1);
+        self.series.clear();
+        self.series.extend(&full[..length]);
+        for (order, error) in errors.iter_mut().enumerate().take(self.targets.order + 1) {
+            let tail: f64 = (length..full.len()).map(|k| markov(k, order) * full[k].norm()).sum();
+            *error = (tail + rounding * markov(full.len() - 1, order)) * stretch.powi(order as i32) * (1.0 + 1e-12);
+        }
+        length == needed || self.meets(errors, stretch)
+    }
+
+    fn divide(&mut self, stretch: f64, errors: &mut [f64; MAX_ORDER + 1]) -> bool {
+        let Ratio { numerator, denominator, rounding, .. } = &self.ratio;
+        let swing = bound(&denominator[1..]) + rounding[1];
+        let least = denominator[0][0] - swing * (1.0 + 1e-12);
+        if least <= 0.0 || least.is_nan() {
+            self.series.clear();
+            self.series.push(Vector::ZERO);
+            errors.fill(f64::INFINITY);
+            return false;
+        }
+        let own_degree = numerator.len() - 1;
+        for degree in DEGREES.into_iter().filter(|&degree| degree > own_degree.min(11)) {
+            let (grid, mut values) = (Grid::of_degree(degree), [[Vector::ZERO; 17]; 2]);
+            evaluate_many(numerator, numerator[0], &grid.nodes, &mut values[0]);
+            evaluate_many(denominator, denominator[0], &grid.nodes, &mut values[1]);
+            (0..=degree).for_each(|node| values[0][node] = values[0][node] * (1.0 / values[1][node][0]));
+            self.series.resize(degree + 1, Vector::ZERO);
+            grid.interpolate(&mut values[0], &mut self.series);
+            let size = bound(&self.series);
+            // The last terms give away a hopeless degree before the product is paid for.
+            let tail = self.series[degree].norm().min(self.series[degree - 1].norm());
+            let hopeless = tail > 100.0 * self.targets.errors[0].max(1e3 * EPS * size) && degree < DEGREES[2];
+            if hopeless {
+                continue;
+            }
+            self.series.truncate(chebyshev::chop(&self.series, 4.0 * EPS * size).0);
+            self.residual.clear();
+            self.residual.extend(numerator);
+            add_product(&mut self.residual, &self.series, denominator, |q, w| q * -w[0]);
+            let noise = rounding[0] + size * rounding[1] + 2.0 * product_rounding(&self.series, denominator);
+            let mut local = [0.0; MAX_ORDER + 1];
+            for order in 0..=self.targets.order {
+                let own = derivative_bound(&self.residual, order) + noise * markov(self.residual.len() - 1, order);
+                let weight =
+                    |k: usize| derivative_bound(denominator, k) + rounding[1] * markov(denominator.len() - 1, k);
+                let carried: f64 = (1..=order).map(|k| binomial(order, k) * weight(k) * local[order - k]).sum();
+                local[order] = (own + carried) / least * (1.0 + 1e-12);
+                errors[order] = local[order] * stretch.powi(order as i32);
+            }
+            let only_rounding = bound(&self.residual) <= noise / 4.0 && swing <= 2.0 * least;
+            if only_rounding || self.meets(errors, stretch) {
+                return true;
+            }
+        }
+        false
+    }
+}

@@ -1,0 +1,101 @@
+//! The public measures: proven bounds, to a requested accuracy, on distance, speed and length.
+
+use super::distance::{Goal, distance};
+use super::length::Lengths;
+use super::series::curve_series;
+use crate::error::{Result, ensure};
+use crate::limits::check_tolerance;
+use crate::math::algebra::restrict;
+use crate::math::piecewise::Piecewise;
+use crate::math::quotient::Targets;
+use crate::math::roots::extreme_norm;
+use crate::math::{EPS, Linear};
+use crate::spline::Curve;
+
+/// An interval that is proven to hold a value, rounding included.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub lower: f64,
+    pub upper: f64,
+}
+
+impl Bounds {
+    fn within(self, accuracy: f64, what: &str) -> Result<Self> {
+        let Self { lower, upper } = self;
+        let tight = upper.is_finite() && upper - lower <= accuracy;
+        ensure!(
+            tight,
+            Tolerance,
+            "rounding leaves {what} between {lower:e} and {upper:e}, wider than the accuracy {accuracy:e}"
+        );
+        Ok(self)
+    }
+}
+
+impl Curve {
+    /// Bounds on the largest distance at equal parameters, and a parameter where it is about reached.
+    /// Both curves must have the same dimension and domain.
+    pub fn distance(&self, other: &Self, accuracy: f64) -> Result<(Bounds, f64)> {
+        check_tolerance("accuracy", accuracy)?;
+        let (dim, domain) = (self.dim(), self.domain());
+        ensure!(dim == other.dim(), Argument, "the curves have dimensions {dim} and {}", other.dim());
+        ensure!(domain == other.domain(), Argument, "the curves have domains {domain:?} and {:?}", other.domain());
+        let series = |curve| curve_series(curve, domain, Targets::position(accuracy / 16.0));
+        let found = distance(&series(self)?[0], &series(other)?[0], dim, Goal::Accuracy(accuracy / 4.0));
+        Ok((Bounds { lower: found.lower, upper: found.upper }.within(accuracy, "the distance")?, found.parameter))
+    }
+
+    /// Bounds that hold the speed from `start` to `end`, each within `accuracy` of its extreme.
+    pub fn speed(&self, start: f64, end: f64, accuracy: f64) -> Result<Bounds> {
+        check_tolerance("accuracy", accuracy)?;
+        self.basis().check_range((start, end))?;
+        let mut targets = Targets { order: 1, ..Targets::position(f64::INFINITY) };
+        targets.errors[1] = accuracy / 8.0;
+        let velocity = &curve_series(self, (start, end), targets)?[1];
+        let lower = extreme_speed(velocity, -1.0, accuracy).within(accuracy, "the least speed")?.lower;
+        Ok(Bounds {
+            lower,
+            upper: extreme_speed(velocity, 1.0, accuracy).within(accuracy, "the greatest speed")?.upper,
+        })
+    }
+
+    /// Bounds on the length from `start` to `end`.
+    pub fn length(&self, start: f64, end: f64, accuracy: f64) -> Result<Bounds> {
+        check_tolerance("accuracy", accuracy)?;
+        if start == end {
+            return self.basis().check_parameter(|| "start".into(), start).map(|()| Bounds { lower: 0.0, upper: 0.0 });
+        }
+        self.basis().check_range((start, end))?;
+        let lengths = Lengths::of_curve(self, (start, end), accuracy / 2.0, f64::INFINITY)?;
+        let (total, error) = (lengths.total(), lengths.error * (1.0 + 1e-9) + EPS * lengths.total());
+        Bounds { lower: (total - error).max(0.0), upper: total + error }.within(accuracy, "the length")
+    }
+}
+
+/// The greatest norm if `sign` is 1, the least if it is -1.
+fn extreme_speed(velocity: &Piecewise, sign: f64, accuracy: f64) -> Bounds {
+    // Near zero the square root magnifies rounding; a smaller part has less of it.
+    const MAX_HALVINGS: usize = 400;
+    let (mut reached, mut possible, mut part) = (f64::NEG_INFINITY, f64::NEG_INFINITY, Vec::new());
+    for piece in velocity.pieces() {
+        let (mut pending, mut halvings) = (vec![(0.0, 1.0)], 0);
+        while let Some((middle, half)) = pending.pop() {
+            let error = piece.error + restrict(piece.series, (middle, half), &mut part) + EPS * piece.series[0].norm();
+            part[0] += piece.series[0];
+            let found = extreme_norm(&part, sign, accuracy / 4.0, (sign * reached).max(0.0));
+            let (inner, outer) = if sign > 0.0 { (found.lower, found.upper) } else { (-found.upper, -found.lower) };
+            reached = reached.max(inner - error);
+            if outer > reached + accuracy / 2.0 + 2.0 * error && halvings < MAX_HALVINGS && error < accuracy {
+                pending.extend([(middle - half / 2.0, half / 2.0), (middle + half / 2.0, half / 2.0)]);
+                halvings += 1;
+            } else {
+                possible = crate::math::worse(possible, outer + error);
+            }
+        }
+    }
+    if sign > 0.0 {
+        Bounds { lower: reached, upper: possible }
+    } else {
+        Bounds { lower: (-possible).max(0.0), upper: -reached }
+    }
+}

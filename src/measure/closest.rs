@@ -1,0 +1,64 @@
+//! The closest point on a curve: the best of the ends of the pieces and all the roots of (C - P) · C'.
+
+use super::series::curve_series;
+use crate::error::{Result, ensure};
+use crate::limits::check_values;
+use crate::math::algebra::{derivative, dot};
+use crate::math::chebyshev::{bound, evaluate};
+use crate::math::piecewise::Piecewise;
+use crate::math::quotient::Targets;
+use crate::math::roots::sign_changes;
+use crate::math::{Linear, Vector, between};
+use crate::spline::{Curve, Side};
+
+/// The parameter from `start` to `end` that is closest to `point`, and the distance there.
+pub fn closest(position: &Piecewise, point: Vector, (start, end): (f64, f64)) -> (f64, f64) {
+    let pieces = || (position.locate(start)..=position.locate(end)).map(|index| position.piece(index));
+    let mut best = (start, f64::INFINITY);
+    let consider =
+        |best: &mut (f64, f64), t: f64, distance: f64| *best = if distance < best.1 { (t, distance) } else { *best };
+    for piece in pieces() {
+        for t in [piece.start.max(start), piece.end.min(end)] {
+            consider(&mut best, t, (piece.at(t) - point).norm());
+        }
+    }
+    for piece in pieces() {
+        if (piece.series[0] - point).norm() - bound(&piece.series[1..]) >= best.1 {
+            continue;
+        }
+        let mut offset = piece.series.to_vec();
+        offset[0] -= point;
+        for x in sign_changes(&dot(&offset, &derivative(&offset))) {
+            let t = between(piece.start, piece.end, (x + 1.0) / 2.0);
+            if (start..=end).contains(&t) {
+                consider(&mut best, t, evaluate(&offset, x).norm());
+            }
+        }
+    }
+    best
+}
+
+impl Curve {
+    /// The parameter from `start` to `end` that is closest to `point`, and the distance there.
+    pub fn closest(&self, point: &[f64], start: f64, end: f64) -> Result<(f64, f64)> {
+        const NEWTON_STEPS: usize = 8;
+        ensure!(point.len() == self.dim(), Argument, "point has {} coordinates, not {}", point.len(), self.dim());
+        check_values("point", point)?;
+        self.basis().check_range((start, end))?;
+        let point = Vector::from_slice(point);
+        let mut t = closest(&curve_series(self, (start, end), Targets::position(0.0))?[0], point, (start, end)).0;
+        // Near a zero of the speed the product above loses digits that the curve itself still has.
+        let mut jet = [Vector::ZERO; 2];
+        self.jet(t, Side::Right, &mut jet);
+        for _ in 0..NEWTON_STEPS {
+            let (offset, velocity) = (jet[0] - point, jet[1]);
+            let next = (t - offset.dot(velocity) / velocity.dot(velocity)).clamp(start, end);
+            if next.is_nan() || (self.at(next) - point).norm() >= 0.9 * offset.norm() {
+                break;
+            }
+            t = next;
+            self.jet(t, Side::Right, &mut jet);
+        }
+        Ok((t, (jet[0] - point).norm()))
+    }
+}

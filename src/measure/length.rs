@@ -1,0 +1,117 @@
+//! Arc length as a piecewise polynomial with a proven error.
+//!
+//! If the polynomial σ > 0 stands for the speed v, then |v - σ| = |v² - σ²| / (v + σ), and v² - σ² is a polynomial.
+//! Near a cusp, where σ vanishes, |v - σ| is at most the root of |v² - σ²|, on pieces that get short enough for that.
+
+use super::series::curve_series;
+use super::tangent::stalls;
+use crate::error::{Result, ensure};
+use crate::limits::MAX_PIECES;
+use crate::math::algebra::{add_product, integral, product_rounding};
+use crate::math::chebyshev::{self, Grid, bound, evaluate_many};
+use crate::math::piecewise::{Piece, Piecewise};
+use crate::math::quotient::{Targets, indivisible};
+use crate::math::{EPS, Linear, Vector, between};
+use crate::spline::Curve;
+
+/// A curve and the length along it, on the same pieces.
+pub struct Lengths {
+    pub position: Piecewise,
+    /// In lane 0, the length from the start of each piece.
+    pub partial: Piecewise,
+    /// The length up to each break.
+    pub totals: Vec<f64>,
+    /// Bounds the error of `totals[i] + partial` everywhere.
+    pub error: f64,
+    /// The parameters inside spans where the curve stops.
+    pub stalls: Vec<f64>,
+}
+
+/// A fraction of each piece's share of the error is open to any part of it, so that grading towards a cusp ends.
+const CUSP_SHARE: f64 = 1.0 / 128.0;
+const MAX_HALVINGS: usize = 2000;
+
+impl Lengths {
+    /// Aims for errors of `accuracy` in the lengths and `closeness` in the positions.
+    pub fn of_curve(curve: &Curve, range: (f64, f64), accuracy: f64, closeness: f64) -> Result<Self> {
+        let polygon: f64 = (1..curve.count()).map(|i| (curve.point(i) - curve.point(i - 1)).norm()).sum();
+        let targets =
+            Targets { order: 1, slope_share: (accuracy / polygon / 8.0).min(1e-3), ..Targets::position(closeness) };
+        let [position, velocity]: [Piecewise; 2] = curve_series(curve, range, targets)?.try_into().expect("two layers");
+        Self::new(&position, &velocity, accuracy / 2.0)
+    }
+
+    pub fn new(position: &Piecewise, velocity: &Piecewise, accuracy: f64) -> Result<Self> {
+        let rough: f64 = velocity.pieces().map(|piece| bound(piece.series) * piece.width()).sum();
+        let (share, count) = ((accuracy / rough / 2.0).min(1e-3), position.len());
+        let empty = || Piecewise::starting_at(position.start(), 2 * count, 20 * count);
+        let mut lengths =
+            Self { position: empty(), partial: empty(), totals: vec![0.0], error: 0.0, stalls: Vec::new() };
+        let (mut speed, mut part, mut lost, mut pending) = (Speed::default(), Vec::new(), 0.0, Vec::new());
+        for (place, whole) in position.pieces().zip(velocity.pieces()) {
+            let stops = stalls(&whole);
+            pending.extend([whole.end].iter().chain(stops.iter().rev()));
+            lengths.stalls.extend(stops);
+            let mut halvings = 0;
+            while let Some(&end) = pending.last() {
+                let start = lengths.position.end();
+                let piece = whole.part((start, end), &mut part);
+                let allowed = share * (bound(piece.series) + CUSP_SHARE * rough / (count as f64 * piece.width()));
+                let (error, improvable) = speed.approximate(piece.series, allowed);
+                if error > allowed && improvable && halvings < MAX_HALVINGS && !indivisible(start, end) {
+                    ensure!(lengths.totals.len() < MAX_PIECES, Limit, "the length needs more than {MAX_PIECES} pieces");
+                    pending.push(between(start, end, 0.5));
+                    halvings += 1;
+                    continue;
+                }
+                pending.pop();
+                let (series, width) = (integral(&speed.series, piece.width() / 2.0), piece.width());
+                let own = (error + piece.error + EPS * (series.len() + 8) as f64 * bound(&speed.series)) * width;
+                lengths.partial.push(end, &series, own);
+                // Compensated, so that the running total is off by one rounding however many pieces there are.
+                let (before, step) = (lengths.total(), Piece { series: &series, ..piece }.last()[0].max(0.0) + lost);
+                lengths.totals.push((before + step).max(before));
+                (lost, lengths.error) = (step - (lengths.total() - before), lengths.error + own);
+                let place = place.part((start, end), &mut part);
+                lengths.position.push(end, place.series, place.error);
+            }
+        }
+        lengths.error += 2.0 * EPS * lengths.total();
+        Ok(lengths)
+    }
+
+    pub fn total(&self) -> f64 {
+        self.totals[self.totals.len() - 1]
+    }
+}
+
+#[derive(Default)]
+struct Speed {
+    series: Vec<f64>,
+    excess: Vec<f64>,
+}
+
+impl Speed {
+    /// A polynomial for the norm of `velocity`. Returns a bound on its error, and whether halving would lower that.
+    fn approximate(&mut self, velocity: &[Vector], allowed: f64) -> (f64, bool) {
+        let (grid, mut values, mut terms) = (Grid::of_degree(16), [Vector::ZERO; 17], [Vector::ZERO; 17]);
+        evaluate_many(velocity, velocity[0], &grid.nodes, &mut values);
+        values.iter_mut().for_each(|value| *value = Vector([value.norm(), 0.0, 0.0, 0.0]));
+        grid.interpolate(&mut values, &mut terms);
+        self.series.clear();
+        self.series.extend(terms.map(|term| term[0]));
+        self.series.truncate(chebyshev::chop(&self.series, (allowed / 16.0).max(4.0 * EPS * terms[0][0])).0);
+
+        self.excess.clear();
+        add_product(&mut self.excess, velocity, velocity, Vector::dot);
+        add_product(&mut self.excess, &self.series, &self.series, |a, b| -a * b);
+        let rounding = 2.0 * (product_rounding(velocity, velocity) + product_rounding(&self.series, &self.series));
+        let (excess, swing) = (bound(&self.excess) + rounding, bound(&self.series[1..]) * (1.0 + 1e-12));
+        let least = self.series[0] - swing;
+        let error = match least * least > excess && least > 0.0 {
+            true => excess / (least + (least * least - excess).sqrt()),
+            false => excess.sqrt() + 2.0 * (-least).max(0.0),
+        };
+        (error * (1.0 + 1e-12), excess > 1.5 * rounding || swing > least)
+    }
+}

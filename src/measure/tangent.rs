@@ -1,0 +1,107 @@
+//! Where a curve stops, which way it heads even there, and where it has corners.
+
+use crate::math::algebra::{deflate, derivative, dot, evaluation_rounding};
+use crate::math::chebyshev::{bound, evaluate, markov};
+use crate::math::piecewise::{Piece, Piecewise};
+use crate::math::quotient::indivisible;
+use crate::math::roots::sign_changes;
+use crate::math::{Linear, Vector, between, resolution};
+
+/// A vector counts as zero when it is under this many times its uncertainty.
+const ZERO: f64 = 4.0;
+
+fn uncertainty(piece: &Piece) -> f64 {
+    let blur = resolution(piece.start, piece.end) / piece.width()
+        * 2.0
+        * crate::math::chebyshev::derivative_bound(piece.series, 1);
+    ZERO * (piece.error + evaluation_rounding(piece.series) + blur)
+}
+
+/// The parameters strictly inside a piece where it passes through zero, as far as its error can tell.
+pub fn stalls(piece: &Piece) -> Vec<f64> {
+    const NEWTON_STEPS: usize = 40;
+    let mut found: Vec<f64> = Vec::new();
+    let swing = bound(&piece.series[1..]);
+    if piece.series[0].norm() > 1.01 * swing + ZERO * piece.error {
+        return found;
+    }
+    let (zero, slope) = (uncertainty(piece), derivative(piece.series));
+    let is_zero = |x: f64| evaluate(piece.series, x).norm() <= zero;
+    let mut last = -1.0;
+    for mut x in sign_changes(&dot(piece.series, &slope)).into_iter().filter(|_| swing > zero) {
+        // The squared norm has half the digits near zero; the vector itself has them all.
+        for _ in 0..NEWTON_STEPS {
+            let (value, slope) = (evaluate(piece.series, x), evaluate(&slope, x));
+            let next = (x - value.dot(slope) / slope.dot(slope)).clamp(-1.0, 1.0);
+            if next.is_nan() || evaluate(piece.series, next).norm() >= value.norm() {
+                break;
+            }
+            x = next;
+        }
+        // A zero that runs into the last one, or into an end, is that one.
+        let t = between(piece.start, piece.end, (x + 1.0) / 2.0);
+        let separate = [last, 1.0].into_iter().all(|other| !is_zero(other) || !is_zero((x + other) / 2.0));
+        if is_zero(x)
+            && separate
+            && !indivisible(found.last().copied().unwrap_or(piece.start), t)
+            && !indivisible(t, piece.end)
+        {
+            found.push(t);
+            last = x;
+        }
+    }
+    found
+}
+
+/// The same directions with no zeros: pieces are cut where they vanish, and the vanishing factor is divided out.
+/// A piece that vanishes altogether becomes exactly zero.
+pub fn without_zeros(field: &Piecewise) -> Piecewise {
+    let (mut result, mut buffer) = (Piecewise::starting_at(field.start(), field.len(), 0), Vec::new());
+    for whole in field.pieces() {
+        for end in stalls(&whole).into_iter().chain([whole.end]) {
+            let part = whole.part((result.end(), end), &mut buffer);
+            let (mut series, mut error, zero) =
+                (part.series.to_vec(), part.error, uncertainty(&whole).max(uncertainty(&part)));
+            let size = bound(&series);
+            if size <= zero {
+                result.push(end, &[Vector::ZERO], 0.0);
+                continue;
+            }
+            for side in [-1.0, 1.0] {
+                // A double zero is located only to the root of the uncertainty, so the second test is that much looser.
+                let mut threshold = zero;
+                while series.len() > 1 && evaluate(&series, side).norm() <= threshold.min(1e-3 * size) {
+                    error *= markov(series.len().min(4), 1) / 2.0;
+                    deflate(&mut series, side);
+                    threshold = ZERO * (zero * size).sqrt();
+                }
+            }
+            result.push(end, &series, error);
+        }
+    }
+    result
+}
+
+/// The first derivative, with an error that is an estimate.
+pub fn velocity_of(position: &Piecewise) -> Piecewise {
+    let (mut velocity, mut series) = (Piecewise::starting_at(position.start(), position.len(), 0), Vec::new());
+    for piece in position.pieces() {
+        let rounding = piece.derivative(1, &mut series);
+        velocity.push(piece.end, &series, rounding + piece.derivative_uncertainty(1));
+    }
+    velocity
+}
+
+pub fn is_zero(piece: &Piece) -> bool {
+    piece.series == [Vector::ZERO]
+}
+
+/// The parameters where the direction turns by more than `angle`, cusps included. `directions` has no zeros.
+pub fn corners(directions: &Piecewise, angle: f64) -> Vec<f64> {
+    let moving: Vec<_> = directions.pieces().filter(|piece| !is_zero(piece)).collect();
+    let turns = |pair: &&[Piece]| {
+        let (before, after) = (pair[0].last(), pair[1].first());
+        before.angle(after) > angle + pair[0].error / before.norm() + pair[1].error / after.norm()
+    };
+    moving.windows(2).filter(turns).map(|pair| pair[1].start).collect()
+}

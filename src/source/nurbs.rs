@@ -1,0 +1,60 @@
+//! A NURBS curve as a source. Its stand-in is certified.
+
+use super::{Demand, Joint, Shape, Source, StandIn};
+use crate::error::Result;
+use crate::job::Job;
+use crate::limits::MAX_EXACT_DEGREE;
+use crate::math::Vector;
+use crate::math::piecewise::Piecewise;
+use crate::measure::series::curve_series;
+use crate::spline::{Curve, Knots, Side};
+
+impl Source {
+    /// For degree reduction, rational to polynomial, and knot removal.
+    pub fn from_curve(curve: &Curve) -> Self {
+        Self::new(curve.clone())
+    }
+}
+
+/// A joint for each inner knot, all of which are among the breaks.
+pub fn knot_joints(knots: &Knots, position: &Piecewise) -> Vec<Joint> {
+    let mut piece = 0;
+    let joint = |(t, repeats): (f64, usize)| {
+        piece += position.breaks()[piece..].iter().take_while(|&&place| place < t).count();
+        Joint::new(piece, knots.degree() + 1 - repeats)
+    };
+    knots.inner().map(joint).collect()
+}
+
+impl Shape for Curve {
+    fn dim(&self) -> usize {
+        self.dim()
+    }
+
+    fn domain(&self) -> (f64, f64) {
+        self.domain()
+    }
+
+    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
+        job.step()?;
+        let layers = curve_series(self, self.domain(), demand.targets(self.extent()))?;
+        Ok(StandIn::certified(self.dim(), knot_joints(self.basis(), &layers[0]), layers, self.ends()))
+    }
+
+    fn is_exact(&self) -> bool {
+        true
+    }
+
+    fn max_order(&self) -> usize {
+        MAX_EXACT_DEGREE
+    }
+
+    fn jets(&self, parameters: &[f64], side: Side, order: usize, out: &mut [Vector], _: &mut Job) -> Result<()> {
+        parameters.iter().zip(out.chunks_exact_mut(order + 1)).for_each(|(&t, jet)| self.jet(t, side, jet));
+        Ok(())
+    }
+
+    fn as_curve(&self) -> Option<&Curve> {
+        Some(self)
+    }
+}

@@ -1,0 +1,199 @@
+//! Offsets: the base moved by a fixed distance along one of its normals. The error is an estimate.
+//!
+//! The base is resolved to rounding once. Its normal is a piecewise polynomial vector with its zeros divided out, which
+//! gives the limit where the base stops; the offset is then sampled like a callback. Loops are not trimmed.
+
+use super::{Demand, Shape, Source, SourceOptions, StandIn, sampler};
+use crate::error::{Error, Result, ensure};
+use crate::job::Job;
+use crate::limits::{DEFAULT_MAX_CALLS, MAX_NESTING, check_value, check_values};
+use crate::math::algebra::{add_product, derivative, dot, product_rounding};
+use crate::math::chebyshev::{self, bound, markov};
+use crate::math::piecewise::{Piece, Piecewise, overlaps};
+use crate::math::{EPS, Linear, Vector};
+use crate::measure::tangent::{is_zero, velocity_of, without_zeros};
+use crate::spline::Side;
+
+#[derive(Clone, Copy)]
+enum Normal {
+    /// This axis crossed with the tangent.
+    About(Vector),
+    Principal,
+}
+
+struct Offset {
+    base: Source,
+    distance: f64,
+    normal: Normal,
+}
+
+impl Source {
+    /// The offset to the left of the direction of travel: in the plane, or in space as seen from the tip of `normal`.
+    pub fn offset(&self, distance: f64, normal: Option<[f64; 3]>) -> Result<Self> {
+        let (dim, given) = (self.dim(), normal.is_some());
+        ensure!(
+            dim == 2 + usize::from(given),
+            Argument,
+            "base has dimension {dim}; it needs 2 without a normal, 3 with one"
+        );
+        let normal = normal.unwrap_or([0.0, 0.0, 1.0]);
+        check_values("normal", &normal)?;
+        let axis = Vector::from_slice(&normal).unit();
+        ensure!(axis.is_finite(), Argument, "normal is zero");
+        self.offset_along(distance, Normal::About(axis))
+    }
+
+    /// The offset towards the centre of curvature.
+    pub fn principal_offset(&self, distance: f64) -> Result<Self> {
+        ensure!(self.dim() >= 2, Argument, "base has dimension 1, and so no normal");
+        self.offset_along(distance, Normal::Principal)
+    }
+
+    fn offset_along(&self, distance: f64, normal: Normal) -> Result<Self> {
+        check_value("distance", distance)?;
+        ensure!(self.shape().nesting() < MAX_NESTING, Limit, "offsets nest deeper than the limit of {MAX_NESTING}");
+        Ok(if distance == 0.0 { self.clone() } else { Self::new(Offset { base: self.clone(), distance, normal }) })
+    }
+}
+
+/// An offset whose base has been resolved.
+struct Resolved {
+    base: StandIn,
+    normals: Piecewise,
+    distance: f64,
+}
+
+impl Offset {
+    fn resolve(&self, tolerance: f64, job: &mut Job) -> Result<Resolved> {
+        let order = self.base.shape().max_order().min(1);
+        let mut base =
+            self.base.shape().stand_in(&Demand { order, finest: true, ..Demand::position(tolerance) }, job)?;
+        let velocity = if order == 1 { base.layers.remove(1) } else { velocity_of(base.position()) };
+        let (tangents, (start, _)) = (without_zeros(&velocity), base.domain());
+        let mut field = Piecewise::starting_at(start, tangents.len(), 0);
+        for piece in tangents.pieces() {
+            let (series, error) = match self.normal {
+                Normal::About(axis) => (
+                    piece.series.iter().map(|&c| axis.cross(c)).collect(),
+                    piece.error + 4.0 * EPS * bound(piece.series),
+                ),
+                Normal::Principal => principal(&piece),
+            };
+            field.push(piece.end, &series, error);
+        }
+        let field = without_zeros(&field);
+
+        // Where the base is at rest it keeps the normal that it had, or at first the one that it will have.
+        let mut resting = field.pieces().find(|piece| !is_zero(piece)).map(|piece| piece.first());
+        let mut normals = Piecewise::starting_at(start, field.len(), 0);
+        for piece in field.pieces() {
+            let moves = !is_zero(&tangents.piece(tangents.locate(piece.start)));
+            match resting {
+                _ if !is_zero(&piece) => normals.push(piece.end, piece.series, piece.error),
+                Some(normal) if !moves => normals.push(piece.end, &[normal], 0.0),
+                _ => {
+                    let cause = match self.normal {
+                        _ if !moves => "it has zero length",
+                        Normal::About(_) => "it runs along the plane's normal",
+                        Normal::Principal => "it is straight",
+                    };
+                    let message = format!("the base has no normal from t = {} to {}: {cause}", piece.start, piece.end);
+                    return Err(job.blame(piece.start, Error::Degenerate(message)));
+                }
+            }
+            resting = Some(normals.piece(normals.len() - 1).last());
+        }
+        Ok(Resolved { base, normals, distance: self.distance })
+    }
+}
+
+/// (T·T) T' - (T·T') T, which points along the principal normal whatever the length of T, and its error.
+fn principal(tangent: &Piece) -> (Vec<Vector>, f64) {
+    let size = bound(tangent.series);
+    if size == 0.0 {
+        return (vec![Vector::ZERO], 0.0);
+    }
+    let unit: Vec<_> = tangent.series.iter().map(|&c| c / size).collect();
+    let (slope, mut series) = (derivative(&unit), Vec::new());
+    add_product(&mut series, &slope, &dot(&unit, &unit), |v, s| v * s);
+    add_product(&mut series, &unit, &dot(&unit, &slope), |v, s| v * -s);
+    let error = tangent.error / size * (markov(tangent.degree(), 1) + 4.0 * bound(&slope))
+        + 4.0 * product_rounding(&unit, &slope);
+    series.truncate(chebyshev::chop(&series, EPS * bound(&series)).0);
+    (series, error)
+}
+
+impl Shape for Resolved {
+    fn dim(&self) -> usize {
+        self.base.dim
+    }
+
+    fn domain(&self) -> (f64, f64) {
+        self.base.domain()
+    }
+
+    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
+        let breaks = self.normals.breaks()[1..self.normals.len()].to_vec();
+        let budget = DEFAULT_MAX_CALLS + 200 * breaks.len() as u64;
+        let mut offset =
+            sampler::sample(self, &SourceOptions { breaks, ..SourceOptions::default() }, demand, budget, job)?;
+        let inherited: Vec<_> = overlaps(offset.position().breaks(), self.normals.breaks())
+            .map(|overlap| {
+                let (normal, base) = (self.normals.piece(overlap.indices[1]), self.base.position());
+                let length = normal.at(overlap.start).norm().min(normal.at(overlap.end).norm());
+                let error = base.piece(base.locate(overlap.start)).error
+                    + self.distance.abs() * (normal.error / length).min(2.0);
+                (overlap.indices[0], Piece { error, series: &normal.series[..normal.series.len().min(6)], ..normal })
+            })
+            .collect();
+        for (order, layer) in offset.layers.iter_mut().enumerate() {
+            inherited.iter().for_each(|(index, piece)| layer.widen(*index, piece.derivative_uncertainty(order)));
+        }
+        offset.shortfall = self.base.shortfall.clone().or(offset.shortfall);
+        Ok(offset)
+    }
+
+    fn max_order(&self) -> usize {
+        0
+    }
+
+    fn jets(&self, parameters: &[f64], _: Side, _: usize, out: &mut [Vector], job: &mut Job) -> Result<()> {
+        let (start, end) = self.domain();
+        for (&t, point) in parameters.iter().zip(out) {
+            let normal = self.normals.at(t).unit();
+            if !normal.is_finite() {
+                return Err(job.blame(t, Error::Degenerate(format!("the base has no normal at t = {t}"))));
+            }
+            let base =
+                if t == start || t == end { self.base.ends[usize::from(t == end)] } else { self.base.position().at(t) };
+            *point = base + normal * self.distance;
+        }
+        Ok(())
+    }
+}
+
+impl Shape for Offset {
+    fn dim(&self) -> usize {
+        self.base.dim()
+    }
+
+    fn domain(&self) -> (f64, f64) {
+        self.base.domain()
+    }
+
+    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
+        self.resolve(demand.tolerance[0], job)?.stand_in(demand, job)
+    }
+
+    fn max_order(&self) -> usize {
+        0
+    }
+
+    fn jets(&self, parameters: &[f64], side: Side, order: usize, out: &mut [Vector], job: &mut Job) -> Result<()> {
+        self.resolve(f64::INFINITY, job)?.jets(parameters, side, order, out, job)
+    }
+
+    fn nesting(&self) -> usize {
+        self.base.shape().nesting() + 1
+    }
+}

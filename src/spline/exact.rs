@@ -1,0 +1,114 @@
+//! Operations that change a curve's representation or direction, and leave its shape as it is, to rounding.
+
+use super::transfer::Transfer;
+use super::{Curve, Knots};
+use crate::error::{Result, ensure};
+use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE, check_count, check_interval};
+use crate::math::between;
+
+impl Knots {
+    /// Clamped on a part of the domain, and of a degree no lower, with the same continuity at each knot.
+    pub fn elevated(&self, degree: usize, (start, end): (f64, f64)) -> Result<Self> {
+        let raise = degree - self.degree();
+        let inner = || self.inner().filter(|&(t, _)| start < t && t < end).map(|(t, repeats)| (t, repeats + raise));
+        let count = degree + 1 + inner().map(|(_, repeats)| repeats).sum::<usize>();
+        check_count("the count of the result", count, MAX_CONTROL_POINTS)?;
+        Ok(Self::clamped(degree, (start, end), inner()))
+    }
+
+    /// The same spans in the opposite order, over the same domain.
+    pub fn reversed(&self) -> Result<Self> {
+        let (start, end) = self.domain();
+        let mirror = |&t: &f64| if t - start < end - t { end - (t - start) } else { start + (end - t) };
+        self.moved(self.values().iter().rev().map(mirror).collect())
+    }
+
+    /// These knots at other places, provided that rounding has joined none of them.
+    fn moved(&self, values: Vec<f64>) -> Result<Self> {
+        let distinct = |values: &[f64]| values.chunk_by(|a, b| a == b).count();
+        let kept = distinct(&values) == distinct(self.values()) && values.is_sorted();
+        ensure!(kept, Limit, "a span is too narrow for doubles to tell its ends apart at its new place");
+        Self::new("the new knots", self.degree(), values)
+    }
+}
+
+impl Curve {
+    /// The curve on knots that hold its own.
+    pub(crate) fn on_knots(&self, knots: Knots) -> Self {
+        let transfer = Transfer::new(self.basis(), &knots);
+        let row = |index| transfer.apply(index, |old| (self.point(old), self.weight(old)));
+        let (points, weights): (Vec<_>, _) = (0..knots.count()).map(row).unzip();
+        Self::from_vectors(self.dim(), knots, &points, self.weights().map(|_| weights))
+    }
+
+    /// Inserts each value once, in any order. They must lie strictly inside the domain.
+    pub fn insert_knots(&self, values: &[f64]) -> Result<Self> {
+        check_count("the count of the result", self.count().saturating_add(values.len()), MAX_CONTROL_POINTS)?;
+        let (start, end) = self.domain();
+        for (index, &t) in values.iter().enumerate() {
+            ensure!(start < t && t < end, Argument, "knots[{index}] is {t}, not inside the domain {start} to {end}");
+        }
+        let mut all = [self.knots(), values].concat();
+        all.sort_by(f64::total_cmp);
+        Ok(self.on_knots(Knots::new("the result's knot vector", self.degree(), all)?))
+    }
+
+    /// The curve at a degree no lower than its own, clamped.
+    pub fn elevate(&self, degree: usize) -> Result<Self> {
+        let (own, most) = (self.degree(), MAX_EXACT_DEGREE);
+        ensure!((own..=most).contains(&degree), Argument, "degree is {degree}; it must be {own} to {most}");
+        if degree == own && self.basis().is_clamped() {
+            return Ok(self.clone());
+        }
+        Ok(self.on_knots(self.basis().elevated(degree, self.domain())?))
+    }
+
+    /// The curve with each end of its domain repeated `degree + 1` times, so that it starts and ends at control points.
+    pub fn clamp(&self) -> Result<Self> {
+        self.elevate(self.degree())
+    }
+
+    /// The part from `start` to `end`, clamped, with its parameters unchanged.
+    pub fn trim(&self, start: f64, end: f64) -> Result<Self> {
+        self.basis().check_range((start, end))?;
+        let knots = self.basis().elevated(self.degree(), (start, end))?;
+        Ok(self.on_knots(Knots::new("the result's knot vector", self.degree(), knots.values().to_vec())?))
+    }
+
+    /// The parts before and after `t`. They share their end point to the bit.
+    pub fn split(&self, t: f64) -> Result<(Self, Self)> {
+        let (start, end) = self.domain();
+        ensure!(start < t && t < end, Argument, "t is {t}, not inside the domain from {start} to {end}");
+        let present = self.knots().iter().filter(|&&knot| knot == t).count();
+        let refined = self.insert_knots(&vec![t; self.degree() - present])?;
+        Ok((refined.trim(start, t)?, refined.trim(t, end)?))
+    }
+
+    /// The curve run backwards, over the same domain.
+    pub fn reverse(&self) -> Result<Self> {
+        let points: Vec<_> = self.vectors().into_iter().rev().collect();
+        let weights = self.weights().map(|weights| weights.iter().rev().copied().collect());
+        Ok(Self::from_vectors(self.dim(), self.basis().reversed()?, &points, weights))
+    }
+
+    /// The curve with its domain stretched to run from `start` to `end`.
+    pub fn with_domain(&self, start: f64, end: f64) -> Result<Self> {
+        check_interval(start, end)?;
+        let (low, high) = self.domain();
+        let values = self.knots().iter().map(|t| between(start, end, (t - low) / (high - low))).collect();
+        Ok(Self::from_vectors(
+            self.dim(),
+            self.basis().moved(values)?,
+            &self.vectors(),
+            self.weights().map(<[f64]>::to_vec),
+        ))
+    }
+
+    /// The curve with every inner knot repeated `degree` times: Bézier piece i has control points `i * degree` to
+    /// `(i + 1) * degree`.
+    pub fn to_bezier(&self) -> Result<Self> {
+        let degree = self.degree();
+        check_count("the count of the result", self.basis().spans().count() * degree + 1, MAX_CONTROL_POINTS)?;
+        Ok(self.on_knots(Knots::clamped(degree, self.domain(), self.basis().inner().map(|(t, _)| (t, degree)))))
+    }
+}

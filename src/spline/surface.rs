@@ -1,0 +1,129 @@
+//! NURBS surfaces and their evaluation.
+
+use super::basis::{self, EMPTY_ROW};
+use super::curve::{check_net, flatten};
+use super::{Knots, Side};
+use crate::error::{Result, ensure};
+use crate::limits::{MAX_CONTROL_POINTS, MAX_DEGREE, check_count, check_degree, check_dim};
+use crate::math::{Vector, binomial};
+use std::sync::Arc;
+
+/// An immutable NURBS surface. Axis 0 is u and axis 1 is v; points run with v fastest. Clones share their data.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Surface(Arc<Data>);
+
+#[derive(Debug, PartialEq)]
+struct Data {
+    dim: usize,
+    knots: [Knots; 2],
+    points: Vec<f64>,
+    weights: Option<Vec<f64>>,
+}
+
+pub const AXES: [&str; 2] = ["u", "v"];
+
+impl Surface {
+    /// The size of the net follows from the knots.
+    pub fn new(
+        dim: usize,
+        degrees: [usize; 2],
+        points: &[f64],
+        weights: Option<&[f64]>,
+        knots: [&[f64]; 2],
+    ) -> Result<Self> {
+        let basis = |axis: usize| {
+            check_degree(&format!("degree_{}", AXES[axis]), degrees[axis], MAX_DEGREE)?;
+            check_count("the count of knots", knots[axis].len(), MAX_CONTROL_POINTS)?;
+            Knots::new(&format!("knots_{}", AXES[axis]), degrees[axis], knots[axis].to_vec())
+        };
+        Self::checked(dim, [basis(0)?, basis(1)?], points, weights)
+    }
+
+    pub(crate) fn checked(dim: usize, knots: [Knots; 2], points: &[f64], weights: Option<&[f64]>) -> Result<Self> {
+        check_dim(dim)?;
+        let count = knots[0].count().saturating_mul(knots[1].count());
+        check_count("the size of the net", count, MAX_CONTROL_POINTS)?;
+        check_net(dim, count, points, weights)?;
+        Ok(Self(Arc::new(Data { dim, knots, points: points.to_vec(), weights: weights.map(<[f64]>::to_vec) })))
+    }
+
+    pub fn dim(&self) -> usize {
+        self.0.dim
+    }
+
+    pub fn degrees(&self) -> [usize; 2] {
+        self.0.knots.each_ref().map(Knots::degree)
+    }
+
+    pub fn counts(&self) -> [usize; 2] {
+        self.0.knots.each_ref().map(Knots::count)
+    }
+
+    pub fn knots(&self) -> [&[f64]; 2] {
+        self.0.knots.each_ref().map(Knots::values)
+    }
+
+    pub fn domains(&self) -> [(f64, f64); 2] {
+        self.0.knots.each_ref().map(Knots::domain)
+    }
+
+    pub fn points(&self) -> &[f64] {
+        &self.0.points
+    }
+
+    pub fn weights(&self) -> Option<&[f64]> {
+        self.0.weights.as_deref()
+    }
+
+    pub(crate) fn bases(&self) -> &[Knots; 2] {
+        &self.0.knots
+    }
+
+    pub(crate) fn is_rational(&self) -> bool {
+        self.weights().is_some_and(|weights| weights.iter().any(|&weight| weight != weights[0]))
+    }
+
+    /// A control point and its weight.
+    #[inline]
+    pub(crate) fn node(&self, i: usize, j: usize) -> (Vector, f64) {
+        let (index, dim) = (i * self.0.knots[1].count() + j, self.0.dim);
+        (Vector::from_slice(&self.0.points[index * dim..][..dim]), self.weights().map_or(1.0, |weights| weights[index]))
+    }
+
+    /// The partial derivatives of orders 0 to `order` in each of u and v, with the order in v running fastest.
+    pub fn evaluate(&self, u: f64, v: f64, order: usize) -> Result<Vec<f64>> {
+        check_count("order", order, MAX_DEGREE)?;
+        for (axis, t) in [u, v].into_iter().enumerate() {
+            self.bases()[axis].check_parameter(|| AXES[axis].into(), t)?;
+        }
+        let partials = self.partials([u, v], [Side::Right; 2], order);
+        ensure!(partials.iter().all(|partial| partial.is_finite()), Limit, "a derivative is too large for a double");
+        Ok(flatten(self.dim(), &partials))
+    }
+
+    /// As [`Surface::evaluate`]. Outside the domain the nearest patch is continued.
+    pub(crate) fn partials(&self, uv: [f64; 2], sides: [Side; 2], order: usize) -> Vec<Vector> {
+        let ([p, q], size) = (self.degrees(), order + 1);
+        let spans = [0, 1].map(|axis| self.bases()[axis].span(uv[axis], sides[axis]));
+        let (mut partials, mut weights) = (vec![Vector::ZERO; size * size], vec![0.0; size * size]);
+        let mut rows = [EMPTY_ROW; 2];
+        for (k, l) in (0..size * size).map(|index| (index / size, index % size)) {
+            basis::evaluate(&self.bases()[0], spans[0], (uv[0], 0.0), k, &mut rows[0]);
+            basis::evaluate(&self.bases()[1], spans[1], (uv[1], 0.0), l, &mut rows[1]);
+            // About the point itself, so that derivatives keep their digits far from the origin.
+            let (origin, mut sum) = (partials[0], Vector::ZERO);
+            for (i, j) in (0..=p).flat_map(|i| (0..=q).map(move |j| (i, j))) {
+                let (point, weight) = self.node(spans[0] + i, spans[1] + j);
+                sum += (point - origin) * (rows[0][i] * rows[1][j] * weight);
+                weights[k * size + l] += rows[0][i] * rows[1][j] * weight;
+            }
+            for (a, b) in (0..=k).flat_map(|a| (0..=l).map(move |b| (a, b))).filter(|_| self.weights().is_some()) {
+                if (a, b) != (0, 0) && (a, b) != (k, l) {
+                    sum -= partials[a * size + b] * (binomial(k, a) * binomial(l, b) * weights[(k - a) * size + l - b]);
+                }
+            }
+            partials[k * size + l] = sum / weights[0];
+        }
+        partials
+    }
+}

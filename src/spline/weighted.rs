@@ -1,0 +1,51 @@
+//! Points in homogeneous coordinates.
+
+use crate::math::{Linear, Vector};
+use std::ops::{Add, Mul, Sub};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Weighted {
+    /// The Cartesian point times the weight.
+    pub scaled: Vector,
+    pub weight: f64,
+}
+
+impl Weighted {
+    pub fn new(point: Vector, weight: f64) -> Self {
+        Self { scaled: point * weight, weight }
+    }
+
+    pub fn point(self) -> Vector {
+        self.scaled / self.weight
+    }
+}
+
+impl Linear for Weighted {
+    fn norm(self) -> f64 {
+        self.scaled.norm().hypot(self.weight)
+    }
+}
+
+impl Add for Weighted {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { scaled: self.scaled + other.scaled, weight: self.weight + other.weight }
+    }
+}
+
+impl Sub for Weighted {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self { scaled: self.scaled - other.scaled, weight: self.weight - other.weight }
+    }
+}
+
+impl Mul<f64> for Weighted {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factor: f64) -> Self {
+        Self { scaled: self.scaled * factor, weight: self.weight * factor }
+    }
+}
