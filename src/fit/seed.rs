@@ -13,7 +13,7 @@ use std::f64::consts::PI;
 /// The density is sampled at the middles of this many equal cells of each piece.
 const CELLS: usize = 4;
 /// A break is anchored when simple knots would have to be this much closer than they otherwise are.
-const ANCHOR_BELOW: f64 = 0.8;
+const ANCHOR_BELOW: f64 = 0.35;
 /// Where a multiple knot is not allowed, its parts stand this share of the jump's reach apart.
 const CLUSTER_SPACING: f64 = 0.2;
 
