@@ -5,6 +5,7 @@ CTEST := $(dir $(CMAKE))ctest --test-dir $(BUILD)/cmake --output-on-failure --no
 CONFIGURE = $(CMAKE) -S . -B $(BUILD)/cmake -DCMAKE_BUILD_TYPE=Release -DRESPLINE_TESTS=ON --log-level=NOTICE
 COMPILE = $(CMAKE) --build $(BUILD)/cmake -j 2
 
+MAKEFLAGS += --no-print-directory
 .PHONY: all demo test memcheck bench header pictures clean
 
 all: $(CMAKE)

@@ -1,4 +1,9 @@
 // Each job beside Open CASCADE. docs/performance.md has the method and the current figures.
 #include "callbacks.hpp"
+#include "nurbs.hpp"
 
-int main() { bench_callbacks(); }
+int main() {
+    bench_callbacks();
+    bench_conversion();
+    bench_trims();
+}

@@ -33,7 +33,9 @@ inline Spline to_kernel(const rsp_curve *curve) {
         if (i == 0 || flat[i] != flat[i - 1]) values.push_back(flat[i]), repeats.push_back(0);
         repeats.back()++;
     }
-    return new Geom_BSplineCurve(poles, {values[0], 1, int(values.size())}, {repeats[0], 1, int(repeats.size())}, degree);
+    TColStd_Array1OfReal weights(1, count);
+    for (int i = 0; i < count; i++) weights(i + 1) = rsp_curve_weights(curve) ? rsp_curve_weights(curve)[i] : 1;
+    return new Geom_BSplineCurve(poles, weights, {values[0], 1, int(values.size())}, {repeats[0], 1, int(repeats.size())}, degree);
 }
 
 // The fastest of several runs, in seconds.
@@ -51,7 +53,7 @@ inline double fastest(const std::function<void()> &run) {
 class Table {
   public:
     explicit Table(std::string name) : job(std::move(name)) {
-        std::printf("\n%s\n%-30s %15s %15s %19s %13s\n", job.c_str(), "respline / Open CASCADE", "points", "calls",
+        std::printf("\n%s\n%-34s %15s %15s %19s %13s\n", job.c_str(), "respline / Open CASCADE", "points", "calls",
                     "microseconds", "error / tol");
     }
 
@@ -69,7 +71,7 @@ class Table {
         long other_calls = counter;
         double my_time = fastest([&] { rsp_curve_free(ours()); }), other_time = fastest([&] { theirs(); });
         double my_error = error(mine) / tolerance, other_error = error(other) / tolerance;
-        std::printf("%-16s p=%d %-9.0e %7d %7d %7ld %7ld %9.0f %9.0f %6.2f %6.2f\n", name.c_str(), degree, tolerance,
+        std::printf("%-20s p=%d %-9.0e %7d %7d %7ld %7ld %9.0f %9.0f %6.2f %6.2f\n", name.c_str(), degree, tolerance,
                     mine->NbPoles(), other->NbPoles(), my_calls, other_calls, 1e6 * my_time, 1e6 * other_time, my_error,
                     other_error);
         if (my_error > 1.001) throw std::runtime_error("respline missed the tolerance");

@@ -31,6 +31,24 @@ static inline xy along(const rsp_curve *curve, double share) {
     return (xy){point[0], point[1]};
 }
 
+/* An exact ellipse, as four rational arcs. */
+static inline rsp_curve *ellipse(double x, double y, double a, double b) {
+    double points[] = {x + a, y, x + a, y + b, x, y + b, x - a, y + b, x - a, y, x - a, y - b, x, y - b, x + a, y - b, x + a, y};
+    double w = sqrt(0.5), weights[] = {1, w, 1, w, 1, w, 1, w, 1}, knots[] = {0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 4};
+    rsp_curve *curve;
+    must(rsp_curve_new(2, 2, 9, points, weights, knots, 12, &curve));
+    return curve;
+}
+
+/* A planar Bezier curve on [0, 1]. */
+static inline rsp_curve *bezier(uint32_t degree, const double *points) {
+    double knots[52];
+    rsp_curve *curve;
+    for (uint32_t i = 0; i < 2 * degree + 2; i++) knots[i] = i > degree;
+    must(rsp_curve_new(2, degree, degree + 1, points, NULL, knots, 2 * degree + 2, &curve));
+    return curve;
+}
+
 /* A picture, and the view in use: a model point lands on the page at origin + scale * point, with y upwards. */
 static struct {
     FILE *file;

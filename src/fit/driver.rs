@@ -2,7 +2,7 @@
 
 use super::mesh::{Form, Mesh};
 use super::proof::Candidate;
-use super::search::{Ending, Scheme, Search, Trial};
+use super::search::{Ending, Persistence, Scheme, Search, Trial};
 use super::seed::{Seeder, Tolerances};
 use super::{Effort, FitOptions};
 use crate::error::{Error, Result, ensure};
@@ -102,8 +102,9 @@ pub trait Method {
 
     fn scheme<'a>(&'a self, stand_in: &'a StandIn, tolerance: Tolerances) -> impl Scheme<Value = Self::Value> + 'a;
 
-    /// The stand-in must not be simplified, since the scheme takes derivatives from it or has no tolerance to spare.
-    fn needs_every_term(&self) -> bool {
+    /// A span's error depends on its own two knots only, so loads can be evened out exactly. Such a scheme
+    /// interpolates, and needs every term of the stand-in.
+    fn is_local(&self) -> bool {
         false
     }
 }
@@ -119,18 +120,21 @@ pub fn search<M: Method>(
     let plan = seeder.plan(stand_in, &request.tolerance);
     let most_points = request.most_points.unwrap_or(usize::MAX).min(MAX_CONTROL_POINTS);
     let detail = 4 * (stand_in.position().len() + 4) * (request.form.degree + 4);
-    let (effort, fewest_points) = (request.effort, request.fewest_points);
+    let persistence =
+        if method.is_local() { Persistence::CONVERGE } else { Persistence::new(request.effort, stand_in.certified) };
+    let (fewest_points, is_local) = (request.fewest_points, method.is_local());
     let count_breaks =
         |mesh: &Mesh| mesh.segments().count() as u32 - u32::from(!mesh.form.periodic || mesh.sites[0].anchor == 1);
     if request.size.is_none() {
         let mut needed = plan.count();
         if needed <= most_points as f64 {
-            if stand_in.layers.len() == 1 && request.tolerance[0].is_finite() && !method.needs_every_term() {
+            if stand_in.layers.len() == 1 && request.tolerance[0].is_finite() && !method.is_local() {
                 stand_in.layers[0].chop(CHOP_SHARE * request.tolerance[0]);
             }
             let scheme = &mut method.scheme(stand_in, request.tolerance);
             let (mesh, trial, ending) =
-                Search { scheme, job, effort, fewest_points, most_points, detail }.for_tolerance(plan.mesh())?;
+                Search { scheme, job, persistence, is_local, fewest_points, most_points, detail }
+                    .for_tolerance(plan.mesh())?;
             job.report.breaks = count_breaks(&mesh);
             match ending {
                 Ending::TooLarge(count) => needed = count,
@@ -157,7 +161,7 @@ pub fn search<M: Method>(
     }
     let (mesh, trial) = {
         let scheme = &mut method.scheme(stand_in, working);
-        Search { scheme, job, effort, fewest_points, most_points, detail }.for_size(mesh, spans)?
+        Search { scheme, job, persistence, is_local, fewest_points, most_points, detail }.for_size(mesh, spans)?
     };
     let placed = request.size.is_none() || mesh.spans() == spans;
     ensure!(placed, Argument, "the domain is too narrow for doubles to hold {spans} spans");

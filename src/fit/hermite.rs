@@ -96,7 +96,7 @@ impl Method for Interpolation<'_> {
         Interpolator { method: self, stand_in, tolerance }
     }
 
-    fn needs_every_term(&self) -> bool {
+    fn is_local(&self) -> bool {
         true
     }
 }
@@ -132,7 +132,8 @@ impl Interpolator<'_> {
         for arguments in knots.values()[1..knots.count() + degree].windows(degree) {
             // More than half of a control point's knots are one value. The derivatives there give its blossom.
             let t = arguments[degree / 2];
-            let side = if arguments[0] < t || t == end { Side::Left } else { Side::Right };
+            let is_break = || knots.span(t, Side::Right) - knots.span(t, Side::Left) > jet.len();
+            let side = if t == end || (arguments[0] < t && is_break()) { Side::Left } else { Side::Right };
             self.estimate_jet(t, side, &mut jet, &mut series);
             if let Some(shape) = exact {
                 let order = shape.max_order().min(degree / 2);
@@ -171,9 +172,5 @@ impl Scheme for Interpolator<'_> {
 
     fn prove(&mut self, candidate: &Candidate, job: &mut Job) -> Result<Trial<Candidate>> {
         self.on_knots(candidate.curve.basis().clone(), true, job)
-    }
-
-    fn is_local(&self) -> bool {
-        true
     }
 }

@@ -51,4 +51,3 @@ pub fn as_it_is(
     };
     driver::conclude(candidate, true, &tolerance, (None, "that is only rounding"), job)
 }
-

@@ -33,11 +33,6 @@ pub trait Scheme {
 
     /// The value in its final form, with bounds in place of estimated loads.
     fn prove(&mut self, value: &Self::Value, job: &mut Job) -> Result<Trial<Self::Value>>;
-
-    /// A span's error depends on its own two knots only, so loads can be evened out exactly.
-    fn is_local(&self) -> bool {
-        false
-    }
 }
 
 /// `value` to the power 1 / `order`, to a few digits but on the right side of 1.
@@ -70,6 +65,34 @@ const REPAIR_MARGIN: usize = 3;
 /// Rounds of either phase. Repairs at least halve a failing span, so this many reach the spacing of doubles.
 const MAX_ROUNDS: usize = 120;
 
+/// How hard to look for fewer knots.
+#[derive(Clone, Copy)]
+pub struct Persistence {
+    rounds: usize,
+    /// How often one number of spans may fail before it is given up.
+    patience: usize,
+    /// The least share of the spans that is worth another round.
+    worthwhile: f64,
+    /// Once the tolerance is met, try this many spans fewer than the loads call for.
+    optimism: f64,
+}
+
+impl Persistence {
+    /// For a local scheme, whose loads converge.
+    pub const CONVERGE: Self = Self { rounds: 16, patience: 4, worthwhile: 0.0, optimism: 0.0 };
+
+    /// A source with knots of its own rewards more tries, since its error depends on where the two sets of knots fall.
+    pub fn new(effort: Effort, has_knots: bool) -> Self {
+        match (effort, has_knots) {
+            (Effort::Fast, _) => Self { rounds: 1, patience: 2, worthwhile: 1.0, optimism: 0.0 },
+            (Effort::Normal, false) => Self { rounds: 5, patience: 2, worthwhile: 0.025, optimism: 0.0 },
+            (Effort::Normal, true) => Self { rounds: 16, patience: 5, worthwhile: 0.015, optimism: 0.6 },
+            (Effort::High, false) => Self { rounds: 24, patience: 3, worthwhile: 0.0, optimism: 0.3 },
+            (Effort::High, true) => Self { rounds: 64, patience: 10, worthwhile: 0.0, optimism: 0.6 },
+        }
+    }
+}
+
 /// How the search ended.
 pub enum Ending {
     Met,
@@ -82,7 +105,8 @@ pub enum Ending {
 pub struct Search<'a, S: Scheme> {
     pub scheme: &'a mut S,
     pub job: &'a mut Job,
-    pub effort: Effort,
+    pub persistence: Persistence,
+    pub is_local: bool,
     pub fewest_points: usize,
     pub most_points: usize,
     /// The size up to which errors may stay as they are because the source has details that are not resolved yet.
@@ -113,15 +137,6 @@ impl<S: Scheme> Search<'_, S> {
         Ok(())
     }
 
-    fn rounds(&self) -> usize {
-        match self.effort {
-            Effort::Fast => 1,
-            _ if self.scheme.is_local() => 16,
-            Effort::Normal => 5,
-            Effort::High => 24,
-        }
-    }
-
     /// The leanest mesh found that meets the tolerance, or the last one tried. The trial is proven either way.
     pub fn for_tolerance(&mut self, mesh: Mesh) -> Result<(Mesh, Trial<S::Value>, Ending)> {
         let (mesh, trial) = self.explore(mesh)?;
@@ -130,13 +145,13 @@ impl<S: Scheme> Search<'_, S> {
 
     fn explore(&mut self, mut mesh: Mesh) -> Result<(Mesh, Trial<S::Value>)> {
         let mut records = vec![Record::default(); mesh.segments().count()];
-        let (mut trial, mut rounds_left) = (self.attempt(&mesh)?, self.rounds());
+        let (mut trial, mut rounds_left) = (self.attempt(&mesh)?, self.persistence.rounds);
         let (mut kept, mut weights) = (None::<(Mesh, Trial<S::Value>)>, Vec::new());
         for round in 0..MAX_ROUNDS {
             // Rounds that are still far from the right size are free.
             let mean = trial.loads.iter().sum::<f64>() / mesh.spans() as f64;
             let finding_scale = round < 12 && mesh.count() < self.detail && !(0.7..1.3).contains(&mean);
-            rounds_left -= usize::from(!finding_scale || round > 0 && self.effort == Effort::Fast);
+            rounds_left -= usize::from(!finding_scale || round > 0 && self.persistence.rounds == 1);
             let mut next = mesh.restarted();
             for (spans, record) in mesh.segments().zip(&mut records) {
                 let (sites, loads) = (&mesh.sites[spans.start..=spans.end], &trial.loads[spans]);
@@ -171,7 +186,7 @@ impl<S: Scheme> Search<'_, S> {
     fn weigh(&self, loads: &[f64], weights: &mut Vec<f64>) {
         let bounded = |index: usize| loads[index].clamp(LEAST_LOAD, MOST_LOAD);
         // Least squares spreads an error over neighbouring spans, so one span's excess is partly theirs.
-        let blend = if self.scheme.is_local() { 0.0 } else { BLEND };
+        let blend = if self.is_local { 0.0 } else { BLEND };
         weights.clear();
         weights.extend((0..loads.len()).map(|index| {
             let beside = bounded(index.saturating_sub(1)) + bounded((index + 1).min(loads.len() - 1));
@@ -195,17 +210,14 @@ impl<S: Scheme> Search<'_, S> {
         } else if worst > 1.0 {
             record.failed = (spans, if record.failed.0 == spans { record.failed.1 + 1 } else { 1 });
         }
-        // How often one size may fail before it is given up, and the least saving that is worth another round.
-        let (patience, worthwhile) = match self.effort {
-            _ if self.scheme.is_local() => (4, 0.0),
-            Effort::High => (6, 0.0),
-            _ => (2, 0.025),
-        };
+        let Persistence { patience, worthwhile, optimism, .. } = self.persistence;
         // The loads will not come out quite even, and the fewer rounds are left, the more room that needs.
         let total: f64 = weights.iter().sum();
         let unevenness = (worst * spans as f64 / total - 1.0).clamp(0.0, MOST_UNEVENNESS);
         let caution = if rounds_left <= 1 && record.good.is_empty() { 1.0 } else { 0.6 / patience as f64 };
-        let mut size = (total * (1.0 + caution * unevenness)).ceil() as usize;
+        let mut size = (total * (1.0 + caution * unevenness) - if record.good.is_empty() { 0.0 } else { optimism })
+            .ceil()
+            .max(1.0) as usize;
         if record.failed.1 >= if record.failed.0 == 1 { 1 } else { patience } {
             size = size.max(record.failed.0 + 1);
         }
@@ -282,7 +294,7 @@ impl<S: Scheme> Search<'_, S> {
         mesh = self.apportion(&mesh, &even, spans);
         let trial = self.attempt(&mesh)?;
         let (mut loads, mut best) = (trial.loads.clone(), (mesh.clone(), trial));
-        for _ in 0..2 * self.rounds() {
+        for _ in 0..2 * self.persistence.rounds {
             let mean = loads.iter().sum::<f64>() / loads.len() as f64;
             if !mean.is_normal() {
                 break;

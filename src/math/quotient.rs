@@ -3,7 +3,7 @@
 //! If q stands for N / W, its error is (N - q W) / W: a polynomial, bounded by its coefficients, over a denominator
 //! that is bounded from below. An interval on which that is too large is halved.
 
-use super::algebra::{add_product, product_rounding};
+use super::algebra::add_product;
 use super::chebyshev::{self, Grid, bound, derivative_bound, evaluate_many, markov};
 use super::piecewise::{Piece, Piecewise};
 use super::{EPS, Linear, Vector, between, binomial, resolution};
@@ -157,18 +157,27 @@ impl QuotientBuilder {
             self.residual.clear();
             self.residual.extend(numerator);
             add_product(&mut self.residual, &self.series, denominator, |q, w| q * -w[0]);
-            let noise = rounding[0] + size * rounding[1] + 2.0 * product_rounding(&self.series, denominator);
+            // Rounding in the denominator and in the product goes with each term of the quotient, most of them small.
+            let spread = rounding[1] + EPS * (4 * denominator.len().min(degree + 1) + 8) as f64 * bound(denominator);
+            let noise = |order: usize| {
+                let terms = self
+                    .series
+                    .iter()
+                    .enumerate()
+                    .map(|(k, term)| term.norm() * markov(k + denominator.len() - 1, order));
+                rounding[0] * markov(own_degree, order) + spread * terms.sum::<f64>()
+            };
             let mut local = [0.0; MAX_ORDER + 1];
             for order in 0..=self.targets.order {
-                let own = derivative_bound(&self.residual, order) + noise * markov(self.residual.len() - 1, order);
+                let own = derivative_bound(&self.residual, order) + noise(order);
                 let weight =
                     |k: usize| derivative_bound(denominator, k) + rounding[1] * markov(denominator.len() - 1, k);
                 let carried: f64 = (1..=order).map(|k| binomial(order, k) * weight(k) * local[order - k]).sum();
                 local[order] = (own + carried) / least * (1.0 + 1e-12);
                 errors[order] = local[order] * stretch.powi(order as i32);
             }
-            let only_rounding = bound(&self.residual) <= noise / 4.0 && swing <= 2.0 * least;
-            if only_rounding || self.meets(errors, stretch) {
+            let only_rounding = || bound(&self.residual) <= noise(0) / 4.0 && swing <= 2.0 * least;
+            if self.meets(errors, stretch) || only_rounding() {
                 return true;
             }
         }

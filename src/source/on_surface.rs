@@ -66,7 +66,8 @@ impl OnSurface {
             for (line, sign) in [(low, -1.0), (high, 1.0)].into_iter().filter(|&(line, _)| first < line && line < last)
             {
                 let beyond = trim.excess(axis, line, sign) + trim.rounding[axis];
-                let (cost, unavoidable) = (self.slopes.cost(axis, beyond, high - low), beyond <= trim.blur(axis));
+                let (cost, unavoidable) =
+                    (self.slopes.cost(&bases[axis], axis, line, beyond, high - low), beyond <= trim.blur(axis));
                 if cost <= allowance || (cost.is_finite() && (unavoidable || last_chance)) {
                     ratio.slack += cost;
                 } else if unavoidable || last_chance {
@@ -85,7 +86,10 @@ impl OnSurface {
         let centre = trim.at(0.5).point() + trim.origin;
         let travel = |axis: usize| trim.travel(axis) + trim.rounding[axis] + EPS * centre[axis].abs();
         let point = self.surface.partials([centre[0], centre[1]], [Side::Right; 2], 0)[0];
-        let slack = self.slopes.steepest(0) * travel(0) + self.slopes.steepest(1) * travel(1) + self.slopes.rounding;
+        let moved = |axis: usize| {
+            self.slopes.steepest(&self.surface.bases()[axis], axis, centre[axis], travel(axis)) * travel(axis)
+        };
+        let slack = moved(0) + moved(1) + self.slopes.rounding;
         *ratio = Ratio { origin: point, numerator: vec![Vector::ZERO; 2], rounding: [slack, 0.0], ..Ratio::default() };
         (slack > allowance.max(4.0 * self.slopes.rounding) && !last_chance).then_some(f64::NAN)
     }
@@ -126,8 +130,9 @@ impl OnSurface {
 
         // Rounding in the basis and the sums, and the rounding in u and v times the patch's steepest slope.
         let shift = |axis: usize| {
-            let inside = bases[axis].inside();
-            2.0 * [p, q][axis] as f64 * 2.0 * trim.rounding[axis] / (inside[patch[axis] + 1] - inside[patch[axis]])
+            let (degree, knots) = ([p, q][axis], &bases[axis].values()[patch[axis] + 1..]);
+            let narrowest = (0..degree).map(|i| knots[i + degree] - knots[i]).fold(f64::INFINITY, f64::min);
+            2.0 * degree as f64 * trim.rounding[axis] / narrowest
         };
         let steps = 4 * (p + q) + if trim.rational { power * 10 * (self.uv.degree() + 1) } else { 0 };
         let each = 2.0 * (EPS * steps as f64 + shift(0) + shift(1)) * grid.magnification() + grid.rounding(2.0);

@@ -4,7 +4,7 @@ use crate::error::{Result, ensure};
 use crate::math::roots::bracketed_root;
 use crate::math::{EPS, Linear, Vector, between, resolution};
 use crate::spline::basis::{bezier_rounding, to_bezier};
-use crate::spline::{AXES, Curve, Side, Surface, Weighted};
+use crate::spline::{AXES, Curve, Knots, Side, Surface, Weighted};
 
 /// A uv curve may leave the domain by this share of its width; the outer patches are continued there.
 const MOST_OUTSIDE: f64 = 1e-6;
@@ -87,8 +87,8 @@ pub struct Slopes {
     pub size: f64,
     /// The rounding in one evaluation.
     pub rounding: f64,
-    /// On the partial derivatives.
-    slopes: [f64; 2],
+    /// On the partial derivatives, between each row of the net and the one before it.
+    slopes: [Vec<f64>; 2],
     /// The share of its width by which a patch can be continued before its weights and slopes get out of hand.
     safe_share: [f64; 2],
 }
@@ -98,7 +98,7 @@ impl Slopes {
         let ([rows, columns], degrees) = (surface.counts(), surface.degrees());
         let nodes = || (0..rows).flat_map(|i| (0..columns).map(move |j| (i, j)));
         let size = Vector::extent(nodes().map(|(i, j)| surface.node(i, j).0));
-        let (mut slopes, mut ratios) = ([0.0_f64; 2], [1.0_f64; 2]);
+        let (mut slopes, mut ratios) = ([vec![0.0_f64; rows], vec![0.0; columns]], [1.0_f64; 2]);
         for (i, j) in nodes() {
             let (point, weight) = surface.node(i, j);
             for (axis, index) in [i, j].into_iter().enumerate().filter(|&(_, index)| index > 0) {
@@ -106,7 +106,8 @@ impl Slopes {
                 let (knots, ratio) = (surface.knots()[axis], weight.max(lighter) / weight.min(lighter));
                 let support = knots[index + degrees[axis]] - knots[index];
                 if support > 0.0 {
-                    slopes[axis] = slopes[axis].max(((point - before).norm() + (ratio - 1.0) * size) / support);
+                    let slope = degrees[axis] as f64 * ((point - before).norm() + (ratio - 1.0) * size) / support;
+                    slopes[axis][index] = slopes[axis][index].max(slope);
                 }
                 ratios[axis] = ratios[axis].max(ratio);
             }
@@ -114,22 +115,25 @@ impl Slopes {
         Self {
             size,
             rounding: EPS * (8 * (degrees[0] + 1) * (degrees[1] + 1)) as f64 * (size + surface.node(0, 0).0.norm()),
-            slopes: [0, 1].map(|axis| slopes[axis] * degrees[axis] as f64),
-            safe_share: [0, 1].map(|axis| 1.0 / (8.0 * degrees[axis] as f64 * ratios[axis])),
+            slopes,
+            safe_share: [0, 1].map(|axis| 1.0 / (16.0 * degrees[axis] as f64 * ratios[axis])),
         }
     }
 
-    /// Bounds a partial derivative, also where a patch is continued by a safe share.
-    pub fn steepest(&self, axis: usize) -> f64 {
-        8.0 * self.slopes[axis]
+    /// Bounds the partial derivative along an axis, within `radius` of a value on it. A patch that is continued by a
+    /// safe share is at most twice as steep.
+    pub fn steepest(&self, knots: &Knots, axis: usize, value: f64, radius: f64) -> f64 {
+        let (first, last) =
+            (knots.span((value - radius).next_down(), Side::Left), knots.span((value + radius).next_up(), Side::Right));
+        2.0 * self.slopes[axis][first + 1..=last + knots.degree()].iter().fold(0.0, |most, slope| slope.max(most))
     }
 
-    /// Bounds the distance between the surface and a patch of this width that is continued so far beyond its side.
-    pub fn cost(&self, axis: usize, beyond: f64, width: f64) -> f64 {
-        if beyond <= self.safe_share[axis] * width {
-            2.0 * self.steepest(axis) * beyond.max(0.0)
-        } else {
-            f64::INFINITY
+    /// Bounds the distance between the surface and a patch of this width that is continued so far beyond a knot line.
+    pub fn cost(&self, knots: &Knots, axis: usize, line: f64, beyond: f64, width: f64) -> f64 {
+        match beyond {
+            ..=0.0 => 0.0,
+            _ if beyond <= self.safe_share[axis] * width => 2.0 * self.steepest(knots, axis, line, beyond) * beyond,
+            _ => f64::INFINITY,
         }
     }
 }

@@ -32,7 +32,7 @@ proptest! {
     }
 
     #[test]
-    fn a_jump_is_refused_or_smoothed_over(place in prop_oneof![0.0..1.0, Just(0.0), Just(0.5)], size in -8.0..0.0_f64) {
+    fn a_jump_is_refused_or_smoothed_over(place in prop_oneof![0.0..1.0_f64, Just(0.0), Just(0.5)], size in -8.0..0.0_f64) {
         let size = 10.0_f64.powf(size);
         let step = move |t: f64| [t.exp() + if t > place { size } else { 0.0 }];
         if size < 5e-6 {
@@ -45,7 +45,7 @@ proptest! {
     }
 
     #[test]
-    fn small_noise_is_not_chased(level in -12.0..-6.0_f64, end in 1.0..6.0) {
+    fn small_noise_is_not_chased(level in -12.0..-6.0_f64, end in 1.0..6.0_f64) {
         let noisy = move |t: f64| [t.cos() + 10.0_f64.powf(level) * noise(t), t.sin()];
         let (curve, report) = checked_fit((0.0, end), noisy, 1e-5, &degree(3));
         prop_assert!((curve.count() as f64) < 6.0 + 4.5 * end && report.calls < 1500 && multiple_knots(&curve).is_empty());

@@ -1,5 +1,12 @@
 //! The library through its Rust interface. Every error is measured here, by a route of its own.
 
 mod callback_breaks;
+mod exact;
 mod fit;
+mod interpolation;
+mod measures;
+mod nurbs_sources;
+mod offsets;
+mod precise;
+mod random;
 mod support;

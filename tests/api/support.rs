@@ -8,7 +8,7 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
         cases,
         rng_seed,
         failure_persistence: None,
-        max_shrink_iters: 64,
+        max_shrink_iters: 0,
         ..Default::default()
     }
 }
@@ -97,4 +97,41 @@ pub fn checked_fit<const DIM: usize>(
         assert_eq!([at(&curve, domain.0), at(&curve, domain.1)], [truth(domain.0), truth(domain.1)]);
     }
     (curve, report)
+}
+
+/// A Bézier curve on [0, 1].
+pub fn bezier<const DIM: usize>(points: &[[f64; DIM]], weights: Option<&[f64]>) -> Curve {
+    let knots = [vec![0.0; points.len()], vec![1.0; points.len()]].concat();
+    Curve::new(DIM, points.len() - 1, points.as_flattened(), weights, &knots).unwrap()
+}
+
+/// An exact ellipse about the origin, as four rational arcs on [0, 4].
+pub fn ellipse(a: f64, b: f64) -> Curve {
+    let points = [a, 0.0, a, b, 0.0, b, -a, b, -a, 0.0, -a, -b, 0.0, -b, a, -b, a, 0.0];
+    let weights: Vec<_> = (0..9).map(|i| if i % 2 == 1 { 0.5_f64.sqrt() } else { 1.0 }).collect();
+    Curve::new(2, 2, &points, Some(&weights), &[0.0, 0.0, 0.0, 1.0, 1.0, 2.0, 2.0, 3.0, 3.0, 4.0, 4.0, 4.0]).unwrap()
+}
+
+/// Runs from 0 to 6 along the x axis, and doubles back between t = 1/2 ± √7/14.
+pub fn doubled_back() -> Curve {
+    bezier(&[[0.0, 0.0], [9.0, 0.0], [-3.0, 0.0], [6.0, 0.0]], None)
+}
+
+/// The curve with each control point changed.
+pub fn mapped(curve: &Curve, change: impl Fn(&mut [f64])) -> Curve {
+    let mut points = curve.points().to_vec();
+    points.chunks_mut(curve.dim()).for_each(change);
+    Curve::new(curve.dim(), curve.degree(), &points, curve.weights(), curve.knots()).unwrap()
+}
+
+/// At most about `count` of a curve's samples.
+pub fn some_samples(curve: &Curve, count: usize) -> Vec<f64> {
+    let all = samples(curve);
+    all.iter().step_by((all.len() / count) | 1).chain(all.last()).copied().collect()
+}
+
+pub fn to_segment(point: &[f64], from: &[f64], to: &[f64]) -> f64 {
+    let along: f64 = (0..point.len()).map(|i| (point[i] - from[i]) * (to[i] - from[i])).sum();
+    let share = if from == to { 0.0 } else { (along / apart(from, to).powi(2)).clamp(0.0, 1.0) };
+    apart(point, &from.iter().zip(to).map(|(a, b)| a + (b - a) * share).collect::<Vec<_>>())
 }
