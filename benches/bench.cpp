@@ -6,4 +6,5 @@ int main() {
     bench_callbacks();
     bench_conversion();
     bench_trims();
+    bench_arc_length();
 }

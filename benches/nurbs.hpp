@@ -1,8 +1,10 @@
 // The jobs on NURBS data. respline's times include the proof of its bound.
 #pragma once
 #include <Approx_CurveOnSurface.hxx>
+#include <Approx_CurvilinearParameter.hxx>
 #include <Geom2dAdaptor_Curve.hxx>
 #include <Geom2d_BSplineCurve.hxx>
+#include <GeomAdaptor_Curve.hxx>
 #include <GeomAdaptor_Surface.hxx>
 #include <GeomConvert_ApproxCurve.hxx>
 #include <Geom_BSplineSurface.hxx>
@@ -117,6 +119,39 @@ inline void bench_trims() {
             }
         }
         rsp_surface_free(surface);
+    }
+    table.summary();
+}
+
+inline void bench_arc_length() {
+    Table table("arc length");
+    for (const Edge &edge : edges()) {
+        Spline input = to_kernel(edge.curve.get());
+        // A fine inscribed polygon gives the reference.
+        std::vector<double> lengths{0};
+        constexpr int STEPS = 400000;
+        for (int i = 0; i < STEPS; i++)
+            lengths.push_back(lengths[i] + input->Value(1.0 * i / STEPS).Distance(input->Value((i + 1.0) / STEPS)));
+        auto truth = [&](double share) {
+            double s = share * lengths.back();
+            long i = std::upper_bound(lengths.begin() + 1, lengths.end() - 1, s) - lengths.begin() - 1;
+            return input->Value((i + (s - lengths[i]) / (lengths[i + 1] - lengths[i])) / STEPS);
+        };
+        for (auto setting : SETTINGS) {
+            auto ours = [&] {
+                auto options = RSP_INIT(rsp_reparam_options);
+                rsp_curve *curve;
+                options.degree = setting.first;
+                must(rsp_reparam_arc_length(edge.curve.get(), setting.second, &options, &curve, nullptr, nullptr));
+                return curve;
+            };
+            auto theirs = [&] {
+                Handle(GeomAdaptor_Curve) adaptor = new GeomAdaptor_Curve(input);
+                return Approx_CurvilinearParameter(adaptor, setting.second, smoothest(setting.first), setting.first, 1000).Curve3d();
+            };
+            table.row(edge.name, setting.first, setting.second, ours, theirs,
+                      [&](const Spline &result) { return equal_parameter_error(result, truth); });
+        }
     }
     table.summary();
 }

@@ -27,6 +27,15 @@
 #define RSP_INIT(type) {.struct_size = sizeof(type)}
 #endif
 
+// The Frechet distance is proven within the tolerance.
+#define RSP_VERDICT_WITHIN 1
+
+// It is proven larger, at least `lower_bound`: no walk within the tolerance gets past `parameter` on the reference.
+#define RSP_VERDICT_FARTHER 2
+
+// It is too close to the tolerance to tell.
+#define RSP_VERDICT_UNDECIDED 3
+
 // At a knot, take derivatives from the span that starts there.
 #define RSP_SIDE_RIGHT 0
 
@@ -56,6 +65,42 @@
 
 // Spend several times as long on the last few percent of control points.
 #define RSP_EFFORT_HIGH 2
+
+// A polynomial spline within tolerance.
+#define RSP_REPARAM_REFIT 0
+
+// The exact composition of the curve with a monotone map: the shape does not change at all.
+#define RSP_REPARAM_EXACT_SHAPE 1
+
+// Refit by least squares: the fewest control points.
+#define RSP_OPERATOR_LEAST_SQUARES 0
+
+// Refit by Hermite pieces of odd degree, which interpolate.
+#define RSP_OPERATOR_HERMITE 1
+
+// Refit with control points on the curve. It never adds a wiggle, and needs many more of them.
+#define RSP_OPERATOR_VARIATION_DIMINISHING 2
+
+// A piecewise linear map. Composing with it keeps the degree.
+#define RSP_MAP_LINEAR 1
+
+// A C1 linear rational map. Composing with it keeps the degree.
+#define RSP_MAP_LINEAR_RATIONAL 2
+
+// A C1 quadratic map. Composing with it doubles the degree.
+#define RSP_MAP_QUADRATIC 3
+
+// The map's slopes come from the two curves' derivatives, wherever their directions are alike.
+#define RSP_SLOPES_PROJECTED 0
+
+// The map's slopes come from neighbouring pairs of parameters alone.
+#define RSP_SLOPES_FITTED 1
+
+// The tolerance bounds the distance from r(s) to the true inverse of f.
+#define RSP_INVERSE_PARAMETER 0
+
+// The tolerance bounds the distance from f(r(s)) to s.
+#define RSP_INVERSE_RESIDUAL 1
 
 // A NURBS curve.
 typedef struct rsp_curve rsp_curve;
@@ -185,6 +230,14 @@ typedef struct rsp_report {
   uint32_t rounds;
   // Corners and other breaks that got a knot of their own.
   uint32_t breaks;
+  // For arc length with a speed tolerance, a proven bound on |speed - 1|.
+  double speed_error;
+  // For a match that is proven to fail, a lower bound on the Frechet distance.
+  double lower_bound;
+  // For a match, one of the RSP_VERDICT_ values; otherwise 0.
+  int32_t verdict;
+  // Always 0.
+  uint32_t reserved;
 } rsp_report;
 
 // Options of rsp_fit_hermite. Fields without a comment are as in rsp_fit_options.
@@ -214,6 +267,33 @@ typedef struct rsp_polyline_options {
   rsp_progress_fn progress;
   void *progress_user;
 } rsp_polyline_options;
+
+// Options of the rsp_reparam_ calls. Fields without a comment are as in rsp_fit_options.
+typedef struct rsp_reparam_options {
+  uint32_t struct_size;
+  // The degree of a refit, 1 to 25. Default 3.
+  uint32_t degree;
+  // One of the RSP_REPARAM_ values.
+  int32_t method;
+  // For a refit, one of the RSP_OPERATOR_ values.
+  int32_t refit_operator;
+  // One of the RSP_MAP_ values. Default: linear rational for the exact shape, quadratic for the map of a refit.
+  int32_t map_kind;
+  // For matching and radial, one of the RSP_SLOPES_ values.
+  int32_t slopes;
+  // For the inverse, one of the RSP_INVERSE_ values.
+  int32_t inverse_measure;
+  // For a least-squares refit of a closed curve.
+  uint32_t periodic;
+  uint32_t keep_best;
+  int32_t effort;
+  // For arc length, a proven bound on |speed - 1|. Default: none. INFINITY only measures it.
+  double speed_tolerance;
+  uint64_t max_control_points;
+  uint64_t max_calls;
+  rsp_progress_fn progress;
+  void *progress_user;
+} rsp_reparam_options;
 
 // Done, within tolerance.
 #define RSP_OK 0
@@ -345,6 +425,10 @@ rsp_status rsp_curve_with_domain(const struct rsp_curve *curve, double start, do
 // points `i * degree` to `(i + 1) * degree`, and runs from `knots[(i + 1) * degree]` to `knots[(i + 2) * degree]`.
 rsp_status rsp_curve_to_bezier(const struct rsp_curve *curve, struct rsp_curve **out);
 
+// The curve at the values of `map`, which has dimension 1 and stays in the curve's domain. The result has the map's
+// domain, and the product of the two degrees, at most 128.
+rsp_status rsp_curve_compose(const struct rsp_curve *curve, const struct rsp_curve *map, struct rsp_curve **out);
+
 // Proves that the largest distance between points of equal parameter lies from `*lower` to `*upper`, at most
 // `accuracy` apart. Both curves must have the same dimension and domain. `parameter`, which may be NULL, receives a
 // place where the distance is about that large.
@@ -393,6 +477,30 @@ rsp_status rsp_curve_continuity(const struct rsp_curve *curve,
                                 double relative,
                                 int32_t *parametric,
                                 int32_t *geometric);
+
+// The parameter that lies `length` along the curve from the parameter `start`, or before it if `length` is negative.
+// The true length up to it is proven within `accuracy` of that.
+rsp_status rsp_curve_parameter_at_length(const struct rsp_curve *curve,
+                                         double start,
+                                         double length,
+                                         double accuracy,
+                                         double *parameter);
+
+// Writes `count` parameters, two or more, that are equally spaced along the curve to within the length `accuracy`,
+// from its start to its end. `points`, which may be NULL, receives the `count * dim` coordinates there.
+rsp_status rsp_curve_divide(const struct rsp_curve *curve,
+                            size_t count,
+                            double accuracy,
+                            double *parameters,
+                            double *points);
+
+// Proves that the Frechet distance lies from `*lower` to `*upper`, at most `accuracy` apart. That is the shortest
+// leash on which two walkers can run along the curves from start to end without either going back.
+rsp_status rsp_curve_frechet_distance(const struct rsp_curve *curve,
+                                      const struct rsp_curve *other,
+                                      double accuracy,
+                                      double *lower,
+                                      double *upper);
 
 // Copies a surface of dimension 1 to 4 and degrees 1 to 25. Free it with rsp_surface_free.
 // Point (i, j) starts at `points[(i * count_v + j) * dim]`. Weights and knots are as for rsp_curve_new.
@@ -524,6 +632,70 @@ rsp_status rsp_fit_polyline(const struct rsp_source *source,
                             const struct rsp_polyline_options *options,
                             struct rsp_curve **out,
                             struct rsp_report *report);
+
+// Reparametrizes by arc length, over [0, length]: the result at s is proven within `tolerance` of the point that lies
+// s along the curve. Zero length is RSP_ERR_DEGENERATE.
+//
+// Here and below, `map` may be NULL. It receives the change of parameter from the result's to the input's, as a curve
+// of dimension 1 that is proven monotone; the input at the map's values meets the tolerance too.
+rsp_status rsp_reparam_arc_length(const struct rsp_curve *curve,
+                                  double tolerance,
+                                  const struct rsp_reparam_options *options,
+                                  struct rsp_curve **out,
+                                  struct rsp_curve **map,
+                                  struct rsp_report *report);
+
+// Makes the coordinate along `axis`, a direction with `dim` coordinates, the parameter. A curve that runs against the
+// axis comes back reversed; one that turns back is RSP_ERR_NOT_MONOTONE.
+rsp_status rsp_reparam_axis(const struct rsp_curve *curve,
+                            const double *axis,
+                            double tolerance,
+                            const struct rsp_reparam_options *options,
+                            struct rsp_curve **out,
+                            struct rsp_curve **map,
+                            struct rsp_report *report);
+
+// Reparametrizes `curve` to stay within `tolerance` of `reference` at equal parameters, over the reference's domain.
+// That proves the tolerance a bound on their Frechet distance. On RSP_ERR_TOLERANCE the report's `verdict` says
+// whether the distance is proven larger, or undecided.
+rsp_status rsp_reparam_match(const struct rsp_curve *curve,
+                             const struct rsp_curve *reference,
+                             double tolerance,
+                             const struct rsp_reparam_options *options,
+                             struct rsp_curve **out,
+                             struct rsp_curve **map,
+                             struct rsp_report *report);
+
+// Reparametrizes `curve` so that points of equal parameter on it and on `reference` lie on one ray from `centre`, to
+// within the angle `tolerance`. `centre` holds x and y, and further coordinates do not count. A curve that is not
+// star-shaped about it is RSP_ERR_NOT_MONOTONE. Two closed curves get their starts aligned first, and the map then
+// runs on past an end of the curve's domain, into its next period.
+rsp_status rsp_reparam_radial(const struct rsp_curve *curve,
+                              const struct rsp_curve *reference,
+                              const double *centre,
+                              double tolerance,
+                              const struct rsp_reparam_options *options,
+                              struct rsp_curve **out,
+                              struct rsp_curve **map,
+                              struct rsp_report *report);
+
+// Reparametrizes by the caller's own map: a source of dimension 1, from a callback or a scalar curve, that rises or
+// falls within the curve's domain. The result has the source's domain. Certified unless the source is a callback.
+rsp_status rsp_reparam_by_map(const struct rsp_curve *curve,
+                              const struct rsp_source *profile,
+                              double tolerance,
+                              const struct rsp_reparam_options *options,
+                              struct rsp_curve **out,
+                              struct rsp_curve **map,
+                              struct rsp_report *report);
+
+// The inverse of a rising or falling curve of dimension 1, over the range of its values; proven monotone.
+// With RSP_REPARAM_EXACT_SHAPE it is a map of the kind asked for. A function that turns back is RSP_ERR_NOT_MONOTONE.
+rsp_status rsp_reparam_inverse(const struct rsp_curve *function,
+                               double tolerance,
+                               const struct rsp_reparam_options *options,
+                               struct rsp_curve **out,
+                               struct rsp_report *report);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -9,6 +9,17 @@ pub const NOT_MEASURED: f64 = -1.0;
 /// Is told a rough fraction of the work done, and returns false to cancel.
 pub type Progress = Arc<dyn Fn(f64) -> bool + Send + Sync>;
 
+/// What a match found out about the Fréchet distance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Proven within the tolerance.
+    Within,
+    /// Proven larger: no walk within the tolerance gets past the report's parameter on the reference.
+    Farther,
+    Undecided,
+}
+
 /// What a job measured. A figure that it did not measure is -1.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -29,6 +40,11 @@ pub struct Report {
     pub breaks: u32,
     /// Parameters at which the callback was evaluated.
     pub calls: u64,
+    /// For arc length with a speed tolerance, a bound on |speed - 1|.
+    pub speed_error: f64,
+    /// For a match that is proven to fail, a lower bound on the Fréchet distance.
+    pub lower_bound: f64,
+    pub verdict: Option<Verdict>,
 }
 
 impl Default for Report {
@@ -42,6 +58,9 @@ impl Default for Report {
             rounds: 0,
             breaks: 0,
             calls: 0,
+            speed_error: NOT_MEASURED,
+            lower_bound: NOT_MEASURED,
+            verdict: None,
         }
     }
 }

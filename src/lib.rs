@@ -23,11 +23,15 @@ mod source;
 
 mod fit;
 
+mod reparam;
+
 mod ffi;
 
 pub use error::Error;
-pub use fit::{Effort, FitOptions, HermiteOptions, PolylineOptions, fit, hermite, polyline};
-pub use job::{Failure, Outcome, Progress, Report};
+pub use fit::{Effort, FitOptions, HermiteOptions, Operator, PolylineOptions, fit, hermite, polyline};
+pub use job::{Failure, Outcome, Progress, Report, Verdict};
 pub use measure::{Bounds, Continuity};
+pub use reparam::{InverseMeasure, MapKind, ReparamMethod, ReparamOptions, Reparametrized, Slopes};
+pub use reparam::{along_axis, by_arc_length, by_map, inverse, matching, radially};
 pub use source::{Source, SourceOptions};
 pub use spline::{Curve, Side, Surface};

@@ -10,6 +10,8 @@ pub const MAX_EXACT_DEGREE: usize = 128;
 pub const MAX_COMPOSED_DEGREE: usize = 2 * MAX_DEGREE * MAX_DEGREE;
 /// The highest derivative that can have a tolerance.
 pub const MAX_ORDER: usize = 3;
+/// Pairs of segments visited for one Fréchet distance.
+pub const MAX_FRECHET_CELLS: usize = 400_000_000;
 /// Offsets of offsets.
 pub const MAX_NESTING: usize = 8;
 pub const MAX_CONTROL_POINTS: usize = 2_000_000;

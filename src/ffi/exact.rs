@@ -101,3 +101,14 @@ pub unsafe extern "C" fn rsp_curve_with_domain(
 pub unsafe extern "C" fn rsp_curve_to_bezier(curve: *const rsp_curve, out: *mut *mut rsp_curve) -> rsp_status {
     derive(curve, out, Curve::to_bezier)
 }
+
+/// The curve at the values of `map`, which has dimension 1 and stays in the curve's domain. The result has the map's
+/// domain, and the product of the two degrees, at most 128.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rsp_curve_compose(
+    curve: *const rsp_curve,
+    map: *const rsp_curve,
+    out: *mut *mut rsp_curve,
+) -> rsp_status {
+    derive(curve, out, |curve| curve.compose(curve_at("map", map)?))
+}

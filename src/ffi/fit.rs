@@ -1,11 +1,11 @@
 //! The fit.
 
 use super::curve::rsp_curve;
-use super::pointers::{Slot, borrow, flag, given, listed, read_struct, reserved, size};
+use super::pointers::{Slot, borrow, choice, flag, given, listed, read_struct, reserved, size};
 use super::report::{ReportSlot, progress, rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
 use super::status::{guard, rsp_status};
-use crate::error::{Result, fail};
+use crate::error::Result;
 use crate::fit::{Effort, FitOptions, fit};
 use crate::job::Outcome;
 use crate::limits::MAX_CONTROL_POINTS;
@@ -62,12 +62,7 @@ pub struct rsp_fit_options {
 }
 
 pub(super) fn effort(value: i32) -> Result<Effort> {
-    Ok(match value {
-        RSP_EFFORT_NORMAL => Effort::Normal,
-        RSP_EFFORT_FAST => Effort::Fast,
-        RSP_EFFORT_HIGH => Effort::High,
-        _ => fail!(Argument, "effort is {value}; it must be one of the RSP_EFFORT_ values"),
-    })
+    choice("effort", value, &[Effort::Normal, Effort::Fast, Effort::High])
 }
 
 unsafe fn fit_options(options: *const rsp_fit_options) -> Result<FitOptions> {

@@ -1,10 +1,11 @@
 //! Measures of curves.
 
 use super::curve::{curve_at, rsp_curve};
-use super::pointers::{array, put, put_optional};
+use super::pointers::{array, output_array, put, put_optional};
 use super::status::{guard, rsp_status};
 use crate::error::Result;
 use crate::measure::Bounds;
+use crate::spline::Side;
 
 pub(super) unsafe fn put_bounds(bounds: Bounds, lower: *mut f64, upper: *mut f64) -> Result<()> {
     put("lower", lower, bounds.lower)?;
@@ -105,4 +106,52 @@ pub unsafe extern "C" fn rsp_curve_continuity(
         put("parametric", parametric, found.parametric)?;
         put("geometric", geometric, found.geometric)
     })
+}
+
+/// The parameter that lies `length` along the curve from the parameter `start`, or before it if `length` is negative.
+/// The true length up to it is proven within `accuracy` of that.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rsp_curve_parameter_at_length(
+    curve: *const rsp_curve,
+    start: f64,
+    length: f64,
+    accuracy: f64,
+    parameter: *mut f64,
+) -> rsp_status {
+    guard(|| put("parameter", parameter, curve_at("curve", curve)?.parameter_at_length(start, length, accuracy)?))
+}
+
+/// Writes `count` parameters, two or more, that are equally spaced along the curve to within the length `accuracy`,
+/// from its start to its end. `points`, which may be NULL, receives the `count * dim` coordinates there.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rsp_curve_divide(
+    curve: *const rsp_curve,
+    count: usize,
+    accuracy: f64,
+    parameters: *mut f64,
+    points: *mut f64,
+) -> rsp_status {
+    guard(|| {
+        let curve = curve_at("curve", curve)?;
+        let found = curve.divide(count, accuracy)?;
+        output_array("parameters", parameters, count)?.copy_from_slice(&found);
+        if points.is_null() {
+            Ok(())
+        } else {
+            curve.evaluate_many(&found, 0, Side::Right, output_array("points", points, count * curve.dim())?)
+        }
+    })
+}
+
+/// Proves that the Frechet distance lies from `*lower` to `*upper`, at most `accuracy` apart. That is the shortest
+/// leash on which two walkers can run along the curves from start to end without either going back.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rsp_curve_frechet_distance(
+    curve: *const rsp_curve,
+    other: *const rsp_curve,
+    accuracy: f64,
+    lower: *mut f64,
+    upper: *mut f64,
+) -> rsp_status {
+    guard(|| put_bounds(curve_at("curve", curve)?.frechet_distance(curve_at("other", other)?, accuracy)?, lower, upper))
 }

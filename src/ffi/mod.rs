@@ -1,7 +1,8 @@
 //! The C ABI: check, convert, call, return. Doc comments here become the header, so they speak to C readers.
 //!
 //! Every pointer must be NULL or valid for what the header says of it; that is each function's safety contract.
-#![allow(unsafe_code, unsafe_op_in_unsafe_fn, non_camel_case_types, clippy::missing_safety_doc)]
+//! Constants that only C callers name are not dead code.
+#![allow(dead_code, unsafe_code, unsafe_op_in_unsafe_fn, non_camel_case_types, clippy::missing_safety_doc)]
 
 // In the order of the header.
 mod status;
@@ -23,5 +24,7 @@ mod source;
 mod fit;
 
 mod hermite;
+
+mod reparam;
 
 mod pointers;

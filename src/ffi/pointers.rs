@@ -78,6 +78,12 @@ pub(super) fn flag(name: &str, value: u32) -> Result<bool> {
     Ok(value == 1)
 }
 
+/// The meaning of a field whose constants count up from zero.
+pub(super) fn choice<T: Copy>(name: &str, value: i32, meanings: &[T]) -> Result<T> {
+    let meaning = usize::try_from(value).ok().and_then(|index| meanings.get(index));
+    meaning.copied().ok_or_else(|| Error::Argument(format!("{name} is {value}, which is none of its constants")))
+}
+
 /// Where a new handle goes. It holds NULL until then, so every failure leaves NULL there.
 pub(super) struct Slot<T>(*mut *mut T);
 

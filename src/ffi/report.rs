@@ -2,13 +2,20 @@
 
 use super::pointers::{User, write_struct};
 use crate::error::Result;
-use crate::job::{Outcome, Progress, Report};
+use crate::job::{Outcome, Progress, Report, Verdict};
 use libc::c_void;
 use std::sync::Arc;
 
 /// Called now and then during a job, on the calling thread, with a rough fraction of the work done that rises from 0
 /// towards 1. Return non-zero to end the job with RSP_ERR_CANCELLED.
 pub type rsp_progress_fn = Option<unsafe extern "C-unwind" fn(user: *mut c_void, fraction: f64) -> i32>;
+
+/// The Frechet distance is proven within the tolerance.
+pub const RSP_VERDICT_WITHIN: i32 = 1;
+/// It is proven larger, at least `lower_bound`: no walk within the tolerance gets past `parameter` on the reference.
+pub const RSP_VERDICT_FARTHER: i32 = 2;
+/// It is too close to the tolerance to tell.
+pub const RSP_VERDICT_UNDECIDED: i32 = 3;
 
 /// What a job measured. Set `struct_size`; the job fills in the rest, whether it succeeds or not.
 /// A distance that the job did not measure is -1.
@@ -31,6 +38,14 @@ pub struct rsp_report {
     pub rounds: u32,
     /// Corners and other breaks that got a knot of their own.
     pub breaks: u32,
+    /// For arc length with a speed tolerance, a proven bound on |speed - 1|.
+    pub speed_error: f64,
+    /// For a match that is proven to fail, a lower bound on the Frechet distance.
+    pub lower_bound: f64,
+    /// For a match, one of the RSP_VERDICT_ values; otherwise 0.
+    pub verdict: i32,
+    /// Always 0.
+    pub reserved: u32,
 }
 
 impl From<&Report> for rsp_report {
@@ -45,6 +60,15 @@ impl From<&Report> for rsp_report {
             calls: report.calls,
             rounds: report.rounds,
             breaks: report.breaks,
+            speed_error: report.speed_error,
+            lower_bound: report.lower_bound,
+            verdict: match report.verdict {
+                None => 0,
+                Some(Verdict::Within) => RSP_VERDICT_WITHIN,
+                Some(Verdict::Farther) => RSP_VERDICT_FARTHER,
+                Some(Verdict::Undecided) => RSP_VERDICT_UNDECIDED,
+            },
+            reserved: 0,
         }
     }
 }

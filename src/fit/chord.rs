@@ -7,7 +7,7 @@ use crate::math::chebyshev::{bound, evaluate};
 use crate::math::extrema::Tightness;
 use crate::math::piecewise::{Piecewise, overlaps};
 use crate::math::roots::{maximum, peak};
-use crate::math::{EPS, Linear, Vector, between, worse};
+use crate::math::{EPS, Linear, Vector, between};
 use crate::measure::distance::{Distance, PieceDistance};
 use crate::spline::Curve;
 
@@ -15,10 +15,7 @@ pub fn chord_distance(polyline: Curve, position: &Piecewise, tolerance: f64) -> 
     let segments = polyline.count() - 1;
     // The error goes with the square of a segment's length, so this much slack costs a tenth of one segment in all.
     let tightness = Tightness { relative: (0.2 / segments as f64).min(1e-3), absolute: 0.0, ignored: 0.0 };
-    let (mut spans, mut total) = (
-        vec![PieceDistance::default(); segments],
-        Distance { square_integral: crate::job::NOT_MEASURED, ..Distance::default() },
-    );
+    let mut total = Distance::of_pieces(segments);
     let (mut part, mut along) = (Vec::new(), Vec::new());
     for overlap in overlaps(polyline.basis().inside(), position.breaks()) {
         let ([segment, index], range) = (overlap.indices, (overlap.start, overlap.end));
@@ -39,12 +36,8 @@ pub fn chord_distance(polyline: Curve, position: &Piecewise, tolerance: f64) -> 
         };
         let beyond = (farthest(1.0, chord.norm()) - chord.norm()).max(farthest(-1.0, 0.0)).max(0.0);
         let upper = (aside.upper.hypot(beyond) + floor) * (1.0 + 4.0 * EPS);
-        spans[segment] =
-            PieceDistance { upper: worse(spans[segment].upper, upper), floor: worse(spans[segment].floor, floor) };
-        if worse(upper, 0.0) > total.upper {
-            (total.upper, total.parameter) = (worse(upper, 0.0), between(range.0, range.1, (aside.x + 1.0) / 2.0));
-        }
+        total.record(segment, PieceDistance { upper, floor }, between(range.0, range.1, (aside.x + 1.0) / 2.0));
     }
-    let loads = spans.iter().map(|span| load_of(span.upper, span.floor, tolerance, 2)).collect();
+    let loads = total.pieces.iter().map(|span| load_of(span.upper, span.floor, tolerance, 2)).collect();
     Trial { value: Candidate { curve: polyline, distances: vec![total] }, loads, proven: true }
 }

@@ -102,10 +102,14 @@ pub trait Method {
 
     fn scheme<'a>(&'a self, stand_in: &'a StandIn, tolerance: Tolerances) -> impl Scheme<Value = Self::Value> + 'a;
 
-    /// A span's error depends on its own two knots only, so loads can be evened out exactly. Such a scheme
-    /// interpolates, and needs every term of the stand-in.
+    /// A span's error depends on its own two knots only, so loads can be evened out exactly.
     fn is_local(&self) -> bool {
         false
+    }
+
+    /// The stand-in must not be simplified, since something finer than its position is taken from it.
+    fn needs_every_term(&self) -> bool {
+        self.is_local()
     }
 }
 
@@ -128,7 +132,7 @@ pub fn search<M: Method>(
     if request.size.is_none() {
         let mut needed = plan.count();
         if needed <= most_points as f64 {
-            if stand_in.layers.len() == 1 && request.tolerance[0].is_finite() && !method.is_local() {
+            if stand_in.layers.len() == 1 && request.tolerance[0].is_finite() && !method.needs_every_term() {
                 stand_in.layers[0].chop(CHOP_SHARE * request.tolerance[0]);
             }
             let scheme = &mut method.scheme(stand_in, request.tolerance);

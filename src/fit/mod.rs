@@ -6,6 +6,7 @@
 mod blocks;
 mod chord;
 mod driver;
+mod gauge;
 mod hermite;
 mod jumps;
 mod least_squares;
@@ -19,8 +20,12 @@ mod search;
 mod seed;
 mod unknowns;
 
+pub use driver::reachable;
+pub use gauge::{Gauge, Operator, Reading, Recipe};
 pub use hermite::{hermite, polyline};
+pub use mesh::{Form, Mesh, Site, distinct};
 pub use options::{Effort, FitOptions, HermiteOptions, PolylineOptions};
+pub use search::{Ending, Persistence, Scheme, Search, Trial};
 
 use crate::error::{Error, Result};
 use crate::job::{Attempt, Job, Outcome};
@@ -32,7 +37,6 @@ use driver::{Method, Request};
 use least_squares::LeastSquares;
 use own_form::{as_it_is, own_form};
 use proof::Candidate;
-use search::Scheme;
 use seed::Tolerances;
 
 /// Fits a polynomial B-spline that stays within `tolerance` of the source at the same parameter, and keeps its ends.

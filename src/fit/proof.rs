@@ -2,7 +2,7 @@
 
 use super::search::{Trial, root};
 use super::seed::Tolerances;
-use crate::job::{NOT_MEASURED, Report};
+use crate::job::Report;
 use crate::math::piecewise::Piecewise;
 use crate::math::worse;
 use crate::measure::distance::{Distance, Goal, distance};
@@ -46,9 +46,8 @@ impl Candidate {
     }
 
     pub fn report(&self, certified: bool, report: &mut Report) {
-        let position = &self.distances[0];
-        (report.error, report.parameter, report.certified) = (position.upper, position.parameter, certified);
-        report.l2_error = if position.square_integral >= 0.0 { position.square_integral.sqrt() } else { NOT_MEASURED };
+        self.distances[0].report(report);
+        report.certified = certified;
         for (error, distance) in report.derivative_error.iter_mut().zip(&self.distances[1..]) {
             *error = distance.upper;
         }

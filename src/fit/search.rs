@@ -32,7 +32,10 @@ pub trait Scheme {
     fn attempt(&mut self, mesh: &Mesh, job: &mut Job) -> Result<Trial<Self::Value>>;
 
     /// The value in its final form, with bounds in place of estimated loads.
-    fn prove(&mut self, value: &Self::Value, job: &mut Job) -> Result<Trial<Self::Value>>;
+    /// A scheme whose attempts are all proven, and that is never asked for a fixed size, need not have this.
+    fn prove(&mut self, _: &Self::Value, _: &mut Job) -> Result<Trial<Self::Value>> {
+        unreachable!("every attempt is proven")
+    }
 }
 
 /// `value` to the power 1 / `order`, to a few digits but on the right side of 1.
@@ -148,6 +151,9 @@ impl<S: Scheme> Search<'_, S> {
         let (mut trial, mut rounds_left) = (self.attempt(&mesh)?, self.persistence.rounds);
         let (mut kept, mut weights) = (None::<(Mesh, Trial<S::Value>)>, Vec::new());
         for round in 0..MAX_ROUNDS {
+            if trial.worst().is_infinite() {
+                break;
+            }
             // Rounds that are still far from the right size are free.
             let mean = trial.loads.iter().sum::<f64>() / mesh.spans() as f64;
             let finding_scale = round < 12 && mesh.count() < self.detail && !(0.7..1.3).contains(&mean);

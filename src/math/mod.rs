@@ -3,6 +3,7 @@
 pub mod algebra;
 pub mod banded;
 pub mod chebyshev;
+pub mod composition;
 pub mod extrema;
 pub mod lanes;
 pub mod piecewise;

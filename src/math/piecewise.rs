@@ -149,6 +149,25 @@ impl Piecewise {
         self.errors[index] = super::worse(self.errors[index] + error, 0.0);
     }
 
+    pub fn raise_error(&mut self, index: usize, error: f64) {
+        self.errors[index] = super::worse(self.errors[index], error);
+    }
+
+    /// Moves the end out to `end`, by a few roundings, and adds to the error of the last piece.
+    pub fn stretch_to(&mut self, end: f64, error: f64) {
+        let (last, piece) = (self.len() - 1, self.piece(self.len() - 1));
+        let moved = 2.0 * (end - piece.end) / piece.width() * chebyshev::derivative_bound(piece.series, 1);
+        self.breaks[last + 1] = end;
+        self.widen(last, error + moved);
+    }
+
+    /// A linear function of the values that lengthens none of them, and rounds by the share `rounding`.
+    pub fn map(&self, function: impl Fn(Vector) -> Vector, rounding: f64) -> Self {
+        let errors = self.pieces().map(|piece| piece.error + rounding * chebyshev::bound(piece.series)).collect();
+        let coefficients = self.coefficients.iter().map(|&term| function(term)).collect();
+        Self { breaks: self.breaks.clone(), offsets: self.offsets.clone(), coefficients, errors }
+    }
+
     /// The same function with further breaks, which rise.
     pub fn cut_at(&self, places: &[f64]) -> Self {
         let (mut result, mut buffer) =

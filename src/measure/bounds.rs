@@ -2,15 +2,16 @@
 
 use super::distance::{Goal, distance};
 use super::length::Lengths;
+use super::rising::Rising;
 use super::series::curve_series;
 use crate::error::{Result, ensure};
-use crate::limits::check_tolerance;
+use crate::limits::{MAX_PIECES, check_count, check_tolerance, check_value};
 use crate::math::algebra::restrict;
 use crate::math::piecewise::Piecewise;
 use crate::math::quotient::Targets;
 use crate::math::roots::extreme_norm;
 use crate::math::{EPS, Linear};
-use crate::spline::Curve;
+use crate::spline::{Curve, Side};
 
 /// An interval that is proven to hold a value, rounding included.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,10 +67,54 @@ impl Curve {
             return self.basis().check_parameter(|| "start".into(), start).map(|()| Bounds { lower: 0.0, upper: 0.0 });
         }
         self.basis().check_range((start, end))?;
-        let lengths = Lengths::of_curve(self, (start, end), accuracy / 2.0, f64::INFINITY)?;
+        let lengths = Lengths::of_curve(self, (start, end), accuracy / 2.0, f64::INFINITY)?.along;
         let (total, error) = (lengths.total(), lengths.error * (1.0 + 1e-9) + EPS * lengths.total());
         Bounds { lower: (total - error).max(0.0), upper: total + error }.within(accuracy, "the length")
     }
+
+    /// The parameter that lies `length` along the curve from `start`, or before it, to within the length `accuracy`.
+    pub fn parameter_at_length(&self, start: f64, length: f64, accuracy: f64) -> Result<f64> {
+        self.basis().check_parameter(|| "start".into(), start)?;
+        check_value("length", length)?;
+        let along = self.lengths(accuracy)?;
+        let (wanted, before) = (along.at(start) + length, along.at(start));
+        let inside = -accuracy / 2.0 <= wanted && wanted <= along.total() + accuracy / 2.0;
+        ensure!(
+            inside,
+            Argument,
+            "length is {length}, but the curve reaches from {} to {}",
+            -before,
+            along.total() - before
+        );
+        if length == 0.0 { Ok(start) } else { reach(&along, wanted, accuracy) }
+    }
+
+    /// `count` parameters from the start to the end, equally spaced along the curve to within the length `accuracy`.
+    pub fn divide(&self, count: usize, accuracy: f64) -> Result<Vec<f64>> {
+        ensure!(count >= 2, Argument, "count is {count}; it must be at least 2");
+        check_count("count", count, MAX_PIECES)?;
+        let (along, (start, end)) = (self.lengths(accuracy)?, self.domain());
+        ensure!(along.total() > along.error, Degenerate, "the curve has zero length");
+        let inner =
+            (1..count - 1).map(|index| reach(&along, along.total() * index as f64 / (count - 1) as f64, accuracy));
+        [Ok(start)].into_iter().chain(inner).chain([Ok(end)]).collect()
+    }
+
+    fn lengths(&self, accuracy: f64) -> Result<Rising> {
+        check_tolerance("accuracy", accuracy)?;
+        Ok(Lengths::of_curve(self, self.domain(), accuracy / 8.0, f64::INFINITY)?.along)
+    }
+}
+
+fn reach(along: &Rising, length: f64, accuracy: f64) -> Result<f64> {
+    let t = along.inverse(length, Side::Left).0;
+    let error = (along.at(t) - length).abs() + 4.0 * along.error;
+    ensure!(
+        error <= accuracy,
+        Tolerance,
+        "rounding leaves {error:e} in the length at t = {t}, more than the accuracy {accuracy:e}"
+    );
+    Ok(t)
 }
 
 /// The greatest norm if `sign` is 1, the least if it is -1.

@@ -3,8 +3,9 @@
 //! If the polynomial σ > 0 stands for the speed v, then |v - σ| = |v² - σ²| / (v + σ), and v² - σ² is a polynomial.
 //! Near a cusp, where σ vanishes, |v - σ| is at most the root of |v² - σ²|, on pieces that get short enough for that.
 
+use super::rising::Rising;
 use super::series::curve_series;
-use super::tangent::stalls;
+use super::tangent::{corners, stalls, stopping_ends, without_zeros};
 use crate::error::{Result, ensure};
 use crate::limits::MAX_PIECES;
 use crate::math::algebra::{add_product, integral, product_rounding};
@@ -17,14 +18,10 @@ use crate::spline::Curve;
 /// A curve and the length along it, on the same pieces.
 pub struct Lengths {
     pub position: Piecewise,
-    /// In lane 0, the length from the start of each piece.
-    pub partial: Piecewise,
-    /// The length up to each break.
-    pub totals: Vec<f64>,
-    /// Bounds the error of `totals[i] + partial` everywhere.
-    pub error: f64,
-    /// The parameters inside spans where the curve stops.
-    pub stalls: Vec<f64>,
+    pub along: Rising,
+    /// The parameters where the curve stops, its ends included.
+    pub stops: Vec<f64>,
+    velocity: Piecewise,
 }
 
 /// A fraction of each piece's share of the error is open to any part of it, so that grading towards a cusp ends.
@@ -38,28 +35,28 @@ impl Lengths {
         let targets =
             Targets { order: 1, slope_share: (accuracy / polygon / 8.0).min(1e-3), ..Targets::position(closeness) };
         let [position, velocity]: [Piecewise; 2] = curve_series(curve, range, targets)?.try_into().expect("two layers");
-        Self::new(&position, &velocity, accuracy / 2.0)
+        Self::new(&position, velocity, accuracy / 2.0)
     }
 
-    pub fn new(position: &Piecewise, velocity: &Piecewise, accuracy: f64) -> Result<Self> {
+    pub fn new(whole_position: &Piecewise, velocity: Piecewise, accuracy: f64) -> Result<Self> {
         let rough: f64 = velocity.pieces().map(|piece| bound(piece.series) * piece.width()).sum();
-        let (share, count) = ((accuracy / rough / 2.0).min(1e-3), position.len());
-        let empty = || Piecewise::starting_at(position.start(), 2 * count, 20 * count);
-        let mut lengths =
-            Self { position: empty(), partial: empty(), totals: vec![0.0], error: 0.0, stalls: Vec::new() };
+        let (share, count) = ((accuracy / rough / 2.0).min(1e-3), velocity.len());
+        let empty = || Piecewise::starting_at(velocity.start(), 2 * count, 20 * count);
+        let (mut position, mut along, mut stops) =
+            (empty(), Rising { partial: empty(), totals: vec![0.0], error: 0.0 }, Vec::new());
         let (mut speed, mut part, mut lost, mut pending) = (Speed::default(), Vec::new(), 0.0, Vec::new());
-        for (place, whole) in position.pieces().zip(velocity.pieces()) {
-            let stops = stalls(&whole);
-            pending.extend([whole.end].iter().chain(stops.iter().rev()));
-            lengths.stalls.extend(stops);
+        for (place, whole) in whole_position.pieces().zip(velocity.pieces()) {
+            let inside = stalls(&whole);
+            pending.extend([whole.end].iter().chain(inside.iter().rev()));
+            stops.extend(stopping_ends(&whole).chain(inside));
             let mut halvings = 0;
             while let Some(&end) = pending.last() {
-                let start = lengths.position.end();
+                let start = position.end();
                 let piece = whole.part((start, end), &mut part);
                 let allowed = share * (bound(piece.series) + CUSP_SHARE * rough / (count as f64 * piece.width()));
                 let (error, improvable) = speed.approximate(piece.series, allowed);
                 if error > allowed && improvable && halvings < MAX_HALVINGS && !indivisible(start, end) {
-                    ensure!(lengths.totals.len() < MAX_PIECES, Limit, "the length needs more than {MAX_PIECES} pieces");
+                    ensure!(position.len() < MAX_PIECES, Limit, "the length needs more than {MAX_PIECES} pieces");
                     pending.push(between(start, end, 0.5));
                     halvings += 1;
                     continue;
@@ -67,21 +64,26 @@ impl Lengths {
                 pending.pop();
                 let (series, width) = (integral(&speed.series, piece.width() / 2.0), piece.width());
                 let own = (error + piece.error + EPS * (series.len() + 8) as f64 * bound(&speed.series)) * width;
-                lengths.partial.push(end, &series, own);
+                along.partial.push(end, &series, own);
                 // Compensated, so that the running total is off by one rounding however many pieces there are.
-                let (before, step) = (lengths.total(), Piece { series: &series, ..piece }.last()[0].max(0.0) + lost);
-                lengths.totals.push((before + step).max(before));
-                (lost, lengths.error) = (step - (lengths.total() - before), lengths.error + own);
+                let (before, rise) = (along.total(), Piece { series: &series, ..piece }.last()[0]);
+                along.totals.push(if rise > 0.0 { (before + (rise + lost)).max(before) } else { before });
+                (lost, along.error) = (rise.max(0.0) + lost - (along.total() - before), along.error + own);
                 let place = place.part((start, end), &mut part);
-                lengths.position.push(end, place.series, place.error);
+                position.push(end, place.series, place.error);
             }
         }
-        lengths.error += 2.0 * EPS * lengths.total();
-        Ok(lengths)
+        along.error += 2.0 * EPS * along.total();
+        Ok(Self { position, along, stops, velocity })
     }
 
-    pub fn total(&self) -> f64 {
-        self.totals[self.totals.len() - 1]
+    /// The parameters where the curve turns by more than `angle`.
+    pub fn corners(&self, angle: f64) -> Vec<f64> {
+        if self.stops.is_empty() {
+            corners(&self.velocity, angle)
+        } else {
+            corners(&without_zeros(&self.velocity), angle)
+        }
     }
 }
 

@@ -1,10 +1,13 @@
 //! What is true of a spline: proven bounds on distance, speed and length; closest points; continuity.
 
+pub mod bounding;
 mod bounds;
 pub mod closest;
 mod continuity;
 pub mod distance;
 pub mod length;
+pub mod monotone;
+pub mod rising;
 pub mod series;
 pub mod tangent;
 

@@ -53,6 +53,15 @@ pub fn stalls(piece: &Piece) -> Vec<f64> {
     found
 }
 
+/// The ends of a piece at which it vanishes.
+pub fn stopping_ends(piece: &Piece) -> impl Iterator<Item = f64> {
+    let zero = uncertainty(piece);
+    [(piece.start, piece.first()), (piece.end, piece.last())]
+        .into_iter()
+        .filter(move |end| end.1.norm() <= zero)
+        .map(|end| end.0)
+}
+
 /// The same directions with no zeros: pieces are cut where they vanish, and the vanishing factor is divided out.
 /// A piece that vanishes altogether becomes exactly zero.
 pub fn without_zeros(field: &Piecewise) -> Piecewise {

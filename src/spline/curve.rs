@@ -110,6 +110,17 @@ impl Curve {
         self.weights().map_or(1.0, |weights| weights[index])
     }
 
+    /// The inner knots where only the position is sure to be continuous.
+    pub(crate) fn sharp_knots(&self) -> impl Iterator<Item = f64> + '_ {
+        self.basis().inner().filter(|&(_, repeats)| repeats == self.degree()).map(|(t, _)| t)
+    }
+
+    /// A computed curve, checked as an input would be.
+    pub(crate) fn revalidated(self, name: &str) -> Result<Self> {
+        let valid = check_net(self.dim(), self.count(), self.points(), self.weights());
+        valid.map(|()| self).map_err(|error| crate::Error::Limit(format!("doubles cannot hold {name}: {error}")))
+    }
+
     /// Whether the weights differ.
     pub(crate) fn is_rational(&self) -> bool {
         self.weights().is_some_and(|weights| weights.iter().any(|&weight| weight != weights[0]))

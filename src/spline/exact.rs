@@ -4,7 +4,7 @@ use super::transfer::Transfer;
 use super::{Curve, Knots};
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE, check_count, check_interval};
-use crate::math::between;
+use crate::math::{Vector, between};
 
 impl Knots {
     /// Clamped on a part of the domain, and of a degree no lower, with the same continuity at each knot.
@@ -86,9 +86,44 @@ impl Curve {
 
     /// The curve run backwards, over the same domain.
     pub fn reverse(&self) -> Result<Self> {
+        Ok(self.backwards(self.basis().reversed()?))
+    }
+
+    /// The curve at -t. Unlike [`Curve::reverse`], this rounds nothing.
+    pub(crate) fn mirrored(&self) -> Self {
+        self.backwards(Knots::trusted(self.degree(), self.knots().iter().rev().map(|t| -t).collect()))
+    }
+
+    fn backwards(&self, knots: Knots) -> Self {
         let points: Vec<_> = self.vectors().into_iter().rev().collect();
-        let weights = self.weights().map(|weights| weights.iter().rev().copied().collect());
-        Ok(Self::from_vectors(self.dim(), self.basis().reversed()?, &points, weights))
+        Self::from_vectors(
+            self.dim(),
+            knots,
+            &points,
+            self.weights().map(|weights| weights.iter().rev().copied().collect()),
+        )
+    }
+
+    pub(crate) fn negated(&self) -> Self {
+        let points: Vec<_> = self.vectors().into_iter().map(|point| Vector::ZERO - point).collect();
+        Self::from_vectors(self.dim(), self.basis().clone(), &points, self.weights().map(<[f64]>::to_vec))
+    }
+
+    /// A closed curve over one period from `t` on.
+    pub(crate) fn restarted_at(&self, t: f64) -> Result<Self> {
+        let ((start, end), degree) = (self.domain(), self.degree());
+        if t <= start || t >= end {
+            return Ok(self.clone());
+        }
+        let (head, tail) = self.split(t)?;
+        let shifted = head.knots()[degree + 1..].iter().map(|knot| end + (knot - start));
+        let knots = tail.knots()[..tail.count() + degree].iter().copied().chain(shifted).collect();
+        let (points, scale) =
+            ([tail.vectors(), head.vectors().split_off(1)].concat(), tail.weight(tail.count() - 1) / head.weight(0));
+        let weights = tail
+            .weights()
+            .map(|own| own.iter().copied().chain((1..head.count()).map(|i| head.weight(i) * scale)).collect());
+        Ok(Self::from_vectors(self.dim(), Knots::new("the restarted knots", degree, knots)?, &points, weights))
     }
 
     /// The curve with its domain stretched to run from `start` to `end`.

@@ -1,6 +1,7 @@
 //! Validated knots, curves and surfaces; their evaluation; and exact operations on them.
 
 pub mod basis;
+mod compose;
 mod curve;
 mod exact;
 mod knots;

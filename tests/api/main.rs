@@ -9,4 +9,6 @@ mod nurbs_sources;
 mod offsets;
 mod precise;
 mod random;
+mod reparam;
+mod reparam_paired;
 mod support;

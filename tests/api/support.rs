@@ -1,6 +1,6 @@
 //! Independent evaluation and measurement.
 
-use respline::{Curve, FitOptions, Report, Source, fit};
+use respline::{Curve, FitOptions, MapKind, Operator, ReparamMethod, ReparamOptions, Report, Source, fit};
 
 pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
@@ -134,4 +134,58 @@ pub fn to_segment(point: &[f64], from: &[f64], to: &[f64]) -> f64 {
     let along: f64 = (0..point.len()).map(|i| (point[i] - from[i]) * (to[i] - from[i])).sum();
     let share = if from == to { 0.0 } else { (along / apart(from, to).powi(2)).clamp(0.0, 1.0) };
     apart(point, &from.iter().zip(to).map(|(a, b)| a + (b - a) * share).collect::<Vec<_>>())
+}
+
+/// The parameter where a rising function has this value.
+pub fn solve(function: impl Fn(f64) -> f64, value: f64, (mut low, mut high): (f64, f64)) -> f64 {
+    for _ in 0..60 {
+        let middle = (low + high) / 2.0;
+        *(if function(middle) < value { &mut low } else { &mut high }) = middle;
+    }
+    high
+}
+
+/// The point at each length along a curve, from a fine inscribed polygon with the bulge of each chord added; and the length.
+pub fn by_length(curve: &Curve) -> (impl Fn(f64) -> Vec<f64>, f64) {
+    const STEPS: usize = 1500;
+    let arc = |a: f64, b: f64| {
+        let [p, q, r] = [a, (a + b) / 2.0, b].map(|t| at(curve, t));
+        (4.0 * (apart(&p, &q) + apart(&q, &r)) - apart(&p, &r)) / 3.0
+    };
+    let inside = |(a, b): (f64, f64)| (0..STEPS).map(move |i| a + (b - a) * i as f64 / STEPS as f64);
+    let places: Vec<f64> = spans(curve).flat_map(inside).chain([curve.domain().1]).collect();
+    let mut lengths = vec![0.0];
+    places.windows(2).for_each(|pair| lengths.push(lengths[lengths.len() - 1] + arc(pair[0], pair[1])));
+    let total = lengths[lengths.len() - 1];
+    let point = move |s: f64| {
+        let index = lengths.partition_point(|&length| length <= s).clamp(1, places.len() - 1) - 1;
+        let (from, to, wanted) = (places[index], places[index + 1], s - lengths[index]);
+        let mut t = from + (to - from) * (wanted / (lengths[index + 1] - lengths[index])).clamp(0.0, 1.0);
+        for _ in 0..4 {
+            let step =
+                (wanted - arc(from, t.max(from))) / apart(&derivative(curve, t.max(from), 1), &vec![0.0; curve.dim()]);
+            t = (t + if step.is_finite() { step } else { 0.0 }).max(from).min(to);
+        }
+        at(curve, t)
+    };
+    (point, total)
+}
+
+/// Every method of reparametrizing, each asked for its map.
+pub fn methods() -> Vec<ReparamOptions> {
+    let refits = [Operator::LeastSquares, Operator::Hermite, Operator::VariationDiminishing]
+        .map(|operator| with(|o: &mut ReparamOptions| o.operator = operator));
+    let exact = [MapKind::Linear, MapKind::LinearRational, MapKind::Quadratic]
+        .map(|kind| with(|o: &mut ReparamOptions| (o.method, o.map_kind) = (ReparamMethod::ExactShape, Some(kind))));
+    refits.into_iter().chain(exact).map(|options| changed(&options, |o| o.with_map = true)).collect()
+}
+
+pub fn changed<T: Clone>(options: &T, change: impl FnOnce(&mut T)) -> T {
+    let mut options = options.clone();
+    change(&mut options);
+    options
+}
+
+pub fn is_monotone(map: &Curve) -> bool {
+    map.dim() == 1 && (map.points().is_sorted() || map.points().iter().rev().is_sorted())
 }

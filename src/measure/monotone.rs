@@ -1,0 +1,37 @@
+//! Whether a scalar function keeps one direction, and where it turns back if not.
+
+use crate::math::algebra::evaluation_rounding;
+use crate::math::chebyshev::bound;
+use crate::math::piecewise::Piecewise;
+use crate::math::roots::{maximum, sign_changes};
+use crate::math::{EPS, between};
+
+/// The sign that a slope, in lane 0, keeps as far as its error can tell: 1, -1, or 0 if it is zero throughout.
+/// Otherwise the first parameter where it changes sign.
+pub fn direction(slope: &Piecewise) -> Result<f64, f64> {
+    let mut sign = 0.0;
+    for piece in slope.pieces() {
+        let series: Vec<f64> = piece.series.iter().map(|term| term[0]).collect();
+        let noise = 2.0 * (piece.error + evaluation_rounding(&series) + EPS * series[0].abs());
+        if sign * series[0] >= bound(&series[1..]) && sign != 0.0 {
+            continue;
+        }
+        // Between its roots the slope has one sign; a stretch that stays within the noise counts for neither.
+        let mut edges = sign_changes(&series);
+        edges.insert(0, -1.0);
+        let peaks = [1.0, -1.0].map(|sign| maximum(&series, sign, noise, noise));
+        let at = |x: f64| crate::math::chebyshev::evaluate(&series, x);
+        for (index, &low) in edges.iter().enumerate() {
+            let high = edges.get(index + 1).copied().unwrap_or(1.0);
+            let probes =
+                peaks.iter().map(|peak| peak.x).filter(|x| (low..=high).contains(x)).chain([(low + high) / 2.0]);
+            for value in probes.map(at).filter(|value| value.abs() > noise) {
+                if value * sign < 0.0 {
+                    return Err(between(piece.start, piece.end, (low + 1.0) / 2.0));
+                }
+                sign = value.signum();
+            }
+        }
+    }
+    Ok(sign)
+}

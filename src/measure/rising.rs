@@ -1,0 +1,55 @@
+//! A quantity that never falls along a curve, and its inverse.
+
+use crate::math::algebra::derivative;
+use crate::math::between;
+use crate::math::chebyshev::evaluate;
+use crate::math::piecewise::Piecewise;
+use crate::math::roots::bracketed_root;
+use crate::spline::Side;
+
+pub struct Rising {
+    /// In lane 0, the rise from the start of each piece.
+    pub partial: Piecewise,
+    /// The value at each break. These never fall.
+    pub totals: Vec<f64>,
+    /// Bounds the error of `totals[i] + partial` everywhere.
+    pub error: f64,
+}
+
+impl Rising {
+    /// The value at the end.
+    pub fn total(&self) -> f64 {
+        self.totals[self.totals.len() - 1]
+    }
+
+    pub fn at(&self, t: f64) -> f64 {
+        let index = self.partial.locate(t);
+        let (piece, low, high) = (self.partial.piece(index), self.totals[index], self.totals[index + 1]);
+        match t {
+            _ if t <= piece.start => low,
+            _ if t >= piece.end => high,
+            _ => (low + piece.at(t)[0]).clamp(low, high),
+        }
+    }
+
+    /// The first parameter with this value if `side` is left, else the last; and the slope on that side of it.
+    pub fn inverse(&self, value: f64, side: Side) -> (f64, f64) {
+        let inner = &self.totals[1..self.totals.len() - 1];
+        let index = inner.partition_point(|&total| total < value || (side == Side::Right && total == value));
+        let (piece, low, high) = (self.partial.piece(index), self.totals[index], self.totals[index + 1]);
+        let x = match (value <= low, value >= high) {
+            (true, true) if side == Side::Right => 1.0,
+            (true, _) => -1.0,
+            (_, true) => 1.0,
+            _ => bracketed_root(
+                |x| (low - value) + evaluate(piece.series, x)[0],
+                (-1.0, low - value),
+                (1.0, high - value),
+            ),
+        };
+        (
+            between(piece.start, piece.end, (x + 1.0) / 2.0),
+            evaluate(&derivative(piece.series), x)[0] * 2.0 / piece.width(),
+        )
+    }
+}

@@ -1,0 +1,222 @@
+//! The curve as a function of a quantity that rises along it, such as its length or one of its coordinates.
+//!
+//! A polynomial q is fitted to c(g⁻¹(s)), and proven the other way round: q(g(t)) - c(t) needs no inverse, and is as
+//! harmless at a cusp as anywhere.
+
+use super::framework::Guide;
+use crate::error::{Result, ensure};
+use crate::fit::distinct;
+use crate::limits::MAX_PIECES;
+use crate::math::algebra::{derivative, evaluation_rounding};
+use crate::math::chebyshev::{self, Grid, bound, derivative_bound, evaluate_many};
+use crate::math::composition::compose;
+use crate::math::piecewise::{Piece, Piecewise};
+use crate::math::quotient::indivisible;
+use crate::math::{EPS, Linear, Vector, between};
+use crate::measure::rising::Rising;
+use crate::source::Joint;
+use crate::spline::Side;
+
+const DEGREES: [usize; 3] = [7, 11, 16];
+const MAX_HALVINGS: usize = 4000;
+
+pub struct Inversion<'a> {
+    pub position: &'a Piecewise,
+    pub quantity: &'a Rising,
+    /// The quantity is length, so an error in it moves the point by no more than itself.
+    pub is_length: bool,
+    pub target: f64,
+    /// A further target, as a share of each piece's width.
+    pub target_slope: f64,
+}
+
+#[derive(Default)]
+struct Buffers {
+    place: Vec<Vector>,
+    /// The quantity, scaled to run from -1 to 1, in lane 0; its derivative in lane 1.
+    level: Vec<Vector>,
+    series: Vec<Vector>,
+    composed: Vec<Vector>,
+}
+
+impl Inversion<'_> {
+    pub fn run(&self) -> Result<Piecewise> {
+        let (totals, count) = (&self.quantity.totals, self.position.len());
+        let (mut result, mut work, mut pending) =
+            (Piecewise::starting_at(totals[0], 2 * count, 24 * count), Buffers::default(), Vec::new());
+        // How far the curve has moved in pieces too short to be told apart in the quantity.
+        let mut skipped = 0.0;
+        for (index, whole) in self.position.pieces().enumerate() {
+            let (mut start, mut halvings, partial) = (whole.start, 0, self.quantity.partial.piece(index));
+            pending.push(whole.end);
+            while let Some(&end) = pending.last() {
+                let low = result.end();
+                let high = if end == whole.end {
+                    totals[index + 1]
+                } else {
+                    (totals[index] + partial.at(end)[0]).min(totals[index + 1])
+                };
+                let place_error = whole.part((start, end), &mut work.place).error;
+                if distinct(low, high) {
+                    let level_error = partial.part((start, end), &mut work.level).error - partial.error;
+                    let shift = level_error + self.quantity.error + work.normalize(totals[index], (low, high));
+                    let (error, is_done) = self.approximate(&mut work, high - low, shift);
+                    if !is_done && halvings < MAX_HALVINGS && !indivisible(start, end) && !indivisible(low, high) {
+                        ensure!(result.len() < MAX_PIECES, Limit, "the result needs more than {MAX_PIECES} pieces");
+                        pending.push(between(start, end, 0.5));
+                        halvings += 1;
+                        continue;
+                    }
+                    result.push(high, &work.series, error + place_error + std::mem::take(&mut skipped));
+                } else if !self.is_length {
+                    skipped += 2.0 * (bound(&work.place[1..]) + place_error);
+                }
+                start = end;
+                pending.pop();
+            }
+        }
+        ensure!(result.len() > 0, Degenerate, "the curve is too short for doubles to tell its ends apart");
+        result.stretch_to(totals[count], skipped + if self.is_length { totals[count] - result.end() } else { 0.0 });
+        if !self.is_length {
+            share_errors(&mut result, self.quantity.error);
+        }
+        Ok(result)
+    }
+
+    /// Fills in the series. Returns its error, and whether halving is needless or useless.
+    fn approximate(&self, work: &mut Buffers, width: f64, shift: f64) -> (f64, bool) {
+        let size = bound(&work.place[1..]);
+        let noise = 64.0 * evaluation_rounding(&work.place) + size * evaluation_rounding(&work.level) * 16.0;
+        let allowed = self.target.min((self.target_slope * width).max(1e-6 * self.target)).max(noise);
+        let (mut error, mut slope) = (f64::INFINITY, 1.0);
+        for degree in DEGREES {
+            work.interpolate(degree);
+            let tail = bound(&work.series[degree - 1..]);
+            if tail > 4.0 * allowed && degree < DEGREES[2] {
+                continue;
+            }
+            work.series.truncate(chebyshev::chop(&work.series, (allowed / 8.0).min(1e-3 * size)).0);
+            error = compose(&work.series, &work.level, allowed / 8.0, &mut work.composed);
+            work.composed.resize(work.composed.len().max(work.place.len()), Vector::ZERO);
+            work.composed[0] += work.series[0];
+            work.composed.iter_mut().zip(&work.place).skip(1).for_each(|(term, &own)| *term -= own);
+            error += bound(&work.composed) * (1.0 + 1e-12) + 4.0 * EPS * size;
+            if error <= allowed {
+                break;
+            }
+        }
+        if !self.is_length {
+            slope = derivative_bound(&work.series, 1) * 2.0 / width;
+        }
+        // A piece so short that the chord will do ends the grading towards a cusp.
+        if error > allowed && 2.0 * size + EPS * size <= self.target * (1e-3 * self.target_slope).min(1.0) {
+            work.series =
+                vec![Vector::ZERO, work.place.iter().skip(1).step_by(2).fold(Vector::ZERO, |sum, &term| sum + term)];
+            (error, slope) = (2.0 * size, if self.is_length { 1.0 } else { 2.0 * size / width });
+        }
+        work.series[0] += work.place[0];
+        let is_done = error <= allowed.max(slope * shift / 4.0) || work.series.len() == 2 && error <= self.target;
+        (error + slope * shift + EPS * work.series[0].norm(), is_done)
+    }
+}
+
+impl Buffers {
+    /// Scales the quantity to run from -1 to 1. Returns how far its ends were from `low` and `high`.
+    fn normalize(&mut self, base: f64, (low, high): (f64, f64)) -> f64 {
+        let piece = Piece { start: 0.0, end: 1.0, series: &self.level, error: 0.0 };
+        let (first, last) = (piece.first()[0], piece.last()[0]);
+        let rounding = EPS * (self.level.len() as f64 * bound(&self.level) + 2.0 * low.abs().max(high.abs()));
+        self.level[0] = Vector::ZERO;
+        let piece = Piece { start: 0.0, end: 1.0, series: &self.level, error: 0.0 };
+        let (bottom, top) = (piece.first()[0], piece.last()[0]);
+        let mut moved = ((base - low) + first).abs().max(((base - high) + last).abs()) + rounding;
+        if top - bottom > bound(&self.level) / 2.0 && top > bottom {
+            self.level[0][0] = -(top + bottom) / 2.0;
+            self.level.iter_mut().for_each(|term| *term = *term * (2.0 / (top - bottom)));
+        } else {
+            // Nothing but rounding rises here; any rising line is as near to it.
+            moved += 2.0 * bound(&self.level) + (high - low);
+            self.level = vec![Vector::ZERO, Vector([1.0, 0.0, 0.0, 0.0])];
+        }
+        for (k, slope) in derivative(&self.level).into_iter().enumerate() {
+            self.level[k][1] = slope[0];
+        }
+        moved
+    }
+
+    /// The curve, less its constant, through the places where the level takes the values of a grid.
+    fn interpolate(&mut self, degree: usize) {
+        const NEWTON_STEPS: usize = 24;
+        let (grid, mut places, mut values) = (Grid::of_degree(degree), [0.0; 17], [Vector::ZERO; 17]);
+        let places = &mut places[..=degree];
+        places.copy_from_slice(&grid.nodes);
+        for _ in 0..NEWTON_STEPS {
+            evaluate_many(&self.level, self.level[0], &places[1..degree], &mut values);
+            let mut largest = 0.0_f64;
+            for ((place, value), node) in places[1..degree].iter_mut().zip(&values).zip(&grid.nodes[1..]) {
+                let step =
+                    ((node - value[0]) / value[1].max(1e-300)).clamp((-1.0 - *place) * 0.7, (1.0 - *place) * 0.7);
+                (*place, largest) = (*place + step, largest.max(step.abs()));
+            }
+            if largest < 1e-8 {
+                break;
+            }
+        }
+        evaluate_many(&self.place, Vector::ZERO, places, &mut values);
+        self.series.resize(degree + 1, Vector::ZERO);
+        grid.interpolate(&mut values, &mut self.series);
+    }
+}
+
+/// Within the quantity's error of a break, the true point may belong to another piece; it is reached through them all.
+fn share_errors(result: &mut Piecewise, doubt: f64) {
+    let running: Vec<f64> = [0.0]
+        .into_iter()
+        .chain(result.pieces().scan(0.0, |sum, piece| Some(*sum + piece.error).inspect(|next| *sum = *next)))
+        .collect();
+    for index in 0..result.len() {
+        let piece = result.piece(index);
+        let (first, last) =
+            (result.locate((piece.start - 2.0 * doubt).next_down()), result.locate(piece.end + 2.0 * doubt));
+        let shared = 2.0 * (running[last + 1] - running[first] + 2.0 * EPS * running[last + 1]);
+        result.widen(index, shared - piece.error);
+    }
+}
+
+/// The joints of the result: the images of some parameters, each with whether it is certainly a corner.
+pub fn joints(result: &Piecewise, quantity: &Rising, places: impl Iterator<Item = (f64, bool)>) -> Vec<Joint> {
+    let joint = |(t, certain): (f64, bool)| Joint { certain, ..Joint::new(result.locate(quantity.at(t)), 1) };
+    let mut joints: Vec<_> =
+        places.filter(|&(t, _)| quantity.at(t) < result.end()).map(joint).filter(|joint| joint.piece > 0).collect();
+    joints.sort_by_key(|joint| (joint.piece, !joint.certain));
+    joints.dedup_by_key(|joint| joint.piece);
+    joints
+}
+
+/// The inverse of a rising quantity, as a map.
+pub struct InverseGuide<'a> {
+    pub quantity: &'a Rising,
+    /// Parameters where the quantity's slope jumps or vanishes.
+    pub breaks: Vec<f64>,
+}
+
+impl Guide for InverseGuide<'_> {
+    fn breaks(&self) -> Vec<f64> {
+        let totals = &self.quantity.totals;
+        let resting = totals.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]);
+        let mut breaks: Vec<_> = self
+            .breaks
+            .iter()
+            .map(|&t| self.quantity.at(t))
+            .chain(resting)
+            .chain([totals[0], self.quantity.total()])
+            .collect();
+        breaks.sort_by(f64::total_cmp);
+        breaks
+    }
+
+    fn at(&self, s: f64, side: Side) -> (f64, Option<f64>) {
+        let (t, slope) = self.quantity.inverse(s, side);
+        (t, Some(1.0 / slope.max(0.0)))
+    }
+}

@@ -1,0 +1,93 @@
+//! Monotone spline maps through given values and slopes: linear, linear rational (Fuhr and Kallay), and quadratic.
+//! Their control points never fall and their weights are positive, which proves them monotone.
+
+use super::MapKind;
+use crate::math::{Vector, between};
+use crate::spline::{Curve, Knots};
+
+/// A point of the map.
+#[derive(Clone, Copy)]
+pub struct Node {
+    pub s: f64,
+    pub value: f64,
+    /// Before and after it; None to take them from the neighbouring nodes.
+    pub slopes: Option<[f64; 2]>,
+    /// The two slopes may differ.
+    pub is_break: bool,
+}
+
+/// A slope may be this many times the chord's beside it. Beyond 2 a quadratic would overshoot.
+const STEEPEST: f64 = 2.0;
+/// Slopes nearer zero than this share of the chord's would call for extreme weights.
+const FLATTEST: f64 = 1e-2;
+
+impl MapKind {
+    /// The power of the spacing with which the map's error falls.
+    pub(super) fn convergence(self) -> usize {
+        if self == Self::Linear { 2 } else { 3 }
+    }
+
+    /// Parameters must rise, and values must not fall.
+    pub(super) fn through(self, nodes: &[Node]) -> Curve {
+        let (mut values, mut weights, mut knots) = (vec![nodes[0].value], vec![1.0], Vec::new());
+        let mut leaving = slopes_at(nodes, 0)[1];
+        for (index, pair) in nodes.windows(2).enumerate() {
+            let ([from, to], [arriving, next]) = ([pair[0], pair[1]], slopes_at(nodes, index + 1));
+            let (width, rise, middle) = (to.s - from.s, to.value - from.value, between(from.s, to.s, 0.5));
+            let (weight, is_last) = (weights[weights.len() - 1], index + 2 == nodes.len());
+            let halves =
+                self != Self::Linear && crate::fit::distinct(from.s, middle) && crate::fit::distinct(middle, to.s);
+            knots.extend(halves.then_some((middle, 1)));
+            if self == Self::Quadratic {
+                let first = (from.value + leaving * width / if halves { 4.0 } else { 2.0 }).min(to.value);
+                values.push(first);
+                values.extend(halves.then(|| (to.value - arriving * width / 4.0).max(first)));
+            } else if halves && rise > 0.0 {
+                let [leaving, arriving] =
+                    [leaving, arriving].map(|slope| (slope * width / rise).max(FLATTEST * FLATTEST));
+                let ratio = (leaving / arriving).sqrt();
+                values.push(between(from.value, to.value, ratio / (1.0 + ratio)));
+                weights.extend([weight * (leaving + ratio * arriving) / 2.0, weight * ratio]);
+            } else {
+                values.extend(halves.then_some(from.value));
+                weights.extend(std::iter::repeat_n(weight, 1 + usize::from(halves)));
+            }
+            let doubled = self == Self::Quadratic && to.is_break;
+            values.extend((self != Self::Quadratic || doubled || is_last).then_some(to.value));
+            knots.extend((!is_last).then_some((to.s, 1 + usize::from(doubled))));
+            leaving = next;
+        }
+        let knots =
+            Knots::clamped(1 + usize::from(self == Self::Quadratic), (nodes[0].s, nodes[nodes.len() - 1].s), knots);
+        let points: Vec<_> = values.into_iter().map(|value| Vector([value, 0.0, 0.0, 0.0])).collect();
+        Curve::from_vectors(1, knots, &points, (self == Self::LinearRational).then_some(weights))
+    }
+}
+
+/// The slopes on either side of a node, limited so that the map stays monotone. Both are scaled alike, which keeps a
+/// smooth result smooth.
+fn slopes_at(nodes: &[Node], index: usize) -> [f64; 2] {
+    let chord = |a: usize, b: usize| Some((nodes.get(b)?.value - nodes.get(a)?.value) / (nodes[b].s - nodes[a].s));
+    let (before, after) = (index.wrapping_sub(1), index + 1);
+    let chords = [chord(before, index), chord(index, after)];
+    // The slope of the linear rational function through three nodes, which is positive whenever they rise.
+    let through =
+        |a: usize, b: usize| Some(chord(index, a)? * chord(index, b)? / chord(a, b)?).filter(|slope| slope.is_finite());
+    let one_sided = [through(before, index.wrapping_sub(2)).or(chords[0]), through(after, index + 2).or(chords[1])];
+    let fitted = match through(before, after).filter(|_| !nodes[index].is_break) {
+        Some(slope) => [slope; 2],
+        None => one_sided.map(|slope| slope.unwrap_or(0.0)),
+    };
+    let slopes = nodes[index].slopes.unwrap_or(fitted);
+    let ratios = [0, 1].map(|side| chords[side].map(|chord| chord / slopes[side]));
+    if ratios.iter().flatten().all(|ratio| ratio.is_normal() && *ratio > 0.0) {
+        let least = ratios.into_iter().flatten().fold(f64::INFINITY, f64::min);
+        return slopes.map(|slope| slope * 1.0_f64.clamp(FLATTEST * least, STEEPEST * least));
+    }
+    let limit = |side: usize| {
+        let chord = if nodes[index].is_break { chords[side] } else { chords.into_iter().flatten().reduce(f64::min) }
+            .unwrap_or(0.0);
+        slopes[side].max(FLATTEST * chord).min(STEEPEST * chord)
+    };
+    [limit(0), limit(1)]
+}

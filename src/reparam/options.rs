@@ -1,0 +1,134 @@
+//! The options of a reparametrization, and which kinds can honour them.
+
+use crate::error::{Result, ensure};
+use crate::fit::{Effort, FitOptions, Operator};
+use crate::job::{Job, Progress};
+use crate::limits::check_tolerance;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ReparamMethod {
+    /// A polynomial spline within tolerance.
+    #[default]
+    Refit,
+    /// The exact composition with a monotone map: the shape does not change at all.
+    ExactShape,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MapKind {
+    /// Keeps the degree; the result is C0 at the map's knots.
+    Linear,
+    /// C1. Keeps the degree, and makes the result rational.
+    LinearRational,
+    /// C1. Doubles the degree.
+    Quadratic,
+}
+
+/// How matching estimates the slope of the map.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Slopes {
+    /// From the two curves' derivatives, wherever their directions are alike.
+    #[default]
+    Projected,
+    /// From neighbouring pairs of parameters alone.
+    Fitted,
+}
+
+/// What the tolerance of an inverse r of a function f bounds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum InverseMeasure {
+    /// The distance from r(s) to the true inverse.
+    #[default]
+    Parameter,
+    /// The distance from f(r(s)) to s.
+    Residual,
+}
+
+/// An option that a kind or a method cannot honour is an error.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct ReparamOptions {
+    pub method: ReparamMethod,
+    /// Of a refit. Default 3.
+    pub degree: Option<usize>,
+    pub operator: Operator,
+    /// Default: linear rational for the exact shape, quadratic for the map that comes with a refit.
+    pub map_kind: Option<MapKind>,
+    /// Also find the map when the method does not need it.
+    pub with_map: bool,
+    pub slopes: Slopes,
+    pub inverse_measure: InverseMeasure,
+    /// For arc length, a bound on |speed - 1|.
+    pub speed_tolerance: Option<f64>,
+    /// For a least-squares refit of a closed curve.
+    pub periodic: bool,
+    pub keep_best: bool,
+    pub effort: Effort,
+    pub max_control_points: Option<usize>,
+    /// For a map given by a callback.
+    pub max_calls: Option<u64>,
+    pub progress: Option<Progress>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    ArcLength,
+    Inverse,
+    Paired,
+    Other,
+}
+
+impl ReparamOptions {
+    pub(super) fn job(&self) -> Job {
+        Job::new(self.progress.clone(), self.keep_best, self.max_calls)
+    }
+
+    pub(super) fn is_exact(&self) -> bool {
+        self.method == ReparamMethod::ExactShape
+    }
+
+    pub(super) fn fit_options(&self) -> FitOptions {
+        let Self { periodic, effort, max_control_points, .. } = *self;
+        FitOptions { degree: self.degree.unwrap_or(3), periodic, effort, max_control_points, ..FitOptions::default() }
+    }
+
+    pub(super) fn check(&self, kind: Kind, tolerance: f64) -> Result<()> {
+        let (exact, least_squares) = (self.is_exact(), self.operator == Operator::LeastSquares);
+        ensure!(
+            !exact || self.degree.is_none(),
+            Argument,
+            "degree is set, but the exact shape takes its degree from the map"
+        );
+        ensure!(!exact || least_squares, Argument, "an operator is set, but the exact shape uses none");
+        ensure!(!self.periodic || (!exact && least_squares), Argument, "periodic needs a least-squares refit");
+        let degree = self.degree.unwrap_or(3);
+        ensure!(
+            self.operator != Operator::Hermite || degree % 2 == 1,
+            Argument,
+            "degree is {degree}; Hermite pieces have odd degree"
+        );
+        ensure!(
+            kind == Kind::ArcLength || self.speed_tolerance.is_none(),
+            Argument,
+            "speed_tolerance is for arc length only"
+        );
+        ensure!(
+            kind == Kind::Paired || self.slopes == Slopes::Projected,
+            Argument,
+            "slopes is for matching and radial only"
+        );
+        let plain = self.inverse_measure == InverseMeasure::Parameter;
+        ensure!(kind == Kind::Inverse || plain, Argument, "inverse_measure is for the inverse only");
+        ensure!(
+            kind != Kind::Inverse || exact || self.map_kind.is_none(),
+            Argument,
+            "map_kind is set, but a refitted inverse has no map"
+        );
+        check_tolerance("speed_tolerance", self.speed_tolerance.unwrap_or(1.0))?;
+        FitOptions { degree: if exact { 1 } else { degree }, ..self.fit_options() }.check(tolerance)
+    }
+}

@@ -1,0 +1,135 @@
+//! Pairs each point of one curve with a close point of another, keeping their order.
+//!
+//! As in Bloomenthal and Cohen, 5.3, an interval is halved and the partner of its middle is sought only between the
+//! partners of its ends. The search starts from the same share of the length, which keeps it on the right branch where
+//! a curve crosses or retraces itself.
+
+use super::Slopes;
+use super::framework::Guide;
+use crate::error::Result;
+use crate::math::{Linear, Vector, between};
+use crate::measure::length::Lengths;
+use crate::measure::rising::Rising;
+use crate::spline::{Curve, Side};
+
+/// Side 0 is the reference and side 1 the curve.
+pub struct Pairing<'a> {
+    curves: [&'a Curve; 2],
+    lengths: [Rising; 2],
+    /// Pairs of lengths, which never fall.
+    table: Vec<[f64; 2]>,
+    /// Pairs of parameters where either curve may have a corner or a jump in speed, with the ends.
+    pins: Vec<[f64; 2]>,
+    slopes: Slopes,
+}
+
+/// A partner keeps this share of its interval away from both ends, so that the map keeps rising.
+const MARGIN: f64 = 0.05;
+/// Derivatives are projected only where the cosine between them is above this.
+const ALIKE: f64 = 0.8;
+
+impl<'a> Pairing<'a> {
+    pub fn new(curves: [&'a Curve; 2], tolerance: f64, slopes: Slopes) -> Result<Self> {
+        let measure =
+            |curve: &Curve| Lengths::of_curve(curve, curve.domain(), 1e-2 * tolerance.min(curve.extent()), tolerance);
+        let lengths = [measure(curves[0])?, measure(curves[1])?];
+        let sharp = [0, 1].map(|side| curves[side].sharp_knots().chain(lengths[side].stops.iter().copied()).collect());
+        let lengths = lengths.map(|lengths| lengths.along);
+        let size = (2 * lengths[0].totals.len().max(lengths[1].totals.len())).max(16).next_power_of_two();
+        let mut table = vec![[0.0; 2]; size + 1];
+        table[size] = lengths.each_ref().map(Rising::total);
+        let mut pairing = Self { curves, lengths, table, pins: Vec::new(), slopes };
+        for step in (0..size.ilog2()).rev().map(|level| 1 << level) {
+            for index in (step..size).step_by(2 * step) {
+                let (low, high) = (pairing.table[index - step], pairing.table[index + step]);
+                let own = between(low[0], high[0], 0.5);
+                let partner = pairing.search(0, pairing.lengths[0].inverse(own, Side::Right).0, low, high, MARGIN);
+                pairing.table[index] = [own, pairing.lengths[1].at(partner).clamp(low[1], high[1])];
+            }
+        }
+        pairing.pin(sharp, tolerance);
+        Ok(pairing)
+    }
+
+    /// The closest point to one of `side`, between two pairs of lengths.
+    fn search(&self, side: usize, t: f64, low: [f64; 2], high: [f64; 2], margin: f64) -> f64 {
+        const NEWTON_STEPS: usize = 12;
+        let (other, point) = (1 - side, self.curves[side].at(t));
+        let at_share = |share: f64| self.lengths[other].inverse(between(low[other], high[other], share), Side::Right).0;
+        let share = ((self.lengths[side].at(t) - low[side]) / (high[side] - low[side])).clamp(0.0, 1.0);
+        let (least, most) = (at_share(margin), at_share(1.0 - margin));
+        let (mut best, mut jet) = (at_share(if share.is_nan() { 0.5 } else { share }), [Vector::ZERO; 3]);
+        let mut damping = 1.0;
+        for _ in 0..NEWTON_STEPS {
+            self.curves[other].jet(best, Side::Right, &mut jet);
+            let (offset, square) = (jet[0] - point, jet[1].dot(jet[1]));
+            let step = offset.dot(jet[1]) / (square + offset.dot(jet[2])).max(square / 4.0);
+            if step.is_nan() || step * step * square <= 1e-12 * offset.dot(offset) {
+                break;
+            }
+            let next = (best - damping * step).min(most).max(least);
+            match (self.curves[other].at(next) - point).norm() < offset.norm() {
+                true => best = next,
+                false if damping < 0.1 || next == best => break,
+                false => damping /= 4.0,
+            }
+        }
+        best
+    }
+
+    fn partner(&self, side: usize, t: f64) -> f64 {
+        let length = self.lengths[side].at(t);
+        let index = self.table[1..self.table.len() - 1].partition_point(|pair| pair[side] <= length);
+        self.search(side, t, self.table[index], self.table[index + 1], 0.0)
+    }
+
+    /// Corners that both curves have become one pair.
+    fn pin(&mut self, sharp: [Vec<f64>; 2], tolerance: f64) {
+        let [(first, last), (start, end)] = self.curves.map(Curve::domain);
+        let mut found: Vec<_> = sharp[0].iter().map(|&t| ([t, self.partner(0, t)], 0)).collect();
+        found.extend(sharp[1].iter().map(|&u| ([self.partner(1, u), u], 1)));
+        found.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
+        let near = |a: [f64; 2], b: [f64; 2]| {
+            (self.lengths[0].at(a[0]) - self.lengths[0].at(b[0])).abs()
+                <= tolerance.min(self.lengths[0].total() * 1e-3) / 2.0
+        };
+        found.dedup_by(|later, earlier| {
+            let same = later.1 != earlier.1 && near(later.0, earlier.0);
+            if same {
+                earlier.0[later.1] = later.0[later.1];
+            }
+            same
+        });
+        let mut pins = vec![[first, start]];
+        for (pin, _) in found {
+            let previous = pins[pins.len() - 1];
+            pins.extend((previous[0] < pin[0] && pin[0] < last && previous[1] < pin[1] && pin[1] < end).then_some(pin));
+        }
+        pins.push([last, end]);
+        self.pins = pins;
+    }
+
+    /// The largest distance within the pairs of the table.
+    pub fn widest(&self) -> f64 {
+        let point =
+            |side: usize, pair: &[f64; 2]| self.curves[side].at(self.lengths[side].inverse(pair[side], Side::Right).0);
+        self.table.iter().map(|pair| (point(0, pair) - point(1, pair)).norm()).fold(0.0, f64::max)
+    }
+}
+
+impl Guide for Pairing<'_> {
+    fn breaks(&self) -> Vec<f64> {
+        self.pins.iter().map(|pin| pin[0]).collect()
+    }
+
+    fn at(&self, t: f64, side: Side) -> (f64, Option<f64>) {
+        let index = self.pins[..self.pins.len() - 1].partition_point(|pin| pin[0] < t);
+        let pin = self.pins[index];
+        let u = if pin[0] == t { pin[1] } else { self.partner(0, t).min(pin[1]).max(self.pins[index.max(1) - 1][1]) };
+        let (mut wanted, mut own) = ([Vector::ZERO; 2], [Vector::ZERO; 2]);
+        self.curves[0].jet(t, side, &mut wanted);
+        self.curves[1].jet(u, side, &mut own);
+        let alike = self.slopes == Slopes::Projected && wanted[1].unit().dot(own[1].unit()) > ALIKE;
+        (u, alike.then(|| wanted[1].dot(wanted[1]) / wanted[1].dot(own[1])))
+    }
+}
