@@ -66,6 +66,15 @@
 // Spend several times as long on the last few percent of control points.
 #define RSP_EFFORT_HIGH 2
 
+// Moves only control points near the joints, by least squares, and adds knots at a joint that misses the tolerance.
+#define RSP_MERGE_LOCAL 0
+
+// The leanest polynomial spline of the degree asked for.
+#define RSP_MERGE_REFIT 1
+
+// Concatenates, and moves nothing but the two sides of a gap.
+#define RSP_MERGE_EXACT 2
+
 // A polynomial spline within tolerance.
 #define RSP_REPARAM_REFIT 0
 
@@ -267,6 +276,44 @@ typedef struct rsp_polyline_options {
   rsp_progress_fn progress;
   void *progress_user;
 } rsp_polyline_options;
+
+// Where an input lies in the merged result. Index 0 is the result's u, or a curve's only axis.
+typedef struct rsp_placement {
+  double start[2];
+  double end[2];
+  // 1 where the input runs against that axis.
+  uint32_t reversed[2];
+  // 1 when a surface's u runs along the result's v.
+  uint32_t swapped;
+  // Always 0.
+  uint32_t reserved;
+} rsp_placement;
+
+// Options of the merges. Fields without a comment are as in rsp_fit_options.
+typedef struct rsp_merge_options {
+  uint32_t struct_size;
+  // Default: the inputs' highest, in each direction. Only RSP_MERGE_REFIT can go below that.
+  uint32_t degree;
+  // One of the RSP_MERGE_ values.
+  int32_t method;
+  // The least number of continuous derivatives at a smooth joint; below the degree. Default 1.
+  uint32_t continuity;
+  // 1: curves may come in any order. Surfaces always may.
+  uint32_t sort;
+  // 1: join the ends of a closed chain, or of a ring of surfaces, as well, into a periodic result.
+  uint32_t periodic;
+  uint32_t keep_best;
+  // For RSP_MERGE_REFIT.
+  int32_t effort;
+  // A joint that turns by more than this stays sharp. Default 0.5 degrees; pi rounds every corner.
+  double corner_angle;
+  // For RSP_MERGE_LOCAL, the least weight of a moved control point, where the joint's is 1. Default 0.5.
+  double weight_floor;
+  // If not NULL, receives one entry for each input, in the order given, whenever a result is handed back.
+  struct rsp_placement *placements;
+  rsp_progress_fn progress;
+  void *progress_user;
+} rsp_merge_options;
 
 // Options of the rsp_reparam_ calls. Fields without a comment are as in rsp_fit_options.
 typedef struct rsp_reparam_options {
@@ -632,6 +679,28 @@ rsp_status rsp_fit_polyline(const struct rsp_source *source,
                             const struct rsp_polyline_options *options,
                             struct rsp_curve **out,
                             struct rsp_report *report);
+
+// Merges a chain of curves into one, proven within `tolerance` of them under a monotone correspondence of parameters.
+//
+// Pieces may differ in degree, weights and scale, and be unclamped, reversed, of zero length, or apart by less than the
+// tolerance; further apart is RSP_ERR_GAP. The result starts where the first piece does and runs its way, unless only
+// that piece's start touches the second.
+rsp_status rsp_merge_curves(const struct rsp_curve *const *curves,
+                            size_t count,
+                            double tolerance,
+                            const struct rsp_merge_options *options,
+                            struct rsp_curve **out,
+                            struct rsp_report *report);
+
+// Merges two surfaces, a strip or a rectangular grid into one, proven as for curves. They may come in any order and
+// orientation, and must share whole sides. The result has the directions, and so the normal, of the first.
+// Tangent seams become smooth, and creases stay. Free the result with rsp_surface_free.
+rsp_status rsp_merge_surfaces(const struct rsp_surface *const *surfaces,
+                              size_t count,
+                              double tolerance,
+                              const struct rsp_merge_options *options,
+                              struct rsp_surface **out,
+                              struct rsp_report *report);
 
 // Reparametrizes by arc length, over [0, length]: the result at s is proven within `tolerance` of the point that lies
 // s along the curve. Zero length is RSP_ERR_DEGENERATE.

@@ -25,12 +25,15 @@ mod fit;
 
 mod reparam;
 
+mod merge;
+
 mod ffi;
 
 pub use error::Error;
 pub use fit::{Effort, FitOptions, HermiteOptions, Operator, PolylineOptions, fit, hermite, polyline};
 pub use job::{Failure, Outcome, Progress, Report, Verdict};
 pub use measure::{Bounds, Continuity};
+pub use merge::{MergeMethod, MergeOptions, Merged, Placement, merge_curves, merge_surfaces};
 pub use reparam::{InverseMeasure, MapKind, ReparamMethod, ReparamOptions, Reparametrized, Slopes};
 pub use reparam::{along_axis, by_arc_length, by_map, inverse, matching, radially};
 pub use source::{Source, SourceOptions};

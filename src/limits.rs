@@ -12,6 +12,8 @@ pub const MAX_COMPOSED_DEGREE: usize = 2 * MAX_DEGREE * MAX_DEGREE;
 pub const MAX_ORDER: usize = 3;
 /// Pairs of segments visited for one Fréchet distance.
 pub const MAX_FRECHET_CELLS: usize = 400_000_000;
+/// Curves or surfaces in one merge.
+pub const MAX_MERGED: usize = 200_000;
 /// Offsets of offsets.
 pub const MAX_NESTING: usize = 8;
 pub const MAX_CONTROL_POINTS: usize = 2_000_000;

@@ -25,6 +25,8 @@ mod fit;
 
 mod hermite;
 
+mod merge;
+
 mod reparam;
 
 mod pointers;

@@ -8,6 +8,7 @@ use super::{Effort, FitOptions};
 use crate::error::{Error, Result, ensure};
 use crate::job::{Attempt, Job};
 use crate::limits::{MAX_CONTROL_POINTS, MAX_MAGNITUDE};
+use crate::math::piecewise::Piecewise;
 use crate::math::{EPS, Linear};
 use crate::source::StandIn;
 use crate::spline::Curve;
@@ -72,7 +73,7 @@ pub fn reachable(stand_in: &mut StandIn, tolerance: &Tolerances, job: &mut Job) 
     let (mut working, mut shortfall) = (*tolerance, stand_in.shortfall.take());
     for (order, layer) in stand_in.layers.iter().enumerate() {
         let (roughest, asked) = (layer.roughest(), tolerance[order]);
-        let floor = roughest.error + 8.0 * EPS * layer.magnitude();
+        let floor = floor(layer);
         if floor >= asked && floor.is_finite() {
             working[order] = 4.0 * floor;
             let (t, name) = (roughest.start, error_name(order));
@@ -90,6 +91,11 @@ pub fn reachable(stand_in: &mut StandIn, tolerance: &Tolerances, job: &mut Job) 
         Some((t, error)) if !job.keep_best => Err(job.blame(t, error)),
         shortfall => Ok((working, shortfall.map(|(_, error)| error))),
     }
+}
+
+/// The error that no spline can be proven to stay under.
+pub fn floor(layer: &Piecewise) -> f64 {
+    layer.roughest().error + 8.0 * EPS * layer.magnitude()
 }
 
 fn error_name(order: usize) -> String {

@@ -6,7 +6,7 @@ use super::hermite::Interpolation;
 use super::mesh::Mesh;
 use super::proof::{Candidate, load_of};
 use super::search::{Scheme, Trial};
-use super::seed::Tolerances;
+use super::seed::{Seeder, Tolerances};
 use super::{FitOptions, Projection};
 use crate::error::{Error, Result};
 use crate::job::{Attempt, Job};
@@ -78,6 +78,14 @@ pub struct Recipe<'a> {
 }
 
 impl Recipe<'_> {
+    /// Roughly the number of control points that a fit will have.
+    pub fn estimate(&self, stand_in: &StandIn, tolerance: f64) -> f64 {
+        let request = Request::new(Demand::position(tolerance).tolerance, self.options);
+        Seeder::new(stand_in, request.form, request.max_multiplicity, request.fewest_points)
+            .plan(stand_in, &request.tolerance)
+            .count()
+    }
+
     /// The distance from the stand-in goes in the report. The gauges steer, and are the caller's to read again.
     pub fn fit(&self, mut stand_in: StandIn, tolerance: f64, job: &mut Job) -> Result<Attempt<Curve>> {
         let (tolerance, degree) = (Demand::position(tolerance).tolerance, self.options.degree);

@@ -4,6 +4,7 @@
 //! stand-in's own error is added: proven for NURBS data, estimated for a callback. After Qu and Sarma, and Hölzle.
 
 mod blocks;
+mod bundle;
 mod chord;
 mod driver;
 mod gauge;
@@ -20,6 +21,7 @@ mod search;
 mod seed;
 mod unknowns;
 
+pub use bundle::fit_bundle;
 pub use driver::reachable;
 pub use gauge::{Gauge, Operator, Reading, Recipe};
 pub use hermite::{hermite, polyline};

@@ -82,7 +82,9 @@ impl Seeder {
         }
         let mut jumps = Vec::new();
         let seam = Joint { highest: MAX_ORDER, ..Joint::new(0, 1) };
-        for joint in form.periodic.then_some(&seam).into_iter().chain(&stand_in.joints) {
+        let (given, inner) =
+            stand_in.joints.split_at(stand_in.joints.iter().take_while(|joint| joint.piece == 0).count());
+        for joint in form.periodic.then_some(given.first().unwrap_or(&seam)).into_iter().chain(inner) {
             jumps::measure(position, joint, form.degree, &mut jumps);
         }
         Self { form, max_multiplicity, fewest_points, bends, jumps }

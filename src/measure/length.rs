@@ -31,7 +31,7 @@ const MAX_HALVINGS: usize = 2000;
 impl Lengths {
     /// Aims for errors of `accuracy` in the lengths and `closeness` in the positions.
     pub fn of_curve(curve: &Curve, range: (f64, f64), accuracy: f64, closeness: f64) -> Result<Self> {
-        let polygon: f64 = (1..curve.count()).map(|i| (curve.point(i) - curve.point(i - 1)).norm()).sum();
+        let polygon = curve.polygon_length();
         let targets =
             Targets { order: 1, slope_share: (accuracy / polygon / 8.0).min(1e-3), ..Targets::position(closeness) };
         let [position, velocity]: [Piecewise; 2] = curve_series(curve, range, targets)?.try_into().expect("two layers");

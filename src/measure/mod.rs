@@ -7,6 +7,7 @@ mod continuity;
 pub mod distance;
 pub mod length;
 pub mod monotone;
+pub mod net_distance;
 pub mod rising;
 pub mod series;
 pub mod tangent;

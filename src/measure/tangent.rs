@@ -93,10 +93,17 @@ pub fn without_zeros(field: &Piecewise) -> Piecewise {
 
 /// The first derivative, with an error that is an estimate.
 pub fn velocity_of(position: &Piecewise) -> Piecewise {
+    let mut velocity = own_velocity(position);
+    position.pieces().enumerate().for_each(|(index, piece)| velocity.widen(index, piece.derivative_uncertainty(1)));
+    velocity
+}
+
+/// The first derivative of the polynomials themselves, whatever they stand for.
+pub fn own_velocity(position: &Piecewise) -> Piecewise {
     let (mut velocity, mut series) = (Piecewise::starting_at(position.start(), position.len(), 0), Vec::new());
     for piece in position.pieces() {
         let rounding = piece.derivative(1, &mut series);
-        velocity.push(piece.end, &series, rounding + piece.derivative_uncertainty(1));
+        velocity.push(piece.end, &series, rounding);
     }
     velocity
 }

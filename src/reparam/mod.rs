@@ -16,10 +16,11 @@ mod options;
 mod pairing;
 mod radial;
 
-pub use arc_length::by_arc_length;
+pub use arc_length::{by_arc_length, unit_speed};
 pub use axis::{along_axis, inverse};
-pub use framework::Reparametrized;
-pub use given_map::by_map;
+pub use composed::compose_series;
+pub use framework::{Reparametrized, series_of};
+pub use given_map::{by_map, everywhere_jointed};
 pub use matching::matching;
 pub use options::{InverseMeasure, MapKind, ReparamMethod, ReparamOptions, Slopes};
 pub use radial::radially;

@@ -12,6 +12,7 @@ mod stand_in;
 mod trim;
 
 pub use callback::{Evaluator, Refusal, SourceOptions};
+pub use nurbs::knot_joints;
 pub use stand_in::{Demand, Joint, StandIn};
 
 pub use crate::limits::MAX_ORDER;

@@ -46,7 +46,7 @@ impl Demand {
 /// A place between two pieces where the source may not be smooth.
 #[derive(Clone, Copy, Debug)]
 pub struct Joint {
-    /// The piece that starts here.
+    /// The piece that starts here; 0 for the seam of a periodic result.
     pub piece: usize,
     /// The lowest derivative that may jump.
     pub lowest: usize,
@@ -64,6 +64,7 @@ impl Joint {
     }
 }
 
+#[derive(Clone)]
 pub struct StandIn {
     pub dim: usize,
     /// The position, then each derivative demanded, all with the same breaks.

@@ -5,7 +5,7 @@ use super::{Knots, Side, check_knot_count};
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_CONTROL_POINTS, MAX_DEGREE, MAX_EXACT_DEGREE, MAX_WEIGHT_RATIO, MIN_MAGNITUDE};
 use crate::limits::{check_count, check_degree, check_dim, check_values};
-use crate::math::Vector;
+use crate::math::{Linear, Vector};
 use std::sync::Arc;
 
 /// An immutable NURBS curve of dimension 1 to 4. Clones share their data.
@@ -129,6 +129,11 @@ impl Curve {
     /// The diagonal of the box around the control points.
     pub(crate) fn extent(&self) -> f64 {
         Vector::extent((0..self.count()).map(|index| self.point(index)))
+    }
+
+    /// No less than the length.
+    pub(crate) fn polygon_length(&self) -> f64 {
+        (1..self.count()).map(|i| (self.point(i) - self.point(i - 1)).norm()).sum()
     }
 
     pub(crate) fn at(&self, t: f64) -> Vector {

@@ -1,7 +1,7 @@
 //! Operations that change a curve's representation or direction, and leave its shape as it is, to rounding.
 
 use super::transfer::Transfer;
-use super::{Curve, Knots};
+use super::{Curve, Knots, Side};
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE, check_count, check_interval};
 use crate::math::{Vector, between};
@@ -23,8 +23,12 @@ impl Knots {
         self.moved(self.values().iter().rev().map(mirror).collect())
     }
 
+    pub fn mirrored(&self) -> Self {
+        Self::trusted(self.degree(), self.values().iter().rev().map(|t| 0.0 - t).collect())
+    }
+
     /// These knots at other places, provided that rounding has joined none of them.
-    fn moved(&self, values: Vec<f64>) -> Result<Self> {
+    pub fn moved(&self, values: Vec<f64>) -> Result<Self> {
         let distinct = |values: &[f64]| values.chunk_by(|a, b| a == b).count();
         let kept = distinct(&values) == distinct(self.values()) && values.is_sorted();
         ensure!(kept, Limit, "a span is too narrow for doubles to tell its ends apart at its new place");
@@ -91,7 +95,7 @@ impl Curve {
 
     /// The curve at -t. Unlike [`Curve::reverse`], this rounds nothing.
     pub(crate) fn mirrored(&self) -> Self {
-        self.backwards(Knots::trusted(self.degree(), self.knots().iter().rev().map(|t| -t).collect()))
+        self.backwards(self.basis().mirrored())
     }
 
     fn backwards(&self, knots: Knots) -> Self {
@@ -107,6 +111,16 @@ impl Curve {
     pub(crate) fn negated(&self) -> Self {
         let points: Vec<_> = self.vectors().into_iter().map(|point| Vector::ZERO - point).collect();
         Self::from_vectors(self.dim(), self.basis().clone(), &points, self.weights().map(<[f64]>::to_vec))
+    }
+
+    /// The part of a clamped curve between two of its sharp knots or ends, with the same control points.
+    pub(crate) fn between_sharp_knots(&self, start: f64, end: f64) -> Self {
+        let (degree, first, last) =
+            (self.degree(), self.basis().span(start, Side::Right), self.basis().span(end, Side::Left));
+        let inner = self.knots()[first + degree + 1..=last + degree].iter().map(|&t| (t, 1));
+        let points: Vec<_> = (first..=last + degree).map(|index| self.point(index)).collect();
+        let weights = self.weights().map(|weights| weights[first..=last + degree].to_vec());
+        Self::from_vectors(self.dim(), Knots::clamped(degree, (start, end), inner), &points, weights)
     }
 
     /// A closed curve over one period from `t` on.

@@ -6,6 +6,7 @@ mod curve;
 mod exact;
 mod knots;
 pub mod layout;
+pub mod net;
 mod surface;
 pub mod transfer;
 mod weighted;

@@ -52,21 +52,18 @@ impl Transfer {
         transfer
     }
 
-    /// The first old control point that a new one depends on, and the factors from there on.
-    pub fn row(&self, index: usize) -> (usize, &[f64]) {
-        (self.firsts[index], &self.factors[index * self.width..][..self.width])
-    }
-
     /// One new Cartesian point and its weight.
     pub fn apply(&self, index: usize, old: impl Fn(usize) -> (Vector, f64)) -> (Vector, f64) {
-        let (first, factors) = self.row(index);
-        let terms =
-            || (first..).zip(factors).filter(|&(_, &factor)| factor != 0.0).map(|(i, &factor)| (old(i), factor));
-        let weight: f64 = terms().map(|((_, weight), factor)| weight * factor).sum();
-        // About the heaviest point, so that a coordinate that all share comes out to the bit.
-        let origin =
-            terms().max_by(|a, b| (a.0.1 * a.1).total_cmp(&(b.0.1 * b.1))).map_or(Vector::ZERO, |term| term.0.0);
-        let shift = terms().fold(Vector::ZERO, |sum, ((point, own), factor)| sum + (point - origin) * (own * factor));
-        (origin + shift / weight, weight)
+        combine(self.firsts[index], &self.factors[index * self.width..][..self.width], old)
     }
+}
+
+/// A convex combination of the Cartesian points and weights from `first` on.
+pub fn combine(first: usize, factors: &[f64], old: impl Fn(usize) -> (Vector, f64)) -> (Vector, f64) {
+    let terms = || (first..).zip(factors).filter(|&(_, &factor)| factor != 0.0).map(|(i, &factor)| (old(i), factor));
+    let weight: f64 = terms().map(|((_, weight), factor)| weight * factor).sum();
+    // About the heaviest point, so that a coordinate that all share comes out to the bit.
+    let origin = terms().max_by(|a, b| (a.0.1 * a.1).total_cmp(&(b.0.1 * b.1))).map_or(Vector::ZERO, |term| term.0.0);
+    let shift = terms().fold(Vector::ZERO, |sum, ((point, own), factor)| sum + (point - origin) * (own * factor));
+    (origin + shift / weight, weight)
 }

@@ -5,6 +5,8 @@ mod exact;
 mod fit;
 mod interpolation;
 mod measures;
+mod merge_curves;
+mod merge_surfaces;
 mod nurbs_sources;
 mod offsets;
 mod precise;

@@ -1,6 +1,8 @@
 //! Independent evaluation and measurement.
 
-use respline::{Curve, FitOptions, MapKind, Operator, ReparamMethod, ReparamOptions, Report, Source, fit};
+use respline::{
+    Curve, FitOptions, MapKind, MergeMethod, MergeOptions, Operator, ReparamMethod, ReparamOptions, Report, Source, fit,
+};
 
 pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
@@ -188,4 +190,15 @@ pub fn changed<T: Clone>(options: &T, change: impl FnOnce(&mut T)) -> T {
 
 pub fn is_monotone(map: &Curve) -> bool {
     map.dim() == 1 && (map.points().is_sorted() || map.points().iter().rev().is_sorted())
+}
+
+pub const MERGE_METHODS: [MergeMethod; 3] = [MergeMethod::Local, MergeMethod::Refit, MergeMethod::Exact];
+
+pub fn merging(method: MergeMethod) -> MergeOptions {
+    with(|options: &mut MergeOptions| options.method = method)
+}
+
+pub fn angle(a: &[f64], b: &[f64]) -> f64 {
+    let unit = |v: &[f64]| v.iter().map(|x| x / apart(v, &vec![0.0; v.len()])).collect::<Vec<_>>();
+    2.0 * (apart(&unit(a), &unit(b)) / 2.0).min(1.0).asin()
 }

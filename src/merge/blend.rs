@@ -1,0 +1,213 @@
+//! Chen and Wang's solve: the spline with smooth joints that is nearest, in the L2 norm of homogeneous coordinates, to
+//! one that is broken there. Only the control points whose basis functions straddle a joint are unknown.
+
+use crate::math::banded::BandedQr;
+use crate::math::quadrature::Gauss;
+use crate::math::{Linear, Vector};
+use crate::spline::basis::{self, EMPTY_ROW};
+use crate::spline::net::Node;
+use crate::spline::{Knots, Side, Weighted};
+
+/// What one control point of the result is.
+#[derive(Clone, Copy)]
+enum Role {
+    /// The mean of two control points of the broken spline; they are one and the same except at a corner.
+    Kept([usize; 2]),
+    /// An unknown, with the two control points at the nearest joint.
+    Free(usize, [usize; 2]),
+}
+
+/// One quadrature node.
+struct Row {
+    lowest: usize,
+    /// The spans of the result and of the broken spline.
+    spans: [usize; 2],
+    /// Where the two bases' values start in `Blend::factors`.
+    factors: usize,
+}
+
+pub struct Blend {
+    degree: usize,
+    roles: Vec<Role>,
+    unknowns: usize,
+    /// The last control point before each joint that has no knot. The pieces are one there, and keep their own weights.
+    seamless: Vec<usize>,
+    width: usize,
+    rows: Vec<Row>,
+    factors: Vec<f64>,
+}
+
+pub const LEAST_WEIGHT_FLOOR: f64 = 1e-6;
+/// Rounds of the active-set method for the weights; it needs a handful.
+const MAX_PIVOTS: usize = 100;
+
+impl Blend {
+    /// `broken` repeats each joint `degree + 1` times, and otherwise has the knots of `smooth`. `joints` are those that
+    /// are to be smooth. `period` is the number of distinct control points of a periodic result.
+    pub fn new(broken: &Knots, smooth: &Knots, joints: &[f64], period: Option<usize>) -> Self {
+        let (degree, distinct, (start, end)) = (smooth.degree(), period.unwrap_or(smooth.count()), smooth.domain());
+        let cells = || broken.spans().map(|(span, low, high)| ([smooth.span(low, Side::Right), span], low, high));
+        let (mut roles, mut unknowns) = (vec![None; distinct], 0);
+        for ([own, other], ..) in cells() {
+            for local in 0..=degree {
+                let (index, support) = (own + local, &smooth.values()[own + local..=own + local + degree + 1]);
+                // The straddled joint nearest the middle of the support; the seam is at both ends.
+                let inside = &joints[joints.partition_point(|&t| t <= support[0])
+                    ..joints.partition_point(|&t| t < support[degree + 1])];
+                let is_end = period.is_none() && (index == 0 || index + 1 == distinct);
+                let role = &mut roles[index % distinct];
+                *role = Some(match (*role, inside.get(inside.len() / 2).filter(|_| !is_end)) {
+                    (None, Some(&joint)) => {
+                        let after = broken.span(if joint == end { start } else { joint }, Side::Right);
+                        unknowns += 1;
+                        Role::Free(unknowns - 1, [after.checked_sub(1).unwrap_or(broken.count() - 1), after])
+                    }
+                    (None, None) => Role::Kept([other + local; 2]),
+                    (Some(Role::Kept([first, _])), _) if index > 0 => {
+                        Role::Kept([if is_end { other + local } else { first }, other + local])
+                    }
+                    (Some(role), _) => role,
+                });
+            }
+        }
+        // A cyclic band is folded into an ordinary one.
+        let fold = |number: usize| if 2 * number < unknowns { 2 * number } else { 2 * (unknowns - number) - 1 };
+        let role = |index: usize| match roles[index % distinct] {
+            Some(Role::Free(number, near)) if period.is_some() => Role::Free(fold(number), near),
+            role => role.expect("every control point acts on some span"),
+        };
+        let roles = (0..smooth.count()).map(role).collect();
+        let has_no_knot =
+            |t: &&f64| smooth.values().binary_search_by(|knot| knot.partial_cmp(t).expect("knots are finite")).is_err();
+        let seamless = joints.iter().filter(has_no_knot).map(|&t| broken.span(t, Side::Right) - 1).collect();
+        let mut blend = Self { degree, roles, seamless, unknowns, width: 1, rows: Vec::new(), factors: Vec::new() };
+        let (gauss, mut row) = (Gauss::exact_for(2 * degree), EMPTY_ROW);
+        for (spans, low, high) in cells() {
+            let Some((lowest, highest)) =
+                blend.free(spans[0]).map(|(_, n)| (n, n)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+            else {
+                continue;
+            };
+            blend.width = blend.width.max(highest - lowest + 1);
+            for (x, weight) in gauss.points() {
+                blend.rows.push(Row { lowest, spans, factors: blend.factors.len() });
+                for (knots, span) in [smooth, broken].into_iter().zip(spans) {
+                    basis::evaluate(knots, span, (low, x * (high - low)), 0, &mut row);
+                    blend.factors.extend(row[..=degree].iter().map(|value| value * (weight * (high - low)).sqrt()));
+                }
+            }
+        }
+        blend.rows.sort_by_key(|row| row.lowest);
+        blend
+    }
+
+    /// The unknowns that act on a span, each with its place among the span's control points.
+    fn free(&self, span: usize) -> impl Iterator<Item = (usize, usize)> + '_ {
+        let number = |(local, role): (usize, &Role)| {
+            if let Role::Free(number, _) = *role { Some((local, number)) } else { None }
+        };
+        self.roles[span..=span + self.degree].iter().enumerate().filter_map(number)
+    }
+
+    /// Least squares for the unknowns that are not `held`; the held ones stay at zero.
+    fn solve<T: Linear>(&self, targets: &[T], held: &[bool]) -> Vec<T> {
+        let (mut system, mut buffer, mut next_held) =
+            (BandedQr::new(self.unknowns, self.width), vec![0.0; self.width], 0);
+        for (row, &target) in self.rows.iter().map(Some).chain([None]).zip(targets.iter().chain([&T::default()])) {
+            for number in next_held..row.map_or(self.unknowns, |row| row.lowest + 1) {
+                if held[number] {
+                    buffer.fill(0.0);
+                    buffer[0] = 1.0;
+                    system.add_row(number, &mut buffer, T::default());
+                }
+                next_held = number + 1;
+            }
+            let Some(row) = row else { break };
+            buffer.fill(0.0);
+            self.free(row.spans[0])
+                .filter(|&(_, n)| !held[n])
+                .for_each(|(local, n)| buffer[n - row.lowest] += self.factors[row.factors + local]);
+            system.add_row(row.lowest, &mut buffer, target);
+        }
+        system.solve()
+    }
+
+    fn value(&self, row: &Row, values: &[f64]) -> f64 {
+        self.free(row.spans[0]).map(|(local, number)| self.factors[row.factors + local] * values[number]).sum()
+    }
+
+    /// The nearest weights that keep their floors: a quadratic program, solved by block pivoting.
+    fn floored(&self, targets: &[Weighted], floors: &[f64], plain: &[Weighted]) -> Vec<f64> {
+        let mut held: Vec<bool> = plain.iter().zip(floors).map(|(node, floor)| node.weight < *floor).collect();
+        if !held.contains(&true) {
+            return plain.iter().map(|node| node.weight).collect();
+        }
+        let excess: Vec<f64> =
+            self.rows.iter().zip(targets).map(|(row, target)| target.weight - self.value(row, floors)).collect();
+        let (mut above, mut fewest) = (Vec::new(), usize::MAX);
+        for _ in 0..MAX_PIVOTS {
+            above = self.solve(&excess, &held);
+            let mut gradient = vec![0.0; self.unknowns];
+            for (row, target) in self.rows.iter().zip(&excess) {
+                let residual = self.value(row, &above) - target;
+                self.free(row.spans[0])
+                    .for_each(|(local, number)| gradient[number] += self.factors[row.factors + local] * residual);
+            }
+            let wrong: Vec<_> =
+                (0..self.unknowns).filter(|&n| if held[n] { gradient[n] < 0.0 } else { above[n] < 0.0 }).collect();
+            // Changing all that are wrong can cycle; changing only the first cannot.
+            let changed = if wrong.len() < fewest { &wrong[..] } else { &wrong[..1] };
+            changed.iter().for_each(|&number| held[number] = !held[number]);
+            fewest = fewest.min(wrong.len());
+            if wrong.is_empty() {
+                break;
+            }
+        }
+        above.iter().zip(floors).map(|(above, floor)| floor + above.max(0.0)).collect()
+    }
+
+    /// One line of control points of the result, from the same line of the broken spline.
+    pub fn apply(&self, line: &[Node], floor: f64) -> Vec<Node> {
+        let (origin, order) = (line[0].0, self.degree + 1);
+        let lifted = |node: Node| Weighted::new(node.0 - origin, node.1);
+        // In homogeneous coordinates, so that the mean of two sides of a seam lies between them.
+        let mean = |[a, b]: [usize; 2]| {
+            let weight = line[a].1 + line[b].1;
+            (line[a].0 + (line[b].0 - line[a].0) * (line[b].1 / weight), weight / 2.0)
+        };
+        let target = |row: &Row| {
+            let (own, other) = self.factors[row.factors..][..2 * order].split_at(order);
+            (0..order).fold(Weighted::default(), |sum, local| match self.roles[row.spans[0] + local] {
+                Role::Kept(pair) => {
+                    sum + lifted(line[row.spans[1] + local]) * other[local] - lifted(mean(pair)) * own[local]
+                }
+                Role::Free(..) => sum + lifted(line[row.spans[1] + local]) * other[local],
+            })
+        };
+        let (targets, mut floors): (Vec<_>, _) = (self.rows.iter().map(target).collect(), vec![0.0; self.unknowns]);
+        for &role in &self.roles {
+            if let Role::Free(number, [a, b]) = role {
+                let floor = if self.seamless.binary_search(&a).is_ok() { LEAST_WEIGHT_FLOOR } else { floor };
+                floors[number] = floor * line[a].1.min(line[b].1);
+            }
+        }
+        let plain = self.solve(&targets, &vec![false; self.unknowns]);
+        let weights = if line.iter().all(|node| node.1 == line[0].1) {
+            vec![line[0].1; self.unknowns]
+        } else {
+            self.floored(&targets, &floors, &plain)
+        };
+        let node = |&role: &Role| match role {
+            Role::Kept(pair) => mean(pair),
+            // A raised weight draws its point towards the origin of the coordinates, so that is put at the joint.
+            Role::Free(number, near) => {
+                let joint: Vector = mean(near).0;
+                (
+                    joint + (plain[number].scaled - (joint - origin) * plain[number].weight) / weights[number],
+                    weights[number],
+                )
+            }
+        };
+        self.roles.iter().map(node).collect()
+    }
+}

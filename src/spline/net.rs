@@ -1,0 +1,125 @@
+//! Control nets that are worked on a line at a time. Unlike a surface, a net may be broken at a knot.
+
+use super::transfer::Transfer;
+use super::{Curve, Knots, Surface};
+use crate::error::{Error, Result};
+use crate::math::Vector;
+
+/// A Cartesian point and its weight.
+pub type Node = (Vector, f64);
+
+#[derive(Clone)]
+pub struct Net {
+    pub knots: [Knots; 2],
+    /// With the second axis fastest.
+    pub nodes: Vec<Node>,
+}
+
+impl Net {
+    pub fn of_surface(surface: &Surface) -> Self {
+        let [rows, columns] = surface.counts();
+        Self {
+            knots: surface.bases().clone(),
+            nodes: (0..rows * columns).map(|k| surface.node(k / columns, k % columns)).collect(),
+        }
+    }
+
+    /// A net with a single line.
+    pub fn of_line(knots: Knots, nodes: Vec<Node>) -> Self {
+        Self { knots: [knots, Knots::trusted(0, vec![0.0, 1.0])], nodes }
+    }
+
+    pub fn counts(&self) -> [usize; 2] {
+        self.knots.each_ref().map(Knots::count)
+    }
+
+    pub fn extent(&self) -> f64 {
+        Vector::extent(self.nodes.iter().map(|node| node.0))
+    }
+
+    pub fn is_rational(&self) -> bool {
+        self.nodes.iter().any(|node| node.1 != self.nodes[0].1)
+    }
+
+    /// The node at `along` on an axis and `across` on the other.
+    pub fn node(&self, axis: usize, along: usize, across: usize) -> Node {
+        let (i, j) = if axis == 0 { (along, across) } else { (across, along) };
+        self.nodes[i * self.knots[1].count() + j]
+    }
+
+    pub fn line(&self, axis: usize, across: usize) -> Vec<Node> {
+        (0..self.knots[axis].count()).map(|along| self.node(axis, along, across)).collect()
+    }
+
+    /// The net with other knots along an axis, and these lines on them.
+    pub fn with_lines(&self, axis: usize, knots: Knots, lines: impl Iterator<Item = Vec<Node>>) -> Self {
+        let (length, count) = (knots.count(), self.knots[1 - axis].count());
+        let mut nodes = vec![Node::default(); length * count];
+        for (across, line) in lines.enumerate() {
+            for (along, node) in line.into_iter().enumerate() {
+                nodes[if axis == 0 { along * count + across } else { across * length + along }] = node;
+            }
+        }
+        let other = self.knots[1 - axis].clone();
+        Self { knots: if axis == 0 { [knots, other] } else { [other, knots] }, nodes }
+    }
+
+    pub fn map_lines(&self, axis: usize, knots: Knots, change: impl Fn(&[Node]) -> Vec<Node>) -> Self {
+        self.with_lines(axis, knots, (0..self.knots[1 - axis].count()).map(|across| change(&self.line(axis, across))))
+    }
+
+    /// The same shape on knots that hold its own.
+    pub fn on_knots(&self, axis: usize, knots: Knots) -> Self {
+        if knots == self.knots[axis] {
+            return self.clone();
+        }
+        let (transfer, count) = (Transfer::new(&self.knots[axis], &knots), knots.count());
+        self.map_lines(axis, knots, |line| (0..count).map(|index| transfer.apply(index, |old| line[old])).collect())
+    }
+
+    pub fn transposed(&self) -> Self {
+        let nodes = (0..self.knots[1].count()).flat_map(|across| self.line(0, across)).collect();
+        Self { knots: [self.knots[1].clone(), self.knots[0].clone()], nodes }
+    }
+
+    /// The net with one parameter negated.
+    pub fn mirrored(&self, axis: usize) -> Self {
+        self.map_lines(axis, self.knots[axis].mirrored(), |line| line.iter().rev().copied().collect())
+    }
+
+    fn curve_through(dim: usize, knots: &Knots, nodes: Vec<Node>) -> Curve {
+        let (points, weights): (Vec<_>, Vec<_>) = nodes.into_iter().unzip();
+        let rational = weights.iter().any(|&weight| weight != weights[0]);
+        Curve::from_vectors(dim, knots.clone(), &points, rational.then_some(weights))
+    }
+
+    /// One line as a curve.
+    pub fn curve(&self, dim: usize, axis: usize, across: usize) -> Curve {
+        Self::curve_through(dim, &self.knots[axis], self.line(axis, across))
+    }
+
+    /// The curve along an axis at which the other parameter is `t`.
+    pub fn iso_curve(&self, dim: usize, axis: usize, t: f64) -> Curve {
+        let (other, mut row) = (&self.knots[1 - axis], super::basis::EMPTY_ROW);
+        let span = other.span(t, super::Side::Right);
+        super::basis::evaluate(other, span, (t, 0.0), 0, &mut row);
+        let rational = self.is_rational();
+        let node = |along: usize| {
+            let (point, weight) =
+                super::transfer::combine(span, &row[..=other.degree()], |across| self.node(axis, along, across));
+            (point, if rational { weight } else { 1.0 })
+        };
+        Self::curve_through(dim, &self.knots[axis], (0..self.knots[axis].count()).map(node).collect())
+    }
+
+    pub fn to_surface(&self, dim: usize) -> Result<Surface> {
+        let (points, weights): (Vec<_>, Vec<_>) = self.nodes.iter().copied().unzip();
+        Surface::checked(
+            dim,
+            self.knots.clone(),
+            &super::curve::flatten(dim, &points),
+            self.is_rational().then_some(&weights),
+        )
+        .map_err(|error| Error::Limit(format!("doubles cannot hold the result: {error}")))
+    }
+}
