@@ -7,4 +7,5 @@ int main() {
     bench_conversion();
     bench_trims();
     bench_arc_length();
+    bench_merge();
 }

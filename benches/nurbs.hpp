@@ -7,6 +7,7 @@
 #include <GeomAdaptor_Curve.hxx>
 #include <GeomAdaptor_Surface.hxx>
 #include <GeomConvert_ApproxCurve.hxx>
+#include <GeomConvert_CompCurveToBSplineCurve.hxx>
 #include <Geom_BSplineSurface.hxx>
 #include <memory>
 
@@ -151,6 +152,71 @@ inline void bench_arc_length() {
             };
             table.row(edge.name, setting.first, setting.second, ours, theirs,
                       [&](const Spline &result) { return equal_parameter_error(result, truth); });
+        }
+    }
+    table.summary();
+}
+
+// Tangent chains of arcs and cubics along a wave, each piece on [0, 1].
+inline std::vector<std::shared_ptr<rsp_curve>> chain(int count, bool with_arcs) {
+    auto jet = [&](int i) {
+        double x = 100 * std::pow(1.0 * i / count, 1.3);
+        return std::pair{gp_XYZ(x, 15 * std::sin(x / 14), 0), gp_XYZ(1, 15.0 / 14 * std::cos(x / 14), 0).Normalized()};
+    };
+    std::vector<std::shared_ptr<rsp_curve>> pieces;
+    for (int i = 0; i < count; i++) {
+        auto [from, leaving] = jet(i);
+        auto [to, arriving] = jet(i + 1);
+        double chord = (to - from).Modulus(), apex = (to - from).Crossed(arriving).Z() / leaving.Crossed(arriving).Z();
+        bool is_arc = with_arcs && i % 2 && apex > 0.3 * chord && apex < 0.7 * chord;
+        std::vector<gp_XYZ> points = {from, from + leaving * (chord / 3), to - arriving * (chord / 3), to};
+        if (is_arc) points = {from, from + leaving * apex, to};
+        std::vector<double> knots = even_knots(points.size() - 1, points.size());
+        double weights[] = {1, 0.97, 1};
+        rsp_curve *curve;
+        must(rsp_curve_new(3, points.size() - 1, points.size(), points[0].GetData(), is_arc ? weights : nullptr,
+                           knots.data(), knots.size(), &curve));
+        pieces.emplace_back(curve, rsp_curve_free);
+    }
+    return pieces;
+}
+
+// Beside concatenation followed by GeomConvert_ApproxCurve.
+inline void bench_merge() {
+    Table table("curve merge");
+    for (auto [count, with_arcs] : {std::pair{3, false}, {6, true}, {12, false}, {30, true}}) {
+        auto owned = chain(count, with_arcs);
+        std::vector<const rsp_curve *> pieces;
+        std::vector<Spline> inputs;
+        for (auto &piece : owned) pieces.push_back(piece.get()), inputs.push_back(to_kernel(piece.get()));
+        // The chain is a graph over x, so each of its points is compared with the result's tangent at the same x.
+        auto error = [&](const Spline &result) {
+            double worst = 0, t = result->FirstParameter();
+            for (const Spline &input : inputs)
+                for (int i = 0; i <= 400; i++) {
+                    gp_Pnt wanted = input->Value(i / 400.0), point;
+                    gp_Vec slope;
+                    for (int step = 0; step < 8; step++) result->D1(t, point, slope), t += (wanted.X() - point.X()) / slope.X();
+                    worst = std::max(worst, gp_Vec(point, wanted).CrossMagnitude(slope.Normalized()));
+                }
+            return worst;
+        };
+        for (auto setting : SETTINGS) {
+            auto ours = [&] {
+                auto options = RSP_INIT(rsp_merge_options);
+                rsp_curve *curve;
+                options.method = RSP_MERGE_REFIT, options.degree = setting.first;
+                must(rsp_merge_curves(pieces.data(), pieces.size(), setting.second, &options, &curve, nullptr));
+                return curve;
+            };
+            auto theirs = [&] {
+                GeomConvert_CompCurveToBSplineCurve joined(inputs[0]);
+                for (size_t i = 1; i < inputs.size(); i++) joined.Add(inputs[i], setting.second, true, true, 0);
+                int degree = setting.first;
+                return GeomConvert_ApproxCurve(joined.BSplineCurve(), setting.second, smoothest(degree), 1000, degree).Curve();
+            };
+            table.row(std::to_string(count) + (with_arcs ? " arcs and cubics" : " cubics"), setting.first, setting.second,
+                      ours, theirs, error);
         }
     }
     table.summary();

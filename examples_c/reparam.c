@@ -21,7 +21,9 @@ int main(int argc, char **argv) {
     printf("by arc length: %zu control points, error proven under %.3g\n", rsp_curve_count(even), report.error);
     rsp_reparam_options exact = RSP_INIT(rsp_reparam_options);
     exact.method = RSP_REPARAM_EXACT_SHAPE; /* a refit would be free to move by the whole tolerance */
-    must(rsp_reparam_match(other, rail, 1.25, &exact, &matched, NULL, &report));
+    double lower, upper;
+    must(rsp_curve_frechet_distance(other, rail, 1e-2, &lower, &upper));
+    must(rsp_reparam_match(other, rail, 1.02 * upper, &exact, &matched, NULL, &report));
     printf("matched: Frechet distance proven under %.3g\n", report.error);
 
     svg_open(argc, argv, "reparam.svg", 830, 400);

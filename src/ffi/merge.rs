@@ -62,7 +62,8 @@ unsafe fn run<Handle, Shape>(
     (name, handles, count): (&str, *const *const Handle, usize),
     options: *const rsp_merge_options,
     (out, report): (*mut *mut Handle, *mut rsp_report),
-    (unwrap, wrap): (fn(&Handle) -> Shape, fn(Shape) -> Handle),
+    unwrap: fn(&Handle) -> Shape,
+    wrap: fn(Shape) -> Handle,
     merge: impl FnOnce(&[Shape], &MergeOptions) -> Outcome<Merged<Shape>>,
 ) -> rsp_status {
     guard(|| {
@@ -114,9 +115,14 @@ pub unsafe extern "C" fn rsp_merge_curves(
     out: *mut *mut rsp_curve,
     report: *mut rsp_report,
 ) -> rsp_status {
-    run(("curves", curves, count), options, (out, report), (|curve| curve.0.clone(), rsp_curve), |pieces, options| {
-        merge_curves(pieces, tolerance, options)
-    })
+    run(
+        ("curves", curves, count),
+        options,
+        (out, report),
+        |curve| curve.0.clone(),
+        rsp_curve,
+        |pieces, options| merge_curves(pieces, tolerance, options),
+    )
 }
 
 /// Merges two surfaces, a strip or a rectangular grid into one, proven as for curves. They may come in any order and
@@ -135,7 +141,8 @@ pub unsafe extern "C" fn rsp_merge_surfaces(
         ("surfaces", surfaces, count),
         options,
         (out, report),
-        (|surface| surface.0.clone(), rsp_surface),
+        |surface| surface.0.clone(),
+        rsp_surface,
         |pieces, options| merge_surfaces(pieces, tolerance, options),
     )
 }

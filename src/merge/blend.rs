@@ -114,13 +114,11 @@ impl Blend {
         let (mut system, mut buffer, mut next_held) =
             (BandedQr::new(self.unknowns, self.width), vec![0.0; self.width], 0);
         for (row, &target) in self.rows.iter().map(Some).chain([None]).zip(targets.iter().chain([&T::default()])) {
-            for number in next_held..row.map_or(self.unknowns, |row| row.lowest + 1) {
-                if held[number] {
-                    buffer.fill(0.0);
-                    buffer[0] = 1.0;
-                    system.add_row(number, &mut buffer, T::default());
-                }
-                next_held = number + 1;
+            let reached = row.map_or(self.unknowns, |row| row.lowest + 1);
+            for number in (std::mem::replace(&mut next_held, reached)..reached).filter(|&number| held[number]) {
+                buffer.fill(0.0);
+                buffer[0] = 1.0;
+                system.add_row(number, &mut buffer, T::default());
             }
             let Some(row) = row else { break };
             buffer.fill(0.0);

@@ -83,7 +83,15 @@ impl Joining<'_> {
             let most_repeats = if is_sharp { degree } else { degree - self.options.smoothness(degree) };
             let repeats = if is_sharp { degree } else { usize::from(!is_seamless()) };
             let can_spread = self.options.method != MergeMethod::Exact && (most_repeats < degree || !same_weights(0));
-            Joint { t, repeats, most_repeats, can_spread, room, spacing: None }
+            let mut joint = Joint { t, repeats, most_repeats, can_spread, room, spacing: None };
+            // A simple knot would move the point next to a sharp knot beside it, and put a kink there.
+            let beside =
+                [knots.inside()[knots.span(ends[0], Side::Left)], knots.inside()[knots.span(t, Side::Right) + 1]];
+            let is_sharp_knot = |knot: f64| knots.span(knot, Side::Right) - knots.span(knot, Side::Left) == degree;
+            if repeats == 1 && degree > 1 && tolerance.is_finite() && beside.into_iter().any(is_sharp_knot) {
+                joint.give_knots(1.0, (start, end));
+            }
+            joint
         };
         places.zip(self.corners).skip(usize::from(!self.closed)).map(joint).collect()
     }

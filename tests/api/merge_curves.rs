@@ -126,6 +126,12 @@ fn corners_stay_and_other_joints_become_smooth() {
 }
 
 #[test]
+fn smoothing_a_joint_puts_no_kink_at_the_next_knot() {
+    let pieces: Vec<_> = waves(2, 5).iter().map(|piece| piece.to_bezier().unwrap()).collect();
+    assert_eq!(kinks(&check(&pieces, 0.5, &MergeOptions::default()).0.shape), 0);
+}
+
+#[test]
 fn a_closed_chain_keeps_its_start_in_any_order() {
     let oval = ellipse(3.0, 2.0);
     let part = |start: f64, end: f64| oval.trim(start, end).unwrap();
