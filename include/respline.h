@@ -57,6 +57,33 @@
 // A surface's points run with u fastest, as in SISL.
 #define RSP_LAYOUT_U_FASTEST 16
 
+// At `parameter`, derivative `order` equals `vector`. Order 0 is the point.
+#define RSP_CONSTRAINT_POINT 1
+
+// At `parameter`, the curve heads in the direction `vector`.
+#define RSP_CONSTRAINT_TANGENT 2
+
+// The signed area between a planar curve and its chord, positive anticlockwise, equals `value`.
+#define RSP_CONSTRAINT_AREA 3
+
+// All along `range`, the dot product of `vector` and the curve is at least `value`.
+#define RSP_CONSTRAINT_PLANE 4
+
+// All along `range`, a planar curve stays to the left of the planar `source`.
+#define RSP_CONSTRAINT_LEFT_OF 5
+
+// All along `range`, a planar curve stays to the right of the planar `source`.
+#define RSP_CONSTRAINT_RIGHT_OF 6
+
+// The value that `eval` gives is zero.
+#define RSP_CONSTRAINT_ZERO 7
+
+// The value that `eval` gives is at most zero.
+#define RSP_CONSTRAINT_AT_MOST_ZERO 8
+
+// A planar cubic has its loops opened, and is checked not to cross itself.
+#define RSP_CONSTRAINT_OPEN_LOOP 9
+
 // A few rounds of knot placement: within a few percent of the fewest control points.
 #define RSP_EFFORT_NORMAL 0
 
@@ -111,8 +138,14 @@
 // The tolerance bounds the distance from f(r(s)) to s.
 #define RSP_INVERSE_RESIDUAL 1
 
+// A set of constraints, for rsp_fit and rsp_fit_elements.
+typedef struct rsp_constraints rsp_constraints;
+
 // A NURBS curve.
 typedef struct rsp_curve rsp_curve;
+
+// The elements of a fit, each at its own degree.
+typedef struct rsp_elements rsp_elements;
 
 // Anything that can be fitted.
 typedef struct rsp_source rsp_source;
@@ -175,6 +208,32 @@ typedef struct rsp_source_options {
 // As rsp_curve_fn, for `count` parameters at once: writes `(order + 1) * dim` doubles for each in turn.
 typedef int32_t (*rsp_curve_batch_fn)(void *user, const double *t, size_t count, uint32_t order, double *out);
 
+// Writes a constraint's value for a candidate, and its gradient: one double for each of the candidate's `count * dim`
+// coordinates. Returns 0, or anything else for RSP_ERR_CALLBACK. The candidate is lent for this call only, and its
+// knots may differ from call to call.
+typedef int32_t (*rsp_constraint_fn)(void *user, const struct rsp_curve *candidate, double *value, double *gradient);
+
+// One constraint. Fields that its kind does not name must be zero.
+typedef struct rsp_constraint {
+  uint32_t struct_size;
+  // One of the RSP_CONSTRAINT_ values.
+  int32_t kind;
+  uint32_t order;
+  // Must be 0.
+  uint32_t reserved;
+  double parameter;
+  // The first and last parameter. Default: the whole domain.
+  double range[2];
+  double vector[4];
+  double value;
+  const struct rsp_source *source;
+  rsp_constraint_fn eval;
+  // Handed to `eval`.
+  void *user;
+  // As in rsp_source_options.
+  rsp_destroy_fn destroy;
+} rsp_constraint;
+
 // Called now and then during a job, on the calling thread, with a rough fraction of the work done that rises from 0
 // towards 1. Return non-zero to end the job with RSP_ERR_CANCELLED.
 typedef int32_t (*rsp_progress_fn)(void *user, double fraction);
@@ -213,6 +272,8 @@ typedef struct rsp_fit_options {
   // The result's whole knot vector over the source's domain: clamped, or periodic when `periodic` is set. The result
   // is then the true least-squares minimizer among the splines that keep the ends.
   const double *knots;
+  // Constraints that the result must meet as well, or else RSP_ERR_INFEASIBLE.
+  const struct rsp_constraints *constraints;
   // Lets the caller watch and cancel.
   rsp_progress_fn progress;
   // Handed to `progress`.
@@ -245,9 +306,49 @@ typedef struct rsp_report {
   double lower_bound;
   // For a match, one of the RSP_VERDICT_ values; otherwise 0.
   int32_t verdict;
-  // Always 0.
-  uint32_t reserved;
+  // The index of the constraint that `violation` or a failure is about.
+  uint32_t constraint;
+  // With constraints, the largest violation, in that constraint's own units.
+  double violation;
+  // For elements, the integrals of the squared errors of position, first and second derivative, without their weights.
+  double norms[3];
+  // The same over the squared length of the source.
+  double norms_per_length[3];
+  // For elements, the integral of the squared error of the curvature.
+  double curvature_error;
+  // The same over the integral of the source's squared curvature.
+  double relative_curvature_error;
+  // For elements, a bound on the distance once the parameter is corrected; at most `error`.
+  double corrected_error;
 } rsp_report;
+
+// Options of rsp_fit_elements. Fields without a comment are as in rsp_fit_options.
+typedef struct rsp_element_options {
+  uint32_t struct_size;
+  // The degree that every element starts with, 1 to 25. Default 3.
+  uint32_t degree;
+  // Elements that miss the tolerance have their degree raised up to this, before any is split. Default: no raising.
+  uint32_t max_degree;
+  // The number of continuous derivatives between elements; below every degree. Default 0.
+  uint32_t continuity;
+  uint32_t keep_best;
+  // Must be 0.
+  uint32_t reserved;
+  // Alpha, beta and gamma: the weights of position, first and second derivative. Default 1, 0, 0.
+  double weights[3];
+  // The number of elements in the caller's partition, which is never split. Default: an automatic partition.
+  uint64_t element_count;
+  // No more elements than this, or else RSP_ERR_TOLERANCE.
+  uint64_t max_elements;
+  uint64_t max_calls;
+  // The `element_count - 1` rising parameters between the elements.
+  const double *breaks;
+  // If not NULL, `element_count` degrees, in place of `degree`.
+  const uint32_t *degrees;
+  const struct rsp_constraints *constraints;
+  rsp_progress_fn progress;
+  void *progress_user;
+} rsp_element_options;
 
 // Options of rsp_fit_hermite. Fields without a comment are as in rsp_fit_options.
 typedef struct rsp_hermite_options {
@@ -652,6 +753,16 @@ rsp_status rsp_source_offset(const struct rsp_source *base,
 // a straight part of the base is RSP_ERR_DEGENERATE.
 rsp_status rsp_source_principal_offset(const struct rsp_source *base, double distance, struct rsp_source **out);
 
+// Copies `count` constraints for curves of dimension `dim` into a set. All must have the same `struct_size`.
+// Equalities are met to rounding. Free the set with rsp_constraints_free.
+rsp_status rsp_constraints_new(uint32_t dim,
+                               const struct rsp_constraint *items,
+                               size_t count,
+                               struct rsp_constraints **out);
+
+// Frees a set of constraints.
+void rsp_constraints_free(struct rsp_constraints *constraints);
+
 // Fits a polynomial B-spline that stays within `tolerance` of the source at the same parameter, over the source's
 // domain, and keeps its end points exactly. Free the result with rsp_curve_free.
 //
@@ -662,6 +773,25 @@ rsp_status rsp_fit(const struct rsp_source *source,
                    const struct rsp_fit_options *options,
                    struct rsp_curve **out,
                    struct rsp_report *report);
+
+// Fits Bezier elements, each of its own degree, that minimize the weighted squared errors of position, first and second
+// derivative. The tolerance is as for rsp_fit. `out` receives one curve of the highest degree; `elements`, which may be
+// NULL, each element at its own. Free that with rsp_elements_free.
+rsp_status rsp_fit_elements(const struct rsp_source *source,
+                            double tolerance,
+                            const struct rsp_element_options *options,
+                            struct rsp_curve **out,
+                            struct rsp_elements **elements,
+                            struct rsp_report *report);
+
+// The number of elements; 0 for NULL.
+size_t rsp_elements_count(const struct rsp_elements *elements);
+
+// Lends one element as a Bezier curve over its own parameters, for as long as `elements` lives; NULL past the end.
+const struct rsp_curve *rsp_elements_curve(const struct rsp_elements *elements, size_t index);
+
+// Frees the elements, and the curves that they have lent.
+void rsp_elements_free(struct rsp_elements *elements);
 
 // Fits Hermite pieces, as one B-spline: each matches the source and its first `(degree - 1) / 2` derivatives at both
 // its ends. The tolerance is as for rsp_fit. Derivatives that a callback does not give come from its positions.

@@ -44,12 +44,12 @@ macro_rules! fail {
 
 /// Fails unless the condition holds. A comparison with NaN does not hold, so NaN is refused too.
 macro_rules! ensure {
-    ($condition:expr, $kind:ident, $($message:tt)+) => {
+    ($condition:expr, $kind:ident, $($message:tt)+) => {{
         let holds: bool = $condition;
         if !holds {
             $crate::error::fail!($kind, $($message)+);
         }
-    };
+    }};
 }
 
 pub(crate) use {ensure, fail};

@@ -45,6 +45,20 @@ pub struct Report {
     /// For a match that is proven to fail, a lower bound on the Fréchet distance.
     pub lower_bound: f64,
     pub verdict: Option<Verdict>,
+    /// The index of the constraint that `violation` or a failure is about.
+    pub constraint: u32,
+    /// With constraints, the largest violation, in that constraint's own units.
+    pub violation: f64,
+    /// For elements, the integrals of the squared errors of position, first and second derivative, without their weights.
+    pub norms: [f64; 3],
+    /// The same over the squared length of the source.
+    pub norms_per_length: [f64; 3],
+    /// For elements, the integral of the squared error of the curvature.
+    pub curvature_error: f64,
+    /// The same over the integral of the source's squared curvature.
+    pub relative_curvature_error: f64,
+    /// For elements, a bound on the distance once the parameter is corrected; at most `error`.
+    pub corrected_error: f64,
 }
 
 impl Default for Report {
@@ -61,6 +75,13 @@ impl Default for Report {
             speed_error: NOT_MEASURED,
             lower_bound: NOT_MEASURED,
             verdict: None,
+            constraint: 0,
+            violation: NOT_MEASURED,
+            norms: [NOT_MEASURED; 3],
+            norms_per_length: [NOT_MEASURED; 3],
+            curvature_error: NOT_MEASURED,
+            relative_curvature_error: NOT_MEASURED,
+            corrected_error: NOT_MEASURED,
         }
     }
 }

@@ -30,6 +30,7 @@ mod merge;
 mod ffi;
 
 pub use error::Error;
+pub use fit::{Constraint, ConstraintFn, Constraints, ElementOptions, Elements, fit_elements};
 pub use fit::{Effort, FitOptions, HermiteOptions, Operator, PolylineOptions, fit, hermite, polyline};
 pub use job::{Failure, Outcome, Progress, Report, Verdict};
 pub use measure::{Bounds, Continuity};

@@ -14,6 +14,9 @@ pub const MAX_ORDER: usize = 3;
 pub const MAX_FRECHET_CELLS: usize = 400_000_000;
 /// Curves or surfaces in one merge.
 pub const MAX_MERGED: usize = 200_000;
+pub const MAX_CONSTRAINTS: usize = 100_000;
+/// Constraints that act on every control point: areas, callbacks and loops.
+pub const MAX_GLOBAL_CONSTRAINTS: usize = 32;
 /// Offsets of offsets.
 pub const MAX_NESTING: usize = 8;
 pub const MAX_CONTROL_POINTS: usize = 2_000_000;

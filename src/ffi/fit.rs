@@ -1,5 +1,6 @@
 //! The fit.
 
+use super::constraints::rsp_constraints;
 use super::curve::rsp_curve;
 use super::pointers::{Slot, borrow, choice, flag, given, listed, read_struct, reserved, size};
 use super::report::{ReportSlot, progress, rsp_progress_fn, rsp_report};
@@ -55,6 +56,8 @@ pub struct rsp_fit_options {
     /// The result's whole knot vector over the source's domain: clamped, or periodic when `periodic` is set. The result
     /// is then the true least-squares minimizer among the splines that keep the ends.
     pub knots: *const f64,
+    /// Constraints that the result must meet as well, or else RSP_ERR_INFEASIBLE.
+    pub constraints: *const rsp_constraints,
     /// Lets the caller watch and cancel.
     pub progress: rsp_progress_fn,
     /// Handed to `progress`.
@@ -81,6 +84,7 @@ unsafe fn fit_options(options: *const rsp_fit_options) -> Result<FitOptions> {
         max_control_points: given(size(raw.max_control_points)),
         max_calls: given(raw.max_calls),
         knots: listed("knots", raw.knots, raw.knot_count, MAX_CONTROL_POINTS)?,
+        constraints: raw.constraints.as_ref().map(|set| set.0.clone()),
         progress: progress(raw.progress, raw.progress_user),
     })
 }

@@ -21,7 +21,11 @@ mod layout;
 
 mod source;
 
+mod constraints;
+
 mod fit;
+
+mod elements;
 
 mod hermite;
 

@@ -44,8 +44,20 @@ pub struct rsp_report {
     pub lower_bound: f64,
     /// For a match, one of the RSP_VERDICT_ values; otherwise 0.
     pub verdict: i32,
-    /// Always 0.
-    pub reserved: u32,
+    /// The index of the constraint that `violation` or a failure is about.
+    pub constraint: u32,
+    /// With constraints, the largest violation, in that constraint's own units.
+    pub violation: f64,
+    /// For elements, the integrals of the squared errors of position, first and second derivative, without their weights.
+    pub norms: [f64; 3],
+    /// The same over the squared length of the source.
+    pub norms_per_length: [f64; 3],
+    /// For elements, the integral of the squared error of the curvature.
+    pub curvature_error: f64,
+    /// The same over the integral of the source's squared curvature.
+    pub relative_curvature_error: f64,
+    /// For elements, a bound on the distance once the parameter is corrected; at most `error`.
+    pub corrected_error: f64,
 }
 
 impl From<&Report> for rsp_report {
@@ -68,7 +80,13 @@ impl From<&Report> for rsp_report {
                 Some(Verdict::Farther) => RSP_VERDICT_FARTHER,
                 Some(Verdict::Undecided) => RSP_VERDICT_UNDECIDED,
             },
-            reserved: 0,
+            constraint: report.constraint,
+            violation: report.violation,
+            norms: report.norms,
+            norms_per_length: report.norms_per_length,
+            curvature_error: report.curvature_error,
+            relative_curvature_error: report.relative_curvature_error,
+            corrected_error: report.corrected_error,
         }
     }
 }

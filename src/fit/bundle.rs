@@ -30,9 +30,12 @@ pub fn fit_bundle(
         options,
     };
     let candidates = match knots {
-        Some(knots) => {
-            bundle.schemes(tolerance).0.iter_mut().map(|scheme| scheme.on_knots(knots.clone()).value).collect()
-        }
+        Some(knots) => bundle
+            .schemes(tolerance)
+            .0
+            .iter_mut()
+            .map(|scheme| Ok(scheme.on_knots(knots.clone(), job)?.value))
+            .collect::<Result<_>>()?,
         None => {
             let recipe = Recipe { options, operator: Operator::LeastSquares, gauges: &[] };
             let estimates = stand_ins.iter().map(|stand_in| (recipe.estimate(stand_in, tolerance[0]), stand_in));
@@ -60,7 +63,7 @@ impl Bundle<'_> {
             self.stand_ins
                 .iter()
                 .zip(&self.ends)
-                .map(|(stand_in, ends)| LeastSquares::new(stand_in, tolerance, ends, self.options))
+                .map(|(stand_in, ends)| LeastSquares::new(stand_in, tolerance, ends, self.options, None))
                 .collect(),
         )
     }

@@ -39,5 +39,5 @@ pub fn chord_distance(polyline: Curve, position: &Piecewise, tolerance: f64) -> 
         total.record(segment, PieceDistance { upper, floor }, between(range.0, range.1, (aside.x + 1.0) / 2.0));
     }
     let loads = total.pieces.iter().map(|span| load_of(span.upper, span.floor, tolerance, 2)).collect();
-    Trial { value: Candidate { curve: polyline, distances: vec![total] }, loads, proven: true }
+    Trial { value: Candidate { distances: vec![total], ..Candidate::new(polyline) }, loads, proven: true }
 }

@@ -94,7 +94,8 @@ impl Recipe<'_> {
         let mut request = Request::new(working, self.options);
         let (trial, reason) = match self.operator {
             Operator::LeastSquares => {
-                let method = Projection { options: self.options, ends: stand_in.ends.map(|end| vec![end]) };
+                let method =
+                    Projection { options: self.options, ends: stand_in.ends.map(|end| vec![end]), imposed: None };
                 driver::search(&mut stand_in, &request, &Gauged(method, self.gauges, degree + 1), job)?
             }
             Operator::Hermite => {

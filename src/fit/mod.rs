@@ -6,7 +6,9 @@
 mod blocks;
 mod bundle;
 mod chord;
+mod constraints;
 mod driver;
+mod elements;
 mod gauge;
 mod hermite;
 mod jumps;
@@ -22,7 +24,10 @@ mod seed;
 mod unknowns;
 
 pub use bundle::fit_bundle;
+use constraints::Imposed;
+pub use constraints::{Constraint, ConstraintFn, Constraints};
 pub use driver::reachable;
+pub use elements::{ElementOptions, Elements, fit_elements};
 pub use gauge::{Gauge, Operator, Reading, Recipe};
 pub use hermite::{hermite, polyline};
 pub use mesh::{Form, Mesh, Site, distinct};
@@ -52,13 +57,14 @@ pub fn fit(source: &Source, tolerance: f64, options: &FitOptions) -> Outcome<Cur
 struct Projection<'a> {
     options: &'a FitOptions,
     ends: [Vec<Vector>; 2],
+    imposed: Option<Imposed<'a>>,
 }
 
 impl Method for Projection<'_> {
     type Value = Candidate;
 
     fn scheme<'a>(&'a self, stand_in: &'a StandIn, tolerance: Tolerances) -> impl Scheme<Value = Candidate> + 'a {
-        LeastSquares::new(stand_in, tolerance, &self.ends, self.options)
+        LeastSquares::new(stand_in, tolerance, &self.ends, self.options, self.imposed.as_ref())
     }
 }
 
@@ -92,13 +98,21 @@ fn fit_freely(
     let order = options.end_derivatives;
     let ends =
         [end_jet(shape, &stand_in, Side::Right, order, job)?, end_jet(shape, &stand_in, Side::Left, order, job)?];
+    let imposed = options
+        .constraints
+        .as_ref()
+        .map(|set| Imposed::new(set, &stand_in, options.degree, tolerance[0], job))
+        .transpose()?;
+    let method = Projection { options, ends, imposed };
     let (trial, reason) = match knots {
         Some(knots) => {
             job.report.rounds = 1;
-            (LeastSquares::new(&stand_in, tolerance, &ends, options).on_knots(knots), "the knots are fixed")
+            let scheme = &mut LeastSquares::new(&stand_in, tolerance, &method.ends, options, method.imposed.as_ref());
+            (scheme.on_knots(knots, job)?, "the knots are fixed")
         }
-        None => driver::search(&mut stand_in, &Request::new(working, options), &Projection { options, ends }, job)?,
+        None => driver::search(&mut stand_in, &Request::new(working, options), &method, job)?,
     };
+    method.imposed.iter().try_for_each(|imposed| imposed.accept(trial.value.violation, job))?;
     driver::conclude(trial.value, stand_in.certified, &tolerance, (shortfall, reason), job)
 }
 

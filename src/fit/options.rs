@@ -1,5 +1,6 @@
 //! The options of a fit, and the checks on them.
 
+use super::Constraints;
 use crate::error::{Result, ensure};
 use crate::job::Progress;
 use crate::limits::{MAX_CONTROL_POINTS, MAX_DEGREE, MAX_MAGNITUDE, check_count, check_degree, check_tolerance};
@@ -45,6 +46,7 @@ pub struct FitOptions {
     pub max_calls: Option<u64>,
     /// The result's whole knot vector.
     pub knots: Option<Vec<f64>>,
+    pub constraints: Option<Constraints>,
     pub progress: Option<Progress>,
 }
 
@@ -63,6 +65,7 @@ impl Default for FitOptions {
             max_control_points: None,
             max_calls: None,
             knots: None,
+            constraints: None,
             progress: None,
         }
     }

@@ -11,7 +11,7 @@ use crate::spline::Curve;
 
 /// The input as it is, or raised to the degree asked for, if that meets the options.
 pub fn own_form(curve: &Curve, options: &FitOptions) -> Option<Curve> {
-    if curve.is_rational() || curve.degree() > options.degree {
+    if options.constraints.is_some() || curve.is_rational() || curve.degree() > options.degree {
         return None;
     }
     let plain = if curve.weights().is_some() {
@@ -44,7 +44,7 @@ pub fn as_it_is(
     let unchanged = shape.as_curve().is_some_and(|curve| curve.basis() == own.basis());
     let candidate = if unchanged {
         let exact = Distance { parameter: own.domain().0, ..Distance::default() };
-        Candidate { curve: own, distances: vec![exact; options.order() + 1] }
+        Candidate { distances: vec![exact; options.order() + 1], ..Candidate::new(own) }
     } else {
         let stand_in = shape.stand_in(&Demand { tolerance, order: options.order(), finest: false }, job)?;
         Candidate::prove(own, &stand_in.layers, &tolerance, options.degree + 1).value

@@ -1,5 +1,6 @@
 //! A candidate against its stand-in: the bounds that go in the report, and the loads that they give.
 
+use super::constraints::Violation;
 use super::search::{Trial, root};
 use super::seed::Tolerances;
 use crate::job::Report;
@@ -13,11 +14,13 @@ use crate::spline::Curve;
 pub struct Candidate {
     pub curve: Curve,
     pub distances: Vec<Distance>,
+    /// Of the constraints, if there are any.
+    pub violation: Option<Violation>,
 }
 
 impl Candidate {
     pub fn new(curve: Curve) -> Self {
-        Self { curve, distances: Vec::new() }
+        Self { curve, distances: Vec::new(), violation: None }
     }
 
     /// The error of derivative k falls with the span's width to the power `convergence - k`.
@@ -35,7 +38,7 @@ impl Candidate {
             distance
         };
         let distances = layers.iter().enumerate().map(measure).collect();
-        Trial { value: Self { curve, distances }, loads, proven: true }
+        Trial { value: Self { curve, distances, violation: None }, loads, proven: true }
     }
 
     /// The first derivative whose tolerance does not hold, with its distance.

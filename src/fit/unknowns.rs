@@ -100,6 +100,15 @@ impl Unknowns {
         constant
     }
 
+    /// A gradient over the control points as one over the unknowns.
+    pub fn pull_back(&self, gradient: &[Vector]) -> Vec<Vector> {
+        let mut result = vec![Vector::ZERO; self.count];
+        for (point, &part) in gradient.iter().enumerate() {
+            self.terms(point..point + 1).iter().for_each(|&(unknown, weight)| result[unknown] += part * weight);
+        }
+        result
+    }
+
     /// The control points that these values of the unknowns give.
     pub fn points(&self, values: &[Vector]) -> Vec<Vector> {
         let point = |(index, &constant): (usize, &Vector)| {

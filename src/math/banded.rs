@@ -3,6 +3,7 @@
 //! The normal equations square the condition number, which high degrees and derivative weights cannot afford.
 
 use super::Linear;
+use super::cholesky::Symmetric;
 
 /// The triangular factor R of the rows added so far, and their right-hand sides rotated to match.
 #[derive(Clone)]
@@ -35,6 +36,21 @@ impl<T: Linear> BandedQr<T> {
             let kept = self.targets[index];
             (self.targets[index], target) = (kept * cos + target * sin, target * cos - kept * sin);
         }
+    }
+
+    /// RᵀR for `copies` independent problems with their unknowns interleaved, scaled so that its entries are about 1.
+    pub fn normal_matrix(&self, copies: usize) -> Symmetric {
+        let (count, largest) = (self.targets.len(), self.upper.iter().fold(0.0, |most, entry| entry.abs().max(most)));
+        let mut matrix = Symmetric::zero(count * copies, self.width * copies);
+        for (index, row) in self.upper.chunks_exact(self.width).enumerate() {
+            let row = &row[..self.width.min(count - index)];
+            for (i, j) in (0..row.len()).flat_map(|i| (i..row.len()).map(move |j| (i, j))) {
+                let entry = (row[i] / largest) * (row[j] / largest);
+                (0..copies)
+                    .for_each(|copy| matrix.add((index + i) * copies + copy, (index + j) * copies + copy, entry));
+            }
+        }
+        matrix
     }
 
     /// The least-squares solution. It is not finite if the rows do not determine every unknown.

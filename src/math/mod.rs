@@ -3,6 +3,7 @@
 pub mod algebra;
 pub mod banded;
 pub mod chebyshev;
+pub mod cholesky;
 pub mod composition;
 pub mod extrema;
 pub mod lanes;
@@ -11,6 +12,7 @@ pub mod quadrature;
 pub mod quotient;
 pub mod roots;
 mod tables;
+pub mod uzawa;
 mod vector;
 
 pub use vector::{Linear, Vector};

@@ -3,13 +3,16 @@
 pub mod bounding;
 mod bounds;
 pub mod closest;
+pub mod composed;
 mod continuity;
+pub mod crossing;
 pub mod distance;
 pub mod length;
 pub mod monotone;
 pub mod net_distance;
 pub mod rising;
 pub mod series;
+pub mod side;
 pub mod tangent;
 
 pub use bounds::Bounds;

@@ -8,8 +8,8 @@ use crate::math::chebyshev::bound;
 use crate::math::piecewise::Piecewise;
 use crate::math::quotient::Targets;
 use crate::math::{EPS, Linear, Vector, between};
+use crate::measure::composed::compose_series;
 use crate::measure::series::curve_series;
-use crate::reparam::compose_series;
 use crate::spline::{Curve, Knots, Side};
 
 /// Matched speeds can drift geometrically along a chain. Beyond this factor the mismatch is left to the joint.

@@ -8,10 +8,11 @@ use crate::job::Job;
 use crate::limits::{MAX_CONTROL_POINTS, check_count};
 use crate::math::{EPS, Linear, Vector, between};
 use crate::measure::closest::closest;
+use crate::measure::composed::compose_series;
 use crate::measure::distance::{Goal, distance};
 use crate::measure::net_distance::{net_distance, paired_strips};
 use crate::measure::series::polynomial_series;
-use crate::reparam::{MapKind, ReparamMethod, ReparamOptions, compose_series, everywhere_jointed, matching, series_of};
+use crate::reparam::{MapKind, ReparamMethod, ReparamOptions, everywhere_jointed, matching, series_of};
 use crate::spline::net::Net;
 use crate::spline::{Curve, Knots, Side};
 

@@ -1,7 +1,6 @@
 //! Along an axis, so that the parameter is the coordinate; and the inverse of a scalar function, which is the same with
 //! the function for the coordinate and its parameter for the curve.
 
-use super::composed::compose_series;
 use super::framework::{Ideal, Oriented, Reparametrized, series_of};
 use super::inversion::{InverseGuide, Inversion, joints};
 use super::options::{InverseMeasure, Kind, ReparamOptions};
@@ -13,6 +12,7 @@ use crate::math::chebyshev::bound;
 use crate::math::piecewise::Piecewise;
 use crate::math::quotient::Targets;
 use crate::math::{EPS, Linear, Vector, between};
+use crate::measure::composed::compose_series;
 use crate::measure::distance::{Distance, Goal, PieceDistance, distance};
 use crate::measure::monotone::direction;
 use crate::measure::rising::Rising;

@@ -1,6 +1,5 @@
 //! By the caller's own map, such as a feed-rate or easing profile.
 
-use super::composed::compose_series;
 use super::framework::{Guide, Ideal, Oriented, Reparametrized, series_of};
 use super::options::{Kind, ReparamOptions};
 use crate::error::{Error, ensure};
@@ -10,6 +9,7 @@ use crate::math::chebyshev::evaluate;
 use crate::math::piecewise::Piecewise;
 use crate::math::roots::bracketed_root;
 use crate::math::{Vector, resolution};
+use crate::measure::composed::compose_series;
 use crate::measure::monotone::direction;
 use crate::measure::tangent::velocity_of;
 use crate::source::{Demand, Joint, Source, StandIn};

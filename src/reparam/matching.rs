@@ -4,7 +4,6 @@
 //! Closest points give the map where they can. Where they cannot, the free space between the curves either holds a walk
 //! to follow, or proves that there is none.
 
-use super::composed::compose_series;
 use super::framework::{
     Composition, Guide, MapSearch, Oriented, Reparametrized, SERIES_SHARE, distance_gauge, judge, series_of,
 };
@@ -17,6 +16,7 @@ use crate::fit::{Gauge, Recipe};
 use crate::job::{Attempt, Job, Outcome, Verdict};
 use crate::math::between;
 use crate::math::piecewise::Piecewise;
+use crate::measure::composed::compose_series;
 use crate::measure::distance::{Distance, Goal, distance};
 use crate::spline::{Curve, Side};
 

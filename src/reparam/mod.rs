@@ -5,7 +5,6 @@
 
 mod arc_length;
 mod axis;
-mod composed;
 mod framework;
 mod frechet;
 mod given_map;
@@ -18,7 +17,6 @@ mod radial;
 
 pub use arc_length::{by_arc_length, unit_speed};
 pub use axis::{along_axis, inverse};
-pub use composed::compose_series;
 pub use framework::{Reparametrized, series_of};
 pub use given_map::{by_map, everywhere_jointed};
 pub use matching::matching;

@@ -1,6 +1,5 @@
 //! Radially: points of equal parameter lie on one ray from a centre, to within an angle. Only x and y count.
 
-use super::composed::compose_series;
 use super::framework::{Guide, MapSearch, Oriented, Reparametrized, SERIES_SHARE, judge, series_of};
 use super::matching::{MAP_SHARE, refit};
 use super::options::{Kind, ReparamOptions, Slopes};
@@ -15,6 +14,7 @@ use crate::math::quotient::{Targets, indivisible};
 use crate::math::roots::{bracketed_root, extreme_norm};
 use crate::math::{Linear, Vector, between};
 use crate::measure::bounding::{angle_between, cross_product, seen_from};
+use crate::measure::composed::compose_series;
 use crate::measure::monotone::direction;
 use crate::measure::series::curve_series;
 use crate::spline::{Curve, Side};

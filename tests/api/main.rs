@@ -1,6 +1,8 @@
 //! The library through its Rust interface. Every error is measured here, by a route of its own.
 
 mod callback_breaks;
+mod constraints;
+mod elements;
 mod exact;
 mod fit;
 mod interpolation;

@@ -1,0 +1,149 @@
+//! Constraints that are nonlinear in the control points: each gives its value and its gradient.
+
+use super::ConstraintFn;
+use crate::error::{Result, ensure};
+use crate::math::quadrature::Gauss;
+use crate::math::{Linear, Vector, between};
+use crate::measure::crossing::{segments_cross, self_crossing, turn};
+use crate::measure::series::polynomial_series;
+use crate::spline::Curve;
+use crate::spline::basis::{self, EMPTY_ROW, to_bezier};
+
+pub enum Global<'a> {
+    Area(f64),
+    Custom(&'a ConstraintFn),
+    /// The paper's condition on the cubic of a span: its Bézier polygon turns the same way at points 0 and 2.
+    Polygon(usize),
+    /// A polygon that does not cross itself can still hold a loop; a cubic with real inflections cannot.
+    Inflections(usize),
+}
+
+/// Products of turns must stay this far from zero, as a share of the size to the fourth.
+const LOOP_MARGIN: f64 = 1e-5;
+/// Vertices per span of the polygon that is checked for crossings between spans.
+const CROSSING_SAMPLES: usize = 48;
+
+fn perpendicular(vector: Vector) -> Vector {
+    Vector([vector[1], -vector[0], 0.0, 0.0])
+}
+
+/// Each Bézier point of a cubic span, as factors on the span's four control points.
+fn bezier_factors(curve: &Curve, span: usize) -> [Vector; 4] {
+    let (inside, mut rows) =
+        (curve.basis().inside(), [0, 1, 2, 3].map(|k| Vector(std::array::from_fn(|i| f64::from(u8::from(i == k))))));
+    to_bezier(curve.basis(), span, (inside[span], inside[span + 1]), &mut rows);
+    rows
+}
+
+fn bezier_points(curve: &Curve, span: usize) -> [Vector; 4] {
+    bezier_factors(curve, span)
+        .map(|row| (1..4).fold(Vector::ZERO, |sum, i| sum + (curve.point(span + i) - curve.point(span)) * row[i]))
+}
+
+/// The spans of a cubic that cross themselves, each with the condition that opens it next.
+pub fn loops(curve: &Curve) -> impl Iterator<Item = (usize, Global<'static>)> + '_ {
+    curve.basis().spans().filter_map(|(span, ..)| {
+        let [p, q, r, s] = bezier_points(curve, span);
+        // The two parameters of the double point of a t³ + b t² + c t have this sum and product.
+        let (a, b, c) = (s - p + (q - r) * 3.0, (p - q * 2.0 + r) * 3.0, (q - p) * 3.0);
+        let sum = -a.cross(c)[2] / a.cross(b)[2];
+        let product = sum * sum + (b * sum + c).dot(a) / a.dot(a);
+        let crosses =
+            sum * sum > 4.0 * product && product > 0.0 && 1.0 - sum + product > 0.0 && (0.0..2.0).contains(&sum);
+        let opening = if segments_cross([p, q], [r, s]) { Global::Polygon(span) } else { Global::Inflections(span) };
+        (crosses && (s - p).norm() > 1e-12 * c.norm()).then_some((span, opening))
+    })
+}
+
+/// A parameter near which the curve crosses itself, if it does.
+pub fn crossing(curve: &Curve) -> Option<f64> {
+    let series = polynomial_series(curve, curve.domain(), 0);
+    let places = |piece: crate::math::piecewise::Piece| {
+        (0..CROSSING_SAMPLES)
+            .map(move |k| between(piece.start, piece.end, k as f64 / CROSSING_SAMPLES as f64))
+            .collect::<Vec<_>>()
+    };
+    let places: Vec<f64> = series.pieces().flat_map(places).collect();
+    let mut vertices: Vec<_> = places.iter().map(|&t| series.at(t)).collect();
+    let [start, end] = curve.ends();
+    vertices[0] = start;
+    vertices.push(if (end - start).norm() <= 1e-12 * curve.extent() { start } else { end });
+    self_crossing(&vertices).map(|side| places[side])
+}
+
+impl Global<'_> {
+    pub fn evaluate(&self, curve: &Curve, size: f64) -> Result<(f64, Vec<Vector>)> {
+        let mut gradient = vec![Vector::ZERO; curve.count()];
+        let value = match *self {
+            Self::Area(wanted) => area(curve, &mut gradient) - wanted,
+            Self::Polygon(span) => {
+                let (factors, points) =
+                    (bezier_factors(curve, span), bezier_points(curve, span).map(|point| point / size));
+                let corner = |k: usize| [k + 3, k, k + 1].map(|k| points[k % 4]);
+                let turns = [0, 2].map(|k| turn(corner(k)[0], corner(k)[1], corner(k)[2]));
+                for (which, k) in [0, 2].into_iter().enumerate() {
+                    for slot in 0..3 {
+                        let pull = perpendicular(corner(k)[(slot + 1) % 3] - corner(k)[(slot + 2) % 3])
+                            * (-turns[1 - which] / size);
+                        (0..4).for_each(|i| gradient[span + i] += pull * factors[(k + 3 + slot) % 4][i]);
+                    }
+                }
+                LOOP_MARGIN - turns[0] * turns[1]
+            }
+            Self::Inflections(span) => {
+                let (factors, points) = (bezier_factors(curve, span), bezier_points(curve, span));
+                let legs = [0, 1, 2].map(|k| (points[k + 1] - points[k]) / size);
+                // C' × C'' has these coefficients in Bernstein form.
+                let (a, b, c) = (legs[0].cross(legs[1])[2], legs[0].cross(legs[2])[2] / 2.0, legs[1].cross(legs[2])[2]);
+                for (k, pull) in [legs[1] * c - legs[2] * b, legs[2] * a - legs[0] * c, legs[0] * b - legs[1] * a]
+                    .into_iter()
+                    .enumerate()
+                {
+                    (0..4).for_each(|i| {
+                        gradient[span + i] += perpendicular(pull) * ((factors[k + 1][i] - factors[k][i]) / size)
+                    });
+                }
+                LOOP_MARGIN + a * c - b * b
+            }
+            Self::Custom(function) => {
+                // A callback that writes nothing is caught by the NaN that it leaves.
+                let mut flat = vec![f64::NAN; curve.points().len()];
+                let value = function(curve, &mut flat);
+                ensure!(value.is_some(), Callback, "a constraint's callback returned an error");
+                let is_usable = value.iter().chain(&flat).all(|x| x.abs() <= crate::limits::MAX_MAGNITUDE);
+                ensure!(
+                    is_usable,
+                    Callback,
+                    "a constraint's callback left its value or gradient unwritten or not finite"
+                );
+                gradient
+                    .iter_mut()
+                    .zip(flat.chunks_exact(curve.dim()))
+                    .for_each(|(vector, values)| *vector = Vector::from_slice(values));
+                value.unwrap_or_default()
+            }
+        };
+        Ok((value, gradient))
+    }
+}
+
+/// Half the integral of (C - C(start)) × C'. The gradient is for changes that keep the ends.
+fn area(curve: &Curve, gradient: &mut [Vector]) -> f64 {
+    let (knots, order, origin) = (curve.basis(), curve.degree() + 1, curve.ends()[0]);
+    let (gauss, mut rows, mut total, mut lost) = (Gauss::exact_for(2 * curve.degree()), [EMPTY_ROW; 2], 0.0, 0.0);
+    for (span, start, end) in knots.spans() {
+        let mut part = lost;
+        for (x, weight) in gauss.points() {
+            let [point, velocity] = [0, 1].map(|k| {
+                basis::evaluate(knots, span, (start, x * (end - start)), k, &mut rows[k]);
+                let base = if k == 0 { origin } else { curve.point(span) };
+                (0..order).fold(Vector::ZERO, |sum, i| sum + (curve.point(span + i) - base) * rows[k][i])
+            });
+            let pull = perpendicular(velocity) * (weight * (end - start));
+            part += point.dot(pull) / 2.0;
+            (0..order).for_each(|i| gradient[span + i] += pull * rows[0][i]);
+        }
+        (total, lost) = (total + part, part - ((total + part) - total));
+    }
+    total
+}
