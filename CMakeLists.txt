@@ -67,11 +67,13 @@ install(FILES "${PROJECT_BINARY_DIR}/respline.pc" DESTINATION "${CMAKE_INSTALL_L
 
 if(RESPLINE_TESTS OR RESPLINE_BENCHMARKS)
   include(cmake/respline-program.cmake)
+  include(cmake/respline-occt.cmake)
 endif()
 if(RESPLINE_TESTS)
   set(MEMORYCHECK_COMMAND_OPTIONS "--error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect,possible")
   include(CTest)
   add_subdirectory(c_tests)
+  add_subdirectory(cpp_tests)
   add_subdirectory(examples_c)
 endif()
 if(RESPLINE_BENCHMARKS)

@@ -5,8 +5,11 @@ CTEST := $(dir $(CMAKE))ctest --test-dir $(BUILD)/cmake --output-on-failure --no
 CONFIGURE = $(CMAKE) -S . -B $(BUILD)/cmake -DCMAKE_BUILD_TYPE=Release -DRESPLINE_TESTS=ON --log-level=NOTICE
 COMPILE = $(CMAKE) --build $(BUILD)/cmake -j 2
 
+VENV = $(abspath $(BUILD))/venv/bin
+PIP = $(VENV)/python -m pip install --quiet --disable-pip-version-check
+
 MAKEFLAGS += --no-print-directory
-.PHONY: all demo test memcheck bench header pictures clean
+.PHONY: all demo test lint memcheck bench dist header pictures clean
 
 all: $(CMAKE)
 	$(CONFIGURE)
@@ -17,10 +20,19 @@ demo: $(CMAKE)
 	$(COMPILE) --target example_fit
 	$(BUILD)/cmake/examples_c/example_fit $(BUILD)/fit.svg
 
-test: all
+test: all $(VENV)/pytest
 	cargo test --locked
 	cargo test --locked --features portable --target-dir target/portable --lib --test api
 	$(CTEST)
+	$(PIP) .
+	CMAKE=$(CMAKE) RESPLINE_BUILD=$(abspath $(BUILD)) $(VENV)/pytest -q -rs python/tests tests/outside
+
+lint: $(VENV)/pytest
+	cargo fmt --check
+	cargo clippy --locked --all-targets -- -D warnings
+	$(VENV)/ruff format --check .
+	$(VENV)/ruff check .
+	$(VENV)/mypy
 
 memcheck: all
 	$(CTEST) -L memcheck -T memcheck
@@ -28,7 +40,17 @@ memcheck: all
 bench: $(CMAKE)
 	$(CONFIGURE) -DRESPLINE_BENCHMARKS=ON
 	$(COMPILE) --target bench
-	$(BUILD)/cmake/benches/bench
+	$(BUILD)/cmake/benches/bench $(BUILD)/performance.svg
+
+DIST ?= dist
+NAME = respline-$(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)-$(shell rustc -vV | sed -n 's/^host: //p')
+dist: $(CMAKE)
+	$(CONFIGURE)
+	$(COMPILE) --target respline_cargo
+	rm -rf $(BUILD)/$(NAME)
+	$(CMAKE) --install $(BUILD)/cmake --prefix $(abspath $(BUILD))/$(NAME)
+	mkdir -p $(DIST)
+	tar -czf $(DIST)/$(NAME).tar.gz -C $(BUILD) $(NAME)
 
 header:
 	RESPLINE_WRITE_HEADER=1 cargo test --locked --test header
@@ -42,3 +64,8 @@ clean:
 
 $(abspath $(BUILD))/tools/cmake/data/bin/cmake:
 	python3 -m pip install --quiet --disable-pip-version-check --target $(BUILD)/tools cmake
+
+$(VENV)/pytest: python/requirements-dev.txt
+	python3 -m venv $(BUILD)/venv
+	$(PIP) -r $<
+	touch $@

@@ -1,11 +1,11 @@
 // Each job beside Open CASCADE. docs/performance.md has the method and the current figures.
 #include "callbacks.hpp"
+#include "chart.hpp"
 #include "nurbs.hpp"
+#include "scale.hpp"
 
-int main() {
-    bench_callbacks();
-    bench_conversion();
-    bench_trims();
-    bench_arc_length();
-    bench_merge();
+int main(int argc, char **argv) {
+    std::vector jobs{bench_callbacks(), bench_conversion(), bench_trims(), bench_arc_length(), bench_merge()};
+    bench_scale();
+    if (argc > 1) draw_chart(argv[1], jobs);
 }

@@ -49,7 +49,7 @@ inline Spline kernel_fit(Exponentials &curve, double tolerance, int degree, int 
     }
 }
 
-inline void bench_callbacks() {
+inline Summary bench_callbacks() {
     const std::complex<double> i(0, 1);
     std::vector<Exponentials> curves = {
         {"arc", 2, {{25, i}}, {}},
@@ -78,5 +78,5 @@ inline void bench_callbacks() {
             table.row(curve.name, degree, tolerance, ours, [&] { return kernel_fit(curve, tolerance, degree, segments); },
                       [&](const Spline &result) { return equal_parameter_error(result, truth); }, &curve.calls);
         }
-    table.summary();
+    return table.summary();
 }

@@ -1,17 +1,17 @@
 // Times respline and Open CASCADE on the same cases, checks both by sampling, and prints a table.
 #pragma once
-#include <respline.h>
-
-#include <Geom_BSplineCurve.hxx>
 #include <algorithm>
 #include <chrono>
 #include <cmath>
 #include <cstdio>
 #include <functional>
+#include <respline_occt.hpp>
 #include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
+
+#include "heap.hpp"
 
 using Spline = Handle(Geom_BSplineCurve);
 
@@ -22,21 +22,7 @@ inline void must(rsp_status status) {
 // Open CASCADE's approximators join polynomial pieces, so C2 needs degree 5.
 inline GeomAbs_Shape smoothest(int degree) { return degree >= 5 ? GeomAbs_C2 : GeomAbs_C1; }
 
-inline Spline to_kernel(const rsp_curve *curve) {
-    int count = rsp_curve_count(curve), degree = rsp_curve_degree(curve);
-    TColgp_Array1OfPnt poles(1, count);
-    const double *p = rsp_curve_points(curve), *flat = rsp_curve_knots(curve);
-    for (int i = 0; i < count; i++) poles(i + 1) = gp_Pnt(p[3 * i], p[3 * i + 1], p[3 * i + 2]);
-    std::vector<double> values;
-    std::vector<int> repeats;
-    for (int i = 0; i <= count + degree; i++) {
-        if (i == 0 || flat[i] != flat[i - 1]) values.push_back(flat[i]), repeats.push_back(0);
-        repeats.back()++;
-    }
-    TColStd_Array1OfReal weights(1, count);
-    for (int i = 0; i < count; i++) weights(i + 1) = rsp_curve_weights(curve) ? rsp_curve_weights(curve)[i] : 1;
-    return new Geom_BSplineCurve(poles, weights, {values[0], 1, int(values.size())}, {repeats[0], 1, int(repeats.size())}, degree);
-}
+inline Spline to_kernel(const rsp_curve *curve) { return respline::to_occt(respline::Curve::copy_of(curve)); }
 
 // The fastest of several runs, in seconds.
 inline double fastest(const std::function<void()> &run) {
@@ -50,11 +36,17 @@ inline double fastest(const std::function<void()> &run) {
     return best;
 }
 
+// Geometric means of respline over Open CASCADE.
+struct Summary {
+    std::string name;
+    double points, time, memory;
+};
+
 class Table {
   public:
     explicit Table(std::string name) : job(std::move(name)) {
-        std::printf("\n%s\n%-34s %15s %15s %19s %13s\n", job.c_str(), "respline / Open CASCADE", "points", "calls",
-                    "microseconds", "error / tol");
+        std::printf("\n%s\n%-34s %15s %15s %19s %13s %13s\n", job.c_str(), "respline / Open CASCADE", "points", "calls",
+                    "microseconds", "kB", "error / tol");
     }
 
     // `calls` counts callback evaluations, if the case has a callback. `error` measures a result by sampling.
@@ -70,27 +62,31 @@ class Table {
         Spline other = theirs();
         long other_calls = counter;
         double my_time = fastest([&] { rsp_curve_free(ours()); }), other_time = fastest([&] { theirs(); });
+        double my_heap = peak_heap([&] { rsp_curve_free(ours()); }), other_heap = peak_heap([&] { theirs(); });
         double my_error = error(mine) / tolerance, other_error = error(other) / tolerance;
-        std::printf("%-20s p=%d %-9.0e %7d %7d %7ld %7ld %9.0f %9.0f %6.2f %6.2f\n", name.c_str(), degree, tolerance,
-                    mine->NbPoles(), other->NbPoles(), my_calls, other_calls, 1e6 * my_time, 1e6 * other_time, my_error,
-                    other_error);
+        std::printf("%-20s p=%d %-9.0e %7d %7d %7ld %7ld %9.0f %9.0f %6.0f %6.0f %6.2f %6.2f\n", name.c_str(), degree,
+                    tolerance, mine->NbPoles(), other->NbPoles(), my_calls, other_calls, 1e6 * my_time, 1e6 * other_time,
+                    my_heap / 1e3, other_heap / 1e3, my_error, other_error);
         if (my_error > 1.001) throw std::runtime_error("respline missed the tolerance");
         if (other_error > 1.02) return void(misses++);
         rows++, points += std::log(1.0 * mine->NbPoles() / other->NbPoles()), time += std::log(my_time / other_time);
+        memory += std::log(my_heap / other_heap);
         if (calls) call_ratio += std::log(1.0 * my_calls / other_calls);
     }
 
-    void summary() const {
-        std::printf("%s: geometric means over %d cases: points %.2f, time %.3f", job.c_str(), rows,
-                    std::exp(points / rows), std::exp(time / rows));
+    Summary summary() const {
+        Summary means{job, std::exp(points / rows), std::exp(time / rows), std::exp(memory / rows)};
+        std::printf("%s: geometric means over %d cases: points %.2f, time %.3f, memory %.2f", job.c_str(), rows,
+                    means.points, means.time, means.memory);
         if (call_ratio != 0) std::printf(", calls %.3f", std::exp(call_ratio / rows));
         std::printf("; Open CASCADE missed the tolerance in %d more\n", misses);
+        return means;
     }
 
   private:
     std::string job;
     int rows = 0, misses = 0;
-    double points = 0, time = 0, call_ratio = 0;
+    double points = 0, time = 0, memory = 0, call_ratio = 0;
 };
 
 // The largest distance from `truth`, which is given the share of the way through the domain.

@@ -54,7 +54,7 @@ inline std::vector<Edge> edges() {
 
 constexpr std::pair<int, double> SETTINGS[] = {{3, 1e-2}, {5, 1e-4}};
 
-inline void bench_conversion() {
+inline Summary bench_conversion() {
     Table table("conversion");
     for (const Edge &edge : edges())
         for (auto setting : SETTINGS) {
@@ -71,10 +71,10 @@ inline void bench_conversion() {
                 return equal_parameter_error(result, [&](double t) { return input->Value(t); });
             });
         }
-    table.summary();
+    return table.summary();
 }
 
-inline void bench_trims() {
+inline Summary bench_trims() {
     Table table("curve on surface");
     auto sweep = [](double t) { return gp_XYZ(0.5 + 0.4 * std::cos(4 * t), 0.5 + 0.4 * std::sin(4 * t), 0); };
     for (auto [degree, count, weight] : {std::tuple{3, 4, 1.0}, {3, 9, 1.0}, {2, 5, 0.8}, {6, 10, 1.0}}) {
@@ -121,10 +121,10 @@ inline void bench_trims() {
         }
         rsp_surface_free(surface);
     }
-    table.summary();
+    return table.summary();
 }
 
-inline void bench_arc_length() {
+inline Summary bench_arc_length() {
     Table table("arc length");
     for (const Edge &edge : edges()) {
         Spline input = to_kernel(edge.curve.get());
@@ -154,7 +154,7 @@ inline void bench_arc_length() {
                       [&](const Spline &result) { return equal_parameter_error(result, truth); });
         }
     }
-    table.summary();
+    return table.summary();
 }
 
 // Tangent chains of arcs and cubics along a wave, each piece on [0, 1].
@@ -182,7 +182,7 @@ inline std::vector<std::shared_ptr<rsp_curve>> chain(int count, bool with_arcs) 
 }
 
 // Beside concatenation followed by GeomConvert_ApproxCurve.
-inline void bench_merge() {
+inline Summary bench_merge() {
     Table table("curve merge");
     for (auto [count, with_arcs] : {std::pair{3, false}, {6, true}, {12, false}, {30, true}}) {
         auto owned = chain(count, with_arcs);
@@ -219,5 +219,5 @@ inline void bench_merge() {
                       ours, theirs, error);
         }
     }
-    table.summary();
+    return table.summary();
 }

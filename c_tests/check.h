@@ -1,4 +1,4 @@
-/* What the C tests share: checks that stop at the first failure, and a few curves. */
+/* What the C and C++ tests share: checks that stop at the first failure, and a few curves. */
 #ifndef CHECK_H
 #define CHECK_H
 
@@ -35,7 +35,8 @@ static inline point derivative(const rsp_curve *curve, double t, uint32_t order)
     uint32_t dim = rsp_curve_dim(curve);
     OK(rsp_curve_eval(curve, t, order, jet));
     const double *at = jet + order * dim;
-    return (point){at[0], dim > 1 ? at[1] : 0, dim > 2 ? at[2] : 0};
+    point result = {at[0], dim > 1 ? at[1] : 0, dim > 2 ? at[2] : 0};
+    return result;
 }
 
 static inline point at(const rsp_curve *curve, double t) { return derivative(curve, t, 0); }
@@ -57,7 +58,10 @@ static inline double sampled_error(const rsp_curve *curve, point (*truth)(double
     return worst;
 }
 
-static inline point unit_circle(double t) { return (point){cos(t), sin(t), 0}; }
+static inline point unit_circle(double t) {
+    point result = {cos(t), sin(t), 0};
+    return result;
+}
 
 static inline int32_t circle_callback(void *user, double t, uint32_t order, double *out) {
     (void)user;

@@ -1,0 +1,40 @@
+// respline alone: large inputs, and two threads.
+#pragma once
+#include <thread>
+
+#include "nurbs.hpp"
+
+inline size_t fit_coil(double turns) {
+    auto coil = [](double t) { return std::array{std::cos(t), std::sin(t), 0.1 * t}; };
+    return respline::fit(coil, {0, 2 * M_PI * turns}, 1e-6).count();
+}
+
+inline void bench_scale() {
+    std::printf("\n%-34s %9s %9s %9s\n", "large inputs", "points", "ms", "MB");
+    auto row = [](const std::string &name, const std::function<size_t()> &job) {
+        size_t points = 0;
+        double bytes = peak_heap([&] { points = job(); });
+        std::printf("%-34s %9zu %9.1f %9.1f\n", name.c_str(), points, 1e3 * fastest(job), bytes / 1e6);
+    };
+    for (int turns : {300, 3000}) row("fit of " + std::to_string(turns) + " turns", [&] { return fit_coil(turns); });
+    for (int count : {1000, 10000}) {
+        std::vector<respline::Curve> arcs;
+        for (int i = 0; i < count; i++)
+            arcs.push_back({2, 2, {2.0 * i, 0, 2.0 * i + 1, i % 2 ? -1.0 : 1.0, 2.0 * i + 2, 0}, {0, 0, 0, 1, 1, 1}, {1, 0.8, 1}});
+        for (int32_t method : {RSP_MERGE_LOCAL, RSP_MERGE_REFIT}) {
+            respline::MergeOptions options;
+            options.method = method, options.degree = 3;
+            row((method == RSP_MERGE_LOCAL ? "local merge of " : "refit merge of ") + std::to_string(count) + " arcs",
+                [&] { return respline::merge_curves(arcs, 1e-3, options).count(); });
+        }
+    }
+
+    auto work = [] {
+        for (int i = 0; i < 1000; i++) fit_coil(3);
+    };
+    double alone = fastest(work), together = fastest([&] {
+        std::thread other(work);
+        work(), other.join();
+    });
+    std::printf("two threads do %.2f times the work of one\n", 2 * alone / together);
+}

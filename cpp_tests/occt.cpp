@@ -1,0 +1,66 @@
+// Conversions, with Open CASCADE's own evaluation as the judge.
+#include <BRepAdaptor_Curve.hxx>
+#include <BRepBuilderAPI_MakeEdge.hxx>
+#include <GeomAdaptor_Curve.hxx>
+#include <GeomConvert.hxx>
+#include <Geom_Ellipse.hxx>
+#include <Geom_ToroidalSurface.hxx>
+#include <respline_occt.hpp>
+
+#include "../c_tests/check.h"
+
+using namespace respline;
+
+static gp_Pnt kernel_point(const std::array<double, 4> &p) { return {p[0], p[1], p[2]}; }
+
+static void agree(const Curve &ours, const Adaptor3d_Curve &theirs, double slack) {
+    for (int i = 0; i <= 500; i++) {
+        double t = along(ours.get(), i / 500.0);
+        CHECK(kernel_point(ours(t)).Distance(theirs.Value(t)) <= slack);
+    }
+}
+
+static void round_trip(const Handle(Geom_BSplineCurve) &spline) {
+    Curve ours = from_occt(spline);
+    agree(ours, GeomAdaptor_Curve(spline), 1e-12);
+    auto back = to_occt(ours);
+    agree(ours, GeomAdaptor_Curve(back), 1e-12);
+    CHECK(back->IsPeriodic() == spline->IsPeriodic() && back->IsRational() == spline->IsRational());
+    CHECK(back->NbPoles() == spline->NbPoles());
+}
+
+int main() {
+    Handle(Geom_Ellipse) oval = new Geom_Ellipse(gp_Ax2({1, 2, 3}, {1, 1, 1}), 5, 2);
+    auto rational = GeomConvert::CurveToBSplineCurve(oval);
+    CHECK(rational->IsPeriodic() && rational->IsRational());
+    round_trip(rational);
+
+    FitOptions closed;
+    closed.periodic = true;
+    Curve fitted = fit(from_occt(GeomAdaptor_Curve(oval)), 1e-5, closed);
+    agree(fitted, GeomAdaptor_Curve(oval), 1e-5);
+    CHECK(to_occt(fitted)->IsPeriodic());
+    agree(fitted, GeomAdaptor_Curve(to_occt(fitted)), 1e-12);
+    round_trip(to_occt(fitted)), round_trip(to_occt(fitted.trim(1, 2)));
+
+    // The source outlives the adaptor that it was made from, and knows its breaks.
+    Source edge = from_occt(BRepAdaptor_Curve(BRepBuilderAPI_MakeEdge(to_occt(from_occt(rational).trim(0.5, 5)))));
+    Curve through_breaks = fit(edge, 1e-6);
+    agree(through_breaks, GeomAdaptor_Curve(rational), 1e-6);
+    CHECK(multiplicity(through_breaks.get(), rational->Knot(2)) >= 2);
+
+    Curve flat(2, 2, {1, 0, 1, 1, 0, 1}, {0, 0, 0, 1, 1, 1}, {1, std::sqrt(0.5), 1});
+    NEAR(to_occt_2d(flat)->Value(0.3).XY().Modulus(), 1, 1e-15);
+    CHECK(from_occt(to_occt_2d(flat))(0.3) == flat(0.3));
+
+    auto torus = GeomConvert::SurfaceToBSplineSurface(new Geom_ToroidalSurface(gp_Ax3(), 5, 1));
+    torus->InsertUKnot(1, 1, 0);
+    Surface ours = from_occt(torus);
+    auto back = to_occt(ours);
+    CHECK(back->IsUPeriodic() && back->IsVPeriodic() && back->NbUPoles() == torus->NbUPoles());
+    for (double u = 0.1; u < 6.2; u += 0.4)
+        for (double v = 0.1; v < 6.2; v += 0.7) {
+            CHECK(kernel_point(ours(u, v)).Distance(torus->Value(u, v)) <= 1e-12);
+            CHECK(back->Value(u, v).Distance(torus->Value(u, v)) <= 1e-12);
+        }
+}

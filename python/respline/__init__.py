@@ -1,0 +1,80 @@
+"""Fit, merge and reparametrize NURBS within a tolerance that can be trusted."""
+
+from typing import Any as _Any
+
+from ._abi import lib as _lib
+from ._constraints import Constraint
+from ._curve import Curve
+from ._errors import (
+    ArgumentError,
+    CallbackError,
+    DegenerateError,
+    Error,
+    GapError,
+    InfeasibleError,
+    InternalError,
+    LimitError,
+    NotMonotoneError,
+    ToleranceError,
+)
+from ._jobs import (
+    fit,
+    fit_elements,
+    fit_hermite,
+    fit_polyline,
+    merge_curves,
+    merge_surfaces,
+    reparam_arc_length,
+    reparam_axis,
+    reparam_by_map,
+    reparam_inverse,
+    reparam_match,
+    reparam_radial,
+)
+from ._report import Placement, Report
+from ._source import Source
+from ._surface import Surface
+
+__version__: str = _lib.rsp_version().decode()
+__all__ = [
+    "ArgumentError",
+    "CallbackError",
+    "Constraint",
+    "Curve",
+    "DegenerateError",
+    "Error",
+    "GapError",
+    "InfeasibleError",
+    "InternalError",
+    "LimitError",
+    "NotMonotoneError",
+    "Placement",
+    "Report",
+    "Source",
+    "Surface",
+    "ToleranceError",
+    "fit",
+    "fit_elements",
+    "fit_hermite",
+    "fit_polyline",
+    "from_scipy",
+    "merge_curves",
+    "merge_surfaces",
+    "reparam_arc_length",
+    "reparam_axis",
+    "reparam_by_map",
+    "reparam_inverse",
+    "reparam_match",
+    "reparam_radial",
+]
+
+
+def from_scipy(spline: _Any, *, homogeneous: bool = False) -> Curve | Surface:
+    """A Curve for a scipy.interpolate.BSpline, and a Surface for an NdBSpline."""
+    kind = Surface if isinstance(spline.t, tuple) else Curve
+    return kind.from_scipy(spline, homogeneous=homogeneous)
+
+
+# Pickles and tracebacks then name the public place, which never moves.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -1,0 +1,77 @@
+"""Python values to C and back, checked so that the library never reads past an array."""
+
+from __future__ import annotations
+
+import ctypes
+import operator
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _abi
+from ._errors import ArgumentError
+
+Array = NDArray[np.float64]
+
+
+def array(name: str, values: ArrayLike, *shape: int | None) -> Array:
+    """Contiguous doubles of the given shape, in which None is any length."""
+    result = np.ascontiguousarray(values, dtype=np.float64)
+    if result.ndim != len(shape) or any(want not in (None, got) for want, got in zip(shape, result.shape, strict=True)):
+        wanted = ", ".join("any" if length is None else str(length) for length in shape)
+        raise ArgumentError(f"{name} has shape {result.shape}; it must be ({wanted})")
+    return result
+
+
+def control_points(values: ArrayLike, axes: int) -> Array:
+    """Scalar values become points of dimension 1."""
+    points = np.asarray(values, dtype=np.float64)
+    return array("points", points[..., None] if points.ndim == axes else points, *[None] * (axes + 1))
+
+
+def pointer(values: Array | None) -> Any:
+    """It keeps the array alive."""
+    return None if values is None else values.ctypes.data_as(_abi.doubles)
+
+
+def copied(values: Any, *shape: int) -> Array:
+    """A read-only copy of an array that the library lends."""
+    result: Array = np.ctypeslib.as_array(values, shape).copy()
+    result.flags.writeable = False
+    return result
+
+
+def whole(name: str, value: int, bits: int = 32) -> int:
+    """ctypes would wrap a number that does not fit."""
+    if not 0 <= operator.index(value) < 2**bits:
+        raise ArgumentError(f"{name} is {value}, which is out of range")
+    return operator.index(value)
+
+
+def choice(name: str, value: str) -> int:
+    names = _abi.CHOICES[name][1]
+    if value not in names:
+        raise ArgumentError(f"{name.split('.')[-1]} is {value!r}; it must be one of {list(filter(None, names))}")
+    return names.index(value)
+
+
+def set_fields(struct: Any, values: Mapping[str, Any]) -> Any:
+    """None leaves a field at its default. Lists fill an array from the front, and names stand for constants."""
+    kinds = dict(struct._fields_)
+    for name, value in values.items():
+        if value is None:
+            continue
+        kind, qualified = kinds[name], f"{type(struct).__name__}.{name}"
+        if issubclass(kind, ctypes.Array):
+            items = array(name, value, None)
+            if len(items) > len(getattr(struct, name)):
+                raise ArgumentError(f"{name} has {len(items)} values, which is too many")
+            value = kind(*items)
+        elif kind is ctypes.c_int32:
+            value = choice(qualified if qualified in _abi.CHOICES else name, value)
+        elif kind in (ctypes.c_uint32, ctypes.c_uint64):
+            value = whole(name, bool(value) if isinstance(value, np.bool_) else value, 8 * ctypes.sizeof(kind))
+        setattr(struct, name, value)
+    return struct

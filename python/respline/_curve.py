@@ -1,0 +1,177 @@
+"""NURBS curves, with their exact operations and measures."""
+
+from __future__ import annotations
+
+from ctypes import byref, c_int32
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._abi import lib
+from ._calls import call, floats
+from ._convert import Array, array, choice, copied, pointer, whole
+from ._drawing import curve_svg
+from ._nurbs import Nurbs
+
+Interval = tuple[float, float]
+
+
+class Curve(Nurbs):
+    """A NURBS curve: `points` has shape (count, dim), and `knots` holds count + degree + 1 values."""
+
+    _AXES, _NAME = 1, "curve"
+
+    def __init__(self, degree: int, points: ArrayLike, knots: ArrayLike, weights: ArrayLike | None = None) -> None:
+        self._build([degree], points, [knots], weights)
+
+    @property
+    def degree(self) -> int:
+        return int(lib.rsp_curve_degree(self._handle))
+
+    @property
+    def count(self) -> int:
+        """The number of control points."""
+        return int(lib.rsp_curve_count(self._handle))
+
+    @cached_property
+    def _net(self) -> tuple[Array, Array | None, Array]:
+        weights = lib.rsp_curve_weights(self._handle)
+        return (
+            copied(lib.rsp_curve_points(self._handle), self.count, self.dim),
+            copied(weights, self.count) if weights else None,
+            copied(lib.rsp_curve_knots(self._handle), self.count + self.degree + 1),
+        )
+
+    @property
+    def points(self) -> Array:
+        return self._net[0]
+
+    @property
+    def weights(self) -> Array | None:
+        return self._net[1]
+
+    @property
+    def knots(self) -> Array:
+        return self._net[2]
+
+    @property
+    def domain(self) -> Interval:
+        return self._pair(lib.rsp_curve_domain)
+
+    def _axes(self) -> list[tuple[int, Array]]:
+        return [(self.degree, self.knots)]
+
+    def __call__(self, t: ArrayLike, order: int = 0, *, side: Literal["right", "left"] = "right") -> Array:
+        """The point, or its derivative of that order, at one parameter or an array: shape (*t.shape, dim)."""
+        flat = np.ravel(np.asarray(t, dtype=np.float64))
+        # A first call without parameters checks the order before it sizes an array.
+        arguments = whole("order", order), choice("side", side)
+        call(lib.rsp_curve_eval_many, self._handle, None, 0, *arguments, None)
+        out = np.empty((len(flat), order + 1, self.dim))
+        call(lib.rsp_curve_eval_many, self._handle, pointer(flat), len(flat), *arguments, pointer(out))
+        return np.ascontiguousarray(out[:, order]).reshape(*np.shape(t), self.dim)
+
+    @staticmethod
+    def _copy_of(lent: Any) -> Curve:
+        """Of a curve that the library only lends."""
+        view = Curve.__new__(Curve)
+        view._handle = lent
+        return Curve(view.degree, view.points, view.knots, view.weights)
+
+    def _derived(self, function: Any, *arguments: object) -> Curve:
+        result = Curve._empty()
+        result._handle.fill(function, self._handle, *arguments)
+        return result
+
+    def _pair(self, function: Any, *arguments: object) -> tuple[float, float]:
+        first, second = floats(2, function, self._handle, *arguments)
+        return first, second
+
+    def _interval(self, interval: Interval | None) -> Interval:
+        start, end = self.domain if interval is None else interval
+        return start, end
+
+    def insert_knots(self, knots: ArrayLike) -> Curve:
+        values = array("knots", knots, None)
+        return self._derived(lib.rsp_curve_insert_knots, pointer(values), len(values))
+
+    def elevate(self, degree: int) -> Curve:
+        return self._derived(lib.rsp_curve_elevate, whole("degree", degree))
+
+    def clamp(self) -> Curve:
+        return self._derived(lib.rsp_curve_clamp)
+
+    def trim(self, start: float, end: float) -> Curve:
+        return self._derived(lib.rsp_curve_trim, start, end)
+
+    def split(self, t: float) -> tuple[Curve, Curve]:
+        before = Curve._empty()
+        return before, self._derived(lib.rsp_curve_split, t, before._handle.out)
+
+    def reverse(self) -> Curve:
+        return self._derived(lib.rsp_curve_reverse)
+
+    def with_domain(self, start: float, end: float) -> Curve:
+        return self._derived(lib.rsp_curve_with_domain, start, end)
+
+    def to_bezier(self) -> Curve:
+        """The same curve with every inner knot repeated `degree` times."""
+        return self._derived(lib.rsp_curve_to_bezier)
+
+    def compose(self, map: Curve) -> Curve:
+        """This curve at the values of a scalar curve, exactly."""
+        return self._derived(lib.rsp_curve_compose, map._handle)
+
+    def distance(self, other: Curve, accuracy: float) -> tuple[float, float]:
+        """Proven lower and upper bounds on the largest distance at equal parameters."""
+        lower, upper, _ = floats(3, lib.rsp_curve_distance, self._handle, other._handle, accuracy)
+        return lower, upper
+
+    def frechet_distance(self, other: Curve, accuracy: float) -> tuple[float, float]:
+        """Proven lower and upper bounds."""
+        return self._pair(lib.rsp_curve_frechet_distance, other._handle, accuracy)
+
+    def speed(self, accuracy: float, interval: Interval | None = None) -> tuple[float, float]:
+        """Proven bounds below the least speed and above the greatest."""
+        return self._pair(lib.rsp_curve_speed, *self._interval(interval), accuracy)
+
+    def length(self, accuracy: float, interval: Interval | None = None) -> tuple[float, float]:
+        """Proven lower and upper bounds."""
+        return self._pair(lib.rsp_curve_length, *self._interval(interval), accuracy)
+
+    def closest(self, point: ArrayLike, interval: Interval | None = None) -> tuple[float, float]:
+        """The closest parameter, and the distance there."""
+        target = pointer(array("point", point, self.dim))
+        return self._pair(lib.rsp_curve_closest_within, target, *self._interval(interval))
+
+    def continuity(self, t: float, relative: float) -> tuple[int, int]:
+        """The parametric and geometric continuity at a knot, where derivatives may differ by the share `relative`."""
+        parametric, geometric = c_int32(), c_int32()
+        call(lib.rsp_curve_continuity, self._handle, t, relative, byref(parametric), byref(geometric))
+        return parametric.value, geometric.value
+
+    def parameter_at_length(self, start: float, length: float, accuracy: float) -> float:
+        """The parameter that lies `length` along the curve from the parameter `start`."""
+        return floats(1, lib.rsp_curve_parameter_at_length, self._handle, start, length, accuracy)[0]
+
+    def divide(self, count: int, accuracy: float) -> Array:
+        """`count` parameters, equally spaced along the curve from its start to its end."""
+        parameters = np.empty(whole("count", count))
+        call(lib.rsp_curve_divide, self._handle, count, accuracy, pointer(parameters), None)
+        return parameters
+
+    def to_scipy(self, *, homogeneous: bool = False) -> Any:
+        """A scipy.interpolate.BSpline. A rational curve needs `homogeneous`, which gives (w x, w y, ..., w)."""
+        from scipy.interpolate import BSpline
+
+        return BSpline(self.knots.copy(), self._coefficients(homogeneous), self.degree)
+
+    @classmethod
+    def from_scipy(cls, spline: Any, *, homogeneous: bool = False) -> Curve:
+        """From a scipy.interpolate.BSpline. With `homogeneous`, its last coordinate is the weight."""
+        return cls._from_coefficients([spline.k], spline.c, [spline.t], homogeneous)
+
+    def _repr_svg_(self) -> str:
+        return curve_svg(self)

@@ -1,0 +1,115 @@
+"""What curves and surfaces share: their net, their stored form, and conversion for SciPy."""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+
+from . import _abi
+from ._calls import Handle
+from ._convert import Array, array, control_points, pointer, whole
+from ._errors import ArgumentError
+from ._report import Placement, Report
+
+STORED_VERSION = 1
+Kind = TypeVar("Kind", bound="Nurbs")
+
+
+class Nurbs:
+    """Immutable, so any number of threads may use one at once."""
+
+    _AXES: ClassVar[int]
+    _NAME: ClassVar[str]
+    _handle: Handle
+    _report: Report | None = None
+
+    @property
+    def points(self) -> Array:
+        raise NotImplementedError
+
+    @property
+    def weights(self) -> Array | None:
+        raise NotImplementedError
+
+    def _axes(self) -> list[tuple[int, Array]]:
+        """The degree and knots of each direction."""
+        raise NotImplementedError
+
+    @property
+    def dim(self) -> int:
+        return int(getattr(_abi.lib, f"rsp_{self._NAME}_dim")(self._handle))
+
+    @property
+    def report(self) -> Report | None:
+        """What the job that made it measured."""
+        return self._report
+
+    @classmethod
+    def _empty(cls: type[Kind]) -> Kind:
+        """For the library to fill."""
+        result = cls.__new__(cls)
+        result._handle = Handle(getattr(_abi, cls._NAME), getattr(_abi.lib, f"rsp_{cls._NAME}_free"))
+        return result
+
+    def _build(self, degrees: Any, points: Any, knots: Any, weights: Any) -> None:
+        points = control_points(points, self._AXES)
+        if len(degrees) != self._AXES or len(knots) != self._AXES:
+            raise ArgumentError(f"a {self._NAME} needs {self._AXES} degrees and {self._AXES} knot vectors")
+        arrays = _abi.rsp_arrays()
+        arrays.dim, arrays.points = whole("dim", points.shape[-1]), pointer(points)
+        if weights is not None:
+            weights = array("weights", weights, *points.shape[:-1])
+            arrays.rational, arrays.weights = 1, pointer(weights)
+        knots = [array("knots", values, None) for values in knots]
+        for axis, degree in enumerate(degrees):
+            arrays.degree[axis], arrays.count[axis] = whole("degree", degree), points.shape[axis]
+            arrays.knot_count[axis], arrays.knots[axis] = len(knots[axis]), pointer(knots[axis])
+        self._handle = self._empty()._handle.fill(getattr(_abi.lib, f"rsp_{self._NAME}_import"), arrays)
+
+    def _coefficients(self, homogeneous: bool) -> Array:
+        points, weights = self.points, self.weights
+        if homogeneous:
+            scale = (np.ones(points.shape[:-1]) if weights is None else weights)[..., None]
+            return np.concatenate([points * scale, scale], axis=-1)
+        if weights is not None and np.ptp(weights) > 0:
+            raise ArgumentError(f"SciPy has no weights, and this {self._NAME} is rational; pass homogeneous=True")
+        return points.copy()
+
+    @classmethod
+    def _from_coefficients(cls: type[Kind], degrees: Any, values: Any, knots: Any, homogeneous: bool) -> Kind:
+        # SciPy allows unused coefficients at the end.
+        used = tuple(slice(len(flat) - degree - 1) for degree, flat in zip(degrees, knots, strict=True))
+        points, weights = control_points(values[used], cls._AXES), None
+        if homogeneous:
+            weights = points[..., -1]
+            if not np.all(weights > 0):
+                raise ArgumentError("the last coordinate holds the weights, which must be above zero")
+            points = points[..., :-1] / weights[..., None]
+        result = cls.__new__(cls)
+        result._build(degrees, points, knots, weights)
+        return result
+
+    def __getstate__(self) -> dict[str, Any]:
+        weights, report = self.weights, self._report
+        return {
+            "version": STORED_VERSION,
+            "degrees": [degree for degree, _ in self._axes()],
+            "knots": [knots.tolist() for _, knots in self._axes()],
+            "points": self.points.tolist(),
+            "weights": None if weights is None else weights.tolist(),
+            "report": report and {**vars(report), "placements": [vars(place) for place in report.placements]},
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state["version"] != STORED_VERSION:
+            raise ArgumentError(f"this {self._NAME} is stored in version {state['version']}; upgrade respline")
+        self._build(state["degrees"], state["points"], state["knots"], state["weights"])
+        if report := state["report"]:
+            self._report = Report(**{**report, "placements": tuple(Placement(**at) for at in report["placements"])})
+
+    def __repr__(self) -> str:
+        degree = " x ".join(str(degree) for degree, _ in self._axes())
+        count = " x ".join(map(str, self.points.shape[:-1]))
+        rational = "" if self.weights is None else "rational "
+        return f"<{rational}{type(self).__name__} of dimension {self.dim} and degree {degree}, {count} control points>"

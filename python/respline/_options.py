@@ -1,0 +1,79 @@
+"""The keyword options of each job. They are the fields of its C struct, which respline.h describes."""
+
+from collections.abc import Callable, Sequence
+from typing import Literal, TypedDict
+
+from numpy.typing import ArrayLike
+
+from ._constraints import Constraint
+
+Effort = Literal["normal", "fast", "high"]
+
+
+class JobOptions(TypedDict, total=False):
+    keep_best: bool
+    progress: Callable[[float], object]
+
+
+class FitOptions(JobOptions, total=False):
+    degree: int
+    end_derivatives: int
+    max_multiplicity: int
+    periodic: bool
+    effort: Effort
+    derivative_tolerance: ArrayLike
+    derivative_weight: ArrayLike
+    control_points: int
+    max_control_points: int
+    max_calls: int
+    knots: ArrayLike
+    constraints: Sequence[Constraint]
+
+
+class ElementOptions(JobOptions, total=False):
+    degree: int
+    max_degree: int
+    continuity: int
+    weights: ArrayLike
+    max_elements: int
+    max_calls: int
+    breaks: ArrayLike
+    degrees: Sequence[int]
+    constraints: Sequence[Constraint]
+
+
+class HermiteOptions(JobOptions, total=False):
+    degree: int
+    pieces: int
+    max_calls: int
+
+
+class PolylineOptions(JobOptions, total=False):
+    corner_angle: float
+    pieces: int
+    max_calls: int
+
+
+class MergeOptions(JobOptions, total=False):
+    degree: int
+    method: Literal["local", "refit", "exact"]
+    continuity: int
+    sort: bool
+    periodic: bool
+    effort: Effort
+    corner_angle: float
+    weight_floor: float
+
+
+class ReparamOptions(JobOptions, total=False):
+    degree: int
+    method: Literal["refit", "exact_shape"]
+    refit_operator: Literal["least_squares", "hermite", "variation_diminishing"]
+    map_kind: Literal["linear", "linear_rational", "quadratic"]
+    slopes: Literal["projected", "fitted"]
+    inverse_measure: Literal["parameter", "residual"]
+    periodic: bool
+    effort: Effort
+    speed_tolerance: float
+    max_control_points: int
+    max_calls: int

@@ -1,0 +1,64 @@
+"""What a job measured."""
+
+from __future__ import annotations
+
+import ctypes
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal
+
+from . import _abi
+
+if TYPE_CHECKING:
+    from ._curve import Curve
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Where an input lies in a merged result. Each tuple has one entry for a curve, and u then v for a surface."""
+
+    start: tuple[float, ...]
+    end: tuple[float, ...]
+    reversed: tuple[bool, ...]
+    swapped: bool
+
+
+@dataclass(frozen=True, repr=False)
+class Report:
+    """The fields of rsp_report, in which -1 is a figure that was not measured, and a job's further outputs."""
+
+    certified: bool
+    error: float
+    parameter: float
+    derivative_error: tuple[float, float, float]
+    l2_error: float
+    calls: int
+    rounds: int
+    breaks: int
+    speed_error: float
+    lower_bound: float
+    verdict: Literal["within", "farther", "undecided"] | None
+    constraint: int
+    violation: float
+    norms: tuple[float, float, float]
+    norms_per_length: tuple[float, float, float]
+    curvature_error: float
+    relative_curvature_error: float
+    corrected_error: float
+    placements: tuple[Placement, ...] = ()
+    """For a merge, one for each input."""
+    elements: tuple[Curve, ...] = field(default=(), compare=False)
+    """For `fit_elements`, each element at its own degree."""
+    map: Curve | None = field(default=None, compare=False)
+    """With `with_map`, the change of parameter from the result's to the input's."""
+
+    def __repr__(self) -> str:
+        unmeasured = (-1, (-1, -1, -1), (), None)
+        shown = (f"{name}={value!r}" for name, value in vars(self).items() if value not in unmeasured)
+        return f"Report({', '.join(shown)})"
+
+
+def read_report(struct: Any, **outputs: Any) -> Report:
+    values = {name: getattr(struct, name) for name, _ in struct._fields_[1:]}
+    values = {name: tuple(value) if isinstance(value, ctypes.Array) else value for name, value in values.items()}
+    values.update(certified=bool(struct.certified), verdict=_abi.CHOICES["verdict"][1][struct.verdict])
+    return Report(**values, **outputs)

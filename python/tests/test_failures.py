@@ -1,0 +1,72 @@
+import math
+import pickle
+import signal
+import threading
+
+import numpy as np
+import pytest
+import respline
+from shapes import bezier, circle, error, quarter, saddle
+
+
+@pytest.mark.parametrize("raised", [ZeroDivisionError("mine"), KeyboardInterrupt(), SystemExit(3), StopIteration()])
+def test_an_exception_in_a_callback_reaches_the_caller(raised):
+    def fail(*_):
+        raise raised
+
+    own = [respline.Constraint.zero(fail)]
+    for function, options in (
+        (lambda t: circle(t) if t < 1 else fail(), {}),
+        (circle, {"progress": fail}),
+        (circle, {"constraints": own}),
+    ):
+        with pytest.raises(type(raised)) as caught:
+            respline.fit(function, (0, 3), tolerance=1e-3, **options)
+        assert caught.value is raised
+    assert error(respline.fit(circle, (0, 3), tolerance=1e-3), circle) <= 1e-3
+
+
+def test_ctrl_c_stops_a_job_that_has_no_callback(capfd):
+    wild = respline.Curve(3, np.random.default_rng(1).random((20000, 3)), np.arange(20004))
+    handler, finished = signal.getsignal(signal.SIGINT), []
+    threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        for _ in range(100):
+            finished.append(respline.fit(wild, tolerance=1e-4, degree=2))
+    assert signal.getsignal(signal.SIGINT) is handler and not capfd.readouterr().err
+
+
+def test_failures_carry_their_report():
+    with pytest.raises(respline.GapError, match="jump") as caught:
+        respline.fit(lambda t: t + (t > 0.3), (0, 1), tolerance=1e-3)
+    assert caught.value.report.parameter == pytest.approx(0.3)
+    with pytest.raises(respline.ToleranceError) as caught:
+        respline.fit(circle, (0, 3), tolerance=1e-9, max_control_points=6, keep_best=True)
+    failure = pickle.loads(pickle.dumps(caught.value))
+    assert failure.best.count <= 6 and 1e-9 < error(failure.best, circle) < 0.1
+
+
+@pytest.mark.parametrize(
+    ("action", "kind", "words"),
+    [
+        (lambda: respline.fit(circle, (0, 1), tolerance=1, degre=3), TypeError, "degre"),
+        (lambda: respline.fit(circle, (0, 1), tolerance=1, degree=2**32 + 3), ValueError, "degree"),
+        (lambda: respline.fit(circle, (0, 1), tolerance=1, effort="all"), ValueError, "effort"),
+        (lambda: respline.fit(math.sqrt, (-math.inf, 1), tolerance=1), ValueError, "start"),
+        (lambda: respline.fit(circle, tolerance=1), TypeError, "domain"),
+        (lambda: respline.fit(lambda t: math.nan, (0, 1), tolerance=1), respline.CallbackError, "finite|NaN"),
+        (
+            lambda: respline.fit(lambda t: [t] * (1 + (t > 0.5)), (0, 1), tolerance=1),
+            respline.CallbackError,
+            "function",
+        ),
+        (lambda: respline.merge_curves([quarter(), saddle()], tolerance=1), TypeError, "Curve"),
+        (lambda: respline.reparam_axis(quarter(), [1], tolerance=1), ValueError, "axis"),
+        (lambda: bezier([[0, 0], [1, 1]], [1]), ValueError, "weights"),
+        (lambda: quarter()(2), ValueError, "domain"),
+        (lambda: quarter()(0, 10**9), respline.LimitError, "order"),
+    ],
+)
+def test_bad_input_is_named(action, kind, words):
+    with pytest.raises(kind, match=words):
+        action()
