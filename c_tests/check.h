@@ -87,6 +87,14 @@ static inline rsp_curve *ellipse(double a, double b) {
     return curve;
 }
 
+/* z = x y over the unit square that starts at x. */
+static inline rsp_surface *saddle_at(double x) {
+    double points[] = {x, 0, 0, x, 1, x, x + 1, 0, 0, x + 1, 1, x + 1}, knots[] = {0, 0, 1, 1};
+    rsp_surface *surface;
+    OK(rsp_surface_new(3, 1, 1, 2, 2, points, NULL, knots, 4, knots, 4, &surface));
+    return surface;
+}
+
 /* How many knots lie within 1e-9 of t. */
 static inline int multiplicity(const rsp_curve *curve, double t) {
     int repeats = 0;

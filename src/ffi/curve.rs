@@ -3,7 +3,8 @@
 use super::pointers::{Slot, array, borrow, free, optional_array, output_array, put};
 use super::status::{guard, rsp_status};
 use crate::error::{Result, fail};
-use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE, MAX_PARAMETERS, check_count, check_dim};
+use crate::limits::{MAX_EXACT_DEGREE, MAX_PARAMETERS, check_count, check_dim};
+use crate::memory::check_size;
 use crate::spline::{Curve, Side, check_knot_count};
 use std::ptr;
 
@@ -38,7 +39,7 @@ pub unsafe extern "C" fn rsp_curve_new(
     guard(|| {
         let (out, dim, degree) = (Slot::required("out", out)?, dim as usize, degree as usize);
         check_dim(dim)?;
-        check_count("count", count, MAX_CONTROL_POINTS)?;
+        check_size("count", count)?;
         check_knot_count("knots", degree, count, knot_count)?;
         let (points, knots) = (array("points", points, count * dim)?, array("knots", knots, knot_count)?);
         out.fill(rsp_curve(Curve::new(dim, degree, points, optional_array(weights, count), knots)?));
@@ -126,6 +127,6 @@ pub unsafe extern "C" fn rsp_curve_eval_many(
         check_count("order", order, MAX_EXACT_DEGREE)?;
         check_count("count", count, MAX_PARAMETERS)?;
         let out = output_array("out", out, count * (order + 1) * curve.dim())?;
-        curve.evaluate_many(array("t", t, count)?, order, side, out)
+        curve.eval_many(array("t", t, count)?, order, side, out)
     })
 }

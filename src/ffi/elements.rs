@@ -8,7 +8,7 @@ use super::source::rsp_source;
 use super::status::{guard, rsp_status};
 use crate::error::{Result, ensure};
 use crate::fit::{ElementOptions, fit_elements};
-use crate::limits::{MAX_CONTROL_POINTS, check_count};
+use crate::memory::check_size;
 use libc::c_void;
 use std::ptr;
 
@@ -48,7 +48,7 @@ unsafe fn element_options(options: *const rsp_element_options) -> Result<Element
     let raw = read_struct("options", options)?;
     let count = size(raw.element_count);
     reserved(raw.reserved)?;
-    check_count("element_count", count, MAX_CONTROL_POINTS)?;
+    check_size("element_count", count)?;
     ensure!(
         count > 0 || (raw.breaks.is_null() && raw.degrees.is_null()),
         Argument,

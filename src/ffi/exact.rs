@@ -4,7 +4,7 @@ use super::curve::{curve_at, rsp_curve};
 use super::pointers::{Slot, array};
 use super::status::{guard, rsp_status};
 use crate::error::Result;
-use crate::limits::{MAX_CONTROL_POINTS, check_count};
+use crate::memory::check_size;
 use crate::spline::Curve;
 
 pub(super) unsafe fn derive(
@@ -29,7 +29,7 @@ pub unsafe extern "C" fn rsp_curve_insert_knots(
     out: *mut *mut rsp_curve,
 ) -> rsp_status {
     derive(curve, out, |curve| {
-        check_count("count", count, MAX_CONTROL_POINTS)?;
+        check_size("count", count)?;
         curve.insert_knots(array("knots", knots, count)?)
     })
 }

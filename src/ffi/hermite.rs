@@ -6,7 +6,7 @@ use super::pointers::{flag, given, read_struct, size};
 use super::report::{progress, rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
 use super::status::rsp_status;
-use crate::fit::{HermiteOptions, PolylineOptions, hermite, polyline};
+use crate::fit::{HermiteOptions, PolylineOptions, fit_hermite, fit_polyline};
 use libc::c_void;
 
 /// Options of rsp_fit_hermite. Fields without a comment are as in rsp_fit_options.
@@ -59,7 +59,7 @@ pub unsafe extern "C" fn rsp_fit_hermite(
             max_calls: given(raw.max_calls),
             progress: progress(raw.progress, raw.progress_user),
         };
-        Ok(hermite(source, tolerance, &options))
+        Ok(fit_hermite(source, tolerance, &options))
     })
 }
 
@@ -83,6 +83,6 @@ pub unsafe extern "C" fn rsp_fit_polyline(
             max_calls: given(raw.max_calls),
             progress: progress(raw.progress, raw.progress_user),
         };
-        Ok(polyline(source, tolerance, &options))
+        Ok(fit_polyline(source, tolerance, &options))
     })
 }

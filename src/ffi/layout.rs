@@ -5,7 +5,8 @@ use super::pointers::{Slot, array, borrow, flag, free, read_struct, size};
 use super::status::{guard, rsp_status};
 use super::surface::rsp_surface;
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE, check_count, check_dim};
+use crate::limits::{MAX_EXACT_DEGREE, check_dim};
+use crate::memory::check_size;
 use crate::spline::layout::{Arrays, Direction, Layout};
 use std::ptr;
 
@@ -65,7 +66,7 @@ unsafe fn import(arrays: *const rsp_arrays, axes: usize) -> Result<Arrays> {
     check_dim(dim)?;
     ensure!(axes == 2 || raw.count[1] == 0, Argument, "count[1] is not 0, so these arrays hold a surface");
     let count = raw.count[..axes].iter().fold(1_usize, |product, &count| product.saturating_mul(size(count)));
-    check_count("count", count, MAX_CONTROL_POINTS)?;
+    check_size("count", count)?;
     let separate = rational && !layout.premultiplied;
     ensure!(
         separate || raw.weights.is_null(),
@@ -74,7 +75,7 @@ unsafe fn import(arrays: *const rsp_arrays, axes: usize) -> Result<Arrays> {
     );
     let direction = |axis: usize| {
         let (length, repeats) = (size(raw.knot_count[axis]), raw.multiplicities[axis]);
-        check_count("knot_count", length, MAX_CONTROL_POINTS + MAX_EXACT_DEGREE + 1)?;
+        check_size("knot_count less the degree", length.saturating_sub(MAX_EXACT_DEGREE + 1))?;
         ensure!(
             layout.multiplicities || repeats.is_null(),
             Argument,
@@ -149,7 +150,10 @@ pub unsafe extern "C" fn rsp_curve_export(
     layout: u32,
     out: *mut *mut rsp_arrays,
 ) -> rsp_status {
-    export(layout, out, |layout| Ok(Arrays::of_curve(curve_at("curve", curve)?, layout)))
+    export(layout, out, |layout| {
+        let curve = curve_at("curve", curve)?;
+        check_size("count", curve.count()).map(|()| Arrays::of_curve(curve, layout))
+    })
 }
 
 /// Copies a surface into a layout given by RSP_LAYOUT_ flags. Free the arrays with rsp_arrays_free.
@@ -159,7 +163,10 @@ pub unsafe extern "C" fn rsp_surface_export(
     layout: u32,
     out: *mut *mut rsp_arrays,
 ) -> rsp_status {
-    export(layout, out, |layout| Ok(Arrays::of_surface(&borrow("surface", surface)?.0, layout)))
+    export(layout, out, |layout| {
+        let surface = &borrow("surface", surface)?.0;
+        check_size("count", surface.points().len() / surface.dim()).map(|()| Arrays::of_surface(surface, layout))
+    })
 }
 
 /// Frees arrays that an export gave. Arrays that the caller filled in stay the caller's.

@@ -83,7 +83,7 @@ pub unsafe extern "C" fn rsp_curve_closest_within(
 ) -> rsp_status {
     guard(|| {
         let curve = curve_at("curve", curve)?;
-        let (t, apart) = curve.closest(array("point", point, curve.dim())?, start, end)?;
+        let (t, apart) = curve.closest_within(array("point", point, curve.dim())?, start, end)?;
         put_optional(distance, apart);
         put("parameter", parameter, t)
     })
@@ -138,7 +138,7 @@ pub unsafe extern "C" fn rsp_curve_divide(
         if points.is_null() {
             Ok(())
         } else {
-            curve.evaluate_many(&found, 0, Side::Right, output_array("points", points, count * curve.dim())?)
+            curve.eval_many(&found, 0, Side::Right, output_array("points", points, count * curve.dim())?)
         }
     })
 }

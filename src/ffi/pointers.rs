@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result, ensure};
 use crate::limits::check_count;
+use crate::memory::ensure_room;
 use libc::c_void;
 use std::{mem, ptr, slice};
 
@@ -36,6 +37,7 @@ pub(super) unsafe fn optional_array<'a, T>(pointer: *const T, length: usize) -> 
 pub(super) unsafe fn listed<T: Copy>(name: &str, pointer: *const T, count: u64, most: usize) -> Result<Option<Vec<T>>> {
     ensure!(pointer.is_null() || count > 0, Argument, "{name} is given, but its count is 0");
     check_count(&format!("the count of {name}"), size(count), most)?;
+    ensure_room(4 * size(count) * size_of::<T>())?;
     Ok(if count == 0 { None } else { Some(array(name, pointer, size(count))?.to_vec()) })
 }
 

@@ -77,7 +77,7 @@ unsafe fn reparam_options(options: *const rsp_reparam_options, with_map: bool) -
     Ok(ReparamOptions {
         method: choice("method", raw.method, &[ReparamMethod::Refit, ReparamMethod::ExactShape])?,
         degree: given(raw.degree as usize),
-        operator: choice("refit_operator", raw.refit_operator, &operators)?,
+        refit_operator: choice("refit_operator", raw.refit_operator, &operators)?,
         map_kind: choice("map_kind", raw.map_kind, &kinds)?,
         with_map,
         slopes: choice("slopes", raw.slopes, &[Slopes::Projected, Slopes::Fitted])?,
@@ -129,7 +129,7 @@ pub unsafe extern "C" fn rsp_reparam_arc_length(
     map: *mut *mut rsp_curve,
     report: *mut rsp_report,
 ) -> rsp_status {
-    run(curve, options, [out, map], report, |curve, options| Ok(reparam::by_arc_length(curve, tolerance, options)))
+    run(curve, options, [out, map], report, |curve, options| Ok(reparam::reparam_arc_length(curve, tolerance, options)))
 }
 
 /// Makes the coordinate along `axis`, a direction with `dim` coordinates, the parameter. A curve that runs against the
@@ -145,7 +145,7 @@ pub unsafe extern "C" fn rsp_reparam_axis(
     report: *mut rsp_report,
 ) -> rsp_status {
     run(curve, options, [out, map], report, |curve, options| {
-        Ok(reparam::along_axis(curve, array("axis", axis, curve.dim())?, tolerance, options))
+        Ok(reparam::reparam_axis(curve, array("axis", axis, curve.dim())?, tolerance, options))
     })
 }
 
@@ -163,7 +163,7 @@ pub unsafe extern "C" fn rsp_reparam_match(
     report: *mut rsp_report,
 ) -> rsp_status {
     run(curve, options, [out, map], report, |curve, options| {
-        Ok(reparam::matching(curve, curve_at("reference", reference)?, tolerance, options))
+        Ok(reparam::reparam_match(curve, curve_at("reference", reference)?, tolerance, options))
     })
 }
 
@@ -184,7 +184,7 @@ pub unsafe extern "C" fn rsp_reparam_radial(
 ) -> rsp_status {
     run(curve, options, [out, map], report, |curve, options| {
         let centre = *borrow("centre", centre.cast::<[f64; 2]>())?;
-        Ok(reparam::radially(curve, curve_at("reference", reference)?, centre, tolerance, options))
+        Ok(reparam::reparam_radial(curve, curve_at("reference", reference)?, centre, tolerance, options))
     })
 }
 
@@ -201,7 +201,7 @@ pub unsafe extern "C" fn rsp_reparam_by_map(
     report: *mut rsp_report,
 ) -> rsp_status {
     run(curve, options, [out, map], report, |curve, options| {
-        Ok(reparam::by_map(curve, &borrow("profile", profile)?.0, tolerance, options))
+        Ok(reparam::reparam_by_map(curve, &borrow("profile", profile)?.0, tolerance, options))
     })
 }
 
@@ -218,7 +218,7 @@ pub unsafe extern "C" fn rsp_reparam_inverse(
     guard(|| {
         let (out, report) = (Slot::required("out", out), ReportSlot::new(report)?);
         let (out, function) = (out?, curve_at("function", function)?);
-        report.conclude(reparam::inverse(function, tolerance, &reparam_options(options, false)?), |curve| {
+        report.conclude(reparam::reparam_inverse(function, tolerance, &reparam_options(options, false)?), |curve| {
             out.fill(rsp_curve(curve))
         })
     })

@@ -2,7 +2,8 @@
 
 use super::pointers::{Slot, array, borrow, free, optional_array, output_array};
 use super::status::{guard, rsp_status};
-use crate::limits::{MAX_CONTROL_POINTS, check_count, check_dim};
+use crate::limits::check_dim;
+use crate::memory::check_size;
 use crate::spline::{Surface, check_knot_count};
 use std::ptr;
 
@@ -30,7 +31,7 @@ pub unsafe extern "C" fn rsp_surface_new(
         let (out, dim, degrees) = (Slot::required("out", out)?, dim as usize, [degree_u as usize, degree_v as usize]);
         let count = count_u.max(1).saturating_mul(count_v.max(1));
         check_dim(dim)?;
-        check_count("count_u times count_v", count, MAX_CONTROL_POINTS)?;
+        check_size("count_u times count_v", count)?;
         check_knot_count("knots_u", degrees[0], count_u, knot_count_u)?;
         check_knot_count("knots_v", degrees[1], count_v, knot_count_v)?;
         let knots = [array("knots_u", knots_u, knot_count_u)?, array("knots_v", knots_v, knot_count_v)?];
@@ -94,7 +95,7 @@ pub unsafe extern "C" fn rsp_surface_eval(
     out: *mut f64,
 ) -> rsp_status {
     guard(|| {
-        let values = borrow("surface", surface)?.0.evaluate(u, v, order as usize)?;
+        let values = borrow("surface", surface)?.0.eval(u, v, order as usize)?;
         output_array("out", out, values.len())?.copy_from_slice(&values);
         Ok(())
     })

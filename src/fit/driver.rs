@@ -10,6 +10,7 @@ use crate::job::{Attempt, Job};
 use crate::limits::{MAX_CONTROL_POINTS, MAX_MAGNITUDE};
 use crate::math::piecewise::Piecewise;
 use crate::math::{EPS, Linear};
+use crate::memory::ensure_room_to_work;
 use crate::source::StandIn;
 use crate::spline::Curve;
 
@@ -126,6 +127,7 @@ pub fn search<M: Method>(
     method: &M,
     job: &mut Job,
 ) -> Result<(Trial<M::Value>, &'static str)> {
+    stand_in.position().ensure_room()?;
     let seeder = Seeder::new(stand_in, request.form, request.max_multiplicity, request.fewest_points);
     let plan = seeder.plan(stand_in, &request.tolerance);
     let most_points = request.most_points.unwrap_or(usize::MAX).min(MAX_CONTROL_POINTS);
@@ -138,6 +140,7 @@ pub fn search<M: Method>(
     if request.size.is_none() {
         let mut needed = plan.count();
         if needed <= most_points as f64 {
+            ensure_room_to_work(needed as usize, request.form.degree)?;
             if stand_in.layers.len() == 1 && request.tolerance[0].is_finite() && !method.needs_every_term() {
                 stand_in.layers[0].chop(CHOP_SHARE * request.tolerance[0]);
             }

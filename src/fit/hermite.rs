@@ -18,7 +18,7 @@ use crate::spline::{Curve, Knots, Side};
 
 /// Pieces that match the source and its first `(degree - 1) / 2` derivatives at both ends, within `tolerance` of it at
 /// the same parameter.
-pub fn hermite(source: &Source, tolerance: f64, options: &HermiteOptions) -> Outcome<Curve> {
+pub fn fit_hermite(source: &Source, tolerance: f64, options: &HermiteOptions) -> Outcome<Curve> {
     Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
         let (shape, degree) = (source.shape(), options.degree);
         check_degree("degree", degree, MAX_DEGREE)?;
@@ -32,7 +32,7 @@ pub fn hermite(source: &Source, tolerance: f64, options: &HermiteOptions) -> Out
 
 /// A curve of degree 1 whose points lie on the source and whose knots are their parameters. Every point of the source
 /// is within `tolerance` of the segment that spans its parameter.
-pub fn polyline(source: &Source, tolerance: f64, options: &PolylineOptions) -> Outcome<Curve> {
+pub fn fit_polyline(source: &Source, tolerance: f64, options: &PolylineOptions) -> Outcome<Curve> {
     Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
         let (shape, request) = (source.shape(), request(1, tolerance, options.pieces)?);
         crate::limits::check_corner_angle(options.corner_angle)?;

@@ -3,7 +3,8 @@
 use super::Constraints;
 use crate::error::{Result, ensure};
 use crate::job::Progress;
-use crate::limits::{MAX_CONTROL_POINTS, MAX_DEGREE, MAX_MAGNITUDE, check_count, check_degree, check_tolerance};
+use crate::limits::{MAX_DEGREE, MAX_MAGNITUDE, check_degree, check_tolerance};
+use crate::memory::check_size;
 use crate::source::MAX_ORDER;
 use crate::spline::Knots;
 
@@ -150,7 +151,7 @@ impl FitOptions {
             ensure!(count >= fewest, Argument, "{name} is {count}, but these options need at least {fewest}");
         }
         let (size, cap) = (self.control_points.unwrap_or(0), self.max_control_points.unwrap_or(usize::MAX));
-        check_count("control_points", size, MAX_CONTROL_POINTS)?;
+        check_size("control_points", size)?;
         ensure!(size <= cap, Argument, "control_points is {size}, above max_control_points = {cap}");
         Ok(())
     }
@@ -158,7 +159,7 @@ impl FitOptions {
     /// The caller's knots, checked against the domain and the other options.
     pub(crate) fn fixed_knots(&self, (start, end): (f64, f64)) -> Result<Option<Knots>> {
         let Some(values) = &self.knots else { return Ok(None) };
-        check_count("the count of knots", values.len(), MAX_CONTROL_POINTS)?;
+        check_size("the count of knots", values.len())?;
         let knots = Knots::new("knots", self.degree, values.clone())?;
         let ((low, high), count, fewest) = (knots.domain(), knots.count(), self.fewest_control_points());
         ensure!((low, high) == (start, end), Argument, "knots cover {low} to {high}, the source {start} to {end}");

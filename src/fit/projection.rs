@@ -6,7 +6,7 @@
 use super::unknowns::Unknowns;
 use crate::math::Vector;
 use crate::math::banded::BandedQr;
-use crate::math::chebyshev::evaluate_many;
+use crate::math::chebyshev::eval_many;
 use crate::math::piecewise::{Piecewise, overlaps};
 use crate::math::quadrature::Gauss;
 use crate::source::MAX_ORDER;
@@ -51,7 +51,7 @@ impl Functional<'_> {
                     .extend(gauss.nodes.iter().map(|x| piece.local(overlap.start) + 2.0 * x * length / piece.width()));
                 targets.resize(places.len(), Vector::ZERO);
                 let origin = if order == 0 { unknowns.origin } else { Vector::ZERO };
-                evaluate_many(piece.series, piece.series[0] - origin, &places, &mut targets);
+                eval_many(piece.series, piece.series[0] - origin, &places, &mut targets);
                 for ((x, weight), &target) in gauss.points().zip(&targets) {
                     let scale = (self.weights[order] * weight * measure).sqrt();
                     basis::evaluate(knots, span, (overlap.start, x * length), order, &mut factors);

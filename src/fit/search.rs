@@ -8,6 +8,7 @@ use super::Effort;
 use super::mesh::{Mesh, Site};
 use crate::error::Result;
 use crate::job::Job;
+use crate::memory::ensure_room_to_work;
 use std::ops::Range;
 
 /// An approximation on one mesh.
@@ -129,6 +130,7 @@ struct Record {
 impl<S: Scheme> Search<'_, S> {
     fn attempt(&mut self, mesh: &Mesh) -> Result<Trial<S::Value>> {
         self.job.step()?;
+        ensure_room_to_work(mesh.count(), mesh.form.degree)?;
         self.job.report.rounds += 1;
         self.scheme.attempt(mesh, self.job)
     }

@@ -1,6 +1,6 @@
 //! Products, quotients, integrals and restrictions of Chebyshev series.
 
-use super::chebyshev::{self, Grid, evaluate_many};
+use super::chebyshev::{self, Grid, eval_many};
 use super::{EPS, Linear, Vector};
 
 /// Adds the product of two series to `sum`, which grows as needed. `times` multiplies two coefficients.
@@ -59,7 +59,7 @@ pub fn restrict(series: &[Vector], (middle, half): (f64, f64), part: &mut Vec<Ve
     let grid = Grid::of_degree(series.len() - 1);
     let places: Vec<f64> = grid.nodes.iter().map(|x| middle + half * x).collect();
     let mut values = vec![Vector::ZERO; places.len()];
-    evaluate_many(series, Vector::ZERO, &places, &mut values);
+    eval_many(series, Vector::ZERO, &places, &mut values);
     // About one of the values, so that rounding in the transform shrinks with the part.
     let (centre, mut largest) = (values[places.len() / 2], 0.0_f64);
     for value in &mut values {

@@ -138,7 +138,7 @@ pub fn evaluate_four<L: Lanes>(series: &[Vector], constant: L, x: Vector) -> [L;
 }
 
 /// The series at each of `places`, with `constant` in place of its constant coefficient.
-pub fn evaluate_many(series: &[Vector], constant: Vector, places: &[f64], values: &mut [Vector]) {
+pub fn eval_many(series: &[Vector], constant: Vector, places: &[f64], values: &mut [Vector]) {
     struct Evaluate<'a>(&'a [Vector], Vector, &'a [f64], &'a mut [Vector]);
     impl Kernel for Evaluate<'_> {
         type Output = ();

@@ -4,7 +4,7 @@
 //! a few nodes, and the rest is bounded by its size on an ellipse around [-1, 1] (Bernstein's theorem).
 
 use super::algebra::evaluation_rounding;
-use super::chebyshev::{Grid, bound, derivative_bound, evaluate_many};
+use super::chebyshev::{Grid, bound, derivative_bound, eval_many};
 use super::{EPS, Linear, Vector};
 
 const DEGREES: [usize; 4] = [11, 16, 24, 40];
@@ -40,9 +40,9 @@ pub fn compose(outer: &[Vector], inner: &[Vector], allowance: f64, series: &mut 
     }
     let (grid, count) = (Grid::of_degree(choice.0), choice.0 + 1);
     let (mut values, mut places) = ([Vector::ZERO; DEGREES[3] + 1], [0.0; DEGREES[3] + 1]);
-    evaluate_many(inner, inner[0], &grid.nodes, &mut values);
+    eval_many(inner, inner[0], &grid.nodes, &mut values);
     places.iter_mut().zip(&values).for_each(|(place, value)| *place = value[0].clamp(-1.0, 1.0));
-    evaluate_many(outer, Vector::ZERO, &places[..count], &mut values);
+    eval_many(outer, Vector::ZERO, &places[..count], &mut values);
     series.resize(count, Vector::ZERO);
     grid.interpolate(&mut values, series);
     let shift = 2.0 * (evaluation_rounding(inner) + EPS);

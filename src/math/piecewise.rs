@@ -2,6 +2,9 @@
 
 use super::chebyshev::{self, markov};
 use super::{EPS, Linear, Vector, algebra};
+use crate::error::{Result, ensure};
+use crate::limits::MAX_PIECES;
+use crate::memory::ensure_room;
 
 /// Stands for some true function, which on each piece lies within that piece's error of its polynomial.
 #[derive(Clone, Debug)]
@@ -105,6 +108,17 @@ impl Piecewise {
         self.coefficients.extend_from_slice(series);
         self.offsets.push(self.coefficients.len());
         self.errors.push(if error.is_nan() { f64::INFINITY } else { error });
+    }
+
+    /// For a loop that adds pieces until it is content: checks the limit, and now and then the memory.
+    pub fn check_growth(&self) -> Result<()> {
+        ensure!(self.len() < MAX_PIECES, Limit, "the job needs more than the limit of {MAX_PIECES} pieces");
+        if self.len().is_multiple_of(256) { self.ensure_room() } else { Ok(()) }
+    }
+
+    /// For a few more of its size.
+    pub fn ensure_room(&self) -> Result<()> {
+        ensure_room(6 * (self.coefficients.len() + 4 * self.len()) * size_of::<Vector>())
     }
 
     #[inline(always)]

@@ -4,11 +4,11 @@
 //! that is bounded from below. An interval on which that is too large is halved.
 
 use super::algebra::add_product;
-use super::chebyshev::{self, Grid, bound, derivative_bound, evaluate_many, markov};
+use super::chebyshev::{self, Grid, bound, derivative_bound, eval_many, markov};
 use super::piecewise::{Piece, Piecewise};
 use super::{EPS, Linear, Vector, between, binomial, resolution};
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_ORDER, MAX_PIECES, MIN_MAGNITUDE};
+use crate::limits::{MAX_ORDER, MIN_MAGNITUDE};
 
 /// The errors to aim for. Where rounding does not allow them, the pieces carry what was reached.
 #[derive(Clone, Copy)]
@@ -77,7 +77,7 @@ impl QuotientBuilder {
             let (low, done) = (self.layers[0].end(), self.layers[0].len());
             attempts += 1;
             ensure!(attempts <= MAX_ATTEMPTS + done, Limit, "the curve needs too many pieces near t = {low}");
-            ensure!(done < MAX_PIECES, Limit, "the curve needs more than the limit of {MAX_PIECES} pieces");
+            self.layers[0].check_growth()?;
             match describe(low, high, &mut self.ratio, done) {
                 None if self.append(low, high) => drop(self.pending.pop()),
                 cut => self.pending.push(cut.filter(|&t| low < t && t < high).unwrap_or(between(low, high, 0.5))),
@@ -141,8 +141,8 @@ impl QuotientBuilder {
         let own_degree = numerator.len() - 1;
         for degree in DEGREES.into_iter().filter(|&degree| degree > own_degree.min(11)) {
             let (grid, mut values) = (Grid::of_degree(degree), [[Vector::ZERO; 17]; 2]);
-            evaluate_many(numerator, numerator[0], &grid.nodes, &mut values[0]);
-            evaluate_many(denominator, denominator[0], &grid.nodes, &mut values[1]);
+            eval_many(numerator, numerator[0], &grid.nodes, &mut values[0]);
+            eval_many(denominator, denominator[0], &grid.nodes, &mut values[1]);
             (0..=degree).for_each(|node| values[0][node] = values[0][node] * (1.0 / values[1][node][0]));
             self.series.resize(degree + 1, Vector::ZERO);
             grid.interpolate(&mut values[0], &mut self.series);

@@ -5,12 +5,13 @@ use super::length::Lengths;
 use super::rising::Rising;
 use super::series::curve_series;
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_PIECES, check_count, check_tolerance, check_value};
+use crate::limits::{check_tolerance, check_value};
 use crate::math::algebra::restrict;
 use crate::math::piecewise::Piecewise;
 use crate::math::quotient::Targets;
 use crate::math::roots::extreme_norm;
 use crate::math::{EPS, Linear};
+use crate::memory::check_size;
 use crate::spline::{Curve, Side};
 
 /// An interval that is proven to hold a value, rounding included.
@@ -92,7 +93,7 @@ impl Curve {
     /// `count` parameters from the start to the end, equally spaced along the curve to within the length `accuracy`.
     pub fn divide(&self, count: usize, accuracy: f64) -> Result<Vec<f64>> {
         ensure!(count >= 2, Argument, "count is {count}; it must be at least 2");
-        check_count("count", count, MAX_PIECES)?;
+        check_size("count", count)?;
         let (along, (start, end)) = (self.lengths(accuracy)?, self.domain());
         ensure!(along.total() > along.error, Degenerate, "the curve has zero length");
         let inner =

@@ -39,8 +39,13 @@ pub fn closest(position: &Piecewise, point: Vector, (start, end): (f64, f64)) ->
 }
 
 impl Curve {
-    /// The parameter from `start` to `end` that is closest to `point`, and the distance there.
-    pub fn closest(&self, point: &[f64], start: f64, end: f64) -> Result<(f64, f64)> {
+    /// The parameter that is closest to `point`, and the distance there.
+    pub fn closest(&self, point: &[f64]) -> Result<(f64, f64)> {
+        self.closest_within(point, self.domain().0, self.domain().1)
+    }
+
+    /// As [`Curve::closest`], among the parameters from `start` to `end`.
+    pub fn closest_within(&self, point: &[f64], start: f64, end: f64) -> Result<(f64, f64)> {
         const NEWTON_STEPS: usize = 8;
         ensure!(point.len() == self.dim(), Argument, "point has {} coordinates, not {}", point.len(), self.dim());
         check_values("point", point)?;

@@ -1,7 +1,6 @@
 //! A piecewise curve at the values of a piecewise rising map, with proven errors.
 
-use crate::error::{Result, ensure};
-use crate::limits::MAX_PIECES;
+use crate::error::Result;
 use crate::math::chebyshev::{bound, chop, derivative_bound};
 use crate::math::composition::compose;
 use crate::math::piecewise::{Piece, Piecewise};
@@ -44,7 +43,7 @@ pub fn compose_series(curve: &Piecewise, map: &Piecewise, target: f64) -> Result
             let noise = 1e3 * EPS * derivative_bound(outer.series, 1);
             let (length, dropped) = chop(&series, (target / 4.0).min(1e-6 * bound(&series[1..])).max(noise / 256.0));
             if (own > target.max(noise) || length > MOST_TERMS) && halvings < MAX_HALVINGS && !indivisible(start, end) {
-                ensure!(result.len() < MAX_PIECES, Limit, "the result needs more than {MAX_PIECES} pieces");
+                result.check_growth()?;
                 pending.push(between(start, end, 0.5));
                 halvings += 1;
                 continue;

@@ -6,10 +6,9 @@
 use super::rising::Rising;
 use super::series::curve_series;
 use super::tangent::{corners, stalls, stopping_ends, without_zeros};
-use crate::error::{Result, ensure};
-use crate::limits::MAX_PIECES;
+use crate::error::Result;
 use crate::math::algebra::{add_product, integral, product_rounding};
-use crate::math::chebyshev::{self, Grid, bound, evaluate_many};
+use crate::math::chebyshev::{self, Grid, bound, eval_many};
 use crate::math::piecewise::{Piece, Piecewise};
 use crate::math::quotient::{Targets, indivisible};
 use crate::math::{EPS, Linear, Vector, between};
@@ -56,7 +55,7 @@ impl Lengths {
                 let allowed = share * (bound(piece.series) + CUSP_SHARE * rough / (count as f64 * piece.width()));
                 let (error, improvable) = speed.approximate(piece.series, allowed);
                 if error > allowed && improvable && halvings < MAX_HALVINGS && !indivisible(start, end) {
-                    ensure!(position.len() < MAX_PIECES, Limit, "the length needs more than {MAX_PIECES} pieces");
+                    position.check_growth()?;
                     pending.push(between(start, end, 0.5));
                     halvings += 1;
                     continue;
@@ -97,7 +96,7 @@ impl Speed {
     /// A polynomial for the norm of `velocity`. Returns a bound on its error, and whether halving would lower that.
     fn approximate(&mut self, velocity: &[Vector], allowed: f64) -> (f64, bool) {
         let (grid, mut values, mut terms) = (Grid::of_degree(16), [Vector::ZERO; 17], [Vector::ZERO; 17]);
-        evaluate_many(velocity, velocity[0], &grid.nodes, &mut values);
+        eval_many(velocity, velocity[0], &grid.nodes, &mut values);
         values.iter_mut().for_each(|value| *value = Vector([value.norm(), 0.0, 0.0, 0.0]));
         grid.interpolate(&mut values, &mut terms);
         self.series.clear();

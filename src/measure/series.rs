@@ -6,11 +6,14 @@ use crate::math::lanes::{Kernel, Lanes, dispatch};
 use crate::math::piecewise::{Piece, Piecewise};
 use crate::math::quotient::{QuotientBuilder, Targets};
 use crate::math::{EPS, Linear, Vector};
+use crate::memory::ensure_room_to_work;
 use crate::spline::basis::{bezier_rounding, to_bezier};
-use crate::spline::{Curve, Weighted};
+use crate::spline::{Curve, Side, Weighted};
 
 /// The curve over a range of its domain, then its derivatives. Every knot is a break.
 pub fn curve_series(curve: &Curve, range: (f64, f64), targets: Targets) -> Result<Vec<Piecewise>> {
+    let spans = curve.basis().span(range.1, Side::Left).abs_diff(curve.basis().span(range.0, Side::Right));
+    ensure_room_to_work(spans * (targets.order + 1), curve.degree())?;
     if !curve.is_rational() {
         return Ok((0..=targets.order).map(|order| polynomial_series(curve, range, order)).collect());
     }

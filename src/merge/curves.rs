@@ -7,11 +7,12 @@ use super::{MergeMethod, MergeOptions, Merged, refit};
 use crate::error::{Error, Result, ensure};
 use crate::fit::Reading;
 use crate::job::{Attempt, Job, Outcome};
-use crate::limits::{MAX_CONTROL_POINTS, check_count};
 use crate::math::quotient::Targets;
 use crate::math::{EPS, Linear};
 use crate::measure::distance::{Goal, distance};
 use crate::measure::series::curve_series;
+use crate::memory::check_size;
+use crate::memory::ensure_room_to_work;
 use crate::spline::net::Net;
 use crate::spline::{Curve, Knots};
 
@@ -22,8 +23,10 @@ const SERIES_SHARE: f64 = 0.005;
 pub fn merge_curves(curves: &[Curve], tolerance: f64, options: &MergeOptions) -> Outcome<Merged<Curve>> {
     options.job().run(|job| {
         options.check(tolerance, curves.iter().map(Curve::dim))?;
-        check_count("the count of all control points", curves.iter().map(Curve::count).sum(), MAX_CONTROL_POINTS)?;
+        let count = curves.iter().map(Curve::count).sum();
+        check_size("the count of all control points", count)?;
         let degree = options.degree_for(curves.iter().map(Curve::degree).max().unwrap_or(1))?;
+        ensure_room_to_work(count, degree)?;
         let order = order(curves, tolerance, options.sort)?;
         let (first, last) = (order.steps[0], order.steps[order.steps.len() - 1]);
         let opening = (curves[first.index].ends()[usize::from(first.reversed)]
@@ -77,11 +80,15 @@ impl Merge<'_> {
 
     /// All the links at one degree, not yet joined.
     fn broken(&self, chain: &Chain) -> Result<Net> {
+        let raised = |curve: &Curve| curve.count() + (self.degree - curve.degree()) * curve.basis().spans().count();
+        let count = chain.links.iter().map(|link| raised(&link.curve)).sum();
+        check_size("the count of the result", count)?;
+        ensure_room_to_work(count, self.degree)?;
         let (mut knots, mut nodes) = (vec![chain.links[0].range.0; self.degree + 1], Vec::new());
         for link in &chain.links {
             let curve = link.curve.elevate(self.degree)?;
             let rational = link.curve.is_rational();
-            check_count("the count of the result", nodes.len() + curve.count(), MAX_CONTROL_POINTS)?;
+
             let placed = curve.basis().moved(curve.knots().iter().map(|&t| link.place(t)).collect())?;
             knots.extend(&placed.values()[self.degree + 1..]);
             nodes.extend(

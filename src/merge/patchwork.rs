@@ -5,14 +5,14 @@ use super::chain::{Motion, space_out};
 use crate::error::{Error, Result, ensure};
 use crate::fit::{FitOptions, fit_bundle};
 use crate::job::Job;
-use crate::limits::{MAX_CONTROL_POINTS, check_count};
 use crate::math::{EPS, Linear, Vector, between};
 use crate::measure::closest::closest;
 use crate::measure::composed::compose_series;
 use crate::measure::distance::{Goal, distance};
 use crate::measure::net_distance::{net_distance, paired_strips};
 use crate::measure::series::polynomial_series;
-use crate::reparam::{MapKind, ReparamMethod, ReparamOptions, everywhere_jointed, matching, series_of};
+use crate::memory::check_size;
+use crate::reparam::{MapKind, ReparamMethod, ReparamOptions, everywhere_jointed, reparam_match, series_of};
 use crate::spline::net::Net;
 use crate::spline::{Curve, Knots, Side};
 
@@ -174,7 +174,8 @@ impl Tiles {
         };
         let closer =
             [0.3, 0.7, 1.1].into_iter().map(|share| share * tolerance).take_while(|&allowed| allowed < 0.8 * apart);
-        let Some(map) = closer.filter_map(|allowed| matching(&side, &reference, allowed, &options).ok()?.0.map).next()
+        let Some(map) =
+            closer.filter_map(|allowed| reparam_match(&side, &reference, allowed, &options).ok()?.0.map).next()
         else {
             return Ok(0.0);
         };
@@ -281,11 +282,7 @@ impl Tiles {
                     .collect(),
             )
         });
-        check_count(
-            "the size of the merged net",
-            knots[0].count().saturating_mul(knots[1].count()),
-            MAX_CONTROL_POINTS,
-        )?;
+        check_size("the size of the merged net", knots[0].count().saturating_mul(knots[1].count()))?;
         self.match_weights();
         let mut nodes = Vec::with_capacity(knots[0].count() * knots[1].count());
         for (row, tiles) in bands[0].iter().zip(self.nets.chunks_exact(self.counts[1])) {

@@ -6,10 +6,10 @@ use super::{MergeMethod, MergeOptions};
 use crate::error::Result;
 use crate::fit::fit_bundle;
 use crate::job::Job;
-use crate::limits::{MAX_CONTROL_POINTS, check_count};
 use crate::math::quadrature::Gauss;
 use crate::math::{Vector, between};
 use crate::measure::distance::Distance;
+use crate::memory::check_size;
 use crate::reparam::series_of;
 use crate::source::{Joint, StandIn, knot_joints};
 use crate::spline::net::Net;
@@ -72,11 +72,7 @@ impl Sewing<'_> {
             .map(|cell| (cell.start, cell.end))
             .collect();
         let (count, (start, end)) = (gauss.nodes.len(), v.domain());
-        check_count(
-            "the size of the merged net",
-            (cells.len() * count).saturating_mul(net.counts()[0]) / 16,
-            MAX_CONTROL_POINTS,
-        )?;
+        check_size("the size of the merged net", (cells.len() * count).saturating_mul(net.counts()[0]) / 16)?;
         let grid = crate::math::chebyshev::Grid::of_degree(count - 1);
         let inside = |(low, high): (f64, f64), x: f64| {
             between(low, high, (x + 1.0) / 2.0).min(if high < end { high.next_down() } else { high })
@@ -85,7 +81,7 @@ impl Sewing<'_> {
         let lines =
             self.fit_lines(places.map(|t| net.iso_curve(self.dim, 0, t)), 0, degrees[0], None, tolerance, job)?;
         let u = lines[0].basis().clone();
-        check_count("the size of the merged net", u.count().saturating_mul(v.count()), MAX_CONTROL_POINTS)?;
+        check_size("the size of the merged net", u.count().saturating_mul(v.count()))?;
 
         let column = |i: usize| {
             let (mut position, mut series) = (

@@ -9,10 +9,11 @@ use super::{MergeMethod, MergeOptions, Merged, Placement, surface_refit};
 use crate::error::{Error, Result, ensure};
 use crate::fit::Reading;
 use crate::job::{Attempt, Job, Outcome};
-use crate::limits::{MAX_CONTROL_POINTS, check_count};
 use crate::math::Linear;
 use crate::measure::distance::Distance;
 use crate::measure::net_distance::{common_strips, net_distance};
+use crate::memory::check_size;
+use crate::memory::ensure_room_to_work;
 use crate::spline::net::Net;
 use crate::spline::{Knots, Surface};
 
@@ -22,7 +23,9 @@ pub fn merge_surfaces(surfaces: &[Surface], tolerance: f64, options: &MergeOptio
     options.job().run(|job| {
         options.check(tolerance, surfaces.iter().map(Surface::dim))?;
         let (dim, size) = (surfaces[0].dim(), |surface: &Surface| surface.counts()[0] * surface.counts()[1]);
-        check_count("the count of all control points", surfaces.iter().map(size).sum(), MAX_CONTROL_POINTS)?;
+        let count = surfaces.iter().map(size).sum();
+        check_size("the count of all control points", count)?;
+        ensure_room_to_work(count, surfaces.iter().flat_map(Surface::degrees).max().unwrap_or(1))?;
         let nets = surfaces
             .iter()
             .map(|surface| raised(Net::of_surface(surface), surface.degrees()))
@@ -44,7 +47,7 @@ pub fn merge_surfaces(surfaces: &[Surface], tolerance: f64, options: &MergeOptio
         for net in turned {
             nets.push(raised(net, working)?);
             total += nets[nets.len() - 1].nodes.len();
-            check_count("the size of the merged net", total, MAX_CONTROL_POINTS)?;
+            check_size("the size of the merged net", total)?;
         }
         let may_refit = options.method != MergeMethod::Exact;
         let patchwork = Tiles { nets, counts, dim, tolerance, corner_angle: options.angle(), may_refit }.sew(job)?;
@@ -73,7 +76,7 @@ fn raised(net: Net, degrees: [usize; 2]) -> Result<Net> {
     let knots = [0, 1].map(|axis| net.knots[axis].elevated(degrees[axis], net.knots[axis].domain()));
     let [u, v] = knots;
     let (u, v, rational) = (u?, v?, net.is_rational());
-    check_count("the size of the merged net", u.count().saturating_mul(v.count()), MAX_CONTROL_POINTS)?;
+    check_size("the size of the merged net", u.count().saturating_mul(v.count()))?;
     let mut net = net.on_knots(0, u).on_knots(1, v);
     net.nodes.iter_mut().filter(|_| !rational).for_each(|node| node.1 = 1.0);
     Ok(net)

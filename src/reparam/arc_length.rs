@@ -16,9 +16,9 @@ use crate::source::{Demand, StandIn};
 use crate::spline::Curve;
 
 /// The curve over [0, length], within `tolerance` of the point that lies that far along it.
-pub fn by_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOptions) -> Outcome<Reparametrized> {
+pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOptions) -> Outcome<Reparametrized> {
     options.job().run(|job| {
-        options.check(Kind::ArcLength, tolerance)?;
+        options.check(Kind::ArcLength, &[curve], tolerance)?;
         let speed = options.speed_tolerance.unwrap_or(f64::INFINITY);
         let (size, target) = (curve.extent(), Demand::position(tolerance).target(0, curve.extent()));
         ensure!(size > 1e3 * MIN_MAGNITUDE, Degenerate, "the curve has zero length");

@@ -22,9 +22,9 @@ use crate::source::{Demand, StandIn};
 use crate::spline::{Curve, Knots};
 
 /// The curve with its coordinate along `axis` as the parameter. One that runs against the axis comes back reversed.
-pub fn along_axis(curve: &Curve, axis: &[f64], tolerance: f64, options: &ReparamOptions) -> Outcome<Reparametrized> {
+pub fn reparam_axis(curve: &Curve, axis: &[f64], tolerance: f64, options: &ReparamOptions) -> Outcome<Reparametrized> {
     options.job().run(|job| {
-        options.check(Kind::Other, tolerance)?;
+        options.check(Kind::Other, &[curve], tolerance)?;
         ensure!(axis.len() == curve.dim(), Argument, "axis has {} coordinates, not {}", axis.len(), curve.dim());
         check_values("axis", axis)?;
         let axis = Vector::from_slice(axis).unit();
@@ -37,9 +37,9 @@ pub fn along_axis(curve: &Curve, axis: &[f64], tolerance: f64, options: &Reparam
 }
 
 /// The inverse of a rising or falling function of dimension 1. It is proven monotone.
-pub fn inverse(function: &Curve, tolerance: f64, options: &ReparamOptions) -> Outcome<Curve> {
+pub fn reparam_inverse(function: &Curve, tolerance: f64, options: &ReparamOptions) -> Outcome<Curve> {
     options.job().run(|job| {
-        options.check(Kind::Inverse, tolerance)?;
+        options.check(Kind::Inverse, &[function], tolerance)?;
         ensure!(function.dim() == 1, Argument, "function has dimension {}; it must be 1", function.dim());
         let graph = Graph::new(function, scalar(1.0), "the function", job)?;
         let identity = line(graph.input.curve.domain());

@@ -212,7 +212,7 @@ impl Ideal<'_> {
             let attempt = judge(Attempt { value: found.curve, miss: shortfall.or(excess) }, &gauges, job)?;
             return Ok(input.deliver(attempt, Some(found.map)));
         }
-        let recipe = Recipe { options: &options.fit_options(), operator: options.operator, gauges: &gauges };
+        let recipe = Recipe { options: &options.fit_options(), operator: options.refit_operator, gauges: &gauges };
         let mut attempt = judge(recipe.fit(stand_in, tolerance, job)?, &gauges, job)?;
         let Some(target) = &target else { return Ok(input.deliver(attempt, None)) };
         let gauge = [distance_gauge(target, tolerance.max(job.report.error))];

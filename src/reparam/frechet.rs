@@ -4,10 +4,11 @@
 //! Between polylines the question is decided exactly, by Alt and Godau's sweep over the reachable free space.
 
 use crate::error::{Result, ensure};
-use crate::fit::{HermiteOptions, hermite};
+use crate::fit::{HermiteOptions, fit_hermite};
 use crate::limits::{MAX_FRECHET_CELLS, check_tolerance};
 use crate::math::{EPS, Linear, Vector, between};
 use crate::measure::Bounds;
+use crate::memory::ensure_room_to_work;
 use crate::source::Source;
 use crate::spline::Curve;
 
@@ -40,7 +41,7 @@ fn is_open(part: Part) -> bool {
 impl Polylines {
     pub fn new(curves: [&Curve; 2], accuracy: f64) -> Result<Self> {
         let flatten = |curve| {
-            hermite(
+            fit_hermite(
                 &Source::from_curve(curve),
                 accuracy / 2.0,
                 &HermiteOptions { degree: 1, ..HermiteOptions::default() },
@@ -173,10 +174,16 @@ impl Curve {
         const REFINEMENT: f64 = 16.0;
         check_tolerance("accuracy", accuracy)?;
         ensure!(self.dim() == other.dim(), Argument, "the curves have dimensions {} and {}", self.dim(), other.dim());
+        ensure_room_to_work(self.count() + other.count(), 1)?;
         let (mine, theirs) = (self.ends(), other.ends());
         let size = Vector::extent(self.vectors().into_iter().chain(other.vectors()));
         let ends = (mine[0] - theirs[0]).norm().max((mine[1] - theirs[1]).norm());
         let rounding = 16.0 * EPS * (self.degree() + other.degree()) as f64 * (size + mine[0].norm());
+        ensure!(
+            accuracy > 2.0 * rounding || size <= accuracy,
+            Tolerance,
+            "rounding does not allow the accuracy {accuracy:e}"
+        );
         let (mut bounds, mut cells) =
             (Bounds { lower: (ends - rounding).max(0.0), upper: size * (1.0 + 8.0 * EPS) }, 0);
         while bounds.upper - bounds.lower > accuracy {

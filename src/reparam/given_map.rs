@@ -16,9 +16,14 @@ use crate::source::{Demand, Joint, Source, StandIn};
 use crate::spline::{Curve, Side};
 
 /// The curve at the values of `map`: a source of dimension 1 that rises or falls within the curve's domain.
-pub fn by_map(curve: &Curve, map: &Source, tolerance: f64, options: &ReparamOptions) -> Outcome<Reparametrized> {
+pub fn reparam_by_map(
+    curve: &Curve,
+    map: &Source,
+    tolerance: f64,
+    options: &ReparamOptions,
+) -> Outcome<Reparametrized> {
     options.job().run(|job| {
-        options.check(Kind::Other, tolerance)?;
+        options.check(Kind::Other, &[curve], tolerance)?;
         ensure!(map.dim() == 1, Argument, "map has dimension {}; it must be 1", map.dim());
         let given = map.shape().stand_in(&Demand::position(f64::INFINITY), job)?;
         let turns = |t: f64| job.blame(t, Error::NotMonotone(format!("the map turns back at t = {t}")));

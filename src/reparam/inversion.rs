@@ -6,9 +6,8 @@
 use super::framework::Guide;
 use crate::error::{Result, ensure};
 use crate::fit::distinct;
-use crate::limits::MAX_PIECES;
 use crate::math::algebra::{derivative, evaluation_rounding};
-use crate::math::chebyshev::{self, Grid, bound, derivative_bound, evaluate_many};
+use crate::math::chebyshev::{self, Grid, bound, derivative_bound, eval_many};
 use crate::math::composition::compose;
 use crate::math::piecewise::{Piece, Piecewise};
 use crate::math::quotient::indivisible;
@@ -62,7 +61,7 @@ impl Inversion<'_> {
                     let shift = level_error + self.quantity.error + work.normalize(totals[index], (low, high));
                     let (error, is_done) = self.approximate(&mut work, high - low, shift);
                     if !is_done && halvings < MAX_HALVINGS && !indivisible(start, end) && !indivisible(low, high) {
-                        ensure!(result.len() < MAX_PIECES, Limit, "the result needs more than {MAX_PIECES} pieces");
+                        result.check_growth()?;
                         pending.push(between(start, end, 0.5));
                         halvings += 1;
                         continue;
@@ -151,7 +150,7 @@ impl Buffers {
         let places = &mut places[..=degree];
         places.copy_from_slice(&grid.nodes);
         for _ in 0..NEWTON_STEPS {
-            evaluate_many(&self.level, self.level[0], &places[1..degree], &mut values);
+            eval_many(&self.level, self.level[0], &places[1..degree], &mut values);
             let mut largest = 0.0_f64;
             for ((place, value), node) in places[1..degree].iter_mut().zip(&values).zip(&grid.nodes[1..]) {
                 let step =
@@ -162,7 +161,7 @@ impl Buffers {
                 break;
             }
         }
-        evaluate_many(&self.place, Vector::ZERO, places, &mut values);
+        eval_many(&self.place, Vector::ZERO, places, &mut values);
         self.series.resize(degree + 1, Vector::ZERO);
         grid.interpolate(&mut values, &mut self.series);
     }

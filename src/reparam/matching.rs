@@ -26,9 +26,14 @@ pub const MAP_SHARE: f64 = 0.2;
 const FLATNESS: [f64; 4] = [0.2, 0.03, 4e-3, 5e-4];
 
 /// The curve over the reference's domain, within `tolerance` of it at equal parameters.
-pub fn matching(curve: &Curve, reference: &Curve, tolerance: f64, options: &ReparamOptions) -> Outcome<Reparametrized> {
+pub fn reparam_match(
+    curve: &Curve,
+    reference: &Curve,
+    tolerance: f64,
+    options: &ReparamOptions,
+) -> Outcome<Reparametrized> {
     options.job().run(|job| {
-        options.check(Kind::Paired, tolerance)?;
+        options.check(Kind::Paired, &[curve, reference], tolerance)?;
         ensure!(
             curve.dim() == reference.dim(),
             Argument,
@@ -76,7 +81,7 @@ pub fn refit(
     gauges: &[Gauge],
     job: &mut Job,
 ) -> Result<Attempt<Curve>> {
-    let recipe = Recipe { options: &options.fit_options(), operator: options.operator, gauges };
+    let recipe = Recipe { options: &options.fit_options(), operator: options.refit_operator, gauges };
     recipe.fit(everywhere_jointed(ideal, curve.dim(), curve.ends()), tolerance, job)
 }
 

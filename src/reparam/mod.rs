@@ -15,10 +15,10 @@ mod options;
 mod pairing;
 mod radial;
 
-pub use arc_length::{by_arc_length, unit_speed};
-pub use axis::{along_axis, inverse};
+pub use arc_length::{reparam_arc_length, unit_speed};
+pub use axis::{reparam_axis, reparam_inverse};
 pub use framework::{Reparametrized, series_of};
-pub use given_map::{by_map, everywhere_jointed};
-pub use matching::matching;
+pub use given_map::{everywhere_jointed, reparam_by_map};
+pub use matching::reparam_match;
 pub use options::{InverseMeasure, MapKind, ReparamMethod, ReparamOptions, Slopes};
-pub use radial::radially;
+pub use radial::reparam_radial;

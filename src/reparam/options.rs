@@ -4,6 +4,8 @@ use crate::error::{Result, ensure};
 use crate::fit::{Effort, FitOptions, Operator};
 use crate::job::{Job, Progress};
 use crate::limits::check_tolerance;
+use crate::memory::ensure_room_to_work;
+use crate::spline::Curve;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -55,7 +57,7 @@ pub struct ReparamOptions {
     pub method: ReparamMethod,
     /// Of a refit. Default 3.
     pub degree: Option<usize>,
-    pub operator: Operator,
+    pub refit_operator: Operator,
     /// Default: linear rational for the exact shape, quadratic for the map that comes with a refit.
     pub map_kind: Option<MapKind>,
     /// Also find the map when the method does not need it.
@@ -96,8 +98,9 @@ impl ReparamOptions {
         FitOptions { degree: self.degree.unwrap_or(3), periodic, effort, max_control_points, ..FitOptions::default() }
     }
 
-    pub(super) fn check(&self, kind: Kind, tolerance: f64) -> Result<()> {
-        let (exact, least_squares) = (self.is_exact(), self.operator == Operator::LeastSquares);
+    pub(super) fn check(&self, kind: Kind, inputs: &[&Curve], tolerance: f64) -> Result<()> {
+        inputs.iter().try_for_each(|curve| ensure_room_to_work(curve.count(), curve.degree()))?;
+        let (exact, least_squares) = (self.is_exact(), self.refit_operator == Operator::LeastSquares);
         ensure!(
             !exact || self.degree.is_none(),
             Argument,
@@ -107,7 +110,7 @@ impl ReparamOptions {
         ensure!(!self.periodic || (!exact && least_squares), Argument, "periodic needs a least-squares refit");
         let degree = self.degree.unwrap_or(3);
         ensure!(
-            self.operator != Operator::Hermite || degree % 2 == 1,
+            self.refit_operator != Operator::Hermite || degree % 2 == 1,
             Argument,
             "degree is {degree}; Hermite pieces have odd degree"
         );

@@ -27,7 +27,7 @@ const WIDEST: f64 = 1.0;
 
 /// The curve over the reference's domain, on the same ray from `centre` to within the angle `tolerance`.
 /// Two closed curves get their starts aligned first; the map then runs on past the end of the curve's domain.
-pub fn radially(
+pub fn reparam_radial(
     curve: &Curve,
     reference: &Curve,
     centre: [f64; 2],
@@ -35,7 +35,7 @@ pub fn radially(
     options: &ReparamOptions,
 ) -> Outcome<Reparametrized> {
     options.job().run(|job| {
-        options.check(Kind::Paired, tolerance)?;
+        options.check(Kind::Paired, &[curve, reference], tolerance)?;
         check_values("centre", &centre)?;
         ensure!(
             curve.dim() >= 2 && reference.dim() >= 2,

@@ -14,8 +14,11 @@ use crate::limits::{MAX_PIECES, MIN_MAGNITUDE};
 use crate::math::chebyshev::{self, Grid};
 use crate::math::piecewise::Piecewise;
 use crate::math::{Linear, Vector, between, resolution};
+use crate::memory::ensure_room;
 use std::ops::Range;
 
+/// The most memory that one sample leads to.
+const SAMPLE_BYTES: usize = 256;
 /// The default feature size, as a share of the domain.
 const FEATURE_SHARE: f64 = 1.0 / 128.0;
 /// The first intervals are this many features wide. Wider ones mostly fail, narrower ones make more pieces to fit.
@@ -103,6 +106,7 @@ pub fn sample(
     // Each generation at least halves its intervals or cuts them at a break, and every sample is counted.
     loop {
         intervals = sampler.judge(&intervals)?;
+        ensure_room((2 * intervals.len() + sampler.accepted.len()) * NODES * SAMPLE_BYTES * sampler.supplied)?;
         if intervals.is_empty() {
             return sampler.assemble(ends);
         }
@@ -123,6 +127,7 @@ impl Sampler<'_> {
             Tolerance,
             "the feature size and breaks alone need {needed} calls, more than max_calls allows"
         );
+        ensure_room(needed as usize * SAMPLE_BYTES * self.supplied)?;
         let (mut intervals, mut low) = (Vec::with_capacity(most as usize), start);
         self.parameters.reserve(needed as usize);
         for &high in hints.breaks.iter().chain([&end]) {

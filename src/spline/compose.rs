@@ -6,11 +6,13 @@
 use super::basis::to_bezier;
 use super::{Curve, Knots, Side, Weighted};
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE, check_count};
+use crate::limits::{MAX_EXACT_DEGREE, check_count};
 use crate::math::chebyshev::{bernstein_table, from_bernstein};
 use crate::math::quotient::indivisible;
 use crate::math::roots::{bracketed_root, sign_changes};
 use crate::math::{EPS, Vector, between, binomial};
+use crate::memory::check_size;
+use crate::memory::ensure_room_to_work;
 
 /// Knots that more smoothness than this would let go are kept: removing them magnifies rounding.
 const MOST_CONTINUITY: usize = 4;
@@ -35,6 +37,7 @@ impl Curve {
         ensure!(map.dim() == 1, Argument, "map has dimension {}; it must be 1", map.dim());
         let ((start, end), degree) = (self.domain(), self.degree() * map.degree());
         check_count("the degree of the composition", degree, MAX_EXACT_DEGREE)?;
+        ensure_room_to_work(self.count() + map.count(), degree)?;
         let blur = 4.0 * (map.degree() + 1) as f64 * EPS * start.abs().max(end.abs());
         let (breaks, spans, points) = (vec![map.domain().0], Vec::new(), Vec::new());
         let mut composer = Composer { curve: self, map, blur, breaks, spans, points };
@@ -90,7 +93,7 @@ impl Composer<'_> {
         let mut cuts = Vec::new();
         for knot in crossed {
             cuts.extend(crossings(knot));
-            check_count("the count of the composition", cuts.len() + self.spans.len(), MAX_CONTROL_POINTS)?;
+            check_size("the count of the composition", cuts.len() + self.spans.len())?;
         }
         cuts.retain(|&t| !indivisible(low, t) && !indivisible(t, high));
         cuts.sort_by(f64::total_cmp);
@@ -133,7 +136,7 @@ impl Composer<'_> {
             self.extend_to(map_span, between(start, end, 0.5), halvings + 1)?;
             return self.extend_to(map_span, end, halvings + 1);
         }
-        check_count("the count of the composition", self.points.len() / 2, MAX_CONTROL_POINTS)?;
+        check_size("the count of the composition", self.points.len() / 2)?;
         self.points.extend(rows[0].iter().enumerate().map(|(i, &point)| point * (1.0 / binomial(p * q, i))));
         self.breaks.push(end);
         self.spans.push([span, map_span]);
@@ -155,7 +158,7 @@ impl Composer<'_> {
             self.map.domain(),
             self.breaks[1..].iter().copied().zip(self.spans.windows(2).map(repeats)),
         );
-        check_count("the count of the composition", knots.count(), MAX_CONTROL_POINTS)?;
+        check_size("the count of the composition", knots.count())?;
         let (mut points, mut weights, mut first) = (Vec::new(), Vec::new(), 0);
         for support in knots.values().windows(degree + 2) {
             // The blossom of any piece in the support gives the control point; the widest reaches least beyond itself.

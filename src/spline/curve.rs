@@ -3,9 +3,10 @@
 use super::basis::{self, EMPTY_ROW};
 use super::{Knots, Side, check_knot_count};
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_CONTROL_POINTS, MAX_DEGREE, MAX_EXACT_DEGREE, MAX_WEIGHT_RATIO, MIN_MAGNITUDE};
+use crate::limits::{MAX_DEGREE, MAX_EXACT_DEGREE, MAX_WEIGHT_RATIO, MIN_MAGNITUDE};
 use crate::limits::{check_count, check_degree, check_dim, check_values};
 use crate::math::{Linear, Vector};
+use crate::memory::check_size;
 use std::sync::Arc;
 
 /// An immutable NURBS curve of dimension 1 to 4. Clones share their data.
@@ -50,7 +51,7 @@ impl Curve {
         check_dim(dim)?;
         check_degree("degree", degree, MAX_DEGREE)?;
         let count = points.len() / dim;
-        check_count("count", count, MAX_CONTROL_POINTS)?;
+        check_size("count", count)?;
         check_knot_count("knots", degree, count, knots.len())?;
         Self::checked(dim, Knots::new("knots", degree, knots.to_vec())?, points, weights)
     }
@@ -154,14 +155,14 @@ impl Curve {
     }
 
     /// The point at `t`, then derivatives 1 to `order`.
-    pub fn evaluate(&self, t: f64, order: usize) -> Result<Vec<f64>> {
+    pub fn eval(&self, t: f64, order: usize) -> Result<Vec<f64>> {
         check_count("order", order, MAX_EXACT_DEGREE)?;
         let mut values = vec![0.0; (order + 1) * self.dim()];
-        self.evaluate_many(&[t], order, Side::Right, &mut values).map(|()| values)
+        self.eval_many(&[t], order, Side::Right, &mut values).map(|()| values)
     }
 
     /// Writes `(order + 1) * dim` values for each parameter.
-    pub fn evaluate_many(&self, parameters: &[f64], order: usize, side: Side, out: &mut [f64]) -> Result<()> {
+    pub fn eval_many(&self, parameters: &[f64], order: usize, side: Side, out: &mut [f64]) -> Result<()> {
         check_count("order", order, MAX_EXACT_DEGREE)?;
         let (dim, needed) = (self.dim(), parameters.len() * (order + 1) * self.dim());
         ensure!(out.len() == needed, Argument, "out has room for {} values, not {needed}", out.len());

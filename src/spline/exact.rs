@@ -3,8 +3,9 @@
 use super::transfer::Transfer;
 use super::{Curve, Knots, Side};
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE, check_count, check_interval};
+use crate::limits::{MAX_EXACT_DEGREE, check_interval};
 use crate::math::{Vector, between};
+use crate::memory::check_size;
 
 impl Knots {
     /// Clamped on a part of the domain, and of a degree no lower, with the same continuity at each knot.
@@ -12,7 +13,7 @@ impl Knots {
         let raise = degree - self.degree();
         let inner = || self.inner().filter(|&(t, _)| start < t && t < end).map(|(t, repeats)| (t, repeats + raise));
         let count = degree + 1 + inner().map(|(_, repeats)| repeats).sum::<usize>();
-        check_count("the count of the result", count, MAX_CONTROL_POINTS)?;
+        check_size("the count of the result", count)?;
         Ok(Self::clamped(degree, (start, end), inner()))
     }
 
@@ -47,7 +48,7 @@ impl Curve {
 
     /// Inserts each value once, in any order. They must lie strictly inside the domain.
     pub fn insert_knots(&self, values: &[f64]) -> Result<Self> {
-        check_count("the count of the result", self.count().saturating_add(values.len()), MAX_CONTROL_POINTS)?;
+        check_size("the count of the result", self.count().saturating_add(values.len()))?;
         let (start, end) = self.domain();
         for (index, &t) in values.iter().enumerate() {
             ensure!(start < t && t < end, Argument, "knots[{index}] is {t}, not inside the domain {start} to {end}");
@@ -90,6 +91,7 @@ impl Curve {
 
     /// The curve run backwards, over the same domain.
     pub fn reverse(&self) -> Result<Self> {
+        check_size("count", self.count())?;
         Ok(self.backwards(self.basis().reversed()?))
     }
 
@@ -143,6 +145,7 @@ impl Curve {
     /// The curve with its domain stretched to run from `start` to `end`.
     pub fn with_domain(&self, start: f64, end: f64) -> Result<Self> {
         check_interval(start, end)?;
+        check_size("count", self.count())?;
         let (low, high) = self.domain();
         let values = self.knots().iter().map(|t| between(start, end, (t - low) / (high - low))).collect();
         Ok(Self::from_vectors(
@@ -157,7 +160,7 @@ impl Curve {
     /// `(i + 1) * degree`.
     pub fn to_bezier(&self) -> Result<Self> {
         let degree = self.degree();
-        check_count("the count of the result", self.basis().spans().count() * degree + 1, MAX_CONTROL_POINTS)?;
+        check_size("the count of the result", self.basis().spans().count() * degree + 1)?;
         Ok(self.on_knots(Knots::clamped(degree, self.domain(), self.basis().inner().map(|(t, _)| (t, degree)))))
     }
 }

@@ -3,8 +3,9 @@
 use super::surface::AXES;
 use super::{Curve, Knots, Side, Surface, check_knot_count};
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE, check_count, check_degree, check_dim, check_values};
+use crate::limits::{MAX_EXACT_DEGREE, check_degree, check_dim, check_values};
 use crate::math::{EPS, Linear, Vector};
+use crate::memory::check_size;
 
 #[derive(Clone, Copy, Default)]
 pub struct Layout {
@@ -68,7 +69,7 @@ impl Direction {
                 ensure!(index == 0 || values[index - 1] < values[index], Argument, "{name}[{index}] does not rise");
                 total += repeats as usize;
             }
-            check_count("the sum of the multiplicities", total, MAX_CONTROL_POINTS)?;
+            check_size("the sum of the multiplicities", total)?;
             flat = values
                 .iter()
                 .zip(&self.multiplicities)
@@ -120,7 +121,7 @@ impl Arrays {
     /// Cartesian points with v fastest, and their weights, for a net of this size; a periodic direction wraps round.
     fn net(&self, size: [usize; 2]) -> Result<(Vec<f64>, Option<Vec<f64>>)> {
         check_dim(self.dim)?;
-        check_count("the size of the net", size[0].saturating_mul(size[1]), MAX_CONTROL_POINTS)?;
+        check_size("the size of the net", size[0].saturating_mul(size[1]))?;
         let (counts, mut points, mut weights) = (self.counts(), Vec::new(), Vec::new());
         for (i, j) in (0..size[0] * size[1]).map(|index| (index / size[1] % counts[0], index % size[1] % counts[1])) {
             let index = if self.layout.u_fastest { j * counts[0] + i } else { i * counts[1] + j };

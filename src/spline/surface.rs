@@ -4,8 +4,9 @@ use super::basis::{self, EMPTY_ROW};
 use super::curve::{check_net, flatten};
 use super::{Knots, Side};
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_CONTROL_POINTS, MAX_DEGREE, check_count, check_degree, check_dim};
+use crate::limits::{MAX_DEGREE, check_count, check_degree, check_dim};
 use crate::math::{Vector, binomial};
+use crate::memory::check_size;
 use std::sync::Arc;
 
 /// An immutable NURBS surface. Axis 0 is u and axis 1 is v; points run with v fastest. Clones share their data.
@@ -33,7 +34,7 @@ impl Surface {
     ) -> Result<Self> {
         let basis = |axis: usize| {
             check_degree(&format!("degree_{}", AXES[axis]), degrees[axis], MAX_DEGREE)?;
-            check_count("the count of knots", knots[axis].len(), MAX_CONTROL_POINTS)?;
+            check_size("the count of knots", knots[axis].len())?;
             Knots::new(&format!("knots_{}", AXES[axis]), degrees[axis], knots[axis].to_vec())
         };
         Self::checked(dim, [basis(0)?, basis(1)?], points, weights)
@@ -42,7 +43,7 @@ impl Surface {
     pub(crate) fn checked(dim: usize, knots: [Knots; 2], points: &[f64], weights: Option<&[f64]>) -> Result<Self> {
         check_dim(dim)?;
         let count = knots[0].count().saturating_mul(knots[1].count());
-        check_count("the size of the net", count, MAX_CONTROL_POINTS)?;
+        check_size("the size of the net", count)?;
         check_net(dim, count, points, weights)?;
         Ok(Self(Arc::new(Data { dim, knots, points: points.to_vec(), weights: weights.map(<[f64]>::to_vec) })))
     }
@@ -91,7 +92,7 @@ impl Surface {
     }
 
     /// The partial derivatives of orders 0 to `order` in each of u and v, with the order in v running fastest.
-    pub fn evaluate(&self, u: f64, v: f64, order: usize) -> Result<Vec<f64>> {
+    pub fn eval(&self, u: f64, v: f64, order: usize) -> Result<Vec<f64>> {
         check_count("order", order, MAX_DEGREE)?;
         for (axis, t) in [u, v].into_iter().enumerate() {
             self.bases()[axis].check_parameter(|| AXES[axis].into(), t)?;

@@ -31,7 +31,7 @@ fn point(t: f64, order: usize, value: [f64; 2]) -> Constraint {
 fn area(curve: &Curve) -> f64 {
     let start = at(curve, curve.domain().0);
     integrate(curve, |t| {
-        let jet = curve.evaluate(t, 1).unwrap();
+        let jet = curve.eval(t, 1).unwrap();
         ((jet[0] - start[0]) * jet[3] - (jet[1] - start[1]) * jet[2]) / 2.0
     })
 }

@@ -77,7 +77,7 @@ fn the_reported_measures_equal_independent_quadrature() {
             && near(report.relative_curvature_error, error / integrate(curve, |t| wanted(t).powi(2)))
     );
     let nearest =
-        largest(some_samples(curve, 400).into_iter().map(|t| curve.closest(&wave(0, t), 0.0, 2.0).unwrap().1));
+        largest(some_samples(curve, 400).into_iter().map(|t| curve.closest_within(&wave(0, t), 0.0, 2.0).unwrap().1));
     assert!(
         nearest <= report.corrected_error
             && report.corrected_error < 1.05 * nearest

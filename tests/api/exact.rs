@@ -21,7 +21,7 @@ proptest! {
 
     #[test]
     fn surfaces_evaluate_with_their_partials(surface in surfaces(1..=5, 1.0), u in 0.0..0.99_f64, v in 0.0..0.99_f64) {
-        let partial = |u: f64, k: usize, l: usize| surface.evaluate(u, v, 2).unwrap()[(3 * k + l) * 3..][..3].to_vec();
+        let partial = |u: f64, k: usize, l: usize| surface.eval(u, v, 2).unwrap()[(3 * k + l) * 3..][..3].to_vec();
         prop_assert!(apart(&partial(u, 0, 0), &rounded(&on_surface(&surface, &[u.into(), v.into()]))) < 1e-14);
         prop_assert!(apart(&partial(u, 0, 1), &velocity(|v| on_surface(&surface, &[u.into(), v]), v, 1e-12)) < 1e-11);
         for (k, l) in [(0, 0), (1, 0), (0, 1), (1, 2)] {

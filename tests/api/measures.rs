@@ -52,7 +52,7 @@ proptest! {
     #[test]
     fn no_sample_is_closer_than_the_closest_point(curve in curves(2, 1..=12, 4.0), point in prop::array::uniform2(-0.5..1.5)) {
         for (start, end) in [(0.0, 1.0), (0.2, 0.45)] {
-            let (t, distance) = curve.closest(&point, start, end).unwrap();
+            let (t, distance) = curve.closest_within(&point, start, end).unwrap();
             prop_assert!((start..=end).contains(&t) && (apart(&at(&curve, t), &point) - distance).abs() < 1e-14);
             let mut others = samples(&curve).into_iter().filter(|t| (start..=end).contains(t));
             prop_assert!(others.all(|t| apart(&at(&curve, t), &point) >= distance - 1e-12));

@@ -20,7 +20,7 @@ fn check(pieces: &[Curve], tolerance: f64, options: &MergeOptions) -> (Merged<Cu
                 largest(
                     some_samples(a, 25)
                         .into_iter()
-                        .map(|t| b.closest(&at(a, t), b.domain().0, b.domain().1).unwrap().1),
+                        .map(|t| b.closest_within(&at(a, t), b.domain().0, b.domain().1).unwrap().1),
                 )
             };
             assert!(from(piece, &part).max(from(&part, piece)) <= report.error + 1e-12);

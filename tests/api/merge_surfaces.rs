@@ -51,11 +51,11 @@ fn turned(surface: &Surface, how: usize) -> Surface {
 }
 
 fn point(surface: &Surface, [u, v]: [f64; 2]) -> Vec<f64> {
-    surface.evaluate(u, v, 0).unwrap()
+    surface.eval(u, v, 0).unwrap()
 }
 
 fn normal(surface: &Surface, [u, v]: [f64; 2]) -> [f64; 3] {
-    let d = surface.evaluate(u, v, 1).unwrap();
+    let d = surface.eval(u, v, 1).unwrap();
     [0, 1, 2].map(|k| d[6 + (k + 1) % 3] * d[3 + (k + 2) % 3] - d[6 + (k + 2) % 3] * d[3 + (k + 1) % 3])
 }
 

@@ -4,7 +4,7 @@ use crate::support::*;
 use respline::{Curve, Error, Source, fit};
 
 fn left_of(curve: &Curve, distance: f64, t: f64) -> [f64; 2] {
-    let jet = curve.evaluate(t, 1).unwrap();
+    let jet = curve.eval(t, 1).unwrap();
     let scale = distance / jet[2].hypot(jet[3]);
     [jet[0] - scale * jet[3], jet[1] + scale * jet[2]]
 }

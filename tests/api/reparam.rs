@@ -5,7 +5,7 @@ use crate::random::curves;
 use crate::support::*;
 use proptest::prelude::*;
 use respline::{Curve, Error, InverseMeasure, MapKind, Outcome, ReparamMethod, ReparamOptions, Reparametrized, Source};
-use respline::{along_axis, by_arc_length, by_map, inverse};
+use respline::{reparam_arc_length, reparam_axis, reparam_by_map, reparam_inverse};
 
 /// Checks the result and its map against the ideal curve, which is known to within `doubt`.
 fn check(
@@ -36,7 +36,8 @@ fn check(
 
 fn check_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOptions) -> Curve {
     let (ideal, length) = by_length(curve);
-    let result = check(by_arc_length(curve, tolerance, options), curve, options, (tolerance, 0.01 * tolerance), ideal);
+    let result =
+        check(reparam_arc_length(curve, tolerance, options), curve, options, (tolerance, 0.01 * tolerance), ideal);
     assert!(result.domain().0 == 0.0 && (result.domain().1 - length).abs() < 0.01 * tolerance);
     result
 }
@@ -56,7 +57,7 @@ fn arc_length_by_every_method_bounds_the_speed_and_keeps_smoothness() {
     for options in methods() {
         let options = changed(&options, |o| o.speed_tolerance = Some(0.02));
         let (curve, report) =
-            (check_arc_length(&lurching(), 1e-3, &options), by_arc_length(&lurching(), 1e-3, &options).unwrap().1);
+            (check_arc_length(&lurching(), 1e-3, &options), reparam_arc_length(&lurching(), 1e-3, &options).unwrap().1);
         let deviation =
             largest(samples(&curve).into_iter().map(|s| (apart(&derivative(&curve, s, 1), &[0.0; 2]) - 1.0).abs()));
         assert!(report.certified && deviation <= report.speed_error && report.speed_error <= 0.02);
@@ -76,7 +77,7 @@ fn arc_length_takes_cusps_stalls_and_repeated_points() {
     ];
     for curve in &awkward {
         methods().iter().for_each(|options| drop(check_arc_length(curve, 1e-3, options)));
-        let (fine, report) = by_arc_length(
+        let (fine, report) = reparam_arc_length(
             curve,
             1e-8,
             &with(|o: &mut ReparamOptions| (o.degree, o.speed_tolerance) = (Some(5), Some(1e-3))),
@@ -87,10 +88,10 @@ fn arc_length_takes_cusps_stalls_and_repeated_points() {
     let corner = check_arc_length(&awkward[3], 1e-9, &methods()[0]);
     assert!(corner.count() == 7 && (corner.knots()[4] - 5_f64.sqrt()).abs() < 1e-14);
     let stopped =
-        by_arc_length(&awkward[1], 1e-3, &changed(&methods()[4], |o| o.speed_tolerance = Some(0.1))).unwrap_err();
+        reparam_arc_length(&awkward[1], 1e-3, &changed(&methods()[4], |o| o.speed_tolerance = Some(0.1))).unwrap_err();
     assert!(matches!(stopped.error, Error::Tolerance(_)) && (stopped.report.parameter - 0.5).abs() < 1e-9);
     assert!(matches!(
-        by_arc_length(&bezier(&[[7.0, 7.0]; 4], None), 1e-6, &methods()[0]).unwrap_err().error,
+        reparam_arc_length(&bezier(&[[7.0, 7.0]; 4], None), 1e-6, &methods()[0]).unwrap_err().error,
         Error::Degenerate(_)
     ));
 }
@@ -129,14 +130,14 @@ fn along_an_axis_the_parameter_is_the_coordinate() {
         .unwrap();
     let ideal = |x: f64| vec![x, solve(|t| t.powi(3) + t, x, (0.0, 2.0)).powi(2)];
     for options in methods() {
-        let result = check(along_axis(&curve, &[3.0, 0.0], 1e-4, &options), &curve, &options, (1e-4, 1e-13), ideal);
+        let result = check(reparam_axis(&curve, &[3.0, 0.0], 1e-4, &options), &curve, &options, (1e-4, 1e-13), ideal);
         assert!(
             result.domain() == (0.0, 10.0) && (at(&result, 2.0)[1] - 1.0).abs() <= 1e-4 && at(&result, 10.0)[1] == 4.0
         );
-        check(along_axis(&curve, &[-1.0, 0.0], 1e-3, &options), &curve, &options, (1e-3, 1e-13), |x| ideal(-x));
+        check(reparam_axis(&curve, &[-1.0, 0.0], 1e-3, &options), &curve, &options, (1e-3, 1e-13), |x| ideal(-x));
         // A half circle has vertical tangents at both ends.
         let half = ellipse(1.0, 1.0).trim(0.0, 2.0).unwrap();
-        check(along_axis(&half, &[1.0, 0.0], 1e-3, &options), &half, &options, (1e-3, 1e-7), |x| {
+        check(reparam_axis(&half, &[1.0, 0.0], 1e-3, &options), &half, &options, (1e-3, 1e-7), |x| {
             vec![x, (1.0 - x * x).sqrt()]
         });
     }
@@ -144,10 +145,13 @@ fn along_an_axis_the_parameter_is_the_coordinate() {
     let folded = bezier(&[[-6.0, -2.0], [26.0 / 3.0, -2.0 / 3.0], [-26.0 / 3.0, 2.0 / 3.0], [6.0, 2.0]], None)
         .with_domain(-2.0, 2.0)
         .unwrap();
-    let failure = along_axis(&folded, &[1.0, 0.0], 1e-6, &methods()[0]).unwrap_err();
+    let failure = reparam_axis(&folded, &[1.0, 0.0], 1e-6, &methods()[0]).unwrap_err();
     assert!(matches!(failure.error, Error::NotMonotone(_)) && (failure.report.parameter + 0.57735).abs() < 1e-5);
     let upright = bezier(&[[1.0, 0.0], [1.0, 3.0]], None);
-    assert!(matches!(along_axis(&upright, &[1.0, 0.0], 1e-6, &methods()[0]).unwrap_err().error, Error::NotMonotone(_)));
+    assert!(matches!(
+        reparam_axis(&upright, &[1.0, 0.0], 1e-6, &methods()[0]).unwrap_err().error,
+        Error::NotMonotone(_)
+    ));
 }
 
 #[test]
@@ -160,7 +164,7 @@ fn inverses_hold_in_either_measure() {
             methods().iter().flat_map(|o| [(o, InverseMeasure::Parameter), (o, InverseMeasure::Residual)])
         {
             let (result, report) =
-                inverse(&function, 1e-3, &changed(options, |o| o.inverse_measure = measure)).unwrap();
+                reparam_inverse(&function, 1e-3, &changed(options, |o| o.inverse_measure = measure)).unwrap();
             let error = |s: f64| match measure {
                 InverseMeasure::Residual => (at(&function, at(&result, s)[0])[0] - s).abs(),
                 _ => (at(&result, s)[0] - solve(|t| sign * at(&function, t)[0], sign * s, function.domain())).abs(),
@@ -170,7 +174,7 @@ fn inverses_hold_in_either_measure() {
         }
     }
     assert!(matches!(
-        inverse(&scalar(2, &[0.0, 2.0, 1.0], (0.0, 1.0)), 1e-3, &methods()[0]).unwrap_err().error,
+        reparam_inverse(&scalar(2, &[0.0, 2.0, 1.0], (0.0, 1.0)), 1e-3, &methods()[0]).unwrap_err().error,
         Error::NotMonotone(_)
     ));
 }
@@ -180,15 +184,16 @@ fn a_given_map_may_be_a_callback_or_a_curve() {
     let (curve, easing) = (lurching(), |s: f64| 1.0 - (s / 3.0 * std::f64::consts::PI).cos());
     let backwards = scalar(3, &[1.7, 1.7, 0.2, 0.1], (5.0, 6.0));
     for options in methods() {
-        let outcome = by_map(&curve, &Source::from_fn((0.0, 3.0), move |s| [easing(s)]).unwrap(), 1e-3, &options);
+        let outcome =
+            reparam_by_map(&curve, &Source::from_fn((0.0, 3.0), move |s| [easing(s)]).unwrap(), 1e-3, &options);
         assert!(!outcome.as_ref().unwrap().1.certified);
         check(outcome, &curve, &options, (1e-3, 1e-12), |s| at(&curve, easing(s)));
-        let outcome = by_map(&curve, &Source::from_curve(&backwards), 1e-3, &options);
+        let outcome = reparam_by_map(&curve, &Source::from_curve(&backwards), 1e-3, &options);
         assert!(outcome.as_ref().unwrap().1.certified);
         check(outcome, &curve, &options, (1e-3, 1e-12), |s| at(&curve, at(&backwards, s)[0]));
     }
     let refusal = |end: f64, scale: f64| {
-        by_map(&curve, &Source::from_fn((0.0, end), move |s| [scale * s.sin()]).unwrap(), 1e-3, &methods()[0])
+        reparam_by_map(&curve, &Source::from_fn((0.0, end), move |s| [scale * s.sin()]).unwrap(), 1e-3, &methods()[0])
             .unwrap_err()
     };
     assert!(

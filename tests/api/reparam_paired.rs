@@ -3,7 +3,9 @@
 use crate::random::curves;
 use crate::support::*;
 use proptest::prelude::*;
-use respline::{Curve, Error, ReparamMethod, ReparamOptions, Slopes, Verdict, by_arc_length, matching, radially};
+use respline::{
+    Curve, Error, ReparamMethod, ReparamOptions, Slopes, Verdict, reparam_arc_length, reparam_match, reparam_radial,
+};
 
 fn every_way() -> Vec<ReparamOptions> {
     methods()
@@ -13,7 +15,7 @@ fn every_way() -> Vec<ReparamOptions> {
 }
 
 fn check_match(curve: &Curve, reference: &Curve, tolerance: f64, options: &ReparamOptions) -> Curve {
-    let (result, report) = matching(curve, reference, tolerance, options).unwrap();
+    let (result, report) = reparam_match(curve, reference, tolerance, options).unwrap();
     let (map, (start, end)) = (result.map.unwrap(), curve.domain());
     assert!(report.verdict == Some(Verdict::Within) && report.certified && report.error <= tolerance);
     assert!(map.points().is_sorted() && [map.points()[0], map.points()[map.count() - 1]] == [start, end]);
@@ -36,7 +38,7 @@ fn segment() -> Curve {
 #[test]
 fn a_loop_matches_its_copy_by_every_method() {
     let reference = bezier(&[[0.0, 0.0], [9.0, 6.0], [-3.0, 6.0], [6.0, 0.0]], Some(&[1.0, 3.0, 0.7, 1.0]));
-    let copy = by_arc_length(&reference, 1e-4, &methods()[0]).unwrap().0.curve;
+    let copy = reparam_arc_length(&reference, 1e-4, &methods()[0]).unwrap().0.curve;
     for options in every_way() {
         check_match(&copy, &reference, 1e-3, &options);
     }
@@ -49,7 +51,7 @@ fn corners_meet_corners_and_cusps_meet_cusps() {
     let roof =
         |knot: f64| Curve::new(2, 1, &[0.0, 0.0, 1.0, 2.0, 5.0, 0.0], None, &[0.0, 0.0, knot, 1.0, 1.0]).unwrap();
     assert_eq!(check_match(&roof(0.9), &roof(0.3), 1e-9, &methods()[0]).count(), 7);
-    let even = by_arc_length(&doubled_back(), 1e-9, &methods()[0]).unwrap().0.curve;
+    let even = reparam_arc_length(&doubled_back(), 1e-9, &methods()[0]).unwrap().0.curve;
     for options in every_way() {
         check_match(&even, &doubled_back(), 1e-3, &options);
         check_match(&doubled_back(), &even, 1e-3, &options);
@@ -69,7 +71,8 @@ fn the_three_verdicts_are_told_apart() {
     for (curve, reference) in [(doubled_back(), segment()), (segment(), doubled_back())] {
         check_match(&curve, &reference, 0.6, &methods()[0]);
         check_match(&curve, &reference, 0.58, &methods()[4]);
-        let farther = matching(&curve, &reference, 0.5, &changed(&methods()[0], |o| o.keep_best = true)).unwrap_err();
+        let farther =
+            reparam_match(&curve, &reference, 0.5, &changed(&methods()[0], |o| o.keep_best = true)).unwrap_err();
         assert!(
             matches!(farther.error, Error::Tolerance(_))
                 && farther.report.verdict == Some(Verdict::Farther)
@@ -79,7 +82,7 @@ fn the_three_verdicts_are_told_apart() {
             (0.5..=distance).contains(&farther.report.lower_bound)
                 && (2.4..3.6).contains(&at(&reference, farther.report.parameter)[0])
         );
-        let undecided = matching(&curve, &reference, distance, &methods()[0]).unwrap_err();
+        let undecided = reparam_match(&curve, &reference, distance, &methods()[0]).unwrap_err();
         assert!(matches!(undecided.error, Error::Tolerance(_)) && undecided.report.verdict == Some(Verdict::Undecided));
     }
     let bounds = ellipse(3.0, 3.0).frechet_distance(&ellipse(3.0, 2.0), 1e-4).unwrap();
@@ -102,7 +105,7 @@ fn radial_aligns_starts_and_directions() {
         .iter()
         .flat_map(|curve| every_way().into_iter().map(move |o| (curve, o)))
     {
-        let (result, report) = radially(curve, &reference, centre, 1e-3, &options).unwrap();
+        let (result, report) = reparam_radial(curve, &reference, centre, 1e-3, &options).unwrap();
         let (map, ray) = (result.map.unwrap(), |point: Vec<f64>| (point[1] - centre[1]).atan2(point[0] - centre[0]));
         for t in some_samples(&result.curve, 200) {
             let angle = ray(at(&result.curve, t)) - ray(at(&reference, t));
@@ -111,10 +114,13 @@ fn radial_aligns_starts_and_directions() {
         }
         assert!(report.certified && report.error <= 1e-3 && is_monotone(&map));
     }
-    let outside = radially(&turned, &reference, [2.5, 0.0], 1e-3, &methods()[0]).unwrap_err();
+    let outside = reparam_radial(&turned, &reference, [2.5, 0.0], 1e-3, &methods()[0]).unwrap_err();
     assert!(matches!(outside.error, Error::NotMonotone(message) if message.contains("reference")));
     let (short, long) = (reference.trim(0.0, 1.0).unwrap(), reference.trim(0.0, 1.5).unwrap());
-    assert!(matches!(radially(&short, &long, centre, 1e-3, &methods()[0]).unwrap_err().error, Error::Tolerance(_)));
+    assert!(matches!(
+        reparam_radial(&short, &long, centre, 1e-3, &methods()[0]).unwrap_err().error,
+        Error::Tolerance(_)
+    ));
 }
 
 proptest! {
@@ -129,6 +135,6 @@ proptest! {
     fn matching_agrees_with_the_frechet_distance(a in curves(2, 1..=3, 0.5), b in curves(2, 1..=3, 0.5)) {
         let bounds = a.frechet_distance(&b, 1e-3).unwrap();
         check_match(&a, &b, 1.1 * bounds.upper, &methods()[0]);
-        prop_assert_eq!(matching(&a, &b, 0.95 * bounds.lower, &methods()[0]).unwrap_err().report.verdict, Some(Verdict::Farther));
+        prop_assert_eq!(reparam_match(&a, &b, 0.95 * bounds.lower, &methods()[0]).unwrap_err().report.verdict, Some(Verdict::Farther));
     }
 }

@@ -36,7 +36,7 @@ pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 pub fn derivative(curve: &Curve, t: f64, order: usize) -> Vec<f64> {
-    curve.evaluate(t, order).unwrap().split_off(order * curve.dim())
+    curve.eval(t, order).unwrap().split_off(order * curve.dim())
 }
 
 pub fn at(curve: &Curve, t: f64) -> Vec<f64> {
@@ -176,7 +176,7 @@ pub fn by_length(curve: &Curve) -> (impl Fn(f64) -> Vec<f64>, f64) {
 /// Every method of reparametrizing, each asked for its map.
 pub fn methods() -> Vec<ReparamOptions> {
     let refits = [Operator::LeastSquares, Operator::Hermite, Operator::VariationDiminishing]
-        .map(|operator| with(|o: &mut ReparamOptions| o.operator = operator));
+        .map(|operator| with(|o: &mut ReparamOptions| o.refit_operator = operator));
     let exact = [MapKind::Linear, MapKind::LinearRational, MapKind::Quadratic]
         .map(|kind| with(|o: &mut ReparamOptions| (o.method, o.map_kind) = (ReparamMethod::ExactShape, Some(kind))));
     refits.into_iter().chain(exact).map(|options| changed(&options, |o| o.with_map = true)).collect()

@@ -1,0 +1,82 @@
+/* One small case of each job, on shared inputs, for the tests of threads and of interruptions. */
+#include "check.h"
+
+enum { JOB_COUNT = 16 };
+
+typedef struct {
+    rsp_curve *oval, *round, *halves[2], *rising;
+    rsp_surface *faces[2];
+    rsp_source *callback, *offset, *trim, *profile;
+    rsp_constraints *constraints;
+} inputs;
+
+/* `eval` must give the unit circle, and `own` a constraint that a fit of it can meet. */
+static inline inputs make_inputs(rsp_curve_fn eval, rsp_constraint_fn own) {
+    inputs in = {.oval = ellipse(2, 1), .round = ellipse(1, 1), .faces = {saddle_at(0), saddle_at(1)}};
+    rsp_curve *uv = bezier(2, (double[]){0, 0, 1, 0, 1, 1}, NULL);
+    OK(rsp_curve_split(in.oval, 1.3, in.halves, in.halves + 1));
+    OK(rsp_curve_new(1, 2, 3, (double[]){0, 1, 4}, NULL, (double[]){0, 0, 0, 1, 1, 1}, 6, &in.rising));
+    OK(rsp_source_new(2, 0, 2, eval, NULL, NULL, &in.callback));
+    OK(rsp_source_offset(in.callback, 0.5, NULL, &in.offset));
+    OK(rsp_source_on_surface(in.faces[0], uv, &in.trim));
+    OK(rsp_source_from_curve(in.rising, &in.profile));
+    rsp_constraint items[] = {{sizeof *items, .kind = RSP_CONSTRAINT_ZERO, .eval = own},
+                              {sizeof *items, .kind = RSP_CONSTRAINT_PLANE, .vector = {0, -1}, .value = -0.999}};
+    OK(rsp_constraints_new(2, items, 2, &in.constraints));
+    rsp_curve_free(uv);
+    return in;
+}
+
+static inline void free_inputs(inputs *in) {
+    rsp_curve_free(in->oval), rsp_curve_free(in->round), rsp_curve_free(in->rising);
+    for (int i = 0; i < 2; i++) rsp_curve_free(in->halves[i]), rsp_surface_free(in->faces[i]);
+    rsp_source_free(in->callback), rsp_source_free(in->offset), rsp_source_free(in->trim), rsp_source_free(in->profile);
+    rsp_constraints_free(in->constraints);
+}
+
+/* The second control point lies straight above the first. */
+static inline int32_t upright_start(void *user, const rsp_curve *candidate, double *value, double *gradient) {
+    (void)user;
+    memset(gradient, 0, 2 * rsp_curve_count(candidate) * sizeof *gradient);
+    *value = rsp_curve_points(candidate)[2] - 1, gradient[2] = 1;
+    return 0;
+}
+
+static inline uint64_t hashed(uint64_t hash, const double *values, size_t count) {
+    for (size_t i = 0; i < count * sizeof *values; i++) hash = hash * 1099511628211u + ((const unsigned char *)values)[i];
+    return hash;
+}
+
+/* Runs one job, and gives a hash of every bit of its control points. */
+static inline rsp_status run_job(const inputs *in, int job, rsp_progress_fn progress, uint64_t *hash) {
+    rsp_fit_options fit = {sizeof fit, .degree = job == 1 ? 25 : 3, .progress = progress};
+    rsp_element_options elements = {sizeof elements, .max_degree = 5, .continuity = 1, .progress = progress};
+    rsp_hermite_options hermite = {sizeof hermite, .progress = progress};
+    rsp_polyline_options polyline = {sizeof polyline, .progress = progress};
+    rsp_merge_options merge = {sizeof merge, .method = job == 9 ? RSP_MERGE_REFIT : RSP_MERGE_LOCAL, .progress = progress};
+    rsp_reparam_options reparam = {sizeof reparam, .method = job % 2, .progress = progress};
+    rsp_curve *curve = NULL, *map = NULL;
+    rsp_surface *surface = NULL;
+    rsp_status status;
+    fit.constraints = job == 4 ? in->constraints : NULL;
+    switch (job) {
+    case 0: case 1: case 4: status = rsp_fit(in->callback, 1e-2, &fit, &curve, NULL); break;
+    case 2: status = rsp_fit(in->offset, 1e-3, &fit, &curve, NULL); break;
+    case 3: status = rsp_fit(in->trim, 1e-5, &fit, &curve, NULL); break;
+    case 5: status = rsp_fit_elements(in->callback, 1e-5, &elements, &curve, NULL, NULL); break;
+    case 6: status = rsp_fit_hermite(in->callback, 1e-3, &hermite, &curve, NULL); break;
+    case 7: status = rsp_fit_polyline(in->callback, 1e-2, &polyline, &curve, NULL); break;
+    case 8: case 9: status = rsp_merge_curves((const rsp_curve *const *)in->halves, 2, 1e-3, &merge, &curve, NULL); break;
+    case 10: status = rsp_merge_surfaces((const rsp_surface *const *)in->faces, 2, 1e-6, &merge, &surface, NULL); break;
+    case 11: status = rsp_reparam_match(in->oval, in->round, 1.1, &reparam, &curve, &map, NULL); break;
+    case 12: status = rsp_reparam_arc_length(in->oval, 1e-2, &reparam, &curve, &map, NULL); break;
+    case 13: status = rsp_reparam_radial(in->oval, in->round, (double[]){0, 0}, 1e-2, &reparam, &curve, &map, NULL); break;
+    case 14: status = rsp_reparam_by_map(in->oval, in->profile, 1e-2, &reparam, &curve, &map, NULL); break;
+    default: status = rsp_reparam_inverse(in->rising, 1e-4, &reparam, &curve, NULL);
+    }
+    CHECK(status == RSP_OK ? curve || surface : !curve && !map && !surface);
+    *hash = hashed(0, rsp_curve_points(curve), rsp_curve_count(curve) * rsp_curve_dim(curve));
+    *hash = hashed(*hash, rsp_surface_points(surface), 3 * rsp_surface_count(surface, 0) * rsp_surface_count(surface, 1));
+    rsp_curve_free(curve), rsp_curve_free(map), rsp_surface_free(surface);
+    return status;
+}

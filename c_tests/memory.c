@@ -1,0 +1,114 @@
+/* Under a cap on memory: sizes past a limit are refused, large jobs fit in 200 MB, and running out is a status. */
+#define _POSIX_C_SOURCE 200809L
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "check.h"
+
+enum { MB = 1 << 20, LARGE = 20000, ARCS = 10000, JOBS = 20 };
+
+static double points[2 * LARGE], weights[LARGE], knots[LARGE + 4];
+static rsp_curve *wave, *oval, *arcs[ARCS];
+static rsp_source *wave_source, *oval_source, *coil;
+static rsp_surface *sheets[2];
+
+static void past_the_limits(void) {
+    rsp_curve *curve;
+    rsp_surface *surface;
+    rsp_source *source;
+    rsp_constraints *constraints;
+    rsp_constraint item = RSP_INIT(rsp_constraint);
+    size_t huge = (size_t)1 << 40;
+    REFUSED(rsp_curve_new(2, 3, huge, points, NULL, knots, huge + 4, &curve), RSP_ERR_LIMIT, "limit");
+    REFUSED(rsp_surface_new(2, 1, 1, huge, huge, points, NULL, knots, huge + 2, knots, huge + 2, &surface), RSP_ERR_LIMIT, "limit");
+    REFUSED(rsp_curve_eval_many(oval, knots, huge, 0, 0, points), RSP_ERR_LIMIT, "limit");
+    REFUSED(rsp_curve_insert_knots(oval, knots, huge, &curve), RSP_ERR_LIMIT, "limit");
+    REFUSED(rsp_curve_elevate(wave, 128, &curve), RSP_ERR_LIMIT, "limit");
+    REFUSED(rsp_curve_divide(oval, huge, 1e-3, knots, NULL), RSP_ERR_LIMIT, "limit");
+    REFUSED(rsp_merge_curves((const rsp_curve *const *)arcs, huge, 1, NULL, &curve, NULL), RSP_ERR_LIMIT, "limit");
+    REFUSED(rsp_constraints_new(2, &item, huge, &constraints), RSP_ERR_LIMIT, "limit");
+    rsp_source_options breaks = {sizeof breaks, .break_count = huge, .breaks = knots};
+    REFUSED(rsp_source_new(2, 0, 1, circle_callback, NULL, &breaks, &source), RSP_ERR_LIMIT, "limit");
+    rsp_fit_options fixed = {sizeof fixed, .control_points = huge}, linear = {sizeof linear, .degree = 1};
+    REFUSED(rsp_fit(coil, INFINITY, &fixed, &curve, NULL), RSP_ERR_LIMIT, "limit");
+    REFUSED(rsp_fit(coil, 1e-8, &linear, &curve, NULL), RSP_ERR_LIMIT, "limit");
+    fixed.control_points = 2000000;
+    REFUSED(rsp_fit(oval_source, INFINITY, &fixed, &curve, NULL), RSP_ERR_LIMIT, "out of memory");
+}
+
+static rsp_status large_job(int job) {
+    rsp_curve *curve = NULL, *map;
+    rsp_surface *surface;
+    rsp_arrays *arrays;
+    rsp_fit_options fit = {sizeof fit, .degree = 9, .control_points = LARGE, .effort = RSP_EFFORT_FAST};
+    rsp_merge_options refit = {sizeof refit, .method = RSP_MERGE_REFIT};
+    rsp_reparam_options exact = {sizeof exact, .method = RSP_REPARAM_EXACT_SHAPE};
+    rsp_element_options elements = {sizeof elements, .degree = 2};
+    rsp_status status;
+    double low, high;
+    switch (job) {
+    case 0: return (status = rsp_fit(coil, 1e-6, NULL, &curve, NULL)) ? status : (CHECK(rsp_curve_count(curve) >= 100000), 0);
+    case 1: return rsp_merge_curves((const rsp_curve *const *)arcs, ARCS, 1e-3, NULL, &curve, NULL);
+    case 2: return rsp_merge_curves((const rsp_curve *const *)arcs, ARCS, 1e-2, &refit, &curve, NULL);
+    case 3: return rsp_fit(oval_source, INFINITY, &fit, &curve, NULL);
+    case 4: return rsp_fit(wave_source, 1e-2, NULL, &curve, NULL);
+    case 5: return rsp_fit_polyline(oval_source, 1e-8, NULL, &curve, NULL);
+    case 6: return rsp_fit_hermite(coil, 1e-2, NULL, &curve, NULL);
+    case 7: return rsp_fit_elements(wave_source, 1e-2, &elements, &curve, NULL, NULL);
+    case 8: return rsp_reparam_arc_length(wave, 1e-2, NULL, &curve, NULL, NULL);
+    case 9: return rsp_reparam_arc_length(oval, 1e-10, &exact, &curve, &map, NULL);
+    case 10: return rsp_reparam_axis(wave, (double[]){1, 0}, 1e-2, NULL, &curve, NULL, NULL);
+    case 11: return rsp_reparam_match(wave, wave, 1e-1, NULL, &curve, NULL, NULL);
+    case 12: return rsp_merge_surfaces((const rsp_surface *const *)sheets, 2, 1e-2, NULL, &surface, NULL);
+    case 13: return rsp_curve_elevate(wave, 8, &curve);
+    case 14: return rsp_curve_to_bezier(wave, &curve);
+    case 15: return rsp_curve_reverse(wave, &curve);
+    case 16: return rsp_curve_export(wave, RSP_LAYOUT_MULTIPLICITIES, &arrays);
+    case 17: return rsp_curve_length(wave, 3, LARGE, 1e-4, &low, &high);
+    case 18: return rsp_curve_closest(wave, points, &low, &high);
+    default: return rsp_curve_frechet_distance(oval, oval, 1e-7, &low, &high);
+    }
+}
+
+/* The job's status in a process that may grow by so many bytes. A crash fails the test. */
+static rsp_status capped(int job, double bytes) {
+    unsigned long pages;
+    int ending;
+    if (fork() == 0) {
+        CHECK(fscanf(fopen("/proc/self/statm", "r"), "%lu", &pages) == 1);
+        rlim_t cap = pages * sysconf(_SC_PAGESIZE) + bytes;
+        CHECK(!setrlimit(RLIMIT_AS, &(struct rlimit){cap, cap}));
+        _exit(job < 0 ? past_the_limits(), RSP_OK : large_job(job));
+    }
+    CHECK(wait(&ending) > 0);
+    if (!WIFEXITED(ending)) fprintf(stderr, "job %d crashed with %.0f MB\n", job, bytes / MB);
+    CHECK(WIFEXITED(ending));
+    return WEXITSTATUS(ending);
+}
+
+int main(void) {
+    for (int i = 0; i < LARGE + 4; i++) knots[i] = i;
+    for (int i = 0; i < LARGE; i++) points[2 * i] = i, points[2 * i + 1] = sin(0.5 * i), weights[i] = 1 + 0.1 * cos(0.1 * i);
+    OK(rsp_curve_new(2, 3, LARGE, points, weights, knots, LARGE + 4, &wave));
+    for (int i = 0; i < ARCS; i++)
+        arcs[i] = bezier(2, (double[]){2 * i, 0, 2 * i + 1, i % 2 ? -1 : 1, 2 * i + 2, 0}, (double[]){1, 0.8, 1});
+    for (int k = 0; k < 2; k++) {
+        for (int i = 0; i < LARGE; i++) points[2 * i] = i / 100 + 199 * k, points[2 * i + 1] = i % 100;
+        OK(rsp_surface_new(2, 1, 3, 200, 100, points, NULL, knots, 202, knots, 104, sheets + k));
+    }
+    oval = ellipse(2, 1);
+    OK(rsp_source_from_curve(wave, &wave_source));
+    OK(rsp_source_from_curve(oval, &oval_source));
+    OK(rsp_source_new(2, 0, 2 * PI * 2600, circle_callback, NULL, NULL, &coil));
+
+    OK(capped(-1, 1000.0 * MB));
+    for (int job = 0; job < JOBS; job++) {
+        double bytes = 2 * MB;
+        rsp_status status;
+        while ((status = capped(job, bytes)) == RSP_ERR_LIMIT && bytes < 1000.0 * MB) bytes *= 1.5;
+        OK(status);
+    }
+    /* A fit with 100,000 control points, and both merges of 10,000 pieces. */
+    for (int job = 0; job < 3; job++) OK(capped(job, 190.0 * MB));
+}

@@ -1,0 +1,135 @@
+// Evaluation, exact operations, layouts and measures.
+#pragma once
+#include "input.hpp"
+
+// By Simpson's rule on the speed, halved until it settles and is no shorter than the chord.
+inline Real arc_between(const Curve &curve, Real from, Real to, Real accuracy, int depth = 0) {
+    Real width = to - from, inset = width * 1e-12L, speed[5];
+    for (int i = 0; i < 5; i++) speed[i] = jet(curve, std::clamp(from + width * i / 4, from + inset, to - inset)).slope.norm();
+    Real coarse = width * (speed[0] + 4 * speed[2] + speed[4]) / 6, chord = (at(curve, to) - at(curve, from)).norm();
+    Real fine = width * (speed[0] + 4 * speed[1] + 2 * speed[2] + 4 * speed[3] + speed[4]) / 12;
+    if (width <= 1e-6L * DBL_EPSILON * 1e10L * std::abs(to) || depth > 60) return chord;
+    if (std::abs(fine - coarse) <= accuracy && fine >= chord - accuracy) return fine;
+    return arc_between(curve, from, from + width / 2, accuracy, depth + 1) +
+           arc_between(curve, from + width / 2, to, accuracy, depth + 1);
+}
+
+// Whether that rule can be trusted: no span is near the spacing of doubles, and no weight hides part of the curve.
+inline bool is_tame(const Curve &curve) {
+    View knots = curve.knots(), weights = curve.weights();
+    double reach = std::max(std::abs(knots[0]), std::abs(knots[knots.size() - 1]));
+    for (size_t i = 1; i < knots.size(); i++)
+        if (knots[i] > knots[i - 1] && knots[i] - knots[i - 1] < 1e-5 * reach) return false;
+    auto [least, most] = std::minmax_element(weights.begin(), weights.end());
+    return weights.empty() || *most < 1e3 * *least;
+}
+
+// The length up to each of the curve's samples.
+inline std::vector<Real> lengths(const Curve &curve, Real accuracy) {
+    Doubles t = samples(curve);
+    std::vector<Real> result{0};
+    for (size_t i = 1; i < t.size(); i++) result.push_back(result.back() + arc_between(curve, t[i - 1], t[i], accuracy));
+    return result;
+}
+
+inline void same_shape(const char *operation, const Curve &result, const Curve &curve) {
+    for (double t : samples(sound(result)))
+        at_most(operation, (at(result, t) - at(curve, t)).norm(), 1e-12 * magnitude(curve));
+}
+
+inline void operations(Input &in, const Curve &curve) {
+    double t = in.within(curve.domain()), other = in.within(curve.domain());
+    uint32_t layout = in.below(32);
+    attempt([&] { same_shape("insertion", curve.insert_knots({t, other}), curve); });
+    attempt([&] { same_shape("elevation", curve.elevate(curve.degree() + in.below(in.rarely(16) ? 140 : 3)), curve); });
+    attempt([&] { same_shape("clamping", curve.clamp(), curve), same_shape("pieces", curve.to_bezier(), curve); });
+    attempt([&] { same_shape("trim", curve.trim(t, other), curve); });
+    attempt([&] { same_shape("split", curve.split(t).first, curve), same_shape("split", curve.split(t).second, curve); });
+    attempt([&] { same_shape("layout", Curve(*curve.to_arrays(layout)), curve); });
+    attempt([&] {
+        Interval domain = in.interval();
+        Curve moved = sound(sound(curve.reverse()).with_domain(in.spoiled(domain.start), domain.end));
+        Real apart = (at(moved, domain.end) - at(curve, curve.domain().start)).norm();
+        if (is_tame(curve) && is_tame(moved)) at_most("reversal", apart, 1e-7 * magnitude(curve));
+    });
+    attempt([&] {
+        Interval domain = curve.domain();
+        Curve map = in.curve(1, (domain.end - domain.start) / 2, (domain.start + domain.end) / 2);
+        Curve composed = sound(curve.compose(map));
+        for (double s : is_tame(curve) && is_tame(map) ? samples(composed) : Doubles{})
+            at_most("composition", (at(composed, s) - at(curve, at(map, s)[0])).norm(), 1e-6 * magnitude(curve));
+    });
+    attempt([&] {
+        for (double value : curve.eval_many({t, other}, in.below(4), in.below(2))) at_most("no NaN", std::isnan(value), 0);
+        at_most("evaluation", std::abs(curve(t)[0] - at(curve, t)[0]), 1e-13 * magnitude(curve));
+        curve.continuity(curve.knots()[in.below(curve.knots().size())], in.spoiled(1e-9));
+    });
+    attempt([&] {
+        // A layout's arrays, read as if they were another's of the same sizes.
+        auto exported = curve.to_arrays(layout);
+        rsp_arrays changed = *exported;
+        changed.degree[0] += in.below(3) - 1, changed.periodic[0] ^= in.below(2), changed.count[0] -= in.below(2);
+        changed.knot_count[0] -= in.below(2), changed.layout ^= in.below(2) * RSP_LAYOUT_SHORT_KNOTS;
+        sound(Curve(changed));
+    });
+}
+
+inline void measures(Input &in, const Curve &curve) {
+    double accuracy = in.tolerance(4, in.size), rounding = 1e-17 * magnitude(curve);
+    switch (in.below(5)) {
+    case 0: {
+        Curve other = in.curve(curve.dim()).with_domain(curve.domain().start, curve.domain().end);
+        Bounds bounds = curve.distance(other, accuracy);
+        at_most("the accuracy of a distance", bounds.upper - bounds.lower, accuracy);
+        for (double t : samples(curve)) at_most("distance", (at(curve, t) - at(other, t)).norm(), bounds.upper + rounding);
+        break;
+    }
+    case 1: {
+        Bounds bounds = curve.length(accuracy);
+        at_most("the accuracy of a length", bounds.upper - bounds.lower, accuracy);
+        double slack = 1e-6 * bounds.upper + 1e4 * rounding;
+        if (is_tame(curve)) {
+            Real length = lengths(curve, 1e-4 * slack).back();
+            at_most("length", length, bounds.upper + slack), at_most("length", bounds.lower - slack, length);
+        }
+        attempt([&] { curve.parameter_at_length(in.within(curve.domain()), in.spoiled(in.size * in.signed_unit()), accuracy); });
+        Doubles t = curve.divide(in.below(9), accuracy);
+        if (!std::is_sorted(t.begin(), t.end())) broken("rising parameters");
+        break;
+    }
+    case 2: {
+        Bounds bounds = curve.speed(accuracy / (curve.domain().end - curve.domain().start));
+        for (double t : is_tame(curve) ? samples(curve) : Doubles{}) {
+            Real speed = jet(curve, t).slope.norm(), slack = 1e8 * rounding / (curve.domain().end - curve.domain().start);
+            at_most("speed", speed, bounds.upper + slack), at_most("speed", bounds.lower - slack, speed);
+        }
+        break;
+    }
+    case 3: {
+        Doubles point = in.point(curve.dim());
+        Closest closest = curve.closest(point);
+        Vec target{};
+        std::copy(point.begin(), point.end(), target.begin());
+        for (double t : is_tame(curve) ? samples(curve) : Doubles{})
+            at_most("closest", closest.distance, (at(curve, t) - target).norm() * (1 + 1e-9) + 1e8 * rounding);
+        break;
+    }
+    default:
+        Curve other = in.curve(curve.dim());
+        Bounds bounds = curve.frechet_distance(other, in.tolerance(0, in.size));
+        at_most("Frechet", (at(curve, curve.domain().end) - at(other, other.domain().end)).norm(), bounds.upper + rounding);
+        at_most("Frechet", bounds.lower, bounds.upper);
+    }
+}
+
+inline void curves_case(Input &in) {
+    if (in.rarely(8)) {
+        Surface surface = in.surface(1 + in.below(4), false);
+        double u = in.within({0, 1}), v = in.within({0, 1});
+        surface(u, v, in.below(3), 1);
+        Surface copy(*surface.to_arrays(in.below(32)));
+        return at_most("surface", std::abs(copy(u, v)[0] - at(surface, u, v)[0]), 1e-13 * magnitude(surface));
+    }
+    Curve curve = in.curve(1 + in.below(4));
+    in.rarely(2) ? measures(in, curve) : operations(in, curve);
+}

@@ -1,0 +1,92 @@
+// Every kind of reparametrization, by every method.
+#pragma once
+#include "curves.hpp"
+
+// Where a monotone function has this value, by bisection.
+template <class Function> Real solve(Function function, Real value, Interval domain) {
+    Real low = domain.start, high = domain.end;
+    bool rising = function(low) < function(high);
+    for (int i = 0; i < 70; i++) ((function((low + high) / 2) < value) == rising ? low : high) = (low + high) / 2;
+    return (low + high) / 2;
+}
+
+// The curve with its control points moved a little, and other weights.
+inline Curve nearby(Input &in, const Curve &curve, double distance) {
+    Doubles net = curve.points(), weights = curve.weights();
+    for (size_t i = curve.dim(); i + curve.dim() < net.size(); i++) net[i] += distance * in.signed_unit();
+    if (curve.count() == curve.degree() + 1) {
+        weights.resize(curve.count(), 1);
+        double ratio = 0.5 + in.unit();
+        for (size_t i = 0; i < weights.size(); i++) weights[i] *= std::pow(ratio, i);
+    }
+    Interval domain = in.interval();
+    return Curve(curve.dim(), curve.degree(), net, curve.knots(), weights).with_domain(domain.start, domain.end);
+}
+
+inline void reparam_case(Input &in) {
+    enum { ARC_LENGTH, AXIS, MATCH, RADIAL, BY_MAP, INVERSE };
+    auto options = in.options<ReparamOptions>();
+    uint32_t kind = in.below(6), order = 2;
+    options.method = in.rarely(3), options.max_control_points = in.rarely(16) ? in.below(40) : 20000;
+    if (options.method == RSP_REPARAM_REFIT) {
+        options.refit_operator = in.rarely(3) ? in.below(3) : 0, options.degree = in.degree() | (options.refit_operator == 1);
+        options.periodic = in.rarely(16), order = options.refit_operator == 2 ? 1 : options.degree;
+    }
+    if (in.rarely(2)) options.map_kind = in.below(4), order = std::min(order, 1u);
+    if (kind == MATCH || kind == RADIAL) options.slopes = in.below(2);
+    if (kind == INVERSE) options.inverse_measure = in.below(2);
+    if (kind == ARC_LENGTH && in.rarely(4)) options.speed_tolerance = in.tolerance(0, 1);
+    show("kind, method, operator, degree, map", {1.0 * kind, 1.0 * options.method, 1.0 * options.refit_operator,
+                                                 1.0 * options.degree, 1.0 * options.map_kind});
+    Curve curve = in.curve(kind == INVERSE ? 1 : kind == RADIAL ? 2 + in.below(2) : 1 + in.below(4)), map, result;
+    Interval domain = curve.domain();
+    bool in_parameters = kind == INVERSE && options.inverse_measure == RSP_INVERSE_PARAMETER;
+    double tolerance = in.tolerance(order, kind == RADIAL ? 1 : in_parameters ? domain.end - domain.start : in.size);
+    Curve *map_out = in.rarely(2) ? &map : nullptr;
+    auto x = [&](Real t) { return at(curve, t)[0]; };
+    auto check = [&](const char *promise, auto error) {
+        at_most("the reported error", sound(result).report().error, tolerance);
+        double rounding = 1e-17 * (kind == RADIAL ? 100 * (1 + in.shift / in.size) : magnitude(curve) + magnitude(result));
+        for (double s : samples(result)) at_most(promise, error(s), result.report().error + rounding);
+    };
+
+    if (kind == ARC_LENGTH) {
+        result = sound(reparam_arc_length(curve, tolerance, options, map_out));
+        double total = result.domain().end, slack = 1e-6 * total + 1e-13 * magnitude(curve);
+        Doubles t = is_tame(curve) ? samples(curve) : Doubles{};
+        auto s = t.empty() ? std::vector<Real>{} : lengths(curve, 1e-4 * slack);
+        for (size_t i = 0; i < t.size(); i++)
+            at_most("arc length", (at(result, std::min<Real>(s[i], total)) - at(curve, t[i])).norm(), tolerance + slack);
+    } else if (kind == AXIS) {
+        Doubles axis(curve.dim());
+        axis[0] = 1;
+        result = reparam_axis(curve, axis, tolerance, options, map_out);
+        check("along an axis", [&](double s) { return std::abs(at(result, s)[0] - s); });
+    } else if (kind == MATCH) {
+        Curve reference = in.rarely(8) ? in.curve(curve.dim()) : nearby(in, curve, std::min(tolerance, in.size) * in.unit());
+        result = reparam_match(curve, reference, tolerance, options, map_out);
+        check("a match", [&](double s) { return (at(result, s) - at(reference, s)).norm(); });
+    } else if (kind == RADIAL) {
+        Curve reference = in.rarely(8) ? in.curve(curve.dim()) : nearby(in, curve, 0.1 * in.size * in.unit());
+        result = reparam_radial(curve, reference, {in.shift, in.spoiled(in.shift)}, tolerance, options, map_out);
+        check("an angle", [&](double s) {
+            Vec centre{{in.shift, in.shift}}, a = at(result, s) - centre, b = at(reference, s) - centre;
+            return std::abs(std::atan2(a[0] * b[1] - a[1] * b[0], a[0] * b[0] + a[1] * b[1]));
+        });
+    } else if (kind == BY_MAP) {
+        Curve profile = in.curve(1, (domain.end - domain.start) / 2, (domain.start + domain.end) / 2);
+        result = reparam_by_map(curve, profile, tolerance, options, map_out);
+        check("a given map", [&](double s) { return is_tame(curve) ? (at(result, s) - at(curve, at(profile, s)[0])).norm() : 0; });
+    } else {
+        result = reparam_inverse(curve, tolerance, options);
+        check("an inverse", [&](double s) {
+            Real t = at(result, s)[0], error = in_parameters ? t - solve(x, s, domain) : x(t) - s;
+            // Where the function is flat, rounding in its values leaves the inverse open.
+            return is_tame(curve) && std::abs(x(t) - s) > 1e-15 * magnitude(curve) ? std::abs(error) : 0;
+        });
+    }
+    if (!map) return;
+    View values = sound(map).points();
+    if (!std::is_sorted(values.begin(), values.end()) && !std::is_sorted(values.begin(), values.end(), std::greater<>()))
+        broken("a monotone map");
+}

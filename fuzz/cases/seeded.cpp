@@ -1,0 +1,23 @@
+// Runs the fuzz cases on seeded bytes: seeded TARGET FIRST_SEED COUNT.
+#include <csignal>
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+#include <random>
+#include <vector>
+
+extern "C" void fuzz_case(const char *target, const uint8_t *bytes, size_t count);
+
+static unsigned long seed;
+
+int main(int argc, char **argv) {
+    if (argc != 4) return std::fprintf(stderr, "usage: seeded TARGET FIRST_SEED COUNT\n"), 2;
+    std::signal(SIGABRT, [](int) { std::fprintf(stderr, "with seed %lu\n", seed); });
+    seed = std::strtoul(argv[2], nullptr, 10);
+    for (unsigned long end = seed + std::strtoul(argv[3], nullptr, 10); seed < end; seed++) {
+        std::mt19937 random(seed);
+        std::vector<uint8_t> bytes(2048);
+        for (uint8_t &byte : bytes) byte = random() >> 24;
+        fuzz_case(argv[1], bytes.data(), bytes.size());
+    }
+}

@@ -1,0 +1,34 @@
+//! Running out of memory as a status. Rust aborts when an allocation fails, so each stage whose size the caller chose
+//! first asks the allocator for more than it can need, and gives that back untouched.
+
+use crate::error::{Result, ensure};
+use crate::limits::{MAX_CONTROL_POINTS, check_count};
+
+/// Asking is not worth its time below this.
+const LEAST_ASKED: usize = 1 << 20;
+/// A control point with its weight and knot, and the few copies of them that an exact operation holds.
+const NET_BYTES: usize = 192;
+/// For each coefficient of each span: the series, the band and the proof of one round.
+const WORK_BYTES: usize = 160;
+
+pub fn ensure_room(bytes: usize) -> Result<()> {
+    if bytes >= LEAST_ASKED {
+        let mut trial = Vec::<u8>::new();
+        let granted = trial.try_reserve_exact(bytes).is_ok();
+        // Or the compiler would drop the allocation, and assume that it works.
+        std::hint::black_box(&trial);
+        ensure!(granted, Limit, "out of memory: the next step may need {} MB", bytes >> 20);
+    }
+    Ok(())
+}
+
+/// A number of control points or knots, against both the limit and the memory.
+pub fn check_size(name: &str, count: usize) -> Result<()> {
+    check_count(name, count, MAX_CONTROL_POINTS)?;
+    ensure_room(count * NET_BYTES)
+}
+
+/// For approximating or measuring a spline of this size.
+pub fn ensure_room_to_work(count: usize, degree: usize) -> Result<()> {
+    ensure_room(count.saturating_mul((degree + 5) * WORK_BYTES))
+}
