@@ -9,7 +9,7 @@ VENV = $(abspath $(BUILD))/venv/bin
 PIP = $(VENV)/python -m pip install --quiet --disable-pip-version-check
 
 MAKEFLAGS += --no-print-directory
-.PHONY: all demo test lint memcheck bench dist header pictures clean
+.PHONY: all demo test lint memcheck fuzz bench dist header pictures clean
 
 all: $(CMAKE)
 	$(CONFIGURE)
@@ -29,13 +29,22 @@ test: all $(VENV)/pytest
 
 lint: $(VENV)/pytest
 	cargo fmt --check
+	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	cargo clippy --locked --all-targets -- -D warnings
+	cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
 	$(VENV)/ruff format --check .
 	$(VENV)/ruff check .
 	$(VENV)/mypy
 
 memcheck: all
 	$(CTEST) -L memcheck -T memcheck
+
+# Needs nightly Rust and cargo-fuzz.
+FUZZ_SECONDS ?= 300
+FUZZ_TARGETS ?= curves fit merge reparam
+fuzz:
+	for target in $(FUZZ_TARGETS); do cargo +nightly fuzz run --sanitizer leak --debug-assertions $$target -- \
+		-max_total_time=$(FUZZ_SECONDS) -max_len=1024 -len_control=0 -timeout=120 -rss_limit_mb=4096 || exit; done
 
 bench: $(CMAKE)
 	$(CONFIGURE) -DRESPLINE_BENCHMARKS=ON

@@ -16,6 +16,14 @@ respline_program(test_wrapper wrapper.cpp)
 add_test(NAME wrapper COMMAND test_wrapper)
 set_tests_properties(wrapper PROPERTIES LABELS memcheck)
 
+# The oracle needs a long double that is wider than a double.
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  respline_program(seeded ../fuzz/cases/seeded.cpp ../fuzz/cases/cases.cpp)
+  foreach(target curves fit merge reparam)
+    add_test(NAME seeded_${target} COMMAND seeded ${target} 0 1000)
+  endforeach()
+endif()
+
 if(NOT RESPLINE_HAS_OCCT)
   skipped(occt "Open CASCADE is not installed")
   skipped(step "Open CASCADE is not installed")

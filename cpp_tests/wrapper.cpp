@@ -83,7 +83,7 @@ static void curves() {
     NEAR(arc.speed(1e-9).lower, std::sqrt(0.5), 1e-8), NEAR(arc(arc.divide(4, 1e-9)[1])[1], 0.5, 1e-8);
     NEAR(quarter().distance(quarter(2), 1e-9).upper, 1, 1e-8), NEAR(arc.frechet_distance(quarter(2), 1e-3).upper, 1, 1e-3);
     NEAR(arc(arc.parameter_at_length(0, 1, 1e-9))[0], std::cos(1), 1e-8);
-    CHECK(arc.continuity(1, 1e-9).geometric >= 2);
+    CHECK(arc.continuity(1, 1e-9).geometric >= 2 && arc.report().error == -1);
     View weights = quarter().weights();
     CHECK(weights.size() == 3 && weights[1] == std::sqrt(0.5));
 }

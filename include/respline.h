@@ -397,7 +397,8 @@ typedef struct rsp_merge_options {
   uint32_t degree;
   // One of the RSP_MERGE_ values.
   int32_t method;
-  // The least number of continuous derivatives at a smooth joint; below the degree. Default 1.
+  // The least number of continuous derivatives at a smooth joint; below the degree. Default 1, so 0 does not
+  // ask for C0: RSP_MERGE_EXACT does. A result of degree 1 is never smooth.
   uint32_t continuity;
   // 1: curves may come in any order. Surfaces always may.
   uint32_t sort;
@@ -406,7 +407,8 @@ typedef struct rsp_merge_options {
   uint32_t keep_best;
   // For RSP_MERGE_REFIT.
   int32_t effort;
-  // A joint that turns by more than this stays sharp. Default 0.5 degrees; pi rounds every corner.
+  // A joint that turns by more than this stays sharp. Default 0.5 degrees; pi rounds every corner, if the degree is
+  // above 1, and a tiny angle keeps all.
   double corner_angle;
   // For RSP_MERGE_LOCAL, the least weight of a moved control point, where the joint's is 1. Default 0.5.
   double weight_floor;
@@ -811,6 +813,7 @@ rsp_status rsp_fit_polyline(const struct rsp_source *source,
                             struct rsp_report *report);
 
 // Merges a chain of curves into one, proven within `tolerance` of them under a monotone correspondence of parameters.
+// In C, declare the list as `const rsp_curve *curves[] = {a, b};`.
 //
 // Pieces may differ in degree, weights and scale, and be unclamped, reversed, of zero length, or apart by less than the
 // tolerance; further apart is RSP_ERR_GAP. The result starts where the first piece does and runs its way, unless only
@@ -833,7 +836,8 @@ rsp_status rsp_merge_surfaces(const struct rsp_surface *const *surfaces,
                               struct rsp_report *report);
 
 // Reparametrizes by arc length, over [0, length]: the result at s is proven within `tolerance` of the point that lies
-// s along the curve. Zero length is RSP_ERR_DEGENERATE.
+// s along the curve. The length is as computed, so take it from the result's domain. Zero length
+// is RSP_ERR_DEGENERATE.
 //
 // Here and below, `map` may be NULL. It receives the change of parameter from the result's to the input's, as a curve
 // of dimension 1 that is proven monotone; the input at the map's values meets the tolerance too.

@@ -36,6 +36,11 @@ struct Bounds {
     double lower, upper;
 };
 
+struct Distance : Bounds {
+    // Where the distance is about that large.
+    double parameter;
+};
+
 struct Closest {
     double parameter, distance;
 };
@@ -62,6 +67,18 @@ class View {
     size_t size_;
 };
 
+namespace detail {
+
+inline Report unmeasured() {
+    Report report = RSP_INIT(rsp_report);
+    report.error = report.l2_error = report.speed_error = report.lower_bound = report.violation = -1;
+    report.curvature_error = report.relative_curvature_error = report.corrected_error = -1;
+    for (double *three : {report.derivative_error, report.norms, report.norms_per_length}) std::fill_n(three, 3, -1.0);
+    return report;
+}
+
+}  // namespace detail
+
 class Error : public std::runtime_error {
   public:
     Error(rsp_status status, const std::string &message) : std::runtime_error(message), status_(status) {}
@@ -78,7 +95,7 @@ class Error : public std::runtime_error {
 
   private:
     rsp_status status_;
-    Report report_{};
+    Report report_ = detail::unmeasured();
     std::any best_;
 };
 
@@ -159,13 +176,13 @@ template <class Self, class C, void (*Free)(C *)> class Nurbs : public Owner<C, 
         result.own(handle);
         return result;
     }
-    // What the job that made it measured; all zero if none did.
+    // What the job that made it measured; a figure that nothing measured is -1.
     const Report &report() const noexcept { return report_; }
 
   private:
     friend Job;
     using Raw = C;
-    Report report_{};
+    Report report_ = detail::unmeasured();
 };
 
 struct Job {
@@ -257,26 +274,26 @@ class Curve : public detail::Nurbs<Curve, rsp_curve, rsp_curve_free> {
         return {adopt(before), after};
     }
 
-    Bounds distance(const Curve &other, double accuracy) const {
-        Bounds bounds{};
-        detail::check(rsp_curve_distance(get(), other.get(), accuracy, &bounds.lower, &bounds.upper, nullptr));
-        return bounds;
+    Distance distance(const Curve &other, double accuracy) const {
+        Distance found{};
+        detail::check(rsp_curve_distance(get(), other.get(), accuracy, &found.lower, &found.upper, &found.parameter));
+        return found;
     }
     Bounds frechet_distance(const Curve &other, double accuracy) const {
         return two<Bounds, double>(rsp_curve_frechet_distance, other.get(), accuracy);
     }
     Bounds speed(double accuracy) const { return speed(accuracy, domain()); }
-    Bounds speed(double accuracy, Interval part) const {
-        return two<Bounds, double>(rsp_curve_speed, part.start, part.end, accuracy);
+    Bounds speed(double accuracy, Interval range) const {
+        return two<Bounds, double>(rsp_curve_speed, range.start, range.end, accuracy);
     }
     Bounds length(double accuracy) const { return length(accuracy, domain()); }
-    Bounds length(double accuracy, Interval part) const {
-        return two<Bounds, double>(rsp_curve_length, part.start, part.end, accuracy);
+    Bounds length(double accuracy, Interval range) const {
+        return two<Bounds, double>(rsp_curve_length, range.start, range.end, accuracy);
     }
     Closest closest(const std::vector<double> &point) const { return closest(point, domain()); }
-    Closest closest(const std::vector<double> &point, Interval part) const {
+    Closest closest(const std::vector<double> &point, Interval range) const {
         detail::require(point.size() == dim(), "point must have the curve's dimension");
-        return two<Closest, double>(rsp_curve_closest_within, point.data(), part.start, part.end);
+        return two<Closest, double>(rsp_curve_closest_within, point.data(), range.start, range.end);
     }
     Continuity continuity(double t, double relative) const {
         return two<Continuity, int32_t>(rsp_curve_continuity, t, relative);
@@ -360,6 +377,9 @@ class Surface : public detail::Nurbs<Surface, rsp_surface, rsp_surface_free> {
 
 struct SourceOptions : detail::Sized<rsp_source_options> {
     std::vector<double> breaks;
+
+  private:
+    using rsp_source_options::break_count, rsp_source_options::destroy;
 };
 
 class Source : public detail::Owner<rsp_source, rsp_source_free> {
@@ -392,6 +412,7 @@ class Source : public detail::Owner<rsp_source, rsp_source_free> {
         own(handle);
     }
 
+    static Source from_curve(const Curve &curve) { return curve; }
     static Source on_surface(const Surface &surface, const Curve &uv) {
         return made(surface.dim(), rsp_source_on_surface, surface.get(), uv.get());
     }
@@ -460,6 +481,7 @@ class Constraint {
     Constraint(int32_t kind, double parameter, double value, Range range = {}, std::vector<double> vector = {},
                Source source = {}, Function function = {})
         : vector_(std::move(vector)), source_(std::move(source)), function_(std::move(function)) {
+        detail::require(!range || range->start != 0 || range->end != 0, "a range from 0 to 0 is empty");
         plain_.kind = kind;
         plain_.parameter = parameter;
         plain_.value = value;
@@ -476,12 +498,18 @@ class Constraint {
 struct FitOptions : detail::JobOptions<rsp_fit_options> {
     std::vector<double> knots;
     std::vector<Constraint> constraints;
+
+  private:
+    using rsp_fit_options::knot_count;
 };
 struct ElementOptions : detail::JobOptions<rsp_element_options> {
     // An empty list asks for one element.
     std::optional<std::vector<double>> breaks;
     std::vector<uint32_t> degrees;
     std::vector<Constraint> constraints;
+
+  private:
+    using rsp_element_options::element_count;
 };
 using HermiteOptions = detail::JobOptions<rsp_hermite_options>;
 using PolylineOptions = detail::JobOptions<rsp_polyline_options>;

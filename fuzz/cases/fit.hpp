@@ -146,7 +146,7 @@ inline void fit_case(Input &in) {
     double tolerance = in.tolerance(degree, in.size);
     Curve result = sound(some_fit(in, of, kind, degree, tolerance));
     at_most("the reported error", result.report().error, tolerance);
-    at_most("certified for NURBS only", result.report().certified != of.exact, 0);
+    if (of.exact && !result.report().certified) broken("a proof for NURBS input");
 
     Doubles places = samples(result);
     places.insert(places.end(), of.places.begin(), of.places.end());

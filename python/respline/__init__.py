@@ -71,7 +71,7 @@ __all__ = [
 
 def from_scipy(spline: _Any, *, homogeneous: bool = False) -> Curve | Surface:
     """A Curve for a scipy.interpolate.BSpline, and a Surface for an NdBSpline."""
-    kind = Surface if isinstance(spline.t, tuple) else Curve
+    kind = Surface if isinstance(getattr(spline, "t", None), tuple) else Curve
     return kind.from_scipy(spline, homogeneous=homogeneous)
 
 

@@ -14,6 +14,7 @@ from ._abi import lib
 from ._calls import Handle, callback
 from ._convert import array, set_fields
 from ._curve import Curve, Interval
+from ._errors import ArgumentError
 from ._source import Source, as_source
 
 ConstraintFunction = Callable[[Curve], tuple[float, ArrayLike]]
@@ -31,6 +32,8 @@ class Constraint:
     """One condition that the result of a fit must meet. Make it with one of the class methods."""
 
     def __init__(self, kind: str, **fields: Any) -> None:
+        if fields.get("range") is not None and not np.any(fields["range"]):
+            raise ArgumentError("a range from 0 to 0 is empty")
         self._fields = {"kind": kind, **fields}
 
     @classmethod

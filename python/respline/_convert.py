@@ -16,9 +16,17 @@ from ._errors import ArgumentError
 Array = NDArray[np.float64]
 
 
+def real(name: str, values: Any) -> Array:
+    """A copy as doubles. NumPy alone would drop an imaginary part, and turn None into NaN."""
+    given = np.asarray(values)
+    if given.dtype.kind == "c" or values is None:
+        raise TypeError(f"{name} must be real, not {'None' if values is None else 'complex'}")
+    return given.astype(np.float64, order="C")
+
+
 def array(name: str, values: ArrayLike, *shape: int | None) -> Array:
     """Contiguous doubles of the given shape, in which None is any length."""
-    result = np.ascontiguousarray(values, dtype=np.float64)
+    result = np.atleast_1d(real(name, values))
     if result.ndim != len(shape) or any(want not in (None, got) for want, got in zip(shape, result.shape, strict=True)):
         wanted = ", ".join("any" if length is None else str(length) for length in shape)
         raise ArgumentError(f"{name} has shape {result.shape}; it must be ({wanted})")
@@ -27,7 +35,7 @@ def array(name: str, values: ArrayLike, *shape: int | None) -> Array:
 
 def control_points(values: ArrayLike, axes: int) -> Array:
     """Scalar values become points of dimension 1."""
-    points = np.asarray(values, dtype=np.float64)
+    points = real("points", values)
     return array("points", points[..., None] if points.ndim == axes else points, *[None] * (axes + 1))
 
 
@@ -45,6 +53,8 @@ def copied(values: Any, *shape: int) -> Array:
 
 def whole(name: str, value: int, bits: int = 32) -> int:
     """ctypes would wrap a number that does not fit."""
+    if not hasattr(value, "__index__"):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
     if not 0 <= operator.index(value) < 2**bits:
         raise ArgumentError(f"{name} is {value}, which is out of range")
     return operator.index(value)

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._abi import lib
-from ._calls import call, floats
-from ._convert import Array, array, choice, copied, pointer, whole
+from ._calls import Handle, call, floats
+from ._convert import Array, array, choice, copied, pointer, real, whole
 from ._drawing import curve_svg
 from ._nurbs import Nurbs
 
@@ -65,7 +65,7 @@ class Curve(Nurbs):
 
     def __call__(self, t: ArrayLike, order: int = 0, *, side: Literal["right", "left"] = "right") -> Array:
         """The point, or its derivative of that order, at one parameter or an array: shape (*t.shape, dim)."""
-        flat = np.ravel(np.asarray(t, dtype=np.float64))
+        flat = real("t", t).ravel()
         # A first call without parameters checks the order before it sizes an array.
         arguments = whole("order", order), choice("side", side)
         call(lib.rsp_curve_eval_many, self._handle, None, 0, *arguments, None)
@@ -89,8 +89,8 @@ class Curve(Nurbs):
         first, second = floats(2, function, self._handle, *arguments)
         return first, second
 
-    def _interval(self, interval: Interval | None) -> Interval:
-        start, end = self.domain if interval is None else interval
+    def _range(self, range: Interval | None) -> Interval:
+        start, end = self.domain if range is None else range
         return start, end
 
     def insert_knots(self, knots: ArrayLike) -> Curve:
@@ -122,29 +122,29 @@ class Curve(Nurbs):
 
     def compose(self, map: Curve) -> Curve:
         """This curve at the values of a scalar curve, exactly."""
-        return self._derived(lib.rsp_curve_compose, map._handle)
+        return self._derived(lib.rsp_curve_compose, handle_of("map", map))
 
-    def distance(self, other: Curve, accuracy: float) -> tuple[float, float]:
-        """Proven lower and upper bounds on the largest distance at equal parameters."""
-        lower, upper, _ = floats(3, lib.rsp_curve_distance, self._handle, other._handle, accuracy)
-        return lower, upper
+    def distance(self, other: Curve, accuracy: float) -> tuple[float, float, float]:
+        """Proven lower and upper bounds on the largest distance at equal parameters, and about where it is."""
+        lower, upper, parameter = floats(3, lib.rsp_curve_distance, self._handle, handle_of("other", other), accuracy)
+        return lower, upper, parameter
 
     def frechet_distance(self, other: Curve, accuracy: float) -> tuple[float, float]:
         """Proven lower and upper bounds."""
-        return self._pair(lib.rsp_curve_frechet_distance, other._handle, accuracy)
+        return self._pair(lib.rsp_curve_frechet_distance, handle_of("other", other), accuracy)
 
-    def speed(self, accuracy: float, interval: Interval | None = None) -> tuple[float, float]:
+    def speed(self, accuracy: float, range: Interval | None = None) -> tuple[float, float]:
         """Proven bounds below the least speed and above the greatest."""
-        return self._pair(lib.rsp_curve_speed, *self._interval(interval), accuracy)
+        return self._pair(lib.rsp_curve_speed, *self._range(range), accuracy)
 
-    def length(self, accuracy: float, interval: Interval | None = None) -> tuple[float, float]:
+    def length(self, accuracy: float, range: Interval | None = None) -> tuple[float, float]:
         """Proven lower and upper bounds."""
-        return self._pair(lib.rsp_curve_length, *self._interval(interval), accuracy)
+        return self._pair(lib.rsp_curve_length, *self._range(range), accuracy)
 
-    def closest(self, point: ArrayLike, interval: Interval | None = None) -> tuple[float, float]:
+    def closest(self, point: ArrayLike, range: Interval | None = None) -> tuple[float, float]:
         """The closest parameter, and the distance there."""
         target = pointer(array("point", point, self.dim))
-        return self._pair(lib.rsp_curve_closest_within, target, *self._interval(interval))
+        return self._pair(lib.rsp_curve_closest_within, target, *self._range(range))
 
     def continuity(self, t: float, relative: float) -> tuple[int, int]:
         """The parametric and geometric continuity at a knot, where derivatives may differ by the share `relative`."""
@@ -171,7 +171,13 @@ class Curve(Nurbs):
     @classmethod
     def from_scipy(cls, spline: Any, *, homogeneous: bool = False) -> Curve:
         """From a scipy.interpolate.BSpline. With `homogeneous`, its last coordinate is the weight."""
-        return cls._from_coefficients([spline.k], spline.c, [spline.t], homogeneous)
+        return cls._from_scipy(spline, homogeneous)
 
     def _repr_svg_(self) -> str:
         return curve_svg(self)
+
+
+def handle_of(name: str, curve: Curve) -> Handle:
+    if not isinstance(curve, Curve):
+        raise TypeError(f"{name} must be a Curve, not {type(curve).__name__}; `fit` makes one of any source")
+    return curve._handle

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from ctypes import c_uint32
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _abi
@@ -13,7 +14,7 @@ from ._abi import lib
 from ._calls import Handle, call, callback, interruptible
 from ._constraints import constraint_set
 from ._convert import array, pointer, set_fields, whole
-from ._curve import Curve, Interval
+from ._curve import Curve, Interval, handle_of
 from ._errors import ArgumentError, Error
 from ._nurbs import Kind
 from ._options import ElementOptions, FitOptions, HermiteOptions, MergeOptions, PolylineOptions, ReparamOptions
@@ -24,13 +25,20 @@ from ._surface import Surface
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+MAY_BE_ZERO = {"keep_best", "periodic", "sort", "end_derivatives"}
+
 
 def _options(struct: Any, known: Any, given: Mapping[str, Any], dim: int = 0, **fields: Any) -> Any:
     """The C struct for a job's keywords. `fields` replace those that the job has converted itself."""
     if unknown := given.keys() - known.__optional_keys__:
-        raise TypeError(
-            f"unknown option {min(unknown)!r}; the options are {', '.join(sorted(known.__optional_keys__))}"
-        )
+        name = min(unknown)
+        if name in ("breaks", "feature_size", "max_order"):
+            raise TypeError(f"{name} describes the function: pass Source(function, domain, {name}=...)")
+        raise TypeError(f"unknown option {name!r}; the options are {', '.join(sorted(known.__optional_keys__))}")
+    for name in given.keys() - MAY_BE_ZERO - ({"continuity"} if known is ElementOptions else set()):
+        # C would read it as "default", and do something else.
+        if np.isscalar(given[name]) and given[name] == 0:
+            raise ArgumentError(f"{name} cannot be 0; leave it out for the default")
     options, values = struct(), {**given, **fields}
     # There is always a progress callback, because that is where Python notices Ctrl-C.
     values["progress"] = callback(_abi.rsp_progress_fn, given.get("progress") or float)
@@ -169,14 +177,14 @@ def reparam_arc_length(
     curve: Curve, *, tolerance: float, with_map: bool = False, **options: Unpack[ReparamOptions]
 ) -> Curve:
     """By arc length, over [0, length]. Here and below, `with_map` puts the change of parameter in `report.map`."""
-    return _reparam(lib.rsp_reparam_arc_length, (curve._handle, tolerance), with_map, options)
+    return _reparam(lib.rsp_reparam_arc_length, (handle_of("curve", curve), tolerance), with_map, options)
 
 
 def reparam_axis(
     curve: Curve, axis: ArrayLike, *, tolerance: float, with_map: bool = False, **options: Unpack[ReparamOptions]
 ) -> Curve:
     """So that the parameter is the coordinate along the direction `axis`."""
-    inputs = curve._handle, pointer(array("axis", axis, curve.dim)), tolerance
+    inputs = handle_of("curve", curve), pointer(array("axis", axis, curve.dim)), tolerance
     return _reparam(lib.rsp_reparam_axis, inputs, with_map, options)
 
 
@@ -184,7 +192,7 @@ def reparam_match(
     curve: Curve, reference: Curve, *, tolerance: float, with_map: bool = False, **options: Unpack[ReparamOptions]
 ) -> Curve:
     """To stay within `tolerance` of `reference` at equal parameters. A ToleranceError's report has the verdict."""
-    return _reparam(lib.rsp_reparam_match, (curve._handle, reference._handle, tolerance), with_map, options)
+    return _reparam(lib.rsp_reparam_match, (handle_of("curve", curve), handle_of("reference", reference), tolerance), with_map, options)
 
 
 def reparam_radial(
@@ -197,7 +205,7 @@ def reparam_radial(
     **options: Unpack[ReparamOptions],
 ) -> Curve:
     """So that it and `reference` lie on one ray from the (x, y) of `centre`, within the angle `tolerance`."""
-    inputs = curve._handle, reference._handle, pointer(array("centre", centre, 2)), tolerance
+    inputs = handle_of("curve", curve), handle_of("reference", reference), pointer(array("centre", centre, 2)), tolerance
     return _reparam(lib.rsp_reparam_radial, inputs, with_map, options)
 
 
@@ -212,11 +220,11 @@ def reparam_by_map(
     **options: Unpack[ReparamOptions],
 ) -> Curve:
     """The curve at the values of a monotone scalar `profile`: a function over `domain`, a Curve or a Source."""
-    inputs = curve._handle, as_source(profile, domain, vectorized)._handle, tolerance
+    inputs = handle_of("curve", curve), as_source(profile, domain, vectorized)._handle, tolerance
     return _reparam(lib.rsp_reparam_by_map, inputs, with_map, options)
 
 
 def reparam_inverse(function: Curve, *, tolerance: float, **options: Unpack[ReparamOptions]) -> Curve:
     """The inverse of a rising or falling curve of dimension 1."""
     struct = _options(_abi.rsp_reparam_options, ReparamOptions, options)
-    return _run(Curve, lib.rsp_reparam_inverse, (function._handle, tolerance, struct))
+    return _run(Curve, lib.rsp_reparam_inverse, (handle_of("function", function), tolerance, struct))

@@ -77,10 +77,15 @@ class Nurbs:
         return points.copy()
 
     @classmethod
-    def _from_coefficients(cls: type[Kind], degrees: Any, values: Any, knots: Any, homogeneous: bool) -> Kind:
+    def _from_scipy(cls: type[Kind], spline: Any, homogeneous: bool) -> Kind:
+        from scipy.interpolate import BSpline, NdBSpline
+
+        if not isinstance(spline, kind := BSpline if cls._AXES == 1 else NdBSpline):
+            raise TypeError(f"spline must be a scipy.interpolate.{kind.__name__}, not {type(spline).__name__}")
+        degrees, knots = ([spline.k], [spline.t]) if cls._AXES == 1 else (spline.k, spline.t)
         # SciPy allows unused coefficients at the end.
         used = tuple(slice(len(flat) - degree - 1) for degree, flat in zip(degrees, knots, strict=True))
-        points, weights = control_points(values[used], cls._AXES), None
+        points, weights = control_points(spline.c[used], cls._AXES), None
         if homogeneous:
             weights = points[..., -1]
             if not np.all(weights > 0):

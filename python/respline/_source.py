@@ -11,14 +11,15 @@ from numpy.typing import ArrayLike
 from . import _abi
 from ._abi import lib
 from ._calls import Handle, callback
-from ._convert import Array, array, pointer, set_fields, whole
-from ._curve import Curve, Interval
+from ._convert import Array, array, pointer, real, set_fields, whole
+from ._curve import Curve, Interval, handle_of
 from ._errors import CallbackError
 from ._surface import Surface
 
 Function = Callable[..., Any]
 # More than any dimension, so that the shape of the answer tells parameters from coordinates.
 PROBE_COUNT = 5
+ANSWER = "what the function returns"
 
 
 class _Sampler:
@@ -35,12 +36,12 @@ class _Sampler:
         extra = (order,) if self.takes_order else ()
         if not self.vectorized:
             # Each answer is copied, since the function may hand out one buffer again and again.
-            values = [np.array(self.function(one, *extra), dtype=np.float64) for one in t.tolist()]
+            values = [real(ANSWER, self.function(one, *extra)) for one in t.tolist()]
         elif isinstance(values := self.function(t.copy(), *extra), tuple | list) and len(values) < PROBE_COUNT:
             # A coordinate may be a constant.
             values = np.broadcast_arrays(*values) if any(np.ndim(value) for value in values) else values
         try:
-            return np.asarray(values, dtype=np.float64)
+            return real(ANSWER, values)
         except ValueError as error:
             raise CallbackError("the function must give the same number of coordinates each time") from error
 
@@ -100,12 +101,13 @@ class Source:
 
     @classmethod
     def from_curve(cls, curve: Curve) -> Source:
-        return cls._made(curve.dim, lib.rsp_source_from_curve, curve._handle)
+        handle = handle_of("curve", curve)
+        return cls._made(curve.dim, lib.rsp_source_from_curve, handle)
 
     @classmethod
     def on_surface(cls, surface: Surface, uv: Curve) -> Source:
         """The curve that `uv` traces on the surface. Fits are certified."""
-        return cls._made(surface.dim, lib.rsp_source_on_surface, surface._handle, uv._handle)
+        return cls._made(surface.dim, lib.rsp_source_on_surface, surface._handle, handle_of("uv", uv))
 
     def offset(self, distance: float, normal: ArrayLike | None = None) -> Source:
         """To the left by `distance`: in the plane, or in three dimensions about the plane's `normal`."""

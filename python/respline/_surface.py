@@ -81,4 +81,4 @@ class Surface(Nurbs):
     @classmethod
     def from_scipy(cls, spline: Any, *, homogeneous: bool = False) -> Surface:
         """From a scipy.interpolate.NdBSpline. With `homogeneous`, its last coordinate is the weight."""
-        return cls._from_coefficients(spline.k, spline.c, spline.t, homogeneous)
+        return cls._from_scipy(spline, homogeneous)

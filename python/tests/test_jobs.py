@@ -108,7 +108,7 @@ def test_operations_and_measures():
     assert arc.length(1e-9) == pytest.approx((math.pi / 2,) * 2)
     assert arc.speed(1e-9)[0] == pytest.approx(2**0.5)
     assert arc.closest((2, 2)) == pytest.approx((0.5, 8**0.5 - 1))
-    assert arc.distance(quarter(2), 1e-9) == pytest.approx((1, 1))
+    assert arc.distance(quarter(2), 1e-9)[:2] == pytest.approx((1, 1))
     assert arc.frechet_distance(quarter(2), 1e-3) == pytest.approx((1, 1), abs=1e-3)
     assert arc(arc.divide(4, 1e-9))[1] == pytest.approx(circle(math.pi / 6))
     assert arc(arc.parameter_at_length(0, 1, 1e-9)) == pytest.approx(circle(1))

@@ -39,7 +39,8 @@ pub struct rsp_merge_options {
     pub degree: u32,
     /// One of the RSP_MERGE_ values.
     pub method: i32,
-    /// The least number of continuous derivatives at a smooth joint; below the degree. Default 1.
+    /// The least number of continuous derivatives at a smooth joint; below the degree. Default 1, so 0 does not
+    /// ask for C0: RSP_MERGE_EXACT does. A result of degree 1 is never smooth.
     pub continuity: u32,
     /// 1: curves may come in any order. Surfaces always may.
     pub sort: u32,
@@ -48,7 +49,8 @@ pub struct rsp_merge_options {
     pub keep_best: u32,
     /// For RSP_MERGE_REFIT.
     pub effort: i32,
-    /// A joint that turns by more than this stays sharp. Default 0.5 degrees; pi rounds every corner.
+    /// A joint that turns by more than this stays sharp. Default 0.5 degrees; pi rounds every corner, if the degree is
+    /// above 1, and a tiny angle keeps all.
     pub corner_angle: f64,
     /// For RSP_MERGE_LOCAL, the least weight of a moved control point, where the joint's is 1. Default 0.5.
     pub weight_floor: f64,
@@ -102,6 +104,7 @@ unsafe fn run<Handle, Shape>(
 }
 
 /// Merges a chain of curves into one, proven within `tolerance` of them under a monotone correspondence of parameters.
+/// In C, declare the list as `const rsp_curve *curves[] = {a, b};`.
 ///
 /// Pieces may differ in degree, weights and scale, and be unclamped, reversed, of zero length, or apart by less than the
 /// tolerance; further apart is RSP_ERR_GAP. The result starts where the first piece does and runs its way, unless only

@@ -116,7 +116,8 @@ unsafe fn run(
 }
 
 /// Reparametrizes by arc length, over [0, length]: the result at s is proven within `tolerance` of the point that lies
-/// s along the curve. Zero length is RSP_ERR_DEGENERATE.
+/// s along the curve. The length is as computed, so take it from the result's domain. Zero length
+/// is RSP_ERR_DEGENERATE.
 ///
 /// Here and below, `map` may be NULL. It receives the change of parameter from the result's to the input's, as a curve
 /// of dimension 1 that is proven monotone; the input at the map's values meets the tolerance too.

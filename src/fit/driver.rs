@@ -132,8 +132,11 @@ pub fn search<M: Method>(
     let plan = seeder.plan(stand_in, &request.tolerance);
     let most_points = request.most_points.unwrap_or(usize::MAX).min(MAX_CONTROL_POINTS);
     let detail = 4 * (stand_in.position().len() + 4) * (request.form.degree + 4);
-    let persistence =
-        if method.is_local() { Persistence::CONVERGE } else { Persistence::new(request.effort, stand_in.certified) };
+    let persistence = if method.is_local() && request.effort != Effort::Fast {
+        Persistence::CONVERGE
+    } else {
+        Persistence::new(request.effort, stand_in.certified)
+    };
     let (fewest_points, is_local) = (request.fewest_points, method.is_local());
     let count_breaks =
         |mesh: &Mesh| mesh.segments().count() as u32 - u32::from(!mesh.form.periodic || mesh.sites[0].anchor == 1);
@@ -151,7 +154,12 @@ pub fn search<M: Method>(
             job.report.breaks = count_breaks(&mesh);
             match ending {
                 Ending::TooLarge(count) => needed = count,
-                _ => return Ok((trial, "more knots do not help: noise, rounding or the options stand in the way")),
+                _ => {
+                    return Ok((
+                        trial,
+                        "more knots do not help: noise, rounding, constraints or options stand in the way",
+                    ));
+                }
             }
         }
         let capped = most_points < MAX_CONTROL_POINTS;

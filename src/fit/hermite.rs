@@ -30,6 +30,15 @@ pub fn fit_hermite(source: &Source, tolerance: f64, options: &HermiteOptions) ->
     })
 }
 
+/// A polyline within `tolerance` at equal parameters, found with no care for its size.
+pub fn flatten(curve: &Curve, tolerance: f64) -> Outcome<Curve> {
+    Job::new(None, false, None).run(|job| {
+        let request = Request { effort: Effort::Fast, ..request(1, tolerance, None)? };
+        let stand_in = curve.stand_in(&Demand { finest: true, ..Demand::position(tolerance) }, job)?;
+        interpolate(stand_in, request, &Interpolation { shape: Some(curve), chords: false }, job)
+    })
+}
+
 /// A curve of degree 1 whose points lie on the source and whose knots are their parameters. Every point of the source
 /// is within `tolerance` of the segment that spans its parameter.
 pub fn fit_polyline(source: &Source, tolerance: f64, options: &PolylineOptions) -> Outcome<Curve> {

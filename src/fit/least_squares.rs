@@ -19,6 +19,8 @@ use crate::spline::{Curve, Knots, Side};
 /// Constraints may fail for want of knots. Those that fail on this many meshes in a row, each finer where they act,
 /// contradict each other.
 const MAX_FAILURES: usize = 6;
+/// Constraints that hold the curve far from the source, and no nearer with this many times the knots, always will.
+const FUTILE_GROWTH: usize = 6;
 
 /// The general projection, under constraints if there are any, with its proof.
 pub struct Projector<'a> {
@@ -28,15 +30,17 @@ pub struct Projector<'a> {
     /// The knots cannot be refined, so a failure is for the caller to judge.
     is_fixed: bool,
     failures: usize,
+    /// The error over the tolerance when it last fell under the constraints, and the control points then.
+    nearest: (f64, usize),
 }
 
 impl<'a> Projector<'a> {
     pub fn new(functional: Functional<'a>, dim: usize, imposed: Option<&'a Imposed<'a>>, is_fixed: bool) -> Self {
-        Self { functional, dim, imposed, is_fixed, failures: 0 }
+        Self { functional, dim, imposed, is_fixed, failures: 0, nearest: (f64::INFINITY, 0) }
     }
 
     pub fn forget_failures(&mut self) {
-        self.failures = 0;
+        (self.failures, self.nearest) = (0, (f64::INFINITY, 0));
     }
 
     pub fn attempt(
@@ -48,10 +52,11 @@ impl<'a> Projector<'a> {
         job: &mut Job,
     ) -> Result<Trial<Candidate>> {
         let (system, convergence) = (self.functional.factorize(&knots, unknowns), knots.degree() + 1);
-        let Some(imposed) = self.imposed else {
+        let unconstrained = || {
             let curve = Curve::from_vectors(self.dim, knots.clone(), &unknowns.points(&system.solve()), None);
-            return Ok(Candidate::prove(curve, layers, tolerance, convergence));
+            Candidate::prove(curve, layers, tolerance, convergence)
         };
+        let Some(imposed) = self.imposed else { return Ok(unconstrained()) };
         let (curve, violation) = imposed.solve(&knots, unknowns, &system, job)?;
         let mut trial = Candidate::prove(curve, layers, tolerance, convergence);
         (trial.value.violation, self.failures) = (Some(violation), if violation.fails { self.failures + 1 } else { 0 });
@@ -63,6 +68,15 @@ impl<'a> Projector<'a> {
             let (first, last) = (knots.span(violation.range.0, Side::Left), knots.span(violation.range.1, Side::Right));
             for (load, (span, ..)) in trial.loads.iter_mut().zip(knots.spans()) {
                 *load = if span + convergence > first && span < last + convergence { 2.0 } else { 1.0 };
+            }
+        } else {
+            let excess = trial.worst().powi(convergence as i32);
+            let gained = excess < 0.9 * self.nearest.0 || excess <= 2.0;
+            if gained {
+                self.nearest = (excess, knots.count());
+            } else if knots.count() >= FUTILE_GROWTH * self.nearest.1 && unconstrained().worst() <= 1.0 {
+                // The constraints alone are to blame, and an infinite load ends the search.
+                trial.loads.iter_mut().filter(|load| **load > 1.0).for_each(|load| *load = f64::INFINITY);
             }
         }
         Ok(trial)

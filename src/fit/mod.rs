@@ -29,7 +29,7 @@ pub use constraints::{Constraint, ConstraintFn, Constraints};
 pub use driver::reachable;
 pub use elements::{ElementOptions, Elements, fit_elements};
 pub use gauge::{Gauge, Operator, Reading, Recipe};
-pub use hermite::{fit_hermite, fit_polyline};
+pub use hermite::{fit_hermite, fit_polyline, flatten};
 pub use mesh::{Form, Mesh, Site, distinct};
 pub use options::{Effort, FitOptions, HermiteOptions, PolylineOptions};
 pub use search::{Ending, Persistence, Scheme, Search, Trial};

@@ -14,6 +14,8 @@ const FIRST_STEP: f64 = 10.0;
 const LARGEST_STEP: f64 = 1e10;
 const MAX_UPDATES: usize = 60;
 const MAX_NEWTON_STEPS: usize = 40;
+/// Over all updates. A solve that converges takes a few dozen.
+const MAX_TOTAL_STEPS: usize = 300;
 
 /// What all constraints have.
 #[derive(Clone, Copy, Default)]
@@ -43,6 +45,8 @@ pub struct Uzawa<'a> {
     pub nonlinear: &'a mut Nonlinear<'a>,
     /// A length by which the unknowns can be nudged to take differences.
     pub nudge: f64,
+    /// A step no longer than this is rounding.
+    pub grain: f64,
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -179,15 +183,19 @@ impl Uzawa<'_> {
         Ok(step.iter().all(|x| x.is_finite()).then_some((gradient, step)))
     }
 
-    fn minimize(&mut self, mut state: State, steps: &[f64]) -> Result<State> {
+    fn minimize(&mut self, mut state: State, steps: &[f64], steps_left: &mut usize) -> Result<State> {
         let mut curved = true;
-        for _ in 0..MAX_NEWTON_STEPS {
+        for _ in 0..MAX_NEWTON_STEPS.min(*steps_left) {
+            *steps_left -= 1;
             let Some((gradient, step)) = self.newton(&state, steps, curved)? else { break };
             let (level, gain) = (self.lagrangian(&state, steps), dot(&gradient, &step));
             // So near the minimum the Lagrangian cannot show a gain; the full step is right.
-            let is_fine = gain <= 1e4 * EPS * level;
+            let reach = step.iter().fold(0.0_f64, |most, part| most.max(part.abs())) / self.grain;
+            let is_fine = gain <= 1e4 * EPS * level || reach <= 1.0;
             let mut found = None;
-            for length in (0..40).map(|halvings| 0.5_f64.powi(halvings)) {
+            for length in
+                (0..40).map(|halvings| 0.5_f64.powi(halvings)).take_while(|length| is_fine || length * reach > 0.5)
+            {
                 let next = self.state(state.x.iter().zip(&step).map(|(x, step)| x - length * step).collect())?;
                 if is_fine || self.lagrangian(&next, steps) <= level - 1e-4 * length * gain {
                     // A constraint whose curvature reaches outside the band is better off without it.
@@ -207,6 +215,7 @@ impl Uzawa<'_> {
     /// Starts from `x` and the multipliers that the conditions hold. Gives the last point, and the constraints' values.
     pub fn solve(mut self, x: Vec<f64>) -> Result<(Vec<f64>, Vec<f64>)> {
         let (mut state, mut step, mut last) = (self.state(x)?, FIRST_STEP, f64::INFINITY);
+        let mut steps_left = MAX_TOTAL_STEPS;
         for _ in 0..MAX_UPDATES {
             // Each constraint's step is scaled to the stiffness that it works against.
             let scale = |first: usize, gradient: &[f64]| {
@@ -215,7 +224,7 @@ impl Uzawa<'_> {
             };
             let own = self.rows.iter().map(|row| scale(row.first, &row.gradient));
             let steps: Vec<f64> = own.chain(state.gradients.iter().map(|gradient| scale(0, gradient))).collect();
-            state = self.minimize(state, &steps)?;
+            state = self.minimize(state, &steps, &mut steps_left)?;
             let (forces, mut worst) = (self.forces(&state, &steps), 0.0_f64);
             let conditions = self.rows.iter_mut().map(|row| &mut row.condition).chain(self.conditions.iter_mut());
             for (((condition, force), &value), &own) in conditions.zip(forces).zip(&state.values).zip(&steps) {
@@ -223,7 +232,7 @@ impl Uzawa<'_> {
                 let off = if force > 0.0 { value.abs() } else { condition.violation(value) };
                 (condition.multiplier, worst) = (force, worst.max(if own > 0.0 { off / condition.slack } else { 0.0 }));
             }
-            if worst <= 0.25 || (worst > 0.7 * last && (step >= LARGEST_STEP || worst <= 1.0)) {
+            if worst <= 0.25 || steps_left == 0 || (worst > 0.7 * last && (step >= LARGEST_STEP || worst <= 1.0)) {
                 break;
             }
             if worst > 0.02 * last {

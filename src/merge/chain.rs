@@ -175,6 +175,7 @@ impl Chain {
                 // A piece too narrow for the chain's parameter is passed in an instant, by the start of the next.
                 match link.place(piece.end) {
                     end if distinct(result.end(), end) => {
+                        result.check_growth()?;
                         result.push(end, piece.series, piece.error + std::mem::take(&mut skipped))
                     }
                     _ => skipped += 2.0 * (bound(&piece.series[1..]) + piece.error),

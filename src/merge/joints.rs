@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::fit::{Reading, distinct};
 use crate::job::Job;
 use crate::math::{Linear, Vector};
+use crate::memory::ensure_room_to_work;
 use crate::spline::net::{Net, Node};
 use crate::spline::{Knots, Side, Weighted, basis};
 
@@ -154,10 +155,13 @@ impl Joining<'_> {
         job: &mut Job,
     ) -> Result<(Net, Reading)> {
         let (mut joints, mut rounds_left) = (self.joints(tolerance), MAX_ROUNDS);
+        let mut size = self.broken.counts().iter().product();
         loop {
             job.step()?;
             (job.report.rounds, rounds_left) = (job.report.rounds + 1, rounds_left - 1);
+            ensure_room_to_work(size, self.broken.knots[self.axis].degree())?;
             let net = self.blend(&joints);
+            size = 2 * net.counts().iter().product::<usize>();
             let (reading, knots, mut worst) = (prove(&net)?, &net.knots[self.axis], vec![0.0_f64; joints.len()]);
             for (piece, ends) in reading
                 .distance

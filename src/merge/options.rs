@@ -122,10 +122,11 @@ impl MergeOptions {
             "degree is {degree}, but only a refit can go below the inputs' {highest}"
         );
         let continuity = self.continuity.unwrap_or(0);
+        ensure!(self.continuity != Some(0), Argument, "continuity is 0; only an exact merge leaves joints as they are");
         ensure!(
-            continuity < degree && self.continuity != Some(0),
+            continuity < degree,
             Argument,
-            "continuity is {continuity}; it must be 1 or more, and below the degree {degree}"
+            "continuity {continuity} needs a higher degree than {degree}; set degree"
         );
         Ok(degree)
     }

@@ -42,7 +42,9 @@ pub fn order(curves: &[Curve], tolerance: f64, sort: bool) -> Result<Order> {
     if real.is_empty() {
         real.push(specks.remove(0));
     }
-    let steps = if sort { sorted(&pieces, &real, tolerance)? } else { as_given(&pieces, &real, tolerance)? };
+    let advise = |error| Error::Gap(format!("{error}; pieces that are out of order need the option sort"));
+    let steps =
+        if sort { sorted(&pieces, &real, tolerance)? } else { as_given(&pieces, &real, tolerance).map_err(advise)? };
     // Joint k lies before step k; the last one is the end of the chain.
     let end_of = |step: &Step, end: bool| pieces[step.index].points[usize::from(step.reversed != end)];
     let joints: Vec<_> =

@@ -57,6 +57,7 @@ pub fn run(merge: &Merge, job: &mut Job) -> Result<Attempt<Merged<Curve>>> {
     let size = curves.iter().map(Curve::extent).fold(0.0, f64::max);
     let (target, marks) = (Demand::position(tolerance.min(1e3 * size)).target(0, size), marks(&chain));
     let matched = chain.series(target / 4.0)?;
+    matched.ensure_room()?;
     let recipe = Recipe {
         options: &options.fit_options(degree, options.periodic),
         operator: Operator::LeastSquares,
@@ -66,10 +67,12 @@ pub fn run(merge: &Merge, job: &mut Job) -> Result<Attempt<Merged<Curve>>> {
     let mut ways = Vec::new();
     if size > 0.0 {
         let lengths = Lengths::new(&matched, own_velocity(&matched), target / 8.0)?;
+        matched.ensure_room()?;
         let mut even = unit_speed(&lengths, dim, chain.ends(), (target, f64::INFINITY), [].into_iter(), &[], job)?;
         even.joints = joints(even.position(), &marks, continuity, |t| lengths.along.at(t));
         ways.push((even, chain.placements(order, |t| lengths.along.at(t))));
     }
+    ways.iter().try_for_each(|way| way.0.position().ensure_room())?;
     let joints = joints(&matched, &marks, continuity, |t| t);
     ways.push((StandIn::certified(dim, joints, vec![matched], chain.ends()), chain.placements(order, |t| t)));
     let mut ways: Vec<_> = ways.into_iter().rev().map(|way| (recipe.estimate(&way.0, tolerance), way)).collect();

@@ -4,12 +4,11 @@
 //! Between polylines the question is decided exactly, by Alt and Godau's sweep over the reachable free space.
 
 use crate::error::{Result, ensure};
-use crate::fit::{HermiteOptions, fit_hermite};
+use crate::fit::flatten;
 use crate::limits::{MAX_FRECHET_CELLS, check_tolerance};
 use crate::math::{EPS, Linear, Vector, between};
 use crate::measure::Bounds;
 use crate::memory::ensure_room_to_work;
-use crate::source::Source;
 use crate::spline::Curve;
 
 /// Cells that are remembered for tracing a walk back.
@@ -40,14 +39,7 @@ fn is_open(part: Part) -> bool {
 
 impl Polylines {
     pub fn new(curves: [&Curve; 2], accuracy: f64) -> Result<Self> {
-        let flatten = |curve| {
-            fit_hermite(
-                &Source::from_curve(curve),
-                accuracy / 2.0,
-                &HermiteOptions { degree: 1, ..HermiteOptions::default() },
-            )
-        };
-        let [first, second] = curves.map(|curve| flatten(curve).map_err(|failure| failure.error));
+        let [first, second] = curves.map(|curve| flatten(curve, accuracy / 2.0).map_err(|failure| failure.error));
         let lines = [first?, second?];
         let (vertices, parameters) = (
             lines.each_ref().map(|line| line.0.vectors()),

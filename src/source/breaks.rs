@@ -11,8 +11,8 @@ use crate::math::{EPS, Linear, Vector, between, resolution};
 pub enum Break {
     /// The value jumps by `size` between two neighbouring doubles.
     Jump { below: f64, above: f64, size: f64 },
-    /// A derivative jumps here.
-    Kink(f64),
+    /// A derivative jumps at `t`. Rounding blurs that place, which puts a sample beside it off by up to `blur`.
+    Kink { t: f64, blur: f64 },
     /// Derivative `order` is unbounded, as for a root, somewhere within `radius` of `t`.
     Singular { t: f64, radius: f64, order: usize },
 }
@@ -106,7 +106,8 @@ impl Window {
                 x -= gap[k - 1].dot(gap[k]) / gap[k].dot(gap[k]);
             }
             if gap(x)[0].norm() <= 1e3 * noise {
-                return Ok((3.0..=9.0).contains(&x).then(|| Break::Kink(self.t[0] + x * self.step())));
+                let kink = Break::Kink { t: self.t[0] + x * self.step(), blur: 8.0 * self.noise() };
+                return Ok((3.0..=9.0).contains(&x).then_some(kink));
             }
         }
         let is_left = |t: f64, value: Vector| {

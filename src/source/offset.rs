@@ -34,7 +34,7 @@ impl Source {
         ensure!(
             dim == 2 + usize::from(given),
             Argument,
-            "base has dimension {dim}; it needs 2 without a normal, 3 with one"
+            "base has dimension {dim}; a base of dimension 2 takes no normal, and one of dimension 3 needs one"
         );
         let normal = normal.unwrap_or([0.0, 0.0, 1.0]);
         check_values("normal", &normal)?;

@@ -47,6 +47,8 @@ struct Interval {
     parent_error: f64,
     /// The end at which the source is known to be singular.
     singular_end: Option<usize>,
+    /// What a kink at an end adds to the rounding in the position.
+    blur: f64,
 }
 
 struct Accepted {
@@ -139,7 +141,14 @@ impl Sampler<'_> {
                 let (sampled, guards) = ((a.max(first), b.min(last)), self.parameters.len());
                 self.place_guards(sampled, feature.max(widest / FEATURES_PER_INTERVAL), intervals.len());
                 let witnesses = guards..self.parameters.len();
-                intervals.push(Interval { span: (a, b), sampled, witnesses, parent_error: 0.0, singular_end: None });
+                intervals.push(Interval {
+                    span: (a, b),
+                    sampled,
+                    witnesses,
+                    parent_error: 0.0,
+                    singular_end: None,
+                    blur: 0.0,
+                });
             }
             low = high;
         }
@@ -184,6 +193,7 @@ impl Sampler<'_> {
             let position = &mut self.expansions[index * self.supplied];
             let witnesses = &self.witnesses[interval.witnesses.clone()];
             position.error = position.error.max(position.misfit(interval.span, witnesses));
+            position.floor = position.floor.max(interval.blur);
         }
         Ok(())
     }
@@ -322,7 +332,10 @@ impl Sampler<'_> {
                     return Ok(());
                 }
             },
-            Some(Break::Kink(t)) if near_end(t, 0.0).is_none() => (below, above) = (t, t),
+            Some(Break::Kink { t, blur }) if near_end(t, 0.0).is_none() => {
+                (below, above) = (t, t);
+                template.blur = template.blur.max(if order == 0 { blur } else { 0.0 });
+            }
             Some(Break::Singular { t, radius, order: rough }) => {
                 template.singular_end = near_end(t, radius);
                 self.singular.push((template.singular_end.map_or(t, |side| [start, end][side]), order + rough));

@@ -218,3 +218,12 @@ fn a_loop_is_opened() {
         assert!(matches!(tight.error, Error::Infeasible(_) | Error::Tolerance(_)));
     }
 }
+
+#[test]
+fn an_area_out_of_reach_is_refused_without_endless_refinement() {
+    let arc = Source::from_fn((0.0, 3.0), |t| [t.cos(), t.sin()]).unwrap();
+    let constraints = Some(Constraints::new(2, &[Constraint::Area(1.0)]).unwrap());
+    let options = with(|options: &mut FitOptions| (options.constraints, options.keep_best) = (constraints, true));
+    let failure = fit(&arc, 1e-3, &options).unwrap_err();
+    assert!(matches!(failure.error, Error::Tolerance(_)) && failure.best.unwrap().count() < 1000, "{}", failure.error);
+}

@@ -6,6 +6,7 @@ mod elements;
 mod exact;
 mod fit;
 mod interpolation;
+mod invariance;
 mod measures;
 mod merge_curves;
 mod merge_surfaces;

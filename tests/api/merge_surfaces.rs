@@ -166,7 +166,7 @@ fn a_seam_may_be_parametrized_differently() {
     let arc = |weight: f64| {
         bezier(&[[2.0, 0.0], [2.0, 2.0], [0.0, 2.0]], Some(&[1.0, weight * 0.5_f64.sqrt(), weight * weight]))
     };
-    let even = respline::by_arc_length(&arc(1.0), 1e-6, &methods()[0]).unwrap().0.curve;
+    let even = respline::reparam_arc_length(&arc(1.0), 1e-6, &methods()[0]).unwrap().0.curve;
     let line =
         [bezier(&[[0.0, 0.0], [3.0, 0.0]], None), bezier(&[[0.0, 0.0], [0.2, 0.0], [1.0, 0.0], [3.0, 0.0]], None)];
     for (lower, upper) in [(&arc(1.0), &arc(2.0)), (&arc(1.0), &even), (&even, &arc(1.0)), (&line[0], &line[1])] {

@@ -80,7 +80,7 @@ impl<'a> Imposed<'a> {
                     let apart = if *order == 0 { (Vector::from_slice(value) - source.at(*t)).norm() } else { 0.0 };
                     if apart > tolerance + source.roughest().error && !job.keep_best {
                         let message = format!(
-                            "constraint {index} puts the point at t = {t} {apart:.3e} from the source, more than the tolerance"
+                            "constraint {index} puts a point {apart:.3e} from the source at t = {t}, more than the tolerance"
                         );
                         job.report.constraint = index as u32;
                         return Err(job.blame(*t, Error::Tolerance(message)));
@@ -366,8 +366,15 @@ impl<'a> Solver<'a> {
             self.globals.iter().map(evaluate).collect()
         };
         let nudge = (1e-7 * self.imposed.size).max(1e3 * self.imposed.grain);
-        let (change, values) =
-            Uzawa { matrix, rows: &mut rows, conditions: &mut conditions, nonlinear, nudge }.solve(change)?;
+        let (change, values) = Uzawa {
+            matrix,
+            rows: &mut rows,
+            conditions: &mut conditions,
+            nonlinear,
+            nudge,
+            grain: self.imposed.grain / 16.0,
+        }
+        .solve(change)?;
         let own = self.origins.iter().zip(&rows).map(|(origin, row)| {
             (origin.index, (origin.t, origin.t), row.condition, origin.barrier.map_or(0.0, |barrier| barrier.1))
         });

@@ -22,6 +22,7 @@ use super::{Effort, seed::Tolerances};
 use crate::error::{Result, ensure};
 use crate::job::{Attempt, Job, Outcome};
 use crate::limits::MAX_CONTROL_POINTS;
+use crate::memory::ensure_room_to_work;
 use crate::source::{Demand, Source, StandIn};
 use crate::spline::Curve;
 
@@ -43,6 +44,7 @@ pub fn fit_elements(source: &Source, tolerance: f64, options: &ElementOptions) -
         let mut stand_in = source.shape().stand_in(&demand, job)?;
         driver::check_gaps(&stand_in, tolerance, false, job)?;
         let (working, shortfall) = driver::reachable(&mut stand_in, &demand.tolerance, job)?;
+        stand_in.position().ensure_room()?;
         let breaks = options
             .breaks
             .clone()
@@ -72,6 +74,7 @@ pub fn fit_elements(source: &Source, tolerance: f64, options: &ElementOptions) -
         let Attempt { value: curve, miss } =
             driver::conclude(proven, stand_in.certified, &demand.tolerance, (shortfall, reason), job)?;
         job.report.breaks = mesh.spans() as u32 - 1;
+        ensure_room_to_work(curve.count(), highest)?;
         measures::report(&curve, &stand_in, &mut job.report)?;
         Ok(Attempt {
             value: Elements { elements: space::at_own_degrees(&curve, &fitter.degrees_on(&mesh)), curve },
@@ -145,8 +148,9 @@ impl Scheme for Fitter<'_> {
 
     fn attempt(&mut self, mesh: &Mesh, job: &mut Job) -> Result<Trial<Candidate>> {
         let (degrees, sites) = (self.degrees_on(mesh), mesh.sites.iter().map(|site| site.t).collect::<Vec<_>>());
+        let highest = degrees.iter().copied().max().unwrap_or(1);
+        ensure_room_to_work(mesh.spans() * highest, highest)?;
         let (knots, unknowns) = space::of_elements(&sites, &degrees, self.continuity, self.stand_in.ends);
-        let highest = knots.degree();
         let mut trial = self.projector.attempt(knots, &unknowns, &self.stand_in.layers[..1], &self.tolerance, job)?;
         // The loads were taken for the highest degree; each element converges by its own.
         for (load, degree) in trial.loads.iter_mut().zip(degrees) {

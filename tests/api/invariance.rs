@@ -1,0 +1,137 @@
+//! Where a model lies, how large it is and how its parameter is numbered must not matter.
+
+use crate::support::*;
+use respline::*;
+
+/// A change of the model's size, place and direction, and of its parameters.
+#[derive(Clone, Copy, Debug)]
+struct Frame {
+    scale: f64,
+    away: f64,
+    turn: f64,
+    later: f64,
+}
+
+const PLAIN: Frame = Frame { scale: 1.0, away: 0.0, turn: 0.0, later: 0.0 };
+const FRAMES: [Frame; 6] = [
+    Frame { scale: 1e-6, ..PLAIN },
+    Frame { scale: 1e6, ..PLAIN },
+    Frame { away: 1e6, ..PLAIN },
+    Frame { turn: 0.9, ..PLAIN },
+    Frame { later: 1e4, ..PLAIN },
+    Frame { scale: 1e-3, away: -30.0, turn: 2.0, later: -77.7 },
+];
+const TOLERANCE: f64 = 1e-5;
+
+impl Frame {
+    fn place(self, point: &mut [f64]) {
+        let ((sin, cos), x, y) = (self.turn.sin_cos(), point[0], point[1]);
+        (point[0], point[1]) = (cos * x - sin * y, sin * x + cos * y);
+        point.iter_mut().for_each(|value| *value = *value * self.scale + self.away);
+    }
+
+    fn curve(self, curve: &Curve) -> Curve {
+        let (start, end) = curve.domain();
+        mapped(curve, |point| self.place(point)).with_domain(start + self.later, end + self.later).unwrap()
+    }
+
+    fn callback(self, function: fn(f64) -> [f64; 2]) -> Source {
+        let placed = move |t: f64| changed(&function(t - self.later), |point| self.place(point));
+        Source::from_fn((self.later, self.later + 4.0), placed).unwrap()
+    }
+
+    fn face(self, x: f64) -> Surface {
+        let point = |k: i32| {
+            [x + f64::from(k / 3) / 2.0, f64::from(k % 3), [x, 0.5, 1.0 - x][k as usize / 3] * f64::from(k % 3)]
+        };
+        let points: Vec<_> = (0..9).flat_map(|k| changed(&point(k), |point| self.place(point))).collect();
+        Surface::new(3, [2, 2], &points, None, [&[0.0, 0.0, 0.0, 1.0, 1.0, 1.0]; 2]).unwrap()
+    }
+
+    fn tolerance(self) -> f64 {
+        TOLERANCE * self.scale
+    }
+}
+
+/// The job gives about as many control points in every frame.
+#[track_caller]
+fn same_size(job: impl Fn(Frame) -> usize) {
+    let plain = job(PLAIN);
+    for frame in FRAMES {
+        let count = job(frame);
+        assert!(count.abs_diff(plain) <= 2 + plain / 12, "{count} control points, not {plain}, in {frame:?}");
+    }
+}
+
+fn wave(t: f64) -> [f64; 2] {
+    [t + (t - 1.3).abs() / 2.0, (2.0 * t).sin()]
+}
+
+#[test]
+fn fits() {
+    let sources: [fn(Frame) -> Source; 4] = [
+        |frame| frame.callback(wave),
+        |frame| Source::from_curve(&frame.curve(&ellipse(3.0, 1.0))),
+        |frame| Source::from_curve(&frame.curve(&ellipse(3.0, 1.0))).offset(-0.3 * frame.scale, None).unwrap(),
+        |frame| {
+            let uv = mapped(&ellipse(0.4, 0.3), |point| point.iter_mut().for_each(|value| *value += 0.5));
+            Source::on_surface(&frame.face(0.0), &Frame { later: frame.later, ..PLAIN }.curve(&uv)).unwrap()
+        },
+    ];
+    for source in sources {
+        same_size(|frame| fit(&source(frame), frame.tolerance(), &degree(3)).unwrap().0.count());
+        same_size(|frame| fit_hermite(&source(frame), frame.tolerance(), &Default::default()).unwrap().0.count());
+        same_size(|frame| {
+            fit_polyline(&source(frame), 100.0 * frame.tolerance(), &Default::default()).unwrap().0.count()
+        });
+        same_size(|frame| {
+            fit_elements(&source(frame), frame.tolerance(), &Default::default()).unwrap().0.curve.count()
+        });
+    }
+}
+
+#[test]
+fn merges() {
+    let tail = bezier(&[[0.0, 1.0], [-1.0, 1.0], [-2.0, 0.0], [-4.0, 2.0]], None);
+    let chain = [ellipse(3.0, 1.0).trim(0.0, 1.0).unwrap(), tail, bezier(&[[-4.0, 2.0], [-4.0, 3.0]], None)];
+    for options in [MergeMethod::Local, MergeMethod::Refit, MergeMethod::Exact].map(merging) {
+        same_size(|frame| {
+            let pieces = chain.each_ref().map(|piece| frame.curve(piece));
+            merge_curves(&pieces, frame.tolerance(), &options).unwrap().0.shape.count()
+        });
+        same_size(|frame| {
+            let faces = [0.0, 1.0].map(|x| frame.face(x));
+            merge_surfaces(&faces, frame.tolerance(), &options).unwrap().0.shape.counts().iter().product()
+        });
+    }
+}
+
+#[test]
+fn reparametrizations() {
+    let (oval, options) = (ellipse(3.0, 1.0), ReparamOptions::default());
+    let count = |outcome: Outcome<Reparametrized>| outcome.unwrap().0.curve.count();
+    same_size(|frame| count(reparam_arc_length(&frame.curve(&oval), frame.tolerance(), &options)));
+    same_size(|frame| {
+        let (arc, axis) = (frame.curve(&oval.trim(0.4, 1.5).unwrap()), [frame.turn.cos(), frame.turn.sin()]);
+        count(reparam_axis(&arc, &axis, frame.tolerance(), &options))
+    });
+    let even = reparam_arc_length(&oval, TOLERANCE / 10.0, &options).unwrap().0.curve;
+    same_size(|frame| {
+        count(reparam_match(&frame.curve(&oval), &frame.curve(&even), 10.0 * frame.tolerance(), &options))
+    });
+    same_size(|frame| {
+        count(reparam_radial(&frame.curve(&oval), &frame.curve(&ellipse(1.0, 1.0)), [frame.away; 2], 1e-4, &options))
+    });
+}
+
+#[test]
+fn refusals() {
+    for frame in FRAMES {
+        let step = frame.callback(|t| [t, if t < 1.7 { 0.0 } else { 3.0 * TOLERANCE }]);
+        let failure = fit(&step, frame.tolerance(), &degree(3)).unwrap_err();
+        assert!(matches!(failure.error, Error::Gap(_)) && (failure.report.parameter - frame.later - 1.7).abs() < 1e-6);
+        let axis = [frame.turn.cos(), frame.turn.sin()];
+        let turned = reparam_axis(&frame.curve(&doubled_back()), &axis, frame.tolerance(), &Default::default());
+        assert!(matches!(turned.unwrap_err().error, Error::NotMonotone(_)), "{frame:?}");
+    }
+}
