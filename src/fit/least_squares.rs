@@ -72,9 +72,11 @@ impl<'a> Projector<'a> {
         } else {
             let excess = trial.worst().powi(convergence as i32);
             let gained = excess < 0.9 * self.nearest.0 || excess <= 2.0;
-            if gained {
+            if gained && !imposed.is_hopeless {
                 self.nearest = (excess, knots.count());
-            } else if knots.count() >= FUTILE_GROWTH * self.nearest.1 && unconstrained().worst() <= 1.0 {
+            } else if imposed.is_hopeless
+                || knots.count() >= FUTILE_GROWTH * self.nearest.1 && unconstrained().worst() <= 1.0
+            {
                 // The constraints alone are to blame, and an infinite load ends the search.
                 trial.loads.iter_mut().filter(|load| **load > 1.0).for_each(|load| *load = f64::INFINITY);
             }

@@ -49,6 +49,10 @@ impl Polylines {
         Ok(Self { error: lines[0].1.error + lines[1].1.error + rounding, vertices, parameters, cells: 0 })
     }
 
+    pub fn vertex_count(&self) -> usize {
+        self.vertices.iter().map(Vec::len).sum()
+    }
+
     /// The share of a segment nearest to a vertex of the other polyline, and the part within `leash` of that vertex.
     fn free(&self, side: usize, segment: usize, vertex: usize, leash: f64) -> (f64, Part) {
         let from = self.vertices[side][segment];

@@ -24,6 +24,8 @@ use crate::spline::{Curve, Side};
 pub const MAP_SHARE: f64 = 0.2;
 /// The errors of the polylines that are tried in turn, as shares of the tolerance.
 const FLATNESS: [f64; 4] = [0.2, 0.03, 4e-3, 5e-4];
+/// Polylines finer than this, beyond what the inputs' own size calls for, would take seconds to decide.
+const MOST_VERTICES: usize = 100_000;
 
 /// The curve over the reference's domain, within `tolerance` of it at equal parameters.
 pub fn reparam_match(
@@ -148,9 +150,14 @@ impl Matcher<'_> {
         // Curves that are far apart show it on coarse polylines.
         let coarse =
             (1..8).map(|level| widest * 0.125_f64.powi(level)).filter(|&flatness| flatness > FLATNESS[0] * tolerance);
+        let mut vertices = 0;
         for flatness in coarse.chain(FLATNESS.map(|share| share * tolerance)) {
             job.step()?;
+            if vertices > MOST_VERTICES + 16 * (self.curve.count() + self.reference.count()) {
+                break;
+            }
             let decided = Polylines::new(curves, flatness).and_then(|mut lines| {
+                vertices = lines.vertex_count();
                 let margin = lines.error.max(flatness / 2.0);
                 Ok((lines.obstacle(tolerance + 2.0 * margin)?, lines.short_walk(tolerance - 2.0 * margin)?, margin))
             });

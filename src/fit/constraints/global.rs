@@ -2,6 +2,9 @@
 
 use super::ConstraintFn;
 use crate::error::{Result, ensure};
+use crate::math::algebra::derivative;
+use crate::math::chebyshev::evaluate;
+use crate::math::piecewise::{Piece, Piecewise};
 use crate::math::quadrature::Gauss;
 use crate::math::{Linear, Vector, between};
 use crate::measure::crossing::{segments_cross, self_crossing, turn};
@@ -58,7 +61,7 @@ pub fn loops(curve: &Curve) -> impl Iterator<Item = (usize, Global<'static>)> + 
 /// A parameter near which the curve crosses itself, if it does.
 pub fn crossing(curve: &Curve) -> Option<f64> {
     let series = polynomial_series(curve, curve.domain(), 0);
-    let places = |piece: crate::math::piecewise::Piece| {
+    let places = |piece: Piece| {
         (0..CROSSING_SAMPLES)
             .map(move |k| between(piece.start, piece.end, k as f64 / CROSSING_SAMPLES as f64))
             .collect::<Vec<_>>()
@@ -125,6 +128,20 @@ impl Global<'_> {
         };
         Ok((value, gradient))
     }
+}
+
+/// Of a planar source, near enough to tell whether an area is within reach.
+pub fn area_and_length(source: &Piecewise) -> (f64, f64) {
+    let (origin, mut area, mut length) = (source.piece(0).first(), 0.0, 0.0);
+    for piece in source.pieces() {
+        let slope = derivative(piece.series);
+        for (x, weight) in Gauss::exact_for(2 * piece.degree().max(4)).points() {
+            let [point, velocity] = [piece.series, &slope].map(|series| evaluate(series, 2.0 * x - 1.0));
+            area += weight * (point - origin).dot(perpendicular(velocity));
+            length += 2.0 * weight * velocity.norm();
+        }
+    }
+    (area, length)
 }
 
 /// Half the integral of (C - C(start)) × C'. The gradient is for changes that keep the ends.

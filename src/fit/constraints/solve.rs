@@ -1,9 +1,9 @@
 //! A set of constraints imposed on the projection onto one knot vector.
 
 use super::along::Barrier;
-use super::global::{Global, crossing, loops};
+use super::global::{Global, area_and_length, crossing, loops};
 use super::{Constraint, Constraints};
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Result, ensure, fail};
 use crate::fit::unknowns::Unknowns;
 use crate::job::Job;
 use crate::limits::MAX_GLOBAL_CONSTRAINTS;
@@ -45,6 +45,8 @@ pub struct Imposed<'a> {
     size: f64,
     /// The rounding in a point.
     grain: f64,
+    /// No knots can bring a curve that meets the constraints within the tolerance.
+    pub is_hopeless: bool,
 }
 
 impl<'a> Imposed<'a> {
@@ -63,6 +65,7 @@ impl<'a> Imposed<'a> {
             constraints.dim
         );
         let (mut barriers, mut held, mut size) = (Vec::new(), vec![start, end], source.extent());
+        let mut is_hopeless = false;
         for (index, item) in constraints.items.iter().enumerate() {
             let (low, high) = item.range().unwrap_or((start, end));
             ensure!(
@@ -102,6 +105,18 @@ impl<'a> Imposed<'a> {
                         .ok_or_else(|| Error::Degenerate(format!("constraint {index}'s source has zero length")))?;
                     barriers.push((index, Barrier::Side(Box::new(boundary), if *left { 1.0 } else { -1.0 })));
                 }
+                Constraint::Area(wanted) => {
+                    // Moving every point by the tolerance sweeps about that much times the length.
+                    let (area, length) = area_and_length(&source);
+                    is_hopeless |= (area - wanted).abs() > 2.0 * (tolerance + source.roughest().error) * length;
+                    if is_hopeless && !job.keep_best {
+                        job.report.constraint = index as u32;
+                        fail!(
+                            Tolerance,
+                            "constraint {index} asks for an area too far from the source's {area:e} for the tolerance"
+                        );
+                    }
+                }
                 Constraint::OpenLoop => ensure!(
                     degree == 3,
                     Argument,
@@ -132,6 +147,7 @@ impl<'a> Imposed<'a> {
             source,
             dim,
             size,
+            is_hopeless,
         })
     }
 

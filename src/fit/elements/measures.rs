@@ -9,6 +9,7 @@ use crate::math::{Linear, Vector, between};
 use crate::measure::composed::compose_series;
 use crate::measure::distance::{Goal, distance};
 use crate::measure::series::polynomial_series;
+use crate::memory::ensure_room_to_work;
 use crate::source::StandIn;
 use crate::spline::Curve;
 
@@ -18,6 +19,7 @@ const PANELS: usize = 4;
 const CORRECTIONS_PER_DEGREE: usize = 8;
 
 pub fn report(curve: &Curve, stand_in: &StandIn, report: &mut Report) -> Result<()> {
+    ensure_room_to_work(CORRECTIONS_PER_DEGREE * curve.count() / 2, curve.degree())?;
     let fitted = [0, 1, 2].map(|order| polynomial_series(curve, curve.domain(), order));
     let (mut norms, mut length, mut bending, mut curvature_error) = ([0.0; 3], 0.0, 0.0, 0.0);
     for cell in overlaps(fitted[0].breaks(), stand_in.position().breaks()) {

@@ -74,7 +74,6 @@ pub fn fit_elements(source: &Source, tolerance: f64, options: &ElementOptions) -
         let Attempt { value: curve, miss } =
             driver::conclude(proven, stand_in.certified, &demand.tolerance, (shortfall, reason), job)?;
         job.report.breaks = mesh.spans() as u32 - 1;
-        ensure_room_to_work(curve.count(), highest)?;
         measures::report(&curve, &stand_in, &mut job.report)?;
         Ok(Attempt {
             value: Elements { elements: space::at_own_degrees(&curve, &fitter.degrees_on(&mesh)), curve },
