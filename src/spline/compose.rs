@@ -6,7 +6,7 @@
 use super::basis::to_bezier;
 use super::{Curve, Knots, Side, Weighted};
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_EXACT_DEGREE, check_count};
+use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE, check_count};
 use crate::math::chebyshev::{bernstein_table, from_bernstein};
 use crate::math::quotient::indivisible;
 use crate::math::roots::{bracketed_root, sign_changes};
@@ -93,7 +93,7 @@ impl Composer<'_> {
         let mut cuts = Vec::new();
         for knot in crossed {
             cuts.extend(crossings(knot));
-            check_size("the count of the composition", cuts.len() + self.spans.len())?;
+            check_count("the count of the composition", cuts.len() + self.spans.len(), MAX_CONTROL_POINTS)?;
         }
         cuts.retain(|&t| !indivisible(low, t) && !indivisible(t, high));
         cuts.sort_by(f64::total_cmp);
@@ -136,7 +136,9 @@ impl Composer<'_> {
             self.extend_to(map_span, between(start, end, 0.5), halvings + 1)?;
             return self.extend_to(map_span, end, halvings + 1);
         }
-        check_size("the count of the composition", self.points.len() / 2)?;
+        if self.spans.len().is_multiple_of(256) {
+            check_size("the count of the composition", self.points.len() / 2)?;
+        }
         self.points.extend(rows[0].iter().enumerate().map(|(i, &point)| point * (1.0 / binomial(p * q, i))));
         self.breaks.push(end);
         self.spans.push([span, map_span]);
