@@ -4,7 +4,7 @@ use super::chain::Chain;
 use super::curves::Merge;
 use super::{MergeMethod, MergeOptions, Merged};
 use crate::error::{Error, Result};
-use crate::fit::{Operator, Recipe};
+use crate::fit::{Effort, Operator, Recipe};
 use crate::job::{Attempt, Job};
 use crate::math::piecewise::Piecewise;
 use crate::measure::length::Lengths;
@@ -13,8 +13,14 @@ use crate::reparam::unit_speed;
 use crate::source::{Demand, Joint, StandIn};
 use crate::spline::Curve;
 
-/// A parameter whose first plan is this much larger than the other's is not tried.
-const HOPELESS: f64 = 1.3;
+/// A parameter whose first plan is this much larger than the other's is not tried: it seldom wins, and then narrowly.
+fn hopeless(effort: Effort) -> f64 {
+    match effort {
+        Effort::Fast => 1.0,
+        Effort::Normal => 1.15,
+        Effort::High => 2.0,
+    }
+}
 
 /// A knot or a joint of the chain.
 struct Mark {
@@ -81,7 +87,7 @@ pub fn run(merge: &Merge, job: &mut Job) -> Result<Attempt<Merged<Curve>>> {
     let mut best = Best { found: None, first_error: None };
     let fewest = ways[0].0;
     for (estimate, (stand_in, placements)) in ways {
-        if best.count().is_none_or(|count| count > degree + 1 && estimate <= HOPELESS * fewest + 1.0) {
+        if best.count().is_none_or(|count| count > degree + 1 && estimate <= hopeless(options.effort) * fewest) {
             let attempt = recipe.fit(stand_in, tolerance, job);
             best.offer(
                 attempt.map(|Attempt { value, miss }| Attempt { value: Merged { shape: value, placements }, miss }),
