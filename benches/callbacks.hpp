@@ -49,6 +49,16 @@ inline Spline kernel_fit(Exponentials &curve, double tolerance, int degree, int 
     }
 }
 
+// The best cubic errs by h^4 |C''''| / 768 on a narrow span of width h; sharing that out evenly gives the fewest points.
+inline double fewest_cubic_points(Exponentials &curve, double tolerance) {
+    double spans = 0, p[3];
+    for (int k = 0; k < 1000; k++) {
+        curve.write(curve.end * (k + 0.5) / 1000, 4, p);
+        spans += curve.end / 1000 * std::pow(std::hypot(p[0], p[1], p[2]) / 768 / tolerance, 0.25);
+    }
+    return spans + 3;
+}
+
 inline Summary bench_callbacks() {
     const std::complex<double> i(0, 1);
     std::vector<Exponentials> curves = {
@@ -59,6 +69,7 @@ inline Summary bench_callbacks() {
         {"damped wave", 10, {{100, 0.1}, {4.0 * i, 3.0 * i - 0.5}}, {}},
     };
     Table table("callback fit");
+    double least = INFINITY, most = 0;
     for (auto &curve : curves)
         for (auto [p, tol] : {std::pair{3, 1e-3}, {3, 1e-6}, {5, 1e-4}, {5, 1e-7}, {9, 1e-7}}) {
             int degree = p, segments = 16;
@@ -77,6 +88,10 @@ inline Summary bench_callbacks() {
             };
             table.row(curve.name, degree, tolerance, ours, [&] { return kernel_fit(curve, tolerance, degree, segments); },
                       [&](const Spline &result) { return equal_parameter_error(result, truth); }, &curve.calls);
+            if (degree != 3) continue;
+            double excess = respline::Curve::adopt(ours()).count() / fewest_cubic_points(curve, tolerance);
+            least = std::min(least, excess), most = std::max(most, excess);
         }
+    std::printf("cubics have %.2f to %.2f times the asymptotic minimum of control points\n", least, most);
     return table.summary();
 }

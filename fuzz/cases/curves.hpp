@@ -8,7 +8,7 @@ inline Real arc_between(const Curve &curve, Real from, Real to, Real accuracy, i
     for (int i = 0; i < 5; i++) speed[i] = jet(curve, std::clamp(from + width * i / 4, from + inset, to - inset)).slope.norm();
     Real coarse = width * (speed[0] + 4 * speed[2] + speed[4]) / 6, chord = (at(curve, to) - at(curve, from)).norm();
     Real fine = width * (speed[0] + 4 * speed[1] + 2 * speed[2] + 4 * speed[3] + speed[4]) / 12;
-    if (width <= 1e-6L * DBL_EPSILON * 1e10L * std::abs(to) || depth > 60) return chord;
+    if (width <= 1e4L * DBL_EPSILON * std::abs(to) || depth > 60) return chord;
     if (std::abs(fine - coarse) <= accuracy && fine >= chord - accuracy) return fine;
     return arc_between(curve, from, from + width / 2, accuracy, depth + 1) +
            arc_between(curve, from + width / 2, to, accuracy, depth + 1);
@@ -61,7 +61,9 @@ inline void operations(Input &in, const Curve &curve) {
     });
     attempt([&] {
         for (double value : curve.eval_many({t, other}, in.below(4), in.below(2))) at_most("no NaN", std::isnan(value), 0);
-        at_most("evaluation", std::abs(curve(t)[0] - at(curve, t)[0]), 1e-13 * magnitude(curve));
+        double point[4];
+        detail::check(rsp_curve_eval(curve.get(), t, 0, point));
+        at_most("evaluation", std::abs(point[0] - at(curve, t)[0]), 1e-13 * magnitude(curve));
         curve.continuity(curve.knots()[in.below(curve.knots().size())], in.spoiled(1e-9));
     });
     attempt([&] {
@@ -108,6 +110,7 @@ inline void measures(Input &in, const Curve &curve) {
     case 3: {
         Doubles point = in.point(curve.dim());
         Closest closest = curve.closest(point);
+        detail::check(rsp_curve_closest(curve.get(), point.data(), &closest.parameter, &closest.distance));
         Vec target{};
         std::copy(point.begin(), point.end(), target.begin());
         for (double t : is_tame(curve) ? samples(curve) : Doubles{})

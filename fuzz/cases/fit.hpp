@@ -64,6 +64,13 @@ inline Subject subject(Input &in) {
         if (speed * step < 1e-9 * magnitude(base) || (principal && std::abs(turn) < 1e-9)) return Vec{{NAN}};
         return here.point + left * (principal && turn < 0 ? -distance : distance);
     };
+    if (!principal && in.rarely(4)) {
+        // The same curve in space, about a normal of any length.
+        Doubles lifted;
+        for (size_t i = 0; i < base.count(); i++) lifted.insert(lifted.end(), {base.points()[2 * i], base.points()[2 * i + 1], 0});
+        Source space(Curve(3, base.degree(), lifted, base.knots(), base.weights()));
+        return {space.offset(distance, {0, 0, std::abs(in.spoiled(2))}), base.domain(), truth, {}, false};
+    }
     Source source = principal ? Source(base).principal_offset(distance) : Source(base).offset(distance);
     return {source, base.domain(), truth, {}, false};
 }
@@ -91,7 +98,8 @@ inline std::vector<Constraint> constraints(Input &in, const Subject &of, double 
     };
     return {in.pick({Constraint::point(t, point), Constraint::tangent(t, direction)}),
             std::array{Constraint::point(t, point), Constraint::area(in.size * step), Constraint::at_most_zero(own),
-                       Constraint::plane(x_axis, point[0]), Constraint::left_of(of.source), Constraint::zero(own),
+                       Constraint::plane(x_axis, point[0]), step < 0 ? Constraint::left_of(of.source) : Constraint::right_of(of.source),
+                       Constraint::zero(own),
                        Constraint::open_loop()}[kind]};
 }
 
@@ -140,7 +148,33 @@ inline Curve some_fit(Input &in, const Subject &of, uint32_t kind, uint32_t degr
     return result;
 }
 
+// A batch callback that evaluates a curve, and may leave its last point unwritten.
+inline void batch_case(Input &in) {
+    struct State {
+        Curve curve;
+        uint32_t calls_left;
+    } state{in.curve(1 + in.below(4)), in.below(64)};
+    auto batch = [](void *user, const double *t, size_t count, uint32_t order, double *out) {
+        auto &[curve, calls_left] = *static_cast<State *>(user);
+        return rsp_curve_eval_many(curve.get(), t, count - (calls_left-- == 0), order, RSP_SIDE_LEFT, out);
+    };
+    Interval domain = state.curve.domain();
+    auto known = RSP_INIT(rsp_source_options);
+    Doubles breaks = state.curve.knots();
+    breaks.erase(std::unique(breaks.begin(), breaks.end()), breaks.end());
+    breaks.erase(std::remove_if(breaks.begin(), breaks.end(), [&](double t) { return t <= domain.start || t >= domain.end; }), breaks.end());
+    known.max_order = in.below(4), known.break_count = breaks.size(), known.breaks = detail::or_null(breaks);
+    double tolerance = in.tolerance(3, in.size);
+    rsp_source *source = nullptr;
+    detail::check(rsp_source_new_batch(state.curve.dim(), domain.start, domain.end, batch, &state, &known, &source));
+    std::shared_ptr<rsp_source> owner(source, rsp_source_free);
+    Curve result = sound(detail::run<Curve>(rsp_fit, source, tolerance, nullptr));
+    for (double t : is_tame(state.curve) ? samples(state.curve) : Doubles{})
+        at_most("a batch fit", (at(result, t) - at(state.curve, t)).norm(), tolerance * 1.001 + 1e-15 * magnitude(result));
+}
+
 inline void fit_case(Input &in) {
+    if (in.rarely(16)) return batch_case(in);
     Subject of = subject(in);
     uint32_t kind = in.below(8), degree = kind == 0 ? 1 : in.degree();
     double tolerance = in.tolerance(degree, in.size);

@@ -47,7 +47,7 @@ inline void reparam_case(Input &in) {
     auto check = [&](const char *promise, auto error) {
         at_most("the reported error", sound(result).report().error, tolerance);
         double rounding = 1e-17 * (kind == RADIAL ? 100 * (1 + in.shift / in.size) : magnitude(curve) + magnitude(result));
-        for (double s : samples(result)) at_most(promise, error(s), result.report().error + rounding);
+        for (double s : samples(result)) at_most(promise, error(s), (result.report().certified ? result.report().error : tolerance) + rounding);
     };
 
     if (kind == ARC_LENGTH) {
@@ -75,7 +75,9 @@ inline void reparam_case(Input &in) {
         });
     } else if (kind == BY_MAP) {
         Curve profile = in.curve(1, (domain.end - domain.start) / 2, (domain.start + domain.end) / 2);
-        result = reparam_by_map(curve, profile, tolerance, options, map_out);
+        auto called = [=](double s) { return profile(s)[0]; };
+        bool as_callback = in.rarely(3) && is_tame(profile) && profile.count() == profile.degree() + 1;
+        result = reparam_by_map(curve, as_callback ? Source(called, profile.domain()) : profile, tolerance, options, map_out);
         check("a given map", [&](double s) { return is_tame(curve) ? (at(result, s) - at(curve, at(profile, s)[0])).norm() : 0; });
     } else {
         result = reparam_inverse(curve, tolerance, options);

@@ -1,4 +1,6 @@
-// Runs the fuzz cases on seeded bytes: seeded TARGET FIRST_SEED COUNT.
+// Runs the fuzz cases on seeded bytes: seeded TARGET FIRST_SEED COUNT. They run on a thread with a small stack.
+#include <pthread.h>
+
 #include <csignal>
 #include <cstdint>
 #include <cstdio>
@@ -10,9 +12,8 @@ extern "C" void fuzz_case(const char *target, const uint8_t *bytes, size_t count
 
 static unsigned long seed;
 
-int main(int argc, char **argv) {
-    if (argc != 4) return std::fprintf(stderr, "usage: seeded TARGET FIRST_SEED COUNT\n"), 2;
-    std::signal(SIGABRT, [](int) { std::fprintf(stderr, "with seed %lu\n", seed); });
+static void *run_cases(void *arguments) {
+    char **argv = static_cast<char **>(arguments);
     seed = std::strtoul(argv[2], nullptr, 10);
     for (unsigned long end = seed + std::strtoul(argv[3], nullptr, 10); seed < end; seed++) {
         std::mt19937 random(seed);
@@ -20,4 +21,14 @@ int main(int argc, char **argv) {
         for (uint8_t &byte : bytes) byte = random() >> 24;
         fuzz_case(argv[1], bytes.data(), bytes.size());
     }
+    return nullptr;
+}
+
+int main(int argc, char **argv) {
+    if (argc != 4) return std::fprintf(stderr, "usage: seeded TARGET FIRST_SEED COUNT\n"), 2;
+    std::signal(SIGABRT, [](int) { std::fprintf(stderr, "with seed %lu\n", seed); });
+    pthread_attr_t small;
+    pthread_t thread;
+    return pthread_attr_init(&small) || pthread_attr_setstacksize(&small, 256 * 1024) ||
+           pthread_create(&thread, &small, run_cases, argv) || pthread_join(thread, nullptr);
 }

@@ -192,7 +192,12 @@ def reparam_match(
     curve: Curve, reference: Curve, *, tolerance: float, with_map: bool = False, **options: Unpack[ReparamOptions]
 ) -> Curve:
     """To stay within `tolerance` of `reference` at equal parameters. A ToleranceError's report has the verdict."""
-    return _reparam(lib.rsp_reparam_match, (handle_of("curve", curve), handle_of("reference", reference), tolerance), with_map, options)
+    return _reparam(
+        lib.rsp_reparam_match,
+        (handle_of("curve", curve), handle_of("reference", reference), tolerance),
+        with_map,
+        options,
+    )
 
 
 def reparam_radial(
@@ -205,7 +210,12 @@ def reparam_radial(
     **options: Unpack[ReparamOptions],
 ) -> Curve:
     """So that it and `reference` lie on one ray from the (x, y) of `centre`, within the angle `tolerance`."""
-    inputs = handle_of("curve", curve), handle_of("reference", reference), pointer(array("centre", centre, 2)), tolerance
+    inputs = (
+        handle_of("curve", curve),
+        handle_of("reference", reference),
+        pointer(array("centre", centre, 2)),
+        tolerance,
+    )
     return _reparam(lib.rsp_reparam_radial, inputs, with_map, options)
 
 

@@ -17,8 +17,6 @@ use crate::math::{Linear, Vector, between, resolution};
 use crate::memory::ensure_room;
 use std::ops::Range;
 
-/// The most memory that one sample leads to.
-const SAMPLE_BYTES: usize = 256;
 /// The default feature size, as a share of the domain.
 const FEATURE_SHARE: f64 = 1.0 / 128.0;
 /// The first intervals are this many features wide. Wider ones mostly fail, narrower ones make more pieces to fit.
@@ -35,6 +33,8 @@ const NARROWEST: f64 = 1e-40;
 const SLIVER: f64 = 1e-9;
 /// With this many intervals still unresolved, test whether the budget can resolve them at all.
 const SUSPICIOUS: usize = 256;
+/// The most memory that one sample leads to.
+const SAMPLE_BYTES: usize = 256;
 
 #[derive(Clone)]
 struct Interval {

@@ -4,9 +4,8 @@ import inspect
 import re
 
 import pytest
-from conftest import ROOT, STRICT, run
-
 import respline
+from conftest import ROOT, STRICT, run
 
 FROZEN = ROOT / "tests/frozen"
 HEADER = re.sub(r"//.*", "", (FROZEN / "respline.h").read_text())
