@@ -110,7 +110,7 @@ inline Curve some_fit(Input &in, const Subject &of, uint32_t kind, uint32_t degr
         if (!list.empty() && !in.rarely(3)) list.erase(list.begin());
         return list;
     };
-    uint32_t count = in.rarely(8) ? in.below(40) : 0, calls = in.rarely(16) ? 8 * in.below(256) : 100000;
+    uint32_t count = in.rarely(8) ? in.below(40) : 0, calls = in.rarely(16) ? 1 + 8 * in.below(256) : 100000;
     show("kind, count, calls", {1.0 * kind, 1.0 * count, 1.0 * calls});
     Curve result;
     if (kind == 0) {

@@ -1,5 +1,6 @@
 //! Fits several stand-ins on one knot vector: the lines of a surface.
 
+use super::Effort;
 use super::driver::{self, Method, Request};
 use super::least_squares::LeastSquares;
 use super::mesh::Mesh;
@@ -10,8 +11,19 @@ use super::{FitOptions, Operator, Recipe};
 use crate::error::Result;
 use crate::job::Job;
 use crate::math::{Vector, worse};
+use crate::memory::{check_size, ensure_room_to_work};
 use crate::source::{Demand, StandIn};
 use crate::spline::{Curve, Knots};
+
+/// Control points over all lines, beyond which a further round takes too long for what it can save.
+const HEAVY: f64 = 1e5;
+
+/// A surface's lines are fitted at several places in each span, so they may hold more points than its net.
+pub fn check_bundle(lines: usize, count: usize) -> Result<()> {
+    let total = lines.saturating_mul(count);
+    check_size("the size of the merged net", total / 16)?;
+    ensure_room_to_work(total / 4, 1)
+}
 
 /// The spline of each stand-in, with a bound on its error; on `knots` if they are given, and otherwise on the fewest
 /// found that meet the tolerance. All must have the same domain.
@@ -39,8 +51,13 @@ pub fn fit_bundle(
         None => {
             let recipe = Recipe { options, operator: Operator::LeastSquares, gauges: &[] };
             let estimates = stand_ins.iter().map(|stand_in| (recipe.estimate(stand_in, tolerance[0]), stand_in));
-            let mut hardest = estimates.max_by(|a, b| a.0.total_cmp(&b.0)).expect("a bundle has lines").1.clone();
-            driver::search(&mut hardest, &Request::new(tolerance, options), &bundle, job)?.0.value
+            let (count, hardest) = estimates.max_by(|a, b| a.0.total_cmp(&b.0)).expect("a bundle has lines");
+            check_bundle(stand_ins.len(), count as usize)?;
+            let is_heavy = options.effort == Effort::Normal && count * stand_ins.len() as f64 > HEAVY;
+            let effort = if is_heavy { Effort::Fast } else { options.effort };
+            driver::search(&mut hardest.clone(), &Request { effort, ..Request::new(tolerance, options) }, &bundle, job)?
+                .0
+                .value
         }
     };
     let bounded = |candidate: Candidate| {
@@ -93,6 +110,7 @@ impl Scheme for Schemes<'_> {
     type Value = Vec<Candidate>;
 
     fn attempt(&mut self, mesh: &Mesh, job: &mut Job) -> Result<Trial<Vec<Candidate>>> {
+        check_bundle(self.0.len(), mesh.count())?;
         together(self.0.iter_mut().map(|scheme| scheme.attempt(mesh, job)))
     }
 

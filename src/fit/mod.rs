@@ -23,7 +23,7 @@ mod search;
 mod seed;
 mod unknowns;
 
-pub use bundle::fit_bundle;
+pub use bundle::{check_bundle, fit_bundle};
 use constraints::Imposed;
 pub use constraints::{Constraint, ConstraintFn, Constraints};
 pub use driver::reachable;

@@ -162,22 +162,12 @@ impl Joining<'_> {
             ensure_room_to_work(size, self.broken.knots[self.axis].degree())?;
             let net = self.blend(&joints);
             size = 2 * net.counts().iter().product::<usize>();
-            let (reading, knots, mut worst) = (prove(&net)?, &net.knots[self.axis], vec![0.0_f64; joints.len()]);
-            for (piece, ends) in reading
-                .distance
-                .pieces
-                .iter()
-                .zip(reading.breaks.windows(2))
-                .filter(|(piece, _)| piece.upper > tolerance)
-            {
-                self.to_blame(knots, &joints, (ends[0], ends[1]))
-                    .into_iter()
-                    .for_each(|index| worst[index] = worst[index].max(piece.upper));
-            }
-            let mut changed = false;
-            for (joint, error) in joints.iter_mut().zip(worst).filter(|(_, error)| *error > 0.0) {
-                changed |= joint.give_knots(tolerance / error, knots.domain());
-            }
+            let (reading, knots) = (prove(&net)?, &net.knots[self.axis]);
+            // A joint without a knot moves next to nothing, so it is blamed only when no other can be.
+            let changed = [1, 0].into_iter().any(|least| {
+                let mut suspects: Vec<_> = joints.iter_mut().filter(|joint| joint.repeats >= least).collect();
+                self.mend(knots, &mut suspects, &reading, tolerance)
+            });
             if !changed || rounds_left == 0 {
                 job.report.breaks += joints.iter().filter(|joint| joint.repeats == knots.degree()).count() as u32;
                 return Ok((net, reading));
@@ -185,9 +175,26 @@ impl Joining<'_> {
         }
     }
 
+    /// Gives knots to the joints that are to blame for missing the tolerance. Returns whether any took some.
+    fn mend(&self, knots: &Knots, joints: &mut [&mut Joint], reading: &Reading, tolerance: f64) -> bool {
+        let mut worst = vec![0.0_f64; joints.len()];
+        for (piece, ends) in reading.distance.pieces.iter().zip(reading.breaks.windows(2)) {
+            if piece.upper > tolerance {
+                for index in self.to_blame(knots, joints, (ends[0], ends[1])) {
+                    worst[index] = worst[index].max(piece.upper);
+                }
+            }
+        }
+        let mut changed = false;
+        for (joint, error) in joints.iter_mut().zip(worst).filter(|(_, error)| *error > 0.0) {
+            changed |= joint.give_knots(tolerance / error, knots.domain());
+        }
+        changed
+    }
+
     /// The joints to blame for an error in part of a span: those inside it, or else the nearer of the two beside it
     /// whose moved control points act there. One that already has knots of its own shares the blame with the other.
-    fn to_blame(&self, knots: &Knots, joints: &[Joint], (start, end): (f64, f64)) -> Vec<usize> {
+    fn to_blame(&self, knots: &Knots, joints: &[&mut Joint], (start, end): (f64, f64)) -> Vec<usize> {
         let (first, after) =
             (joints.partition_point(|joint| joint.t <= start), joints.partition_point(|joint| joint.t < end));
         if first < after {

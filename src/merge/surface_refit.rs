@@ -4,12 +4,13 @@
 use super::surfaces::{Sewing, read};
 use super::{MergeMethod, MergeOptions};
 use crate::error::Result;
-use crate::fit::fit_bundle;
+use crate::fit::{check_bundle, fit_bundle};
 use crate::job::Job;
+use crate::limits::{MAX_PIECES, check_count};
 use crate::math::quadrature::Gauss;
 use crate::math::{Vector, between};
 use crate::measure::distance::Distance;
-use crate::memory::check_size;
+use crate::memory::{check_size, ensure_room_to_work};
 use crate::reparam::series_of;
 use crate::source::{Joint, StandIn, knot_joints};
 use crate::spline::net::Net;
@@ -50,8 +51,14 @@ impl Sewing<'_> {
         tolerance: f64,
         job: &mut Job,
     ) -> Result<Vec<Curve>> {
-        let stand_ins =
-            lines.map(|line| self.stand_in(&line, axis, degree, 0.01 * tolerance)).collect::<Result<Vec<_>>>()?;
+        let (mut stand_ins, mut pieces) = (Vec::new(), 0);
+        for line in lines {
+            let stand_in = self.stand_in(&line, axis, degree, 0.01 * tolerance)?;
+            pieces += stand_in.position().len();
+            check_count("the count of pieces in the lines of the net", pieces, MAX_PIECES)?;
+            ensure_room_to_work(pieces, line.degree())?;
+            stand_ins.push(stand_in);
+        }
         let options = self.options.fit_options(degree, self.is_periodic(axis));
         Ok(fit_bundle(&stand_ins, tolerance, knots, &options, job)?.into_iter().map(|fit| fit.0).collect())
     }
@@ -72,7 +79,7 @@ impl Sewing<'_> {
             .map(|cell| (cell.start, cell.end))
             .collect();
         let (count, (start, end)) = (gauss.nodes.len(), v.domain());
-        check_size("the size of the merged net", (cells.len() * count).saturating_mul(net.counts()[0]) / 16)?;
+        check_bundle(cells.len() * count, net.counts()[0])?;
         let grid = crate::math::chebyshev::Grid::of_degree(count - 1);
         let inside = |(low, high): (f64, f64), x: f64| {
             between(low, high, (x + 1.0) / 2.0).min(if high < end { high.next_down() } else { high })

@@ -208,3 +208,11 @@ proptest! {
         check(&chain, 1e-4, &options);
     }
 }
+
+#[test]
+fn a_seamless_joint_gets_no_knot_for_its_neighbours_error() {
+    let line = |from: f64, to: f64| bezier(&[[from, 0.0], [to, 0.0]], None);
+    let bend = bezier(&[[2.0, 0.0], [2.5, 0.0], [3.0, 0.5], [3.0, 2.0]], None);
+    let count = |pieces: &[Curve]| merge_curves(pieces, 1e-4, &merging(MergeMethod::Local)).unwrap().0.shape.count();
+    assert_eq!(count(&[line(0.0, 1.0), line(1.0, 2.0), bend.clone()]), count(&[line(0.0, 2.0), bend]));
+}

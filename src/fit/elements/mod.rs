@@ -118,13 +118,16 @@ impl Fitter<'_> {
                 (0..mesh.spans()).filter(|&index| trial.loads[index] > 1.0 && self.degrees[index] < cap).collect();
             let worst: Vec<_> =
                 failing.iter().copied().filter(|&index| trial.loads[index] >= 0.7 * beside(index)).collect();
-            if failing.is_empty() {
+            if failing.is_empty() || trial.worst().is_infinite() {
                 break trial;
             }
             (if worst.is_empty() { failing } else { worst }).into_iter().for_each(|index| self.degrees[index] += 1);
         };
         if options.breaks.is_some() || trial.worst() <= 1.0 {
             return Ok((mesh, trial, "the partition is fixed"));
+        }
+        if trial.worst().is_infinite() {
+            return Ok((mesh, trial, "more elements do not help"));
         }
         let (most_points, detail) =
             (options.most_elements() + 1, 8 * (self.stand_in.position().len() + mesh.spans() + 8));
