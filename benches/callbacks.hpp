@@ -41,7 +41,8 @@ inline Spline kernel_fit(Exponentials &curve, double tolerance, int degree, int 
     // Its buffers grow with the segment limit, so it is timed with the smallest limit that suffices.
     for (;; segments *= 2) {
         curve.calls = 0;
-        AdvApprox_ApproxAFunction fit(0, 0, 1, none, none, limit, 0, curve.end, smoothest(degree), degree, segments, evaluator);
+        AdvApprox_ApproxAFunction fit(0, 0, 1, none, none, limit, 0, curve.end, smoothest(degree), degree, segments,
+                                      evaluator);
         if (fit.NbKnots() > segments && segments < 8192) continue;
         TColgp_Array1OfPnt poles(1, fit.NbPoles());
         fit.Poles(1, poles);
@@ -49,7 +50,8 @@ inline Spline kernel_fit(Exponentials &curve, double tolerance, int degree, int 
     }
 }
 
-// The best cubic errs by h^4 |C''''| / 768 on a narrow span of width h; sharing that out evenly gives the fewest points.
+// The best cubic errs by h^4 |C''''| / 768 on a narrow span of width h; sharing that out evenly gives the fewest
+// points.
 inline double fewest_cubic_points(Exponentials &curve, double tolerance) {
     double spans = 0, p[3];
     for (int k = 0; k < 1000; k++) {
@@ -86,8 +88,9 @@ inline Summary bench_callbacks() {
                 double p[3];
                 return curve.write(share * curve.end, 0, p), gp_Pnt(p[0], p[1], p[2]);
             };
-            table.row(curve.name, degree, tolerance, ours, [&] { return kernel_fit(curve, tolerance, degree, segments); },
-                      [&](const Spline &result) { return equal_parameter_error(result, truth); }, &curve.calls);
+            table.row(
+                curve.name, degree, tolerance, ours, [&] { return kernel_fit(curve, tolerance, degree, segments); },
+                [&](const Spline &result) { return equal_parameter_error(result, truth); }, &curve.calls);
             if (degree != 3) continue;
             double excess = respline::Curve::adopt(ours()).count() / fewest_cubic_points(curve, tolerance);
             least = std::min(least, excess), most = std::max(most, excess);

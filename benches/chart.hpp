@@ -16,7 +16,8 @@ inline void draw_chart(const char *path, const std::vector<Summary> &jobs) {
     svg.precision(3);
     text(20, 22, "", "respline over Open CASCADE; to the left of 1, respline needs less");
     for (double ratio : {0.001, 0.01, 0.1, 1.0, 10.0}) {
-        svg << "<path d='M" << x(ratio) << " 34V" << bottom << "' stroke='" << (ratio == 1 ? "black" : "#ddd") << "'/>\n";
+        svg << "<path d='M" << x(ratio) << " 34V" << bottom << "' stroke='" << (ratio == 1 ? "black" : "#ddd")
+            << "'/>\n";
         text(x(ratio), bottom + 18, "text-anchor='middle'", ratio);
     }
     svg.precision(4);

@@ -65,8 +65,8 @@ class Table {
         double my_heap = peak_heap([&] { rsp_curve_free(ours()); }), other_heap = peak_heap([&] { theirs(); });
         double my_error = error(mine) / tolerance, other_error = error(other) / tolerance;
         std::printf("%-20s p=%d %-9.0e %7d %7d %7ld %7ld %9.0f %9.0f %6.0f %6.0f %6.2f %6.2f\n", name.c_str(), degree,
-                    tolerance, mine->NbPoles(), other->NbPoles(), my_calls, other_calls, 1e6 * my_time, 1e6 * other_time,
-                    my_heap / 1e3, other_heap / 1e3, my_error, other_error);
+                    tolerance, mine->NbPoles(), other->NbPoles(), my_calls, other_calls, 1e6 * my_time,
+                    1e6 * other_time, my_heap / 1e3, other_heap / 1e3, my_error, other_error);
         if (my_error > 1.001) throw std::runtime_error("respline missed the tolerance");
         if (other_error > 1.02) return void(misses++);
         rows++, points += std::log(1.0 * mine->NbPoles() / other->NbPoles()), time += std::log(my_time / other_time);

@@ -65,7 +65,8 @@ inline Summary bench_conversion() {
                 return fit_and_free(source, setting.second, setting.first);
             };
             auto theirs = [&] {
-                return GeomConvert_ApproxCurve(input, setting.second, smoothest(setting.first), 1000, setting.first).Curve();
+                return GeomConvert_ApproxCurve(input, setting.second, smoothest(setting.first), 1000, setting.first)
+                    .Curve();
             };
             table.row(edge.name, setting.first, setting.second, ours, theirs, [&](const Spline &result) {
                 return equal_parameter_error(result, [&](double t) { return input->Value(t); });
@@ -92,8 +93,9 @@ inline Summary bench_trims() {
         must(rsp_surface_new(3, degree, degree, count, count, points.data(), weights.data(), knots.data(), knots.size(),
                              knots.data(), knots.size(), &surface));
         Spline side = to_kernel(edge("", 3, degree, count, 1, 1, sweep).curve.get());
-        Handle(GeomAdaptor_Surface) face = new GeomAdaptor_Surface(new Geom_BSplineSurface(
-            poles, kernel_weights, side->Knots(), side->Knots(), side->Multiplicities(), side->Multiplicities(), degree, degree));
+        Handle(GeomAdaptor_Surface) face = new GeomAdaptor_Surface(
+            new Geom_BSplineSurface(poles, kernel_weights, side->Knots(), side->Knots(), side->Multiplicities(),
+                                    side->Multiplicities(), degree, degree));
 
         for (auto [p, n] : {std::pair{1, 2}, {3, 12}}) {
             Edge uv = edge("", 2, p, n, 1, 1, sweep);
@@ -114,7 +116,8 @@ inline Summary bench_trims() {
                     return fit.Curve3d();
                 };
                 auto truth = [&](double t) { return face->Value(trim->Value(t).X(), trim->Value(t).Y()); };
-                std::string name = (p == 1 ? "line on " : "cubic on ") + std::to_string(count) + "x" + std::to_string(count);
+                std::string name =
+                    (p == 1 ? "line on " : "cubic on ") + std::to_string(count) + "x" + std::to_string(count);
                 table.row(name, setting.first, setting.second, ours, theirs,
                           [&](const Spline &result) { return equal_parameter_error(result, truth); });
             }
@@ -148,7 +151,9 @@ inline Summary bench_arc_length() {
             };
             auto theirs = [&] {
                 Handle(GeomAdaptor_Curve) adaptor = new GeomAdaptor_Curve(input);
-                return Approx_CurvilinearParameter(adaptor, setting.second, smoothest(setting.first), setting.first, 1000).Curve3d();
+                return Approx_CurvilinearParameter(adaptor, setting.second, smoothest(setting.first), setting.first,
+                                                   1000)
+                    .Curve3d();
             };
             table.row(edge.name, setting.first, setting.second, ours, theirs,
                       [&](const Spline &result) { return equal_parameter_error(result, truth); });
@@ -196,7 +201,8 @@ inline Summary bench_merge() {
                 for (int i = 0; i <= 400; i++) {
                     gp_Pnt wanted = input->Value(i / 400.0), point;
                     gp_Vec slope;
-                    for (int step = 0; step < 8; step++) result->D1(t, point, slope), t += (wanted.X() - point.X()) / slope.X();
+                    for (int step = 0; step < 8; step++)
+                        result->D1(t, point, slope), t += (wanted.X() - point.X()) / slope.X();
                     worst = std::max(worst, gp_Vec(point, wanted).CrossMagnitude(slope.Normalized()));
                 }
             return worst;
@@ -213,10 +219,11 @@ inline Summary bench_merge() {
                 GeomConvert_CompCurveToBSplineCurve joined(inputs[0]);
                 for (size_t i = 1; i < inputs.size(); i++) joined.Add(inputs[i], setting.second, true, true, 0);
                 int degree = setting.first;
-                return GeomConvert_ApproxCurve(joined.BSplineCurve(), setting.second, smoothest(degree), 1000, degree).Curve();
+                return GeomConvert_ApproxCurve(joined.BSplineCurve(), setting.second, smoothest(degree), 1000, degree)
+                    .Curve();
             };
-            table.row(std::to_string(count) + (with_arcs ? " arcs and cubics" : " cubics"), setting.first, setting.second,
-                      ours, theirs, error);
+            table.row(std::to_string(count) + (with_arcs ? " arcs and cubics" : " cubics"), setting.first,
+                      setting.second, ours, theirs, error);
         }
     }
     return table.summary();

@@ -20,7 +20,8 @@ inline void bench_scale() {
     for (int count : {1000, 10000}) {
         std::vector<respline::Curve> arcs;
         for (int i = 0; i < count; i++)
-            arcs.push_back({2, 2, {2.0 * i, 0, 2.0 * i + 1, i % 2 ? -1.0 : 1.0, 2.0 * i + 2, 0}, {0, 0, 0, 1, 1, 1}, {1, 0.8, 1}});
+            arcs.push_back(
+                {2, 2, {2.0 * i, 0, 2.0 * i + 1, i % 2 ? -1.0 : 1.0, 2.0 * i + 2, 0}, {0, 0, 0, 1, 1, 1}, {1, 0.8, 1}});
         for (int32_t method : {RSP_MERGE_LOCAL, RSP_MERGE_REFIT}) {
             respline::MergeOptions options;
             options.method = method, options.degree = 3;

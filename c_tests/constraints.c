@@ -24,15 +24,18 @@ static void equalities_are_met_to_rounding(void) {
     rsp_curve *curve;
     double area = 0;
     OK(fit(items, COUNT(items), &curve));
-    CHECK(apart(at(curve, PI / 2), (point){0, 1.005, 0}) < 1e-13 && apart(derivative(curve, PI, 1), (point){0, -1, 0}) < 1e-12);
+    CHECK(apart(at(curve, PI / 2), (point){0, 1.005, 0}) < 1e-13 &&
+          apart(derivative(curve, PI, 1), (point){0, -1, 0}) < 1e-12);
     CHECK(fabs(derivative(curve, 0, 1).x) < 1e-12 && derivative(curve, 0, 1).y > 0.9);
-    for (int i = 0; i < 5000; i++) area -= at(curve, PI * (i + 0.5) / 5000).y * derivative(curve, PI * (i + 0.5) / 5000, 1).x * PI / 5000;
+    for (int i = 0; i < 5000; i++)
+        area -= at(curve, PI * (i + 0.5) / 5000).y * derivative(curve, PI * (i + 0.5) / 5000, 1).x * PI / 5000;
     NEAR(area, 1.58, 1e-9);
     rsp_curve_free(curve);
 }
 
 static void inequalities_hold_all_along(void) {
-    rsp_constraint items[] = {ITEM(RSP_CONSTRAINT_PLANE, .vector = {0, -1}, .value = -0.995), ITEM(RSP_CONSTRAINT_LEFT_OF, .source = arc)};
+    rsp_constraint items[] = {ITEM(RSP_CONSTRAINT_PLANE, .vector = {0, -1}, .value = -0.995),
+                              ITEM(RSP_CONSTRAINT_LEFT_OF, .source = arc)};
     rsp_curve *curve;
     OK(fit(items, COUNT(items), &curve));
     for (int i = 0; i <= 5000; i++) {
@@ -46,7 +49,8 @@ static void inequalities_hold_all_along(void) {
 static int32_t off_centre(void *user, const rsp_curve *candidate, double *value, double *gradient) {
     size_t count = rsp_curve_count(candidate);
     *value = -0.002;
-    for (size_t i = 0; i < count; i++) *value += rsp_curve_points(candidate)[2 * i] / count, gradient[2 * i] = 1.0 / count, gradient[2 * i + 1] = 0;
+    for (size_t i = 0; i < count; i++)
+        *value += rsp_curve_points(candidate)[2 * i] / count, gradient[2 * i] = 1.0 / count, gradient[2 * i + 1] = 0;
     return *(int *)user;
 }
 
@@ -64,7 +68,8 @@ static void a_callback_is_a_constraint(void) {
 }
 
 static void contradictions_are_named(void) {
-    rsp_constraint items[] = {ITEM(RSP_CONSTRAINT_TANGENT, .vector = {0, 1}), ITEM(RSP_CONSTRAINT_POINT, .vector = {1, 0.001})};
+    rsp_constraint items[] = {ITEM(RSP_CONSTRAINT_TANGENT, .vector = {0, 1}),
+                              ITEM(RSP_CONSTRAINT_POINT, .vector = {1, 0.001})};
     rsp_constraints *set;
     rsp_curve *curve;
     REFUSED(fit(items, COUNT(items), &curve), RSP_ERR_INFEASIBLE, "constraint 1");

@@ -22,8 +22,10 @@ static double fit(uint64_t count, const double *breaks, const uint32_t *degrees,
         CHECK(rsp_curve_degree(element) == degrees[i] && apart(at(element, t), at(curve, t)) < 1e-13);
     }
     double error = sampled_error(curve, on_original), square = 0;
-    for (int i = 0; i < 4000; i++) square += pow(apart(at(curve, (i + 0.5) / 4000), at(original, (i + 0.5) / 4000)), 2) / 4000;
-    CHECK(report.certified && error <= report.error && report.error < 1.03 * error && report.corrected_error <= report.error);
+    for (int i = 0; i < 4000; i++)
+        square += pow(apart(at(curve, (i + 0.5) / 4000), at(original, (i + 0.5) / 4000)), 2) / 4000;
+    CHECK(report.certified && error <= report.error && report.error < 1.03 * error &&
+          report.corrected_error <= report.error);
     NEAR(report.norms[0], square, 1e-4 * square);
     rsp_elements_free(elements), rsp_curve_free(curve), rsp_source_free(source);
     return error;
@@ -31,7 +33,8 @@ static double fit(uint64_t count, const double *breaks, const uint32_t *degrees,
 
 static void degree_17_is_reduced(void) {
     double points[36], knots[36];
-    for (int i = 0; i < 18; i++) points[2 * i] = i / 17.0 + 0.1 * sin(i), points[2 * i + 1] = sin(0.6 * i), knots[i] = 0, knots[18 + i] = 1;
+    for (int i = 0; i < 18; i++)
+        points[2 * i] = i / 17.0 + 0.1 * sin(i), points[2 * i + 1] = sin(0.6 * i), knots[i] = 0, knots[18 + i] = 1;
     OK(rsp_curve_new(2, 17, 18, points, NULL, knots, 36, &original));
     double one = fit(1, NULL, (uint32_t[]){8}, 0), two = fit(2, (double[]){0.5}, (uint32_t[]){6, 6}, 1);
     CHECK(one < 1e-2 && two < one);

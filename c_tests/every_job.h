@@ -43,7 +43,8 @@ static inline int32_t upright_start(void *user, const rsp_curve *candidate, doub
 }
 
 static inline uint64_t hashed(uint64_t hash, const double *values, size_t count) {
-    for (size_t i = 0; i < count * sizeof *values; i++) hash = hash * 1099511628211u + ((const unsigned char *)values)[i];
+    for (size_t i = 0; i < count * sizeof *values; i++)
+        hash = hash * 1099511628211u + ((const unsigned char *)values)[i];
     return hash;
 }
 
@@ -53,7 +54,8 @@ static inline rsp_status run_job(const inputs *in, int job, rsp_progress_fn prog
     rsp_element_options elements = {sizeof elements, .max_degree = 5, .continuity = 1, .progress = progress};
     rsp_hermite_options hermite = {sizeof hermite, .progress = progress};
     rsp_polyline_options polyline = {sizeof polyline, .progress = progress};
-    rsp_merge_options merge = {sizeof merge, .method = job == 9 ? RSP_MERGE_REFIT : RSP_MERGE_LOCAL, .progress = progress};
+    rsp_merge_options merge = {sizeof merge, .method = job == 9 ? RSP_MERGE_REFIT : RSP_MERGE_LOCAL,
+                               .progress = progress};
     rsp_reparam_options reparam = {sizeof reparam, .method = job % 2, .progress = progress};
     rsp_curve *curve = NULL, *map = NULL;
     rsp_surface *surface = NULL;
@@ -66,17 +68,21 @@ static inline rsp_status run_job(const inputs *in, int job, rsp_progress_fn prog
     case 5: status = rsp_fit_elements(in->callback, 1e-5, &elements, &curve, NULL, NULL); break;
     case 6: status = rsp_fit_hermite(in->callback, 1e-3, &hermite, &curve, NULL); break;
     case 7: status = rsp_fit_polyline(in->callback, 1e-2, &polyline, &curve, NULL); break;
-    case 8: case 9: status = rsp_merge_curves((const rsp_curve *const *)in->halves, 2, 1e-3, &merge, &curve, NULL); break;
+    case 8:
+    case 9: status = rsp_merge_curves((const rsp_curve *const *)in->halves, 2, 1e-3, &merge, &curve, NULL); break;
     case 10: status = rsp_merge_surfaces((const rsp_surface *const *)in->faces, 2, 1e-6, &merge, &surface, NULL); break;
     case 11: status = rsp_reparam_match(in->oval, in->round, 1.1, &reparam, &curve, &map, NULL); break;
     case 12: status = rsp_reparam_arc_length(in->oval, 1e-2, &reparam, &curve, &map, NULL); break;
-    case 13: status = rsp_reparam_radial(in->oval, in->round, (double[]){0, 0}, 1e-2, &reparam, &curve, &map, NULL); break;
+    case 13:
+        status = rsp_reparam_radial(in->oval, in->round, (double[]){0, 0}, 1e-2, &reparam, &curve, &map, NULL);
+        break;
     case 14: status = rsp_reparam_by_map(in->oval, in->profile, 1e-2, &reparam, &curve, &map, NULL); break;
     default: status = rsp_reparam_inverse(in->rising, 1e-4, &reparam, &curve, NULL);
     }
     CHECK(status == RSP_OK ? curve || surface : !curve && !map && !surface);
     *hash = hashed(0, rsp_curve_points(curve), rsp_curve_count(curve) * rsp_curve_dim(curve));
-    *hash = hashed(*hash, rsp_surface_points(surface), 3 * rsp_surface_count(surface, 0) * rsp_surface_count(surface, 1));
+    *hash =
+        hashed(*hash, rsp_surface_points(surface), 3 * rsp_surface_count(surface, 0) * rsp_surface_count(surface, 1));
     rsp_curve_free(curve), rsp_curve_free(map), rsp_surface_free(surface);
     return status;
 }

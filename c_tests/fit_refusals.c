@@ -8,7 +8,10 @@ static int32_t faulty(void *user, double t, uint32_t order, double *out) {
     (void)order;
     if (fault == FAILS && t > 0.7) return 42;
     if (fault == WRITES_NOTHING) return 0;
-    out[0] = fault == INFINITE && t > 0.7 ? INFINITY : fault == JUMPS ? t > 0.3125 : fault == NOISE ? sin(1e12 * t) : exp(t);
+    out[0] = fault == INFINITE && t > 0.7 ? INFINITY
+             : fault == JUMPS             ? t > 0.3125
+             : fault == NOISE             ? sin(1e12 * t)
+                                          : exp(t);
     return 0;
 }
 

@@ -21,7 +21,8 @@ static void past_the_limits(void) {
     rsp_constraint item = RSP_INIT(rsp_constraint);
     size_t huge = (size_t)1 << 40;
     REFUSED(rsp_curve_new(2, 3, huge, points, NULL, knots, huge + 4, &curve), RSP_ERR_LIMIT, "limit");
-    REFUSED(rsp_surface_new(2, 1, 1, huge, huge, points, NULL, knots, huge + 2, knots, huge + 2, &surface), RSP_ERR_LIMIT, "limit");
+    REFUSED(rsp_surface_new(2, 1, 1, huge, huge, points, NULL, knots, huge + 2, knots, huge + 2, &surface),
+            RSP_ERR_LIMIT, "limit");
     REFUSED(rsp_curve_eval_many(oval, knots, huge, 0, 0, points), RSP_ERR_LIMIT, "limit");
     REFUSED(rsp_curve_insert_knots(oval, knots, huge, &curve), RSP_ERR_LIMIT, "limit");
     REFUSED(rsp_curve_elevate(wave, 128, &curve), RSP_ERR_LIMIT, "limit");
@@ -48,7 +49,9 @@ static rsp_status large_job(int job) {
     rsp_status status;
     double low, high;
     switch (job) {
-    case 0: return (status = rsp_fit(coil, 1e-6, NULL, &curve, NULL)) ? status : (CHECK(rsp_curve_count(curve) >= 100000), 0);
+    case 0:
+        return (status = rsp_fit(coil, 1e-6, NULL, &curve, NULL)) ? status
+                                                                  : (CHECK(rsp_curve_count(curve) >= 100000), 0);
     case 1: return rsp_merge_curves((const rsp_curve *const *)arcs, ARCS, 1e-3, NULL, &curve, NULL);
     case 2: return rsp_merge_curves((const rsp_curve *const *)arcs, ARCS, 1e-2, &refit, &curve, NULL);
     case 3: return rsp_fit(oval_source, INFINITY, &fit, &curve, NULL);
@@ -89,7 +92,8 @@ static rsp_status capped(int job, double bytes) {
 
 int main(void) {
     for (int i = 0; i < LARGE + 4; i++) knots[i] = i;
-    for (int i = 0; i < LARGE; i++) points[2 * i] = i, points[2 * i + 1] = sin(0.5 * i), weights[i] = 1 + 0.1 * cos(0.1 * i);
+    for (int i = 0; i < LARGE; i++)
+        points[2 * i] = i, points[2 * i + 1] = sin(0.5 * i), weights[i] = 1 + 0.1 * cos(0.1 * i);
     OK(rsp_curve_new(2, 3, LARGE, points, weights, knots, LARGE + 4, &wave));
     for (int i = 0; i < ARCS; i++)
         arcs[i] = bezier(2, (double[]){2 * i, 0, 2 * i + 1, i % 2 ? -1 : 1, 2 * i + 2, 0}, (double[]){1, 0.8, 1});

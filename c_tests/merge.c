@@ -23,13 +23,16 @@ static void halves_of_an_arch_become_the_arch(int32_t method) {
 }
 
 static void bad_chains_are_refused(void) {
-    rsp_curve *line = bezier(1, (double[]){0, 0, 1, 0}, NULL), *far = bezier(2, (double[]){1.5, 0, 2, 0, 3, 1}, NULL), *curve;
+    rsp_curve *line = bezier(1, (double[]){0, 0, 1, 0}, NULL), *far = bezier(2, (double[]){1.5, 0, 2, 0, 3, 1}, NULL),
+              *curve;
     rsp_merge_options options = RSP_INIT(rsp_merge_options);
     REFUSED(rsp_merge_curves((const rsp_curve *[]){line, far}, 2, 1e-3, NULL, &curve, NULL), RSP_ERR_GAP, "0 and 1");
-    REFUSED(rsp_merge_curves((const rsp_curve *[]){line, NULL}, 2, 1e-3, NULL, &curve, NULL), RSP_ERR_ARGUMENT, "curves[1]");
+    REFUSED(rsp_merge_curves((const rsp_curve *[]){line, NULL}, 2, 1e-3, NULL, &curve, NULL), RSP_ERR_ARGUMENT,
+            "curves[1]");
     REFUSED(rsp_merge_curves(NULL, 0, 1e-3, NULL, &curve, NULL), RSP_ERR_ARGUMENT, "at least one");
     options.degree = 1;
-    REFUSED(rsp_merge_curves((const rsp_curve *[]){far}, 1, 1e-3, &options, &curve, NULL), RSP_ERR_ARGUMENT, "only a refit");
+    REFUSED(rsp_merge_curves((const rsp_curve *[]){far}, 1, 1e-3, &options, &curve, NULL), RSP_ERR_ARGUMENT,
+            "only a refit");
     rsp_curve_free(line), rsp_curve_free(far);
 }
 
@@ -43,21 +46,24 @@ static rsp_surface *quarter(double x, double y, double bottom, double top) {
 }
 
 static void a_grid_becomes_half_a_cylinder(int32_t method) {
-    rsp_surface *tiles[] = {quarter(1, 0, 0, 1), quarter(0, 1, 3, 1), quarter(0, 1, 0, 1), quarter(1, 0, 1, 3)}, *merged;
+    rsp_surface *tiles[] = {quarter(1, 0, 0, 1), quarter(0, 1, 3, 1), quarter(0, 1, 0, 1), quarter(1, 0, 1, 3)},
+                *merged;
     rsp_merge_options options = RSP_INIT(rsp_merge_options);
     rsp_placement places[4];
     options.method = method, options.placements = places;
 
     OK(rsp_merge_surfaces((const rsp_surface *const *)tiles, 4, 1e-4, &options, &merged, &report));
 
-    CHECK(report.certified && report.error <= 1e-4 && places[1].reversed[1] && !places[1].reversed[0] && !places[1].swapped);
+    CHECK(report.certified && report.error <= 1e-4 && places[1].reversed[1] && !places[1].reversed[0] &&
+          !places[1].swapped);
     for (int i = 0; i <= 200; i++) {
         double p[3];
         OK(rsp_surface_eval(merged, places[1].end[0] * (i / 200.0), places[1].end[1] * (i % 5 / 4.0), 0, p));
         NEAR(hypot(p[0], p[1]), 1, report.error), NEAR(p[2], 3 * (i % 5 / 4.0), report.error);
     }
     rsp_surface_free(merged);
-    REFUSED(rsp_merge_surfaces((const rsp_surface *const *)tiles, 3, 1e-4, NULL, &merged, NULL), RSP_ERR_ARGUMENT, "no rectangle");
+    REFUSED(rsp_merge_surfaces((const rsp_surface *const *)tiles, 3, 1e-4, NULL, &merged, NULL), RSP_ERR_ARGUMENT,
+            "no rectangle");
     for (int i = 0; i < 4; i++) rsp_surface_free(tiles[i]);
 }
 

@@ -109,8 +109,8 @@ static void sources(void) {
 
     rsp_constraint c[] = {{sizeof *c, .kind = RSP_CONSTRAINT_POINT}, {sizeof *c, .kind = RSP_CONSTRAINT_PLANE},
                           {sizeof *c, .kind = RSP_CONSTRAINT_LEFT_OF}};
-    EACH((c[0].parameter = D(0.5), c[0].vector[1] = D(1), c[1].vector[0] = D(1), c[1].value = D(0), c[1].range[1] = D(1),
-          c[2].source = P(source), rsp_constraints_new(2, P(c), 3, P(&out.constraints))));
+    EACH((c[0].parameter = D(0.5), c[0].vector[1] = D(1), c[1].vector[0] = D(1), c[1].value = D(0),
+          c[1].range[1] = D(1), c[2].source = P(source), rsp_constraints_new(2, P(c), 3, P(&out.constraints))));
 }
 
 static void jobs(void) {

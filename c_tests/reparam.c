@@ -26,7 +26,8 @@ static void along_an_axis(void) {
     OK(rsp_reparam_axis(parabola, (double[]){1, 0}, 1e-6, &options, &curve, NULL, &report));
     CHECK(along(curve, 0) == 1 && along(curve, 1) == 4 && sampled_error(curve, root_of) <= report.error);
     rsp_curve_free(curve);
-    REFUSED(rsp_reparam_axis(circle, (double[]){0, 1}, 1e-6, &options, &curve, NULL, &report), RSP_ERR_NOT_MONOTONE, "turns back");
+    REFUSED(rsp_reparam_axis(circle, (double[]){0, 1}, 1e-6, &options, &curve, NULL, &report), RSP_ERR_NOT_MONOTONE,
+            "turns back");
     NEAR(report.parameter, 1, 1e-9);
     rsp_curve_free(parabola), rsp_curve_free(circle);
 }
@@ -48,7 +49,8 @@ static void to_match_a_reference(void) {
     rsp_curve *doubled = bezier(3, (double[]){0, 0, 9, 0, -3, 0, 6, 0}, NULL), *curve;
     double lower, upper;
     OK(rsp_reparam_match(uneven, line, 1e-5, &options, &curve, NULL, &report));
-    CHECK(report.verdict == RSP_VERDICT_WITHIN && sampled_error(curve, straight_on) <= report.error && report.error <= 1e-5);
+    CHECK(report.verdict == RSP_VERDICT_WITHIN && sampled_error(curve, straight_on) <= report.error &&
+          report.error <= 1e-5);
     rsp_curve_free(curve);
     REFUSED(rsp_reparam_match(doubled, line, 0.5, &options, &curve, NULL, &report), RSP_ERR_TOLERANCE, "no walk");
     CHECK(report.verdict == RSP_VERDICT_FARTHER && 0.5 < report.lower_bound && report.lower_bound < 0.566947);
@@ -66,7 +68,8 @@ static void radially(void) {
         NEAR(hypot(p.x / 3, p.y), 1, 1e-3);
     }
     rsp_curve_free(curve);
-    REFUSED(rsp_reparam_radial(wide, tall, (double[]){2, 0}, 1e-3, &options, &curve, NULL, NULL), RSP_ERR_NOT_MONOTONE, "star");
+    REFUSED(rsp_reparam_radial(wide, tall, (double[]){2, 0}, 1e-3, &options, &curve, NULL, NULL), RSP_ERR_NOT_MONOTONE,
+            "star");
     rsp_curve_free(wide), rsp_curve_free(tall);
 }
 

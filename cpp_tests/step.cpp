@@ -31,12 +31,14 @@ static double farthest(const std::vector<TopoDS_Edge> &from, const std::vector<T
     for (const TopoDS_Edge &edge : from)
         for (int i = 0; i <= 60; i++) {
             BRepAdaptor_Curve curve(edge);
-            gp_Pnt point = curve.Value(curve.FirstParameter() + (curve.LastParameter() - curve.FirstParameter()) * i / 60);
+            gp_Pnt point =
+                curve.Value(curve.FirstParameter() + (curve.LastParameter() - curve.FirstParameter()) * i / 60);
             double nearest = INFINITY;
             for (const TopoDS_Edge &other : to) {
                 BRepAdaptor_Curve target(other);
                 Extrema_ExtPC feet(point, target);
-                for (int k = 1; feet.IsDone() && k <= feet.NbExt(); k++) nearest = fmin(nearest, sqrt(feet.SquareDistance(k)));
+                for (int k = 1; feet.IsDone() && k <= feet.NbExt(); k++)
+                    nearest = fmin(nearest, sqrt(feet.SquareDistance(k)));
                 for (double end : {target.FirstParameter(), target.LastParameter()})
                     nearest = fmin(nearest, point.Distance(target.Value(end)));
             }

@@ -7,7 +7,9 @@
 using namespace respline;
 
 static std::array<double, 2> circle(double t) { return {std::cos(t), std::sin(t)}; }
-static Curve quarter(double r = 1) { return Curve(2, 2, {r, 0, r, r, 0, r}, {0, 0, 0, 1, 1, 1}, {1, std::sqrt(0.5), 1}); }
+static Curve quarter(double r = 1) {
+    return Curve(2, 2, {r, 0, r, r, 0, r}, {0, 0, 0, 1, 1, 1}, {1, std::sqrt(0.5), 1});
+}
 static double from_circle(const Curve &curve) { return sampled_error(curve.get(), unit_circle); }
 static double radius(const std::array<double, 4> &p) { return std::hypot(p[0], p[1]); }
 
@@ -50,7 +52,8 @@ static void fits() {
 
     FitOptions held;
     held.knots = {0, 0, 0, 0, 1, 2, 3, 3, 3, 3};
-    held.constraints = {Constraint::point(2, {-0.4, 0.9}), Constraint::zero([](const Curve &candidate, double *gradient) {
+    held.constraints = {Constraint::point(2, {-0.4, 0.9}),
+                        Constraint::zero([](const Curve &candidate, double *gradient) {
                             std::fill_n(gradient, candidate.points().size(), 0.0);
                             gradient[2] = 1;
                             return candidate.points()[2] - 1.02;
@@ -81,7 +84,8 @@ static void curves() {
     Curve arc = quarter().elevate(3).insert_knots({0.5}).to_bezier().clamp().with_domain(0, 2);
     NEAR(arc.length(1e-9).lower, PI / 2, 1e-9), NEAR(arc.closest({2, 2}).parameter, 1, 1e-9);
     NEAR(arc.speed(1e-9).lower, std::sqrt(0.5), 1e-8), NEAR(arc(arc.divide(4, 1e-9)[1])[1], 0.5, 1e-8);
-    NEAR(quarter().distance(quarter(2), 1e-9).upper, 1, 1e-8), NEAR(arc.frechet_distance(quarter(2), 1e-3).upper, 1, 1e-3);
+    NEAR(quarter().distance(quarter(2), 1e-9).upper, 1, 1e-8),
+        NEAR(arc.frechet_distance(quarter(2), 1e-3).upper, 1, 1e-3);
     NEAR(arc(arc.parameter_at_length(0, 1, 1e-9))[0], std::cos(1), 1e-8);
     CHECK(arc.continuity(1, 1e-9).geometric >= 2 && arc.report().error == -1);
     View weights = quarter().weights();

@@ -1,7 +1,8 @@
 /* Three uses of Bezier elements: reducing a degree, merging pieces, and a family of offsets. */
 #include "example.h"
 
-static void fit_and_draw(const char *name, const rsp_source *source, uint64_t count, double cut, const uint32_t *degrees) {
+static void fit_and_draw(const char *name, const rsp_source *source, uint64_t count, double cut,
+                         const uint32_t *degrees) {
     rsp_element_options options = RSP_INIT(rsp_element_options);
     rsp_report report = RSP_INIT(rsp_report);
     rsp_elements *elements;
@@ -19,7 +20,8 @@ static void compare(rsp_curve *original, double x, const char *titles[2], uint32
     rsp_source *source;
     must(rsp_source_from_curve(original, &source));
     for (int row = 0; row < 2; row++) {
-        svg_text(x, 24 + 150 * row, "black", titles[row]), svg_view(x + 5, 90 + 150 * row, 34), svg_curve(original, 6, "#dde1e5");
+        svg_text(x, 24 + 150 * row, "black", titles[row]), svg_view(x + 5, 90 + 150 * row, 34),
+            svg_curve(original, 6, "#dde1e5");
         fit_and_draw(titles[row], source, row + 1, 0.45, row ? pair : &single);
     }
     rsp_source_free(source), rsp_curve_free(original);
@@ -31,13 +33,17 @@ int main(int argc, char **argv) {
     rsp_source *base, *offset;
     svg_open(argc, argv, "elements.svg", 830, 300);
 
-    for (int i = 0; i < 18; i++) points[2 * i] = i * 0.4 + 0.7 * sin(i), points[2 * i + 1] = 2.4 * sin(0.6 * i) * (i % 17 > 0);
-    compare(bezier(17, points), 20, (const char *[]){"Degree 17 to one of degree 8", "to two of degree 6"}, 8, (uint32_t[]){6, 6});
+    for (int i = 0; i < 18; i++)
+        points[2 * i] = i * 0.4 + 0.7 * sin(i), points[2 * i + 1] = 2.4 * sin(0.6 * i) * (i % 17 > 0);
+    compare(bezier(17, points), 20, (const char *[]){"Degree 17 to one of degree 8", "to two of degree 6"}, 8,
+            (uint32_t[]){6, 6});
 
-    for (int i = 0; i < 22; i++) points[2 * i] = i / 3.0, points[2 * i + 1] = 1.2 * sin(i * i / 90.0) + 0.08 * (i % 3 > 0);
+    for (int i = 0; i < 22; i++)
+        points[2 * i] = i / 3.0, points[2 * i + 1] = 1.2 * sin(i * i / 90.0) + 0.08 * (i % 3 > 0);
     for (int i = 0; i < 26; i++) knots[i] = fmin(1, (i ? i - 1 : 0) / 3 / 7.0);
     must(rsp_curve_new(2, 3, 22, points, NULL, knots, 26, &cubics));
-    compare(cubics, 300, (const char *[]){"Seven cubics to one of degree 6", "to degrees 3 and 5"}, 6, (uint32_t[]){3, 5});
+    compare(cubics, 300, (const char *[]){"Seven cubics to one of degree 6", "to degrees 3 and 5"}, 6,
+            (uint32_t[]){3, 5});
 
     svg_text(590, 24, "black", "Offsets of degree 8"), svg_view(620, 235, 34), svg_curve(quintic, 6, "#dde1e5");
     must(rsp_source_from_curve(quintic, &base));

@@ -33,7 +33,8 @@ static inline xy along(const rsp_curve *curve, double share) {
 
 /* An exact ellipse, as four rational arcs. */
 static inline rsp_curve *ellipse(double x, double y, double a, double b) {
-    double points[] = {x + a, y, x + a, y + b, x, y + b, x - a, y + b, x - a, y, x - a, y - b, x, y - b, x + a, y - b, x + a, y};
+    double points[] = {x + a, y,     x + a, y + b, x,     y + b, x - a, y + b, x - a,
+                       y,     x - a, y - b, x,     y - b, x + a, y - b, x + a, y};
     double w = sqrt(0.5), weights[] = {1, w, 1, w, 1, w, 1, w, 1}, knots[] = {0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 4};
     rsp_curve *curve;
     must(rsp_curve_new(2, 2, 9, points, weights, knots, 12, &curve));
@@ -66,7 +67,9 @@ static inline void svg_open(int argc, char **argv, const char *name, int width, 
 
 static inline int svg_close(void) { return fputs("</svg>\n", svg.file) < 0 || fclose(svg.file); }
 
-static inline void svg_view(double x, double y, double scale) { svg.origin = (xy){x, y}, svg.scale = (xy){scale, scale}; }
+static inline void svg_view(double x, double y, double scale) {
+    svg.origin = (xy){x, y}, svg.scale = (xy){scale, scale};
+}
 
 static inline xy on_page(xy p) { return (xy){svg.origin.x + svg.scale.x * p.x, svg.origin.y - svg.scale.y * p.y}; }
 
@@ -80,12 +83,15 @@ static inline void svg_dot(xy p, double radius, const char *colour) {
 }
 
 static inline void svg_path(const xy *points, size_t count, double width, const char *colour) {
-    fprintf(svg.file, "<polyline fill='none' stroke='%s' stroke-width='%g' stroke-linejoin='round' points='", colour, width);
+    fprintf(svg.file, "<polyline fill='none' stroke='%s' stroke-width='%g' stroke-linejoin='round' points='", colour,
+            width);
     for (size_t i = 0; i < count; i++) fprintf(svg.file, "%.1f,%.1f ", on_page(points[i]).x, on_page(points[i]).y);
     fputs("'/>\n", svg.file);
 }
 
-static inline void svg_line(xy from, xy to, double width, const char *colour) { svg_path((xy[]){from, to}, 2, width, colour); }
+static inline void svg_line(xy from, xy to, double width, const char *colour) {
+    svg_path((xy[]){from, to}, 2, width, colour);
+}
 
 static inline void svg_curve(const rsp_curve *curve, double width, const char *colour) {
     xy points[401];
@@ -100,7 +106,8 @@ static inline void svg_spline(const rsp_curve *curve, const char *colour) {
     svg_curve(curve, 1.6, colour);
     for (size_t i = first; i <= last; i++) {
         int repeated = i > first && knots[i] == knots[i - 1];
-        svg_dot(along(curve, (knots[i] - knots[first]) / (knots[last] - knots[first])), repeated ? 4 : 2.6, repeated ? ORANGE : colour);
+        svg_dot(along(curve, (knots[i] - knots[first]) / (knots[last] - knots[first])), repeated ? 4 : 2.6,
+                repeated ? ORANGE : colour);
     }
 }
 

@@ -12,7 +12,8 @@ int main(int argc, char **argv) {
 
     svg_open(argc, argv, "merge_curves.svg", 820, 240);
     svg_text(20, 24, "black", "Six pieces"), svg_view(30, 220, 42);
-    for (int i = 0; i < 6; i++) svg_curve(pieces[i], 2.5, (const char *[]){BLUE, BLUE, ORANGE, GREEN, ORANGE, GREEN}[i]);
+    for (int i = 0; i < 6; i++)
+        svg_curve(pieces[i], 2.5, (const char *[]){BLUE, BLUE, ORANGE, GREEN, ORANGE, GREEN}[i]);
     for (int refit = 0; refit < 2; refit++) {
         rsp_merge_options options = RSP_INIT(rsp_merge_options);
         rsp_report report = RSP_INIT(rsp_report);

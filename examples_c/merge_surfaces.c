@@ -8,7 +8,8 @@ static rsp_surface *swept(uint32_t degree, const double *profile, double middle_
     rsp_surface *surface;
     for (uint32_t i = 0; i <= degree; i++)
         for (int j = 0; j < 2; j++)
-            points[i][j][0] = profile[2 * i] + 1.6 * j, points[i][j][1] = profile[2 * i + 1] + 0.7 * j, points[i][j][2] = 3 * j;
+            points[i][j][0] = profile[2 * i] + 1.6 * j, points[i][j][1] = profile[2 * i + 1] + 0.7 * j,
+            points[i][j][2] = 3 * j;
     must(rsp_surface_new(3, degree, 1, degree + 1, 2, &points[0][0][0], weights, us, 2 * degree + 2, vs, 4, &surface));
     return surface;
 }
@@ -31,8 +32,10 @@ static void draw(const rsp_surface *surface, const char *colour) {
 }
 
 int main(int argc, char **argv) {
-    rsp_surface *faces[] = {swept(1, (double[]){5, 0, 3, 0}, 1), swept(2, (double[]){3, 0, 1.5, 0, 1.5, 1.5}, sqrt(0.5)),
-                            swept(1, (double[]){1.5, 3, 1.5, 1.5}, 1), swept(1, (double[]){1.5, 3, 0, 3}, 1)}, *merged;
+    rsp_surface *faces[] = {swept(1, (double[]){5, 0, 3, 0}, 1),
+                            swept(2, (double[]){3, 0, 1.5, 0, 1.5, 1.5}, sqrt(0.5)),
+                            swept(1, (double[]){1.5, 3, 1.5, 1.5}, 1), swept(1, (double[]){1.5, 3, 0, 3}, 1)},
+                *merged;
     rsp_report report = RSP_INIT(rsp_report);
     must(rsp_merge_surfaces((const rsp_surface *const *)faces, 4, 1e-2, NULL, &merged, &report));
     printf("%zu by %zu control points, error proven under %.3g\n", rsp_surface_count(merged, 0),

@@ -16,7 +16,8 @@ int main(int argc, char **argv) {
     printf("opened by moving %.3g at most\n", report.error);
 
     svg_open(argc, argv, "open_loop.svg", 400, 230);
-    svg_text(20, 24, "black", "A loop, opened"), svg_view(65, 215, 44), svg_curve(looped, 2, GREY), svg_curve(opened, 1.6, BLUE);
+    svg_text(20, 24, "black", "A loop, opened"), svg_view(65, 215, 44), svg_curve(looped, 2, GREY),
+        svg_curve(opened, 1.6, BLUE);
     rsp_curve_free(looped), rsp_curve_free(opened), rsp_source_free(source), rsp_constraints_free(set);
     return svg_close();
 }

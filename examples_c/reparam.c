@@ -6,7 +6,8 @@ static void draw_steps(const rsp_curve *curve, double x, double y, const char *t
     for (int i = 0; i <= 30; i++) svg_dot(along(curve, i / 30.0), 3, colour);
 }
 
-static void draw_rulings(const rsp_curve *a, const rsp_curve *b, double x, double y, const char *title, const char *colour) {
+static void draw_rulings(const rsp_curve *a, const rsp_curve *b, double x, double y, const char *title,
+                         const char *colour) {
     svg_text(x, y, "black", title), svg_view(x + 5, y + 165, 36);
     for (int i = 0; i <= 30; i++) svg_line(along(a, i / 30.0), along(b, i / 30.0), 1, colour);
     svg_curve(a, 1.8, "black"), svg_curve(b, 1.8, "black");
@@ -27,8 +28,10 @@ int main(int argc, char **argv) {
     printf("matched: Frechet distance proven under %.3g\n", report.error);
 
     svg_open(argc, argv, "reparam.svg", 830, 400);
-    draw_steps(uneven, 20, 24, "Equal steps of the parameter", ORANGE), draw_steps(even, 430, 24, "By arc length", BLUE);
-    draw_rulings(rail, other, 20, 220, "Rulings between two curves", ORANGE), draw_rulings(rail, matched, 430, 220, "Matched", BLUE);
+    draw_steps(uneven, 20, 24, "Equal steps of the parameter", ORANGE),
+        draw_steps(even, 430, 24, "By arc length", BLUE);
+    draw_rulings(rail, other, 20, 220, "Rulings between two curves", ORANGE),
+        draw_rulings(rail, matched, 430, 220, "Matched", BLUE);
     rsp_curve_free(uneven), rsp_curve_free(even), rsp_curve_free(rail), rsp_curve_free(other), rsp_curve_free(matched);
     return svg_close();
 }

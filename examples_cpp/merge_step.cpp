@@ -35,7 +35,8 @@ static gp_Vec outwards(const std::vector<Curve> &curves, size_t end) {
 }
 
 // For each end that runs on without a corner, the end that it runs into.
-static std::map<size_t, size_t> tangent_joints(const std::vector<TopoDS_Edge> &edges, const std::vector<Curve> &curves) {
+static std::map<size_t, size_t> tangent_joints(const std::vector<TopoDS_Edge> &edges,
+                                               const std::vector<Curve> &curves) {
     TopTools_IndexedMapOfShape vertices;
     std::map<int, std::vector<size_t>> ends_at;
     for (size_t end = 0; end < 2 * edges.size(); end++)
@@ -53,7 +54,8 @@ static std::map<size_t, size_t> tangent_joints(const std::vector<TopoDS_Edge> &e
     return joints;
 }
 
-static std::vector<std::vector<Curve>> chains(const std::vector<Curve> &curves, const std::map<size_t, size_t> &joints) {
+static std::vector<std::vector<Curve>> chains(const std::vector<Curve> &curves,
+                                              const std::map<size_t, size_t> &joints) {
     std::vector<std::vector<Curve>> result;
     std::vector<bool> taken(curves.size());
     // Open chains are walked from a free end. What is left after them is closed.

@@ -251,7 +251,8 @@ class Curve : public detail::Nurbs<Curve, rsp_curve, rsp_curve_free> {
         return point;
     }
     // For each parameter in turn, the point and derivatives 1 to `order`.
-    std::vector<double> eval_many(const std::vector<double> &t, uint32_t order = 0, int32_t side = RSP_SIDE_RIGHT) const {
+    std::vector<double> eval_many(const std::vector<double> &t, uint32_t order = 0,
+                                  int32_t side = RSP_SIDE_RIGHT) const {
         detail::check(rsp_curve_eval_many(get(), nullptr, 0, order, side, nullptr));  // before `order` sizes anything
         std::vector<double> out(t.size() * (order + 1) * dim());
         detail::check(rsp_curve_eval_many(get(), t.data(), t.size(), order, side, out.data()));
@@ -357,7 +358,9 @@ class Surface : public detail::Nurbs<Surface, rsp_surface, rsp_surface_free> {
     size_t count(uint32_t axis) const { return rsp_surface_count(get(), axis); }
     View points() const { return {handle_, rsp_surface_points(get()), count(0) * count(1) * dim()}; }
     View weights() const { return {handle_, rsp_surface_weights(get()), count(0) * count(1)}; }
-    View knots(uint32_t axis) const { return {handle_, rsp_surface_knots(get(), axis), count(axis) + degree(axis) + 1}; }
+    View knots(uint32_t axis) const {
+        return {handle_, rsp_surface_knots(get(), axis), count(axis) + degree(axis) + 1};
+    }
     Interval domain(uint32_t axis) const {
         detail::require(count(axis) > 0, "the surface is null, or the axis is above 1");
         return {knots(axis)[degree(axis)], knots(axis)[count(axis)]};
@@ -472,7 +475,8 @@ class Constraint {
         if (!function_) return result;
         result.user = const_cast<Function *>(&function_);
         result.eval = [](void *user, const rsp_curve *lent, double *value, double *gradient) noexcept {
-            return detail::trampoline([&] { *value = (*static_cast<Function *>(user))(Curve::copy_of(lent), gradient); });
+            return detail::trampoline(
+                [&] { *value = (*static_cast<Function *>(user))(Curve::copy_of(lent), gradient); });
         };
         return result;
     }
@@ -563,7 +567,8 @@ inline Curve fit(const Source &source, double tolerance, const FitOptions &optio
     return detail::run<Curve>(rsp_fit, source.get(), tolerance, &plain);
 }
 
-template <class Function> Curve fit(Function function, Interval domain, double tolerance, const FitOptions &options = {}) {
+template <class Function>
+Curve fit(Function function, Interval domain, double tolerance, const FitOptions &options = {}) {
     return fit(Source(std::move(function), domain), tolerance, options);
 }
 
@@ -581,7 +586,8 @@ inline Curve fit_elements(const Source &source, double tolerance, const ElementO
     std::unique_ptr<rsp_elements, void (*)(rsp_elements *)> parts(nullptr, rsp_elements_free);
     Curve whole = detail::Job::run<Curve>([&](rsp_curve **out, Report *report) {
         rsp_elements *handle = nullptr;
-        rsp_status status = rsp_fit_elements(source.get(), tolerance, &plain, out, elements ? &handle : nullptr, report);
+        rsp_status status =
+            rsp_fit_elements(source.get(), tolerance, &plain, out, elements ? &handle : nullptr, report);
         parts.reset(handle);
         return status;
     });

@@ -5,7 +5,8 @@
 // By Simpson's rule on the speed, halved until it settles and is no shorter than the chord.
 inline Real arc_between(const Curve &curve, Real from, Real to, Real accuracy, int depth = 0) {
     Real width = to - from, inset = width * 1e-12L, speed[5];
-    for (int i = 0; i < 5; i++) speed[i] = jet(curve, std::clamp(from + width * i / 4, from + inset, to - inset)).slope.norm();
+    for (int i = 0; i < 5; i++)
+        speed[i] = jet(curve, std::clamp(from + width * i / 4, from + inset, to - inset)).slope.norm();
     Real coarse = width * (speed[0] + 4 * speed[2] + speed[4]) / 6, chord = (at(curve, to) - at(curve, from)).norm();
     Real fine = width * (speed[0] + 4 * speed[1] + 2 * speed[2] + 4 * speed[3] + speed[4]) / 12;
     if (width <= 1e4L * DBL_EPSILON * std::abs(to) || depth > 60) return chord;
@@ -28,7 +29,8 @@ inline bool is_tame(const Curve &curve) {
 inline std::vector<Real> lengths(const Curve &curve, Real accuracy) {
     Doubles t = samples(curve);
     std::vector<Real> result{0};
-    for (size_t i = 1; i < t.size(); i++) result.push_back(result.back() + arc_between(curve, t[i - 1], t[i], accuracy));
+    for (size_t i = 1; i < t.size(); i++)
+        result.push_back(result.back() + arc_between(curve, t[i - 1], t[i], accuracy));
     return result;
 }
 
@@ -44,7 +46,8 @@ inline void operations(Input &in, const Curve &curve) {
     attempt([&] { same_shape("elevation", curve.elevate(curve.degree() + in.below(in.rarely(16) ? 140 : 3)), curve); });
     attempt([&] { same_shape("clamping", curve.clamp(), curve), same_shape("pieces", curve.to_bezier(), curve); });
     attempt([&] { same_shape("trim", curve.trim(t, other), curve); });
-    attempt([&] { same_shape("split", curve.split(t).first, curve), same_shape("split", curve.split(t).second, curve); });
+    attempt(
+        [&] { same_shape("split", curve.split(t).first, curve), same_shape("split", curve.split(t).second, curve); });
     attempt([&] { same_shape("layout", Curve(*curve.to_arrays(layout)), curve); });
     attempt([&] {
         Interval domain = in.interval();
@@ -60,7 +63,8 @@ inline void operations(Input &in, const Curve &curve) {
             at_most("composition", (at(composed, s) - at(curve, at(map, s)[0])).norm(), 1e-6 * magnitude(curve));
     });
     attempt([&] {
-        for (double value : curve.eval_many({t, other}, in.below(4), in.below(2))) at_most("no NaN", std::isnan(value), 0);
+        for (double value : curve.eval_many({t, other}, in.below(4), in.below(2)))
+            at_most("no NaN", std::isnan(value), 0);
         double point[4];
         detail::check(rsp_curve_eval(curve.get(), t, 0, point));
         at_most("evaluation", std::abs(point[0] - at(curve, t)[0]), 1e-13 * magnitude(curve));
@@ -83,7 +87,8 @@ inline void measures(Input &in, const Curve &curve) {
         Curve other = in.curve(curve.dim()).with_domain(curve.domain().start, curve.domain().end);
         Bounds bounds = curve.distance(other, accuracy);
         at_most("the accuracy of a distance", bounds.upper - bounds.lower, accuracy);
-        for (double t : samples(curve)) at_most("distance", (at(curve, t) - at(other, t)).norm(), bounds.upper + rounding);
+        for (double t : samples(curve))
+            at_most("distance", (at(curve, t) - at(other, t)).norm(), bounds.upper + rounding);
         break;
     }
     case 1: {
@@ -94,7 +99,9 @@ inline void measures(Input &in, const Curve &curve) {
             Real length = lengths(curve, 1e-4 * slack).back();
             at_most("length", length, bounds.upper + slack), at_most("length", bounds.lower - slack, length);
         }
-        attempt([&] { curve.parameter_at_length(in.within(curve.domain()), in.spoiled(in.size * in.signed_unit()), accuracy); });
+        attempt([&] {
+            curve.parameter_at_length(in.within(curve.domain()), in.spoiled(in.size * in.signed_unit()), accuracy);
+        });
         Doubles t = curve.divide(in.below(9), accuracy);
         if (!std::is_sorted(t.begin(), t.end())) broken("rising parameters");
         break;
@@ -102,7 +109,8 @@ inline void measures(Input &in, const Curve &curve) {
     case 2: {
         Bounds bounds = curve.speed(accuracy / (curve.domain().end - curve.domain().start));
         for (double t : is_tame(curve) ? samples(curve) : Doubles{}) {
-            Real speed = jet(curve, t).slope.norm(), slack = 1e8 * rounding / (curve.domain().end - curve.domain().start);
+            Real speed = jet(curve, t).slope.norm(),
+                 slack = 1e8 * rounding / (curve.domain().end - curve.domain().start);
             at_most("speed", speed, bounds.upper + slack), at_most("speed", bounds.lower - slack, speed);
         }
         break;
@@ -120,7 +128,8 @@ inline void measures(Input &in, const Curve &curve) {
     default:
         Curve other = in.curve(curve.dim());
         Bounds bounds = curve.frechet_distance(other, in.tolerance(0, in.size));
-        at_most("Frechet", (at(curve, curve.domain().end) - at(other, other.domain().end)).norm(), bounds.upper + rounding);
+        at_most("Frechet", (at(curve, curve.domain().end) - at(other, other.domain().end)).norm(),
+                bounds.upper + rounding);
         at_most("Frechet", bounds.lower, bounds.upper);
     }
 }

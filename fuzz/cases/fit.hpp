@@ -21,7 +21,8 @@ inline Subject callback_subject(Input &in) {
     show("callback", {domain.start, domain.end, 1.0 * flaw, place, height, rate[0], rate[1], in.size, in.shift});
     auto position = [=, size = in.size, shift = in.shift](double t) {
         double x = (t - domain.start) / (domain.end - domain.start), past = x - place;
-        double flaws[] = {std::abs(past), past * std::abs(past), 1.0 * (past > 0), std::sqrt(std::abs(past)), std::sin(1e9 * x)};
+        double flaws[] = {std::abs(past), past * std::abs(past), 1.0 * (past > 0), std::sqrt(std::abs(past)),
+                          std::sin(1e9 * x)};
         double y = std::sin(rate[1] * x) + (flaw <= NOISE ? height * flaws[flaw] : 0);
         return std::array{shift + size * std::cos(rate[0] * x), shift + size * y};
     };
@@ -67,7 +68,8 @@ inline Subject subject(Input &in) {
     if (!principal && in.rarely(4)) {
         // The same curve in space, about a normal of any length.
         Doubles lifted;
-        for (size_t i = 0; i < base.count(); i++) lifted.insert(lifted.end(), {base.points()[2 * i], base.points()[2 * i + 1], 0});
+        for (size_t i = 0; i < base.count(); i++)
+            lifted.insert(lifted.end(), {base.points()[2 * i], base.points()[2 * i + 1], 0});
         Source space(Curve(3, base.degree(), lifted, base.knots(), base.weights()));
         return {space.offset(distance, {0, 0, std::abs(in.spoiled(2))}), base.domain(), truth, {}, false};
     }
@@ -75,7 +77,8 @@ inline Subject subject(Input &in) {
     return {source, base.domain(), truth, {}, false};
 }
 
-inline std::vector<Constraint> constraints(Input &in, const Subject &of, double tolerance, std::function<void(const Curve &)> &check) {
+inline std::vector<Constraint> constraints(Input &in, const Subject &of, double tolerance,
+                                           std::function<void(const Curve &)> &check) {
     std::vector<Constraint> list;
     uint32_t dim = of.source.dim(), kind = in.below(7);
     double t = in.within(of.domain), step = std::min(tolerance, in.size) * in.signed_unit();
@@ -84,7 +87,10 @@ inline std::vector<Constraint> constraints(Input &in, const Subject &of, double 
     point[0] += step, direction.resize(dim);
     double slack = 1e-7 * (in.size + in.shift + near.norm());
     show("constraint", {1.0 * kind, t, step});
-    if (kind == 0) check = [=](const Curve &result) { at_most("a point constraint", std::abs(at(result, t)[0] - point[0]), slack); };
+    if (kind == 0)
+        check = [=](const Curve &result) {
+            at_most("a point constraint", std::abs(at(result, t)[0] - point[0]), slack);
+        };
     if (kind == 3)
         check = [=](const Curve &result) {
             for (double s : samples(result)) at_most("a plane constraint", point[0] - slack, at(result, s)[0]);
@@ -98,9 +104,9 @@ inline std::vector<Constraint> constraints(Input &in, const Subject &of, double 
     };
     return {in.pick({Constraint::point(t, point), Constraint::tangent(t, direction)}),
             std::array{Constraint::point(t, point), Constraint::area(in.size * step), Constraint::at_most_zero(own),
-                       Constraint::plane(x_axis, point[0]), step < 0 ? Constraint::left_of(of.source) : Constraint::right_of(of.source),
-                       Constraint::zero(own),
-                       Constraint::open_loop()}[kind]};
+                       Constraint::plane(x_axis, point[0]),
+                       step < 0 ? Constraint::left_of(of.source) : Constraint::right_of(of.source),
+                       Constraint::zero(own), Constraint::open_loop()}[kind]};
 }
 
 inline Curve some_fit(Input &in, const Subject &of, uint32_t kind, uint32_t degree, double tolerance) {
@@ -115,7 +121,8 @@ inline Curve some_fit(Input &in, const Subject &of, uint32_t kind, uint32_t degr
     Curve result;
     if (kind == 0) {
         auto options = in.options<PolylineOptions>();
-        options.pieces = count, options.max_calls = calls, options.corner_angle = in.rarely(4) ? in.spoiled(3 * in.unit()) : 0;
+        options.pieces = count, options.max_calls = calls,
+        options.corner_angle = in.rarely(4) ? in.spoiled(3 * in.unit()) : 0;
         return fit_polyline(of.source, tolerance, options);
     } else if (kind == 1) {
         auto options = in.options<HermiteOptions>();
@@ -123,7 +130,8 @@ inline Curve some_fit(Input &in, const Subject &of, uint32_t kind, uint32_t degr
         return fit_hermite(of.source, tolerance, options);
     } else if (kind == 2) {
         auto options = in.options<ElementOptions>();
-        options.degree = degree, options.max_degree = in.rarely(2) ? degree + in.below(5) : 0, options.max_calls = calls;
+        options.degree = degree, options.max_degree = in.rarely(2) ? degree + in.below(5) : 0,
+        options.max_calls = calls;
         options.continuity = in.below(std::min(degree, 4u)), options.max_elements = count ? count : 3000;
         for (double &weight : options.weights) weight = in.rarely(4) ? in.spoiled(in.unit()) : 0;
         if (in.rarely(6)) options.breaks = {in.within(of.domain)}, options.degrees = {degree, in.degree()};
@@ -132,16 +140,20 @@ inline Curve some_fit(Input &in, const Subject &of, uint32_t kind, uint32_t degr
         result = fit_elements(of.source, tolerance, options, &elements);
     } else {
         auto options = in.options<FitOptions>();
-        options.degree = degree, options.max_calls = calls, options.effort = in.below(3), options.periodic = in.rarely(8);
+        options.degree = degree, options.max_calls = calls, options.effort = in.below(3),
+        options.periodic = in.rarely(8);
         in.rarely(2) ? options.control_points = count : options.max_control_points = count ? count : 20000;
-        options.end_derivatives = in.rarely(6) ? in.below(4) : 0, options.max_multiplicity = in.rarely(8) ? in.below(3) : 0;
+        options.end_derivatives = in.rarely(6) ? in.below(4) : 0,
+        options.max_multiplicity = in.rarely(8) ? in.below(3) : 0;
         uint32_t order = 1 + in.below(3);
         double rate = in.size / std::pow((of.domain.end - of.domain.start) / 10, order);
-        if (in.rarely(6)) options.derivative_tolerance[order - 1] = in.tolerance(degree > order ? (degree - order) / 2 : 0, rate);
+        if (in.rarely(6))
+            options.derivative_tolerance[order - 1] = in.tolerance(degree > order ? (degree - order) / 2 : 0, rate);
         if (in.rarely(32)) options.derivative_weight[order - 1] = in.spoiled(in.unit());
         if (in.rarely(10)) options.knots = in.knots(degree, 12, of.domain);
         options.constraints = held();
-        show("options", {1.0 * options.periodic, 1.0 * options.end_derivatives, 1.0 * options.max_multiplicity, 1.0 * order});
+        show("options",
+             {1.0 * options.periodic, 1.0 * options.end_derivatives, 1.0 * options.max_multiplicity, 1.0 * order});
         result = fit(of.source, tolerance, options);
     }
     check(result);
@@ -162,7 +174,9 @@ inline void batch_case(Input &in) {
     auto known = RSP_INIT(rsp_source_options);
     Doubles breaks = state.curve.knots();
     breaks.erase(std::unique(breaks.begin(), breaks.end()), breaks.end());
-    breaks.erase(std::remove_if(breaks.begin(), breaks.end(), [&](double t) { return t <= domain.start || t >= domain.end; }), breaks.end());
+    breaks.erase(
+        std::remove_if(breaks.begin(), breaks.end(), [&](double t) { return t <= domain.start || t >= domain.end; }),
+        breaks.end());
     known.max_order = in.below(4), known.break_count = breaks.size(), known.breaks = detail::or_null(breaks);
     double tolerance = in.tolerance(3, in.size);
     rsp_source *source = nullptr;
@@ -170,7 +184,8 @@ inline void batch_case(Input &in) {
     std::shared_ptr<rsp_source> owner(source, rsp_source_free);
     Curve result = sound(detail::run<Curve>(rsp_fit, source, tolerance, nullptr));
     for (double t : is_tame(state.curve) ? samples(state.curve) : Doubles{})
-        at_most("a batch fit", (at(result, t) - at(state.curve, t)).norm(), tolerance * 1.001 + 1e-15 * magnitude(result));
+        at_most("a batch fit", (at(result, t) - at(state.curve, t)).norm(),
+                tolerance * 1.001 + 1e-15 * magnitude(result));
 }
 
 inline void fit_case(Input &in) {
@@ -192,6 +207,7 @@ inline void fit_case(Input &in) {
                                : (at(result, t) - wanted).norm();
         if (error > tolerance) show("at", {t});
         if (of.exact) at_most("a certified error", error, result.report().error + 1e-18 * magnitude(result));
-        else if (!std::isnan(wanted[0])) at_most("an estimated error", error, tolerance * 1.001 + 1e-15 * magnitude(result));
+        else if (!std::isnan(wanted[0]))
+            at_most("an estimated error", error, tolerance * 1.001 + 1e-15 * magnitude(result));
     }
 }

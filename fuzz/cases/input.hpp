@@ -35,7 +35,8 @@ class Input {
     }
 
     double within(Interval domain) {
-        return spoiled(rarely(8) ? pick({domain.start, domain.end}) : domain.start + unit() * (domain.end - domain.start));
+        return spoiled(rarely(8) ? pick({domain.start, domain.end})
+                                 : domain.start + unit() * (domain.end - domain.start));
     }
 
     Interval interval() {
@@ -58,14 +59,16 @@ class Input {
         double first = values[degree], last = values.back();
         for (uint32_t i = 0; i < degree; i++) values.push_back(clamped ? last : step());
         for (double &value : values)
-            value = value == last ? domain.end : domain.start + (value - first) / (last - first) * (domain.end - domain.start);
+            value = value == last ? domain.end
+                                  : domain.start + (value - first) / (last - first) * (domain.end - domain.start);
         spoil_one(values);
         return values;
     }
 
     Doubles weights(size_t count) {
         Doubles values(rarely(3) ? count : 0);
-        double digits = rarely(5) ? (rarely(4) ? 14 : 4) * unit() : 0.3, scale = rarely(8) ? std::pow(10.0, 50 * signed_unit()) : 1;
+        double digits = rarely(5) ? (rarely(4) ? 14 : 4) * unit() : 0.3,
+               scale = rarely(8) ? std::pow(10.0, 50 * signed_unit()) : 1;
         for (double &value : values) value = scale * std::pow(10.0, digits * signed_unit());
         spoil_one(values);
         return values;
@@ -94,7 +97,8 @@ class Input {
         uint32_t p = degree();
         Doubles flat = knots(p, p > 5 ? 2 : 6, interval());
         Doubles net = placed(points(dim, flat.size() - p - 1), scale, centre), w = weights(flat.size() - p - 1);
-        show("curve of dim, degree", {1.0 * dim, 1.0 * p}), show("knots", flat), show("points", net), show("weights", w);
+        show("curve of dim, degree", {1.0 * dim, 1.0 * p}), show("knots", flat), show("points", net),
+            show("weights", w);
         return Curve(dim, p, net, flat, w);
     }
 
@@ -105,9 +109,11 @@ class Input {
         size_t rows = u.size() - p[0] - 1, columns = v.size() - p[1] - 1;
         Doubles net = points(dim, rows * columns), w = weights(rows * columns);
         for (size_t k = 0; height_field && k < rows * columns; k++)
-            net[dim * k] = 1.0 * (k / columns) / rows, net[dim * k + 1] = 1.0 * (k % columns) / columns, net[dim * k + 2] *= 0.1;
+            net[dim * k] = 1.0 * (k / columns) / rows, net[dim * k + 1] = 1.0 * (k % columns) / columns,
+                      net[dim * k + 2] *= 0.1;
         net = placed(net, size, shift);
-        show("surface", {1.0 * dim, 1.0 * p[0], 1.0 * p[1]}), show("u", u), show("v", v), show("points", net), show("weights", w);
+        show("surface", {1.0 * dim, 1.0 * p[0], 1.0 * p[1]}), show("u", u), show("v", v), show("points", net),
+            show("weights", w);
         return Surface(dim, p, net, u, v, w);
     }
 

@@ -12,12 +12,14 @@ inline Real distance_to(const Curve &curve, const Vec &point, Interval part) {
 
 inline MergeOptions merge_options(Input &in) {
     auto options = in.options<MergeOptions>();
-    options.method = in.below(3), options.degree = in.rarely(3) ? in.degree() : 0, options.continuity = in.rarely(4) ? in.below(4) : 0;
+    options.method = in.below(3), options.degree = in.rarely(3) ? in.degree() : 0,
+    options.continuity = in.rarely(4) ? in.below(4) : 0;
     options.periodic = in.rarely(10), options.effort = options.method == RSP_MERGE_REFIT ? in.below(3) : 0;
     options.corner_angle = in.rarely(4) ? in.spoiled(in.pick({M_PI, 1.0, 1e-9})) : 0;
     options.weight_floor = options.method == RSP_MERGE_LOCAL && in.rarely(8) ? in.spoiled(in.unit()) : 0;
-    show("method, degree, continuity, periodic, angle", {1.0 * options.method, 1.0 * options.degree,
-                                                         1.0 * options.continuity, 1.0 * options.periodic, options.corner_angle});
+    show("method, degree, continuity, periodic, angle",
+         {1.0 * options.method, 1.0 * options.degree, 1.0 * options.continuity, 1.0 * options.periodic,
+          options.corner_angle});
     return options;
 }
 
@@ -28,15 +30,18 @@ inline std::vector<Curve> chain(Input &in, double gap) {
     for (uint32_t more = in.below(5); more > 0; more--) {
         Curve last = pieces.back();
         if (!in.rarely(2)) {
-            auto [before, after] = last.split(last.domain().start + (0.01 + 0.98 * in.unit()) * (last.domain().end - last.domain().start));
+            auto [before, after] =
+                last.split(last.domain().start + (0.01 + 0.98 * in.unit()) * (last.domain().end - last.domain().start));
             pieces.back() = before, pieces.push_back(after);
             continue;
         }
         Curve next = in.curve(dim).clamp();
         Doubles net = next.points(), tail = last.points();
         double reach = in.rarely(8) ? 0 : 1, tangent = in.rarely(2) ? in.unit() : 0;
-        for (size_t i = net.size(); i-- > 0;) net[i] = (net[i] - net[i % dim]) * reach + tail[tail.size() - dim + i % dim];
-        for (size_t k = 0; tangent > 0 && k < dim; k++) net[dim + k] = net[k] + tangent * (net[k] - tail[tail.size() - 2 * dim + k]);
+        for (size_t i = net.size(); i-- > 0;)
+            net[i] = (net[i] - net[i % dim]) * reach + tail[tail.size() - dim + i % dim];
+        for (size_t k = 0; tangent > 0 && k < dim; k++)
+            net[dim + k] = net[k] + tangent * (net[k] - tail[tail.size() - 2 * dim + k]);
         net[0] += in.rarely(4) ? gap * in.unit() : 0;
         pieces.emplace_back(dim, next.degree(), net, next.knots(), next.weights());
     }
@@ -90,8 +95,10 @@ inline Real distance_to(const Surface &surface, const Vec &point, Real u, Real v
     for (int round = 0; round < 3000 && best > enough && step > 1e-15; round++) {
         Real before = best;
         for (int k = 0; k < 8; k++) {
-            Real a = std::clamp<Real>(u + step * std::cos(k * M_PI / 4 + round) * (us.end - us.start), us.start, us.end);
-            Real b = std::clamp<Real>(v + step * std::sin(k * M_PI / 4 + round) * (vs.end - vs.start), vs.start, vs.end);
+            Real a =
+                std::clamp<Real>(u + step * std::cos(k * M_PI / 4 + round) * (us.end - us.start), us.start, us.end);
+            Real b =
+                std::clamp<Real>(v + step * std::sin(k * M_PI / 4 + round) * (vs.end - vs.start), vs.start, vs.end);
             if (Real distance = (at(surface, a, b) - point).norm(); distance < best) best = distance, u = a, v = b;
         }
         step *= best < before ? 1.3 : 0.7;
@@ -110,14 +117,17 @@ inline void merge_grid(Input &in, const MergeOptions &options, double tolerance)
         if (in.rarely(3)) face = strip(face, face.domain(0), false);
         Doubles net = face.points();
         if (in.rarely(3)) net[in.below(net.size())] += std::min(tolerance, in.size / 100) * in.unit();
-        faces.emplace_back(3, std::array{face.degree(0), face.degree(1)}, net, face.knots(0), face.knots(1), face.weights());
+        faces.emplace_back(3, std::array{face.degree(0), face.degree(1)}, net, face.knots(0), face.knots(1),
+                           face.weights());
     }
     std::swap(faces.back(), faces[in.below(faces.size())]);
     if (in.rarely(16)) faces.back() = in.rarely(2) ? faces[0] : in.surface(3, true);
     std::vector<Placement> places;
     Surface result = sound(merge_surfaces(faces, tolerance, options, &places));
     at_most("the reported error", result.report().error, tolerance);
-    auto tame = [&](uint32_t axis) { return is_tame(Curve(1, whole.degree(axis), Doubles(whole.count(axis)), whole.knots(axis))); };
+    auto tame = [&](uint32_t axis) {
+        return is_tame(Curve(1, whole.degree(axis), Doubles(whole.count(axis)), whole.knots(axis)));
+    };
     auto [least, most] = std::minmax_element(whole.weights().begin(), whole.weights().end());
     if (!height_field || !tame(0) || !tame(1) || (least != most && *most > 10 * *least)) return;
     double allowed = result.report().error * 1.001 + 1e-9 * magnitude(result);

@@ -24,7 +24,9 @@ struct Vec : std::array<Real, 5> {
         return product;
     }
     Vec operator-(const Vec &other) const { return *this + other * -1; }
-    Real dot(const Vec &other) const { return at(0) * other[0] + at(1) * other[1] + at(2) * other[2] + at(3) * other[3]; }
+    Real dot(const Vec &other) const {
+        return at(0) * other[0] + at(1) * other[1] + at(2) * other[2] + at(3) * other[3];
+    }
     Real norm() const { return std::sqrt(dot(*this)); }
 };
 

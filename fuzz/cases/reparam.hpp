@@ -29,7 +29,8 @@ inline void reparam_case(Input &in) {
     uint32_t kind = in.below(6), order = 2;
     options.method = in.rarely(3), options.max_control_points = in.rarely(16) ? in.below(40) : 20000;
     if (options.method == RSP_REPARAM_REFIT) {
-        options.refit_operator = in.rarely(3) ? in.below(3) : 0, options.degree = in.degree() | (options.refit_operator == 1);
+        options.refit_operator = in.rarely(3) ? in.below(3) : 0,
+        options.degree = in.degree() | (options.refit_operator == 1);
         options.periodic = in.rarely(16), order = options.refit_operator == 2 ? 1 : options.degree;
     }
     if (in.rarely(2)) options.map_kind = in.below(4), order = std::min(order, 1u);
@@ -46,8 +47,10 @@ inline void reparam_case(Input &in) {
     auto x = [&](Real t) { return at(curve, t)[0]; };
     auto check = [&](const char *promise, auto error) {
         at_most("the reported error", sound(result).report().error, tolerance);
-        double rounding = 1e-17 * (kind == RADIAL ? 100 * (1 + in.shift / in.size) : magnitude(curve) + magnitude(result));
-        for (double s : samples(result)) at_most(promise, error(s), (result.report().certified ? result.report().error : tolerance) + rounding);
+        double rounding =
+            1e-17 * (kind == RADIAL ? 100 * (1 + in.shift / in.size) : magnitude(curve) + magnitude(result));
+        for (double s : samples(result))
+            at_most(promise, error(s), (result.report().certified ? result.report().error : tolerance) + rounding);
     };
 
     if (kind == ARC_LENGTH) {
@@ -56,14 +59,16 @@ inline void reparam_case(Input &in) {
         Doubles t = is_tame(curve) ? samples(curve) : Doubles{};
         auto s = t.empty() ? std::vector<Real>{} : lengths(curve, 1e-4 * slack);
         for (size_t i = 0; i < t.size(); i++)
-            at_most("arc length", (at(result, std::min<Real>(s[i], total)) - at(curve, t[i])).norm(), tolerance + slack);
+            at_most("arc length", (at(result, std::min<Real>(s[i], total)) - at(curve, t[i])).norm(),
+                    tolerance + slack);
     } else if (kind == AXIS) {
         Doubles axis(curve.dim());
         axis[0] = 1;
         result = reparam_axis(curve, axis, tolerance, options, map_out);
         check("along an axis", [&](double s) { return std::abs(at(result, s)[0] - s); });
     } else if (kind == MATCH) {
-        Curve reference = in.rarely(8) ? in.curve(curve.dim()) : nearby(in, curve, std::min(tolerance, in.size) * in.unit());
+        Curve reference =
+            in.rarely(8) ? in.curve(curve.dim()) : nearby(in, curve, std::min(tolerance, in.size) * in.unit());
         result = reparam_match(curve, reference, tolerance, options, map_out);
         check("a match", [&](double s) { return (at(result, s) - at(reference, s)).norm(); });
     } else if (kind == RADIAL) {
@@ -77,8 +82,10 @@ inline void reparam_case(Input &in) {
         Curve profile = in.curve(1, (domain.end - domain.start) / 2, (domain.start + domain.end) / 2);
         auto called = [=](double s) { return profile(s)[0]; };
         bool as_callback = in.rarely(3) && is_tame(profile) && profile.count() == profile.degree() + 1;
-        result = reparam_by_map(curve, as_callback ? Source(called, profile.domain()) : profile, tolerance, options, map_out);
-        check("a given map", [&](double s) { return is_tame(curve) ? (at(result, s) - at(curve, at(profile, s)[0])).norm() : 0; });
+        result = reparam_by_map(curve, as_callback ? Source(called, profile.domain()) : profile, tolerance, options,
+                                map_out);
+        check("a given map",
+              [&](double s) { return is_tame(curve) ? (at(result, s) - at(curve, at(profile, s)[0])).norm() : 0; });
     } else {
         result = reparam_inverse(curve, tolerance, options);
         check("an inverse", [&](double s) {
@@ -89,6 +96,7 @@ inline void reparam_case(Input &in) {
     }
     if (!map) return;
     View values = sound(map).points();
-    if (!std::is_sorted(values.begin(), values.end()) && !std::is_sorted(values.begin(), values.end(), std::greater<>()))
+    if (!std::is_sorted(values.begin(), values.end()) &&
+        !std::is_sorted(values.begin(), values.end(), std::greater<>()))
         broken("a monotone map");
 }

@@ -72,7 +72,7 @@ impl Default for FitOptions {
     }
 }
 
-/// Options of [`hermite`](super::hermite()).
+/// Options of [`fit_hermite`](super::fit_hermite).
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct HermiteOptions {
@@ -91,7 +91,7 @@ impl Default for HermiteOptions {
     }
 }
 
-/// Options of [`polyline`](super::polyline).
+/// Options of [`fit_polyline`](super::fit_polyline).
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct PolylineOptions {

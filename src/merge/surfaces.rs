@@ -22,13 +22,13 @@ use crate::spline::{Knots, Surface};
 pub fn merge_surfaces(surfaces: &[Surface], tolerance: f64, options: &MergeOptions) -> Outcome<Merged<Surface>> {
     options.job().run(|job| {
         options.check(tolerance, surfaces.iter().map(Surface::dim))?;
-        let (dim, size) = (surfaces[0].dim(), |surface: &Surface| surface.counts()[0] * surface.counts()[1]);
+        let (dim, size) = (surfaces[0].dim(), |surface: &Surface| surface.count()[0] * surface.count()[1]);
         let count = surfaces.iter().map(size).sum();
         check_size("the count of all control points", count)?;
-        ensure_room_to_work(count, surfaces.iter().flat_map(Surface::degrees).max().unwrap_or(1))?;
+        ensure_room_to_work(count, surfaces.iter().flat_map(Surface::degree).max().unwrap_or(1))?;
         let nets = surfaces
             .iter()
-            .map(|surface| raised(Net::of_surface(surface), surface.degrees()))
+            .map(|surface| raised(Net::of_surface(surface), surface.degree()))
             .collect::<Result<Vec<_>>>()?;
         let grid = arrange(&Sides::new(&nets, dim, tolerance)?, nets.len())?;
         ensure!(!options.periodic || grid.rings.contains(&true), Gap, "periodic is set, but the surfaces form no ring");

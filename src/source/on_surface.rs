@@ -27,7 +27,7 @@ impl Source {
     /// The curve that `uv`, of dimension 2, traces on the surface. It may leave the domain by rounding.
     pub fn on_surface(surface: &Surface, uv: &Curve) -> Result<Self> {
         ensure!(uv.dim() == 2, Argument, "uv has dimension {}; it must be 2", uv.dim());
-        let degree = uv.degree() * surface.degrees().iter().sum::<usize>();
+        let degree = uv.degree() * surface.degree().iter().sum::<usize>();
         ensure!(degree <= MAX_COMPOSED_DEGREE, Limit, "the curve has degree {degree}, above {MAX_COMPOSED_DEGREE}");
         let slopes = Slopes::of(surface);
         check_inside(surface, uv, &slopes)?;
@@ -95,7 +95,7 @@ impl OnSurface {
     }
 
     fn compose(&self, work: &mut Composer, patch: [usize; 2], ratio: &mut Ratio) {
-        let (Composer { trim, net, values, .. }, [p, q], bases) = (work, self.surface.degrees(), self.surface.bases());
+        let (Composer { trim, net, values, .. }, [p, q], bases) = (work, self.surface.degree(), self.surface.bases());
         let (origin, unit) = self.surface.node(patch[0] + p / 2, patch[1] + q / 2);
         let (mut radius, mut heaviest) = (0.0_f64, 0.0_f64);
         net.clear();
@@ -150,7 +150,7 @@ impl OnSurface {
     /// The lowest derivative that may jump between two patches.
     fn break_between(&self, before: [usize; 2], after: [usize; 2]) -> Option<usize> {
         let order =
-            |axis: usize| (self.surface.degrees()[axis] + 1).saturating_sub(before[axis].abs_diff(after[axis])).max(1);
+            |axis: usize| (self.surface.degree()[axis] + 1).saturating_sub(before[axis].abs_diff(after[axis])).max(1);
         (0..2).filter(|&axis| before[axis] != after[axis]).map(order).min()
     }
 

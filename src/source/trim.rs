@@ -95,7 +95,7 @@ pub struct Slopes {
 
 impl Slopes {
     pub fn of(surface: &Surface) -> Self {
-        let ([rows, columns], degrees) = (surface.counts(), surface.degrees());
+        let ([rows, columns], degrees) = (surface.count(), surface.degree());
         let nodes = || (0..rows).flat_map(|i| (0..columns).map(move |j| (i, j)));
         let size = Vector::extent(nodes().map(|(i, j)| surface.node(i, j).0));
         let (mut slopes, mut ratios) = ([vec![0.0_f64; rows], vec![0.0; columns]], [1.0_f64; 2]);

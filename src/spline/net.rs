@@ -17,7 +17,7 @@ pub struct Net {
 
 impl Net {
     pub fn of_surface(surface: &Surface) -> Self {
-        let [rows, columns] = surface.counts();
+        let [rows, columns] = surface.count();
         Self {
             knots: surface.bases().clone(),
             nodes: (0..rows * columns).map(|k| surface.node(k / columns, k % columns)).collect(),

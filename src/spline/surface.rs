@@ -52,11 +52,11 @@ impl Surface {
         self.0.dim
     }
 
-    pub fn degrees(&self) -> [usize; 2] {
+    pub fn degree(&self) -> [usize; 2] {
         self.0.knots.each_ref().map(Knots::degree)
     }
 
-    pub fn counts(&self) -> [usize; 2] {
+    pub fn count(&self) -> [usize; 2] {
         self.0.knots.each_ref().map(Knots::count)
     }
 
@@ -64,7 +64,7 @@ impl Surface {
         self.0.knots.each_ref().map(Knots::values)
     }
 
-    pub fn domains(&self) -> [(f64, f64); 2] {
+    pub fn domain(&self) -> [(f64, f64); 2] {
         self.0.knots.each_ref().map(Knots::domain)
     }
 
@@ -104,7 +104,7 @@ impl Surface {
 
     /// As [`Surface::evaluate`]. Outside the domain the nearest patch is continued.
     pub(crate) fn partials(&self, uv: [f64; 2], sides: [Side; 2], order: usize) -> Vec<Vector> {
-        let ([p, q], size) = (self.degrees(), order + 1);
+        let ([p, q], size) = (self.degree(), order + 1);
         let spans = [0, 1].map(|axis| self.bases()[axis].span(uv[axis], sides[axis]));
         let (mut partials, mut weights) = (vec![Vector::ZERO; size * size], vec![0.0; size * size]);
         let mut rows = [EMPTY_ROW; 2];

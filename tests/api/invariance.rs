@@ -101,7 +101,7 @@ fn merges() {
         });
         same_size(|frame| {
             let faces = [0.0, 1.0].map(|x| frame.face(x));
-            merge_surfaces(&faces, frame.tolerance(), &options).unwrap().0.shape.counts().iter().product()
+            merge_surfaces(&faces, frame.tolerance(), &options).unwrap().0.shape.count().iter().product()
         });
     }
 }

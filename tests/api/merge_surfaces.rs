@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use respline::{Curve, Error, MergeMethod, MergeOptions, Surface, merge_surfaces};
 
 fn transposed(surface: &Surface) -> Surface {
-    let ([rows, columns], [p, q], [us, vs]) = (surface.counts(), surface.degrees(), surface.knots());
+    let ([rows, columns], [p, q], [us, vs]) = (surface.count(), surface.degree(), surface.knots());
     let order = || (0..rows * columns).map(|k| k % rows * columns + k / rows);
     let points: Vec<_> = order().flat_map(|k| surface.points()[3 * k..][..3].to_vec()).collect();
     let weights = surface.weights().map(|weights| order().map(|k| weights[k]).collect::<Vec<_>>());
@@ -24,7 +24,7 @@ fn lofted(lines: &[Curve], degree: usize, knots: &[f64]) -> Surface {
 /// Applies an operation on curves along one axis.
 fn along(surface: &Surface, axis: usize, operation: impl Fn(&Curve) -> Curve) -> Surface {
     let surface = if axis == 0 { transposed(surface) } else { surface.clone() };
-    let ([rows, columns], [p, q], [us, vs]) = (surface.counts(), surface.degrees(), surface.knots());
+    let ([rows, columns], [p, q], [us, vs]) = (surface.count(), surface.degree(), surface.knots());
     let line = |i: usize| {
         Curve::new(
             3,
@@ -61,7 +61,7 @@ fn normal(surface: &Surface, [u, v]: [f64; 2]) -> [f64; 3] {
 
 /// The distance to a surface, by a pattern search from a nearby parameter.
 fn distance_from(surface: &Surface, target: &[f64], mut uv: [f64; 2]) -> f64 {
-    let (domains, mut step, mut least) = (surface.domains(), 0.05, apart(&point(surface, uv), target));
+    let (domains, mut step, mut least) = (surface.domain(), 0.05, apart(&point(surface, uv), target));
     while step > 1e-9 {
         let moved = |k: usize| {
             [0, 1].map(|axis| {
@@ -83,7 +83,7 @@ fn check(pieces: &[Surface], tolerance: f64, options: &MergeOptions) -> Surface 
     let inside = |(start, end): (f64, f64), share: f64| (start + (end - start) * share).min(end);
     for (index, (piece, place)) in pieces.iter().zip(&merged.placements).enumerate() {
         for shares in [0.0, 1e-3, 0.37, 0.98, 1.0].into_iter().flat_map(|a| [[a, 0.61], [0.23, a], [a, a]]) {
-            let own = [0, 1].map(|axis| inside(piece.domains()[axis], shares[axis]));
+            let own = [0, 1].map(|axis| inside(piece.domain()[axis], shares[axis]));
             let share = |axis: usize| {
                 (shares[axis ^ usize::from(place.swapped)] - f64::from(u8::from(place.reversed[axis]))).abs()
             };
@@ -102,7 +102,7 @@ fn check(pieces: &[Surface], tolerance: f64, options: &MergeOptions) -> Surface 
 }
 
 fn most_repeats(surface: &Surface, axis: usize) -> usize {
-    let (start, end) = surface.domains()[axis];
+    let (start, end) = surface.domain()[axis];
     surface.knots()[axis]
         .chunk_by(|a, b| a == b)
         .filter(|run| start < run[0] && run[0] < end)
@@ -135,7 +135,7 @@ fn tangent_seams_become_smooth_and_creases_stay() {
             [(1, 0), (3, 5), (0, 3), (2, 6)].map(|(index, how)| turned(&swept(&profiles[index], taper), how)).into();
         let merged = check(&pieces, 1e-5, &merging(method));
         let sharp = merged.knots()[0].chunk_by(|a, b| a == b).filter(|run| run.len() == 3).count();
-        assert!(merged.degrees() == [3, 1] && sharp == if method == MergeMethod::Exact { 3 } else { 1 }, "{method:?}");
+        assert!(merged.degree() == [3, 1] && sharp == if method == MergeMethod::Exact { 3 } else { 1 }, "{method:?}");
         assert!(method != MergeMethod::Refit || merged.weights().is_none());
     }
 }
@@ -149,7 +149,7 @@ fn two_halves_of_a_tube_close() {
             1e-5,
             &changed(&merging(method), |o| o.periodic = periodic),
         );
-        let (start, end) = tube.domains()[0];
+        let (start, end) = tube.domain()[0];
         assert!(
             apart(&point(&tube, [start, 0.3]), &point(&tube, [end, 0.3])) < 1e-14
                 && (tube.knots()[0][0] < start) == periodic
@@ -172,7 +172,7 @@ fn a_seam_may_be_parametrized_differently() {
     for (lower, upper) in [(&arc(1.0), &arc(2.0)), (&arc(1.0), &even), (&even, &arc(1.0)), (&line[0], &line[1])] {
         let pieces = [swept(lower, 1.0), raised(upper)];
         for method in [MergeMethod::Local, MergeMethod::Refit] {
-            assert!(check(&pieces, 1e-4, &merging(method)).counts().iter().product::<usize>() < 600);
+            assert!(check(&pieces, 1e-4, &merging(method)).count().iter().product::<usize>() < 600);
         }
         assert!(matches!(
             merge_surfaces(&pieces, 1e-4, &merging(MergeMethod::Exact)).unwrap_err().error,
@@ -226,7 +226,7 @@ proptest! {
         let (us, vs) = ([0.0, cuts[0] / 2.0, cuts[0], 1.0], [0.0, cuts[1], 1.0]);
         let piece = |k: usize| turned(&part(&surface, [(us[k / 2], us[k / 2 + 1]), (vs[k % 2], vs[k % 2 + 1])]), turns[k]);
         let pieces: Vec<_> = (0..6).map(|k| piece((first + 5 * k) % 6)).collect();
-        let size = |surface: &Surface| surface.counts()[0] * surface.counts()[1];
+        let size = |surface: &Surface| surface.count()[0] * surface.count()[1];
         prop_assert!(size(&check(&pieces, 1e-7, &MergeOptions::default())) <= size(&surface));
         check(&pieces, 1e-9, &merging(MergeMethod::Exact));
         let refit = check(&pieces, 3e-3, &merging(MergeMethod::Refit));

@@ -43,7 +43,7 @@ pub fn on_curve(curve: &Curve, t: impl Into<TwoFloat>) -> Point {
 }
 
 pub fn on_surface(surface: &Surface, uv: &[TwoFloat]) -> Point {
-    let ([p, q], [us, vs], columns) = (surface.degrees(), surface.knots(), surface.counts()[1]);
+    let ([p, q], [us, vs], columns) = (surface.degree(), surface.knots(), surface.count()[1]);
     let row = |i: usize| {
         de_boor(q, vs, uv[1], |j| homogeneous(surface.dim(), surface.points(), surface.weights(), i * columns + j))
     };

@@ -36,7 +36,8 @@ int main(void) {
     REQUIRE(rsp_source_new(2, 0, 4, wave, &height, &known, &source) == RSP_OK);
     rsp_constraint pin = {sizeof pin, .kind = RSP_CONSTRAINT_POINT, .parameter = 1, .vector = {1, 2 * sin(1)}};
     REQUIRE(rsp_constraints_new(2, &pin, 1, &constraints) == RSP_OK);
-    rsp_fit_options fit = {sizeof fit, .degree = 5, .constraints = constraints, .progress = count_steps, .progress_user = &steps};
+    rsp_fit_options fit = {sizeof fit, .degree = 5, .constraints = constraints, .progress = count_steps,
+                           .progress_user = &steps};
     REQUIRE(rsp_fit(source, 1e-6, &fit, results, &last.report) == RSP_OK);
     REQUIRE(rsp_curve_degree(results[0]) == 5 && steps > 0 && last.report.calls > 0 && last.report.error <= 1e-6);
 
@@ -46,7 +47,8 @@ int main(void) {
     rsp_hermite_options hermite = {sizeof hermite, .pieces = 40};
     REQUIRE(rsp_fit_hermite(source, 1e-4, &hermite, results + 2, NULL) == RSP_OK && rsp_curve_count(results[2]) == 82);
     rsp_polyline_options polyline = {sizeof polyline, .pieces = 500};
-    REQUIRE(rsp_fit_polyline(source, 1e-4, &polyline, results + 3, NULL) == RSP_OK && rsp_curve_count(results[3]) == 501);
+    REQUIRE(rsp_fit_polyline(source, 1e-4, &polyline, results + 3, NULL) == RSP_OK &&
+            rsp_curve_count(results[3]) == 501);
 
     REQUIRE(rsp_curve_split(results[0], 1, halves, halves + 1) == RSP_OK);
     const rsp_curve *pieces[] = {halves[0], halves[1]};
@@ -59,7 +61,8 @@ int main(void) {
     REQUIRE(last.report.speed_error >= 0 && last.report.speed_error <= 0.1 && last.guard == 42);
 
     rsp_arrays *arrays;
-    REQUIRE(rsp_curve_export(results[0], RSP_LAYOUT_MULTIPLICITIES, &arrays) == RSP_OK && arrays->multiplicities[0][0] == 6);
+    REQUIRE(rsp_curve_export(results[0], RSP_LAYOUT_MULTIPLICITIES, &arrays) == RSP_OK &&
+            arrays->multiplicities[0][0] == 6);
     REQUIRE(rsp_curve_import(arrays, results + 6) == RSP_OK);
     for (int i = 0; i < 7; i++) {
         REQUIRE(follows_wave(results[i], 3e-4));
