@@ -12,7 +12,7 @@ use crate::math::chebyshev::bound;
 use crate::math::piecewise::Piecewise;
 use crate::math::quotient::{Targets, indivisible};
 use crate::math::roots::{bracketed_root, extreme_norm};
-use crate::math::{Linear, Vector, between};
+use crate::math::{EPS, Linear, Vector, between};
 use crate::measure::bounding::{angle_between, cross_product, seen_from};
 use crate::measure::composed::compose_series;
 use crate::measure::monotone::direction;
@@ -44,6 +44,13 @@ pub fn reparam_radial(
         );
         let (centre, tolerance) = (Vector::from_slice(&centre), tolerance.min(WIDEST));
         let (wanted, own) = (Star::new(reference, centre, "reference", job)?, Star::new(curve, centre, "curve", job)?);
+        let reach = (curve.ends()[0] - centre).norm() + curve.extent();
+        let rounding = 4.0 * EPS * (1.0 + centre.norm() / reach);
+        ensure!(
+            tolerance > rounding,
+            Tolerance,
+            "the tolerance {tolerance:.3e} is below the angle {rounding:.3e} that rounding leaves"
+        );
         let mut input = Oriented::new(curve, own.sign != wanted.sign);
         let mut own = if input.mirrored { Star::new(&input.curve, centre, "curve", job)? } else { own };
         let is_closed = |curve: &Curve| (curve.ends()[1] - curve.ends()[0]).norm() <= CLOSED * curve.extent();

@@ -114,6 +114,8 @@ fn radial_aligns_starts_and_directions() {
         }
         assert!(report.certified && report.error <= 1e-3 && is_monotone(&map));
     }
+    let too_fine = reparam_radial(&reference, &reference, [0.0; 2], 1e-17, &methods()[0]).unwrap_err();
+    assert!(matches!(too_fine.error, Error::Tolerance(_)) && too_fine.report.rounds == 0, "{too_fine}");
     let outside = reparam_radial(&turned, &reference, [2.5, 0.0], 1e-3, &methods()[0]).unwrap_err();
     assert!(matches!(outside.error, Error::NotMonotone(message) if message.contains("reference")));
     let (short, long) = (reference.trim(0.0, 1.0).unwrap(), reference.trim(0.0, 1.5).unwrap());
