@@ -211,5 +211,5 @@ pub fn conclude(
             "with {count} control points {name} is off by {error:.3e} at t = {t}, above the tolerance {asked:.3e}; {reason}"
         ))
     });
-    Ok(Attempt { value: candidate.curve, miss: shortfall.or(miss) })
+    Ok(Attempt { value: candidate.curve.revalidated("the result")?, miss: shortfall.or(miss) })
 }

@@ -118,7 +118,10 @@ impl Curve {
 
     /// A computed curve, checked as an input would be.
     pub(crate) fn revalidated(self, name: &str) -> Result<Self> {
-        let valid = check_net(self.dim(), self.count(), self.points(), self.weights());
+        let valid = self
+            .basis()
+            .check("knots")
+            .and_then(|()| check_net(self.dim(), self.count(), self.points(), self.weights()));
         valid.map(|()| self).map_err(|error| crate::Error::Limit(format!("doubles cannot hold {name}: {error}")))
     }
 

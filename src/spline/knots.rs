@@ -28,24 +28,29 @@ pub fn check_knot_count(name: &str, degree: usize, count: usize, knot_count: usi
 
 impl Knots {
     pub fn new(name: &str, degree: usize, values: Vec<f64>) -> Result<Self> {
+        let knots = Self { degree, values };
+        knots.check(name).map(|()| knots)
+    }
+
+    pub fn check(&self, name: &str) -> Result<()> {
+        let (degree, values) = (self.degree, &self.values);
         let least = 2 * degree + 2;
         ensure!(values.len() >= least, Argument, "{name} has {} values; degree {degree} needs {least}", values.len());
-        check_values(name, &values)?;
+        check_values(name, values)?;
         for (index, pair) in values.windows(2).enumerate() {
             let (step, next) = (pair[1] - pair[0], index + 1);
             ensure!(step >= 0.0, Argument, "{name}[{next}] = {} is below {name}[{index}] = {}", pair[1], pair[0]);
             let wide = step == 0.0 || step >= MIN_MAGNITUDE;
             ensure!(wide, Limit, "the span from {name}[{index}] is narrower than the limit of {MIN_MAGNITUDE:e}");
         }
-        let knots = Self { degree, values };
-        let (start, end) = knots.domain();
+        let (start, end) = self.domain();
         ensure!(start < end, Argument, "{name} leaves an empty domain, from {start} to {end}");
-        for run in knots.values.chunk_by(|a, b| a == b) {
+        for run in values.chunk_by(|a, b| a == b) {
             let (value, repeats) = (run[0], run.len());
             let most = if start < value && value < end { degree } else { degree + 1 };
             ensure!(repeats <= most, Argument, "{name} repeats {value} {repeats} times; the most allowed is {most}");
         }
-        Ok(knots)
+        Ok(())
     }
 
     /// For values that are valid by construction.

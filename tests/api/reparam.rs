@@ -220,3 +220,12 @@ proptest! {
         prop_assert!(composed.length(0.0, 1.0, 1e-5).is_ok() && respline::fit(&Source::from_curve(&composed), 1e-3, &degree(3)).is_ok());
     }
 }
+
+#[test]
+fn a_length_beyond_the_limit_of_parameters_is_refused() {
+    let long = bezier(&[[-9e59, 0.0], [9e59, 0.0]], None);
+    for options in methods() {
+        let failure = reparam_arc_length(&long, f64::INFINITY, &options).unwrap_err();
+        assert!(matches!(failure.error, Error::Limit(_)), "{failure}");
+    }
+}
