@@ -9,7 +9,7 @@ VENV = $(abspath $(BUILD))/venv/bin
 PIP = $(VENV)/python -m pip install --quiet --disable-pip-version-check
 
 MAKEFLAGS += --no-print-directory
-.PHONY: all demo test lint memcheck fuzz bench dist header pictures clean
+.PHONY: all demo test test-rust test-c test-python python-package lint memcheck fuzz bench dist header pictures clean
 
 all: $(CMAKE)
 	$(CONFIGURE)
@@ -20,12 +20,20 @@ demo: $(CMAKE)
 	$(COMPILE) --target example_fit
 	$(BUILD)/cmake/examples_c/example_fit $(BUILD)/fit.svg
 
-test: all $(VENV)/pytest
+test: test-rust test-c test-python
+
+test-rust:
+	cargo test --locked --features portable --lib --test api
 	cargo test --locked
-	cargo test --locked --features portable --target-dir target/portable --lib --test api
+
+test-c: all
 	$(CTEST)
+
+python-package: $(VENV)/pytest
 	$(PIP) .
-	CMAKE=$(CMAKE) RESPLINE_BUILD=$(abspath $(BUILD)) $(VENV)/pytest -q -rs python/tests tests/outside
+
+test-python: test-c python-package
+	CMAKE=$(CMAKE) RESPLINE_BUILD=$(abspath $(BUILD)) MAKEFLAGS= $(VENV)/pytest -q -rs python/tests tests/outside
 
 lint: $(VENV)/pytest
 	cargo fmt --check
