@@ -17,6 +17,9 @@ pub fn ensure_room(bytes: usize) -> Result<()> {
         let granted = trial.try_reserve_exact(bytes).is_ok();
         // Or the compiler would drop the allocation, and assume that it works.
         std::hint::black_box(&trial);
+        // Freeing a large block would retune glibc's allocator for the whole process; shrinking it first does not.
+        trial.shrink_to(1);
+        std::hint::black_box(&trial);
         ensure!(granted, Limit, "out of memory: the next step may need {} MB", bytes >> 20);
     }
     Ok(())

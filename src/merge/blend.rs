@@ -47,13 +47,15 @@ impl Blend {
     pub fn new(broken: &Knots, smooth: &Knots, joints: &[f64], period: Option<usize>) -> Self {
         let (degree, distinct, (start, end)) = (smooth.degree(), period.unwrap_or(smooth.count()), smooth.domain());
         let cells = || broken.spans().map(|(span, low, high)| ([smooth.span(low, Side::Right), span], low, high));
-        let (mut roles, mut unknowns) = (vec![None; distinct], 0);
+        let (mut roles, mut unknowns, mut passed) = (vec![None; distinct], 0, 0);
         for ([own, other], ..) in cells() {
+            passed += joints[passed..].iter().take_while(|&&t| t <= smooth.values()[own]).count();
             for local in 0..=degree {
                 let (index, support) = (own + local, &smooth.values()[own + local..=own + local + degree + 1]);
                 // The straddled joint nearest the middle of the support; the seam is at both ends.
-                let inside = &joints[joints.partition_point(|&t| t <= support[0])
-                    ..joints.partition_point(|&t| t < support[degree + 1])];
+                let later = &joints[passed..];
+                let later = &later[later.iter().take_while(|&&t| t <= support[0]).count()..];
+                let inside = &later[..later.iter().take_while(|&&t| t < support[degree + 1]).count()];
                 let is_end = period.is_none() && (index == 0 || index + 1 == distinct);
                 let role = &mut roles[index % distinct];
                 *role = Some(match (*role, inside.get(inside.len() / 2).filter(|_| !is_end)) {
@@ -82,6 +84,8 @@ impl Blend {
         let seamless = joints.iter().filter(has_no_knot).map(|&t| broken.span(t, Side::Right) - 1).collect();
         let mut blend = Self { degree, roles, seamless, unknowns, width: 1, rows: Vec::new(), factors: Vec::new() };
         let (gauss, mut row) = (Gauss::exact_for(2 * degree), EMPTY_ROW);
+        blend.rows.reserve(unknowns.min(broken.spans().count()) * gauss.nodes.len());
+        blend.factors.reserve(blend.rows.capacity() * 2 * (degree + 1));
         for (spans, low, high) in cells() {
             let Some((lowest, highest)) =
                 blend.free(spans[0]).map(|(_, n)| (n, n)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
