@@ -23,7 +23,7 @@ demo: $(CMAKE)
 test: test-rust test-c test-python
 
 test-rust:
-	cargo test --locked --features portable --lib --test api
+	cargo test --locked --features portable --test api
 	cargo test --locked
 
 test-c: all
