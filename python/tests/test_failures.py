@@ -26,7 +26,10 @@ def test_an_exception_in_a_callback_reaches_the_caller(raised):
     assert error(respline.fit(circle, (0, 3), tolerance=1e-3), circle) <= 1e-3
 
 
-def test_ctrl_c_stops_a_job_that_has_no_callback(capfd):
+def test_ctrl_c_stops_a_job_that_has_no_callback(capfd, request):
+    # A process that was started in the background ignores Ctrl-C.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     wild = respline.Curve(3, np.random.default_rng(1).random((20000, 3)), np.arange(20004))
     handler, finished = signal.getsignal(signal.SIGINT), []
     threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
