@@ -43,12 +43,12 @@ pub fn basis_at<L: Lanes, const ORDER: usize, const BLOCKS: usize>(
 }
 
 /// The rows of the normal equations that one span adds to.
-pub struct Rows<'a> {
+pub struct SpanEquations<'a> {
     pub band: &'a mut [Vector],
     pub sums: &'a mut [Vector],
 }
 
-impl Rows<'_> {
+impl SpanEquations<'_> {
     #[inline(always)]
     pub fn add_all<L: Lanes, const ORDER: usize, const BLOCKS: usize>(
         mut self,

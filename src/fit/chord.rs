@@ -2,11 +2,11 @@
 
 use super::proof::{Candidate, load_of};
 use super::search::Trial;
-use crate::math::algebra::{derivative, restrict};
-use crate::math::chebyshev::{bound, evaluate};
-use crate::math::extrema::Tightness;
-use crate::math::piecewise::{Piecewise, overlaps};
-use crate::math::roots::{maximum, peak};
+use crate::math::series::algebra::{derivative, restrict};
+use crate::math::series::chebyshev::{bound, evaluate};
+use crate::math::series::extrema::Tightness;
+use crate::math::series::piecewise::{Piecewise, overlaps};
+use crate::math::series::roots::{maximum, peak};
 use crate::math::{EPS, Linear, Vector, between};
 use crate::measure::distance::{Distance, PieceDistance};
 use crate::spline::Curve;

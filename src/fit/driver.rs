@@ -8,7 +8,7 @@ use super::{Effort, FitOptions};
 use crate::error::{Error, Result, ensure};
 use crate::job::{Attempt, Job};
 use crate::limits::{MAX_CONTROL_POINTS, MAX_MAGNITUDE};
-use crate::math::piecewise::Piecewise;
+use crate::math::series::piecewise::Piecewise;
 use crate::math::{EPS, Linear};
 use crate::memory::ensure_room_to_work;
 use crate::source::StandIn;
@@ -52,8 +52,8 @@ const CHOP_SHARE: f64 = 0.01;
 /// Refuses a source that jumps by more than the tolerance, the seam of a periodic result included.
 pub fn check_gaps(stand_in: &StandIn, tolerance: f64, periodic: bool, job: &mut Job) -> Result<()> {
     let position = stand_in.position();
-    for joint in stand_in.joints.iter().filter(|joint| joint.lowest == 0) {
-        let (before, after) = (position.piece(joint.piece - 1), position.piece(joint.piece));
+    for breakpoint in stand_in.breakpoints.iter().filter(|breakpoint| breakpoint.lowest == 0) {
+        let (before, after) = (position.piece(breakpoint.piece - 1), position.piece(breakpoint.piece));
         let (t, size) = (after.start, (after.first() - before.last()).norm());
         if size - before.error - after.error > tolerance {
             let message = format!("the source jumps by {size:.3e} at t = {t}, more than the tolerance");

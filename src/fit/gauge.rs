@@ -10,7 +10,7 @@ use super::seed::{Seeder, Tolerances};
 use super::{FitOptions, Projection};
 use crate::error::{Error, Result};
 use crate::job::{Attempt, Job};
-use crate::math::piecewise::{Piecewise, overlaps};
+use crate::math::series::piecewise::{Piecewise, overlaps};
 use crate::math::{Vector, worse};
 use crate::measure::distance::Distance;
 use crate::source::{Demand, StandIn};

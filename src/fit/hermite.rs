@@ -10,10 +10,10 @@ use super::{Effort, HermiteOptions, PolylineOptions};
 use crate::error::{Result, ensure};
 use crate::job::{Attempt, Job, Outcome};
 use crate::limits::{MAX_CONTROL_POINTS, MAX_DEGREE, check_count, check_degree, check_tolerance};
-use crate::math::chebyshev::{differentiate, evaluate};
+use crate::math::series::chebyshev::{differentiate, evaluate};
 use crate::math::{Vector, binomial};
 use crate::measure::tangent::{corners, velocity_of, without_zeros};
-use crate::source::{Demand, Joint, MAX_ORDER, Shape, Source, StandIn};
+use crate::source::{Breakpoint, Demand, MAX_ORDER, Shape, Source, StandIn};
 use crate::spline::{Curve, Knots, Side};
 
 /// Pieces that match the source and its first `(degree - 1) / 2` derivatives at both ends, within `tolerance` of it at
@@ -51,8 +51,8 @@ pub fn fit_polyline(source: &Source, tolerance: f64, options: &PolylineOptions) 
         let (count, pieces) = (corners.len(), options.pieces.unwrap_or(usize::MAX));
         ensure!(count < pieces, Argument, "pieces is {pieces}, too few for {count} corners; raise it or corner_angle");
         let position = stand_in.position().cut_at(&corners);
-        stand_in.joints =
-            corners.iter().map(|&t| Joint { certain: true, ..Joint::new(position.locate(t), 1) }).collect();
+        stand_in.breakpoints =
+            corners.iter().map(|&t| Breakpoint { certain: true, ..Breakpoint::new(position.locate(t), 1) }).collect();
         stand_in.layers = vec![position];
         interpolate(stand_in, request, &Interpolation { shape: Some(shape), chords: true }, job)
     })

@@ -1,16 +1,16 @@
-//! How much each derivative of a stand-in jumps at a joint, and what that would cost a smooth spline.
+//! How much each derivative of a stand-in jumps at a breakpoint, and what that would cost a smooth spline.
 
 use crate::limits::MAX_DEGREE;
-use crate::math::chebyshev::{end_derivatives, markov};
-use crate::math::piecewise::Piecewise;
+use crate::math::series::chebyshev::{end_derivatives, markov};
+use crate::math::series::piecewise::Piecewise;
 use crate::math::{Linear, Vector};
-use crate::source::{Joint, MAX_ORDER};
+use crate::source::{Breakpoint, MAX_ORDER};
 use std::f64::consts::PI;
 
-/// The jump of one derivative at one joint.
+/// The jump of one derivative at one breakpoint.
 #[derive(Clone, Copy, Debug)]
 pub struct Jump {
-    /// The piece that starts at the joint; 0 at the seam of a closed curve.
+    /// The piece that starts at the breakpoint; 0 at the seam of a closed curve.
     pub piece: usize,
     pub order: usize,
     pub continuity: usize,
@@ -23,22 +23,22 @@ pub struct Jump {
 const CONFIDENCE: f64 = 2.0;
 
 /// Appends the jumps in derivatives 1 to `degree` that the pieces can tell from their errors, lowest first.
-pub fn measure(position: &Piecewise, joint: &Joint, degree: usize, jumps: &mut Vec<Jump>) {
-    let before = position.piece(joint.piece.checked_sub(1).unwrap_or(position.len() - 1));
-    let after = position.piece(joint.piece);
-    let highest = joint.highest.min(degree).min(before.degree().max(after.degree()));
-    let (piece, continuity, scale) = (joint.piece, joint.continuity, before.width().min(after.width()));
-    if joint.certain && joint.lowest <= degree {
-        return jumps.push(Jump { piece, order: joint.lowest, continuity, size: f64::INFINITY, scale });
+pub fn measure(position: &Piecewise, breakpoint: &Breakpoint, degree: usize, jumps: &mut Vec<Jump>) {
+    let before = position.piece(breakpoint.piece.checked_sub(1).unwrap_or(position.len() - 1));
+    let after = position.piece(breakpoint.piece);
+    let highest = breakpoint.highest.min(degree).min(before.degree().max(after.degree()));
+    let (piece, continuity, scale) = (breakpoint.piece, breakpoint.continuity, before.width().min(after.width()));
+    if breakpoint.certain && breakpoint.lowest <= degree {
+        return jumps.push(Jump { piece, order: breakpoint.lowest, continuity, size: f64::INFINITY, scale });
     }
-    if joint.lowest > highest {
+    if breakpoint.lowest > highest {
         return;
     }
     let (mut left, mut right) = ([Vector::ZERO; MAX_DEGREE + 1], [Vector::ZERO; MAX_DEGREE + 1]);
     let stretches = [before, after].map(|piece| 2.0 * scale / piece.width());
     end_derivatives(before.series, 1.0, stretches[0], &mut left[..=highest]);
     end_derivatives(after.series, -1.0, stretches[1], &mut right[..=highest]);
-    for order in joint.lowest.max(1)..=highest {
+    for order in breakpoint.lowest.max(1)..=highest {
         let doubt = |side: usize| {
             let piece = [before, after][side];
             piece.error * markov(piece.degree() + 2, order) * stretches[side].powi(order as i32)

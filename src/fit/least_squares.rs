@@ -12,7 +12,7 @@ use super::unknowns::{Unknowns, pinned_points};
 use crate::error::Result;
 use crate::job::Job;
 use crate::math::Vector;
-use crate::math::piecewise::Piecewise;
+use crate::math::series::piecewise::Piecewise;
 use crate::source::StandIn;
 use crate::spline::{Curve, Knots, Side};
 

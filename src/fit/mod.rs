@@ -37,7 +37,7 @@ pub use search::{Ending, Persistence, Scheme, Search, Trial};
 use crate::error::{Error, Result};
 use crate::job::{Attempt, Job, Outcome};
 use crate::math::Vector;
-use crate::math::chebyshev::end_derivatives;
+use crate::math::series::chebyshev::end_derivatives;
 use crate::source::{Demand, Shape, Source, StandIn};
 use crate::spline::{Curve, Knots, Side};
 use driver::{Method, Request};

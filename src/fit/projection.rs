@@ -5,13 +5,13 @@
 
 use super::unknowns::Unknowns;
 use crate::math::Vector;
-use crate::math::banded::BandedQr;
-use crate::math::chebyshev::eval_many;
-use crate::math::piecewise::{Piecewise, overlaps};
 use crate::math::quadrature::Gauss;
+use crate::math::series::chebyshev::eval_many;
+use crate::math::series::piecewise::{Piecewise, overlaps};
+use crate::math::solve::banded::BandedQr;
 use crate::source::MAX_ORDER;
 use crate::spline::Knots;
-use crate::spline::basis::{self, EMPTY_ROW};
+use crate::spline::basis::{self, NO_BASIS_VALUES};
 
 /// What to minimize.
 #[derive(Clone, Copy)]
@@ -39,7 +39,8 @@ impl Functional<'_> {
         cells.sort_by_key(|&(lowest, _)| lowest);
 
         let mut system = BandedQr::new(unknowns.count, width);
-        let (mut factors, mut row, mut places, mut targets) = (EMPTY_ROW, vec![0.0; width], Vec::new(), Vec::new());
+        let (mut factors, mut row, mut places, mut targets) =
+            (NO_BASIS_VALUES, vec![0.0; width], Vec::new(), Vec::new());
         for (lowest, overlap) in cells {
             let (span, length) = (overlap.indices[0], overlap.end - overlap.start);
             let measure = if self.per_span { length / (inside[span + 1] - inside[span]) } else { length };

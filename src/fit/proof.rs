@@ -4,7 +4,7 @@ use super::constraints::Violation;
 use super::search::{Trial, root};
 use super::seed::Tolerances;
 use crate::job::Report;
-use crate::math::piecewise::Piecewise;
+use crate::math::series::piecewise::Piecewise;
 use crate::math::worse;
 use crate::measure::distance::{Distance, Goal, distance};
 use crate::measure::series::polynomial_series;

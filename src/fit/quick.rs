@@ -3,12 +3,12 @@
 //! Lanes hold four quadrature nodes. The normal equations are solved by banded LDLᵀ, which is accurate enough up to
 //! [`MAX_QUICK_DEGREE`]. The same samples then give each span's error, to steer by; the proof comes once, at the end.
 
-use super::blocks::{Rows, append, basis_at, horner, stored};
+use super::blocks::{SpanEquations, append, basis_at, horner, stored};
 use super::search::root;
-use crate::math::chebyshev::to_powers;
 use crate::math::lanes::{Kernel, Lanes, dispatch};
-use crate::math::piecewise::{Piecewise, overlaps};
 use crate::math::quadrature::{Gauss, even_resampling};
+use crate::math::series::chebyshev::to_powers;
+use crate::math::series::piecewise::{Piecewise, overlaps};
 use crate::math::{EPS, Linear, Vector};
 use crate::spline::Knots;
 
@@ -182,8 +182,10 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
             for weight in &mut weights {
                 *weight = weight.mul(share);
             }
-            let rows =
-                Rows { band: &mut self.0.band[span * stride..][..ORDER * stride], sums: &mut sums[span..][..ORDER] };
+            let rows = SpanEquations {
+                band: &mut self.0.band[span * stride..][..ORDER * stride],
+                sums: &mut sums[span..][..ORDER],
+            };
             rows.add_all(&basis, &weights, &[samples[0], samples[1], samples[2], fourth[0]]);
             self.0.cells.push(cell);
         }

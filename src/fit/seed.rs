@@ -5,9 +5,9 @@ use super::driver::Size;
 use super::jumps::{self, Jump};
 use super::mesh::{Form, Mesh, Site, distinct};
 use super::search::root;
-use crate::math::chebyshev::derivative_table;
+use crate::math::series::chebyshev::derivative_table;
 use crate::math::{Linear, Vector, between};
-use crate::source::{Joint, MAX_ORDER, StandIn};
+use crate::source::{Breakpoint, MAX_ORDER, StandIn};
 use std::f64::consts::PI;
 
 /// The density is sampled at the middles of this many equal cells of each piece.
@@ -46,7 +46,7 @@ struct Bend {
     cycles: f64,
 }
 
-/// A joint whose jumps are too large to ignore at the present tolerance.
+/// A breakpoint whose jumps are too large to ignore at the present tolerance.
 struct Candidate<'a> {
     t: f64,
     reach: f64,
@@ -81,11 +81,12 @@ impl Seeder {
             }));
         }
         let mut jumps = Vec::new();
-        let seam = Joint { highest: MAX_ORDER, ..Joint::new(0, 1) };
-        let (given, inner) =
-            stand_in.joints.split_at(stand_in.joints.iter().take_while(|joint| joint.piece == 0).count());
-        for joint in form.periodic.then_some(given.first().unwrap_or(&seam)).into_iter().chain(inner) {
-            jumps::measure(position, joint, form.degree, &mut jumps);
+        let seam = Breakpoint { highest: MAX_ORDER, ..Breakpoint::new(0, 1) };
+        let (given, inner) = stand_in
+            .breakpoints
+            .split_at(stand_in.breakpoints.iter().take_while(|breakpoint| breakpoint.piece == 0).count());
+        for breakpoint in form.periodic.then_some(given.first().unwrap_or(&seam)).into_iter().chain(inner) {
+            jumps::measure(position, breakpoint, form.degree, &mut jumps);
         }
         Self { form, max_multiplicity, fewest_points, bends, jumps }
     }

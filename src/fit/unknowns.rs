@@ -1,7 +1,7 @@
 //! Control points as affine functions of the unknowns that a solve is free to choose.
 
 use crate::math::Vector;
-use crate::spline::basis::{self, EMPTY_ROW};
+use crate::spline::basis::{self, NO_BASIS_VALUES};
 use crate::spline::{Knots, Side};
 
 /// The constants are relative to `origin`, and so are the unknowns.
@@ -23,7 +23,7 @@ pub fn pinned_points(knots: &Knots, side: Side, jet: &[Vector]) -> Vec<Vector> {
     let slot = |inward: usize| if side == Side::Right { inward } else { degree - inward };
     let mut points = vec![jet[0]; jet.len()];
     for order in 1..jet.len() {
-        let mut row = EMPTY_ROW;
+        let mut row = NO_BASIS_VALUES;
         basis::evaluate(knots, span, (t, 0.0), order, &mut row);
         let rest = (1..order).fold(jet[order], |rest, inward| rest - (points[inward] - jet[0]) * row[slot(inward)]);
         points[order] += rest / row[slot(order)];
@@ -63,7 +63,7 @@ impl Unknowns {
     /// A periodic spline that passes through `seam` at the start of its domain.
     pub fn periodic(knots: &Knots, seam: Vector) -> Self {
         let (degree, distinct, start) = (knots.degree(), knots.period().unwrap_or(knots.count() - 1), knots.domain().0);
-        let (mut row, mut at_seam) = (EMPTY_ROW, vec![0.0; distinct]);
+        let (mut row, mut at_seam) = (NO_BASIS_VALUES, vec![0.0; distinct]);
         let span = knots.span(start, Side::Right);
         basis::evaluate(knots, span, (start, 0.0), 0, &mut row);
         (0..=degree).for_each(|index| at_seam[(span + index) % distinct] += row[index]);

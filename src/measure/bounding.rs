@@ -3,10 +3,10 @@
 
 use super::distance::{Distance, PieceDistance};
 use crate::job::{NOT_MEASURED, Report};
-use crate::math::algebra::{add_product, dot, product_rounding};
-use crate::math::chebyshev::bound;
-use crate::math::piecewise::{Piece, Piecewise, overlaps};
-use crate::math::roots::maximum;
+use crate::math::series::algebra::{add_product, dot, product_rounding};
+use crate::math::series::chebyshev::bound;
+use crate::math::series::piecewise::{Piece, Piecewise, overlaps};
+use crate::math::series::roots::maximum;
 use crate::math::{EPS, Linear, Vector, between, worse};
 use std::f64::consts::PI;
 

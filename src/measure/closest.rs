@@ -3,11 +3,11 @@
 use super::series::curve_series;
 use crate::error::{Result, ensure};
 use crate::limits::check_values;
-use crate::math::algebra::{derivative, dot};
-use crate::math::chebyshev::{bound, evaluate};
-use crate::math::piecewise::Piecewise;
-use crate::math::quotient::Targets;
-use crate::math::roots::sign_changes;
+use crate::math::series::algebra::{derivative, dot};
+use crate::math::series::chebyshev::{bound, evaluate};
+use crate::math::series::piecewise::Piecewise;
+use crate::math::series::quotient::Targets;
+use crate::math::series::roots::sign_changes;
 use crate::math::{Linear, Vector, between};
 use crate::spline::{Curve, Side};
 

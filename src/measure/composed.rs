@@ -1,11 +1,11 @@
 //! A piecewise curve at the values of a piecewise rising map, with proven errors.
 
 use crate::error::Result;
-use crate::math::chebyshev::{bound, chop, derivative_bound};
-use crate::math::composition::compose;
-use crate::math::piecewise::{Piece, Piecewise};
-use crate::math::quotient::indivisible;
-use crate::math::roots::bracketed_root;
+use crate::math::series::chebyshev::{bound, chop, derivative_bound};
+use crate::math::series::composition::compose;
+use crate::math::series::piecewise::{Piece, Piecewise};
+use crate::math::series::quotient::indivisible;
+use crate::math::series::roots::bracketed_root;
 use crate::math::{EPS, Linear, Vector, between};
 
 const MOST_TERMS: usize = 25;

@@ -15,12 +15,12 @@ pub struct Continuity {
 }
 
 /// Taylor coefficients on one side of a parameter, with the rounding in each.
-struct Expansion {
+struct Taylor {
     terms: Vec<Vector>,
     noise: Vec<f64>,
 }
 
-impl Expansion {
+impl Taylor {
     fn new(curve: &Curve, t: f64, side: Side, step: f64) -> Self {
         let (degree, span) = (curve.degree(), curve.basis().span(t, side));
         let mut terms = vec![Vector::ZERO; degree.min(MAX_DEGREE) + 1];
@@ -57,8 +57,7 @@ impl Curve {
         let (start, end) = self.domain();
         let (before, after) = if t == start || t == end { (end, start) } else { (t, t) };
         let step = width(self, before, Side::Left).min(width(self, after, Side::Right));
-        let (left, right) =
-            (Expansion::new(self, before, Side::Left, step), Expansion::new(self, after, Side::Right, step));
+        let (left, right) = (Taylor::new(self, before, Side::Left, step), Taylor::new(self, after, Side::Right, step));
         let agrees = |k: usize, term: Vector, gain: f64| {
             let size = if k == 0 { self.extent() } else { left.terms[k].norm().max(term.norm()) };
             (left.terms[k] - term).norm() <= relative * size + left.noise[k] + right.noise[k] * gain

@@ -1,14 +1,14 @@
 //! The one proof of distance: bounds on |a(t) - b(t)| for two piecewise polynomials, rounding included.
 //!
 //! Where both stay in one piece their difference is a polynomial. It is interpolated exactly at Chebyshev nodes and
-//! bounded by [`crate::math::extrema`]; the pieces' own errors are added. After Bloomenthal and Cohen, section 2.3.2,
+//! bounded by [`crate::math::series::extrema`]; the pieces' own errors are added. After Bloomenthal and Cohen, section 2.3.2,
 //! with the Chebyshev basis in place of their control polygon, which overstates an oscillating error severalfold.
 
-use crate::math::chebyshev::{Grid, evaluate_four, markov_table};
-use crate::math::extrema::{Peak, PeakFinder, Tightness};
 use crate::math::lanes::{Kernel, Lanes, dispatch};
-use crate::math::piecewise::{Piecewise, overlaps};
-use crate::math::roots::extreme_norm;
+use crate::math::series::chebyshev::{ChebyshevGrid, evaluate_four, markov_table};
+use crate::math::series::extrema::{Peak, PeakFinder, Tightness};
+use crate::math::series::piecewise::{Piecewise, overlaps};
+use crate::math::series::roots::extreme_norm;
 use crate::math::{EPS, Vector, between, worse};
 
 #[derive(Clone, Debug, Default)]
@@ -106,7 +106,7 @@ impl Kernel for Prove<'_> {
         let (mut finder, mut furthest) = (PeakFinder::default(), -1.0_f64);
         let few = if first.max_degree() < 7 { 8 } else { 12 };
         let (few_grid, markov, mut a_bounds, mut b_bounds) =
-            (Grid::of_degree(few - 1), markov_table(few), Sensitivity::UNKNOWN, Sensitivity::UNKNOWN);
+            (ChebyshevGrid::of_degree(few - 1), markov_table(few), Sensitivity::UNKNOWN, Sensitivity::UNKNOWN);
         for overlap in overlaps(first.breaks(), second.breaks()) {
             let (a, b) = (first.piece(overlap.indices[0]), second.piece(overlap.indices[1]));
             let ((a_middle, a_half), (b_middle, b_half)) =
@@ -117,7 +117,7 @@ impl Kernel for Prove<'_> {
             let (degree, power) = (a.degree().max(b.degree()), |x: f64| (x * x * x * x).powi(few as i32 / 4));
             let mut remainder = a_bounds.remainder * power(a_half) + b_bounds.remainder * power(b_half);
             let (shortcut, full) = (degree + 1 >= few && remainder <= SHORTCUT * tolerance.min(furthest), &mut None);
-            let grid: &Grid = if shortcut { &few_grid } else { full.insert(Grid::of_degree(degree)) };
+            let grid: &ChebyshevGrid = if shortcut { &few_grid } else { full.insert(ChebyshevGrid::of_degree(degree)) };
             remainder = if shortcut { remainder } else { 0.0 };
             let constant = L::load(a.series[0]).sub(L::load(b.series[0]));
             let mut largest = L::zero();

@@ -7,11 +7,11 @@ use super::rising::Rising;
 use super::series::curve_series;
 use super::tangent::{corners, stalls, stopping_ends, without_zeros};
 use crate::error::Result;
-use crate::math::algebra::{add_product, integral, product_rounding};
-use crate::math::chebyshev::{self, Grid, bound, eval_many};
-use crate::math::piecewise::{Piece, Piecewise};
-use crate::math::quotient::{Targets, indivisible};
-use crate::math::{EPS, Linear, Vector, between};
+use crate::math::series::algebra::{add_product, integral, product_rounding};
+use crate::math::series::chebyshev::{self, ChebyshevGrid, bound, eval_many};
+use crate::math::series::piecewise::{Piece, Piecewise};
+use crate::math::series::quotient::{Targets, indivisible};
+use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between};
 use crate::spline::Curve;
 
 /// A curve and the length along it, on the same pieces.
@@ -95,7 +95,7 @@ struct Speed {
 impl Speed {
     /// A polynomial for the norm of `velocity`. Returns a bound on its error, and whether halving would lower that.
     fn approximate(&mut self, velocity: &[Vector], allowed: f64) -> (f64, bool) {
-        let (grid, mut values, mut terms) = (Grid::of_degree(16), [Vector::ZERO; 17], [Vector::ZERO; 17]);
+        let (grid, mut values, mut terms) = (ChebyshevGrid::of_degree(16), [Vector::ZERO; 17], [Vector::ZERO; 17]);
         eval_many(velocity, velocity[0], &grid.nodes, &mut values);
         values.iter_mut().for_each(|value| *value = Vector([value.norm(), 0.0, 0.0, 0.0]));
         grid.interpolate(&mut values, &mut terms);
@@ -107,12 +107,12 @@ impl Speed {
         add_product(&mut self.excess, velocity, velocity, Vector::dot);
         add_product(&mut self.excess, &self.series, &self.series, |a, b| -a * b);
         let rounding = 2.0 * (product_rounding(velocity, velocity) + product_rounding(&self.series, &self.series));
-        let (excess, swing) = (bound(&self.excess) + rounding, bound(&self.series[1..]) * (1.0 + 1e-12));
+        let (excess, swing) = (bound(&self.excess) + rounding, bound(&self.series[1..]) * ROUNDED_UP);
         let least = self.series[0] - swing;
         let error = match least * least > excess && least > 0.0 {
             true => excess / (least + (least * least - excess).sqrt()),
             false => excess.sqrt() + 2.0 * (-least).max(0.0),
         };
-        (error * (1.0 + 1e-12), excess > 1.5 * rounding || swing > least)
+        (error * ROUNDED_UP, excess > 1.5 * rounding || swing > least)
     }
 }

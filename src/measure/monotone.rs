@@ -1,9 +1,9 @@
 //! Whether a scalar function keeps one direction, and where it turns back if not.
 
-use crate::math::algebra::evaluation_rounding;
-use crate::math::chebyshev::bound;
-use crate::math::piecewise::Piecewise;
-use crate::math::roots::{maximum, sign_changes};
+use crate::math::series::algebra::evaluation_rounding;
+use crate::math::series::chebyshev::bound;
+use crate::math::series::piecewise::Piecewise;
+use crate::math::series::roots::{maximum, sign_changes};
 use crate::math::{EPS, between};
 
 /// The sign that a slope, in lane 0, keeps as far as its error can tell: 1, -1, or 0 if it is zero throughout.
@@ -20,7 +20,7 @@ pub fn direction(slope: &Piecewise) -> Result<f64, f64> {
         let mut edges = sign_changes(&series);
         edges.insert(0, -1.0);
         let peaks = [1.0, -1.0].map(|sign| maximum(&series, sign, noise, noise));
-        let at = |x: f64| crate::math::chebyshev::evaluate(&series, x);
+        let at = |x: f64| crate::math::series::chebyshev::evaluate(&series, x);
         for (index, &low) in edges.iter().enumerate() {
             let high = edges.get(index + 1).copied().unwrap_or(1.0);
             let probes =

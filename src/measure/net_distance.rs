@@ -4,7 +4,7 @@
 //! coefficients' ratios. The patch is halved where that hull is too loose.
 
 use super::distance::{Distance, PieceDistance};
-use crate::math::piecewise::overlaps;
+use crate::math::series::piecewise::overlaps;
 use crate::math::{EPS, Linear, Vector, binomial, worse};
 use crate::spline::basis::{bezier_rounding, to_bezier};
 use crate::spline::net::Net;

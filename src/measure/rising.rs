@@ -1,10 +1,10 @@
 //! A quantity that never falls along a curve, and its inverse.
 
-use crate::math::algebra::derivative;
 use crate::math::between;
-use crate::math::chebyshev::evaluate;
-use crate::math::piecewise::Piecewise;
-use crate::math::roots::bracketed_root;
+use crate::math::series::algebra::derivative;
+use crate::math::series::chebyshev::evaluate;
+use crate::math::series::piecewise::Piecewise;
+use crate::math::series::roots::bracketed_root;
 use crate::spline::Side;
 
 pub struct Rising {

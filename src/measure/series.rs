@@ -1,10 +1,10 @@
 //! Curves as piecewise Chebyshev series, each piece with a proven error.
 
 use crate::error::Result;
-use crate::math::chebyshev::{bernstein_rounding, bernstein_table, from_bernstein, markov};
 use crate::math::lanes::{Kernel, Lanes, dispatch};
-use crate::math::piecewise::{Piece, Piecewise};
-use crate::math::quotient::{QuotientBuilder, Targets};
+use crate::math::series::chebyshev::{bernstein_rounding, bernstein_table, from_bernstein, markov};
+use crate::math::series::piecewise::{Piece, Piecewise};
+use crate::math::series::quotient::{QuotientBuilder, Targets};
 use crate::math::{EPS, Linear, Vector};
 use crate::memory::ensure_room_to_work;
 use crate::spline::basis::{bezier_rounding, to_bezier};

@@ -1,9 +1,9 @@
 //! On which side of a planar curve a point lies, judged from the nearest point of the curve.
 
 use super::tangent::{is_zero, own_velocity, without_zeros};
-use crate::math::chebyshev::bound;
-use crate::math::piecewise::Piecewise;
-use crate::math::quotient::indivisible;
+use crate::math::series::chebyshev::bound;
+use crate::math::series::piecewise::Piecewise;
+use crate::math::series::quotient::indivisible;
 use crate::math::{Linear, Vector, between};
 
 /// A curve cut into nearly straight bits, under a tree of bounding circles.

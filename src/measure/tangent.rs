@@ -1,10 +1,10 @@
 //! Where a curve stops, which way it heads even there, and where it has corners.
 
-use crate::math::algebra::{deflate, derivative, dot, evaluation_rounding};
-use crate::math::chebyshev::{bound, evaluate, markov};
-use crate::math::piecewise::{Piece, Piecewise};
-use crate::math::quotient::indivisible;
-use crate::math::roots::sign_changes;
+use crate::math::series::algebra::{deflate, derivative, dot, evaluation_rounding};
+use crate::math::series::chebyshev::{bound, evaluate, markov};
+use crate::math::series::piecewise::{Piece, Piecewise};
+use crate::math::series::quotient::indivisible;
+use crate::math::series::roots::sign_changes;
 use crate::math::{Linear, Vector, between, resolution};
 
 /// A vector counts as zero when it is under this many times its uncertainty.
@@ -13,7 +13,7 @@ const ZERO: f64 = 4.0;
 fn uncertainty(piece: &Piece) -> f64 {
     let blur = resolution(piece.start, piece.end) / piece.width()
         * 2.0
-        * crate::math::chebyshev::derivative_bound(piece.series, 1);
+        * crate::math::series::chebyshev::derivative_bound(piece.series, 1);
     ZERO * (piece.error + evaluation_rounding(piece.series) + blur)
 }
 

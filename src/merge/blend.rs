@@ -1,10 +1,10 @@
 //! Chen and Wang's solve: the spline with smooth joints that is nearest, in the L2 norm of homogeneous coordinates, to
 //! one that is broken there. Only the control points whose basis functions straddle a joint are unknown.
 
-use crate::math::banded::BandedQr;
 use crate::math::quadrature::Gauss;
+use crate::math::solve::banded::BandedQr;
 use crate::math::{Linear, Vector};
-use crate::spline::basis::{self, EMPTY_ROW};
+use crate::spline::basis::{self, NO_BASIS_VALUES};
 use crate::spline::net::Node;
 use crate::spline::{Knots, Side, Weighted};
 
@@ -18,7 +18,7 @@ enum Role {
 }
 
 /// One quadrature node.
-struct Row {
+struct QuadratureNode {
     lowest: usize,
     /// The spans of the result and of the broken spline.
     spans: [usize; 2],
@@ -33,7 +33,7 @@ pub struct Blend {
     /// The last control point before each joint that has no knot. The pieces are one there, and keep their own weights.
     seamless: Vec<usize>,
     width: usize,
-    rows: Vec<Row>,
+    rows: Vec<QuadratureNode>,
     factors: Vec<f64>,
 }
 
@@ -83,7 +83,7 @@ impl Blend {
             |t: &&f64| smooth.values().binary_search_by(|knot| knot.partial_cmp(t).expect("knots are finite")).is_err();
         let seamless = joints.iter().filter(has_no_knot).map(|&t| broken.span(t, Side::Right) - 1).collect();
         let mut blend = Self { degree, roles, seamless, unknowns, width: 1, rows: Vec::new(), factors: Vec::new() };
-        let (gauss, mut row) = (Gauss::exact_for(2 * degree), EMPTY_ROW);
+        let (gauss, mut row) = (Gauss::exact_for(2 * degree), NO_BASIS_VALUES);
         blend.rows.reserve(unknowns.min(broken.spans().count()) * gauss.nodes.len());
         blend.factors.reserve(blend.rows.capacity() * 2 * (degree + 1));
         for (spans, low, high) in cells() {
@@ -94,7 +94,7 @@ impl Blend {
             };
             blend.width = blend.width.max(highest - lowest + 1);
             for (x, weight) in gauss.points() {
-                blend.rows.push(Row { lowest, spans, factors: blend.factors.len() });
+                blend.rows.push(QuadratureNode { lowest, spans, factors: blend.factors.len() });
                 for (knots, span) in [smooth, broken].into_iter().zip(spans) {
                     basis::evaluate(knots, span, (low, x * (high - low)), 0, &mut row);
                     blend.factors.extend(row[..=degree].iter().map(|value| value * (weight * (high - low)).sqrt()));
@@ -134,7 +134,7 @@ impl Blend {
         system.solve()
     }
 
-    fn value(&self, row: &Row, values: &[f64]) -> f64 {
+    fn value(&self, row: &QuadratureNode, values: &[f64]) -> f64 {
         self.free(row.spans[0]).map(|(local, number)| self.factors[row.factors + local] * values[number]).sum()
     }
 
@@ -177,7 +177,7 @@ impl Blend {
             let weight = line[a].1 + line[b].1;
             (line[a].0 + (line[b].0 - line[a].0) * (line[b].1 / weight), weight / 2.0)
         };
-        let target = |row: &Row| {
+        let target = |row: &QuadratureNode| {
             let (own, other) = self.factors[row.factors..][..2 * order].split_at(order);
             (0..order).fold(Weighted::default(), |sum, local| match self.roles[row.spans[0] + local] {
                 Role::Kept(pair) => {

@@ -4,9 +4,9 @@ use super::Placement;
 use super::order::Order;
 use crate::error::{Result, ensure};
 use crate::fit::distinct;
-use crate::math::chebyshev::bound;
-use crate::math::piecewise::Piecewise;
-use crate::math::quotient::Targets;
+use crate::math::series::chebyshev::bound;
+use crate::math::series::piecewise::Piecewise;
+use crate::math::series::quotient::Targets;
 use crate::math::{EPS, Linear, Vector, between};
 use crate::measure::composed::compose_series;
 use crate::measure::series::curve_series;
@@ -97,7 +97,7 @@ fn balanced(curve: &Curve) -> Result<(Curve, Curve)> {
 }
 
 /// How to lay out a chain.
-pub struct Layout {
+pub struct ChainOptions {
     pub corner_angle: f64,
     /// Cut the pieces at their sharp knots, which then count as joints; and leave the weights alone.
     pub for_refit: bool,
@@ -105,7 +105,7 @@ pub struct Layout {
 }
 
 impl Chain {
-    pub fn new(curves: &[Curve], order: &Order, layout: &Layout) -> Result<Self> {
+    pub fn new(curves: &[Curve], order: &Order, layout: &ChainOptions) -> Result<Self> {
         let (mut links, mut weight) = (Vec::<Link>::with_capacity(order.steps.len()), 1.0);
         for step in &order.steps {
             let given = if step.reversed { curves[step.index].mirrored() } else { curves[step.index].clone() };

@@ -1,13 +1,13 @@
 //! Merging a chain of curves.
 
-use super::chain::{Chain, Layout};
+use super::chain::{Chain, ChainOptions};
 use super::joints::Joining;
 use super::order::{Order, order};
 use super::{MergeMethod, MergeOptions, Merged, refit};
 use crate::error::{Error, Result, ensure};
 use crate::fit::Reading;
 use crate::job::{Attempt, Job, Outcome};
-use crate::math::quotient::Targets;
+use crate::math::series::quotient::Targets;
 use crate::math::{EPS, Linear};
 use crate::measure::distance::{Goal, distance};
 use crate::measure::series::curve_series;
@@ -74,7 +74,7 @@ impl Merge<'_> {
         Chain::new(
             self.curves,
             self.order,
-            &Layout { corner_angle: self.options.angle(), for_refit, periodic: self.options.periodic },
+            &ChainOptions { corner_angle: self.options.angle(), for_refit, periodic: self.options.periodic },
         )
     }
 

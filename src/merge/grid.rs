@@ -25,7 +25,7 @@ impl Tile {
     }
 }
 
-pub struct Grid {
+pub struct TileGrid {
     /// `tiles[i][j]` is at i along u and j along v.
     pub tiles: Vec<Vec<Tile>>,
     /// The last tiles along this axis meet the first.
@@ -64,7 +64,7 @@ impl Walker<'_> {
     }
 }
 
-pub fn arrange(sides: &Sides, count: usize) -> Result<Grid> {
+pub fn arrange(sides: &Sides, count: usize) -> Result<TileGrid> {
     let mut walker = Walker { sides, used: (0..count).map(|index| index == 0).collect() };
     let (row, _) = walker.line(Tile { index: 0, swapped: false, reversed: [false; 2] }, 0);
     let (tiles, places): (Vec<_>, Vec<_>) = row.into_iter().map(|tile| walker.line(tile, 1)).unzip();
@@ -90,5 +90,5 @@ pub fn arrange(sides: &Sides, count: usize) -> Result<Grid> {
         tiles[tiles.len() - 1].iter().zip(&tiles[0]).all(|(&last, &first)| walker.meets(last, 0, first)),
         tiles.iter().all(|line| walker.meets(line[line.len() - 1], 1, line[0])),
     ];
-    Ok(Grid { tiles, rings })
+    Ok(TileGrid { tiles, rings })
 }

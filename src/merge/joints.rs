@@ -45,7 +45,7 @@ impl Joining<'_> {
     /// Whether derivatives 0 to `order` of every line, in homogeneous coordinates, are the same on both sides of a joint.
     fn agrees(&self, ends: [f64; 2], room: [f64; 2], order: usize, part: fn(Weighted) -> f64, allowed: f64) -> bool {
         let (net, knots, mut rows, mut factor) =
-            (self.broken, &self.broken.knots[self.axis], [basis::EMPTY_ROW; 2], 1.0);
+            (self.broken, &self.broken.knots[self.axis], [basis::NO_BASIS_VALUES; 2], 1.0);
         let spans = [knots.span(ends[0], Side::Left), knots.span(ends[1], Side::Right)];
         (0..=order).all(|k| {
             (0..2).for_each(|side| basis::evaluate(knots, spans[side], (ends[side], 0.0), k, &mut rows[side]));
@@ -130,7 +130,7 @@ impl Joining<'_> {
             (Knots::clamped(degree, (start, end), inner), None)
         };
         let blend = Blend::new(&broken.knots[self.axis], &result, &smooth, period);
-        let mut at_seam = basis::EMPTY_ROW;
+        let mut at_seam = basis::NO_BASIS_VALUES;
         basis::evaluate(&result, 0, (start, 0.0), 0, &mut at_seam);
         broken.map_lines(self.axis, result, |line| {
             let mut nodes = blend.apply(line, self.options.weight_floor.unwrap_or(DEFAULT_WEIGHT_FLOOR));

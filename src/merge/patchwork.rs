@@ -12,7 +12,7 @@ use crate::measure::distance::{Goal, distance};
 use crate::measure::net_distance::{net_distance, paired_strips};
 use crate::measure::series::polynomial_series;
 use crate::memory::check_size;
-use crate::reparam::{MapKind, ReparamMethod, ReparamOptions, everywhere_jointed, reparam_match, series_of};
+use crate::reparam::{MapKind, ReparamMethod, ReparamOptions, reparam_match, series_of, with_every_break};
 use crate::spline::net::Net;
 use crate::spline::{Curve, Knots, Side};
 
@@ -195,7 +195,7 @@ impl Tiles {
                 &net.line(axis, across).into_iter().map(lift).collect::<Vec<_>>(),
                 None,
             );
-            stand_ins.push(everywhere_jointed(
+            stand_ins.push(with_every_break(
                 compose_series(&polynomial_series(&line, line.domain(), 0), &map, 0.01 * allowed)?,
                 self.dim,
                 line.ends(),

@@ -6,11 +6,11 @@ use super::{MergeMethod, MergeOptions, Merged};
 use crate::error::{Error, Result};
 use crate::fit::{Effort, Operator, Recipe};
 use crate::job::{Attempt, Job};
-use crate::math::piecewise::Piecewise;
+use crate::math::series::piecewise::Piecewise;
 use crate::measure::length::Lengths;
 use crate::measure::tangent::own_velocity;
 use crate::reparam::unit_speed;
-use crate::source::{Demand, Joint, StandIn};
+use crate::source::{Breakpoint, Demand, StandIn};
 use crate::spline::Curve;
 
 /// A parameter whose first plan is this much larger than the other's is not tried: it seldom wins, and then narrowly.
@@ -44,17 +44,17 @@ fn marks(chain: &Chain) -> Vec<Mark> {
     marks
 }
 
-/// The joints at the images of the marks. The first mark is the seam.
-fn joints(position: &Piecewise, marks: &[Mark], continuity: usize, place: impl Fn(f64) -> f64) -> Vec<Joint> {
-    let joint = |mark: &Mark| Joint {
+/// The breakpoints at the images of the marks. The first mark is the seam.
+fn breakpoints(position: &Piecewise, marks: &[Mark], continuity: usize, place: impl Fn(f64) -> f64) -> Vec<Breakpoint> {
+    let joint = |mark: &Mark| Breakpoint {
         certain: mark.corner,
         continuity: if mark.corner { 0 } else { continuity },
-        ..Joint::new(position.locate(place(mark.t)), mark.lowest)
+        ..Breakpoint::new(position.locate(place(mark.t)), mark.lowest)
     };
-    let mut joints: Vec<_> = marks.iter().filter(|mark| place(mark.t) < position.end()).map(joint).collect();
-    joints.sort_by_key(|joint| (joint.piece, !joint.certain, joint.lowest));
-    joints.dedup_by_key(|joint| joint.piece);
-    joints
+    let mut breakpoints: Vec<_> = marks.iter().filter(|mark| place(mark.t) < position.end()).map(joint).collect();
+    breakpoints.sort_by_key(|joint| (joint.piece, !joint.certain, joint.lowest));
+    breakpoints.dedup_by_key(|joint| joint.piece);
+    breakpoints
 }
 
 pub fn run(merge: &Merge, job: &mut Job) -> Result<Attempt<Merged<Curve>>> {
@@ -75,12 +75,12 @@ pub fn run(merge: &Merge, job: &mut Job) -> Result<Attempt<Merged<Curve>>> {
         let lengths = Lengths::new(&matched, own_velocity(&matched), target / 8.0)?;
         matched.ensure_room()?;
         let mut even = unit_speed(&lengths, dim, chain.ends(), (target, f64::INFINITY), [].into_iter(), &[], job)?;
-        even.joints = joints(even.position(), &marks, continuity, |t| lengths.along.at(t));
+        even.breakpoints = breakpoints(even.position(), &marks, continuity, |t| lengths.along.at(t));
         ways.push((even, chain.placements(order, |t| lengths.along.at(t))));
     }
     ways.iter().try_for_each(|way| way.0.position().ensure_room())?;
-    let joints = joints(&matched, &marks, continuity, |t| t);
-    ways.push((StandIn::certified(dim, joints, vec![matched], chain.ends()), chain.placements(order, |t| t)));
+    let breakpoints = breakpoints(&matched, &marks, continuity, |t| t);
+    ways.push((StandIn::certified(dim, breakpoints, vec![matched], chain.ends()), chain.placements(order, |t| t)));
     let mut ways: Vec<_> = ways.into_iter().rev().map(|way| (recipe.estimate(&way.0, tolerance), way)).collect();
     ways.sort_by(|a, b| a.0.total_cmp(&b.0));
 

@@ -2,8 +2,8 @@
 
 use super::order::Finder;
 use crate::error::{Error, Result};
-use crate::math::piecewise::Piecewise;
-use crate::math::quotient::Targets;
+use crate::math::series::piecewise::Piecewise;
+use crate::math::series::quotient::Targets;
 use crate::math::{Linear, Vector, between};
 use crate::measure::closest::closest;
 use crate::measure::series::curve_series;

@@ -12,7 +12,7 @@ use crate::math::{Vector, between};
 use crate::measure::distance::Distance;
 use crate::memory::{check_size, ensure_room_to_work};
 use crate::reparam::series_of;
-use crate::source::{Joint, StandIn, knot_joints};
+use crate::source::{Breakpoint, StandIn, knot_breakpoints};
 use crate::spline::net::Net;
 use crate::spline::{Curve, Knots};
 
@@ -28,17 +28,24 @@ impl Sewing<'_> {
     /// A line along an axis, with creases for corners and the other seams to be smooth.
     fn stand_in(&self, line: &Curve, axis: usize, degree: usize, error: f64) -> Result<StandIn> {
         let position = series_of(line, error)?;
-        let mut joints = knot_joints(line.basis(), &position);
-        joints.insert(0, Joint::new(0, 0));
-        for (joint, &crease) in joints.iter_mut().filter(|joint| joint.lowest == 0).zip(&self.patchwork.creases[axis]) {
-            *joint = Joint {
+        let mut breakpoints = knot_breakpoints(line.basis(), &position);
+        breakpoints.insert(0, Breakpoint::new(0, 0));
+        for (breakpoint, &crease) in
+            breakpoints.iter_mut().filter(|breakpoint| breakpoint.lowest == 0).zip(&self.patchwork.creases[axis])
+        {
+            *breakpoint = Breakpoint {
                 certain: crease,
                 continuity: if crease { 0 } else { self.options.smoothness(degree) },
-                ..Joint::new(joint.piece, 1)
+                ..Breakpoint::new(breakpoint.piece, 1)
             };
         }
         let [start, end] = line.ends();
-        Ok(StandIn::certified(self.dim, joints, vec![position], [start, if self.closes(axis) { start } else { end }]))
+        Ok(StandIn::certified(
+            self.dim,
+            breakpoints,
+            vec![position],
+            [start, if self.closes(axis) { start } else { end }],
+        ))
     }
 
     /// Fits the lines along an axis at which the other parameter has these values.
@@ -75,12 +82,12 @@ impl Sewing<'_> {
             .clone();
 
         // Lines along u at the nodes of every cell in v give, control point by control point, polynomials in v.
-        let cells: Vec<_> = crate::math::piecewise::overlaps(v.inside(), net.knots[1].inside())
+        let cells: Vec<_> = crate::math::series::piecewise::overlaps(v.inside(), net.knots[1].inside())
             .map(|cell| (cell.start, cell.end))
             .collect();
         let (count, (start, end)) = (gauss.nodes.len(), v.domain());
         check_bundle(cells.len() * count, net.counts()[0])?;
-        let grid = crate::math::chebyshev::Grid::of_degree(count - 1);
+        let grid = crate::math::series::chebyshev::ChebyshevGrid::of_degree(count - 1);
         let inside = |(low, high): (f64, f64), x: f64| {
             between(low, high, (x + 1.0) / 2.0).min(if high < end { high.next_down() } else { high })
         };
@@ -92,7 +99,7 @@ impl Sewing<'_> {
 
         let column = |i: usize| {
             let (mut position, mut series) = (
-                crate::math::piecewise::Piecewise::starting_at(start, cells.len(), lines.len()),
+                crate::math::series::piecewise::Piecewise::starting_at(start, cells.len(), lines.len()),
                 vec![Vector::ZERO; count],
             );
             for (cell, lines) in cells.iter().zip(lines.chunks_exact(count)) {

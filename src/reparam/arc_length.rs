@@ -1,14 +1,14 @@
 //! By arc length. The error is the distance from the ideal curve at equal parameters, over [0, length].
 
 use super::framework::{Ideal, Oriented, Reparametrized, SERIES_SHARE};
-use super::inversion::{InverseGuide, Inversion, joints};
+use super::inversion::{InverseGuide, Inversion, breakpoints};
 use super::options::{Kind, ReparamOptions};
 use crate::error::{Error, Result, ensure};
 use crate::fit::{Gauge, Reading};
 use crate::job::{Job, Outcome};
 use crate::limits::{DEFAULT_CORNER_ANGLE, MIN_MAGNITUDE};
 use crate::math::Vector;
-use crate::math::quotient::Targets;
+use crate::math::series::quotient::Targets;
 use crate::measure::bounding::speed_deviation;
 use crate::measure::length::Lengths;
 use crate::measure::series::curve_series;
@@ -56,7 +56,7 @@ pub fn unit_speed(
     let ideal =
         Inversion { position, quantity, is_length: true, target: 0.75 * target, target_slope: 1e-3 * speed }.run()?;
     let places = places.map(|t| (t, false)).chain(corners.iter().map(|&t| (t, true)));
-    Ok(StandIn::certified(dim, joints(&ideal, quantity, places), vec![ideal], ends))
+    Ok(StandIn::certified(dim, breakpoints(&ideal, quantity, places), vec![ideal], ends))
 }
 
 fn speed_gauge(tolerance: f64) -> Gauge<'static> {

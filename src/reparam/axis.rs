@@ -2,15 +2,15 @@
 //! the function for the coordinate and its parameter for the curve.
 
 use super::framework::{Ideal, Oriented, Reparametrized, series_of};
-use super::inversion::{InverseGuide, Inversion, joints};
+use super::inversion::{InverseGuide, Inversion, breakpoints};
 use super::options::{InverseMeasure, Kind, ReparamOptions};
 use crate::error::{Error, Result, ensure};
 use crate::fit::{Gauge, Reading};
 use crate::job::{Attempt, Job, Outcome};
 use crate::limits::check_values;
-use crate::math::chebyshev::bound;
-use crate::math::piecewise::Piecewise;
-use crate::math::quotient::Targets;
+use crate::math::series::chebyshev::bound;
+use crate::math::series::piecewise::Piecewise;
+use crate::math::series::quotient::Targets;
 use crate::math::{EPS, Linear, Vector, between};
 use crate::measure::composed::compose_series;
 use crate::measure::distance::{Distance, Goal, PieceDistance, distance};
@@ -168,7 +168,7 @@ impl Graph {
         let knots = self.input.curve.basis().inner().map(|knot| (knot.0, false));
         Ok(StandIn::certified(
             dim,
-            joints(&ideal, quantity, knots.chain(self.stops.iter().map(|&t| (t, true)))),
+            breakpoints(&ideal, quantity, knots.chain(self.stops.iter().map(|&t| (t, true)))),
             vec![ideal],
             ends,
         ))

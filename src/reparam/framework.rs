@@ -1,14 +1,14 @@
 //! The two methods, which every kind of reparametrization shares.
 
-use super::maps::Node;
+use super::maps::MapPoint;
 use super::{MapKind, ReparamOptions};
 use crate::error::{Error, Result, ensure};
 use crate::fit::{Ending, Form, Gauge, Mesh, Persistence, Reading, Recipe, Scheme, Search, Site, Trial, distinct};
 use crate::job::{Attempt, Job};
 use crate::limits::MAX_CONTROL_POINTS;
 use crate::math::between;
-use crate::math::piecewise::Piecewise;
-use crate::math::quotient::Targets;
+use crate::math::series::piecewise::Piecewise;
+use crate::math::series::quotient::Targets;
 use crate::measure::distance::{Goal, distance};
 use crate::measure::series::curve_series;
 use crate::source::StandIn;
@@ -137,12 +137,12 @@ impl MapSearch<'_> {
         Ok((trial.value, excess.map(|cap| Error::Tolerance(message(cap)))))
     }
 
-    fn nodes(&self, sites: &[Site]) -> Vec<Node> {
-        let (mut nodes, last, (low, high)) = (Vec::<Node>::new(), sites.len() - 1, self.curve.domain());
+    fn nodes(&self, sites: &[Site]) -> Vec<MapPoint> {
+        let (mut nodes, last, (low, high)) = (Vec::<MapPoint>::new(), sites.len() - 1, self.curve.domain());
         for (index, site) in sites.iter().enumerate() {
             let after = self.guide.at(site.t, Side::Right);
             let before = if site.anchor > 0 { self.guide.at(site.t, Side::Left) } else { after };
-            let node = |s: f64, value: f64| Node {
+            let node = |s: f64, value: f64| MapPoint {
                 s,
                 value,
                 slopes: before.1.zip(after.1).map(Into::into),

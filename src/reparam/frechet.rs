@@ -28,7 +28,7 @@ const EMPTY: Part = (1.0, 0.0);
 
 /// The reachable parts of the two sides through which a cell is entered: along the first polyline, and the second.
 #[derive(Clone, Copy)]
-struct Cell {
+struct FreeSpaceCell {
     index: [u32; 2],
     entries: [Part; 2],
 }
@@ -66,7 +66,7 @@ impl Polylines {
     }
 
     /// Whether a walk on this leash exists; if not, a parameter of the first curve that none gets beyond.
-    fn sweep(&mut self, leash: f64, mut kept: Option<&mut Vec<Cell>>) -> Result<std::result::Result<(), f64>> {
+    fn sweep(&mut self, leash: f64, mut kept: Option<&mut Vec<FreeSpaceCell>>) -> Result<std::result::Result<(), f64>> {
         let [rows, columns] = self.vertices.each_ref().map(|vertices| vertices.len() - 1);
         if (self.vertices[0][0] - self.vertices[1][0]).norm() > leash {
             return Ok(Err(self.parameters[0][0]));
@@ -81,7 +81,7 @@ impl Polylines {
                 let below = waiting.next_if(|entry| entry.0 == index).map_or(EMPTY, |entry| entry.1);
                 self.cells += 1;
                 if let Some(kept) = kept.as_mut().filter(|kept| kept.len() < MAX_KEPT_CELLS) {
-                    kept.push(Cell { index: [row as u32, index as u32], entries: [beside, below] });
+                    kept.push(FreeSpaceCell { index: [row as u32, index as u32], entries: [beside, below] });
                 }
                 let onward = |free: Part, across: Part, same: Part| {
                     if is_open(across) { free } else { (free.0.max(same.0), free.1) }

@@ -4,15 +4,15 @@ use super::framework::{Guide, Ideal, Oriented, Reparametrized, series_of};
 use super::options::{Kind, ReparamOptions};
 use crate::error::{Error, ensure};
 use crate::job::Outcome;
-use crate::math::algebra::derivative;
-use crate::math::chebyshev::evaluate;
-use crate::math::piecewise::Piecewise;
-use crate::math::roots::bracketed_root;
+use crate::math::series::algebra::derivative;
+use crate::math::series::chebyshev::evaluate;
+use crate::math::series::piecewise::Piecewise;
+use crate::math::series::roots::bracketed_root;
 use crate::math::{Vector, resolution};
 use crate::measure::composed::compose_series;
 use crate::measure::monotone::direction;
 use crate::measure::tangent::velocity_of;
-use crate::source::{Demand, Joint, Source, StandIn};
+use crate::source::{Breakpoint, Demand, Source, StandIn};
 use crate::spline::{Curve, Side};
 
 /// The curve at the values of `map`: a source of dimension 1 that rises or falls within the curve's domain.
@@ -39,16 +39,16 @@ pub fn reparam_by_map(
         let target = Demand::position(tolerance).target(0, curve.extent());
         let ideal = compose_series(&series_of(&input.curve, target / 16.0)?, &rising, target / 2.0)?;
         let ends = given.ends.map(|value| curve.at(value[0].clamp(start, end)));
-        let stand_in = StandIn { certified: given.certified, ..everywhere_jointed(ideal, curve.dim(), ends) };
+        let stand_in = StandIn { certified: given.certified, ..with_every_break(ideal, curve.dim(), ends) };
         let guide = GivenGuide { map: &rising, ends: given.ends.map(|value| sign * value[0]), curve: &input.curve };
         Ideal { input: &input, guide: &guide, stand_in, gauges: Vec::new() }.solve(tolerance, options, job)
     })
 }
 
 /// A stand-in whose pieces must show for themselves where they do not join smoothly.
-pub fn everywhere_jointed(position: Piecewise, dim: usize, ends: [Vector; 2]) -> StandIn {
-    let joints = (1..position.len()).map(|piece| Joint::new(piece, 0)).collect();
-    StandIn::certified(dim, joints, vec![position], ends)
+pub fn with_every_break(position: Piecewise, dim: usize, ends: [Vector; 2]) -> StandIn {
+    let breakpoints = (1..position.len()).map(|piece| Breakpoint::new(piece, 0)).collect();
+    StandIn::certified(dim, breakpoints, vec![position], ends)
 }
 
 struct GivenGuide<'a> {

@@ -6,14 +6,14 @@
 use super::framework::Guide;
 use crate::error::{Result, ensure};
 use crate::fit::distinct;
-use crate::math::algebra::{derivative, evaluation_rounding};
-use crate::math::chebyshev::{self, Grid, bound, derivative_bound, eval_many};
-use crate::math::composition::compose;
-use crate::math::piecewise::{Piece, Piecewise};
-use crate::math::quotient::indivisible;
-use crate::math::{EPS, Linear, Vector, between};
+use crate::math::series::algebra::{derivative, evaluation_rounding};
+use crate::math::series::chebyshev::{self, ChebyshevGrid, bound, derivative_bound, eval_many};
+use crate::math::series::composition::compose;
+use crate::math::series::piecewise::{Piece, Piecewise};
+use crate::math::series::quotient::indivisible;
+use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between};
 use crate::measure::rising::Rising;
-use crate::source::Joint;
+use crate::source::Breakpoint;
 use crate::spline::Side;
 
 const DEGREES: [usize; 3] = [7, 11, 16];
@@ -99,7 +99,7 @@ impl Inversion<'_> {
             work.composed.resize(work.composed.len().max(work.place.len()), Vector::ZERO);
             work.composed[0] += work.series[0];
             work.composed.iter_mut().zip(&work.place).skip(1).for_each(|(term, &own)| *term -= own);
-            error += bound(&work.composed) * (1.0 + 1e-12) + 4.0 * EPS * size;
+            error += bound(&work.composed) * ROUNDED_UP + 4.0 * EPS * size;
             if error <= allowed {
                 break;
             }
@@ -146,7 +146,7 @@ impl Buffers {
     /// The curve, less its constant, through the places where the level takes the values of a grid.
     fn interpolate(&mut self, degree: usize) {
         const NEWTON_STEPS: usize = 24;
-        let (grid, mut places, mut values) = (Grid::of_degree(degree), [0.0; 17], [Vector::ZERO; 17]);
+        let (grid, mut places, mut values) = (ChebyshevGrid::of_degree(degree), [0.0; 17], [Vector::ZERO; 17]);
         let places = &mut places[..=degree];
         places.copy_from_slice(&grid.nodes);
         for _ in 0..NEWTON_STEPS {
@@ -182,14 +182,22 @@ fn share_errors(result: &mut Piecewise, doubt: f64) {
     }
 }
 
-/// The joints of the result: the images of some parameters, each with whether it is certainly a corner.
-pub fn joints(result: &Piecewise, quantity: &Rising, places: impl Iterator<Item = (f64, bool)>) -> Vec<Joint> {
-    let joint = |(t, certain): (f64, bool)| Joint { certain, ..Joint::new(result.locate(quantity.at(t)), 1) };
-    let mut joints: Vec<_> =
-        places.filter(|&(t, _)| quantity.at(t) < result.end()).map(joint).filter(|joint| joint.piece > 0).collect();
-    joints.sort_by_key(|joint| (joint.piece, !joint.certain));
-    joints.dedup_by_key(|joint| joint.piece);
-    joints
+/// The breakpoints of the result: the images of some parameters, each with whether it is certainly a corner.
+pub fn breakpoints(
+    result: &Piecewise,
+    quantity: &Rising,
+    places: impl Iterator<Item = (f64, bool)>,
+) -> Vec<Breakpoint> {
+    let breakpoint =
+        |(t, certain): (f64, bool)| Breakpoint { certain, ..Breakpoint::new(result.locate(quantity.at(t)), 1) };
+    let mut breakpoints: Vec<_> = places
+        .filter(|&(t, _)| quantity.at(t) < result.end())
+        .map(breakpoint)
+        .filter(|breakpoint| breakpoint.piece > 0)
+        .collect();
+    breakpoints.sort_by_key(|breakpoint| (breakpoint.piece, !breakpoint.certain));
+    breakpoints.dedup_by_key(|breakpoint| breakpoint.piece);
+    breakpoints
 }
 
 /// The inverse of a rising quantity, as a map.

@@ -7,7 +7,7 @@ use crate::spline::{Curve, Knots};
 
 /// A point of the map.
 #[derive(Clone, Copy)]
-pub struct Node {
+pub struct MapPoint {
     pub s: f64,
     pub value: f64,
     /// Before and after it; None to take them from the neighbouring nodes.
@@ -28,7 +28,7 @@ impl MapKind {
     }
 
     /// Parameters must rise, and values must not fall.
-    pub(super) fn through(self, nodes: &[Node]) -> Curve {
+    pub(super) fn through(self, nodes: &[MapPoint]) -> Curve {
         let (mut values, mut weights, mut knots) = (vec![nodes[0].value], vec![1.0], Vec::new());
         let mut leaving = slopes_at(nodes, 0)[1];
         for (index, pair) in nodes.windows(2).enumerate() {
@@ -66,7 +66,7 @@ impl MapKind {
 
 /// The slopes on either side of a node, limited so that the map stays monotone. Both are scaled alike, which keeps a
 /// smooth result smooth.
-fn slopes_at(nodes: &[Node], index: usize) -> [f64; 2] {
+fn slopes_at(nodes: &[MapPoint], index: usize) -> [f64; 2] {
     let chord = |a: usize, b: usize| Some((nodes.get(b)?.value - nodes.get(a)?.value) / (nodes[b].s - nodes[a].s));
     let (before, after) = (index.wrapping_sub(1), index + 1);
     let chords = [chord(before, index), chord(index, after)];

@@ -8,14 +8,14 @@ use super::framework::{
     Composition, Guide, MapSearch, Oriented, Reparametrized, SERIES_SHARE, distance_gauge, judge, series_of,
 };
 use super::frechet::Polylines;
-use super::given_map::everywhere_jointed;
+use super::given_map::with_every_break;
 use super::options::{Kind, ReparamOptions};
 use super::pairing::Pairing;
 use crate::error::{Error, Result, ensure};
 use crate::fit::{Gauge, Recipe};
 use crate::job::{Attempt, Job, Outcome, Verdict};
 use crate::math::between;
-use crate::math::piecewise::Piecewise;
+use crate::math::series::piecewise::Piecewise;
 use crate::measure::composed::compose_series;
 use crate::measure::distance::{Distance, Goal, distance};
 use crate::spline::{Curve, Side};
@@ -84,7 +84,7 @@ pub fn refit(
     job: &mut Job,
 ) -> Result<Attempt<Curve>> {
     let recipe = Recipe { options: &options.fit_options(), operator: options.refit_operator, gauges };
-    recipe.fit(everywhere_jointed(ideal, curve.dim(), curve.ends()), tolerance, job)
+    recipe.fit(with_every_break(ideal, curve.dim(), curve.ends()), tolerance, job)
 }
 
 struct Matcher<'a> {

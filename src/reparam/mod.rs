@@ -18,7 +18,7 @@ mod radial;
 pub use arc_length::{reparam_arc_length, unit_speed};
 pub use axis::{reparam_axis, reparam_inverse};
 pub use framework::{Reparametrized, series_of};
-pub use given_map::{everywhere_jointed, reparam_by_map};
+pub use given_map::{reparam_by_map, with_every_break};
 pub use matching::reparam_match;
 pub use options::{InverseMeasure, MapKind, ReparamMethod, ReparamOptions, Slopes};
 pub use radial::reparam_radial;

@@ -1,8 +1,8 @@
 //! One interval's samples as Chebyshev series, and what their decay says about the error.
 
-use crate::math::chebyshev::{self, Grid, evaluate_four};
 use crate::math::lanes::{Kernel, Lanes, dispatch, norms};
-use crate::math::piecewise::Piece;
+use crate::math::series::chebyshev::{self, ChebyshevGrid, evaluate_four};
+use crate::math::series::piecewise::Piece;
 use crate::math::{EPS, Linear, Vector, resolution};
 
 /// Higher degrees take fewer samples of smooth curves, but waste more at each split and cost more to evaluate.
@@ -28,9 +28,15 @@ impl Expansion {
     pub const EMPTY: Self = Self { series: [Vector::ZERO; NODES], length: NODES, error: 0.0, floor: 0.0, slow: false };
 
     /// `values` were sampled at `parameters`, the doubles nearest to the grid's nodes on `start..end`.
-    pub fn fit(&mut self, grid: &Grid, (start, end): (f64, f64), parameters: &[f64], values: &[Vector; NODES]) {
+    pub fn fit(
+        &mut self,
+        grid: &ChebyshevGrid,
+        (start, end): (f64, f64),
+        parameters: &[f64],
+        values: &[Vector; NODES],
+    ) {
         let origin = values[DEGREE / 2];
-        let swing = dispatch(Interpolate { expansion: self, grid, values, origin });
+        let swing = dispatch(Expand { expansion: self, grid, values, origin });
         self.floor = 16.0 * EPS * (origin.norm() + swing);
         // Far from zero, or beside a break, the samples lie measurably off the nodes: slide them there.
         let off_node = resolution(start, end).max(parameters[0] - start).max(end - parameters[DEGREE]);
@@ -41,7 +47,7 @@ impl Expansion {
                 let at = |x: f64| chebyshev::variation(piece.series, x);
                 let slide = |j: usize| (values[j] - origin) - (at(piece.local(parameters[j])) - at(grid.nodes[j]));
                 let values = &std::array::from_fn(slide);
-                dispatch(Interpolate { expansion: self, grid, values, origin: Vector::ZERO });
+                dispatch(Expand { expansion: self, grid, values, origin: Vector::ZERO });
             }
         }
         self.series[0] += origin;
@@ -71,14 +77,14 @@ impl Expansion {
 }
 
 /// Interpolates the values less the origin and estimates the error. Gives about half the size of the piece.
-struct Interpolate<'a> {
+struct Expand<'a> {
     expansion: &'a mut Expansion,
-    grid: &'a Grid,
+    grid: &'a ChebyshevGrid,
     values: &'a [Vector; NODES],
     origin: Vector,
 }
 
-impl Kernel for Interpolate<'_> {
+impl Kernel for Expand<'_> {
     type Output = f64;
 
     #[inline(always)]

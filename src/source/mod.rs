@@ -8,69 +8,13 @@ mod offset;
 mod on_surface;
 mod probe;
 mod sampler;
+mod shape;
 mod stand_in;
 mod trim;
 
 pub use callback::{Evaluator, Refusal, SourceOptions};
-pub use nurbs::knot_joints;
-pub use stand_in::{Demand, Joint, StandIn};
+pub use nurbs::knot_breakpoints;
+pub use shape::{Shape, Source};
+pub use stand_in::{Breakpoint, Demand, StandIn};
 
 pub use crate::limits::MAX_ORDER;
-
-use crate::error::Result;
-use crate::job::Job;
-use crate::math::Vector;
-use crate::spline::{Curve, Side};
-use std::sync::Arc;
-
-/// A curve that can be fitted. Clones share their data.
-#[derive(Clone)]
-pub struct Source(Arc<dyn Shape>);
-
-/// What the fit asks of every kind of source.
-pub trait Shape: Send + Sync {
-    fn dim(&self) -> usize;
-
-    fn domain(&self) -> (f64, f64);
-
-    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn>;
-
-    /// The highest derivative that [`Shape::jets`] can give.
-    fn max_order(&self) -> usize;
-
-    /// Writes the point and derivatives 1 to `order` for each parameter.
-    fn jets(&self, parameters: &[f64], side: Side, order: usize, out: &mut [Vector], job: &mut Job) -> Result<()>;
-
-    /// Whether [`Shape::jets`] is cheap, and exact on both sides of a break.
-    fn is_exact(&self) -> bool {
-        false
-    }
-
-    /// The source itself, if it is a NURBS curve.
-    fn as_curve(&self) -> Option<&Curve> {
-        None
-    }
-
-    /// How many sources this one is built on, one inside the other.
-    fn nesting(&self) -> usize {
-        0
-    }
-}
-
-impl Source {
-    pub(crate) fn new(shape: impl Shape + 'static) -> Self {
-        Self(Arc::new(shape))
-    }
-
-    pub(crate) fn shape(&self) -> &dyn Shape {
-        &*self.0
-    }
-
-    pub fn dim(&self) -> usize {
-        self.0.dim()
-    }
-
-    pub fn domain(&self) -> (f64, f64) {
-        self.0.domain()
-    }
-}

@@ -1,11 +1,11 @@
 //! A NURBS curve as a source. Its stand-in is certified.
 
-use super::{Demand, Joint, Shape, Source, StandIn};
+use super::{Breakpoint, Demand, Shape, Source, StandIn};
 use crate::error::Result;
 use crate::job::Job;
 use crate::limits::MAX_EXACT_DEGREE;
 use crate::math::Vector;
-use crate::math::piecewise::Piecewise;
+use crate::math::series::piecewise::Piecewise;
 use crate::measure::series::curve_series;
 use crate::spline::{Curve, Knots, Side};
 
@@ -16,14 +16,14 @@ impl Source {
     }
 }
 
-/// A joint for each inner knot, all of which are among the breaks.
-pub fn knot_joints(knots: &Knots, position: &Piecewise) -> Vec<Joint> {
+/// A breakpoint for each inner knot, all of which are among the breaks.
+pub fn knot_breakpoints(knots: &Knots, position: &Piecewise) -> Vec<Breakpoint> {
     let mut piece = 0;
-    let joint = |(t, repeats): (f64, usize)| {
+    let breakpoint = |(t, repeats): (f64, usize)| {
         piece += position.breaks()[piece..].iter().take_while(|&&place| place < t).count();
-        Joint::new(piece, knots.degree() + 1 - repeats)
+        Breakpoint::new(piece, knots.degree() + 1 - repeats)
     };
-    knots.inner().map(joint).collect()
+    knots.inner().map(breakpoint).collect()
 }
 
 impl Shape for Curve {
@@ -38,7 +38,7 @@ impl Shape for Curve {
     fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
         job.step()?;
         let layers = curve_series(self, self.domain(), demand.targets(self.extent()))?;
-        Ok(StandIn::certified(self.dim(), knot_joints(self.basis(), &layers[0]), layers, self.ends()))
+        Ok(StandIn::certified(self.dim(), knot_breakpoints(self.basis(), &layers[0]), layers, self.ends()))
     }
 
     fn is_exact(&self) -> bool {

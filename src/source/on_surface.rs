@@ -4,22 +4,22 @@
 //! at that many nodes give exactly. The uv curve is cut where it crosses a knot line. What still lies beyond the line,
 //! by rounding or because the curve runs along it, is paid for with a bound on the surface's slope.
 
-use super::nurbs::knot_joints;
-use super::trim::{Slopes, TrimPiece, check_inside};
-use super::{Demand, Joint, Shape, Source, StandIn};
+use super::nurbs::knot_breakpoints;
+use super::trim::{SlopeBounds, TrimPiece, check_inside};
+use super::{Breakpoint, Demand, Shape, Source, StandIn};
 use crate::error::{Result, ensure};
 use crate::job::Job;
 use crate::limits::{MAX_COMPOSED_DEGREE, MAX_ORDER};
-use crate::math::chebyshev::Grid;
-use crate::math::quotient::{QuotientBuilder, Ratio, indivisible};
+use crate::math::series::chebyshev::ChebyshevGrid;
+use crate::math::series::quotient::{QuotientBuilder, Ratio, indivisible};
 use crate::math::{EPS, Vector, between};
-use crate::spline::basis::{self, EMPTY_ROW};
+use crate::spline::basis::{self, NO_BASIS_VALUES};
 use crate::spline::{Curve, Side, Surface, Weighted};
 
 struct OnSurface {
     surface: Surface,
     uv: Curve,
-    slopes: Slopes,
+    slopes: SlopeBounds,
     rational: bool,
 }
 
@@ -29,7 +29,7 @@ impl Source {
         ensure!(uv.dim() == 2, Argument, "uv has dimension {}; it must be 2", uv.dim());
         let degree = uv.degree() * surface.degree().iter().sum::<usize>();
         ensure!(degree <= MAX_COMPOSED_DEGREE, Limit, "the curve has degree {degree}, above {MAX_COMPOSED_DEGREE}");
-        let slopes = Slopes::of(surface);
+        let slopes = SlopeBounds::of(surface);
         check_inside(surface, uv, &slopes)?;
         let rational = surface.is_rational() || uv.is_rational();
         Ok(Self::new(OnSurface { surface: surface.clone(), uv: uv.clone(), slopes, rational }))
@@ -38,7 +38,7 @@ impl Source {
 
 /// Buffers for composing one piece after another.
 #[derive(Default)]
-struct Composer {
+struct TrimBuffers {
     trim: TrimPiece,
     net: Vec<Weighted>,
     values: [Vec<Vector>; 2],
@@ -50,7 +50,7 @@ impl OnSurface {
     /// Fills in the ratio for one interval of a span of the uv curve, or says where to cut it.
     fn describe(
         &self,
-        work: &mut Composer,
+        work: &mut TrimBuffers,
         (start, end): (f64, f64),
         allowance: f64,
         ratio: &mut Ratio,
@@ -94,8 +94,9 @@ impl OnSurface {
         (slack > allowance.max(4.0 * self.slopes.rounding) && !last_chance).then_some(f64::NAN)
     }
 
-    fn compose(&self, work: &mut Composer, patch: [usize; 2], ratio: &mut Ratio) {
-        let (Composer { trim, net, values, .. }, [p, q], bases) = (work, self.surface.degree(), self.surface.bases());
+    fn compose(&self, work: &mut TrimBuffers, patch: [usize; 2], ratio: &mut Ratio) {
+        let (TrimBuffers { trim, net, values, .. }, [p, q], bases) =
+            (work, self.surface.degree(), self.surface.bases());
         let (origin, unit) = self.surface.node(patch[0] + p / 2, patch[1] + q / 2);
         let (mut radius, mut heaviest) = (0.0_f64, 0.0_f64);
         net.clear();
@@ -107,8 +108,8 @@ impl OnSurface {
 
         // A coordinate that does not move adds nothing to the degree; its weights would only multiply through.
         let moving = [0, 1].map(|axis| if trim.is_constant(axis) { 0 } else { [p, q][axis] });
-        let (power, mut rows) = (moving[0] + moving[1], [EMPTY_ROW; 2]);
-        let grid = Grid::of_degree(power * self.uv.degree());
+        let (power, mut rows) = (moving[0] + moving[1], [NO_BASIS_VALUES; 2]);
+        let grid = ChebyshevGrid::of_degree(power * self.uv.degree());
         values.iter_mut().for_each(Vec::clear);
         for x in &grid.nodes {
             let place = trim.at((x + 1.0) / 2.0);
@@ -198,7 +199,8 @@ impl Shape for OnSurface {
         let ((start, end), targets) = (self.domain(), demand.targets(self.slopes.size));
         // Derivatives jump at knot lines, so for their sake every crossing is cut exactly.
         let allowance = if demand.order == 0 { targets.errors[0] / 4.0 } else { 0.0 };
-        let (mut builder, mut work) = (QuotientBuilder::new(start, targets, 2 * self.uv.count()), Composer::default());
+        let (mut builder, mut work) =
+            (QuotientBuilder::new(start, targets, 2 * self.uv.count()), TrimBuffers::default());
         for (span, _, high) in self.uv.basis().spans() {
             builder.extend_to(high, |low, high, ratio, done| {
                 work.patches.truncate(done);
@@ -206,16 +208,17 @@ impl Shape for OnSurface {
                 self.describe(&mut work, (low, high), allowance, ratio)
             })?;
         }
-        let mut joints = knot_joints(self.uv.basis(), &builder.layers[0]);
-        let crossing =
-            |piece: usize| Some(Joint::new(piece, self.break_between(work.patches[piece - 1], work.patches[piece])?));
-        joints.extend((1..work.patches.len()).filter_map(crossing));
-        joints.sort_by_key(|joint| (joint.piece, joint.lowest));
-        joints.dedup_by_key(|joint| joint.piece);
+        let mut breakpoints = knot_breakpoints(self.uv.basis(), &builder.layers[0]);
+        let crossing = |piece: usize| {
+            Some(Breakpoint::new(piece, self.break_between(work.patches[piece - 1], work.patches[piece])?))
+        };
+        breakpoints.extend((1..work.patches.len()).filter_map(crossing));
+        breakpoints.sort_by_key(|breakpoint| (breakpoint.piece, breakpoint.lowest));
+        breakpoints.dedup_by_key(|breakpoint| breakpoint.piece);
         let mut ends = [Vector::ZERO; 2];
         self.jet(start, Side::Right, &mut ends[..1]);
         self.jet(end, Side::Left, &mut ends[1..]);
-        Ok(StandIn::certified(self.dim(), joints, builder.layers, ends))
+        Ok(StandIn::certified(self.dim(), breakpoints, builder.layers, ends))
     }
 
     fn is_exact(&self) -> bool {

@@ -7,12 +7,12 @@
 use super::breaks::{self, Break};
 use super::expansion::{DEGREE, Expansion, NODES};
 use super::probe::Probe;
-use super::{Demand, Joint, MAX_ORDER, Shape, SourceOptions, StandIn};
+use super::{Breakpoint, Demand, MAX_ORDER, Shape, SourceOptions, StandIn};
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::limits::{MAX_PIECES, MIN_MAGNITUDE};
-use crate::math::chebyshev::{self, Grid};
-use crate::math::piecewise::Piecewise;
+use crate::math::series::chebyshev::{self, ChebyshevGrid};
+use crate::math::series::piecewise::Piecewise;
 use crate::math::{Linear, Vector, between, resolution};
 use crate::memory::ensure_room;
 use std::ops::Range;
@@ -59,7 +59,7 @@ struct Accepted {
 struct Sampler<'a> {
     probe: Probe<'a>,
     demand: &'a Demand,
-    grid: &'a Grid,
+    grid: &'a ChebyshevGrid,
     /// Layers that come from the source itself, and not by differentiating.
     supplied: usize,
     size: f64,
@@ -83,7 +83,7 @@ pub fn sample(
     budget: u64,
     job: &mut Job,
 ) -> Result<StandIn> {
-    let ((start, end), grid) = (shape.domain(), Grid::of_degree(DEGREE));
+    let ((start, end), grid) = (shape.domain(), ChebyshevGrid::of_degree(DEGREE));
     let mut sampler = Sampler {
         probe: Probe { shape, job, budget },
         demand,
@@ -427,12 +427,20 @@ impl Sampler<'_> {
                 }
             }
         }
-        let mut joints: Vec<_> = (1..count).map(|piece| Joint { highest: MAX_ORDER, ..Joint::new(piece, 0) }).collect();
+        let mut breakpoints: Vec<_> =
+            (1..count).map(|piece| Breakpoint { highest: MAX_ORDER, ..Breakpoint::new(piece, 0) }).collect();
         for &(t, order) in &self.singular {
             if let Ok(index) = layers[0].breaks()[1..count].binary_search_by(|place| place.total_cmp(&t)) {
-                (joints[index].lowest, joints[index].certain) = (order, true);
+                (breakpoints[index].lowest, breakpoints[index].certain) = (order, true);
             }
         }
-        Ok(StandIn { dim: self.probe.shape.dim(), layers, joints, ends, certified: false, shortfall: self.shortfall })
+        Ok(StandIn {
+            dim: self.probe.shape.dim(),
+            layers,
+            breakpoints,
+            ends,
+            certified: false,
+            shortfall: self.shortfall,
+        })
     }
 }

@@ -3,8 +3,8 @@
 use crate::error::Error;
 use crate::limits::MAX_ORDER;
 use crate::math::Vector;
-use crate::math::piecewise::Piecewise;
-use crate::math::quotient::Targets;
+use crate::math::series::piecewise::Piecewise;
+use crate::math::series::quotient::Targets;
 
 /// The stand-in's share of the tolerance. More costs control points, a quarter of the share for cubics; less costs
 /// samples.
@@ -45,7 +45,7 @@ impl Demand {
 
 /// A place between two pieces where the source may not be smooth.
 #[derive(Clone, Copy, Debug)]
-pub struct Joint {
+pub struct Breakpoint {
     /// The piece that starts here; 0 for the seam of a periodic result.
     pub piece: usize,
     /// The lowest derivative that may jump.
@@ -58,7 +58,7 @@ pub struct Joint {
     pub continuity: usize,
 }
 
-impl Joint {
+impl Breakpoint {
     pub fn new(piece: usize, lowest: usize) -> Self {
         Self { piece, lowest, highest: usize::MAX, certain: false, continuity: 0 }
     }
@@ -69,7 +69,7 @@ pub struct StandIn {
     pub dim: usize,
     /// The position, then each derivative demanded, all with the same breaks.
     pub layers: Vec<Piecewise>,
-    pub joints: Vec<Joint>,
+    pub breakpoints: Vec<Breakpoint>,
     /// The source's own end points.
     pub ends: [Vector; 2],
     /// The pieces' errors are proven, not estimated.
@@ -79,8 +79,8 @@ pub struct StandIn {
 }
 
 impl StandIn {
-    pub fn certified(dim: usize, joints: Vec<Joint>, layers: Vec<Piecewise>, ends: [Vector; 2]) -> Self {
-        Self { dim, layers, joints, ends, certified: true, shortfall: None }
+    pub fn certified(dim: usize, breakpoints: Vec<Breakpoint>, layers: Vec<Piecewise>, ends: [Vector; 2]) -> Self {
+        Self { dim, layers, breakpoints, ends, certified: true, shortfall: None }
     }
 
     pub fn position(&self) -> &Piecewise {

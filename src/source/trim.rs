@@ -1,7 +1,7 @@
 //! How a uv curve lies in its surface's domain: where it crosses knot lines, and what straying past one can cost.
 
 use crate::error::{Result, ensure};
-use crate::math::roots::bracketed_root;
+use crate::math::series::roots::bracketed_root;
 use crate::math::{EPS, Linear, Vector, between, resolution};
 use crate::spline::basis::{bezier_rounding, to_bezier};
 use crate::spline::{AXES, Curve, Knots, Side, Surface, Weighted};
@@ -83,7 +83,7 @@ impl TrimPiece {
 }
 
 /// Bounds that hold over a whole surface.
-pub struct Slopes {
+pub struct SlopeBounds {
     pub size: f64,
     /// The rounding in one evaluation.
     pub rounding: f64,
@@ -93,7 +93,7 @@ pub struct Slopes {
     safe_share: [f64; 2],
 }
 
-impl Slopes {
+impl SlopeBounds {
     pub fn of(surface: &Surface) -> Self {
         let ([rows, columns], degrees) = (surface.count(), surface.degree());
         let nodes = || (0..rows).flat_map(|i| (0..columns).map(move |j| (i, j)));
@@ -139,7 +139,7 @@ impl Slopes {
 }
 
 /// Refuses a uv curve that leaves the domain by more than rounding.
-pub fn check_inside(surface: &Surface, uv: &Curve, slopes: &Slopes) -> Result<()> {
+pub fn check_inside(surface: &Surface, uv: &Curve, slopes: &SlopeBounds) -> Result<()> {
     const MAX_HALVINGS: usize = 4096;
     let mut piece = TrimPiece::default();
     for (axis, sign) in [(0, -1.0), (0, 1.0), (1, -1.0), (1, 1.0)] {

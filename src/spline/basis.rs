@@ -4,8 +4,8 @@ use super::Knots;
 use crate::limits::MAX_EXACT_DEGREE;
 
 /// Room for the basis functions of one span.
-pub type Row = [f64; MAX_EXACT_DEGREE + 1];
-pub const EMPTY_ROW: Row = [0.0; MAX_EXACT_DEGREE + 1];
+pub type BasisValues = [f64; MAX_EXACT_DEGREE + 1];
+pub const NO_BASIS_VALUES: BasisValues = [0.0; MAX_EXACT_DEGREE + 1];
 
 /// Writes the derivative of this order of the `degree + 1` functions that act on `span`, at `t + offset`.
 /// The sum is never formed, so a small offset keeps its digits however large `t` is.

@@ -1,6 +1,6 @@
 //! NURBS curves and their evaluation.
 
-use super::basis::{self, EMPTY_ROW};
+use super::basis::{self, NO_BASIS_VALUES};
 use super::{Knots, Side, check_knot_count};
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_DEGREE, MAX_EXACT_DEGREE, MAX_WEIGHT_RATIO, MIN_MAGNITUDE};
@@ -187,7 +187,7 @@ impl Curve {
     /// Writes the point and as many derivatives as `jet` has room for.
     pub(crate) fn jet(&self, t: f64, side: Side, jet: &mut [Vector]) {
         let (span, degree) = (self.basis().span(t, side), self.degree());
-        let (mut row, mut denominator) = (EMPTY_ROW, EMPTY_ROW);
+        let (mut row, mut denominator) = (NO_BASIS_VALUES, NO_BASIS_VALUES);
         for order in 0..jet.len() {
             basis::evaluate(self.basis(), span, (t, 0.0), order, &mut row);
             let row = &mut row[..=degree];

@@ -100,7 +100,7 @@ impl Net {
 
     /// The curve along an axis at which the other parameter is `t`.
     pub fn iso_curve(&self, dim: usize, axis: usize, t: f64) -> Curve {
-        let (other, mut row) = (&self.knots[1 - axis], super::basis::EMPTY_ROW);
+        let (other, mut row) = (&self.knots[1 - axis], super::basis::NO_BASIS_VALUES);
         let span = other.span(t, super::Side::Right);
         super::basis::evaluate(other, span, (t, 0.0), 0, &mut row);
         let rational = self.is_rational();

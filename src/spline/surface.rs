@@ -1,6 +1,6 @@
 //! NURBS surfaces and their evaluation.
 
-use super::basis::{self, EMPTY_ROW};
+use super::basis::{self, NO_BASIS_VALUES};
 use super::curve::{check_net, flatten};
 use super::{Knots, Side};
 use crate::error::{Result, ensure};
@@ -107,7 +107,7 @@ impl Surface {
         let ([p, q], size) = (self.degree(), order + 1);
         let spans = [0, 1].map(|axis| self.bases()[axis].span(uv[axis], sides[axis]));
         let (mut partials, mut weights) = (vec![Vector::ZERO; size * size], vec![0.0; size * size]);
-        let mut rows = [EMPTY_ROW; 2];
+        let mut rows = [NO_BASIS_VALUES; 2];
         for (k, l) in (0..size * size).map(|index| (index / size, index % size)) {
             basis::evaluate(&self.bases()[0], spans[0], (uv[0], 0.0), k, &mut rows[0]);
             basis::evaluate(&self.bases()[1], spans[1], (uv[1], 0.0), l, &mut rows[1]);

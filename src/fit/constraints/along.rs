@@ -1,7 +1,7 @@
 //! Inequalities that hold all along a range. They are imposed at the parameters where they have been found to fail.
 
-use crate::math::piecewise::Piecewise;
-use crate::math::roots::maximum;
+use crate::math::series::piecewise::Piecewise;
+use crate::math::series::roots::maximum;
 use crate::math::{EPS, Vector, between};
 use crate::measure::side::Boundary;
 
@@ -49,8 +49,10 @@ impl Barrier {
                 self.near(point).map_or(f64::NEG_INFINITY, |(normal, offset)| offset - normal.dot(point))
             };
             let steps = SAMPLES_PER_DEGREE * (piece.degree() + 1);
-            let samples: Vec<_> =
-                (0..=steps).map(|k| -crate::math::chebyshev::cos_pi(k, steps)).map(|x| (x, beyond(x))).collect();
+            let samples: Vec<_> = (0..=steps)
+                .map(|k| -crate::math::series::chebyshev::cos_pi(k, steps))
+                .map(|x| (x, beyond(x)))
+                .collect();
             for k in 0..=steps {
                 let [mut low, mut top, mut high] = [k.saturating_sub(1), k, (k + 1).min(steps)].map(|k| samples[k]);
                 let is_peak = top.1 >= low.1 && top.1 >= high.1 && top.1.is_finite();

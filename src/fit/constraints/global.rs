@@ -2,15 +2,15 @@
 
 use super::ConstraintFn;
 use crate::error::{Result, ensure};
-use crate::math::algebra::derivative;
-use crate::math::chebyshev::evaluate;
-use crate::math::piecewise::{Piece, Piecewise};
 use crate::math::quadrature::Gauss;
+use crate::math::series::algebra::derivative;
+use crate::math::series::chebyshev::evaluate;
+use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::{Linear, Vector, between};
 use crate::measure::crossing::{segments_cross, self_crossing, turn};
 use crate::measure::series::polynomial_series;
 use crate::spline::Curve;
-use crate::spline::basis::{self, EMPTY_ROW, to_bezier};
+use crate::spline::basis::{self, NO_BASIS_VALUES, to_bezier};
 
 pub enum Global<'a> {
     Area(f64),
@@ -147,7 +147,7 @@ pub fn area_and_length(source: &Piecewise) -> (f64, f64) {
 /// Half the integral of (C - C(start)) × C'. The gradient is for changes that keep the ends.
 fn area(curve: &Curve, gradient: &mut [Vector]) -> f64 {
     let (knots, order, origin) = (curve.basis(), curve.degree() + 1, curve.ends()[0]);
-    let (gauss, mut rows, mut total, mut lost) = (Gauss::exact_for(2 * curve.degree()), [EMPTY_ROW; 2], 0.0, 0.0);
+    let (gauss, mut rows, mut total, mut lost) = (Gauss::exact_for(2 * curve.degree()), [NO_BASIS_VALUES; 2], 0.0, 0.0);
     for (span, start, end) in knots.spans() {
         let mut part = lost;
         for (x, weight) in gauss.points() {

@@ -7,13 +7,13 @@ use crate::error::{Error, Result, ensure, fail};
 use crate::fit::unknowns::Unknowns;
 use crate::job::Job;
 use crate::limits::MAX_GLOBAL_CONSTRAINTS;
-use crate::math::banded::BandedQr;
-use crate::math::uzawa::{Condition, Row, Uzawa};
+use crate::math::solve::banded::BandedQr;
+use crate::math::solve::uzawa::{Condition, LinearConstraint, Uzawa};
 use crate::math::{EPS, Linear, Vector};
 use crate::measure::series::polynomial_series;
 use crate::measure::side::Boundary;
 use crate::source::{Demand, StandIn};
-use crate::spline::basis::{self, EMPTY_ROW};
+use crate::spline::basis::{self, NO_BASIS_VALUES};
 use crate::spline::{Curve, Knots, Side};
 
 /// Rounds of finding where an inequality fails and imposing it there. Each about quarters the violation.
@@ -40,7 +40,7 @@ pub struct Imposed<'a> {
     barriers: Vec<(usize, Barrier)>,
     /// Rising parameters where the curve is held, and so can give an inequality no margin.
     held: Vec<f64>,
-    source: crate::math::piecewise::Piecewise,
+    source: crate::math::series::piecewise::Piecewise,
     dim: usize,
     size: f64,
     /// The rounding in a point.
@@ -204,7 +204,7 @@ struct Solver<'a> {
     unknowns: &'a Unknowns,
     /// The unconstrained solution. The solve is for the change from it.
     free: Vec<Vector>,
-    rows: Vec<Row>,
+    rows: Vec<LinearConstraint>,
     origins: Vec<Origin>,
     globals: Vec<(usize, Global<'a>)>,
     conditions: Vec<Condition>,
@@ -222,9 +222,9 @@ impl<'a> Solver<'a> {
     }
 
     /// `least - direction · C^(order)(t)`, which must be zero or at most zero.
-    fn row(&self, t: f64, order: usize, (direction, least): (Vector, f64), is_equality: bool) -> Row {
+    fn row(&self, t: f64, order: usize, (direction, least): (Vector, f64), is_equality: bool) -> LinearConstraint {
         let (span, degree, dim, mut factors) =
-            (self.knots.span(t, Side::Right), self.knots.degree(), self.imposed.dim, EMPTY_ROW);
+            (self.knots.span(t, Side::Right), self.knots.degree(), self.imposed.dim, NO_BASIS_VALUES);
         basis::evaluate(self.knots, span, (t, 0.0), order, &mut factors);
         let used = self.unknowns.terms(span..span + degree + 1).iter().map(|term| term.0);
         let (lowest, end) = (used.clone().min().unwrap_or(0), used.max().map_or(0, |highest| highest + 1));
@@ -235,7 +235,7 @@ impl<'a> Solver<'a> {
         let slack = self.imposed.grain * factors[..=degree].iter().map(|factor| factor.abs()).sum::<f64>() / 4.0
             + 16.0 * EPS * least.abs();
         let gradient = weights.iter().flat_map(|weight| (0..dim).map(move |axis| -weight * direction[axis])).collect();
-        Row {
+        LinearConstraint {
             first: lowest * dim,
             gradient,
             constant: least - direction.dot(value),
@@ -324,7 +324,7 @@ impl<'a> Solver<'a> {
                     t,
                     barrier: Some((number, margins[number] * (room * room).min(1.0))),
                 });
-                self.rows.push(Row {
+                self.rows.push(LinearConstraint {
                     first: 0,
                     gradient: Vec::new(),
                     constant: 0.0,
@@ -344,7 +344,7 @@ impl<'a> Solver<'a> {
             if let Some((normal, offset)) = imposed.barriers[number].1.near(curve.at(origin.t)) {
                 let (row, kept) = (self.row(origin.t, 0, (normal, offset + margin), false), self.rows[slot].condition);
                 let slack = (row.condition.slack + 2.0 * imposed.barriers[number].1.error()).max(margin / 4.0);
-                self.rows[slot] = Row { condition: Condition { slack, ..kept }, ..row };
+                self.rows[slot] = LinearConstraint { condition: Condition { slack, ..kept }, ..row };
             }
         }
         if let Some(index) = imposed.items.iter().position(|item| matches!(item, Constraint::OpenLoop)) {
@@ -363,7 +363,7 @@ impl<'a> Solver<'a> {
 
     fn minimize(
         &mut self,
-        matrix: &crate::math::cholesky::Symmetric,
+        matrix: &crate::math::solve::cholesky::Symmetric,
         change: Vec<f64>,
         job: &mut Job,
     ) -> Result<(Vec<f64>, Violation)> {

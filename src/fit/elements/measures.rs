@@ -3,8 +3,8 @@
 use super::partition::curvature;
 use crate::error::Result;
 use crate::job::{NOT_MEASURED, Report};
-use crate::math::piecewise::{Piecewise, overlaps};
 use crate::math::quadrature::Gauss;
+use crate::math::series::piecewise::{Piecewise, overlaps};
 use crate::math::{Linear, Vector, between};
 use crate::measure::composed::compose_series;
 use crate::measure::distance::{Goal, distance};

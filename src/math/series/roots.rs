@@ -3,8 +3,8 @@
 use super::algebra::{dot, evaluation_rounding, product_rounding};
 use super::chebyshev::{bound, evaluate};
 use super::extrema::{Peak, PeakFinder, Tightness};
-use super::lanes::{Kernel, Lanes, dispatch};
-use super::{EPS, Linear, Vector};
+use crate::math::lanes::{Kernel, Lanes, dispatch};
+use crate::math::{EPS, Linear, Vector};
 use std::f64::consts::PI;
 
 /// The root of a function that changes sign from `low` to `high`, each given as a place and a value.
@@ -15,7 +15,7 @@ pub fn bracketed_root(function: impl Fn(f64) -> f64, mut low: (f64, f64), mut hi
     for step in 0..MAX_STEPS {
         let secant = low.1 / (low.1 - high.1);
         let share = if step < 24 && secant.is_finite() { secant.clamp(0.0, 1.0) } else { 0.5 };
-        let x = super::between(low.0, high.0, share);
+        let x = crate::math::between(low.0, high.0, share);
         let value = if x == low.0 || x == high.0 { 0.0 } else { function(x) };
         if value == 0.0 || (high.0 - low.0).abs() <= EPS * width {
             return x;
@@ -114,7 +114,7 @@ pub fn extreme_norm(series: &[Vector], sign: f64, accuracy: f64, ignored: f64) -
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::math::algebra::add_product;
+    use crate::math::series::algebra::add_product;
 
     #[test]
     fn finds_close_and_outer_roots() {

@@ -1,9 +1,10 @@
 //! Piecewise polynomials that carry a bound on their own error.
 
+use super::algebra;
 use super::chebyshev::{self, markov};
-use super::{EPS, Linear, Vector, algebra};
 use crate::error::{Result, ensure};
 use crate::limits::MAX_PIECES;
+use crate::math::{EPS, Linear, Vector};
 use crate::memory::ensure_room;
 
 /// Stands for some true function, which on each piece lies within that piece's error of its polynomial.
@@ -160,11 +161,11 @@ impl Piecewise {
 
     /// Adds to the error of one piece.
     pub fn widen(&mut self, index: usize, error: f64) {
-        self.errors[index] = super::worse(self.errors[index] + error, 0.0);
+        self.errors[index] = crate::math::worse(self.errors[index] + error, 0.0);
     }
 
     pub fn raise_error(&mut self, index: usize, error: f64) {
-        self.errors[index] = super::worse(self.errors[index], error);
+        self.errors[index] = crate::math::worse(self.errors[index], error);
     }
 
     /// Moves the end out to `end`, by a few roundings, and adds to the error of the last piece.

@@ -4,8 +4,8 @@
 //! a few nodes, and the rest is bounded by its size on an ellipse around [-1, 1] (Bernstein's theorem).
 
 use super::algebra::evaluation_rounding;
-use super::chebyshev::{Grid, bound, derivative_bound, eval_many};
-use super::{EPS, Linear, Vector};
+use super::chebyshev::{ChebyshevGrid, bound, derivative_bound, eval_many};
+use crate::math::{EPS, Linear, Vector};
 
 const DEGREES: [usize; 4] = [11, 16, 24, 40];
 
@@ -38,7 +38,7 @@ pub fn compose(outer: &[Vector], inner: &[Vector], allowance: f64, series: &mut 
             break;
         }
     }
-    let (grid, count) = (Grid::of_degree(choice.0), choice.0 + 1);
+    let (grid, count) = (ChebyshevGrid::of_degree(choice.0), choice.0 + 1);
     let (mut values, mut places) = ([Vector::ZERO; DEGREES[3] + 1], [0.0; DEGREES[3] + 1]);
     eval_many(inner, inner[0], &grid.nodes, &mut values);
     places.iter_mut().zip(&values).for_each(|(place, value)| *place = value[0].clamp(-1.0, 1.0));
@@ -53,7 +53,7 @@ pub fn compose(outer: &[Vector], inner: &[Vector], allowance: f64, series: &mut 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::math::chebyshev::{evaluate, variation};
+    use crate::math::series::chebyshev::{evaluate, variation};
 
     #[test]
     fn the_bound_holds_where_terms_are_left_out() {

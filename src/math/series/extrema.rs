@@ -5,9 +5,9 @@
 //! percent; where that is not enough, the intervals that could still hold the maximum are halved.
 
 use super::chebyshev::{cos_pi, evaluate};
-use super::lanes::{Lanes, norms};
-use super::tables::Tables;
-use super::{EPS, Linear, Vector};
+use crate::math::lanes::{Lanes, norms};
+use crate::math::tables::Tables;
+use crate::math::{EPS, Linear, Vector};
 use std::f64::consts::PI;
 
 /// What is known of a polynomial's norm on [-1, 1].

@@ -2,8 +2,8 @@
 //!
 //! The normal equations square the condition number, which high degrees and derivative weights cannot afford.
 
-use super::Linear;
 use super::cholesky::Symmetric;
+use crate::math::Linear;
 
 /// The triangular factor R of the rows added so far, and their right-hand sides rotated to match.
 #[derive(Clone)]

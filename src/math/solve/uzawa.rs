@@ -4,9 +4,9 @@
 //! violations fall quickly. Constraints on a few unknowns go into the band, and the few that act on all of them into a
 //! small dense system, so that a step costs time in proportion to the number of unknowns.
 
-use super::EPS;
 use super::cholesky::Symmetric;
 use crate::error::Result;
+use crate::math::EPS;
 use nalgebra::{DMatrix, DVector};
 
 const FIRST_STEP: f64 = 10.0;
@@ -28,7 +28,7 @@ pub struct Condition {
 
 /// `constant + Σ gradient[k] x[first + k]`, with the gradient no longer than the band is wide.
 #[derive(Clone)]
-pub struct Row {
+pub struct LinearConstraint {
     pub first: usize,
     pub gradient: Vec<f64>,
     pub constant: f64,
@@ -40,7 +40,7 @@ pub type Nonlinear<'a> = dyn FnMut(&[f64]) -> Result<Vec<(f64, Vec<f64>)>> + 'a;
 
 pub struct Uzawa<'a> {
     pub matrix: &'a Symmetric,
-    pub rows: &'a mut [Row],
+    pub rows: &'a mut [LinearConstraint],
     pub conditions: &'a mut [Condition],
     pub nonlinear: &'a mut Nonlinear<'a>,
     /// A length by which the unknowns can be nudged to take differences.

@@ -1,7 +1,7 @@
 //! Products, quotients, integrals and restrictions of Chebyshev series.
 
-use super::chebyshev::{self, Grid, eval_many};
-use super::{EPS, Linear, Vector};
+use super::chebyshev::{self, ChebyshevGrid, eval_many};
+use crate::math::{EPS, Linear, Vector};
 
 /// Adds the product of two series to `sum`, which grows as needed. `times` multiplies two coefficients.
 #[inline(always)]
@@ -56,7 +56,7 @@ pub fn evaluation_rounding<T: Linear>(series: &[T]) -> f64 {
 
 /// The series of the part within `half` of `middle`, less the original's constant. Returns a bound on the rounding.
 pub fn restrict(series: &[Vector], (middle, half): (f64, f64), part: &mut Vec<Vector>) -> f64 {
-    let grid = Grid::of_degree(series.len() - 1);
+    let grid = ChebyshevGrid::of_degree(series.len() - 1);
     let places: Vec<f64> = grid.nodes.iter().map(|x| middle + half * x).collect();
     let mut values = vec![Vector::ZERO; places.len()];
     eval_many(series, Vector::ZERO, &places, &mut values);

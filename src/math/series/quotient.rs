@@ -4,11 +4,11 @@
 //! that is bounded from below. An interval on which that is too large is halved.
 
 use super::algebra::add_product;
-use super::chebyshev::{self, Grid, bound, derivative_bound, eval_many, markov};
+use super::chebyshev::{self, ChebyshevGrid, bound, derivative_bound, eval_many, markov};
 use super::piecewise::{Piece, Piecewise};
-use super::{EPS, Linear, Vector, between, binomial, resolution};
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_ORDER, MIN_MAGNITUDE};
+use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between, binomial, resolution};
 
 /// The errors to aim for. Where rounding does not allow them, the pieces carry what was reached.
 #[derive(Clone, Copy)]
@@ -123,7 +123,7 @@ impl QuotientBuilder {
         self.series.extend(&full[..length]);
         for (order, error) in errors.iter_mut().enumerate().take(self.targets.order + 1) {
             let tail: f64 = (length..full.len()).map(|k| markov(k, order) * full[k].norm()).sum();
-            *error = (tail + rounding * markov(full.len() - 1, order)) * stretch.powi(order as i32) * (1.0 + 1e-12);
+            *error = (tail + rounding * markov(full.len() - 1, order)) * stretch.powi(order as i32) * ROUNDED_UP;
         }
         length == needed || self.meets(errors, stretch)
     }
@@ -131,7 +131,7 @@ impl QuotientBuilder {
     fn divide(&mut self, stretch: f64, errors: &mut [f64; MAX_ORDER + 1]) -> bool {
         let Ratio { numerator, denominator, rounding, .. } = &self.ratio;
         let swing = bound(&denominator[1..]) + rounding[1];
-        let least = denominator[0][0] - swing * (1.0 + 1e-12);
+        let least = denominator[0][0] - swing * ROUNDED_UP;
         if least <= 0.0 || least.is_nan() {
             self.series.clear();
             self.series.push(Vector::ZERO);
@@ -140,7 +140,7 @@ impl QuotientBuilder {
         }
         let own_degree = numerator.len() - 1;
         for degree in DEGREES.into_iter().filter(|&degree| degree > own_degree.min(11)) {
-            let (grid, mut values) = (Grid::of_degree(degree), [[Vector::ZERO; 17]; 2]);
+            let (grid, mut values) = (ChebyshevGrid::of_degree(degree), [[Vector::ZERO; 17]; 2]);
             eval_many(numerator, numerator[0], &grid.nodes, &mut values[0]);
             eval_many(denominator, denominator[0], &grid.nodes, &mut values[1]);
             (0..=degree).for_each(|node| values[0][node] = values[0][node] * (1.0 / values[1][node][0]));
@@ -173,7 +173,7 @@ impl QuotientBuilder {
                 let weight =
                     |k: usize| derivative_bound(denominator, k) + rounding[1] * markov(denominator.len() - 1, k);
                 let carried: f64 = (1..=order).map(|k| binomial(order, k) * weight(k) * local[order - k]).sum();
-                local[order] = (own + carried) / least * (1.0 + 1e-12);
+                local[order] = (own + carried) / least * ROUNDED_UP;
                 errors[order] = local[order] * stretch.powi(order as i32);
             }
             let only_rounding = || bound(&self.residual) <= noise(0) / 4.0 && swing <= 2.0 * least;

@@ -3,15 +3,15 @@
 //! Each basis polynomial stays within ±1, so the norms of the coefficients add up to a bound on the polynomial, and
 //! cutting off a tail costs no more than the tail's sum.
 
-use super::lanes::{Kernel, Lanes, dispatch};
-use super::tables::{Table, Tables};
-use super::{EPS, Linear, Vector};
 use crate::limits::MAX_EXACT_DEGREE;
+use crate::math::lanes::{Kernel, Lanes, dispatch};
+use crate::math::tables::{Table, Tables};
+use crate::math::{EPS, Linear, Vector};
 use std::f64::consts::PI;
 
 /// The extrema of a Chebyshev polynomial, rising from -1 to 1, and interpolation at them.
 #[derive(Clone)]
-pub struct Grid {
+pub struct ChebyshevGrid {
     pub nodes: Vec<f64>,
     /// Row k takes the values, folded about the middle, to coefficient k.
     transform: Vec<f64>,
@@ -24,11 +24,11 @@ pub fn cos_pi(k: usize, n: usize) -> f64 {
     (PI * (n as f64 - 2.0 * k) / (2.0 * n as f64)).sin()
 }
 
-impl Grid {
+impl ChebyshevGrid {
     /// `degree + 1` nodes, for a degree of at least 1.
     #[inline]
     pub fn of_degree(degree: usize) -> Table<Self> {
-        static GRIDS: Tables<Grid> = Tables::new();
+        static GRIDS: Tables<ChebyshevGrid> = Tables::new();
         GRIDS.get(degree.max(1), Self::build)
     }
 
@@ -56,7 +56,7 @@ impl Grid {
 
     /// The series through `values`, which it overwrites.
     pub fn interpolate(&self, values: &mut [Vector], series: &mut [Vector]) {
-        struct Interpolate<'a>(&'a Grid, &'a mut [Vector], &'a mut [Vector]);
+        struct Interpolate<'a>(&'a ChebyshevGrid, &'a mut [Vector], &'a mut [Vector]);
         impl Kernel for Interpolate<'_> {
             type Output = ();
             #[inline(always)]
@@ -298,7 +298,7 @@ mod tests {
     #[test]
     fn interpolation_reproduces_a_polynomial_and_its_derivatives() {
         for degree in [3, 4, 7, 16, 201] {
-            let grid = Grid::of_degree(degree);
+            let grid = ChebyshevGrid::of_degree(degree);
             let mut values: Vec<_> = grid.nodes.iter().map(|&x| cubic(x)).collect();
             let mut series = vec![Vector::ZERO; degree + 1];
             grid.interpolate(&mut values, &mut series);

@@ -1,0 +1,43 @@
+//! Small functions of doubles, and the model of rounding that every proof uses.
+//!
+//! One operation on doubles has a relative error of at most u = [`EPS`] / 2, so n of them in a row have n u, to first
+//! order. A derivation counts these roundings, and its allowance rounds the count up; that spare covers the terms in u²
+//! and the rounding in the allowance itself. A factor such as `1.0 + 4.0 * EPS` on a finished bound pays for the few
+//! additions that made it. A bound that holds for each coordinate holds for the norm too, by the triangle inequality.
+
+/// Twice the relative error of one rounding.
+pub const EPS: f64 = f64::EPSILON;
+
+/// The larger of two errors. NaN counts as infinite, so that it cannot pass for small.
+pub fn worse(a: f64, b: f64) -> f64 {
+    if a >= b {
+        a
+    } else if b > a {
+        b
+    } else {
+        f64::INFINITY
+    }
+}
+
+pub fn binomial(n: usize, k: usize) -> f64 {
+    (0..k).fold(1.0, |product, i| product * (n - i) as f64 / (i + 1) as f64)
+}
+
+/// The spacing of doubles in an interval, at most.
+pub fn resolution(a: f64, b: f64) -> f64 {
+    EPS * a.abs().max(b.abs())
+}
+
+/// The point a given share of the way from `a` to `b`, never outside them.
+pub fn between(a: f64, b: f64, share: f64) -> f64 {
+    if share <= 0.5 { a + (b - a) * share } else { b - (b - a) * (1.0 - share) }
+}
+
+/// Raises a sum or product of up to 9,000 positive terms above its own rounding, which is at most 9,000 u.
+pub const ROUNDED_UP: f64 = 1.0 + 1e-12;
+
+#[cfg(test)]
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}

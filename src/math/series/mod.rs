@@ -1,0 +1,9 @@
+//! Polynomials as Chebyshev series, alone and piecewise: their algebra, roots and proven bounds.
+
+pub mod algebra;
+pub mod chebyshev;
+pub mod composition;
+pub mod extrema;
+pub mod piecewise;
+pub mod quotient;
+pub mod roots;

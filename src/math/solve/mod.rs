@@ -1,0 +1,5 @@
+//! Banded systems, with and without constraints.
+
+pub mod banded;
+pub mod cholesky;
+pub mod uzawa;
