@@ -106,6 +106,12 @@ pub struct Attempt<T> {
     pub miss: Option<Error>,
 }
 
+impl<T> Attempt<T> {
+    pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Attempt<U> {
+        Attempt { value: change(self.value), miss: self.miss }
+    }
+}
+
 /// The state of one running job.
 pub struct Job {
     pub report: Report,
@@ -127,6 +133,15 @@ impl Job {
         let fraction = f64::from(self.steps) / (f64::from(self.steps) + TYPICAL_STEPS);
         self.steps = self.steps.saturating_add(1);
         if self.progress.as_ref().is_none_or(|progress| progress(fraction)) { Ok(()) } else { Err(Error::Cancelled) }
+    }
+
+    /// Runs a stage whose errors are not the job's. If it succeeds, only its counts stay in the report.
+    pub fn stage<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let before = self.report.clone();
+        let value = work(self)?;
+        let Report { rounds, breaks, calls, .. } = self.report;
+        self.report = Report { rounds, breaks, calls, ..before };
+        Ok(value)
     }
 
     /// Notes the parameter that an error is about.

@@ -1,27 +1,15 @@
 //! The options of a fit, and the checks on them.
 
-use super::Constraints;
+use super::constraints::Constraints;
+use super::knots::{Effort, FirstGuess, Form, Request, Size};
 use crate::error::{Result, ensure};
 use crate::job::Progress;
 use crate::limits::{MAX_DEGREE, MAX_MAGNITUDE, check_degree, check_tolerance};
 use crate::memory::check_size;
-use crate::source::MAX_ORDER;
+use crate::source::{Demand, MAX_ORDER, StandIn};
 use crate::spline::Knots;
 
-/// How long to search for fewer control points. The tolerance holds either way.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Effort {
-    /// Stop at the first knots that meet the tolerance.
-    Fast,
-    /// Within a few percent of the fewest control points.
-    #[default]
-    Normal,
-    /// Several times as long, for the last few percent.
-    High,
-}
-
-/// Options of [`fit`](super::fit). Start from the default and set what you need.
+/// Options of [`fit`](crate::fit()). Start from the default and set what you need.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct FitOptions {
@@ -35,6 +23,7 @@ pub struct FitOptions {
     pub periodic: bool,
     /// Hand back the best curve found when the tolerance is missed.
     pub keep_best: bool,
+    /// How long to search for fewer control points.
     pub effort: Effort,
     /// Tolerances on derivatives 1 to 3. An infinite one only measures that derivative.
     pub derivative_tolerance: [Option<f64>; 3],
@@ -42,12 +31,15 @@ pub struct FitOptions {
     pub derivative_weight: [Option<f64>; 3],
     /// Exactly this many control points, placed for the least error.
     pub control_points: Option<usize>,
+    /// No more control points than this, or else [`Error::Tolerance`](crate::Error::Tolerance).
     pub max_control_points: Option<usize>,
-    /// Default two million.
+    /// Evaluate a callback at no more parameters than this. Default two million.
     pub max_calls: Option<u64>,
     /// The result's whole knot vector.
     pub knots: Option<Vec<f64>>,
+    /// Constraints that the result must meet as well.
     pub constraints: Option<Constraints>,
+    /// Lets the caller watch and cancel.
     pub progress: Option<Progress>,
 }
 
@@ -72,45 +64,6 @@ impl Default for FitOptions {
     }
 }
 
-/// Options of [`fit_hermite`](super::fit_hermite).
-#[derive(Clone)]
-#[non_exhaustive]
-pub struct HermiteOptions {
-    /// Odd, 1 to 25. Default 3.
-    pub degree: usize,
-    /// Exactly this many pieces, placed for the least error.
-    pub pieces: Option<usize>,
-    pub keep_best: bool,
-    pub max_calls: Option<u64>,
-    pub progress: Option<Progress>,
-}
-
-impl Default for HermiteOptions {
-    fn default() -> Self {
-        Self { degree: 3, pieces: None, keep_best: false, max_calls: None, progress: None }
-    }
-}
-
-/// Options of [`fit_polyline`](super::fit_polyline).
-#[derive(Clone)]
-#[non_exhaustive]
-pub struct PolylineOptions {
-    /// A place where the source turns by more than this is always a vertex. Default 0.5 degrees.
-    pub corner_angle: f64,
-    /// Exactly this many segments, placed for the least error.
-    pub pieces: Option<usize>,
-    pub keep_best: bool,
-    pub max_calls: Option<u64>,
-    pub progress: Option<Progress>,
-}
-
-impl Default for PolylineOptions {
-    fn default() -> Self {
-        let corner_angle = crate::limits::DEFAULT_CORNER_ANGLE;
-        Self { corner_angle, pieces: None, keep_best: false, max_calls: None, progress: None }
-    }
-}
-
 impl FitOptions {
     /// The highest derivative that has a tolerance or a weight.
     pub(crate) fn order(&self) -> usize {
@@ -118,9 +71,28 @@ impl FitOptions {
         (0..MAX_ORDER).rposition(asked).map_or(0, |k| k + 1)
     }
 
-    pub(crate) fn tolerances(&self, position: f64) -> [f64; MAX_ORDER + 1] {
+    /// What these options and a tolerance on the position ask of the source.
+    pub(crate) fn demand(&self, position: f64) -> Demand {
         let [first, second, third] = self.derivative_tolerance.map(|tolerance| tolerance.unwrap_or(f64::INFINITY));
-        [position, first, second, third]
+        Demand { tolerance: [position, first, second, third], order: self.order(), finest: false }
+    }
+
+    pub(crate) fn request(&self) -> Request {
+        Request {
+            form: Form { degree: self.degree, repeats: 1, periodic: self.periodic },
+            effort: self.effort,
+            max_multiplicity: self.max_multiplicity.unwrap_or(self.degree),
+            fewest_points: self.fewest_control_points(),
+            most_points: self.max_control_points,
+            size: self.control_points.map(Size::Points),
+            is_local: false,
+            lead: 0,
+        }
+    }
+
+    /// Roughly the number of control points that a fit of this source will have.
+    pub(crate) fn estimate_count(&self, source: &StandIn, tolerance: f64) -> f64 {
+        FirstGuess::new(source, &self.request()).plan(source, &Demand::position(tolerance).tolerance).count()
     }
 
     pub(crate) fn fewest_control_points(&self) -> usize {

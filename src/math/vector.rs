@@ -21,6 +21,17 @@ pub struct Vector(pub [f64; 4]);
 impl Vector {
     pub const ZERO: Self = Self([0.0; 4]);
 
+    /// A value in lane 0, where functions of dimension 1 keep theirs.
+    #[inline(always)]
+    pub const fn scalar(value: f64) -> Self {
+        Self([value, 0.0, 0.0, 0.0])
+    }
+
+    /// The unit vector along an axis.
+    pub fn axis(axis: usize) -> Self {
+        Self(std::array::from_fn(|lane| if lane == axis { 1.0 } else { 0.0 }))
+    }
+
     #[inline(always)]
     pub fn from_slice(coordinates: &[f64]) -> Self {
         Self(std::array::from_fn(|axis| coordinates.get(axis).copied().unwrap_or(0.0)))

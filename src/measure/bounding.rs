@@ -1,35 +1,13 @@
 //! Proven bounds, piece by piece, on how far a curve's speed is from 1 and on the angle between two curves.
 //! After Bloomenthal and Cohen, sections 5.1.1 and 6.2.
 
-use super::distance::{Distance, PieceDistance};
-use crate::job::{NOT_MEASURED, Report};
+use super::profile::{Distance, PieceDistance};
 use crate::math::series::algebra::{add_product, dot, product_rounding};
 use crate::math::series::chebyshev::bound;
 use crate::math::series::piecewise::{Piece, Piecewise, overlaps};
 use crate::math::series::roots::maximum;
-use crate::math::{EPS, Linear, Vector, between, worse};
+use crate::math::{EPS, Linear, Vector, between};
 use std::f64::consts::PI;
-
-impl Distance {
-    /// Raises the bounds of one piece, and of the whole.
-    pub fn record(&mut self, index: usize, piece: PieceDistance, parameter: f64) {
-        let (upper, kept) = (worse(piece.upper, 0.0), self.pieces[index]);
-        self.pieces[index] = PieceDistance { upper: kept.upper.max(upper), floor: worse(kept.floor, piece.floor) };
-        if upper >= self.upper {
-            (self.upper, self.parameter) = (upper, parameter);
-        }
-    }
-
-    pub fn report(&self, report: &mut Report) {
-        (report.error, report.parameter) = (self.upper, self.parameter);
-        report.l2_error = if self.square_integral >= 0.0 { self.square_integral.sqrt() } else { NOT_MEASURED };
-    }
-
-    /// For a measure that has no integral.
-    pub fn of_pieces(count: usize) -> Self {
-        Self { pieces: vec![PieceDistance::default(); count], square_integral: NOT_MEASURED, ..Self::default() }
-    }
-}
 
 /// Bounds a scalar series from above and below, to a small part of its swing. Gives the place of the one further out.
 fn range(series: &[f64]) -> (f64, f64, f64) {

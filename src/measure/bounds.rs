@@ -1,12 +1,12 @@
 //! The public measures: proven bounds, to a requested accuracy, on distance, speed and length.
 
-use super::distance::{Goal, distance};
+use super::distance::{Precision, distance};
 use super::length::Lengths;
 use super::rising::Rising;
 use super::series::curve_series;
 use crate::error::{Result, ensure};
 use crate::limits::{check_tolerance, check_value};
-use crate::math::series::algebra::restrict;
+use crate::math::series::algebra::{Window, restrict};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
 use crate::math::series::roots::extreme_norm;
@@ -17,7 +17,9 @@ use crate::spline::{Curve, Side};
 /// An interval that is proven to hold a value, rounding included.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
+    /// The value is no less than this.
     pub lower: f64,
+    /// The value is no more than this.
     pub upper: f64,
 }
 
@@ -43,7 +45,7 @@ impl Curve {
         ensure!(dim == other.dim(), Argument, "the curves have dimensions {dim} and {}", other.dim());
         ensure!(domain == other.domain(), Argument, "the curves have domains {domain:?} and {:?}", other.domain());
         let series = |curve| curve_series(curve, domain, Targets::position(accuracy / 16.0));
-        let found = distance(&series(self)?[0], &series(other)?[0], dim, Goal::Accuracy(accuracy / 4.0));
+        let found = distance(&series(self)?[0], &series(other)?[0], dim, Precision::Within(accuracy / 4.0));
         Ok((Bounds { lower: found.lower, upper: found.upper }.within(accuracy, "the distance")?, found.parameter))
     }
 
@@ -51,9 +53,7 @@ impl Curve {
     pub fn speed(&self, start: f64, end: f64, accuracy: f64) -> Result<Bounds> {
         check_tolerance("accuracy", accuracy)?;
         self.basis().check_range((start, end))?;
-        let mut targets = Targets { order: 1, ..Targets::position(f64::INFINITY) };
-        targets.errors[1] = accuracy / 8.0;
-        let velocity = &curve_series(self, (start, end), targets)?[1];
+        let velocity = &curve_series(self, (start, end), Targets::velocity(accuracy / 8.0))?[1];
         let lower = extreme_speed(velocity, -1.0, accuracy).within(accuracy, "the least speed")?.lower;
         Ok(Bounds {
             lower,
@@ -108,7 +108,7 @@ impl Curve {
 }
 
 fn reach(along: &Rising, length: f64, accuracy: f64) -> Result<f64> {
-    let t = along.inverse(length, Side::Left).0;
+    let t = along.inverse(length, Side::Left);
     let error = (along.at(t) - length).abs() + 4.0 * along.error;
     ensure!(
         error <= accuracy,
@@ -124,15 +124,17 @@ fn extreme_speed(velocity: &Piecewise, sign: f64, accuracy: f64) -> Bounds {
     const MAX_HALVINGS: usize = 400;
     let (mut reached, mut possible, mut part) = (f64::NEG_INFINITY, f64::NEG_INFINITY, Vec::new());
     for piece in velocity.pieces() {
-        let (mut pending, mut halvings) = (vec![(0.0, 1.0)], 0);
-        while let Some((middle, half)) = pending.pop() {
-            let error = piece.error + restrict(piece.series, (middle, half), &mut part) + EPS * piece.series[0].norm();
+        let mut pending = vec![Window { middle: 0.0, half: 1.0 }];
+        let mut halvings = 0;
+        while let Some(window) = pending.pop() {
+            let error = piece.error + restrict(piece.series, window, &mut part) + EPS * piece.series[0].norm();
             part[0] += piece.series[0];
             let found = extreme_norm(&part, sign, accuracy / 4.0, (sign * reached).max(0.0));
             let (inner, outer) = if sign > 0.0 { (found.lower, found.upper) } else { (-found.upper, -found.lower) };
             reached = reached.max(inner - error);
             if outer > reached + accuracy / 2.0 + 2.0 * error && halvings < MAX_HALVINGS && error < accuracy {
-                pending.extend([(middle - half / 2.0, half / 2.0), (middle + half / 2.0, half / 2.0)]);
+                let half = window.half / 2.0;
+                pending.extend([window.middle - half, window.middle + half].map(|middle| Window { middle, half }));
                 halvings += 1;
             } else {
                 possible = crate::math::worse(possible, outer + error);

@@ -11,19 +11,32 @@ use crate::math::series::roots::sign_changes;
 use crate::math::{Linear, Vector, between};
 use crate::spline::{Curve, Side};
 
-/// The parameter from `start` to `end` that is closest to `point`, and the distance there.
-pub fn closest(position: &Piecewise, point: Vector, (start, end): (f64, f64)) -> (f64, f64) {
+/// The point of a curve that is closest to another.
+#[derive(Clone, Copy)]
+pub struct Nearest {
+    pub t: f64,
+    pub distance: f64,
+}
+
+impl Nearest {
+    fn consider(&mut self, t: f64, distance: f64) {
+        if distance < self.distance {
+            *self = Self { t, distance };
+        }
+    }
+}
+
+/// Among the parameters from `start` to `end`.
+pub fn closest(position: &Piecewise, point: Vector, (start, end): (f64, f64)) -> Nearest {
     let pieces = || (position.locate(start)..=position.locate(end)).map(|index| position.piece(index));
-    let mut best = (start, f64::INFINITY);
-    let consider =
-        |best: &mut (f64, f64), t: f64, distance: f64| *best = if distance < best.1 { (t, distance) } else { *best };
+    let mut best = Nearest { t: start, distance: f64::INFINITY };
     for piece in pieces() {
         for t in [piece.start.max(start), piece.end.min(end)] {
-            consider(&mut best, t, (piece.at(t) - point).norm());
+            best.consider(t, (piece.at(t) - point).norm());
         }
     }
     for piece in pieces() {
-        if (piece.series[0] - point).norm() - bound(&piece.series[1..]) >= best.1 {
+        if (piece.series[0] - point).norm() - bound(&piece.series[1..]) >= best.distance {
             continue;
         }
         let mut offset = piece.series.to_vec();
@@ -31,7 +44,7 @@ pub fn closest(position: &Piecewise, point: Vector, (start, end): (f64, f64)) ->
         for x in sign_changes(&dot(&offset, &derivative(&offset))) {
             let t = between(piece.start, piece.end, (x + 1.0) / 2.0);
             if (start..=end).contains(&t) {
-                consider(&mut best, t, evaluate(&offset, x).norm());
+                best.consider(t, evaluate(&offset, x).norm());
             }
         }
     }
@@ -51,7 +64,7 @@ impl Curve {
         check_values("point", point)?;
         self.basis().check_range((start, end))?;
         let point = Vector::from_slice(point);
-        let mut t = closest(&curve_series(self, (start, end), Targets::position(0.0))?[0], point, (start, end)).0;
+        let mut t = closest(&curve_series(self, (start, end), Targets::position(0.0))?[0], point, (start, end)).t;
         // Near a zero of the speed the product above loses digits that the curve itself still has.
         let mut jet = [Vector::ZERO; 2];
         self.jet(t, Side::Right, &mut jet);

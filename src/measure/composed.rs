@@ -1,64 +1,97 @@
 //! A piecewise curve at the values of a piecewise rising map, with proven errors.
+//!
+//! The map is cut where it passes a break of the curve, so that each part stays in one piece q of the curve, but for a
+//! shift that its own error and the rounding of the cut leave. With C and m for the true curve and map, and r for the
+//! map's polynomial,
+//!
+//! ```text
+//! |C(m) - result|  <=  |C(m) - q(r)|  +  |q(r) - result|
+//! ```
+//!
+//! The second term is the error of [`compose`], with the terms that are dropped. For the first, go from r to m through
+//! the pieces in between. Each is entered and left within its error of C, and moves on the way by no more than its slope
+//! times the shift, or than its whole swing.
 
 use crate::error::Result;
 use crate::math::series::chebyshev::{bound, chop, derivative_bound};
 use crate::math::series::composition::compose;
 use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::quotient::indivisible;
-use crate::math::series::roots::bracketed_root;
-use crate::math::{EPS, Linear, Vector, between};
+use crate::math::series::roots::{Sample, bracketed_root};
+use crate::math::{EPS, Linear, between};
 
+/// A part that needs more terms is halved, since later steps cost the square of that.
 const MOST_TERMS: usize = 25;
+/// For one piece of the map.
 const MAX_HALVINGS: usize = 4000;
+/// Shares of the target, for composing and again for dropping terms.
+const STEP_SHARE: f64 = 1.0 / 4.0;
+/// Terms above this share of the part's swing stay, so that a small part keeps its direction.
+const MOST_DROPPED: f64 = 1e-6;
+/// An error under this many roundings of the curve's slope does not fall by halving. Terms that are a further factor
+/// smaller are only rounding, and are dropped whatever the target.
+const NOISE: f64 = 1e3 * EPS;
+const DROPPED_NOISE: f64 = 1.0 / 256.0;
 
 /// The true map must not fall, and must stay in the curve's domain but for its error.
 pub fn compose_series(curve: &Piecewise, map: &Piecewise, target: f64) -> Result<Piecewise> {
     let mut result = Piecewise::starting_at(map.start(), map.len() + curve.len(), 0);
-    let (mut inner, mut series, mut pending) = (Vec::new(), Vec::new(), Vec::new());
+    let mut inner = Vec::new();
+    let mut series = Vec::new();
+    let mut pending = Vec::new();
     for whole in map.pieces() {
-        let (first, last, mut halvings) = (whole.first()[0], whole.last()[0], 0);
-        pending.push(whole.end);
-        for &level in curve.breaks()[curve.locate(first) + 1..=curve.locate(last.max(first))]
-            .iter()
-            .rev()
-            .filter(|&&level| level < last)
-        {
-            let t = bracketed_root(|t| whole.at(t)[0] - level, (whole.start, first - level), (whole.end, last - level));
-            if !indivisible(whole.start, t) && !indivisible(t, pending[pending.len() - 1]) {
-                pending.push(t);
-            }
-        }
+        push_cuts(curve, &whole, &mut pending);
+        let mut halvings = 0;
         while let Some(&end) = pending.last() {
             let start = result.end();
             let part = whole.part((start, end), &mut inner);
-            let (low, high) = (part.first()[0] - 2.0 * part.error, part.last()[0] + 2.0 * part.error);
+            // The true map rises, so its polynomial stays within twice its error of the values at the ends.
+            let low = part.first()[0] - 2.0 * part.error;
+            let high = part.last()[0] + 2.0 * part.error;
             let outer = curve.piece(curve.locate((low + high) / 2.0));
-            // Shrunk until it stays inside the piece; the curve's slopes pay for that.
+            // The values are shrunk until they stay inside the piece. Scaling them to it takes under 8 u of its width.
             let beyond = (outer.start - low).max(high - outer.end).max(0.0);
             let shift = part.error + beyond + 4.0 * EPS * outer.width();
             inner[0][0] = (inner[0][0] - outer.start) - outer.width() / 2.0;
             inner.iter_mut().for_each(|term| *term = *term * (2.0 / (outer.width() + 2.0 * beyond)));
 
-            let own = compose(outer.series, &inner, target / 4.0, &mut series);
-            let noise = 1e3 * EPS * derivative_bound(outer.series, 1);
-            let (length, dropped) = chop(&series, (target / 4.0).min(1e-6 * bound(&series[1..])).max(noise / 256.0));
+            let own = compose(outer.series, &inner, STEP_SHARE * target, &mut series);
+            let noise = NOISE * derivative_bound(outer.series, 1);
+            let droppable = (STEP_SHARE * target).min(MOST_DROPPED * bound(&series[1..])).max(DROPPED_NOISE * noise);
+            let (length, dropped) = chop(&series, droppable);
             if (own > target.max(noise) || length > MOST_TERMS) && halvings < MAX_HALVINGS && !indivisible(start, end) {
                 result.check_growth()?;
                 pending.push(between(start, end, 0.5));
                 halvings += 1;
                 continue;
             }
-            let moved = |piece: Piece| {
-                2.0 * piece.error
-                    + (2.0 * shift * derivative_bound(piece.series, 1) / piece.width())
-                        .min(2.0 * bound(&piece.series[1..]))
-            };
-            let near: f64 =
-                (curve.locate(low)..=curve.locate(high.max(low))).map(|index| moved(curve.piece(index))).sum();
+            let touched = curve.locate(low)..=curve.locate(high.max(low));
+            let on_the_way: f64 = touched.map(|index| cost_of_passing(&curve.piece(index), shift)).sum();
             series[0] += outer.series[0];
-            result.push(end, &series[..length], own + dropped + near + EPS * Vector::norm(series[0]));
+            result.push(end, &series[..length], own + dropped + on_the_way + EPS * series[0].norm());
             pending.pop();
         }
     }
     Ok(result)
+}
+
+/// The end of a piece of the map, and then, falling, the parameters where it passes breaks of the curve.
+fn push_cuts(curve: &Piecewise, piece: &Piece, pending: &mut Vec<f64>) {
+    let first = piece.first()[0];
+    let last = piece.last()[0];
+    pending.push(piece.end);
+    let levels = &curve.breaks()[curve.locate(first) + 1..=curve.locate(last.max(first))];
+    for &level in levels.iter().rev().filter(|&&level| level < last) {
+        let offset = |t| piece.at(t)[0] - level;
+        let t = bracketed_root(offset, Sample::new(piece.start, first - level), Sample::new(piece.end, last - level));
+        if !indivisible(piece.start, t) && !indivisible(t, pending[pending.len() - 1]) {
+            pending.push(t);
+        }
+    }
+}
+
+/// Bounds how far the true curve moves on a piece while its parameter moves by `shift`.
+fn cost_of_passing(piece: &Piece, shift: f64) -> f64 {
+    let by_slope = 2.0 * shift * derivative_bound(piece.series, 1) / piece.width();
+    2.0 * piece.error + by_slope.min(2.0 * bound(&piece.series[1..]))
 }

@@ -10,6 +10,7 @@ pub mod distance;
 pub mod length;
 pub mod monotone;
 pub mod net_distance;
+pub mod profile;
 pub mod rising;
 pub mod series;
 pub mod side;

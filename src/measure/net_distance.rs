@@ -1,53 +1,85 @@
 //! A proven bound on the distance between two surfaces, in model space.
 //!
-//! On a common patch their difference is a ratio of polynomials in Bernstein form, and lies in the hull of its
-//! coefficients' ratios. The patch is halved where that hull is too loose.
+//! On a common patch both are ratios in Bernstein form, A = N_a / W_a and B = N_b / W_b, taken about one origin and
+//! within R of it. Their difference is the ratio of N_a W_b - N_b W_a to W_a W_b, whose weights are positive. So
+//!
+//! ```text
+//! |A - B|  <=  the largest norm among that ratio's control points  +  rounding
+//! ```
+//!
+//! The patch is halved where that hull is too loose. Where both have one size and nearly the same weights, there is no
+//! need to multiply; see [`Patch::bound_by_points`]. The rounding is derived at [`rounding`].
 
-use super::distance::{Distance, PieceDistance};
+use super::profile::{Distance, PieceDistance};
 use crate::math::series::piecewise::overlaps;
 use crate::math::{EPS, Linear, Vector, binomial, worse};
 use crate::spline::basis::{bezier_rounding, to_bezier};
 use crate::spline::net::Net;
-use crate::spline::{Knots, Weighted};
+use crate::spline::{Knots, Node, Weighted};
+use std::collections::VecDeque;
 
-/// A span of each net, with the parts of them that correspond.
-pub type Strip = [(usize, (f64, f64)); 2];
+/// Part of one span of a net.
+#[derive(Clone, Copy)]
+pub struct SpanPart {
+    pub span: usize,
+    pub start: f64,
+    pub end: f64,
+}
+
+/// The parts of the two nets that correspond, along one axis.
+pub type Strip = [SpanPart; 2];
 
 /// Halvings of one patch: few while the bound is only being tightened, more where it decides.
-const HALVINGS: [usize; 2] = [24, 600];
+const TIGHTENING_HALVINGS: usize = 24;
+const DECIDING_HALVINGS: usize = 600;
+/// Halvings in a row, which the rounding allowance counts on. By then the hull has closed in to rounding anyway.
+const MAX_DEPTH: usize = 64;
+/// A hull within this factor of a value that is reached is tight enough, unless it decides.
 const SLACK: f64 = 1.1;
+/// Weights that differ by no more than this share are the same but for rounding.
+const SAME_WEIGHTS: f64 = 64.0 * EPS;
 
 /// Equal parameters correspond.
 pub fn common_strips(first: &Knots, second: &Knots) -> Vec<Strip> {
     overlaps(first.inside(), second.inside())
-        .map(|overlap| overlap.indices.map(|span| (span, (overlap.start, overlap.end))))
+        .map(|overlap| overlap.indices.map(|span| SpanPart { span, start: overlap.start, end: overlap.end }))
         .collect()
 }
 
 /// Spans correspond in their order, wherever they lie.
 pub fn paired_strips(first: &Knots, second: &Knots) -> Vec<Strip> {
-    first.spans().zip(second.spans()).map(|(a, b)| [a, b].map(|(span, start, end)| (span, (start, end)))).collect()
+    let part = |(span, start, end)| SpanPart { span, start, end };
+    first.spans().zip(second.spans()).map(|(a, b)| [part(a), part(b)]).collect()
 }
 
+/// A rational Bézier patch.
 #[derive(Clone)]
 struct Patch {
     size: [usize; 2],
     points: Vec<Weighted>,
 }
 
+/// How two patches of one size differ, point by point.
+struct Comparison {
+    /// The largest distance between two points.
+    moved: f64,
+    /// The largest change in a weight, as a share of it, once the first weights are scaled to agree.
+    change: f64,
+}
+
 impl Patch {
-    fn of(net: &Net, parts: [(usize, (f64, f64)); 2], origin: Vector) -> (Self, f64) {
+    /// A part of a net about `origin`, and the largest distance of its control points from there.
+    fn of(net: &Net, parts: [SpanPart; 2], origin: Vector) -> (Self, f64) {
         let size = net.knots.each_ref().map(|knots| knots.degree() + 1);
-        let nodes = || (0..size[0] * size[1]).map(|k| net.node(0, parts[0].0 + k / size[1], parts[1].0 + k % size[1]));
-        let unit = net.node(0, parts[0].0, parts[1].0).1;
-        let mut patch = Self {
-            size,
-            points: nodes().map(|(point, weight)| Weighted::new(point - origin, weight / unit)).collect(),
-        };
-        for (axis, (span, range)) in parts.into_iter().enumerate() {
-            patch.for_lines(axis, |line| to_bezier(&net.knots[axis], span, range, line));
+        let [u, v] = parts;
+        let nodes = || (0..size[0] * size[1]).map(|k| net.node(0, u.span + k / size[1], v.span + k % size[1]));
+        let unit = Node { point: origin, weight: net.node(0, u.span, v.span).weight };
+        let mut patch = Self { size, points: nodes().map(|node| node.relative_to(unit)).collect() };
+        for (axis, SpanPart { span, start, end }) in parts.into_iter().enumerate() {
+            patch.for_lines(axis, |line| to_bezier(&net.knots[axis], span, (start, end), line));
         }
-        (patch, nodes().map(|node| (node.0 - origin).dot(node.0 - origin)).fold(0.0, f64::max).sqrt())
+        let square = |node: Node| (node.point - origin).dot(node.point - origin);
+        (patch, nodes().map(square).fold(0.0, f64::max).sqrt())
     }
 
     fn for_lines(&mut self, axis: usize, mut change: impl FnMut(&mut [Weighted])) {
@@ -66,8 +98,8 @@ impl Patch {
     /// Multiplies each point by its binomial coefficients to this power.
     fn scaled(mut self, power: i32) -> Self {
         for axis in 0..2 {
-            let factors: Vec<f64> =
-                (0..self.size[axis]).map(|k| binomial(self.size[axis] - 1, k).powi(power)).collect();
+            let degree = self.size[axis] - 1;
+            let factors: Vec<f64> = (0..=degree).map(|k| binomial(degree, k).powi(power)).collect();
             self.for_lines(axis, |line| {
                 line.iter_mut().zip(&factors).for_each(|(point, &factor)| *point = *point * factor)
             });
@@ -75,27 +107,45 @@ impl Patch {
         self
     }
 
-    /// For patches of one size: a bound on their distance from the points alone, and the largest change in a weight.
-    fn quick_bound(&self, other: &Self, radius: f64) -> (f64, f64) {
-        let (mut moved, mut change, unit) = (0.0, 0.0, self.points[0].weight / other.points[0].weight);
-        for (a, b) in self.points.iter().zip(&other.points) {
-            (moved, change) = (
-                worse(moved, (a.point() - b.point()).norm()),
-                worse(change, (a.weight / (b.weight * unit) - 1.0).abs()),
-            );
-        }
-        (if change < 0.5 { moved + 4.0 * change * radius } else { f64::INFINITY }, change)
+    fn compare(&self, other: &Self) -> Option<Comparison> {
+        let unit = self.points[0].weight / other.points[0].weight;
+        let pairs = || self.points.iter().zip(&other.points);
+        (self.size == other.size).then(|| Comparison {
+            moved: pairs().map(|(a, b)| (a.point() - b.point()).norm()).fold(0.0, worse),
+            change: pairs().map(|(a, b)| (a.weight / (b.weight * unit) - 1.0).abs()).fold(0.0, worse),
+        })
     }
 
+    /// Bounds the distance from a patch of the same size without multiplying, if their weights are alike.
+    ///
+    /// With A = Σ α_i a_i and B = Σ β_i b_i as convex combinations, A - B = Σ α_i (a_i - b_i) + Σ (α_i - β_i) b_i.
+    /// Weights that differ by the share c < 1/2 give Σ |α_i - β_i| <= 2 c / (1 - c) < 4 c. So the second sum is under
+    /// 4 c R. The first is within the largest a_i - b_i, and is itself a patch whose peak can be sought.
+    fn bound_by_points(&self, other: &Self, radius: f64, tolerance: f64, ignored: f64, enough: f64) -> Option<f64> {
+        let Comparison { moved, change } = self.compare(other).filter(|found| found.change < 0.5)?;
+        let from_weights = 4.0 * change * radius;
+        if moved + from_weights <= enough {
+            return Some(moved + from_weights);
+        }
+        (change <= SAME_WEIGHTS).then(|| {
+            let difference = |(a, b): (&Weighted, &Weighted)| Weighted::new(a.point() - b.point(), a.weight);
+            let points = self.points.iter().zip(&other.points).map(difference).collect();
+            Self { size: self.size, points }.peak(tolerance, ignored) + from_weights
+        })
+    }
+
+    /// With binomial factors folded in, multiplying polynomials in Bernstein form is a plain convolution.
     fn minus(self, other: Self) -> Self {
-        let (first, second) = (self.scaled(1), other.scaled(1));
+        let first = self.scaled(1);
+        let second = other.scaled(1);
         let size = [0, 1].map(|axis| first.size[axis] + second.size[axis] - 1);
         let mut points = vec![Weighted::default(); size[0] * size[1]];
         for (k, a) in first.points.iter().enumerate() {
             for (row, line) in second.points.chunks_exact(second.size[1]).enumerate() {
-                for (sum, b) in points[(k / first.size[1] + row) * size[1] + k % first.size[1]..].iter_mut().zip(line) {
-                    *sum = *sum
-                        + Weighted { scaled: a.scaled * b.weight - b.scaled * a.weight, weight: a.weight * b.weight };
+                let sums = &mut points[(k / first.size[1] + row) * size[1] + k % first.size[1]..];
+                for (sum, b) in sums.iter_mut().zip(line) {
+                    let scaled = a.scaled * b.weight - b.scaled * a.weight;
+                    *sum = *sum + Weighted { scaled, weight: a.weight * b.weight };
                 }
             }
         }
@@ -108,7 +158,8 @@ impl Patch {
             let last = line.len() - 1;
             for level in 0..last {
                 for step in 0..last - level {
-                    let (own, beside) = if second { (step, step + 1) } else { (last - step, last - step - 1) };
+                    let own = if second { step } else { last - step };
+                    let beside = if second { own + 1 } else { own - 1 };
                     line[own] = (line[own] + line[beside]) * 0.5;
                 }
             }
@@ -118,18 +169,20 @@ impl Patch {
 
     /// Bounds the largest norm. Nothing under `ignored` is looked at more closely.
     fn peak(self, tolerance: f64, ignored: f64) -> f64 {
-        let ([rows, columns], mut pending) = (self.size, std::collections::VecDeque::from([(self, 0)]));
-        let (mut lower, mut upper, mut halvings) = (0.0_f64, 0.0, 0);
-        while let Some((patch, axis)) = pending.pop_front() {
-            let corners = [0, columns - 1, (rows - 1) * columns, rows * columns - 1];
+        let [rows, columns] = self.size;
+        let corners = [0, columns - 1, (rows - 1) * columns, rows * columns - 1];
+        let mut pending = VecDeque::from([(self, 0)]);
+        let mut lower = 0.0_f64;
+        let mut upper = 0.0;
+        let mut halvings = 0;
+        while let Some((patch, depth)) = pending.pop_front() {
             lower = corners.into_iter().map(|corner| patch.points[corner].point().norm()).fold(lower, f64::max);
             let hull = patch.points.iter().map(|point| point.point().norm()).fold(0.0, worse);
             let decides = lower < tolerance && hull > tolerance;
-            if (decides || hull > ignored.max(SLACK * lower))
-                && halvings < HALVINGS[usize::from(decides)]
-                && hull.is_finite()
-            {
-                pending.extend([false, true].map(|second| (patch.half(axis, second), 1 - axis)));
+            let is_loose = decides || hull > ignored.max(SLACK * lower);
+            let allowed = if decides { DECIDING_HALVINGS } else { TIGHTENING_HALVINGS };
+            if is_loose && halvings < allowed && depth < MAX_DEPTH && hull.is_finite() {
+                pending.extend([false, true].map(|second| (patch.half(depth % 2, second), depth + 1)));
                 halvings += 1;
             } else {
                 upper = worse(upper, hull);
@@ -139,38 +192,44 @@ impl Patch {
     }
 }
 
+/// Bounds the rounding in one patch's bound, as a share of R.
+///
+/// Every step is a sum of positive multiples. If it has n roundings, the terms of a numerator and of a denominator are
+/// each off by n u, and a ratio of size r moves by 2 n u r. Let D be the sum of all four degrees, at least 4, and T the
+/// control points of the smaller patch. In units of u R:
+///
+/// | Step | Roundings | Moves the result by |
+/// |---|---|---|
+/// | lifting, and Bézier form | 3 + 12 for each degree, in each patch | 24 D + 12 |
+/// | the product, of size 2 R; the binomials are exact | T + 10 | 4 T + 40 |
+/// | halving, in u and v by turns | D for two halvings, to [`MAX_DEPTH`] | 128 D |
+/// | dividing, and the norm | 5, on 2 R | 10 |
+///
+/// That is under 168 D + 4 T, and this allows 176 D + 8 T. Comparing points and weights takes less than the product.
+fn rounding(nets: [&Net; 2]) -> f64 {
+    let degrees: usize = nets.iter().flat_map(|net| &net.knots).map(Knots::degree).sum();
+    let [first, second] = nets.map(|net| (net.knots[0].degree() + 1) * (net.knots[1].degree() + 1));
+    4.0 * (bezier_rounding(degrees) + EPS * (first.min(second) + 16 * degrees) as f64)
+}
+
 /// One piece for each strip along `axis`.
 pub fn net_distance(nets: [&Net; 2], strips: &[Vec<Strip>; 2], axis: usize, tolerance: f64) -> Distance {
     let mut result = Distance::of_pieces(strips[axis].len());
-    let degrees = nets.map(|net| net.knots[0].degree() + net.knots[1].degree());
-    let terms = nets.map(|net| (net.knots[0].degree() + 1) * (net.knots[1].degree() + 1));
-    let rounding = 4.0
-        * (bezier_rounding(degrees[0] + degrees[1])
-            + EPS * (terms[0].min(terms[1]) + 16 * (degrees[0] + degrees[1])) as f64);
-    for (indices, u, v) in
-        strips[0].iter().enumerate().flat_map(|(i, u)| strips[1].iter().enumerate().map(move |(j, v)| ([i, j], u, v)))
-    {
-        let origin = nets[0].node(0, u[0].0, v[0].0).0;
-        let [(first, own), (second, other)] = [0, 1].map(|net| Patch::of(nets[net], [u[net], v[net]], origin));
-        let (floor, ignored) = (rounding * own.max(other), result.upper.min(tolerance));
-        let (quick, change) =
-            if first.size == second.size { first.quick_bound(&second, own.max(other)) } else { (f64::INFINITY, 1.0) };
-        let upper = if quick <= ignored.max(floor) {
-            quick
-        } else if change <= 64.0 * EPS {
-            // With the same weights the difference is a patch of the same size.
-            let points = first
-                .points
-                .iter()
-                .zip(&second.points)
-                .map(|(a, b)| Weighted::new(a.point() - b.point(), a.weight))
-                .collect();
-            Patch { points, ..first }.peak(tolerance - floor, ignored) + 4.0 * change * own.max(other)
-        } else {
-            first.minus(second).peak(tolerance - floor, ignored)
-        };
-        let (start, end) = [u, v][axis][0].1;
-        result.record(indices[axis], PieceDistance { upper: upper + floor, floor }, (start + end) / 2.0);
+    let rounding = rounding(nets);
+    for (i, u) in strips[0].iter().enumerate() {
+        for (j, v) in strips[1].iter().enumerate() {
+            let origin = nets[0].node(0, u[0].span, v[0].span).point;
+            let (first, first_radius) = Patch::of(nets[0], [u[0], v[0]], origin);
+            let (second, second_radius) = Patch::of(nets[1], [u[1], v[1]], origin);
+            let radius = first_radius.max(second_radius);
+            let floor = rounding * radius;
+            let ignored = result.upper.min(tolerance);
+            let upper = first
+                .bound_by_points(&second, radius, tolerance - floor, ignored, ignored.max(floor))
+                .unwrap_or_else(|| first.minus(second).peak(tolerance - floor, ignored));
+            let [part, _] = [u, v][axis];
+            result.record([i, j][axis], PieceDistance { upper: upper + floor, floor }, (part.start + part.end) / 2.0);
+        }
     }
     result
 }

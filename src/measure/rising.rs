@@ -3,8 +3,8 @@
 use crate::math::between;
 use crate::math::series::algebra::derivative;
 use crate::math::series::chebyshev::evaluate;
-use crate::math::series::piecewise::Piecewise;
-use crate::math::series::roots::bracketed_root;
+use crate::math::series::piecewise::{Piece, Piecewise};
+use crate::math::series::roots::{Sample, bracketed_root};
 use crate::spline::Side;
 
 pub struct Rising {
@@ -32,8 +32,20 @@ impl Rising {
         }
     }
 
-    /// The first parameter with this value if `side` is left, else the last; and the slope on that side of it.
-    pub fn inverse(&self, value: f64, side: Side) -> (f64, f64) {
+    /// The first parameter with this value if `side` is left, else the last.
+    pub fn inverse(&self, value: f64, side: Side) -> f64 {
+        let (piece, x) = self.find(value, side);
+        between(piece.start, piece.end, (x + 1.0) / 2.0)
+    }
+
+    /// As [`Rising::inverse`], with the quantity's slope on that side of the parameter.
+    pub fn inverse_with_slope(&self, value: f64, side: Side) -> (f64, f64) {
+        let (piece, x) = self.find(value, side);
+        let slope = evaluate(&derivative(piece.series), x)[0] * 2.0 / piece.width();
+        (between(piece.start, piece.end, (x + 1.0) / 2.0), slope)
+    }
+
+    fn find(&self, value: f64, side: Side) -> (Piece<'_>, f64) {
         let inner = &self.totals[1..self.totals.len() - 1];
         let index = inner.partition_point(|&total| total < value || (side == Side::Right && total == value));
         let (piece, low, high) = (self.partial.piece(index), self.totals[index], self.totals[index + 1]);
@@ -43,13 +55,10 @@ impl Rising {
             (_, true) => 1.0,
             _ => bracketed_root(
                 |x| (low - value) + evaluate(piece.series, x)[0],
-                (-1.0, low - value),
-                (1.0, high - value),
+                Sample::new(-1.0, low - value),
+                Sample::new(1.0, high - value),
             ),
         };
-        (
-            between(piece.start, piece.end, (x + 1.0) / 2.0),
-            evaluate(&derivative(piece.series), x)[0] * 2.0 / piece.width(),
-        )
+        (piece, x)
     }
 }

@@ -1,14 +1,28 @@
 //! Curves as piecewise Chebyshev series, each piece with a proven error.
+//!
+//! A span's control points are taken relative to one of them, turned into Bézier points, and those into a series. Each
+//! step is linear, and its rounding is a polynomial of the span's degree no larger than a known multiple of the largest
+//! relative point. So the position errs by their sum, and a derivative by Markov's factor times that.
 
 use crate::error::Result;
 use crate::math::lanes::{Kernel, Lanes, dispatch};
 use crate::math::series::chebyshev::{bernstein_rounding, bernstein_table, from_bernstein, markov};
 use crate::math::series::piecewise::{Piece, Piecewise};
-use crate::math::series::quotient::{QuotientBuilder, Targets};
+use crate::math::series::quotient::{Description, QuotientBuilder, Targets};
 use crate::math::{EPS, Linear, Vector};
 use crate::memory::ensure_room_to_work;
 use crate::spline::basis::{bezier_rounding, to_bezier};
 use crate::spline::{Curve, Side, Weighted};
+
+/// The share of a tolerance that the series of a rational curve may take, when that curve is only being measured. More
+/// leaves less to the result; less takes more pieces.
+pub const SERIES_SHARE: f64 = 0.005;
+
+/// The position over the whole domain, within `error` and a small share of the curve's size.
+pub fn series_of(curve: &Curve, error: f64) -> Result<Piecewise> {
+    let targets = Targets::position(error.min(SERIES_SHARE * curve.extent()));
+    Ok(curve_series(curve, curve.domain(), targets)?.remove(0))
+}
 
 /// The curve over a range of its domain, then its derivatives. Every knot is a break.
 pub fn curve_series(curve: &Curve, range: (f64, f64), targets: Targets) -> Result<Vec<Piecewise>> {
@@ -30,13 +44,16 @@ pub fn curve_series(curve: &Curve, range: (f64, f64), targets: Targets) -> Resul
             let scale = 1.0 / points.iter().map(|point| point.weight).fold(0.0, f64::max);
             points.iter_mut().for_each(|point| *point = *point * scale);
             from_bernstein(&table, &points, &mut series);
+            // Subtracting the origin, weighting and scaling round once each. No weight is above 1 now.
             let rounding = 3.0 * EPS + bezier_rounding(degree) + bernstein_rounding(degree, 1.0);
-            (ratio.origin, ratio.rounding) = (origin, [rounding * radius, rounding]);
+            ratio.origin = origin;
+            ratio.numerator_rounding = rounding * radius;
+            ratio.denominator_rounding = rounding;
             ratio.numerator.clear();
             ratio.numerator.extend(series.iter().map(|term| term.scaled));
             ratio.denominator.clear();
             ratio.denominator.extend(series.iter().map(|term| Vector([term.weight, 0.0, 0.0, 0.0])));
-            None
+            Description::Done
         })?;
     }
     Ok(builder.layers)

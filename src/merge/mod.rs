@@ -3,17 +3,9 @@
 //! The error is the distance from the pieces in model space, under a monotone correspondence of parameters, and so a
 //! bound on the Fréchet distance. It is always proven.
 
-mod blend;
-mod chain;
 mod curves;
-mod grid;
 mod joints;
 mod options;
-mod order;
-mod patchwork;
-mod refit;
-mod sides;
-mod surface_refit;
 mod surfaces;
 
 pub use curves::merge_curves;

@@ -1,12 +1,15 @@
 //! The options and the result of a merge.
 
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::fit::{Effort, FitOptions};
-use crate::job::{Job, Progress};
+use crate::job::{Job, Progress, Report};
 use crate::limits::{
     DEFAULT_CORNER_ANGLE, MAX_DEGREE, MAX_MERGED, check_corner_angle, check_count, check_degree, check_tolerance,
 };
 
+pub(super) const LEAST_WEIGHT_FLOOR: f64 = 1e-6;
+
+/// How a merge makes its result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum MergeMethod {
@@ -19,10 +22,12 @@ pub enum MergeMethod {
     Exact,
 }
 
-/// An option that the method cannot honour is an error.
+/// Options of [`merge_curves`](crate::merge_curves) and [`merge_surfaces`](crate::merge_surfaces). One that the method
+/// cannot honour is an error.
 #[derive(Clone, Default)]
 #[non_exhaustive]
 pub struct MergeOptions {
+    /// Local, a refit, or exact.
     pub method: MergeMethod,
     /// Default: the inputs' highest. Only a refit can go below that.
     pub degree: Option<usize>,
@@ -36,9 +41,11 @@ pub struct MergeOptions {
     pub sort: bool,
     /// Joins the ends of a closed chain, or of a ring of surfaces, as well.
     pub periodic: bool,
+    /// Hand back the best result found when the tolerance is missed.
     pub keep_best: bool,
-    /// For a refit.
+    /// For a refit, how long to search for fewer control points.
     pub effort: Effort,
+    /// Lets the caller watch and cancel.
     pub progress: Option<Progress>,
 }
 
@@ -54,9 +61,11 @@ pub struct Placement {
     pub swapped: bool,
 }
 
+/// The result of a merge.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Merged<T> {
+    /// The one curve or surface.
     pub shape: T,
     /// One for each input, in the order given.
     pub placements: Vec<Placement>,
@@ -80,6 +89,17 @@ impl MergeOptions {
         FitOptions { degree, periodic, effort: self.effort, ..FitOptions::default() }
     }
 
+    /// The error for a report that misses the tolerance.
+    pub(super) fn miss(&self, tolerance: f64, &Report { error, parameter, .. }: &Report) -> Option<Error> {
+        let advice =
+            if self.method == MergeMethod::Exact { "; another method can close a joint more gently" } else { "" };
+        (error > tolerance).then(|| {
+            Error::Tolerance(format!(
+                "the merge is off by {error:.3e} near t = {parameter}, above the tolerance {tolerance:.3e}{advice}"
+            ))
+        })
+    }
+
     /// Checks everything but the degree. `dims` are those of the pieces.
     pub(super) fn check(&self, tolerance: f64, mut dims: impl ExactSizeIterator<Item = usize>) -> Result<()> {
         check_tolerance("tolerance", tolerance)?;
@@ -92,7 +112,7 @@ impl MergeOptions {
         check_corner_angle(self.angle())?;
         let (method, floor) = (self.method, self.weight_floor.unwrap_or(1.0));
         ensure!(
-            (super::blend::LEAST_WEIGHT_FLOOR..=1.0).contains(&floor),
+            (LEAST_WEIGHT_FLOOR..=1.0).contains(&floor),
             Argument,
             "weight_floor is {floor}; it must be from 1e-6 to 1"
         );

@@ -1,70 +1,105 @@
 //! By arc length. The error is the distance from the ideal curve at equal parameters, over [0, length].
 
-use super::framework::{Ideal, Oriented, Reparametrized, SERIES_SHARE};
+use super::guide::{Oriented, Reparametrized};
+use super::ideal::Ideal;
 use super::inversion::{InverseGuide, Inversion, breakpoints};
 use super::options::{Kind, ReparamOptions};
 use crate::error::{Error, Result, ensure};
-use crate::fit::{Gauge, Reading};
-use crate::job::{Job, Outcome};
+use crate::fit::{ErrorMeasure, Finding, Measures};
+use crate::job::{Job, NOT_MEASURED, Outcome, Report};
 use crate::limits::{DEFAULT_CORNER_ANGLE, MIN_MAGNITUDE};
-use crate::math::Vector;
+use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
 use crate::measure::bounding::speed_deviation;
 use crate::measure::length::Lengths;
-use crate::measure::series::curve_series;
+use crate::measure::profile::ErrorProfile;
+use crate::measure::series::{SERIES_SHARE, curve_series};
 use crate::source::{Demand, StandIn};
 use crate::spline::Curve;
+
+/// How the stand-in's error is shared out. The length's own is cheap to make small, and it is the end of the result's
+/// domain; most goes to the inversion, whose pieces are the dearest.
+const LENGTH_SHARE: f64 = 1.0 / 16.0;
+const POSITION_SHARE: f64 = 1.0 / 8.0;
+const INVERSION_SHARE: f64 = 0.75;
+/// The share of a speed tolerance that the stand-in's slope may take. A derivative magnifies its error.
+const SPEED_SHARE: f64 = 1e-3;
+/// However loose the speed tolerance, the speed is measured as for this one, so that the report tells something.
+const LOOSEST_SPEED: f64 = 0.01;
 
 /// The curve over [0, length], within `tolerance` of the point that lies that far along it.
 pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOptions) -> Outcome<Reparametrized> {
     options.job().run(|job| {
         options.check(Kind::ArcLength, &[curve], tolerance)?;
         let speed = options.speed_tolerance.unwrap_or(f64::INFINITY);
-        let (size, target) = (curve.extent(), Demand::position(tolerance).target(0, curve.extent()));
+        let size = curve.extent();
         ensure!(size > 1e3 * MIN_MAGNITUDE, Degenerate, "the curve has zero length");
-        // The length's own error is cheap to make small, and it is the end of the result's domain.
-        let lengths = Lengths::of_curve(curve, curve.domain(), (target / 16.0).min(1e-3 * speed * size), target / 8.0)?;
+        let demand = Demand::position(tolerance);
+        let target = demand.target(0, size);
+        let accuracy = (LENGTH_SHARE * target).min(SPEED_SHARE * speed * size);
+        let lengths = Lengths::of_curve(curve, curve.domain(), accuracy, POSITION_SHARE * target)?;
         ensure!(lengths.along.total() > lengths.along.error, Degenerate, "the curve has zero length");
+
+        // Rounding a corner of angle a slows the curve by about a² / 8.
         let corners = lengths.corners(DEFAULT_CORNER_ANGLE.min(speed.sqrt()));
-        let places = curve.basis().inner().map(|knot| knot.0).chain(lengths.stops.iter().copied());
-        let stand_in = unit_speed(&lengths, curve.dim(), curve.ends(), (target, speed), places, &corners, job)?;
-        if let Some(&t) = lengths.stops.first().filter(|_| options.is_exact() && speed < 1.0) {
+        let ideal = unit_speed(&lengths, target, speed, job)?;
+        let stops = || lengths.stops.iter().copied();
+        let knots = curve.basis().inner().map(|(t, _)| t);
+        let breakpoints = breakpoints(&ideal, &lengths.along, knots.chain(stops()), &corners);
+        let stand_in = StandIn::certified(curve.dim(), breakpoints, vec![ideal], curve.ends());
+        if let Some(t) = stops().next().filter(|_| options.is_exact() && speed < 1.0) {
             let message =
                 format!("the curve stops at t = {t}, so no exact shape has speed near 1 there; refit instead");
             return Err(job.blame(t, Error::Tolerance(message)));
         }
-        let sharp = curve.sharp_knots();
-        let guide =
-            InverseGuide { quantity: &lengths.along, breaks: sharp.chain(lengths.stops.iter().copied()).collect() };
-        let gauges = options.speed_tolerance.map(speed_gauge).into_iter().collect();
-        Ideal { input: &Oriented::new(curve, false), guide: &guide, stand_in, gauges }.solve(tolerance, options, job)
+
+        let guide = InverseGuide { quantity: &lengths.along, breaks: curve.sharp_knots().chain(stops()).collect() };
+        let mut measures = Measures::standard(&demand);
+        if let Some(tolerance) = options.speed_tolerance {
+            measures.push(SpeedError { tolerance });
+        }
+        Ideal { input: &Oriented::new(curve, false), guide: &guide, stand_in, measures }.solve(options, job)
     })
 }
 
-/// The ideal curve, to a target on its error and a tolerance on its speed. It may not be smooth at `places`.
-pub fn unit_speed(
-    lengths: &Lengths,
-    dim: usize,
-    ends: [Vector; 2],
-    (target, speed): (f64, f64),
-    places: impl Iterator<Item = f64>,
-    corners: &[f64],
-    job: &mut Job,
-) -> Result<StandIn> {
+/// The ideal curve, to a target on its error and a tolerance on its speed.
+pub fn unit_speed(lengths: &Lengths, target: f64, speed_tolerance: f64, job: &mut Job) -> Result<Piecewise> {
     job.step()?;
-    let (position, quantity) = (&lengths.position, &lengths.along);
-    let ideal =
-        Inversion { position, quantity, is_length: true, target: 0.75 * target, target_slope: 1e-3 * speed }.run()?;
-    let places = places.map(|t| (t, false)).chain(corners.iter().map(|&t| (t, true)));
-    Ok(StandIn::certified(dim, breakpoints(&ideal, quantity, places), vec![ideal], ends))
+    let inversion = Inversion {
+        position: &lengths.position,
+        quantity: &lengths.along,
+        is_length: true,
+        target: INVERSION_SHARE * target,
+        target_slope: SPEED_SHARE * speed_tolerance,
+    };
+    inversion.run()
 }
 
-fn speed_gauge(tolerance: f64) -> Gauge<'static> {
-    let read = move |curve: &Curve| {
-        let mut targets = Targets { order: 1, ..Targets::position(f64::INFINITY) };
-        targets.errors[1] = SERIES_SHARE * tolerance.min(0.01);
+/// |speed - 1|
+struct SpeedError {
+    tolerance: f64,
+}
+
+impl ErrorMeasure for SpeedError {
+    fn name(&self) -> &'static str {
+        "the speed"
+    }
+
+    fn tolerance(&self) -> f64 {
+        self.tolerance
+    }
+
+    fn order(&self) -> usize {
+        1
+    }
+
+    fn measure(&self, curve: &Curve, _: &StandIn, tolerance: f64) -> Result<Finding> {
+        let targets = Targets::velocity(SERIES_SHARE * tolerance.min(LOOSEST_SPEED));
         let velocity = curve_series(curve, curve.domain(), targets)?.remove(1);
-        Ok(Reading { distance: speed_deviation(&velocity), breaks: velocity.breaks().to_vec() })
-    };
-    Gauge { name: "the speed", tolerance, order: 1, read: Box::new(read) }
+        Ok(Finding::Bounds(ErrorProfile { distance: speed_deviation(&velocity), breaks: velocity.into_breaks() }))
+    }
+
+    fn report(&self, finding: &Finding, report: &mut Report) {
+        report.speed_error = finding.upper().unwrap_or(NOT_MEASURED);
+    }
 }

@@ -1,25 +1,25 @@
 //! Along an axis, so that the parameter is the coordinate; and the inverse of a scalar function, which is the same with
 //! the function for the coordinate and its parameter for the curve.
 
-use super::framework::{Ideal, Oriented, Reparametrized, series_of};
-use super::inversion::{InverseGuide, Inversion, breakpoints};
+use super::graph::Graph;
+use super::guide::{Oriented, Reparametrized};
+use super::ideal::Ideal;
 use super::options::{InverseMeasure, Kind, ReparamOptions};
-use crate::error::{Error, Result, ensure};
-use crate::fit::{Gauge, Reading};
-use crate::job::{Attempt, Job, Outcome};
+use crate::error::{Result, ensure};
+use crate::fit::{ErrorMeasure, Finding, Measures};
+use crate::job::{Outcome, Report};
 use crate::limits::check_values;
-use crate::math::series::chebyshev::bound;
+use crate::math::Vector;
 use crate::math::series::piecewise::Piecewise;
-use crate::math::series::quotient::Targets;
-use crate::math::{EPS, Linear, Vector, between};
 use crate::measure::composed::compose_series;
-use crate::measure::distance::{Distance, Goal, PieceDistance, distance};
-use crate::measure::monotone::direction;
-use crate::measure::rising::Rising;
-use crate::measure::series::{curve_series, polynomial_series};
-use crate::measure::tangent::stalls;
+use crate::measure::distance::{Precision, distance};
+use crate::measure::profile::ErrorProfile;
+use crate::measure::series::{polynomial_series, series_of};
 use crate::source::{Demand, StandIn};
 use crate::spline::{Curve, Knots};
+
+/// The share of a residual's tolerance that composing the function with its inverse may take.
+const COMPOSITION_SHARE: f64 = 0.01;
 
 /// The curve with its coordinate along `axis` as the parameter. One that runs against the axis comes back reversed.
 pub fn reparam_axis(curve: &Curve, axis: &[f64], tolerance: f64, options: &ReparamOptions) -> Outcome<Reparametrized> {
@@ -31,8 +31,8 @@ pub fn reparam_axis(curve: &Curve, axis: &[f64], tolerance: f64, options: &Repar
         ensure!(axis.is_finite(), Argument, "axis is zero");
         let graph = Graph::new(curve, axis, "the coordinate", job)?;
         let stand_in = graph.stand_in(&graph.position, curve.dim(), graph.input.curve.ends(), tolerance)?;
-        Ideal { input: &graph.input, guide: &graph.guide(), stand_in, gauges: Vec::new() }
-            .solve(tolerance, options, job)
+        let measures = Measures::standard(&Demand::position(tolerance));
+        Ideal { input: &graph.input, guide: &graph.guide(), stand_in, measures }.solve(options, job)
     })
 }
 
@@ -41,136 +41,77 @@ pub fn reparam_inverse(function: &Curve, tolerance: f64, options: &ReparamOption
     options.job().run(|job| {
         options.check(Kind::Inverse, &[function], tolerance)?;
         ensure!(function.dim() == 1, Argument, "function has dimension {}; it must be 1", function.dim());
-        let graph = Graph::new(function, scalar(1.0), "the function", job)?;
-        let identity = line(graph.input.curve.domain());
+        let graph = Graph::new(function, Vector::scalar(1.0), "the function", job)?;
+        let identity = identity(graph.input.curve.domain());
         let parameter = polynomial_series(&identity, identity.domain(), 0).cut_at(graph.position.breaks());
-        let mut gauges = vec![Gauge { name: "the direction", tolerance: 1.0, order: 2, read: Box::new(falls) }];
-        let mut closeness = tolerance;
-        if options.inverse_measure == InverseMeasure::Residual {
-            closeness /= graph.steepest;
-            gauges.push(residual_gauge(&graph, tolerance));
+
+        let by_residual = options.inverse_measure == InverseMeasure::Residual;
+        let mut measures = Measures::standard(&Demand::position(if by_residual { f64::INFINITY } else { tolerance }));
+        measures.push(NeverFalls);
+        if by_residual {
+            measures.push(Residual { function: &graph.position, tolerance });
         }
+        let closeness = if by_residual { tolerance / graph.steepest } else { tolerance };
         let stand_in = graph.stand_in(&parameter, 1, identity.ends(), closeness)?;
-        let (input, options) = (Oriented::new(&identity, false), ReparamOptions { with_map: false, ..options.clone() });
-        let Attempt { value, miss } =
-            Ideal { input: &input, guide: &graph.guide(), stand_in, gauges }.solve(tolerance, &options, job)?;
-        Ok(Attempt { value: if graph.input.mirrored { value.curve.negated() } else { value.curve }, miss })
+        let ideal = Ideal { input: &Oriented::new(&identity, false), guide: &graph.guide(), stand_in, measures };
+        let attempt = ideal.solve(&ReparamOptions { with_map: false, ..options.clone() }, job)?;
+        Ok(attempt.map(|inverse| if graph.input.mirrored { inverse.curve.negated() } else { inverse.curve }))
     })
 }
 
-fn scalar(value: f64) -> Vector {
-    Vector([value, 0.0, 0.0, 0.0])
+fn identity((start, end): (f64, f64)) -> Curve {
+    Curve::from_vectors(1, Knots::clamped(1, (start, end), []), &[start, end].map(Vector::scalar), None)
 }
 
-fn line(domain: (f64, f64)) -> Curve {
-    Curve::from_vectors(1, Knots::clamped(1, domain, []), &[scalar(domain.0), scalar(domain.1)], None)
-}
+/// A scalar curve with positive weights never falls where its control points do not. They are compared exactly.
+struct NeverFalls;
 
-/// Fails the spans of a scalar curve whose control points fall.
-fn falls(curve: &Curve) -> Result<Reading> {
-    let (breaks, degree) = (curve.basis().inside().to_vec(), curve.degree());
-    let mut distance = Distance::of_pieces(breaks.len() - 1);
-    for (span, _) in curve.points().windows(degree + 1).enumerate().filter(|(_, points)| !points.is_sorted()) {
-        distance.record(span, PieceDistance { upper: 2.0, floor: 0.0 }, breaks[span]);
-    }
-    Ok(Reading { breaks, distance })
-}
-
-fn residual_gauge(graph: &Graph, tolerance: f64) -> Gauge<'_> {
-    let read = move |candidate: &Curve| {
-        if !candidate.points().is_sorted() {
-            let mut reading = falls(candidate)?;
-            reading.distance.upper = f64::MAX;
-            reading
-                .distance
-                .pieces
-                .iter_mut()
-                .for_each(|piece| piece.upper = piece.upper.max(0.9) * tolerance.min(f64::MAX / 4.0));
-            return Ok(reading);
-        }
-        let composed = compose_series(&graph.position, &series_of(candidate, 0.0)?, 0.01 * tolerance)?;
-        let identity = polynomial_series(&line(candidate.domain()), candidate.domain(), 0);
-        Ok(Reading {
-            distance: distance(&composed, &identity, 1, Goal::Tolerance(tolerance)),
-            breaks: composed.breaks().to_vec(),
-        })
-    };
-    Gauge { name: "the residual", tolerance, order: 0, read: Box::new(read) }
-}
-
-/// A curve whose coordinate along an axis is proven never to fall.
-struct Graph {
-    input: Oriented,
-    position: Piecewise,
-    coordinate: Rising,
-    /// Parameters where the coordinate stops rising for a moment.
-    stops: Vec<f64>,
-    steepest: f64,
-}
-
-impl Graph {
-    fn new(curve: &Curve, axis: Vector, name: &str, job: &mut Job) -> Result<Self> {
-        ensure!(curve.extent() > 0.0, Degenerate, "the curve has zero length");
-        let layers =
-            |curve: &Curve| curve_series(curve, curve.domain(), Targets { order: 1, ..Targets::position(0.0) });
-        let project = |layer: &Piecewise| layer.map(|term| scalar(term.dot(axis)), 8.0 * EPS);
-        let mut series = layers(curve)?;
-        let turns = |t: f64, how: &str| Error::NotMonotone(format!("{name} {how} at t = {t}"));
-        let sign = direction(&project(&series[1])).map_err(|t| job.blame(t, turns(t, "turns back")))?;
-        let input = Oriented::new(curve, sign < 0.0);
-        if input.mirrored {
-            series = layers(&input.curve)?;
-        }
-        let slope = project(&series[1]);
-        let stops: Vec<f64> = slope.pieces().flat_map(|piece| stalls(&piece)).collect();
-        let position = series[0].cut_at(&stops);
-        let (mut partial, mut totals, mut error) =
-            (Piecewise::starting_at(position.start(), position.len(), 0), Vec::new(), 0.0_f64);
-        let [first, last] = input.curve.ends().map(|end| end.dot(axis));
-        totals.push(first);
-        for (index, piece) in project(&position).pieces().enumerate() {
-            let (mut rise, low, place) = (piece.series.to_vec(), totals[index], position.piece(index));
-            let is_flat = bound(&rise[1..]) <= piece.error;
-            let moves = bound(&place.series[1..]) > 1e6 * place.error;
-            if is_flat && (moves || curve.dim() == 1 && piece.width() > 1e-9 * (position.end() - position.start())) {
-                let t = if input.mirrored { -piece.end } else { piece.start };
-                return Err(job.blame(t, turns(t, "stands still")));
-            }
-            let high = if index + 1 == position.len() {
-                last
-            } else if is_flat {
-                low
-            } else {
-                piece.last()[0].min(last)
-            }
-            .max(low);
-            rise[0][0] -= low;
-            error = error.max(piece.error + EPS * rise[0][0].abs() + (high - piece.last()[0]).abs());
-            partial.push(piece.end, &rise, piece.error);
-            totals.push(high);
-        }
-        let middle = between(position.start(), position.end(), 0.5);
-        ensure!(last > first, NotMonotone, "{name} stands still at t = {middle}");
-        let steepest = slope.pieces().map(|piece| bound(piece.series)).fold(0.0, f64::max);
-        Ok(Self { input, position, coordinate: Rising { partial, totals, error }, stops, steepest })
+impl ErrorMeasure for NeverFalls {
+    fn name(&self) -> &'static str {
+        "the inverse"
     }
 
-    fn guide(&self) -> InverseGuide<'_> {
-        let sharp = self.input.curve.sharp_knots();
-        InverseGuide { quantity: &self.coordinate, breaks: sharp.chain(self.stops.iter().copied()).collect() }
+    fn tolerance(&self) -> f64 {
+        0.0
     }
 
-    /// `position`, which has the graph's breaks, as a function of the coordinate.
-    fn stand_in(&self, position: &Piecewise, dim: usize, ends: [Vector; 2], tolerance: f64) -> Result<StandIn> {
-        let (quantity, target) =
-            (&self.coordinate, Demand::position(tolerance).target(0, (ends[1] - ends[0]).norm()) / 6.0);
-        let ideal = Inversion { position, quantity, is_length: false, target, target_slope: f64::INFINITY }.run()?;
-        let knots = self.input.curve.basis().inner().map(|knot| (knot.0, false));
-        Ok(StandIn::certified(
-            dim,
-            breakpoints(&ideal, quantity, knots.chain(self.stops.iter().map(|&t| (t, true)))),
-            vec![ideal],
-            ends,
-        ))
+    /// Control points leave the curve by its second derivative times the square of a span's width.
+    fn order(&self) -> usize {
+        2
+    }
+
+    fn measure(&self, curve: &Curve, _: &StandIn, _: f64) -> Result<Finding> {
+        let falls = |span: usize| !curve.points()[span..=span + curve.degree()].is_sorted();
+        let falling = curve.basis().spans().filter(|&(span, ..)| falls(span));
+        let ranges: Vec<_> = falling.map(|(_, start, end)| (start, end)).collect();
+        Ok(if ranges.is_empty() { Finding::Holds } else { Finding::Fails { ranges, how: "may turn back" } })
+    }
+
+    fn report(&self, _: &Finding, _: &mut Report) {}
+}
+
+/// |f(r(s)) - s| for an inverse r of the function f.
+struct Residual<'a> {
+    function: &'a Piecewise,
+    tolerance: f64,
+}
+
+impl ErrorMeasure for Residual<'_> {
+    fn name(&self) -> &'static str {
+        "the residual"
+    }
+
+    fn tolerance(&self) -> f64 {
+        self.tolerance
+    }
+
+    fn measure(&self, inverse: &Curve, _: &StandIn, tolerance: f64) -> Result<Finding> {
+        if !inverse.points().is_sorted() {
+            return Ok(Finding::Blocked);
+        }
+        let composed = compose_series(self.function, &series_of(inverse, 0.0)?, COMPOSITION_SHARE * tolerance)?;
+        let identity = polynomial_series(&identity(inverse.domain()), inverse.domain(), 0);
+        let distance = distance(&composed, &identity, 1, Precision::Decide(tolerance));
+        Ok(Finding::Bounds(ErrorProfile { distance, breaks: composed.into_breaks() }))
     }
 }

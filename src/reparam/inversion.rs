@@ -3,7 +3,7 @@
 //! A polynomial q is fitted to c(g⁻¹(s)), and proven the other way round: q(g(t)) - c(t) needs no inverse, and is as
 //! harmless at a cusp as anywhere.
 
-use super::framework::Guide;
+use super::guide::{Guidance, Guide};
 use crate::error::{Result, ensure};
 use crate::fit::distinct;
 use crate::math::series::algebra::{derivative, evaluation_rounding};
@@ -182,19 +182,20 @@ fn share_errors(result: &mut Piecewise, doubt: f64) {
     }
 }
 
-/// The breakpoints of the result: the images of some parameters, each with whether it is certainly a corner.
+/// The breakpoints of the result: the images of the parameters where the curve may not be smooth, and of its corners.
 pub fn breakpoints(
     result: &Piecewise,
     quantity: &Rising,
-    places: impl Iterator<Item = (f64, bool)>,
+    rough: impl Iterator<Item = f64>,
+    corners: &[f64],
 ) -> Vec<Breakpoint> {
-    let breakpoint =
-        |(t, certain): (f64, bool)| Breakpoint { certain, ..Breakpoint::new(result.locate(quantity.at(t)), 1) };
-    let mut breakpoints: Vec<_> = places
-        .filter(|&(t, _)| quantity.at(t) < result.end())
-        .map(breakpoint)
-        .filter(|breakpoint| breakpoint.piece > 0)
-        .collect();
+    let places = rough.map(|t| (t, false)).chain(corners.iter().map(|&t| (t, true)));
+    let breakpoint = |(t, certain): (f64, bool)| {
+        let value = quantity.at(t);
+        let piece = result.locate(value);
+        (piece > 0 && value < result.end()).then_some(Breakpoint { certain, ..Breakpoint::new(piece, 1) })
+    };
+    let mut breakpoints: Vec<_> = places.filter_map(breakpoint).collect();
     breakpoints.sort_by_key(|breakpoint| (breakpoint.piece, !breakpoint.certain));
     breakpoints.dedup_by_key(|breakpoint| breakpoint.piece);
     breakpoints
@@ -222,8 +223,8 @@ impl Guide for InverseGuide<'_> {
         breaks
     }
 
-    fn at(&self, s: f64, side: Side) -> (f64, Option<f64>) {
-        let (t, slope) = self.quantity.inverse(s, side);
-        (t, Some(1.0 / slope.max(0.0)))
+    fn at(&self, s: f64, side: Side) -> Guidance {
+        let (value, slope) = self.quantity.inverse_with_slope(s, side);
+        Guidance { value, slope: Some(1.0 / slope.max(0.0)) }
     }
 }

@@ -1,7 +1,7 @@
 //! Monotone spline maps through given values and slopes: linear, linear rational (Fuhr and Kallay), and quadratic.
 //! Their control points never fall and their weights are positive, which proves them monotone.
 
-use super::MapKind;
+use super::options::MapKind;
 use crate::math::{Vector, between};
 use crate::spline::{Curve, Knots};
 

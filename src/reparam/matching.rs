@@ -4,28 +4,42 @@
 //! Closest points give the map where they can. Where they cannot, the free space between the curves either holds a walk
 //! to follow, or proves that there is none.
 
-use super::framework::{
-    Composition, Guide, MapSearch, Oriented, Reparametrized, SERIES_SHARE, distance_gauge, judge, series_of,
-};
-use super::frechet::Polylines;
-use super::given_map::with_every_break;
+use super::frechet::{Polylines, Walk};
+use super::guide::{Guide, Reparametrized};
+use super::map_search::{Composition, MapSearch};
 use super::options::{Kind, ReparamOptions};
 use super::pairing::Pairing;
 use crate::error::{Error, Result, ensure};
-use crate::fit::{Gauge, Recipe};
+use crate::fit::{Judge, Measures, PointDistance};
 use crate::job::{Attempt, Job, Outcome, Verdict};
-use crate::math::between;
 use crate::math::series::piecewise::Piecewise;
 use crate::measure::composed::compose_series;
-use crate::measure::distance::{Distance, Goal, distance};
-use crate::spline::{Curve, Side};
+use crate::measure::distance::{Precision, distance};
+use crate::measure::profile::Distance;
+use crate::measure::series::{SERIES_SHARE, series_of};
+use crate::source::{Demand, StandIn};
+use crate::spline::Curve;
 
 /// What a refit leaves of the tolerance to the map. Less makes the map finer, more makes the refit larger.
 pub const MAP_SHARE: f64 = 0.2;
+/// What the exact shape leaves to it. The rest is for the final proof, which starts from the input and not from its
+/// rounded composition.
+const EXACT_MAP_SHARE: f64 = 0.95;
+/// A span of the map that fails at this share of the domain, times the spare tolerance over the curve's size, is far
+/// narrower than any good map needs.
+const NARROWEST: f64 = 1e-5;
+/// The tolerance must be this many times the errors of the two curves' series, since composing counts them repeatedly.
+const LEAST_TOLERANCE: f64 = 16.0;
 /// The errors of the polylines that are tried in turn, as shares of the tolerance.
 const FLATNESS: [f64; 4] = [0.2, 0.03, 4e-3, 5e-4];
-/// Polylines finer than this, beyond what the inputs' own size calls for, would take seconds to decide.
+/// Before those come coarser ones, each this share of the last, from the distance of the closest points down.
+const COARSE_STEP: f64 = 0.125;
+const COARSE_LEVELS: i32 = 7;
+/// Polylines finer than this, beyond so many vertices for each control point, would take seconds to decide.
 const MOST_VERTICES: usize = 100_000;
+const VERTICES_PER_POINT: usize = 16;
+/// For `keep_best` after a miss, the map is held to this many times the distance of the closest points.
+const BEST_EFFORT: f64 = 1.25;
 
 /// The curve over the reference's domain, within `tolerance` of it at equal parameters.
 pub fn reparam_match(
@@ -36,55 +50,39 @@ pub fn reparam_match(
 ) -> Outcome<Reparametrized> {
     options.job().run(|job| {
         options.check(Kind::Paired, &[curve, reference], tolerance)?;
-        ensure!(
-            curve.dim() == reference.dim(),
-            Argument,
-            "curve has dimension {}, reference {}",
-            curve.dim(),
-            reference.dim()
-        );
+        let dim = curve.dim();
+        ensure!(dim == reference.dim(), Argument, "curve has dimension {dim}, reference {}", reference.dim());
         ensure!(curve.extent() > 0.0, Degenerate, "the curve has zero length");
         ensure!(reference.extent() > 0.0, Degenerate, "the reference has zero length");
-        let (target, own) =
-            (series_of(reference, SERIES_SHARE * tolerance)?, series_of(curve, SERIES_SHARE * tolerance / 8.0)?);
+        let target = series_of(reference, SERIES_SHARE * tolerance)?;
+        let target = [StandIn::certified(dim, Vec::new(), vec![target], reference.ends())];
+        let own = series_of(curve, SERIES_SHARE * tolerance / 8.0)?;
         let matcher = Matcher { curve, reference, tolerance, options, target: &target, own: &own };
         job.report.verdict = Some(Verdict::Undecided);
-        let (found, miss) = matcher.find(job)?;
-        let attempt = match options.is_exact() {
-            true => Attempt { value: found.composition.curve, miss },
-            false => {
-                let mut ideal = found.ideal;
-                if miss.is_none() {
-                    found
-                        .distance
-                        .pieces
-                        .iter()
-                        .enumerate()
-                        .for_each(|(index, piece)| ideal.raise_error(index, piece.upper));
-                }
-                let refit = refit(ideal, curve, tolerance, options, &[], job)?;
-                Attempt { miss: miss.or(refit.miss), ..refit }
-            }
-        };
-        let witness = (job.report.verdict == Some(Verdict::Farther)).then_some(job.report.parameter);
-        let attempt = judge(attempt, &[distance_gauge(&target, tolerance)], job)?;
-        job.report.parameter = witness.unwrap_or(job.report.parameter);
-        (job.report.error, job.report.certified) = (job.report.error.max(found.distance.upper), true);
-        Ok(Oriented::new(curve, false).deliver(attempt, Some(found.composition.map)))
-    })
-}
+        let Attempt { value: found, mut miss } = matcher.find(job)?;
 
-/// Fits the curve under a map that has been found.
-pub fn refit(
-    ideal: Piecewise,
-    curve: &Curve,
-    tolerance: f64,
-    options: &ReparamOptions,
-    gauges: &[Gauge],
-    job: &mut Job,
-) -> Result<Attempt<Curve>> {
-    let recipe = Recipe { options: &options.fit_options(), operator: options.refit_operator, gauges };
-    recipe.fit(with_every_break(ideal, curve.dim(), curve.ends()), tolerance, job)
+        let Followed { composition, mut ideal, distance } = found;
+        let result = if options.is_exact() {
+            composition.curve
+        } else {
+            // What the map has used of the tolerance is not there for the refit.
+            for (index, piece) in distance.pieces.iter().enumerate().filter(|_| miss.is_none()) {
+                ideal.raise_error(index, piece.upper);
+            }
+            let stand_in = StandIn::with_every_break(ideal, dim, curve.ends());
+            let refit = options.refit(stand_in, &Measures::standard(&Demand::position(tolerance)), job)?;
+            miss = miss.or(refit.miss);
+            refit.value
+        };
+
+        let witness = (job.report.verdict == Some(Verdict::Farther)).then_some(job.report.parameter);
+        let measures = Measures::only(PointDistance::position(tolerance));
+        let verdict = Judge::new(&target, &measures).verify(result, "a finer map does not help", job)?;
+        job.report.parameter = witness.unwrap_or(job.report.parameter);
+        job.report.error = job.report.error.max(distance.upper);
+        let value = Reparametrized { curve: verdict.value, map: Some(composition.map) };
+        Ok(Attempt { value, miss: miss.or(verdict.miss) })
+    })
 }
 
 struct Matcher<'a> {
@@ -92,45 +90,76 @@ struct Matcher<'a> {
     reference: &'a Curve,
     tolerance: f64,
     options: &'a ReparamOptions,
-    target: &'a Piecewise,
+    /// The reference, as the one source that a judge needs.
+    target: &'a [StandIn; 1],
     own: &'a Piecewise,
 }
 
 /// A map, the curve under it, and that curve's proven distance from the reference.
-struct Found {
+struct Followed {
     composition: Composition,
     ideal: Piecewise,
     distance: Distance,
-    excess: Option<Error>,
+}
+
+/// What polylines of one flatness tell.
+enum Decision {
+    /// No walk within the tolerance gets past `t` on the reference, and the distance is at least `lower_bound`.
+    Farther {
+        t: f64,
+        lower_bound: f64,
+    },
+    /// The curves stay within `leash` along this walk.
+    Walk {
+        walk: Walk,
+        leash: f64,
+    },
+    TooClose,
 }
 
 impl Matcher<'_> {
     /// `floor` is the distance that the guide itself leaves.
-    fn follow(&self, guide: &dyn Guide, floor: f64, tolerance: f64, job: &mut Job) -> Result<Found> {
-        let (curve, options) = (self.curve, self.options);
-        // A little is kept back for the proof below, which starts from the input and not from its rounded composition.
-        let allowed = floor + (tolerance - floor) * if options.is_exact() { 0.95 } else { MAP_SHARE };
-        let (gauges, narrowest) =
-            (&[distance_gauge(self.target, allowed)], 1e-5 * ((tolerance - floor) / curve.extent()).min(1.0));
-        let (composition, excess) = MapSearch { curve, guide, gauges, options, floor, narrowest }.run(job)?;
-        let ideal = compose_series(
-            self.own,
-            &series_of(&composition.map, 0.0)?,
-            SERIES_SHARE * tolerance.min(curve.extent()) / 4.0,
-        )?;
-        let distance = distance(&ideal, self.target, curve.dim(), Goal::Tolerance(self.tolerance));
-        Ok(Found { composition, ideal, distance, excess })
+    fn follow(&self, guide: &dyn Guide, floor: f64, tolerance: f64, job: &mut Job) -> Result<Followed> {
+        let spare = tolerance - floor;
+        let size = self.curve.extent();
+        let allowed = floor + spare * if self.options.is_exact() { EXACT_MAP_SHARE } else { MAP_SHARE };
+        let measures = Measures::only(PointDistance::position(allowed));
+        let mut search = MapSearch::new(self.curve, guide, self.options);
+        search.floor = floor;
+        search.narrowest = NARROWEST * (spare / size).min(1.0);
+        let composition = search.find(Judge::new(self.target, &measures), job)?;
+
+        let map = series_of(&composition.map, 0.0)?;
+        let ideal = compose_series(self.own, &map, SERIES_SHARE * tolerance.min(size) / 4.0)?;
+        let distance = distance(&ideal, self.target[0].position(), self.curve.dim(), Precision::Decide(self.tolerance));
+        Ok(Followed { composition, ideal, distance })
+    }
+
+    /// The map along a guide, if it meets the tolerance.
+    fn try_guide(&self, guide: &dyn Guide, floor: f64, job: &mut Job) -> Result<Option<Attempt<Followed>>> {
+        let mut found = self.follow(guide, floor, self.tolerance, job)?;
+        Ok((found.distance.upper <= self.tolerance).then(|| {
+            job.report.verdict = Some(Verdict::Within);
+            Attempt { miss: found.composition.oversize.take(), value: found }
+        }))
+    }
+
+    /// The curves' distance is within `lines.error` of the polylines'. An obstacle on a leash two margins longer than
+    /// the tolerance therefore proves it one margin longer, and a walk on one two margins shorter leaves one to spare.
+    fn decide(&self, lines: &mut Polylines, flatness: f64) -> Result<Decision> {
+        let margin = lines.error.max(flatness / 2.0);
+        if let Some(t) = lines.obstacle(self.tolerance + 2.0 * margin)? {
+            return Ok(Decision::Farther { t, lower_bound: self.tolerance + margin });
+        }
+        let found = lines.short_walk(self.tolerance - 2.0 * margin)?;
+        Ok(found.map_or(Decision::TooClose, |(walk, leash)| Decision::Walk { walk, leash: leash + margin }))
     }
 
     /// Sets the verdict. A map that misses the tolerance comes back only if the caller wants the best anyway.
-    fn find(&self, job: &mut Job) -> Result<(Found, Option<Error>)> {
-        let (curves, tolerance) = ([self.reference, self.curve], self.tolerance);
-        let within = |mut found: Found, job: &mut Job| {
-            job.report.verdict = Some(Verdict::Within);
-            let excess = found.excess.take();
-            Ok((found, excess))
-        };
-        let floor = 16.0 * (self.target.roughest().error + self.own.roughest().error);
+    fn find(&self, job: &mut Job) -> Result<Attempt<Followed>> {
+        let curves = [self.reference, self.curve];
+        let tolerance = self.tolerance;
+        let floor = LEAST_TOLERANCE * (self.target[0].position().roughest().error + self.own.roughest().error);
         ensure!(
             tolerance > floor,
             Tolerance,
@@ -138,69 +167,50 @@ impl Matcher<'_> {
         );
         let pairing = Pairing::new(curves, tolerance, self.options.slopes)?;
         let widest = pairing.widest();
-        if widest < tolerance {
-            let found = self.follow(&pairing, widest, tolerance, job)?;
-            if found.distance.upper <= tolerance {
-                return within(found, job);
-            }
+        if widest < tolerance
+            && let Some(found) = self.try_guide(&pairing, widest, job)?
+        {
+            return Ok(found);
         }
+
         let mut error = Error::Tolerance(format!(
             "undecided: the Frechet distance is too close to the tolerance {tolerance:.3e} to tell"
         ));
         // Curves that are far apart show it on coarse polylines.
-        let coarse =
-            (1..8).map(|level| widest * 0.125_f64.powi(level)).filter(|&flatness| flatness > FLATNESS[0] * tolerance);
-        let mut vertices = 0;
+        let coarse = (1..=COARSE_LEVELS).map(|level| widest * COARSE_STEP.powi(level));
+        let coarse = coarse.filter(|&flatness| flatness > FLATNESS[0] * tolerance);
+        let most_vertices = MOST_VERTICES + VERTICES_PER_POINT * (self.curve.count() + self.reference.count());
         for flatness in coarse.chain(FLATNESS.map(|share| share * tolerance)) {
             job.step()?;
-            if vertices > MOST_VERTICES + 16 * (self.curve.count() + self.reference.count()) {
-                break;
-            }
-            let decided = Polylines::new(curves, flatness).and_then(|mut lines| {
-                vertices = lines.vertex_count();
-                let margin = lines.error.max(flatness / 2.0);
-                Ok((lines.obstacle(tolerance + 2.0 * margin)?, lines.short_walk(tolerance - 2.0 * margin)?, margin))
-            });
-            match decided {
-                Ok((Some(t), _, margin)) => {
-                    (job.report.verdict, job.report.lower_bound) = (Some(Verdict::Farther), tolerance + margin);
+            // Polylines that run into a limit leave the question open.
+            let Ok(mut lines) = Polylines::new(curves, flatness) else { break };
+            let Ok(decision) = self.decide(&mut lines, flatness) else { break };
+            match decision {
+                Decision::Farther { t, lower_bound } => {
+                    job.report.verdict = Some(Verdict::Farther);
+                    job.report.lower_bound = lower_bound;
                     let message = format!(
-                        "the Frechet distance is above the tolerance {tolerance:.3e}: no walk gets past t = {t} on the reference"
+                        "the Frechet distance is above the tolerance {tolerance:.3e}: \
+                         no walk gets past t = {t} on the reference"
                     );
                     error = job.blame(t, Error::Tolerance(message));
                     break;
                 }
-                Ok((None, Some((pairs, leash)), margin)) => {
-                    let found = self.follow(&Walk { pairs }, leash + margin, tolerance, job)?;
-                    if found.distance.upper <= tolerance {
-                        return within(found, job);
+                Decision::Walk { walk, leash } => {
+                    if let Some(found) = self.try_guide(&walk, leash, job)? {
+                        return Ok(found);
                     }
                 }
-                Ok(_) => {}
-                Err(_) => break,
+                Decision::TooClose => {}
+            }
+            if lines.vertex_count() > most_vertices {
+                break;
             }
         }
         if !job.keep_best {
             return Err(error);
         }
-        Ok((self.follow(&pairing, widest, 1.25 * widest.max(tolerance), job)?, Some(error)))
-    }
-}
-
-/// A walk through the free space, as pairs of the reference's and the curve's parameters.
-struct Walk {
-    pairs: Vec<[f64; 2]>,
-}
-
-impl Guide for Walk {
-    fn breaks(&self) -> Vec<f64> {
-        vec![self.pairs[0][0], self.pairs[self.pairs.len() - 1][0]]
-    }
-
-    fn at(&self, t: f64, _: Side) -> (f64, Option<f64>) {
-        let index = self.pairs.partition_point(|pair| pair[0] <= t);
-        let (low, high) = (self.pairs[index.max(1) - 1], self.pairs.get(index));
-        let value = high.map_or(low[1], |high| between(low[1], high[1], (t - low[0]) / (high[0] - low[0])));
-        (if t == self.pairs[0][0] { self.pairs[0][1] } else { value }, None)
+        let value = self.follow(&pairing, widest, BEST_EFFORT * widest.max(tolerance), job)?;
+        Ok(Attempt { value, miss: Some(error) })
     }
 }

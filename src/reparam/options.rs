@@ -1,12 +1,14 @@
 //! The options of a reparametrization, and which kinds can honour them.
 
 use crate::error::{Result, ensure};
-use crate::fit::{Effort, FitOptions, Operator};
-use crate::job::{Job, Progress};
+use crate::fit::{Effort, FitOptions, Measures, Operator, refit};
+use crate::job::{Attempt, Job, Progress};
 use crate::limits::check_tolerance;
 use crate::memory::ensure_room_to_work;
+use crate::source::StandIn;
 use crate::spline::Curve;
 
+/// How a reparametrization makes its result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ReparamMethod {
@@ -17,6 +19,7 @@ pub enum ReparamMethod {
     ExactShape,
 }
 
+/// The kind of spline that a map is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum MapKind {
@@ -50,29 +53,37 @@ pub enum InverseMeasure {
     Residual,
 }
 
-/// An option that a kind or a method cannot honour is an error.
+/// Options of every reparametrization. One that a kind or a method cannot honour is an error.
 #[derive(Clone, Default)]
 #[non_exhaustive]
 pub struct ReparamOptions {
+    /// A refit, or the exact shape.
     pub method: ReparamMethod,
     /// Of a refit. Default 3.
     pub degree: Option<usize>,
+    /// How a refit chooses its control points.
     pub refit_operator: Operator,
     /// Default: linear rational for the exact shape, quadratic for the map that comes with a refit.
     pub map_kind: Option<MapKind>,
     /// Also find the map when the method does not need it.
     pub with_map: bool,
+    /// For matching and radially, how the map's slopes are estimated.
     pub slopes: Slopes,
+    /// For the inverse, what the tolerance bounds.
     pub inverse_measure: InverseMeasure,
     /// For arc length, a bound on |speed - 1|.
     pub speed_tolerance: Option<f64>,
     /// For a least-squares refit of a closed curve.
     pub periodic: bool,
+    /// Hand back the best result found when the tolerance is missed.
     pub keep_best: bool,
+    /// How long to search for fewer control points.
     pub effort: Effort,
+    /// No more control points than this, or else [`Error::Tolerance`](crate::Error::Tolerance).
     pub max_control_points: Option<usize>,
-    /// For a map given by a callback.
+    /// Evaluate a map that is a callback at no more parameters than this. Default two million.
     pub max_calls: Option<u64>,
+    /// Lets the caller watch and cancel.
     pub progress: Option<Progress>,
 }
 
@@ -93,7 +104,12 @@ impl ReparamOptions {
         self.method == ReparamMethod::ExactShape
     }
 
-    pub(super) fn fit_options(&self) -> FitOptions {
+    /// Fits the input under its map.
+    pub(super) fn refit(&self, ideal: StandIn, measures: &Measures, job: &mut Job) -> Result<Attempt<Curve>> {
+        refit(ideal, self.refit_operator, &self.fit_options(), measures, job)
+    }
+
+    fn fit_options(&self) -> FitOptions {
         let Self { periodic, effort, max_control_points, .. } = *self;
         FitOptions { degree: self.degree.unwrap_or(3), periodic, effort, max_control_points, ..FitOptions::default() }
     }

@@ -4,8 +4,8 @@
 //! partners of its ends. The search starts from the same share of the length, which keeps it on the right branch where
 //! a curve crosses or retraces itself.
 
-use super::Slopes;
-use super::framework::Guide;
+use super::guide::{Guidance, Guide};
+use super::options::Slopes;
 use crate::error::Result;
 use crate::math::{Linear, Vector, between};
 use crate::measure::length::Lengths;
@@ -43,7 +43,7 @@ impl<'a> Pairing<'a> {
             for index in (step..size).step_by(2 * step) {
                 let (low, high) = (pairing.table[index - step], pairing.table[index + step]);
                 let own = between(low[0], high[0], 0.5);
-                let partner = pairing.search(0, pairing.lengths[0].inverse(own, Side::Right).0, low, high, MARGIN);
+                let partner = pairing.search(0, pairing.lengths[0].inverse(own, Side::Right), low, high, MARGIN);
                 pairing.table[index] = [own, pairing.lengths[1].at(partner).clamp(low[1], high[1])];
             }
         }
@@ -55,7 +55,7 @@ impl<'a> Pairing<'a> {
     fn search(&self, side: usize, t: f64, low: [f64; 2], high: [f64; 2], margin: f64) -> f64 {
         const NEWTON_STEPS: usize = 12;
         let (other, point) = (1 - side, self.curves[side].at(t));
-        let at_share = |share: f64| self.lengths[other].inverse(between(low[other], high[other], share), Side::Right).0;
+        let at_share = |share: f64| self.lengths[other].inverse(between(low[other], high[other], share), Side::Right);
         let share = ((self.lengths[side].at(t) - low[side]) / (high[side] - low[side])).clamp(0.0, 1.0);
         let (least, most) = (at_share(margin), at_share(1.0 - margin));
         let (mut best, mut jet) = (at_share(if share.is_nan() { 0.5 } else { share }), [Vector::ZERO; 3]);
@@ -112,7 +112,7 @@ impl<'a> Pairing<'a> {
     /// The largest distance within the pairs of the table.
     pub fn widest(&self) -> f64 {
         let point =
-            |side: usize, pair: &[f64; 2]| self.curves[side].at(self.lengths[side].inverse(pair[side], Side::Right).0);
+            |side: usize, pair: &[f64; 2]| self.curves[side].at(self.lengths[side].inverse(pair[side], Side::Right));
         self.table.iter().map(|pair| (point(0, pair) - point(1, pair)).norm()).fold(0.0, f64::max)
     }
 }
@@ -122,14 +122,13 @@ impl Guide for Pairing<'_> {
         self.pins.iter().map(|pin| pin[0]).collect()
     }
 
-    fn at(&self, t: f64, side: Side) -> (f64, Option<f64>) {
+    fn at(&self, t: f64, side: Side) -> Guidance {
         let index = self.pins[..self.pins.len() - 1].partition_point(|pin| pin[0] < t);
         let pin = self.pins[index];
         let u = if pin[0] == t { pin[1] } else { self.partner(0, t).min(pin[1]).max(self.pins[index.max(1) - 1][1]) };
-        let (mut wanted, mut own) = ([Vector::ZERO; 2], [Vector::ZERO; 2]);
-        self.curves[0].jet(t, side, &mut wanted);
-        self.curves[1].jet(u, side, &mut own);
-        let alike = self.slopes == Slopes::Projected && wanted[1].unit().dot(own[1].unit()) > ALIKE;
-        (u, alike.then(|| wanted[1].dot(wanted[1]) / wanted[1].dot(own[1])))
+        let [_, wanted] = self.curves[0].derivatives(t, side);
+        let [_, own] = self.curves[1].derivatives(u, side);
+        let alike = self.slopes == Slopes::Projected && wanted.unit().dot(own.unit()) > ALIKE;
+        Guidance { value: u, slope: alike.then(|| wanted.dot(wanted) / wanted.dot(own)) }
     }
 }

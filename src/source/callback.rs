@@ -1,6 +1,6 @@
 //! Sources given by the caller's code.
 
-use super::{Demand, Shape, Source, StandIn, sampler};
+use super::{Demand, Shape, Source, SourceOptions, StandIn, sampler};
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::limits::{MAX_DEGREE, MAX_MAGNITUDE, MIN_MAGNITUDE, check_dim, check_interval};
@@ -14,18 +14,6 @@ pub type Evaluator = dyn Fn(&[f64], usize, &mut [f64]) -> std::result::Result<()
 pub struct Refusal {
     pub index: Option<usize>,
     pub code: i32,
-}
-
-/// What is known about a callback.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct SourceOptions {
-    /// The highest derivative that the callback can give.
-    pub max_order: usize,
-    /// The parameter width of the narrowest feature. Default: 1/128 of the domain.
-    pub feature_size: Option<f64>,
-    /// Rising parameters where the curve may not be smooth. The callback is asked at the doubles on either side.
-    pub breaks: Vec<f64>,
 }
 
 struct Callback {

@@ -9,12 +9,13 @@ mod on_surface;
 mod probe;
 mod sampler;
 mod shape;
+mod slopes;
 mod stand_in;
 mod trim;
 
-pub use callback::{Evaluator, Refusal, SourceOptions};
+pub use callback::{Evaluator, Refusal};
 pub use nurbs::knot_breakpoints;
-pub use shape::{Shape, Source};
-pub use stand_in::{Breakpoint, Demand, StandIn};
+pub use shape::{Shape, Source, SourceOptions};
+pub use stand_in::{Breakpoint, Demand, Smoothness, StandIn, Tolerances};
 
 pub use crate::limits::MAX_ORDER;

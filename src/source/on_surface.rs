@@ -2,19 +2,31 @@
 //!
 //! While the uv curve stays in one patch, the composition is a ratio of polynomials of known degree, which its values
 //! at that many nodes give exactly. The uv curve is cut where it crosses a knot line. What still lies beyond the line,
-//! by rounding or because the curve runs along it, is paid for with a bound on the surface's slope.
+//! by rounding or because the curve runs along it, is paid for with a bound on the surface's slope. So on one piece
+//!
+//! ```text
+//! |S(uv) - polynomial|  <=  |S - the patch continued|  +  |the patch - N / W|  +  |N / W - polynomial|
+//! ```
+//!
+//! The first term is the ratio's slack, from [`SlopeBounds::cost`]; it bounds positions, and says nothing of the
+//! derivatives beyond the line. The second is the rounding in N and W, from [`OnSurface::rounding`]. The third is the
+//! [`QuotientBuilder`]'s.
 
 use super::nurbs::knot_breakpoints;
-use super::trim::{SlopeBounds, TrimPiece, check_inside};
+use super::slopes::SlopeBounds;
+use super::trim::TrimPiece;
 use super::{Breakpoint, Demand, Shape, Source, StandIn};
 use crate::error::{Result, ensure};
 use crate::job::Job;
 use crate::limits::{MAX_COMPOSED_DEGREE, MAX_ORDER};
 use crate::math::series::chebyshev::ChebyshevGrid;
-use crate::math::series::quotient::{QuotientBuilder, Ratio, indivisible};
+use crate::math::series::quotient::{Description, QuotientBuilder, Ratio, indivisible};
 use crate::math::{EPS, Vector, between};
 use crate::spline::basis::{self, NO_BASIS_VALUES};
 use crate::spline::{Curve, Side, Surface, Weighted};
+
+/// The share of a piece's error that straying past one knot line may take. More saves cuts near the lines.
+const STRAY_SHARE: f64 = 1.0 / 4.0;
 
 struct OnSurface {
     surface: Surface,
@@ -30,7 +42,7 @@ impl Source {
         let degree = uv.degree() * surface.degree().iter().sum::<usize>();
         ensure!(degree <= MAX_COMPOSED_DEGREE, Limit, "the curve has degree {degree}, above {MAX_COMPOSED_DEGREE}");
         let slopes = SlopeBounds::of(surface);
-        check_inside(surface, uv, &slopes)?;
+        slopes.check_inside(surface, uv)?;
         let rational = surface.is_rational() || uv.is_rational();
         Ok(Self::new(OnSurface { surface: surface.clone(), uv: uv.clone(), slopes, rational }))
     }
@@ -41,7 +53,8 @@ impl Source {
 struct TrimBuffers {
     trim: TrimPiece,
     net: Vec<Weighted>,
-    values: [Vec<Vector>; 2],
+    numerators: Vec<Vector>,
+    denominators: Vec<Vector>,
     /// The patch of each piece so far.
     patches: Vec<[usize; 2]>,
 }
@@ -54,63 +67,69 @@ impl OnSurface {
         (start, end): (f64, f64),
         allowance: f64,
         ratio: &mut Ratio,
-    ) -> Option<f64> {
-        let (trim, bases, last_chance) = (&work.trim, self.surface.bases(), indivisible(start, end));
-        let middle = trim.at(0.5).point() + trim.origin;
+    ) -> Description {
+        let trim = &work.trim;
+        let bases = self.surface.bases();
+        let is_last_chance = indivisible(start, end);
+        let middle = trim.uv_at(0.5);
         let patch = [0, 1].map(|axis| bases[axis].span(middle[axis], Side::Right));
         work.patches.push(patch);
         ratio.slack = 0.0;
-        for axis in 0..2 {
-            let (inside, (first, last)) = (bases[axis].inside(), bases[axis].domain());
-            let (low, high) = (inside[patch[axis]], inside[patch[axis] + 1]);
-            for (line, sign) in [(low, -1.0), (high, 1.0)].into_iter().filter(|&(line, _)| first < line && line < last)
-            {
+        for (axis, knots) in bases.iter().enumerate() {
+            let (first, last) = knots.domain();
+            let sides = [(knots.inside()[patch[axis]], -1.0), (knots.inside()[patch[axis] + 1], 1.0)];
+            for (line, sign) in sides.into_iter().filter(|&(line, _)| first < line && line < last) {
                 let beyond = trim.excess(axis, line, sign) + trim.rounding[axis];
-                let (cost, unavoidable) =
-                    (self.slopes.cost(&bases[axis], axis, line, beyond, high - low), beyond <= trim.blur(axis));
-                if cost <= allowance || (cost.is_finite() && (unavoidable || last_chance)) {
-                    ratio.slack += cost;
-                } else if unavoidable || last_chance {
-                    return self.describe_speck(trim, allowance, last_chance, ratio);
-                } else {
-                    return Some(between(start, end, trim.crossing(axis, line).unwrap_or(0.5)));
+                let cannot_cut = is_last_chance || beyond <= trim.blur(axis);
+                match self.slopes.cost(knots, axis, line, beyond, knots.width(patch[axis])) {
+                    Some(cost) if cost <= allowance || cannot_cut => ratio.slack += cost,
+                    None if cannot_cut => return self.describe_speck(trim, allowance, is_last_chance, ratio),
+                    _ => {
+                        let cut = |share| Description::CutAt(between(start, end, share));
+                        return trim.crossing(axis, line).map_or(Description::Halve, cut);
+                    }
                 }
             }
         }
         self.compose(work, patch, ratio);
-        None
+        Description::Done
     }
 
-    /// A patch narrower than rounding cannot be followed; a short enough piece through it is all but a point.
-    fn describe_speck(&self, trim: &TrimPiece, allowance: f64, last_chance: bool, ratio: &mut Ratio) -> Option<f64> {
-        let centre = trim.at(0.5).point() + trim.origin;
-        let travel = |axis: usize| trim.travel(axis) + trim.rounding[axis] + EPS * centre[axis].abs();
-        let point = self.surface.partials([centre[0], centre[1]], [Side::Right; 2], 0)[0];
+    /// A patch narrower than rounding cannot be followed; a short enough piece through it is all but a point. It
+    /// leaves its middle by no more than its travel in u and in v, each times the slope there.
+    fn describe_speck(&self, trim: &TrimPiece, allowance: f64, is_last_chance: bool, ratio: &mut Ratio) -> Description {
+        let centre = trim.uv_at(0.5);
         let moved = |axis: usize| {
-            self.slopes.steepest(&self.surface.bases()[axis], axis, centre[axis], travel(axis)) * travel(axis)
+            let travel = trim.travel(axis) + trim.rounding[axis] + EPS * centre[axis].abs();
+            self.slopes.steepest(&self.surface.bases()[axis], axis, centre[axis], travel) * travel
         };
-        let slack = moved(0) + moved(1) + self.slopes.rounding;
-        *ratio = Ratio { origin: point, numerator: vec![Vector::ZERO; 2], rounding: [slack, 0.0], ..Ratio::default() };
-        (slack > allowance.max(4.0 * self.slopes.rounding) && !last_chance).then_some(f64::NAN)
+        let error = moved(0) + moved(1) + self.slopes.rounding;
+        let origin = self.surface.partials([centre[0], centre[1]], [Side::Right; 2], 0)[0];
+        *ratio = Ratio { origin, numerator: vec![Vector::ZERO; 2], numerator_rounding: error, ..Ratio::default() };
+        let is_short_enough = error <= allowance.max(4.0 * self.slopes.rounding);
+        if is_short_enough || is_last_chance { Description::Done } else { Description::Halve }
     }
 
+    /// With the uv curve as (U, V) / w, multiplying through by w^power makes polynomials of N and W.
     fn compose(&self, work: &mut TrimBuffers, patch: [usize; 2], ratio: &mut Ratio) {
-        let (TrimBuffers { trim, net, values, .. }, [p, q], bases) =
-            (work, self.surface.degree(), self.surface.bases());
-        let (origin, unit) = self.surface.node(patch[0] + p / 2, patch[1] + q / 2);
-        let (mut radius, mut heaviest) = (0.0_f64, 0.0_f64);
+        let TrimBuffers { trim, net, numerators, denominators, .. } = work;
+        let [p, q] = self.surface.degree();
+        let bases = self.surface.bases();
+        let unit = self.surface.node(patch[0] + p / 2, patch[1] + q / 2);
+        let mut square_radius = 0.0_f64;
         net.clear();
         for (i, j) in (0..=p).flat_map(|i| (0..=q).map(move |j| (i, j))) {
-            let (point, weight) = self.surface.node(patch[0] + i, patch[1] + j);
-            net.push(Weighted::new(point - origin, weight / unit));
-            (radius, heaviest) = (radius.max((point - origin).dot(point - origin)), heaviest.max(weight / unit));
+            let node = self.surface.node(patch[0] + i, patch[1] + j);
+            net.push(node.relative_to(unit));
+            square_radius = square_radius.max((node.point - unit.point).dot(node.point - unit.point));
         }
 
         // A coordinate that does not move adds nothing to the degree; its weights would only multiply through.
-        let moving = [0, 1].map(|axis| if trim.is_constant(axis) { 0 } else { [p, q][axis] });
-        let (power, mut rows) = (moving[0] + moving[1], [NO_BASIS_VALUES; 2]);
+        let power = (0..2).filter(|&axis| !trim.is_constant(axis)).map(|axis| bases[axis].degree()).sum::<usize>();
         let grid = ChebyshevGrid::of_degree(power * self.uv.degree());
-        values.iter_mut().for_each(Vec::clear);
+        let mut rows = [NO_BASIS_VALUES; 2];
+        numerators.clear();
+        denominators.clear();
         for x in &grid.nodes {
             let place = trim.at((x + 1.0) / 2.0);
             let offset = place.point();
@@ -120,32 +139,50 @@ impl OnSurface {
             let along_v = |row: &[Weighted]| {
                 row.iter().zip(&rows[1]).fold(Weighted::default(), |sum, (&node, &b)| sum + node * b)
             };
-            let sum = net
-                .chunks_exact(q + 1)
-                .zip(&rows[0])
-                .fold(Weighted::default(), |sum, (row, &b)| sum + along_v(row) * b);
+            let lines = net.chunks_exact(q + 1).zip(&rows[0]);
+            let sum = lines.fold(Weighted::default(), |sum, (row, &b)| sum + along_v(row) * b);
             let sum = if trim.rational { sum * place.weight.powi(power as i32) } else { sum };
-            values[0].push(sum.scaled);
-            values[1].push(Vector([sum.weight, 0.0, 0.0, 0.0]));
+            numerators.push(sum.scaled);
+            denominators.push(Vector::scalar(sum.weight));
         }
 
-        // Rounding in the basis and the sums, and the rounding in u and v times the patch's steepest slope.
-        let shift = |axis: usize| {
-            let (degree, knots) = ([p, q][axis], &bases[axis].values()[patch[axis] + 1..]);
-            let narrowest = (0..degree).map(|i| knots[i + degree] - knots[i]).fold(f64::INFINITY, f64::min);
-            2.0 * degree as f64 * trim.rounding[axis] / narrowest
-        };
-        let steps = 4 * (p + q) + if trim.rational { power * 10 * (self.uv.degree() + 1) } else { 0 };
-        let each = 2.0 * (EPS * steps as f64 + shift(0) + shift(1)) * grid.magnification() + grid.rounding(2.0);
-        ratio.origin = origin;
-        ratio.rounding = [each * heaviest * radius.sqrt(), each * heaviest];
+        let heaviest = net.iter().map(|node| node.weight).fold(0.0, f64::max);
+        ratio.origin = unit.point;
+        ratio.denominator_rounding = self.rounding(trim, patch, power, &grid) * heaviest;
+        ratio.numerator_rounding = ratio.denominator_rounding * square_radius.sqrt();
         ratio.numerator.resize(grid.nodes.len(), Vector::ZERO);
-        grid.interpolate(&mut values[0], &mut ratio.numerator);
+        grid.interpolate(numerators, &mut ratio.numerator);
         ratio.denominator.clear();
         if self.rational {
             ratio.denominator.resize(grid.nodes.len(), Vector::ZERO);
-            grid.interpolate(&mut values[1], &mut ratio.denominator);
+            grid.interpolate(denominators, &mut ratio.denominator);
         }
+    }
+
+    /// Bounds the polynomial that rounding adds to N or W, as a share of their largest homogeneous control point.
+    ///
+    /// Inside a patch the basis functions sum to 1, and where it is continued their sizes sum to less than 2. Twice
+    /// the following therefore bounds the error of a sample:
+    ///
+    /// | Source | Error |
+    /// |---|---|
+    /// | the basis, the net and the sums | 7 u for each of the degrees p + q, and 7 u more |
+    /// | w^power, for a rational uv curve of degree n | (19 n + 7) u for each power, the node's own error included |
+    /// | the rounding in u, and likewise v | times the basis's slopes, which sum to 2 p over the narrowest support |
+    ///
+    /// Interpolation magnifies that, and its transform adds its own rounding on values under 2.
+    fn rounding(&self, trim: &TrimPiece, patch: [usize; 2], power: usize, grid: &ChebyshevGrid) -> f64 {
+        let [p, q] = self.surface.degree();
+        let of_sums = 4 * (p + q);
+        let of_power = if trim.rational { power * 10 * (self.uv.degree() + 1) } else { 0 };
+        let of_place = |axis: usize| {
+            let degree = [p, q][axis];
+            let knots = &self.surface.knots()[axis][patch[axis] + 1..];
+            let narrowest = (0..degree).map(|i| knots[i + degree] - knots[i]).fold(f64::INFINITY, f64::min);
+            2.0 * degree as f64 * trim.rounding[axis] / narrowest
+        };
+        let sample = 2.0 * (EPS * (of_sums + of_power) as f64 + of_place(0) + of_place(1));
+        sample * grid.magnification() + grid.rounding(2.0)
     }
 
     /// The lowest derivative that may jump between two patches.
@@ -198,7 +235,7 @@ impl Shape for OnSurface {
         job.step()?;
         let ((start, end), targets) = (self.domain(), demand.targets(self.slopes.size));
         // Derivatives jump at knot lines, so for their sake every crossing is cut exactly.
-        let allowance = if demand.order == 0 { targets.errors[0] / 4.0 } else { 0.0 };
+        let allowance = if demand.order == 0 { STRAY_SHARE * targets.errors[0] } else { 0.0 };
         let (mut builder, mut work) =
             (QuotientBuilder::new(start, targets, 2 * self.uv.count()), TrimBuffers::default());
         for (span, _, high) in self.uv.basis().spans() {

@@ -7,7 +7,8 @@
 use super::breaks::{self, Break};
 use super::expansion::{DEGREE, Expansion, NODES};
 use super::probe::Probe;
-use super::{Breakpoint, Demand, MAX_ORDER, Shape, SourceOptions, StandIn};
+use super::shape::SourceOptions;
+use super::{Breakpoint, Demand, MAX_ORDER, Shape, Smoothness, StandIn};
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::limits::{MAX_PIECES, MIN_MAGNITUDE};
@@ -440,6 +441,7 @@ impl Sampler<'_> {
             breakpoints,
             ends,
             certified: false,
+            smoothness: Smoothness::Smooth,
             shortfall: self.shortfall,
         })
     }

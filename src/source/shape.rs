@@ -11,6 +11,18 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Source(Arc<dyn Shape>);
 
+/// What is known about a callback.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SourceOptions {
+    /// The highest derivative that the callback can give.
+    pub max_order: usize,
+    /// The parameter width of the narrowest feature. Default: 1/128 of the domain.
+    pub feature_size: Option<f64>,
+    /// Rising parameters where the curve may not be smooth. The callback is asked at the doubles on either side.
+    pub breaks: Vec<f64>,
+}
+
 /// What the fit asks of every kind of source.
 pub trait Shape: Send + Sync {
     fn dim(&self) -> usize;
@@ -50,10 +62,12 @@ impl Source {
         &*self.0
     }
 
+    /// The number of coordinates of a point.
     pub fn dim(&self) -> usize {
         self.0.dim()
     }
 
+    /// The first and the last parameter.
     pub fn domain(&self) -> (f64, f64) {
         self.0.domain()
     }

@@ -1,10 +1,11 @@
 //! The stand-in: piecewise polynomials that take a source's place for the rest of a job.
 
-use crate::error::Error;
+use crate::error::{Error, Result};
+use crate::job::Job;
 use crate::limits::MAX_ORDER;
-use crate::math::Vector;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
+use crate::math::{Linear, Vector};
 
 /// The stand-in's share of the tolerance. More costs control points, a quarter of the share for cubics; less costs
 /// samples.
@@ -12,11 +13,14 @@ const SHARE: f64 = 0.02;
 /// With derivatives to measure, positions are resolved this much more finely.
 const DERIVATIVE_HEADROOM: f64 = 1e-3;
 
+/// On the position and derivatives 1 to 3; infinite where there is none.
+pub type Tolerances = [f64; MAX_ORDER + 1];
+
 /// How close a stand-in must be.
 #[derive(Clone, Copy, Debug)]
 pub struct Demand {
-    /// The job's tolerances on position and derivatives; infinite where there is none.
-    pub tolerance: [f64; MAX_ORDER + 1],
+    /// The job's.
+    pub tolerance: Tolerances,
     /// The highest derivative that needs a layer.
     pub order: usize,
     /// Resolve the source to rounding, whatever the tolerance.
@@ -64,6 +68,14 @@ impl Breakpoint {
     }
 }
 
+/// What a source is like between the breaks that matter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Smoothness {
+    Smooth,
+    /// It has knots of its own, where a high derivative jumps.
+    Knotted,
+}
+
 #[derive(Clone)]
 pub struct StandIn {
     pub dim: usize,
@@ -74,13 +86,41 @@ pub struct StandIn {
     pub ends: [Vector; 2],
     /// The pieces' errors are proven, not estimated.
     pub certified: bool,
+    pub smoothness: Smoothness,
     /// Why some pieces are rougher than the tolerance allows. Their errors say by how much.
     pub shortfall: Option<(f64, Error)>,
 }
 
 impl StandIn {
     pub fn certified(dim: usize, breakpoints: Vec<Breakpoint>, layers: Vec<Piecewise>, ends: [Vector; 2]) -> Self {
-        Self { dim, layers, breakpoints, ends, certified: true, shortfall: None }
+        Self { dim, layers, breakpoints, ends, certified: true, smoothness: Smoothness::Knotted, shortfall: None }
+    }
+
+    /// One whose pieces must show for themselves where they do not join smoothly.
+    pub fn with_every_break(position: Piecewise, dim: usize, ends: [Vector; 2]) -> Self {
+        let breakpoints = (1..position.len()).map(|piece| Breakpoint::new(piece, 0)).collect();
+        Self::certified(dim, breakpoints, vec![position], ends)
+    }
+
+    /// Refuses a source that jumps by more than the tolerance, the seam of a periodic result included.
+    pub fn check_gaps(&self, tolerance: f64, periodic: bool, job: &mut Job) -> Result<()> {
+        let position = self.position();
+        for breakpoint in self.breakpoints.iter().filter(|breakpoint| breakpoint.lowest == 0) {
+            let before = position.piece(breakpoint.piece - 1);
+            let after = position.piece(breakpoint.piece);
+            let t = after.start;
+            let size = (after.first() - before.last()).norm();
+            if size - before.error - after.error > tolerance {
+                let message = format!("the source jumps by {size:.3e} at t = {t}, more than the tolerance");
+                return Err(job.blame(t, Error::Gap(message)));
+            }
+        }
+        let opening = (self.ends[1] - self.ends[0]).norm();
+        if periodic && opening > tolerance {
+            let message = format!("periodic is set, but the source's ends are {opening:.3e} apart");
+            return Err(job.blame(position.end(), Error::Gap(message)));
+        }
+        Ok(())
     }
 
     pub fn position(&self) -> &Piecewise {

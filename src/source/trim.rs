@@ -1,13 +1,9 @@
-//! How a uv curve lies in its surface's domain: where it crosses knot lines, and what straying past one can cost.
+//! Part of a uv curve: its points, their rounding, and where it lies against a knot line.
 
-use crate::error::{Result, ensure};
-use crate::math::series::roots::bracketed_root;
-use crate::math::{EPS, Linear, Vector, between, resolution};
+use crate::math::series::roots::{Sample, bracketed_root};
+use crate::math::{EPS, Vector, resolution};
 use crate::spline::basis::{bezier_rounding, to_bezier};
-use crate::spline::{AXES, Curve, Knots, Side, Surface, Weighted};
-
-/// A uv curve may leave the domain by this share of its width; the outer patches are continued there.
-const MOST_OUTSIDE: f64 = 1e-6;
+use crate::spline::{Curve, Weighted};
 
 /// Part of one span of a uv curve, in Bézier form.
 #[derive(Default)]
@@ -22,31 +18,49 @@ pub struct TrimPiece {
     grain: f64,
 }
 
+/// Bounds the rounding in a coordinate of [`TrimPiece::at`], as a share of the reach of the control points.
+///
+/// At degree n, a term of the numerator or the denominator is rounded 3 times in lifting and scaling, 12 n times on the
+/// way to Bézier form, and 3 n + 3 times in Horner's rule and the division. Their ratio moves by twice that,
+/// (30 n + 12) u. This allows (40 n + 16) u. The spare covers the 2 u by which a node's share is off, at a slope of up
+/// to 3 n reaches, and moving the point to the start of its patch.
+fn point_rounding(degree: usize) -> f64 {
+    2.0 * (bezier_rounding(degree) + (4 * degree + 4) as f64 * EPS)
+}
+
 impl TrimPiece {
     pub fn cut(&mut self, uv: &Curve, span: usize, (start, end): (f64, f64)) {
         let degree = uv.degree();
-        (self.origin, self.grain) = (uv.point(span), resolution(start, end) / (end - start));
+        self.origin = uv.point(span);
+        self.grain = resolution(start, end) / (end - start);
         self.rational = (span..span + degree).any(|i| uv.weight(i) != uv.weight(i + 1));
         self.points.clear();
         self.points.extend((span..=span + degree).map(|i| Weighted::new(uv.point(i) - self.origin, uv.weight(i))));
-        let reach = |axis: usize| self.points.iter().map(|point| point.point()[axis].abs()).fold(0.0, f64::max);
-        self.rounding =
-            [0, 1].map(|axis| 2.0 * (bezier_rounding(degree) + (4 * degree + 4) as f64 * EPS) * reach(axis));
+        let reach = |axis: usize| self.coordinates(axis).map(f64::abs).fold(0.0, f64::max);
+        self.rounding = [0, 1].map(|axis| point_rounding(degree) * reach(axis));
         to_bezier(uv.basis(), span, (start, end), &mut self.points);
         let heaviest = self.points.iter().map(|point| point.weight).fold(0.0, f64::max);
         self.points.iter_mut().for_each(|point| *point = *point * (1.0 / heaviest));
     }
 
-    /// The point a given share of the way along, by Horner's rule from the nearer end.
+    /// The point a given share of the way along, relative to the origin. By Horner's rule from the nearer end.
     pub fn at(&self, share: f64) -> Weighted {
-        let (degree, flip) = (self.points.len() - 1, share > 0.5);
-        let (near, far) = if flip { (1.0 - share, share) } else { (share, 1.0 - share) };
-        let (mut sum, mut factor) = (Weighted::default(), 1.0);
+        let degree = self.points.len() - 1;
+        let from_end = share > 0.5;
+        let near = if from_end { 1.0 - share } else { share };
+        let far = if from_end { share } else { 1.0 - share };
+        let mut sum = Weighted::default();
+        let mut factor = 1.0;
         for i in 0..=degree {
-            sum = sum * far + self.points[if flip { degree - i } else { i }] * factor;
+            sum = sum * far + self.points[if from_end { degree - i } else { i }] * factor;
             factor *= near * ((degree - i) as f64 / (i + 1) as f64);
         }
         sum
+    }
+
+    /// The surface's parameters a given share of the way along.
+    pub fn uv_at(&self, share: f64) -> Vector {
+        self.at(share).point() + self.origin
     }
 
     pub fn is_constant(&self, axis: usize) -> bool {
@@ -62,11 +76,13 @@ impl TrimPiece {
         self.coordinates(axis).map(|x| sign * (x - (line - self.origin[axis]))).fold(f64::NEG_INFINITY, f64::max)
     }
 
+    /// The width of the control polygon along an axis.
     pub fn travel(&self, axis: usize) -> f64 {
         self.excess(axis, self.origin[axis], 1.0) + self.excess(axis, self.origin[axis], -1.0)
     }
 
-    /// How far past a line the piece may end even when it is cut as exactly as doubles allow.
+    /// How far past a line the piece may end even when it is cut as exactly as doubles allow: a few roundings of a
+    /// point, and a few steps of the parameter at the polygon's greatest speed. It only decides when to stop cutting.
     pub fn blur(&self, axis: usize) -> f64 {
         4.0 * self.rounding[axis] + 4.0 * self.points.len() as f64 * self.grain * self.travel(axis)
     }
@@ -74,100 +90,10 @@ impl TrimPiece {
     /// The share of the way along at which the piece crosses a line, if its ends or its middle show that it does.
     pub fn crossing(&self, axis: usize, line: f64) -> Option<f64> {
         let side = |share: f64| self.at(share).point()[axis] - (line - self.origin[axis]);
-        let samples = [0.0, 0.5, 1.0].map(|share| (share, side(share)));
-        let clear = |pair: &&[(f64, f64)]| {
-            pair[0].1 * pair[1].1 < 0.0 && pair[0].1.abs().min(pair[1].1.abs()) > self.blur(axis) / 2.0
+        let [start, middle, end] = [0.0, 0.5, 1.0].map(|share| Sample::new(share, side(share)));
+        let is_clear = |(a, b): &(Sample, Sample)| {
+            a.value * b.value < 0.0 && a.value.abs().min(b.value.abs()) > self.blur(axis) / 2.0
         };
-        samples.windows(2).find(clear).map(|pair| bracketed_root(side, pair[0], pair[1]))
+        [(start, middle), (middle, end)].into_iter().find(is_clear).map(|(a, b)| bracketed_root(side, a, b))
     }
-}
-
-/// Bounds that hold over a whole surface.
-pub struct SlopeBounds {
-    pub size: f64,
-    /// The rounding in one evaluation.
-    pub rounding: f64,
-    /// On the partial derivatives, between each row of the net and the one before it.
-    slopes: [Vec<f64>; 2],
-    /// The share of its width by which a patch can be continued before its weights and slopes get out of hand.
-    safe_share: [f64; 2],
-}
-
-impl SlopeBounds {
-    pub fn of(surface: &Surface) -> Self {
-        let ([rows, columns], degrees) = (surface.count(), surface.degree());
-        let nodes = || (0..rows).flat_map(|i| (0..columns).map(move |j| (i, j)));
-        let size = Vector::extent(nodes().map(|(i, j)| surface.node(i, j).0));
-        let (mut slopes, mut ratios) = ([vec![0.0_f64; rows], vec![0.0; columns]], [1.0_f64; 2]);
-        for (i, j) in nodes() {
-            let (point, weight) = surface.node(i, j);
-            for (axis, index) in [i, j].into_iter().enumerate().filter(|&(_, index)| index > 0) {
-                let (before, lighter) = if axis == 0 { surface.node(i - 1, j) } else { surface.node(i, j - 1) };
-                let (knots, ratio) = (surface.knots()[axis], weight.max(lighter) / weight.min(lighter));
-                let support = knots[index + degrees[axis]] - knots[index];
-                if support > 0.0 {
-                    let slope = degrees[axis] as f64 * ((point - before).norm() + (ratio - 1.0) * size) / support;
-                    slopes[axis][index] = slopes[axis][index].max(slope);
-                }
-                ratios[axis] = ratios[axis].max(ratio);
-            }
-        }
-        Self {
-            size,
-            rounding: EPS * (8 * (degrees[0] + 1) * (degrees[1] + 1)) as f64 * (size + surface.node(0, 0).0.norm()),
-            slopes,
-            safe_share: [0, 1].map(|axis| 1.0 / (16.0 * degrees[axis] as f64 * ratios[axis])),
-        }
-    }
-
-    /// Bounds the partial derivative along an axis, within `radius` of a value on it. A patch that is continued by a
-    /// safe share is at most twice as steep.
-    pub fn steepest(&self, knots: &Knots, axis: usize, value: f64, radius: f64) -> f64 {
-        let (first, last) =
-            (knots.span((value - radius).next_down(), Side::Left), knots.span((value + radius).next_up(), Side::Right));
-        2.0 * self.slopes[axis][first + 1..=last + knots.degree()].iter().fold(0.0, |most, slope| slope.max(most))
-    }
-
-    /// Bounds the distance between the surface and a patch of this width that is continued so far beyond a knot line.
-    pub fn cost(&self, knots: &Knots, axis: usize, line: f64, beyond: f64, width: f64) -> f64 {
-        match beyond {
-            ..=0.0 => 0.0,
-            _ if beyond <= self.safe_share[axis] * width => 2.0 * self.steepest(knots, axis, line, beyond) * beyond,
-            _ => f64::INFINITY,
-        }
-    }
-}
-
-/// Refuses a uv curve that leaves the domain by more than rounding.
-pub fn check_inside(surface: &Surface, uv: &Curve, slopes: &SlopeBounds) -> Result<()> {
-    const MAX_HALVINGS: usize = 4096;
-    let mut piece = TrimPiece::default();
-    for (axis, sign) in [(0, -1.0), (0, 1.0), (1, -1.0), (1, 1.0)] {
-        let knots = &surface.bases()[axis];
-        let (first, last) = knots.domain();
-        let edge = if sign < 0.0 { first } else { last };
-        let outer = &knots.inside()[knots.span(edge, Side::Right)..];
-        let allowed = (MOST_OUTSIDE * (last - first)).min(slopes.safe_share[axis] * (outer[1] - outer[0]) / 2.0);
-        let strays = |span: usize| (span..=span + uv.degree()).any(|i| sign * (uv.point(i)[axis] - edge) > allowed);
-        for (span, start, end) in uv.basis().spans().filter(|&(span, ..)| strays(span)) {
-            let (mut pending, mut halvings) = (vec![(start, end)], 0);
-            while let Some((low, high)) = pending.pop() {
-                piece.cut(uv, span, (low, high));
-                for (t, share) in [(low, 0.0), (high, 1.0)] {
-                    let (name, value) = (AXES[axis], piece.at(share).point()[axis] + piece.origin[axis]);
-                    let inside = sign * (value - edge) <= allowed && halvings < MAX_HALVINGS;
-                    ensure!(
-                        inside,
-                        Argument,
-                        "uv has {name} = {value} at t = {t}, outside the surface's {first} to {last}"
-                    );
-                }
-                if piece.excess(axis, edge, sign) > 2.0 * allowed {
-                    pending.extend([(between(low, high, 0.5), high), (low, between(low, high, 0.5))]);
-                    halvings += 1;
-                }
-            }
-        }
-    }
-    Ok(())
 }

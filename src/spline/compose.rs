@@ -9,7 +9,7 @@ use crate::error::{Result, ensure};
 use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE, check_count};
 use crate::math::series::chebyshev::{bernstein_table, from_bernstein};
 use crate::math::series::quotient::indivisible;
-use crate::math::series::roots::{bracketed_root, sign_changes};
+use crate::math::series::roots::{Sample, bracketed_root, sign_changes};
 use crate::math::{EPS, Vector, between, binomial};
 use crate::memory::check_size;
 use crate::memory::ensure_room_to_work;
@@ -70,7 +70,7 @@ impl Composer<'_> {
             if monotone {
                 let (first, last) = (values[0] - level, values[values.len() - 1] - level);
                 return (first * last < 0.0)
-                    .then(|| bracketed_root(offset, (low, first), (high, last)))
+                    .then(|| bracketed_root(offset, Sample::new(low, first), Sample::new(high, last)))
                     .into_iter()
                     .collect();
             }

@@ -1,7 +1,7 @@
 //! NURBS curves and their evaluation.
 
 use super::basis::{self, NO_BASIS_VALUES};
-use super::{Knots, Side, check_knot_count};
+use super::{Knots, Node, Side, check_knot_count};
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_DEGREE, MAX_EXACT_DEGREE, MAX_WEIGHT_RATIO, MIN_MAGNITUDE};
 use crate::limits::{check_count, check_degree, check_dim, check_values};
@@ -111,18 +111,26 @@ impl Curve {
         self.weights().map_or(1.0, |weights| weights[index])
     }
 
+    #[inline(always)]
+    pub(crate) fn node(&self, index: usize) -> Node {
+        Node { point: self.point(index), weight: self.weight(index) }
+    }
+
     /// The inner knots where only the position is sure to be continuous.
     pub(crate) fn sharp_knots(&self) -> impl Iterator<Item = f64> + '_ {
         self.basis().inner().filter(|&(_, repeats)| repeats == self.degree()).map(|(t, _)| t)
     }
 
-    /// A computed curve, checked as an input would be.
-    pub(crate) fn revalidated(self, name: &str) -> Result<Self> {
-        let valid = self
-            .basis()
+    /// Checks a computed curve as an input would be.
+    pub(crate) fn check(&self, name: &str) -> Result<()> {
+        self.basis()
             .check("knots")
-            .and_then(|()| check_net(self.dim(), self.count(), self.points(), self.weights()));
-        valid.map(|()| self).map_err(|error| crate::Error::Limit(format!("doubles cannot hold {name}: {error}")))
+            .and_then(|()| check_net(self.dim(), self.count(), self.points(), self.weights()))
+            .map_err(|error| crate::Error::Limit(format!("doubles cannot hold {name}: {error}")))
+    }
+
+    pub(crate) fn revalidated(self, name: &str) -> Result<Self> {
+        self.check(name).map(|()| self)
     }
 
     /// Whether the weights differ.
@@ -141,9 +149,15 @@ impl Curve {
     }
 
     pub(crate) fn at(&self, t: f64) -> Vector {
-        let mut point = [Vector::ZERO];
-        self.jet(t, Side::Right, &mut point);
-        point[0]
+        let [point] = self.derivatives(t, Side::Right);
+        point
+    }
+
+    /// The point and its first `COUNT - 1` derivatives.
+    pub(crate) fn derivatives<const COUNT: usize>(&self, t: f64, side: Side) -> [Vector; COUNT] {
+        let mut jet = [Vector::ZERO; COUNT];
+        self.jet(t, side, &mut jet);
+        jet
     }
 
     pub(crate) fn ends(&self) -> [Vector; 2] {

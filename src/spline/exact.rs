@@ -41,8 +41,8 @@ impl Curve {
     /// The curve on knots that hold its own.
     pub(crate) fn on_knots(&self, knots: Knots) -> Self {
         let transfer = Transfer::new(self.basis(), &knots);
-        let row = |index| transfer.apply(index, |old| (self.point(old), self.weight(old)));
-        let (points, weights): (Vec<_>, _) = (0..knots.count()).map(row).unzip();
+        let nodes = (0..knots.count()).map(|index| transfer.apply(index, |old| self.node(old)));
+        let (points, weights): (Vec<_>, _) = nodes.map(|node| (node.point, node.weight)).unzip();
         Self::from_vectors(self.dim(), knots, &points, self.weights().map(|_| weights))
     }
 

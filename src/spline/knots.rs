@@ -112,6 +112,17 @@ impl Knots {
         &self.values[self.degree..=self.count()]
     }
 
+    /// The distinct knots of the domain, its ends included.
+    pub fn sites(&self) -> Vec<f64> {
+        let mut sites = self.inside().to_vec();
+        sites.dedup();
+        sites
+    }
+
+    pub fn width(&self, span: usize) -> f64 {
+        self.inside()[span + 1] - self.inside()[span]
+    }
+
     /// The number, start and end of each span that is not empty.
     pub fn spans(&self) -> impl DoubleEndedIterator<Item = (usize, f64, f64)> + '_ {
         self.inside()

@@ -1,10 +1,10 @@
 //! Curves and surfaces as other kernels store them.
 
 use super::surface::AXES;
-use super::{Curve, Knots, Side, Surface, check_knot_count};
+use super::{Curve, Knots, Node, Side, Surface, check_knot_count};
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_EXACT_DEGREE, check_degree, check_dim, check_values};
-use crate::math::{EPS, Linear, Vector};
+use crate::math::{EPS, Linear};
 use crate::memory::check_size;
 
 #[derive(Clone, Copy, Default)]
@@ -151,7 +151,7 @@ impl Arrays {
     }
 
     pub fn of_curve(curve: &Curve, layout: Layout) -> Self {
-        let node = |i, _| (curve.point(i), curve.weight(i));
+        let node = |i, _| curve.node(i);
         Self::of_net(curve.dim(), curve.weights().is_some(), std::slice::from_ref(curve.basis()), node, layout)
     }
 
@@ -163,12 +163,13 @@ impl Arrays {
         dim: usize,
         rational: bool,
         bases: &[Knots],
-        node: impl Fn(usize, usize) -> (Vector, f64),
+        node: impl Fn(usize, usize) -> Node,
         layout: Layout,
     ) -> Self {
         let size = [bases[0].count(), bases.get(1).map_or(1, Knots::count)];
-        let equal = |a: (Vector, f64), b: (Vector, f64)| {
-            (a.0 - b.0).norm() <= 4.0 * EPS * a.0.norm() && (a.1 - b.1).abs() <= 4.0 * EPS * a.1
+        let equal = |a: Node, b: Node| {
+            (a.point - b.point).norm() <= 4.0 * EPS * a.point.norm()
+                && (a.weight - b.weight).abs() <= 4.0 * EPS * a.weight
         };
         let direction = |(axis, knots)| {
             let at = |along: usize, across: usize| if axis == 0 { node(along, across) } else { node(across, along) };
@@ -182,7 +183,7 @@ impl Arrays {
         for index in 0..rows * columns {
             let (i, j) =
                 if layout.u_fastest { (index % rows, index / rows) } else { (index / columns, index % columns) };
-            let (point, weight) = node((i + firsts[0]) % rows, (j + firsts.get(1).unwrap_or(&0)) % columns);
+            let Node { point, weight } = node((i + firsts[0]) % rows, (j + firsts.get(1).unwrap_or(&0)) % columns);
             arrays.points.extend(&(point * if layout.premultiplied { weight } else { 1.0 }).0[..dim]);
             if rational {
                 (if layout.premultiplied { &mut arrays.points } else { &mut arrays.weights }).push(weight);

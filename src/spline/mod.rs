@@ -14,4 +14,4 @@ mod weighted;
 pub use curve::Curve;
 pub use knots::{Knots, Side, check_knot_count};
 pub use surface::{AXES, Surface};
-pub use weighted::Weighted;
+pub use weighted::{Node, Weighted};

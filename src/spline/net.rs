@@ -1,12 +1,11 @@
 //! Control nets that are worked on a line at a time. Unlike a surface, a net may be broken at a knot.
 
-use super::transfer::Transfer;
-use super::{Curve, Knots, Surface};
+use super::basis::{self, NO_BASIS_VALUES};
+use super::curve::flatten;
+use super::transfer::{Transfer, combine};
+use super::{Curve, Knots, Node, Side, Surface};
 use crate::error::{Error, Result};
-use crate::math::Vector;
-
-/// A Cartesian point and its weight.
-pub type Node = (Vector, f64);
+use crate::math::{Linear, Vector};
 
 #[derive(Clone)]
 pub struct Net {
@@ -34,11 +33,20 @@ impl Net {
     }
 
     pub fn extent(&self) -> f64 {
-        Vector::extent(self.nodes.iter().map(|node| node.0))
+        Vector::extent(self.nodes.iter().map(|node| node.point))
+    }
+
+    /// The largest norm of a point.
+    pub fn magnitude(&self) -> f64 {
+        self.nodes.iter().map(|node| node.point.norm()).fold(0.0, f64::max)
+    }
+
+    pub fn least_weight(&self) -> f64 {
+        self.nodes.iter().map(|node| node.weight).fold(f64::INFINITY, f64::min)
     }
 
     pub fn is_rational(&self) -> bool {
-        self.nodes.iter().any(|node| node.1 != self.nodes[0].1)
+        self.nodes.iter().any(|node| node.weight != self.nodes[0].weight)
     }
 
     /// The node at `along` on an axis and `across` on the other.
@@ -70,11 +78,13 @@ impl Net {
 
     /// The same shape on knots that hold its own.
     pub fn on_knots(&self, axis: usize, knots: Knots) -> Self {
-        if knots == self.knots[axis] {
-            return self.clone();
-        }
         let (transfer, count) = (Transfer::new(&self.knots[axis], &knots), knots.count());
         self.map_lines(axis, knots, |line| (0..count).map(|index| transfer.apply(index, |old| line[old])).collect())
+    }
+
+    /// Bounds how far [`Net::on_knots`] moves the surface.
+    pub fn rounding_on_knots(&self, axis: usize, knots: &Knots) -> f64 {
+        Transfer::rounding(&self.knots[axis], knots, self.extent(), self.magnitude())
     }
 
     pub fn transposed(&self) -> Self {
@@ -88,7 +98,7 @@ impl Net {
     }
 
     fn curve_through(dim: usize, knots: &Knots, nodes: Vec<Node>) -> Curve {
-        let (points, weights): (Vec<_>, Vec<_>) = nodes.into_iter().unzip();
+        let (points, weights): (Vec<_>, Vec<_>) = nodes.into_iter().map(|node| (node.point, node.weight)).unzip();
         let rational = weights.iter().any(|&weight| weight != weights[0]);
         Curve::from_vectors(dim, knots.clone(), &points, rational.then_some(weights))
     }
@@ -98,28 +108,28 @@ impl Net {
         Self::curve_through(dim, &self.knots[axis], self.line(axis, across))
     }
 
+    /// The side of a clamped net at the start of an axis if `end` is 0, at its end if it is 1.
+    pub fn side(&self, dim: usize, axis: usize, end: usize) -> Curve {
+        self.curve(dim, 1 - axis, end * (self.counts()[axis] - 1))
+    }
+
     /// The curve along an axis at which the other parameter is `t`.
     pub fn iso_curve(&self, dim: usize, axis: usize, t: f64) -> Curve {
-        let (other, mut row) = (&self.knots[1 - axis], super::basis::NO_BASIS_VALUES);
-        let span = other.span(t, super::Side::Right);
-        super::basis::evaluate(other, span, (t, 0.0), 0, &mut row);
-        let rational = self.is_rational();
+        let other = &self.knots[1 - axis];
+        let span = other.span(t, Side::Right);
+        let mut row = NO_BASIS_VALUES;
+        basis::evaluate(other, span, (t, 0.0), 0, &mut row);
+        let is_rational = self.is_rational();
         let node = |along: usize| {
-            let (point, weight) =
-                super::transfer::combine(span, &row[..=other.degree()], |across| self.node(axis, along, across));
-            (point, if rational { weight } else { 1.0 })
+            let node = combine(span, &row[..=other.degree()], |across| self.node(axis, along, across));
+            if is_rational { node } else { Node { weight: 1.0, ..node } }
         };
         Self::curve_through(dim, &self.knots[axis], (0..self.knots[axis].count()).map(node).collect())
     }
 
     pub fn to_surface(&self, dim: usize) -> Result<Surface> {
-        let (points, weights): (Vec<_>, Vec<_>) = self.nodes.iter().copied().unzip();
-        Surface::checked(
-            dim,
-            self.knots.clone(),
-            &super::curve::flatten(dim, &points),
-            self.is_rational().then_some(&weights),
-        )
-        .map_err(|error| Error::Limit(format!("doubles cannot hold the result: {error}")))
+        let (points, weights): (Vec<_>, Vec<_>) = self.nodes.iter().map(|node| (node.point, node.weight)).unzip();
+        Surface::checked(dim, self.knots.clone(), &flatten(dim, &points), self.is_rational().then_some(&weights))
+            .map_err(|error| Error::Limit(format!("doubles cannot hold the result: {error}")))
     }
 }

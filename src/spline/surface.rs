@@ -2,7 +2,7 @@
 
 use super::basis::{self, NO_BASIS_VALUES};
 use super::curve::{check_net, flatten};
-use super::{Knots, Side};
+use super::{Knots, Node, Side};
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_DEGREE, check_count, check_degree, check_dim};
 use crate::math::{Vector, binomial};
@@ -84,11 +84,11 @@ impl Surface {
         self.weights().is_some_and(|weights| weights.iter().any(|&weight| weight != weights[0]))
     }
 
-    /// A control point and its weight.
     #[inline]
-    pub(crate) fn node(&self, i: usize, j: usize) -> (Vector, f64) {
-        let (index, dim) = (i * self.0.knots[1].count() + j, self.0.dim);
-        (Vector::from_slice(&self.0.points[index * dim..][..dim]), self.weights().map_or(1.0, |weights| weights[index]))
+    pub(crate) fn node(&self, i: usize, j: usize) -> Node {
+        let index = i * self.0.knots[1].count() + j;
+        let point = Vector::from_slice(&self.0.points[index * self.0.dim..][..self.0.dim]);
+        Node { point, weight: self.weights().map_or(1.0, |weights| weights[index]) }
     }
 
     /// The partial derivatives of orders 0 to `order` in each of u and v, with the order in v running fastest.
@@ -114,7 +114,7 @@ impl Surface {
             // About the point itself, so that derivatives keep their digits far from the origin.
             let (origin, mut sum) = (partials[0], Vector::ZERO);
             for (i, j) in (0..=p).flat_map(|i| (0..=q).map(move |j| (i, j))) {
-                let (point, weight) = self.node(spans[0] + i, spans[1] + j);
+                let Node { point, weight } = self.node(spans[0] + i, spans[1] + j);
                 sum += (point - origin) * (rows[0][i] * rows[1][j] * weight);
                 weights[k * size + l] += rows[0][i] * rows[1][j] * weight;
             }

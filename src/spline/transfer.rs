@@ -3,8 +3,8 @@
 //! A new control point is the old spline's blossom at its knots, averaged over their subsets when the degree rises
 //! (Cohen, Lyche and Schumaker). Every factor is positive, so nothing cancels.
 
-use super::Knots;
-use crate::math::Vector;
+use super::{Knots, Node};
+use crate::math::{EPS, Vector};
 
 /// Each new control point as a convex combination of neighbouring old ones.
 pub struct Transfer {
@@ -52,18 +52,36 @@ impl Transfer {
         transfer
     }
 
-    /// One new Cartesian point and its weight.
-    pub fn apply(&self, index: usize, old: impl Fn(usize) -> (Vector, f64)) -> (Vector, f64) {
+    /// One new control point.
+    pub fn apply(&self, index: usize, old: impl Fn(usize) -> Node) -> Node {
         combine(self.firsts[index], &self.factors[index * self.width..][..self.width], old)
+    }
+
+    /// Bounds how far rounding moves a spline whose old points have this extent and this largest norm.
+    ///
+    /// Let n be the new degree. A factor takes n steps of 5 roundings. If the degree rises, each step is a running mean
+    /// with 9, and the means' cancellation adds at most 3 n (1 + 1/2 + ... + 1/25) < 12 n for a surface's degrees.
+    /// [`combine`] adds n + 4. So every term is off by a share c of (6 n + 4) u, or else (22 n + 4) u. That moves a
+    /// point by 2 c of the extent, and its weight by the share c, which moves the spline by as much again. Adding the
+    /// origin back rounds once more, at the size of the coordinates.
+    pub fn rounding(from: &Knots, to: &Knots, extent: f64, magnitude: f64) -> f64 {
+        let per_degree = if to.degree() > from.degree() { 22 } else { 6 };
+        EPS * (2.0 * (per_degree * to.degree() + 4) as f64 * extent + magnitude)
     }
 }
 
-/// A convex combination of the Cartesian points and weights from `first` on.
-pub fn combine(first: usize, factors: &[f64], old: impl Fn(usize) -> (Vector, f64)) -> (Vector, f64) {
-    let terms = || (first..).zip(factors).filter(|&(_, &factor)| factor != 0.0).map(|(i, &factor)| (old(i), factor));
-    let weight: f64 = terms().map(|((_, weight), factor)| weight * factor).sum();
+/// A convex combination of the control points from `first` on.
+pub fn combine(first: usize, factors: &[f64], old: impl Fn(usize) -> Node) -> Node {
+    // Each point with its weight in the combination.
+    let terms = || {
+        (first..).zip(factors).filter(|&(_, &factor)| factor != 0.0).map(|(index, &factor)| {
+            let node = old(index);
+            Node { weight: node.weight * factor, ..node }
+        })
+    };
+    let weight: f64 = terms().map(|term| term.weight).sum();
     // About the heaviest point, so that a coordinate that all share comes out to the bit.
-    let origin = terms().max_by(|a, b| (a.0.1 * a.1).total_cmp(&(b.0.1 * b.1))).map_or(Vector::ZERO, |term| term.0.0);
-    let shift = terms().fold(Vector::ZERO, |sum, ((point, own), factor)| sum + (point - origin) * (own * factor));
-    (origin + shift / weight, weight)
+    let origin = terms().max_by(|a, b| a.weight.total_cmp(&b.weight)).map_or(Vector::ZERO, |term| term.point);
+    let shift = terms().fold(Vector::ZERO, |sum, term| sum + (term.point - origin) * term.weight);
+    Node { point: origin + shift / weight, weight }
 }

@@ -1,7 +1,22 @@
-//! Points in homogeneous coordinates.
+//! Control points with their weights, in Cartesian and in homogeneous coordinates.
 
 use crate::math::{Linear, Vector};
 use std::ops::{Add, Mul, Sub};
+
+/// A Cartesian point and its weight.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Node {
+    pub point: Vector,
+    pub weight: f64,
+}
+
+impl Node {
+    /// In homogeneous coordinates in which `unit` lies at the origin and has weight 1.
+    #[inline]
+    pub fn relative_to(self, unit: Self) -> Weighted {
+        Weighted::new(self.point - unit.point, self.weight / unit.weight)
+    }
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Weighted {

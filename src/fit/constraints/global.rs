@@ -1,6 +1,6 @@
 //! Constraints that are nonlinear in the control points: each gives its value and its gradient.
 
-use super::ConstraintFn;
+use super::set::ConstraintFn;
 use crate::error::{Result, ensure};
 use crate::math::quadrature::Gauss;
 use crate::math::series::algebra::derivative;
@@ -32,8 +32,8 @@ fn perpendicular(vector: Vector) -> Vector {
 
 /// Each Bézier point of a cubic span, as factors on the span's four control points.
 fn bezier_factors(curve: &Curve, span: usize) -> [Vector; 4] {
-    let (inside, mut rows) =
-        (curve.basis().inside(), [0, 1, 2, 3].map(|k| Vector(std::array::from_fn(|i| f64::from(u8::from(i == k))))));
+    let inside = curve.basis().inside();
+    let mut rows = [0, 1, 2, 3].map(Vector::axis);
     to_bezier(curve.basis(), span, (inside[span], inside[span + 1]), &mut rows);
     rows
 }
@@ -75,6 +75,15 @@ pub fn crossing(curve: &Curve) -> Option<f64> {
 }
 
 impl Global<'_> {
+    /// Whether both open the loop of one span in the same way.
+    pub fn is_same_opening(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Polygon(a), Self::Polygon(b)) | (Self::Inflections(a), Self::Inflections(b)) => a == b,
+            _ => false,
+        }
+    }
+
+    /// The value, and its gradient over the control points. `size` is that of the curve.
     pub fn evaluate(&self, curve: &Curve, size: f64) -> Result<(f64, Vec<Vector>)> {
         let mut gradient = vec![Vector::ZERO; curve.count()];
         let value = match *self {

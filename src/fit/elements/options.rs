@@ -46,13 +46,21 @@ impl Default for ElementOptions {
 }
 
 impl ElementOptions {
+    pub(super) fn first_degree(&self) -> usize {
+        self.degree.unwrap_or(3)
+    }
+
     fn first_degrees(&self) -> Vec<usize> {
-        self.degrees.clone().unwrap_or(vec![self.degree.unwrap_or(3)])
+        self.degrees.clone().unwrap_or(vec![self.first_degree()])
+    }
+
+    /// The highest that any element can reach.
+    pub(super) fn highest_degree(&self) -> usize {
+        self.first_degrees().into_iter().chain(self.max_degree).max().unwrap_or(1)
     }
 
     pub(super) fn most_elements(&self) -> usize {
-        let highest = self.first_degrees().into_iter().chain(self.max_degree).max().unwrap_or(1);
-        self.max_elements.unwrap_or(usize::MAX).min((MAX_CONTROL_POINTS - 1) / highest)
+        self.max_elements.unwrap_or(usize::MAX).min((MAX_CONTROL_POINTS - 1) / self.highest_degree())
     }
 
     pub(super) fn check(&self, tolerance: f64, (start, end): (f64, f64)) -> Result<()> {

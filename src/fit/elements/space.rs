@@ -4,7 +4,7 @@
 //! Integrating k + 1 times, as in the recurrence for B-splines, gives a local basis of the elements that is positive and
 //! sums to 1. That takes the place of the paper's elimination, which holds for equal degrees only.
 
-use crate::fit::unknowns::Unknowns;
+use crate::fit::least_squares::Unknowns;
 use crate::math::{Vector, binomial};
 use crate::spline::basis::to_bezier;
 use crate::spline::{Curve, Knots};

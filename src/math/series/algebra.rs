@@ -21,7 +21,8 @@ pub fn add_product<A: Copy, B: Copy, T: Linear>(
     }
 }
 
-/// Bounds the rounding in [`add_product`].
+/// Bounds the rounding in [`add_product`]. With n terms in the shorter factor, a coefficient of the product is a sum of
+/// at most 3 n terms, each itself off by at most 3 u. That is (3 n + 3) u of all the terms; this allows (4 n + 8) u.
 pub fn product_rounding<A: Linear, B: Linear>(first: &[A], second: &[B]) -> f64 {
     EPS * (2 * first.len().min(second.len()) + 4) as f64 * chebyshev::bound(first) * chebyshev::bound(second)
 }
@@ -49,15 +50,31 @@ pub fn deflate(series: &mut Vec<Vector>, end: f64) {
     series[0] = series[0] * 0.5;
 }
 
-/// Bounds the rounding in evaluating a series less its constant, and the effect of a few roundings in the argument.
+/// What rounding adds to the value of a series, for each unit of Σ (k + 1)² |c_k| over k >= 1.
+///
+/// Clenshaw's sums are b_j = Σ c_k U_(k-j)(x), with |U_m| <= m + 1, and a rounding in b_j acts as a change of c_j. Over
+/// all steps, c_k so causes at most (2 k² + 3) u. An argument that comes from a [`Window`] and a node is off by at most
+/// 9 u, and |T_k'| <= k². That leaves room under 12 (k + 1)² u for two more additions on the value.
+pub const EVALUATION_ROUNDING: f64 = 6.0 * EPS;
+
+/// Bounds the rounding in evaluating a series less its constant, and the effect of the rounding in the argument.
 pub fn evaluation_rounding<T: Linear>(series: &[T]) -> f64 {
-    6.0 * EPS * series.iter().enumerate().skip(1).map(|(k, c)| ((k + 1) * (k + 1)) as f64 * c.norm()).sum::<f64>()
+    let terms = series.iter().enumerate().skip(1);
+    EVALUATION_ROUNDING * terms.map(|(k, c)| ((k + 1) * (k + 1)) as f64 * c.norm()).sum::<f64>()
 }
 
-/// The series of the part within `half` of `middle`, less the original's constant. Returns a bound on the rounding.
-pub fn restrict(series: &[Vector], (middle, half): (f64, f64), part: &mut Vec<Vector>) -> f64 {
+/// The part of [-1, 1] within `half` of `middle`.
+#[derive(Clone, Copy)]
+pub struct Window {
+    pub middle: f64,
+    pub half: f64,
+}
+
+/// The series of a part, less the original's constant. Returns a bound on the rounding: that of the samples, as
+/// interpolation magnifies it; that of the transform; and that of adding the centre back.
+pub fn restrict(series: &[Vector], window: Window, part: &mut Vec<Vector>) -> f64 {
     let grid = ChebyshevGrid::of_degree(series.len() - 1);
-    let places: Vec<f64> = grid.nodes.iter().map(|x| middle + half * x).collect();
+    let places: Vec<f64> = grid.nodes.iter().map(|x| window.middle + window.half * x).collect();
     let mut values = vec![Vector::ZERO; places.len()];
     eval_many(series, Vector::ZERO, &places, &mut values);
     // About one of the values, so that rounding in the transform shrinks with the part.
@@ -97,7 +114,7 @@ mod tests {
         let at = |x: f64| evaluate(&SERIES, x);
         assert!((evaluate(&dot(&SERIES, &SERIES), 0.3) - at(0.3).dot(at(0.3))).abs() < 1e-13);
         let mut part = Vec::new();
-        let rounding = restrict(&SERIES, (0.5, 0.25), &mut part);
+        let rounding = restrict(&SERIES, Window { middle: 0.5, half: 0.25 }, &mut part);
         assert!((evaluate(&part, -0.5) + SERIES[0] - at(0.375)).norm() <= rounding && rounding < 1e-12);
         for end in [-1.0, 1.0] {
             let mut quotient = SERIES.to_vec();

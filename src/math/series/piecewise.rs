@@ -1,6 +1,6 @@
 //! Piecewise polynomials that carry a bound on their own error.
 
-use super::algebra;
+use super::algebra::{self, Window};
 use super::chebyshev::{self, markov};
 use crate::error::{Result, ensure};
 use crate::limits::MAX_PIECES;
@@ -46,11 +46,12 @@ impl Piece<'_> {
         chebyshev::evaluate(self.series, self.local(t))
     }
 
-    /// The middle and the half width of a part of the piece, in its own coordinate.
+    /// A part of the piece in its own coordinate. The middle is off by at most (1 - half + 4 |middle|) u, and the half
+    /// width by 4 u of itself. A node adds 3 u of the half width, and placing it 2 u: at most 9 u in all.
     #[inline(always)]
-    pub fn window(&self, (start, end): (f64, f64)) -> (f64, f64) {
+    pub fn window(&self, (start, end): (f64, f64)) -> Window {
         let inverse = 1.0 / self.width();
-        (((start - self.start) - (self.end - end)) * inverse, (end - start) * inverse)
+        Window { middle: ((start - self.start) - (self.end - end)) * inverse, half: (end - start) * inverse }
     }
 
     /// A part of the piece as a piece of its own, whose series is kept in `buffer`.
@@ -77,7 +78,8 @@ impl Piece<'_> {
         self.series.iter().rev().fold(Vector::ZERO, |sum, &coefficient| coefficient + sum)
     }
 
-    /// The series of a derivative. Returns a bound on the rounding in it.
+    /// The series of a derivative. Returns a bound on the rounding in it. Each pass adds positive multiples of at most
+    /// half the terms, with 4 u in each multiple; so it errs by (degree / 2 + 4) u of the sum of their sizes.
     pub fn derivative(&self, order: usize, series: &mut Vec<Vector>) -> f64 {
         let scale = 2.0 / self.width();
         series.clear();
@@ -132,6 +134,10 @@ impl Piecewise {
         &self.breaks
     }
 
+    pub fn into_breaks(self) -> Vec<f64> {
+        self.breaks
+    }
+
     pub fn start(&self) -> f64 {
         self.breaks[0]
     }
@@ -168,7 +174,8 @@ impl Piecewise {
         self.errors[index] = crate::math::worse(self.errors[index], error);
     }
 
-    /// Moves the end out to `end`, by a few roundings, and adds to the error of the last piece.
+    /// Moves the end out to `end`, by a few roundings, and adds to the error of the last piece. No parameter's place
+    /// in [-1, 1] moves by more than twice the change over the width.
     pub fn stretch_to(&mut self, end: f64, error: f64) {
         let (last, piece) = (self.len() - 1, self.piece(self.len() - 1));
         let moved = 2.0 * (end - piece.end) / piece.width() * chebyshev::derivative_bound(piece.series, 1);
@@ -216,6 +223,12 @@ impl Piecewise {
         self.piece((0..self.len()).max_by(|&a, &b| self.errors[a].total_cmp(&self.errors[b])).unwrap_or(0))
     }
 
+    /// The error that no spline can be expected to be proven under: the pieces' own, and a few roundings of a
+    /// control point.
+    pub fn error_floor(&self) -> f64 {
+        self.roughest().error + 8.0 * EPS * self.magnitude()
+    }
+
     /// Roughly the diagonal of the box around the values.
     pub fn extent(&self) -> f64 {
         const PLACES: [f64; 5] = [-1.0, -0.5, 0.0, 0.5, 1.0];
@@ -242,6 +255,13 @@ pub struct Overlap {
     pub end: f64,
     /// The piece of each list. Empty pieces are passed over.
     pub indices: [usize; 2],
+}
+
+impl Overlap {
+    #[inline(always)]
+    pub fn range(&self) -> (f64, f64) {
+        (self.start, self.end)
+    }
 }
 
 #[inline(always)]

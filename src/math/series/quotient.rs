@@ -1,7 +1,12 @@
 //! Replaces ratios of polynomials by polynomials, with proven errors in the values and the first three derivatives.
 //!
 //! If q stands for N / W, its error is (N - q W) / W: a polynomial, bounded by its coefficients, over a denominator
-//! that is bounded from below. An interval on which that is too large is halved.
+//! that is bounded from below. An interval on which that is too large is halved. For the derivatives of the error e,
+//! Leibniz's rule on W e = N - q W gives
+//!
+//! ```text
+//! |e^(k)|  <=  (|(N - q W)^(k)|  +  Σ binomial(k, j) |W^(j)| |e^(k - j)|)  /  min W,     for j from 1 to k
+//! ```
 
 use super::algebra::add_product;
 use super::chebyshev::{self, ChebyshevGrid, bound, derivative_bound, eval_many, markov};
@@ -24,6 +29,10 @@ impl Targets {
     pub fn position(error: f64) -> Self {
         Self { errors: [error, f64::INFINITY, f64::INFINITY, f64::INFINITY], order: 0, slope_share: f64::INFINITY }
     }
+
+    pub fn velocity(error: f64) -> Self {
+        Self { errors: [f64::INFINITY, error, f64::INFINITY, f64::INFINITY], order: 1, slope_share: f64::INFINITY }
+    }
 }
 
 /// `origin + numerator / denominator` on one interval.
@@ -34,14 +43,30 @@ pub struct Ratio {
     /// In lane 0; empty for a polynomial.
     pub denominator: Vec<Vector>,
     /// Bounds on the polynomials, of no higher degree, by which rounding has changed the two.
-    pub rounding: [f64; 2],
+    pub numerator_rounding: f64,
+    pub denominator_rounding: f64,
     /// A further error in the values alone.
     pub slack: f64,
+}
+
+/// What became of an interval that was to be described as one ratio.
+pub enum Description {
+    Done,
+    /// It must be cut at this parameter first.
+    CutAt(f64),
+    /// It must be cut, and no place is better than its middle.
+    Halve,
 }
 
 /// The degrees tried in turn for a true ratio, and the highest kept of a polynomial.
 const DEGREES: [usize; 3] = [7, 11, 16];
 const MAX_KEPT_DEGREE: usize = 24;
+/// The shares of the target, and of the rounding, that cutting off a polynomial's tail may take.
+const TAIL_OF_TARGET: f64 = 1.0 / 4.0;
+const TAIL_OF_ROUNDING: f64 = 1.0 / 8.0;
+/// A degree is hopeless if its last terms are this many times the target, or than the next share of the quotient.
+const HOPELESS: f64 = 100.0;
+const NOISY_TAIL: f64 = 1e3 * EPS;
 /// Pieces tried for one interval. Grading towards both ends takes some hundreds at the most extreme weights.
 const MAX_ATTEMPTS: usize = 1 << 16;
 
@@ -65,11 +90,11 @@ impl QuotientBuilder {
         Self { layers, ratio: Ratio::default(), targets, series: Vec::new(), residual: Vec::new(), pending: Vec::new() }
     }
 
-    /// Extends the layers to `end`. `describe` fills in the ratio for an interval, or names a place to cut it first.
+    /// Extends the layers to `end`. `describe` fills in the ratio for an interval, and is told the pieces so far.
     pub fn extend_to(
         &mut self,
         end: f64,
-        mut describe: impl FnMut(f64, f64, &mut Ratio, usize) -> Option<f64>,
+        mut describe: impl FnMut(f64, f64, &mut Ratio, usize) -> Description,
     ) -> Result<()> {
         self.pending.push(end);
         let mut attempts = 0;
@@ -79,8 +104,9 @@ impl QuotientBuilder {
             ensure!(attempts <= MAX_ATTEMPTS + done, Limit, "the curve needs too many pieces near t = {low}");
             self.layers[0].check_growth()?;
             match describe(low, high, &mut self.ratio, done) {
-                None if self.append(low, high) => drop(self.pending.pop()),
-                cut => self.pending.push(cut.filter(|&t| low < t && t < high).unwrap_or(between(low, high, 0.5))),
+                Description::Done if self.append(low, high) => drop(self.pending.pop()),
+                Description::CutAt(t) if low < t && t < high => self.pending.push(t),
+                _ => self.pending.push(between(low, high, 0.5)),
             }
         }
         Ok(())
@@ -114,10 +140,11 @@ impl QuotientBuilder {
     }
 
     fn truncate(&mut self, stretch: f64, errors: &mut [f64; MAX_ORDER + 1]) -> bool {
-        let (full, rounding) = (&self.ratio.numerator, self.ratio.rounding[0]);
+        let full = &self.ratio.numerator;
+        let rounding = self.ratio.numerator_rounding;
         // Derivatives magnify the tail, so for their sake only what is as small as rounding is cut off.
-        let allowance = if self.targets.order == 0 { self.targets.errors[0] / 4.0 } else { 0.0 };
-        let needed = chebyshev::chop(full, allowance.max(rounding / 8.0)).0;
+        let allowance = if self.targets.order == 0 { TAIL_OF_TARGET * self.targets.errors[0] } else { 0.0 };
+        let (needed, _) = chebyshev::chop(full, allowance.max(TAIL_OF_ROUNDING * rounding));
         let length = needed.min(MAX_KEPT_DEGREE + 1);
         self.series.clear();
         self.series.extend(&full[..length]);
@@ -129,8 +156,8 @@ impl QuotientBuilder {
     }
 
     fn divide(&mut self, stretch: f64, errors: &mut [f64; MAX_ORDER + 1]) -> bool {
-        let Ratio { numerator, denominator, rounding, .. } = &self.ratio;
-        let swing = bound(&denominator[1..]) + rounding[1];
+        let Ratio { ref numerator, ref denominator, numerator_rounding, denominator_rounding, .. } = self.ratio;
+        let swing = bound(&denominator[1..]) + denominator_rounding;
         let least = denominator[0][0] - swing * ROUNDED_UP;
         if least <= 0.0 || least.is_nan() {
             self.series.clear();
@@ -139,39 +166,40 @@ impl QuotientBuilder {
             return false;
         }
         let own_degree = numerator.len() - 1;
-        for degree in DEGREES.into_iter().filter(|&degree| degree > own_degree.min(11)) {
-            let (grid, mut values) = (ChebyshevGrid::of_degree(degree), [[Vector::ZERO; 17]; 2]);
-            eval_many(numerator, numerator[0], &grid.nodes, &mut values[0]);
-            eval_many(denominator, denominator[0], &grid.nodes, &mut values[1]);
-            (0..=degree).for_each(|node| values[0][node] = values[0][node] * (1.0 / values[1][node][0]));
+        for degree in DEGREES.into_iter().filter(|&degree| degree > own_degree.min(DEGREES[1])) {
+            let grid = ChebyshevGrid::of_degree(degree);
+            let mut values = [Vector::ZERO; DEGREES[2] + 1];
+            let mut weights = [Vector::ZERO; DEGREES[2] + 1];
+            eval_many(numerator, numerator[0], &grid.nodes, &mut values);
+            eval_many(denominator, denominator[0], &grid.nodes, &mut weights);
+            (0..=degree).for_each(|node| values[node] = values[node] * (1.0 / weights[node][0]));
             self.series.resize(degree + 1, Vector::ZERO);
-            grid.interpolate(&mut values[0], &mut self.series);
+            grid.interpolate(&mut values, &mut self.series);
             let size = bound(&self.series);
             // The last terms give away a hopeless degree before the product is paid for.
             let tail = self.series[degree].norm().min(self.series[degree - 1].norm());
-            let hopeless = tail > 100.0 * self.targets.errors[0].max(1e3 * EPS * size) && degree < DEGREES[2];
-            if hopeless {
+            if tail > HOPELESS * self.targets.errors[0].max(NOISY_TAIL * size) && degree < DEGREES[2] {
                 continue;
             }
             self.series.truncate(chebyshev::chop(&self.series, 4.0 * EPS * size).0);
             self.residual.clear();
             self.residual.extend(numerator);
             add_product(&mut self.residual, &self.series, denominator, |q, w| q * -w[0]);
-            // Rounding in the denominator and in the product goes with each term of the quotient, most of them small.
-            let spread = rounding[1] + EPS * (4 * denominator.len().min(degree + 1) + 8) as f64 * bound(denominator);
+            // The rounding in W and in the product goes with each term of q, most of them small. The product's is
+            // twice that of `product_rounding`, because its sums also carry the numerator, which is as large.
+            let shorter = denominator.len().min(degree + 1);
+            let spread = denominator_rounding + EPS * (4 * shorter + 8) as f64 * bound(denominator);
             let noise = |order: usize| {
-                let terms = self
-                    .series
-                    .iter()
-                    .enumerate()
-                    .map(|(k, term)| term.norm() * markov(k + denominator.len() - 1, order));
-                rounding[0] * markov(own_degree, order) + spread * terms.sum::<f64>()
+                let term = |(k, term): (usize, &Vector)| term.norm() * markov(k + denominator.len() - 1, order);
+                let terms: f64 = self.series.iter().enumerate().map(term).sum();
+                numerator_rounding * markov(own_degree, order) + spread * terms
             };
             let mut local = [0.0; MAX_ORDER + 1];
             for order in 0..=self.targets.order {
                 let own = derivative_bound(&self.residual, order) + noise(order);
-                let weight =
-                    |k: usize| derivative_bound(denominator, k) + rounding[1] * markov(denominator.len() - 1, k);
+                let weight = |k: usize| {
+                    derivative_bound(denominator, k) + denominator_rounding * markov(denominator.len() - 1, k)
+                };
                 let carried: f64 = (1..=order).map(|k| binomial(order, k) * weight(k) * local[order - k]).sum();
                 local[order] = (own + carried) / least * ROUNDED_UP;
                 errors[order] = local[order] * stretch.powi(order as i32);

@@ -4,30 +4,45 @@ use super::algebra::{dot, evaluation_rounding, product_rounding};
 use super::chebyshev::{bound, evaluate};
 use super::extrema::{Peak, PeakFinder, Tightness};
 use crate::math::lanes::{Kernel, Lanes, dispatch};
-use crate::math::{EPS, Linear, Vector};
+use crate::math::{EPS, Linear, Vector, between};
 use std::f64::consts::PI;
 
-/// The root of a function that changes sign from `low` to `high`, each given as a place and a value.
-/// False position with the Illinois rule, which falls back on halving.
-pub fn bracketed_root(function: impl Fn(f64) -> f64, mut low: (f64, f64), mut high: (f64, f64)) -> f64 {
+/// A function's value at one place.
+#[derive(Clone, Copy)]
+pub struct Sample {
+    pub x: f64,
+    pub value: f64,
+}
+
+impl Sample {
+    pub fn new(x: f64, value: f64) -> Self {
+        Self { x, value }
+    }
+}
+
+/// The root of a function that changes sign from `low` to `high`, by false position with the Illinois rule.
+pub fn bracketed_root(function: impl Fn(f64) -> f64, mut low: Sample, mut high: Sample) -> f64 {
+    /// A simple root takes about ten; after these the root is a multiple one, and halving is quicker.
+    const SECANT_STEPS: usize = 24;
     const MAX_STEPS: usize = 120;
-    let (mut last_side, width) = (None, (high.0 - low.0).abs());
+    let width = (high.x - low.x).abs();
+    let mut moved_low_last = None;
     for step in 0..MAX_STEPS {
-        let secant = low.1 / (low.1 - high.1);
-        let share = if step < 24 && secant.is_finite() { secant.clamp(0.0, 1.0) } else { 0.5 };
-        let x = crate::math::between(low.0, high.0, share);
-        let value = if x == low.0 || x == high.0 { 0.0 } else { function(x) };
-        if value == 0.0 || (high.0 - low.0).abs() <= EPS * width {
+        let secant = low.value / (low.value - high.value);
+        let share = if step < SECANT_STEPS && secant.is_finite() { secant.clamp(0.0, 1.0) } else { 0.5 };
+        let x = between(low.x, high.x, share);
+        let value = if x == low.x || x == high.x { 0.0 } else { function(x) };
+        if value == 0.0 || (high.x - low.x).abs() <= EPS * width {
             return x;
         }
-        let side = (value < 0.0) == (low.1 < 0.0);
-        let (moved, kept) = if side { (&mut low, &mut high) } else { (&mut high, &mut low) };
-        *moved = (x, value);
-        if last_side.replace(side) == Some(side) {
-            kept.1 /= 2.0;
+        let moves_low = (value < 0.0) == (low.value < 0.0);
+        let (moved, kept) = if moves_low { (&mut low, &mut high) } else { (&mut high, &mut low) };
+        *moved = Sample { x, value };
+        if moved_low_last.replace(moves_low) == Some(moves_low) {
+            kept.value /= 2.0;
         }
     }
-    low.0
+    low.x
 }
 
 /// The places in [-1, 1] where the series changes sign, rising. Two that rounding cannot tell apart may be missed.
@@ -35,26 +50,35 @@ pub fn bracketed_root(function: impl Fn(f64) -> f64, mut low: (f64, f64), mut hi
 /// In θ = acos x the series stays within a known slack of its chords, as in [`super::extrema`]; an interval is halved
 /// until that slack rules a root out, or leaves room for only one.
 pub fn sign_changes(series: &[f64]) -> Vec<f64> {
+    /// Around a root of high multiplicity there is no end to the doubt, and nothing to gain from it. So intervals
+    /// narrower than about a sixth of a wave get only this many halvings for each coefficient, in all.
+    const FINE_HALVINGS: usize = 200;
     let mut roots = Vec::new();
     if series.len() == 1 || series[0].abs() > bound(&series[1..]) {
         return roots;
     }
     let bend: f64 = series.iter().enumerate().map(|(k, c)| (k * k) as f64 * c.abs()).sum();
     let noise = evaluation_rounding(series) + EPS * series[0].abs();
-    let sample = |angle: f64| (angle, -angle.cos(), evaluate(series, -angle.cos()));
-    let (mut pending, mut evaluations) = (vec![(sample(0.0), sample(PI))], 0);
-    while let Some((low, high)) = pending.pop() {
-        let (slack, crosses) = (bend * (high.0 - low.0).powi(2) / 8.0, (low.2 < 0.0) != (high.2 < 0.0));
-        let decided =
-            if crosses { (high.2 - low.2).abs() > 8.0 * slack } else { low.2.abs().min(high.2.abs()) > slack };
-        // Around a root of high multiplicity there is no end to the doubt, and nothing to gain from it.
-        let limit = if high.0 - low.0 > 0.5 / series.len() as f64 { usize::MAX } else { 200 * series.len() };
-        if !decided && slack > noise && evaluations < limit {
-            let middle = sample((low.0 + high.0) / 2.0);
-            pending.extend([(middle, high), (low, middle)]);
-            evaluations += 1;
+    let at_angle = |angle: f64| (angle, Sample::new(-angle.cos(), evaluate(series, -angle.cos())));
+    let mut pending = vec![[at_angle(0.0), at_angle(PI)]];
+    let mut halvings = 0;
+    while let Some([first @ (low_angle, low), last @ (high_angle, high)]) = pending.pop() {
+        let width = high_angle - low_angle;
+        let slack = bend * width.powi(2) / 8.0;
+        let crosses = (low.value < 0.0) != (high.value < 0.0);
+        // The slope differs from the chord's by less than bend × width, so a steeper chord has a single root.
+        let is_decided = if crosses {
+            (high.value - low.value).abs() > 8.0 * slack
+        } else {
+            low.value.abs().min(high.value.abs()) > slack
+        };
+        let may_halve = width > 0.5 / series.len() as f64 || halvings < FINE_HALVINGS * series.len();
+        if !is_decided && slack > noise && may_halve {
+            let middle = at_angle((low_angle + high_angle) / 2.0);
+            pending.extend([[middle, last], [first, middle]]);
+            halvings += 1;
         } else if crosses {
-            roots.push(bracketed_root(|x| evaluate(series, x), (low.1, low.2), (high.1, high.2)));
+            roots.push(bracketed_root(|x| evaluate(series, x), low, high));
         }
     }
     roots
@@ -88,6 +112,7 @@ pub fn maximum(series: &[f64], sign: f64, accuracy: f64, ignored: f64) -> Extrem
     let mut lifted: Vec<Vector> = series.iter().map(|c| Vector([sign * c, 0.0, 0.0, 0.0])).collect();
     lifted[0][0] = swing;
     let found = peak(&lifted, Tightness { relative: 0.0, absolute: accuracy, ignored: ignored - constant + swing });
+    // Lowering it again takes three additions, on numbers no larger than these.
     let rounding = 2.0 * EPS * (swing + constant.abs());
     Extreme {
         lower: found.lower - swing + constant - rounding,
@@ -103,7 +128,10 @@ pub fn extreme_norm(series: &[Vector], sign: f64, accuracy: f64, ignored: f64) -
     let rough = maximum(&square, sign, f64::INFINITY, f64::NEG_INFINITY);
     let least = if sign > 0.0 { rough.lower } else { -rough.upper }.max(0.0).sqrt();
     let found = maximum(&square, sign, accuracy * least.max(accuracy), sign * ignored * ignored);
-    let (reached, doubt) = (evaluate(series, found.x).norm(), evaluation_rounding(series) + 2.0 * EPS * bound(series));
+    // The outer bound is the root of that on the square. The inner one is a value of the series itself, which has 4 u
+    // more than Clenshaw's sum, for the constant and the norm.
+    let reached = evaluate(series, found.x).norm();
+    let doubt = evaluation_rounding(series) + 2.0 * EPS * bound(series);
     if sign > 0.0 {
         Extreme { lower: (reached - doubt).max(0.0), upper: (found.upper + rounding).sqrt() * (1.0 + EPS), x: found.x }
     } else {

@@ -5,6 +5,12 @@
 use super::cholesky::Symmetric;
 use crate::math::Linear;
 
+/// A new number for one of `count` unknowns that stand in a ring. They are taken from both ends in turn, which folds a
+/// cyclic band into an ordinary one of twice the width.
+pub fn fold_cycle(index: usize, count: usize) -> usize {
+    if 2 * index < count { 2 * index } else { 2 * (count - index) - 1 }
+}
+
 /// The triangular factor R of the rows added so far, and their right-hand sides rotated to match.
 #[derive(Clone)]
 pub struct BandedQr<T> {

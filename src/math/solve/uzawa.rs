@@ -1,21 +1,41 @@
 //! Minimizes ½ xᵀ A x under constraints φ(x) ≤ 0 or φ(x) = 0, by Uzawa's method on the augmented Lagrangian.
 //!
-//! Newton steps minimize the Lagrangian; then each multiplier moves by ρ φ. The step ρ grows by itself until the
+//! Newton steps minimize the Lagrangian; then each multiplier moves by ρ φ. The penalty ρ grows by itself until the
 //! violations fall quickly. Constraints on a few unknowns go into the band, and the few that act on all of them into a
 //! small dense system, so that a step costs time in proportion to the number of unknowns.
 
-use super::cholesky::Symmetric;
+use super::cholesky::{Cholesky, Symmetric};
 use crate::error::Result;
 use crate::math::EPS;
 use nalgebra::{DMatrix, DVector};
 
-const FIRST_STEP: f64 = 10.0;
+/// Penalties are in units of the stiffness that a constraint works against.
+const FIRST_PENALTY: f64 = 10.0;
 /// Beyond this the band loses its digits, and constraints that still fail contradict each other.
-const LARGEST_STEP: f64 = 1e10;
+const LARGEST_PENALTY: f64 = 1e10;
+/// The penalty grows unless an update has cut the violations to this share.
+const QUICK_FALL: f64 = 0.02;
+/// Its growth. A nonlinear constraint's is gentler, since a steep penalty makes a narrow valley for Newton's steps.
+const LINEAR_GROWTH: f64 = 100.0;
+const NONLINEAR_GROWTH: f64 = 10.0;
+/// The solve is done when no violation is above this share of its slack; or when they no longer fall to the next share
+/// of what they were, and either are within their slack or have the largest penalty.
+const DONE: f64 = 0.25;
+const STAGNANT: f64 = 0.7;
+
 const MAX_UPDATES: usize = 60;
 const MAX_NEWTON_STEPS: usize = 40;
 /// Over all updates. A solve that converges takes a few dozen.
 const MAX_TOTAL_STEPS: usize = 300;
+/// Shares of the diagonal that are added in turn to a matrix that rounding has left indefinite.
+const DAMPINGS: [f64; 4] = [0.0, 1e-14, 1e-11, 1e-8];
+const MAX_HALVINGS: i32 = 40;
+/// Armijo's rule: a step must gain this share of what its slope promises.
+const LEAST_GAIN: f64 = 1e-4;
+/// A gain under this share of the Lagrangian is lost in its rounding.
+const INVISIBLE_GAIN: f64 = 1e4 * EPS;
+/// A step cut to this share shows a constraint whose curvature reaches outside the band, and is better left out.
+const MISLEADING_CURVATURE: f64 = 0.01;
 
 /// What all constraints have.
 #[derive(Clone, Copy, Default)]
@@ -35,12 +55,19 @@ pub struct LinearConstraint {
     pub condition: Condition,
 }
 
-/// The values and gradients of the constraints that are not rows.
-pub type Nonlinear<'a> = dyn FnMut(&[f64]) -> Result<Vec<(f64, Vec<f64>)>> + 'a;
+/// A nonlinear constraint at one point.
+pub struct Linearized {
+    pub value: f64,
+    pub gradient: Vec<f64>,
+}
+
+/// Gives all the nonlinear constraints at a point.
+pub type Nonlinear<'a> = dyn FnMut(&[f64]) -> Result<Vec<Linearized>> + 'a;
 
 pub struct Uzawa<'a> {
     pub matrix: &'a Symmetric,
     pub rows: &'a mut [LinearConstraint],
+    /// Of the nonlinear constraints.
     pub conditions: &'a mut [Condition],
     pub nonlinear: &'a mut Nonlinear<'a>,
     /// A length by which the unknowns can be nudged to take differences.
@@ -59,187 +86,202 @@ impl Condition {
     }
 
     /// The multiplier that the next update would give.
-    fn force(&self, value: f64, step: f64) -> f64 {
-        let force = self.multiplier + step * value;
+    fn force(&self, value: f64, penalty: f64) -> f64 {
+        let force = self.multiplier + penalty * value;
         if self.is_equality { force } else { force.max(0.0) }
+    }
+
+    fn is_active(&self, force: f64) -> bool {
+        self.is_equality || force > 0.0
     }
 }
 
-/// The constraints at one point: rows first.
+/// The constraints at one point.
 struct State {
     x: Vec<f64>,
+    /// Of the rows, and then of the nonlinear constraints. Penalties and forces are listed likewise.
     values: Vec<f64>,
+    /// Of the nonlinear constraints.
     gradients: Vec<Vec<f64>>,
+}
+
+/// The gradient of the Lagrangian, and Newton's step down it.
+struct Descent {
+    gradient: Vec<f64>,
+    step: Vec<f64>,
 }
 
 impl Uzawa<'_> {
     fn state(&mut self, x: Vec<f64>) -> Result<State> {
-        let (others, gradients): (Vec<_>, _) =
-            if self.conditions.is_empty() { Vec::new() } else { (self.nonlinear)(&x)? }.into_iter().unzip();
-        Ok(State {
-            values: self
-                .rows
-                .iter()
-                .map(|row| row.constant + dot(&row.gradient, &x[row.first..]))
-                .chain(others)
-                .collect(),
-            x,
-            gradients,
-        })
+        let others = if self.conditions.is_empty() { Vec::new() } else { (self.nonlinear)(&x)? };
+        let rows = self.rows.iter().map(|row| row.constant + dot(&row.gradient, &x[row.first..]));
+        let values = rows.chain(others.iter().map(|other| other.value)).collect();
+        Ok(State { x, values, gradients: others.into_iter().map(|other| other.gradient).collect() })
     }
 
-    fn all(&self) -> impl Iterator<Item = &Condition> {
-        self.rows.iter().map(|row| &row.condition).chain(self.conditions.iter())
+    fn forces(&self, state: &State, penalties: &[f64]) -> Vec<f64> {
+        let conditions = self.rows.iter().map(|row| &row.condition).chain(self.conditions.iter());
+        conditions.enumerate().map(|(k, condition)| condition.force(state.values[k], penalties[k])).collect()
     }
 
-    fn forces(&self, state: &State, steps: &[f64]) -> Vec<f64> {
-        self.all()
-            .zip(&state.values)
-            .zip(steps)
-            .map(|((condition, &value), &step)| condition.force(value, step))
-            .collect()
+    fn lagrangian(&self, state: &State, penalties: &[f64]) -> f64 {
+        let terms = self.forces(state, penalties).into_iter().zip(penalties).filter(|&(_, &penalty)| penalty > 0.0);
+        let penalized: f64 = terms.map(|(force, penalty)| force * force / penalty).sum();
+        (dot(&state.x, &self.matrix.times(&state.x)) + penalized) / 2.0
     }
 
-    fn lagrangian(&self, state: &State, steps: &[f64]) -> f64 {
-        let penalties = self
-            .forces(state, steps)
-            .into_iter()
-            .zip(steps)
-            .filter(|(_, step)| **step > 0.0)
-            .map(|(force, step)| force * force / step);
-        (dot(&state.x, &self.matrix.times(&state.x)) + penalties.sum::<f64>()) / 2.0
-    }
-
-    /// Adds the curvature of the nonlinear constraints within the band, from differences of their gradients.
+    /// Adds the curvature of the nonlinear constraints within the band, from differences of their gradients. Unknowns
+    /// that are two widths apart do not meet there, so they are nudged together.
     fn add_curvature(&mut self, state: &State, forces: &[f64], matrix: &mut Symmetric) -> Result<()> {
-        let (size, width) = (matrix.size(), matrix.width());
-        for colour in 0..size.min(2 * width - 1) {
-            let (mut x, nudged) = (state.x.clone(), (colour..size).step_by(2 * width - 1));
+        let size = matrix.size();
+        let width = matrix.width();
+        for first in 0..size.min(2 * width - 1) {
+            let nudged = (first..size).step_by(2 * width - 1);
+            let mut x = state.x.clone();
             nudged.clone().for_each(|i| x[i] += self.nudge);
             for ((before, after), force) in state.gradients.iter().zip((self.nonlinear)(&x)?).zip(forces) {
                 for (i, j) in nudged.clone().flat_map(|i| (i..size.min(i + width)).map(move |j| (i, j))) {
-                    matrix.add(i, j, force * (after.1[j] - before[j]) / self.nudge);
+                    matrix.add(i, j, force * (after.gradient[j] - before[j]) / self.nudge);
                 }
             }
         }
         Ok(())
     }
 
-    /// The gradient of the Lagrangian, and Newton's step down it.
-    fn newton(&mut self, state: &State, steps: &[f64], curved: bool) -> Result<Option<(Vec<f64>, Vec<f64>)>> {
-        let (forces, count) = (self.forces(state, steps), self.rows.len());
-        let (mut gradient, mut matrix) = (self.matrix.times(&state.x), self.matrix.clone());
-        for ((row, force), step) in self
-            .rows
-            .iter()
-            .zip(&forces)
-            .zip(steps)
-            .filter(|((row, force), _)| row.condition.is_equality || **force > 0.0)
-        {
+    /// None if the system cannot be solved.
+    fn newton(&mut self, state: &State, penalties: &[f64], with_curvature: bool) -> Result<Option<Descent>> {
+        let forces = self.forces(state, penalties);
+        let mut gradient = self.matrix.times(&state.x);
+        let mut matrix = self.matrix.clone();
+        for (k, row) in self.rows.iter().enumerate().filter(|&(k, row)| row.condition.is_active(forces[k])) {
             for (i, a) in row.gradient.iter().enumerate() {
-                gradient[row.first + i] += force * a;
-                row.gradient
-                    .iter()
-                    .enumerate()
-                    .skip(i)
-                    .for_each(|(j, b)| matrix.add(row.first + i, row.first + j, step * a * b));
+                gradient[row.first + i] += forces[k] * a;
+                for (j, b) in row.gradient.iter().enumerate().skip(i) {
+                    matrix.add(row.first + i, row.first + j, penalties[k] * a * b);
+                }
             }
         }
-        let active: Vec<_> = (0..self.conditions.len())
-            .filter(|&k| steps[count + k] > 0.0 && (self.conditions[k].is_equality || forces[count + k] > 0.0))
-            .collect();
-        active.iter().for_each(|&k| {
-            gradient.iter_mut().zip(&state.gradients[k]).for_each(|(sum, part)| *sum += forces[count + k] * part)
-        });
+
+        let forces = &forces[self.rows.len()..];
+        let penalties = &penalties[self.rows.len()..];
+        let is_active = |&k: &usize| penalties[k] > 0.0 && self.conditions[k].is_active(forces[k]);
+        let active: Vec<_> = (0..self.conditions.len()).filter(is_active).collect();
+        for &k in &active {
+            gradient.iter_mut().zip(&state.gradients[k]).for_each(|(sum, part)| *sum += forces[k] * part);
+        }
         let mut factor = None;
-        if curved && !active.is_empty() {
-            let mut bent = matrix.clone();
-            self.add_curvature(state, &forces[count..], &mut bent)?;
-            factor = bent.factorize();
+        if with_curvature && !active.is_empty() {
+            let mut curved = matrix.clone();
+            self.add_curvature(state, forces, &mut curved)?;
+            factor = curved.factorize();
         }
-        for damping in [0.0, 1e-14, 1e-11, 1e-8] {
-            factor = factor.or_else(|| {
-                (0..matrix.size()).for_each(|i| matrix.add(i, i, damping * matrix.diagonal(i)));
-                matrix.clone().factorize()
-            });
-        }
-        let Some(factor) = factor else { return Ok(None) };
-        // Woodbury's identity brings in the constraints that do not fit the band.
-        let (mut step, pulls) =
-            (factor.solve(&gradient), active.iter().map(|&k| factor.solve(&state.gradients[k])).collect::<Vec<_>>());
-        let coupling = |i: usize, j: usize| {
-            dot(&state.gradients[active[i]], &pulls[j]) + if i == j { 1.0 / steps[count + active[i]] } else { 0.0 }
-        };
-        let along = DVector::from_fn(active.len(), |i, _| dot(&state.gradients[active[i]], &step));
-        if !active.is_empty() {
-            let Some(amounts) = DMatrix::from_fn(active.len(), active.len(), coupling).lu().solve(&along) else {
-                return Ok(None);
-            };
-            pulls
-                .iter()
-                .zip(&amounts)
-                .for_each(|(pull, amount)| step.iter_mut().zip(pull).for_each(|(x, part)| *x -= amount * part));
-        }
-        Ok(step.iter().all(|x| x.is_finite()).then_some((gradient, step)))
+        let dense: Vec<_> = active.iter().map(|&k| (&state.gradients[k][..], penalties[k])).collect();
+        let step = factor.or_else(|| factorize_damped(matrix)).and_then(|factor| woodbury(&factor, &dense, &gradient));
+        Ok(step.filter(|step| step.iter().all(|x| x.is_finite())).map(|step| Descent { gradient, step }))
     }
 
-    fn minimize(&mut self, mut state: State, steps: &[f64], steps_left: &mut usize) -> Result<State> {
-        let mut curved = true;
+    fn minimize(&mut self, mut state: State, penalties: &[f64], steps_left: &mut usize) -> Result<State> {
+        let mut with_curvature = true;
         for _ in 0..MAX_NEWTON_STEPS.min(*steps_left) {
             *steps_left -= 1;
-            let Some((gradient, step)) = self.newton(&state, steps, curved)? else { break };
-            let (level, gain) = (self.lagrangian(&state, steps), dot(&gradient, &step));
+            let Some(Descent { gradient, step }) = self.newton(&state, penalties, with_curvature)? else { break };
+            let level = self.lagrangian(&state, penalties);
+            let gain = dot(&gradient, &step);
+            let grains = step.iter().fold(0.0_f64, |most, part| most.max(part.abs())) / self.grain;
+            let moved = |length: f64| state.x.iter().zip(&step).map(|(x, step)| x - length * step).collect();
             // So near the minimum the Lagrangian cannot show a gain; the full step is right.
-            let reach = step.iter().fold(0.0_f64, |most, part| most.max(part.abs())) / self.grain;
-            let is_fine = gain <= 1e4 * EPS * level || reach <= 1.0;
+            if gain <= INVISIBLE_GAIN * level || grains <= 1.0 {
+                return self.state(moved(1.0));
+            }
             let mut found = None;
-            for length in
-                (0..40).map(|halvings| 0.5_f64.powi(halvings)).take_while(|length| is_fine || length * reach > 0.5)
-            {
-                let next = self.state(state.x.iter().zip(&step).map(|(x, step)| x - length * step).collect())?;
-                if is_fine || self.lagrangian(&next, steps) <= level - 1e-4 * length * gain {
-                    // A constraint whose curvature reaches outside the band is better off without it.
-                    (found, curved) = (Some(next), curved && length > 0.01);
+            let lengths = (0..MAX_HALVINGS).map(|halvings| 0.5_f64.powi(halvings));
+            for length in lengths.take_while(|length| length * grains > 0.5) {
+                let next = self.state(moved(length))?;
+                if self.lagrangian(&next, penalties) <= level - LEAST_GAIN * length * gain {
+                    found = Some(next);
+                    with_curvature &= length > MISLEADING_CURVATURE;
                     break;
                 }
             }
-            let stuck = found.is_none();
-            state = found.unwrap_or(state);
-            if is_fine || (stuck && !std::mem::take(&mut curved)) {
-                break;
+            match found {
+                Some(next) => state = next,
+                None if with_curvature => with_curvature = false,
+                None => break,
             }
         }
         Ok(state)
     }
 
+    /// Each constraint's penalty, scaled to the stiffness that it works against; 0 for one that no unknown can move.
+    fn penalties(&self, state: &State, penalty: f64) -> Vec<f64> {
+        let scaled = |first: usize, gradient: &[f64]| {
+            let give: f64 = gradient.iter().enumerate().map(|(k, g)| g * g / self.matrix.diagonal(first + k)).sum();
+            if give.is_normal() { penalty / give } else { 0.0 }
+        };
+        let rows = self.rows.iter().map(|row| scaled(row.first, &row.gradient));
+        rows.chain(state.gradients.iter().map(|gradient| scaled(0, gradient))).collect()
+    }
+
+    /// Moves the multipliers. Returns the largest violation, as a share of its slack.
+    fn update(&mut self, state: &State, penalties: &[f64]) -> f64 {
+        let conditions = self.rows.iter_mut().map(|row| &mut row.condition).chain(self.conditions.iter_mut());
+        let mut worst = 0.0_f64;
+        for ((condition, &value), &penalty) in conditions.zip(&state.values).zip(penalties) {
+            condition.multiplier = condition.force(value, penalty);
+            // An inequality that still pushes while it has room is as far from done as one that fails.
+            let off = if condition.multiplier > 0.0 { value.abs() } else { condition.violation(value) };
+            if penalty > 0.0 {
+                worst = worst.max(off / condition.slack);
+            }
+        }
+        worst
+    }
+
     /// Starts from `x` and the multipliers that the conditions hold. Gives the last point, and the constraints' values.
     pub fn solve(mut self, x: Vec<f64>) -> Result<(Vec<f64>, Vec<f64>)> {
-        let (mut state, mut step, mut last) = (self.state(x)?, FIRST_STEP, f64::INFINITY);
+        let growth = if self.conditions.is_empty() { LINEAR_GROWTH } else { NONLINEAR_GROWTH };
+        let mut state = self.state(x)?;
+        let mut penalty = FIRST_PENALTY;
+        let mut last = f64::INFINITY;
         let mut steps_left = MAX_TOTAL_STEPS;
         for _ in 0..MAX_UPDATES {
-            // Each constraint's step is scaled to the stiffness that it works against.
-            let scale = |first: usize, gradient: &[f64]| {
-                let give: f64 = gradient.iter().enumerate().map(|(k, g)| g * g / self.matrix.diagonal(first + k)).sum();
-                if give.is_normal() { step / give } else { 0.0 }
-            };
-            let own = self.rows.iter().map(|row| scale(row.first, &row.gradient));
-            let steps: Vec<f64> = own.chain(state.gradients.iter().map(|gradient| scale(0, gradient))).collect();
-            state = self.minimize(state, &steps, &mut steps_left)?;
-            let (forces, mut worst) = (self.forces(&state, &steps), 0.0_f64);
-            let conditions = self.rows.iter_mut().map(|row| &mut row.condition).chain(self.conditions.iter_mut());
-            for (((condition, force), &value), &own) in conditions.zip(forces).zip(&state.values).zip(&steps) {
-                // An inequality that still pushes while it has room is as far from done as one that fails.
-                let off = if force > 0.0 { value.abs() } else { condition.violation(value) };
-                (condition.multiplier, worst) = (force, worst.max(if own > 0.0 { off / condition.slack } else { 0.0 }));
-            }
-            if worst <= 0.25 || steps_left == 0 || (worst > 0.7 * last && (step >= LARGEST_STEP || worst <= 1.0)) {
+            let penalties = self.penalties(&state, penalty);
+            state = self.minimize(state, &penalties, &mut steps_left)?;
+            let worst = self.update(&state, &penalties);
+            let is_stagnant = worst > STAGNANT * last && (penalty >= LARGEST_PENALTY || worst <= 1.0);
+            if worst <= DONE || is_stagnant || steps_left == 0 {
                 break;
             }
-            if worst > 0.02 * last {
-                step = (step * if self.conditions.is_empty() { 100.0 } else { 10.0 }).min(LARGEST_STEP);
+            if worst > QUICK_FALL * last {
+                penalty = (penalty * growth).min(LARGEST_PENALTY);
             }
             last = worst;
         }
         Ok((state.x, state.values))
     }
+}
+
+fn factorize_damped(mut matrix: Symmetric) -> Option<Cholesky> {
+    DAMPINGS.into_iter().find_map(|damping| {
+        (0..matrix.size()).for_each(|i| matrix.add(i, i, damping * matrix.diagonal(i)));
+        matrix.clone().factorize()
+    })
+}
+
+/// Solves (band + Σ penalty g gᵀ) x = target by Woodbury's identity, for the gradients g that do not fit the band.
+fn woodbury(band: &Cholesky, dense: &[(&[f64], f64)], target: &[f64]) -> Option<Vec<f64>> {
+    let mut x = band.solve(target);
+    if dense.is_empty() {
+        return Some(x);
+    }
+    let pulls: Vec<_> = dense.iter().map(|(gradient, _)| band.solve(gradient)).collect();
+    let coupling = DMatrix::from_fn(dense.len(), dense.len(), |i, j| {
+        let (gradient, penalty) = dense[i];
+        dot(gradient, &pulls[j]) + if i == j { 1.0 / penalty } else { 0.0 }
+    });
+    let along = DVector::from_iterator(dense.len(), dense.iter().map(|(gradient, _)| dot(gradient, &x)));
+    for (pull, amount) in pulls.iter().zip(&coupling.lu().solve(&along)?) {
+        x.iter_mut().zip(pull).for_each(|(x, part)| *x -= amount * part);
+    }
+    Some(x)
 }

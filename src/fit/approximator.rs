@@ -1,0 +1,54 @@
+//! What the pipeline asks of a way to approximate.
+
+use super::errors::{Judge, Trial};
+use super::knots::{Ending, Mesh, Request, SearchSettings};
+use crate::error::Result;
+use crate::job::Job;
+use crate::spline::Knots;
+
+/// Where the knots come from.
+pub enum Start {
+    /// They are given, and stay.
+    Fixed(Knots),
+    /// The search starts from a guess that the source's derivatives give.
+    Guess(Request),
+    /// The search starts from this mesh.
+    Mesh(Mesh, SearchSettings),
+}
+
+/// A way to make a spline for each source, given the knots.
+///
+/// The pipeline calls `start` once. For each search it calls `prepare`, and then `attempt` on one knot vector after
+/// another. The trial that it keeps goes through `finish`, unless it is final already, and then through `review`.
+/// Only the judge can make a [`Trial`], so every measure of the job reaches every approximator.
+pub trait Approximator {
+    /// The source has been checked by now, and the judge holds tolerances that can be reached.
+    fn start(&mut self, judge: &Judge, job: &mut Job) -> Result<Start>;
+
+    /// Must give the same trial for the same knots, since the search may come back to them.
+    fn attempt(&mut self, knots: Knots, judge: &Judge, job: &mut Job) -> Result<Trial>;
+
+    /// Whether the result closes on itself, so that the source must too.
+    fn is_periodic(&self) -> bool {
+        false
+    }
+
+    /// Works out what all attempts with this judge's sources and tolerances share.
+    fn prepare(&mut self, _judge: &Judge) {}
+
+    /// Makes the next attempt on the first knots finer by other means than knots, if it can and the trial needs it.
+    /// Returns whether it did, which must be so only a bounded number of times.
+    fn enrich(&mut self, _trial: &Trial) -> bool {
+        false
+    }
+
+    /// The trial in its final form, with bounds in place of estimates.
+    fn finish(&mut self, trial: Trial, judge: &Judge, _job: &mut Job) -> Result<Trial> {
+        judge.prove_again(trial)
+    }
+
+    /// May refuse the final trial. Otherwise says, in the caller's terms, why it is no closer to the source.
+    fn review(&self, _trial: &Trial, ending: Ending, _job: &mut Job) -> Result<&'static str> {
+        Ok(ending.reason())
+    }
+}

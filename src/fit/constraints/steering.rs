@@ -1,0 +1,103 @@
+//! How constraints steer the search for knots: they ask for more where they fail, and end it where none would help.
+
+use super::imposed::Imposed;
+use super::solve::solve;
+use crate::error::Result;
+use crate::fit::errors::{Judge, Trial};
+use crate::fit::knots::{Load, Loads};
+use crate::fit::least_squares::Unknowns;
+use crate::job::Job;
+use crate::math::Vector;
+use crate::math::solve::banded::BandedQr;
+use crate::spline::{Curve, Knots, Side};
+
+/// Constraints may fail for want of knots. Those that fail on this many meshes in a row, each finer where they act,
+/// contradict each other.
+const MAX_FAILURES: usize = 6;
+/// Constraints that hold the curve far from the source, and no nearer with this many times the knots, always will.
+const FUTILE_GROWTH: usize = 6;
+/// An error has come nearer if it has fallen to this share, or to this many tolerances.
+const NEARER: f64 = 0.9;
+const NEAR: f64 = 2.0;
+
+pub struct Steering<'a> {
+    imposed: Imposed<'a>,
+    /// The knots cannot be refined, so a failure is judged only at the end.
+    has_fixed_knots: bool,
+    failures: usize,
+    /// The error over the tolerance when it last came nearer, and the control points then.
+    nearest_excess: f64,
+    nearest_count: usize,
+}
+
+impl<'a> Steering<'a> {
+    pub fn new(imposed: Imposed<'a>, has_fixed_knots: bool) -> Self {
+        Self { imposed, has_fixed_knots, failures: 0, nearest_excess: f64::INFINITY, nearest_count: 0 }
+    }
+
+    pub fn forget_failures(&mut self) {
+        self.failures = 0;
+        self.nearest_excess = f64::INFINITY;
+        self.nearest_count = 0;
+    }
+
+    /// The trial of the spline that is nearest to the solution of `system` and meets the constraints.
+    pub fn attempt(
+        &mut self,
+        knots: &Knots,
+        unknowns: &Unknowns,
+        system: &BandedQr<Vector>,
+        judge: &Judge,
+        job: &mut Job,
+    ) -> Result<Trial> {
+        let convergence = knots.degree() + 1;
+        let (curve, violation) = solve(&self.imposed, knots, unknowns, system, job)?;
+        let mut trial = judge.prove(curve, convergence)?;
+        trial.violation = Some(violation);
+        if violation.fails {
+            self.failures += 1;
+            if self.failures >= MAX_FAILURES && !self.has_fixed_knots {
+                return Err(self.imposed.infeasible(&violation, job));
+            }
+            trial.loads = splitting_around(knots, violation.range);
+            return Ok(trial);
+        }
+
+        self.failures = 0;
+        let Some(worst) = trial.loads.worst() else { return Ok(trial) };
+        let excess = worst.powi(convergence as i32);
+        if self.imposed.is_hopeless {
+            trial.loads.give_up();
+        } else if excess < NEARER * self.nearest_excess || excess <= NEAR {
+            self.nearest_excess = excess;
+            self.nearest_count = knots.count();
+        } else if knots.count() >= FUTILE_GROWTH * self.nearest_count {
+            let free = Curve::from_vectors(self.imposed.dim, knots.clone(), &unknowns.points(&system.solve()), None);
+            // If that is close enough, the constraints alone are to blame.
+            if judge.prove(free, convergence)?.loads.are_met() {
+                trial.loads.give_up();
+            }
+        }
+        Ok(trial)
+    }
+
+    /// Refuses a result that breaks a constraint, and reports the violation of one that does not.
+    pub fn accept(&self, trial: &Trial, job: &mut Job) -> Result<()> {
+        let violation = trial.violation.unwrap_or_default();
+        job.report.constraint = violation.index as u32;
+        job.report.violation = violation.amount;
+        if violation.fails { Err(self.imposed.infeasible(&violation, job)) } else { Ok(()) }
+    }
+}
+
+/// The errors of a failed solve say nothing. The spans that share a control point with the range are split, and the
+/// others stay as they are.
+fn splitting_around(knots: &Knots, (start, end): (f64, f64)) -> Loads {
+    let first = knots.span(start, Side::Left).saturating_sub(knots.degree());
+    let last = knots.span(end, Side::Right) + knots.degree();
+    let mut loads = Loads::zero(knots.spans().count());
+    for (index, (span, ..)) in knots.spans().enumerate() {
+        loads.raise(index, if (first..=last).contains(&span) { Load::Split } else { Load::Spans(1.0) });
+    }
+    loads
+}

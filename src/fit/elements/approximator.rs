@@ -1,0 +1,160 @@
+//! The element fit as a job. Elements that fail have their degrees raised, up to the cap, and are then split.
+
+use super::options::ElementOptions;
+use super::{figures, partition, space};
+use crate::error::{Result, ensure};
+use crate::fit::approximator::{Approximator, Start};
+use crate::fit::constraints::{Imposed, Steering};
+use crate::fit::errors::{Judge, Measures, Trial};
+use crate::fit::knots::{Effort, Ending, Load, Loads, Mesh, Persistence, SearchSettings};
+use crate::fit::least_squares::Functional;
+use crate::fit::pipeline;
+use crate::job::{Attempt, Job, Outcome};
+use crate::limits::MAX_CONTROL_POINTS;
+use crate::memory::ensure_room_to_work;
+use crate::source::{Demand, Smoothness, Source};
+use crate::spline::{Curve, Knots};
+
+/// An element whose load is under this share of a neighbour's may fail only because of that neighbour, and waits a
+/// round. At 1 degrees would rise one element at a time; at 0 some would rise for nothing.
+const WAITS_BELOW: f64 = 0.7;
+/// Elements that one piece of the source, or one first element, may take before that shows in the error.
+const DETAIL_PER_PIECE: usize = 8;
+/// Added to their number, so that the smallest jobs have room too.
+const DETAIL_MARGIN: usize = 8;
+
+/// The result of [`fit_elements`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Elements {
+    /// One spline of the highest degree among them.
+    pub curve: Curve,
+    /// Each element as a Bézier curve of its own degree, over its own parameters.
+    pub elements: Vec<Curve>,
+}
+
+/// Fits Bézier elements within `tolerance` of the source at the same parameter.
+pub fn fit_elements(source: &Source, tolerance: f64, options: &ElementOptions) -> Outcome<Elements> {
+    Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
+        options.check(tolerance, source.domain())?;
+        let demand = Demand { order: 2, finest: true, ..Demand::position(tolerance) };
+        let mut sources = [source.shape().stand_in(&demand, job)?];
+        let mut approximator = ElementFit { options, breaks: Vec::new(), degrees: Vec::new(), constraints: None };
+        let Attempt { value, miss } =
+            pipeline::run(&mut sources, &mut approximator, &Measures::standard(&demand), job)?;
+
+        let curve = value.into_curve();
+        let degrees = approximator.degrees_between(&curve.basis().sites());
+        job.report.breaks = degrees.len() as u32 - 1;
+        figures::report(&curve, &sources[0], &mut job.report)?;
+        Ok(Attempt { value: Elements { elements: space::at_own_degrees(&curve, &degrees), curve }, miss })
+    })
+}
+
+/// The knots that it is given are those of a polyline through the ends of the elements.
+struct ElementFit<'a> {
+    options: &'a ElementOptions,
+    /// The first partition. Elements that are split from one of its parts have that part's degree.
+    breaks: Vec<f64>,
+    degrees: Vec<usize>,
+    constraints: Option<Steering<'a>>,
+}
+
+impl ElementFit<'_> {
+    fn degrees_between(&self, sites: &[f64]) -> Vec<usize> {
+        let degree = |ends: &[f64]| self.degrees[self.breaks.partition_point(|&t| t <= ends[0])];
+        sites.windows(2).map(degree).collect()
+    }
+}
+
+impl Approximator for ElementFit<'_> {
+    fn start(&mut self, judge: &Judge, job: &mut Job) -> Result<Start> {
+        let options = self.options;
+        let source = &judge.sources[0];
+        source.position().ensure_room()?;
+        let by_curvature = || partition::by_curvature(source, judge.tolerances[0], options.most_elements());
+        self.breaks = options.breaks.clone().unwrap_or_else(by_curvature);
+        self.degrees = options.degrees.clone().unwrap_or(vec![options.first_degree(); self.breaks.len() + 1]);
+        if let Some(constraints) = &options.constraints {
+            let imposed = Imposed::new(constraints, source, options.highest_degree(), judge.asked(), job)?;
+            self.constraints = Some(Steering::new(imposed, options.breaks.is_some()));
+        }
+
+        let (start, end) = source.domain();
+        let mesh = Mesh::partition([start].into_iter().chain(self.breaks.iter().copied()).chain([end]));
+        if options.breaks.is_some() {
+            return Ok(Start::Fixed(mesh.knots()));
+        }
+        let settings = SearchSettings {
+            persistence: Persistence::new(Effort::Normal, Smoothness::Smooth),
+            is_local: options.continuity == 0,
+            fewest_points: 2,
+            most_points: options.most_elements() + 1,
+            detail: DETAIL_PER_PIECE * (source.position().len() + mesh.spans() + DETAIL_MARGIN),
+        };
+        Ok(Start::Mesh(mesh, settings))
+    }
+
+    fn attempt(&mut self, partition: Knots, judge: &Judge, job: &mut Job) -> Result<Trial> {
+        let source = &judge.sources[0];
+        let degrees = self.degrees_between(partition.inside());
+        let highest = degrees.iter().copied().max().unwrap_or(1);
+        ensure_room_to_work(degrees.len() * highest, highest)?;
+        let (knots, unknowns) = space::of_elements(partition.inside(), &degrees, self.options.continuity, source.ends);
+        let [alpha, beta, gamma] = self.options.weights;
+        let functional = Functional { weights: [alpha, beta, gamma, 0.0], per_span: false };
+        let system = functional.factorize(&source.layers, &knots, &unknowns);
+        let mut trial = match &mut self.constraints {
+            Some(constraints) => constraints.attempt(&knots, &unknowns, &system, judge, job)?,
+            None => {
+                let curve = Curve::from_vectors(source.dim, knots, &unknowns.points(&system.solve()), None);
+                judge.prove(curve, highest + 1)?
+            }
+        };
+        // The loads were taken for the highest degree; each element converges by its own.
+        if let Some(wanted) = trial.loads.wanted() {
+            let mut loads = Loads::zero(wanted.len());
+            for (element, (load, degree)) in wanted.iter().zip(degrees).enumerate() {
+                loads.raise(element, Load::Spans(load.powf((highest + 1) as f64 / (degree + 1) as f64)));
+            }
+            trial.loads = loads;
+        }
+        Ok(trial)
+    }
+
+    /// Raises at least one degree or none, so the cap on the degrees bounds the rounds.
+    fn enrich(&mut self, trial: &Trial) -> bool {
+        let Some(loads) = trial.loads.wanted() else { return false };
+        let cap = self.options.max_degree.unwrap_or(0);
+        let around = |index: usize| loads[index.saturating_sub(1)..].iter().take(3).copied().fold(0.0, f64::max);
+        let failing: Vec<_> =
+            (0..loads.len()).filter(|&index| loads[index] > 1.0 && self.degrees[index] < cap).collect();
+        if failing.is_empty() {
+            return false;
+        }
+        let worst: Vec<_> =
+            failing.iter().copied().filter(|&index| loads[index] >= WAITS_BELOW * around(index)).collect();
+        for index in if worst.is_empty() { failing } else { worst } {
+            self.degrees[index] += 1;
+        }
+        self.constraints.iter_mut().for_each(Steering::forget_failures);
+        true
+    }
+
+    fn review(&self, trial: &Trial, ending: Ending, job: &mut Job) -> Result<&'static str> {
+        let reason = match ending {
+            Ending::FixedKnots => "the partition is fixed",
+            Ending::TooLarge(_) => {
+                ensure!(
+                    self.options.max_elements.is_some(),
+                    Limit,
+                    "the tolerance needs more than the limit of {MAX_CONTROL_POINTS} control points"
+                );
+                "max_elements allows no more"
+            }
+            _ => "more elements do not help",
+        };
+        self.constraints.iter().try_for_each(|constraints| constraints.accept(trial, job))?;
+        Ok(reason)
+    }
+}

@@ -1,0 +1,85 @@
+//! The paper's measures of a fit, section 2.2.5.
+
+use super::partition::curvature;
+use crate::error::Result;
+use crate::job::{NOT_MEASURED, Report};
+use crate::math::quadrature::Gauss;
+use crate::math::series::piecewise::{Piecewise, overlaps};
+use crate::math::{Linear, Vector, between};
+use crate::measure::composed::compose_series;
+use crate::measure::distance::{Precision, distance};
+use crate::measure::series::polynomial_series;
+use crate::memory::ensure_room_to_work;
+use crate::source::StandIn;
+use crate::spline::Curve;
+
+/// The curvature is no polynomial, so each cell is integrated in this many parts.
+const PANELS: usize = 4;
+/// Straight parts per span and degree of the map that corrects the parameter.
+const CORRECTIONS_PER_DEGREE: usize = 8;
+
+pub fn report(curve: &Curve, stand_in: &StandIn, report: &mut Report) -> Result<()> {
+    ensure_room_to_work(CORRECTIONS_PER_DEGREE * curve.count() / 2, curve.degree())?;
+    let fitted = [0, 1, 2].map(|order| polynomial_series(curve, curve.domain(), order));
+    let (mut norms, mut length, mut bending, mut curvature_error) = ([0.0; 3], 0.0, 0.0, 0.0);
+    for cell in overlaps(fitted[0].breaks(), stand_in.position().breaks()) {
+        let gauss =
+            Gauss::exact_for(2 * curve.degree().max(stand_in.position().piece(cell.indices[1]).degree()).max(7));
+        for (panel, (x, weight)) in (0..PANELS).flat_map(|panel| gauss.points().map(move |node| (panel, node))) {
+            let (t, weight) = (
+                between(cell.start, cell.end, (panel as f64 + x) / PANELS as f64),
+                weight * (cell.end - cell.start) / PANELS as f64,
+            );
+            let own = [0, 1, 2].map(|order| fitted[order].piece(cell.indices[0]).at(t));
+            let wanted = [0, 1, 2].map(|order| stand_in.layers[order].piece(cell.indices[1]).at(t));
+            (0..3).for_each(|order| norms[order] += weight * (own[order] - wanted[order]).norm().powi(2));
+            let bends = [own, wanted].map(|jet| curvature(jet[1], jet[2], curve.dim()));
+            length += weight * wanted[1].norm();
+            bending += weight * bends[1] * bends[1];
+            curvature_error += weight * (bends[0] - bends[1]).powi(2);
+        }
+    }
+    let measured = |value: f64| if value.is_finite() { value } else { NOT_MEASURED };
+    (report.norms, report.norms_per_length) =
+        (norms.map(measured), norms.map(|norm| measured(norm / (length * length))));
+    (report.curvature_error, report.relative_curvature_error) =
+        (measured(curvature_error), measured(curvature_error / bending));
+    let corrected =
+        compose_series(&fitted[0], &correction(&fitted, stand_in.position(), curve.degree()), 1e-3 * report.error)?;
+    report.corrected_error = distance(&corrected, stand_in.position(), curve.dim(), Precision::Decide(f64::INFINITY))
+        .upper
+        .min(report.error);
+    Ok(())
+}
+
+/// A rising, piecewise linear map from each point of the source to about the nearest of the fit (Hoschek's correction).
+fn correction(fitted: &[Piecewise; 3], source: &Piecewise, degree: usize) -> Piecewise {
+    const NEWTON_STEPS: usize = 6;
+    let (start, end, steps) = (source.start(), source.end(), CORRECTIONS_PER_DEGREE * (degree + 1));
+    let (mut map, mut reached) = (Piecewise::starting_at(start, steps * fitted[0].len(), 0), start);
+    for t in fitted[0]
+        .breaks()
+        .windows(2)
+        .flat_map(|ends| (1..=steps).map(move |k| between(ends[0], ends[1], k as f64 / steps as f64)))
+    {
+        let (point, mut foot) = (source.at(t), t);
+        for _ in (0..NEWTON_STEPS).filter(|_| t < end) {
+            let (offset, velocity) = (point - fitted[0].at(foot), fitted[1].at(foot));
+            let next = (foot + offset.dot(velocity) / velocity.dot(velocity)).clamp(start, end);
+            if next.is_nan() || (point - fitted[0].at(next)).norm() >= offset.norm() {
+                break;
+            }
+            foot = next;
+        }
+        if crate::fit::distinct(map.end(), t) || (t == end && map.end() < end) {
+            let (low, high) = (reached, foot.max(reached));
+            map.push(
+                t,
+                &[(low + high) / 2.0, (high - low) / 2.0].map(|term| Vector([term, 0.0, 0.0, 0.0])),
+                crate::math::resolution(low, high),
+            );
+            reached = high;
+        }
+    }
+    map
+}

@@ -1,0 +1,219 @@
+//! Applies all the measures of a job to an approximation: during the search for its loads, and at the end for the
+//! verdict and the report.
+
+use super::list::Measures;
+use super::measure::{ErrorMeasure, Finding};
+use crate::error::{Error, Result, ensure};
+use crate::fit::knots::{Load, Loads};
+use crate::job::{Attempt, Job};
+use crate::limits::MAX_MAGNITUDE;
+use crate::measure::profile::{Distance, ErrorProfile, Excess};
+use crate::source::{StandIn, Tolerances};
+use crate::spline::Curve;
+
+/// What an approximator made for one source.
+pub struct Approximation {
+    pub curve: Curve,
+    /// The loads from the distance in the position, if they came for free. They steer in place of its proof.
+    pub estimated_loads: Option<Vec<f64>>,
+}
+
+/// The constraint that is furthest from holding.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Violation {
+    pub index: usize,
+    /// In its own units.
+    pub amount: f64,
+    /// It is more than rounding.
+    pub fails: bool,
+    pub range: (f64, f64),
+}
+
+/// The splines on one knot vector, one for each source, as the judge found them.
+pub struct Trial {
+    pub curves: Vec<Curve>,
+    pub loads: Loads,
+    /// The curves are as they will be handed out, and the loads come from bounds.
+    pub is_final: bool,
+    /// Of the constraints, if there are any.
+    pub violation: Option<Violation>,
+    /// From the result's parameter to the input's, if the approximator changes it.
+    pub map: Option<Curve>,
+    /// For each curve and each measure, unless that has been put off.
+    findings: Vec<Vec<Option<Finding>>>,
+    /// The power of a span's width with which the error in the position falls.
+    convergence: usize,
+}
+
+impl Trial {
+    fn of_findings(curve: Curve, findings: Vec<Option<Finding>>) -> Self {
+        Self {
+            convergence: curve.degree() + 1,
+            curves: vec![curve],
+            loads: Loads::zero(0),
+            is_final: true,
+            violation: None,
+            map: None,
+            findings: vec![findings],
+        }
+    }
+
+    /// A copy of the source, which is at no distance from it.
+    pub fn identical(curve: Curve, measures: &Measures) -> Self {
+        let distance = Distance { parameter: curve.domain().0, square_integral: Some(0.0), ..Distance::default() };
+        let nothing = || Some(Finding::Bounds(ErrorProfile { breaks: Vec::new(), distance: distance.clone() }));
+        Self::of_findings(curve, measures.iter().map(|_| nothing()).collect())
+    }
+
+    /// The result of a job with one source.
+    pub fn into_curve(mut self) -> Curve {
+        debug_assert_eq!(self.curves.len(), 1);
+        self.curves.swap_remove(0)
+    }
+
+    /// The bound that the first measure gives for one curve; infinite if it has given none.
+    pub fn error(&self, curve: usize) -> f64 {
+        self.findings[curve][0].as_ref().and_then(Finding::upper).unwrap_or(f64::INFINITY)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Judge<'a> {
+    pub sources: &'a [StandIn],
+    measures: &'a Measures<'a>,
+    /// On the layers of the sources.
+    pub tolerances: Tolerances,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(sources: &'a [StandIn], measures: &'a Measures<'a>) -> Self {
+        Self { sources, measures, tolerances: measures.tolerances() }
+    }
+
+    /// With other tolerances on the layers than those that were asked for.
+    pub fn working_to(self, tolerances: Tolerances) -> Self {
+        Self { tolerances, ..self }
+    }
+
+    /// The tolerance on the position that was asked for.
+    pub fn asked(&self) -> f64 {
+        self.measures.tolerances()[0]
+    }
+
+    fn tolerance(&self, measure: &dyn ErrorMeasure) -> f64 {
+        measure.layer().map_or(measure.tolerance(), |order| self.tolerances[order])
+    }
+
+    /// Bounds every error of the spline for a single source.
+    pub fn prove(&self, curve: Curve, convergence: usize) -> Result<Trial> {
+        self.assess(vec![Approximation { curve, estimated_loads: None }], convergence)
+    }
+
+    pub fn prove_again(&self, trial: Trial) -> Result<Trial> {
+        let approximations = trial.curves.into_iter().map(|curve| Approximation { curve, estimated_loads: None });
+        let proven = self.assess(approximations.collect(), trial.convergence)?;
+        Ok(Trial { violation: trial.violation, map: trial.map, ..proven })
+    }
+
+    /// One approximation for each source, all on the same knots. The loads are for their spans.
+    pub fn assess(&self, approximations: Vec<Approximation>, convergence: usize) -> Result<Trial> {
+        let sites = approximations[0].curve.basis().sites();
+        self.assess_between(&sites, 0.0, approximations, convergence)
+    }
+
+    /// The loads are for the intervals between `sites`. `floor` is an error that no choice of sites can remove.
+    pub fn assess_between(
+        &self,
+        sites: &[f64],
+        floor: f64,
+        approximations: Vec<Approximation>,
+        convergence: usize,
+    ) -> Result<Trial> {
+        debug_assert_eq!(approximations.len(), self.sources.len());
+        let mut trial = Trial {
+            curves: Vec::with_capacity(approximations.len()),
+            loads: Loads::zero(sites.len() - 1),
+            is_final: true,
+            violation: None,
+            map: None,
+            findings: Vec::with_capacity(approximations.len()),
+            convergence,
+        };
+        for (Approximation { curve, estimated_loads }, source) in approximations.into_iter().zip(self.sources) {
+            for (span, &load) in estimated_loads.iter().flatten().enumerate() {
+                trial.loads.raise(span, Load::Spans(load));
+            }
+            trial.is_final &= estimated_loads.is_none();
+            let mut findings = Vec::with_capacity(self.measures.iter().len());
+            for measure in self.measures.iter() {
+                let tolerance = self.tolerance(measure);
+                let is_estimated = estimated_loads.is_some() && measure.layer() == Some(0);
+                if is_estimated || tolerance.is_infinite() {
+                    findings.push(None);
+                    continue;
+                }
+                let finding = measure.measure(&curve, source, tolerance)?;
+                finding.weigh(tolerance, floor, convergence.saturating_sub(measure.order()), sites, &mut trial.loads);
+                findings.push(Some(finding));
+            }
+            trial.curves.push(curve);
+            trial.findings.push(findings);
+        }
+        Ok(trial)
+    }
+
+    /// For a loop that places no knots by loads: the trial, and the pieces on which a bound is above its tolerance.
+    pub fn locate_excesses(&self, curve: Curve) -> Result<(Trial, Vec<Excess>)> {
+        let mut findings = Vec::new();
+        let mut excesses = Vec::new();
+        for measure in self.measures.iter() {
+            let tolerance = self.tolerance(measure);
+            let finding = measure.measure(&curve, &self.sources[0], tolerance)?;
+            if let Finding::Bounds(profile) = &finding {
+                excesses.extend(profile.excesses(tolerance));
+            }
+            findings.push(Some(finding));
+        }
+        Ok((Trial::of_findings(curve, findings), excesses))
+    }
+
+    /// As [`Judge::conclude`], for a curve that no search has measured.
+    pub fn verify(&self, curve: Curve, reason: &str, job: &mut Job) -> Result<Attempt<Curve>> {
+        let trial = Trial::of_findings(curve, self.measures.iter().map(|_| None).collect());
+        Ok(self.conclude(trial, reason, job)?.map(Trial::into_curve))
+    }
+
+    /// Takes the measures that were put off, fills in the report, and gives the verdict. `reason` says why a trial that
+    /// misses a tolerance is no better.
+    pub fn conclude(&self, mut trial: Trial, reason: &str, job: &mut Job) -> Result<Attempt<Trial>> {
+        debug_assert!(trial.is_final);
+        for (index, (curve, findings)) in trial.curves.iter().zip(&mut trial.findings).enumerate() {
+            let is_usable = curve.points().iter().all(|value| value.abs() <= MAX_MAGNITUDE);
+            ensure!(is_usable, Tolerance, "doubles cannot hold a spline that follows this source");
+            curve.check("the result")?;
+            for (finding, measure) in findings.iter_mut().zip(self.measures.iter()) {
+                if finding.is_none() {
+                    *finding = Some(measure.measure(curve, &self.sources[index], self.tolerance(measure))?);
+                }
+                let is_bounded = finding.as_ref().and_then(Finding::upper).is_none_or(f64::is_finite);
+                ensure!(is_bounded, Tolerance, "doubles cannot bound the error of {}", measure.name());
+            }
+        }
+
+        job.report.certified = self.sources.iter().all(|source| source.certified);
+        let count = trial.curves[0].count();
+        let mut miss = None;
+        for (index, measure) in self.measures.iter().enumerate() {
+            let findings = || trial.findings.iter().filter_map(|findings| findings[index].as_ref());
+            let size = |finding: &Finding| finding.upper().unwrap_or(0.0);
+            if let Some(worst) = findings().max_by(|a, b| size(a).total_cmp(&size(b))) {
+                measure.report(worst, &mut job.report);
+            }
+            if let Some(how) = findings().find_map(|finding| finding.miss(self.tolerance(measure))) {
+                let name = measure.name();
+                miss.get_or_insert(Error::Tolerance(format!("with {count} control points {name} {how}; {reason}")));
+            }
+        }
+        Ok(Attempt { value: trial, miss })
+    }
+}

@@ -1,0 +1,160 @@
+//! Hölzle's Hermite pieces of odd degree, which match the source and half their degree in derivatives at each knot.
+
+use crate::error::{Result, ensure};
+use crate::fit::approximator::{Approximator, Start};
+use crate::fit::errors::{Judge, Measures, Trial};
+use crate::fit::knots::{Effort, Form, Request, Size};
+use crate::fit::pipeline;
+use crate::job::{Job, Outcome, Progress};
+use crate::limits::{MAX_CONTROL_POINTS, MAX_DEGREE, check_count, check_degree, check_tolerance};
+use crate::math::series::chebyshev::{differentiate, evaluate};
+use crate::math::{Vector, binomial};
+use crate::source::{Demand, MAX_ORDER, Shape, Source, StandIn};
+use crate::spline::{Curve, Knots, Side};
+
+/// Options of [`fit_hermite`].
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct HermiteOptions {
+    /// Odd, 1 to 25. Default 3.
+    pub degree: usize,
+    /// Exactly this many pieces, placed for the least error.
+    pub pieces: Option<usize>,
+    /// Hand back the best curve found when the tolerance is missed.
+    pub keep_best: bool,
+    /// Evaluate a callback at no more parameters than this. Default two million.
+    pub max_calls: Option<u64>,
+    /// Lets the caller watch and cancel.
+    pub progress: Option<Progress>,
+}
+
+impl Default for HermiteOptions {
+    fn default() -> Self {
+        Self { degree: 3, pieces: None, keep_best: false, max_calls: None, progress: None }
+    }
+}
+
+/// Pieces that match the source and its first `(degree - 1) / 2` derivatives at both ends, within `tolerance` of it at
+/// the same parameter.
+pub fn fit_hermite(source: &Source, tolerance: f64, options: &HermiteOptions) -> Outcome<Curve> {
+    Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
+        let shape = source.shape();
+        let degree = options.degree;
+        check_degree("degree", degree, MAX_DEGREE)?;
+        ensure!(degree % 2 == 1, Argument, "degree is {degree}; Hermite pieces have odd degree");
+        check_tolerance("tolerance", tolerance)?;
+        let approximator = &mut Hermite::new(request_pieces(degree, options.pieces)?, Some(shape));
+        let demand = Demand::position(tolerance);
+        let order = if shape.is_exact() { 0 } else { (degree / 2).min(shape.max_order()).min(MAX_ORDER) };
+        let stand_in = shape.stand_in(&Demand { order, finest: true, ..demand }, job)?;
+        Ok(pipeline::run(&mut [stand_in], approximator, &Measures::standard(&demand), job)?.map(Trial::into_curve))
+    })
+}
+
+/// This many pieces, or else as few as the tolerance allows.
+pub(super) fn request_pieces(degree: usize, pieces: Option<usize>) -> Result<Request> {
+    ensure!(pieces != Some(0), Argument, "pieces must be at least 1");
+    check_count("pieces", pieces.unwrap_or(0), MAX_CONTROL_POINTS / (degree + 1))?;
+    Ok(Request {
+        form: Form { degree, repeats: 1, periodic: false },
+        effort: Effort::Normal,
+        max_multiplicity: degree,
+        fewest_points: degree + 1,
+        most_points: None,
+        size: pieces.map(Size::Spans),
+        is_local: true,
+        lead: 0,
+    })
+}
+
+pub struct Hermite<'a> {
+    request: Request,
+    /// Gives the final points, so that they lie on the source itself.
+    shape: Option<&'a dyn Shape>,
+}
+
+impl<'a> Hermite<'a> {
+    pub fn new(mut request: Request, shape: Option<&'a dyn Shape>) -> Self {
+        request.form.repeats = request.form.degree.div_ceil(2);
+        request.is_local = true;
+        Self { request, shape }
+    }
+
+    /// A shape that costs calls, and so is asked only once the knots are found.
+    fn costly_shape(&self) -> Option<&'a dyn Shape> {
+        self.shape.filter(|shape| !shape.is_exact())
+    }
+
+    /// `on_source` holds the point at each distinct knot, if the stand-in's will not do.
+    fn interpolate(&self, knots: Knots, on_source: Option<&[Vector]>, judge: &Judge, job: &mut Job) -> Result<Trial> {
+        let source = &judge.sources[0];
+        let degree = knots.degree();
+        let (start, end) = knots.domain();
+        let sites = knots.sites();
+        let mut points = Vec::with_capacity(knots.count());
+        let mut jet = vec![Vector::ZERO; degree / 2 + 1];
+        let mut series = Vec::new();
+        let mut sums = vec![0.0; jet.len()];
+        for arguments in knots.values()[1..knots.count() + degree].windows(degree) {
+            // More than half of a control point's knots are one value. The derivatives there give its blossom.
+            let t = arguments[degree / 2];
+            let is_break = || knots.span(t, Side::Right) - knots.span(t, Side::Left) > jet.len();
+            let side = if t == end || (arguments[0] < t && is_break()) { Side::Left } else { Side::Right };
+            estimate_jet(source, t, side, &mut jet, &mut series);
+            if let Some(shape) = self.shape.filter(|shape| shape.is_exact()) {
+                let order = shape.max_order().min(degree / 2);
+                shape.jets(&[t], side, order, &mut jet[..=order], job)?;
+            } else if let Some(on_source) = on_source {
+                jet[0] = on_source[sites.partition_point(|&site| site < t)];
+            }
+            if t == start || t == end {
+                jet[0] = source.ends[usize::from(t == end)];
+            }
+            // sums[k] becomes the k-th elementary symmetric function of the arguments less t, over k!.
+            sums.fill(0.0);
+            sums[0] = 1.0;
+            for argument in arguments {
+                (1..sums.len()).rev().for_each(|k| sums[k] += sums[k - 1] * (argument - t) / k as f64);
+            }
+            let term = |k: usize| jet[k] * (sums[k] / binomial(degree, k));
+            points.push((1..jet.len()).rev().fold(Vector::ZERO, |sum, k| sum + term(k)) + jet[0]);
+        }
+        judge.prove(Curve::from_vectors(source.dim, knots, &points, None), degree + 1)
+    }
+}
+
+/// Derivatives from the stand-in's layers, and beyond them from the last layer's polynomial.
+fn estimate_jet(source: &StandIn, t: f64, side: Side, jet: &mut [Vector], series: &mut Vec<Vector>) {
+    let position = source.position();
+    let index = position.locate(t);
+    let index = index - usize::from(side == Side::Left && index > 0 && position.breaks()[index] == t);
+    let piece = position.piece(index);
+    for (order, value) in jet.iter_mut().enumerate() {
+        match source.layers.get(order) {
+            Some(layer) => layer.piece(index).series.clone_into(series),
+            None => differentiate(series, 2.0 / piece.width()),
+        }
+        *value = evaluate(series, piece.local(t));
+    }
+}
+
+impl Approximator for Hermite<'_> {
+    fn start(&mut self, _: &Judge, _: &mut Job) -> Result<Start> {
+        Ok(Start::Guess(self.request))
+    }
+
+    fn attempt(&mut self, knots: Knots, judge: &Judge, job: &mut Job) -> Result<Trial> {
+        let mut trial = self.interpolate(knots, None, judge, job)?;
+        trial.is_final = self.costly_shape().is_none();
+        Ok(trial)
+    }
+
+    fn finish(&mut self, trial: Trial, judge: &Judge, job: &mut Job) -> Result<Trial> {
+        let Some(shape) = self.costly_shape() else { return judge.prove_again(trial) };
+        let knots = trial.curves[0].basis().clone();
+        let sites = knots.sites();
+        let mut on_source = vec![Vector::ZERO; sites.len()];
+        shape.jets(&sites, Side::Right, 0, &mut on_source, job)?;
+        self.interpolate(knots, Some(&on_source), judge, job)
+    }
+}

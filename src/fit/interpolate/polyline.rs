@@ -1,0 +1,71 @@
+//! Polylines: Hermite pieces of degree 1.
+
+use super::hermite::{Hermite, request_pieces};
+use crate::error::ensure;
+use crate::fit::errors::{ChordDistance, Measures, PointDistance, Trial};
+use crate::fit::knots::{Effort, Request};
+use crate::fit::pipeline;
+use crate::job::{Job, Outcome, Progress};
+use crate::limits::{DEFAULT_CORNER_ANGLE, check_corner_angle, check_tolerance};
+use crate::measure::tangent::{corners, velocity_of, without_zeros};
+use crate::source::{Breakpoint, Demand, Shape, Source};
+use crate::spline::Curve;
+
+/// Options of [`fit_polyline`].
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct PolylineOptions {
+    /// A place where the source turns by more than this is always a vertex. Default 0.5 degrees.
+    pub corner_angle: f64,
+    /// Exactly this many segments, placed for the least error.
+    pub pieces: Option<usize>,
+    /// Hand back the best polyline found when the tolerance is missed.
+    pub keep_best: bool,
+    /// Evaluate a callback at no more parameters than this. Default two million.
+    pub max_calls: Option<u64>,
+    /// Lets the caller watch and cancel.
+    pub progress: Option<Progress>,
+}
+
+impl Default for PolylineOptions {
+    fn default() -> Self {
+        Self { corner_angle: DEFAULT_CORNER_ANGLE, pieces: None, keep_best: false, max_calls: None, progress: None }
+    }
+}
+
+/// A curve of degree 1 whose points lie on the source and whose knots are their parameters. Every point of the source
+/// is within `tolerance` of the segment that spans its parameter.
+pub fn fit_polyline(source: &Source, tolerance: f64, options: &PolylineOptions) -> Outcome<Curve> {
+    Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
+        let shape = source.shape();
+        check_tolerance("tolerance", tolerance)?;
+        let approximator = &mut Hermite::new(request_pieces(1, options.pieces)?, Some(shape));
+        check_corner_angle(options.corner_angle)?;
+        let mut stand_in = shape.stand_in(&Demand { finest: true, ..Demand::position(tolerance) }, job)?;
+
+        // Only corners matter to a polyline. They replace the breakpoints, which are the last trace of a jump.
+        stand_in.check_gaps(tolerance, false, job)?;
+        let corners = corners(&without_zeros(&velocity_of(stand_in.position())), options.corner_angle);
+        let count = corners.len();
+        let pieces = options.pieces.unwrap_or(usize::MAX);
+        ensure!(count < pieces, Argument, "pieces is {pieces}, too few for {count} corners; raise it or corner_angle");
+        let position = stand_in.position().cut_at(&corners);
+        let corner = |&t: &f64| Breakpoint { certain: true, ..Breakpoint::new(position.locate(t), 1) };
+        stand_in.breakpoints = corners.iter().map(corner).collect();
+        stand_in.layers = vec![position];
+
+        let measures = Measures::only(ChordDistance { tolerance });
+        Ok(pipeline::run(&mut [stand_in], approximator, &measures, job)?.map(Trial::into_curve))
+    })
+}
+
+/// A polyline within `tolerance` at equal parameters, found with no care for its size.
+pub fn flatten(curve: &Curve, tolerance: f64) -> Outcome<Curve> {
+    Job::new(None, false, None).run(|job| {
+        check_tolerance("tolerance", tolerance)?;
+        let approximator = &mut Hermite::new(Request { effort: Effort::Fast, ..request_pieces(1, None)? }, Some(curve));
+        let stand_in = curve.stand_in(&Demand { finest: true, ..Demand::position(tolerance) }, job)?;
+        let measures = Measures::only(PointDistance::position(tolerance));
+        Ok(pipeline::run(&mut [stand_in], approximator, &measures, job)?.map(Trial::into_curve))
+    })
+}

@@ -1,0 +1,103 @@
+//! A span's *load* is the number of spans that it should become: its error over the tolerance, to the power
+//! 1 / (order of convergence). The tolerance is met when no load is above 1.
+
+use crate::math::worse;
+use crate::measure::profile::PieceDistance;
+
+/// The load of a span that fails by next to nothing.
+const BARELY_OVER: f64 = 1.0 + 1e-9;
+/// An error this many times its floor is mostly real. So is then the floor's own size, as rounding in a large
+/// difference, and more knots will lower both.
+const FAR_ABOVE_FLOOR: f64 = 16.0;
+
+/// What one span calls for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Load {
+    /// It should become this many spans.
+    Spans(f64),
+    /// It needs another knot, for a reason that has no size.
+    Split,
+    /// It fails, and no knots will mend it.
+    Futile,
+}
+
+impl Load {
+    /// For an error that falls with the span's width to the power `convergence`.
+    pub fn of_error(PieceDistance { upper, floor }: PieceDistance, tolerance: f64, convergence: usize) -> Self {
+        let spans = |excess: f64| Self::Spans(root(excess, convergence.max(1)));
+        let excess = (upper - floor) / (tolerance - floor);
+        if !upper.is_finite() {
+            Self::Futile
+        } else if floor >= tolerance {
+            if upper > FAR_ABOVE_FLOOR * floor { spans(upper / floor) } else { Self::Futile }
+        } else if upper > tolerance {
+            spans(excess.max(BARELY_OVER))
+        } else {
+            spans(excess.clamp(0.0, 1.0))
+        }
+    }
+}
+
+/// The loads of all the spans of a mesh.
+#[derive(Clone, Debug)]
+pub struct Loads {
+    spans: Vec<f64>,
+    is_futile: bool,
+}
+
+impl Loads {
+    pub fn zero(spans: usize) -> Self {
+        Self { spans: vec![0.0; spans], is_futile: false }
+    }
+
+    pub fn len(&self) -> usize {
+        self.spans.len()
+    }
+
+    /// Makes the load of a span at least this.
+    #[inline]
+    pub fn raise(&mut self, span: usize, load: Load) {
+        match load {
+            Load::Spans(spans) if spans.is_finite() => self.spans[span] = self.spans[span].max(spans),
+            Load::Split => self.spans[span] = self.spans[span].max(2.0),
+            Load::Spans(_) | Load::Futile => self.is_futile = true,
+        }
+    }
+
+    /// Ends the search, if any span fails.
+    pub fn give_up(&mut self) {
+        self.is_futile = !self.are_met();
+    }
+
+    /// For each span, the number that it should become; None if no knots can meet the tolerance.
+    pub fn wanted(&self) -> Option<&[f64]> {
+        (!self.is_futile).then_some(&self.spans)
+    }
+
+    /// The largest load; None if no knots can meet the tolerance.
+    pub fn worst(&self) -> Option<f64> {
+        self.wanted().map(largest)
+    }
+
+    pub fn are_met(&self) -> bool {
+        self.worst().is_some_and(|worst| worst <= 1.0)
+    }
+}
+
+pub fn largest(loads: &[f64]) -> f64 {
+    loads.iter().fold(0.0, |most, &load| if load > most { load } else { most })
+}
+
+/// `value` to the power 1 / `order`, to a few digits but on the right side of 1.
+#[inline(always)]
+pub fn root(value: f64, order: usize) -> f64 {
+    let rough = match order {
+        1 => value,
+        2 => value.sqrt(),
+        4 => value.sqrt().sqrt(),
+        8 => value.sqrt().sqrt().sqrt(),
+        _ if (1e-30..1e30).contains(&value) => f64::from((value as f32).powf(1.0 / order as f32)),
+        _ => value.powf(1.0 / order as f64),
+    };
+    if value <= 1.0 { rough } else { worse(rough, BARELY_OVER) }
+}

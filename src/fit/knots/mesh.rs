@@ -1,0 +1,119 @@
+//! Distinct knots, some of them anchored, and how to share the others out.
+
+use crate::limits::MIN_MAGNITUDE;
+use crate::math::resolution;
+use crate::spline::Knots;
+use std::ops::Range;
+
+/// The kind of spline that a mesh stands for.
+#[derive(Clone, Copy, Debug)]
+pub struct Form {
+    pub degree: usize,
+    /// The multiplicity of a knot that is not anchored.
+    pub repeats: usize,
+    pub periodic: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Site {
+    pub t: f64,
+    /// The multiplicity of a knot that must stay where it is; 0 for one that may move.
+    pub anchor: usize,
+}
+
+/// Rising sites. The first and the last are the ends of the domain, and are anchored.
+#[derive(Clone, Debug)]
+pub struct Mesh {
+    pub form: Form,
+    pub sites: Vec<Site>,
+}
+
+/// Whether a span from `low` to `high` is wide enough to compute with.
+pub fn distinct(low: f64, high: f64) -> bool {
+    high - low >= MIN_MAGNITUDE.max(resolution(low, high))
+}
+
+impl Mesh {
+    /// The ends of elements or of the pieces of a map, which are all anchored. Its knots are those of a polyline.
+    pub fn partition(ends: impl IntoIterator<Item = f64>) -> Self {
+        let form = Form { degree: 1, repeats: 1, periodic: false };
+        Self { form, sites: ends.into_iter().map(|t| Site { t, anchor: 1 }).collect() }
+    }
+
+    /// One span over the whole domain.
+    pub fn single(form: Form, (start, end): (f64, f64)) -> Self {
+        Self { form, sites: vec![Site { t: start, anchor: 1 }, Site { t: end, anchor: 1 }] }
+    }
+
+    pub fn spans(&self) -> usize {
+        self.sites.len() - 1
+    }
+
+    fn repeats(&self, site: &Site) -> usize {
+        site.anchor.max(self.form.repeats)
+    }
+
+    /// The number of control points.
+    pub fn count(&self) -> usize {
+        let inner: usize = self.sites[1..self.spans()].iter().map(|site| self.repeats(site)).sum();
+        self.form.degree + 1 + inner
+    }
+
+    pub fn knots(&self) -> Knots {
+        let (degree, end) = (self.form.degree, self.sites[self.spans()].t);
+        let runs = self.sites[..self.spans()].iter().map(|site| (site.t, self.repeats(site)));
+        if self.form.periodic {
+            let period: Vec<f64> = runs.flat_map(|(t, repeats)| std::iter::repeat_n(t, repeats)).collect();
+            Knots::periodic(degree, &period, end)
+        } else {
+            Knots::clamped(degree, (self.sites[0].t, end), runs.skip(1))
+        }
+    }
+
+    /// The runs of spans from one anchor to the next.
+    pub fn segments(&self) -> impl Iterator<Item = Range<usize>> + '_ {
+        let anchors = (1..self.sites.len()).filter(|&index| self.sites[index].anchor > 0);
+        anchors.scan(0, |start, end| Some(std::mem::replace(start, end)..end))
+    }
+
+    /// The number of breaks that have a knot of their own: the inner anchors, and a periodic seam that is repeated.
+    pub fn breaks(&self) -> u32 {
+        let has_sharp_seam = self.form.periodic && self.sites[0].anchor != 1;
+        self.segments().count() as u32 - 1 + u32::from(has_sharp_seam)
+    }
+
+    /// A mesh of the same form that holds only the first site so far.
+    pub fn restarted(&self) -> Self {
+        let mut sites = Vec::with_capacity(self.sites.len() + self.sites.len() / 8 + 4);
+        sites.push(self.sites[0]);
+        Self { form: self.form, sites }
+    }
+
+    /// Appends `spans` spans that take equal shares of the weights, each of which lies between two of `edges`.
+    pub fn share_out(&mut self, edges: &[Site], weights: &[f64], spans: usize) {
+        let total: f64 = weights.iter().sum();
+        self.place(edges, weights, (1..spans).map(|index| total * index as f64 / spans as f64));
+    }
+
+    /// Appends a site wherever the running sum of the weights reaches one of the `shares`, then the last edge.
+    /// Between edges the parameter follows a monotone cubic, so that a graded mesh stays graded when it slides.
+    pub fn place(&mut self, edges: &[Site], weights: &[f64], shares: impl Iterator<Item = f64>) {
+        let last = edges[weights.len()];
+        let density = |cell: usize| weights[cell] / (edges[cell + 1].t - edges[cell].t);
+        let (mut cell, mut passed) = (0, 0.0);
+        for share in shares {
+            while cell + 1 < weights.len() && passed + weights[cell] <= share {
+                (passed, cell) = (passed + weights[cell], cell + 1);
+            }
+            let (own, x) = (density(cell), ((share - passed) / weights[cell]).min(1.0));
+            let slope = |other: usize| if other < weights.len() { 2.0 * own / (own + density(other)) } else { 1.0 };
+            let (left, right) = (slope(cell.wrapping_sub(1)), slope(cell + 1));
+            let eased = x + x * (1.0 - x) * ((left - 1.0) * (1.0 - x) - (right - 1.0) * x);
+            let t = edges[cell].t + (edges[cell + 1].t - edges[cell].t) * eased;
+            if distinct(self.sites[self.spans()].t, t) && distinct(t, last.t) {
+                self.sites.push(Site { t, anchor: 0 });
+            }
+        }
+        self.sites.push(last);
+    }
+}

@@ -1,0 +1,14 @@
+//! Where the knots go: a first guess from the source, and a search that improves on it.
+
+mod first_guess;
+mod jumps;
+mod load;
+mod mesh;
+mod request;
+mod search;
+
+pub use first_guess::FirstGuess;
+pub use load::{Load, Loads, root};
+pub use mesh::{Form, Mesh, distinct};
+pub use request::{Effort, Ending, Persistence, Request, SearchSettings, Size};
+pub use search::Search;

@@ -1,0 +1,174 @@
+//! The least-squares spline on given knots, with its ends kept.
+
+use super::normal_equations::{NormalEquations, Problem};
+use super::qr::{Functional, default_weight};
+use super::unknowns::{Unknowns, pinned_points};
+use crate::error::Result;
+use crate::fit::FitOptions;
+use crate::fit::approximator::{Approximator, Start};
+use crate::fit::constraints::{Imposed, Steering};
+use crate::fit::errors::{Approximation, Judge, Trial};
+use crate::fit::knots::{Ending, Request};
+use crate::job::Job;
+use crate::math::Vector;
+use crate::math::series::chebyshev::end_derivatives;
+use crate::memory::{check_size, ensure_room_to_work};
+use crate::source::{Shape, StandIn};
+use crate::spline::{Curve, Knots, Side};
+
+pub struct LeastSquares<'a> {
+    options: &'a FitOptions,
+    pub(super) request: Request,
+    /// Gives the derivatives at the ends, where it knows them.
+    shape: Option<&'a dyn Shape>,
+    fixed_knots: Option<Knots>,
+    /// For each source, the point and the derivatives to match at each end.
+    ends: Vec<[Vec<Vector>; 2]>,
+    /// For each source.
+    solvers: Vec<Solver>,
+    constraints: Option<Steering<'a>>,
+}
+
+enum Solver {
+    /// Serves every case.
+    Qr(Functional),
+    /// Several times as fast, for the plain one.
+    NormalEquations(NormalEquations),
+}
+
+/// The lines of a surface are fitted at several places in each span, so they may hold this many times its net.
+const LINES_OVER_NET: usize = 16;
+/// Only one line at a time is being solved for; the others take this fraction of the memory of that.
+const LINES_OVER_WORK: usize = 4;
+
+/// For so many splines of one size.
+pub fn check_lines(lines: usize, count: usize) -> Result<()> {
+    let total = lines.saturating_mul(count);
+    check_size("the size of the merged net", total / LINES_OVER_NET)?;
+    ensure_room_to_work(total / LINES_OVER_WORK, 1)
+}
+
+impl<'a> LeastSquares<'a> {
+    pub fn new(options: &'a FitOptions) -> Self {
+        Self {
+            options,
+            request: options.request(),
+            shape: None,
+            fixed_knots: None,
+            ends: Vec::new(),
+            solvers: Vec::new(),
+            constraints: None,
+        }
+    }
+
+    pub fn of_shape(self, shape: &'a dyn Shape) -> Self {
+        Self { shape: Some(shape), ..self }
+    }
+
+    pub fn on_knots(self, fixed_knots: Option<Knots>) -> Self {
+        Self { fixed_knots, ..self }
+    }
+
+    /// The point and derivatives at one end: the shape's own where it gives them. `Side::Right` is the start.
+    fn end_jet(&self, source: &StandIn, side: Side, job: &mut Job) -> Result<Vec<Vector>> {
+        let position = source.position();
+        let at_end = side == Side::Left;
+        let order = self.options.end_derivatives;
+        let mut jet = vec![Vector::ZERO; order + 1];
+        if order > 0 {
+            let piece = position.piece(if at_end { position.len() - 1 } else { 0 });
+            end_derivatives(piece.series, if at_end { 1.0 } else { -1.0 }, 2.0 / piece.width(), &mut jet);
+            if let Some(shape) = self.shape {
+                let exact = order.min(shape.max_order());
+                shape.jets(&[if at_end { piece.end } else { piece.start }], side, exact, &mut jet[..=exact], job)?;
+            }
+        }
+        jet[0] = source.ends[usize::from(at_end)];
+        Ok(jet)
+    }
+
+    fn solver(&self, source: &StandIn, judge: &Judge) -> Solver {
+        let options = self.options;
+        let weights = std::array::from_fn(|order| match order {
+            0 => 1.0,
+            _ if judge.tolerances[order].is_infinite() => options.derivative_weight[order - 1].unwrap_or(0.0),
+            _ => options.derivative_weight[order - 1].unwrap_or_else(|| default_weight(&source.layers, order)),
+        });
+        // Weighting by span would spoil the cancellation that keeps positions close when derivatives dominate.
+        let per_span = options.knots.is_none() && weights[1..].iter().all(|&weight| weight == 0.0);
+        let is_plain = per_span && options.order() == 0 && !options.periodic && self.constraints.is_none();
+        let tuned = || NormalEquations::new(source.position(), source.ends[0], options.degree, judge.tolerances[0]);
+        is_plain.then(tuned).flatten().map_or(Solver::Qr(Functional { weights, per_span }), Solver::NormalEquations)
+    }
+}
+
+impl Approximator for LeastSquares<'_> {
+    fn is_periodic(&self) -> bool {
+        self.options.periodic
+    }
+
+    fn start(&mut self, judge: &Judge, job: &mut Job) -> Result<Start> {
+        for source in judge.sources {
+            self.ends.push([self.end_jet(source, Side::Right, job)?, self.end_jet(source, Side::Left, job)?]);
+        }
+        if let Some(constraints) = &self.options.constraints {
+            let imposed = Imposed::new(constraints, &judge.sources[0], self.options.degree, judge.asked(), job)?;
+            self.constraints = Some(Steering::new(imposed, self.fixed_knots.is_some()));
+        }
+        Ok(self.fixed_knots.take().map_or(Start::Guess(self.request), Start::Fixed))
+    }
+
+    fn prepare(&mut self, judge: &Judge) {
+        self.solvers = judge.sources.iter().map(|source| self.solver(source, judge)).collect();
+        self.constraints.iter_mut().for_each(Steering::forget_failures);
+    }
+
+    fn attempt(&mut self, knots: Knots, judge: &Judge, job: &mut Job) -> Result<Trial> {
+        let lines = judge.sources.len();
+        if lines > 1 {
+            check_lines(lines, knots.count())?;
+        }
+        let convergence = knots.degree() + 1;
+        let mut approximations = Vec::with_capacity(lines);
+        for (index, knots) in std::iter::repeat_n(knots, lines).enumerate() {
+            let source = &judge.sources[index];
+            let ends = &self.ends[index];
+            let pinned = || [pinned_points(&knots, Side::Right, &ends[0]), pinned_points(&knots, Side::Left, &ends[1])];
+            let (points, estimated_loads) = match &mut self.solvers[index] {
+                Solver::NormalEquations(solver) => {
+                    let [head, tail] = pinned();
+                    let (points, loads) = solver.project(Problem {
+                        source: source.position(),
+                        dim: source.dim,
+                        tolerance: judge.tolerances[0],
+                        knots: &knots,
+                        pinned: [&head, &tail],
+                    });
+                    (points, Some(loads))
+                }
+                Solver::Qr(functional) => {
+                    let unknowns = if self.options.periodic {
+                        Unknowns::periodic(&knots, ends[0][0])
+                    } else {
+                        let [head, tail] = pinned();
+                        Unknowns::clamped(knots.count(), [&head, &tail])
+                    };
+                    let system = functional.factorize(&source.layers, &knots, &unknowns);
+                    if let Some(constraints) = &mut self.constraints {
+                        debug_assert_eq!(lines, 1, "constraints are for a single curve");
+                        return constraints.attempt(&knots, &unknowns, &system, judge, job);
+                    }
+                    (unknowns.points(&system.solve()), None)
+                }
+            };
+            let curve = Curve::from_vectors(source.dim, knots, &points, None);
+            approximations.push(Approximation { curve, estimated_loads });
+        }
+        judge.assess(approximations, convergence)
+    }
+
+    fn review(&self, trial: &Trial, ending: Ending, job: &mut Job) -> Result<&'static str> {
+        self.constraints.iter().try_for_each(|constraints| constraints.accept(trial, job))?;
+        Ok(ending.reason())
+    }
+}

@@ -1,0 +1,79 @@
+//! The fit as a job. An input that already has the form asked for never comes back larger.
+
+use super::approximator::LeastSquares;
+use crate::error::{Error, Result};
+use crate::fit::errors::{Judge, Measures, Trial};
+use crate::fit::{FitOptions, pipeline};
+use crate::job::{Attempt, Job, Outcome};
+use crate::source::{Demand, Shape, Source};
+use crate::spline::{Curve, Knots};
+
+/// Fits a polynomial B-spline that stays within `tolerance` of the source at the same parameter, and keeps its ends.
+pub fn fit(source: &Source, tolerance: f64, options: &FitOptions) -> Outcome<Curve> {
+    Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
+        options.check(tolerance)?;
+        let shape = source.shape();
+        let knots = options.fixed_knots(shape.domain())?;
+        let demand = options.demand(tolerance);
+        let own = shape.as_curve().and_then(|curve| own_form(curve, options));
+        let Some(own) = own.filter(|_| knots.is_none() && options.control_points.is_none()) else {
+            return fit_anew(shape, knots, demand, options, job);
+        };
+        if own.count() > options.fewest_control_points() {
+            match fit_anew(shape, None, demand, options, job) {
+                Ok(leaner) if leaner.miss.is_none() && leaner.value.count() < own.count() => return Ok(leaner),
+                Ok(_) | Err(Error::Tolerance(_) | Error::Limit(_)) => {}
+                Err(error) => return Err(error),
+            }
+        }
+        keep_own_form(shape, own, demand, job)
+    })
+}
+
+fn fit_anew(
+    shape: &dyn Shape,
+    knots: Option<Knots>,
+    demand: Demand,
+    options: &FitOptions,
+    job: &mut Job,
+) -> Result<Attempt<Curve>> {
+    let finest = knots.is_some() || options.control_points.is_some() || options.end_derivatives > shape.max_order();
+    let source = shape.stand_in(&Demand { finest, ..demand }, job)?;
+    let approximator = &mut LeastSquares::new(options).of_shape(shape).on_knots(knots);
+    Ok(pipeline::run(&mut [source], approximator, &Measures::standard(&demand), job)?.map(Trial::into_curve))
+}
+
+/// The input as it is, or raised to the degree asked for, if that meets the options.
+fn own_form(curve: &Curve, options: &FitOptions) -> Option<Curve> {
+    if options.constraints.is_some() || curve.is_rational() || curve.degree() > options.degree {
+        return None;
+    }
+    let plain = if curve.weights().is_some() {
+        Curve::from_vectors(curve.dim(), curve.basis().clone(), &curve.vectors(), None)
+    } else {
+        curve.clone()
+    };
+    let own = if options.periodic {
+        let has_form = plain.degree() == options.degree && !plain.basis().is_clamped();
+        let period = plain.basis().period().filter(|_| has_form)?;
+        (period..plain.count()).all(|index| plain.point(index) == plain.point(index - period)).then_some(plain)?
+    } else {
+        plain.elevate(options.degree).ok()?
+    };
+    let repeats = own.basis().inner().map(|(_, repeats)| repeats).max().unwrap_or(0);
+    let fits = options.max_multiplicity.is_none_or(|most| repeats <= most)
+        && options.max_control_points.is_none_or(|most| own.count() <= most);
+    fits.then_some(own)
+}
+
+/// There is nothing to search for, and a tolerance that no fit could reach may still hold; so this only concludes.
+fn keep_own_form(shape: &dyn Shape, own: Curve, demand: Demand, job: &mut Job) -> Result<Attempt<Curve>> {
+    job.report.breaks = own.basis().inner().filter(|&(_, repeats)| repeats > 1).count() as u32;
+    let measures = Measures::standard(&demand);
+    let reason = "that is only rounding";
+    if shape.as_curve().is_some_and(|curve| curve.basis() == own.basis()) {
+        let trial = Trial::identical(own, &measures);
+        return Ok(Judge::new(&[], &measures).conclude(trial, reason, job)?.map(Trial::into_curve));
+    }
+    Judge::new(&[shape.stand_in(&demand, job)?], &measures).verify(own, reason, job)
+}

@@ -1,0 +1,15 @@
+//! Qu and Sarma's continuous least squares, with its two solvers.
+
+mod approximator;
+mod fit;
+mod kernels;
+mod normal_equations;
+mod qr;
+mod shared_knots;
+mod unknowns;
+
+pub use approximator::{LeastSquares, check_lines};
+pub use fit::fit;
+pub use qr::Functional;
+pub use shared_knots::fit_on_shared_knots;
+pub use unknowns::Unknowns;

@@ -1,0 +1,299 @@
+//! The tuned projection: position only, clamped knots, and a degree known at compile time.
+//!
+//! Lanes hold four quadrature nodes. The normal equations are solved by banded LDLᵀ, which is accurate enough up to
+//! [`MAX_TUNED_DEGREE`]. The same samples then give each span's error, to steer by; the proof comes once, at the end.
+
+use super::kernels::{SpanEquations, append, basis_at, horner, stored};
+use crate::fit::knots::root;
+use crate::math::lanes::{Kernel, Lanes, dispatch};
+use crate::math::quadrature::{Gauss, even_resampling};
+use crate::math::series::chebyshev::to_powers;
+use crate::math::series::piecewise::{Piecewise, overlaps};
+use crate::math::{EPS, Linear, Vector};
+use crate::spline::Knots;
+
+const MAX_TUNED_DEGREE: usize = 9;
+/// Samples miss the top of a peak by about this factor, which would otherwise make the proof fail.
+const SAMPLING_MARGIN: f64 = 1.02;
+
+/// Beyond this many vectors, computing a basis again beats fetching it from memory.
+const KEPT_BASES: usize = 1 << 10;
+
+/// Where one span and one piece overlap.
+struct Cell {
+    span: usize,
+    /// From the start of the span.
+    offset: f64,
+    width: f64,
+    /// The square of the error that the spline may have here.
+    allowed_square: f64,
+}
+
+/// The source in powers of x, and buffers that last from round to round.
+#[derive(Default)]
+pub struct NormalEquations {
+    /// Each piece less the origin, highest power first. Horner's rule takes half the work of Clenshaw's.
+    powers: Vec<Vector>,
+    offsets: Vec<usize>,
+    cells: Vec<Cell>,
+    /// For each cell and axis, the source at the nodes.
+    samples: Vec<Vector>,
+    /// For each knot i, 1 / (knot[i + j] - knot[i]) for j from 1 to the degree.
+    reciprocals: Vec<f64>,
+    /// Row i of the normal equations from the diagonal on, padded to whole vectors.
+    band: Vec<Vector>,
+    /// The basis at the nodes of the first cells, kept from the assembly for measuring.
+    bases: Vec<Vector>,
+}
+
+pub struct Problem<'a> {
+    pub source: &'a Piecewise,
+    pub dim: usize,
+    pub tolerance: f64,
+    pub knots: &'a Knots,
+    /// The control points that are given at the start, and at the end. The very first is the origin.
+    pub pinned: [&'a [Vector]; 2],
+}
+
+impl NormalEquations {
+    /// None if the degree is too high, or if rounding here could matter at this tolerance.
+    pub fn new(source: &Piecewise, origin: Vector, degree: usize, tolerance: f64) -> Option<Self> {
+        let (mut solver, mut largest) = (Self::default(), Vector::ZERO);
+        solver.powers.reserve(source.len() * (source.max_degree() + 1));
+        solver.offsets.reserve(source.len() + 1);
+        solver.offsets.push(0);
+        for piece in source.pieces() {
+            let first = solver.powers.len();
+            solver.powers.extend(piece.series.iter().rev());
+            let powers = &mut solver.powers[first..];
+            powers[piece.degree()] -= origin;
+            to_powers(powers);
+            largest = powers
+                .iter()
+                .fold(largest, |most, &power| most.zip(power, |a, b| if b.abs() > a { b.abs() } else { a }));
+            solver.offsets.push(solver.powers.len());
+        }
+        // The normal equations lose about a bit for each degree.
+        (degree <= MAX_TUNED_DEGREE && tolerance > f64::from(128 << degree) * EPS * largest.norm()).then_some(solver)
+    }
+
+    /// The control points, and a load for each span that is not empty.
+    pub fn project(&mut self, problem: Problem) -> (Vec<Vector>, Vec<f64>) {
+        match problem.knots.degree() {
+            1 => dispatch(Project::<2, 2>(self, problem)),
+            2 => dispatch(Project::<3, 2>(self, problem)),
+            3 => dispatch(Project::<4, 2>(self, problem)),
+            4 => dispatch(Project::<5, 2>(self, problem)),
+            5 => dispatch(Project::<6, 2>(self, problem)),
+            6 => dispatch(Project::<7, 3>(self, problem)),
+            7 => dispatch(Project::<8, 3>(self, problem)),
+            8 => dispatch(Project::<9, 3>(self, problem)),
+            _ => dispatch(Project::<10, 3>(self, problem)),
+        }
+    }
+}
+
+/// `ORDER` is the degree plus one, and a cell has four times `BLOCKS` nodes.
+struct Project<'a, const ORDER: usize, const BLOCKS: usize>(&'a mut NormalEquations, Problem<'a>);
+
+impl<const ORDER: usize, const BLOCKS: usize> Kernel for Project<'_, ORDER, BLOCKS> {
+    type Output = (Vec<Vector>, Vec<f64>);
+
+    #[inline(always)]
+    fn run<L: Lanes>(mut self) -> Self::Output {
+        let (knots, origin) = (self.1.knots.values(), self.1.pinned[0][0]);
+        self.0.reciprocals.clear();
+        self.0.reciprocals.resize(knots.len() * (ORDER - 1), 0.0);
+        for (row, window) in self.0.reciprocals.chunks_exact_mut(ORDER - 1).zip(knots.windows(ORDER)) {
+            for j in 0..ORDER - 1 {
+                row[j] = 1.0 / (window[j + 1] - window[0]);
+            }
+        }
+        let gauss = Gauss::with_nodes(4 * BLOCKS);
+        let (mut nodes, mut weights) = ([L::zero(); BLOCKS], [L::zero(); BLOCKS]);
+        for block in 0..BLOCKS {
+            nodes[block] = L::load(Vector::from_slice(&gauss.nodes[4 * block..]));
+            weights[block] = L::load(Vector::from_slice(&gauss.weights[4 * block..]));
+        }
+        let mut points = self.assemble(&nodes, &weights);
+        self.solve::<L>(&mut points);
+        let loads = self.measure(&nodes, &points);
+        points.iter_mut().for_each(|point| *point += origin);
+        let ([head, tail], count) = (self.1.pinned, points.len());
+        points[..head.len()].copy_from_slice(head);
+        points[count - tail.len()..].copy_from_slice(tail);
+        (points, loads)
+    }
+}
+
+impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
+    #[inline(always)]
+    fn basis<L: Lanes>(&self, cell: &Cell, nodes: &[L; BLOCKS]) -> [[L; BLOCKS]; ORDER] {
+        let degree = ORDER - 1;
+        let knots = &self.1.knots.values()[cell.span + 1..][..2 * degree];
+        let reciprocals = &self.0.reciprocals[(cell.span + 1) * degree..][..degree * degree];
+        let mut x = [L::zero(); BLOCKS];
+        for block in 0..BLOCKS {
+            x[block] = nodes[block].mul_add(L::splat(cell.width), L::splat(cell.offset));
+        }
+        basis_at(&x, knots, reciprocals)
+    }
+
+    /// Samples the source, fills the band, and returns the right-hand side.
+    #[inline(always)]
+    fn assemble<L: Lanes>(&mut self, nodes: &[L; BLOCKS], weights: &[L; BLOCKS]) -> Vec<Vector> {
+        let Problem { source, dim, tolerance, knots, .. } = self.1;
+        let (inside, count, stride) = (knots.inside(), knots.count(), ORDER.div_ceil(4));
+        let (mut sums, most_cells) = (vec![Vector::ZERO; count + ORDER], count + source.len());
+        self.0.band.clear();
+        self.0.band.resize((count + ORDER) * stride, Vector::ZERO);
+        self.0.cells.clear();
+        self.0.cells.reserve(most_cells);
+        self.0.bases.clear();
+        self.0.bases.reserve((most_cells * ORDER * BLOCKS).min(KEPT_BASES + ORDER * BLOCKS));
+        self.0.samples.clear();
+        self.0.samples.reserve(most_cells * dim.max(3) * BLOCKS);
+        for overlap in overlaps(inside, source.breaks()) {
+            let ([span, index], width) = (overlap.indices, overlap.end - overlap.start);
+            let piece = source.piece(index);
+            let allowed = (tolerance - piece.error) / SAMPLING_MARGIN;
+            let cell = Cell { span, offset: overlap.start - inside[span], width, allowed_square: allowed * allowed };
+
+            let stretch = 2.0 / piece.width();
+            let (slope, start) = (L::splat(width * stretch), L::splat((overlap.start - piece.start) * stretch - 1.0));
+            let (powers, mut x) = (&self.0.powers[self.0.offsets[index]..self.0.offsets[index + 1]], *nodes);
+            for x in &mut x {
+                *x = x.mul_add(slope, start);
+            }
+            let samples = horner::<L, 3, BLOCKS>(powers, 0, &x);
+            append(&mut self.0.samples, &samples);
+            let mut fourth = [[L::zero(); BLOCKS]];
+            if dim == 4 {
+                fourth = horner(powers, 3, &x);
+                append(&mut self.0.samples, &fourth);
+            }
+
+            let basis = self.basis(&cell, nodes);
+            if ORDER > 4 && self.0.bases.len() < KEPT_BASES {
+                append(&mut self.0.bases, &basis);
+            }
+            // Every span counts the same, however narrow, or tiny ones would be ignored.
+            let (share, mut weights) = (L::splat(width / (inside[span + 1] - inside[span])), *weights);
+            for weight in &mut weights {
+                *weight = weight.mul(share);
+            }
+            let rows = SpanEquations {
+                band: &mut self.0.band[span * stride..][..ORDER * stride],
+                sums: &mut sums[span..][..ORDER],
+            };
+            rows.add_all(&basis, &weights, &[samples[0], samples[1], samples[2], fourth[0]]);
+            self.0.cells.push(cell);
+        }
+        sums
+    }
+
+    /// Turns the right-hand side into the control points, less the origin.
+    #[inline(always)]
+    fn solve<L: Lanes>(&mut self, points: &mut Vec<Vector>) {
+        let ([head, tail], count) = (self.1.pinned, self.1.knots.count());
+        let (band, stride, free) = (&mut self.0.band[..], ORDER.div_ceil(4), head.len()..count - tail.len());
+        let entry = |row: &[Vector], j: usize| row[j / 4][j % 4];
+        for (i, &point) in head.iter().enumerate() {
+            points[i] = point - head[0];
+            for j in 1..ORDER {
+                points[i + j] = points[i + j] - points[i] * entry(&band[i * stride..], j);
+            }
+        }
+        for i in free.clone() {
+            let (rows, sums) = (&mut band[i * stride..][..ORDER * stride], &mut points[i..][..ORDER]);
+            let (mut row, sum) = ([0.0; 2 * MAX_TUNED_DEGREE], L::load(sums[0]));
+            for (j, value) in row[..ORDER].iter_mut().enumerate() {
+                *value = entry(rows, j);
+            }
+            let inverse = 1.0 / row[0];
+            sums[0] = sum.mul(L::splat(inverse)).store();
+            for block in &mut rows[..stride] {
+                *block = L::load(*block).mul(L::splat(-inverse)).store();
+            }
+            for j in 1..ORDER {
+                let factor = L::splat(-row[j] * inverse);
+                for block in 0..(ORDER - j).div_ceil(4) {
+                    let (shifted, target) = (Vector::from_slice(&row[j + 4 * block..]), &mut rows[j * stride + block]);
+                    *target = L::load(shifted).mul_add(factor, L::load(*target)).store();
+                }
+                sums[j] = sum.mul_add(factor, L::load(sums[j])).store();
+            }
+        }
+        for (point, &given) in points[free.end..].iter_mut().zip(tail) {
+            *point = given - head[0];
+        }
+        for i in free.rev() {
+            let (row, known) = (&band[i * stride..][..stride], &mut points[i..][..ORDER]);
+            let mut point = L::load(known[0]);
+            for j in (1..ORDER).rev() {
+                point = L::load(known[j]).mul_add(L::splat(entry(row, j)), point);
+            }
+            known[0] = point.store();
+        }
+        points.truncate(count);
+    }
+
+    /// The error at the nodes, and through their interpolant on an even grid twice as fine.
+    #[inline(always)]
+    fn measure<L: Lanes>(&self, nodes: &[L; BLOCKS], points: &[Vector]) -> Vec<f64> {
+        let (dim, resampling) = (self.1.dim, even_resampling(4 * BLOCKS));
+        let resampling = &resampling.as_chunks::<BLOCKS>().0[..4 * BLOCKS];
+        let (mut loads, mut last_span) = (Vec::with_capacity(points.len()), usize::MAX);
+        let mut kept = self.0.bases.as_chunks::<BLOCKS>().0.as_chunks::<ORDER>().0.iter();
+        for (cell, samples) in self.0.cells.iter().zip(self.0.samples.as_chunks::<BLOCKS>().0.chunks_exact(dim.max(3)))
+        {
+            let (points, computed) = (&points[cell.span..][..ORDER], &mut None);
+            let basis = match kept.next() {
+                Some(basis) => basis,
+                None => computed.insert(stored(&self.basis(cell, nodes))),
+            };
+            let mut squares = [[L::zero(); BLOCKS]; 3];
+            for (axis, samples) in samples.iter().enumerate().take(dim.min(4)) {
+                let mut errors = [Vector::ZERO; BLOCKS];
+                for block in 0..BLOCKS {
+                    let mut error = L::zero().sub(L::load(samples[block]));
+                    for i in 0..ORDER {
+                        error = L::load(basis[i][block]).mul_add(L::splat(points[i][axis]), error);
+                    }
+                    squares[0][block] = error.mul_add(error, squares[0][block]);
+                    errors[block] = error.store();
+                }
+                // Even and odd parts about the middle: their sum and difference are the two halves of the grid.
+                let (mut even, mut odd) = ([L::zero(); BLOCKS], [L::zero(); BLOCKS]);
+                for node in 0..2 * BLOCKS {
+                    let mirror = 4 * BLOCKS - 1 - node;
+                    let (near, far) = (L::splat(errors[node / 4][node % 4]), L::splat(errors[mirror / 4][mirror % 4]));
+                    let (sum, difference) = (near.add(far), near.sub(far));
+                    for block in 0..BLOCKS {
+                        even[block] = sum.mul_add(L::load(resampling[2 * node][block]), even[block]);
+                        odd[block] = difference.mul_add(L::load(resampling[2 * node + 1][block]), odd[block]);
+                    }
+                }
+                for block in 0..BLOCKS {
+                    let (left, right) = (even[block].add(odd[block]), even[block].sub(odd[block]));
+                    squares[1][block] = left.mul_add(left, squares[1][block]);
+                    squares[2][block] = right.mul_add(right, squares[2][block]);
+                }
+            }
+            let mut largest = L::zero();
+            for &square in squares.as_flattened() {
+                largest = largest.max(square);
+            }
+            let excess = largest.largest() / cell.allowed_square;
+            match loads.last_mut() {
+                Some(load) if cell.span == last_span => *load = crate::math::worse(*load, excess),
+                _ => loads.push(excess),
+            }
+            last_span = cell.span;
+        }
+        for load in &mut loads {
+            *load = root(*load, 2 * ORDER);
+        }
+        loads
+    }
+}

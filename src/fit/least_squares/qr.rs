@@ -1,0 +1,77 @@
+//! Qu and Sarma's projection: the spline that minimizes Σ α_k ∫ |S^(k) - C^(k)|² over the whole domain.
+//!
+//! Gauss quadrature on each overlap of a span and a piece gives that integral exactly, so every node is one row of a
+//! banded least-squares problem. This serves any degree, weights and unknowns. [`super::normal_equations`] stays beside
+//! it for the plain case, which it solves several times as fast, at the price of half the digits.
+
+use super::unknowns::Unknowns;
+use crate::math::Vector;
+use crate::math::quadrature::Gauss;
+use crate::math::series::chebyshev::eval_many;
+use crate::math::series::piecewise::{Piecewise, overlaps};
+use crate::math::solve::banded::BandedQr;
+use crate::source::MAX_ORDER;
+use crate::spline::Knots;
+use crate::spline::basis::{self, NO_BASIS_VALUES};
+
+/// What to minimize.
+#[derive(Clone, Copy)]
+pub struct Functional {
+    /// α_k, for the position and each derivative.
+    pub weights: [f64; MAX_ORDER + 1],
+    /// Divide each span's integral by its width, or tiny spans would be ignored.
+    pub per_span: bool,
+}
+
+impl Functional {
+    /// `layers` are the source and its derivatives.
+    pub fn factorize(&self, layers: &[Piecewise], knots: &Knots, unknowns: &Unknowns) -> BandedQr<Vector> {
+        let (degree, inside) = (knots.degree(), knots.inside());
+        let mut width = 1;
+        let mut cells: Vec<_> = overlaps(inside, layers[0].breaks())
+            .filter_map(|overlap| {
+                let span = overlap.indices[0];
+                let used = unknowns.terms(span..span + degree + 1).iter().map(|&(unknown, _)| unknown);
+                let (lowest, highest) = (used.clone().min()?, used.max()?);
+                width = width.max(highest - lowest + 1);
+                Some((lowest, overlap))
+            })
+            .collect();
+        cells.sort_by_key(|&(lowest, _)| lowest);
+
+        let mut system = BandedQr::new(unknowns.count, width);
+        let (mut factors, mut row, mut places, mut targets) =
+            (NO_BASIS_VALUES, vec![0.0; width], Vec::new(), Vec::new());
+        for (lowest, overlap) in cells {
+            let (span, length) = (overlap.indices[0], overlap.end - overlap.start);
+            let measure = if self.per_span { length / (inside[span + 1] - inside[span]) } else { length };
+            for (order, layer) in layers.iter().enumerate().filter(|&(order, _)| self.weights[order] > 0.0) {
+                let (piece, own_degree) = (layer.piece(overlap.indices[1]), degree.saturating_sub(order));
+                let gauss = Gauss::exact_for(own_degree + own_degree.max(piece.degree()));
+                places.clear();
+                places
+                    .extend(gauss.nodes.iter().map(|x| piece.local(overlap.start) + 2.0 * x * length / piece.width()));
+                targets.resize(places.len(), Vector::ZERO);
+                let origin = if order == 0 { unknowns.origin } else { Vector::ZERO };
+                eval_many(piece.series, piece.series[0] - origin, &places, &mut targets);
+                for ((x, weight), &target) in gauss.points().zip(&targets) {
+                    let scale = (self.weights[order] * weight * measure).sqrt();
+                    basis::evaluate(knots, span, (overlap.start, x * length), order, &mut factors);
+                    factors[..=degree].iter_mut().for_each(|factor| *factor *= scale);
+                    row.fill(0.0);
+                    let known = unknowns.combine(span, &factors[..=degree], lowest, &mut row);
+                    system.add_row(lowest, &mut row, target * scale - known);
+                }
+            }
+        }
+        system
+    }
+}
+
+/// The paper's weight for a derivative: 10^k over its squared range, scaled so that position has weight 1.
+pub fn default_weight(layers: &[Piecewise], order: usize) -> f64 {
+    let (size, length) = (layers[0].extent(), layers[0].end() - layers[0].start());
+    // A derivative that is nearly constant has no range to speak of; the domain gives it a scale instead.
+    let ratio = (size / layers[order].extent()).min(length.powi(order as i32));
+    10.0_f64.powi(order as i32) * ratio * ratio
+}

@@ -1,0 +1,40 @@
+//! Fits several stand-ins on one knot vector, as a stage of a job on surfaces: the lines of a net.
+
+use super::approximator::{LeastSquares, check_lines};
+use crate::error::Result;
+use crate::fit::errors::{Measures, Trial};
+use crate::fit::knots::Effort;
+use crate::fit::{FitOptions, pipeline};
+use crate::job::Job;
+use crate::source::{Demand, StandIn};
+use crate::spline::Knots;
+
+/// Control points over all lines, beyond which a further round takes too long for what it can save.
+const HEAVY: f64 = 1e5;
+
+/// The spline of each source, with a bound on its error; on `knots` if they are given, and otherwise on the fewest
+/// found that meet the tolerance. Missing it is no error, since the caller proves the surface as a whole.
+pub fn fit_on_shared_knots(
+    sources: &mut [StandIn],
+    tolerance: f64,
+    knots: Option<Knots>,
+    options: &FitOptions,
+    job: &mut Job,
+) -> Result<Trial> {
+    let floor = sources.iter().map(|source| source.position().error_floor()).fold(0.0, f64::max);
+    let tolerance = tolerance.max(pipeline::HEADROOM * floor);
+    let mut request = options.request();
+    if knots.is_none() {
+        let estimates = sources.iter().map(|source| options.estimate_count(source, tolerance)).enumerate();
+        let (hardest, count) = estimates.max_by(|(_, a), (_, b)| a.total_cmp(b)).expect("a net has lines");
+        check_lines(sources.len(), count as usize)?;
+        request.lead = hardest;
+        if options.effort == Effort::Normal && count * sources.len() as f64 > HEAVY {
+            request.effort = Effort::Fast;
+        }
+    }
+    let mut approximator = LeastSquares::new(options).on_knots(knots);
+    approximator.request = request;
+    let measures = Measures::standard(&Demand::position(tolerance));
+    Ok(job.stage(|job| pipeline::run(sources, &mut approximator, &measures, job))?.value)
+}

@@ -1,0 +1,61 @@
+//! The local and the exact method for curves.
+
+use super::chain::{Chain, CurveMerge, Purpose};
+use crate::error::Result;
+use crate::fit::{Judge, Measures};
+use crate::job::{Attempt, Job};
+use crate::measure::series::SERIES_SHARE;
+use crate::memory::{check_size, ensure_room_to_work};
+use crate::merge::joints::Joining;
+use crate::merge::options::{MergeMethod, Merged};
+use crate::source::{Demand, StandIn};
+use crate::spline::net::Net;
+use crate::spline::{Curve, Knots, Node};
+
+/// Most of the result is the pieces themselves, so rational ones are resolved to this share of the size, however loose
+/// the tolerance. Otherwise the reported error would be that of their series.
+const SERIES_OF_SIZE: f64 = 1e-11;
+
+/// No knot is searched for, and the pieces may be reproduced more closely than any fit could promise. So this uses the
+/// pipeline's measures and its conclusion, with a loop of its own in between.
+pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<Merged<Curve>>> {
+    let CurveMerge { tolerance, degree, options, .. } = *merge;
+    let dim = merge.curves[0].dim();
+    let chain = Chain::new(merge, Purpose::Local)?;
+    let broken = broken(&chain, degree)?;
+    let closeness = (SERIES_SHARE * tolerance).min(SERIES_OF_SIZE * broken.extent());
+    let sources = [StandIn::certified(dim, Vec::new(), vec![chain.series(closeness)?], chain.ends())];
+    let measures = Measures::with_series_error(&Demand::position(tolerance), closeness);
+    let judge = Judge::new(&sources, &measures);
+
+    let corners: Vec<_> = chain.links.iter().map(|link| link.corner).collect();
+    let joining = Joining { broken: &broken, axis: 0, corners: &corners, closed: options.periodic, options };
+    let trial =
+        joining.run(tolerance, |net| judge.locate_excesses(net.curve(dim, 0, 0).revalidated("the result")?), job)?;
+    let reason = match options.method {
+        MergeMethod::Exact => "another method can close a joint more gently",
+        _ => "more knots at the joints do not help",
+    };
+    let placements = chain.placements(merge.order, |t| t);
+    Ok(judge.conclude(trial, reason, job)?.map(|trial| Merged { shape: trial.into_curve(), placements }))
+}
+
+/// All the links at one degree, not yet joined.
+fn broken(chain: &Chain, degree: usize) -> Result<Net> {
+    let raised = |curve: &Curve| curve.count() + (degree - curve.degree()) * curve.basis().spans().count();
+    let count = chain.links.iter().map(|link| raised(&link.curve)).sum();
+    check_size("the count of the result", count)?;
+    ensure_room_to_work(count, degree)?;
+    let mut knots = vec![chain.start(); degree + 1];
+    let mut nodes = Vec::new();
+    for link in &chain.links {
+        let curve = link.curve.elevate(degree)?;
+        let placed = curve.basis().moved(curve.knots().iter().map(|&t| link.place(t)).collect())?;
+        knots.extend(&placed.values()[degree + 1..]);
+        // Equal weights must stay equal, which raising the degree does only to rounding.
+        let is_rational = link.curve.is_rational();
+        let weight = |i: usize| if is_rational { curve.weight(i) } else { link.curve.weight(0) };
+        nodes.extend((0..curve.count()).map(|i| Node { point: curve.point(i), weight: weight(i) * link.scale }));
+    }
+    Ok(Net::of_line(Knots::trusted(degree, knots), nodes))
+}

@@ -1,0 +1,181 @@
+//! Puts the pieces of a chain head to tail.
+
+use crate::error::{Error, Result};
+use crate::math::{EPS, Linear, Vector};
+use crate::spline::Curve;
+use std::collections::BTreeSet;
+
+/// A piece in its place in the chain.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub index: usize,
+    pub reversed: bool,
+}
+
+impl Step {
+    /// In the chain's direction.
+    pub fn ends(self, curves: &[Curve]) -> [Vector; 2] {
+        let [start, end] = curves[self.index].ends();
+        if self.reversed { [end, start] } else { [start, end] }
+    }
+}
+
+/// A piece of no length.
+pub struct Speck {
+    pub index: usize,
+    /// The number of steps that come before it.
+    pub joint: usize,
+}
+
+/// The pieces that have length, in order, and the others.
+pub struct Order {
+    pub steps: Vec<Step>,
+    pub specks: Vec<Speck>,
+}
+
+/// A piece under this share of the tolerance, and the next of the chain's size, has no direction worth following.
+const SPECK_OF_TOLERANCE: f64 = 1.0 / 16.0;
+const SPECK_OF_SIZE: f64 = 1e-7;
+/// However loose the tolerance, a gap above this share of a piece counts as a contact only if there is no better one.
+const CONTACT: f64 = 0.1;
+
+struct Ends {
+    points: [Vector; 2],
+    extent: f64,
+}
+
+fn gap_error(first: usize, second: usize, gap: f64) -> Error {
+    Error::Gap(format!("pieces {first} and {second} do not meet: they are {gap:.3e} apart, more than the tolerance"))
+}
+
+pub fn order(curves: &[Curve], tolerance: f64, sort: bool) -> Result<Order> {
+    let pieces: Vec<_> = curves.iter().map(|curve| Ends { points: curve.ends(), extent: curve.extent() }).collect();
+    let size = pieces.iter().map(|piece| piece.extent).fold(0.0, f64::max);
+    let small = (SPECK_OF_TOLERANCE * tolerance).min(SPECK_OF_SIZE * size);
+    let is_speck = |index: &usize| pieces[*index].extent <= small.max(4.0 * EPS * pieces[*index].points[0].norm());
+    let (mut specks, mut real): (Vec<_>, Vec<_>) = (0..pieces.len()).partition(is_speck);
+    if real.is_empty() {
+        real.push(specks.remove(0));
+    }
+    let advise = |error| Error::Gap(format!("{error}; pieces that are out of order need the option sort"));
+    let steps =
+        if sort { sorted(&pieces, &real, tolerance)? } else { as_given(&pieces, &real, tolerance).map_err(advise)? };
+    // Joint k lies before step k; the last one is the end of the chain.
+    let end_of = |step: &Step, end: bool| pieces[step.index].points[usize::from(step.reversed != end)];
+    let joints: Vec<_> =
+        steps.iter().map(|step| end_of(step, false)).chain(steps.last().map(|step| end_of(step, true))).collect();
+    let finder = (sort && !specks.is_empty()).then(|| Finder::new(joints.clone()));
+    let place = |index: usize| {
+        let point = pieces[index].points[0];
+        let joint = finder
+            .as_ref()
+            .and_then(|finder| finder.nearest(point))
+            .map_or(real.partition_point(|&other| other < index), |found| found.0);
+        let before = steps[joint.max(1) - 1];
+        let gap = (point - joints[joint]).norm().min((point - end_of(&before, joint > 0)).norm());
+        if gap <= tolerance { Ok(Speck { index, joint }) } else { Err(gap_error(before.index, index, gap)) }
+    };
+    Ok(Order { specks: specks.into_iter().map(place).collect::<Result<_>>()?, steps })
+}
+
+fn as_given(pieces: &[Ends], real: &[usize], tolerance: f64) -> Result<Vec<Step>> {
+    let gaps = |point: Vector, index: usize| pieces[index].points.map(|end| (end - point).norm());
+    // Forwards, unless only the other end touches or it touches far better.
+    let turns = |[forwards, backwards]: [f64; 2], index: usize| {
+        backwards < forwards && forwards > tolerance.min(CONTACT * pieces[index].extent)
+    };
+    let reversed = real.get(1).is_some_and(|&second| {
+        let [start, end] =
+            pieces[real[0]].points.map(|point| gaps(point, second).into_iter().fold(f64::INFINITY, f64::min));
+        turns([end, start], real[0])
+    });
+    let mut steps = vec![Step { index: real[0], reversed }];
+    for &index in &real[1..] {
+        let last = steps[steps.len() - 1];
+        let gaps = gaps(pieces[last.index].points[usize::from(!last.reversed)], index);
+        let reversed = turns(gaps, index);
+        if gaps[usize::from(reversed)] > tolerance {
+            return Err(gap_error(last.index, index, gaps[usize::from(reversed)]));
+        }
+        steps.push(Step { index, reversed });
+    }
+    Ok(steps)
+}
+
+/// Grows the chain from the first piece: at its end for as long as something touches there, so that a closed chain
+/// keeps its start, and otherwise at its start.
+fn sorted(pieces: &[Ends], real: &[usize], tolerance: f64) -> Result<Vec<Step>> {
+    let mut finder = Finder::new(real.iter().flat_map(|&index| pieces[index].points).collect());
+    let (mut halves, mut tips) = ([Vec::new(), vec![Step { index: real[0], reversed: false }]], [0, 1]);
+    let mut taken = 0;
+    while let Some([before, after]) = {
+        finder.remove(2 * taken);
+        finder.remove(2 * taken + 1);
+        finder.nearest(finder.points[tips[1]]).map(|after| {
+            let touches = after.1 <= tolerance.min(CONTACT * pieces[real[after.0 / 2]].extent);
+            [finder.nearest(finder.points[tips[0]]).filter(|_| !touches).unwrap_or((0, f64::INFINITY)), after]
+        })
+    } {
+        let (side, (found, gap)) = if before.1 < after.1 { (0, before) } else { (1, after) };
+        if gap > tolerance {
+            return Err(gap_error(real[tips[side] / 2], real[found / 2], gap));
+        }
+        halves[side].push(Step { index: real[found / 2], reversed: found % 2 == side });
+        (tips[side], taken) = (found ^ 1, found / 2);
+    }
+    let [before, after] = halves;
+    Ok(before.into_iter().rev().chain(after).collect())
+}
+
+/// Points in order along a slanted line, so that a near one is found by looking only nearby in that order.
+pub struct Finder {
+    pub points: Vec<Vector>,
+    keys: BTreeSet<(i64, usize)>,
+}
+
+/// No model is aligned with this unit vector.
+const SLANT: Vector = Vector([0.672_143, 0.547_391, 0.431_877, 0.249_113]);
+/// Points looked at on either side; more than this can only lie at nearly the same place.
+const MOST_LOOKED_AT: usize = 4096;
+
+impl Finder {
+    pub fn new(points: Vec<Vector>) -> Self {
+        Self { keys: points.iter().enumerate().map(|(index, &point)| (Self::key(point), index)).collect(), points }
+    }
+
+    fn key(point: Vector) -> i64 {
+        let bits = point.dot(SLANT).to_bits() as i64;
+        if bits < 0 { i64::MIN - bits } else { bits }
+    }
+
+    fn remove(&mut self, index: usize) {
+        self.keys.remove(&(Self::key(self.points[index]), index));
+    }
+
+    /// Visits points outwards from `point`, as long as they may lie within the radius that `visit` returns.
+    pub fn search(&self, point: Vector, mut radius: f64, mut visit: impl FnMut(usize, f64) -> f64) {
+        let from = (Self::key(point), 0);
+        let (mut above, mut below) = (self.keys.range(from..), self.keys.range(..from).rev());
+        for _ in 0..MOST_LOOKED_AT {
+            let mut any = false;
+            for &(_, index) in [above.next(), below.next()].into_iter().flatten() {
+                let offset = self.points[index] - point;
+                if offset.dot(SLANT).abs() < 1.01 * radius {
+                    (radius, any) = (visit(index, offset.norm()), true);
+                }
+            }
+            if !any {
+                break;
+            }
+        }
+    }
+
+    fn nearest(&self, point: Vector) -> Option<(usize, f64)> {
+        let mut best = None::<(usize, f64)>;
+        self.search(point, f64::INFINITY, |index, distance| {
+            let found = best.filter(|best| best.1 <= distance).unwrap_or((index, distance));
+            best.insert(found).1
+        });
+        best
+    }
+}

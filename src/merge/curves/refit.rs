@@ -1,0 +1,163 @@
+//! A chain as a source for the fit, with speeds matched and by arc length. The leaner result is kept.
+
+use super::chain::{Chain, CurveMerge, Purpose};
+use super::local;
+use crate::error::{Error, Result};
+use crate::fit::{Effort, Measures, Operator, refit};
+use crate::job::{Attempt, Job, Report};
+use crate::math::series::piecewise::Piecewise;
+use crate::measure::length::Lengths;
+use crate::measure::tangent::own_velocity;
+use crate::merge::options::{MergeMethod, MergeOptions, Merged, Placement};
+use crate::reparam::unit_speed;
+use crate::source::{Breakpoint, Demand, StandIn};
+use crate::spline::Curve;
+
+/// Shares of the stand-in's error, for the chain's own series and for its length. Arc length adds its own to them.
+const SERIES_SHARE: f64 = 1.0 / 4.0;
+const LENGTH_SHARE: f64 = 1.0 / 8.0;
+/// The stand-in is made as for a tolerance of at most this many sizes; for an infinite one it would go to rounding.
+const LOOSEST: f64 = 1e3;
+
+/// A parameter whose first plan is this much larger than the other's is not tried: it seldom wins, and then narrowly.
+fn hopeless(effort: Effort) -> f64 {
+    match effort {
+        Effort::Fast => 1.0,
+        Effort::Normal => 1.15,
+        Effort::High => 2.0,
+    }
+}
+
+/// A knot or a joint of the chain.
+struct Mark {
+    t: f64,
+    /// The lowest derivative that may jump.
+    lowest: usize,
+    corner: bool,
+}
+
+/// The chain on one choice of parameter.
+struct Parametrized {
+    stand_in: StandIn,
+    placements: Vec<Placement>,
+}
+
+fn marks(chain: &Chain) -> Vec<Mark> {
+    let mut marks = Vec::new();
+    for link in &chain.links {
+        marks.push(Mark { t: link.start, lowest: 1, corner: link.corner });
+        let order = link.curve.degree() + 1;
+        let knot = |(t, repeats)| Mark { t: link.place(t), lowest: order - repeats, corner: false };
+        marks.extend(link.curve.basis().inner().map(knot));
+    }
+    marks
+}
+
+/// `place` takes the chain's parameter to that of `position`. The first mark is the seam.
+fn parametrized(
+    merge: &CurveMerge,
+    chain: &Chain,
+    marks: &[Mark],
+    position: Piecewise,
+    place: impl Fn(f64) -> f64,
+) -> Parametrized {
+    let breakpoint = |mark: &Mark| Breakpoint {
+        certain: mark.corner,
+        continuity: if mark.corner { 0 } else { merge.options.smoothness(merge.degree) },
+        ..Breakpoint::new(position.locate(place(mark.t)), mark.lowest)
+    };
+    let mut breakpoints: Vec<_> = marks.iter().filter(|mark| place(mark.t) < position.end()).map(breakpoint).collect();
+    breakpoints.sort_by_key(|breakpoint| (breakpoint.piece, !breakpoint.certain, breakpoint.lowest));
+    breakpoints.dedup_by_key(|breakpoint| breakpoint.piece);
+    Parametrized {
+        stand_in: StandIn::certified(merge.curves[0].dim(), breakpoints, vec![position], chain.ends()),
+        placements: chain.placements(merge.order, place),
+    }
+}
+
+/// With speeds matched, and by arc length if there is any.
+fn choices(merge: &CurveMerge, chain: &Chain, marks: &[Mark], job: &mut Job) -> Result<Vec<Parametrized>> {
+    let size = merge.curves.iter().map(Curve::extent).fold(0.0, f64::max);
+    let target = Demand::position(merge.tolerance.min(LOOSEST * size)).target(0, size);
+    let matched = chain.series(SERIES_SHARE * target)?;
+    matched.ensure_room()?;
+    let mut by_length = None;
+    if size > 0.0 {
+        let lengths = Lengths::new(&matched, own_velocity(&matched), LENGTH_SHARE * target)?;
+        matched.ensure_room()?;
+        let even = unit_speed(&lengths, target, f64::INFINITY, job)?;
+        even.ensure_room()?;
+        by_length = Some(parametrized(merge, chain, marks, even, |t| lengths.along.at(t)));
+    }
+    Ok([parametrized(merge, chain, marks, matched, |t| t)].into_iter().chain(by_length).collect())
+}
+
+/// If the pieces already have the form asked for, the fewest control points that mending their joints can give.
+fn least_if_mended(merge: &CurveMerge, chain: &Chain, marks: &[Mark]) -> Option<usize> {
+    let degree = merge.degree;
+    let has_form = merge.curves.iter().all(|curve| !curve.is_rational() && curve.degree() <= degree);
+    let stays_smooth = chain.links.windows(2).all(|pair| pair[0].owner != pair[1].owner || pair[1].corner);
+    let is_smooth_enough = |mark: &Mark| mark.lowest == 1 || mark.lowest > merge.options.smoothness(degree);
+    let knots = marks[1..].iter().filter(|mark| mark.lowest > 1).map(|mark| degree + 1 - mark.lowest.min(degree));
+    (has_form && stays_smooth && marks.iter().all(is_smooth_enough)).then(|| degree + 1 + knots.sum::<usize>())
+}
+
+pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<Merged<Curve>>> {
+    let CurveMerge { tolerance, degree, options, .. } = *merge;
+    let chain = Chain::new(merge, Purpose::Refit)?;
+    let marks = marks(&chain);
+    let fit_options = options.fit_options(degree, options.periodic);
+    let estimated = |choice: Parametrized| (fit_options.estimate_count(&choice.stand_in, tolerance), choice);
+    let mut choices: Vec<_> = choices(merge, &chain, &marks, job)?.into_iter().map(estimated).collect();
+    choices.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+
+    let measures = Measures::standard(&Demand::position(tolerance));
+    let mut best = Best::default();
+    let (fewest, _) = choices[0];
+    for (estimate, Parametrized { stand_in, placements }) in choices {
+        if best.count().is_none_or(|count| count > degree + 1 && estimate <= hopeless(options.effort) * fewest) {
+            let fitted = refit(stand_in, Operator::LeastSquares, &fit_options, &measures, job);
+            best.offer(fitted.map(|attempt| attempt.map(|shape| Merged { shape, placements })), job)?;
+        }
+    }
+    if least_if_mended(merge, &chain, &marks).is_some_and(|least| best.count().is_none_or(|count| least < count)) {
+        let options = &MergeOptions { method: MergeMethod::Local, ..options.clone() };
+        let mended = local::run(&CurveMerge { options, ..*merge }, job);
+        best.offer(mended, job)?;
+    }
+    let attempt = best.attempt.ok_or_else(|| best.first_error.expect("some parameter was tried"))?;
+    job.report = Report { rounds: job.report.rounds, ..best.report };
+    Ok(attempt)
+}
+
+/// The leanest result that meets the tolerance, or else the first.
+#[derive(Default)]
+struct Best {
+    attempt: Option<Attempt<Merged<Curve>>>,
+    report: Report,
+    first_error: Option<Error>,
+}
+
+impl Best {
+    /// Its size, if it meets the tolerance.
+    fn count(&self) -> Option<usize> {
+        self.attempt.as_ref().filter(|attempt| attempt.miss.is_none()).map(|attempt| attempt.value.shape.count())
+    }
+
+    fn offer(&mut self, attempt: Result<Attempt<Merged<Curve>>>, job: &mut Job) -> Result<()> {
+        match attempt {
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            Err(error) => drop(self.first_error.get_or_insert(error)),
+            Ok(attempt) => {
+                let is_leaner =
+                    attempt.miss.is_none() && self.count().is_none_or(|count| attempt.value.shape.count() < count);
+                if is_leaner || self.attempt.is_none() {
+                    self.attempt = Some(attempt);
+                    self.report = job.report.clone();
+                }
+            }
+        }
+        job.report.breaks = 0;
+        Ok(())
+    }
+}

@@ -1,0 +1,63 @@
+//! The merge of surfaces as a job.
+
+use super::grid::{TileGrid, arrange};
+use super::local::SurfaceMerge;
+use super::patchwork::Patchwork;
+use super::refit;
+use super::sides::Sides;
+use super::tiles::{Tile, Tiles};
+use crate::error::{Result, ensure};
+use crate::job::{Attempt, Outcome};
+use crate::memory::{check_size, ensure_room_to_work};
+use crate::merge::options::{MergeMethod, MergeOptions, Merged, Placement};
+use crate::spline::Surface;
+
+/// One surface within `tolerance` of two, a strip or a rectangular grid, given in any order and orientation.
+/// It has the directions, and so the normal, of the first.
+pub fn merge_surfaces(surfaces: &[Surface], tolerance: f64, options: &MergeOptions) -> Outcome<Merged<Surface>> {
+    options.job().run(|job| {
+        options.check(tolerance, surfaces.iter().map(Surface::dim))?;
+        let dim = surfaces[0].dim();
+        let count = surfaces.iter().map(|surface| surface.count()[0] * surface.count()[1]).sum();
+        check_size("the count of all control points", count)?;
+        ensure_room_to_work(count, surfaces.iter().flat_map(Surface::degree).max().unwrap_or(1))?;
+        let clamped = surfaces.iter().map(Tile::clamped).collect::<Result<Vec<_>>>()?;
+        let grid = arrange(&Sides::new(&clamped, dim, tolerance)?, clamped.len())?;
+        ensure!(!options.periodic || grid.rings.contains(&true), Gap, "periodic is set, but the surfaces form no ring");
+
+        let counts = [grid.places.len(), grid.places[0].len()];
+        let turned: Vec<_> = grid.places.iter().flatten().map(|place| place.turn(&clamped[place.index])).collect();
+        let highest = [0, 1].map(|axis| turned.iter().map(|tile| tile.net.knots[axis].degree()).max().unwrap_or(1));
+        // Continuity is asked of the directions that have seams.
+        let degree = |axis: usize| {
+            let continuity = options.continuity.filter(|_| counts[axis] > 1);
+            MergeOptions { continuity, ..options.clone() }.degree_for(highest[axis])
+        };
+        let degrees = [degree(0)?, degree(1)?];
+        let tiles = Tiles::new(turned, counts, dim, [0, 1].map(|axis| degrees[axis].max(highest[axis])))?;
+        let patchwork = Patchwork::new(tiles, tolerance, options, job)?;
+
+        let spare = tolerance - patchwork.error;
+        let merge = SurfaceMerge { patchwork: &patchwork, dim, tolerance: spare, rings: grid.rings, options };
+        let joined =
+            if options.method == MergeMethod::Refit { refit::run(&merge, degrees, job)? } else { merge.local(job)? };
+        ensure!(joined.distance.upper.is_finite(), Tolerance, "doubles cannot bound the error of the merge");
+        joined.distance.report(&mut job.report);
+        job.report.error += patchwork.error;
+        job.report.certified = true;
+        let value = Merged { shape: joined.net.to_surface(dim)?, placements: placements(&grid, &patchwork) };
+        Ok(Attempt { value, miss: options.miss(tolerance, &job.report) })
+    })
+}
+
+fn placements(grid: &TileGrid, patchwork: &Patchwork) -> Vec<Placement> {
+    let [us, vs] = patchwork.seams.each_ref().map(|seams| &seams.parameters);
+    let mut placements = vec![Placement::default(); grid.places.len() * grid.places[0].len()];
+    for (i, row) in grid.places.iter().enumerate() {
+        for (j, place) in row.iter().enumerate() {
+            let ranges = [(us[i], us[i + 1]), (vs[j], vs[j + 1])];
+            placements[place.index] = Placement { ranges, reversed: place.reversed, swapped: place.swapped };
+        }
+    }
+    placements
+}

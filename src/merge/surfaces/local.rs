@@ -1,0 +1,82 @@
+//! The local and the exact method for surfaces: the seams across u are joined, and then those across v.
+
+use super::patchwork::Patchwork;
+use crate::error::{Result, fail};
+use crate::job::Job;
+use crate::math::Linear;
+use crate::measure::net_distance::{common_strips, net_distance};
+use crate::measure::profile::{Distance, ErrorProfile};
+use crate::merge::joints::Joining;
+use crate::merge::options::MergeOptions;
+use crate::spline::net::Net;
+use crate::spline::{Knots, Node};
+
+/// Of two directions with seams, the first gets this share of the tolerance, and the second what is then left.
+const FIRST_SHARE: f64 = 0.55;
+/// If next to nothing is left, the second still works to this share, for the sake of `keep_best`.
+const LEAST_SHARE: f64 = 1.0 / 64.0;
+
+/// A patchwork that is to become one surface.
+pub struct SurfaceMerge<'a> {
+    pub patchwork: &'a Patchwork,
+    pub dim: usize,
+    /// What the patchwork has left of the tolerance.
+    pub tolerance: f64,
+    pub rings: [bool; 2],
+    pub options: &'a MergeOptions,
+}
+
+/// A net without breaks, and its distance from the patchwork.
+pub struct Joined {
+    pub net: Net,
+    pub distance: Distance,
+}
+
+/// The distance between two nets at equal parameters, strip by strip along an axis.
+pub fn measure(net: &Net, original: &Net, axis: usize, tolerance: f64) -> Result<ErrorProfile> {
+    let is_valid = |node: &Node| node.point.is_finite() && node.weight > 0.0;
+    if let Some(Node { point, weight }) = net.nodes.iter().find(|node| !is_valid(node)) {
+        fail!(Limit, "doubles cannot hold the result: it has the point {:?} with weight {weight}", point.0);
+    }
+    let strips = [0, 1].map(|axis| common_strips(&net.knots[axis], &original.knots[axis]));
+    let breaks = strips[axis].iter().map(|[own, _]| own.start).chain([net.knots[axis].domain().1]).collect();
+    Ok(ErrorProfile { distance: net_distance([net, original], &strips, axis, tolerance), breaks })
+}
+
+impl SurfaceMerge<'_> {
+    /// Whether the first and the last line across an axis can be made one.
+    pub fn closes(&self, axis: usize) -> bool {
+        let net = &self.patchwork.net;
+        let is_near = |(a, b): (Node, Node)| (a.point - b.point).norm() <= self.tolerance / 2.0;
+        let meet = || net.line(1 - axis, 0).into_iter().zip(net.line(1 - axis, net.counts()[axis] - 1)).all(is_near);
+        self.rings[axis] && (self.options.periodic || meet())
+    }
+
+    /// The second direction is measured against the result of the first, so their errors add.
+    pub fn local(&self, job: &mut Job) -> Result<Joined> {
+        let mut net = self.patchwork.net.clone();
+        let mut total = Distance::default();
+        let axes: Vec<_> = (0..2).filter(|&axis| self.patchwork.seams[axis].creases.len() > 1).collect();
+        for (done, &axis) in axes.iter().enumerate() {
+            let share = if done + 1 < axes.len() { FIRST_SHARE } else { 1.0 };
+            let tolerance = ((self.tolerance - total.upper) * share).max(LEAST_SHARE * self.tolerance);
+            let closed = self.closes(axis);
+            let mut corners = self.patchwork.seams[axis].creases.clone();
+            corners[0] |= !self.options.periodic;
+            let judge = |joined: Net| {
+                let profile = measure(&joined, &net, axis, tolerance)?;
+                let excesses = profile.excesses(tolerance).collect();
+                Ok((Joined { net: joined, distance: profile.distance }, excesses))
+            };
+            let joining = Joining { broken: &net, axis, corners: &corners, closed, options: self.options };
+            let joined = joining.run(tolerance, judge, job)?;
+            net = joined.net;
+            total = Distance { upper: total.upper + joined.distance.upper, ..joined.distance };
+            if closed && !self.options.periodic {
+                let knots = &net.knots[axis];
+                net.knots[axis] = Knots::clamped(knots.degree(), knots.domain(), knots.inner());
+            }
+        }
+        Ok(Joined { net, distance: total })
+    }
+}

@@ -1,0 +1,182 @@
+//! Brings the tiles of a grid onto common parameters, knots and weights, as one net that is still broken at the seams.
+//!
+//! Every step changes one tile, under a correspondence that is monotone in u and in v, and adds a bound on that change
+//! to the tile's error. By the triangle inequality,
+//!
+//! ```text
+//! error  =  the largest, over the tiles, of  clamping + raising + moving knots + refitting + weights + refining
+//! ```
+//!
+//! | Step | Bounded by |
+//! |---|---|
+//! | clamping, raising the degrees, refining | their rounding: [`Net::rounding_on_knots`] |
+//! | moving knots | a proof, span against span: [`net_distance`] |
+//! | refitting along a seam | the fits' proofs: [`super::reparametrize`] |
+//! | scaling the weights | their rounding: [`SCALING_ROUNDING`] |
+
+use super::reparametrize::agree_with;
+use super::seams::Seams;
+use super::tiles::{Tile, Tiles};
+use crate::error::{Result, ensure};
+use crate::job::Job;
+use crate::math::{EPS, between, worse};
+use crate::measure::net_distance::{net_distance, paired_strips};
+use crate::memory::check_size;
+use crate::merge::options::{MergeMethod, MergeOptions};
+use crate::spline::Knots;
+use crate::spline::net::Net;
+
+/// Moving nearly equal knots together may take this share of the tolerance, and no more than the next of the size.
+const SNAP_SHARE: f64 = 0.05;
+const SNAP_OF_SIZE: f64 = 1e-4;
+/// Knots count as nearly equal within these shares of their spans; the widest that the tolerance allows is taken.
+const SNAP_RADII: [f64; 6] = [1e-2, 1e-4, 1e-6, 1e-8, 1e-11, 0.0];
+/// Matched weights can drift geometrically along a strip. Beyond this factor they start again from 1.
+const MOST_WEIGHT_DRIFT: f64 = 1e8;
+/// Scaling rounds each weight twice. Weights that are off by the share c move a point by at most 2 c of the extent.
+const SCALING_ROUNDING: f64 = 2.0 * EPS;
+
+pub struct Patchwork {
+    pub net: Net,
+    pub seams: [Seams; 2],
+    /// A bound on the distance from the surfaces as they were given.
+    pub error: f64,
+}
+
+/// A distinct knot of a band of tiles.
+#[derive(Clone, Copy)]
+struct CommonKnot {
+    t: f64,
+    repeats: usize,
+}
+
+impl Patchwork {
+    pub fn new(mut tiles: Tiles, tolerance: f64, options: &MergeOptions, job: &mut Job) -> Result<Self> {
+        let seams = [Seams::of(&tiles, 0, options.angle())?, Seams::of(&tiles, 1, options.angle())?];
+        let may_refit = options.method != MergeMethod::Exact;
+        let mut bands = [Vec::new(), Vec::new()];
+        for axis in 0..2 {
+            for (along, ends) in seams[axis].parameters.windows(2).enumerate() {
+                let band = Band { axis, along, range: (ends[0], ends[1]), tolerance, may_refit };
+                bands[axis].push(band.unify(&mut tiles, job)?);
+            }
+        }
+        let knots = bands.each_ref().map(|bands| end_to_end(bands));
+        check_size("the size of the merged net", knots[0].count().saturating_mul(knots[1].count()))?;
+        match_weights(&mut tiles);
+
+        let mut nodes = Vec::with_capacity(knots[0].count() * knots[1].count());
+        let mut error = 0.0;
+        let mut remaining = tiles.all.into_iter();
+        for row in &bands[0] {
+            let refine = |(column, tile): (&Knots, Tile)| tile.on_knots([row.clone(), column.clone()]);
+            let refined: Vec<_> = bands[1].iter().zip(&mut remaining).map(refine).collect();
+            error = refined.iter().map(|tile| tile.error).fold(error, worse);
+            nodes.extend((0..row.count()).flat_map(|i| refined.iter().flat_map(move |tile| tile.net.line(1, i))));
+        }
+        ensure!(error < tolerance, Tolerance, "putting the surfaces on common knots already moves them by {error:.3e}");
+        Ok(Self { net: Net { knots, nodes }, seams, error })
+    }
+}
+
+/// Clamped knot vectors one after the other, with each joint repeated `degree + 1` times.
+fn end_to_end(bands: &[Knots]) -> Knots {
+    let degree = bands[0].degree();
+    let rest = bands.iter().flat_map(|band| &band.values()[degree + 1..]);
+    Knots::trusted(degree, bands[0].values()[..=degree].iter().chain(rest).copied().collect())
+}
+
+/// The tiles that lie side by side at one place along an axis, and so must share their knots along it.
+struct Band {
+    axis: usize,
+    along: usize,
+    /// On the merged parameter.
+    range: (f64, f64),
+    tolerance: f64,
+    /// A tile may be refitted where its neighbour parametrizes their seam differently.
+    may_refit: bool,
+}
+
+impl Band {
+    /// Gives the tiles one parameter. Returns knots that hold those of them all.
+    fn unify(&self, tiles: &mut Tiles, job: &mut Job) -> Result<Knots> {
+        let axis = self.axis;
+        let mut common = Vec::<CommonKnot>::new();
+        for across in 0..tiles.counts[1 - axis] {
+            job.step()?;
+            let index = tiles.index(axis, self.along, across);
+            self.stretch(&mut tiles.all[index], &common)?;
+            if across > 0 && self.may_refit {
+                let reference = tiles.side(tiles.index(axis, self.along, across - 1), 1 - axis, 1);
+                if agree_with(&reference, &mut tiles.all[index], axis, self.tolerance, job)? {
+                    self.stretch(&mut tiles.all[index], &common)?;
+                }
+            }
+            common.extend(tiles.all[index].net.knots[axis].inner().map(|(t, repeats)| CommonKnot { t, repeats }));
+            common.sort_by(|a, b| a.t.total_cmp(&b.t).then(b.repeats.cmp(&a.repeats)));
+            common.dedup_by_key(|knot| knot.t);
+        }
+        let degree = tiles.all[0].net.knots[axis].degree();
+        Ok(Knots::clamped(degree, self.range, common.into_iter().map(|knot| (knot.t, knot.repeats))))
+    }
+
+    /// Moves a tile's knots onto the band's range, and onto those of `common` that are near.
+    fn stretch(&self, tile: &mut Tile, common: &[CommonKnot]) -> Result<()> {
+        let net = &tile.net;
+        let knots = &net.knots[self.axis];
+        let (start, end) = knots.domain();
+        let (low, high) = self.range;
+        let place =
+            |t: f64| if self.range == (start, end) { t } else { between(low, high, (t - start) / (end - start)) };
+        let sites: Vec<f64> = knots.sites().into_iter().map(place).collect();
+        let allowed = SNAP_SHARE * self.tolerance;
+        let mut moved = net.clone();
+        let mut error = 0.0;
+        for radius in SNAP_RADII {
+            let snap = |(near, (_, repeats)): (&[f64], (f64, usize))| {
+                let reach = radius * (near[1] - near[0]).min(near[2] - near[1]);
+                (nearest_within(common, near[1], reach).unwrap_or(near[1]), repeats)
+            };
+            let snapped = Knots::clamped(knots.degree(), self.range, sites.windows(3).zip(knots.inner()).map(snap));
+            moved.knots[self.axis] = knots.moved(snapped.values().to_vec())?;
+            error = if moved.knots == net.knots {
+                0.0
+            } else {
+                let strips = [0, 1].map(|axis| paired_strips(&net.knots[axis], &moved.knots[axis]));
+                net_distance([net, &moved], &strips, self.axis, allowed).upper
+            };
+            if error <= allowed.min(SNAP_OF_SIZE * net.extent()) {
+                break;
+            }
+        }
+        *tile = Tile { net: moved, error: tile.error + error };
+        Ok(())
+    }
+}
+
+fn nearest_within(common: &[CommonKnot], t: f64, reach: f64) -> Option<f64> {
+    let after = common.partition_point(|knot| knot.t < t);
+    let beside = common[after.saturating_sub(1)..].iter().take(2).map(|knot| knot.t);
+    beside.min_by(|a, b| (a - t).abs().total_cmp(&(b - t).abs())).filter(|other| (other - t).abs() <= reach)
+}
+
+/// Scales each tile's weights to agree, on the whole, with those of the tile before it.
+fn match_weights(tiles: &mut Tiles) {
+    let columns = tiles.counts[1];
+    for index in 0..tiles.all.len() {
+        let (axis, before) = if index % columns > 0 { (1, index - 1) } else { (0, index.saturating_sub(columns)) };
+        // The first weight along the seam, and the factor from it to the geometric mean of the first and the last.
+        let at_seam = |index: usize, end: usize| {
+            let net = &tiles.all[index].net;
+            let line = net.line(1 - axis, end * (net.counts()[axis] - 1));
+            (line[0].weight, (line[line.len() - 1].weight / line[0].weight).sqrt())
+        };
+        let (own_first, own_growth) = at_seam(index, 0);
+        let (other_first, other_growth) = at_seam(before, 1);
+        let is_bounded = index > 0 && (1.0 / MOST_WEIGHT_DRIFT..MOST_WEIGHT_DRIFT).contains(&other_first);
+        let wanted = if is_bounded { other_first * (other_growth / own_growth) } else { 1.0 };
+        let tile = &mut tiles.all[index];
+        tile.net.nodes.iter_mut().for_each(|node| node.weight = node.weight / own_first * wanted);
+        tile.error += SCALING_ROUNDING * tile.net.extent();
+    }
+}

@@ -1,0 +1,77 @@
+//! The surfaces of a grid while they are being made to fit together, each with a bound on what that has changed.
+
+use crate::error::Result;
+use crate::memory::check_size;
+use crate::spline::net::Net;
+use crate::spline::{Curve, Knots, Surface};
+
+#[derive(Clone)]
+pub struct Tile {
+    /// Clamped.
+    pub net: Net,
+    /// Bounds the distance from the surface as it was given, under a correspondence that is monotone in u and in v.
+    pub error: f64,
+}
+
+impl Tile {
+    pub fn clamped(surface: &Surface) -> Result<Self> {
+        Self { net: Net::of_surface(surface), error: 0.0 }.raised(surface.degree())
+    }
+
+    /// Clamped, at degrees no lower than its own.
+    fn raised(self, degrees: [usize; 2]) -> Result<Self> {
+        let elevated = |axis: usize| self.net.knots[axis].elevated(degrees[axis], self.net.knots[axis].domain());
+        let u = elevated(0)?;
+        let v = elevated(1)?;
+        check_size("the size of the merged net", u.count().saturating_mul(v.count()))?;
+        let is_rational = self.net.is_rational();
+        let mut tile = self.on_knots([u, v]);
+        // Equal weights must stay equal, which the combinations do only to rounding.
+        tile.net.nodes.iter_mut().filter(|_| !is_rational).for_each(|node| node.weight = 1.0);
+        Ok(tile)
+    }
+
+    /// The same shape on knots that hold its own. The rounding goes by the points that are combined, and those of an
+    /// unclamped net may lie far beyond the ones that come out.
+    pub fn on_knots(mut self, knots: [Knots; 2]) -> Self {
+        for (axis, knots) in knots.into_iter().enumerate() {
+            if knots != self.net.knots[axis] {
+                self.error += self.net.rounding_on_knots(axis, &knots);
+                self.net = self.net.on_knots(axis, knots);
+            }
+        }
+        self
+    }
+}
+
+/// Turned to agree with each other, and of the same degrees.
+pub struct Tiles {
+    /// With the second axis fastest.
+    pub all: Vec<Tile>,
+    pub counts: [usize; 2],
+    pub dim: usize,
+}
+
+impl Tiles {
+    pub fn new(turned: Vec<Tile>, counts: [usize; 2], dim: usize, degrees: [usize; 2]) -> Result<Self> {
+        let mut all = Vec::with_capacity(turned.len());
+        let mut total = 0;
+        for tile in turned {
+            let tile = tile.raised(degrees)?;
+            total += tile.net.nodes.len();
+            check_size("the size of the merged net", total)?;
+            all.push(tile);
+        }
+        Ok(Self { all, counts, dim })
+    }
+
+    /// The tile at `along` on an axis and `across` on the other.
+    pub fn index(&self, axis: usize, along: usize, across: usize) -> usize {
+        if axis == 0 { along * self.counts[1] + across } else { across * self.counts[1] + along }
+    }
+
+    /// The side of a tile at one end of an axis.
+    pub fn side(&self, index: usize, axis: usize, end: usize) -> Curve {
+        self.all[index].net.side(self.dim, axis, end)
+    }
+}

@@ -1,0 +1,151 @@
+//! Bloomenthal and Cohen's Method 1: the exact composition of the curve with a monotone spline map, whose knots the
+//! search places.
+
+use super::guide::{Guidance, Guide};
+use super::maps::MapPoint;
+use super::options::{MapKind, ReparamOptions};
+use crate::error::{Error, Result, ensure};
+use crate::fit::{Approximation, Approximator, Ending, Judge, Mesh, Persistence, Search, SearchSettings, Start};
+use crate::fit::{Trial, distinct};
+use crate::job::Job;
+use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE};
+use crate::math::between;
+use crate::source::Smoothness;
+use crate::spline::{Curve, Knots, Side};
+
+/// The widest share of a span on which the map crosses a stretch where the input is at rest.
+const RAMP_SHARE: f64 = 1.0 / 1024.0;
+/// Pieces of the map that one control point of the curve may take before that shows in the error.
+const DETAIL_PER_POINT: usize = 64;
+
+/// The knots that it is given are those of a polyline through the ends of the map's pieces.
+pub struct MapSearch<'a> {
+    curve: &'a Curve,
+    guide: &'a dyn Guide,
+    options: &'a ReparamOptions,
+    /// The guide's breaks, as far as doubles tell them apart.
+    breaks: Vec<f64>,
+    /// The error that even the ideal map leaves.
+    pub floor: f64,
+    /// A span that still fails at this share of the domain ends the search: the guide is at fault there.
+    pub narrowest: f64,
+}
+
+/// A map, and the curve under it.
+pub struct Composition {
+    pub map: Curve,
+    pub curve: Curve,
+    /// Set if the curve is to be the result, and is larger than allowed.
+    pub oversize: Option<Error>,
+}
+
+impl<'a> MapSearch<'a> {
+    pub fn new(curve: &'a Curve, guide: &'a dyn Guide, options: &'a ReparamOptions) -> Self {
+        let mut breaks = guide.breaks();
+        let end = breaks[breaks.len() - 1];
+        breaks.dedup_by(|later, earlier| !distinct(*earlier, *later));
+        breaks.truncate((breaks.len() - 1).max(1));
+        breaks.push(end);
+        Self { curve, guide, options, breaks, floor: 0.0, narrowest: 0.0 }
+    }
+
+    fn kind(&self) -> MapKind {
+        let keeps_degree = self.options.is_exact() || 2 * self.curve.degree() > MAX_EXACT_DEGREE;
+        self.options.map_kind.unwrap_or(if keeps_degree { MapKind::LinearRational } else { MapKind::Quadratic })
+    }
+
+    fn settings(&self) -> SearchSettings {
+        // A piece of the map has two spans, and each gives a Bézier piece of the composition.
+        let points_per_piece = 2 * self.curve.degree() * if self.kind() == MapKind::Quadratic { 2 } else { 1 };
+        SearchSettings {
+            persistence: Persistence::new(self.options.effort, Smoothness::Smooth),
+            is_local: true,
+            fewest_points: 2,
+            most_points: MAX_CONTROL_POINTS / points_per_piece,
+            detail: DETAIL_PER_POINT * (self.curve.count() + self.breaks.len()),
+        }
+    }
+
+    fn first_mesh(&self) -> Mesh {
+        Mesh::partition(self.breaks.iter().copied())
+    }
+
+    /// The search as one stage of a job, which judges the composition itself.
+    pub fn find(mut self, judge: Judge, job: &mut Job) -> Result<Composition> {
+        let mesh = self.first_mesh();
+        let settings = self.settings();
+        let (found, ending) = Search::new(&mut self, judge, job).for_tolerance(mesh, &settings)?;
+        self.review(&found.trial, ending, job)?;
+        Ok(self.composition(found.trial))
+    }
+
+    pub fn composition(&self, mut trial: Trial) -> Composition {
+        let map = trial.map.take().expect("every attempt has a map");
+        let curve = trial.into_curve();
+        let count = curve.count();
+        let oversize =
+            self.options.max_control_points.filter(|&cap| self.options.is_exact() && count > cap).map(|cap| {
+                Error::Tolerance(format!(
+                    "the exact shape needs {count} control points, more than max_control_points = {cap}"
+                ))
+            });
+        Composition { map, curve, oversize }
+    }
+
+    /// The points that the map runs through. Their values never fall, and stay in the curve's domain.
+    fn points_at(&self, sites: &[f64]) -> Vec<MapPoint> {
+        let last = sites.len() - 1;
+        let mut points = Vec::<MapPoint>::new();
+        let mut breaks = self.breaks.iter().peekable();
+        for (index, &s) in sites.iter().enumerate() {
+            let is_break = breaks.next_if(|&&place| place == s).is_some();
+            let after = self.guide.at(s, Side::Right);
+            let before = if is_break { self.guide.at(s, Side::Left) } else { after };
+            let slopes = before.slope.zip(after.slope).map(Into::into);
+            let point = |s: f64, Guidance { value, .. }| MapPoint { s, value, slopes, is_break };
+            // A spline map cannot jump, so it takes a ramp beside the site.
+            let ramp = between(s, sites[if index == last { index - 1 } else { index + 1 }], RAMP_SHARE);
+            match after.value > before.value && distinct(ramp.min(s), ramp.max(s)) {
+                true if index == last => points.extend([point(ramp, before), point(s, after)]),
+                true => points.extend([point(s, before), point(ramp, after)]),
+                false => points.push(point(s, if index == 0 { before } else { after })),
+            }
+        }
+        debug_assert!(breaks.next().is_none(), "the search keeps every anchor");
+        let (mut reached, high) = self.curve.domain();
+        let end = points[points.len() - 1].value.min(high);
+        for point in &mut points {
+            reached = point.value.min(end).max(reached);
+            point.value = reached;
+        }
+        points
+    }
+}
+
+impl Approximator for MapSearch<'_> {
+    fn start(&mut self, _: &Judge, _: &mut Job) -> Result<Start> {
+        Ok(Start::Mesh(self.first_mesh(), self.settings()))
+    }
+
+    fn attempt(&mut self, partition: Knots, judge: &Judge, _: &mut Job) -> Result<Trial> {
+        let sites = partition.inside();
+        let kind = self.kind();
+        let map = kind.through(&self.points_at(sites)).revalidated("the map")?;
+        let composed = Approximation { curve: self.curve.compose(&map)?, estimated_loads: None };
+        let mut trial = judge.assess_between(sites, self.floor, vec![composed], kind.convergence())?;
+        trial.map = Some(map);
+
+        let narrowest = self.narrowest * (sites[sites.len() - 1] - sites[0]);
+        let is_stuck = |(&load, ends): (&f64, &[f64])| load > 1.0 && ends[1] - ends[0] < narrowest;
+        if trial.loads.wanted().is_some_and(|loads| loads.iter().zip(sites.windows(2)).any(is_stuck)) {
+            trial.loads.give_up();
+        }
+        Ok(trial)
+    }
+
+    fn review(&self, _: &Trial, ending: Ending, _: &mut Job) -> Result<&'static str> {
+        let most = self.settings().most_points;
+        ensure!(!matches!(ending, Ending::TooLarge(_)), Limit, "the map needs more than the limit of {most} pieces");
+        Ok(ending.reason())
+    }
+}
