@@ -1,6 +1,7 @@
 //! What every job has in common: its report, its progress callback and the two ways it can end.
 
 use crate::error::{Error, Result};
+use std::fmt;
 use std::sync::Arc;
 
 /// Marks a figure of the report that the job did not measure.
@@ -17,6 +18,7 @@ pub enum Verdict {
     Within,
     /// Proven larger: no walk within the tolerance gets past the report's parameter on the reference.
     Farther,
+    /// Too close to the tolerance to tell.
     Undecided,
 }
 
@@ -44,6 +46,7 @@ pub struct Report {
     pub speed_error: f64,
     /// For a match that is proven to fail, a lower bound on the Fréchet distance.
     pub lower_bound: f64,
+    /// For a match, what is known of the Fréchet distance.
     pub verdict: Option<Verdict>,
     /// The index of the constraint that `violation` or a failure is about.
     pub constraint: u32,
@@ -87,15 +90,24 @@ impl Default for Report {
 }
 
 /// A job that failed, with what it had measured by then.
-#[derive(Debug, thiserror::Error)]
-#[error("{error}")]
+#[derive(Debug)]
 #[non_exhaustive]
 pub struct Failure<T> {
+    /// Why it failed.
     pub error: Error,
     /// The best result found, when the tolerance was missed and `keep_best` was set.
     pub best: Option<T>,
+    /// Its `parameter` and `constraint` are those that the error is about.
     pub report: Report,
 }
+
+impl<T> fmt::Display for Failure<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        self.error.fmt(formatter)
+    }
+}
+
+impl<T: fmt::Debug> std::error::Error for Failure<T> {}
 
 /// A result within tolerance and its report, or the reason why there is none.
 pub type Outcome<T> = std::result::Result<(T, Report), Box<Failure<T>>>;

@@ -9,7 +9,7 @@ use super::status::{guard, rsp_status};
 use crate::error::{Result, ensure};
 use crate::fit::{ElementOptions, fit_elements};
 use crate::memory::check_size;
-use libc::c_void;
+use std::ffi::c_void;
 use std::ptr;
 
 /// The elements of a fit, each at its own degree.

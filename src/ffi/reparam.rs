@@ -11,7 +11,7 @@ use crate::fit::Operator;
 use crate::job::Outcome;
 use crate::reparam::{self, InverseMeasure, MapKind, ReparamMethod, ReparamOptions, Reparametrized, Slopes};
 use crate::spline::Curve;
-use libc::c_void;
+use std::ffi::c_void;
 
 /// A polynomial spline within tolerance.
 pub const RSP_REPARAM_REFIT: i32 = 0;

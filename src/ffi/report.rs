@@ -3,7 +3,7 @@
 use super::pointers::{User, write_struct};
 use crate::error::Result;
 use crate::job::{Outcome, Progress, Report, Verdict};
-use libc::c_void;
+use std::ffi::c_void;
 use std::sync::Arc;
 
 /// Called now and then during a job, on the calling thread, with a rough fraction of the work done that rises from 0

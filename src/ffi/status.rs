@@ -1,8 +1,8 @@
 //! Statuses, the thread's last message, and the guard that keeps panics inside the library.
 
 use crate::error::{Error, Result};
-use libc::c_char;
 use std::cell::Cell;
+use std::ffi::c_char;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// How a call ended: RSP_OK or one of the RSP_ERR_ values.

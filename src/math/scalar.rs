@@ -9,6 +9,7 @@
 pub const EPS: f64 = f64::EPSILON;
 
 /// The larger of two errors. NaN counts as infinite, so that it cannot pass for small.
+#[inline]
 pub fn worse(a: f64, b: f64) -> f64 {
     if a >= b {
         a
@@ -24,11 +25,13 @@ pub fn binomial(n: usize, k: usize) -> f64 {
 }
 
 /// The spacing of doubles in an interval, at most.
+#[inline]
 pub fn resolution(a: f64, b: f64) -> f64 {
     EPS * a.abs().max(b.abs())
 }
 
 /// The point a given share of the way from `a` to `b`, never outside them.
+#[inline]
 pub fn between(a: f64, b: f64, share: f64) -> f64 {
     if share <= 0.5 { a + (b - a) * share } else { b - (b - a) * (1.0 - share) }
 }

@@ -34,7 +34,14 @@ impl Vector {
 
     #[inline(always)]
     pub fn from_slice(coordinates: &[f64]) -> Self {
-        Self(std::array::from_fn(|axis| coordinates.get(axis).copied().unwrap_or(0.0)))
+        // Written out: `array::from_fn` is not inlined from one codegen unit into another.
+        match *coordinates {
+            [] => Self::ZERO,
+            [x] => Self([x, 0.0, 0.0, 0.0]),
+            [x, y] => Self([x, y, 0.0, 0.0]),
+            [x, y, z] => Self([x, y, z, 0.0]),
+            [x, y, z, w, ..] => Self([x, y, z, w]),
+        }
     }
 
     #[inline(always)]
@@ -49,12 +56,14 @@ impl Vector {
         Self([combine(a[0], b[0]), combine(a[1], b[1]), combine(a[2], b[2]), combine(a[3], b[3])])
     }
 
+    #[inline]
     pub fn cross(self, other: Self) -> Self {
         let (a, b) = (self, other);
         Self([a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0], 0.0])
     }
 
     /// Not finite for the zero vector.
+    #[inline]
     pub fn unit(self) -> Self {
         let scaled = self / self.0.iter().fold(0.0, |most, value| value.abs().max(most));
         scaled / scaled.norm()
@@ -66,6 +75,7 @@ impl Vector {
         2.0 * (a - b).norm().atan2((a + b).norm())
     }
 
+    #[inline]
     pub fn is_finite(self) -> bool {
         self.0.iter().all(|value| value.is_finite())
     }
@@ -74,7 +84,10 @@ impl Vector {
     pub fn extent(points: impl IntoIterator<Item = Self>) -> f64 {
         let mut points = points.into_iter();
         let first = points.next().unwrap_or_default();
-        let (low, high) = points.fold((first, first), |(low, high), p| (low.zip(p, f64::min), high.zip(p, f64::max)));
+        // Plain comparisons are single instructions, which `f64::min` and `f64::max` are not.
+        let (low, high) = points.fold((first, first), |(low, high), point| {
+            (low.zip(point, |a, b| if b < a { b } else { a }), high.zip(point, |a, b| if b > a { b } else { a }))
+        });
         (high - low).norm()
     }
 }
@@ -120,6 +133,7 @@ impl Div<f64> for Vector {
 
 impl Neg for Vector {
     type Output = Self;
+    #[inline]
     fn neg(self) -> Self {
         self * -1.0
     }

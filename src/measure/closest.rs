@@ -1,5 +1,6 @@
 //! The closest point on a curve: the best of the ends of the pieces and all the roots of (C - P) · C'.
 
+use super::foot::{FOOT_STEPS, foot_point};
 use super::series::curve_series;
 use crate::error::{Result, ensure};
 use crate::limits::check_values;
@@ -9,7 +10,7 @@ use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
 use crate::math::series::roots::sign_changes;
 use crate::math::{Linear, Vector, between};
-use crate::spline::{Curve, Side};
+use crate::spline::Curve;
 
 /// The point of a curve that is closest to another.
 #[derive(Clone, Copy)]
@@ -59,24 +60,13 @@ impl Curve {
 
     /// As [`Curve::closest`], among the parameters from `start` to `end`.
     pub fn closest_within(&self, point: &[f64], start: f64, end: f64) -> Result<(f64, f64)> {
-        const NEWTON_STEPS: usize = 8;
         ensure!(point.len() == self.dim(), Argument, "point has {} coordinates, not {}", point.len(), self.dim());
         check_values("point", point)?;
         self.basis().check_range((start, end))?;
         let point = Vector::from_slice(point);
-        let mut t = closest(&curve_series(self, (start, end), Targets::position(0.0))?[0], point, (start, end)).t;
+        let found = closest(&curve_series(self, (start, end), Targets::position(0.0))?[0], point, (start, end));
         // Near a zero of the speed the product above loses digits that the curve itself still has.
-        let mut jet = [Vector::ZERO; 2];
-        self.jet(t, Side::Right, &mut jet);
-        for _ in 0..NEWTON_STEPS {
-            let (offset, velocity) = (jet[0] - point, jet[1]);
-            let next = (t - offset.dot(velocity) / velocity.dot(velocity)).clamp(start, end);
-            if next.is_nan() || (self.at(next) - point).norm() >= 0.9 * offset.norm() {
-                break;
-            }
-            t = next;
-            self.jet(t, Side::Right, &mut jet);
-        }
-        Ok((t, (jet[0] - point).norm()))
+        let foot = foot_point(self, point, found.t, (start, end), FOOT_STEPS);
+        Ok((foot.t, (foot.point - point).norm()))
     }
 }

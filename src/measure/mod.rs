@@ -2,11 +2,13 @@
 
 pub mod bounding;
 mod bounds;
+pub mod box_tree;
 pub mod closest;
 pub mod composed;
 mod continuity;
 pub mod crossing;
 pub mod distance;
+pub mod foot;
 pub mod length;
 pub mod monotone;
 pub mod net_distance;

@@ -44,6 +44,7 @@ impl Distance {
     }
 
     /// Raises the bounds of one piece, and of the whole.
+    #[inline]
     pub fn record(&mut self, index: usize, piece: PieceDistance, parameter: f64) {
         let upper = worse(piece.upper, 0.0);
         let kept = self.pieces[index];

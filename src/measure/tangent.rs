@@ -1,7 +1,8 @@
 //! Where a curve stops, which way it heads even there, and where it has corners.
 
+use super::foot::foot_point;
 use crate::math::series::algebra::{deflate, derivative, dot, evaluation_rounding};
-use crate::math::series::chebyshev::{bound, evaluate, markov};
+use crate::math::series::chebyshev::{bound, derivative_bound, evaluate, markov};
 use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::quotient::indivisible;
 use crate::math::series::roots::sign_changes;
@@ -10,34 +11,33 @@ use crate::math::{Linear, Vector, between, resolution};
 /// A vector counts as zero when it is under this many times its uncertainty.
 const ZERO: f64 = 4.0;
 
+/// A piece whose constant term is this many times all the others is surely nowhere zero.
+const CLEAR_OF_ZERO: f64 = 1.01;
+/// At a double zero each step only halves the distance.
+const STALL_STEPS: usize = 40;
+/// An end that is above this share of the piece's size is never divided out, however uncertain the piece.
+const LARGEST_ZERO: f64 = 1e-3;
+
+/// The piece's error, the rounding in a value, and what one step of the parameter changes.
 fn uncertainty(piece: &Piece) -> f64 {
-    let blur = resolution(piece.start, piece.end) / piece.width()
-        * 2.0
-        * crate::math::series::chebyshev::derivative_bound(piece.series, 1);
+    let blur = resolution(piece.start, piece.end) / piece.width() * 2.0 * derivative_bound(piece.series, 1);
     ZERO * (piece.error + evaluation_rounding(piece.series) + blur)
 }
 
 /// The parameters strictly inside a piece where it passes through zero, as far as its error can tell.
 pub fn stalls(piece: &Piece) -> Vec<f64> {
-    const NEWTON_STEPS: usize = 40;
     let mut found: Vec<f64> = Vec::new();
     let swing = bound(&piece.series[1..]);
-    if piece.series[0].norm() > 1.01 * swing + ZERO * piece.error {
+    if piece.series[0].norm() > CLEAR_OF_ZERO * swing + ZERO * piece.error {
         return found;
     }
     let (zero, slope) = (uncertainty(piece), derivative(piece.series));
     let is_zero = |x: f64| evaluate(piece.series, x).norm() <= zero;
     let mut last = -1.0;
-    for mut x in sign_changes(&dot(piece.series, &slope)).into_iter().filter(|_| swing > zero) {
+    let path = (|x| evaluate(piece.series, x), |x| evaluate(&slope, x));
+    for guess in sign_changes(&dot(piece.series, &slope)).into_iter().filter(|_| swing > zero) {
         // The squared norm has half the digits near zero; the vector itself has them all.
-        for _ in 0..NEWTON_STEPS {
-            let (value, slope) = (evaluate(piece.series, x), evaluate(&slope, x));
-            let next = (x - value.dot(slope) / slope.dot(slope)).clamp(-1.0, 1.0);
-            if next.is_nan() || evaluate(piece.series, next).norm() >= value.norm() {
-                break;
-            }
-            x = next;
-        }
+        let x = foot_point(&path, Vector::ZERO, guess, (-1.0, 1.0), STALL_STEPS).t;
         // A zero that runs into the last one, or into an end, is that one.
         let t = between(piece.start, piece.end, (x + 1.0) / 2.0);
         let separate = [last, 1.0].into_iter().all(|other| !is_zero(other) || !is_zero((x + other) / 2.0));
@@ -58,8 +58,7 @@ pub fn stopping_ends(piece: &Piece) -> impl Iterator<Item = f64> {
     let zero = uncertainty(piece);
     [(piece.start, piece.first()), (piece.end, piece.last())]
         .into_iter()
-        .filter(move |end| end.1.norm() <= zero)
-        .map(|end| end.0)
+        .filter_map(move |(t, value)| (value.norm() <= zero).then_some(t))
 }
 
 /// The same directions with no zeros: pieces are cut where they vanish, and the vanishing factor is divided out.
@@ -79,7 +78,7 @@ pub fn without_zeros(field: &Piecewise) -> Piecewise {
             for side in [-1.0, 1.0] {
                 // A double zero is located only to the root of the uncertainty, so the second test is that much looser.
                 let mut threshold = zero;
-                while series.len() > 1 && evaluate(&series, side).norm() <= threshold.min(1e-3 * size) {
+                while series.len() > 1 && evaluate(&series, side).norm() <= threshold.min(LARGEST_ZERO * size) {
                     error *= markov(series.len().min(4), 1) / 2.0;
                     deflate(&mut series, side);
                     threshold = ZERO * (zero * size).sqrt();

@@ -132,7 +132,7 @@ impl Approximator for MapSearch<'_> {
         let kind = self.kind();
         let map = kind.through(&self.points_at(sites)).revalidated("the map")?;
         let composed = Approximation { curve: self.curve.compose(&map)?, estimated_loads: None };
-        let mut trial = judge.assess_between(sites, self.floor, vec![composed], kind.convergence())?;
+        let mut trial = judge.assess_between(Some(sites), self.floor, vec![composed], kind.convergence())?;
         trial.map = Some(map);
 
         let narrowest = self.narrowest * (sites[sites.len() - 1] - sites[0]);

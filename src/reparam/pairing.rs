@@ -7,7 +7,8 @@
 use super::guide::{Guidance, Guide};
 use super::options::Slopes;
 use crate::error::Result;
-use crate::math::{Linear, Vector, between};
+use crate::math::{Linear, between};
+use crate::measure::foot::{FOOT_STEPS, foot_point};
 use crate::measure::length::Lengths;
 use crate::measure::rising::Rising;
 use crate::spline::{Curve, Side};
@@ -27,15 +28,30 @@ pub struct Pairing<'a> {
 const MARGIN: f64 = 0.05;
 /// Derivatives are projected only where the cosine between them is above this.
 const ALIKE: f64 = 0.8;
+/// Lengths only guide the search, so they are found to this share of the tolerance.
+const LENGTH_SHARE: f64 = 1e-2;
+/// The table has two pairs for each piece, and at least this many.
+const LEAST_PAIRS: usize = 16;
+/// However loose the tolerance, corners further apart than half this share of the length are different ones.
+const SAME_CORNER: f64 = 1e-3;
+
+/// A corner of one curve with its partner on the other.
+#[derive(Clone, Copy)]
+struct Corner {
+    parameters: [f64; 2],
+    /// The curve that has it.
+    side: usize,
+}
 
 impl<'a> Pairing<'a> {
     pub fn new(curves: [&'a Curve; 2], tolerance: f64, slopes: Slopes) -> Result<Self> {
-        let measure =
-            |curve: &Curve| Lengths::of_curve(curve, curve.domain(), 1e-2 * tolerance.min(curve.extent()), tolerance);
+        let measure = |curve: &Curve| {
+            Lengths::of_curve(curve, curve.domain(), LENGTH_SHARE * tolerance.min(curve.extent()), tolerance)
+        };
         let lengths = [measure(curves[0])?, measure(curves[1])?];
         let sharp = [0, 1].map(|side| curves[side].sharp_knots().chain(lengths[side].stops.iter().copied()).collect());
         let lengths = lengths.map(|lengths| lengths.along);
-        let size = (2 * lengths[0].totals.len().max(lengths[1].totals.len())).max(16).next_power_of_two();
+        let size = (2 * lengths[0].totals.len().max(lengths[1].totals.len())).max(LEAST_PAIRS).next_power_of_two();
         let mut table = vec![[0.0; 2]; size + 1];
         table[size] = lengths.each_ref().map(Rising::total);
         let mut pairing = Self { curves, lengths, table, pins: Vec::new(), slopes };
@@ -53,28 +69,11 @@ impl<'a> Pairing<'a> {
 
     /// The closest point to one of `side`, between two pairs of lengths.
     fn search(&self, side: usize, t: f64, low: [f64; 2], high: [f64; 2], margin: f64) -> f64 {
-        const NEWTON_STEPS: usize = 12;
         let (other, point) = (1 - side, self.curves[side].at(t));
         let at_share = |share: f64| self.lengths[other].inverse(between(low[other], high[other], share), Side::Right);
         let share = ((self.lengths[side].at(t) - low[side]) / (high[side] - low[side])).clamp(0.0, 1.0);
-        let (least, most) = (at_share(margin), at_share(1.0 - margin));
-        let (mut best, mut jet) = (at_share(if share.is_nan() { 0.5 } else { share }), [Vector::ZERO; 3]);
-        let mut damping = 1.0;
-        for _ in 0..NEWTON_STEPS {
-            self.curves[other].jet(best, Side::Right, &mut jet);
-            let (offset, square) = (jet[0] - point, jet[1].dot(jet[1]));
-            let step = offset.dot(jet[1]) / (square + offset.dot(jet[2])).max(square / 4.0);
-            if step.is_nan() || step * step * square <= 1e-12 * offset.dot(offset) {
-                break;
-            }
-            let next = (best - damping * step).min(most).max(least);
-            match (self.curves[other].at(next) - point).norm() < offset.norm() {
-                true => best = next,
-                false if damping < 0.1 || next == best => break,
-                false => damping /= 4.0,
-            }
-        }
-        best
+        let guess = at_share(if share.is_nan() { 0.5 } else { share });
+        foot_point(self.curves[other], point, guess, (at_share(margin), at_share(1.0 - margin)), FOOT_STEPS).t
     }
 
     fn partner(&self, side: usize, t: f64) -> f64 {
@@ -86,22 +85,21 @@ impl<'a> Pairing<'a> {
     /// Corners that both curves have become one pair.
     fn pin(&mut self, sharp: [Vec<f64>; 2], tolerance: f64) {
         let [(first, last), (start, end)] = self.curves.map(Curve::domain);
-        let mut found: Vec<_> = sharp[0].iter().map(|&t| ([t, self.partner(0, t)], 0)).collect();
-        found.extend(sharp[1].iter().map(|&u| ([self.partner(1, u), u], 1)));
-        found.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
-        let near = |a: [f64; 2], b: [f64; 2]| {
-            (self.lengths[0].at(a[0]) - self.lengths[0].at(b[0])).abs()
-                <= tolerance.min(self.lengths[0].total() * 1e-3) / 2.0
-        };
+        let mut found: Vec<_> =
+            sharp[0].iter().map(|&t| Corner { parameters: [t, self.partner(0, t)], side: 0 }).collect();
+        found.extend(sharp[1].iter().map(|&u| Corner { parameters: [self.partner(1, u), u], side: 1 }));
+        found.sort_by(|a, b| a.parameters[0].total_cmp(&b.parameters[0]));
+        let along = |corner: &Corner| self.lengths[0].at(corner.parameters[0]);
+        let reach = tolerance.min(self.lengths[0].total() * SAME_CORNER) / 2.0;
         found.dedup_by(|later, earlier| {
-            let same = later.1 != earlier.1 && near(later.0, earlier.0);
-            if same {
-                earlier.0[later.1] = later.0[later.1];
+            let is_same = later.side != earlier.side && (along(later) - along(earlier)).abs() <= reach;
+            if is_same {
+                earlier.parameters[later.side] = later.parameters[later.side];
             }
-            same
+            is_same
         });
         let mut pins = vec![[first, start]];
-        for (pin, _) in found {
+        for Corner { parameters: pin, .. } in found {
             let previous = pins[pins.len() - 1];
             pins.extend((previous[0] < pin[0] && pin[0] < last && previous[1] < pin[1] && pin[1] < end).then_some(pin));
         }

@@ -11,6 +11,29 @@ pub const NODES: usize = DEGREE + 1;
 
 /// Coefficients that fall by less than this over four degrees belong to a break, to noise or to a curve not yet resolved.
 const SLOW_DECAY: f64 = 0.15;
+/// The decay is that from the four coefficients at the first of these to the four at the second, which are the last.
+const MIDDLE: usize = 9;
+const TAIL: usize = 13;
+/// The error is estimated as the tail times this many times its decay, within the bounds that follow. What is cut off
+/// is far less than the tail when the decay is fast, and some four times more at a corner.
+const ERROR_PER_DECAY: f64 = 8.0;
+const LEAST_ERROR: f64 = 0.25;
+const MOST_ERROR: f64 = 4.0;
+/// What a callback's own arithmetic and the transform are taken to leave, as a share of the coordinates.
+const SAMPLE_ROUNDING: f64 = 16.0 * EPS;
+/// Samples that lie off their nodes by less than this share of the interval can be slid there along the polynomial.
+/// That is done if the error is under the next many times what the slip explains.
+const MOST_SLIP: f64 = 1e-3;
+const EXPLAINED_BY_SLIP: f64 = 100.0;
+/// A coefficient under this many times the mean of the last eight is noise.
+const NOISE_LEVEL: f64 = 3.0;
+
+/// A sample that a piece is checked against.
+#[derive(Clone, Copy)]
+pub struct Witness {
+    pub t: f64,
+    pub point: Vector,
+}
 
 #[derive(Clone, Copy)]
 pub struct Expansion {
@@ -37,11 +60,11 @@ impl Expansion {
     ) {
         let origin = values[DEGREE / 2];
         let swing = dispatch(Expand { expansion: self, grid, values, origin });
-        self.floor = 16.0 * EPS * (origin.norm() + swing);
+        self.floor = SAMPLE_ROUNDING * (origin.norm() + swing);
         // Far from zero, or beside a break, the samples lie measurably off the nodes: slide them there.
         let off_node = resolution(start, end).max(parameters[0] - start).max(end - parameters[DEGREE]);
         let slip = off_node / (end - start);
-        if slip < 1e-3 && self.error > self.floor && self.error < 100.0 * slip * swing {
+        if slip < MOST_SLIP && self.error > self.floor && self.error < EXPLAINED_BY_SLIP * slip * swing {
             for _ in 0..2 {
                 let piece = Piece { start, end, series: &self.series, error: 0.0 };
                 let at = |x: f64| chebyshev::variation(piece.series, x);
@@ -55,8 +78,8 @@ impl Expansion {
     }
 
     /// The largest distance to some samples.
-    pub fn misfit(&self, span: (f64, f64), samples: &[(f64, Vector)]) -> f64 {
-        dispatch(Misfit(self.piece(span), samples))
+    pub fn misfit(&self, span: (f64, f64), samples: &[Witness]) -> f64 {
+        dispatch(Misfit { piece: self.piece(span), samples })
     }
 
     pub fn piece(&self, (start, end): (f64, f64)) -> Piece<'_> {
@@ -65,7 +88,7 @@ impl Expansion {
 
     /// Drops the coefficients that are no larger than noise at the level of the tail would make them.
     pub fn drop_noise(&mut self) {
-        let level = 3.0 * chebyshev::bound(&self.series[9..]) / 8.0;
+        let level = NOISE_LEVEL * chebyshev::bound(&self.series[MIDDLE..]) / (NODES - MIDDLE) as f64;
         self.length = 1 + self.series[1..].windows(2).take_while(|pair| pair.iter().any(|c| c.norm() > level)).count();
     }
 
@@ -94,29 +117,38 @@ impl Kernel for Expand<'_> {
             *value = L::load(*value).sub(L::load(self.origin)).store();
         }
         self.grid.interpolate_in::<L>(&mut values, &mut expansion.series);
-        let (middle, tail) = (norms::<L>(&expansion.series[9..]).sum(), norms::<L>(&expansion.series[13..]).sum());
-        // What is cut off is far less than the tail when the decay is fast, and some four times more at a corner.
+        let middle = norms::<L>(&expansion.series[MIDDLE..]).sum();
+        let tail = norms::<L>(&expansion.series[TAIL..]).sum();
         let decay = if tail > 0.0 { tail / middle } else { 0.0 };
         (expansion.length, expansion.slow) = (NODES, decay > SLOW_DECAY);
-        expansion.error = tail * (8.0 * decay).clamp(0.25, 4.0);
+        expansion.error = tail * (ERROR_PER_DECAY * decay).clamp(LEAST_ERROR, MOST_ERROR);
         norms::<L>(&expansion.series[1..]).sum()
     }
 }
 
-struct Misfit<'a>(Piece<'a>, &'a [(f64, Vector)]);
+struct Misfit<'a> {
+    piece: Piece<'a>,
+    samples: &'a [Witness],
+}
 
 impl Kernel for Misfit<'_> {
     type Output = f64;
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> f64 {
-        let (piece, stretch, mut largest) = (self.0, 2.0 / self.0.width(), L::zero());
-        for samples in self.1.chunks(4) {
-            let samples = [0, 1, 2, 3].map(|i| &samples[i.min(samples.len() - 1)]);
-            let places = Vector(samples.map(|sample| (sample.0 - piece.start) * stretch - 1.0));
+        let Self { piece, samples } = self;
+        let stretch = 2.0 / piece.width();
+        let mut largest = L::zero();
+        for samples in samples.chunks(4) {
+            // A short block repeats its last sample.
+            let sample = |i: usize| samples[i.min(samples.len() - 1)];
+            let mut places = Vector::ZERO;
+            for i in 0..4 {
+                places[i] = (sample(i).t - piece.start) * stretch - 1.0;
+            }
             let mut squares = evaluate_four(piece.series, L::load(piece.series[0]), places);
-            for (square, sample) in squares.iter_mut().zip(samples) {
-                let difference = square.sub(L::load(sample.1));
+            for (i, square) in squares.iter_mut().enumerate() {
+                let difference = square.sub(L::load(sample(i).point));
                 *square = difference.mul(difference);
             }
             largest = largest.max(L::sums(squares));

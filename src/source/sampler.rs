@@ -5,7 +5,7 @@
 //! piece is also checked at samples that it was not built from.
 
 use super::breaks::{self, Break};
-use super::expansion::{DEGREE, Expansion, NODES};
+use super::expansion::{DEGREE, Expansion, NODES, Witness};
 use super::probe::Probe;
 use super::shape::SourceOptions;
 use super::{Breakpoint, Demand, MAX_ORDER, Shape, Smoothness, StandIn};
@@ -37,24 +37,66 @@ const SUSPICIOUS: usize = 256;
 /// The most memory that one sample leads to.
 const SAMPLE_BYTES: usize = 256;
 
+/// An interval that is no narrower than this many doubles can still be halved, and a cut stays the next many from its
+/// ends.
+const NARROWEST_IN_DOUBLES: f64 = 256.0;
+const SLIVER_IN_DOUBLES: f64 = 64.0;
+/// A half whose error is within this factor of its parent's has not converged at all, as with noise.
+const NO_CONVERGENCE: f64 = 3.0;
+/// A break is not followed once it is under the first share of the target, or of the second share of the error.
+const NEGLIGIBLE: f64 = 0.05;
+const NEGLIGIBLE_OF_ERROR: f64 = 0.01;
+/// A derivative that the callback gives is wrong if it is this many times further from the position's than their
+/// errors allow.
+const WRONG_DERIVATIVE: f64 = 10.0;
+
 #[derive(Clone)]
 struct Interval {
-    span: (f64, f64),
+    start: f64,
+    end: f64,
     /// Where the two ends are sampled: just inside them, at a break.
-    sampled: (f64, f64),
+    first: f64,
+    last: f64,
     /// Samples of other intervals that lie in this one.
     witnesses: Range<usize>,
-    /// The error of the interval that this is a half of; 0 if it is not a half.
-    parent_error: f64,
+    /// The error of the interval that this is a half of, if it is a half.
+    parent_error: Option<f64>,
     /// The end at which the source is known to be singular.
     singular_end: Option<usize>,
     /// What a kink at an end adds to the rounding in the position.
     blur: f64,
 }
 
+impl Interval {
+    fn span(&self) -> (f64, f64) {
+        (self.start, self.end)
+    }
+}
+
 struct Accepted {
-    span: (f64, f64),
+    start: f64,
+    end: f64,
+    /// Of its first layer among those kept.
     index: usize,
+}
+
+/// An interval that is not resolved yet.
+struct Open {
+    index: usize,
+    /// The lowest layer that is not.
+    order: usize,
+    /// It does not lie between others like it, so a single break may be to blame.
+    is_alone: bool,
+}
+
+/// Where an interval is cut.
+enum Cut {
+    /// Nothing better was found than to make it narrower.
+    Anywhere,
+    /// At `above`, with the left part sampled up to `below`.
+    At { below: f64, above: f64 },
+    /// Where the source is singular.
+    AtSingularity(f64),
 }
 
 struct Sampler<'a> {
@@ -69,7 +111,7 @@ struct Sampler<'a> {
     parameters: Vec<f64>,
     values: Vec<Vector>,
     expansions: Vec<Expansion>,
-    witnesses: Vec<(f64, Vector)>,
+    witnesses: Vec<Witness>,
     accepted: Vec<Accepted>,
     kept: Vec<Expansion>,
     /// Singular places and their orders.
@@ -139,14 +181,16 @@ impl Sampler<'_> {
             let count = ((high - low) / widest).ceil().max(1.0);
             for index in 0..count as usize {
                 let [a, b] = [index, index + 1].map(|edge| between(low, high, edge as f64 / count));
-                let (sampled, guards) = ((a.max(first), b.min(last)), self.parameters.len());
-                self.place_guards(sampled, feature.max(widest / FEATURES_PER_INTERVAL), intervals.len());
-                let witnesses = guards..self.parameters.len();
+                let guards = self.parameters.len();
+                let spacing = feature.max(widest / FEATURES_PER_INTERVAL);
+                self.place_guards((a.max(first), b.min(last)), spacing, intervals.len());
                 intervals.push(Interval {
-                    span: (a, b),
-                    sampled,
-                    witnesses,
-                    parent_error: 0.0,
+                    start: a,
+                    end: b,
+                    first: a.max(first),
+                    last: b.min(last),
+                    witnesses: guards..self.parameters.len(),
+                    parent_error: None,
                     singular_end: None,
                     blur: 0.0,
                 });
@@ -154,7 +198,7 @@ impl Sampler<'_> {
             low = high;
         }
         self.probe.jets(&self.parameters, 0, &mut self.values)?;
-        self.witnesses.extend(self.parameters.iter().copied().zip(self.values.iter().copied()));
+        self.witnesses.extend(self.parameters.iter().zip(&self.values).map(|(&t, &point)| Witness { t, point }));
         Ok(intervals)
     }
 
@@ -176,7 +220,7 @@ impl Sampler<'_> {
         self.probe.job.step()?;
         self.parameters.clear();
         self.parameters.reserve(intervals.len() * NODES);
-        for &Interval { span: (start, end), sampled: (first, last), .. } in intervals {
+        for &Interval { start, end, first, last, .. } in intervals {
             let (middle, half) = (start + (end - start) / 2.0, (end - start) / 2.0);
             self.parameters.push(first);
             self.parameters.extend(self.grid.nodes[1..DEGREE].iter().map(|x| (middle + half * x).max(first).min(last)));
@@ -189,11 +233,11 @@ impl Sampler<'_> {
             let jets = &self.values[index * NODES * self.supplied..][..NODES * self.supplied];
             for order in 0..self.supplied {
                 let values = std::array::from_fn(|node| jets[node * self.supplied + order]);
-                self.expansions[index * self.supplied + order].fit(self.grid, interval.span, parameters, &values);
+                self.expansions[index * self.supplied + order].fit(self.grid, interval.span(), parameters, &values);
             }
             let position = &mut self.expansions[index * self.supplied];
             let witnesses = &self.witnesses[interval.witnesses.clone()];
-            position.error = position.error.max(position.misfit(interval.span, witnesses));
+            position.error = position.error.max(position.misfit(interval.span(), witnesses));
             position.floor = position.floor.max(interval.blur);
         }
         Ok(())
@@ -214,33 +258,35 @@ impl Sampler<'_> {
     /// Accepts what it can of a generation, and returns the next.
     fn judge(&mut self, intervals: &[Interval]) -> Result<Vec<Interval>> {
         let verdicts: Vec<_> =
-            intervals.iter().enumerate().map(|(i, interval)| self.unresolved(i, interval.span)).collect();
-        let (mut next, mut open) = (Vec::new(), Vec::new());
+            intervals.iter().enumerate().map(|(i, interval)| self.unresolved(i, interval.span())).collect();
+        let mut open = Vec::new();
         for (index, interval) in intervals.iter().enumerate() {
+            let Interval { start, end, .. } = *interval;
             let Some(order) = verdicts[index] else {
-                self.accept(index, interval.span);
+                self.accept(index, interval);
                 continue;
             };
+            // For each neighbour that touches it, whether that is unresolved too.
             let touching = [index.wrapping_sub(1), index + 1].map(|other| {
-                let span = intervals.get(other)?.span;
-                (span.1 == interval.span.0 || span.0 == interval.span.1).then(|| verdicts[other].is_some())
+                let neighbour = intervals.get(other)?;
+                (neighbour.end == start || neighbour.start == end).then(|| verdicts[other].is_some())
             });
-            let (start, end) = interval.span;
             if touching.contains(&Some(true)) && self.smooth_over_noise(index, interval, order) {
-                self.accept(index, interval.span);
-            } else if end - start <= self.min_width.max(256.0 * resolution(start, end)) {
-                self.give_up(index, interval.span, "it is noisy or too steep there for doubles to resolve".into());
+                self.accept(index, interval);
+            } else if end - start <= self.min_width.max(NARROWEST_IN_DOUBLES * resolution(start, end)) {
+                self.give_up(index, interval, "it is noisy or too steep there for doubles to resolve");
             } else {
-                open.push((index, order, touching.contains(&Some(false)) || touching == [None, None]));
+                open.push(Open { index, order, is_alone: touching.contains(&Some(false)) || touching == [None, None] });
             }
         }
         let stop = self.reason_to_stop(intervals, &open)?;
         let reserved = 2 * NODES * open.len();
-        for (index, order, alone) in open {
+        let mut next = Vec::new();
+        for Open { index, order, is_alone } in open {
             match &stop {
-                Some(reason) => self.give_up(index, intervals[index].span, reason.clone()),
+                Some(reason) => self.give_up(index, &intervals[index], reason),
                 None => {
-                    let search = alone && self.probe.affords(reserved + breaks::MAX_SAMPLES);
+                    let search = is_alone && self.probe.affords(reserved + breaks::MAX_SAMPLES);
                     self.split(index, &intervals[index], order, search, &mut next)?;
                 }
             }
@@ -251,13 +297,14 @@ impl Sampler<'_> {
     /// Noise does not shrink when an interval is halved. Returns whether this one is only noisy, and little enough.
     fn smooth_over_noise(&mut self, index: usize, interval: &Interval, order: usize) -> bool {
         let mut layer = self.expansions[index * self.supplied + order];
-        if !layer.slow || !(layer.error / 3.0..layer.error * 3.0).contains(&interval.parent_error) {
+        let unchanged = layer.error / NO_CONVERGENCE..layer.error * NO_CONVERGENCE;
+        if !layer.slow || !interval.parent_error.is_some_and(|error| unchanged.contains(&error)) {
             return false;
         }
         layer.drop_noise();
         let own: Vec<_> = self.samples(index, order).collect();
         let witnesses = if order == 0 { &self.witnesses[interval.witnesses.clone()] } else { &[] };
-        layer.error = NOISE_MARGIN * layer.misfit(interval.span, &own).max(layer.misfit(interval.span, witnesses));
+        layer.error = NOISE_MARGIN * layer.misfit(interval.span(), &own).max(layer.misfit(interval.span(), witnesses));
         let allowed = match NOISE_SHARE * self.demand.tolerance[order] {
             f64::INFINITY if order == 0 => NOISE_WITHOUT_TOLERANCE * self.size,
             share => share,
@@ -268,13 +315,13 @@ impl Sampler<'_> {
         layer.error <= allowed
     }
 
-    fn samples(&self, index: usize, order: usize) -> impl Iterator<Item = (f64, Vector)> + '_ {
+    fn samples(&self, index: usize, order: usize) -> impl Iterator<Item = Witness> + '_ {
         (index * NODES..(index + 1) * NODES)
-            .map(move |at| (self.parameters[at], self.values[at * self.supplied + order]))
+            .map(move |at| Witness { t: self.parameters[at], point: self.values[at * self.supplied + order] })
     }
 
     /// Why the open intervals cannot be resolved within the budget, if they cannot.
-    fn reason_to_stop(&mut self, intervals: &[Interval], open: &[(usize, usize, bool)]) -> Result<Option<String>> {
+    fn reason_to_stop(&mut self, intervals: &[Interval], open: &[Open]) -> Result<Option<String>> {
         const TRIALS: usize = 8;
         let max_calls = self.probe.job.max_calls;
         if !self.probe.affords((2 * open.len() + TRIALS * usize::from(open.len() >= SUSPICIOUS)) * NODES)
@@ -287,11 +334,11 @@ impl Sampler<'_> {
         }
         // Try a few intervals as narrow as the whole budget could make them.
         let share = (open.len() * NODES) as f64 / self.probe.budget as f64;
-        for &(index, order, _) in open.iter().step_by(open.len().div_ceil(TRIALS)) {
-            let (start, end) = intervals[index].span;
-            let span = (between(start, end, 0.3), between(start, end, 0.3 + 0.7 * share));
+        for &Open { index, order, .. } in open.iter().step_by(open.len().div_ceil(TRIALS)) {
+            let Interval { start, end, .. } = intervals[index];
+            let span @ (low, high) = (between(start, end, 0.3), between(start, end, 0.3 + 0.7 * share));
             let parameters: [f64; NODES] =
-                std::array::from_fn(|j| between(span.0, span.1, (self.grid.nodes[j] + 1.0) / 2.0));
+                std::array::from_fn(|j| between(low, high, (self.grid.nodes[j] + 1.0) / 2.0));
             let (values, mut trial) = (self.probe.layer(&parameters, order)?, Expansion::EMPTY);
             trial.fit(self.grid, span, &parameters, &std::array::from_fn(|j| values[j]));
             if trial.error <= self.demand.tolerance[order].max(trial.floor) {
@@ -309,119 +356,122 @@ impl Sampler<'_> {
         search: bool,
         next: &mut Vec<Interval>,
     ) -> Result<()> {
-        let (layer, (start, end)) = (self.expansions[index * self.supplied + order], interval.span);
+        let layer = self.expansions[index * self.supplied + order];
+        let Interval { start, end, first, last, .. } = *interval;
         let found = if search && layer.slow && interval.singular_end.is_none() {
-            let negligible = 0.05 * self.demand.target(order, self.size).min(0.01 * layer.error);
-            breaks::locate(&mut self.probe, order, interval.sampled, negligible, self.min_width)?
+            let negligible = NEGLIGIBLE * self.demand.target(order, self.size).min(NEGLIGIBLE_OF_ERROR * layer.error);
+            breaks::locate(&mut self.probe, order, (first, last), negligible, self.min_width)?
         } else {
             None
         };
-        let margin = (SLIVER * (end - start)).max(self.min_width).max(64.0 * resolution(start, end));
+        let margin = (SLIVER * (end - start)).max(self.min_width).max(SLIVER_IN_DOUBLES * resolution(start, end));
         let near_end = |t: f64, radius: f64| [t - start, end - t].iter().position(|&gap| gap <= radius.max(margin));
-        let mut template = Interval { parent_error: 0.0, ..interval.clone() };
-        let (mut below, mut above, mut singular) = (f64::NAN, f64::NAN, false);
-        match found {
+        let mut whole = Interval { parent_error: None, ..interval.clone() };
+        let cut = match found {
             Some(Break::Jump { above: t, size, .. }) if order == 0 && size > self.demand.tolerance[0] => {
                 let error = Error::Gap(format!("the source jumps by {size:.3e} at t = {t}, more than the tolerance"));
                 return Err(self.probe.job.blame(t, error));
             }
-            Some(Break::Jump { below: low, above: high, .. }) => match near_end(high, 0.0) {
-                None => (below, above) = (low, high),
+            Some(Break::Jump { below, above, .. }) => match near_end(above, 0.0) {
+                None => Cut::At { below, above },
                 Some(side) => {
-                    template.sampled = if side == 0 { (high, interval.sampled.1) } else { (interval.sampled.0, low) };
-                    self.add_interval(index, interval, template, next);
+                    let inside =
+                        if side == 0 { Interval { first: above, ..whole } } else { Interval { last: below, ..whole } };
+                    self.add_interval(index, interval, inside, next);
                     return Ok(());
                 }
             },
             Some(Break::Kink { t, blur }) if near_end(t, 0.0).is_none() => {
-                (below, above) = (t, t);
-                template.blur = template.blur.max(if order == 0 { blur } else { 0.0 });
+                whole.blur = whole.blur.max(if order == 0 { blur } else { 0.0 });
+                Cut::At { below: t, above: t }
             }
             Some(Break::Singular { t, radius, order: rough }) => {
-                template.singular_end = near_end(t, radius);
-                self.singular.push((template.singular_end.map_or(t, |side| [start, end][side]), order + rough));
-                if template.singular_end.is_none() {
-                    (below, above, singular) = (t, t, true);
-                }
+                whole.singular_end = near_end(t, radius);
+                self.singular.push((whole.singular_end.map_or(t, |side| [start, end][side]), order + rough));
+                if whole.singular_end.is_none() { Cut::AtSingularity(t) } else { Cut::Anywhere }
             }
-            _ => {}
-        }
-        if above.is_nan() {
-            // Towards a singular end, steps of a quarter converge with fewer samples than halves.
-            above = between(start, end, template.singular_end.map_or(0.5, |side| [0.25, 0.75][side]));
-            (below, template.parent_error) = (above, layer.error);
-        }
-        let end_of =
-            |inner: usize| if singular { Some(inner) } else { template.singular_end.filter(|&side| side != inner) };
-        let (first, last) = template.sampled;
-        for (span, sampled, inner) in [((start, above), (first, below), 1), ((above, end), (above, last), 0)] {
-            self.add_interval(
-                index,
-                interval,
-                Interval { span, sampled, singular_end: end_of(inner), ..template.clone() },
-                next,
-            );
-        }
+            _ => Cut::Anywhere,
+        };
+
+        let mut singular_ends = [0, 1].map(|side| whole.singular_end.filter(|&singular| singular == side));
+        let (below, above) = match cut {
+            Cut::At { below, above } => (below, above),
+            Cut::AtSingularity(t) => {
+                singular_ends = [Some(1), Some(0)];
+                (t, t)
+            }
+            Cut::Anywhere => {
+                whole.parent_error = Some(layer.error);
+                // Towards a singular end, steps of a quarter converge with fewer samples than halves.
+                let t = between(start, end, whole.singular_end.map_or(0.5, |side| [0.25, 0.75][side]));
+                (t, t)
+            }
+        };
+        let left = Interval { end: above, last: below, singular_end: singular_ends[0], ..whole.clone() };
+        let right = Interval { start: above, first: above, singular_end: singular_ends[1], ..whole };
+        self.add_interval(index, interval, left, next);
+        self.add_interval(index, interval, right, next);
         Ok(())
     }
 
     /// Hands a new interval its parent's samples and witnesses, so that nothing seen is forgotten.
     fn add_interval(&mut self, index: usize, parent: &Interval, child: Interval, next: &mut Vec<Interval>) {
         let (first, mut witnesses) = (self.witnesses.len(), std::mem::take(&mut self.witnesses));
-        let inside = |t: f64| child.sampled.0 < t && t < child.sampled.1;
+        let inside = |witness: &Witness| child.first < witness.t && witness.t < child.last;
         for inherited in parent.witnesses.clone() {
-            if inside(witnesses[inherited].0) {
+            if inside(&witnesses[inherited]) {
                 witnesses.push(witnesses[inherited]);
             }
         }
-        witnesses.extend(self.samples(index, 0).filter(|&(t, _)| inside(t)));
+        witnesses.extend(self.samples(index, 0).filter(inside));
         next.push(Interval { witnesses: first..witnesses.len(), ..child });
         self.witnesses = witnesses;
     }
 
-    fn accept(&mut self, index: usize, span: (f64, f64)) {
-        self.accepted.push(Accepted { span, index: self.kept.len() });
+    fn accept(&mut self, index: usize, interval: &Interval) {
+        self.accepted.push(Accepted { start: interval.start, end: interval.end, index: self.kept.len() });
         self.kept.extend_from_slice(&self.expansions[index * self.supplied..][..self.supplied]);
     }
 
     /// Accepts an interval as it is, and notes the reason if that costs the tolerance.
-    fn give_up(&mut self, index: usize, span: (f64, f64), reason: String) {
+    fn give_up(&mut self, index: usize, interval: &Interval, reason: &str) {
         let position = &mut self.expansions[index * self.supplied];
         if position.slow && position.error > position.floor {
             // Nothing says that the polynomial follows the source between its samples.
             position.error = position.error.max(chebyshev::bound(&position.series[2..]));
         }
         if self.shortfall.is_none() && position.error > NOISE_SHARE * self.demand.tolerance[0] {
-            let message = format!("the source cannot be resolved near t = {}: {reason}", span.0);
-            self.shortfall = Some((span.0, Error::Tolerance(message)));
+            let message = format!("the source cannot be resolved near t = {}: {reason}", interval.start);
+            self.shortfall = Some((interval.start, Error::Tolerance(message)));
         }
-        self.accept(index, span);
+        self.accept(index, interval);
     }
 
     fn assemble(mut self, ends: [Vector; 2]) -> Result<StandIn> {
-        self.accepted.sort_unstable_by(|a, b| a.span.0.total_cmp(&b.span.0));
-        let (count, start) = (self.accepted.len(), self.accepted[0].span.0);
+        self.accepted.sort_unstable_by(|a, b| a.start.total_cmp(&b.start));
+        let (count, start) = (self.accepted.len(), self.accepted[0].start);
         let mut layers: Vec<_> =
             (0..=self.demand.order).map(|_| Piecewise::starting_at(start, count, count * NODES)).collect();
         let mut derivative = Vec::new();
-        for &Accepted { span, index } in &self.accepted {
+        for &Accepted { start, end, index } in &self.accepted {
+            let span = (start, end);
             let kept = &mut self.kept[index..][..self.supplied];
             kept.iter_mut().for_each(Expansion::drop_rounding);
             for (order, layer) in layers.iter_mut().enumerate() {
                 let base = order.min(self.supplied - 1);
                 let piece = kept[base].piece(span);
                 if order == base {
-                    layer.push(span.1, piece.series, piece.error);
+                    layer.push(end, piece.series, piece.error);
                 } else {
                     let rounding = piece.derivative(order - base, &mut derivative);
-                    layer.push(span.1, &derivative, piece.derivative_uncertainty(order - base) + rounding);
+                    layer.push(end, &derivative, piece.derivative_uncertainty(order - base) + rounding);
                 }
             }
             for (order, pair) in kept.windows(2).enumerate() {
-                let (lower, upper, t) = (pair[0].piece(span), pair[1].piece(span), between(span.0, span.1, 0.5));
+                let (lower, upper, t) = (pair[0].piece(span), pair[1].piece(span), between(start, end, 0.5));
                 let slack = lower.derivative(1, &mut derivative) + lower.derivative_uncertainty(1) + upper.error;
                 let mismatch = (chebyshev::evaluate(&derivative, 0.0) - chebyshev::evaluate(upper.series, 0.0)).norm();
-                if mismatch > (10.0 * slack).max(self.demand.tolerance[order + 1]) {
+                if mismatch > (WRONG_DERIVATIVE * slack).max(self.demand.tolerance[order + 1]) {
                     let message =
                         format!("the callback's derivative {} is off by {mismatch:.3e} at t = {t}", order + 1);
                     return Err(self.probe.job.blame(t, Error::Callback(message)));

@@ -9,6 +9,7 @@ pub const NO_BASIS_VALUES: BasisValues = [0.0; MAX_EXACT_DEGREE + 1];
 
 /// Writes the derivative of this order of the `degree + 1` functions that act on `span`, at `t + offset`.
 /// The sum is never formed, so a small offset keeps its digits however large `t` is.
+#[inline]
 pub fn evaluate(knots: &Knots, span: usize, (t, offset): (f64, f64), order: usize, row: &mut [f64]) {
     let degree = knots.degree();
     let (local, row) = (&knots.values()[span + 1..=span + 2 * degree], &mut row[..=degree]);
@@ -57,7 +58,8 @@ pub fn to_bezier<T: crate::math::Linear>(knots: &Knots, span: usize, (start, end
     }
 }
 
-/// Bounds the rounding in [`to_bezier`], relative to the largest point.
+/// Bounds the rounding in [`to_bezier`], relative to the largest point. There are at most twice `degree` levels. In
+/// each, a factor has four roundings, and its product and the sum one each: 12 u for each degree.
 pub fn bezier_rounding(degree: usize) -> f64 {
     6.0 * degree as f64 * crate::math::EPS
 }

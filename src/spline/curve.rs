@@ -67,31 +67,38 @@ impl Curve {
         Self(Arc::new(Data { dim, knots, points: flatten(dim, vectors), weights }))
     }
 
+    #[inline]
     pub fn dim(&self) -> usize {
         self.0.dim
     }
 
+    #[inline]
     pub fn degree(&self) -> usize {
         self.0.knots.degree()
     }
 
     /// The number of control points.
+    #[inline]
     pub fn count(&self) -> usize {
         self.0.knots.count()
     }
 
+    #[inline]
     pub fn points(&self) -> &[f64] {
         &self.0.points
     }
 
+    #[inline]
     pub fn weights(&self) -> Option<&[f64]> {
         self.0.weights.as_deref()
     }
 
+    #[inline]
     pub fn knots(&self) -> &[f64] {
         self.0.knots.values()
     }
 
+    #[inline]
     pub fn domain(&self) -> (f64, f64) {
         self.0.knots.domain()
     }

@@ -101,6 +101,7 @@ impl Knots {
         self.values.len() - self.degree - 1
     }
 
+    #[inline]
     pub fn domain(&self) -> (f64, f64) {
         (self.values[self.degree], self.values[self.count()])
     }
@@ -119,6 +120,7 @@ impl Knots {
         sites
     }
 
+    #[inline]
     pub fn width(&self, span: usize) -> f64 {
         self.inside()[span + 1] - self.inside()[span]
     }
@@ -148,6 +150,7 @@ impl Knots {
     }
 
     /// The span that holds `t`, or the nearest one. It is never empty.
+    #[inline]
     pub fn span(&self, t: f64, side: Side) -> usize {
         let (inside, (start, end)) = (self.inside(), self.domain());
         if t >= end || (side == Side::Left && t > start) {

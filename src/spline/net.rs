@@ -50,6 +50,7 @@ impl Net {
     }
 
     /// The node at `along` on an axis and `across` on the other.
+    #[inline]
     pub fn node(&self, axis: usize, along: usize, across: usize) -> Node {
         let (i, j) = if axis == 0 { (along, across) } else { (across, along) };
         self.nodes[i * self.knots[1].count() + j]

@@ -71,17 +71,25 @@ impl Transfer {
 }
 
 /// A convex combination of the control points from `first` on.
+#[inline]
 pub fn combine(first: usize, factors: &[f64], old: impl Fn(usize) -> Node) -> Node {
-    // Each point with its weight in the combination.
-    let terms = || {
-        (first..).zip(factors).filter(|&(_, &factor)| factor != 0.0).map(|(index, &factor)| {
-            let node = old(index);
-            Node { weight: node.weight * factor, ..node }
-        })
-    };
-    let weight: f64 = terms().map(|term| term.weight).sum();
+    let terms = || (first..).zip(factors).filter(|&(_, &factor)| factor != 0.0);
     // About the heaviest point, so that a coordinate that all share comes out to the bit.
-    let origin = terms().max_by(|a, b| a.weight.total_cmp(&b.weight)).map_or(Vector::ZERO, |term| term.point);
-    let shift = terms().fold(Vector::ZERO, |sum, term| sum + (term.point - origin) * term.weight);
+    let mut origin = Vector::ZERO;
+    let mut heaviest = f64::NEG_INFINITY;
+    let mut weight = 0.0;
+    for (index, factor) in terms() {
+        let node = old(index);
+        weight += node.weight * factor;
+        if node.weight * factor >= heaviest {
+            heaviest = node.weight * factor;
+            origin = node.point;
+        }
+    }
+    let mut shift = Vector::ZERO;
+    for (index, factor) in terms() {
+        let node = old(index);
+        shift += (node.point - origin) * (node.weight * factor);
+    }
     Node { point: origin + shift / weight, weight }
 }

@@ -26,10 +26,12 @@ pub struct Weighted {
 }
 
 impl Weighted {
+    #[inline]
     pub fn new(point: Vector, weight: f64) -> Self {
         Self { scaled: point * weight, weight }
     }
 
+    #[inline]
     pub fn point(self) -> Vector {
         self.scaled / self.weight
     }

@@ -6,7 +6,7 @@ use crate::error::{Result, ensure};
 use crate::fit::approximator::{Approximator, Start};
 use crate::fit::constraints::{Imposed, Steering};
 use crate::fit::errors::{Judge, Measures, Trial};
-use crate::fit::knots::{Effort, Ending, Load, Loads, Mesh, Persistence, SearchSettings};
+use crate::fit::knots::{Effort, Ending, Loads, Mesh, Persistence, SearchSettings};
 use crate::fit::least_squares::Functional;
 use crate::fit::pipeline;
 use crate::job::{Attempt, Job, Outcome};
@@ -113,11 +113,8 @@ impl Approximator for ElementFit<'_> {
         };
         // The loads were taken for the highest degree; each element converges by its own.
         if let Some(wanted) = trial.loads.wanted() {
-            let mut loads = Loads::zero(wanted.len());
-            for (element, (load, degree)) in wanted.iter().zip(degrees).enumerate() {
-                loads.raise(element, Load::Spans(load.powf((highest + 1) as f64 / (degree + 1) as f64)));
-            }
-            trial.loads = loads;
+            let own = |(load, degree): (&f64, usize)| load.powf((highest + 1) as f64 / (degree + 1) as f64);
+            trial.loads = Loads::of_spans(wanted.iter().zip(degrees).map(own).collect());
         }
         Ok(trial)
     }

@@ -2,12 +2,14 @@
 
 use super::partition::curvature;
 use crate::error::Result;
+use crate::fit::knots::distinct;
 use crate::job::{NOT_MEASURED, Report};
 use crate::math::quadrature::Gauss;
 use crate::math::series::piecewise::{Piecewise, overlaps};
-use crate::math::{Linear, Vector, between};
+use crate::math::{Linear, Vector, between, resolution};
 use crate::measure::composed::compose_series;
 use crate::measure::distance::{Precision, distance};
+use crate::measure::foot::foot_point;
 use crate::measure::series::polynomial_series;
 use crate::memory::ensure_room_to_work;
 use crate::source::StandIn;
@@ -17,6 +19,8 @@ use crate::spline::Curve;
 const PANELS: usize = 4;
 /// Straight parts per span and degree of the map that corrects the parameter.
 const CORRECTIONS_PER_DEGREE: usize = 8;
+/// The share of the error that composing the fit with that map may add.
+const COMPOSITION_SHARE: f64 = 1e-3;
 
 pub fn report(curve: &Curve, stand_in: &StandIn, report: &mut Report) -> Result<()> {
     ensure_room_to_work(CORRECTIONS_PER_DEGREE * curve.count() / 2, curve.degree())?;
@@ -44,8 +48,8 @@ pub fn report(curve: &Curve, stand_in: &StandIn, report: &mut Report) -> Result<
         (norms.map(measured), norms.map(|norm| measured(norm / (length * length))));
     (report.curvature_error, report.relative_curvature_error) =
         (measured(curvature_error), measured(curvature_error / bending));
-    let corrected =
-        compose_series(&fitted[0], &correction(&fitted, stand_in.position(), curve.degree()), 1e-3 * report.error)?;
+    let map = correction(&fitted, stand_in.position(), curve.degree());
+    let corrected = compose_series(&fitted[0], &map, COMPOSITION_SHARE * report.error)?;
     report.corrected_error = distance(&corrected, stand_in.position(), curve.dim(), Precision::Decide(f64::INFINITY))
         .upper
         .min(report.error);
@@ -54,7 +58,9 @@ pub fn report(curve: &Curve, stand_in: &StandIn, report: &mut Report) -> Result<
 
 /// A rising, piecewise linear map from each point of the source to about the nearest of the fit (Hoschek's correction).
 fn correction(fitted: &[Piecewise; 3], source: &Piecewise, degree: usize) -> Piecewise {
-    const NEWTON_STEPS: usize = 6;
+    /// The fit is near the source, so the same parameter is a good guess.
+    const STEPS: usize = 6;
+    let path = (|t| fitted[0].at(t), |t| fitted[1].at(t));
     let (start, end, steps) = (source.start(), source.end(), CORRECTIONS_PER_DEGREE * (degree + 1));
     let (mut map, mut reached) = (Piecewise::starting_at(start, steps * fitted[0].len(), 0), start);
     for t in fitted[0]
@@ -62,23 +68,12 @@ fn correction(fitted: &[Piecewise; 3], source: &Piecewise, degree: usize) -> Pie
         .windows(2)
         .flat_map(|ends| (1..=steps).map(move |k| between(ends[0], ends[1], k as f64 / steps as f64)))
     {
-        let (point, mut foot) = (source.at(t), t);
-        for _ in (0..NEWTON_STEPS).filter(|_| t < end) {
-            let (offset, velocity) = (point - fitted[0].at(foot), fitted[1].at(foot));
-            let next = (foot + offset.dot(velocity) / velocity.dot(velocity)).clamp(start, end);
-            if next.is_nan() || (point - fitted[0].at(next)).norm() >= offset.norm() {
-                break;
-            }
-            foot = next;
-        }
-        if crate::fit::distinct(map.end(), t) || (t == end && map.end() < end) {
-            let (low, high) = (reached, foot.max(reached));
-            map.push(
-                t,
-                &[(low + high) / 2.0, (high - low) / 2.0].map(|term| Vector([term, 0.0, 0.0, 0.0])),
-                crate::math::resolution(low, high),
-            );
-            reached = high;
+        if distinct(map.end(), t) || (t == end && map.end() < end) {
+            let foot = if t < end { foot_point(&path, source.at(t), t, (start, end), STEPS).t } else { end };
+            let low = reached;
+            reached = foot.max(low);
+            let line = [(low + reached) / 2.0, (reached - low) / 2.0].map(Vector::scalar);
+            map.push(t, &line, resolution(low, reached));
         }
     }
     map

@@ -4,7 +4,7 @@
 use super::list::Measures;
 use super::measure::{ErrorMeasure, Finding};
 use crate::error::{Error, Result, ensure};
-use crate::fit::knots::{Load, Loads};
+use crate::fit::knots::Loads;
 use crate::job::{Attempt, Job};
 use crate::limits::MAX_MAGNITUDE;
 use crate::measure::profile::{Distance, ErrorProfile, Excess};
@@ -39,8 +39,8 @@ pub struct Trial {
     pub violation: Option<Violation>,
     /// From the result's parameter to the input's, if the approximator changes it.
     pub map: Option<Curve>,
-    /// For each curve and each measure, unless that has been put off.
-    findings: Vec<Vec<Option<Finding>>>,
+    /// For each curve in turn, that of each measure, unless it has been put off.
+    findings: Vec<Option<Finding>>,
     /// The power of a span's width with which the error in the position falls.
     convergence: usize,
 }
@@ -54,7 +54,7 @@ impl Trial {
             is_final: true,
             violation: None,
             map: None,
-            findings: vec![findings],
+            findings,
         }
     }
 
@@ -73,7 +73,8 @@ impl Trial {
 
     /// The bound that the first measure gives for one curve; infinite if it has given none.
     pub fn error(&self, curve: usize) -> f64 {
-        self.findings[curve][0].as_ref().and_then(Finding::upper).unwrap_or(f64::INFINITY)
+        let measures = self.findings.len() / self.curves.len();
+        self.findings[curve * measures].as_ref().and_then(Finding::upper).unwrap_or(f64::INFINITY)
     }
 }
 
@@ -117,49 +118,49 @@ impl<'a> Judge<'a> {
 
     /// One approximation for each source, all on the same knots. The loads are for their spans.
     pub fn assess(&self, approximations: Vec<Approximation>, convergence: usize) -> Result<Trial> {
-        let sites = approximations[0].curve.basis().sites();
-        self.assess_between(&sites, 0.0, approximations, convergence)
+        self.assess_between(None, 0.0, approximations, convergence)
     }
 
-    /// The loads are for the intervals between `sites`. `floor` is an error that no choice of sites can remove.
+    /// The loads are for the intervals between `sites`, if those are given. `floor` is an error that no choice of
+    /// sites can remove.
     pub fn assess_between(
         &self,
-        sites: &[f64],
+        sites: Option<&[f64]>,
         floor: f64,
         approximations: Vec<Approximation>,
         convergence: usize,
     ) -> Result<Trial> {
         debug_assert_eq!(approximations.len(), self.sources.len());
-        let mut trial = Trial {
-            curves: Vec::with_capacity(approximations.len()),
-            loads: Loads::zero(sites.len() - 1),
-            is_final: true,
-            violation: None,
-            map: None,
-            findings: Vec::with_capacity(approximations.len()),
-            convergence,
-        };
+        let mut curves = Vec::with_capacity(approximations.len());
+        let mut findings = Vec::with_capacity(approximations.len() * self.measures.iter().len());
+        let mut loads = None::<Loads>;
+        let mut is_final = true;
+        let mut own_sites = None;
         for (Approximation { curve, estimated_loads }, source) in approximations.into_iter().zip(self.sources) {
-            for (span, &load) in estimated_loads.iter().flatten().enumerate() {
-                trial.loads.raise(span, Load::Spans(load));
+            let is_estimated = estimated_loads.is_some();
+            is_final &= !is_estimated;
+            match (&mut loads, estimated_loads) {
+                (Some(loads), Some(estimated)) => loads.raise_to(&estimated),
+                (None, Some(estimated)) => loads = Some(Loads::of_spans(estimated)),
+                (_, None) => {}
             }
-            trial.is_final &= estimated_loads.is_none();
-            let mut findings = Vec::with_capacity(self.measures.iter().len());
+            let spans = || sites.map_or_else(|| curve.basis().spans().count(), |sites| sites.len() - 1);
+            let loads = loads.get_or_insert_with(|| Loads::zero(spans()));
             for measure in self.measures.iter() {
                 let tolerance = self.tolerance(measure);
-                let is_estimated = estimated_loads.is_some() && measure.layer() == Some(0);
-                if is_estimated || tolerance.is_infinite() {
+                if tolerance.is_infinite() || (is_estimated && measure.layer() == Some(0)) {
                     findings.push(None);
                     continue;
                 }
                 let finding = measure.measure(&curve, source, tolerance)?;
-                finding.weigh(tolerance, floor, convergence.saturating_sub(measure.order()), sites, &mut trial.loads);
+                let sites = sites.unwrap_or_else(|| own_sites.get_or_insert_with(|| curve.basis().sites()));
+                finding.weigh(tolerance, floor, convergence.saturating_sub(measure.order()), sites, loads);
                 findings.push(Some(finding));
             }
-            trial.curves.push(curve);
-            trial.findings.push(findings);
+            curves.push(curve);
         }
-        Ok(trial)
+        let loads = loads.expect("a job has a source");
+        Ok(Trial { curves, loads, is_final, violation: None, map: None, findings, convergence })
     }
 
     /// For a loop that places no knots by loads: the trial, and the pieces on which a bound is above its tolerance.
@@ -187,7 +188,8 @@ impl<'a> Judge<'a> {
     /// misses a tolerance is no better.
     pub fn conclude(&self, mut trial: Trial, reason: &str, job: &mut Job) -> Result<Attempt<Trial>> {
         debug_assert!(trial.is_final);
-        for (index, (curve, findings)) in trial.curves.iter().zip(&mut trial.findings).enumerate() {
+        let measures = self.measures.iter().len();
+        for (index, (curve, findings)) in trial.curves.iter().zip(trial.findings.chunks_mut(measures)).enumerate() {
             let is_usable = curve.points().iter().all(|value| value.abs() <= MAX_MAGNITUDE);
             ensure!(is_usable, Tolerance, "doubles cannot hold a spline that follows this source");
             curve.check("the result")?;
@@ -204,7 +206,7 @@ impl<'a> Judge<'a> {
         let count = trial.curves[0].count();
         let mut miss = None;
         for (index, measure) in self.measures.iter().enumerate() {
-            let findings = || trial.findings.iter().filter_map(|findings| findings[index].as_ref());
+            let findings = || trial.findings[index..].iter().step_by(measures).flatten();
             let size = |finding: &Finding| finding.upper().unwrap_or(0.0);
             if let Some(worst) = findings().max_by(|a, b| size(a).total_cmp(&size(b))) {
                 measure.report(worst, &mut job.report);

@@ -84,7 +84,7 @@ impl FirstGuess {
                     *next += coefficient * tables[1][k][cell];
                 }
             }
-            bends.extend(derivatives.map(|[own, next]| {
+            bends.extend(derivatives.iter().map(|[own, next]| {
                 let (own, next) = (own.norm(), next.norm());
                 Bend { size: 2.0 * root(own, order), cycles: if own > 0.0 { next / own / PI } else { 0.0 } }
             }));

@@ -23,6 +23,7 @@ pub enum Load {
 
 impl Load {
     /// For an error that falls with the span's width to the power `convergence`.
+    #[inline]
     pub fn of_error(PieceDistance { upper, floor }: PieceDistance, tolerance: f64, convergence: usize) -> Self {
         let spans = |excess: f64| Self::Spans(root(excess, convergence.max(1)));
         let excess = (upper - floor) / (tolerance - floor);
@@ -50,6 +51,11 @@ impl Loads {
         Self { spans: vec![0.0; spans], is_futile: false }
     }
 
+    /// From the number of spans that each should become.
+    pub fn of_spans(spans: Vec<f64>) -> Self {
+        Self { is_futile: !spans.iter().all(|load| load.is_finite()), spans }
+    }
+
     pub fn len(&self) -> usize {
         self.spans.len()
     }
@@ -58,10 +64,16 @@ impl Loads {
     #[inline]
     pub fn raise(&mut self, span: usize, load: Load) {
         match load {
-            Load::Spans(spans) if spans.is_finite() => self.spans[span] = self.spans[span].max(spans),
+            Load::Spans(spans) if spans <= self.spans[span] => {}
+            Load::Spans(spans) if spans.is_finite() => self.spans[span] = spans,
             Load::Split => self.spans[span] = self.spans[span].max(2.0),
             Load::Spans(_) | Load::Futile => self.is_futile = true,
         }
+    }
+
+    /// Makes each load at least that many spans.
+    pub fn raise_to(&mut self, spans: &[f64]) {
+        spans.iter().enumerate().for_each(|(span, &load)| self.raise(span, Load::Spans(load)));
     }
 
     /// Ends the search, if any span fails.

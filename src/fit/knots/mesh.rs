@@ -29,6 +29,7 @@ pub struct Mesh {
 }
 
 /// Whether a span from `low` to `high` is wide enough to compute with.
+#[inline]
 pub fn distinct(low: f64, high: f64) -> bool {
     high - low >= MIN_MAGNITUDE.max(resolution(low, high))
 }
@@ -45,6 +46,7 @@ impl Mesh {
         Self { form, sites: vec![Site { t: start, anchor: 1 }, Site { t: end, anchor: 1 }] }
     }
 
+    #[inline]
     pub fn spans(&self) -> usize {
         self.sites.len() - 1
     }

@@ -15,8 +15,8 @@ pub fn fit(source: &Source, tolerance: f64, options: &FitOptions) -> Outcome<Cur
         let shape = source.shape();
         let knots = options.fixed_knots(shape.domain())?;
         let demand = options.demand(tolerance);
-        let own = shape.as_curve().and_then(|curve| own_form(curve, options));
-        let Some(own) = own.filter(|_| knots.is_none() && options.control_points.is_none()) else {
+        let input = shape.as_curve().filter(|_| knots.is_none() && options.control_points.is_none());
+        let Some((input, own)) = input.and_then(|curve| Some((curve, own_knots(curve, options)?))) else {
             return fit_anew(shape, knots, demand, options, job);
         };
         if own.count() > options.fewest_control_points() {
@@ -26,7 +26,7 @@ pub fn fit(source: &Source, tolerance: f64, options: &FitOptions) -> Outcome<Cur
                 Err(error) => return Err(error),
             }
         }
-        keep_own_form(shape, own, demand, job)
+        keep_own_form(input, own, demand, job)
     })
 }
 
@@ -43,37 +43,33 @@ fn fit_anew(
     Ok(pipeline::run(&mut [source], approximator, &Measures::standard(&demand), job)?.map(Trial::into_curve))
 }
 
-/// The input as it is, or raised to the degree asked for, if that meets the options.
-fn own_form(curve: &Curve, options: &FitOptions) -> Option<Curve> {
+/// The knots that hold the input itself at the degree asked for, if they meet the options.
+fn own_knots(curve: &Curve, options: &FitOptions) -> Option<Knots> {
     if options.constraints.is_some() || curve.is_rational() || curve.degree() > options.degree {
         return None;
     }
-    let plain = if curve.weights().is_some() {
-        Curve::from_vectors(curve.dim(), curve.basis().clone(), &curve.vectors(), None)
-    } else {
-        curve.clone()
-    };
+    let knots = curve.basis();
     let own = if options.periodic {
-        let has_form = plain.degree() == options.degree && !plain.basis().is_clamped();
-        let period = plain.basis().period().filter(|_| has_form)?;
-        (period..plain.count()).all(|index| plain.point(index) == plain.point(index - period)).then_some(plain)?
+        let period = knots.period().filter(|_| knots.degree() == options.degree && !knots.is_clamped())?;
+        (period..curve.count()).all(|index| curve.point(index) == curve.point(index - period)).then(|| knots.clone())?
     } else {
-        plain.elevate(options.degree).ok()?
+        knots.elevated(options.degree, knots.domain()).ok()?
     };
-    let repeats = own.basis().inner().map(|(_, repeats)| repeats).max().unwrap_or(0);
+    let repeats = own.inner().map(|(_, repeats)| repeats).max().unwrap_or(0);
     let fits = options.max_multiplicity.is_none_or(|most| repeats <= most)
         && options.max_control_points.is_none_or(|most| own.count() <= most);
     fits.then_some(own)
 }
 
 /// There is nothing to search for, and a tolerance that no fit could reach may still hold; so this only concludes.
-fn keep_own_form(shape: &dyn Shape, own: Curve, demand: Demand, job: &mut Job) -> Result<Attempt<Curve>> {
-    job.report.breaks = own.basis().inner().filter(|&(_, repeats)| repeats > 1).count() as u32;
+fn keep_own_form(input: &Curve, own: Knots, demand: Demand, job: &mut Job) -> Result<Attempt<Curve>> {
+    job.report.breaks = own.inner().filter(|&(_, repeats)| repeats > 1).count() as u32;
+    let plain = Curve::from_vectors(input.dim(), input.basis().clone(), &input.vectors(), None);
     let measures = Measures::standard(&demand);
     let reason = "that is only rounding";
-    if shape.as_curve().is_some_and(|curve| curve.basis() == own.basis()) {
-        let trial = Trial::identical(own, &measures);
+    if *input.basis() == own {
+        let trial = Trial::identical(plain, &measures);
         return Ok(Judge::new(&[], &measures).conclude(trial, reason, job)?.map(Trial::into_curve));
     }
-    Judge::new(&[shape.stand_in(&demand, job)?], &measures).verify(own, reason, job)
+    Judge::new(&[input.stand_in(&demand, job)?], &measures).verify(plain.on_knots(own), reason, job)
 }

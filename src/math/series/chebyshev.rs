@@ -107,11 +107,13 @@ impl ChebyshevGrid {
     }
 }
 
+#[inline]
 pub fn evaluate<T: Linear>(series: &[T], x: f64) -> T {
     series[0] + variation(series, x)
 }
 
 /// The value less the constant coefficient, which is accurate however far from the origin the polynomial lies.
+#[inline]
 pub fn variation<T: Linear>(series: &[T], x: f64) -> T {
     let (mut next, mut after) = (T::default(), T::default());
     for &coefficient in series[1..].iter().rev() {
@@ -156,6 +158,7 @@ pub fn eval_many(series: &[Vector], constant: Vector, places: &[f64], values: &m
 }
 
 /// A bound on the polynomial.
+#[inline]
 pub fn bound<T: Linear>(series: &[T]) -> f64 {
     series.iter().map(|c| c.norm()).sum()
 }
@@ -170,6 +173,7 @@ fn markov_product(degree: usize, order: usize) -> f64 {
 }
 
 /// [`markov`] for each degree that a piece can have.
+#[inline]
 pub fn markov_table(order: usize) -> Table<Vec<f64>> {
     static TABLES: Tables<Vec<f64>> = Tables::new();
     TABLES.get(order, |order| (0..MAX_EXACT_DEGREE + 2).map(|degree| markov_product(degree, order)).collect())

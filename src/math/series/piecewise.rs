@@ -42,6 +42,7 @@ impl Piece<'_> {
         ((t - self.start) - (self.end - t)) / self.width()
     }
 
+    #[inline]
     pub fn at(&self, t: f64) -> Vector {
         chebyshev::evaluate(self.series, self.local(t))
     }
@@ -69,11 +70,13 @@ impl Piece<'_> {
     }
 
     /// The value at the start.
+    #[inline]
     pub fn first(&self) -> Vector {
         self.series.iter().rev().fold(Vector::ZERO, |sum, &coefficient| coefficient - sum)
     }
 
     /// The value at the end.
+    #[inline]
     pub fn last(&self) -> Vector {
         self.series.iter().rev().fold(Vector::ZERO, |sum, &coefficient| coefficient + sum)
     }
@@ -138,10 +141,12 @@ impl Piecewise {
         self.breaks
     }
 
+    #[inline]
     pub fn start(&self) -> f64 {
         self.breaks[0]
     }
 
+    #[inline]
     pub fn end(&self) -> f64 {
         self.breaks[self.len()]
     }
@@ -157,10 +162,12 @@ impl Piecewise {
     }
 
     /// The piece that holds `t`; at a break, the one that starts there.
+    #[inline]
     pub fn locate(&self, t: f64) -> usize {
         self.breaks[1..self.len()].partition_point(|&place| place <= t)
     }
 
+    #[inline]
     pub fn at(&self, t: f64) -> Vector {
         self.piece(self.locate(t)).at(t)
     }

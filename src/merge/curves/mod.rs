@@ -3,7 +3,7 @@
 mod chain;
 mod job;
 mod local;
-pub mod order;
+mod order;
 mod refit;
 
 pub use job::merge_curves;

@@ -2,8 +2,8 @@
 
 use crate::error::{Error, Result};
 use crate::math::{EPS, Linear, Vector};
+use crate::measure::box_tree::BoxTree;
 use crate::spline::Curve;
-use std::collections::BTreeSet;
 
 /// A piece in its place in the chain.
 #[derive(Clone, Copy)]
@@ -64,13 +64,11 @@ pub fn order(curves: &[Curve], tolerance: f64, sort: bool) -> Result<Order> {
     let end_of = |step: &Step, end: bool| pieces[step.index].points[usize::from(step.reversed != end)];
     let joints: Vec<_> =
         steps.iter().map(|step| end_of(step, false)).chain(steps.last().map(|step| end_of(step, true))).collect();
-    let finder = (sort && !specks.is_empty()).then(|| Finder::new(joints.clone()));
+    let tree = (sort && !specks.is_empty()).then(|| BoxTree::of_points(&joints));
     let place = |index: usize| {
         let point = pieces[index].points[0];
-        let joint = finder
-            .as_ref()
-            .and_then(|finder| finder.nearest(point))
-            .map_or(real.partition_point(|&other| other < index), |found| found.0);
+        let nearest = tree.as_ref().and_then(|tree| tree.nearest(point));
+        let joint = nearest.map_or(real.partition_point(|&other| other < index), |found| found.item);
         let before = steps[joint.max(1) - 1];
         let gap = (point - joints[joint]).norm().min((point - end_of(&before, joint > 0)).norm());
         if gap <= tolerance { Ok(Speck { index, joint }) } else { Err(gap_error(before.index, index, gap)) }
@@ -105,77 +103,28 @@ fn as_given(pieces: &[Ends], real: &[usize], tolerance: f64) -> Result<Vec<Step>
 /// Grows the chain from the first piece: at its end for as long as something touches there, so that a closed chain
 /// keeps its start, and otherwise at its start.
 fn sorted(pieces: &[Ends], real: &[usize], tolerance: f64) -> Result<Vec<Step>> {
-    let mut finder = Finder::new(real.iter().flat_map(|&index| pieces[index].points).collect());
-    let (mut halves, mut tips) = ([Vec::new(), vec![Step { index: real[0], reversed: false }]], [0, 1]);
+    // Point 2 k is the start of real piece k, and 2 k + 1 its end.
+    let points: Vec<_> = real.iter().flat_map(|&index| pieces[index].points).collect();
+    let mut free = BoxTree::of_points(&points);
+    // The steps before the first piece, nearest first, and those from it on; and the outer end of each half.
+    let mut halves = [Vec::new(), vec![Step { index: real[0], reversed: false }]];
+    let mut tips = [0, 1];
     let mut taken = 0;
-    while let Some([before, after]) = {
-        finder.remove(2 * taken);
-        finder.remove(2 * taken + 1);
-        finder.nearest(finder.points[tips[1]]).map(|after| {
-            let touches = after.1 <= tolerance.min(CONTACT * pieces[real[after.0 / 2]].extent);
-            [finder.nearest(finder.points[tips[0]]).filter(|_| !touches).unwrap_or((0, f64::INFINITY)), after]
-        })
-    } {
-        let (side, (found, gap)) = if before.1 < after.1 { (0, before) } else { (1, after) };
-        if gap > tolerance {
-            return Err(gap_error(real[tips[side] / 2], real[found / 2], gap));
+    loop {
+        free.remove(2 * taken);
+        free.remove(2 * taken + 1);
+        let Some(after) = free.nearest(points[tips[1]]) else { break };
+        let touches = after.distance <= tolerance.min(CONTACT * pieces[real[after.item / 2]].extent);
+        let before = if touches { None } else { free.nearest(points[tips[0]]) };
+        let (side, found) =
+            before.filter(|before| before.distance < after.distance).map_or((1, after), |before| (0, before));
+        taken = found.item / 2;
+        if found.distance > tolerance {
+            return Err(gap_error(real[tips[side] / 2], real[taken], found.distance));
         }
-        halves[side].push(Step { index: real[found / 2], reversed: found % 2 == side });
-        (tips[side], taken) = (found ^ 1, found / 2);
+        halves[side].push(Step { index: real[taken], reversed: found.item % 2 == side });
+        tips[side] = found.item ^ 1;
     }
     let [before, after] = halves;
     Ok(before.into_iter().rev().chain(after).collect())
-}
-
-/// Points in order along a slanted line, so that a near one is found by looking only nearby in that order.
-pub struct Finder {
-    pub points: Vec<Vector>,
-    keys: BTreeSet<(i64, usize)>,
-}
-
-/// No model is aligned with this unit vector.
-const SLANT: Vector = Vector([0.672_143, 0.547_391, 0.431_877, 0.249_113]);
-/// Points looked at on either side; more than this can only lie at nearly the same place.
-const MOST_LOOKED_AT: usize = 4096;
-
-impl Finder {
-    pub fn new(points: Vec<Vector>) -> Self {
-        Self { keys: points.iter().enumerate().map(|(index, &point)| (Self::key(point), index)).collect(), points }
-    }
-
-    fn key(point: Vector) -> i64 {
-        let bits = point.dot(SLANT).to_bits() as i64;
-        if bits < 0 { i64::MIN - bits } else { bits }
-    }
-
-    fn remove(&mut self, index: usize) {
-        self.keys.remove(&(Self::key(self.points[index]), index));
-    }
-
-    /// Visits points outwards from `point`, as long as they may lie within the radius that `visit` returns.
-    pub fn search(&self, point: Vector, mut radius: f64, mut visit: impl FnMut(usize, f64) -> f64) {
-        let from = (Self::key(point), 0);
-        let (mut above, mut below) = (self.keys.range(from..), self.keys.range(..from).rev());
-        for _ in 0..MOST_LOOKED_AT {
-            let mut any = false;
-            for &(_, index) in [above.next(), below.next()].into_iter().flatten() {
-                let offset = self.points[index] - point;
-                if offset.dot(SLANT).abs() < 1.01 * radius {
-                    (radius, any) = (visit(index, offset.norm()), true);
-                }
-            }
-            if !any {
-                break;
-            }
-        }
-    }
-
-    fn nearest(&self, point: Vector) -> Option<(usize, f64)> {
-        let mut best = None::<(usize, f64)>;
-        self.search(point, f64::INFINITY, |index, distance| {
-            let found = best.filter(|best| best.1 <= distance).unwrap_or((index, distance));
-            best.insert(found).1
-        });
-        best
-    }
 }

@@ -6,6 +6,7 @@ use crate::math::{Linear, Vector, between};
 use crate::measure::closest::closest;
 use crate::measure::series::series_of;
 use crate::merge::joints::{Motion, space_out};
+use crate::spline::net::Net;
 use crate::spline::{Curve, Side};
 
 /// Places at which a seam is looked at, and their offset in a step. It keeps them off knots at simple fractions.
@@ -65,26 +66,26 @@ fn survey(tiles: &Tiles, axis: usize, [before, after]: [usize; 2], corner_angle:
     let other = tiles.side(after, axis, 0);
     let series = series_of(&other, SIDE_ACCURACY * other.extent())?;
     let (start, end) = own.domain();
+    let sizes = [before, after].map(|index| tiles.all[index].net.extent());
     let mut speeds = [0.0; 2];
     let mut is_crease = false;
     for probe in 0..PROBES {
         let t = between(start, end, (probe as f64 + PROBE_OFFSET) / PROBES as f64);
         let foot = closest(&series, own.at(t), other.domain());
-        let arriving = crossing(tiles, before, axis, 1, &own, t);
-        let leaving = crossing(tiles, after, axis, 0, &other, foot.t);
+        let arriving = crossing(&tiles.all[before].net, sizes[0], axis, 1, &own, t);
+        let leaving = crossing(&tiles.all[after].net, sizes[1], axis, 0, &other, foot.t);
         speeds = [speeds[0] + arriving.speed, speeds[1] + leaving.speed];
         is_crease |= arriving.direction.zip(leaving.direction).is_some_and(|(a, b)| a.angle(b) > corner_angle);
     }
     Ok((speeds.map(|speed| speed / PROBES as f64), is_crease))
 }
 
-fn crossing(tiles: &Tiles, index: usize, axis: usize, end: usize, side: &Curve, t: f64) -> Crossing {
-    let net = &tiles.all[index].net;
-    let path = net.iso_curve(tiles.dim, axis, t);
+fn crossing(net: &Net, size: f64, axis: usize, end: usize, side: &Curve, t: f64) -> Crossing {
+    let path = net.iso_curve(side.dim(), axis, t);
     let (first, last) = path.domain();
     let [_, across] = path.derivatives(if end == 0 { first } else { last }, Side::Right);
     let [_, along] = side.derivatives(t, Side::Right);
     let along = along.unit();
-    let moves = across.norm() * (last - first) >= AT_REST * net.extent();
+    let moves = across.norm() * (last - first) >= AT_REST * size;
     Crossing { speed: across.norm(), direction: moves.then(|| across - along * across.dot(along)) }
 }

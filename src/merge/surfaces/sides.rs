@@ -5,9 +5,9 @@ use crate::error::{Error, Result};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
 use crate::math::{Linear, Vector, between};
+use crate::measure::box_tree::BoxTree;
 use crate::measure::closest::{Nearest, closest};
 use crate::measure::series::curve_series;
-use crate::merge::curves::order::Finder;
 use crate::spline::Curve;
 
 /// Points at which two sides are compared. The merge itself proves the rest.
@@ -21,11 +21,14 @@ const COLLAPSED_OF_TOLERANCE: f64 = 1.0 / 16.0;
 const LOOSEST: f64 = 1e-3;
 /// The share of a side's reach that its series may take.
 const SERIES_SHARE: f64 = 0.01;
+/// Sides looked at as partners of one; more than this can only be copies of the same.
+const MOST_LOOKED_AT: usize = 8192;
 
 /// Side `2 * axis + end` of a surface is where the parameter on that axis has its start or its end.
 pub struct Sides {
     sides: Vec<Border>,
-    finder: Finder,
+    /// Of the sides' middles.
+    tree: BoxTree,
     tolerance: f64,
 }
 
@@ -37,6 +40,12 @@ struct Border {
 }
 
 impl Border {
+    /// Halfway between its ends, which is the same whichever way it runs.
+    fn middle(&self) -> Vector {
+        let [start, end] = self.curve.ends();
+        (start + end) * 0.5
+    }
+
     fn probes(&self) -> impl Iterator<Item = Vector> + '_ {
         let (start, end) = self.curve.domain();
         (0..PROBES).map(move |index| self.series.at(between(start, end, index as f64 / (PROBES - 1) as f64)))
@@ -93,28 +102,25 @@ impl Sides {
                 sides.push(Border { reach: (curve.extent() > collapsed).then_some(reach), curve, series });
             }
         }
-        let finder =
-            Finder::new(sides.iter().map(|side| (side.curve.ends()[0] + side.curve.ends()[1]) * 0.5).collect());
-        Ok(Self { sides, finder, tolerance })
+        let tree = BoxTree::of_points(&sides.iter().map(Border::middle).collect::<Vec<_>>());
+        Ok(Self { sides, tree, tolerance })
     }
 
     /// The side of another surface that this one shares, among those that `wanted` allows.
     pub fn partner(&self, surface: usize, side: usize, wanted: impl Fn(usize) -> bool) -> Option<Partner> {
         let own = &self.sides[4 * surface + side];
         let reach = own.reach?;
-        let mut least_gap = reach;
-        let mut best = None;
-        self.finder.search(self.finder.points[4 * surface + side], reach, |index, apart| {
-            if apart <= reach && index / 4 != surface && self.sides[index].reach.is_some() && wanted(index / 4) {
-                let Contact { gap, reversed } = own.compare(&self.sides[index]);
-                if gap <= least_gap {
-                    least_gap = gap;
-                    best = Some(Partner { surface: index / 4, side: index % 4, reversed });
-                }
-            }
-            reach
+        let mut near = Vec::new();
+        self.tree.search(own.middle(), reach.next_up(), |found| {
+            near.push(found.item);
+            if near.len() < MOST_LOOKED_AT { reach.next_up() } else { 0.0 }
         });
-        best
+        // Of sides that fit equally well, the last is taken.
+        near.sort_unstable_by(|a, b| b.cmp(a));
+        near.retain(|&index| index / 4 != surface && self.sides[index].reach.is_some() && wanted(index / 4));
+        let contacts = near.into_iter().map(|index| (index, own.compare(&self.sides[index])));
+        let (index, Contact { gap, reversed }) = contacts.min_by(|(_, a), (_, b)| a.gap.total_cmp(&b.gap))?;
+        (gap <= reach).then_some(Partner { surface: index / 4, side: index % 4, reversed })
     }
 
     /// Why a surface shares no side with any of some others.
