@@ -216,3 +216,13 @@ fn a_seamless_joint_gets_no_knot_for_its_neighbours_error() {
     let count = |pieces: &[Curve]| merge_curves(pieces, 1e-4, &merging(MergeMethod::Local)).unwrap().0.shape.count();
     assert_eq!(count(&[line(0.0, 1.0), line(1.0, 2.0), bend.clone()]), count(&[line(0.0, 2.0), bend]));
 }
+
+#[test]
+fn sorting_strands_neither_of_two_pieces_whose_ends_coincide() {
+    let [first, short, long] =
+        [line([0.0, 0.0], [10.0, 0.0]), line([10.1, 0.0], [10.2, 0.0]), line([10.1, 0.0], [20.0, 5.0])];
+    for pieces in [[first.clone(), short.clone(), long.clone()], [first, long, short]] {
+        let merged = check(&pieces, 0.25, &with(|o: &mut MergeOptions| o.sort = true)).0.shape;
+        assert_eq!(at(&merged, merged.domain().1), [20.0, 5.0]);
+    }
+}

@@ -100,9 +100,18 @@ fn as_given(pieces: &[Ends], real: &[usize], tolerance: f64) -> Result<Vec<Step>
     Ok(steps)
 }
 
+/// Where two free ends coincide, the earlier piece is taken. If that strands the other, the later one is tried.
+fn sorted(pieces: &[Ends], real: &[usize], tolerance: f64) -> Result<Vec<Step>> {
+    grown(pieces, real, tolerance).or_else(|gap| {
+        let mut later_first = real.to_vec();
+        later_first[1..].reverse();
+        grown(pieces, &later_first, tolerance).map_err(|_| gap)
+    })
+}
+
 /// Grows the chain from the first piece: at its end for as long as something touches there, so that a closed chain
 /// keeps its start, and otherwise at its start.
-fn sorted(pieces: &[Ends], real: &[usize], tolerance: f64) -> Result<Vec<Step>> {
+fn grown(pieces: &[Ends], real: &[usize], tolerance: f64) -> Result<Vec<Step>> {
     // Point 2 k is the start of real piece k, and 2 k + 1 its end.
     let points: Vec<_> = real.iter().flat_map(|&index| pieces[index].points).collect();
     let mut free = BoxTree::of_points(&points);
