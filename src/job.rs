@@ -52,7 +52,8 @@ pub struct Report {
     pub constraint: u32,
     /// With constraints, the largest violation, in that constraint's own units.
     pub violation: f64,
-    /// For elements, the integrals of the squared errors of position, first and second derivative, without their weights.
+    /// For elements, the integrals of the squared errors of position, first and second derivative, without their
+    /// weights.
     pub norms: [f64; 3],
     /// The same over the squared length of the source.
     pub norms_per_length: [f64; 3],

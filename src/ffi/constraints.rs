@@ -67,8 +67,9 @@ pub struct rsp_constraint {
 }
 
 unsafe fn constraint(name: &str, raw: &rsp_constraint, dim: usize, owners: &mut Vec<Arc<Owned>>) -> Result<Constraint> {
-    let (t, vector, range) =
-        (raw.parameter, raw.vector[..dim].to_vec(), (raw.range != [0.0; 2]).then_some(raw.range.into()));
+    let t = raw.parameter;
+    let vector = raw.vector[..dim].to_vec();
+    let range = (raw.range != [0.0; 2]).then_some(raw.range.into());
     let (constraint, used): (_, &[&str]) = match raw.kind {
         RSP_CONSTRAINT_POINT => {
             (Constraint::Derivative { t, order: raw.order as usize, value: vector }, &["parameter", "order", "vector"])
@@ -83,7 +84,8 @@ unsafe fn constraint(name: &str, raw: &rsp_constraint, dim: usize, owners: &mut 
             (Constraint::Side { range, boundary, left: raw.kind == RSP_CONSTRAINT_LEFT_OF }, &["range", "source"])
         }
         RSP_CONSTRAINT_ZERO | RSP_CONSTRAINT_AT_MOST_ZERO => {
-            let (eval, owned) = (required(&format!("{name}.eval"), raw.eval)?, Owned::new(raw.user, raw.destroy));
+            let eval = required(&format!("{name}.eval"), raw.eval)?;
+            let owned = Owned::new(raw.user, raw.destroy);
             owners.push(owned.clone());
             let function = Arc::new(move |curve: &crate::spline::Curve, gradient: &mut [f64]| {
                 let mut value = f64::NAN;
@@ -122,14 +124,15 @@ pub unsafe extern "C" fn rsp_constraints_new(
     out: *mut *mut rsp_constraints,
 ) -> rsp_status {
     guard(|| {
-        let (out, dim, mut owners, mut all) = (Slot::required("out", out)?, dim as usize, Vec::new(), Vec::new());
+        let out = Slot::required("out", out)?;
+        let dim = dim as usize;
+        let mut owners = Vec::new();
+        let mut all = Vec::new();
         check_dim(dim)?;
         check_count("count", count, MAX_CONSTRAINTS)?;
         for index in 0..count {
-            let (name, stride) = (
-                format!("items[{index}]"),
-                struct_size("items", borrow("items", items.cast::<u32>()).map(|_| items)?)?,
-            );
+            let name = format!("items[{index}]");
+            let stride = struct_size("items", borrow("items", items.cast::<u32>()).map(|_| items)?)?;
             let item = items.byte_add(index * stride);
             ensure!(struct_size(&name, item)? == stride, Argument, "{name}.struct_size differs from the first");
             all.push(constraint(&name, &read_struct(&name, item)?, dim, &mut owners)?);

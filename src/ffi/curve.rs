@@ -37,11 +37,14 @@ pub unsafe extern "C" fn rsp_curve_new(
     out: *mut *mut rsp_curve,
 ) -> rsp_status {
     guard(|| {
-        let (out, dim, degree) = (Slot::required("out", out)?, dim as usize, degree as usize);
+        let out = Slot::required("out", out)?;
+        let dim = dim as usize;
+        let degree = degree as usize;
         check_dim(dim)?;
         check_size("count", count)?;
         check_knot_count("knots", degree, count, knot_count)?;
-        let (points, knots) = (array("points", points, count * dim)?, array("knots", knots, knot_count)?);
+        let points = array("points", points, count * dim)?;
+        let knots = array("knots", knots, knot_count)?;
         out.fill(rsp_curve(Curve::new(dim, degree, points, optional_array(weights, count), knots)?));
         Ok(())
     })
@@ -118,7 +121,8 @@ pub unsafe extern "C" fn rsp_curve_eval_many(
     out: *mut f64,
 ) -> rsp_status {
     guard(|| {
-        let (curve, order) = (curve_at("curve", curve)?, order as usize);
+        let curve = curve_at("curve", curve)?;
+        let order = order as usize;
         let side = match side {
             RSP_SIDE_RIGHT => Side::Right,
             RSP_SIDE_LEFT => Side::Left,

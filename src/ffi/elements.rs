@@ -83,8 +83,11 @@ pub unsafe extern "C" fn rsp_fit_elements(
     report: *mut rsp_report,
 ) -> rsp_status {
     guard(|| {
-        let (out, elements, report) = (Slot::required("out", out), Slot::optional(elements), ReportSlot::new(report)?);
-        let (out, source) = (out?, &borrow("source", source)?.0);
+        let out = Slot::required("out", out);
+        let elements = Slot::optional(elements);
+        let report = ReportSlot::new(report)?;
+        let out = out?;
+        let source = &borrow("source", source)?.0;
         report.conclude(fit_elements(source, tolerance, &element_options(options)?), |result| {
             out.fill(rsp_curve(result.curve));
             elements.fill(rsp_elements(result.elements.into_iter().map(rsp_curve).collect()));

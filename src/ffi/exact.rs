@@ -70,8 +70,11 @@ pub unsafe extern "C" fn rsp_curve_split(
     after: *mut *mut rsp_curve,
 ) -> rsp_status {
     guard(|| {
-        let (before, after) = (Slot::required("before", before), Slot::required("after", after));
-        let (before, after, parts) = (before?, after?, curve_at("curve", curve)?.split(t)?);
+        let before = Slot::required("before", before);
+        let after = Slot::required("after", after);
+        let before = before?;
+        let after = after?;
+        let parts = curve_at("curve", curve)?.split(t)?;
         before.fill(rsp_curve(parts.0));
         after.fill(rsp_curve(parts.1));
         Ok(())

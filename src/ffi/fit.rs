@@ -113,8 +113,10 @@ pub(super) unsafe fn source_job(
     job: impl FnOnce(&Source) -> Result<Outcome<Curve>>,
 ) -> rsp_status {
     guard(|| {
-        let (out, report) = (Slot::required("out", out), ReportSlot::new(report)?);
-        let (out, source) = (out?, &borrow("source", source)?.0);
+        let out = Slot::required("out", out);
+        let report = ReportSlot::new(report)?;
+        let out = out?;
+        let source = &borrow("source", source)?.0;
         report.conclude(job(source)?, |curve| out.fill(rsp_curve(curve)))
     })
 }

@@ -62,7 +62,9 @@ fn layout(flags: u32) -> Result<Layout> {
 
 unsafe fn import(arrays: *const rsp_arrays, axes: usize) -> Result<Arrays> {
     let raw = read_struct("arrays", borrow("arrays", arrays.cast::<u32>()).map(|_| arrays)?)?;
-    let (layout, dim, rational) = (layout(raw.layout)?, raw.dim as usize, flag("rational", raw.rational)?);
+    let layout = layout(raw.layout)?;
+    let dim = raw.dim as usize;
+    let rational = flag("rational", raw.rational)?;
     check_dim(dim)?;
     ensure!(axes == 2 || raw.count[1] == 0, Argument, "count[1] is not 0, so these arrays hold a surface");
     let count = raw.count[..axes].iter().fold(1_usize, |product, &count| product.saturating_mul(size(count)));
@@ -74,7 +76,8 @@ unsafe fn import(arrays: *const rsp_arrays, axes: usize) -> Result<Arrays> {
         "weights is given, but rational is 0 or the points are premultiplied"
     );
     let direction = |axis: usize| {
-        let (length, repeats) = (size(raw.knot_count[axis]), raw.multiplicities[axis]);
+        let length = size(raw.knot_count[axis]);
+        let repeats = raw.multiplicities[axis];
         check_size("knot_count less the degree", length.saturating_sub(MAX_EXACT_DEGREE + 1))?;
         ensure!(
             layout.multiplicities || repeats.is_null(),
@@ -102,7 +105,9 @@ unsafe fn export(flags: u32, out: *mut *mut rsp_arrays, arrays: impl FnOnce(Layo
         if values.is_empty() { ptr::null() } else { values.as_ptr() }
     }
     guard(|| {
-        let (out, arrays, absent) = (Slot::required("out", out.cast())?, arrays(layout(flags)?)?, Direction::default());
+        let out = Slot::required("out", out.cast())?;
+        let arrays = arrays(layout(flags)?)?;
+        let absent = Direction::default();
         let axes = [0, 1].map(|axis| arrays.directions.get(axis).unwrap_or(&absent));
         let view = rsp_arrays {
             struct_size: size_of::<rsp_arrays>() as u32,

@@ -69,8 +69,10 @@ unsafe fn run<Handle, Shape>(
     merge: impl FnOnce(&[Shape], &MergeOptions) -> Outcome<Merged<Shape>>,
 ) -> rsp_status {
     guard(|| {
-        let (out, report) = (Slot::required("out", out), ReportSlot::new(report)?);
-        let (out, raw) = (out?, read_struct("options", options)?);
+        let out = Slot::required("out", out);
+        let report = ReportSlot::new(report)?;
+        let out = out?;
+        let raw = read_struct("options", options)?;
         check_count("count", count, MAX_MERGED)?;
         let piece = |(index, &handle): (usize, &*const Handle)| {
             handle.as_ref().map_or_else(|| borrow(&format!("{name}[{index}]"), handle), Ok).map(unwrap)

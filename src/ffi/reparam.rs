@@ -104,8 +104,11 @@ unsafe fn run(
     job: impl FnOnce(&Curve, &ReparamOptions) -> Result<Outcome<Reparametrized>>,
 ) -> rsp_status {
     guard(|| {
-        let (with_map, out, map) = (!map.is_null(), Slot::required("out", out), Slot::optional(map));
-        let (report, out) = (ReportSlot::new(report)?, out?);
+        let with_map = !map.is_null();
+        let out = Slot::required("out", out);
+        let map = Slot::optional(map);
+        let report = ReportSlot::new(report)?;
+        let out = out?;
         report.conclude(job(curve_at("curve", curve)?, &reparam_options(options, with_map)?)?, |result| {
             out.fill(rsp_curve(result.curve));
             if let Some(curve) = result.map {
@@ -217,8 +220,10 @@ pub unsafe extern "C" fn rsp_reparam_inverse(
     report: *mut rsp_report,
 ) -> rsp_status {
     guard(|| {
-        let (out, report) = (Slot::required("out", out), ReportSlot::new(report)?);
-        let (out, function) = (out?, curve_at("function", function)?);
+        let out = Slot::required("out", out);
+        let report = ReportSlot::new(report)?;
+        let out = out?;
+        let function = curve_at("function", function)?;
         report.conclude(reparam::reparam_inverse(function, tolerance, &reparam_options(options, false)?), |curve| {
             out.fill(rsp_curve(curve))
         })

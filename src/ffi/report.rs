@@ -113,6 +113,7 @@ impl ReportSlot {
 }
 
 pub(super) unsafe fn progress(callback: rsp_progress_fn, user: *mut c_void) -> Option<Progress> {
-    let (callback, user) = (callback?, User(user));
+    let callback = callback?;
+    let user = User(user);
     Some(Arc::new(move |fraction| callback(user.get(), fraction) == 0))
 }

@@ -105,7 +105,8 @@ pub unsafe extern "C" fn rsp_source_new(
     out: *mut *mut rsp_source,
 ) -> rsp_status {
     guard(|| {
-        let (out, eval) = (Slot::required("out", out)?, required("eval", eval)?);
+        let out = Slot::required("out", out)?;
+        let eval = required("eval", eval)?;
         out.fill(callback_source(dim, (start, end), user, options, |owned| {
             Box::new(move |parameters, order, values| {
                 let rows = values.chunks_exact_mut((order + 1) * dim as usize);
@@ -135,7 +136,8 @@ pub unsafe extern "C" fn rsp_source_new_batch(
     out: *mut *mut rsp_source,
 ) -> rsp_status {
     guard(|| {
-        let (out, eval) = (Slot::required("out", out)?, required("eval", eval)?);
+        let out = Slot::required("out", out)?;
+        let eval = required("eval", eval)?;
         out.fill(callback_source(dim, (start, end), user, options, |owned| {
             Box::new(move |t, order, values| {
                 match eval(owned.user.get(), t.as_ptr(), t.len(), order as u32, values.as_mut_ptr()) {

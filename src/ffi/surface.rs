@@ -28,7 +28,9 @@ pub unsafe extern "C" fn rsp_surface_new(
     out: *mut *mut rsp_surface,
 ) -> rsp_status {
     guard(|| {
-        let (out, dim, degrees) = (Slot::required("out", out)?, dim as usize, [degree_u as usize, degree_v as usize]);
+        let out = Slot::required("out", out)?;
+        let dim = dim as usize;
+        let degrees = [degree_u as usize, degree_v as usize];
         let count = count_u.max(1).saturating_mul(count_v.max(1));
         check_dim(dim)?;
         check_size("count_u times count_v", count)?;

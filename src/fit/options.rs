@@ -100,7 +100,9 @@ impl FitOptions {
     }
 
     pub(crate) fn check(&self, tolerance: f64) -> Result<()> {
-        let (degree, ends, order) = (self.degree, self.end_derivatives, self.order());
+        let degree = self.degree;
+        let ends = self.end_derivatives;
+        let order = self.order();
         check_degree("degree", degree, MAX_DEGREE)?;
         for k in 0..MAX_ORDER {
             if let Some(tolerance) = self.derivative_tolerance[k] {
@@ -122,7 +124,8 @@ impl FitOptions {
             let count = count.unwrap_or(fewest);
             ensure!(count >= fewest, Argument, "{name} is {count}, but these options need at least {fewest}");
         }
-        let (size, cap) = (self.control_points.unwrap_or(0), self.max_control_points.unwrap_or(usize::MAX));
+        let size = self.control_points.unwrap_or(0);
+        let cap = self.max_control_points.unwrap_or(usize::MAX);
         check_size("control_points", size)?;
         ensure!(size <= cap, Argument, "control_points is {size}, above max_control_points = {cap}");
         Ok(())
@@ -133,7 +136,9 @@ impl FitOptions {
         let Some(values) = &self.knots else { return Ok(None) };
         check_size("the count of knots", values.len())?;
         let knots = Knots::new("knots", self.degree, values.clone())?;
-        let ((low, high), count, fewest) = (knots.domain(), knots.count(), self.fewest_control_points());
+        let (low, high) = knots.domain();
+        let count = knots.count();
+        let fewest = self.fewest_control_points();
         ensure!((low, high) == (start, end), Argument, "knots cover {low} to {high}, the source {start} to {end}");
         if self.periodic {
             ensure!(knots.period().is_some(), Argument, "periodic is set, but the spans of knots do not repeat");

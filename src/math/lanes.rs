@@ -1,7 +1,8 @@
 //! Four doubles at a time: with AVX2 and FMA where the processor has them, and portably elsewhere.
 //!
 //! A [`Kernel`] is written once over [`Lanes`]. All that it calls must be `#[inline(always)]`, and no closure in it
-//! may touch lanes: code that is not inlined is compiled without AVX2, and makes a call of every instruction.
+//! may touch lanes: code that is not inlined is compiled without AVX2, and makes a call of every instruction. That
+//! includes `array::map` and `array::from_fn`, which are not inlined from one codegen unit into another.
 #![allow(unsafe_code)]
 
 use super::Vector;
@@ -29,7 +30,8 @@ pub trait Lanes: Copy {
     #[inline(always)]
     fn largest(self) -> f64 {
         let [a, b, c, d] = self.store().0;
-        let (left, right) = (if a > b { a } else { b }, if c > d { c } else { d });
+        let left = if a > b { a } else { b };
+        let right = if c > d { c } else { d };
         if left > right { left } else { right }
     }
 }
@@ -65,9 +67,13 @@ fn run_portable<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Vector>()
 }
 
+/// A debug build also heeds `RESPLINE_PORTABLE` in the environment, so that one build can be tested both ways.
 #[cfg(target_arch = "x86_64")]
+#[inline]
 fn portable_only() -> bool {
-    cfg!(feature = "portable")
+    static ASKED: std::sync::LazyLock<bool> =
+        std::sync::LazyLock::new(|| std::env::var_os("RESPLINE_PORTABLE").is_some());
+    cfg!(feature = "portable") || (cfg!(debug_assertions) && *ASKED)
 }
 
 impl Lanes for Vector {

@@ -65,7 +65,8 @@ pub fn even_resampling(count: usize) -> Table<Vec<Vector>> {
 }
 
 fn legendre(degree: usize, x: f64) -> (f64, f64) {
-    let (mut previous, mut value) = (1.0, x);
+    let mut previous = 1.0;
+    let mut value = x;
     for k in (2..=degree).map(|k| k as f64) {
         (previous, value) = (value, ((2.0 * k - 1.0) * x * value - (k - 1.0) * previous) / k);
     }

@@ -38,6 +38,8 @@ pub fn between(a: f64, b: f64, share: f64) -> f64 {
 
 /// Raises a sum or product of up to 9,000 positive terms above its own rounding, which is at most 9,000 u.
 pub const ROUNDED_UP: f64 = 1.0 + 1e-12;
+/// The same for up to nine million terms, which is more than a source has pieces.
+pub const SAFELY_UP: f64 = 1.0 + 1e-9;
 
 #[cfg(test)]
 pub fn seeded(cases: u32) -> proptest::test_runner::Config {

@@ -52,13 +52,15 @@ impl Vector {
 
     #[inline(always)]
     pub fn zip(self, other: Self, combine: impl Fn(f64, f64) -> f64) -> Self {
-        let (a, b) = (self.0, other.0);
+        let a = self.0;
+        let b = other.0;
         Self([combine(a[0], b[0]), combine(a[1], b[1]), combine(a[2], b[2]), combine(a[3], b[3])])
     }
 
     #[inline]
     pub fn cross(self, other: Self) -> Self {
-        let (a, b) = (self, other);
+        let a = self;
+        let b = other;
         Self([a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0], 0.0])
     }
 
@@ -71,7 +73,8 @@ impl Vector {
 
     /// Accurate near 0 and near π alike.
     pub fn angle(self, other: Self) -> f64 {
-        let (a, b) = (self.unit(), other.unit());
+        let a = self.unit();
+        let b = other.unit();
         2.0 * (a - b).norm().atan2((a + b).norm())
     }
 

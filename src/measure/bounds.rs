@@ -10,7 +10,7 @@ use crate::math::series::algebra::{Window, restrict};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
 use crate::math::series::roots::extreme_norm;
-use crate::math::{EPS, Linear};
+use crate::math::{EPS, Linear, SAFELY_UP};
 use crate::memory::check_size;
 use crate::spline::{Curve, Side};
 
@@ -41,7 +41,8 @@ impl Curve {
     /// Both curves must have the same dimension and domain.
     pub fn distance(&self, other: &Self, accuracy: f64) -> Result<(Bounds, f64)> {
         check_tolerance("accuracy", accuracy)?;
-        let (dim, domain) = (self.dim(), self.domain());
+        let dim = self.dim();
+        let domain = self.domain();
         ensure!(dim == other.dim(), Argument, "the curves have dimensions {dim} and {}", other.dim());
         ensure!(domain == other.domain(), Argument, "the curves have domains {domain:?} and {:?}", other.domain());
         let series = |curve| curve_series(curve, domain, Targets::position(accuracy / 16.0));
@@ -69,7 +70,9 @@ impl Curve {
         }
         self.basis().check_range((start, end))?;
         let lengths = Lengths::of_curve(self, (start, end), accuracy / 2.0, f64::INFINITY)?.along;
-        let (total, error) = (lengths.total(), lengths.error * (1.0 + 1e-9) + EPS * lengths.total());
+        let total = lengths.total();
+        // The error is a sum over the pieces, and adding it to the total rounds once more.
+        let error = lengths.error * SAFELY_UP + EPS * lengths.total();
         Bounds { lower: (total - error).max(0.0), upper: total + error }.within(accuracy, "the length")
     }
 
@@ -78,7 +81,8 @@ impl Curve {
         self.basis().check_parameter(|| "start".into(), start)?;
         check_value("length", length)?;
         let along = self.lengths(accuracy)?;
-        let (wanted, before) = (along.at(start) + length, along.at(start));
+        let wanted = along.at(start) + length;
+        let before = along.at(start);
         let inside = -accuracy / 2.0 <= wanted && wanted <= along.total() + accuracy / 2.0;
         ensure!(
             inside,
@@ -94,7 +98,8 @@ impl Curve {
     pub fn divide(&self, count: usize, accuracy: f64) -> Result<Vec<f64>> {
         ensure!(count >= 2, Argument, "count is {count}; it must be at least 2");
         check_size("count", count)?;
-        let (along, (start, end)) = (self.lengths(accuracy)?, self.domain());
+        let along = self.lengths(accuracy)?;
+        let (start, end) = self.domain();
         ensure!(along.total() > along.error, Degenerate, "the curve has zero length");
         let inner =
             (1..count - 1).map(|index| reach(&along, along.total() * index as f64 / (count - 1) as f64, accuracy));
@@ -109,6 +114,7 @@ impl Curve {
 
 fn reach(along: &Rising, length: f64, accuracy: f64) -> Result<f64> {
     let t = along.inverse(length, Side::Left);
+    // The length is measured between two parameters, from a total that is itself a difference: four errors at most.
     let error = (along.at(t) - length).abs() + 4.0 * along.error;
     ensure!(
         error <= accuracy,
@@ -122,7 +128,9 @@ fn reach(along: &Rising, length: f64, accuracy: f64) -> Result<f64> {
 fn extreme_speed(velocity: &Piecewise, sign: f64, accuracy: f64) -> Bounds {
     // Near zero the square root magnifies rounding; a smaller part has less of it.
     const MAX_HALVINGS: usize = 400;
-    let (mut reached, mut possible, mut part) = (f64::NEG_INFINITY, f64::NEG_INFINITY, Vec::new());
+    let mut reached = f64::NEG_INFINITY;
+    let mut possible = f64::NEG_INFINITY;
+    let mut part = Vec::new();
     for piece in velocity.pieces() {
         let mut pending = vec![Window { middle: 0.0, half: 1.0 }];
         let mut halvings = 0;

@@ -197,7 +197,8 @@ mod tests {
         fn of_points_that_coincide_the_first_is_found(points in points()) {
             let tree = BoxTree::of_points(&points);
             for &point in &points {
-                prop_assert_eq!(tree.nearest(point).map(|found| found.item), points.iter().position(|&other| other == point));
+                let first = points.iter().position(|&other| other == point);
+                prop_assert_eq!(tree.nearest(point).map(|found| found.item), first);
             }
             let has_twins = (1..points.len()).any(|index| points[..index].contains(&points[index]));
             prop_assert_eq!(tree.find_pair(|a, b| Some(points[a] == points[b])), has_twins.then_some(true));

@@ -9,8 +9,8 @@
 //! ```
 //!
 //! The second term is the error of [`compose`], with the terms that are dropped. For the first, go from r to m through
-//! the pieces in between. Each is entered and left within its error of C, and moves on the way by no more than its slope
-//! times the shift, or than its whole swing.
+//! the pieces in between. Each is entered and left within its error of C, and moves on the way by no more than its
+//! slope times the shift, or than its whole swing.
 
 use crate::error::Result;
 use crate::math::series::chebyshev::{bound, chop, derivative_bound};

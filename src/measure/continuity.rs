@@ -22,11 +22,13 @@ struct Taylor {
 
 impl Taylor {
     fn new(curve: &Curve, t: f64, side: Side, step: f64) -> Self {
-        let (degree, span) = (curve.degree(), curve.basis().span(t, side));
+        let degree = curve.degree();
+        let span = curve.basis().span(t, side);
         let mut terms = vec![Vector::ZERO; degree.min(MAX_DEGREE) + 1];
         curve.jet(t, side, &mut terms);
         let size = (span..=span + degree).map(|i| curve.point(i).norm()).fold(0.0, f64::max);
-        let (shrink, mut factor) = (2.0 * step / width(curve, t, side), 1.0);
+        let shrink = 2.0 * step / width(curve, t, side);
+        let mut factor = 1.0;
         for (k, term) in terms.iter_mut().enumerate().skip(1) {
             factor *= step / k as f64;
             *term = *term * factor;
@@ -44,7 +46,8 @@ impl Taylor {
 }
 
 fn width(curve: &Curve, t: f64, side: Side) -> f64 {
-    let (span, inside) = (curve.basis().span(t, side), curve.basis().inside());
+    let span = curve.basis().span(t, side);
+    let inside = curve.basis().inside();
     inside[span + 1] - inside[span]
 }
 
@@ -57,7 +60,8 @@ impl Curve {
         let (start, end) = self.domain();
         let (before, after) = if t == start || t == end { (end, start) } else { (t, t) };
         let step = width(self, before, Side::Left).min(width(self, after, Side::Right));
-        let (left, right) = (Taylor::new(self, before, Side::Left, step), Taylor::new(self, after, Side::Right, step));
+        let left = Taylor::new(self, before, Side::Left, step);
+        let right = Taylor::new(self, after, Side::Right, step);
         let agrees = |k: usize, term: Vector, gain: f64| {
             let size = if k == 0 { self.extent() } else { left.terms[k].norm().max(term.norm()) };
             (left.terms[k] - term).norm() <= relative * size + left.noise[k] + right.noise[k] * gain
@@ -73,7 +77,8 @@ impl Curve {
             }
             // Where the curve stops, only the limit of the tangent is compared.
             (Some(k), Some(l)) => {
-                let (arriving, leaving) = (left.terms[k] * if k % 2 == 0 { -1.0 } else { 1.0 }, right.terms[l]);
+                let arriving = left.terms[k] * if k % 2 == 0 { -1.0 } else { 1.0 };
+                let leaving = right.terms[l];
                 let slack = relative + left.noise[k] / arriving.norm() + right.noise[l] / leaving.norm();
                 1 + usize::from(arriving.angle(leaving) <= slack)
             }
@@ -88,7 +93,8 @@ impl Curve {
 fn matched(left: &[Vector], right: &[Vector]) -> (Vec<Vector>, f64) {
     let orders = left.len();
     // powers[j][k] is the coefficient of s^k in the j-th power of the change.
-    let (mut powers, mut result) = (vec![vec![0.0; orders]; orders], vec![right[0]; orders]);
+    let mut powers = vec![vec![0.0; orders]; orders];
+    let mut result = vec![right[0]; orders];
     for k in 1..orders {
         for j in 2..=k {
             powers[j][k] = (1..k).map(|i| powers[1][i] * powers[j - 1][k - i]).sum();

@@ -24,7 +24,9 @@ impl Rising {
 
     pub fn at(&self, t: f64) -> f64 {
         let index = self.partial.locate(t);
-        let (piece, low, high) = (self.partial.piece(index), self.totals[index], self.totals[index + 1]);
+        let piece = self.partial.piece(index);
+        let low = self.totals[index];
+        let high = self.totals[index + 1];
         match t {
             _ if t <= piece.start => low,
             _ if t >= piece.end => high,
@@ -48,7 +50,9 @@ impl Rising {
     fn find(&self, value: f64, side: Side) -> (Piece<'_>, f64) {
         let inner = &self.totals[1..self.totals.len() - 1];
         let index = inner.partition_point(|&total| total < value || (side == Side::Right && total == value));
-        let (piece, low, high) = (self.partial.piece(index), self.totals[index], self.totals[index + 1]);
+        let piece = self.partial.piece(index);
+        let low = self.totals[index];
+        let high = self.totals[index + 1];
         let x = match (value <= low, value >= high) {
             (true, true) if side == Side::Right => 1.0,
             (true, _) => -1.0,

@@ -31,9 +31,12 @@ pub fn curve_series(curve: &Curve, range: (f64, f64), targets: Targets) -> Resul
     if !curve.is_rational() {
         return Ok((0..=targets.order).map(|order| polynomial_series(curve, range, order)).collect());
     }
-    let (knots, degree, table) = (curve.basis(), curve.degree(), bernstein_table(curve.degree()));
+    let knots = curve.basis();
+    let degree = curve.degree();
+    let table = bernstein_table(curve.degree());
     let mut builder = QuotientBuilder::new(range.0, targets, 2 * (curve.count() - degree));
-    let (mut points, mut series) = (Vec::new(), vec![Weighted::default(); degree + 1]);
+    let mut points = Vec::new();
+    let mut series = vec![Weighted::default(); degree + 1];
     for (span, _, end) in knots.spans_in(range) {
         let origin = curve.point(span + degree / 2);
         let radius = (span..=span + degree).map(|i| (curve.point(i) - origin).norm()).fold(0.0, f64::max);
@@ -52,7 +55,7 @@ pub fn curve_series(curve: &Curve, range: (f64, f64), targets: Targets) -> Resul
             ratio.numerator.clear();
             ratio.numerator.extend(series.iter().map(|term| term.scaled));
             ratio.denominator.clear();
-            ratio.denominator.extend(series.iter().map(|term| Vector([term.weight, 0.0, 0.0, 0.0])));
+            ratio.denominator.extend(series.iter().map(|term| Vector::scalar(term.weight)));
             Description::Done
         })?;
     }
@@ -81,16 +84,22 @@ impl<const POINTS: usize> Kernel for Convert<'_, POINTS> {
     #[inline(always)]
     fn run<L: Lanes>(self) -> Piecewise {
         let Self { curve, range, order } = self;
-        let (knots, degree) = (curve.basis(), if POINTS > 0 { POINTS - 1 } else { curve.degree() });
-        let (spans, table, all) = (curve.count() - degree, bernstein_table(degree), curve.vectors());
+        let knots = curve.basis();
+        let degree = if POINTS > 0 { POINTS - 1 } else { curve.degree() };
+        let spans = curve.count() - degree;
+        let table = bernstein_table(degree);
+        let all = curve.vectors();
         let mut result = Piecewise::starting_at(range.0, spans, spans * (degree + 1));
-        let (mut buffer, mut derivative) = (vec![Vector::ZERO; 2 * (degree + 1)], Vec::new());
+        let mut buffer = vec![Vector::ZERO; 2 * (degree + 1)];
+        let mut derivative = Vec::new();
         let (points, series) = buffer[..2 * (degree + 1)].split_at_mut(degree + 1);
         for (span, start, end) in knots.spans_in(range) {
-            let (origin, mut largest) = (all[span + degree / 2], L::zero());
+            let origin = all[span + degree / 2];
+            let mut largest = L::zero();
             for (point, &given) in points.iter_mut().zip(&all[span..=span + degree]) {
                 let relative = L::load(given).sub(L::load(origin));
-                (*point, largest) = (relative.store(), largest.max(relative.mul(relative)));
+                *point = relative.store();
+                largest = largest.max(relative.mul(relative));
             }
             to_bezier(knots, span, (start, end), points);
             from_bernstein(&table, points, series);

@@ -31,7 +31,8 @@ pub fn stalls(piece: &Piece) -> Vec<f64> {
     if piece.series[0].norm() > CLEAR_OF_ZERO * swing + ZERO * piece.error {
         return found;
     }
-    let (zero, slope) = (uncertainty(piece), derivative(piece.series));
+    let zero = uncertainty(piece);
+    let slope = derivative(piece.series);
     let is_zero = |x: f64| evaluate(piece.series, x).norm() <= zero;
     let mut last = -1.0;
     let path = (|x| evaluate(piece.series, x), |x| evaluate(&slope, x));
@@ -64,12 +65,14 @@ pub fn stopping_ends(piece: &Piece) -> impl Iterator<Item = f64> {
 /// The same directions with no zeros: pieces are cut where they vanish, and the vanishing factor is divided out.
 /// A piece that vanishes altogether becomes exactly zero.
 pub fn without_zeros(field: &Piecewise) -> Piecewise {
-    let (mut result, mut buffer) = (Piecewise::starting_at(field.start(), field.len(), 0), Vec::new());
+    let mut result = Piecewise::starting_at(field.start(), field.len(), 0);
+    let mut buffer = Vec::new();
     for whole in field.pieces() {
         for end in stalls(&whole).into_iter().chain([whole.end]) {
             let part = whole.part((result.end(), end), &mut buffer);
-            let (mut series, mut error, zero) =
-                (part.series.to_vec(), part.error, uncertainty(&whole).max(uncertainty(&part)));
+            let mut series = part.series.to_vec();
+            let mut error = part.error;
+            let zero = uncertainty(&whole).max(uncertainty(&part));
             let size = bound(&series);
             if size <= zero {
                 result.push(end, &[Vector::ZERO], 0.0);
@@ -99,7 +102,8 @@ pub fn velocity_of(position: &Piecewise) -> Piecewise {
 
 /// The first derivative of the polynomials themselves, whatever they stand for.
 pub fn own_velocity(position: &Piecewise) -> Piecewise {
-    let (mut velocity, mut series) = (Piecewise::starting_at(position.start(), position.len(), 0), Vec::new());
+    let mut velocity = Piecewise::starting_at(position.start(), position.len(), 0);
+    let mut series = Vec::new();
     for piece in position.pieces() {
         let rounding = piece.derivative(1, &mut series);
         velocity.push(piece.end, &series, rounding);
@@ -115,7 +119,8 @@ pub fn is_zero(piece: &Piece) -> bool {
 pub fn corners(directions: &Piecewise, angle: f64) -> Vec<f64> {
     let moving: Vec<_> = directions.pieces().filter(|piece| !is_zero(piece)).collect();
     let turns = |pair: &&[Piece]| {
-        let (before, after) = (pair[0].last(), pair[1].first());
+        let before = pair[0].last();
+        let after = pair[1].first();
         before.angle(after) > angle + pair[0].error / before.norm() + pair[1].error / after.norm()
     };
     moving.windows(2).filter(turns).map(|pair| pair[1].start).collect()

@@ -110,7 +110,8 @@ impl MergeOptions {
             ensure!(dim == first, Argument, "piece {} has dimension {dim}, but piece 0 has {first}", index + 1);
         }
         check_corner_angle(self.angle())?;
-        let (method, floor) = (self.method, self.weight_floor.unwrap_or(1.0));
+        let method = self.method;
+        let floor = self.weight_floor.unwrap_or(1.0);
         ensure!(
             (LEAST_WEIGHT_FLOOR..=1.0).contains(&floor),
             Argument,

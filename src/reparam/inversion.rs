@@ -1,7 +1,15 @@
 //! The curve as a function of a quantity that rises along it, such as its length or one of its coordinates.
 //!
 //! A polynomial q is fitted to c(g⁻¹(s)), and proven the other way round: q(g(t)) - c(t) needs no inverse, and is as
-//! harmless at a cusp as anywhere.
+//! harmless at a cusp as anywhere. With r for the polynomial that stands for g on a part, and s = g(t),
+//!
+//! ```text
+//! |q(s) - c(t)|  <=  |q(r(t)) - c(t)|  +  slope × |r(t) - g(t)|
+//! ```
+//!
+//! The first term is a composition less the part's own series, and adds their errors. In the second, the *shift*
+//! |r - g| is the quantity's error and what scaling it has moved. The slope is that of q; for a length it is 1, since
+//! the ideal curve itself has unit speed.
 
 use super::guide::{Guidance, Guide};
 use crate::error::{Result, ensure};
@@ -18,6 +26,20 @@ use crate::spline::Side;
 
 const DEGREES: [usize; 3] = [7, 11, 16];
 const MAX_HALVINGS: usize = 4000;
+/// An error under this many roundings of the curve's values, or the next many of the quantity's, does not fall by
+/// halving.
+const CURVE_NOISE: f64 = 64.0;
+const LEVEL_NOISE: f64 = 16.0;
+/// However narrow a piece, the target on its slope asks for no less than this share of the target on its error.
+const LEAST_TARGET: f64 = 1e-6;
+/// A degree whose last two terms are this many times the error allowed is not worth proving.
+const HOPELESS_TAIL: f64 = 4.0;
+/// Shares of the error allowed, for dropping terms and again for composing. Terms above the next share of the part's
+/// size stay, so that a small part keeps its direction.
+const STEP_SHARE: f64 = 1.0 / 8.0;
+const MOST_DROPPED: f64 = 1e-3;
+/// Under a target on the slope, a chord is taken only for a part that is smaller again by this times that target.
+const CHORD_OF_SLOPE: f64 = 1e-3;
 
 pub struct Inversion<'a> {
     pub position: &'a Piecewise,
@@ -40,13 +62,17 @@ struct Buffers {
 
 impl Inversion<'_> {
     pub fn run(&self) -> Result<Piecewise> {
-        let (totals, count) = (&self.quantity.totals, self.position.len());
-        let (mut result, mut work, mut pending) =
-            (Piecewise::starting_at(totals[0], 2 * count, 24 * count), Buffers::default(), Vec::new());
+        let totals = &self.quantity.totals;
+        let count = self.position.len();
+        let mut result = Piecewise::starting_at(totals[0], 2 * count, 24 * count);
+        let mut work = Buffers::default();
+        let mut pending = Vec::new();
         // How far the curve has moved in pieces too short to be told apart in the quantity.
         let mut skipped = 0.0;
         for (index, whole) in self.position.pieces().enumerate() {
-            let (mut start, mut halvings, partial) = (whole.start, 0, self.quantity.partial.piece(index));
+            let mut start = whole.start;
+            let mut halvings = 0;
+            let partial = self.quantity.partial.piece(index);
             pending.push(whole.end);
             while let Some(&end) = pending.last() {
                 let low = result.end();
@@ -85,20 +111,24 @@ impl Inversion<'_> {
     /// Fills in the series. Returns its error, and whether halving is needless or useless.
     fn approximate(&self, work: &mut Buffers, width: f64, shift: f64) -> (f64, bool) {
         let size = bound(&work.place[1..]);
-        let noise = 64.0 * evaluation_rounding(&work.place) + size * evaluation_rounding(&work.level) * 16.0;
-        let allowed = self.target.min((self.target_slope * width).max(1e-6 * self.target)).max(noise);
-        let (mut error, mut slope) = (f64::INFINITY, 1.0);
+        let noise =
+            CURVE_NOISE * evaluation_rounding(&work.place) + size * evaluation_rounding(&work.level) * LEVEL_NOISE;
+        let allowed = self.target.min((self.target_slope * width).max(LEAST_TARGET * self.target)).max(noise);
+        let mut error = f64::INFINITY;
+        let mut slope = 1.0;
         for degree in DEGREES {
             work.interpolate(degree);
             let tail = bound(&work.series[degree - 1..]);
-            if tail > 4.0 * allowed && degree < DEGREES[2] {
+            if tail > HOPELESS_TAIL * allowed && degree < DEGREES[2] {
                 continue;
             }
-            work.series.truncate(chebyshev::chop(&work.series, (allowed / 8.0).min(1e-3 * size)).0);
-            error = compose(&work.series, &work.level, allowed / 8.0, &mut work.composed);
+            let (length, _) = chebyshev::chop(&work.series, (STEP_SHARE * allowed).min(MOST_DROPPED * size));
+            work.series.truncate(length);
+            error = compose(&work.series, &work.level, STEP_SHARE * allowed, &mut work.composed);
             work.composed.resize(work.composed.len().max(work.place.len()), Vector::ZERO);
             work.composed[0] += work.series[0];
             work.composed.iter_mut().zip(&work.place).skip(1).for_each(|(term, &own)| *term -= own);
+            // Adding the constant, and scaling the level, round a few times at the size of the part.
             error += bound(&work.composed) * ROUNDED_UP + 4.0 * EPS * size;
             if error <= allowed {
                 break;
@@ -108,10 +138,11 @@ impl Inversion<'_> {
             slope = derivative_bound(&work.series, 1) * 2.0 / width;
         }
         // A piece so short that the chord will do ends the grading towards a cusp.
-        if error > allowed && 2.0 * size + EPS * size <= self.target * (1e-3 * self.target_slope).min(1.0) {
+        if error > allowed && 2.0 * size + EPS * size <= self.target * (CHORD_OF_SLOPE * self.target_slope).min(1.0) {
             work.series =
                 vec![Vector::ZERO, work.place.iter().skip(1).step_by(2).fold(Vector::ZERO, |sum, &term| sum + term)];
-            (error, slope) = (2.0 * size, if self.is_length { 1.0 } else { 2.0 * size / width });
+            error = 2.0 * size;
+            slope = if self.is_length { 1.0 } else { 2.0 * size / width };
         }
         work.series[0] += work.place[0];
         let is_done = error <= allowed.max(slope * shift / 4.0) || work.series.len() == 2 && error <= self.target;
@@ -123,11 +154,14 @@ impl Buffers {
     /// Scales the quantity to run from -1 to 1. Returns how far its ends were from `low` and `high`.
     fn normalize(&mut self, base: f64, (low, high): (f64, f64)) -> f64 {
         let piece = Piece { start: 0.0, end: 1.0, series: &self.level, error: 0.0 };
-        let (first, last) = (piece.first()[0], piece.last()[0]);
+        let first = piece.first()[0];
+        let last = piece.last()[0];
+        // Each end is summed twice, over all the terms, and compared at the size of the quantity itself.
         let rounding = EPS * (self.level.len() as f64 * bound(&self.level) + 2.0 * low.abs().max(high.abs()));
         self.level[0] = Vector::ZERO;
         let piece = Piece { start: 0.0, end: 1.0, series: &self.level, error: 0.0 };
-        let (bottom, top) = (piece.first()[0], piece.last()[0]);
+        let bottom = piece.first()[0];
+        let top = piece.last()[0];
         let mut moved = ((base - low) + first).abs().max(((base - high) + last).abs()) + rounding;
         if top - bottom > bound(&self.level) / 2.0 && top > bottom {
             self.level[0][0] = -(top + bottom) / 2.0;
@@ -135,7 +169,7 @@ impl Buffers {
         } else {
             // Nothing but rounding rises here; any rising line is as near to it.
             moved += 2.0 * bound(&self.level) + (high - low);
-            self.level = vec![Vector::ZERO, Vector([1.0, 0.0, 0.0, 0.0])];
+            self.level = vec![Vector::ZERO, Vector::scalar(1.0)];
         }
         for (k, slope) in derivative(&self.level).into_iter().enumerate() {
             self.level[k][1] = slope[0];
@@ -146,18 +180,25 @@ impl Buffers {
     /// The curve, less its constant, through the places where the level takes the values of a grid.
     fn interpolate(&mut self, degree: usize) {
         const NEWTON_STEPS: usize = 24;
-        let (grid, mut places, mut values) = (ChebyshevGrid::of_degree(degree), [0.0; 17], [Vector::ZERO; 17]);
+        /// A step goes at most this share of the way to an end, where the level may have no slope.
+        const LONGEST_STEP: f64 = 0.7;
+        /// After a step this short, the next would be rounding.
+        const CONVERGED: f64 = 1e-8;
+        let grid = ChebyshevGrid::of_degree(degree);
+        let mut places = [0.0; 17];
+        let mut values = [Vector::ZERO; 17];
         let places = &mut places[..=degree];
         places.copy_from_slice(&grid.nodes);
         for _ in 0..NEWTON_STEPS {
             eval_many(&self.level, self.level[0], &places[1..degree], &mut values);
             let mut largest = 0.0_f64;
             for ((place, value), node) in places[1..degree].iter_mut().zip(&values).zip(&grid.nodes[1..]) {
-                let step =
-                    ((node - value[0]) / value[1].max(1e-300)).clamp((-1.0 - *place) * 0.7, (1.0 - *place) * 0.7);
-                (*place, largest) = (*place + step, largest.max(step.abs()));
+                let newton = (node - value[0]) / value[1].max(1e-300);
+                let step = newton.clamp((-1.0 - *place) * LONGEST_STEP, (1.0 - *place) * LONGEST_STEP);
+                *place += step;
+                largest = largest.max(step.abs());
             }
-            if largest < 1e-8 {
+            if largest < CONVERGED {
                 break;
             }
         }
@@ -169,14 +210,14 @@ impl Buffers {
 
 /// Within the quantity's error of a break, the true point may belong to another piece; it is reached through them all.
 fn share_errors(result: &mut Piecewise, doubt: f64) {
-    let running: Vec<f64> = [0.0]
-        .into_iter()
-        .chain(result.pieces().scan(0.0, |sum, piece| Some(*sum + piece.error).inspect(|next| *sum = *next)))
-        .collect();
+    let mut running = vec![0.0];
+    for piece in result.pieces() {
+        running.push(running[running.len() - 1] + piece.error);
+    }
     for index in 0..result.len() {
         let piece = result.piece(index);
-        let (first, last) =
-            (result.locate((piece.start - 2.0 * doubt).next_down()), result.locate(piece.end + 2.0 * doubt));
+        let first = result.locate((piece.start - 2.0 * doubt).next_down());
+        let last = result.locate(piece.end + 2.0 * doubt);
         let shared = 2.0 * (running[last + 1] - running[first] + 2.0 * EPS * running[last + 1]);
         result.widen(index, shared - piece.error);
     }

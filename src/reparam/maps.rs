@@ -29,12 +29,18 @@ impl MapKind {
 
     /// Parameters must rise, and values must not fall.
     pub(super) fn through(self, nodes: &[MapPoint]) -> Curve {
-        let (mut values, mut weights, mut knots) = (vec![nodes[0].value], vec![1.0], Vec::new());
+        let mut values = vec![nodes[0].value];
+        let mut weights = vec![1.0];
+        let mut knots = Vec::new();
         let mut leaving = slopes_at(nodes, 0)[1];
         for (index, pair) in nodes.windows(2).enumerate() {
-            let ([from, to], [arriving, next]) = ([pair[0], pair[1]], slopes_at(nodes, index + 1));
-            let (width, rise, middle) = (to.s - from.s, to.value - from.value, between(from.s, to.s, 0.5));
-            let (weight, is_last) = (weights[weights.len() - 1], index + 2 == nodes.len());
+            let [from, to] = [pair[0], pair[1]];
+            let [arriving, next] = slopes_at(nodes, index + 1);
+            let width = to.s - from.s;
+            let rise = to.value - from.value;
+            let middle = between(from.s, to.s, 0.5);
+            let weight = weights[weights.len() - 1];
+            let is_last = index + 2 == nodes.len();
             let halves =
                 self != Self::Linear && crate::fit::distinct(from.s, middle) && crate::fit::distinct(middle, to.s);
             knots.extend(halves.then_some((middle, 1)));
@@ -59,7 +65,7 @@ impl MapKind {
         }
         let knots =
             Knots::clamped(1 + usize::from(self == Self::Quadratic), (nodes[0].s, nodes[nodes.len() - 1].s), knots);
-        let points: Vec<_> = values.into_iter().map(|value| Vector([value, 0.0, 0.0, 0.0])).collect();
+        let points: Vec<_> = values.into_iter().map(Vector::scalar).collect();
         Curve::from_vectors(1, knots, &points, (self == Self::LinearRational).then_some(weights))
     }
 }
@@ -68,7 +74,8 @@ impl MapKind {
 /// smooth result smooth.
 fn slopes_at(nodes: &[MapPoint], index: usize) -> [f64; 2] {
     let chord = |a: usize, b: usize| Some((nodes.get(b)?.value - nodes.get(a)?.value) / (nodes[b].s - nodes[a].s));
-    let (before, after) = (index.wrapping_sub(1), index + 1);
+    let before = index.wrapping_sub(1);
+    let after = index + 1;
     let chords = [chord(before, index), chord(index, after)];
     // The slope of the linear rational function through three nodes, which is positive whenever they rise.
     let through =

@@ -116,7 +116,8 @@ impl ReparamOptions {
 
     pub(super) fn check(&self, kind: Kind, inputs: &[&Curve], tolerance: f64) -> Result<()> {
         inputs.iter().try_for_each(|curve| ensure_room_to_work(curve.count(), curve.degree()))?;
-        let (exact, least_squares) = (self.is_exact(), self.refit_operator == Operator::LeastSquares);
+        let exact = self.is_exact();
+        let least_squares = self.refit_operator == Operator::LeastSquares;
         ensure!(
             !exact || self.degree.is_none(),
             Argument,

@@ -57,7 +57,8 @@ impl<'a> Pairing<'a> {
         let mut pairing = Self { curves, lengths, table, pins: Vec::new(), slopes };
         for step in (0..size.ilog2()).rev().map(|level| 1 << level) {
             for index in (step..size).step_by(2 * step) {
-                let (low, high) = (pairing.table[index - step], pairing.table[index + step]);
+                let low = pairing.table[index - step];
+                let high = pairing.table[index + step];
                 let own = between(low[0], high[0], 0.5);
                 let partner = pairing.search(0, pairing.lengths[0].inverse(own, Side::Right), low, high, MARGIN);
                 pairing.table[index] = [own, pairing.lengths[1].at(partner).clamp(low[1], high[1])];
@@ -69,7 +70,8 @@ impl<'a> Pairing<'a> {
 
     /// The closest point to one of `side`, between two pairs of lengths.
     fn search(&self, side: usize, t: f64, low: [f64; 2], high: [f64; 2], margin: f64) -> f64 {
-        let (other, point) = (1 - side, self.curves[side].at(t));
+        let other = 1 - side;
+        let point = self.curves[side].at(t);
         let at_share = |share: f64| self.lengths[other].inverse(between(low[other], high[other], share), Side::Right);
         let share = ((self.lengths[side].at(t) - low[side]) / (high[side] - low[side])).clamp(0.0, 1.0);
         let guess = at_share(if share.is_nan() { 0.5 } else { share });

@@ -1,6 +1,6 @@
 //! Sources given by the caller's code.
 
-use super::{Demand, Shape, Source, SourceOptions, StandIn, sampler};
+use super::{Demand, Shape, Source, SourceOptions, StandIn, sampling};
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::limits::{MAX_DEGREE, MAX_MAGNITUDE, MIN_MAGNITUDE, check_dim, check_interval};
@@ -90,7 +90,9 @@ impl Callback {
             return Ok(());
         }
         let index = values.iter().position(|value| value.is_nan() || value.abs() > MAX_MAGNITUDE).unwrap_or(0);
-        let (t, value, slot) = (parameters[index / row], values[index], index % row);
+        let t = parameters[index / row];
+        let value = values[index];
+        let slot = index % row;
         let error = if value.is_finite() {
             Error::Limit(format!("the callback gave {value:e} at t = {t}, beyond the limit of {MAX_MAGNITUDE:e}"))
         } else {
@@ -111,7 +113,7 @@ impl Shape for Callback {
 
     fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
         let budget = job.max_calls.saturating_sub(job.report.calls);
-        sampler::sample(self, &self.options, demand, budget, job)
+        sampling::sample(self, &self.options, demand, budget, job)
     }
 
     fn max_order(&self) -> usize {

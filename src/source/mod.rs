@@ -1,17 +1,12 @@
 //! What can be fitted, and how each kind of source becomes piecewise polynomials with a known error.
 
-mod breaks;
 mod callback;
-mod expansion;
 mod nurbs;
 mod offset;
 mod on_surface;
-mod probe;
-mod sampler;
+mod sampling;
 mod shape;
-mod slopes;
 mod stand_in;
-mod trim;
 
 pub use callback::{Evaluator, Refusal};
 pub use nurbs::knot_breakpoints;

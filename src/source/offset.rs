@@ -3,7 +3,7 @@
 //! The base is resolved to rounding once. Its normal is a piecewise polynomial vector with its zeros divided out, which
 //! gives the limit where the base stops; the offset is then sampled like a callback. Loops are not trimmed.
 
-use super::{Demand, Shape, Source, SourceOptions, StandIn, sampler};
+use super::{Demand, Shape, Source, SourceOptions, StandIn, sampling};
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::limits::{DEFAULT_MAX_CALLS, MAX_NESTING, check_value, check_values};
@@ -30,7 +30,8 @@ struct Offset {
 impl Source {
     /// The offset to the left of the direction of travel: in the plane, or in space as seen from the tip of `normal`.
     pub fn offset(&self, distance: f64, normal: Option<[f64; 3]>) -> Result<Self> {
-        let (dim, given) = (self.dim(), normal.is_some());
+        let dim = self.dim();
+        let given = normal.is_some();
         ensure!(
             dim == 2 + usize::from(given),
             Argument,
@@ -69,7 +70,8 @@ impl Offset {
         let mut base =
             self.base.shape().stand_in(&Demand { order, finest: true, ..Demand::position(tolerance) }, job)?;
         let velocity = if order == 1 { base.layers.remove(1) } else { velocity_of(base.position()) };
-        let (tangents, (start, _)) = (without_zeros(&velocity), base.domain());
+        let tangents = without_zeros(&velocity);
+        let (start, _) = base.domain();
         let mut field = Piecewise::starting_at(start, tangents.len(), 0);
         for piece in tangents.pieces() {
             let (series, error) = match self.normal {
@@ -114,7 +116,8 @@ fn principal(tangent: &Piece) -> (Vec<Vector>, f64) {
         return (vec![Vector::ZERO], 0.0);
     }
     let unit: Vec<_> = tangent.series.iter().map(|&c| c / size).collect();
-    let (slope, mut series) = (derivative(&unit), Vec::new());
+    let slope = derivative(&unit);
+    let mut series = Vec::new();
     add_product(&mut series, &slope, &dot(&unit, &unit), |v, s| v * s);
     add_product(&mut series, &unit, &dot(&unit, &slope), |v, s| v * -s);
     let error = tangent.error / size * (markov(tangent.degree(), 1) + 4.0 * bound(&slope))
@@ -136,10 +139,11 @@ impl Shape for Resolved {
         let breaks = self.normals.breaks()[1..self.normals.len()].to_vec();
         let budget = DEFAULT_MAX_CALLS + 200 * breaks.len() as u64;
         let mut offset =
-            sampler::sample(self, &SourceOptions { breaks, ..SourceOptions::default() }, demand, budget, job)?;
+            sampling::sample(self, &SourceOptions { breaks, ..SourceOptions::default() }, demand, budget, job)?;
         let inherited: Vec<_> = overlaps(offset.position().breaks(), self.normals.breaks())
             .map(|overlap| {
-                let (normal, base) = (self.normals.piece(overlap.indices[1]), self.base.position());
+                let normal = self.normals.piece(overlap.indices[1]);
+                let base = self.base.position();
                 let length = normal.at(overlap.start).norm().min(normal.at(overlap.end).norm());
                 let error = base.piece(base.locate(overlap.start)).error
                     + self.distance.abs() * (normal.error / length).min(2.0);

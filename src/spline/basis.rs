@@ -12,7 +12,8 @@ pub const NO_BASIS_VALUES: BasisValues = [0.0; MAX_EXACT_DEGREE + 1];
 #[inline]
 pub fn evaluate(knots: &Knots, span: usize, (t, offset): (f64, f64), order: usize, row: &mut [f64]) {
     let degree = knots.degree();
-    let (local, row) = (&knots.values()[span + 1..=span + 2 * degree], &mut row[..=degree]);
+    let local = &knots.values()[span + 1..=span + 2 * degree];
+    let row = &mut row[..=degree];
     if order > degree {
         return row.fill(0.0);
     }
@@ -20,7 +21,8 @@ pub fn evaluate(knots: &Knots, span: usize, (t, offset): (f64, f64), order: usiz
     for level in 1..=degree {
         let mut carried = 0.0;
         for i in 0..level {
-            let (low, high) = (local[degree - level + i], local[degree + i]);
+            let low = local[degree - level + i];
+            let high = local[degree + i];
             let (falling, rising) = if level + order <= degree {
                 (((high - t) - offset) / (high - low), ((t - low) + offset) / (high - low))
             } else {

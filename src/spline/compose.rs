@@ -35,11 +35,14 @@ impl Curve {
     /// The curve at the values of `map`, which has dimension 1 and stays in the domain. Degrees multiply.
     pub fn compose(&self, map: &Self) -> Result<Self> {
         ensure!(map.dim() == 1, Argument, "map has dimension {}; it must be 1", map.dim());
-        let ((start, end), degree) = (self.domain(), self.degree() * map.degree());
+        let (start, end) = self.domain();
+        let degree = self.degree() * map.degree();
         check_count("the degree of the composition", degree, MAX_EXACT_DEGREE)?;
         ensure_room_to_work(self.count() + map.count(), degree)?;
         let blur = 4.0 * (map.degree() + 1) as f64 * EPS * start.abs().max(end.abs());
-        let (breaks, spans, points) = (vec![map.domain().0], Vec::new(), Vec::new());
+        let breaks = vec![map.domain().0];
+        let spans = Vec::new();
+        let points = Vec::new();
         let mut composer = Composer { curve: self, map, blur, breaks, spans, points };
         for (span, low, high) in map.basis().spans() {
             for cut in composer.cuts(span, (low, high))? {
@@ -53,7 +56,7 @@ impl Curve {
 impl Composer<'_> {
     /// Part of a span of the map in Bézier form, less `origin`, in lane 0.
     fn part(&self, span: usize, range: (f64, f64), origin: f64) -> Vec<Weighted> {
-        let node = |i: usize| Weighted::new(Vector([self.map.points()[i] - origin, 0.0, 0.0, 0.0]), self.map.weight(i));
+        let node = |i: usize| Weighted::new(Vector::scalar(self.map.points()[i] - origin), self.map.weight(i));
         let mut points: Vec<_> = (span..=span + self.map.degree()).map(node).collect();
         to_bezier(self.map.basis(), span, range, &mut points);
         points
@@ -61,14 +64,16 @@ impl Composer<'_> {
 
     /// Where a span of the map crosses knots of the curve, and then its end.
     fn cuts(&self, span: usize, (low, high): (f64, f64)) -> Result<Vec<f64>> {
-        let (inside, (start, end)) = (self.curve.basis().inside(), self.curve.domain());
+        let inside = self.curve.basis().inside();
+        let (start, end) = self.curve.domain();
         let values: Vec<f64> = self.part(span, (low, high), 0.0).iter().map(|point| point.point()[0]).collect();
         let (least, most) = values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), &x| (a.min(x), b.max(x)));
         let monotone = values.is_sorted() || values.iter().rev().is_sorted();
         let crossings = |level: f64| -> Vec<f64> {
             let offset = |t: f64| self.map.at(t)[0] - level;
             if monotone {
-                let (first, last) = (values[0] - level, values[values.len() - 1] - level);
+                let first = values[0] - level;
+                let last = values[values.len() - 1] - level;
                 return (first * last < 0.0)
                     .then(|| bracketed_root(offset, Sample::new(low, first), Sample::new(high, last)))
                     .into_iter()
@@ -79,7 +84,8 @@ impl Composer<'_> {
             from_bernstein(&bernstein_table(points.len() - 1), &points, &mut series);
             sign_changes(&series).into_iter().map(|x| between(low, high, (x + 1.0) / 2.0)).collect()
         };
-        let (floor, ceiling) = (start - self.blur, end + self.blur);
+        let floor = start - self.blur;
+        let ceiling = end + self.blur;
         let mut exits = (!(floor..=ceiling).contains(&values[0]))
             .then_some(low)
             .into_iter()
@@ -103,12 +109,15 @@ impl Composer<'_> {
     }
 
     fn extend_to(&mut self, map_span: usize, end: f64, halvings: usize) -> Result<()> {
-        let (start, p, q) = (self.breaks[self.spans.len()], self.curve.degree(), self.map.degree());
+        let start = self.breaks[self.spans.len()];
+        let p = self.curve.degree();
+        let q = self.map.degree();
         // Of three values inside, the middle one cannot be where the map only touches a knot.
         let mut inside = [0.3, 0.5, 0.8].map(|share| self.map.at(between(start, end, share))[0]);
         inside.sort_by(f64::total_cmp);
         let span = self.curve.basis().span((inside[0] + inside[2]) / 2.0, Side::Right);
-        let (knots, origin) = (&self.curve.knots()[span + 1..], self.curve.point(span));
+        let knots = &self.curve.knots()[span + 1..];
+        let origin = self.curve.point(span);
         // With binomial factors folded in, multiplying polynomials in Bernstein form is a plain convolution.
         let map: Vec<_> = self
             .part(map_span, (start, end), knots[p - 1])
@@ -120,7 +129,8 @@ impl Composer<'_> {
         let mut rows: Vec<_> = (span..=span + p).map(node).collect();
         for level in 0..p {
             for i in 0..p - level {
-                let (low, high) = (knots[i + level] - knots[p - 1], knots[p + i] - knots[p - 1]);
+                let low = knots[i + level] - knots[p - 1];
+                let high = knots[p + i] - knots[p - 1];
                 let mut row = vec![Weighted::default(); rows[i].len() + q];
                 for (k, term) in map.iter().enumerate() {
                     let [fall, rise] = [high * term.weight - term.scaled[0], term.scaled[0] - low * term.weight]
@@ -147,7 +157,8 @@ impl Composer<'_> {
 
     /// Joins the pieces, each knot repeated as often as the continuity of the curve and the map there requires.
     fn assemble(&self, most_continuity: usize) -> Result<Curve> {
-        let (degrees, degree) = ([self.curve.degree(), self.map.degree()], self.curve.degree() * self.map.degree());
+        let degrees = [self.curve.degree(), self.map.degree()];
+        let degree = self.curve.degree() * self.map.degree();
         let repeats = |pair: &[[usize; 2]]| {
             let kept = |side: usize| match pair[0][side].abs_diff(pair[1][side]) {
                 0 => degree - 1,
@@ -161,7 +172,9 @@ impl Composer<'_> {
             self.breaks[1..].iter().copied().zip(self.spans.windows(2).map(repeats)),
         );
         check_size("the count of the composition", knots.count())?;
-        let (mut points, mut weights, mut first) = (Vec::new(), Vec::new(), 0);
+        let mut points = Vec::new();
+        let mut weights = Vec::new();
+        let mut first = 0;
         for support in knots.values().windows(degree + 2) {
             // The blossom of any piece in the support gives the control point; the widest reaches least beyond itself.
             first += usize::from(self.breaks[first] < support[0]);
@@ -172,7 +185,9 @@ impl Composer<'_> {
                 support[1..=degree].iter().map(|&t| outside(t).ln_1p()).sum()
             };
             let piece = pieces.min_by(|&a, &b| beyond(a).total_cmp(&beyond(b))).unwrap_or(first);
-            let ((low, high), arguments) = ((self.breaks[piece], self.breaks[piece + 1]), &support[1..=degree]);
+            let low = self.breaks[piece];
+            let high = self.breaks[piece + 1];
+            let arguments = &support[1..=degree];
             let count = |value: f64| arguments.iter().filter(|&&t| t == value).count();
             let mut row = self.points[piece * (degree + 1)..][count(high)..=degree - count(low)].to_vec();
             for &t in arguments.iter().filter(|&&t| t != low && t != high) {
@@ -184,7 +199,8 @@ impl Composer<'_> {
             points.push(row[0].point() + self.curve.point(self.spans[piece][0]));
             weights.push(row[0].weight);
         }
-        let (last, (start, end)) = (points.len() - 1, self.curve.domain());
+        let last = points.len() - 1;
+        let (start, end) = self.curve.domain();
         [points[0], points[last]] = self.map.ends().map(|value| self.curve.at(value[0].clamp(start, end)));
         let weights = (self.curve.is_rational() || self.map.is_rational()).then_some(weights);
         Curve::from_vectors(self.curve.dim(), knots, &points, weights).revalidated("the composition")

@@ -5,16 +5,16 @@ use super::{Knots, Node, Side, check_knot_count};
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_DEGREE, MAX_EXACT_DEGREE, MAX_WEIGHT_RATIO, MIN_MAGNITUDE};
 use crate::limits::{check_count, check_degree, check_dim, check_values};
-use crate::math::{Linear, Vector};
+use crate::math::{EPS, Linear, Vector};
 use crate::memory::check_size;
 use std::sync::Arc;
 
 /// An immutable NURBS curve of dimension 1 to 4. Clones share their data.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Curve(Arc<Data>);
+pub struct Curve(Arc<CurveData>);
 
 #[derive(Debug, PartialEq)]
-struct Data {
+struct CurveData {
     dim: usize,
     knots: Knots,
     points: Vec<f64>,
@@ -58,20 +58,22 @@ impl Curve {
 
     pub(crate) fn checked(dim: usize, knots: Knots, points: &[f64], weights: Option<&[f64]>) -> Result<Self> {
         check_net(dim, knots.count(), points, weights)?;
-        Ok(Self(Arc::new(Data { dim, knots, points: points.to_vec(), weights: weights.map(<[f64]>::to_vec) })))
+        Ok(Self(Arc::new(CurveData { dim, knots, points: points.to_vec(), weights: weights.map(<[f64]>::to_vec) })))
     }
 
     /// For computed control points, which the caller checks before they leave the library.
     pub(crate) fn from_vectors(dim: usize, knots: Knots, vectors: &[Vector], weights: Option<Vec<f64>>) -> Self {
         debug_assert_eq!(vectors.len(), knots.count());
-        Self(Arc::new(Data { dim, knots, points: flatten(dim, vectors), weights }))
+        Self(Arc::new(CurveData { dim, knots, points: flatten(dim, vectors), weights }))
     }
 
+    /// The number of coordinates of a point.
     #[inline]
     pub fn dim(&self) -> usize {
         self.0.dim
     }
 
+    /// The degree of its polynomials.
     #[inline]
     pub fn degree(&self) -> usize {
         self.0.knots.degree()
@@ -83,21 +85,25 @@ impl Curve {
         self.0.knots.count()
     }
 
+    /// The Cartesian control points, `dim` coordinates each.
     #[inline]
     pub fn points(&self) -> &[f64] {
         &self.0.points
     }
 
+    /// One for each control point, unless the curve was made without.
     #[inline]
     pub fn weights(&self) -> Option<&[f64]> {
         self.0.weights.as_deref()
     }
 
+    /// The flat knot vector, of `count + degree + 1` values.
     #[inline]
     pub fn knots(&self) -> &[f64] {
         self.0.knots.values()
     }
 
+    /// The first and the last parameter.
     #[inline]
     pub fn domain(&self) -> (f64, f64) {
         self.0.knots.domain()
@@ -160,6 +166,17 @@ impl Curve {
         point
     }
 
+    /// Bounds the rounding in [`Curve::at`]. At degree p a term has 5 p roundings in its basis function, p + 1 in its
+    /// product and the sum, and 6 p + 3 more if it is weighted: (12 p + 4) u of the control points as they are weighed.
+    pub(crate) fn rounding_at(&self, t: f64) -> f64 {
+        let span = self.basis().span(t, Side::Right);
+        let mut row = NO_BASIS_VALUES;
+        basis::evaluate(self.basis(), span, (t, 0.0), 0, &mut row);
+        let weighed = |i: usize| row[i] * self.weight(span + i);
+        let size: f64 = (0..=self.degree()).map(|i| weighed(i) * self.point(span + i).norm()).sum();
+        EPS * (6 * self.degree() + 3) as f64 * size / (0..=self.degree()).map(weighed).sum::<f64>()
+    }
+
     /// The point and its first `COUNT - 1` derivatives.
     pub(crate) fn derivatives<const COUNT: usize>(&self, t: f64, side: Side) -> [Vector; COUNT] {
         let mut jet = [Vector::ZERO; COUNT];
@@ -188,7 +205,8 @@ impl Curve {
     /// Writes `(order + 1) * dim` values for each parameter.
     pub fn eval_many(&self, parameters: &[f64], order: usize, side: Side, out: &mut [f64]) -> Result<()> {
         check_count("order", order, MAX_EXACT_DEGREE)?;
-        let (dim, needed) = (self.dim(), parameters.len() * (order + 1) * self.dim());
+        let dim = self.dim();
+        let needed = parameters.len() * (order + 1) * self.dim();
         ensure!(out.len() == needed, Argument, "out has room for {} values, not {needed}", out.len());
         for (index, &t) in parameters.iter().enumerate() {
             let name = || if parameters.len() == 1 { "t".into() } else { format!("t[{index}]") };
@@ -207,8 +225,10 @@ impl Curve {
 
     /// Writes the point and as many derivatives as `jet` has room for.
     pub(crate) fn jet(&self, t: f64, side: Side, jet: &mut [Vector]) {
-        let (span, degree) = (self.basis().span(t, side), self.degree());
-        let (mut row, mut denominator) = (NO_BASIS_VALUES, NO_BASIS_VALUES);
+        let span = self.basis().span(t, side);
+        let degree = self.degree();
+        let mut row = NO_BASIS_VALUES;
+        let mut denominator = NO_BASIS_VALUES;
         for order in 0..jet.len() {
             basis::evaluate(self.basis(), span, (t, 0.0), order, &mut row);
             let row = &mut row[..=degree];

@@ -60,7 +60,8 @@ impl Curve {
 
     /// The curve at a degree no lower than its own, clamped.
     pub fn elevate(&self, degree: usize) -> Result<Self> {
-        let (own, most) = (self.degree(), MAX_EXACT_DEGREE);
+        let own = self.degree();
+        let most = MAX_EXACT_DEGREE;
         ensure!((own..=most).contains(&degree), Argument, "degree is {degree}; it must be {own} to {most}");
         if degree == own && self.basis().is_clamped() {
             return Ok(self.clone());
@@ -117,8 +118,9 @@ impl Curve {
 
     /// The part of a clamped curve between two of its sharp knots or ends, with the same control points.
     pub(crate) fn between_sharp_knots(&self, start: f64, end: f64) -> Self {
-        let (degree, first, last) =
-            (self.degree(), self.basis().span(start, Side::Right), self.basis().span(end, Side::Left));
+        let degree = self.degree();
+        let first = self.basis().span(start, Side::Right);
+        let last = self.basis().span(end, Side::Left);
         let inner = self.knots()[first + degree + 1..=last + degree].iter().map(|&t| (t, 1));
         let points: Vec<_> = (first..=last + degree).map(|index| self.point(index)).collect();
         let weights = self.weights().map(|weights| weights[first..=last + degree].to_vec());
@@ -127,15 +129,16 @@ impl Curve {
 
     /// A closed curve over one period from `t` on.
     pub(crate) fn restarted_at(&self, t: f64) -> Result<Self> {
-        let ((start, end), degree) = (self.domain(), self.degree());
+        let (start, end) = self.domain();
+        let degree = self.degree();
         if t <= start || t >= end {
             return Ok(self.clone());
         }
         let (head, tail) = self.split(t)?;
         let shifted = head.knots()[degree + 1..].iter().map(|knot| end + (knot - start));
         let knots = tail.knots()[..tail.count() + degree].iter().copied().chain(shifted).collect();
-        let (points, scale) =
-            ([tail.vectors(), head.vectors().split_off(1)].concat(), tail.weight(tail.count() - 1) / head.weight(0));
+        let points = [tail.vectors(), head.vectors().split_off(1)].concat();
+        let scale = tail.weight(tail.count() - 1) / head.weight(0);
         let weights = tail
             .weights()
             .map(|own| own.iter().copied().chain((1..head.count()).map(|i| head.weight(i) * scale)).collect());

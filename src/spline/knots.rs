@@ -33,12 +33,14 @@ impl Knots {
     }
 
     pub fn check(&self, name: &str) -> Result<()> {
-        let (degree, values) = (self.degree, &self.values);
+        let degree = self.degree;
+        let values = &self.values;
         let least = 2 * degree + 2;
         ensure!(values.len() >= least, Argument, "{name} has {} values; degree {degree} needs {least}", values.len());
         check_values(name, values)?;
         for (index, pair) in values.windows(2).enumerate() {
-            let (step, next) = (pair[1] - pair[0], index + 1);
+            let step = pair[1] - pair[0];
+            let next = index + 1;
             ensure!(step >= 0.0, Argument, "{name}[{next}] = {} is below {name}[{index}] = {}", pair[1], pair[0]);
             let wide = step == 0.0 || step >= MIN_MAGNITUDE;
             ensure!(wide, Limit, "the span from {name}[{index}] is narrower than the limit of {MIN_MAGNITUDE:e}");
@@ -46,7 +48,8 @@ impl Knots {
         let (start, end) = self.domain();
         ensure!(start < end, Argument, "{name} leaves an empty domain, from {start} to {end}");
         for run in values.chunk_by(|a, b| a == b) {
-            let (value, repeats) = (run[0], run.len());
+            let value = run[0];
+            let repeats = run.len();
             let most = if start < value && value < end { degree } else { degree + 1 };
             ensure!(repeats <= most, Argument, "{name} repeats {value} {repeats} times; the most allowed is {most}");
         }
@@ -71,10 +74,12 @@ impl Knots {
 
     /// Periodic, from the flat knots of one period: they begin at the start of the domain and stop short of `end`.
     pub fn periodic(degree: usize, period: &[f64], end: f64) -> Self {
-        let (start, length) = (period[0], period.len() as isize);
+        let start = period[0];
+        let length = period.len() as isize;
         let seam = period.partition_point(|&value| value == start) as isize;
         let knot = |index: isize| {
-            let (turns, value) = (index.div_euclid(length), period[index.rem_euclid(length) as usize]);
+            let turns = index.div_euclid(length);
+            let value = period[index.rem_euclid(length) as usize];
             match turns {
                 0 => value,
                 1.. => end + (value - start) + (turns - 1) as f64 * (end - start),
@@ -152,7 +157,8 @@ impl Knots {
     /// The span that holds `t`, or the nearest one. It is never empty.
     #[inline]
     pub fn span(&self, t: f64, side: Side) -> usize {
-        let (inside, (start, end)) = (self.inside(), self.domain());
+        let inside = self.inside();
+        let (start, end) = self.domain();
         if t >= end || (side == Side::Left && t > start) {
             inside.partition_point(|&knot| knot < t.min(end)) - 1
         } else {
@@ -168,7 +174,8 @@ impl Knots {
     /// The number of distinct control points, if the spans repeat with the period of the domain, to rounding.
     /// The two outermost knots do not matter.
     pub fn period(&self) -> Option<usize> {
-        let ((start, end), values) = (self.domain(), &self.values[1..self.values.len() - 1]);
+        let (start, end) = self.domain();
+        let values = &self.values[1..self.values.len() - 1];
         let distinct = values.iter().filter(|&&knot| start <= knot && knot < end).count();
         let rounding = 8.0 * crate::math::resolution(values[0], values[values.len() - 1]);
         let repeats = |(early, late): (&f64, &f64)| (late - early - (end - start)).abs() <= rounding;

@@ -50,7 +50,8 @@ impl Layout {
 
 impl Direction {
     fn to_knots(&self, name: &str, layout: Layout) -> Result<Knots> {
-        let (degree, values) = (self.degree, &self.knots);
+        let degree = self.degree;
+        let values = &self.knots;
         check_degree("degree", degree, MAX_EXACT_DEGREE)?;
         check_values(name, values)?;
         ensure!(values.len() >= 2, Argument, "{name} has {} values", values.len());
@@ -59,7 +60,8 @@ impl Direction {
         if layout.short_knots {
             flat = [&values[..1], values, &values[values.len() - 1..]].concat();
         } else if layout.multiplicities {
-            let (mut total, most) = (0, if self.periodic { degree } else { degree + 1 });
+            let mut total = 0;
+            let most = if self.periodic { degree } else { degree + 1 };
             for (index, &repeats) in self.multiplicities.iter().enumerate() {
                 ensure!(
                     (1..=most as i32).contains(&repeats),
@@ -77,9 +79,11 @@ impl Direction {
                 .collect();
         }
         if self.periodic {
-            let (first, last) = (self.multiplicities[0], self.multiplicities[values.len() - 1]);
+            let first = self.multiplicities[0];
+            let last = self.multiplicities[values.len() - 1];
             ensure!(first == last, Argument, "the first and last multiplicities of {name} differ: {first} and {last}");
-            let (count, needed) = (self.count, flat.len() - last as usize);
+            let count = self.count;
+            let needed = flat.len() - last as usize;
             ensure!(count == needed, Argument, "count is {count}, but periodic {name} need {needed} control points");
             flat = Knots::periodic(degree, &flat[..needed], values[values.len() - 1]).values().to_vec();
         } else {
@@ -90,7 +94,9 @@ impl Direction {
 
     /// The direction, and its first control point. `same(i, j)` tells whether two rows of the net are equal.
     fn from_knots(knots: &Knots, layout: Layout, same: impl Fn(usize, usize) -> bool) -> (Self, usize) {
-        let (degree, (start, end), mut flat) = (knots.degree(), knots.domain(), knots.values());
+        let degree = knots.degree();
+        let (start, end) = knots.domain();
+        let mut flat = knots.values();
         let wraps = |&period: &usize| (period..knots.count()).all(|index| same(index, index - period));
         let period = knots.period().filter(|_| layout.periodic && !knots.is_clamped()).filter(wraps);
         let mut direction =
@@ -122,7 +128,9 @@ impl Arrays {
     fn net(&self, size: [usize; 2]) -> Result<(Vec<f64>, Option<Vec<f64>>)> {
         check_dim(self.dim)?;
         check_size("the size of the net", size[0].saturating_mul(size[1]))?;
-        let (counts, mut points, mut weights) = (self.counts(), Vec::new(), Vec::new());
+        let counts = self.counts();
+        let mut points = Vec::new();
+        let mut weights = Vec::new();
         for (i, j) in (0..size[0] * size[1]).map(|index| (index / size[1] % counts[0], index % size[1] % counts[1])) {
             let index = if self.layout.u_fastest { j * counts[0] + i } else { i * counts[1] + j };
             let (point, weight) = self.points[index * self.stride()..][..self.stride()].split_at(self.dim);

@@ -62,7 +62,8 @@ impl Net {
 
     /// The net with other knots along an axis, and these lines on them.
     pub fn with_lines(&self, axis: usize, knots: Knots, lines: impl Iterator<Item = Vec<Node>>) -> Self {
-        let (length, count) = (knots.count(), self.knots[1 - axis].count());
+        let length = knots.count();
+        let count = self.knots[1 - axis].count();
         let mut nodes = vec![Node::default(); length * count];
         for (across, line) in lines.enumerate() {
             for (along, node) in line.into_iter().enumerate() {
@@ -79,7 +80,8 @@ impl Net {
 
     /// The same shape on knots that hold its own.
     pub fn on_knots(&self, axis: usize, knots: Knots) -> Self {
-        let (transfer, count) = (Transfer::new(&self.knots[axis], &knots), knots.count());
+        let transfer = Transfer::new(&self.knots[axis], &knots);
+        let count = knots.count();
         self.map_lines(axis, knots, |line| (0..count).map(|index| transfer.apply(index, |old| line[old])).collect())
     }
 

@@ -11,10 +11,10 @@ use std::sync::Arc;
 
 /// An immutable NURBS surface. Axis 0 is u and axis 1 is v; points run with v fastest. Clones share their data.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Surface(Arc<Data>);
+pub struct Surface(Arc<SurfaceData>);
 
 #[derive(Debug, PartialEq)]
-struct Data {
+struct SurfaceData {
     dim: usize,
     knots: [Knots; 2],
     points: Vec<f64>,
@@ -45,33 +45,40 @@ impl Surface {
         let count = knots[0].count().saturating_mul(knots[1].count());
         check_size("the size of the net", count)?;
         check_net(dim, count, points, weights)?;
-        Ok(Self(Arc::new(Data { dim, knots, points: points.to_vec(), weights: weights.map(<[f64]>::to_vec) })))
+        Ok(Self(Arc::new(SurfaceData { dim, knots, points: points.to_vec(), weights: weights.map(<[f64]>::to_vec) })))
     }
 
+    /// The number of coordinates of a point.
     pub fn dim(&self) -> usize {
         self.0.dim
     }
 
+    /// In u and in v.
     pub fn degree(&self) -> [usize; 2] {
         self.0.knots.each_ref().map(Knots::degree)
     }
 
+    /// The number of control points in u and in v.
     pub fn count(&self) -> [usize; 2] {
         self.0.knots.each_ref().map(Knots::count)
     }
 
+    /// The flat knot vectors in u and in v.
     pub fn knots(&self) -> [&[f64]; 2] {
         self.0.knots.each_ref().map(Knots::values)
     }
 
+    /// The first and the last parameter in u and in v.
     pub fn domain(&self) -> [(f64, f64); 2] {
         self.0.knots.each_ref().map(Knots::domain)
     }
 
+    /// The Cartesian control points, `dim` coordinates each, with v fastest.
     pub fn points(&self) -> &[f64] {
         &self.0.points
     }
 
+    /// One for each control point, unless the surface was made without.
     pub fn weights(&self) -> Option<&[f64]> {
         self.0.weights.as_deref()
     }
@@ -102,17 +109,20 @@ impl Surface {
         Ok(flatten(self.dim(), &partials))
     }
 
-    /// As [`Surface::evaluate`]. Outside the domain the nearest patch is continued.
+    /// As [`Surface::eval`]. Outside the domain the nearest patch is continued.
     pub(crate) fn partials(&self, uv: [f64; 2], sides: [Side; 2], order: usize) -> Vec<Vector> {
-        let ([p, q], size) = (self.degree(), order + 1);
+        let [p, q] = self.degree();
+        let size = order + 1;
         let spans = [0, 1].map(|axis| self.bases()[axis].span(uv[axis], sides[axis]));
-        let (mut partials, mut weights) = (vec![Vector::ZERO; size * size], vec![0.0; size * size]);
+        let mut partials = vec![Vector::ZERO; size * size];
+        let mut weights = vec![0.0; size * size];
         let mut rows = [NO_BASIS_VALUES; 2];
         for (k, l) in (0..size * size).map(|index| (index / size, index % size)) {
             basis::evaluate(&self.bases()[0], spans[0], (uv[0], 0.0), k, &mut rows[0]);
             basis::evaluate(&self.bases()[1], spans[1], (uv[1], 0.0), l, &mut rows[1]);
             // About the point itself, so that derivatives keep their digits far from the origin.
-            let (origin, mut sum) = (partials[0], Vector::ZERO);
+            let origin = partials[0];
+            let mut sum = Vector::ZERO;
             for (i, j) in (0..=p).flat_map(|i| (0..=q).map(move |j| (i, j))) {
                 let Node { point, weight } = self.node(spans[0] + i, spans[1] + j);
                 sum += (point - origin) * (rows[0][i] * rows[1][j] * weight);

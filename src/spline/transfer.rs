@@ -16,13 +16,16 @@ pub struct Transfer {
 impl Transfer {
     /// On its own domain, `to` must have every knot of `from`, repeated once more for each degree that it adds.
     pub fn new(from: &Knots, to: &Knots) -> Self {
-        let (low, high, old) = (from.degree(), to.degree(), from.values());
+        let low = from.degree();
+        let high = to.degree();
+        let old = from.values();
         let width = low + 1;
         let knot = |index: isize| old[index.clamp(0, old.len() as isize - 1) as usize];
         let mut transfer =
             Self { width, firsts: Vec::with_capacity(to.count()), factors: vec![0.0; to.count() * width] };
         // Row k holds the mean, over the subsets of k arguments so far, of the basis of degree k.
-        let (mut means, mut interval) = (vec![0.0; width * width], 0);
+        let mut means = vec![0.0; width * width];
+        let mut interval = 0;
         for (arguments, factors) in to.values().windows(high + 1).zip(transfer.factors.chunks_exact_mut(width)) {
             interval += old[interval + 1..old.len() - 1].partition_point(|&knot| knot <= arguments[0]);
             means.fill(0.0);
@@ -33,7 +36,8 @@ impl Transfer {
                     let mut raised = 0.0;
                     for i in 0..=level {
                         let index = (interval + i + 1) as isize;
-                        let (left, right) = (knot(index - level as isize), knot(index));
+                        let left = knot(index - level as isize);
+                        let right = knot(index);
                         let part = |distance: f64| if i < level { distance / (right - left) * lower[i] } else { 0.0 };
                         own[i] += (raised + part(right - t) - own[i]) * (level as f64 / seen as f64);
                         raised = part(t - left);

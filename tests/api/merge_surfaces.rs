@@ -1,5 +1,6 @@
 //! Merging surfaces.
 
+use crate::precise;
 use crate::random::surfaces;
 use crate::support::*;
 use proptest::prelude::*;
@@ -179,6 +180,23 @@ fn a_seam_may_be_parametrized_differently() {
             Error::Tolerance(_)
         ));
     }
+}
+
+#[test]
+fn the_error_counts_the_rounding_of_points_far_beyond_an_unclamped_end() {
+    // x = u on [0, 1], from control points that cancel in their first eight digits.
+    let knots = [-3.1e9 / 7.0, -2.3e9 / 7.0, -1.7e9 / 7.0, 0.0, 1.0, 1.1e9 / 7.0, 2.9e9 / 7.0, 3.7e9 / 7.0];
+    let face = |y: f64| {
+        let rows = knots[1..7].windows(3).map(|window| window.iter().sum::<f64>() / 3.0);
+        let points: Vec<f64> = rows.flat_map(|x| [x, y, 0.0, x, y + 1.0, 0.0]).collect();
+        Surface::new(3, [3, 1], &points, None, [&knots, &[0.0, 0.0, 1.0, 1.0]]).unwrap()
+    };
+    let faces = [face(0.0), face(1.0)];
+    let exact = with(|options: &mut MergeOptions| options.method = MergeMethod::Exact);
+    let (merged, report) = merge_surfaces(&faces, 1e-3, &exact).unwrap();
+    let corner = |surface: &Surface, u: f64| precise::on_surface(surface, &[u.into(), 0.0.into()]);
+    let moved = largest([0.0, 1.0].map(|u| precise::gap(&corner(&merged.shape, u), &corner(&faces[0], u))));
+    assert!(1e-10 < moved && moved <= report.error, "{moved:e}, {:e}", report.error);
 }
 
 #[test]

@@ -91,6 +91,18 @@ fn trims_may_run_along_across_and_just_outside_knot_lines() {
 }
 
 #[test]
+fn a_line_on_a_plane_is_one_span_however_narrow_a_patch_it_crosses() {
+    for width in [1e-6, 1e-8, 1e-10, 1e-12] {
+        let knots = [-1.0, -1.0, -1.0, 0.001, 0.001 + width, 1.0, 1.0, 1.0];
+        let rows = knots[1..7].windows(2).map(|pair| (pair[0] + pair[1]) / 2.0);
+        let points: Vec<f64> = rows.flat_map(|x| [x, 0.0, 0.0, x, 1.0, 0.0]).collect();
+        let plane = Surface::new(3, [2, 1], &points, None, [&knots, &[0.0, 0.0, 1.0, 1.0]]).unwrap();
+        let line = bezier(&[[-0.7, 0.2], [0.8, 0.7]], None);
+        assert_eq!(check_trim(&plane, &line, 1e-11, &FitOptions::default()).count(), 4, "width {width:e}");
+    }
+}
+
+#[test]
 fn trims_take_the_options_of_the_fit() {
     let (surface, uv) = (creased(true), bezier(&[[0.1, 0.1], [0.9, 0.2], [0.8, 0.9]], Some(&[1.0, 2.0, 1.0])));
     let options =

@@ -25,6 +25,8 @@ pub enum Global<'a> {
 const LOOP_MARGIN: f64 = 1e-5;
 /// Vertices per span of the polygon that is checked for crossings between spans.
 const CROSSING_SAMPLES: usize = 48;
+/// Ends this close, as a share of the size, are those of a closed curve, and no crossing.
+const CLOSED: f64 = 1e-12;
 
 fn perpendicular(vector: Vector) -> Vector {
     Vector([vector[1], -vector[0], 0.0, 0.0])
@@ -48,29 +50,29 @@ pub fn loops(curve: &Curve) -> impl Iterator<Item = (usize, Global<'static>)> + 
     curve.basis().spans().filter_map(|(span, ..)| {
         let [p, q, r, s] = bezier_points(curve, span);
         // The two parameters of the double point of a t³ + b t² + c t have this sum and product.
-        let (a, b, c) = (s - p + (q - r) * 3.0, (p - q * 2.0 + r) * 3.0, (q - p) * 3.0);
+        let a = s - p + (q - r) * 3.0;
+        let b = (p - q * 2.0 + r) * 3.0;
+        let c = (q - p) * 3.0;
         let sum = -a.cross(c)[2] / a.cross(b)[2];
         let product = sum * sum + (b * sum + c).dot(a) / a.dot(a);
         let crosses =
             sum * sum > 4.0 * product && product > 0.0 && 1.0 - sum + product > 0.0 && (0.0..2.0).contains(&sum);
         let opening = if segments_cross([p, q], [r, s]) { Global::Polygon(span) } else { Global::Inflections(span) };
-        (crosses && (s - p).norm() > 1e-12 * c.norm()).then_some((span, opening))
+        (crosses && (s - p).norm() > CLOSED * c.norm()).then_some((span, opening))
     })
 }
 
 /// A parameter near which the curve crosses itself, if it does.
 pub fn crossing(curve: &Curve) -> Option<f64> {
     let series = polynomial_series(curve, curve.domain(), 0);
-    let places = |piece: Piece| {
-        (0..CROSSING_SAMPLES)
-            .map(move |k| between(piece.start, piece.end, k as f64 / CROSSING_SAMPLES as f64))
-            .collect::<Vec<_>>()
+    let places = |Piece { start, end, .. }| {
+        (0..CROSSING_SAMPLES).map(move |k| between(start, end, k as f64 / CROSSING_SAMPLES as f64))
     };
     let places: Vec<f64> = series.pieces().flat_map(places).collect();
     let mut vertices: Vec<_> = places.iter().map(|&t| series.at(t)).collect();
     let [start, end] = curve.ends();
     vertices[0] = start;
-    vertices.push(if (end - start).norm() <= 1e-12 * curve.extent() { start } else { end });
+    vertices.push(if (end - start).norm() <= CLOSED * curve.extent() { start } else { end });
     self_crossing(&vertices).map(|side| places[side])
 }
 
@@ -89,8 +91,8 @@ impl Global<'_> {
         let value = match *self {
             Self::Area(wanted) => area(curve, &mut gradient) - wanted,
             Self::Polygon(span) => {
-                let (factors, points) =
-                    (bezier_factors(curve, span), bezier_points(curve, span).map(|point| point / size));
+                let factors = bezier_factors(curve, span);
+                let points = bezier_points(curve, span).map(|point| point / size);
                 let corner = |k: usize| [k + 3, k, k + 1].map(|k| points[k % 4]);
                 let turns = [0, 2].map(|k| turn(corner(k)[0], corner(k)[1], corner(k)[2]));
                 for (which, k) in [0, 2].into_iter().enumerate() {
@@ -103,10 +105,13 @@ impl Global<'_> {
                 LOOP_MARGIN - turns[0] * turns[1]
             }
             Self::Inflections(span) => {
-                let (factors, points) = (bezier_factors(curve, span), bezier_points(curve, span));
+                let factors = bezier_factors(curve, span);
+                let points = bezier_points(curve, span);
                 let legs = [0, 1, 2].map(|k| (points[k + 1] - points[k]) / size);
                 // C' × C'' has these coefficients in Bernstein form.
-                let (a, b, c) = (legs[0].cross(legs[1])[2], legs[0].cross(legs[2])[2] / 2.0, legs[1].cross(legs[2])[2]);
+                let a = legs[0].cross(legs[1])[2];
+                let b = legs[0].cross(legs[2])[2] / 2.0;
+                let c = legs[1].cross(legs[2])[2];
                 for (k, pull) in [legs[1] * c - legs[2] * b, legs[2] * a - legs[0] * c, legs[0] * b - legs[1] * a]
                     .into_iter()
                     .enumerate()
@@ -141,7 +146,9 @@ impl Global<'_> {
 
 /// Of a planar source, near enough to tell whether an area is within reach.
 pub fn area_and_length(source: &Piecewise) -> (f64, f64) {
-    let (origin, mut area, mut length) = (source.piece(0).first(), 0.0, 0.0);
+    let origin = source.piece(0).first();
+    let mut area = 0.0;
+    let mut length = 0.0;
     for piece in source.pieces() {
         let slope = derivative(piece.series);
         for (x, weight) in Gauss::exact_for(2 * piece.degree().max(4)).points() {
@@ -155,8 +162,13 @@ pub fn area_and_length(source: &Piecewise) -> (f64, f64) {
 
 /// Half the integral of (C - C(start)) × C'. The gradient is for changes that keep the ends.
 fn area(curve: &Curve, gradient: &mut [Vector]) -> f64 {
-    let (knots, order, origin) = (curve.basis(), curve.degree() + 1, curve.ends()[0]);
-    let (gauss, mut rows, mut total, mut lost) = (Gauss::exact_for(2 * curve.degree()), [NO_BASIS_VALUES; 2], 0.0, 0.0);
+    let knots = curve.basis();
+    let order = curve.degree() + 1;
+    let origin = curve.ends()[0];
+    let gauss = Gauss::exact_for(2 * curve.degree());
+    let mut rows = [NO_BASIS_VALUES; 2];
+    let mut total = 0.0;
+    let mut lost = 0.0;
     for (span, start, end) in knots.spans() {
         let mut part = lost;
         for (x, weight) in gauss.points() {

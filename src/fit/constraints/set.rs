@@ -13,22 +13,53 @@ use std::sync::Arc;
 /// returns the value, or returns None to end the job.
 pub type ConstraintFn = Arc<dyn Fn(&Curve, &mut [f64]) -> Option<f64> + Send + Sync>;
 
-/// A range of None is the whole domain.
+/// Something that a fit must meet, besides its tolerance.
 #[derive(Clone)]
 #[non_exhaustive]
 pub enum Constraint {
-    /// The derivative of this order, or the point if it is 0, has this value.
-    Derivative { t: f64, order: usize, value: Vec<f64> },
-    /// The curve heads in this direction.
-    Tangent { t: f64, direction: Vec<f64> },
+    /// A point or a derivative has a given value.
+    Derivative {
+        /// The parameter.
+        t: f64,
+        /// The derivative, or 0 for the point.
+        order: usize,
+        /// One coordinate for each dimension.
+        value: Vec<f64>,
+    },
+    /// The curve heads in a given direction.
+    Tangent {
+        /// The parameter.
+        t: f64,
+        /// Of any length but zero.
+        direction: Vec<f64>,
+    },
     /// The signed area between a planar curve and its chord; positive anticlockwise.
     Area(f64),
-    /// `normal · C(t) >= offset` all along the range.
-    Plane { range: Option<(f64, f64)>, normal: Vec<f64>, offset: f64 },
+    /// `normal · C(t) >= offset` all along a range.
+    Plane {
+        /// None for the whole domain.
+        range: Option<(f64, f64)>,
+        /// Points to the side that is allowed; of any length but zero.
+        normal: Vec<f64>,
+        /// The least that `normal · C(t)` may be.
+        offset: f64,
+    },
     /// A planar curve stays to one side of a planar source.
-    Side { range: Option<(f64, f64)>, boundary: Source, left: bool },
-    /// The caller's function is zero, or at most zero.
-    Custom { function: ConstraintFn, is_equality: bool },
+    Side {
+        /// None for the whole domain.
+        range: Option<(f64, f64)>,
+        /// The source that may not be crossed.
+        boundary: Source,
+        /// Stay on its left, as seen along it, and not on its right.
+        left: bool,
+    },
+    /// The caller's own function is zero, or at most zero.
+    Custom {
+        /// Gives the value and its gradient.
+        function: ConstraintFn,
+        /// It must be zero, and not only at most that.
+        is_equality: bool,
+    },
     /// A planar cubic has no loop.
     OpenLoop,
 }
@@ -41,6 +72,7 @@ pub struct Constraints {
 }
 
 impl Constraints {
+    /// For curves with `dim` coordinates. Reports and messages name a constraint by its index here.
     pub fn new(dim: usize, items: &[Constraint]) -> Result<Self> {
         check_dim(dim)?;
         check_count("the count of constraints", items.len(), MAX_CONSTRAINTS)?;

@@ -25,15 +25,16 @@ const COMPOSITION_SHARE: f64 = 1e-3;
 pub fn report(curve: &Curve, stand_in: &StandIn, report: &mut Report) -> Result<()> {
     ensure_room_to_work(CORRECTIONS_PER_DEGREE * curve.count() / 2, curve.degree())?;
     let fitted = [0, 1, 2].map(|order| polynomial_series(curve, curve.domain(), order));
-    let (mut norms, mut length, mut bending, mut curvature_error) = ([0.0; 3], 0.0, 0.0, 0.0);
+    let mut norms = [0.0; 3];
+    let mut length = 0.0;
+    let mut bending = 0.0;
+    let mut curvature_error = 0.0;
     for cell in overlaps(fitted[0].breaks(), stand_in.position().breaks()) {
         let gauss =
             Gauss::exact_for(2 * curve.degree().max(stand_in.position().piece(cell.indices[1]).degree()).max(7));
         for (panel, (x, weight)) in (0..PANELS).flat_map(|panel| gauss.points().map(move |node| (panel, node))) {
-            let (t, weight) = (
-                between(cell.start, cell.end, (panel as f64 + x) / PANELS as f64),
-                weight * (cell.end - cell.start) / PANELS as f64,
-            );
+            let t = between(cell.start, cell.end, (panel as f64 + x) / PANELS as f64);
+            let weight = weight * (cell.end - cell.start) / PANELS as f64;
             let own = [0, 1, 2].map(|order| fitted[order].piece(cell.indices[0]).at(t));
             let wanted = [0, 1, 2].map(|order| stand_in.layers[order].piece(cell.indices[1]).at(t));
             (0..3).for_each(|order| norms[order] += weight * (own[order] - wanted[order]).norm().powi(2));
@@ -44,10 +45,10 @@ pub fn report(curve: &Curve, stand_in: &StandIn, report: &mut Report) -> Result<
         }
     }
     let measured = |value: f64| if value.is_finite() { value } else { NOT_MEASURED };
-    (report.norms, report.norms_per_length) =
-        (norms.map(measured), norms.map(|norm| measured(norm / (length * length))));
-    (report.curvature_error, report.relative_curvature_error) =
-        (measured(curvature_error), measured(curvature_error / bending));
+    report.norms = norms.map(measured);
+    report.norms_per_length = norms.map(|norm| measured(norm / (length * length)));
+    report.curvature_error = measured(curvature_error);
+    report.relative_curvature_error = measured(curvature_error / bending);
     let map = correction(&fitted, stand_in.position(), curve.degree());
     let corrected = compose_series(&fitted[0], &map, COMPOSITION_SHARE * report.error)?;
     report.corrected_error = distance(&corrected, stand_in.position(), curve.dim(), Precision::Decide(f64::INFINITY))
@@ -61,8 +62,11 @@ fn correction(fitted: &[Piecewise; 3], source: &Piecewise, degree: usize) -> Pie
     /// The fit is near the source, so the same parameter is a good guess.
     const STEPS: usize = 6;
     let path = (|t| fitted[0].at(t), |t| fitted[1].at(t));
-    let (start, end, steps) = (source.start(), source.end(), CORRECTIONS_PER_DEGREE * (degree + 1));
-    let (mut map, mut reached) = (Piecewise::starting_at(start, steps * fitted[0].len(), 0), start);
+    let start = source.start();
+    let end = source.end();
+    let steps = CORRECTIONS_PER_DEGREE * (degree + 1);
+    let mut map = Piecewise::starting_at(start, steps * fitted[0].len(), 0);
+    let mut reached = start;
     for t in fitted[0]
         .breaks()
         .windows(2)

@@ -5,6 +5,7 @@ use crate::fit::{Constraints, distinct};
 use crate::job::Progress;
 use crate::limits::{MAX_CONTROL_POINTS, MAX_DEGREE, MAX_MAGNITUDE, check_count, check_degree, check_tolerance};
 
+/// Options of [`fit_elements`](crate::fit_elements).
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct ElementOptions {
@@ -20,10 +21,15 @@ pub struct ElementOptions {
     pub breaks: Option<Vec<f64>>,
     /// With `breaks`, a degree for each element.
     pub degrees: Option<Vec<usize>>,
+    /// No more elements than this, or else [`Error::Tolerance`](crate::Error::Tolerance).
     pub max_elements: Option<usize>,
+    /// Constraints that the result must meet as well.
     pub constraints: Option<Constraints>,
+    /// Hand back the best elements found when the tolerance is missed.
     pub keep_best: bool,
+    /// Evaluate a callback at no more parameters than this. Default two million.
     pub max_calls: Option<u64>,
+    /// Lets the caller watch and cancel.
     pub progress: Option<Progress>,
 }
 

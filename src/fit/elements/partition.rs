@@ -2,6 +2,7 @@
 
 use crate::fit::distinct;
 use crate::limits::DEFAULT_CORNER_ANGLE;
+use crate::math::series::piecewise::Piece;
 use crate::math::{Linear, Vector, between};
 use crate::measure::tangent::{corners, without_zeros};
 use crate::source::StandIn;
@@ -14,56 +15,88 @@ const PROMINENCE: f64 = 0.1;
 const BULGE_OF_TOLERANCE: f64 = 4.0;
 const BULGE_OF_SIZE: f64 = 1e-3;
 
+/// A larger curvature only shows that the curve stops; its square must stay finite.
+const LARGEST_CURVATURE: f64 = 1e100;
+
+/// A parameter where an element may end.
+#[derive(Clone, Copy)]
+struct Landmark {
+    t: f64,
+    is_corner: bool,
+}
+
 /// Signed in the plane; 0 where the curve stops.
 pub fn curvature(velocity: Vector, acceleration: Vector, dim: usize) -> f64 {
-    let (along, speed) = (velocity.unit(), velocity.norm());
+    let along = velocity.unit();
+    let speed = velocity.norm();
     let across =
         if dim == 2 { along.cross(acceleration)[2] } else { (acceleration - along * acceleration.dot(along)).norm() };
-    Some(across / speed / speed).filter(|curvature| curvature.abs() < 1e100).unwrap_or(0.0)
+    Some(across / speed / speed).filter(|curvature| curvature.abs() < LARGEST_CURVATURE).unwrap_or(0.0)
+}
+
+/// Where the size of the curvature is greatest or least. An inflection is one of its minima.
+fn curvature_extrema(stand_in: &StandIn) -> Vec<f64> {
+    let layers = &stand_in.layers;
+    let bend = |t: f64| curvature(layers[1].at(t), layers[2].at(t), stand_in.dim).abs();
+    let in_piece = |piece: Piece| {
+        let Piece { start, end, .. } = piece;
+        (0..SAMPLES_PER_PIECE).map(move |k| between(start, end, k as f64 / SAMPLES_PER_PIECE as f64))
+    };
+    let places: Vec<f64> = layers[0].pieces().flat_map(in_piece).chain([layers[0].end()]).collect();
+    let bends: Vec<f64> = places.iter().map(|&t| bend(t)).collect();
+
+    let mut extrema = Vec::new();
+    let mut best = 0;
+    // 1 while a maximum is looked for, -1 for a minimum, and 0 until the curvature has changed at all.
+    let mut sign = 0.0;
+    for (index, &value) in bends.iter().enumerate() {
+        let change = value - bends[best];
+        if change * sign > 0.0 {
+            best = index;
+        } else if change.abs() > PROMINENCE * value.max(bends[best]) {
+            if sign != 0.0 {
+                extrema.push(narrow_to_maximum(|t| sign * bend(t), places[best.max(1) - 1], places[best + 1]));
+            }
+            best = index;
+            sign = change.signum();
+        }
+    }
+    extrema
+}
+
+fn narrow_to_maximum(function: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> f64 {
+    for _ in 0..NARROWINGS {
+        let left = between(low, high, 0.4);
+        let right = between(low, high, 0.6);
+        if function(left) > function(right) {
+            high = right;
+        } else {
+            low = left;
+        }
+    }
+    between(low, high, 0.5)
 }
 
 /// The inner breaks of at most `most` elements.
 pub fn by_curvature(stand_in: &StandIn, tolerance: f64, most: usize) -> Vec<f64> {
-    let (layers, (start, end)) = (&stand_in.layers, stand_in.domain());
-    let bend = |t: f64| curvature(layers[1].at(t), layers[2].at(t), stand_in.dim).abs();
-    let places = |ends: &[f64]| {
-        (0..SAMPLES_PER_PIECE)
-            .map(|k| between(ends[0], ends[1], k as f64 / SAMPLES_PER_PIECE as f64))
-            .collect::<Vec<_>>()
-    };
-    let samples: Vec<_> = layers[0].breaks().windows(2).flat_map(places).chain([end]).map(|t| (t, bend(t))).collect();
-
-    // An inflection is a minimum of the curvature's size. `sign` is 1 while a maximum is looked for.
-    let (mut extrema, mut best, mut sign) = (Vec::new(), 0, 0.0);
-    for (index, &(_, value)) in samples.iter().enumerate() {
-        let (change, scale) = (value - samples[best].1, value.max(samples[best].1));
-        if change * sign > 0.0 {
-            best = index;
-        } else if change.abs() > PROMINENCE * scale {
-            if sign != 0.0 {
-                let (mut low, mut high) = (samples[best.max(1) - 1].0, samples[best + 1].0);
-                for _ in 0..NARROWINGS {
-                    let [a, b] = [0.4, 0.6].map(|share| between(low, high, share));
-                    (low, high) = if sign * bend(a) > sign * bend(b) { (low, b) } else { (a, high) };
-                }
-                extrema.push((between(low, high, 0.5), false));
-            }
-            (best, sign) = (index, change.signum());
-        }
-    }
-    extrema.extend(corners(&without_zeros(&layers[1]), DEFAULT_CORNER_ANGLE).into_iter().map(|t| (t, true)));
-    extrema.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let layers = &stand_in.layers;
+    let (start, end) = stand_in.domain();
+    let extrema = curvature_extrema(stand_in).into_iter().map(|t| Landmark { t, is_corner: false });
+    let corners = corners(&without_zeros(&layers[1]), DEFAULT_CORNER_ANGLE);
+    let mut landmarks: Vec<_> = extrema.chain(corners.into_iter().map(|t| Landmark { t, is_corner: true })).collect();
+    landmarks.sort_by(|a, b| a.t.total_cmp(&b.t));
 
     let least = (BULGE_OF_TOLERANCE * tolerance).min(BULGE_OF_SIZE * layers[0].extent());
     let bulges = |low: f64, high: f64| {
-        let (from, along) = (layers[0].at(low), (layers[0].at(high) - layers[0].at(low)).unit());
+        let from = layers[0].at(low);
+        let along = (layers[0].at(high) - layers[0].at(low)).unit();
         let off = [0.25, 0.5, 0.75].map(|share| layers[0].at(between(low, high, share)) - from);
         !along.is_finite() || off.into_iter().any(|off| (off - along * off.dot(along)).norm() > least)
     };
     let mut breaks = vec![start];
-    for (index, &(t, is_corner)) in extrema.iter().enumerate() {
-        let (previous, next) =
-            (breaks[breaks.len() - 1], extrema.get(index + 1).filter(|next| next.1).map_or(end, |next| next.0));
+    for (index, &Landmark { t, is_corner }) in landmarks.iter().enumerate() {
+        let previous = breaks[breaks.len() - 1];
+        let next = landmarks.get(index + 1).filter(|next| next.is_corner).map_or(end, |next| next.t);
         if distinct(previous, t) && distinct(t, end) && (is_corner || bulges(previous, t) && bulges(t, next)) {
             breaks.push(t);
         }

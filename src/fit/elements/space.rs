@@ -1,8 +1,8 @@
 //! Elements of mixed degree as a subspace of the splines of their highest degree.
 //!
 //! With C^k joints, derivative k + 1 is free on each element, so its Bernstein polynomials are a basis for it.
-//! Integrating k + 1 times, as in the recurrence for B-splines, gives a local basis of the elements that is positive and
-//! sums to 1. That takes the place of the paper's elimination, which holds for equal degrees only.
+//! Integrating k + 1 times, as in the recurrence for B-splines, gives a local basis of the elements that is positive
+//! and sums to 1. That takes the place of the paper's elimination, which holds for equal degrees only.
 
 use crate::fit::least_squares::Unknowns;
 use crate::math::{Vector, binomial};
@@ -23,7 +23,8 @@ struct Sparse {
 
 /// The knots of the highest degree, and their control points in terms of the elements' own, with the ends given.
 pub fn of_elements(sites: &[f64], degrees: &[usize], continuity: usize, ends: [Vector; 2]) -> (Knots, Unknowns) {
-    let (highest, last) = (degrees.iter().copied().max().unwrap_or(1), sites.len() - 1);
+    let highest = degrees.iter().copied().max().unwrap_or(1);
+    let last = sites.len() - 1;
     let block = highest - continuity;
     let knots = Knots::clamped(highest, (sites[0], sites[last]), sites[1..last].iter().map(|&t| (t, block)));
     let bernstein = |(element, &degree): (usize, &usize)| {
@@ -35,7 +36,8 @@ pub fn of_elements(sites: &[f64], degrees: &[usize], continuity: usize, ends: [V
     };
     let mut basis: Vec<_> = degrees.iter().enumerate().flat_map(bernstein).collect();
     for degree in block - 1..highest {
-        let (values, count) = (&knots.values()[highest - degree..], knots.count() - (highest - degree) + 1);
+        let values = &knots.values()[highest - degree..];
+        let count = knots.count() - (highest - degree) + 1;
         // Each integral rises from 0 to 1; the differences of neighbours are the next basis.
         let integral = |function: &Sparse| {
             let areas = function
@@ -63,7 +65,8 @@ pub fn of_elements(sites: &[f64], degrees: &[usize], continuity: usize, ends: [V
         basis = rising.windows(2).map(difference).collect();
     }
 
-    let (mut unknowns, mut lowest) = (Unknowns::new(basis.len() - 2, ends[0]), 0);
+    let mut unknowns = Unknowns::new(basis.len() - 2, ends[0]);
+    let mut lowest = 0;
     unknowns.push_exact(ends[0]);
     for point in 1..knots.count() - 1 {
         lowest += basis[lowest..].iter().take_while(|function| function.first + function.values.len() <= point).count();
@@ -82,7 +85,8 @@ pub fn of_elements(sites: &[f64], degrees: &[usize], continuity: usize, ends: [V
 
 /// Each span of the curve at the degree that it really has.
 pub fn at_own_degrees(curve: &Curve, degrees: &[usize]) -> Vec<Curve> {
-    let (highest, mut start) = (curve.degree(), curve.point(0));
+    let highest = curve.degree();
+    let mut start = curve.point(0);
     let element = |((span, low, high), &degree): ((usize, f64, f64), &usize)| {
         let mut points: Vec<_> = (span..=span + highest).map(|i| curve.point(i) - start).collect();
         to_bezier(curve.basis(), span, (low, high), &mut points);
@@ -94,7 +98,8 @@ pub fn at_own_degrees(curve: &Curve, degrees: &[usize]) -> Vec<Curve> {
             points = solved.row_iter().map(|row| Vector(std::array::from_fn(|axis| row[axis]))).collect();
         }
         points.iter_mut().for_each(|point| *point += start);
-        (points[0], points[degree]) = (std::mem::replace(&mut start, end), end);
+        points[0] = std::mem::replace(&mut start, end);
+        points[degree] = end;
         Curve::from_vectors(curve.dim(), Knots::clamped(degree, (low, high), []), &points, None)
     };
     curve.basis().spans().zip(degrees).map(element).collect()

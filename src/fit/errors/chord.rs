@@ -1,8 +1,8 @@
 //! A proven bound on how far a curve strays from the segments of a polyline.
 //!
-//! Take a segment from P with unit direction d and length l, and split the curve's offset C - P into `along` = (C - P)·d
-//! and `aside`, the rest. Its distance from the segment is √(|aside|² + beyond²), where `beyond` is how far `along`
-//! leaves [0, l]. Both are polynomials on each piece, and each is bounded alone.
+//! Take a segment from P with unit direction d and length l, and split the curve's offset C - P into `along` = (C -
+//! P)·d and `aside`, the rest. Its distance from the segment is √(|aside|² + beyond²), where `beyond` is how far
+//! `along` leaves [0, l]. Both are polynomials on each piece, and each is bounded alone.
 
 use super::measure::{ErrorMeasure, Finding};
 use crate::error::Result;

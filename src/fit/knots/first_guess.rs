@@ -73,7 +73,8 @@ pub struct Plan {
 impl FirstGuess {
     pub fn new(stand_in: &StandIn, request: &Request) -> Self {
         let Request { form, max_multiplicity, fewest_points, .. } = *request;
-        let (position, order) = (stand_in.position(), form.degree + 1);
+        let position = stand_in.position();
+        let order = form.degree + 1;
         let tables = [order, order + 1].map(derivative_table);
         let mut bends = Vec::with_capacity(CELLS * position.len());
         for piece in position.pieces() {
@@ -85,7 +86,8 @@ impl FirstGuess {
                 }
             }
             bends.extend(derivatives.iter().map(|[own, next]| {
-                let (own, next) = (own.norm(), next.norm());
+                let own = own.norm();
+                let next = next.norm();
                 Bend { size: 2.0 * root(own, order), cycles: if own > 0.0 { next / own / PI } else { 0.0 } }
             }));
         }
@@ -102,7 +104,8 @@ impl FirstGuess {
 
     /// The spans that each cell needs for the smooth part of the error.
     fn smooth_weights(&self, stand_in: &StandIn, tolerance: &Tolerances) -> Vec<f64> {
-        let (position, order) = (stand_in.position(), self.form.degree + 1);
+        let position = stand_in.position();
+        let order = self.form.degree + 1;
         // A least-squares spline errs by about 2 (h / 2π)^(p+1) |C^(p+1)|; Hermite pieces by Hölzle's constant.
         let constant = match self.form.repeats * 2 >= order {
             true => 1.0 / (1..=order).map(|k| 2.0 * k as f64).product::<f64>(),
@@ -136,12 +139,14 @@ impl FirstGuess {
         // Where the running sum of the weights has this value.
         let reached = |sum: f64| {
             let cell = running.partition_point(|&passed| passed <= sum).max(1) - 1;
-            let (piece, part) = (position.piece(cell / CELLS), ((sum - running[cell]) / weights[cell]).clamp(0.0, 1.0));
+            let piece = position.piece(cell / CELLS);
+            let part = ((sum - running[cell]) / weights[cell]).clamp(0.0, 1.0);
             between(piece.start, piece.end, ((cell % CELLS) as f64 + part) / CELLS as f64)
         };
         let place = |jumps| {
             let jumps: &[Jump] = jumps;
-            let (t, here) = (position.breaks()[jumps[0].piece], running[jumps[0].piece * CELLS]);
+            let t = position.breaks()[jumps[0].piece];
+            let here = running[jumps[0].piece * CELLS];
             let smooth_width = (t - reached(here - 1.0)).max(reached(here + 1.0) - t);
             let reach = jumps.iter().map(|jump| jump.reach(tolerance)).fold(f64::INFINITY, f64::min);
             SignificantBreak { t, reach, smooth_width, jumps }
@@ -204,7 +209,8 @@ impl FirstGuess {
         let mut cell_weights = Vec::with_capacity(weights.len() + anchors.len());
         cells.sites.push(Site { t: start, anchor: end_anchor });
         let mut anchors = anchors.into_iter().chain([Site { t: end, anchor: end_anchor }]).peekable();
-        let (mut low, mut last_anchor) = (start, start);
+        let mut low = start;
+        let mut last_anchor = start;
         for (cell, weight) in weights.into_iter().enumerate() {
             let piece = position.piece(cell / CELLS);
             let high = between(piece.start, piece.end, (cell % CELLS + 1) as f64 / CELLS as f64);
@@ -217,7 +223,8 @@ impl FirstGuess {
                 if site.t > low {
                     cell_weights.push(density * (site.t - low));
                     cells.sites.push(site);
-                    (low, last_anchor) = (site.t, if site.anchor > 0 { site.t } else { last_anchor });
+                    low = site.t;
+                    last_anchor = if site.anchor > 0 { site.t } else { last_anchor };
                 }
             }
         }
@@ -291,8 +298,9 @@ impl Plan {
         let mut missing = (self.fewest_points as f64 - self.count()).max(0.0);
         for cells in self.cells.segments() {
             let spans = self.spans(&cells) + std::mem::take(&mut missing);
-            let (weights, head, tail) =
-                (&self.weights[cells.clone()], self.freedom(cells.start), self.freedom(cells.end));
+            let weights = &self.weights[cells.clone()];
+            let head = self.freedom(cells.start);
+            let tail = self.freedom(cells.end);
             let gained = |freedom: f64, spans: f64| freedom * (1.0 - FREEDOM_FADING.powi(spans.min(32.0) as i32));
             let reached = |index: f64| index + gained(head, index) + gained(tail, spans) - gained(tail, spans - index);
             let unit = weights.iter().sum::<f64>() / reached(spans);

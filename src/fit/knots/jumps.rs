@@ -27,14 +27,17 @@ pub fn measure(position: &Piecewise, breakpoint: &Breakpoint, degree: usize, jum
     let before = position.piece(breakpoint.piece.checked_sub(1).unwrap_or(position.len() - 1));
     let after = position.piece(breakpoint.piece);
     let highest = breakpoint.highest.min(degree).min(before.degree().max(after.degree()));
-    let (piece, continuity, scale) = (breakpoint.piece, breakpoint.continuity, before.width().min(after.width()));
+    let piece = breakpoint.piece;
+    let continuity = breakpoint.continuity;
+    let scale = before.width().min(after.width());
     if breakpoint.certain && breakpoint.lowest <= degree {
         return jumps.push(Jump { piece, order: breakpoint.lowest, continuity, size: f64::INFINITY, scale });
     }
     if breakpoint.lowest > highest {
         return;
     }
-    let (mut left, mut right) = ([Vector::ZERO; MAX_DEGREE + 1], [Vector::ZERO; MAX_DEGREE + 1]);
+    let mut left = [Vector::ZERO; MAX_DEGREE + 1];
+    let mut right = [Vector::ZERO; MAX_DEGREE + 1];
     let stretches = [before, after].map(|piece| 2.0 * scale / piece.width());
     end_derivatives(before.series, 1.0, stretches[0], &mut left[..=highest]);
     end_derivatives(after.series, -1.0, stretches[1], &mut right[..=highest]);

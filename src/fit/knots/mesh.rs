@@ -62,7 +62,8 @@ impl Mesh {
     }
 
     pub fn knots(&self) -> Knots {
-        let (degree, end) = (self.form.degree, self.sites[self.spans()].t);
+        let degree = self.form.degree;
+        let end = self.sites[self.spans()].t;
         let runs = self.sites[..self.spans()].iter().map(|site| (site.t, self.repeats(site)));
         if self.form.periodic {
             let period: Vec<f64> = runs.flat_map(|(t, repeats)| std::iter::repeat_n(t, repeats)).collect();
@@ -102,14 +103,18 @@ impl Mesh {
     pub fn place(&mut self, edges: &[Site], weights: &[f64], shares: impl Iterator<Item = f64>) {
         let last = edges[weights.len()];
         let density = |cell: usize| weights[cell] / (edges[cell + 1].t - edges[cell].t);
-        let (mut cell, mut passed) = (0, 0.0);
+        let mut cell = 0;
+        let mut passed = 0.0;
         for share in shares {
             while cell + 1 < weights.len() && passed + weights[cell] <= share {
-                (passed, cell) = (passed + weights[cell], cell + 1);
+                passed += weights[cell];
+                cell += 1;
             }
-            let (own, x) = (density(cell), ((share - passed) / weights[cell]).min(1.0));
+            let own = density(cell);
+            let x = ((share - passed) / weights[cell]).min(1.0);
             let slope = |other: usize| if other < weights.len() { 2.0 * own / (own + density(other)) } else { 1.0 };
-            let (left, right) = (slope(cell.wrapping_sub(1)), slope(cell + 1));
+            let left = slope(cell.wrapping_sub(1));
+            let right = slope(cell + 1);
             let eased = x + x * (1.0 - x) * ((left - 1.0) * (1.0 - x) - (right - 1.0) * x);
             let t = edges[cell].t + (edges[cell + 1].t - edges[cell].t) * eased;
             if distinct(self.sites[self.spans()].t, t) && distinct(t, last.t) {

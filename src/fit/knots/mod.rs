@@ -6,6 +6,8 @@ mod load;
 mod mesh;
 mod request;
 mod search;
+#[cfg(test)]
+mod search_tests;
 
 pub use first_guess::FirstGuess;
 pub use load::{Load, Loads, root};

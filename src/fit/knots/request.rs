@@ -67,7 +67,7 @@ impl Persistence {
     const CONVERGE: Self = Self { rounds: 16, patience: 4, worthwhile: 0.0, optimism: 0.0 };
 
     /// A source with knots of its own rewards more tries, since its error depends on where the two sets of knots fall.
-    pub fn new(effort: Effort, source: Smoothness) -> Self {
+    pub const fn new(effort: Effort, source: Smoothness) -> Self {
         use Smoothness::{Knotted, Smooth};
         match (effort, source) {
             (Effort::Fast, _) => Self { rounds: 1, patience: 2, worthwhile: 1.0, optimism: 0.0 },

@@ -113,14 +113,16 @@ fn raise<L: Lanes, const ORDER: usize, const BLOCKS: usize, const LEVEL: usize>(
     knots: &[f64],
     reciprocals: &[f64],
 ) {
-    let (degree, mut carried) = (ORDER - 1, [L::zero(); BLOCKS]);
+    let degree = ORDER - 1;
+    let mut carried = [L::zero(); BLOCKS];
     if LEVEL > degree {
         return;
     }
     for (i, function) in basis[..LEVEL].iter_mut().enumerate() {
         let low = degree - LEVEL + i;
         let inverse = reciprocals[low * degree + LEVEL - 1];
-        let (slope, start) = (L::splat(inverse), L::splat((knots[degree - 1] - knots[low]) * inverse));
+        let slope = L::splat(inverse);
+        let start = L::splat((knots[degree - 1] - knots[low]) * inverse);
         for block in 0..BLOCKS {
             let rising = x[block].mul_add(slope, start).mul(function[block]);
             function[block] = function[block].sub(rising).add(carried[block]);

@@ -1,5 +1,7 @@
 //! Qu and Sarma's continuous least squares, with its two solvers.
 
+#[cfg(test)]
+mod agreement;
 mod approximator;
 mod fit;
 mod kernels;

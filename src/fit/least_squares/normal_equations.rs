@@ -38,7 +38,7 @@ pub struct NormalEquations {
     cells: Vec<Cell>,
     /// For each cell and axis, the source at the nodes.
     samples: Vec<Vector>,
-    /// For each knot i, 1 / (knot[i + j] - knot[i]) for j from 1 to the degree.
+    /// For each knot i, `1 / (knot[i + j] - knot[i])` for j from 1 to the degree.
     reciprocals: Vec<f64>,
     /// Row i of the normal equations from the diagonal on, padded to whole vectors.
     band: Vec<Vector>,
@@ -58,7 +58,8 @@ pub struct Problem<'a> {
 impl NormalEquations {
     /// None if the degree is too high, or if rounding here could matter at this tolerance.
     pub fn new(source: &Piecewise, origin: Vector, degree: usize, tolerance: f64) -> Option<Self> {
-        let (mut solver, mut largest) = (Self::default(), Vector::ZERO);
+        let mut solver = Self::default();
+        let mut largest = Vector::ZERO;
         solver.powers.reserve(source.len() * (source.max_degree() + 1));
         solver.offsets.reserve(source.len() + 1);
         solver.offsets.push(0);
@@ -73,44 +74,49 @@ impl NormalEquations {
                 .fold(largest, |most, &power| most.zip(power, |a, b| if b.abs() > a { b.abs() } else { a }));
             solver.offsets.push(solver.powers.len());
         }
-        // The normal equations lose about a bit for each degree.
+        // The normal equations lose about a bit for each degree, and seven more keep that well under the tolerance.
         (degree <= MAX_TUNED_DEGREE && tolerance > f64::from(128 << degree) * EPS * largest.norm()).then_some(solver)
     }
 
     /// The control points, and a load for each span that is not empty.
     pub fn project(&mut self, problem: Problem) -> (Vec<Vector>, Vec<f64>) {
         match problem.knots.degree() {
-            1 => dispatch(Project::<2, 2>(self, problem)),
-            2 => dispatch(Project::<3, 2>(self, problem)),
-            3 => dispatch(Project::<4, 2>(self, problem)),
-            4 => dispatch(Project::<5, 2>(self, problem)),
-            5 => dispatch(Project::<6, 2>(self, problem)),
-            6 => dispatch(Project::<7, 3>(self, problem)),
-            7 => dispatch(Project::<8, 3>(self, problem)),
-            8 => dispatch(Project::<9, 3>(self, problem)),
-            _ => dispatch(Project::<10, 3>(self, problem)),
+            1 => dispatch(Project::<2, 2> { work: self, problem }),
+            2 => dispatch(Project::<3, 2> { work: self, problem }),
+            3 => dispatch(Project::<4, 2> { work: self, problem }),
+            4 => dispatch(Project::<5, 2> { work: self, problem }),
+            5 => dispatch(Project::<6, 2> { work: self, problem }),
+            6 => dispatch(Project::<7, 3> { work: self, problem }),
+            7 => dispatch(Project::<8, 3> { work: self, problem }),
+            8 => dispatch(Project::<9, 3> { work: self, problem }),
+            _ => dispatch(Project::<10, 3> { work: self, problem }),
         }
     }
 }
 
 /// `ORDER` is the degree plus one, and a cell has four times `BLOCKS` nodes.
-struct Project<'a, const ORDER: usize, const BLOCKS: usize>(&'a mut NormalEquations, Problem<'a>);
+struct Project<'a, const ORDER: usize, const BLOCKS: usize> {
+    work: &'a mut NormalEquations,
+    problem: Problem<'a>,
+}
 
 impl<const ORDER: usize, const BLOCKS: usize> Kernel for Project<'_, ORDER, BLOCKS> {
     type Output = (Vec<Vector>, Vec<f64>);
 
     #[inline(always)]
     fn run<L: Lanes>(mut self) -> Self::Output {
-        let (knots, origin) = (self.1.knots.values(), self.1.pinned[0][0]);
-        self.0.reciprocals.clear();
-        self.0.reciprocals.resize(knots.len() * (ORDER - 1), 0.0);
-        for (row, window) in self.0.reciprocals.chunks_exact_mut(ORDER - 1).zip(knots.windows(ORDER)) {
+        let knots = self.problem.knots.values();
+        let origin = self.problem.pinned[0][0];
+        self.work.reciprocals.clear();
+        self.work.reciprocals.resize(knots.len() * (ORDER - 1), 0.0);
+        for (row, window) in self.work.reciprocals.chunks_exact_mut(ORDER - 1).zip(knots.windows(ORDER)) {
             for j in 0..ORDER - 1 {
                 row[j] = 1.0 / (window[j + 1] - window[0]);
             }
         }
         let gauss = Gauss::with_nodes(4 * BLOCKS);
-        let (mut nodes, mut weights) = ([L::zero(); BLOCKS], [L::zero(); BLOCKS]);
+        let mut nodes = [L::zero(); BLOCKS];
+        let mut weights = [L::zero(); BLOCKS];
         for block in 0..BLOCKS {
             nodes[block] = L::load(Vector::from_slice(&gauss.nodes[4 * block..]));
             weights[block] = L::load(Vector::from_slice(&gauss.weights[4 * block..]));
@@ -119,7 +125,8 @@ impl<const ORDER: usize, const BLOCKS: usize> Kernel for Project<'_, ORDER, BLOC
         self.solve::<L>(&mut points);
         let loads = self.measure(&nodes, &points);
         points.iter_mut().for_each(|point| *point += origin);
-        let ([head, tail], count) = (self.1.pinned, points.len());
+        let [head, tail] = self.problem.pinned;
+        let count = points.len();
         points[..head.len()].copy_from_slice(head);
         points[count - tail.len()..].copy_from_slice(tail);
         (points, loads)
@@ -130,8 +137,8 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
     #[inline(always)]
     fn basis<L: Lanes>(&self, cell: &Cell, nodes: &[L; BLOCKS]) -> [[L; BLOCKS]; ORDER] {
         let degree = ORDER - 1;
-        let knots = &self.1.knots.values()[cell.span + 1..][..2 * degree];
-        let reciprocals = &self.0.reciprocals[(cell.span + 1) * degree..][..degree * degree];
+        let knots = &self.problem.knots.values()[cell.span + 1..][..2 * degree];
+        let reciprocals = &self.work.reciprocals[(cell.span + 1) * degree..][..degree * degree];
         let mut x = [L::zero(); BLOCKS];
         for block in 0..BLOCKS {
             x[block] = nodes[block].mul_add(L::splat(cell.width), L::splat(cell.offset));
@@ -142,52 +149,59 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
     /// Samples the source, fills the band, and returns the right-hand side.
     #[inline(always)]
     fn assemble<L: Lanes>(&mut self, nodes: &[L; BLOCKS], weights: &[L; BLOCKS]) -> Vec<Vector> {
-        let Problem { source, dim, tolerance, knots, .. } = self.1;
-        let (inside, count, stride) = (knots.inside(), knots.count(), ORDER.div_ceil(4));
-        let (mut sums, most_cells) = (vec![Vector::ZERO; count + ORDER], count + source.len());
-        self.0.band.clear();
-        self.0.band.resize((count + ORDER) * stride, Vector::ZERO);
-        self.0.cells.clear();
-        self.0.cells.reserve(most_cells);
-        self.0.bases.clear();
-        self.0.bases.reserve((most_cells * ORDER * BLOCKS).min(KEPT_BASES + ORDER * BLOCKS));
-        self.0.samples.clear();
-        self.0.samples.reserve(most_cells * dim.max(3) * BLOCKS);
+        let Problem { source, dim, tolerance, knots, .. } = self.problem;
+        let inside = knots.inside();
+        let count = knots.count();
+        let stride = ORDER.div_ceil(4);
+        let mut sums = vec![Vector::ZERO; count + ORDER];
+        let most_cells = count + source.len();
+        self.work.band.clear();
+        self.work.band.resize((count + ORDER) * stride, Vector::ZERO);
+        self.work.cells.clear();
+        self.work.cells.reserve(most_cells);
+        self.work.bases.clear();
+        self.work.bases.reserve((most_cells * ORDER * BLOCKS).min(KEPT_BASES + ORDER * BLOCKS));
+        self.work.samples.clear();
+        self.work.samples.reserve(most_cells * dim.max(3) * BLOCKS);
         for overlap in overlaps(inside, source.breaks()) {
-            let ([span, index], width) = (overlap.indices, overlap.end - overlap.start);
+            let [span, index] = overlap.indices;
+            let width = overlap.end - overlap.start;
             let piece = source.piece(index);
             let allowed = (tolerance - piece.error) / SAMPLING_MARGIN;
             let cell = Cell { span, offset: overlap.start - inside[span], width, allowed_square: allowed * allowed };
 
             let stretch = 2.0 / piece.width();
-            let (slope, start) = (L::splat(width * stretch), L::splat((overlap.start - piece.start) * stretch - 1.0));
-            let (powers, mut x) = (&self.0.powers[self.0.offsets[index]..self.0.offsets[index + 1]], *nodes);
+            let slope = L::splat(width * stretch);
+            let start = L::splat((overlap.start - piece.start) * stretch - 1.0);
+            let powers = &self.work.powers[self.work.offsets[index]..self.work.offsets[index + 1]];
+            let mut x = *nodes;
             for x in &mut x {
                 *x = x.mul_add(slope, start);
             }
             let samples = horner::<L, 3, BLOCKS>(powers, 0, &x);
-            append(&mut self.0.samples, &samples);
+            append(&mut self.work.samples, &samples);
             let mut fourth = [[L::zero(); BLOCKS]];
             if dim == 4 {
                 fourth = horner(powers, 3, &x);
-                append(&mut self.0.samples, &fourth);
+                append(&mut self.work.samples, &fourth);
             }
 
             let basis = self.basis(&cell, nodes);
-            if ORDER > 4 && self.0.bases.len() < KEPT_BASES {
-                append(&mut self.0.bases, &basis);
+            if ORDER > 4 && self.work.bases.len() < KEPT_BASES {
+                append(&mut self.work.bases, &basis);
             }
             // Every span counts the same, however narrow, or tiny ones would be ignored.
-            let (share, mut weights) = (L::splat(width / (inside[span + 1] - inside[span])), *weights);
+            let share = L::splat(width / (inside[span + 1] - inside[span]));
+            let mut weights = *weights;
             for weight in &mut weights {
                 *weight = weight.mul(share);
             }
             let rows = SpanEquations {
-                band: &mut self.0.band[span * stride..][..ORDER * stride],
+                band: &mut self.work.band[span * stride..][..ORDER * stride],
                 sums: &mut sums[span..][..ORDER],
             };
             rows.add_all(&basis, &weights, &[samples[0], samples[1], samples[2], fourth[0]]);
-            self.0.cells.push(cell);
+            self.work.cells.push(cell);
         }
         sums
     }
@@ -195,8 +209,11 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
     /// Turns the right-hand side into the control points, less the origin.
     #[inline(always)]
     fn solve<L: Lanes>(&mut self, points: &mut Vec<Vector>) {
-        let ([head, tail], count) = (self.1.pinned, self.1.knots.count());
-        let (band, stride, free) = (&mut self.0.band[..], ORDER.div_ceil(4), head.len()..count - tail.len());
+        let [head, tail] = self.problem.pinned;
+        let count = self.problem.knots.count();
+        let band = &mut self.work.band[..];
+        let stride = ORDER.div_ceil(4);
+        let free = head.len()..count - tail.len();
         let entry = |row: &[Vector], j: usize| row[j / 4][j % 4];
         for (i, &point) in head.iter().enumerate() {
             points[i] = point - head[0];
@@ -205,8 +222,10 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
             }
         }
         for i in free.clone() {
-            let (rows, sums) = (&mut band[i * stride..][..ORDER * stride], &mut points[i..][..ORDER]);
-            let (mut row, sum) = ([0.0; 2 * MAX_TUNED_DEGREE], L::load(sums[0]));
+            let rows = &mut band[i * stride..][..ORDER * stride];
+            let sums = &mut points[i..][..ORDER];
+            let mut row = [0.0; 2 * MAX_TUNED_DEGREE];
+            let sum = L::load(sums[0]);
             for (j, value) in row[..ORDER].iter_mut().enumerate() {
                 *value = entry(rows, j);
             }
@@ -218,7 +237,8 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
             for j in 1..ORDER {
                 let factor = L::splat(-row[j] * inverse);
                 for block in 0..(ORDER - j).div_ceil(4) {
-                    let (shifted, target) = (Vector::from_slice(&row[j + 4 * block..]), &mut rows[j * stride + block]);
+                    let shifted = Vector::from_slice(&row[j + 4 * block..]);
+                    let target = &mut rows[j * stride + block];
                     *target = L::load(shifted).mul_add(factor, L::load(*target)).store();
                 }
                 sums[j] = sum.mul_add(factor, L::load(sums[j])).store();
@@ -228,7 +248,8 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
             *point = given - head[0];
         }
         for i in free.rev() {
-            let (row, known) = (&band[i * stride..][..stride], &mut points[i..][..ORDER]);
+            let row = &band[i * stride..][..stride];
+            let known = &mut points[i..][..ORDER];
             let mut point = L::load(known[0]);
             for j in (1..ORDER).rev() {
                 point = L::load(known[j]).mul_add(L::splat(entry(row, j)), point);
@@ -241,13 +262,17 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
     /// The error at the nodes, and through their interpolant on an even grid twice as fine.
     #[inline(always)]
     fn measure<L: Lanes>(&self, nodes: &[L; BLOCKS], points: &[Vector]) -> Vec<f64> {
-        let (dim, resampling) = (self.1.dim, even_resampling(4 * BLOCKS));
+        let dim = self.problem.dim;
+        let resampling = even_resampling(4 * BLOCKS);
         let resampling = &resampling.as_chunks::<BLOCKS>().0[..4 * BLOCKS];
-        let (mut loads, mut last_span) = (Vec::with_capacity(points.len()), usize::MAX);
-        let mut kept = self.0.bases.as_chunks::<BLOCKS>().0.as_chunks::<ORDER>().0.iter();
-        for (cell, samples) in self.0.cells.iter().zip(self.0.samples.as_chunks::<BLOCKS>().0.chunks_exact(dim.max(3)))
+        let mut loads = Vec::with_capacity(points.len());
+        let mut last_span = usize::MAX;
+        let mut kept = self.work.bases.as_chunks::<BLOCKS>().0.as_chunks::<ORDER>().0.iter();
+        for (cell, samples) in
+            self.work.cells.iter().zip(self.work.samples.as_chunks::<BLOCKS>().0.chunks_exact(dim.max(3)))
         {
-            let (points, computed) = (&points[cell.span..][..ORDER], &mut None);
+            let points = &points[cell.span..][..ORDER];
+            let computed = &mut None;
             let basis = match kept.next() {
                 Some(basis) => basis,
                 None => computed.insert(stored(&self.basis(cell, nodes))),
@@ -264,18 +289,22 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
                     errors[block] = error.store();
                 }
                 // Even and odd parts about the middle: their sum and difference are the two halves of the grid.
-                let (mut even, mut odd) = ([L::zero(); BLOCKS], [L::zero(); BLOCKS]);
+                let mut even = [L::zero(); BLOCKS];
+                let mut odd = [L::zero(); BLOCKS];
                 for node in 0..2 * BLOCKS {
                     let mirror = 4 * BLOCKS - 1 - node;
-                    let (near, far) = (L::splat(errors[node / 4][node % 4]), L::splat(errors[mirror / 4][mirror % 4]));
-                    let (sum, difference) = (near.add(far), near.sub(far));
+                    let near = L::splat(errors[node / 4][node % 4]);
+                    let far = L::splat(errors[mirror / 4][mirror % 4]);
+                    let sum = near.add(far);
+                    let difference = near.sub(far);
                     for block in 0..BLOCKS {
                         even[block] = sum.mul_add(L::load(resampling[2 * node][block]), even[block]);
                         odd[block] = difference.mul_add(L::load(resampling[2 * node + 1][block]), odd[block]);
                     }
                 }
                 for block in 0..BLOCKS {
-                    let (left, right) = (even[block].add(odd[block]), even[block].sub(odd[block]));
+                    let left = even[block].add(odd[block]);
+                    let right = even[block].sub(odd[block]);
                     squares[1][block] = left.mul_add(left, squares[1][block]);
                     squares[2][block] = right.mul_add(right, squares[2][block]);
                 }

@@ -26,13 +26,15 @@ pub struct Functional {
 impl Functional {
     /// `layers` are the source and its derivatives.
     pub fn factorize(&self, layers: &[Piecewise], knots: &Knots, unknowns: &Unknowns) -> BandedQr<Vector> {
-        let (degree, inside) = (knots.degree(), knots.inside());
+        let degree = knots.degree();
+        let inside = knots.inside();
         let mut width = 1;
         let mut cells: Vec<_> = overlaps(inside, layers[0].breaks())
             .filter_map(|overlap| {
                 let span = overlap.indices[0];
                 let used = unknowns.terms(span..span + degree + 1).iter().map(|&(unknown, _)| unknown);
-                let (lowest, highest) = (used.clone().min()?, used.max()?);
+                let lowest = used.clone().min()?;
+                let highest = used.max()?;
                 width = width.max(highest - lowest + 1);
                 Some((lowest, overlap))
             })
@@ -40,13 +42,17 @@ impl Functional {
         cells.sort_by_key(|&(lowest, _)| lowest);
 
         let mut system = BandedQr::new(unknowns.count, width);
-        let (mut factors, mut row, mut places, mut targets) =
-            (NO_BASIS_VALUES, vec![0.0; width], Vec::new(), Vec::new());
+        let mut factors = NO_BASIS_VALUES;
+        let mut row = vec![0.0; width];
+        let mut places = Vec::new();
+        let mut targets = Vec::new();
         for (lowest, overlap) in cells {
-            let (span, length) = (overlap.indices[0], overlap.end - overlap.start);
+            let span = overlap.indices[0];
+            let length = overlap.end - overlap.start;
             let measure = if self.per_span { length / (inside[span + 1] - inside[span]) } else { length };
             for (order, layer) in layers.iter().enumerate().filter(|&(order, _)| self.weights[order] > 0.0) {
-                let (piece, own_degree) = (layer.piece(overlap.indices[1]), degree.saturating_sub(order));
+                let piece = layer.piece(overlap.indices[1]);
+                let own_degree = degree.saturating_sub(order);
                 let gauss = Gauss::exact_for(own_degree + own_degree.max(piece.degree()));
                 places.clear();
                 places
@@ -70,7 +76,8 @@ impl Functional {
 
 /// The paper's weight for a derivative: 10^k over its squared range, scaled so that position has weight 1.
 pub fn default_weight(layers: &[Piecewise], order: usize) -> f64 {
-    let (size, length) = (layers[0].extent(), layers[0].end() - layers[0].start());
+    let size = layers[0].extent();
+    let length = layers[0].end() - layers[0].start();
     // A derivative that is nearly constant has no range to speak of; the domain gives it a scale instead.
     let ratio = (size / layers[order].extent()).min(length.powi(order as i32));
     10.0_f64.powi(order as i32) * ratio * ratio

@@ -19,7 +19,8 @@ pub struct Unknowns {
 /// The control points at one end of a clamped spline that give it this point and these derivatives, in their order
 /// along the curve. `Side::Right` is the start of the domain.
 pub fn pinned_points(knots: &Knots, side: Side, jet: &[Vector]) -> Vec<Vector> {
-    let (degree, (start, end)) = (knots.degree(), knots.domain());
+    let degree = knots.degree();
+    let (start, end) = knots.domain();
     let (t, span) = if side == Side::Right { (start, 0) } else { (end, knots.count() - degree - 1) };
     let slot = |inward: usize| if side == Side::Right { inward } else { degree - inward };
     let mut points = vec![jet[0]; jet.len()];
@@ -63,8 +64,11 @@ impl Unknowns {
 
     /// A periodic spline that passes through `seam` at the start of its domain.
     pub fn periodic(knots: &Knots, seam: Vector) -> Self {
-        let (degree, distinct, start) = (knots.degree(), knots.period().unwrap_or(knots.count() - 1), knots.domain().0);
-        let (mut row, mut at_seam) = (NO_BASIS_VALUES, vec![0.0; distinct]);
+        let degree = knots.degree();
+        let distinct = knots.period().unwrap_or(knots.count() - 1);
+        let start = knots.domain().0;
+        let mut row = NO_BASIS_VALUES;
+        let mut at_seam = vec![0.0; distinct];
         let span = knots.span(start, Side::Right);
         basis::evaluate(knots, span, (start, 0.0), 0, &mut row);
         (0..=degree).for_each(|index| at_seam[(span + index) % distinct] += row[index]);

@@ -41,7 +41,8 @@ pub fn derivative<T: Linear>(series: &[T]) -> Vec<T> {
 
 /// Divides by 1 - x if `end` is 1, or by 1 + x if it is -1, and drops the remainder.
 pub fn deflate(series: &mut Vec<Vector>, end: f64) {
-    let (mut next, mut after) = (Vector::ZERO, Vector::ZERO);
+    let mut next = Vector::ZERO;
+    let mut after = Vector::ZERO;
     for coefficient in series[1..].iter_mut().rev() {
         (next, after) = (next * (2.0 * end) + *coefficient - after, next);
         *coefficient = next * (-2.0 * end);
@@ -78,7 +79,8 @@ pub fn restrict(series: &[Vector], window: Window, part: &mut Vec<Vector>) -> f6
     let mut values = vec![Vector::ZERO; places.len()];
     eval_many(series, Vector::ZERO, &places, &mut values);
     // About one of the values, so that rounding in the transform shrinks with the part.
-    let (centre, mut largest) = (values[places.len() / 2], 0.0_f64);
+    let centre = values[places.len() / 2];
+    let mut largest = 0.0_f64;
     for value in &mut values {
         *value -= centre;
         largest = largest.max(value.dot(*value));

@@ -43,12 +43,15 @@ impl ChebyshevGrid {
         Self { nodes: (0..=n).map(|j| cosines[n - j]).collect(), transform }
     }
 
-    /// How much interpolation can magnify errors in the values: the Lebesgue constant.
+    /// How much interpolation can magnify errors in the values: the Lebesgue constant. For n of these nodes it is at
+    /// most 1 + (2 / π) ln n, which is under 1 + 0.45 log₂ n.
     pub fn magnification(&self) -> f64 {
         1.0 + 0.45 * f64::from(self.nodes.len().ilog2() + 1)
     }
 
-    /// Bounds the polynomial that rounding adds in interpolation, when no value is larger than `largest`.
+    /// Bounds the polynomial that rounding adds in interpolation, when no value is larger than `largest`. Each of the n
+    /// coefficients sums n / 2 terms whose sizes add up to twice `largest`, and each term has under 6 roundings of its
+    /// own: in the fold, the cosine, its weight and the product.
     pub fn rounding(&self, largest: f64) -> f64 {
         let count = self.nodes.len() as f64;
         EPS * count * (count / 2.0 + 6.0) * largest
@@ -80,21 +83,27 @@ impl ChebyshevGrid {
 
     #[inline(always)]
     fn transform<L: Lanes>(&self, n: usize, values: &mut [Vector], series: &mut [Vector]) {
-        let (series, matrix) = (&mut series[..=n], &self.transform[..(n + 1) * (n / 2 + 1)]);
-        let (values, half) = (&mut values[..=n], n / 2 + 1);
+        let series = &mut series[..=n];
+        let matrix = &self.transform[..(n + 1) * (n / 2 + 1)];
+        let values = &mut values[..=n];
+        let half = n / 2 + 1;
         for j in 0..n.div_ceil(2) {
-            let (low, high) = (L::load(values[j]), L::load(values[n - j]));
-            (values[j], values[n - j]) = (low.add(high).store(), low.sub(high).store());
+            let low = L::load(values[j]);
+            let high = L::load(values[n - j]);
+            values[j] = low.add(high).store();
+            values[n - j] = low.sub(high).store();
         }
         if n.is_multiple_of(2) {
             values[n / 2] = L::load(values[n / 2]).mul(L::splat(2.0)).store();
         }
         // The sums now fill the front and serve even coefficients; the differences fill the back and serve odd ones.
-        let (sums, differences) = (&values[..half], &values[n + 1 - half..]);
+        let sums = &values[..half];
+        let differences = &values[n + 1 - half..];
         for k in (0..=n).step_by(2) {
             let even_row = &matrix[k * half..][..half];
             let odd_row = &matrix[(k + 1).min(n) * half..][..half];
-            let (mut even, mut odd) = (L::zero(), L::zero());
+            let mut even = L::zero();
+            let mut odd = L::zero();
             for j in 0..half {
                 even = L::splat(even_row[j]).mul_add(L::load(sums[j]), even);
                 odd = L::splat(odd_row[j]).mul_add(L::load(differences[half - 1 - j]), odd);
@@ -115,7 +124,8 @@ pub fn evaluate<T: Linear>(series: &[T], x: f64) -> T {
 /// The value less the constant coefficient, which is accurate however far from the origin the polynomial lies.
 #[inline]
 pub fn variation<T: Linear>(series: &[T], x: f64) -> T {
-    let (mut next, mut after) = (T::default(), T::default());
+    let mut next = T::default();
+    let mut after = T::default();
     for &coefficient in series[1..].iter().rev() {
         (next, after) = (next * (2.0 * x) + (coefficient - after), next);
     }
@@ -126,7 +136,8 @@ pub fn variation<T: Linear>(series: &[T], x: f64) -> T {
 #[inline(always)]
 pub fn evaluate_four<L: Lanes>(series: &[Vector], constant: L, x: Vector) -> [L; 4] {
     let twice = [L::splat(2.0 * x[0]), L::splat(2.0 * x[1]), L::splat(2.0 * x[2]), L::splat(2.0 * x[3])];
-    let (mut next, mut after) = ([L::zero(); 4], [L::zero(); 4]);
+    let mut next = [L::zero(); 4];
+    let mut after = [L::zero(); 4];
     for &coefficient in series[1..].iter().rev() {
         let coefficient = L::load(coefficient);
         for i in 0..4 {
@@ -186,7 +197,9 @@ pub fn derivative_bound<T: Linear>(series: &[T], order: usize) -> f64 {
 
 /// Differentiates in place, and multiplies by `scale`.
 pub fn differentiate<T: Linear>(series: &mut Vec<T>, scale: f64) {
-    let (mut next, mut after, mut above) = (T::default(), T::default(), series[series.len() - 1]);
+    let mut next = T::default();
+    let mut after = T::default();
+    let mut above = series[series.len() - 1];
     for k in (0..series.len() - 1).rev() {
         (next, after) = (after + above * (2.0 * (k + 1) as f64 * scale), next);
         above = std::mem::replace(&mut series[k], next);
@@ -200,7 +213,8 @@ pub fn end_derivatives(series: &[Vector], end: f64, scale: f64, out: &mut [Vecto
     let mut power = 1.0;
     for (order, derivative) in out.iter_mut().enumerate() {
         // Even and odd terms apart: at x = -1 they have opposite signs.
-        let (factors, mut sums) = (markov_table(order), [Vector::ZERO; 2]);
+        let factors = markov_table(order);
+        let mut sums = [Vector::ZERO; 2];
         for (terms, factors) in series.chunks(2).zip(factors.chunks(2)) {
             sums[0] += terms[0] * factors[0];
             sums[1] += terms.get(1).map_or(Vector::ZERO, |&term| term * factors[1]);
@@ -238,13 +252,15 @@ pub fn to_powers(terms: &mut [Vector]) {
 
 /// Drops the longest tail whose sum stays within `allowance`. Returns the length left, and that sum.
 pub fn chop<T: Linear>(series: &[T], allowance: f64) -> (usize, f64) {
-    let (mut length, mut dropped) = (series.len(), 0.0);
+    let mut length = series.len();
+    let mut dropped = 0.0;
     while length > 1 {
         let more = dropped + series[length - 1].norm();
         if more > allowance || more.is_nan() {
             break;
         }
-        (length, dropped) = (length - 1, more);
+        length -= 1;
+        dropped = more;
     }
     (length, dropped)
 }
@@ -268,10 +284,12 @@ pub fn from_bernstein<T: Linear>(table: &[f64], points: &[T], series: &mut [T]) 
     }
 }
 
-/// For control points no larger than `largest`. The matrix is exact up to degree 26, and each of its rows sums to less
-/// than 2 in absolute value.
+/// For control points no larger than `largest`. Each of the n = degree + 1 coefficients is a sum of n terms whose sizes
+/// add up to less than twice that, which makes 2 n² u in all. The matrix itself is exact up to degree 26. Beyond that,
+/// level m of its recurrence rounds 4 times, on m coefficients of terms that add up to 4; later levels are convex
+/// combinations at each x, so these only add up, to 8 n² u.
 pub fn bernstein_rounding(degree: usize, largest: f64) -> f64 {
-    EPS * ((degree + 1) * (degree + 1)) as f64 * largest * if degree <= 26 { 1.0 } else { 3.0 }
+    EPS * ((degree + 1) * (degree + 1)) as f64 * largest * if degree <= 26 { 1.0 } else { 5.0 }
 }
 
 fn bernstein_matrix(degree: usize) -> Vec<f64> {
@@ -284,7 +302,8 @@ fn bernstein_matrix(degree: usize) -> Vec<f64> {
     basis[1][0] = 1.0;
     for level in 1..=degree {
         for i in (1..=level + 1).rev() {
-            let (own, lower) = (&basis[i], &basis[i - 1]);
+            let own = &basis[i];
+            let lower = &basis[i - 1];
             basis[i] = (0..=degree).map(|k| (own[k] - times_x(own, k) + lower[k] + times_x(lower, k)) / 2.0).collect();
         }
     }

@@ -83,27 +83,34 @@ impl PeakFinder {
     #[inline(always)]
     pub fn find<L: Lanes>(&mut self, series: &[Vector], dim: usize, tightness: Tightness) -> Peak {
         static GRIDS: Tables<AngleGrid> = Tables::new();
-        let (mut total, mut bend, mut degrees) = (L::zero(), L::zero(), L::load(Vector([0.0, 1.0, 2.0, 3.0])));
+        let mut total = L::zero();
+        let mut bend = L::zero();
+        let mut degrees = L::load(Vector([0.0, 1.0, 2.0, 3.0]));
         for four in series.chunks(4) {
             let sizes = norms::<L>(four);
-            (total, bend) = (total.add(sizes), sizes.mul_add(degrees.mul(degrees), bend));
+            total = total.add(sizes);
+            bend = sizes.mul_add(degrees.mul(degrees), bend);
             degrees = degrees.add(L::splat(4.0));
         }
-        let (total, bend) = (total.sum(), bend.sum());
+        let total = total.sum();
+        let bend = bend.sum();
         if !bend.is_finite() || !total.is_finite() {
             return Peak { upper: f64::INFINITY, ..Peak::default() };
         }
         let grid = GRIDS.get((2 * series.len()).div_ceil(GRID_STEP), AngleGrid::build);
         let half = grid.weights.len();
         self.squares.resize(2 * half, Vector::ZERO);
-        let (mut largest, mut mean) = (L::zero(), L::zero());
+        let mut largest = L::zero();
+        let mut mean = L::zero();
         for (pair, basis) in grid.basis.chunks_exact(4 * half).enumerate() {
             let basis = &basis[..series.len()];
             let mut squares = [[L::zero(); 2]; 2];
             for axis in 0..dim.min(4) {
                 // Even and odd terms apart: their sum and difference are the values at x and -x.
-                let (mut even, mut odd) = ([L::zero(); 2], [L::zero(); 2]);
-                let (terms, rows) = (series.as_chunks::<2>(), basis.as_chunks::<2>());
+                let mut even = [L::zero(); 2];
+                let mut odd = [L::zero(); 2];
+                let terms = series.as_chunks::<2>();
+                let rows = basis.as_chunks::<2>();
                 for (terms, rows) in terms.0.iter().zip(rows.0) {
                     for i in 0..2 {
                         even[i] = L::splat(terms[0][axis]).mul_add(L::load(rows[0][i]), even[i]);
@@ -114,25 +121,33 @@ impl PeakFinder {
                     if let ([term], [row]) = (terms.1, rows.1) {
                         even[i] = L::splat(term[axis]).mul_add(L::load(row[i]), even[i]);
                     }
-                    let (right, left) = (even[i].add(odd[i]), even[i].sub(odd[i]));
+                    let right = even[i].add(odd[i]);
+                    let left = even[i].sub(odd[i]);
                     squares[i] = [right.mul_add(right, squares[i][0]), left.mul_add(left, squares[i][1])];
                 }
             }
             for (i, [right, left]) in squares.into_iter().enumerate() {
-                (self.squares[2 * pair + i], self.squares[half + 2 * pair + i]) = (right.store(), left.store());
+                self.squares[2 * pair + i] = right.store();
+                self.squares[half + 2 * pair + i] = left.store();
                 largest = largest.max(right.max(left));
                 mean = right.add(left).mul_add(L::load(grid.weights[2 * pair + i]), mean);
             }
         }
-        let (square, step) = (largest.largest(), PI / (8 * half) as f64);
-        let (sampled, slack) = (square.sqrt(), bend * step * step / 8.0);
+        let square = largest.largest();
+        let step = PI / (8 * half) as f64;
+        let sampled = square.sqrt();
+        let slack = bend * step * step / 8.0;
         let mut peak = Peak { lower: sampled, upper: (sampled + slack).min(total), x: 0.0, mean_square: mean.sum() };
+        // With n terms, a sample has n / 2 roundings in its sums and 8 in the basis and the norm. The slack is under a
+        // third of the total, and off by n / 4 + 12 of its own. That is less than (2 n + 12) u of the total.
         let mut rounding = EPS * (series.len() + 6) as f64 * total;
         if peak.upper > tightness.ignored {
             let index = self.squares.iter().flat_map(|block| block.0).position(|value| value == square).unwrap_or(0);
             let (node, sign) = if index < 4 * half { (index, 1.0) } else { (index - 4 * half, -1.0) };
             peak.x = sign * grid.nodes[node / 4][node % 4];
             if peak.upper - sampled > tightness.absolute.max(tightness.relative * sampled) {
+                // Further samples are by Clenshaw's rule, with (2 k² + 3) u for term k. Their places are off by a few
+                // u, times a slope of k², and their norms by 4 u.
                 rounding += 12.0 * EPS * (bend + total);
                 self.tighten(
                     series,
@@ -155,7 +170,8 @@ impl PeakFinder {
             self.squares[index / 4][index % 4]
         };
         let enough = |lower: f64| (lower + tightness.absolute.max(tightness.relative * lower)).max(tightness.ignored);
-        let (harmless, mut settled) = ((enough(peak.lower) - slack).max(0.0).powi(2), 0.0_f64);
+        let harmless = (enough(peak.lower) - slack).max(0.0).powi(2);
+        let mut settled = 0.0_f64;
         self.pending.clear();
         for node in 0..=count {
             // The sum is even about 0 and π, so the two outer intervals have the same value at both ends.
@@ -169,7 +185,8 @@ impl PeakFinder {
                 }),
             }
         }
-        let (mut upper, mut next) = (if self.pending.len() > count { 0.0 } else { settled.sqrt() + slack }, 0);
+        let mut upper = if self.pending.len() > count { 0.0 } else { settled.sqrt() + slack };
+        let mut next = 0;
         // Breadth first, so that the lower bound has risen before any interval is halved deeply.
         while let Some(&Bracket { angle, depth, norms }) = self.pending.get(next) {
             next += 1;
@@ -183,7 +200,8 @@ impl PeakFinder {
             let x = middle.cos();
             let norm = evaluate(series, x).norm();
             if norm > peak.lower {
-                (peak.lower, peak.x) = (norm, x);
+                peak.lower = norm;
+                peak.x = x;
             }
             self.pending.push(Bracket { angle, depth: depth + 1, norms: [norms[0], norm] });
             self.pending.push(Bracket { angle: middle, depth: depth + 1, norms: [norm, norms[1]] });

@@ -101,7 +101,8 @@ impl Piece<'_> {
 impl Piecewise {
     /// An empty one, with room for so many pieces and coefficients.
     pub fn starting_at(start: f64, pieces: usize, coefficients: usize) -> Self {
-        let (mut breaks, mut offsets) = (Vec::with_capacity(pieces + 1), Vec::with_capacity(pieces + 1));
+        let mut breaks = Vec::with_capacity(pieces + 1);
+        let mut offsets = Vec::with_capacity(pieces + 1);
         breaks.push(start);
         offsets.push(0);
         Self { breaks, offsets, coefficients: Vec::with_capacity(coefficients), errors: Vec::with_capacity(pieces) }
@@ -184,7 +185,8 @@ impl Piecewise {
     /// Moves the end out to `end`, by a few roundings, and adds to the error of the last piece. No parameter's place
     /// in [-1, 1] moves by more than twice the change over the width.
     pub fn stretch_to(&mut self, end: f64, error: f64) {
-        let (last, piece) = (self.len() - 1, self.piece(self.len() - 1));
+        let last = self.len() - 1;
+        let piece = self.piece(self.len() - 1);
         let moved = 2.0 * (end - piece.end) / piece.width() * chebyshev::derivative_bound(piece.series, 1);
         self.breaks[last + 1] = end;
         self.widen(last, error + moved);
@@ -199,8 +201,8 @@ impl Piecewise {
 
     /// The same function with further breaks, which rise.
     pub fn cut_at(&self, places: &[f64]) -> Self {
-        let (mut result, mut buffer) =
-            (Self::starting_at(self.start(), self.len(), self.coefficients.len()), Vec::new());
+        let mut result = Self::starting_at(self.start(), self.len(), self.coefficients.len());
+        let mut buffer = Vec::new();
         for overlap in overlaps(&self.breaks, &[&[self.start()], places, &[self.end()]].concat()) {
             let part = self.piece(overlap.indices[0]).part((overlap.start, overlap.end), &mut buffer);
             result.push(part.end, part.series, part.error);
@@ -210,12 +212,14 @@ impl Piecewise {
 
     /// Drops from each piece the terms that sum to no more than `allowance` less its error, and adds them to that.
     pub fn chop(&mut self, allowance: f64) {
-        let (mut read, mut written) = (0, 0);
+        let mut read = 0;
+        let mut written = 0;
         for (error, offset) in self.errors.iter_mut().zip(&mut self.offsets[1..]) {
             let (length, dropped) = chebyshev::chop(&self.coefficients[read..*offset], allowance - *error);
             self.coefficients.copy_within(read..read + length, written);
             written += length;
-            *error = (*error + dropped) * (1.0 + 64.0 * EPS);
+            // The terms dropped are a sum of at most 128 norms.
+            *error = (*error + dropped) * (1.0 + 70.0 * EPS);
             read = std::mem::replace(offset, written);
         }
         self.coefficients.truncate(written);
@@ -286,7 +290,8 @@ impl Iterator for Overlaps<'_> {
                 self.indices[side] += 1;
             }
         }
-        let (first, second) = (self.lists[0][self.indices[0] + 1], self.lists[1][self.indices[1] + 1]);
+        let first = self.lists[0][self.indices[0] + 1];
+        let second = self.lists[1][self.indices[1] + 1];
         let end = if first < second { first } else { second };
         Some(Overlap { start: std::mem::replace(&mut self.start, end), end, indices: self.indices })
     }

@@ -99,7 +99,8 @@ impl QuotientBuilder {
         self.pending.push(end);
         let mut attempts = 0;
         while let Some(&high) = self.pending.last() {
-            let (low, done) = (self.layers[0].end(), self.layers[0].len());
+            let low = self.layers[0].end();
+            let done = self.layers[0].len();
             attempts += 1;
             ensure!(attempts <= MAX_ATTEMPTS + done, Limit, "the curve needs too many pieces near t = {low}");
             self.layers[0].check_growth()?;
@@ -114,7 +115,8 @@ impl QuotientBuilder {
 
     /// Appends the ratio as one piece, if it is good enough or cannot get better.
     fn append(&mut self, start: f64, end: f64) -> bool {
-        let (stretch, last_chance) = (2.0 / (end - start), indivisible(start, end));
+        let stretch = 2.0 / (end - start);
+        let last_chance = indivisible(start, end);
         let mut errors = [0.0; MAX_ORDER + 1];
         let good = if self.ratio.denominator.is_empty() {
             self.truncate(stretch, &mut errors)

@@ -4,7 +4,7 @@ use super::algebra::{dot, evaluation_rounding, product_rounding};
 use super::chebyshev::{bound, evaluate};
 use super::extrema::{Peak, PeakFinder, Tightness};
 use crate::math::lanes::{Kernel, Lanes, dispatch};
-use crate::math::{EPS, Linear, Vector, between};
+use crate::math::{EPS, Linear, SAFELY_UP, Vector, between};
 use std::f64::consts::PI;
 
 /// A function's value at one place.
@@ -108,8 +108,9 @@ pub fn peak(series: &[Vector], tightness: Tightness) -> Peak {
 /// The largest value of `sign` times the series, to within `accuracy` unless it is under `ignored`.
 pub fn maximum(series: &[f64], sign: f64, accuracy: f64, ignored: f64) -> Extreme {
     // Lifted until it is positive, its largest norm is its largest value.
-    let (swing, constant) = (bound(&series[1..]) * (1.0 + 1e-9), sign * series[0]);
-    let mut lifted: Vec<Vector> = series.iter().map(|c| Vector([sign * c, 0.0, 0.0, 0.0])).collect();
+    let swing = bound(&series[1..]) * SAFELY_UP;
+    let constant = sign * series[0];
+    let mut lifted: Vec<Vector> = series.iter().map(|c| Vector::scalar(sign * c)).collect();
     lifted[0][0] = swing;
     let found = peak(&lifted, Tightness { relative: 0.0, absolute: accuracy, ignored: ignored - constant + swing });
     // Lowering it again takes three additions, on numbers no larger than these.
@@ -124,7 +125,8 @@ pub fn maximum(series: &[f64], sign: f64, accuracy: f64, ignored: f64) -> Extrem
 /// The largest norm if `sign` is 1, the smallest if it is -1, to within `accuracy` unless it is no more extreme than
 /// `ignored`. This works on the squared norm, so it is quick even where the norm is constant.
 pub fn extreme_norm(series: &[Vector], sign: f64, accuracy: f64, ignored: f64) -> Extreme {
-    let (square, rounding) = (dot(series, series), product_rounding(series, series));
+    let square = dot(series, series);
+    let rounding = product_rounding(series, series);
     let rough = maximum(&square, sign, f64::INFINITY, f64::NEG_INFINITY);
     let least = if sign > 0.0 { rough.lower } else { -rough.upper }.max(0.0).sqrt();
     let found = maximum(&square, sign, accuracy * least.max(accuracy), sign * ignored * ignored);

@@ -15,7 +15,7 @@ pub fn fold_cycle(index: usize, count: usize) -> usize {
 #[derive(Clone)]
 pub struct BandedQr<T> {
     width: usize,
-    /// Row i holds R[i][i..i + width].
+    /// Row i holds `R[i][i..i + width]`.
     upper: Vec<f64>,
     targets: Vec<T>,
 }
@@ -29,24 +29,28 @@ impl<T: Linear> BandedQr<T> {
     /// Rows must come in rising order of `first`; that keeps the fill inside the band.
     pub fn add_row(&mut self, first: usize, row: &mut [f64], mut target: T) {
         for offset in 0..self.width.min(self.targets.len().saturating_sub(first)) {
-            let (index, row) = (first + offset, &mut row[offset..]);
+            let index = first + offset;
+            let row = &mut row[offset..];
             let upper = &mut self.upper[index * self.width..][..row.len()];
             let length = (upper[0] * upper[0] + row[0] * row[0]).sqrt();
             if row[0] == 0.0 || length == 0.0 {
                 continue;
             }
-            let (cos, sin) = (upper[0] / length, row[0] / length);
+            let cos = upper[0] / length;
+            let sin = row[0] / length;
             for (upper, lower) in upper.iter_mut().zip(row) {
                 (*upper, *lower) = (cos * *upper + sin * *lower, cos * *lower - sin * *upper);
             }
             let kept = self.targets[index];
-            (self.targets[index], target) = (kept * cos + target * sin, target * cos - kept * sin);
+            self.targets[index] = kept * cos + target * sin;
+            target = target * cos - kept * sin;
         }
     }
 
     /// RᵀR for `copies` independent problems with their unknowns interleaved, scaled so that its entries are about 1.
     pub fn normal_matrix(&self, copies: usize) -> Symmetric {
-        let (count, largest) = (self.targets.len(), self.upper.iter().fold(0.0, |most, entry| entry.abs().max(most)));
+        let count = self.targets.len();
+        let largest = self.upper.iter().fold(0.0, |most, entry| entry.abs().max(most));
         let mut matrix = Symmetric::zero(count * copies, self.width * copies);
         for (index, row) in self.upper.chunks_exact(self.width).enumerate() {
             let row = &row[..self.width.min(count - index)];
@@ -77,7 +81,8 @@ mod tests {
 
     #[test]
     fn agrees_with_a_dense_solve() {
-        let (mut dense, mut banded) = (DMatrix::zeros(18, 8), BandedQr::new(8, 3));
+        let mut dense = DMatrix::zeros(18, 8);
+        let mut banded = BandedQr::new(8, 3);
         let targets = DVector::from_fn(18, |i, _| (i as f64).cos());
         for i in 0..18 {
             let mut row = [0, 1, 2].map(|j| ((i * i + 7 * j) as f64).sin());

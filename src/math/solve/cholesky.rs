@@ -61,7 +61,8 @@ impl Symmetric {
 
 impl Cholesky {
     pub fn solve(&self, target: &[f64]) -> Vec<f64> {
-        let (mut x, rows) = (target.to_vec(), || self.0.upper.chunks_exact(self.0.width).enumerate());
+        let mut x = target.to_vec();
+        let rows = || self.0.upper.chunks_exact(self.0.width).enumerate();
         for (i, row) in rows() {
             x[i] /= row[0];
             let known = x[i];

@@ -285,3 +285,72 @@ fn woodbury(band: &Cholesky, dense: &[(&[f64], f64)], target: &[f64]) -> Option<
     }
     Some(x)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SLACK: f64 = 1e-11;
+
+    fn diagonal(entries: &[f64], width: usize) -> Symmetric {
+        let mut matrix = Symmetric::zero(entries.len(), width);
+        entries.iter().enumerate().for_each(|(i, &entry)| matrix.add(i, i, entry));
+        matrix
+    }
+
+    fn row(first: usize, gradient: &[f64], constant: f64, is_equality: bool) -> LinearConstraint {
+        let condition = Condition { is_equality, slack: SLACK, multiplier: 0.0 };
+        LinearConstraint { first, gradient: gradient.to_vec(), constant, condition }
+    }
+
+    fn solve_linear(matrix: &Symmetric, rows: &mut [LinearConstraint]) -> (Vec<f64>, Vec<f64>) {
+        let nonlinear = &mut |_: &[f64]| panic!("there is nothing nonlinear to ask for");
+        let uzawa = Uzawa { matrix, rows, conditions: &mut [], nonlinear, nudge: 1e-7, grain: 1e-15 };
+        uzawa.solve(vec![0.0; matrix.size()]).unwrap()
+    }
+
+    fn assert_near(found: &[f64], expected: &[f64]) {
+        assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-9), "{found:?} is not {expected:?}");
+    }
+
+    #[test]
+    fn finds_the_minimum_and_the_multipliers_of_linear_constraints() {
+        // (x² + 3 y² + 2 z²) / 2 with x + y = 4, z >= 1 and z <= 5. By hand: x = 3 y, and only z >= 1 pushes.
+        let mut rows = [row(0, &[1.0, 1.0], -4.0, true), row(2, &[-1.0], 1.0, false), row(2, &[1.0], -5.0, false)];
+        let (x, values) = solve_linear(&diagonal(&[1.0, 3.0, 2.0], 2), &mut rows);
+        assert_near(&x, &[3.0, 1.0, 1.0]);
+        assert_near(&values, &[0.0, 0.0, -4.0]);
+        assert_near(&rows.map(|row| row.condition.multiplier), &[-3.0, 2.0, 0.0]);
+    }
+
+    #[test]
+    fn lets_go_of_an_inequality_that_another_constraint_meets() {
+        // x >= 1 fails at the start, and holds with room once x - y = 6 does.
+        let mut rows = [row(0, &[-1.0], 1.0, false), row(0, &[1.0, -1.0], -6.0, true)];
+        rows[0].condition.multiplier = 50.0;
+        assert_near(&solve_linear(&diagonal(&[1.0, 1.0], 2), &mut rows).0, &[3.0, -3.0]);
+        assert_eq!(rows[0].condition.multiplier, 0.0);
+    }
+
+    #[test]
+    fn constraints_that_contradict_each_other_end_with_their_violations() {
+        let mut rows = [row(0, &[-1.0], 2.0, false), row(0, &[1.0], -1.0, false)];
+        let (_, values) = solve_linear(&diagonal(&[1.0], 1), &mut rows);
+        assert!(values.iter().all(|value| (value - 0.5).abs() < 1e-3), "{values:?}");
+    }
+
+    #[test]
+    fn a_nonlinear_constraint_may_reach_outside_the_band() {
+        // The point of the sphere of radius 1 about (2, 3, 6) that is nearest to the origin.
+        let centre = [2.0, 3.0, 6.0];
+        let nonlinear = &mut |x: &[f64]| {
+            let offset: Vec<f64> = x.iter().zip(centre).map(|(x, centre)| x - centre).collect();
+            let gradient = offset.iter().map(|part| 2.0 * part).collect();
+            Ok(vec![Linearized { value: dot(&offset, &offset) - 1.0, gradient }])
+        };
+        let conditions = &mut [Condition { is_equality: true, slack: SLACK, multiplier: 0.0 }];
+        let matrix = &diagonal(&[1.0; 3], 1);
+        let uzawa = Uzawa { matrix, rows: &mut [], conditions, nonlinear, nudge: 1e-7, grain: 1e-15 };
+        assert_near(&uzawa.solve(vec![0.0; 3]).unwrap().0, &centre.map(|part| part * 6.0 / 7.0));
+    }
+}

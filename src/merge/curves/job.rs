@@ -5,7 +5,7 @@ use super::order::order;
 use super::{local, refit};
 use crate::error::ensure;
 use crate::job::Outcome;
-use crate::math::{EPS, Linear, Vector};
+use crate::math::{EPS, Linear};
 use crate::memory::{check_size, ensure_room_to_work};
 use crate::merge::options::{MergeMethod, MergeOptions, Merged};
 use crate::spline::Curve;
@@ -31,15 +31,16 @@ pub fn merge_curves(curves: &[Curve], tolerance: f64, options: &MergeOptions) ->
         let Merged { shape, placements } = &attempt.value;
         for speck in &order.specks {
             let [(t, _), _] = placements[speck.index].ranges;
-            job.report.error = job.report.error.max(distance_from_speck(shape.at(t), degree, &curves[speck.index]));
+            job.report.error = job.report.error.max(distance_from_speck(shape, t, &curves[speck.index]));
         }
         attempt.miss = attempt.miss.or(options.miss(tolerance, &job.report));
         Ok(attempt)
     })
 }
 
-/// The result waits at `joint` while a piece of no length is run through, within the hull of its control points.
-fn distance_from_speck(joint: Vector, degree: usize, speck: &Curve) -> f64 {
+/// The result waits at `t` while a piece of no length is run through, within the hull of its control points.
+fn distance_from_speck(result: &Curve, t: f64, speck: &Curve) -> f64 {
+    let joint = result.at(t);
     let furthest = speck.vectors().into_iter().map(|point| (point - joint).norm()).fold(0.0, f64::max);
-    furthest * (1.0 + 4.0 * EPS) + 4.0 * (degree + 1) as f64 * EPS * joint.norm()
+    furthest * (1.0 + 4.0 * EPS) + result.rounding_at(t)
 }

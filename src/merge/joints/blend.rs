@@ -97,7 +97,8 @@ impl Blend {
             |t: &&f64| smooth.values().binary_search_by(|knot| knot.partial_cmp(t).expect("knots are finite")).is_err();
         let seamless = joints.iter().filter(has_no_knot).map(|&t| broken.span(t, Side::Right) - 1).collect();
         let mut blend = Self { degree, roles, seamless, unknowns, width: 1, rows: Vec::new(), factors: Vec::new() };
-        let (gauss, mut row) = (Gauss::exact_for(2 * degree), NO_BASIS_VALUES);
+        let gauss = Gauss::exact_for(2 * degree);
+        let mut row = NO_BASIS_VALUES;
         blend.rows.reserve(unknowns.min(broken.spans().count()) * gauss.nodes.len());
         blend.factors.reserve(blend.rows.capacity() * 2 * (degree + 1));
         for (spans, low, high) in cells(broken, smooth) {
@@ -126,8 +127,9 @@ impl Blend {
 
     /// Least squares for the unknowns that are not `held`; the held ones stay at zero.
     fn solve<T: Linear>(&self, targets: &[T], held: &[bool]) -> Vec<T> {
-        let (mut system, mut buffer, mut next_held) =
-            (BandedQr::new(self.unknowns, self.width), vec![0.0; self.width], 0);
+        let mut system = BandedQr::new(self.unknowns, self.width);
+        let mut buffer = vec![0.0; self.width];
+        let mut next_held = 0;
         for (row, &target) in self.rows.iter().map(Some).chain([None]).zip(targets.iter().chain([&T::default()])) {
             let reached = row.map_or(self.unknowns, |row| row.lowest + 1);
             for number in (std::mem::replace(&mut next_held, reached)..reached).filter(|&number| held[number]) {
@@ -157,7 +159,8 @@ impl Blend {
         }
         let excess: Vec<f64> =
             self.rows.iter().zip(targets).map(|(row, target)| target.weight - self.value(row, floors)).collect();
-        let (mut above, mut fewest) = (Vec::new(), usize::MAX);
+        let mut above = Vec::new();
+        let mut fewest = usize::MAX;
         for _ in 0..MAX_PIVOTS {
             above = self.solve(&excess, &held);
             let mut gradient = vec![0.0; self.unknowns];

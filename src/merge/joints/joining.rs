@@ -1,7 +1,7 @@
 //! The local method's loop: blend all joints at once, and give knots to those that miss the tolerance.
 //!
-//! A joint starts with a simple knot, as in the paper. One that misses gets that knot repeated, as far as its continuity
-//! allows, and then knots on either side, ever closer, since the change shrinks with its reach.
+//! A joint starts with a simple knot, as in the paper. One that misses gets that knot repeated, as far as its
+//! continuity allows, and then knots on either side, ever closer, since the change shrinks with its reach.
 //!
 //! This loop stays beside the fit's knot search because it may not move a knot: the pieces keep theirs, so that all
 //! but the control points near a joint stay as they are. It works on nets, so surfaces share it.

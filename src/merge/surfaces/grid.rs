@@ -57,7 +57,8 @@ impl Walker<'_> {
         for end in [1, 0] {
             let mut tile = middle;
             while let Some(next) = self.neighbour(tile, axis, end, |index| !self.used[index]) {
-                (self.used[next.index], tile) = (true, next);
+                self.used[next.index] = true;
+                tile = next;
                 halves[end].push(next);
             }
         }
@@ -79,7 +80,8 @@ pub fn arrange(sides: &Sides, count: usize) -> Result<TileGrid> {
     }
     for (pair, middles) in places.windows(2).zip(middles.windows(2)) {
         if pair[0].len() != pair[1].len() || middles[0] != middles[1] {
-            let (a, b) = (pair[0][middles[0]].index, pair[1][middles[1]].index);
+            let a = pair[0][middles[0]].index;
+            let b = pair[1][middles[1]].index;
             return Err(no_rectangle(&format!(
                 "the lines of surfaces through {a} and through {b} do not start and end together"
             )));

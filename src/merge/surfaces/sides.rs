@@ -138,7 +138,8 @@ impl Sides {
                     ));
                 } else if own.holds_part_of(theirs, reach) || theirs.holds_part_of(own, reach) {
                     return Error::Gap(format!(
-                        "surfaces {other} and {surface} share only part of a side, or a closed side from different starts"
+                        "surfaces {other} and {surface} share only part of a side, \
+                         or a closed side from different starts"
                     ));
                 } else if gap < least_gap {
                     least_gap = gap;

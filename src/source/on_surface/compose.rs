@@ -12,16 +12,15 @@
 //! derivatives beyond the line. The second is the rounding in N and W, from [`OnSurface::rounding`]. The third is the
 //! [`QuotientBuilder`]'s.
 
-use super::nurbs::knot_breakpoints;
 use super::slopes::SlopeBounds;
 use super::trim::TrimPiece;
-use super::{Breakpoint, Demand, Shape, Source, StandIn};
 use crate::error::{Result, ensure};
 use crate::job::Job;
 use crate::limits::{MAX_COMPOSED_DEGREE, MAX_ORDER};
 use crate::math::series::chebyshev::ChebyshevGrid;
 use crate::math::series::quotient::{Description, QuotientBuilder, Ratio, indivisible};
 use crate::math::{EPS, Vector, between};
+use crate::source::{Breakpoint, Demand, Shape, Source, StandIn, knot_breakpoints};
 use crate::spline::basis::{self, NO_BASIS_VALUES};
 use crate::spline::{Curve, Side, Surface, Weighted};
 
@@ -127,14 +126,18 @@ impl OnSurface {
         // A coordinate that does not move adds nothing to the degree; its weights would only multiply through.
         let power = (0..2).filter(|&axis| !trim.is_constant(axis)).map(|axis| bases[axis].degree()).sum::<usize>();
         let grid = ChebyshevGrid::of_degree(power * self.uv.degree());
+        // The basis is taken from the start of the patch. From the trim's origin, which may be far away, a narrow
+        // span's two factors would be rounded apart, and no longer sum to 1.
+        let corner = [bases[0].inside()[patch[0]], bases[1].inside()[patch[1]]];
+        let to_corner = Vector::from_slice(&corner) - trim.origin;
         let mut rows = [NO_BASIS_VALUES; 2];
         numerators.clear();
         denominators.clear();
         for x in &grid.nodes {
             let place = trim.at((x + 1.0) / 2.0);
-            let offset = place.point();
+            let offset = place.point() - to_corner;
             for axis in 0..2 {
-                basis::evaluate(&bases[axis], patch[axis], (trim.origin[axis], offset[axis]), 0, &mut rows[axis]);
+                basis::evaluate(&bases[axis], patch[axis], (corner[axis], offset[axis]), 0, &mut rows[axis]);
             }
             let along_v = |row: &[Weighted]| {
                 row.iter().zip(&rows[1]).fold(Weighted::default(), |sum, (&node, &b)| sum + node * b)
@@ -161,19 +164,19 @@ impl OnSurface {
 
     /// Bounds the polynomial that rounding adds to N or W, as a share of their largest homogeneous control point.
     ///
-    /// Inside a patch the basis functions sum to 1, and where it is continued their sizes sum to less than 2. Twice
+    /// Inside a patch the basis functions sum to 1, and where it is continued their sizes sum to less than 1.3. Twice
     /// the following therefore bounds the error of a sample:
     ///
     /// | Source | Error |
     /// |---|---|
-    /// | the basis, the net and the sums | 7 u for each of the degrees p + q, and 7 u more |
+    /// | the basis, its offset, the net and the sums | 11 u for each of the degrees p + q, and 7 u more |
     /// | w^power, for a rational uv curve of degree n | (19 n + 7) u for each power, the node's own error included |
     /// | the rounding in u, and likewise v | times the basis's slopes, which sum to 2 p over the narrowest support |
     ///
     /// Interpolation magnifies that, and its transform adds its own rounding on values under 2.
     fn rounding(&self, trim: &TrimPiece, patch: [usize; 2], power: usize, grid: &ChebyshevGrid) -> f64 {
         let [p, q] = self.surface.degree();
-        let of_sums = 4 * (p + q);
+        let of_sums = 6 * (p + q);
         let of_power = if trim.rational { power * 10 * (self.uv.degree() + 1) } else { 0 };
         let of_place = |axis: usize| {
             let degree = [p, q][axis];
@@ -233,11 +236,12 @@ impl Shape for OnSurface {
 
     fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
         job.step()?;
-        let ((start, end), targets) = (self.domain(), demand.targets(self.slopes.size));
+        let (start, end) = self.domain();
+        let targets = demand.targets(self.slopes.size);
         // Derivatives jump at knot lines, so for their sake every crossing is cut exactly.
         let allowance = if demand.order == 0 { STRAY_SHARE * targets.errors[0] } else { 0.0 };
-        let (mut builder, mut work) =
-            (QuotientBuilder::new(start, targets, 2 * self.uv.count()), TrimBuffers::default());
+        let mut builder = QuotientBuilder::new(start, targets, 2 * self.uv.count());
+        let mut work = TrimBuffers::default();
         for (span, _, high) in self.uv.basis().spans() {
             builder.extend_to(high, |low, high, ratio, done| {
                 work.patches.truncate(done);

@@ -4,18 +4,17 @@
 //! that has not converged is cut at its break if it has one, accepted if it is only noisy, and halved otherwise. Every
 //! piece is also checked at samples that it was not built from.
 
+use super::assembly::Assembly;
 use super::breaks::{self, Break};
 use super::expansion::{DEGREE, Expansion, NODES, Witness};
 use super::probe::Probe;
-use super::shape::SourceOptions;
-use super::{Breakpoint, Demand, MAX_ORDER, Shape, Smoothness, StandIn};
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::limits::{MAX_PIECES, MIN_MAGNITUDE};
 use crate::math::series::chebyshev::{self, ChebyshevGrid};
-use crate::math::series::piecewise::Piecewise;
-use crate::math::{Linear, Vector, between, resolution};
+use crate::math::{Vector, between, resolution};
 use crate::memory::ensure_room;
+use crate::source::{Demand, Shape, SourceOptions, StandIn};
 use std::ops::Range;
 
 /// The default feature size, as a share of the domain.
@@ -46,9 +45,8 @@ const NO_CONVERGENCE: f64 = 3.0;
 /// A break is not followed once it is under the first share of the target, or of the second share of the error.
 const NEGLIGIBLE: f64 = 0.05;
 const NEGLIGIBLE_OF_ERROR: f64 = 0.01;
-/// A derivative that the callback gives is wrong if it is this many times further from the position's than their
-/// errors allow.
-const WRONG_DERIVATIVE: f64 = 10.0;
+/// The first intervals are at least this many doubles wide, and none is narrower than so many of the least span.
+const ROOM_TO_HALVE: f64 = 1e3;
 
 #[derive(Clone)]
 struct Interval {
@@ -71,13 +69,6 @@ impl Interval {
     fn span(&self) -> (f64, f64) {
         (self.start, self.end)
     }
-}
-
-struct Accepted {
-    start: f64,
-    end: f64,
-    /// Of its first layer among those kept.
-    index: usize,
 }
 
 /// An interval that is not resolved yet.
@@ -112,11 +103,7 @@ struct Sampler<'a> {
     values: Vec<Vector>,
     expansions: Vec<Expansion>,
     witnesses: Vec<Witness>,
-    accepted: Vec<Accepted>,
-    kept: Vec<Expansion>,
-    /// Singular places and their orders.
-    singular: Vec<(f64, usize)>,
-    shortfall: Option<(f64, Error)>,
+    assembly: Assembly,
 }
 
 pub fn sample(
@@ -126,22 +113,20 @@ pub fn sample(
     budget: u64,
     job: &mut Job,
 ) -> Result<StandIn> {
-    let ((start, end), grid) = (shape.domain(), ChebyshevGrid::of_degree(DEGREE));
+    let (start, end) = shape.domain();
+    let grid = ChebyshevGrid::of_degree(DEGREE);
     let mut sampler = Sampler {
         probe: Probe { shape, job, budget },
         demand,
         grid: &grid,
         supplied: demand.order.min(shape.max_order()) + 1,
         size: 0.0,
-        min_width: (NARROWEST * (end - start)).max(1e3 * MIN_MAGNITUDE),
+        min_width: (NARROWEST * (end - start)).max(ROOM_TO_HALVE * MIN_MAGNITUDE),
         parameters: Vec::new(),
         values: Vec::new(),
         expansions: Vec::new(),
         witnesses: Vec::new(),
-        accepted: Vec::with_capacity(32),
-        kept: Vec::with_capacity(12),
-        singular: Vec::new(),
-        shortfall: None,
+        assembly: Assembly::new(),
     };
     let mut intervals = sampler.first_generation(hints)?;
     sampler.expand(&intervals)?;
@@ -151,9 +136,9 @@ pub fn sample(
     // Each generation at least halves its intervals or cuts them at a break, and every sample is counted.
     loop {
         intervals = sampler.judge(&intervals)?;
-        ensure_room((2 * intervals.len() + sampler.accepted.len()) * NODES * SAMPLE_BYTES * sampler.supplied)?;
+        ensure_room((2 * intervals.len() + sampler.assembly.len()) * NODES * SAMPLE_BYTES * sampler.supplied)?;
         if intervals.is_empty() {
-            return sampler.assemble(ends);
+            return sampler.assembly.finish(shape.dim(), ends, demand, sampler.probe.job);
         }
         sampler.expand(&intervals)?;
     }
@@ -163,7 +148,7 @@ impl Sampler<'_> {
     fn first_generation(&mut self, hints: &SourceOptions) -> Result<Vec<Interval>> {
         let (start, end) = self.probe.shape.domain();
         let feature = hints.feature_size.unwrap_or(FEATURE_SHARE * (end - start));
-        let widest = (feature * FEATURES_PER_INTERVAL).max(1e3 * resolution(start, end));
+        let widest = (feature * FEATURES_PER_INTERVAL).max(ROOM_TO_HALVE * resolution(start, end));
         let most = ((end - start) / widest).ceil() + hints.breaks.len() as f64;
         let needed = most * (NODES + 1) as f64 + ((end - start) / feature).ceil();
         let affordable = most <= MAX_PIECES as f64 && needed <= self.probe.budget as f64;
@@ -173,7 +158,8 @@ impl Sampler<'_> {
             "the feature size and breaks alone need {needed} calls, more than max_calls allows"
         );
         ensure_room(needed as usize * SAMPLE_BYTES * self.supplied)?;
-        let (mut intervals, mut low) = (Vec::with_capacity(most as usize), start);
+        let mut intervals = Vec::with_capacity(most as usize);
+        let mut low = start;
         self.parameters.reserve(needed as usize);
         for &high in hints.breaks.iter().chain([&end]) {
             let first = if low == start { low } else { low.next_up() };
@@ -206,7 +192,8 @@ impl Sampler<'_> {
     fn place_guards(&mut self, (start, end): (f64, f64), feature: f64, index: usize) {
         let half = (end - start) / 2.0;
         for pair in self.grid.nodes.windows(2) {
-            let (low, gap) = (start + (pair[0] + 1.0) * half, (pair[1] - pair[0]) * half);
+            let low = start + (pair[0] + 1.0) * half;
+            let gap = (pair[1] - pair[0]) * half;
             let steps = (gap / feature) as u32 + 1;
             let stride = gap / f64::from(steps);
             self.parameters.extend((1..steps).map(|step| (low + stride * f64::from(step)).min(end)));
@@ -221,7 +208,8 @@ impl Sampler<'_> {
         self.parameters.clear();
         self.parameters.reserve(intervals.len() * NODES);
         for &Interval { start, end, first, last, .. } in intervals {
-            let (middle, half) = (start + (end - start) / 2.0, (end - start) / 2.0);
+            let middle = start + (end - start) / 2.0;
+            let half = (end - start) / 2.0;
             self.parameters.push(first);
             self.parameters.extend(self.grid.nodes[1..DEGREE].iter().map(|x| (middle + half * x).max(first).min(last)));
             self.parameters.push(last);
@@ -325,7 +313,7 @@ impl Sampler<'_> {
         const TRIALS: usize = 8;
         let max_calls = self.probe.job.max_calls;
         if !self.probe.affords((2 * open.len() + TRIALS * usize::from(open.len() >= SUSPICIOUS)) * NODES)
-            || self.accepted.len() + 2 * open.len() > MAX_PIECES
+            || self.assembly.len() + 2 * open.len() > MAX_PIECES
         {
             return Ok(Some(format!("it takes more than max_calls = {max_calls} calls")));
         }
@@ -339,7 +327,8 @@ impl Sampler<'_> {
             let span @ (low, high) = (between(start, end, 0.3), between(start, end, 0.3 + 0.7 * share));
             let parameters: [f64; NODES] =
                 std::array::from_fn(|j| between(low, high, (self.grid.nodes[j] + 1.0) / 2.0));
-            let (values, mut trial) = (self.probe.layer(&parameters, order)?, Expansion::EMPTY);
+            let values = self.probe.layer(&parameters, order)?;
+            let mut trial = Expansion::EMPTY;
             trial.fit(self.grid, span, &parameters, &std::array::from_fn(|j| values[j]));
             if trial.error <= self.demand.tolerance[order].max(trial.floor) {
                 return Ok(None);
@@ -387,7 +376,7 @@ impl Sampler<'_> {
             }
             Some(Break::Singular { t, radius, order: rough }) => {
                 whole.singular_end = near_end(t, radius);
-                self.singular.push((whole.singular_end.map_or(t, |side| [start, end][side]), order + rough));
+                self.assembly.singular.push((whole.singular_end.map_or(t, |side| [start, end][side]), order + rough));
                 if whole.singular_end.is_none() { Cut::AtSingularity(t) } else { Cut::Anywhere }
             }
             _ => Cut::Anywhere,
@@ -416,7 +405,8 @@ impl Sampler<'_> {
 
     /// Hands a new interval its parent's samples and witnesses, so that nothing seen is forgotten.
     fn add_interval(&mut self, index: usize, parent: &Interval, child: Interval, next: &mut Vec<Interval>) {
-        let (first, mut witnesses) = (self.witnesses.len(), std::mem::take(&mut self.witnesses));
+        let first = self.witnesses.len();
+        let mut witnesses = std::mem::take(&mut self.witnesses);
         let inside = |witness: &Witness| child.first < witness.t && witness.t < child.last;
         for inherited in parent.witnesses.clone() {
             if inside(&witnesses[inherited]) {
@@ -429,8 +419,7 @@ impl Sampler<'_> {
     }
 
     fn accept(&mut self, index: usize, interval: &Interval) {
-        self.accepted.push(Accepted { start: interval.start, end: interval.end, index: self.kept.len() });
-        self.kept.extend_from_slice(&self.expansions[index * self.supplied..][..self.supplied]);
+        self.assembly.accept(interval.span(), &self.expansions[index * self.supplied..][..self.supplied]);
     }
 
     /// Accepts an interval as it is, and notes the reason if that costs the tolerance.
@@ -440,59 +429,10 @@ impl Sampler<'_> {
             // Nothing says that the polynomial follows the source between its samples.
             position.error = position.error.max(chebyshev::bound(&position.series[2..]));
         }
-        if self.shortfall.is_none() && position.error > NOISE_SHARE * self.demand.tolerance[0] {
+        if self.assembly.shortfall.is_none() && position.error > NOISE_SHARE * self.demand.tolerance[0] {
             let message = format!("the source cannot be resolved near t = {}: {reason}", interval.start);
-            self.shortfall = Some((interval.start, Error::Tolerance(message)));
+            self.assembly.shortfall = Some((interval.start, Error::Tolerance(message)));
         }
         self.accept(index, interval);
-    }
-
-    fn assemble(mut self, ends: [Vector; 2]) -> Result<StandIn> {
-        self.accepted.sort_unstable_by(|a, b| a.start.total_cmp(&b.start));
-        let (count, start) = (self.accepted.len(), self.accepted[0].start);
-        let mut layers: Vec<_> =
-            (0..=self.demand.order).map(|_| Piecewise::starting_at(start, count, count * NODES)).collect();
-        let mut derivative = Vec::new();
-        for &Accepted { start, end, index } in &self.accepted {
-            let span = (start, end);
-            let kept = &mut self.kept[index..][..self.supplied];
-            kept.iter_mut().for_each(Expansion::drop_rounding);
-            for (order, layer) in layers.iter_mut().enumerate() {
-                let base = order.min(self.supplied - 1);
-                let piece = kept[base].piece(span);
-                if order == base {
-                    layer.push(end, piece.series, piece.error);
-                } else {
-                    let rounding = piece.derivative(order - base, &mut derivative);
-                    layer.push(end, &derivative, piece.derivative_uncertainty(order - base) + rounding);
-                }
-            }
-            for (order, pair) in kept.windows(2).enumerate() {
-                let (lower, upper, t) = (pair[0].piece(span), pair[1].piece(span), between(start, end, 0.5));
-                let slack = lower.derivative(1, &mut derivative) + lower.derivative_uncertainty(1) + upper.error;
-                let mismatch = (chebyshev::evaluate(&derivative, 0.0) - chebyshev::evaluate(upper.series, 0.0)).norm();
-                if mismatch > (WRONG_DERIVATIVE * slack).max(self.demand.tolerance[order + 1]) {
-                    let message =
-                        format!("the callback's derivative {} is off by {mismatch:.3e} at t = {t}", order + 1);
-                    return Err(self.probe.job.blame(t, Error::Callback(message)));
-                }
-            }
-        }
-        let mut breakpoints: Vec<_> =
-            (1..count).map(|piece| Breakpoint { highest: MAX_ORDER, ..Breakpoint::new(piece, 0) }).collect();
-        for &(t, order) in &self.singular {
-            if let Ok(index) = layers[0].breaks()[1..count].binary_search_by(|place| place.total_cmp(&t)) {
-                (breakpoints[index].lowest, breakpoints[index].certain) = (order, true);
-            }
-        }
-        Ok(StandIn {
-            dim: self.probe.shape.dim(),
-            layers,
-            breakpoints,
-            ends,
-            certified: false,
-            smoothness: Smoothness::Smooth,
-            shortfall: self.shortfall,
-        })
     }
 }

@@ -9,7 +9,8 @@ use crate::math::{EPS, Linear, Vector, resolution};
 pub const DEGREE: usize = 16;
 pub const NODES: usize = DEGREE + 1;
 
-/// Coefficients that fall by less than this over four degrees belong to a break, to noise or to a curve not yet resolved.
+/// Coefficients that fall by less than this over four degrees belong to a break, to noise or to a curve not yet
+/// resolved.
 const SLOW_DECAY: f64 = 0.15;
 /// The decay is that from the four coefficients at the first of these to the four at the second, which are the last.
 const MIDDLE: usize = 9;
@@ -95,7 +96,8 @@ impl Expansion {
     /// Drops coefficients that are only rounding, which derivatives would magnify.
     pub fn drop_rounding(&mut self) {
         let (length, dropped) = chebyshev::chop(&self.series[..self.length], self.floor / 2.0);
-        (self.length, self.error) = (length, self.error.max(dropped));
+        self.length = length;
+        self.error = self.error.max(dropped);
     }
 }
 
@@ -112,7 +114,8 @@ impl Kernel for Expand<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> f64 {
-        let (expansion, mut values) = (self.expansion, *self.values);
+        let expansion = self.expansion;
+        let mut values = *self.values;
         for value in &mut values {
             *value = L::load(*value).sub(L::load(self.origin)).store();
         }
@@ -120,7 +123,8 @@ impl Kernel for Expand<'_> {
         let middle = norms::<L>(&expansion.series[MIDDLE..]).sum();
         let tail = norms::<L>(&expansion.series[TAIL..]).sum();
         let decay = if tail > 0.0 { tail / middle } else { 0.0 };
-        (expansion.length, expansion.slow) = (NODES, decay > SLOW_DECAY);
+        expansion.length = NODES;
+        expansion.slow = decay > SLOW_DECAY;
         expansion.error = tail * (ERROR_PER_DECAY * decay).clamp(LEAST_ERROR, MOST_ERROR);
         norms::<L>(&expansion.series[1..]).sum()
     }

@@ -1,9 +1,9 @@
 //! Samples of a source, counted against the job's budget.
 
-use super::Shape;
 use crate::error::Result;
 use crate::job::Job;
 use crate::math::Vector;
+use crate::source::Shape;
 use crate::spline::Side;
 
 pub struct Probe<'a> {

@@ -44,6 +44,7 @@ impl TrimPiece {
     }
 
     /// The point a given share of the way along, relative to the origin. By Horner's rule from the nearer end.
+    #[inline]
     pub fn at(&self, share: f64) -> Weighted {
         let degree = self.points.len() - 1;
         let from_end = share > 0.5;
