@@ -12,3 +12,6 @@ extern "C" void fuzz_case(const char *target, const uint8_t *bytes, size_t count
         if (!std::strcmp(entry.first, target)) return attempt([&] { entry.second(in); });
     broken("a known target");
 }
+
+// Whether every job of the target has succeeded often enough, after this many seeded cases.
+extern "C" bool fuzz_floors_met(const char *target, unsigned long cases) { return meets_floors(target, cases); }

@@ -37,6 +37,7 @@ inline std::vector<Real> lengths(const Curve &curve, Real accuracy) {
 inline void same_shape(const char *operation, const Curve &result, const Curve &curve) {
     for (double t : samples(sound(result)))
         at_most(operation, (at(result, t) - at(curve, t)).norm(), 1e-12 * magnitude(curve));
+    successes[operation]++;
 }
 
 inline void operations(Input &in, const Curve &curve) {
@@ -54,6 +55,7 @@ inline void operations(Input &in, const Curve &curve) {
         Curve moved = sound(sound(curve.reverse()).with_domain(in.spoiled(domain.start), domain.end));
         Real apart = (at(moved, domain.end) - at(curve, curve.domain().start)).norm();
         if (is_tame(curve) && is_tame(moved)) at_most("reversal", apart, 1e-7 * magnitude(curve));
+        successes["reversal"]++;
     });
     attempt([&] {
         Interval domain = curve.domain();
@@ -61,6 +63,7 @@ inline void operations(Input &in, const Curve &curve) {
         Curve composed = sound(curve.compose(map));
         for (double s : is_tame(curve) && is_tame(map) ? samples(composed) : Doubles{})
             at_most("composition", (at(composed, s) - at(curve, at(map, s)[0])).norm(), 1e-6 * magnitude(curve));
+        successes["composition"]++;
     });
     attempt([&] {
         for (double value : curve.eval_many({t, other}, in.below(4), in.below(2)))
@@ -69,6 +72,7 @@ inline void operations(Input &in, const Curve &curve) {
         detail::check(rsp_curve_eval(curve.get(), t, 0, point));
         at_most("evaluation", std::abs(point[0] - at(curve, t)[0]), 1e-13 * magnitude(curve));
         curve.continuity(curve.knots()[in.below(curve.knots().size())], in.spoiled(1e-9));
+        successes["evaluation"]++;
     });
     attempt([&] {
         // A layout's arrays, read as if they were another's of the same sizes.
@@ -85,14 +89,15 @@ inline void measures(Input &in, const Curve &curve) {
     switch (in.below(5)) {
     case 0: {
         Curve other = in.curve(curve.dim()).with_domain(curve.domain().start, curve.domain().end);
-        Bounds bounds = curve.distance(other, accuracy);
+        auto job = [&](double within) { return curve.distance(other, within); };
+        Bounds bounds = counted("distance", accuracy, in.size, job);
         at_most("the accuracy of a distance", bounds.upper - bounds.lower, accuracy);
         for (double t : samples(curve))
             at_most("distance", (at(curve, t) - at(other, t)).norm(), bounds.upper + rounding);
         break;
     }
     case 1: {
-        Bounds bounds = curve.length(accuracy);
+        Bounds bounds = counted("length", accuracy, in.size, [&](double within) { return curve.length(within); });
         at_most("the accuracy of a length", bounds.upper - bounds.lower, accuracy);
         double slack = 1e-6 * bounds.upper + 1e4 * rounding;
         if (is_tame(curve)) {
@@ -107,7 +112,8 @@ inline void measures(Input &in, const Curve &curve) {
         break;
     }
     case 2: {
-        Bounds bounds = curve.speed(accuracy / (curve.domain().end - curve.domain().start));
+        auto job = [&](double within) { return curve.speed(within / (curve.domain().end - curve.domain().start)); };
+        Bounds bounds = counted("speed", accuracy, in.size, job);
         for (double t : is_tame(curve) ? samples(curve) : Doubles{}) {
             Real speed = jet(curve, t).slope.norm(),
                  slack = 1e8 * rounding / (curve.domain().end - curve.domain().start);
@@ -119,6 +125,7 @@ inline void measures(Input &in, const Curve &curve) {
         Doubles point = in.point(curve.dim());
         Closest closest = curve.closest(point);
         detail::check(rsp_curve_closest(curve.get(), point.data(), &closest.parameter, &closest.distance));
+        successes["closest"]++;
         Vec target{};
         std::copy(point.begin(), point.end(), target.begin());
         for (double t : is_tame(curve) ? samples(curve) : Doubles{})
@@ -127,7 +134,8 @@ inline void measures(Input &in, const Curve &curve) {
     }
     default:
         Curve other = in.curve(curve.dim());
-        Bounds bounds = curve.frechet_distance(other, in.tolerance(0, in.size));
+        auto job = [&](double within) { return curve.frechet_distance(other, within); };
+        Bounds bounds = counted("Frechet", in.tolerance(0, in.size), in.size, job);
         at_most("Frechet", (at(curve, curve.domain().end) - at(other, other.domain().end)).norm(),
                 bounds.upper + rounding);
         at_most("Frechet", bounds.lower, bounds.upper);
@@ -140,6 +148,7 @@ inline void curves_case(Input &in) {
         double u = in.within({0, 1}), v = in.within({0, 1});
         surface(u, v, in.below(3), 1);
         Surface copy(*surface.to_arrays(in.below(32)));
+        successes["surface"]++;
         return at_most("surface", std::abs(copy(u, v)[0] - at(surface, u, v)[0]), 1e-13 * magnitude(surface));
     }
     Curve curve = in.curve(1 + in.below(4));

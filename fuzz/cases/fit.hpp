@@ -9,6 +9,8 @@ struct Subject {
     std::function<Vec(double)> truth;
     Doubles places;
     bool exact;
+    // What its plain fits are counted as.
+    const char *fit_name;
 };
 
 // Waves, perhaps with one break or with noise. It may fail, or give NaN, at any call.
@@ -36,7 +38,7 @@ inline Subject callback_subject(Input &in) {
     if (in.rarely(8)) options.feature_size = in.spoiled((domain.end - domain.start) * (0.002 + 0.01 * in.unit()));
     show("breaks", options.breaks);
     auto truth = [=](double t) { return Vec{{position(t)[0], position(t)[1]}}; };
-    return {Source(callback, domain, options), domain, truth, {}, false};
+    return {Source(callback, domain, options), domain, truth, {}, false, "callback fit"};
 }
 
 inline Subject subject(Input &in) {
@@ -44,13 +46,13 @@ inline Subject subject(Input &in) {
     if (kind < 3) return callback_subject(in);
     if (kind < 6) {
         Curve curve = in.curve(1 + in.below(4));
-        return {curve, curve.domain(), [=](double t) { return at(curve, t); }, samples(curve), true};
+        return {curve, curve.domain(), [=](double t) { return at(curve, t); }, samples(curve), true, "conversion"};
     }
     if (kind == 6) {
         Surface surface = in.surface(3, in.rarely(2));
         Curve uv = in.curve(2, 0.5, 0.5);
         auto truth = [=](double t) { return at(surface, at(uv, t)[0], at(uv, t)[1]); };
-        return {Source::on_surface(surface, uv), uv.domain(), truth, samples(uv), true};
+        return {Source::on_surface(surface, uv), uv.domain(), truth, samples(uv), true, "curve on surface"};
     }
     Curve base = in.curve(2);
     double distance = in.spoiled(in.size * in.signed_unit() / 4);
@@ -71,10 +73,10 @@ inline Subject subject(Input &in) {
         for (size_t i = 0; i < base.count(); i++)
             lifted.insert(lifted.end(), {base.points()[2 * i], base.points()[2 * i + 1], 0});
         Source space(Curve(3, base.degree(), lifted, base.knots(), base.weights()));
-        return {space.offset(distance, {0, 0, std::abs(in.spoiled(2))}), base.domain(), truth, {}, false};
+        return {space.offset(distance, {0, 0, std::abs(in.spoiled(2))}), base.domain(), truth, {}, false, "offset"};
     }
     Source source = principal ? Source(base).principal_offset(distance) : Source(base).offset(distance);
-    return {source, base.domain(), truth, {}, false};
+    return {source, base.domain(), truth, {}, false, "offset"};
 }
 
 inline std::vector<Constraint> constraints(Input &in, const Subject &of, double tolerance,
@@ -118,16 +120,17 @@ inline Curve some_fit(Input &in, const Subject &of, uint32_t kind, uint32_t degr
     };
     uint32_t count = in.rarely(8) ? in.below(40) : 0, calls = in.rarely(16) ? 1 + 8 * in.below(256) : 100000;
     show("kind, count, calls", {1.0 * kind, 1.0 * count, 1.0 * calls});
+    auto run = [&](const char *name, auto job) { return counted(name, tolerance, in.size, job); };
     Curve result;
     if (kind == 0) {
         auto options = in.options<PolylineOptions>();
         options.pieces = count, options.max_calls = calls,
         options.corner_angle = in.rarely(4) ? in.spoiled(3 * in.unit()) : 0;
-        return fit_polyline(of.source, tolerance, options);
+        return run("polyline", [&](double within) { return fit_polyline(of.source, within, options); });
     } else if (kind == 1) {
         auto options = in.options<HermiteOptions>();
         options.degree = degree | 1, options.pieces = count, options.max_calls = calls;
-        return fit_hermite(of.source, tolerance, options);
+        return run("Hermite", [&](double within) { return fit_hermite(of.source, within, options); });
     } else if (kind == 2) {
         auto options = in.options<ElementOptions>();
         options.degree = degree, options.max_degree = in.rarely(2) ? degree + in.below(5) : 0,
@@ -137,7 +140,7 @@ inline Curve some_fit(Input &in, const Subject &of, uint32_t kind, uint32_t degr
         if (in.rarely(6)) options.breaks = {in.within(of.domain)}, options.degrees = {degree, in.degree()};
         options.constraints = held();
         std::vector<Curve> elements;
-        result = fit_elements(of.source, tolerance, options, &elements);
+        result = run("elements", [&](double within) { return fit_elements(of.source, within, options, &elements); });
     } else {
         auto options = in.options<FitOptions>();
         options.degree = degree, options.max_calls = calls, options.effort = in.below(3),
@@ -154,7 +157,8 @@ inline Curve some_fit(Input &in, const Subject &of, uint32_t kind, uint32_t degr
         options.constraints = held();
         show("options",
              {1.0 * options.periodic, 1.0 * options.end_derivatives, 1.0 * options.max_multiplicity, 1.0 * order});
-        result = fit(of.source, tolerance, options);
+        result = run(options.constraints.empty() ? of.fit_name : "constrained fit",
+                     [&](double within) { return fit(of.source, within, options); });
     }
     check(result);
     return result;
@@ -182,7 +186,8 @@ inline void batch_case(Input &in) {
     rsp_source *source = nullptr;
     detail::check(rsp_source_new_batch(state.curve.dim(), domain.start, domain.end, batch, &state, &known, &source));
     std::shared_ptr<rsp_source> owner(source, rsp_source_free);
-    Curve result = sound(detail::run<Curve>(rsp_fit, source, tolerance, nullptr));
+    auto job = [&](double within) { return detail::run<Curve>(rsp_fit, source, within, nullptr); };
+    Curve result = sound(counted("batch fit", tolerance, in.size, job));
     for (double t : is_tame(state.curve) ? samples(state.curve) : Doubles{})
         at_most("a batch fit", (at(result, t) - at(state.curve, t)).norm(),
                 tolerance * 1.001 + 1e-15 * magnitude(result));

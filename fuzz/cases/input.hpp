@@ -1,6 +1,6 @@
 // Turns bytes into numbers, curves and options. Zero bytes give plain values; odd ones are rare enough to be alone.
 #pragma once
-#include "oracle.hpp"
+#include "tally.hpp"
 
 class Input {
   public:

@@ -58,7 +58,9 @@ inline void merge_chain(Input &in, MergeOptions options, double tolerance) {
     std::vector<Curve> pieces = chain(in, std::min(tolerance, in.size));
     if ((options.sort = in.rarely(4))) std::swap(pieces.back(), pieces[in.below(pieces.size())]);
     std::vector<Placement> places;
-    Curve result = sound(merge_curves(pieces, tolerance, options, &places));
+    const char *names[] = {"local merge of curves", "refit merge of curves", "exact merge of curves"};
+    auto job = [&](double within) { return merge_curves(pieces, within, options, &places); };
+    Curve result = sound(counted(names[options.method], tolerance, in.size, job));
     at_most("the reported error", result.report().error, tolerance);
     if (!is_tame(result) || result.count() > 500) return;
     double allowed = result.report().error * (1 + 1e-6) + 1e-9 * magnitude(result);
@@ -123,7 +125,9 @@ inline void merge_grid(Input &in, const MergeOptions &options, double tolerance)
     std::swap(faces.back(), faces[in.below(faces.size())]);
     if (in.rarely(16)) faces.back() = in.rarely(2) ? faces[0] : in.surface(3, true);
     std::vector<Placement> places;
-    Surface result = sound(merge_surfaces(faces, tolerance, options, &places));
+    const char *names[] = {"local merge of surfaces", "refit merge of surfaces", "exact merge of surfaces"};
+    auto job = [&](double within) { return merge_surfaces(faces, within, options, &places); };
+    Surface result = sound(counted(names[options.method], tolerance, in.size, job));
     at_most("the reported error", result.report().error, tolerance);
     auto tame = [&](uint32_t axis) {
         return is_tame(Curve(1, whole.degree(axis), Doubles(whole.count(axis)), whole.knots(axis)));

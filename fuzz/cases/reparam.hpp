@@ -42,7 +42,12 @@ inline void reparam_case(Input &in) {
     Curve curve = in.curve(kind == INVERSE ? 1 : kind == RADIAL ? 2 + in.below(2) : 1 + in.below(4)), map, result;
     Interval domain = curve.domain();
     bool in_parameters = kind == INVERSE && options.inverse_measure == RSP_INVERSE_PARAMETER;
-    double tolerance = in.tolerance(order, kind == RADIAL ? 1 : in_parameters ? domain.end - domain.start : in.size);
+    double scale = kind == RADIAL ? 1 : in_parameters ? domain.end - domain.start : in.size;
+    double tolerance = in.tolerance(order, scale);
+    auto run = [&](std::string name, auto job) {
+        name += options.method == RSP_REPARAM_REFIT ? ", refit" : ", exact shape";
+        return counted(name.c_str(), tolerance, scale, job);
+    };
     Curve *map_out = in.rarely(2) ? &map : nullptr;
     auto x = [&](Real t) { return at(curve, t)[0]; };
     auto check = [&](const char *promise, auto error) {
@@ -54,7 +59,8 @@ inline void reparam_case(Input &in) {
     };
 
     if (kind == ARC_LENGTH) {
-        result = sound(reparam_arc_length(curve, tolerance, options, map_out));
+        auto job = [&](double within) { return reparam_arc_length(curve, within, options, map_out); };
+        result = sound(run("arc length", job));
         double total = result.domain().end, slack = 1e-6 * total + 1e-13 * magnitude(curve);
         Doubles t = is_tame(curve) ? samples(curve) : Doubles{};
         auto s = t.empty() ? std::vector<Real>{} : lengths(curve, 1e-4 * slack);
@@ -64,16 +70,18 @@ inline void reparam_case(Input &in) {
     } else if (kind == AXIS) {
         Doubles axis(curve.dim());
         axis[0] = 1;
-        result = reparam_axis(curve, axis, tolerance, options, map_out);
+        result = run("axis", [&](double within) { return reparam_axis(curve, axis, within, options, map_out); });
         check("along an axis", [&](double s) { return std::abs(at(result, s)[0] - s); });
     } else if (kind == MATCH) {
         Curve reference =
             in.rarely(8) ? in.curve(curve.dim()) : nearby(in, curve, std::min(tolerance, in.size) * in.unit());
-        result = reparam_match(curve, reference, tolerance, options, map_out);
+        result = run("match", [&](double within) { return reparam_match(curve, reference, within, options, map_out); });
         check("a match", [&](double s) { return (at(result, s) - at(reference, s)).norm(); });
     } else if (kind == RADIAL) {
         Curve reference = in.rarely(8) ? in.curve(curve.dim()) : nearby(in, curve, 0.1 * in.size * in.unit());
-        result = reparam_radial(curve, reference, {in.shift, in.spoiled(in.shift)}, tolerance, options, map_out);
+        std::array<double, 2> about{in.shift, in.spoiled(in.shift)};
+        auto job = [&](double within) { return reparam_radial(curve, reference, about, within, options, map_out); };
+        result = run("radial", job);
         check("an angle", [&](double s) {
             Vec centre{{in.shift, in.shift}}, a = at(result, s) - centre, b = at(reference, s) - centre;
             return std::abs(std::atan2(a[0] * b[1] - a[1] * b[0], a[0] * b[0] + a[1] * b[1]));
@@ -82,12 +90,12 @@ inline void reparam_case(Input &in) {
         Curve profile = in.curve(1, (domain.end - domain.start) / 2, (domain.start + domain.end) / 2);
         auto called = [=](double s) { return profile(s)[0]; };
         bool as_callback = in.rarely(3) && is_tame(profile) && profile.count() == profile.degree() + 1;
-        result = reparam_by_map(curve, as_callback ? Source(called, profile.domain()) : profile, tolerance, options,
-                                map_out);
+        Source given = as_callback ? Source(called, profile.domain()) : profile;
+        result = run("given map", [&](double within) { return reparam_by_map(curve, given, within, options, map_out); });
         check("a given map",
               [&](double s) { return is_tame(curve) ? (at(result, s) - at(curve, at(profile, s)[0])).norm() : 0; });
     } else {
-        result = reparam_inverse(curve, tolerance, options);
+        result = run("inverse", [&](double within) { return reparam_inverse(curve, within, options); });
         check("an inverse", [&](double s) {
             Real t = at(result, s)[0], error = in_parameters ? t - solve(x, s, domain) : x(t) - s;
             // Where the function is flat, rounding in its values leaves the inverse open.

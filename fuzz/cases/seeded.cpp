@@ -1,4 +1,5 @@
 // Runs the fuzz cases on seeded bytes: seeded TARGET FIRST_SEED COUNT. They run on a thread with a small stack.
+// From a thousand cases on, each job must also succeed often enough.
 #include <pthread.h>
 
 #include <csignal>
@@ -9,6 +10,7 @@
 #include <vector>
 
 extern "C" void fuzz_case(const char *target, const uint8_t *bytes, size_t count);
+extern "C" bool fuzz_floors_met(const char *target, unsigned long cases);
 
 static unsigned long seed;
 
@@ -29,6 +31,8 @@ int main(int argc, char **argv) {
     std::signal(SIGABRT, [](int) { std::fprintf(stderr, "with seed %lu\n", seed); });
     pthread_attr_t small;
     pthread_t thread;
+    unsigned long cases = std::strtoul(argv[3], nullptr, 10);
     return pthread_attr_init(&small) || pthread_attr_setstacksize(&small, 256 * 1024) ||
-           pthread_create(&thread, &small, run_cases, argv) || pthread_join(thread, nullptr);
+           pthread_create(&thread, &small, run_cases, argv) || pthread_join(thread, nullptr) ||
+           (cases >= 1000 && !fuzz_floors_met(argv[1], cases));
 }

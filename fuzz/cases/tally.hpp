@@ -1,0 +1,94 @@
+// Keeps refusals honest. The library may refuse any one case, so the cases alone would pass if it refused them all.
+#pragma once
+#include <map>
+#include <string>
+
+#include "oracle.hpp"
+
+// For each job, how often it has succeeded.
+inline std::map<std::string, unsigned long> successes;
+
+// Runs a job, given as a function of its tolerance. If that is refused, a tighter one must be refused too.
+// `scale` stands in for an infinite tolerance.
+template <class Job> auto counted(const char *name, double tolerance, double scale, Job job) try {
+    auto result = job(tolerance);
+    successes[name]++;
+    return result;
+} catch (const Error &refusal) {
+    // A case's callbacks fail, or cancel, only once.
+    bool by_caller = refusal.status() == RSP_ERR_CALLBACK || refusal.status() == RSP_ERR_CANCELLED;
+    if (by_caller || !(tolerance > 0)) throw;
+    double tighter = (std::isinf(tolerance) ? scale : tolerance) / 4;
+    attempt([&] {
+        job(tighter);
+        std::fprintf(stderr, "%s was refused: %s\n", name, refusal.what());
+        broken("a tolerance is met if a tighter one is", tolerance, tighter);
+    });
+    throw;
+}
+
+// The fewest successes in a thousand seeded cases of a target: about four fifths of what each job has.
+struct Floor {
+    const char *target, *job;
+    unsigned long successes;
+};
+
+inline const Floor floors[] = {
+    {"fit", "Hermite", 82},
+    {"fit", "batch fit", 43},
+    {"fit", "callback fit", 79},
+    {"fit", "constrained fit", 11},
+    {"fit", "conversion", 93},
+    {"fit", "curve on surface", 28},
+    {"fit", "elements", 54},
+    {"fit", "offset", 17},
+    {"fit", "polyline", 76},
+    {"merge", "exact merge of curves", 71},
+    {"merge", "exact merge of surfaces", 31},
+    {"merge", "local merge of curves", 117},
+    {"merge", "local merge of surfaces", 46},
+    {"merge", "refit merge of curves", 132},
+    {"merge", "refit merge of surfaces", 60},
+    {"reparam", "arc length, exact shape", 35},
+    {"reparam", "arc length, refit", 74},
+    {"reparam", "axis, exact shape", 12},
+    {"reparam", "axis, refit", 19},
+    {"reparam", "given map, exact shape", 12},
+    {"reparam", "given map, refit", 22},
+    {"reparam", "inverse, exact shape", 9},
+    {"reparam", "inverse, refit", 12},
+    {"reparam", "match, exact shape", 30},
+    {"reparam", "match, refit", 61},
+    {"reparam", "radial, exact shape", 11},
+    {"reparam", "radial, refit", 15},
+    {"curves", "Frechet", 64},
+    {"curves", "clamping", 344},
+    {"curves", "closest", 66},
+    {"curves", "composition", 333},
+    {"curves", "distance", 57},
+    {"curves", "elevation", 343},
+    {"curves", "evaluation", 304},
+    {"curves", "insertion", 263},
+    {"curves", "layout", 169},
+    {"curves", "length", 61},
+    {"curves", "pieces", 344},
+    {"curves", "reversal", 343},
+    {"curves", "speed", 69},
+    {"curves", "split", 604},
+    {"curves", "surface", 48},
+    {"curves", "trim", 164},
+};
+
+// Prints the counts, and returns whether all are at their floors.
+inline bool meets_floors(const char *target, unsigned long cases) {
+    bool met = true;
+    for (const Floor &floor : floors) {
+        if (std::strcmp(floor.target, target)) continue;
+        unsigned long found = successes[floor.job], least = floor.successes * cases / 1000;
+        std::printf("%s: %lu successes, floor %lu\n", floor.job, found, least);
+        met &= found >= least;
+        successes.erase(floor.job);
+    }
+    for (const auto &[job, found] : successes) std::printf("%s: %lu successes, and no floor\n", job.c_str(), found);
+    return met && successes.empty();
+}
