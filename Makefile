@@ -23,14 +23,14 @@ demo: $(CMAKE)
 test: test-rust test-c test-python
 
 test-rust:
-	cargo test --locked --features portable --test api
 	cargo test --locked
+	RESPLINE_PORTABLE=1 cargo test --locked --lib --test api
 
 test-c: all
 	$(CTEST)
 
-python-package: $(VENV)/pytest
-	$(PIP) .
+python-package: all $(VENV)/pytest
+	RESPLINE_LIBRARY_DIR=$(abspath $(BUILD))/cmake/lib $(PIP) .
 
 test-python: test-c python-package
 	CMAKE=$(CMAKE) RESPLINE_BUILD=$(abspath $(BUILD)) MAKEFLAGS= $(VENV)/pytest -q -rs python/tests tests/outside
@@ -40,6 +40,8 @@ lint: $(VENV)/pytest
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	cargo clippy --locked --all-targets -- -D warnings
 	cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
+	RUSTDOCFLAGS=-Dwarnings cargo doc --locked --no-deps
+	RUSTDOCFLAGS=-Dwarnings cargo doc --locked --no-deps --document-private-items
 	$(VENV)/ruff format --check .
 	$(VENV)/ruff check .
 	$(VENV)/mypy

@@ -1,6 +1,7 @@
 function(skipped name reason)
   message(NOTICE "Skipping the test ${name}: ${reason}")
-  add_test(NAME ${name} COMMAND "${CMAKE_COMMAND}" -E echo "skipped: ${reason}")
+  add_test(NAME ${name}
+    COMMAND "${CMAKE_COMMAND}" "-DREASON=${reason}" -P "${PROJECT_SOURCE_DIR}/cmake/respline-skip.cmake")
   set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "skipped")
 endfunction()
 

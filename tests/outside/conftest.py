@@ -14,7 +14,7 @@ STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
 
 def run(*command, cwd=None, **environment):
     if not shutil.which(command[0]):
-        pytest.skip(f"{command[0]} is not installed")
+        (pytest.fail if "CI" in os.environ else pytest.skip)(f"{command[0]} is not installed")
     environment = {**os.environ, **{name: str(value) for name, value in environment.items()}}
     done = subprocess.run(list(map(str, command)), cwd=cwd, env=environment, text=True, capture_output=True)
     assert done.returncode == 0, done.stdout + done.stderr
