@@ -81,6 +81,15 @@ static void options_are_honoured(void) {
     rsp_curve_free(curve);
 
     options = (rsp_fit_options)RSP_INIT(rsp_fit_options);
+    options.angle_tolerance = 1e-4;
+    OK(rsp_fit(source, 0.1, &options, &curve, &report));
+    CHECK(fabs(derivative(curve, PI, 1).x) <= 1.01 * report.angle_error && report.angle_error <= 1e-4);
+    rsp_curve_free(curve);
+    options.free_ends = 2;
+    REFUSED(rsp_fit(source, 0.1, &options, &curve, &report), RSP_ERR_ARGUMENT, "free_ends");
+    CHECK(report.angle_error == -1);
+
+    options = (rsp_fit_options)RSP_INIT(rsp_fit_options);
     options.max_control_points = 8;
     REFUSED(rsp_fit(source, 1e-6, &options, &curve, &report), RSP_ERR_TOLERANCE, "max_control_points");
     CHECK(curve == NULL && report.error > 1e-6);

@@ -243,7 +243,8 @@ typedef struct rsp_fit_options {
   uint32_t struct_size;
   // The result's degree, 1 to 25. Default 3.
   uint32_t degree;
-  // Match derivatives 1 to this order, at most 3 and below the degree, at both ends. Default: the end points only.
+  // Match derivatives 1 to this order, at most 3 and below the degree, at both ends. Default: the end points, and
+  // the directions of the tangents there.
   uint32_t end_derivatives;
   // Repeat no inner knot more often than this; a break is then rounded within the tolerance. Default: the degree.
   uint32_t max_multiplicity;
@@ -278,6 +279,14 @@ typedef struct rsp_fit_options {
   rsp_progress_fn progress;
   // Handed to `progress`.
   void *progress_user;
+  // Bounds the angle, in radians, between the tangents of the result and the source at equal parameters, and puts it
+  // in the report. It is proven when the distance is. It does not hold within the tolerance's length of a place where
+  // the source stops or turns sharply. INFINITY only measures. Default: 5 degrees, as far as the other options allow.
+  double angle_tolerance;
+  // 1: the end tangents need not be the source's. Default: they are, as far as the other options allow.
+  uint32_t free_ends;
+  // Must be 0.
+  uint32_t reserved2;
 } rsp_fit_options;
 
 // What a job measured. Set `struct_size`; the job fills in the rest, whether it succeeds or not.
@@ -320,6 +329,8 @@ typedef struct rsp_report {
   double relative_curvature_error;
   // For elements, a bound on the distance once the parameter is corrected; at most `error`.
   double corrected_error;
+  // With an `angle_tolerance`, the largest angle between the tangents or normals of the result and the source.
+  double angle_error;
 } rsp_report;
 
 // Options of rsp_fit_elements. Fields without a comment are as in rsp_fit_options.
@@ -348,6 +359,9 @@ typedef struct rsp_element_options {
   const struct rsp_constraints *constraints;
   rsp_progress_fn progress;
   void *progress_user;
+  double angle_tolerance;
+  uint32_t free_ends;
+  uint32_t reserved2;
 } rsp_element_options;
 
 // Options of rsp_fit_hermite. Fields without a comment are as in rsp_fit_options.
@@ -363,6 +377,7 @@ typedef struct rsp_hermite_options {
   uint64_t max_calls;
   rsp_progress_fn progress;
   void *progress_user;
+  double angle_tolerance;
 } rsp_hermite_options;
 
 // Options of rsp_fit_polyline. Fields without a comment are as in rsp_fit_options.
@@ -416,6 +431,11 @@ typedef struct rsp_merge_options {
   struct rsp_placement *placements;
   rsp_progress_fn progress;
   void *progress_user;
+  // For surfaces it bounds the angle between the normals.
+  double angle_tolerance;
+  // For surfaces it frees the tangents across the outer sides.
+  uint32_t free_ends;
+  uint32_t reserved2;
 } rsp_merge_options;
 
 // Options of the rsp_reparam_ calls. Fields without a comment are as in rsp_fit_options.
@@ -443,6 +463,10 @@ typedef struct rsp_reparam_options {
   uint64_t max_calls;
   rsp_progress_fn progress;
   void *progress_user;
+  // For a refit.
+  double angle_tolerance;
+  uint32_t free_ends;
+  uint32_t reserved2;
 } rsp_reparam_options;
 
 // Done, within tolerance.

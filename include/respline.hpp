@@ -72,7 +72,7 @@ namespace detail {
 inline Report unmeasured() {
     Report report = RSP_INIT(rsp_report);
     report.error = report.l2_error = report.speed_error = report.lower_bound = report.violation = -1;
-    report.curvature_error = report.relative_curvature_error = report.corrected_error = -1;
+    report.curvature_error = report.relative_curvature_error = report.corrected_error = report.angle_error = -1;
     for (double *three : {report.derivative_error, report.norms, report.norms_per_length}) std::fill_n(three, 3, -1.0);
     return report;
 }

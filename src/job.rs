@@ -63,6 +63,8 @@ pub struct Report {
     pub relative_curvature_error: f64,
     /// For elements, a bound on the distance once the parameter is corrected; at most `error`.
     pub corrected_error: f64,
+    /// With an angle tolerance, the largest angle between the tangents or normals of the result and the source.
+    pub angle_error: f64,
 }
 
 impl Default for Report {
@@ -86,6 +88,7 @@ impl Default for Report {
             curvature_error: NOT_MEASURED,
             relative_curvature_error: NOT_MEASURED,
             corrected_error: NOT_MEASURED,
+            angle_error: NOT_MEASURED,
         }
     }
 }

@@ -70,6 +70,9 @@ pub fn check_interval(start: f64, end: f64) -> Result<()> {
 
 pub const DEFAULT_CORNER_ANGLE: f64 = 0.5_f64.to_radians();
 
+/// How far a result's tangent or normal may be from its source's, unless the caller says otherwise.
+pub const DEFAULT_ANGLE: f64 = 5.0_f64.to_radians();
+
 pub fn check_corner_angle(angle: f64) -> Result<()> {
     let valid = angle > 0.0 && angle <= std::f64::consts::PI;
     ensure!(valid, Argument, "corner_angle is {angle}; it must be above 0 and at most pi");

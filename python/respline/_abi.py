@@ -56,6 +56,7 @@ CHOICES: dict[str, tuple[str, list[str | None]]] = {
 
 # fmt: off
 _progress = {"progress": rsp_progress_fn, "progress_user": c_void_p}
+_tangents = {"angle_tolerance": f64, "free_ends": u32, "reserved2": u32}
 rsp_arrays = _sized(
     "rsp_arrays", layout=u32, dim=u32, rational=u32, degree=u32 * 2, periodic=u32 * 2, count=u64 * 2,
     knot_count=u64 * 2, points=doubles, weights=doubles, knots=doubles * 2, multiplicities=POINTER(i32) * 2)
@@ -67,26 +68,29 @@ rsp_constraint = _sized(
 rsp_report = _sized(
     "rsp_report", certified=u32, error=f64, parameter=f64, derivative_error=f64 * 3, l2_error=f64, calls=u64,
     rounds=u32, breaks=u32, speed_error=f64, lower_bound=f64, verdict=i32, constraint=u32, violation=f64,
-    norms=f64 * 3, norms_per_length=f64 * 3, curvature_error=f64, relative_curvature_error=f64, corrected_error=f64)
+    norms=f64 * 3, norms_per_length=f64 * 3, curvature_error=f64, relative_curvature_error=f64, corrected_error=f64,
+    angle_error=f64)
 rsp_fit_options = _sized(
     "rsp_fit_options", degree=u32, end_derivatives=u32, max_multiplicity=u32, periodic=u32, keep_best=u32, effort=i32,
     reserved=u32, derivative_tolerance=f64 * 3, derivative_weight=f64 * 3, control_points=u64, max_control_points=u64,
-    max_calls=u64, knot_count=u64, knots=doubles, constraints=constraints, **_progress)
+    max_calls=u64, knot_count=u64, knots=doubles, constraints=constraints, **_progress, **_tangents)
 rsp_element_options = _sized(
     "rsp_element_options", degree=u32, max_degree=u32, continuity=u32, keep_best=u32, reserved=u32, weights=f64 * 3,
     element_count=u64, max_elements=u64, max_calls=u64, breaks=doubles, degrees=POINTER(u32), constraints=constraints,
-    **_progress)
+    **_progress, **_tangents)
 rsp_hermite_options = _sized(
-    "rsp_hermite_options", degree=u32, keep_best=u32, reserved=u32, pieces=u64, max_calls=u64, **_progress)
+    "rsp_hermite_options", degree=u32, keep_best=u32, reserved=u32, pieces=u64, max_calls=u64, **_progress,
+    angle_tolerance=f64)
 rsp_polyline_options = _sized(
     "rsp_polyline_options", keep_best=u32, corner_angle=f64, pieces=u64, max_calls=u64, **_progress)
 rsp_placement = _struct("rsp_placement", start=f64 * 2, end=f64 * 2, reversed=u32 * 2, swapped=u32, reserved=u32)
 rsp_merge_options = _sized(
     "rsp_merge_options", degree=u32, method=i32, continuity=u32, sort=u32, periodic=u32, keep_best=u32, effort=i32,
-    corner_angle=f64, weight_floor=f64, placements=POINTER(rsp_placement), **_progress)
+    corner_angle=f64, weight_floor=f64, placements=POINTER(rsp_placement), **_progress, **_tangents)
 rsp_reparam_options = _sized(
     "rsp_reparam_options", degree=u32, method=i32, refit_operator=i32, map_kind=i32, slopes=i32, inverse_measure=i32,
-    periodic=u32, keep_best=u32, effort=i32, speed_tolerance=f64, max_control_points=u64, max_calls=u64, **_progress)
+    periodic=u32, keep_best=u32, effort=i32, speed_tolerance=f64, max_control_points=u64, max_calls=u64, **_progress,
+    **_tangents)
 # fmt: on
 
 _curve_out, _surface_out, _source_out = POINTER(curve), POINTER(surface), POINTER(source)

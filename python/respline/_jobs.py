@@ -25,7 +25,7 @@ from ._surface import Surface
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-MAY_BE_ZERO = {"keep_best", "periodic", "sort", "end_derivatives"}
+MAY_BE_ZERO = {"keep_best", "periodic", "sort", "end_derivatives", "free_ends"}
 
 
 def _options(struct: Any, known: Any, given: Mapping[str, Any], dim: int = 0, **fields: Any) -> Any:

@@ -15,7 +15,12 @@ class JobOptions(TypedDict, total=False):
     progress: Callable[[float], object]
 
 
-class FitOptions(JobOptions, total=False):
+class TangentOptions(JobOptions, total=False):
+    angle_tolerance: float
+    free_ends: bool
+
+
+class FitOptions(TangentOptions, total=False):
     degree: int
     end_derivatives: int
     max_multiplicity: int
@@ -30,7 +35,7 @@ class FitOptions(JobOptions, total=False):
     constraints: Sequence[Constraint]
 
 
-class ElementOptions(JobOptions, total=False):
+class ElementOptions(TangentOptions, total=False):
     degree: int
     max_degree: int
     continuity: int
@@ -44,6 +49,7 @@ class ElementOptions(JobOptions, total=False):
 
 class HermiteOptions(JobOptions, total=False):
     degree: int
+    angle_tolerance: float
     pieces: int
     max_calls: int
 
@@ -54,7 +60,7 @@ class PolylineOptions(JobOptions, total=False):
     max_calls: int
 
 
-class MergeOptions(JobOptions, total=False):
+class MergeOptions(TangentOptions, total=False):
     degree: int
     method: Literal["local", "refit", "exact"]
     continuity: int
@@ -65,7 +71,7 @@ class MergeOptions(JobOptions, total=False):
     weight_floor: float
 
 
-class ReparamOptions(JobOptions, total=False):
+class ReparamOptions(TangentOptions, total=False):
     degree: int
     method: Literal["refit", "exact_shape"]
     refit_operator: Literal["least_squares", "hermite", "variation_diminishing"]

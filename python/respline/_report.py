@@ -50,6 +50,7 @@ class Report:
     """For `fit_elements`, each element at its own degree."""
     map: Curve | None = field(default=None, compare=False)
     """With `with_map`, the change of parameter from the result's to the input's."""
+    angle_error: float = -1.0
 
     def __repr__(self) -> str:
         unmeasured = (-1, (-1, -1, -1), (), None)

@@ -113,3 +113,22 @@ def test_operations_and_measures():
     assert arc(arc.divide(4, 1e-9))[1] == pytest.approx(circle(math.pi / 6))
     assert arc(arc.parameter_at_length(0, 1, 1e-9)) == pytest.approx(circle(1))
     assert arc.insert_knots([0.5]).continuity(0.5, 1e-9) == (2, 2)
+
+
+@pytest.mark.parametrize(
+    "job", [respline.fit, respline.fit_hermite, respline.fit_elements, respline.reparam_arc_length]
+)
+def test_an_angle_tolerance_is_a_keyword_and_a_figure_of_the_report(job):
+    arc = bezier([[1, 0], [1, 1], [0, 1]], [1, 0.5**0.5, 1])
+    result = job(arc, tolerance=0.1, angle_tolerance=1e-4)
+    t = np.linspace(*result.domain, 501)
+    velocity = result(t, 1)
+    assert abs((result(t) * velocity).sum(axis=1) / np.linalg.norm(velocity, axis=1)).max() <= 2e-4
+    assert 0 < result.report.angle_error <= 1e-4
+    assert job(arc, tolerance=0.1).report.angle_error == -1
+
+
+def test_free_ends():
+    arc = bezier([[1, 0], [1, 1], [0, 1]], [1, 0.5**0.5, 1])
+    assert respline.fit(arc, tolerance=0.01, free_ends=False)(0.0, 1)[0] == pytest.approx(0, abs=1e-12)
+    assert abs(respline.fit(arc, tolerance=0.01, free_ends=True)(0.0, 1)[0]) > 1e-3

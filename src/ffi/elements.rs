@@ -2,6 +2,7 @@
 
 use super::constraints::rsp_constraints;
 use super::curve::rsp_curve;
+use super::fit::free_ends;
 use super::pointers::{Slot, array, borrow, flag, free, given, read_struct, reserved, size};
 use super::report::{ReportSlot, progress, rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
@@ -42,6 +43,9 @@ pub struct rsp_element_options {
     pub constraints: *const rsp_constraints,
     pub progress: rsp_progress_fn,
     pub progress_user: *mut c_void,
+    pub angle_tolerance: f64,
+    pub free_ends: u32,
+    pub reserved2: u32,
 }
 
 unsafe fn element_options(options: *const rsp_element_options) -> Result<ElementOptions> {
@@ -67,6 +71,8 @@ unsafe fn element_options(options: *const rsp_element_options) -> Result<Element
         keep_best: flag("keep_best", raw.keep_best)?,
         max_calls: given(raw.max_calls),
         progress: progress(raw.progress, raw.progress_user),
+        angle_tolerance: given(raw.angle_tolerance),
+        free_ends: free_ends(raw.free_ends, raw.reserved2)?,
     })
 }
 

@@ -27,7 +27,8 @@ pub struct rsp_fit_options {
     pub struct_size: u32,
     /// The result's degree, 1 to 25. Default 3.
     pub degree: u32,
-    /// Match derivatives 1 to this order, at most 3 and below the degree, at both ends. Default: the end points only.
+    /// Match derivatives 1 to this order, at most 3 and below the degree, at both ends. Default: the end points, and
+    /// the directions of the tangents there.
     pub end_derivatives: u32,
     /// Repeat no inner knot more often than this; a break is then rounded within the tolerance. Default: the degree.
     pub max_multiplicity: u32,
@@ -62,10 +63,24 @@ pub struct rsp_fit_options {
     pub progress: rsp_progress_fn,
     /// Handed to `progress`.
     pub progress_user: *mut c_void,
+    /// Bounds the angle, in radians, between the tangents of the result and the source at equal parameters, and puts it
+    /// in the report. It is proven when the distance is. It does not hold within the tolerance's length of a place where
+    /// the source stops or turns sharply. INFINITY only measures. Default: 5 degrees, as far as the other options allow.
+    pub angle_tolerance: f64,
+    /// 1: the end tangents need not be the source's. Default: they are, as far as the other options allow.
+    pub free_ends: u32,
+    /// Must be 0.
+    pub reserved2: u32,
 }
 
 pub(super) fn effort(value: i32) -> Result<Effort> {
     choice("effort", value, &[Effort::Normal, Effort::Fast, Effort::High])
+}
+
+/// The flag, and the reserved field that pads it.
+pub(super) fn free_ends(value: u32, padding: u32) -> Result<bool> {
+    reserved(padding)?;
+    flag("free_ends", value)
 }
 
 unsafe fn fit_options(options: *const rsp_fit_options) -> Result<FitOptions> {
@@ -86,6 +101,8 @@ unsafe fn fit_options(options: *const rsp_fit_options) -> Result<FitOptions> {
         knots: listed("knots", raw.knots, raw.knot_count, MAX_CONTROL_POINTS)?,
         constraints: raw.constraints.as_ref().map(|set| set.0.clone()),
         progress: progress(raw.progress, raw.progress_user),
+        angle_tolerance: given(raw.angle_tolerance),
+        free_ends: free_ends(raw.free_ends, raw.reserved2)?,
     })
 }
 

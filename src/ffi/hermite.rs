@@ -23,6 +23,7 @@ pub struct rsp_hermite_options {
     pub max_calls: u64,
     pub progress: rsp_progress_fn,
     pub progress_user: *mut c_void,
+    pub angle_tolerance: f64,
 }
 
 /// Options of rsp_fit_polyline. Fields without a comment are as in rsp_fit_options.
@@ -58,6 +59,7 @@ pub unsafe extern "C" fn rsp_fit_hermite(
             keep_best: flag("keep_best", raw.keep_best)?,
             max_calls: given(raw.max_calls),
             progress: progress(raw.progress, raw.progress_user),
+            angle_tolerance: given(raw.angle_tolerance),
         };
         Ok(fit_hermite(source, tolerance, &options))
     })

@@ -1,7 +1,7 @@
 //! Merging.
 
 use super::curve::rsp_curve;
-use super::fit::effort;
+use super::fit::{effort, free_ends};
 use super::pointers::{Slot, array, borrow, choice, flag, given, read_struct};
 use super::report::{ReportSlot, progress, rsp_progress_fn, rsp_report};
 use super::status::{guard, rsp_status};
@@ -58,6 +58,11 @@ pub struct rsp_merge_options {
     pub placements: *mut rsp_placement,
     pub progress: rsp_progress_fn,
     pub progress_user: *mut c_void,
+    /// For surfaces it bounds the angle between the normals.
+    pub angle_tolerance: f64,
+    /// For surfaces it frees the tangents across the outer sides.
+    pub free_ends: u32,
+    pub reserved2: u32,
 }
 
 unsafe fn run<Handle, Shape>(
@@ -89,6 +94,8 @@ unsafe fn run<Handle, Shape>(
             keep_best: flag("keep_best", raw.keep_best)?,
             effort: effort(raw.effort)?,
             progress: progress(raw.progress, raw.progress_user),
+            angle_tolerance: given(raw.angle_tolerance),
+            free_ends: free_ends(raw.free_ends, raw.reserved2)?,
         };
         report.conclude(merge(&pieces, &options), |merged| {
             for (index, placement) in merged.placements.iter().enumerate().filter(|_| !raw.placements.is_null()) {

@@ -1,7 +1,7 @@
 //! Reparametrization.
 
 use super::curve::{curve_at, rsp_curve};
-use super::fit::effort;
+use super::fit::{effort, free_ends};
 use super::pointers::{Slot, array, borrow, choice, flag, given, read_struct, size};
 use super::report::{ReportSlot, progress, rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
@@ -68,6 +68,10 @@ pub struct rsp_reparam_options {
     pub max_calls: u64,
     pub progress: rsp_progress_fn,
     pub progress_user: *mut c_void,
+    /// For a refit.
+    pub angle_tolerance: f64,
+    pub free_ends: u32,
+    pub reserved2: u32,
 }
 
 unsafe fn reparam_options(options: *const rsp_reparam_options, with_map: bool) -> Result<ReparamOptions> {
@@ -93,6 +97,8 @@ unsafe fn reparam_options(options: *const rsp_reparam_options, with_map: bool) -
         max_control_points: given(size(raw.max_control_points)),
         max_calls: given(raw.max_calls),
         progress: progress(raw.progress, raw.progress_user),
+        angle_tolerance: given(raw.angle_tolerance),
+        free_ends: free_ends(raw.free_ends, raw.reserved2)?,
     })
 }
 

@@ -58,6 +58,8 @@ pub struct rsp_report {
     pub relative_curvature_error: f64,
     /// For elements, a bound on the distance once the parameter is corrected; at most `error`.
     pub corrected_error: f64,
+    /// With an `angle_tolerance`, the largest angle between the tangents or normals of the result and the source.
+    pub angle_error: f64,
 }
 
 impl From<&Report> for rsp_report {
@@ -87,6 +89,7 @@ impl From<&Report> for rsp_report {
             curvature_error: report.curvature_error,
             relative_curvature_error: report.relative_curvature_error,
             corrected_error: report.corrected_error,
+            angle_error: report.angle_error,
         }
     }
 }

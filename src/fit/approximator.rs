@@ -7,6 +7,7 @@ use crate::job::Job;
 use crate::spline::Knots;
 
 /// Where the knots come from.
+#[derive(Clone)]
 pub enum Start {
     /// They are given, and stay.
     Fixed(Knots),
@@ -14,6 +15,17 @@ pub enum Start {
     Guess(Request),
     /// The search starts from this mesh.
     Mesh(Mesh, SearchSettings),
+}
+
+impl Start {
+    /// Lets a search have no more control points than this.
+    pub fn cap(&mut self, most: usize) {
+        match self {
+            Self::Fixed(_) => {}
+            Self::Guess(request) => request.most_points = Some(request.most_points.map_or(most, |own| own.min(most))),
+            Self::Mesh(_, settings) => settings.most_points = settings.most_points.min(most),
+        }
+    }
 }
 
 /// A way to make a spline for each source, given the knots.
@@ -39,6 +51,11 @@ pub trait Approximator {
     /// Makes the next attempt on the first knots finer by other means than knots, if it can and the trial needs it.
     /// Returns whether it did, which must be so only a bounded number of times.
     fn enrich(&mut self, _trial: &Trial) -> bool {
+        false
+    }
+
+    /// Whether a site of the first mesh, or one that the search has added, may be removed once the tolerance is met.
+    fn may_remove(&self, _t: f64) -> bool {
         false
     }
 

@@ -1,6 +1,7 @@
 //! The options of a fit, and the checks on them.
 
 use super::constraints::Constraints;
+use super::errors::Tangents;
 use super::knots::{Effort, FirstGuess, Form, Request, Size};
 use crate::error::{Result, ensure};
 use crate::job::Progress;
@@ -41,6 +42,11 @@ pub struct FitOptions {
     pub constraints: Option<Constraints>,
     /// Lets the caller watch and cancel.
     pub progress: Option<Progress>,
+    /// Bounds the angle between the tangents of the result and the source, and reports it. An infinite one only
+    /// measures. Default: 5 degrees, as far as the other options allow.
+    pub angle_tolerance: Option<f64>,
+    /// The end tangents need not be the source's.
+    pub free_ends: bool,
 }
 
 impl Default for FitOptions {
@@ -60,6 +66,8 @@ impl Default for FitOptions {
             knots: None,
             constraints: None,
             progress: None,
+            angle_tolerance: None,
+            free_ends: false,
         }
     }
 }
@@ -77,6 +85,12 @@ impl FitOptions {
         Demand { tolerance: [position, first, second, third], order: self.order(), finest: false }
     }
 
+    pub(crate) fn tangents(&self) -> Tangents {
+        let is_steered = self.constraints.as_ref().is_some_and(Constraints::may_set_tangents);
+        let has_own_ends = self.periodic || self.end_derivatives > 0;
+        Tangents::new(self.angle_tolerance, self.free_ends || has_own_ends).unless(self.knots.is_some() || is_steered)
+    }
+
     pub(crate) fn request(&self) -> Request {
         Request {
             form: Form { degree: self.degree, repeats: 1, periodic: self.periodic },
@@ -86,6 +100,7 @@ impl FitOptions {
             most_points: self.max_control_points,
             size: self.control_points.map(Size::Points),
             is_local: false,
+            descends: false,
             lead: 0,
         }
     }

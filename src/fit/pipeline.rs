@@ -1,10 +1,10 @@
 //! The one way from a source to a proven result: check for gaps, find what is reachable, search for knots, conclude.
 
 use super::approximator::{Approximator, Start};
-use super::errors::{Judge, Measures, Trial, layer_name};
-use super::knots::{Ending, FirstGuess, Mesh, Request, Search, Size};
+use super::errors::{Care, Judge, Measures, Trial, layer_name};
+use super::knots::{Ending, FirstGuess, Request, Search, Size};
 use crate::error::{Error, Result, ensure};
-use crate::job::{Attempt, Job};
+use crate::job::{Attempt, Job, Report};
 use crate::limits::MAX_CONTROL_POINTS;
 use crate::math::EPS;
 use crate::memory::ensure_room_to_work;
@@ -19,6 +19,15 @@ pub const HEADROOM: f64 = 4.0;
 /// At a fixed size the search steers by a made-up tolerance. It stays above this share of the coordinates, or the
 /// rounding of a solve would pass for an error that knots can mend.
 const LEAST_STEERING_TOLERANCE: f64 = 1e3 * EPS;
+
+/// The default angle may take this many times the control points that the distance does, and the next many more. A
+/// source that needs more is rough on the scale of the tolerance, and following that is of no use to anyone.
+const MOST_GROWTH_FOR_ANGLE: usize = 8;
+const SPARE_POINTS_FOR_ANGLE: usize = 100;
+/// The share of the distance that a search is held to once it has stalled on the caller's own angle.
+const CLOSER: f64 = 1.0 / 16.0;
+/// The lines of a net get this many times less, since the net grows in both directions.
+const LESS_FOR_LINES: usize = 3;
 
 /// Approximates the sources, which share a domain, on one knot vector. The trial that comes back is proven by every
 /// measure, and its errors are in the job's report.
@@ -37,8 +46,9 @@ pub fn run(
     }
 
     let start = approximator.start(&Judge::new(sources, measures).working_to(working), job)?;
-    let (trial, ending) = search(sources, approximator, measures, working, start, job)?;
-    let reason = approximator.review(&trial, ending, job)?;
+    let mut passes = Passes { sources, approximator, measures, working, start };
+    let Reviewed { trial, reason, .. } =
+        if shortfall.is_some() { passes.search(Care::Required, job)? } else { passes.keeping_the_shape(job)? };
 
     let Attempt { value, miss } = Judge::new(sources, measures).conclude(trial, reason, job)?;
     Ok(Attempt { value, miss: shortfall.or(miss) })
@@ -72,84 +82,161 @@ fn loosen_to_reachable(source: &mut StandIn, tolerances: &mut Tolerances, job: &
     }
 }
 
-/// The trial is final.
-fn search(
-    sources: &mut [StandIn],
-    approximator: &mut dyn Approximator,
-    measures: &Measures,
-    working: Tolerances,
-    start: Start,
-    job: &mut Job,
-) -> Result<(Trial, Ending)> {
-    let judge = Judge::new(sources, measures).working_to(working);
-    match start {
-        Start::Fixed(knots) => Ok((Search::new(approximator, judge, job).on_fixed_knots(&knots)?, Ending::FixedKnots)),
-        Start::Mesh(mesh, settings) => {
-            let (found, ending) = Search::new(approximator, judge, job).for_tolerance(mesh, &settings)?;
-            Ok((found.trial, ending))
-        }
-        Start::Guess(request) => search_from_guess(sources, approximator, measures, working, &request, job),
-    }
+/// A final trial, and why it is no closer to the source.
+struct Reviewed {
+    trial: Trial,
+    ending: Ending,
+    reason: &'static str,
 }
 
-/// Searches for the fewest knots that meet the tolerances; or, where the size is fixed or the cap on it is reached, for
-/// the least error at that size.
-fn search_from_guess(
-    sources: &mut [StandIn],
-    approximator: &mut dyn Approximator,
-    measures: &Measures,
+/// What the searches of one job share.
+struct Passes<'a> {
+    sources: &'a mut [StandIn],
+    approximator: &'a mut dyn Approximator,
+    measures: &'a Measures<'a>,
     working: Tolerances,
-    request: &Request,
-    job: &mut Job,
-) -> Result<(Trial, Ending)> {
-    sources[request.lead].position().ensure_room()?;
-    let guess = FirstGuess::new(&sources[request.lead], request);
-    let settings = request.settings(&sources[request.lead]);
-    let most_points = settings.most_points;
-    if request.size.is_none() {
-        let plan = guess.plan(&sources[request.lead], &working);
-        let mut needed = plan.count();
-        if needed <= most_points as f64 {
-            ensure_room_to_work(needed as usize, request.form.degree)?;
-            // Small terms matter to an interpolant's derivatives, and to any measure but the distance.
-            if let [source] = sources
-                && !request.is_local
-                && measures.is_distance_alone()
-                && working[0].is_finite()
-            {
-                source.layers[0].chop(CHOP_SHARE * working[0]);
-            }
-            let judge = Judge::new(sources, measures).working_to(working);
-            let (found, ending) = Search::new(approximator, judge, job).for_tolerance(plan.mesh(), &settings)?;
-            job.report.breaks = found.mesh.breaks();
-            let Ending::TooLarge(count) = ending else { return Ok((found.trial, ending)) };
-            needed = count;
+    start: Start,
+}
+
+impl Passes<'_> {
+    /// Nearly every spline that keeps the distance keeps the default angle too, so the first search only checks it. What
+    /// a job merely prefers never costs it a success: it gives way to a size, a constraint, or the digits of a double.
+    fn keeping_the_shape(&mut self, job: &mut Job) -> Result<Reviewed> {
+        let kept = if self.measures.keeps_ends { self.met_with(Care::Ends, job)? } else { None };
+        let mut plain = match kept {
+            Some(kept) => kept,
+            None => self.search(Care::Required, job)?,
+        };
+        if !plain.trial.loads.are_met() {
+            return Ok(self.closer_for_own_angle(&plain, job)?.unwrap_or(plain));
         }
-        ensure!(
-            most_points < MAX_CONTROL_POINTS,
-            Limit,
-            "the tolerance needs about {needed:.0} control points, above the limit of {most_points}"
-        );
+        plain.trial.loses_direction = !Judge::new(self.sources, self.measures).keeps_direction(&plain.trial)?;
+        if !plain.trial.loses_direction && !self.measures.invites_hooks {
+            return Ok(plain);
+        }
+        let most = MOST_GROWTH_FOR_ANGLE * plain.trial.curves[0].count() + SPARE_POINTS_FOR_ANGLE;
+        self.start.cap(if self.sources.len() > 1 { most / LESS_FOR_LINES } else { most });
+        Ok(self.met_with(Care::Everything, job)?.unwrap_or(plain))
     }
 
-    let lead = &sources[request.lead];
-    let size = request.size.unwrap_or(Size::Points(most_points));
-    let mut steering = guess.tolerances_for(lead, size, &working);
-    let plan = guess.plan(lead, &steering);
-    let mesh = if plan.exceeds(size) { Mesh::single(request.form, lead.domain()) } else { plan.mesh() };
-    let spans = match size {
-        Size::Points(count) => mesh.spans() + (count - mesh.count()) / request.form.repeats,
-        Size::Spans(spans) => spans,
-    };
-    for (tolerance, layer) in steering.iter_mut().zip(&lead.layers) {
-        *tolerance = tolerance.max(HEADROOM * layer.roughest().error + LEAST_STEERING_TOLERANCE * layer.magnitude());
+    /// Errors as large as a loose distance allows can keep the caller's own angle out of reach, however fine the knots
+    /// get where it fails. So a search that has stalled is made again, held to less.
+    fn closer_for_own_angle(&mut self, missed: &Reviewed, job: &mut Job) -> Result<Option<Reviewed>> {
+        if missed.ending != Ending::Stalled || Judge::new(self.sources, self.measures).direction().is_none() {
+            return Ok(None);
+        }
+        self.working[0] = CLOSER * self.working[0].min(self.sources[0].position().extent());
+        let before = job.report.clone();
+        let found = self.met_with(Care::Ends, job)?.filter(|found| found.trial.loads.are_met());
+        job.report.breaks = if found.is_some() { job.report.breaks } else { before.breaks };
+        Ok(found)
     }
-    let judge = Judge::new(sources, measures);
-    let found = Search::new(approximator, judge.working_to(steering), job).for_size(mesh, spans, &settings)?;
-    let is_placed = request.size.is_none() || found.mesh.spans() == spans;
-    ensure!(is_placed, Argument, "the domain is too narrow for doubles to hold {spans} spans");
-    job.report.breaks = found.mesh.breaks();
-    // A proof is tight only near the tolerance that it is given, so the verdict needs its own.
-    let trial = approximator.finish(found.trial, &judge.working_to(working), job)?;
-    Ok((trial, if request.size.is_some() { Ending::FixedSize } else { Ending::Capped }))
+
+    /// The result of a search that meets its tolerances. One that does not leaves no trace but its counts.
+    fn met_with(&mut self, care: Care, job: &mut Job) -> Result<Option<Reviewed>> {
+        let before = job.report.clone();
+        let has_own_angle = Judge::new(self.sources, self.measures).direction().is_some();
+        // Where more knots do not bring the caller's own angle down, freeing the ends will not either.
+        let is_final = |found: &Reviewed| has_own_angle && found.ending == Ending::Stalled;
+        match self.search(care, job) {
+            Ok(found) if found.trial.loads.are_met() || is_final(&found) => return Ok(Some(found)),
+            Ok(_) | Err(Error::Tolerance(_) | Error::Limit(_) | Error::Infeasible(_)) => {}
+            Err(error) => return Err(error),
+        }
+        job.report = Report { rounds: job.report.rounds, calls: job.report.calls, ..before };
+        Ok(None)
+    }
+
+    fn search(&mut self, care: Care, job: &mut Job) -> Result<Reviewed> {
+        let judge = Judge::new(self.sources, self.measures).working_to(self.working).with_care(care);
+        let (trial, ending) = match self.start.clone() {
+            Start::Fixed(knots) => {
+                (Search::new(self.approximator, judge, job).on_fixed_knots(&knots)?, Ending::FixedKnots)
+            }
+            Start::Mesh(mesh, settings) => {
+                let mut search = Search::new(self.approximator, judge, job);
+                let (mut found, ending) = search.for_tolerance(mesh, &settings)?;
+                if ending == Ending::Met {
+                    found = search.join_neighbours(found)?;
+                }
+                (found.trial, ending)
+            }
+            Start::Guess(request) => self.search_from_guess(&request, care, job)?,
+        };
+        Ok(Reviewed { reason: self.approximator.review(&trial, ending, job)?, trial, ending })
+    }
+
+    /// Searches for the fewest knots that meet the tolerances; or, where the size is fixed or the cap on it is reached, for
+    /// the least error at that size.
+    fn search_from_guess(&mut self, request: &Request, care: Care, job: &mut Job) -> Result<(Trial, Ending)> {
+        let Self { sources, approximator, measures, working, .. } = self;
+        let working = *working;
+        sources[request.lead].position().ensure_room()?;
+        let judge = Judge::new(sources, measures).with_care(care);
+        let angle = judge.direction().map(|direction| direction.tolerance);
+        let mut guess = FirstGuess::new(&sources[request.lead], request).keeping_ends(judge.keeps_ends());
+        let settings = request.settings(&sources[request.lead]);
+        let most_points = settings.most_points;
+        if request.size.is_none() {
+            let mut plan = guess.with_angle(angle).plan(&sources[request.lead], &working);
+            // The guess does not know which bends are excused, so it is no reason to give up on the angle.
+            if angle.is_some() && plan.count() > most_points as f64 {
+                plan = guess.with_angle(None).plan(&sources[request.lead], &working);
+            }
+            let mut needed = plan.count();
+            if needed <= most_points as f64 {
+                ensure_room_to_work(needed as usize, request.form.degree)?;
+                // Small terms matter to an interpolant's derivatives, and to any measure but the distance.
+                if let [source] = sources
+                    && !request.is_local
+                    && measures.is_distance_alone()
+                    && working[0].is_finite()
+                {
+                    source.layers[0].chop(CHOP_SHARE * working[0]);
+                }
+                let judge = Judge::new(sources, measures).working_to(working).with_care(care);
+                let mut search = Search::new(*approximator, judge, job);
+                let (mut found, ending) = search.for_tolerance(plan.mesh(), &settings)?;
+                if request.descends && ending == Ending::Met {
+                    let lead = &sources[request.lead];
+                    let guess = guess.with_angle(None);
+                    let corners: Vec<f64> = found.mesh.corners().collect();
+                    let first_mesh = |spans| {
+                        let (mesh, _) = guess.for_size(lead, Size::Spans(spans), &working);
+                        let keeps_corners = mesh.corners().eq(corners.iter().copied());
+                        keeps_corners.then_some(mesh)
+                    };
+                    found = search.descend(found, lead.smoothness, &settings, first_mesh)?;
+                }
+                job.report.breaks = found.mesh.breaks();
+                let Ending::TooLarge(count) = ending else { return Ok((found.trial, ending)) };
+                needed = count;
+            }
+            ensure!(
+                most_points < MAX_CONTROL_POINTS && care != Care::Everything,
+                Limit,
+                "the tolerance needs about {needed:.0} control points, above the limit of {most_points}"
+            );
+        }
+
+        let lead = &sources[request.lead];
+        let size = request.size.unwrap_or(Size::Points(most_points));
+        let (mesh, mut steering) = guess.with_angle(None).for_size(lead, size, &working);
+        let spans = match size {
+            Size::Points(count) => mesh.spans() + (count - mesh.count()) / request.form.repeats,
+            Size::Spans(spans) => spans,
+        };
+        for (tolerance, layer) in steering.iter_mut().zip(&lead.layers) {
+            *tolerance =
+                tolerance.max(HEADROOM * layer.roughest().error + LEAST_STEERING_TOLERANCE * layer.magnitude());
+        }
+        let judge = Judge::new(sources, measures).with_care(care);
+        let found = Search::new(*approximator, judge.working_to(steering), job).for_size(mesh, spans, &settings)?;
+        let is_placed = request.size.is_none() || found.mesh.spans() == spans;
+        ensure!(is_placed, Argument, "the domain is too narrow for doubles to hold {spans} spans");
+        job.report.breaks = found.mesh.breaks();
+        // A proof is tight only near the tolerance that it is given, so the verdict needs its own.
+        let trial = approximator.finish(found.trial, &judge.working_to(working), job)?;
+        Ok((trial, if request.size.is_some() { Ending::FixedSize } else { Ending::Capped }))
+    }
 }

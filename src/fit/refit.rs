@@ -8,7 +8,6 @@ use super::{FitOptions, pipeline};
 use crate::error::Result;
 use crate::job::{Attempt, Job};
 use crate::source::StandIn;
-use crate::spline::Curve;
 
 /// How a refit chooses its control points.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,12 +28,12 @@ pub fn refit(
     options: &FitOptions,
     measures: &Measures,
     job: &mut Job,
-) -> Result<Attempt<Curve>> {
+) -> Result<Attempt<Trial>> {
     let request = options.request();
     let approximator: &mut dyn Approximator = match operator {
         Operator::LeastSquares => &mut LeastSquares::new(options),
         Operator::Hermite => &mut Hermite::new(request, None),
         Operator::VariationDiminishing => &mut VariationDiminishing { request },
     };
-    Ok(pipeline::run(&mut [source], approximator, measures, job)?.map(Trial::into_curve))
+    pipeline::run(&mut [source], approximator, measures, job)
 }

@@ -1,5 +1,6 @@
 //! Numerics that know nothing of splines.
 
+pub mod bernstein;
 pub mod lanes;
 pub mod quadrature;
 mod scalar;

@@ -57,7 +57,7 @@ impl Vector {
         Self([combine(a[0], b[0]), combine(a[1], b[1]), combine(a[2], b[2]), combine(a[3], b[3])])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn cross(self, other: Self) -> Self {
         let a = self;
         let b = other;

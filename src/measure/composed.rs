@@ -12,6 +12,8 @@
 //! the pieces in between. Each is entered and left within its error of C, and moves on the way by no more than its
 //! slope times the shift, or than its whole swing.
 
+use super::series::exact_layers;
+use super::tangent::own_velocity;
 use crate::error::Result;
 use crate::math::series::chebyshev::{bound, chop, derivative_bound};
 use crate::math::series::composition::compose;
@@ -19,6 +21,7 @@ use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::quotient::indivisible;
 use crate::math::series::roots::{Sample, bracketed_root};
 use crate::math::{EPS, Linear, between};
+use crate::spline::Curve;
 
 /// A part that needs more terms is halved, since later steps cost the square of that.
 const MOST_TERMS: usize = 25;
@@ -73,6 +76,12 @@ pub fn compose_series(curve: &Piecewise, map: &Piecewise, target: f64) -> Result
         }
     }
     Ok(result)
+}
+
+/// The heading of a curve under a rising map. The map's slope is in it only so that it stops where the map does. Where
+/// the curve's velocity jumps, the place of the jump is off by as much as the map is.
+pub fn heading_under(curve: &Curve, map: &Piecewise) -> Result<Piecewise> {
+    Ok(compose_series(&exact_layers(curve, curve.domain())?[1], map, 0.0)?.times(&own_velocity(map)))
 }
 
 /// The end of a piece of the map, and then, falling, the parameters where it passes breaks of the curve.

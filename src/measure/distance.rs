@@ -44,6 +44,9 @@ const TIGHT: f64 = 1e-6;
 /// in the bound; less would seldom allow it.
 const SHORTCUT: f64 = 2e-3;
 
+/// A curve that is slower than this share of its mean speed has stopped, and has no direction to keep.
+const AT_REST: f64 = 1e-6;
+
 /// Both must cover the same interval, and have `dim` lanes in use. There is a bound for each piece of `first`.
 pub fn distance(first: &Piecewise, second: &Piecewise, dim: usize, precision: Precision) -> Distance {
     debug_assert!(first.start() == second.start() && first.end() == second.end());
@@ -124,6 +127,7 @@ impl Kernel for Prove<'_> {
         let (values, series) = buffer.split_at_mut(room);
         let mut result = Distance::of_pieces(first.len());
         let mut square_integral = 0.0;
+        let mut sines = vec![0.0; first.len()];
         let mut finder = PeakFinder::default();
         // The largest distance that a sample has shown.
         let mut furthest = f64::NEG_INFINITY;
@@ -189,11 +193,27 @@ impl Kernel for Prove<'_> {
             result.upper = worse(result.upper, upper);
             result.lower = result.lower.max(peak.lower - doubt);
             square_integral += peak.mean_square * (overlap.end - overlap.start);
+            sines[overlap.indices[0]] = worse(sines[overlap.indices[0]], peak.slope / a_window.half);
             if peak.lower > furthest {
                 furthest = peak.lower;
                 result.parameter = between(overlap.start, overlap.end, (peak.x + 1.0) / 2.0);
             }
         }
-        Distance { square_integral: Some(square_integral), ..result }
+        for (index, sine) in sines.iter_mut().enumerate() {
+            *sine = worse(*sine / least_slope(first.piece(index).series), 0.0);
+        }
+        Distance { square_integral: Some(square_integral), sines, ..result }
     }
+}
+
+/// No more than the norm of the derivative, except where that is next to nothing: its part along the linear term.
+#[inline(always)]
+fn least_slope(series: &[Vector]) -> f64 {
+    let Some(&linear) = series.get(1) else { return 0.0 };
+    let square = linear.dot(linear);
+    let mut along = square;
+    for (k, term) in series.iter().enumerate().skip(2) {
+        along -= (k * k) as f64 * term.dot(linear).abs();
+    }
+    along.max(AT_REST * square) / square.sqrt()
 }

@@ -20,7 +20,8 @@ pub struct Lengths {
     pub along: Rising,
     /// The parameters where the curve stops, its ends included.
     pub stops: Vec<f64>,
-    velocity: Piecewise,
+    /// On pieces of its own.
+    pub velocity: Piecewise,
 }
 
 /// A fraction of each piece's share of the error is open to any part of it, so that grading towards a cusp ends.

@@ -1,5 +1,7 @@
 //! What is true of a spline: proven bounds on distance, speed and length; closest points; continuity.
 
+pub mod angle;
+pub mod bends;
 pub mod bounding;
 mod bounds;
 pub mod box_tree;
@@ -11,7 +13,9 @@ pub mod distance;
 pub mod foot;
 pub mod length;
 pub mod monotone;
+pub mod net_angle;
 pub mod net_distance;
+pub mod patch;
 pub mod profile;
 pub mod rising;
 pub mod series;

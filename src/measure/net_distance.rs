@@ -10,24 +10,13 @@
 //! The patch is halved where that hull is too loose. Where both have one size and nearly the same weights, there is no
 //! need to multiply; see [`Patch::bound_by_points`]. The rounding is derived at [`rounding`].
 
+use super::patch::{Patch, Strip};
 use super::profile::{Distance, PieceDistance};
-use crate::math::series::piecewise::overlaps;
-use crate::math::{EPS, Linear, Vector, binomial, worse};
-use crate::spline::basis::{bezier_rounding, to_bezier};
+use crate::math::{EPS, Linear, binomial, worse};
+use crate::spline::basis::bezier_rounding;
 use crate::spline::net::Net;
-use crate::spline::{Knots, Node, Weighted};
+use crate::spline::{Knots, Weighted};
 use std::collections::VecDeque;
-
-/// Part of one span of a net.
-#[derive(Clone, Copy)]
-pub struct SpanPart {
-    pub span: usize,
-    pub start: f64,
-    pub end: f64,
-}
-
-/// The parts of the two nets that correspond, along one axis.
-pub type Strip = [SpanPart; 2];
 
 /// Halvings of one patch: few while the bound is only being tightened, more where it decides.
 const TIGHTENING_HALVINGS: usize = 24;
@@ -39,26 +28,6 @@ const SLACK: f64 = 1.1;
 /// Weights that differ by no more than this share are the same but for rounding.
 const SAME_WEIGHTS: f64 = 64.0 * EPS;
 
-/// Equal parameters correspond.
-pub fn common_strips(first: &Knots, second: &Knots) -> Vec<Strip> {
-    overlaps(first.inside(), second.inside())
-        .map(|overlap| overlap.indices.map(|span| SpanPart { span, start: overlap.start, end: overlap.end }))
-        .collect()
-}
-
-/// Spans correspond in their order, wherever they lie.
-pub fn paired_strips(first: &Knots, second: &Knots) -> Vec<Strip> {
-    let part = |(span, start, end)| SpanPart { span, start, end };
-    first.spans().zip(second.spans()).map(|(a, b)| [part(a), part(b)]).collect()
-}
-
-/// A rational Bézier patch.
-#[derive(Clone)]
-struct Patch {
-    size: [usize; 2],
-    points: Vec<Weighted>,
-}
-
 /// How two patches of one size differ, point by point.
 struct Comparison {
     /// The largest distance between two points.
@@ -68,33 +37,6 @@ struct Comparison {
 }
 
 impl Patch {
-    /// A part of a net about `origin`, and the largest distance of its control points from there.
-    fn of(net: &Net, parts: [SpanPart; 2], origin: Vector) -> (Self, f64) {
-        let size = net.knots.each_ref().map(|knots| knots.degree() + 1);
-        let [u, v] = parts;
-        let nodes = || (0..size[0] * size[1]).map(|k| net.node(0, u.span + k / size[1], v.span + k % size[1]));
-        let unit = Node { point: origin, weight: net.node(0, u.span, v.span).weight };
-        let mut patch = Self { size, points: nodes().map(|node| node.relative_to(unit)).collect() };
-        for (axis, SpanPart { span, start, end }) in parts.into_iter().enumerate() {
-            patch.for_lines(axis, |line| to_bezier(&net.knots[axis], span, (start, end), line));
-        }
-        let square = |node: Node| (node.point - origin).dot(node.point - origin);
-        (patch, nodes().map(square).fold(0.0, f64::max).sqrt())
-    }
-
-    fn for_lines(&mut self, axis: usize, mut change: impl FnMut(&mut [Weighted])) {
-        let [rows, columns] = self.size;
-        if axis == 1 {
-            return self.points.chunks_exact_mut(columns).for_each(change);
-        }
-        let mut line = vec![Weighted::default(); rows];
-        for column in 0..columns {
-            line.iter_mut().enumerate().for_each(|(row, point)| *point = self.points[row * columns + column]);
-            change(&mut line);
-            line.iter().enumerate().for_each(|(row, &point)| self.points[row * columns + column] = point);
-        }
-    }
-
     /// Multiplies each point by its binomial coefficients to this power.
     fn scaled(mut self, power: i32) -> Self {
         for axis in 0..2 {
@@ -200,12 +142,12 @@ impl Patch {
 ///
 /// | Step | Roundings | Moves the result by |
 /// |---|---|---|
-/// | lifting, and Bézier form | 3 + 12 for each degree, in each patch | 24 D + 12 |
+/// | lifting, Bézier form and skew | 3 + 13 for each degree, in each patch | 26 D + 12 |
 /// | the product, of size 2 R; the binomials are exact | T + 10 | 4 T + 40 |
 /// | halving, in u and v by turns | D for two halvings, to [`MAX_DEPTH`] | 128 D |
 /// | dividing, and the norm | 5, on 2 R | 10 |
 ///
-/// That is under 168 D + 4 T, and this allows 176 D + 8 T. Comparing points and weights takes less than the product.
+/// That is under 170 D + 4 T, and this allows 176 D + 8 T. Comparing points and weights takes less than the product.
 fn rounding(nets: [&Net; 2]) -> f64 {
     let degrees: usize = nets.iter().flat_map(|net| &net.knots).map(Knots::degree).sum();
     let [first, second] = nets.map(|net| (net.knots[0].degree() + 1) * (net.knots[1].degree() + 1));

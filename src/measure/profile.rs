@@ -13,6 +13,9 @@ pub struct Distance {
     /// The integral of the squared error, if the measure has one. Computed, not bounded.
     pub square_integral: Option<f64>,
     pub pieces: Vec<PieceDistance>,
+    /// For a distance at equal parameters: on each piece, the largest difference of the two velocities over the least
+    /// speed. That is above the sine of their angle. Computed, not bounded.
+    pub sines: Vec<f64>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -35,6 +38,8 @@ pub struct Excess {
     pub range: (f64, f64),
     /// The tolerance over the bound: the share to which the error must fall.
     pub allowed_share: f64,
+    /// The job fails if it stays.
+    pub is_required: bool,
 }
 
 impl Distance {
@@ -63,10 +68,19 @@ impl Distance {
 }
 
 impl ErrorProfile {
-    pub fn excesses(&self, tolerance: f64) -> impl Iterator<Item = Excess> + '_ {
+    /// The largest of the sines on a range.
+    pub fn sine_on(&self, (start, end): (f64, f64)) -> f64 {
+        let first = self.breaks.partition_point(|&t| t <= start) - 1;
+        let last = self.breaks.partition_point(|&t| t < end);
+        self.distance.sines[first..last].iter().copied().fold(0.0, worse)
+    }
+
+    pub fn excesses(&self, tolerance: f64, is_required: bool) -> impl Iterator<Item = Excess> + '_ {
         let pieces = self.distance.pieces.iter().zip(self.breaks.windows(2));
-        pieces
-            .filter(move |(piece, _)| piece.upper > tolerance)
-            .map(move |(piece, ends)| Excess { range: (ends[0], ends[1]), allowed_share: tolerance / piece.upper })
+        pieces.filter(move |(piece, _)| piece.upper > tolerance).map(move |(piece, ends)| Excess {
+            range: (ends[0], ends[1]),
+            allowed_share: tolerance / piece.upper,
+            is_required,
+        })
     }
 }

@@ -24,6 +24,11 @@ pub fn series_of(curve: &Curve, error: f64) -> Result<Piecewise> {
     Ok(curve_series(curve, curve.domain(), targets)?.remove(0))
 }
 
+/// The position and the velocity, to rounding.
+pub fn exact_layers(curve: &Curve, range: (f64, f64)) -> Result<Vec<Piecewise>> {
+    curve_series(curve, range, Targets { order: 1, ..Targets::position(0.0) })
+}
+
 /// The curve over a range of its domain, then its derivatives. Every knot is a break.
 pub fn curve_series(curve: &Curve, range: (f64, f64), targets: Targets) -> Result<Vec<Piecewise>> {
     let spans = curve.basis().span(range.1, Side::Left).abs_diff(curve.basis().span(range.0, Side::Right));

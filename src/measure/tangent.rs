@@ -7,6 +7,7 @@ use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::quotient::indivisible;
 use crate::math::series::roots::sign_changes;
 use crate::math::{Linear, Vector, between, resolution};
+use crate::spline::{Curve, Side};
 
 /// A vector counts as zero when it is under this many times its uncertainty.
 const ZERO: f64 = 4.0;
@@ -17,6 +18,39 @@ const CLEAR_OF_ZERO: f64 = 1.01;
 const STALL_STEPS: usize = 40;
 /// An end that is above this share of the piece's size is never divided out, however uncertain the piece.
 const LARGEST_ZERO: f64 = 1e-3;
+
+/// The highest derivative that a heading is taken from.
+const HEADING_ORDER: usize = 3;
+/// A term of a Taylor series that moves the curve by less than this share of its size gives it no direction. Such a
+/// handle is a file's rounding of a repeated point, and following it would make a hook.
+const RESTING: f64 = 1e-4;
+
+/// The unit direction of travel on one side of a point, even if the curve is at rest there. `fill` writes the point
+/// and its first derivatives, for a piece that moves by about `size` over the parameter width `width`.
+pub fn heading_of_jet(mut fill: impl FnMut(&mut [Vector]), side: Side, width: f64, size: f64) -> Option<Vector> {
+    let mut jet = [Vector::ZERO; HEADING_ORDER + 1];
+    let order = (1..=HEADING_ORDER).find(|&order| {
+        fill(&mut jet[..=order]);
+        (1..=order).fold(jet[order], |term, k| term * (width / k as f64)).norm() > RESTING * size
+    })?;
+    let sign = if side == Side::Left && order % 2 == 0 { -1.0 } else { 1.0 };
+    Some(jet[order].unit() * sign).filter(|heading| heading.is_finite())
+}
+
+impl Curve {
+    /// As [`heading_of_jet`].
+    pub(crate) fn heading(&self, t: f64, side: Side) -> Option<Vector> {
+        let span = self.basis().span(t, side);
+        let size = Vector::extent((span..=span + self.degree()).map(|index| self.point(index)));
+        heading_of_jet(|jet| self.jet(t, side, jet), side, self.basis().width(span), size)
+    }
+
+    /// The direction of travel at the start and at the end.
+    pub(crate) fn end_headings(&self) -> [Option<Vector>; 2] {
+        let (start, end) = self.domain();
+        [self.heading(start, Side::Right), self.heading(end, Side::Left)]
+    }
+}
 
 /// The piece's error, the rounding in a value, and what one step of the parameter changes.
 fn uncertainty(piece: &Piece) -> f64 {

@@ -1,8 +1,8 @@
 //! The options and the result of a merge.
 
 use crate::error::{Error, Result, ensure};
-use crate::fit::{Effort, FitOptions};
-use crate::job::{Job, Progress, Report};
+use crate::fit::{Effort, FitOptions, Tangents};
+use crate::job::{Attempt, Job, Progress, Report};
 use crate::limits::{
     DEFAULT_CORNER_ANGLE, MAX_DEGREE, MAX_MERGED, check_corner_angle, check_count, check_degree, check_tolerance,
 };
@@ -47,6 +47,11 @@ pub struct MergeOptions {
     pub effort: Effort,
     /// Lets the caller watch and cancel.
     pub progress: Option<Progress>,
+    /// Bounds the angle between the tangents, or the normals, of the result and the pieces, and reports it. An infinite
+    /// one only measures. Default: 5 degrees, as far as the other options allow.
+    pub angle_tolerance: Option<f64>,
+    /// The tangents at the ends of a chain, or across the sides of a grid, need not be the pieces'.
+    pub free_ends: bool,
 }
 
 /// Where an input lies in the result. A curve uses index 0 alone.
@@ -89,10 +94,40 @@ impl MergeOptions {
         FitOptions { degree, periodic, effort: self.effort, ..FitOptions::default() }
     }
 
+    pub(super) fn tangents(&self) -> Tangents {
+        Tangents::new(self.angle_tolerance, self.free_ends)
+    }
+
+    /// Whether the joints get more than the paper's method, which an infinite tolerance asks for.
+    pub(super) fn keeps_shape(&self, tolerance: f64) -> bool {
+        let is_bounded = tolerance.is_finite() || self.angle_tolerance.is_some_and(f64::is_finite);
+        is_bounded && self.method != MergeMethod::Exact
+    }
+
+    /// The first attempt if it meets the tolerance, or else the second. Keeping the shape never costs a success.
+    pub(super) fn with_fallback<T>(
+        job: &mut Job,
+        first: impl FnOnce(&mut Job) -> Result<Attempt<T>>,
+        second: impl FnOnce(&mut Job) -> Result<Attempt<T>>,
+    ) -> Result<Attempt<T>> {
+        let before = job.report.clone();
+        match first(job) {
+            Ok(Attempt { miss: Some(_), .. }) | Err(Error::Tolerance(_) | Error::Limit(_) | Error::Degenerate(_)) => {}
+            outcome => return outcome,
+        }
+        job.report = Report { rounds: job.report.rounds, ..before };
+        second(job)
+    }
+
     /// The error for a report that misses the tolerance.
-    pub(super) fn miss(&self, tolerance: f64, &Report { error, parameter, .. }: &Report) -> Option<Error> {
+    pub(super) fn miss(&self, tolerance: f64, &Report { error, parameter, angle_error, .. }: &Report) -> Option<Error> {
         let advice =
             if self.method == MergeMethod::Exact { "; another method can close a joint more gently" } else { "" };
+        if let Some(angle) = self.angle_tolerance.filter(|&angle| error <= tolerance && angle_error > angle) {
+            let message =
+                format!("a normal is off by {angle_error:.3e}, above the angle_tolerance {angle:.3e}{advice}");
+            return Some(Error::Tolerance(message));
+        }
         (error > tolerance).then(|| {
             Error::Tolerance(format!(
                 "the merge is off by {error:.3e} near t = {parameter}, above the tolerance {tolerance:.3e}{advice}"
@@ -109,6 +144,7 @@ impl MergeOptions {
         for (index, dim) in dims.enumerate() {
             ensure!(dim == first, Argument, "piece {} has dimension {dim}, but piece 0 has {first}", index + 1);
         }
+        self.tangents().check(first)?;
         check_corner_angle(self.angle())?;
         let method = self.method;
         let floor = self.weight_floor.unwrap_or(1.0);

@@ -2,10 +2,10 @@
 
 use super::guide::{Oriented, Reparametrized};
 use super::ideal::Ideal;
-use super::inversion::{InverseGuide, Inversion, breakpoints};
+use super::inversion::{InverseGuide, Inversion, breakpoints, heading_over};
 use super::options::{Kind, ReparamOptions};
 use crate::error::{Error, Result, ensure};
-use crate::fit::{ErrorMeasure, Finding, Measures};
+use crate::fit::{ErrorMeasure, Finding};
 use crate::job::{Job, NOT_MEASURED, Outcome, Report};
 use crate::limits::{DEFAULT_CORNER_ANGLE, MIN_MAGNITUDE};
 use crate::math::series::piecewise::Piecewise;
@@ -35,18 +35,23 @@ pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOption
         let size = curve.extent();
         ensure!(size > 1e3 * MIN_MAGNITUDE, Degenerate, "the curve has zero length");
         let demand = Demand::position(tolerance);
-        let target = demand.target(0, size);
+        let target = demand.target(0, size).min(options.tangents().closeness(size));
         let accuracy = (LENGTH_SHARE * target).min(SPEED_SHARE * speed * size);
         let lengths = Lengths::of_curve(curve, curve.domain(), accuracy, POSITION_SHARE * target)?;
         ensure!(lengths.along.total() > lengths.along.error, Degenerate, "the curve has zero length");
 
         // Rounding a corner of angle a slows the curve by about a² / 8.
-        let corners = lengths.corners(DEFAULT_CORNER_ANGLE.min(speed.sqrt()));
+        let corners = lengths
+            .corners(DEFAULT_CORNER_ANGLE.min(speed.sqrt()).min(options.angle_tolerance.unwrap_or(f64::INFINITY)));
         let ideal = unit_speed(&lengths, target, speed, job)?;
         let stops = || lengths.stops.iter().copied();
         let knots = curve.basis().inner().map(|(t, _)| t);
         let breakpoints = breakpoints(&ideal, &lengths.along, knots.chain(stops()), &corners);
-        let stand_in = StandIn::certified(curve.dim(), breakpoints, vec![ideal], curve.ends());
+        let stand_in = StandIn {
+            end_headings: Some(curve.end_headings()),
+            heading: options.angle_tolerance.map(|_| heading_over(&lengths.velocity, &lengths.along)).transpose()?,
+            ..StandIn::certified(curve.dim(), breakpoints, vec![ideal], curve.ends())
+        };
         if let Some(t) = stops().next().filter(|_| options.is_exact() && speed < 1.0) {
             let message =
                 format!("the curve stops at t = {t}, so no exact shape has speed near 1 there; refit instead");
@@ -54,7 +59,7 @@ pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOption
         }
 
         let guide = InverseGuide { quantity: &lengths.along, breaks: curve.sharp_knots().chain(stops()).collect() };
-        let mut measures = Measures::standard(&demand);
+        let mut measures = options.measures(&demand, curve.dim());
         if let Some(tolerance) = options.speed_tolerance {
             measures.push(SpeedError { tolerance });
         }

@@ -30,8 +30,13 @@ pub fn reparam_axis(curve: &Curve, axis: &[f64], tolerance: f64, options: &Repar
         let axis = Vector::from_slice(axis).unit();
         ensure!(axis.is_finite(), Argument, "axis is zero");
         let graph = Graph::new(curve, axis, "the coordinate", job)?;
-        let stand_in = graph.stand_in(&graph.position, curve.dim(), graph.input.curve.ends(), tolerance)?;
-        let measures = Measures::standard(&Demand::position(tolerance));
+        let closeness = tolerance.min(options.tangents().closeness(curve.extent()));
+        let stand_in = StandIn {
+            end_headings: Some(graph.input.curve.end_headings()),
+            heading: options.angle_tolerance.map(|_| graph.heading()).transpose()?,
+            ..graph.stand_in(&graph.position, curve.dim(), graph.input.curve.ends(), closeness)?
+        };
+        let measures = options.measures(&Demand::position(tolerance), curve.dim());
         Ideal { input: &graph.input, guide: &graph.guide(), stand_in, measures }.solve(options, job)
     })
 }
@@ -46,7 +51,7 @@ pub fn reparam_inverse(function: &Curve, tolerance: f64, options: &ReparamOption
         let parameter = polynomial_series(&identity, identity.domain(), 0).cut_at(graph.position.breaks());
 
         let by_residual = options.inverse_measure == InverseMeasure::Residual;
-        let mut measures = Measures::standard(&Demand::position(if by_residual { f64::INFINITY } else { tolerance }));
+        let mut measures = Measures::distances(&Demand::position(if by_residual { f64::INFINITY } else { tolerance }));
         measures.push(NeverFalls);
         if by_residual {
             measures.push(Residual { function: &graph.position, tolerance });

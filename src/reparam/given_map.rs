@@ -4,7 +4,6 @@ use super::guide::{Guidance, Guide, Oriented, Reparametrized};
 use super::ideal::Ideal;
 use super::options::{Kind, ReparamOptions};
 use crate::error::{Error, ensure};
-use crate::fit::Measures;
 use crate::job::Outcome;
 use crate::math::resolution;
 use crate::math::series::algebra::derivative;
@@ -49,7 +48,7 @@ pub fn reparam_by_map(
         let sign = if falls { -1.0 } else { 1.0 };
         let rising = given.position().map(|term| term * sign, 0.0);
         let demand = Demand::position(tolerance);
-        let target = demand.target(0, curve.extent());
+        let target = demand.target(0, curve.extent()).min(options.tangents().closeness(curve.extent()));
         let own = series_of(&input.curve, CURVE_SHARE * target)?;
         let ideal = compose_series(&own, &rising, COMPOSITION_SHARE * target)?;
         let ends = values.map(|value| curve.at(value.clamp(start, end)));
@@ -58,8 +57,12 @@ pub fn reparam_by_map(
             smoothness: given.smoothness,
             ..StandIn::with_every_break(ideal, curve.dim(), ends)
         };
+        let (low, high) = input.curve.domain();
+        let range = values.map(|value| (sign * value).clamp(low, high));
+        let stand_in = options.with_headings(stand_in, &input.curve, &rising, range.into())?;
         let guide = GivenGuide { map: &rising, ends: values.map(|value| sign * value), curve: &input.curve };
-        Ideal { input: &input, guide: &guide, stand_in, measures: Measures::standard(&demand) }.solve(options, job)
+        Ideal { input: &input, guide: &guide, stand_in, measures: options.measures(&demand, curve.dim()) }
+            .solve(options, job)
     })
 }
 

@@ -1,16 +1,15 @@
 //! A curve as a graph over one of its coordinates.
 
 use super::guide::Oriented;
-use super::inversion::{InverseGuide, Inversion, breakpoints};
+use super::inversion::{InverseGuide, Inversion, breakpoints, heading_over};
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::math::series::chebyshev::bound;
 use crate::math::series::piecewise::Piecewise;
-use crate::math::series::quotient::Targets;
 use crate::math::{EPS, Linear, Vector, between};
 use crate::measure::monotone::direction;
 use crate::measure::rising::Rising;
-use crate::measure::series::curve_series;
+use crate::measure::series::exact_layers;
 use crate::measure::tangent::stalls;
 use crate::source::{Demand, StandIn};
 use crate::spline::Curve;
@@ -28,6 +27,7 @@ const ERROR_SPREAD: f64 = 6.0;
 pub struct Graph {
     pub input: Oriented,
     pub position: Piecewise,
+    velocity: Piecewise,
     coordinate: Rising,
     /// Parameters where the coordinate stops rising for a moment.
     stops: Vec<f64>,
@@ -43,8 +43,7 @@ impl Graph {
     /// `name` is what messages call the coordinate.
     pub fn new(curve: &Curve, axis: Vector, name: &str, job: &mut Job) -> Result<Self> {
         ensure!(curve.extent() > 0.0, Degenerate, "the curve has zero length");
-        let layers =
-            |curve: &Curve| curve_series(curve, curve.domain(), Targets { order: 1, ..Targets::position(0.0) });
+        let layers = |curve: &Curve| exact_layers(curve, curve.domain());
         let mut series = layers(curve)?;
         let mut refuse = |t: f64, how: &str| job.blame(t, Error::NotMonotone(format!("{name} {how} at t = {t}")));
         let sign = direction(&project(&series[1], axis)).map_err(|t| refuse(t, "turns back"))?;
@@ -60,7 +59,12 @@ impl Graph {
         let [first, last] = input.curve.ends().map(|end| end.dot(axis));
         ensure!(last > first, NotMonotone, "{name} stands still at t = {middle}");
         let steepest = slope.pieces().map(|piece| bound(piece.series)).fold(0.0, f64::max);
-        Ok(Self { input, position, coordinate, stops, steepest })
+        Ok(Self { input, position, velocity: series.swap_remove(1), coordinate, stops, steepest })
+    }
+
+    /// The curve's heading as a function of the coordinate.
+    pub fn heading(&self) -> Result<Piecewise> {
+        heading_over(&self.velocity, &self.coordinate)
     }
 
     pub fn guide(&self) -> InverseGuide<'_> {

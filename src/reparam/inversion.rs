@@ -223,6 +223,16 @@ fn share_errors(result: &mut Piecewise, doubt: f64) {
     }
 }
 
+/// A heading as a function of a quantity. Every break of the heading must be one of the quantity's. Where the heading
+/// jumps, the place of the jump is off by as much as the quantity is.
+pub fn heading_over(heading: &Piecewise, quantity: &Rising) -> Result<Piecewise> {
+    /// Of the largest speed. Less would only grade further towards a stop.
+    const ACCURACY: f64 = 1e-12;
+    let position = &heading.cut_at(quantity.partial.breaks());
+    let target = ACCURACY * heading.magnitude();
+    Inversion { position, quantity, is_length: false, target, target_slope: f64::INFINITY }.run()
+}
+
 /// The breakpoints of the result: the images of the parameters where the curve may not be smooth, and of its corners.
 pub fn breakpoints(
     result: &Piecewise,

@@ -9,12 +9,17 @@ use crate::fit::{Approximation, Approximator, Ending, Judge, Mesh, Persistence, 
 use crate::fit::{Trial, distinct};
 use crate::job::Job;
 use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE};
-use crate::math::between;
+use crate::math::{Linear, between};
 use crate::source::Smoothness;
 use crate::spline::{Curve, Knots, Side};
 
 /// The widest share of a span on which the map crosses a stretch where the input is at rest.
 const RAMP_SHARE: f64 = 1.0 / 1024.0;
+/// A point of the map nearly meets a knot of the curve if it misses it by less than this share of a piece.
+const NEAR_MISS: f64 = 1e-3;
+/// Changing its value may move the curve by the lesser of these shares of the tolerance and of the curve's size.
+const SNAP_OF_TOLERANCE: f64 = 0.05;
+const SNAP_OF_SIZE: f64 = 1e-6;
 /// Pieces of the map that one control point of the curve may take before that shows in the error.
 const DETAIL_PER_POINT: usize = 64;
 
@@ -120,6 +125,28 @@ impl<'a> MapSearch<'a> {
         }
         points
     }
+
+    /// A point of the map that just misses a knot of the curve would cut a sliver off the composition. So it slides along
+    /// the guide until it meets that knot; or, if it may not, takes the knot's value where that costs next to nothing.
+    fn snap_to_knots(&self, points: &mut [MapPoint], tolerance: f64) {
+        let allowed = (SNAP_OF_TOLERANCE * tolerance).min(SNAP_OF_SIZE * self.curve.extent());
+        for index in 1..points.len() - 1 {
+            let [before, point, after] = [index - 1, index, index + 1].map(|index| points[index]);
+            let knot = self.curve.basis().nearest(point.value);
+            let miss = knot - point.value;
+            if miss == 0.0 || miss.abs() > NEAR_MISS * (point.value - before.value).min(after.value - point.value) {
+                continue;
+            }
+            let slide = point.slopes.filter(|_| !point.is_break).map(|[slope, _]| miss / slope);
+            match slide.filter(|slide| slide.abs() <= 4.0 * NEAR_MISS * (point.s - before.s).min(after.s - point.s)) {
+                Some(slide) => points[index] = MapPoint { s: point.s + slide, value: knot, ..point },
+                None if (self.curve.at(knot) - self.curve.at(point.value)).norm() <= allowed => {
+                    points[index].value = knot
+                }
+                None => {}
+            }
+        }
+    }
 }
 
 impl Approximator for MapSearch<'_> {
@@ -130,7 +157,9 @@ impl Approximator for MapSearch<'_> {
     fn attempt(&mut self, partition: Knots, judge: &Judge, _: &mut Job) -> Result<Trial> {
         let sites = partition.inside();
         let kind = self.kind();
-        let map = kind.through(&self.points_at(sites)).revalidated("the map")?;
+        let mut points = self.points_at(sites);
+        self.snap_to_knots(&mut points, judge.tolerances[0]);
+        let map = kind.through(&points, self.curve.basis()).revalidated("the map")?;
         let composed = Approximation { curve: self.curve.compose(&map)?, estimated_loads: None };
         let mut trial = judge.assess_between(Some(sites), self.floor, vec![composed], kind.convergence())?;
         trial.map = Some(map);

@@ -2,6 +2,7 @@
 //! Their control points never fall and their weights are positive, which proves them monotone.
 
 use super::options::MapKind;
+use crate::math::series::roots::{Sample, bracketed_root};
 use crate::math::{Vector, between};
 use crate::spline::{Curve, Knots};
 
@@ -21,14 +22,40 @@ const STEEPEST: f64 = 2.0;
 /// Slopes nearer zero than this share of the chord's would call for extreme weights.
 const FLATTEST: f64 = 1e-2;
 
+/// How far from the middle of a piece its inner knot may go, as a share of the piece.
+const MOST_OFF_MIDDLE: f64 = 0.05;
+
 impl MapKind {
     /// The power of the spacing with which the map's error falls.
     pub(super) fn convergence(self) -> usize {
         if self == Self::Linear { 2 } else { 3 }
     }
 
-    /// Parameters must rise, and values must not fall.
-    pub(super) fn through(self, nodes: &[MapPoint]) -> Curve {
+    /// The share of a piece's rise at which it has the knot that lies `share` of the way along it.
+    /// The slopes at its ends are relative to its chord.
+    fn rise_at(self, share: f64, [leaving, arriving]: [f64; 2]) -> f64 {
+        if self == Self::Quadratic {
+            return share + share * (1.0 - share) * (leaving - arriving) / 2.0;
+        }
+        let ratio = (leaving / arriving).sqrt();
+        share * ratio / (1.0 - share + share * ratio)
+    }
+
+    /// Where a piece has its inner knot: in the middle, or near it where the map meets a knot of the curve, since a
+    /// near miss would cut off a sliver. Also returns the value there.
+    fn inner_knot(self, [from, to]: [MapPoint; 2], slopes: [f64; 2], curve: &Knots) -> (f64, f64) {
+        let value = |share: f64| between(from.value, to.value, self.rise_at(share, slopes));
+        let [low, high] = [0.5 - MOST_OFF_MIDDLE, 0.5 + MOST_OFF_MIDDLE];
+        let knot = curve.nearest(value(0.5));
+        if !(value(low) < knot && knot < value(high)) {
+            return (0.5, value(0.5));
+        }
+        let offset = |share: f64| value(share) - knot;
+        (bracketed_root(offset, Sample::new(low, offset(low)), Sample::new(high, offset(high))), knot)
+    }
+
+    /// Parameters must rise, and values must not fall. `curve` has the knots of the curve that the map is for.
+    pub(super) fn through(self, nodes: &[MapPoint], curve: &Knots) -> Curve {
         let mut values = vec![nodes[0].value];
         let mut weights = vec![1.0];
         let mut knots = Vec::new();
@@ -38,22 +65,24 @@ impl MapKind {
             let [arriving, next] = slopes_at(nodes, index + 1);
             let width = to.s - from.s;
             let rise = to.value - from.value;
-            let middle = between(from.s, to.s, 0.5);
+            let slopes = [leaving, arriving].map(|slope| slope * width / rise);
+            let slopes =
+                if self == Self::Quadratic { slopes } else { slopes.map(|slope| slope.max(FLATTEST * FLATTEST)) };
+            let (share, value) = self.inner_knot([from, to], slopes, curve);
+            let middle = between(from.s, to.s, share);
             let weight = weights[weights.len() - 1];
             let is_last = index + 2 == nodes.len();
             let halves =
                 self != Self::Linear && crate::fit::distinct(from.s, middle) && crate::fit::distinct(middle, to.s);
             knots.extend(halves.then_some((middle, 1)));
             if self == Self::Quadratic {
-                let first = (from.value + leaving * width / if halves { 4.0 } else { 2.0 }).min(to.value);
+                let first = (from.value + leaving * width * if halves { share } else { 1.0 } / 2.0).min(to.value);
                 values.push(first);
-                values.extend(halves.then(|| (to.value - arriving * width / 4.0).max(first)));
+                values.extend(halves.then(|| (to.value - arriving * width * (1.0 - share) / 2.0).max(first)));
             } else if halves && rise > 0.0 {
-                let [leaving, arriving] =
-                    [leaving, arriving].map(|slope| (slope * width / rise).max(FLATTEST * FLATTEST));
-                let ratio = (leaving / arriving).sqrt();
-                values.push(between(from.value, to.value, ratio / (1.0 + ratio)));
-                weights.extend([weight * (leaving + ratio * arriving) / 2.0, weight * ratio]);
+                let ratio = (slopes[0] / slopes[1]).sqrt();
+                values.push(value);
+                weights.extend([weight * (share * slopes[0] + (1.0 - share) * ratio * slopes[1]), weight * ratio]);
             } else {
                 values.extend(halves.then_some(from.value));
                 weights.extend(std::iter::repeat_n(weight, 1 + usize::from(halves)));

@@ -56,7 +56,7 @@ pub fn reparam_match(
         ensure!(reference.extent() > 0.0, Degenerate, "the reference has zero length");
         let target = series_of(reference, SERIES_SHARE * tolerance)?;
         let target = [StandIn::certified(dim, Vec::new(), vec![target], reference.ends())];
-        let own = series_of(curve, SERIES_SHARE * tolerance / 8.0)?;
+        let own = series_of(curve, (SERIES_SHARE * tolerance).min(options.tangents().closeness(curve.extent())) / 8.0)?;
         let matcher = Matcher { curve, reference, tolerance, options, target: &target, own: &own };
         job.report.verdict = Some(Verdict::Undecided);
         let Attempt { value: found, mut miss } = matcher.find(job)?;
@@ -70,7 +70,9 @@ pub fn reparam_match(
                 ideal.raise_error(index, piece.upper);
             }
             let stand_in = StandIn::with_every_break(ideal, dim, curve.ends());
-            let refit = options.refit(stand_in, &Measures::standard(&Demand::position(tolerance)), job)?;
+            let stand_in =
+                options.with_headings(stand_in, curve, &series_of(&composition.map, 0.0)?, curve.domain())?;
+            let refit = options.refit(stand_in, &options.measures(&Demand::position(tolerance), dim), job)?;
             miss = miss.or(refit.miss);
             refit.value
         };
@@ -130,7 +132,8 @@ impl Matcher<'_> {
         let composition = search.find(Judge::new(self.target, &measures), job)?;
 
         let map = series_of(&composition.map, 0.0)?;
-        let ideal = compose_series(self.own, &map, SERIES_SHARE * tolerance.min(size) / 4.0)?;
+        let closeness = (SERIES_SHARE * tolerance.min(size)).min(self.options.tangents().closeness(size));
+        let ideal = compose_series(self.own, &map, closeness / 4.0)?;
         let distance = distance(&ideal, self.target[0].position(), self.curve.dim(), Precision::Decide(self.tolerance));
         Ok(Followed { composition, ideal, distance })
     }

@@ -23,6 +23,7 @@ pub use arc_length::{reparam_arc_length, unit_speed};
 pub use axis::{reparam_axis, reparam_inverse};
 pub use given_map::reparam_by_map;
 pub use guide::Reparametrized;
+pub use inversion::heading_over;
 pub use matching::reparam_match;
 pub use options::{InverseMeasure, MapKind, ReparamMethod, ReparamOptions, Slopes};
 pub use radial::reparam_radial;

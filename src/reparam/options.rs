@@ -1,12 +1,14 @@
 //! The options of a reparametrization, and which kinds can honour them.
 
 use crate::error::{Result, ensure};
-use crate::fit::{Effort, FitOptions, Measures, Operator, refit};
+use crate::fit::{Effort, FitOptions, Measures, Operator, Tangents, Trial, refit};
 use crate::job::{Attempt, Job, Progress};
 use crate::limits::check_tolerance;
+use crate::math::series::piecewise::Piecewise;
+use crate::measure::composed::heading_under;
 use crate::memory::ensure_room_to_work;
-use crate::source::StandIn;
-use crate::spline::Curve;
+use crate::source::{Demand, StandIn};
+use crate::spline::{Curve, Side};
 
 /// How a reparametrization makes its result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -85,6 +87,10 @@ pub struct ReparamOptions {
     pub max_calls: Option<u64>,
     /// Lets the caller watch and cancel.
     pub progress: Option<Progress>,
+    /// For a refit, as in [`FitOptions`].
+    pub angle_tolerance: Option<f64>,
+    /// The end tangents of a least-squares refit need not be the input's.
+    pub free_ends: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -104,9 +110,32 @@ impl ReparamOptions {
         self.method == ReparamMethod::ExactShape
     }
 
+    pub(super) fn tangents(&self) -> Tangents {
+        let has_own_ends = self.periodic || self.refit_operator != Operator::LeastSquares;
+        Tangents::new(self.angle_tolerance, self.free_ends || has_own_ends).unless(self.is_exact())
+    }
+
+    pub(super) fn measures<'a>(&self, demand: &Demand, dim: usize) -> Measures<'a> {
+        Measures::distances(demand).with_tangents(self.tangents(), dim)
+    }
+
+    /// The stand-in of a curve under a rising map, with the headings that a refit keeps. The map runs from the first of
+    /// `values` to the second.
+    pub(super) fn with_headings(
+        &self,
+        stand_in: StandIn,
+        curve: &Curve,
+        map: &Piecewise,
+        values: (f64, f64),
+    ) -> Result<StandIn> {
+        let end_headings = Some([curve.heading(values.0, Side::Right), curve.heading(values.1, Side::Left)]);
+        let heading = self.angle_tolerance.map(|_| heading_under(curve, map)).transpose()?;
+        Ok(StandIn { end_headings, heading, ..stand_in })
+    }
+
     /// Fits the input under its map.
     pub(super) fn refit(&self, ideal: StandIn, measures: &Measures, job: &mut Job) -> Result<Attempt<Curve>> {
-        refit(ideal, self.refit_operator, &self.fit_options(), measures, job)
+        Ok(refit(ideal, self.refit_operator, &self.fit_options(), measures, job)?.map(Trial::into_curve))
     }
 
     fn fit_options(&self) -> FitOptions {
@@ -148,6 +177,12 @@ impl ReparamOptions {
             Argument,
             "map_kind is set, but a refitted inverse has no map"
         );
+        ensure!(
+            !exact || self.angle_tolerance.is_none(),
+            Argument,
+            "angle_tolerance is set, but the exact shape turns no tangent"
+        );
+        self.tangents().check(inputs[0].dim())?;
         check_tolerance("speed_tolerance", self.speed_tolerance.unwrap_or(1.0))?;
         FitOptions { degree: if exact { 1 } else { degree }, ..self.fit_options() }.check(tolerance)
     }

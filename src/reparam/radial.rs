@@ -68,10 +68,13 @@ pub fn reparam_radial(
 
         let used = angle(tolerance).profile(&found.curve)?.distance.upper;
         let spare = (tolerance - used).max(LEAST_SPARE * tolerance);
-        let ideal = compose_series(own.stand_in.position(), &series_of(&found.map, 0.0)?, closeness)?;
-        let mut measures = Measures::standard(&Demand::position(spare.sin() * own.nearest));
+        let map = series_of(&found.map, 0.0)?;
+        let ideal =
+            compose_series(own.stand_in.position(), &map, closeness.min(options.tangents().closeness(curve.extent())))?;
+        let mut measures = options.measures(&Demand::position(spare.sin() * own.nearest), curve.dim());
         measures.push(angle(tolerance));
         let stand_in = StandIn::with_every_break(ideal, curve.dim(), input.curve.ends());
+        let stand_in = options.with_headings(stand_in, &input.curve, &map, input.curve.domain())?;
         Ok(input.deliver(options.refit(stand_in, &measures, job)?, Some(found.map)))
     })
 }

@@ -31,6 +31,16 @@ pub trait Shape: Send + Sync {
 
     fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn>;
 
+    /// With a heading as well, if `with_heading` is set. The source is then resolved to rounding.
+    fn headed_stand_in(&self, demand: &Demand, with_heading: bool, job: &mut Job) -> Result<StandIn> {
+        if !with_heading {
+            return self.stand_in(demand, job);
+        }
+        let mut stand_in = self.stand_in(&Demand { order: demand.order.max(1), finest: true, ..*demand }, job)?;
+        stand_in.heading = if demand.order == 0 { stand_in.layers.pop() } else { Some(stand_in.layers[1].clone()) };
+        Ok(stand_in)
+    }
+
     /// The highest derivative that [`Shape::jets`] can give.
     fn max_order(&self) -> usize;
 

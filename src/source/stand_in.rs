@@ -84,6 +84,10 @@ pub struct StandIn {
     pub breakpoints: Vec<Breakpoint>,
     /// The source's own end points.
     pub ends: [Vector; 2],
+    /// The source's own direction of travel there, where the pieces would only approximate it.
+    pub end_headings: Option<[Option<Vector>; 2]>,
+    /// A positive multiple of the source's velocity, on breaks of its own. A proof of the angle needs it.
+    pub heading: Option<Piecewise>,
     /// The pieces' errors are proven, not estimated.
     pub certified: bool,
     pub smoothness: Smoothness,
@@ -93,7 +97,17 @@ pub struct StandIn {
 
 impl StandIn {
     pub fn certified(dim: usize, breakpoints: Vec<Breakpoint>, layers: Vec<Piecewise>, ends: [Vector; 2]) -> Self {
-        Self { dim, layers, breakpoints, ends, certified: true, smoothness: Smoothness::Knotted, shortfall: None }
+        Self {
+            dim,
+            layers,
+            breakpoints,
+            ends,
+            end_headings: None,
+            heading: None,
+            certified: true,
+            smoothness: Smoothness::Knotted,
+            shortfall: None,
+        }
     }
 
     /// One whose pieces must show for themselves where they do not join smoothly.

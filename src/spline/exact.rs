@@ -28,6 +28,16 @@ impl Knots {
         Self::trusted(self.degree(), self.values().iter().rev().map(|t| 0.0 - t).collect())
     }
 
+    /// The clamped knots under the linear rational change of parameter that keeps the ends and starts `ratio` times as
+    /// fast; and the factor on each weight that keeps the shape (Lee and Lucian).
+    pub fn skewed(&self, ratio: f64) -> Result<(Self, Vec<f64>)> {
+        let (start, end) = self.domain();
+        let shares: Vec<f64> = self.values().iter().map(|t| (t - start) / ((t - start) + ratio * (end - t))).collect();
+        let factor = |window: &[f64]| window.iter().map(|share| 1.0 - share + ratio * share).product::<f64>();
+        let factors = shares[1..self.count() + self.degree()].windows(self.degree()).map(factor).collect();
+        Ok((self.moved(shares.iter().map(|&share| between(start, end, share)).collect())?, factors))
+    }
+
     /// These knots at other places, provided that rounding has joined none of them.
     pub fn moved(&self, values: Vec<f64>) -> Result<Self> {
         let distinct = |values: &[f64]| values.chunk_by(|a, b| a == b).count();
@@ -109,6 +119,13 @@ impl Curve {
             &points,
             self.weights().map(|weights| weights.iter().rev().copied().collect()),
         )
+    }
+
+    /// The weight as a function, scaled to start from a first weight of 1.
+    pub(crate) fn denominator(&self) -> Self {
+        let weights: Vec<_> =
+            (0..self.count()).map(|index| Vector::scalar(self.weight(index) / self.weight(0))).collect();
+        Self::from_vectors(1, self.basis().clone(), &weights, None)
     }
 
     pub(crate) fn negated(&self) -> Self {

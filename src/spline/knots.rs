@@ -166,6 +166,12 @@ impl Knots {
         }
     }
 
+    /// The knot of the domain that is nearest to `t`.
+    pub fn nearest(&self, t: f64) -> f64 {
+        let ends = &self.inside()[self.span(t, Side::Right)..];
+        if t - ends[0] <= ends[1] - t { ends[0] } else { ends[1] }
+    }
+
     pub fn is_clamped(&self) -> bool {
         let (start, end) = self.domain();
         self.values[0] == start && self.values[self.values.len() - 1] == end

@@ -2,13 +2,17 @@
 
 mod callback_breaks;
 mod constraints;
+mod direction;
 mod elements;
 mod exact;
 mod fit;
 mod interpolation;
 mod invariance;
+mod leanness;
 mod measures;
 mod merge_curves;
+mod merge_normals;
+mod merge_shape;
 mod merge_surfaces;
 mod nurbs_sources;
 mod offsets;

@@ -15,7 +15,7 @@ fn transposed(surface: &Surface) -> Surface {
 }
 
 /// The surface whose lines along v are these curves.
-fn lofted(lines: &[Curve], degree: usize, knots: &[f64]) -> Surface {
+pub fn lofted(lines: &[Curve], degree: usize, knots: &[f64]) -> Surface {
     let points: Vec<_> = lines.iter().flat_map(|line| line.points().to_vec()).collect();
     let weights =
         lines[0].weights().map(|_| lines.iter().flat_map(|line| line.weights().unwrap().to_vec()).collect::<Vec<_>>());
@@ -23,7 +23,7 @@ fn lofted(lines: &[Curve], degree: usize, knots: &[f64]) -> Surface {
 }
 
 /// Applies an operation on curves along one axis.
-fn along(surface: &Surface, axis: usize, operation: impl Fn(&Curve) -> Curve) -> Surface {
+pub fn along(surface: &Surface, axis: usize, operation: impl Fn(&Curve) -> Curve) -> Surface {
     let surface = if axis == 0 { transposed(surface) } else { surface.clone() };
     let ([rows, columns], [p, q], [us, vs]) = (surface.count(), surface.degree(), surface.knots());
     let line = |i: usize| {
@@ -51,11 +51,11 @@ fn turned(surface: &Surface, how: usize) -> Surface {
     if how >= 4 { transposed(&flipped) } else { flipped }
 }
 
-fn point(surface: &Surface, [u, v]: [f64; 2]) -> Vec<f64> {
+pub fn point(surface: &Surface, [u, v]: [f64; 2]) -> Vec<f64> {
     surface.eval(u, v, 0).unwrap()
 }
 
-fn normal(surface: &Surface, [u, v]: [f64; 2]) -> [f64; 3] {
+pub fn normal(surface: &Surface, [u, v]: [f64; 2]) -> [f64; 3] {
     let d = surface.eval(u, v, 1).unwrap();
     [0, 1, 2].map(|k| d[6 + (k + 1) % 3] * d[3 + (k + 2) % 3] - d[6 + (k + 2) % 3] * d[3 + (k + 1) % 3])
 }
@@ -78,7 +78,7 @@ fn distance_from(surface: &Surface, target: &[f64], mut uv: [f64; 2]) -> f64 {
     least
 }
 
-fn check(pieces: &[Surface], tolerance: f64, options: &MergeOptions) -> Surface {
+pub fn check(pieces: &[Surface], tolerance: f64, options: &MergeOptions) -> Surface {
     let (merged, report) = merge_surfaces(pieces, tolerance, options).unwrap();
     assert!(report.certified && report.error <= tolerance);
     let inside = |(start, end): (f64, f64), share: f64| (start + (end - start) * share).min(end);
@@ -113,7 +113,7 @@ fn most_repeats(surface: &Surface, axis: usize) -> usize {
 }
 
 /// A planar profile swept from z = 0 to z = 2 and scaled by `taper`, with the profile along u.
-fn swept(profile: &Curve, taper: f64) -> Surface {
+pub fn swept(profile: &Curve, taper: f64) -> Surface {
     let lift = |scale: f64, z: f64| {
         let points: Vec<_> = profile.points().chunks(2).flat_map(|p| [p[0] * scale, p[1] * scale, z]).collect();
         Curve::new(3, profile.degree(), &points, profile.weights(), profile.knots()).unwrap()

@@ -88,6 +88,14 @@ impl Constraints {
         }
         Ok(Self { dim, items: items.into() })
     }
+
+    /// Whether the caller may mean the result to head otherwise than its source.
+    pub(crate) fn may_set_tangents(&self) -> bool {
+        use Constraint::{Custom, Derivative, OpenLoop, Tangent};
+        self.items
+            .iter()
+            .any(|item| matches!(item, Derivative { order: 1.., .. } | Tangent { .. } | Custom { .. } | OpenLoop))
+    }
 }
 
 impl Constraint {

@@ -1,13 +1,14 @@
 //! The element fit as a job. Elements that fail have their degrees raised, up to the cap, and are then split.
+//! Neighbours that will do as one are then merged.
 
 use super::options::ElementOptions;
 use super::{figures, partition, space};
 use crate::error::{Result, ensure};
 use crate::fit::approximator::{Approximator, Start};
 use crate::fit::constraints::{Imposed, Steering};
-use crate::fit::errors::{Judge, Measures, Trial};
+use crate::fit::errors::{Care, Judge, Measures, Trial};
 use crate::fit::knots::{Effort, Ending, Loads, Mesh, Persistence, SearchSettings};
-use crate::fit::least_squares::Functional;
+use crate::fit::least_squares::{EndTangents, Functional, Handles};
 use crate::fit::pipeline;
 use crate::job::{Attempt, Job, Outcome};
 use crate::limits::MAX_CONTROL_POINTS;
@@ -38,10 +39,21 @@ pub fn fit_elements(source: &Source, tolerance: f64, options: &ElementOptions) -
     Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
         options.check(tolerance, source.domain())?;
         let demand = Demand { order: 2, finest: true, ..Demand::position(tolerance) };
-        let mut sources = [source.shape().stand_in(&demand, job)?];
-        let mut approximator = ElementFit { options, breaks: Vec::new(), degrees: Vec::new(), constraints: None };
-        let Attempt { value, miss } =
-            pipeline::run(&mut sources, &mut approximator, &Measures::standard(&demand), job)?;
+        let tangents = options.tangents();
+        tangents.check(source.dim())?;
+        let mut sources = [source.shape().headed_stand_in(&demand, tangents.needs_heading(), job)?];
+        let measures = Measures::distances(&demand).with_tangents(tangents, source.dim());
+        let mut approximator = ElementFit {
+            options,
+            corners: partition::corners_of(&sources[0]),
+            breaks: Vec::new(),
+            degrees: Vec::new(),
+            tangents: EndTangents::of(&sources[0], Some(source.shape()), job)?,
+            may_merge: tolerance.is_finite(),
+            may_raise: true,
+            constraints: None,
+        };
+        let Attempt { value, miss } = pipeline::run(&mut sources, &mut approximator, &measures, job)?;
 
         let curve = value.into_curve();
         let degrees = approximator.degrees_between(&curve.basis().sites());
@@ -54,15 +66,25 @@ pub fn fit_elements(source: &Source, tolerance: f64, options: &ElementOptions) -
 /// The knots that it is given are those of a polyline through the ends of the elements.
 struct ElementFit<'a> {
     options: &'a ElementOptions,
-    /// The first partition. Elements that are split from one of its parts have that part's degree.
+    /// The source's, which stay the ends of elements.
+    corners: Vec<f64>,
+    /// The first partition. An element has the highest degree among the parts that it overlaps.
     breaks: Vec<f64>,
     degrees: Vec<usize>,
+    /// The first partition stays as it is at an infinite tolerance, which asks for the paper's result.
+    may_merge: bool,
+    /// A search for the default angle may be dropped, so it leaves the degrees as the search before it needs them.
+    may_raise: bool,
+    tangents: EndTangents,
     constraints: Option<Steering<'a>>,
 }
 
 impl ElementFit<'_> {
     fn degrees_between(&self, sites: &[f64]) -> Vec<usize> {
-        let degree = |ends: &[f64]| self.degrees[self.breaks.partition_point(|&t| t <= ends[0])];
+        let degree = |ends: &[f64]| {
+            let parts = self.breaks.partition_point(|&t| t <= ends[0])..=self.breaks.partition_point(|&t| t < ends[1]);
+            self.degrees[parts].iter().copied().max().unwrap_or(1)
+        };
         sites.windows(2).map(degree).collect()
     }
 }
@@ -72,7 +94,8 @@ impl Approximator for ElementFit<'_> {
         let options = self.options;
         let source = &judge.sources[0];
         source.position().ensure_room()?;
-        let by_curvature = || partition::by_curvature(source, judge.tolerances[0], options.most_elements());
+        let by_curvature =
+            || partition::by_curvature(source, &self.corners, judge.tolerances[0], options.most_elements());
         self.breaks = options.breaks.clone().unwrap_or_else(by_curvature);
         self.degrees = options.degrees.clone().unwrap_or(vec![options.first_degree(); self.breaks.len() + 1]);
         if let Some(constraints) = &options.constraints {
@@ -95,6 +118,11 @@ impl Approximator for ElementFit<'_> {
         Ok(Start::Mesh(mesh, settings))
     }
 
+    fn prepare(&mut self, judge: &Judge) {
+        self.may_raise = judge.care != Care::Everything;
+        self.constraints.iter_mut().for_each(Steering::forget_failures);
+    }
+
     fn attempt(&mut self, partition: Knots, judge: &Judge, job: &mut Job) -> Result<Trial> {
         let source = &judge.sources[0];
         let degrees = self.degrees_between(partition.inside());
@@ -102,12 +130,19 @@ impl Approximator for ElementFit<'_> {
         ensure_room_to_work(degrees.len() * highest, highest)?;
         let (knots, unknowns) = space::of_elements(partition.inside(), &degrees, self.options.continuity, source.ends);
         let [alpha, beta, gamma] = self.options.weights;
-        let functional = Functional { weights: [alpha, beta, gamma, 0.0], per_span: false };
+        let may_stiffen = self.options.breaks.is_none() && beta == 0.0 && gamma == 0.0;
+        let stiff = may_stiffen.then(|| Functional::stiff(judge, source)).flatten();
+        let functional =
+            stiff.unwrap_or(Functional { weights: [alpha, beta, gamma, 0.0], per_span: false, stiffness: None });
+        let tangents = judge.keeps_ends().then_some(self.tangents);
         let system = functional.factorize(&source.layers, &knots, &unknowns);
         let mut trial = match &mut self.constraints {
             Some(constraints) => constraints.attempt(&knots, &unknowns, &system, judge, job)?,
             None => {
-                let curve = Curve::from_vectors(source.dim, knots, &unknowns.points(&system.solve()), None);
+                let handles =
+                    tangents.and_then(|ends| ends.handles(source, &knots, unknowns.count, judge.tolerances[0]));
+                let points = unknowns.points(&Handles::solve(handles, &system));
+                let curve = Curve::from_vectors(source.dim, knots, &points, None);
                 judge.prove(curve, highest + 1)?
             }
         };
@@ -116,12 +151,20 @@ impl Approximator for ElementFit<'_> {
             let own = |(load, degree): (&f64, usize)| load.powf((highest + 1) as f64 / (degree + 1) as f64);
             trial.loads = Loads::of_spans(wanted.iter().zip(degrees).map(own).collect());
         }
+        EndTangents::ask_for_room(tangents.as_slice(), unknowns.count, &mut trial);
         Ok(trial)
+    }
+
+    /// A constrained solve is dear, and one that fails counts towards giving up.
+    fn may_remove(&self, t: f64) -> bool {
+        self.may_merge
+            && self.constraints.is_none()
+            && self.corners.binary_search_by(|corner| corner.total_cmp(&t)).is_err()
     }
 
     /// Raises at least one degree or none, so the cap on the degrees bounds the rounds.
     fn enrich(&mut self, trial: &Trial) -> bool {
-        let Some(loads) = trial.loads.wanted() else { return false };
+        let Some(loads) = trial.loads.wanted().filter(|_| self.may_raise) else { return false };
         let cap = self.options.max_degree.unwrap_or(0);
         let around = |index: usize| loads[index.saturating_sub(1)..].iter().take(3).copied().fold(0.0, f64::max);
         let failing: Vec<_> =

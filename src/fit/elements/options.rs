@@ -1,7 +1,7 @@
 //! The options of the element fit.
 
 use crate::error::{Result, ensure};
-use crate::fit::{Constraints, distinct};
+use crate::fit::{Constraints, Tangents, distinct};
 use crate::job::Progress;
 use crate::limits::{MAX_CONTROL_POINTS, MAX_DEGREE, MAX_MAGNITUDE, check_count, check_degree, check_tolerance};
 
@@ -31,6 +31,10 @@ pub struct ElementOptions {
     pub max_calls: Option<u64>,
     /// Lets the caller watch and cancel.
     pub progress: Option<Progress>,
+    /// As in [`FitOptions`](crate::FitOptions).
+    pub angle_tolerance: Option<f64>,
+    /// The end tangents need not be the source's.
+    pub free_ends: bool,
 }
 
 impl Default for ElementOptions {
@@ -47,6 +51,8 @@ impl Default for ElementOptions {
             keep_best: false,
             max_calls: None,
             progress: None,
+            angle_tolerance: None,
+            free_ends: false,
         }
     }
 }
@@ -54,6 +60,12 @@ impl Default for ElementOptions {
 impl ElementOptions {
     pub(super) fn first_degree(&self) -> usize {
         self.degree.unwrap_or(3)
+    }
+
+    pub(super) fn tangents(&self) -> Tangents {
+        let is_steered = self.constraints.as_ref().is_some_and(Constraints::may_set_tangents);
+        let free_ends = self.free_ends || self.constraints.is_some();
+        Tangents::new(self.angle_tolerance, free_ends).unless(self.breaks.is_some() || is_steered)
     }
 
     fn first_degrees(&self) -> Vec<usize> {

@@ -77,13 +77,16 @@ fn narrow_to_maximum(function: impl Fn(f64) -> f64, mut low: f64, mut high: f64)
     between(low, high, 0.5)
 }
 
+pub fn corners_of(stand_in: &StandIn) -> Vec<f64> {
+    corners(&without_zeros(&stand_in.layers[1]), DEFAULT_CORNER_ANGLE)
+}
+
 /// The inner breaks of at most `most` elements.
-pub fn by_curvature(stand_in: &StandIn, tolerance: f64, most: usize) -> Vec<f64> {
+pub fn by_curvature(stand_in: &StandIn, corners: &[f64], tolerance: f64, most: usize) -> Vec<f64> {
     let layers = &stand_in.layers;
     let (start, end) = stand_in.domain();
     let extrema = curvature_extrema(stand_in).into_iter().map(|t| Landmark { t, is_corner: false });
-    let corners = corners(&without_zeros(&layers[1]), DEFAULT_CORNER_ANGLE);
-    let mut landmarks: Vec<_> = extrema.chain(corners.into_iter().map(|t| Landmark { t, is_corner: true })).collect();
+    let mut landmarks: Vec<_> = extrema.chain(corners.iter().map(|&t| Landmark { t, is_corner: true })).collect();
     landmarks.sort_by(|a, b| a.t.total_cmp(&b.t));
 
     let least = (BULGE_OF_TOLERANCE * tolerance).min(BULGE_OF_SIZE * layers[0].extent());

@@ -20,6 +20,8 @@ use crate::spline::Curve;
 /// costs a tenth of one segment in all.
 const SLACK_IN_SEGMENTS: f64 = 0.2;
 const MOST_SLACK: f64 = 1e-3;
+/// A part is taken for a line if its higher terms are rounding, or under this share of the tolerance.
+const STRAIGHT: f64 = 1e-9;
 /// A slope keeps its sign if its constant term is this many times the rest; the excess over 1 dwarfs their rounding.
 const SURELY_MONOTONE: f64 = 1.001;
 
@@ -60,6 +62,18 @@ impl ErrorMeasure for ChordDistance {
             // 20 u in `aside`; the length is off by 5 u. Together that is under 32 u.
             let rounding = EPS * (shift.norm() + 16.0 * (bound(&part) + chord.norm()));
             let floor = piece.error + restriction + rounding;
+            // The distance from a segment is convex, so on a line it is largest at an end.
+            let curved = bound(part.get(2..).unwrap_or(&[]));
+            if curved <= (restriction + rounding).max(STRAIGHT * tolerance.min(chord.norm())) {
+                let height = |x: f64| {
+                    let offset = evaluate(&part[..part.len().min(2)], x);
+                    (offset - direction * offset.dot(direction).clamp(0.0, chord.norm())).norm()
+                };
+                let upper = (height(-1.0).max(height(1.0)) + curved + floor) * (1.0 + 4.0 * EPS);
+                let parameter = if height(-1.0) > height(1.0) { overlap.start } else { overlap.end };
+                distance.record(segment, PieceDistance { upper, floor }, parameter);
+                continue;
+            }
             along.clear();
             along.extend(part.iter().map(|term| term.dot(direction)));
             part.iter_mut().zip(&along).for_each(|(term, &along)| *term -= direction * along);

@@ -1,6 +1,7 @@
 //! Applies all the measures of a job to an approximation: during the search for its loads, and at the end for the
 //! verdict and the report.
 
+use super::direction::Direction;
 use super::list::Measures;
 use super::measure::{ErrorMeasure, Finding};
 use crate::error::{Error, Result, ensure};
@@ -35,6 +36,8 @@ pub struct Trial {
     pub loads: Loads,
     /// The curves are as they will be handed out, and the loads come from bounds.
     pub is_final: bool,
+    /// The pipeline has had to give the default angle up.
+    pub loses_direction: bool,
     /// Of the constraints, if there are any.
     pub violation: Option<Violation>,
     /// From the result's parameter to the input's, if the approximator changes it.
@@ -52,6 +55,7 @@ impl Trial {
             curves: vec![curve],
             loads: Loads::zero(0),
             is_final: true,
+            loses_direction: false,
             violation: None,
             map: None,
             findings,
@@ -78,8 +82,20 @@ impl Trial {
     }
 }
 
+/// How much of what a job only prefers is being tried for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Care {
+    /// Nothing but what it requires.
+    Required,
+    /// The end tangents too.
+    Ends,
+    /// The end tangents, and the default angle all along.
+    Everything,
+}
+
 #[derive(Clone, Copy)]
 pub struct Judge<'a> {
+    pub care: Care,
     pub sources: &'a [StandIn],
     measures: &'a Measures<'a>,
     /// On the layers of the sources.
@@ -88,7 +104,38 @@ pub struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     pub fn new(sources: &'a [StandIn], measures: &'a Measures<'a>) -> Self {
-        Self { sources, measures, tolerances: measures.tolerances() }
+        Self { sources, measures, tolerances: measures.tolerances(), care: Care::Required }
+    }
+
+    pub fn with_care(self, care: Care) -> Self {
+        Self { care, ..self }
+    }
+
+    pub fn keeps_ends(&self) -> bool {
+        self.measures.keeps_ends && self.care != Care::Required
+    }
+
+    fn applies(&self, measure: &dyn ErrorMeasure) -> bool {
+        measure.is_required() || self.care == Care::Everything
+    }
+
+    /// The measure of the angle, if it steers the search.
+    pub fn direction(&self) -> Option<Direction> {
+        self.measures.direction.filter(|direction| self.applies(direction) && direction.tolerance.is_finite())
+    }
+
+    /// Whether a final trial keeps the default angle, if the job has one.
+    pub fn keeps_direction(&self, trial: &Trial) -> Result<bool> {
+        let Some(direction) = self.measures.direction.filter(|direction| !direction.is_required) else {
+            return Ok(true);
+        };
+        let firsts = trial.findings.iter().step_by(self.measures.len());
+        for ((curve, source), first) in trial.curves.iter().zip(self.sources).zip(firsts) {
+            if !direction.holds(curve, source, first.as_ref())? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// With other tolerances on the layers than those that were asked for.
@@ -132,7 +179,7 @@ impl<'a> Judge<'a> {
     ) -> Result<Trial> {
         debug_assert_eq!(approximations.len(), self.sources.len());
         let mut curves = Vec::with_capacity(approximations.len());
-        let mut findings = Vec::with_capacity(approximations.len() * self.measures.iter().len());
+        let mut findings = Vec::with_capacity(approximations.len() * self.measures.len());
         let mut loads = None::<Loads>;
         let mut is_final = true;
         let mut own_sites = None;
@@ -146,13 +193,15 @@ impl<'a> Judge<'a> {
             }
             let spans = || sites.map_or_else(|| curve.basis().spans().count(), |sites| sites.len() - 1);
             let loads = loads.get_or_insert_with(|| Loads::zero(spans()));
+            let first = findings.len();
             for measure in self.measures.iter() {
                 let tolerance = self.tolerance(measure);
-                if tolerance.is_infinite() || (is_estimated && measure.layer() == Some(0)) {
+                if tolerance.is_infinite() || !self.applies(measure) || (is_estimated && measure.layer() == Some(0)) {
                     findings.push(None);
                     continue;
                 }
-                let finding = measure.measure(&curve, source, tolerance)?;
+                let finding =
+                    measure.measure_after(findings.get(first).and_then(Option::as_ref), &curve, source, tolerance)?;
                 let sites = sites.unwrap_or_else(|| own_sites.get_or_insert_with(|| curve.basis().sites()));
                 finding.weigh(tolerance, floor, convergence.saturating_sub(measure.order()), sites, loads);
                 findings.push(Some(finding));
@@ -160,7 +209,7 @@ impl<'a> Judge<'a> {
             curves.push(curve);
         }
         let loads = loads.expect("a job has a source");
-        Ok(Trial { curves, loads, is_final, violation: None, map: None, findings, convergence })
+        Ok(Trial { curves, loads, is_final, loses_direction: false, violation: None, map: None, findings, convergence })
     }
 
     /// For a loop that places no knots by loads: the trial, and the pieces on which a bound is above its tolerance.
@@ -169,9 +218,10 @@ impl<'a> Judge<'a> {
         let mut excesses = Vec::new();
         for measure in self.measures.iter() {
             let tolerance = self.tolerance(measure);
-            let finding = measure.measure(&curve, &self.sources[0], tolerance)?;
+            let first = findings.first().and_then(Option::as_ref);
+            let finding = measure.measure_after(first, &curve, &self.sources[0], tolerance)?;
             if let Finding::Bounds(profile) = &finding {
-                excesses.extend(profile.excesses(tolerance));
+                excesses.extend(profile.excesses(tolerance, measure.is_required()));
             }
             findings.push(Some(finding));
         }
@@ -188,12 +238,14 @@ impl<'a> Judge<'a> {
     /// misses a tolerance is no better.
     pub fn conclude(&self, mut trial: Trial, reason: &str, job: &mut Job) -> Result<Attempt<Trial>> {
         debug_assert!(trial.is_final);
-        let measures = self.measures.iter().len();
+        let measures = self.measures.len();
         for (index, (curve, findings)) in trial.curves.iter().zip(trial.findings.chunks_mut(measures)).enumerate() {
             let is_usable = curve.points().iter().all(|value| value.abs() <= MAX_MAGNITUDE);
             ensure!(is_usable, Tolerance, "doubles cannot hold a spline that follows this source");
             curve.check("the result")?;
-            for (finding, measure) in findings.iter_mut().zip(self.measures.iter()) {
+            for (finding, measure) in
+                findings.iter_mut().zip(self.measures.iter()).filter(|(_, measure)| measure.is_required())
+            {
                 if finding.is_none() {
                     *finding = Some(measure.measure(curve, &self.sources[index], self.tolerance(measure))?);
                 }
@@ -205,7 +257,7 @@ impl<'a> Judge<'a> {
         job.report.certified = self.sources.iter().all(|source| source.certified);
         let count = trial.curves[0].count();
         let mut miss = None;
-        for (index, measure) in self.measures.iter().enumerate() {
+        for (index, measure) in self.measures.iter().enumerate().filter(|(_, measure)| measure.is_required()) {
             let findings = || trial.findings[index..].iter().step_by(measures).flatten();
             let size = |finding: &Finding| finding.upper().unwrap_or(0.0);
             if let Some(worst) = findings().max_by(|a, b| size(a).total_cmp(&size(b))) {

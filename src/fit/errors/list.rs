@@ -1,36 +1,65 @@
 //! The list of measures that one job is held to.
 
+use super::direction::{Direction, Tangents};
 use super::distance::PointDistance;
 use super::measure::ErrorMeasure;
 use crate::source::{Demand, Tolerances};
 
 /// Where two measures write one field of the report, the later one stands.
-pub struct Measures<'a>(Vec<Box<dyn ErrorMeasure + 'a>>);
+pub struct Measures<'a> {
+    list: Vec<Box<dyn ErrorMeasure + 'a>>,
+    /// It comes last. The first guess and the solvers look at it too.
+    pub direction: Option<Direction>,
+    /// The result should keep the source's end tangents.
+    pub keeps_ends: bool,
+    /// The source has a gap beside a slow place. A plain solve would hook there, where the angle may be excused.
+    pub invites_hooks: bool,
+}
 
 impl<'a> Measures<'a> {
-    /// What every spline that follows a source is held to: the distance at equal parameters, in the position and in
-    /// the derivatives demanded. All fits, refits and merges of curves start their lists here.
-    pub fn standard(demand: &Demand) -> Self {
+    /// The distance at equal parameters, in the position and in the derivatives demanded.
+    pub fn distances(demand: &Demand) -> Self {
         Self::with_series_error(demand, f64::INFINITY)
     }
 
-    /// As [`Measures::standard`], with a cap on the error of a rational result's polynomials.
+    /// As [`Measures::distances`], with a cap on the error of a rational result's polynomials.
     pub fn with_series_error(demand: &Demand, series_error: f64) -> Self {
         let distance = |order: usize| PointDistance { order, tolerance: demand.tolerance[order], series_error };
-        Self((0..=demand.order).map(|order| Box::new(distance(order)) as _).collect())
+        Self::of_list((0..=demand.order).map(|order| Box::new(distance(order)) as _).collect())
     }
 
     /// For a polyline or a map, which do not follow their source's shape.
     pub fn only(measure: impl ErrorMeasure + 'a) -> Self {
-        Self(vec![Box::new(measure)])
+        Self::of_list(vec![Box::new(measure)])
+    }
+
+    fn of_list(list: Vec<Box<dyn ErrorMeasure + 'a>>) -> Self {
+        Self { list, direction: None, keeps_ends: false, invites_hooks: false }
+    }
+
+    /// With what every spline that follows a shape is held to besides: its direction, and its end tangents. A function
+    /// has neither, and an infinite tolerance asks for the paper's result.
+    pub fn with_tangents(self, tangents: Tangents, dim: usize) -> Self {
+        let distance = self.tolerances()[0];
+        let has_defaults = dim > 1 && distance.is_finite();
+        let direction = match tangents.angle_tolerance {
+            Some(angle) => Some(Direction::required(angle, distance)),
+            None => (has_defaults && tangents.has_default_angle).then(|| Direction::by_default(distance)),
+        };
+        let has_angle = tangents.angle_tolerance.is_some_and(f64::is_finite);
+        Self { direction, keeps_ends: (has_defaults || has_angle) && tangents.keeps_ends, ..self }
     }
 
     pub fn push(&mut self, measure: impl ErrorMeasure + 'a) {
-        self.0.push(Box::new(measure));
+        self.list.push(Box::new(measure));
     }
 
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = &(dyn ErrorMeasure + 'a)> {
-        self.0.iter().map(|measure| &**measure)
+    pub fn len(&self) -> usize {
+        self.list.len() + usize::from(self.direction.is_some())
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &(dyn ErrorMeasure + 'a)> {
+        self.list.iter().map(|measure| &**measure).chain(self.direction.iter().map(|direction| direction as _))
     }
 
     /// The tolerance on each layer of the stand-in; infinite where there is none.
@@ -40,6 +69,6 @@ impl<'a> Measures<'a> {
     }
 
     pub fn is_distance_alone(&self) -> bool {
-        self.iter().all(|measure| measure.layer() == Some(0))
+        self.iter().all(|measure| measure.layer() == Some(0) || !measure.is_required())
     }
 }

@@ -30,8 +30,24 @@ pub trait ErrorMeasure {
         None
     }
 
+    /// A measure that is not required only steers, and has no part in the verdict or the report.
+    fn is_required(&self) -> bool {
+        true
+    }
+
     /// The bounds need to be tight only where that decides whether `tolerance` holds.
     fn measure(&self, curve: &Curve, source: &StandIn, tolerance: f64) -> Result<Finding>;
+
+    /// The same, for a measure that can save work with what the first of the list has found.
+    fn measure_after(
+        &self,
+        _first: Option<&Finding>,
+        curve: &Curve,
+        source: &StandIn,
+        tolerance: f64,
+    ) -> Result<Finding> {
+        self.measure(curve, source, tolerance)
+    }
 
     /// Puts what was found in its field of the report: by default, the job's own error.
     fn report(&self, finding: &Finding, report: &mut Report) {

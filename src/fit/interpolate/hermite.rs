@@ -2,7 +2,7 @@
 
 use crate::error::{Result, ensure};
 use crate::fit::approximator::{Approximator, Start};
-use crate::fit::errors::{Judge, Measures, Trial};
+use crate::fit::errors::{Judge, Measures, Tangents, Trial};
 use crate::fit::knots::{Effort, Form, Request, Size};
 use crate::fit::pipeline;
 use crate::job::{Job, Outcome, Progress};
@@ -26,11 +26,13 @@ pub struct HermiteOptions {
     pub max_calls: Option<u64>,
     /// Lets the caller watch and cancel.
     pub progress: Option<Progress>,
+    /// As in [`FitOptions`](crate::FitOptions).
+    pub angle_tolerance: Option<f64>,
 }
 
 impl Default for HermiteOptions {
     fn default() -> Self {
-        Self { degree: 3, pieces: None, keep_best: false, max_calls: None, progress: None }
+        Self { degree: 3, pieces: None, keep_best: false, max_calls: None, progress: None, angle_tolerance: None }
     }
 }
 
@@ -46,8 +48,13 @@ pub fn fit_hermite(source: &Source, tolerance: f64, options: &HermiteOptions) ->
         let approximator = &mut Hermite::new(request_pieces(degree, options.pieces)?, Some(shape));
         let demand = Demand::position(tolerance);
         let order = if shape.is_exact() { 0 } else { (degree / 2).min(shape.max_order()).min(MAX_ORDER) };
-        let stand_in = shape.stand_in(&Demand { order, finest: true, ..demand }, job)?;
-        Ok(pipeline::run(&mut [stand_in], approximator, &Measures::standard(&demand), job)?.map(Trial::into_curve))
+        // Interpolation keeps the end tangents by itself, wherever the degree can.
+        let tangents = Tangents::new(options.angle_tolerance, true);
+        tangents.check(shape.dim())?;
+        let stand_in =
+            shape.headed_stand_in(&Demand { order, finest: true, ..demand }, tangents.needs_heading(), job)?;
+        let measures = Measures::distances(&demand).with_tangents(tangents, shape.dim());
+        Ok(pipeline::run(&mut [stand_in], approximator, &measures, job)?.map(Trial::into_curve))
     })
 }
 
@@ -63,6 +70,7 @@ pub(super) fn request_pieces(degree: usize, pieces: Option<usize>) -> Result<Req
         most_points: None,
         size: pieces.map(Size::Spans),
         is_local: true,
+        descends: false,
         lead: 0,
     })
 }
@@ -71,13 +79,19 @@ pub struct Hermite<'a> {
     request: Request,
     /// Gives the final points, so that they lie on the source itself.
     shape: Option<&'a dyn Shape>,
+    fixed_knots: Option<Knots>,
 }
 
 impl<'a> Hermite<'a> {
     pub fn new(mut request: Request, shape: Option<&'a dyn Shape>) -> Self {
         request.form.repeats = request.form.degree.div_ceil(2);
         request.is_local = true;
-        Self { request, shape }
+        request.descends = request.form.degree > 1 && request.effort != Effort::Fast;
+        Self { request, shape, fixed_knots: None }
+    }
+
+    pub fn on_knots(self, knots: Knots) -> Self {
+        Self { fixed_knots: Some(knots), ..self }
     }
 
     /// A shape that costs calls, and so is asked only once the knots are found.
@@ -140,7 +154,7 @@ fn estimate_jet(source: &StandIn, t: f64, side: Side, jet: &mut [Vector], series
 
 impl Approximator for Hermite<'_> {
     fn start(&mut self, _: &Judge, _: &mut Job) -> Result<Start> {
-        Ok(Start::Guess(self.request))
+        Ok(self.fixed_knots.take().map_or(Start::Guess(self.request), Start::Fixed))
     }
 
     fn attempt(&mut self, knots: Knots, judge: &Judge, job: &mut Job) -> Result<Trial> {

@@ -2,6 +2,7 @@
 
 mod hermite;
 mod polyline;
+mod thinning;
 mod variation_diminishing;
 
 pub use hermite::{Hermite, HermiteOptions, fit_hermite};

@@ -1,9 +1,10 @@
 //! Polylines: Hermite pieces of degree 1.
 
 use super::hermite::{Hermite, request_pieces};
+use super::thinning::thinned;
 use crate::error::ensure;
 use crate::fit::errors::{ChordDistance, Measures, PointDistance, Trial};
-use crate::fit::knots::{Effort, Request};
+use crate::fit::knots::{Effort, Mesh, Request};
 use crate::fit::pipeline;
 use crate::job::{Job, Outcome, Progress};
 use crate::limits::{DEFAULT_CORNER_ANGLE, check_corner_angle, check_tolerance};
@@ -39,7 +40,7 @@ pub fn fit_polyline(source: &Source, tolerance: f64, options: &PolylineOptions) 
     Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
         let shape = source.shape();
         check_tolerance("tolerance", tolerance)?;
-        let approximator = &mut Hermite::new(request_pieces(1, options.pieces)?, Some(shape));
+        let request = request_pieces(1, options.pieces)?;
         check_corner_angle(options.corner_angle)?;
         let mut stand_in = shape.stand_in(&Demand { finest: true, ..Demand::position(tolerance) }, job)?;
 
@@ -55,7 +56,17 @@ pub fn fit_polyline(source: &Source, tolerance: f64, options: &PolylineOptions) 
         stand_in.layers = vec![position];
 
         let measures = Measures::only(ChordDistance { tolerance });
-        Ok(pipeline::run(&mut [stand_in], approximator, &measures, job)?.map(Trial::into_curve))
+        let sources = &mut [stand_in];
+        let vertices = options.pieces.is_none().then(|| thinned(sources[0].position(), &corners, tolerance)).flatten();
+        if let Some(vertices) = vertices.filter(|_| sources[0].shortfall.is_none()) {
+            let approximator = &mut Hermite::new(request, Some(shape)).on_knots(Mesh::partition(vertices).knots());
+            let thinned = pipeline::run(sources, approximator, &measures, job)?;
+            if thinned.miss.is_none() {
+                job.report.breaks = count as u32;
+                return Ok(thinned.map(Trial::into_curve));
+            }
+        }
+        Ok(pipeline::run(sources, &mut Hermite::new(request, Some(shape)), &measures, job)?.map(Trial::into_curve))
     })
 }
 

@@ -4,10 +4,11 @@
 use super::jumps::{self, Jump};
 use super::load::root;
 use super::mesh::{Form, Mesh, Site, distinct};
+use super::plan::Plan;
 use super::request::{Request, Size};
-use crate::math::series::chebyshev::derivative_table;
+use crate::math::series::chebyshev::{bound, derivative_table};
 use crate::math::{Linear, Vector, between};
-use crate::source::{Breakpoint, MAX_ORDER, StandIn, Tolerances};
+use crate::source::{Breakpoint, MAX_ORDER, Smoothness, StandIn, Tolerances};
 use std::f64::consts::PI;
 
 /// The density is sampled at the middles of this many equal cells of each piece.
@@ -19,17 +20,16 @@ const CLUSTER_SPACING: f64 = 0.2;
 
 /// Spans for each small jump in a crowd of them, when they are one reach apart.
 const CROWD_WEIGHT: f64 = 0.5;
-/// Spans saved beside a knot, for each repeat beyond two, and how much of that saving is left after each span.
-const END_FREEDOM: f64 = 0.2;
-const FREEDOM_FADING: f64 = 0.3;
+/// Spans that keeping an end tangent costs. The guess for a source with knots is generous anyway, and takes half.
+const TANGENT_COST: f64 = 0.32;
 /// Extra spans for each cycle of the curve, and their greatest share, which is reached where C^(p+1) passes zero.
 const ALIASING: f64 = 0.8;
 const MOST_ALIASING: f64 = 0.4;
-/// The first mesh is a little generous, so that it often is the last.
-const MARGIN: f64 = 1.02;
 
 /// A jump that simple knots follow on spans this many times as wide as they are anyway is not looked at again.
 const IGNORED_REACH: f64 = 4.0;
+/// A break this near an end, as a share of a span, would cut off a sliver.
+const BESIDE_END: f64 = 0.25;
 /// Spans over the whole domain that are added evenly, so that the running sum rises where the curve is a polynomial.
 const LEAST_DENSITY: f64 = 1e-6;
 /// A jump of no reach, such as a known corner, spreads its knots over this share of the room that it has.
@@ -44,6 +44,9 @@ pub struct FirstGuess {
     fewest_points: usize,
     bends: Vec<Bend>,
     jumps: Vec<Jump>,
+    /// On the direction, if that is planned for.
+    angle: Option<f64>,
+    keeps_ends: bool,
 }
 
 /// The curve at one cell, scaled to the width h of the cell's piece.
@@ -61,13 +64,6 @@ struct SignificantBreak<'a> {
     /// The spacing that the smooth parts on either side need.
     smooth_width: f64,
     jumps: &'a [Jump],
-}
-
-/// The cells of the density with the anchors among their edges, and the number of spans that each cell needs.
-pub struct Plan {
-    cells: Mesh,
-    weights: Vec<f64>,
-    fewest_points: usize,
 }
 
 impl FirstGuess {
@@ -99,7 +95,21 @@ impl FirstGuess {
         for breakpoint in form.periodic.then_some(given.first().unwrap_or(&seam)).into_iter().chain(inner) {
             jumps::measure(position, breakpoint, form.degree, &mut jumps);
         }
-        Self { form, max_multiplicity, fewest_points, bends, jumps }
+        Self { form, max_multiplicity, fewest_points, bends, jumps, angle: None, keeps_ends: false }
+    }
+
+    pub fn keeping_ends(self, keeps_ends: bool) -> Self {
+        Self { keeps_ends, ..self }
+    }
+
+    pub fn with_angle(&mut self, angle: Option<f64>) -> &Self {
+        self.angle = angle;
+        self
+    }
+
+    fn reach(&self, jump: &Jump, tolerance: &Tolerances) -> f64 {
+        let by_angle = self.angle.map_or(f64::INFINITY, |angle| jump.reach_by_angle(angle, tolerance[0]));
+        jump.reach(tolerance).min(by_angle)
     }
 
     /// The spans that each cell needs for the smooth part of the error.
@@ -122,6 +132,17 @@ impl FirstGuess {
                 let frequency = 2.0 * PI / position.piece(cell / CELLS).width();
                 let error = constant * self.bends[cell].size.powi(order as i32) * frequency.powi(k as i32);
                 *weight = weight.max(root(error / tolerance[k], order - k) / CELLS as f64);
+            }
+        }
+        if let Some(angle) = self.angle {
+            for (cell, weight) in weights.iter_mut().enumerate() {
+                let piece = position.piece(cell / CELLS);
+                let length = 2.0 * bound(&piece.series[1..]);
+                let error = constant * self.bends[cell].size.powi(order as i32) * 2.0 * PI / length;
+                // A piece that is mostly its own error tells nothing of the direction.
+                if length * angle > piece.error {
+                    *weight = weight.max(root(error / angle, order - 1) / CELLS as f64);
+                }
             }
         }
         weights
@@ -148,13 +169,19 @@ impl FirstGuess {
             let t = position.breaks()[jumps[0].piece];
             let here = running[jumps[0].piece * CELLS];
             let smooth_width = (t - reached(here - 1.0)).max(reached(here + 1.0) - t);
-            let reach = jumps.iter().map(|jump| jump.reach(tolerance)).fold(f64::INFINITY, f64::min);
+            let reach = jumps.iter().map(|jump| self.reach(jump, tolerance)).fold(f64::INFINITY, f64::min);
             SignificantBreak { t, reach, smooth_width, jumps }
+        };
+        let is_lost = |place: &SignificantBreak| {
+            let [to_start, to_end] = [position.start(), position.end()].map(|end| end - place.t);
+            let step = if -to_start < to_end { to_start } else { to_end };
+            let is_beside_end = !self.form.periodic && step.abs() < BESIDE_END * place.smooth_width;
+            is_beside_end && jumps::are_lost_within(place.jumps, step, tolerance, self.angle)
         };
         self.jumps
             .chunk_by(|a, b| a.piece == b.piece)
             .map(place)
-            .filter(|place| place.reach < IGNORED_REACH * place.smooth_width)
+            .filter(|place| place.reach < IGNORED_REACH * place.smooth_width && !is_lost(place))
             .collect()
     }
 
@@ -176,7 +203,7 @@ impl FirstGuess {
             let after = significant.get(index + 1).map_or(end, |next| next.t) - place.t;
             let width = place.smooth_width.min(before.max(after));
             let piece = place.jumps[0].piece;
-            match place.jumps.iter().find(|jump| jump.reach(tolerance) < ANCHOR_BELOW * width) {
+            match place.jumps.iter().find(|jump| self.reach(jump, tolerance) < ANCHOR_BELOW * width) {
                 Some(jump) => {
                     let needed = degree + 1 - jump.order;
                     let allowed = self.max_multiplicity.min(degree.saturating_sub(jump.continuity)).max(1);
@@ -184,7 +211,7 @@ impl FirstGuess {
                         end_anchor = needed.min(allowed);
                     } else {
                         let room = before.min(after).min(width);
-                        cluster(place.t, needed, allowed, jump.reach(tolerance), room, &mut anchors);
+                        cluster(place.t, needed, allowed, self.reach(jump, tolerance), room, &mut anchors);
                     }
                 }
                 // Many small jumps close together bend the curve as a smooth derivative would.
@@ -228,11 +255,23 @@ impl FirstGuess {
                 }
             }
         }
-        Plan { cells, weights: cell_weights, fewest_points: self.fewest_points }
+        let lost_freedom = match stand_in.smoothness {
+            _ if !self.keeps_ends => 0.0,
+            Smoothness::Smooth => TANGENT_COST,
+            Smoothness::Knotted => TANGENT_COST / 2.0,
+        };
+        Plan { cells, weights: cell_weights, fewest_points: self.fewest_points, lost_freedom }
+    }
+
+    /// A mesh of about this size and no more, and the tolerances that it would meet.
+    pub fn for_size(&self, stand_in: &StandIn, size: Size, tolerance: &Tolerances) -> (Mesh, Tolerances) {
+        let scaled = self.tolerances_for(stand_in, size, tolerance);
+        let plan = self.plan(stand_in, &scaled);
+        (if plan.exceeds(size) { Mesh::single(self.form, stand_in.domain()) } else { plan.mesh() }, scaled)
     }
 
     /// The tolerances, scaled so that the plan has about this size, and no more.
-    pub fn tolerances_for(&self, stand_in: &StandIn, wanted: Size, tolerance: &Tolerances) -> Tolerances {
+    fn tolerances_for(&self, stand_in: &StandIn, wanted: Size, tolerance: &Tolerances) -> Tolerances {
         const HALVINGS: usize = 14;
         let size = stand_in.position().extent().max(crate::limits::MIN_MAGNITUDE);
         let base = if tolerance[0].is_finite() { tolerance[0] } else { size };
@@ -262,51 +301,4 @@ fn cluster(t: f64, needed: usize, allowed: usize, reach: f64, room: f64, anchors
         t: t + spacing * (group as f64 - (groups - 1) as f64 / 2.0),
         anchor: (needed + group) / groups,
     }));
-}
-
-impl Plan {
-    /// Near a multiple knot the spline is freer than elsewhere, so spans there can be wider by this much in all.
-    fn freedom(&self, site: usize) -> f64 {
-        let anchor = self.cells.sites[site].anchor;
-        if self.cells.form.repeats > 1 { 0.0 } else { END_FREEDOM * anchor.saturating_sub(2) as f64 }
-    }
-
-    fn spans(&self, cells: &std::ops::Range<usize>) -> f64 {
-        let weight: f64 = self.weights[cells.clone()].iter().sum();
-        (weight * MARGIN - self.freedom(cells.start) - self.freedom(cells.end)).ceil().max(1.0)
-    }
-
-    /// The number of control points, which may be far too large to allocate.
-    pub fn count(&self) -> f64 {
-        let form = self.cells.form;
-        let knots = |cells: std::ops::Range<usize>| {
-            let anchor = if cells.start == 0 { 1 } else { self.cells.sites[cells.start].anchor.max(form.repeats) };
-            (self.spans(&cells) - 1.0) * form.repeats as f64 + anchor as f64
-        };
-        form.degree as f64 + self.cells.segments().map(knots).sum::<f64>()
-    }
-
-    pub fn exceeds(&self, size: Size) -> bool {
-        match size {
-            Size::Points(count) => self.count() > count as f64,
-            Size::Spans(count) => self.cells.segments().map(|cells| self.spans(&cells)).sum::<f64>() > count as f64,
-        }
-    }
-
-    pub fn mesh(&self) -> Mesh {
-        let mut mesh = self.cells.restarted();
-        let mut missing = (self.fewest_points as f64 - self.count()).max(0.0);
-        for cells in self.cells.segments() {
-            let spans = self.spans(&cells) + std::mem::take(&mut missing);
-            let weights = &self.weights[cells.clone()];
-            let head = self.freedom(cells.start);
-            let tail = self.freedom(cells.end);
-            let gained = |freedom: f64, spans: f64| freedom * (1.0 - FREEDOM_FADING.powi(spans.min(32.0) as i32));
-            let reached = |index: f64| index + gained(head, index) + gained(tail, spans) - gained(tail, spans - index);
-            let unit = weights.iter().sum::<f64>() / reached(spans);
-            let shares = (1..spans as usize).map(|index| unit * reached(index as f64));
-            mesh.place(&self.cells.sites[cells.start..=cells.end], weights, shares);
-        }
-        mesh
-    }
 }

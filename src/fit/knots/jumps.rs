@@ -1,6 +1,6 @@
 //! How much each derivative of a stand-in jumps at a breakpoint, and what that would cost a smooth spline.
 
-use crate::limits::MAX_DEGREE;
+use crate::limits::{DEFAULT_ANGLE, MAX_DEGREE};
 use crate::math::series::chebyshev::{end_derivatives, markov};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{Linear, Vector};
@@ -17,10 +17,17 @@ pub struct Jump {
     /// The jump times `scale` to the power `order`, which keeps it finite.
     size: f64,
     scale: f64,
+    /// The jump itself and the velocity after it, scaled alike. Both are zero where the jump is only known to be there.
+    change: Vector,
+    velocity: Vector,
 }
 
 /// A jump counts when it is this many times what the pieces' own errors could fake.
 const CONFIDENCE: f64 = 2.0;
+/// The share of a tolerance that a jump beside an end may take without a knot of its own.
+const LOST_SHARE: f64 = 0.25;
+/// However loose the distance, a kink is followed within this share of its pieces, which makes it an anchor.
+const KINK_SHARE: f64 = 0.01;
 
 /// Appends the jumps in derivatives 1 to `degree` that the pieces can tell from their errors, lowest first.
 pub fn measure(position: &Piecewise, breakpoint: &Breakpoint, degree: usize, jumps: &mut Vec<Jump>) {
@@ -31,7 +38,15 @@ pub fn measure(position: &Piecewise, breakpoint: &Breakpoint, degree: usize, jum
     let continuity = breakpoint.continuity;
     let scale = before.width().min(after.width());
     if breakpoint.certain && breakpoint.lowest <= degree {
-        return jumps.push(Jump { piece, order: breakpoint.lowest, continuity, size: f64::INFINITY, scale });
+        return jumps.push(Jump {
+            piece,
+            order: breakpoint.lowest,
+            continuity,
+            size: f64::INFINITY,
+            scale,
+            change: Vector::ZERO,
+            velocity: Vector::ZERO,
+        });
     }
     if breakpoint.lowest > highest {
         return;
@@ -46,14 +61,46 @@ pub fn measure(position: &Piecewise, breakpoint: &Breakpoint, degree: usize, jum
             let piece = [before, after][side];
             piece.error * markov(piece.degree() + 2, order) * stretches[side].powi(order as i32)
         };
-        let size = (right[order] - left[order]).norm();
+        let jump = right[order] - left[order];
+        let size = jump.norm();
         if size > CONFIDENCE * (doubt(0) + doubt(1)) {
-            jumps.push(Jump { piece, order, continuity, size, scale });
+            jumps.push(Jump { piece, order, continuity, size, scale, change: jump, velocity: right[1] });
         }
     }
 }
 
+/// Whether the jumps at one breakpoint together hardly move or turn the curve on the way to the parameter `step` further
+/// on. If that is an end they need no knot, which would only cut off a sliver.
+pub fn are_lost_within(jumps: &[Jump], step: f64, tolerance: &[f64; MAX_ORDER + 1], angle: Option<f64>) -> bool {
+    let velocity = jumps[0].velocity;
+    let is_lost_at = |share: f64| {
+        let x = share * step / jumps[0].scale;
+        let term = |jump: &Jump, order: usize| (1..=order).fold(jump.change, |term, k| term * (x / k as f64));
+        let [moved, turned] =
+            [0, 1].map(|less| jumps.iter().fold(Vector::ZERO, |sum, jump| sum + term(jump, jump.order - less)));
+        moved.norm() < LOST_SHARE * tolerance[0]
+            && (velocity + turned).angle(velocity) < LOST_SHARE * angle.unwrap_or(DEFAULT_ANGLE)
+    };
+    tolerance[1..].iter().all(|tolerance| tolerance.is_infinite()) && [0.25, 0.5, 0.75, 1.0].into_iter().all(is_lost_at)
+}
+
 impl Jump {
+    /// As [`Jump::reach`], for a tolerance on the direction. A kink above it is followed only within the distance.
+    pub fn reach_by_angle(&self, angle: f64, distance: f64) -> f64 {
+        let speed = self.velocity.norm();
+        let sideways = match self.order {
+            1 => speed * (self.velocity - self.change).angle(self.velocity),
+            _ => (self.change - self.velocity * (self.change.dot(self.velocity) / speed / speed)).norm(),
+        };
+        let allowed = angle * speed / sideways;
+        match self.order - 1 {
+            _ if allowed.is_nan() => f64::INFINITY,
+            0 if allowed > 1.0 => f64::INFINITY,
+            0 => self.scale * (distance / speed).min(KINK_SHARE),
+            k => self.scale * PI * (allowed * k as f64 * PI).powf(1.0 / k as f64),
+        }
+    }
+
     /// The widest spans on which a spline with simple knots would still follow this jump within the tolerances.
     /// A jump J in derivative k leaves an error of about J h^k / (k π^(k+1)): the part of its spectrum beyond π / h.
     pub fn reach(&self, tolerance: &[f64; MAX_ORDER + 1]) -> f64 {

@@ -85,6 +85,11 @@ impl Mesh {
         self.segments().count() as u32 - 1 + u32::from(has_sharp_seam)
     }
 
+    /// The inner sites at which the spline may have a corner.
+    pub fn corners(&self) -> impl Iterator<Item = f64> + '_ {
+        self.sites[1..self.spans()].iter().filter(|site| site.anchor >= self.form.degree).map(|site| site.t)
+    }
+
     /// A mesh of the same form that holds only the first site so far.
     pub fn restarted(&self) -> Self {
         let mut sites = Vec::with_capacity(self.sites.len() + self.sites.len() / 8 + 4);

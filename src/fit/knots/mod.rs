@@ -1,9 +1,11 @@
 //! Where the knots go: a first guess from the source, and a search that improves on it.
 
+mod coarsening;
 mod first_guess;
 mod jumps;
 mod load;
 mod mesh;
+mod plan;
 mod request;
 mod search;
 #[cfg(test)]

@@ -35,6 +35,8 @@ pub struct Request {
     pub size: Option<Size>,
     /// As in [`SearchSettings`].
     pub is_local: bool,
+    /// Smaller sizes are tried too, as if each were fixed.
+    pub descends: bool,
     /// The source that the first guess is made from.
     pub lead: usize,
 }

@@ -35,6 +35,9 @@ const MOST_UNEVENNESS: f64 = 0.15;
 /// sooner, with more control points.
 const CAUTION: f64 = 0.6;
 
+/// A size is given up once its mean load is above 1 by more than this over the number of rounds so far.
+const HOPEFUL_EXCESS: f64 = 0.5;
+
 /// Spans on either side of a failure that the first repairs may move. With none, a repair halves a span that needed a
 /// few percent; with many, it upsets spans that were fine.
 const REPAIR_MARGIN: usize = 3;
@@ -44,12 +47,12 @@ const REPAIR_SURPLUS: f64 = 1.02;
 const REPAIR_SURPLUS_GROWTH: f64 = 0.1;
 /// The least weight of a passing span in a repair. Lower, it would widen and fail in turn.
 const LEAST_REPAIR_WEIGHT: f64 = 0.9;
-/// Repairs have stalled when the mesh has grown by the first factor and the worst load has not fallen to the second.
+/// A search has stalled when the mesh has grown by the first factor and the worst load has not fallen to the second.
 const STALLED_GROWTH: usize = 4;
 const PROGRESS: f64 = 0.9;
 
 pub struct Search<'a> {
-    approximator: &'a mut dyn Approximator,
+    pub(super) approximator: &'a mut dyn Approximator,
     judge: Judge<'a>,
     job: &'a mut Job,
 }
@@ -71,6 +74,25 @@ struct Record {
     is_settled: bool,
 }
 
+/// The size and the worst load when that last fell.
+struct Milestone {
+    count: usize,
+    load: f64,
+}
+
+impl Milestone {
+    fn of(tried: &Tried) -> Self {
+        Self { count: tried.mesh.count(), load: tried.trial.loads.worst().unwrap_or(f64::INFINITY) }
+    }
+
+    fn has_stalled(&mut self, mesh: &Mesh, worst: f64, settings: &SearchSettings) -> bool {
+        if worst < PROGRESS * self.load {
+            *self = Self { count: mesh.count(), load: worst };
+        }
+        mesh.count() > STALLED_GROWTH * self.count.max(settings.detail)
+    }
+}
+
 /// A run of spans around failures, with weights for sharing it out again.
 struct Repair {
     spans: Range<usize>,
@@ -90,7 +112,7 @@ impl<'a> Search<'a> {
         self.approximator.attempt(knots(), &self.judge, self.job)
     }
 
-    fn try_mesh(&mut self, mesh: Mesh) -> Result<Tried> {
+    pub(super) fn try_mesh(&mut self, mesh: Mesh) -> Result<Tried> {
         let trial = self.attempt(mesh.count(), mesh.form.degree, || mesh.knots())?;
         Ok(Tried { mesh, trial })
     }
@@ -105,7 +127,7 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn finish(&mut self, trial: Trial) -> Result<Trial> {
+    pub(super) fn finish(&mut self, trial: Trial) -> Result<Trial> {
         if trial.is_final { Ok(trial) } else { self.approximator.finish(trial, &self.judge, self.job) }
     }
 
@@ -116,7 +138,7 @@ impl<'a> Search<'a> {
     }
 
     /// The leanest mesh found that meets the tolerance, or the last one tried. The trial is final either way.
-    pub fn for_tolerance(mut self, mesh: Mesh, settings: &SearchSettings) -> Result<(Tried, Ending)> {
+    pub fn for_tolerance(&mut self, mesh: Mesh, settings: &SearchSettings) -> Result<(Tried, Ending)> {
         let trial = self.first_attempt(mesh.count(), mesh.form.degree, || mesh.knots())?;
         let explored = self.explore(Tried { mesh, trial }, settings)?;
         self.repair(explored, settings)
@@ -128,9 +150,14 @@ impl<'a> Search<'a> {
         // The leanest earlier mesh that met the tolerance as a whole.
         let mut kept = None::<Tried>;
         let mut weights = Vec::new();
+        let mut milestone = Milestone::of(&current);
         for round in 0..MAX_ROUNDS {
             let mesh = &current.mesh;
             let Some(loads) = current.trial.loads.wanted() else { break };
+            if self.judge.direction().is_some() && milestone.has_stalled(mesh, largest(loads), settings) {
+                current.trial.loads.give_up();
+                break;
+            }
             let mean = loads.iter().sum::<f64>() / mesh.spans() as f64;
             let is_sizing =
                 round < MOST_FREE_ROUNDS && mesh.count() < settings.detail && !SIZE_IS_FOUND.contains(&mean);
@@ -173,9 +200,7 @@ impl<'a> Search<'a> {
 
     fn repair(&mut self, mut current: Tried, settings: &SearchSettings) -> Result<(Tried, Ending)> {
         let mut ending = Ending::Stalled;
-        // The size and the worst load when that last fell.
-        let mut milestone_count = current.mesh.count();
-        let mut milestone_load = current.trial.loads.worst().unwrap_or(f64::INFINITY);
+        let mut milestone = Milestone::of(&current);
         for round in 0..MAX_ROUNDS {
             if current.trial.loads.are_met() {
                 current.trial = self.finish(current.trial)?;
@@ -183,11 +208,7 @@ impl<'a> Search<'a> {
             let mesh = &current.mesh;
             let Some(loads) = current.trial.loads.wanted() else { break };
             let worst = largest(loads);
-            if worst < PROGRESS * milestone_load {
-                milestone_count = mesh.count();
-                milestone_load = worst;
-            }
-            if worst <= 1.0 || mesh.count() > STALLED_GROWTH * milestone_count.max(settings.detail) {
+            if milestone.has_stalled(mesh, worst, settings) || worst <= 1.0 {
                 break;
             }
 
@@ -218,12 +239,31 @@ impl<'a> Search<'a> {
 
     /// The mesh of least error found with this many spans, from one with the same anchors. The trial may not be final.
     pub fn for_size(mut self, first: Mesh, spans: usize, settings: &SearchSettings) -> Result<Tried> {
+        self.even_out(first, spans, settings, |_, _| false)
+    }
+
+    /// The same, but only until the tolerance is met, or plainly will not be.
+    pub(super) fn until_met(&mut self, first: Mesh, spans: usize, settings: &SearchSettings) -> Result<Tried> {
+        let is_decided = |loads: &[f64], round: usize| {
+            let mean = loads.iter().sum::<f64>() / loads.len() as f64;
+            largest(loads) <= 1.0 || mean > 1.0 + HOPEFUL_EXCESS / round as f64
+        };
+        self.even_out(first, spans, settings, is_decided)
+    }
+
+    fn even_out(
+        &mut self,
+        first: Mesh,
+        spans: usize,
+        settings: &SearchSettings,
+        is_decided: fn(&[f64], usize) -> bool,
+    ) -> Result<Tried> {
         let mut mesh = apportion(&first, &vec![1.0; first.spans()], spans, settings);
         let mut best = self.try_mesh(mesh.clone())?;
         let mut loads = best.trial.loads.clone();
         // The size is known, so all the rounds that finding it would take go into evening the loads out.
-        for _ in 0..2 * settings.persistence.rounds {
-            let Some(wanted) = loads.wanted() else { break };
+        for round in 0..2 * settings.persistence.rounds {
+            let Some(wanted) = loads.wanted().filter(|wanted| !is_decided(wanted, round)) else { break };
             let mean = wanted.iter().sum::<f64>() / wanted.len() as f64;
             if !mean.is_normal() {
                 break;

@@ -81,7 +81,7 @@ fn searching<T>(measure: MadeUp, kindness: Option<f64>, run: impl FnOnce(Search)
 }
 
 fn for_tolerance(measure: MadeUp, kindness: Option<f64>, settings: SearchSettings) -> ((Tried, Ending), u32) {
-    searching(measure, kindness, |search| search.for_tolerance(Mesh::partition([0.0, 1.0]), &settings))
+    searching(measure, kindness, |mut search| search.for_tolerance(Mesh::partition([0.0, 1.0]), &settings))
 }
 
 fn worst(mesh: &Mesh) -> f64 {
@@ -111,7 +111,7 @@ fn estimates_only_steer_and_the_proof_decides() {
 
 #[test]
 fn anchors_stay_where_they_are() {
-    let run = |search: Search| search.for_tolerance(Mesh::partition([0.0, 0.123, 0.9, 1.0]), &SETTINGS);
+    let run = |mut search: Search| search.for_tolerance(Mesh::partition([0.0, 0.123, 0.9, 1.0]), &SETTINGS);
     let ((found, _), _) = searching(MadeUp(graded), None, run);
     let anchors: Vec<_> = found.mesh.sites.iter().filter(|site| site.anchor > 0).map(|&Site { t, .. }| t).collect();
     assert_eq!(anchors, [0.0, 0.123, 0.9, 1.0]);

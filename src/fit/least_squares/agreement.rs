@@ -48,11 +48,11 @@ proptest! {
         for degree in 1..=9 {
             let knots = knots(degree, &steps);
             let mut tuned = NormalEquations::new(source, head[0], degree, TOLERANCE).unwrap();
-            let problem = Problem { source, dim, tolerance: TOLERANCE, knots: &knots, pinned: [head, tail] };
+            let problem = Problem { source, dim, tolerance: TOLERANCE, knots: &knots, pinned: [head, tail], handles: None };
             let (points, loads) = tuned.project(problem);
 
             let unknowns = Unknowns::clamped(knots.count(), [head, tail]);
-            let functional = Functional { weights: [1.0, 0.0, 0.0, 0.0], per_span: true };
+            let functional = Functional { weights: [1.0, 0.0, 0.0, 0.0], per_span: true, stiffness: None };
             let expected = unknowns.points(&functional.factorize(&layers, &knots, &unknowns).solve());
             for (&point, &expected) in points.iter().zip(&expected) {
                 prop_assert!((point - expected).norm() < 1e-8 * (1.0 + expected.norm()), "degree {degree}");

@@ -1,5 +1,6 @@
 //! The least-squares spline on given knots, with its ends kept.
 
+use super::handles::{EndTangents, Handles};
 use super::normal_equations::{NormalEquations, Problem};
 use super::qr::{Functional, default_weight};
 use super::unknowns::{Unknowns, pinned_points};
@@ -7,11 +8,13 @@ use crate::error::Result;
 use crate::fit::FitOptions;
 use crate::fit::approximator::{Approximator, Start};
 use crate::fit::constraints::{Imposed, Steering};
-use crate::fit::errors::{Approximation, Judge, Trial};
+use crate::fit::errors::{Approximation, Care, Judge, Trial};
 use crate::fit::knots::{Ending, Request};
 use crate::job::Job;
-use crate::math::Vector;
 use crate::math::series::chebyshev::end_derivatives;
+use crate::math::series::piecewise::Piecewise;
+use crate::math::{Linear, Vector};
+use crate::measure::tangent::own_velocity;
 use crate::memory::{check_size, ensure_room_to_work};
 use crate::source::{Shape, StandIn};
 use crate::spline::{Curve, Knots, Side};
@@ -24,6 +27,8 @@ pub struct LeastSquares<'a> {
     fixed_knots: Option<Knots>,
     /// For each source, the point and the derivatives to match at each end.
     ends: Vec<[Vec<Vector>; 2]>,
+    /// For each source, if the job would like them kept.
+    tangents: Vec<EndTangents>,
     /// For each source.
     solvers: Vec<Solver>,
     constraints: Option<Steering<'a>>,
@@ -32,6 +37,8 @@ pub struct LeastSquares<'a> {
 enum Solver {
     /// Serves every case.
     Qr(Functional),
+    /// For a job that is steered by the angle, with the source's position and velocity.
+    Stiff(Functional, [Piecewise; 2]),
     /// Several times as fast, for the plain one.
     NormalEquations(NormalEquations),
 }
@@ -56,6 +63,7 @@ impl<'a> LeastSquares<'a> {
             shape: None,
             fixed_knots: None,
             ends: Vec::new(),
+            tangents: Vec::new(),
             solvers: Vec::new(),
             constraints: None,
         }
@@ -78,6 +86,9 @@ impl<'a> LeastSquares<'a> {
         if order > 0 {
             let piece = position.piece(if at_end { position.len() - 1 } else { 0 });
             end_derivatives(piece.series, if at_end { 1.0 } else { -1.0 }, 2.0 / piece.width(), &mut jet);
+            if let Some(heading) = source.end_headings.and_then(|headings| headings[usize::from(at_end)]) {
+                jet[1] = heading * jet[1].norm();
+            }
             if let Some(shape) = self.shape {
                 let exact = order.min(shape.max_order());
                 shape.jets(&[if at_end { piece.end } else { piece.start }], side, exact, &mut jet[..=exact], job)?;
@@ -96,9 +107,15 @@ impl<'a> LeastSquares<'a> {
         });
         // Weighting by span would spoil the cancellation that keeps positions close when derivatives dominate.
         let per_span = options.knots.is_none() && weights[1..].iter().all(|&weight| weight == 0.0);
+        if let Some(functional) = Functional::stiff(judge, source).filter(|_| per_span) {
+            return Solver::Stiff(functional, [source.position().clone(), own_velocity(source.position())]);
+        }
         let is_plain = per_span && options.order() == 0 && !options.periodic && self.constraints.is_none();
         let tuned = || NormalEquations::new(source.position(), source.ends[0], options.degree, judge.tolerances[0]);
-        is_plain.then(tuned).flatten().map_or(Solver::Qr(Functional { weights, per_span }), Solver::NormalEquations)
+        is_plain
+            .then(tuned)
+            .flatten()
+            .map_or(Solver::Qr(Functional { weights, per_span, stiffness: None }), Solver::NormalEquations)
     }
 }
 
@@ -110,6 +127,10 @@ impl Approximator for LeastSquares<'_> {
     fn start(&mut self, judge: &Judge, job: &mut Job) -> Result<Start> {
         for source in judge.sources {
             self.ends.push([self.end_jet(source, Side::Right, job)?, self.end_jet(source, Side::Left, job)?]);
+        }
+        if judge.with_care(Care::Ends).keeps_ends() {
+            self.tangents =
+                judge.sources.iter().map(|source| EndTangents::of(source, self.shape, job)).collect::<Result<_>>()?;
         }
         if let Some(constraints) = &self.options.constraints {
             let imposed = Imposed::new(constraints, &judge.sources[0], self.options.degree, judge.asked(), job)?;
@@ -129,42 +150,58 @@ impl Approximator for LeastSquares<'_> {
             check_lines(lines, knots.count())?;
         }
         let convergence = knots.degree() + 1;
+        let tangents = if judge.keeps_ends() { &self.tangents[..] } else { &[] };
+        let unknown_count = knots.count() - 2;
         let mut approximations = Vec::with_capacity(lines);
         for (index, knots) in std::iter::repeat_n(knots, lines).enumerate() {
             let source = &judge.sources[index];
+            let tolerance = judge.tolerances[0];
             let ends = &self.ends[index];
+            let handles = tangents.get(index).and_then(|ends| ends.handles(source, &knots, unknown_count, tolerance));
             let pinned = || [pinned_points(&knots, Side::Right, &ends[0]), pinned_points(&knots, Side::Left, &ends[1])];
-            let (points, estimated_loads) = match &mut self.solvers[index] {
+            let (functional, layers) = match &mut self.solvers[index] {
                 Solver::NormalEquations(solver) => {
                     let [head, tail] = pinned();
                     let (points, loads) = solver.project(Problem {
                         source: source.position(),
                         dim: source.dim,
-                        tolerance: judge.tolerances[0],
+                        tolerance,
                         knots: &knots,
                         pinned: [&head, &tail],
+                        handles,
                     });
-                    (points, Some(loads))
+                    let curve = Curve::from_vectors(source.dim, knots, &points, None);
+                    approximations.push(Approximation { curve, estimated_loads: Some(loads) });
+                    continue;
                 }
-                Solver::Qr(functional) => {
-                    let unknowns = if self.options.periodic {
-                        Unknowns::periodic(&knots, ends[0][0])
-                    } else {
-                        let [head, tail] = pinned();
-                        Unknowns::clamped(knots.count(), [&head, &tail])
-                    };
-                    let system = functional.factorize(&source.layers, &knots, &unknowns);
-                    if let Some(constraints) = &mut self.constraints {
-                        debug_assert_eq!(lines, 1, "constraints are for a single curve");
-                        return constraints.attempt(&knots, &unknowns, &system, judge, job);
-                    }
-                    (unknowns.points(&system.solve()), None)
-                }
+                Solver::Qr(functional) => (functional, &source.layers[..]),
+                Solver::Stiff(functional, layers) => (functional, &layers[..]),
             };
+            let mut unknowns = if self.options.periodic {
+                Unknowns::periodic(&knots, ends[0][0])
+            } else {
+                let [head, tail] = pinned();
+                Unknowns::clamped(knots.count(), [&head, &tail])
+            };
+            let mut system = functional.factorize(layers, &knots, &unknowns);
+            let points = unknowns.points(&Handles::solve(handles, &system));
+            if let Some(constraints) = &mut self.constraints {
+                debug_assert_eq!(lines, 1, "constraints are for a single curve");
+                // The constrained solve knows no rays, so the handles stay where the free one has put them.
+                if handles.is_some() {
+                    unknowns = Unknowns::clamped(knots.count(), [&points[..2], &points[unknown_count..]]);
+                    system = functional.factorize(layers, &knots, &unknowns);
+                }
+                let mut trial = constraints.attempt(&knots, &unknowns, &system, judge, job)?;
+                EndTangents::ask_for_room(tangents, unknown_count, &mut trial);
+                return Ok(trial);
+            }
             let curve = Curve::from_vectors(source.dim, knots, &points, None);
-            approximations.push(Approximation { curve, estimated_loads });
+            approximations.push(Approximation { curve, estimated_loads: None });
         }
-        judge.assess(approximations, convergence)
+        let mut trial = judge.assess(approximations, convergence)?;
+        EndTangents::ask_for_room(tangents, unknown_count, &mut trial);
+        Ok(trial)
     }
 
     fn review(&self, trial: &Trial, ending: Ending, job: &mut Job) -> Result<&'static str> {

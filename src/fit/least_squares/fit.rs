@@ -12,6 +12,7 @@ use crate::spline::{Curve, Knots};
 pub fn fit(source: &Source, tolerance: f64, options: &FitOptions) -> Outcome<Curve> {
     Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
         options.check(tolerance)?;
+        options.tangents().check(source.dim())?;
         let shape = source.shape();
         let knots = options.fixed_knots(shape.domain())?;
         let demand = options.demand(tolerance);
@@ -26,7 +27,7 @@ pub fn fit(source: &Source, tolerance: f64, options: &FitOptions) -> Outcome<Cur
                 Err(error) => return Err(error),
             }
         }
-        keep_own_form(input, own, demand, job)
+        keep_own_form(input, own, demand, options, job)
     })
 }
 
@@ -38,9 +39,11 @@ fn fit_anew(
     job: &mut Job,
 ) -> Result<Attempt<Curve>> {
     let finest = knots.is_some() || options.control_points.is_some() || options.end_derivatives > shape.max_order();
-    let source = shape.stand_in(&Demand { finest, ..demand }, job)?;
+    let tangents = options.tangents();
+    let source = shape.headed_stand_in(&Demand { finest, ..demand }, tangents.needs_heading(), job)?;
+    let measures = Measures::distances(&demand).with_tangents(tangents, source.dim);
     let approximator = &mut LeastSquares::new(options).of_shape(shape).on_knots(knots);
-    Ok(pipeline::run(&mut [source], approximator, &Measures::standard(&demand), job)?.map(Trial::into_curve))
+    Ok(pipeline::run(&mut [source], approximator, &measures, job)?.map(Trial::into_curve))
 }
 
 /// The knots that hold the input itself at the degree asked for, if they meet the options.
@@ -62,14 +65,25 @@ fn own_knots(curve: &Curve, options: &FitOptions) -> Option<Knots> {
 }
 
 /// There is nothing to search for, and a tolerance that no fit could reach may still hold; so this only concludes.
-fn keep_own_form(input: &Curve, own: Knots, demand: Demand, job: &mut Job) -> Result<Attempt<Curve>> {
+fn keep_own_form(
+    input: &Curve,
+    own: Knots,
+    demand: Demand,
+    options: &FitOptions,
+    job: &mut Job,
+) -> Result<Attempt<Curve>> {
     job.report.breaks = own.inner().filter(|&(_, repeats)| repeats > 1).count() as u32;
     let plain = Curve::from_vectors(input.dim(), input.basis().clone(), &input.vectors(), None);
-    let measures = Measures::standard(&demand);
+    let tangents = options.tangents();
+    let measures = Measures::distances(&demand).with_tangents(tangents, input.dim());
     let reason = "that is only rounding";
     if *input.basis() == own {
         let trial = Trial::identical(plain, &measures);
         return Ok(Judge::new(&[], &measures).conclude(trial, reason, job)?.map(Trial::into_curve));
     }
-    Judge::new(&[input.stand_in(&demand, job)?], &measures).verify(plain.on_knots(own), reason, job)
+    Judge::new(&[input.headed_stand_in(&demand, tangents.needs_heading(), job)?], &measures).verify(
+        plain.on_knots(own),
+        reason,
+        job,
+    )
 }

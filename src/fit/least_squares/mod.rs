@@ -4,6 +4,7 @@
 mod agreement;
 mod approximator;
 mod fit;
+mod handles;
 mod kernels;
 mod normal_equations;
 mod qr;
@@ -12,6 +13,7 @@ mod unknowns;
 
 pub use approximator::{LeastSquares, check_lines};
 pub use fit::fit;
+pub use handles::{EndTangents, Handles};
 pub use qr::Functional;
 pub use shared_knots::fit_on_shared_knots;
 pub use unknowns::Unknowns;

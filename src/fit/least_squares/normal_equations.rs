@@ -3,6 +3,7 @@
 //! Lanes hold four quadrature nodes. The normal equations are solved by banded LDLᵀ, which is accurate enough up to
 //! [`MAX_TUNED_DEGREE`]. The same samples then give each span's error, to steer by; the proof comes once, at the end.
 
+use super::handles::Handles;
 use super::kernels::{SpanEquations, append, basis_at, horner, stored};
 use crate::fit::knots::root;
 use crate::math::lanes::{Kernel, Lanes, dispatch};
@@ -53,6 +54,7 @@ pub struct Problem<'a> {
     pub knots: &'a Knots,
     /// The control points that are given at the start, and at the end. The very first is the origin.
     pub pinned: [&'a [Vector]; 2],
+    pub handles: Option<Handles>,
 }
 
 impl NormalEquations {
@@ -221,6 +223,11 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
                 points[i + j] = points[i + j] - points[i] * entry(&band[i * stride..], j);
             }
         }
+        // Two more right-hand sides, for the handles. The padding lets each row run over its whole band.
+        let mut response = Vec::new();
+        if self.problem.handles.is_some() {
+            response = Handles::unit_loads(free.len(), ORDER);
+        }
         for i in free.clone() {
             let rows = &mut band[i * stride..][..ORDER * stride];
             let sums = &mut points[i..][..ORDER];
@@ -243,20 +250,39 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
                 }
                 sums[j] = sum.mul_add(factor, L::load(sums[j])).store();
             }
+            if let Some(loads) = response.get_mut(i - free.start..i - free.start + ORDER) {
+                let load = L::load(loads[0]).mul(L::splat(inverse));
+                loads[0] = load.store();
+                for j in 1..ORDER {
+                    loads[j] = load.mul_add(L::splat(-row[j]), L::load(loads[j])).store();
+                }
+            }
         }
         for (point, &given) in points[free.end..].iter_mut().zip(tail) {
             *point = given - head[0];
         }
-        for i in free.rev() {
+        response.iter_mut().skip(free.len()).for_each(|padding| *padding = Vector::ZERO);
+        for i in free.clone().rev() {
             let row = &band[i * stride..][..stride];
-            let known = &mut points[i..][..ORDER];
-            let mut point = L::load(known[0]);
-            for j in (1..ORDER).rev() {
-                point = L::load(known[j]).mul_add(L::splat(entry(row, j)), point);
+            Self::substitute::<L>(row, &mut points[i..][..ORDER]);
+            if let Some(known) = response.get_mut(i - free.start..i - free.start + ORDER) {
+                Self::substitute::<L>(row, known);
             }
-            known[0] = point.store();
+        }
+        if let Some(handles) = &self.problem.handles {
+            handles.impose(&mut points[free], &response);
         }
         points.truncate(count);
+    }
+
+    /// One step of the back substitution: the first of `known` from the others.
+    #[inline(always)]
+    fn substitute<L: Lanes>(row: &[Vector], known: &mut [Vector]) {
+        let mut point = L::load(known[0]);
+        for j in (1..ORDER).rev() {
+            point = L::load(known[j]).mul_add(L::splat(row[j / 4][j % 4]), point);
+        }
+        known[0] = point.store();
     }
 
     /// The error at the nodes, and through their interpolant on an even grid twice as fine.

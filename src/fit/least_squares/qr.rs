@@ -5,12 +5,13 @@
 //! it for the plain case, which it solves several times as fast, at the price of half the digits.
 
 use super::unknowns::Unknowns;
-use crate::math::Vector;
+use crate::fit::errors::Judge;
 use crate::math::quadrature::Gauss;
 use crate::math::series::chebyshev::eval_many;
 use crate::math::series::piecewise::{Piecewise, overlaps};
 use crate::math::solve::banded::BandedQr;
-use crate::source::MAX_ORDER;
+use crate::math::{Linear, Vector};
+use crate::source::{MAX_ORDER, StandIn};
 use crate::spline::Knots;
 use crate::spline::basis::{self, NO_BASIS_VALUES};
 
@@ -21,9 +22,25 @@ pub struct Functional {
     pub weights: [f64; MAX_ORDER + 1],
     /// Divide each span's integral by its width, or tiny spans would be ignored.
     pub per_span: bool,
+    /// A length ℓ, to minimize ∫ |e|² + ℓ² |de/ds|² ds along the source in place of the weights. A gap, or
+    /// the error of a wide span, then fades over that length however close the knots are.
+    pub stiffness: Option<f64>,
 }
 
+/// A speed counts as at least this share of its span's mean, or a stop would have an infinite weight.
+const LEAST_SPEED_SHARE: f64 = 0.02;
+/// At an end it may count as this share of that again.
+const SLOWEST_END: f64 = 1e-4;
+/// A span counts as at least this share of the source's size, so that one on which it rests is still determined.
+const LEAST_LENGTH_SHARE: f64 = 1e-9;
+
 impl Functional {
+    /// For a search that is steered by the angle.
+    pub fn stiff(judge: &Judge, source: &StandIn) -> Option<Self> {
+        let stiffness = judge.direction()?.stiffness(source, judge.tolerances[0])?;
+        Some(Self { weights: [1.0, 1.0, 0.0, 0.0], per_span: true, stiffness: Some(stiffness) })
+    }
+
     /// `layers` are the source and its derivatives.
     pub fn factorize(&self, layers: &[Piecewise], knots: &Knots, unknowns: &Unknowns) -> BandedQr<Vector> {
         let degree = knots.degree();
@@ -42,6 +59,7 @@ impl Functional {
         cells.sort_by_key(|&(lowest, _)| lowest);
 
         let mut system = BandedQr::new(unknowns.count, width);
+        let least_length = self.stiffness.map_or(0.0, |_| LEAST_LENGTH_SHARE * layers[0].extent());
         let mut factors = NO_BASIS_VALUES;
         let mut row = vec![0.0; width];
         let mut places = Vec::new();
@@ -49,7 +67,15 @@ impl Functional {
         for (lowest, overlap) in cells {
             let span = overlap.indices[0];
             let length = overlap.end - overlap.start;
-            let measure = if self.per_span { length / (inside[span + 1] - inside[span]) } else { length };
+            let span_width = inside[span + 1] - inside[span];
+            let mut measure = if self.per_span { length / span_width } else { length };
+            let mut least_speed = 0.0;
+            if let Some(stiffness) = self.stiffness {
+                // Spans shorter than ℓ count by their length. The slope gives them weight enough.
+                let along = layers[0].rough_length(inside[span], inside[span + 1]).max(least_length);
+                measure *= (along / stiffness).min(1.0);
+                least_speed = LEAST_SPEED_SHARE * along / span_width;
+            }
             for (order, layer) in layers.iter().enumerate().filter(|&(order, _)| self.weights[order] > 0.0) {
                 let piece = layer.piece(overlap.indices[1]);
                 let own_degree = degree.saturating_sub(order);
@@ -60,8 +86,21 @@ impl Functional {
                 targets.resize(places.len(), Vector::ZERO);
                 let origin = if order == 0 { unknowns.origin } else { Vector::ZERO };
                 eval_many(piece.series, piece.series[0] - origin, &places, &mut targets);
-                for ((x, weight), &target) in gauss.points().zip(&targets) {
-                    let scale = (self.weights[order] * weight * measure).sqrt();
+                let stiffness = self.stiffness.filter(|_| order == 1);
+                let at_nodes = gauss.points().zip(&targets).map(|((x, weight), &target)| {
+                    let per_length = stiffness.map_or(1.0, |length| length / target.norm().max(least_speed));
+                    (x, target, (self.weights[order] * weight * measure).sqrt() * per_length)
+                });
+                // The nodes miss a slow end, such as a short handle. It is slow on about the share of the span that its
+                // speed is of the mean.
+                let at_slow_ends = [0.0, 1.0].into_iter().filter_map(|x| {
+                    let stiffness = stiffness?;
+                    let target = piece.at(if x == 0.0 { overlap.start } else { overlap.end });
+                    let speed = target.norm().max(SLOWEST_END * least_speed);
+                    let share = LEAST_SPEED_SHARE * speed / least_speed;
+                    (speed < least_speed).then(|| (x, target, (share * measure).sqrt() * stiffness / speed))
+                });
+                for (x, target, scale) in at_nodes.chain(at_slow_ends) {
                     basis::evaluate(knots, span, (overlap.start, x * length), order, &mut factors);
                     factors[..=degree].iter_mut().for_each(|factor| *factor *= scale);
                     row.fill(0.0);

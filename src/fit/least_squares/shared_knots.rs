@@ -2,7 +2,7 @@
 
 use super::approximator::{LeastSquares, check_lines};
 use crate::error::Result;
-use crate::fit::errors::{Measures, Trial};
+use crate::fit::errors::{Direction, Measures, Trial};
 use crate::fit::knots::Effort;
 use crate::fit::{FitOptions, pipeline};
 use crate::job::Job;
@@ -11,12 +11,15 @@ use crate::spline::Knots;
 
 /// Control points over all lines, beyond which a further round takes too long for what it can save.
 const HEAVY: f64 = 1e5;
+/// The same where the angle is measured in every round.
+const HEAVY_WITH_ANGLE: f64 = 1e3;
 
 /// The spline of each source, with a bound on its error; on `knots` if they are given, and otherwise on the fewest
-/// found that meet the tolerance. Missing it is no error, since the caller proves the surface as a whole.
+/// found that meet the tolerance and the angle. Missing them is no error, since the caller proves the surface as a whole.
 pub fn fit_on_shared_knots(
     sources: &mut [StandIn],
     tolerance: f64,
+    angle: Option<f64>,
     knots: Option<Knots>,
     options: &FitOptions,
     job: &mut Job,
@@ -29,12 +32,15 @@ pub fn fit_on_shared_knots(
         let (hardest, count) = estimates.max_by(|(_, a), (_, b)| a.total_cmp(b)).expect("a net has lines");
         check_lines(sources.len(), count as usize)?;
         request.lead = hardest;
-        if options.effort == Effort::Normal && count * sources.len() as f64 > HEAVY {
+        if options.effort == Effort::Normal
+            && count * sources.len() as f64 > if angle.is_some() { HEAVY_WITH_ANGLE } else { HEAVY }
+        {
             request.effort = Effort::Fast;
         }
     }
     let mut approximator = LeastSquares::new(options).on_knots(knots);
     approximator.request = request;
-    let measures = Measures::standard(&Demand::position(tolerance));
+    let mut measures = Measures::distances(&Demand::position(tolerance));
+    measures.direction = angle.map(|angle| Direction::preferred(angle, tolerance));
     Ok(job.stage(|job| pipeline::run(sources, &mut approximator, &measures, job))?.value)
 }

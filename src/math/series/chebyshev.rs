@@ -265,6 +265,12 @@ pub fn chop<T: Linear>(series: &[T], allowance: f64) -> (usize, f64) {
     (length, dropped)
 }
 
+/// The most that may be dropped from a series whose direction matters. Its slope changes by about a hundred times that.
+pub fn keeps_direction<T: Linear>(series: &[T]) -> f64 {
+    const SHARE_OF_SWING: f64 = 5e-5;
+    SHARE_OF_SWING * bound(&series[1..series.len().min(3)])
+}
+
 /// Row k takes the points of a polynomial in Bernstein form to coefficient k of its series.
 #[inline]
 pub fn bernstein_table(degree: usize) -> Table<Vec<f64>> {

@@ -18,6 +18,8 @@ pub struct Peak {
     /// Where the lower bound is reached.
     pub x: f64,
     pub mean_square: f64,
+    /// Σ k² |c_k|, which bounds the derivative too.
+    pub slope: f64,
 }
 
 /// When a bound is tight enough: once it is within either accuracy of the truth, or under `ignored`.
@@ -95,7 +97,7 @@ impl PeakFinder {
         let total = total.sum();
         let bend = bend.sum();
         if !bend.is_finite() || !total.is_finite() {
-            return Peak { upper: f64::INFINITY, ..Peak::default() };
+            return Peak { upper: f64::INFINITY, slope: f64::INFINITY, ..Peak::default() };
         }
         let grid = GRIDS.get((2 * series.len()).div_ceil(GRID_STEP), AngleGrid::build);
         let half = grid.weights.len();
@@ -137,7 +139,8 @@ impl PeakFinder {
         let step = PI / (8 * half) as f64;
         let sampled = square.sqrt();
         let slack = bend * step * step / 8.0;
-        let mut peak = Peak { lower: sampled, upper: (sampled + slack).min(total), x: 0.0, mean_square: mean.sum() };
+        let mut peak =
+            Peak { lower: sampled, upper: (sampled + slack).min(total), x: 0.0, mean_square: mean.sum(), slope: bend };
         // With n terms, a sample has n / 2 roundings in its sums and 8 in the basis and the norm. The slack is under a
         // third of the total, and off by n / 4 + 12 of its own. That is less than (2 n + 12) u of the total.
         let mut rounding = EPS * (series.len() + 6) as f64 * total;

@@ -4,7 +4,7 @@ use super::algebra::{self, Window};
 use super::chebyshev::{self, markov};
 use crate::error::{Result, ensure};
 use crate::limits::MAX_PIECES;
-use crate::math::{EPS, Linear, Vector};
+use crate::math::{EPS, Linear, Vector, between};
 use crate::memory::ensure_room;
 
 /// Stands for some true function, which on each piece lies within that piece's error of its polynomial.
@@ -199,6 +199,21 @@ impl Piecewise {
         Self { breaks: self.breaks.clone(), offsets: self.offsets.clone(), coefficients, errors }
     }
 
+    /// The product with a function of dimension 1 on the same domain.
+    pub fn times(&self, factor: &Self) -> Self {
+        let mut result = Self::starting_at(self.start(), self.len() + factor.len(), 0);
+        let [mut first, mut second, mut product] = [Vec::new(), Vec::new(), Vec::new()];
+        for overlap in overlaps(&self.breaks, &factor.breaks) {
+            let a = self.piece(overlap.indices[0]).part(overlap.range(), &mut first);
+            let b = factor.piece(overlap.indices[1]).part(overlap.range(), &mut second);
+            product.clear();
+            algebra::add_product(&mut product, a.series, b.series, |a, b| a * b[0]);
+            let carried = a.error * (chebyshev::bound(b.series) + b.error) + b.error * chebyshev::bound(a.series);
+            result.push(overlap.end, &product, carried + algebra::product_rounding(a.series, b.series));
+        }
+        result
+    }
+
     /// The same function with further breaks, which rise.
     pub fn cut_at(&self, places: &[f64]) -> Self {
         let mut result = Self::starting_at(self.start(), self.len(), self.coefficients.len());
@@ -215,7 +230,9 @@ impl Piecewise {
         let mut read = 0;
         let mut written = 0;
         for (error, offset) in self.errors.iter_mut().zip(&mut self.offsets[1..]) {
-            let (length, dropped) = chebyshev::chop(&self.coefficients[read..*offset], allowance - *error);
+            let series = &self.coefficients[read..*offset];
+            let (length, dropped) =
+                chebyshev::chop(series, (allowance - *error).min(chebyshev::keeps_direction(series)));
             self.coefficients.copy_within(read..read + length, written);
             written += length;
             // The terms dropped are a sum of at most 128 norms.
@@ -244,6 +261,12 @@ impl Piecewise {
     pub fn extent(&self) -> f64 {
         const PLACES: [f64; 5] = [-1.0, -0.5, 0.0, 0.5, 1.0];
         Vector::extent(self.pieces().flat_map(|piece| PLACES.map(|x| chebyshev::evaluate(piece.series, x))))
+    }
+
+    /// Roughly the length of a range that is no more than one bend.
+    pub fn rough_length(&self, start: f64, end: f64) -> f64 {
+        let points = [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| self.at(between(start, end, share)));
+        points.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum()
     }
 
     /// Roughly the largest norm.

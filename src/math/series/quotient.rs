@@ -146,6 +146,7 @@ impl QuotientBuilder {
         let rounding = self.ratio.numerator_rounding;
         // Derivatives magnify the tail, so for their sake only what is as small as rounding is cut off.
         let allowance = if self.targets.order == 0 { TAIL_OF_TARGET * self.targets.errors[0] } else { 0.0 };
+        let allowance = allowance.min(chebyshev::keeps_direction(full));
         let (needed, _) = chebyshev::chop(full, allowance.max(TAIL_OF_ROUNDING * rounding));
         let length = needed.min(MAX_KEPT_DEGREE + 1);
         self.series.clear();

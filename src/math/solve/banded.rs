@@ -65,7 +65,20 @@ impl<T: Linear> BandedQr<T> {
 
     /// The least-squares solution. It is not finite if the rows do not determine every unknown.
     pub fn solve(&self) -> Vec<T> {
-        let mut solution = self.targets.clone();
+        self.substitute_back(self.targets.clone())
+    }
+
+    /// The solution of the normal equations, RᵀR x = `loads`.
+    pub fn respond(&self, mut loads: Vec<T>) -> Vec<T> {
+        for (index, row) in self.upper.chunks_exact(self.width).enumerate() {
+            let value = loads[index] * (1.0 / row[0]);
+            loads[index] = value;
+            row[1..].iter().zip(&mut loads[index + 1..]).for_each(|(&entry, load)| *load = *load - value * entry);
+        }
+        self.substitute_back(loads)
+    }
+
+    fn substitute_back(&self, mut solution: Vec<T>) -> Vec<T> {
         for (index, row) in self.upper.chunks_exact(self.width).enumerate().rev() {
             let known = row[1..].iter().zip(&solution[index + 1..]);
             solution[index] = known.fold(solution[index], |rest, (&entry, &x)| rest - x * entry) * (1.0 / row[0]);

@@ -1,5 +1,6 @@
 //! A chain on one parameter, with speeds matched at smooth joints and weights matched at all.
 
+use super::conics::shared_conics;
 use super::order::Order;
 use crate::error::Result;
 use crate::fit::distinct;
@@ -8,9 +9,10 @@ use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
 use crate::math::{EPS, Linear, Vector, between};
 use crate::measure::composed::compose_series;
-use crate::measure::series::curve_series;
-use crate::merge::joints::{Motion, space_out};
-use crate::merge::options::{MergeOptions, Placement};
+use crate::measure::series::{curve_series, exact_layers};
+use crate::merge::joints::{JointKind, Motion, space_out};
+use crate::merge::options::{MergeOptions, Merged, Placement};
+use crate::source::StandIn;
 use crate::spline::{Curve, Knots, Side};
 
 /// Matched weights can drift geometrically along a chain. Beyond this factor a piece is reparametrized to end with the
@@ -19,16 +21,28 @@ const MOST_WEIGHT_DRIFT: f64 = 1e4;
 /// A control point this near an end, as a share of the piece's size or of its coordinates, gives no direction.
 const SAME_POINT_OF_SIZE: f64 = 1e-12;
 const SAME_POINT_OF_COORDINATES: f64 = 16.0 * EPS;
-/// A balanced piece's own series takes this share of the error; composing it with its map counts that several times.
-const BALANCED_SHARE: f64 = 1.0 / 8.0;
+/// A skewed piece's own series takes this share of the error; composing it with its map counts that several times.
+const SKEWED_SHARE: f64 = 1.0 / 8.0;
 
 /// The checked input of a merge of curves.
+#[derive(Clone, Copy)]
 pub struct CurveMerge<'a> {
     pub curves: &'a [Curve],
     pub order: &'a Order,
     pub tolerance: f64,
     pub degree: usize,
     pub options: &'a MergeOptions,
+    /// Of the whole chain, with any pieces that are passed over.
+    pub ends: [Vector; 2],
+    /// The local method does more than the paper's, to keep the shape.
+    pub keeps_shape: bool,
+}
+
+/// What a method has made of a chain.
+pub struct MergedChain {
+    pub merged: Merged<Curve>,
+    /// It has had to give the default angle up.
+    pub loses_direction: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -43,7 +57,7 @@ pub struct Link {
     pub owner: usize,
     /// As it was given, or its mirror image.
     given: Curve,
-    /// Clamped, and balanced if need be, with the map from its parameter to that of `given`.
+    /// Clamped, and skewed if need be, with the map from its parameter to that of `given`.
     pub curve: Curve,
     map: Option<Curve>,
     /// The factor on its weights.
@@ -51,8 +65,8 @@ pub struct Link {
     /// On the chain's parameter.
     pub start: f64,
     pub end: f64,
-    /// The joint before it is sharp. For the first link, that is the seam.
-    pub corner: bool,
+    /// The joint before it. For the first link, that is the seam.
+    pub joint: JointKind,
 }
 
 pub struct Chain {
@@ -66,55 +80,79 @@ fn heading(curve: &Curve, at_end: bool) -> Vector {
     (1..curve.count()).map(|index| point(index) - point(0)).find(|step| step.norm() > noise).unwrap_or_default()
 }
 
-/// The same shape with equal end weights, by a linear rational change of parameter (Lee and Lucian); and that change.
-fn balanced(curve: &Curve) -> Result<(Curve, Curve)> {
+/// The same shape under a linear rational change of parameter that starts `ratio` times as fast; and that change.
+fn skewed(curve: &Curve, ratio: f64) -> Result<(Curve, Curve)> {
     let (start, end) = curve.domain();
-    let degree = curve.degree();
-    let ratio = (curve.weight(0) / curve.weight(curve.count() - 1)).powf(1.0 / degree as f64);
-    let shares: Vec<f64> = curve.knots().iter().map(|t| (t - start) / ((t - start) + ratio * (end - t))).collect();
-    let factor = |window: &[f64]| window.iter().map(|share| 1.0 - share + ratio * share).product::<f64>();
-    let weights = (0..curve.count()).map(|i| curve.weight(i) * factor(&shares[i + 1..=i + degree])).collect();
-    let values = shares.iter().map(|&share| between(start, end, share)).collect();
-    let knots = Knots::new("the balanced knots", degree, values)?;
+    let (knots, factors) = curve.basis().skewed(ratio)?;
+    let weights = factors.iter().enumerate().map(|(index, factor)| curve.weight(index) * factor).collect();
     let ends = [start, end].map(Vector::scalar);
     let map = Curve::from_vectors(1, Knots::clamped(1, (start, end), []), &ends, Some(vec![1.0, ratio]));
     Ok((Curve::from_vectors(curve.dim(), knots, &curve.vectors(), Some(weights)), map))
 }
 
-/// The links with their weights matched, each still on its own parameter.
+/// The links, each still on its own parameter and with its own weights.
 fn cut_into_links(merge: &CurveMerge, purpose: Purpose) -> Result<Vec<Link>> {
-    let steps = &merge.order.steps;
-    let mut links = Vec::<Link>::with_capacity(steps.len());
-    // At the end of the links so far.
-    let mut weight = 1.0;
-    for step in steps {
+    let mut links = Vec::with_capacity(merge.order.steps.len());
+    for step in &merge.order.steps {
         let piece = &merge.curves[step.index];
         let given = if step.reversed { piece.mirrored() } else { piece.clone() };
         let whole = given.clamp()?;
         let cuts: Vec<f64> = whole.sharp_knots().filter(|_| purpose == Purpose::Refit).collect();
         let (mut start, last) = given.domain();
         for end in cuts.iter().copied().chain([last]) {
-            let part = if cuts.is_empty() { whole.clone() } else { whole.between_sharp_knots(start, end) };
-            let ratio = part.weight(part.count() - 1) / part.weight(0);
-            let drifts =
-                !links.is_empty() && !(1.0 / MOST_WEIGHT_DRIFT..=MOST_WEIGHT_DRIFT).contains(&(weight * ratio));
-            let (curve, map) = if purpose == Purpose::Local && ratio != 1.0 && (merge.options.periodic || drifts) {
-                balanced(&part).map(|(curve, map)| (curve, Some(map)))?
-            } else {
-                (part, None)
-            };
-            let scale = if steps.len() == 1 { 1.0 } else { weight / curve.weight(0) };
-            weight = scale * curve.weight(curve.count() - 1);
-            links.push(Link { owner: step.index, given: given.clone(), curve, map, scale, start, end, corner: false });
+            let curve = if cuts.is_empty() { whole.clone() } else { whole.between_sharp_knots(start, end) };
+            let joint = JointKind::Smooth;
+            links.push(Link {
+                owner: step.index,
+                given: given.clone(),
+                curve,
+                map: None,
+                scale: 1.0,
+                start,
+                end,
+                joint,
+            });
             start = end;
         }
     }
     Ok(links)
 }
 
+/// Makes the weights continuous along the chain, and arcs of one conic one polynomial.
+fn match_weights(links: &mut [Link], merge: &CurveMerge) -> Result<()> {
+    let periodic = merge.options.periodic;
+    let arcs = links.iter().map(|link| &link.curve).filter(|_| merge.keeps_shape);
+    let conics = shared_conics(arcs, merge.tolerance, !periodic);
+    let is_alone = links.len() == 1;
+    // At the end of the links so far.
+    let mut weight = 1.0;
+    for (index, link) in links.iter_mut().enumerate() {
+        let last = link.curve.count() - 1;
+        let growth = link.curve.weight(last) / link.curve.weight(0);
+        let drifts = index > 0 && !(1.0 / MOST_WEIGHT_DRIFT..=MOST_WEIGHT_DRIFT).contains(&(weight * growth));
+        let balancing = (link.curve.weight(0) / link.curve.weight(last)).powf(1.0 / link.curve.degree() as f64);
+        let conic = conics.get(index).copied().flatten();
+        let ratio = conic.map_or(if periodic || drifts { balancing } else { 1.0 }, |conic| conic.ratio);
+        if ratio != 1.0 {
+            let (curve, map) = skewed(&link.curve, ratio)?;
+            link.curve = curve;
+            link.map = Some(map);
+        }
+        if conic.is_some_and(|conic| conic.continues) {
+            link.joint = JointKind::Seamless;
+        }
+        link.scale = if is_alone { 1.0 } else { weight / link.curve.weight(0) };
+        weight = link.scale * link.curve.weight(last);
+    }
+    Ok(())
+}
+
 impl Chain {
     pub fn new(merge: &CurveMerge, purpose: Purpose) -> Result<Self> {
         let mut links = cut_into_links(merge, purpose)?;
+        if purpose == Purpose::Local {
+            match_weights(&mut links, merge)?;
+        }
         let mut motions = Vec::with_capacity(links.len());
         for (index, Link { curve, .. }) in links.iter().enumerate() {
             let before = &links[index.checked_sub(1).unwrap_or(links.len() - 1)].curve;
@@ -133,7 +171,7 @@ impl Chain {
         for ((link, motion), ends) in links.iter_mut().zip(motions).zip(joints.windows(2)) {
             link.start = ends[0];
             link.end = ends[1];
-            link.corner = motion.corner;
+            link.joint = if motion.corner { JointKind::Corner } else { link.joint };
         }
         Ok(Self { links })
     }
@@ -142,17 +180,28 @@ impl Chain {
         self.links[0].start
     }
 
-    /// The pieces as they were given, on the chain's parameter, each within `error` of its polynomials.
-    ///
+    /// The pieces as they were given, on the chain's parameter, each within `error` of its polynomials. With a heading
+    /// they are resolved to rounding, and unless a link has a map, the two have the same breaks.
+    pub fn stand_in(&self, merge: &CurveMerge, error: f64) -> Result<StandIn> {
+        let needs_heading = merge.options.tangents().needs_heading();
+        let position = self.laid_out(|link| if needs_heading { link.exact_layer(0) } else { link.series(error) })?;
+        let last = &self.links[self.links.len() - 1];
+        Ok(StandIn {
+            heading: needs_heading.then(|| self.laid_out(|link| link.exact_layer(1))).transpose()?,
+            end_headings: Some([self.links[0].curve.end_headings()[0], last.curve.end_headings()[1]]),
+            ..StandIn::certified(merge.curves[0].dim(), Vec::new(), vec![position], merge.ends)
+        })
+    }
+
     /// A series is moved to the chain's parameter by moving its two ends. Wherever rounding puts those, that is a
     /// monotone correspondence, and so costs nothing.
-    pub fn series(&self, error: f64) -> Result<Piecewise> {
+    fn laid_out(&self, series: impl Fn(&Link) -> Result<Piecewise>) -> Result<Piecewise> {
         let mut result = Piecewise::starting_at(self.start(), 4 * self.links.len(), 32 * self.links.len());
         // How far the curve can have moved on pieces too narrow for the chain's parameter. They are passed in an
         // instant, at the start of the next.
         let mut skipped = 0.0;
         for link in &self.links {
-            for piece in link.series(error)?.pieces() {
+            for piece in series(link)?.pieces() {
                 let end = link.place(piece.end);
                 if distinct(result.end(), end) {
                     result.check_growth()?;
@@ -164,10 +213,6 @@ impl Chain {
             result.stretch_to(link.end, std::mem::take(&mut skipped));
         }
         Ok(result)
-    }
-
-    pub fn ends(&self) -> [Vector; 2] {
-        [self.links[0].curve.ends()[0], self.links[self.links.len() - 1].curve.ends()[1]]
     }
 
     /// `place` takes the chain's parameter to the result's.
@@ -198,11 +243,22 @@ impl Link {
         }
     }
 
+    pub fn is_corner(&self) -> bool {
+        self.joint == JointKind::Corner
+    }
+
+    /// As [`Link::series`] to rounding, or the heading for layer 1.
+    fn exact_layer(&self, layer: usize) -> Result<Piecewise> {
+        let given = exact_layers(&self.given, self.curve.domain())?.swap_remove(layer);
+        let Some(map) = &self.map else { return Ok(given) };
+        compose_series(&given, &exact_layers(map, map.domain())?[0], 0.0)
+    }
+
     /// The part as it was given, on the link's own parameter.
     fn series(&self, error: f64) -> Result<Piecewise> {
         let given = |error| Ok(curve_series(&self.given, self.curve.domain(), Targets::position(error))?.remove(0));
         let Some(map) = &self.map else { return given(error) };
         let map = curve_series(map, map.domain(), Targets::position(0.0))?.remove(0);
-        compose_series(&given(BALANCED_SHARE * error)?, &map, error)
+        compose_series(&given(SKEWED_SHARE * error)?, &map, error)
     }
 }

@@ -2,9 +2,10 @@
 
 use super::chain::CurveMerge;
 use super::order::order;
+use super::short_pieces::without_short_pieces;
 use super::{local, refit};
-use crate::error::ensure;
-use crate::job::Outcome;
+use crate::error::{Result, ensure};
+use crate::job::{Attempt, Job, Outcome};
 use crate::math::{EPS, Linear};
 use crate::memory::{check_size, ensure_room_to_work};
 use crate::merge::options::{MergeMethod, MergeOptions, Merged};
@@ -21,21 +22,37 @@ pub fn merge_curves(curves: &[Curve], tolerance: f64, options: &MergeOptions) ->
         let order = order(curves, tolerance, options.sort)?;
         let first = order.steps[0];
         let last = order.steps[order.steps.len() - 1];
-        let opening = (first.ends(curves)[0] - last.ends(curves)[1]).norm();
+        let ends = [first.ends(curves)[0], last.ends(curves)[1]];
+        let opening = (ends[1] - ends[0]).norm();
         let closes = !options.periodic || opening <= tolerance;
         ensure!(closes, Gap, "periodic is set, but pieces {} and {} are {opening:.3e} apart", last.index, first.index);
 
-        let merge = CurveMerge { curves, order: &order, tolerance, degree, options };
-        let method = if options.method == MergeMethod::Refit { refit::run } else { local::run };
-        let mut attempt = method(&merge, job)?;
-        let Merged { shape, placements } = &attempt.value;
-        for speck in &order.specks {
-            let [(t, _), _] = placements[speck.index].ranges;
-            job.report.error = job.report.error.max(distance_from_speck(shape, t, &curves[speck.index]));
+        let plain = CurveMerge { curves, order: &order, tolerance, degree, options, ends, keeps_shape: false };
+        if !options.keeps_shape(tolerance) {
+            return run(&plain, job);
         }
-        attempt.miss = attempt.miss.or(options.miss(tolerance, &job.report));
-        Ok(attempt)
+        let careful = CurveMerge { keeps_shape: true, ..plain };
+        let whole = |job: &mut Job| match options.angle_tolerance.filter(|angle| angle.is_finite()) {
+            Some(_) => run(&careful, job),
+            None => MergeOptions::with_fallback(job, |job| run(&careful, job), |job| run(&plain, job)),
+        };
+        match &without_short_pieces(&order, curves, tolerance, options.angle()) {
+            Some(order) => MergeOptions::with_fallback(job, |job| run(&CurveMerge { order, ..careful }, job), whole),
+            None => whole(job),
+        }
     })
+}
+
+fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<Merged<Curve>>> {
+    let method = if merge.options.method == MergeMethod::Refit { refit::run } else { local::run };
+    let mut attempt = method(merge, job)?.map(|chain| chain.merged);
+    let Merged { shape, placements } = &attempt.value;
+    for speck in &merge.order.specks {
+        let [(t, _), _] = placements[speck.index].ranges;
+        job.report.error = job.report.error.max(distance_from_speck(shape, t, &merge.curves[speck.index]));
+    }
+    attempt.miss = attempt.miss.or(merge.options.miss(merge.tolerance, &job.report));
+    Ok(attempt)
 }
 
 /// The result waits at `t` while a piece of no length is run through, within the hull of its control points.

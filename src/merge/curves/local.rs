@@ -1,14 +1,14 @@
 //! The local and the exact method for curves.
 
-use super::chain::{Chain, CurveMerge, Purpose};
+use super::chain::{Chain, CurveMerge, MergedChain, Purpose};
 use crate::error::Result;
 use crate::fit::{Judge, Measures};
 use crate::job::{Attempt, Job};
 use crate::measure::series::SERIES_SHARE;
 use crate::memory::{check_size, ensure_room_to_work};
-use crate::merge::joints::Joining;
+use crate::merge::joints::{Joining, ShapeRules};
 use crate::merge::options::{MergeMethod, Merged};
-use crate::source::{Demand, StandIn};
+use crate::source::Demand;
 use crate::spline::net::Net;
 use crate::spline::{Curve, Knots, Node};
 
@@ -18,18 +18,23 @@ const SERIES_OF_SIZE: f64 = 1e-11;
 
 /// No knot is searched for, and the pieces may be reproduced more closely than any fit could promise. So this uses the
 /// pipeline's measures and its conclusion, with a loop of its own in between.
-pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<Merged<Curve>>> {
+pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<MergedChain>> {
     let CurveMerge { tolerance, degree, options, .. } = *merge;
     let dim = merge.curves[0].dim();
     let chain = Chain::new(merge, Purpose::Local)?;
     let broken = broken(&chain, degree)?;
     let closeness = (SERIES_SHARE * tolerance).min(SERIES_OF_SIZE * broken.extent());
-    let sources = [StandIn::certified(dim, Vec::new(), vec![chain.series(closeness)?], chain.ends())];
-    let measures = Measures::with_series_error(&Demand::position(tolerance), closeness);
+    let sources = [chain.stand_in(merge, closeness)?];
+    let tangents = options.tangents().unless(!merge.keeps_shape);
+    let mut measures =
+        Measures::with_series_error(&Demand::position(tolerance), closeness).with_tangents(tangents, dim);
+    // Repeating a knot mends a fold however short the span.
+    measures.direction.iter_mut().for_each(|direction| direction.spares_short_spans = false);
     let judge = Judge::new(&sources, &measures);
 
-    let corners: Vec<_> = chain.links.iter().map(|link| link.corner).collect();
-    let joining = Joining { broken: &broken, axis: 0, corners: &corners, closed: options.periodic, options };
+    let kinds: Vec<_> = chain.links.iter().map(|link| link.joint).collect();
+    let shape = merge.keeps_shape.then(|| ShapeRules::new(options, dim, Some(merge.ends)));
+    let joining = Joining { broken: &broken, axis: 0, kinds: &kinds, shape, closed: options.periodic, options };
     let trial =
         joining.run(tolerance, |net| judge.locate_excesses(net.curve(dim, 0, 0).revalidated("the result")?), job)?;
     let reason = match options.method {
@@ -37,7 +42,9 @@ pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<Merged<Curve>>> 
         _ => "more knots at the joints do not help",
     };
     let placements = chain.placements(merge.order, |t| t);
-    Ok(judge.conclude(trial, reason, job)?.map(|trial| Merged { shape: trial.into_curve(), placements }))
+    let loses_direction = !judge.keeps_direction(&trial)?;
+    let merged = judge.conclude(trial, reason, job)?.map(|trial| Merged { shape: trial.into_curve(), placements });
+    Ok(merged.map(|merged| MergedChain { merged, loses_direction }))
 }
 
 /// All the links at one degree, not yet joined.

@@ -1,15 +1,16 @@
 //! A chain as a source for the fit, with speeds matched and by arc length. The leaner result is kept.
 
-use super::chain::{Chain, CurveMerge, Purpose};
+use super::chain::{Chain, CurveMerge, MergedChain, Purpose};
 use super::local;
 use crate::error::{Error, Result};
-use crate::fit::{Effort, Measures, Operator, refit};
+use crate::fit::{Effort, Measures, Operator, Tangents, Trial, refit};
 use crate::job::{Attempt, Job, Report};
-use crate::math::series::piecewise::Piecewise;
+use crate::limits::DEFAULT_ANGLE;
+use crate::math::Linear;
 use crate::measure::length::Lengths;
 use crate::measure::tangent::own_velocity;
 use crate::merge::options::{MergeMethod, MergeOptions, Merged, Placement};
-use crate::reparam::unit_speed;
+use crate::reparam::{heading_over, unit_speed};
 use crate::source::{Breakpoint, Demand, StandIn};
 use crate::spline::Curve;
 
@@ -18,6 +19,9 @@ const SERIES_SHARE: f64 = 1.0 / 4.0;
 const LENGTH_SHARE: f64 = 1.0 / 8.0;
 /// The stand-in is made as for a tolerance of at most this many sizes; for an infinite one it would go to rounding.
 const LOOSEST: f64 = 1e3;
+
+/// A gap under this share of its coordinates is rounding.
+const ROUNDING_GAP: f64 = 1e-12;
 
 /// A parameter whose first plan is this much larger than the other's is not tried: it seldom wins, and then narrowly.
 fn hopeless(effort: Effort) -> f64 {
@@ -45,7 +49,7 @@ struct Parametrized {
 fn marks(chain: &Chain) -> Vec<Mark> {
     let mut marks = Vec::new();
     for link in &chain.links {
-        marks.push(Mark { t: link.start, lowest: 1, corner: link.corner });
+        marks.push(Mark { t: link.start, lowest: 1, corner: link.is_corner() });
         let order = link.curve.degree() + 1;
         let knot = |(t, repeats)| Mark { t: link.place(t), lowest: order - repeats, corner: false };
         marks.extend(link.curve.basis().inner().map(knot));
@@ -58,9 +62,10 @@ fn parametrized(
     merge: &CurveMerge,
     chain: &Chain,
     marks: &[Mark],
-    position: Piecewise,
+    stand_in: StandIn,
     place: impl Fn(f64) -> f64,
 ) -> Parametrized {
+    let position = stand_in.position();
     let breakpoint = |mark: &Mark| Breakpoint {
         certain: mark.corner,
         continuity: if mark.corner { 0 } else { merge.options.smoothness(merge.degree) },
@@ -69,24 +74,29 @@ fn parametrized(
     let mut breakpoints: Vec<_> = marks.iter().filter(|mark| place(mark.t) < position.end()).map(breakpoint).collect();
     breakpoints.sort_by_key(|breakpoint| (breakpoint.piece, !breakpoint.certain, breakpoint.lowest));
     breakpoints.dedup_by_key(|breakpoint| breakpoint.piece);
-    Parametrized {
-        stand_in: StandIn::certified(merge.curves[0].dim(), breakpoints, vec![position], chain.ends()),
-        placements: chain.placements(merge.order, place),
-    }
+    Parametrized { stand_in: StandIn { breakpoints, ..stand_in }, placements: chain.placements(merge.order, place) }
 }
 
 /// With speeds matched, and by arc length if there is any.
 fn choices(merge: &CurveMerge, chain: &Chain, marks: &[Mark], job: &mut Job) -> Result<Vec<Parametrized>> {
     let size = merge.curves.iter().map(Curve::extent).fold(0.0, f64::max);
     let target = Demand::position(merge.tolerance.min(LOOSEST * size)).target(0, size);
-    let matched = chain.series(SERIES_SHARE * target)?;
-    matched.ensure_room()?;
+    let target = target.min(merge.options.tangents().closeness(size));
+    let matched = chain.stand_in(merge, SERIES_SHARE * target)?;
+    let position = matched.position();
+    position.ensure_room()?;
     let mut by_length = None;
     if size > 0.0 {
-        let lengths = Lengths::new(&matched, own_velocity(&matched), LENGTH_SHARE * target)?;
-        matched.ensure_room()?;
+        let lengths = Lengths::new(position, own_velocity(position), LENGTH_SHARE * target)?;
+        position.ensure_room()?;
         let even = unit_speed(&lengths, target, f64::INFINITY, job)?;
         even.ensure_room()?;
+        let heading = matched.heading.as_ref().map(|heading| heading_over(heading, &lengths.along)).transpose()?;
+        let even = StandIn {
+            heading,
+            end_headings: matched.end_headings,
+            ..StandIn::certified(matched.dim, Vec::new(), vec![even], matched.ends)
+        };
         by_length = Some(parametrized(merge, chain, marks, even, |t| lengths.along.at(t)));
     }
     Ok([parametrized(merge, chain, marks, matched, |t| t)].into_iter().chain(by_length).collect())
@@ -96,13 +106,25 @@ fn choices(merge: &CurveMerge, chain: &Chain, marks: &[Mark], job: &mut Job) -> 
 fn least_if_mended(merge: &CurveMerge, chain: &Chain, marks: &[Mark]) -> Option<usize> {
     let degree = merge.degree;
     let has_form = merge.curves.iter().all(|curve| !curve.is_rational() && curve.degree() <= degree);
-    let stays_smooth = chain.links.windows(2).all(|pair| pair[0].owner != pair[1].owner || pair[1].corner);
+    let stays_smooth = chain.links.windows(2).all(|pair| pair[0].owner != pair[1].owner || pair[1].is_corner());
     let is_smooth_enough = |mark: &Mark| mark.lowest == 1 || mark.lowest > merge.options.smoothness(degree);
     let knots = marks[1..].iter().filter(|mark| mark.lowest > 1).map(|mark| degree + 1 - mark.lowest.min(degree));
     (has_form && stays_smooth && marks.iter().all(is_smooth_enough)).then(|| degree + 1 + knots.sum::<usize>())
 }
 
-pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<Merged<Curve>>> {
+/// Whether closing a gap could swing a handle round by as much as the default angle.
+fn has_gap_beside_short_handle(chain: &Chain) -> bool {
+    chain.links.windows(2).any(|pair| {
+        let [before, after] = [&pair[0].curve, &pair[1].curve];
+        let last = before.count() - 1;
+        let handles = [before.point(last) - before.point(last - 1), after.point(1) - after.point(0)];
+        let gap = (after.point(0) - before.point(last)).norm();
+        gap > ROUNDING_GAP * before.point(last).norm()
+            && handles.iter().any(|handle| gap > DEFAULT_ANGLE * handle.norm())
+    })
+}
+
+pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<MergedChain>> {
     let CurveMerge { tolerance, degree, options, .. } = *merge;
     let chain = Chain::new(merge, Purpose::Refit)?;
     let marks = marks(&chain);
@@ -111,13 +133,20 @@ pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<Merged<Curve>>> 
     let mut choices: Vec<_> = choices(merge, &chain, &marks, job)?.into_iter().map(estimated).collect();
     choices.sort_by(|(a, _), (b, _)| a.total_cmp(b));
 
-    let measures = Measures::standard(&Demand::position(tolerance));
+    let tangents = Tangents::new(options.angle_tolerance, options.free_ends || options.periodic);
+    let mut measures = Measures::distances(&Demand::position(tolerance)).with_tangents(tangents, merge.curves[0].dim());
+    measures.invites_hooks =
+        measures.direction.is_some_and(|own| !own.is_required) && has_gap_beside_short_handle(&chain);
     let mut best = Best::default();
     let (fewest, _) = choices[0];
     for (estimate, Parametrized { stand_in, placements }) in choices {
         if best.count().is_none_or(|count| count > degree + 1 && estimate <= hopeless(options.effort) * fewest) {
             let fitted = refit(stand_in, Operator::LeastSquares, &fit_options, &measures, job);
-            best.offer(fitted.map(|attempt| attempt.map(|shape| Merged { shape, placements })), job)?;
+            let chain = |trial: Trial| MergedChain {
+                loses_direction: trial.loses_direction,
+                merged: Merged { shape: trial.into_curve(), placements },
+            };
+            best.offer(fitted.map(|attempt| attempt.map(chain)), job)?;
         }
     }
     if least_if_mended(merge, &chain, &marks).is_some_and(|least| best.count().is_none_or(|count| least < count)) {
@@ -130,28 +159,30 @@ pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<Merged<Curve>>> 
     Ok(attempt)
 }
 
-/// The leanest result that meets the tolerance, or else the first.
+/// The leanest result that meets the tolerance, if possible with the default angle; or else the first.
 #[derive(Default)]
 struct Best {
-    attempt: Option<Attempt<Merged<Curve>>>,
+    attempt: Option<Attempt<MergedChain>>,
     report: Report,
     first_error: Option<Error>,
 }
 
 impl Best {
-    /// Its size, if it meets the tolerance.
+    /// Its size, if it leaves nothing to be desired.
     fn count(&self) -> Option<usize> {
-        self.attempt.as_ref().filter(|attempt| attempt.miss.is_none()).map(|attempt| attempt.value.shape.count())
+        let attempt = self.attempt.as_ref().filter(|attempt| attempt.miss.is_none() && !attempt.value.loses_direction);
+        attempt.map(|attempt| attempt.value.merged.shape.count())
     }
 
-    fn offer(&mut self, attempt: Result<Attempt<Merged<Curve>>>, job: &mut Job) -> Result<()> {
+    fn offer(&mut self, attempt: Result<Attempt<MergedChain>>, job: &mut Job) -> Result<()> {
+        let rank = |Attempt { value, miss }: &Attempt<MergedChain>| {
+            (miss.is_some(), value.loses_direction, value.merged.shape.count())
+        };
         match attempt {
             Err(Error::Cancelled) => return Err(Error::Cancelled),
             Err(error) => drop(self.first_error.get_or_insert(error)),
             Ok(attempt) => {
-                let is_leaner =
-                    attempt.miss.is_none() && self.count().is_none_or(|count| attempt.value.shape.count() < count);
-                if is_leaner || self.attempt.is_none() {
+                if self.attempt.as_ref().is_none_or(|best| attempt.miss.is_none() && rank(&attempt) < rank(best)) {
                     self.attempt = Some(attempt);
                     self.report = job.report.clone();
                 }

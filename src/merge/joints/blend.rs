@@ -2,12 +2,10 @@
 //! one that is broken there. Only the control points whose basis functions straddle a joint are unknown.
 
 use crate::math::quadrature::Gauss;
-use crate::math::solve::banded::BandedQr;
-use crate::math::solve::banded::fold_cycle;
+use crate::math::solve::banded::{BandedQr, fold_cycle};
 use crate::math::{Linear, Vector};
 use crate::merge::options::LEAST_WEIGHT_FLOOR;
 use crate::spline::basis::{self, NO_BASIS_VALUES};
-
 use crate::spline::{Knots, Node, Side, Weighted};
 
 /// What one control point of the result is.
@@ -15,6 +13,8 @@ use crate::spline::{Knots, Node, Side, Weighted};
 enum Role {
     /// The mean of two control points of the broken spline; they are one and the same except at a corner.
     Kept([usize; 2]),
+    /// Keeps the derivative at an end: the broken spline's end point and the next, with their leg stretched by a factor.
+    Handle([usize; 2], f64),
     /// An unknown, with the two control points at the nearest joint.
     Free(usize, [usize; 2]),
 }
@@ -39,6 +39,18 @@ pub struct Blend {
     factors: Vec<f64>,
 }
 
+/// How the integral is weighed, and what is held, beyond the paper.
+#[derive(Default)]
+pub struct Emphasis {
+    /// Every span counts the same. Otherwise a narrow one would soak up its neighbours' error, and fold.
+    pub per_span: bool,
+    /// For each span of the broken spline, whether it must stay as it is if it can; or empty.
+    pub rigid_spans: Vec<bool>,
+    pub keeps_ends: bool,
+}
+
+/// A rigid span weighs this much more than another, and so moves that much less.
+const RIGID_WEIGHT: f64 = 1e12;
 /// Rounds of the active-set method for the weights; it needs a handful.
 const MAX_PIVOTS: usize = 100;
 
@@ -48,13 +60,26 @@ fn cells<'a>(broken: &'a Knots, smooth: &'a Knots) -> impl Iterator<Item = ([usi
 }
 
 /// The role of each control point of the result, and the number of unknowns.
-fn roles(broken: &Knots, smooth: &Knots, joints: &[f64], period: Option<usize>) -> (Vec<Role>, usize) {
+fn roles(
+    broken: &Knots,
+    smooth: &Knots,
+    joints: &[f64],
+    period: Option<usize>,
+    keeps_ends: bool,
+) -> (Vec<Role>, usize) {
     let degree = smooth.degree();
     let distinct = period.unwrap_or(smooth.count());
     let (start, end) = smooth.domain();
     let mut roles = vec![None; distinct];
     let mut unknowns = 0;
     let mut passed = 0;
+    let handle = |index: usize| {
+        let end = [1, distinct - 2].iter().position(|&handle| handle == index)?;
+        let width = |knots: &Knots| knots.width(end * (knots.inside().len() - 2));
+        let points = if end == 0 { [0, 1] } else { [broken.count() - 1, broken.count() - 2] };
+        Some(Role::Handle(points, width(smooth) / width(broken)))
+    };
+    let has_handles = keeps_ends && period.is_none() && distinct >= 4;
     for ([own, other], ..) in cells(broken, smooth) {
         passed += joints[passed..].iter().take_while(|&&t| t <= smooth.values()[own]).count();
         for local in 0..=degree {
@@ -67,11 +92,11 @@ fn roles(broken: &Knots, smooth: &Knots, joints: &[f64], period: Option<usize>) 
             let is_end = period.is_none() && (index == 0 || index + 1 == distinct);
             let role = &mut roles[index % distinct];
             *role = Some(match (*role, inside.get(inside.len() / 2).filter(|_| !is_end)) {
-                (None, Some(&joint)) => {
+                (None, Some(&joint)) => has_handles.then(|| handle(index)).flatten().unwrap_or_else(|| {
                     let after = broken.span(if joint == end { start } else { joint }, Side::Right);
                     unknowns += 1;
                     Role::Free(unknowns - 1, [after.checked_sub(1).unwrap_or(broken.count() - 1), after])
-                }
+                }),
                 (None, None) => Role::Kept([other + local; 2]),
                 (Some(Role::Kept([first, _])), _) if index > 0 => {
                     Role::Kept([if is_end { other + local } else { first }, other + local])
@@ -90,9 +115,9 @@ fn roles(broken: &Knots, smooth: &Knots, joints: &[f64], period: Option<usize>) 
 impl Blend {
     /// `broken` repeats each joint `degree + 1` times, and otherwise has the knots of `smooth`. `joints` are those that
     /// are to be smooth. `period` is the number of distinct control points of a periodic result.
-    pub fn new(broken: &Knots, smooth: &Knots, joints: &[f64], period: Option<usize>) -> Self {
+    pub fn new(broken: &Knots, smooth: &Knots, joints: &[f64], period: Option<usize>, emphasis: &Emphasis) -> Self {
         let degree = smooth.degree();
-        let (roles, unknowns) = roles(broken, smooth, joints, period);
+        let (roles, unknowns) = roles(broken, smooth, joints, period, emphasis.keeps_ends);
         let has_no_knot =
             |t: &&f64| smooth.values().binary_search_by(|knot| knot.partial_cmp(t).expect("knots are finite")).is_err();
         let seamless = joints.iter().filter(has_no_knot).map(|&t| broken.span(t, Side::Right) - 1).collect();
@@ -105,11 +130,15 @@ impl Blend {
             let numbers = || blend.free(spans[0]).map(|(_, number)| number);
             let Some((lowest, highest)) = numbers().min().zip(numbers().max()) else { continue };
             blend.width = blend.width.max(highest - lowest + 1);
+            let mut measure = (high - low) / if emphasis.per_span { smooth.width(spans[0]) } else { 1.0 };
+            if emphasis.rigid_spans.get(spans[1]) == Some(&true) {
+                measure *= RIGID_WEIGHT;
+            }
             for (x, weight) in gauss.points() {
                 blend.rows.push(QuadratureNode { lowest, spans, factors: blend.factors.len() });
                 for (knots, span) in [smooth, broken].into_iter().zip(spans) {
                     basis::evaluate(knots, span, (low, x * (high - low)), 0, &mut row);
-                    blend.factors.extend(row[..=degree].iter().map(|value| value * (weight * (high - low)).sqrt()));
+                    blend.factors.extend(row[..=degree].iter().map(|value| value * (weight * measure).sqrt()));
                 }
             }
         }
@@ -193,11 +222,20 @@ impl Blend {
             let sum = a.weight + b.weight;
             Node { point: a.point + (b.point - a.point) * (b.weight / sum), weight: sum / 2.0 }
         };
+        let handle = |[end, inner]: [usize; 2], stretch: f64| {
+            let [end, inner] = [line[end], line[inner]];
+            let weight = end.weight + (inner.weight - end.weight) * stretch;
+            let point = end.point + (inner.point - end.point) * (stretch * inner.weight / weight);
+            if stretch == 1.0 { inner } else { Node { point, weight } }
+        };
         let target = |row: &QuadratureNode| {
             let (own, other) = self.factors[row.factors..][..2 * order].split_at(order);
             (0..order).fold(Weighted::default(), |sum, local| match self.roles[row.spans[0] + local] {
                 Role::Kept(pair) => {
                     sum + lifted(line[row.spans[1] + local]) * other[local] - lifted(mean(pair)) * own[local]
+                }
+                Role::Handle(pair, stretch) => {
+                    sum + lifted(line[row.spans[1] + local]) * other[local] - lifted(handle(pair, stretch)) * own[local]
                 }
                 Role::Free(..) => sum + lifted(line[row.spans[1] + local]) * other[local],
             })
@@ -218,6 +256,7 @@ impl Blend {
         };
         let node = |&role: &Role| match role {
             Role::Kept(pair) => mean(pair),
+            Role::Handle(pair, stretch) => handle(pair, stretch),
             // A raised weight draws its point towards the origin of the coordinates, so that is put at the joint.
             Role::Free(number, near) => {
                 let joint: Vector = mean(near).point;

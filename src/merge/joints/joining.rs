@@ -3,12 +3,16 @@
 //! A joint starts with a simple knot, as in the paper. One that misses gets that knot repeated, as far as its
 //! continuity allows, and then knots on either side, ever closer, since the change shrinks with its reach.
 //!
+//! Where the weights have a kink, as between a line and an arc, smooth homogeneous coordinates would distort both. Such
+//! a joint is *aligned* instead: it keeps a knot of full multiplicity, and is C1 in model space only.
+//!
 //! This loop stays beside the fit's knot search because it may not move a knot: the pieces keep theirs, so that all
 //! but the control points near a joint stay as they are. It works on nets, so surfaces share it.
 
-use super::blend::Blend;
+use super::blend::{Blend, Emphasis};
+use super::joint::{Joint, JointKind};
+use super::shape::{ShapeRules, align, align_seam, are_proportional, is_straight, straight_spans};
 use crate::error::Result;
-use crate::fit::distinct;
 use crate::job::Job;
 use crate::math::{Linear, Vector};
 use crate::measure::profile::Excess;
@@ -22,32 +26,18 @@ const MAX_ROUNDS: usize = 200;
 /// A joint's knot is left out when the pieces are one polynomial to this share of their size.
 const SEAMLESS: f64 = 1e-10;
 const DEFAULT_WEIGHT_FLOOR: f64 = 0.5;
-/// The error at a corner falls as the spacing does. Aim for this share of the tolerance, or the next round just misses.
-const AIM: f64 = 0.8;
-/// In one round the spacing shrinks to between these shares. A gap's error does not fall with it at all.
-const LEAST_SHRINK: f64 = 0.5;
-const MOST_SHRINK: f64 = 1.0 / 64.0;
-/// Added knots stay this many doubles apart, and this share of the domain.
-const LEAST_DOUBLES_APART: f64 = 1024.0;
-const LEAST_SPACING: f64 = 1e-30;
-
-struct Joint {
-    t: f64,
-    repeats: usize,
-    most_repeats: usize,
-    /// Knots beside it could lower its error.
-    can_spread: bool,
-    /// The spans on either side, and the spacing of the knots added in them, if any.
-    room: [f64; 2],
-    spacing: Option<f64>,
-}
+/// The times that a joint's knots move closer for the sake of the default angle alone. More would only make slivers.
+const MOST_SPREADS_FOR_ANGLE: usize = 4;
 
 /// A net whose knots along one axis are repeated `degree + 1` times at each joint.
+#[derive(Clone, Copy)]
 pub struct Joining<'a> {
     pub broken: &'a Net,
     pub axis: usize,
-    /// For each joint, whether it is sharp. The first entry is for the seam.
-    pub corners: &'a [bool],
+    /// The first entry is for the seam.
+    pub kinds: &'a [JointKind],
+    /// None for the paper's own method.
+    pub shape: Option<ShapeRules>,
     /// Join the seam as well.
     pub closed: bool,
     pub options: &'a MergeOptions,
@@ -87,7 +77,7 @@ impl Joining<'_> {
     }
 
     /// A joint as it starts out. `strict` is the distance under which two pieces count as one polynomial.
-    fn first_joint(&self, t: f64, is_corner: bool, tolerance: f64, strict: f64) -> Joint {
+    fn first_joint(&self, t: f64, kind: JointKind, tolerance: f64, strict: f64) -> Joint {
         let knots = self.knots();
         let degree = knots.degree();
         let (start, end) = knots.domain();
@@ -95,20 +85,48 @@ impl Joining<'_> {
         let spans = [knots.span(ends[0], Side::Left), knots.span(t, Side::Right)];
         let room = spans.map(|span| knots.width(span));
         let is_exact = self.options.method == MergeMethod::Exact;
-        let is_sharp = is_corner || is_exact;
+        let is_sharp = kind == JointKind::Corner || is_exact;
 
         let same_weights = |order| self.agrees(ends, room, order, |jump| jump.weight.abs(), SEAMLESS);
         let same_points = || self.agrees(ends, room, degree, |jump| jump.scaled.norm(), strict);
-        let is_seamless = || t > start && tolerance.is_finite() && same_points() && same_weights(degree);
+        let is_one = || kind == JointKind::Seamless || (same_points() && same_weights(degree));
+        let is_seamless = || t > start && tolerance.is_finite() && is_one();
         let most_repeats = if is_sharp { degree } else { degree - self.options.smoothness(degree) };
         let repeats = if is_sharp { degree } else { usize::from(!is_seamless()) };
         let can_spread = !is_exact && (most_repeats < degree || !same_weights(0));
-        let mut joint = Joint { t, repeats, most_repeats, can_spread, room, spacing: None };
+        let mut joint = Joint {
+            t,
+            repeats,
+            most_repeats,
+            is_aligned: false,
+            spreads_for_angle: 0,
+            can_spread,
+            room,
+            spacing: None,
+        };
+
+        // One point aligns all the lines of a surface only if the three rows of weights at the joint are proportional.
+        let rows = [spans[0] + degree - 1, spans[0] + degree, spans[1], spans[1] + 1];
+        let is_separable = || rows.windows(2).all(|pair| are_proportional(self.broken, self.axis, [pair[0], pair[1]]));
+        let can_align = || self.shape.is_some() && most_repeats + 1 == degree && same_weights(0) && is_separable();
+        let aligned = Joint { repeats: degree, most_repeats: degree, is_aligned: true, ..joint };
+        if repeats == 1 && !same_weights(1) && can_align() {
+            return aligned;
+        }
+
+        // A smoother joint could only be had by bending the line.
+        let is_beside_line = || spans.iter().any(|&span| is_straight(self.broken, self.axis, span));
+        if repeats == 1 && most_repeats > 1 && self.shape.is_some_and(|shape| shape.keeps_lines) && is_beside_line() {
+            return Joint { repeats: most_repeats, ..joint };
+        }
 
         // A simple knot would move the point next to a sharp knot beside it, and put a kink there.
         let beside = [knots.inside()[spans[0]], knots.inside()[spans[1] + 1]];
         let is_sharp_knot = |knot: f64| knots.span(knot, Side::Right) - knots.span(knot, Side::Left) == degree;
         if repeats == 1 && degree > 1 && tolerance.is_finite() && beside.into_iter().any(is_sharp_knot) {
+            if most_repeats == 1 && can_align() {
+                return aligned;
+            }
             joint.give_knots(1.0, (start, end));
         }
         joint
@@ -118,8 +136,8 @@ impl Joining<'_> {
         let knots = self.knots();
         let strict = tolerance.min(SEAMLESS * self.broken.extent());
         let inner = knots.inner().filter(|&(_, repeats)| repeats > knots.degree()).map(|(t, _)| t);
-        let places = [knots.domain().0].into_iter().chain(inner).zip(self.corners).skip(usize::from(!self.closed));
-        places.map(|(t, &is_corner)| self.first_joint(t, is_corner, tolerance, strict)).collect()
+        let places = [knots.domain().0].into_iter().chain(inner).zip(self.kinds).skip(usize::from(!self.closed));
+        places.map(|(t, &kind)| self.first_joint(t, kind, tolerance, strict)).collect()
     }
 
     /// The broken net with the knots that the joints have asked for beside them; None if they have asked for none.
@@ -162,10 +180,15 @@ impl Joining<'_> {
             (Knots::clamped(degree, (start, end), inner), None)
         };
 
-        let blend = Blend::new(knots, &result, &smooth, period);
+        let emphasis = self.shape.map_or_else(Emphasis::default, |shape| Emphasis {
+            per_span: true,
+            rigid_spans: if shape.keeps_lines { straight_spans(broken, self.axis) } else { Vec::new() },
+            keeps_ends: shape.keeps_ends,
+        });
+        let blend = Blend::new(knots, &result, &smooth, period, &emphasis);
         let mut at_seam = basis::NO_BASIS_VALUES;
         basis::evaluate(&result, 0, (start, 0.0), 0, &mut at_seam);
-        broken.map_lines(self.axis, result, |line| {
+        broken.map_lines(self.axis, result.clone(), |line| {
             let mut nodes = blend.apply(line, self.options.weight_floor.unwrap_or(DEFAULT_WEIGHT_FLOOR));
             if let Some(period) = period {
                 // A closed chain keeps its start: all points that act there move together.
@@ -175,12 +198,26 @@ impl Joining<'_> {
                     node.point += shift;
                 }
             }
+            for joint in joints.iter().filter(|joint| joint.is_aligned) {
+                match period {
+                    Some(period) if joint.t == start => align_seam(&mut nodes, &result, period),
+                    _ => align(&mut nodes, &result, joint.t),
+                }
+            }
+            if let Some(period) = period {
+                (period..nodes.len()).for_each(|index| nodes[index] = nodes[index - period]);
+            }
             nodes
         })
     }
 
     /// What `judge` made of the last net tried. It also says where that net misses its tolerances.
     pub fn run<T>(&self, tolerance: f64, judge: impl Fn(Net) -> Result<(T, Vec<Excess>)>, job: &mut Job) -> Result<T> {
+        let closed = self.shape.map(|shape| shape.without_gaps(self.broken, self.axis, self.closed, tolerance));
+        Joining { broken: closed.as_ref().unwrap_or(self.broken), ..*self }.search(tolerance, judge, job)
+    }
+
+    fn search<T>(&self, tolerance: f64, judge: impl Fn(Net) -> Result<(T, Vec<Excess>)>, job: &mut Job) -> Result<T> {
         let mut joints = self.first_joints(tolerance);
         let mut size = self.broken.counts().iter().product();
         let mut rounds_left = MAX_ROUNDS;
@@ -196,33 +233,46 @@ impl Joining<'_> {
             // A joint without a knot moves next to nothing, so it is blamed only when no other can be.
             let changed = [1, 0].into_iter().any(|least| {
                 let mut suspects: Vec<_> = joints.iter_mut().filter(|joint| joint.repeats >= least).collect();
-                self.mend(&knots, &mut suspects, &excesses)
+                let is_early = self.shape.is_some() && MAX_ROUNDS - rounds_left <= 2 * knots.degree();
+                self.mend(&knots, &mut suspects, &excesses, is_early)
             });
             if !changed || rounds_left == 0 {
-                job.report.breaks += joints.iter().filter(|joint| joint.repeats == knots.degree()).count() as u32;
+                job.report.breaks +=
+                    joints.iter().filter(|joint| joint.repeats == knots.degree() && !joint.is_aligned).count() as u32;
                 return Ok(judged);
             }
         }
     }
 
-    /// Gives knots to the joints that are to blame for missing the tolerance. Returns whether any took some.
-    fn mend(&self, knots: &Knots, joints: &mut [&mut Joint], excesses: &[Excess]) -> bool {
+    /// Gives knots to the joints that are to blame for missing the tolerance. Returns whether any took some. While it
+    /// `is_early`, knots are added beside a joint only if repeating others cannot be what is missing.
+    fn mend(&self, knots: &Knots, joints: &mut [&mut Joint], excesses: &[Excess], is_early: bool) -> bool {
         let mut shares = vec![None::<f64>; joints.len()];
+        let mut is_required = vec![false; joints.len()];
         for excess in excesses {
-            for index in self.to_blame(knots, joints, excess.range) {
+            for index in self.suspects_of(knots, joints, excess.range) {
                 shares[index] = Some(shares[index].map_or(excess.allowed_share, |own| own.min(excess.allowed_share)));
+                is_required[index] |= excess.is_required;
             }
         }
+        let waits = is_early && joints.iter().zip(&shares).any(|(joint, share)| share.is_some() && joint.can_repeat());
         let mut changed = false;
-        for (joint, share) in joints.iter_mut().zip(shares) {
-            changed |= share.is_some_and(|share| joint.give_knots(share, knots.domain()));
+        for ((joint, share), is_required) in joints.iter_mut().zip(shares).zip(is_required) {
+            let Some(share) = share.filter(|_| joint.can_repeat() || !waits) else { continue };
+            if !is_required && !joint.can_repeat() {
+                joint.spreads_for_angle += 1;
+                if joint.spreads_for_angle > MOST_SPREADS_FOR_ANGLE {
+                    continue;
+                }
+            }
+            changed |= joint.give_knots(share, knots.domain());
         }
         changed
     }
 
     /// The joints to blame for an error in part of a span: those inside it, or else the nearer of the two beside it
     /// whose moved control points act there. One that already has knots of its own shares the blame with the other.
-    fn to_blame(&self, knots: &Knots, joints: &[&mut Joint], (start, end): (f64, f64)) -> Vec<usize> {
+    fn suspects_of(&self, knots: &Knots, joints: &[&mut Joint], (start, end): (f64, f64)) -> Vec<usize> {
         let first = joints.partition_point(|joint| joint.t <= start);
         let after = joints.partition_point(|joint| joint.t < end);
         if first < after {
@@ -240,6 +290,11 @@ impl Joining<'_> {
 
         let distance = |t: f64| (t - (start + end) / 2.0).abs();
         suspects.sort_by(|&(_, a), &(_, b)| distance(a).total_cmp(&distance(b)));
+        // Repeating a knot never makes the result larger than the pieces are, so that comes first.
+        let repeatable = suspects.iter().find(|&&(index, _)| joints[index].can_repeat());
+        if let Some(&(index, _)) = repeatable.filter(|_| self.shape.is_some()) {
+            return vec![index];
+        }
         let is_sole = suspects.first().is_some_and(|&(index, t)| {
             joints[index].spacing.is_none_or(|spacing| distance(t) < degree as f64 * spacing)
         });
@@ -252,27 +307,4 @@ fn shift_to(target: Vector, nodes: &[Node], basis: &[f64]) -> Vector {
     let terms = || nodes.iter().zip(basis).map(|(node, value)| (node.point, node.weight * value));
     let sum = terms().fold(Vector::ZERO, |sum, (point, factor)| sum + (target - point) * factor);
     sum / terms().map(|(_, factor)| factor).sum::<f64>()
-}
-
-impl Joint {
-    fn can_take_knots(&self) -> bool {
-        self.can_spread || self.repeats < self.most_repeats
-    }
-
-    /// The error must fall to `allowed_share` of what it is. Returns false if there is nothing more to give.
-    fn give_knots(&mut self, allowed_share: f64, (start, end): (f64, f64)) -> bool {
-        if self.repeats < self.most_repeats {
-            self.repeats += 1;
-            return true;
-        }
-        let shrink = (AIM * allowed_share).clamp(MOST_SHRINK, LEAST_SHRINK);
-        let spacing = self.spacing.unwrap_or(self.room[0].max(self.room[1])) * shrink;
-        let far = if self.t == start { start.abs().max(end.abs()) } else { self.t };
-        let least = spacing.min(self.room[0]).min(self.room[1]);
-        let is_resolved = distinct(far, far + least / LEAST_DOUBLES_APART) && least > LEAST_SPACING * (end - start);
-        if self.can_spread && is_resolved {
-            self.spacing = Some(spacing);
-        }
-        self.can_spread && is_resolved
-    }
 }

@@ -23,7 +23,7 @@ impl TilePlace {
     pub fn turn(self, tile: &Tile) -> Tile {
         let net = if self.swapped { tile.net.transposed() } else { tile.net.clone() };
         let net = (0..2).filter(|&axis| self.reversed[axis]).fold(net, |net, axis| net.mirrored(axis));
-        Tile { net, error: tile.error }
+        Tile { net, ..*tile }
     }
 }
 

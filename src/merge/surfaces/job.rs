@@ -2,12 +2,13 @@
 
 use super::grid::{TileGrid, arrange};
 use super::local::SurfaceMerge;
+use super::normals::Normals;
 use super::patchwork::Patchwork;
 use super::refit;
 use super::sides::Sides;
 use super::tiles::{Tile, Tiles};
 use crate::error::{Result, ensure};
-use crate::job::{Attempt, Outcome};
+use crate::job::{Attempt, Job, Outcome};
 use crate::memory::{check_size, ensure_room_to_work};
 use crate::merge::options::{MergeMethod, MergeOptions, Merged, Placement};
 use crate::spline::Surface;
@@ -35,19 +36,58 @@ pub fn merge_surfaces(surfaces: &[Surface], tolerance: f64, options: &MergeOptio
         };
         let degrees = [degree(0)?, degree(1)?];
         let tiles = Tiles::new(turned, counts, dim, [0, 1].map(|axis| degrees[axis].max(highest[axis])))?;
-        let patchwork = Patchwork::new(tiles, tolerance, options, job)?;
+        let laid_out = LaidOut { grid, tiles, degrees, tolerance, options };
+        if options.method == MergeMethod::Exact {
+            return laid_out.merge(false, job);
+        }
+        MergeOptions::with_fallback(job, |job| laid_out.merge(true, job), |job| laid_out.merge(false, job))
+    })
+}
 
-        let spare = tolerance - patchwork.error;
-        let merge = SurfaceMerge { patchwork: &patchwork, dim, tolerance: spare, rings: grid.rings, options };
-        let joined =
-            if options.method == MergeMethod::Refit { refit::run(&merge, degrees, job)? } else { merge.local(job)? };
+/// The checked input, in its grid.
+struct LaidOut<'a> {
+    grid: TileGrid,
+    tiles: Tiles,
+    degrees: [usize; 2],
+    tolerance: f64,
+    options: &'a MergeOptions,
+}
+
+impl LaidOut<'_> {
+    /// Unless it `is_careful`, this is the paper's method and no more.
+    fn merge(&self, is_careful: bool, job: &mut Job) -> Result<Attempt<Merged<Surface>>> {
+        let Self { tolerance, options, .. } = *self;
+        let dim = self.tiles.dim;
+        let keeps_shape = is_careful && options.keeps_shape(tolerance);
+        let size = self.tiles.all.iter().map(|tile| tile.net.extent()).fold(0.0, f64::max);
+        let normals = Normals::of(options, tolerance, dim, size, keeps_shape)?;
+        let patchwork =
+            Patchwork::new(self.tiles.clone(), tolerance, normals, is_careful, self.grid.rings, options, job)?;
+
+        let merge = SurfaceMerge {
+            patchwork: &patchwork,
+            dim,
+            tolerance: tolerance - patchwork.error,
+            normals: normals.map(|normals| normals.with_tolerance(normals.tolerance - patchwork.angle)),
+            keeps_shape,
+            rings: self.grid.rings,
+            options,
+        };
+        let joined = if options.method == MergeMethod::Refit {
+            refit::run(&merge, self.degrees, job)?
+        } else {
+            merge.local(job)?
+        };
         ensure!(joined.distance.upper.is_finite(), Tolerance, "doubles cannot bound the error of the merge");
         joined.distance.report(&mut job.report);
         job.report.error += patchwork.error;
         job.report.certified = true;
-        let value = Merged { shape: joined.net.to_surface(dim)?, placements: placements(&grid, &patchwork) };
+        if options.angle_tolerance.is_some() {
+            job.report.angle_error = (joined.angle + patchwork.angle).min(std::f64::consts::PI);
+        }
+        let value = Merged { shape: joined.net.to_surface(dim)?, placements: placements(&self.grid, &patchwork) };
         Ok(Attempt { value, miss: options.miss(tolerance, &job.report) })
-    })
+    }
 }
 
 fn placements(grid: &TileGrid, patchwork: &Patchwork) -> Vec<Placement> {

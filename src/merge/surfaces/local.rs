@@ -1,12 +1,14 @@
 //! The local and the exact method for surfaces: the seams across u are joined, and then those across v.
 
+use super::normals::Normals;
 use super::patchwork::Patchwork;
 use crate::error::{Result, fail};
 use crate::job::Job;
-use crate::math::Linear;
-use crate::measure::net_distance::{common_strips, net_distance};
+use crate::math::{Linear, worse};
+use crate::measure::net_distance::net_distance;
+use crate::measure::patch::common_strips;
 use crate::measure::profile::{Distance, ErrorProfile};
-use crate::merge::joints::Joining;
+use crate::merge::joints::{Joining, JointKind, ShapeRules};
 use crate::merge::options::MergeOptions;
 use crate::spline::net::Net;
 use crate::spline::{Knots, Node};
@@ -22,6 +24,10 @@ pub struct SurfaceMerge<'a> {
     pub dim: usize,
     /// What the patchwork has left of the tolerance.
     pub tolerance: f64,
+    /// With what it has left of theirs.
+    pub normals: Option<Normals>,
+    /// More is done than the paper does, to keep the shape.
+    pub keeps_shape: bool,
     pub rings: [bool; 2],
     pub options: &'a MergeOptions,
 }
@@ -30,6 +36,8 @@ pub struct SurfaceMerge<'a> {
 pub struct Joined {
     pub net: Net,
     pub distance: Distance,
+    /// Between the normals, if that is measured; or else 0.
+    pub angle: f64,
 }
 
 /// The distance between two nets at equal parameters, strip by strip along an axis.
@@ -44,6 +52,21 @@ pub fn measure(net: &Net, original: &Net, axis: usize, tolerance: f64) -> Result
 }
 
 impl SurfaceMerge<'_> {
+    pub fn most_angle(&self) -> f64 {
+        self.normals.map_or(f64::INFINITY, |normals| normals.tolerance)
+    }
+
+    /// The largest error over its tolerance, of those that must hold.
+    pub fn excess(&self, joined: &Joined) -> f64 {
+        let is_required = self.normals.is_some_and(|normals| normals.is_required);
+        worse(joined.distance.upper / self.tolerance, if is_required { joined.angle / self.most_angle() } else { 0.0 })
+    }
+
+    /// The default angle included.
+    pub fn meets_all(&self, joined: &Joined) -> bool {
+        self.excess(joined) <= 1.0 && joined.angle <= self.most_angle()
+    }
+
     /// Whether the first and the last line across an axis can be made one.
     pub fn closes(&self, axis: usize) -> bool {
         let net = &self.patchwork.net;
@@ -56,27 +79,44 @@ impl SurfaceMerge<'_> {
     pub fn local(&self, job: &mut Job) -> Result<Joined> {
         let mut net = self.patchwork.net.clone();
         let mut total = Distance::default();
+        let mut angle = 0.0;
         let axes: Vec<_> = (0..2).filter(|&axis| self.patchwork.seams[axis].creases.len() > 1).collect();
         for (done, &axis) in axes.iter().enumerate() {
             let share = if done + 1 < axes.len() { FIRST_SHARE } else { 1.0 };
             let tolerance = ((self.tolerance - total.upper) * share).max(LEAST_SHARE * self.tolerance);
             let closed = self.closes(axis);
-            let mut corners = self.patchwork.seams[axis].creases.clone();
-            corners[0] |= !self.options.periodic;
+            let normals = self.normals.map(|normals| {
+                normals.with_tolerance(((normals.tolerance - angle) * share).max(LEAST_SHARE * normals.tolerance))
+            });
+            let kind = |(index, &is_crease): (usize, &bool)| {
+                if is_crease || (index == 0 && !self.options.periodic) { JointKind::Corner } else { JointKind::Smooth }
+            };
+            let kinds: Vec<_> = self.patchwork.seams[axis].creases.iter().enumerate().map(kind).collect();
             let judge = |joined: Net| {
                 let profile = measure(&joined, &net, axis, tolerance)?;
-                let excesses = profile.excesses(tolerance).collect();
-                Ok((Joined { net: joined, distance: profile.distance }, excesses))
+                let mut excesses: Vec<_> = profile.excesses(tolerance, true).collect();
+                let mut angle = 0.0;
+                if let Some(normals) = normals {
+                    let profile = normals.profile(&joined, &net, axis, self.patchwork.blur);
+                    excesses.extend(profile.excesses(normals.tolerance, normals.is_required));
+                    angle = profile.distance.upper;
+                }
+                Ok((Joined { net: joined, distance: profile.distance, angle }, excesses))
             };
-            let joining = Joining { broken: &net, axis, corners: &corners, closed, options: self.options };
+            let shape = self.keeps_shape.then(|| ShapeRules::new(self.options, self.dim, None));
+            let joining = Joining { broken: &net, axis, kinds: &kinds, shape, closed, options: self.options };
             let joined = joining.run(tolerance, judge, job)?;
             net = joined.net;
+            angle += joined.angle;
             total = Distance { upper: total.upper + joined.distance.upper, ..joined.distance };
             if closed && !self.options.periodic {
                 let knots = &net.knots[axis];
                 net.knots[axis] = Knots::clamped(knots.degree(), knots.domain(), knots.inner());
             }
         }
-        Ok(Joined { net, distance: total })
+        if let Some(normals) = self.normals.filter(|_| axes.is_empty()) {
+            angle = normals.profile(&net, &net, 0, self.patchwork.blur).distance.upper;
+        }
+        Ok(Joined { net, distance: total, angle })
     }
 }

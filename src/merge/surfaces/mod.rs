@@ -3,11 +3,14 @@
 mod grid;
 mod job;
 mod local;
+mod normals;
 mod patchwork;
 mod refit;
 mod reparametrize;
+mod seam_map;
 mod seams;
 mod sides;
+mod skew;
 mod tiles;
 
 pub use job::merge_surfaces;

@@ -11,16 +11,20 @@
 //! |---|---|
 //! | clamping, raising the degrees, refining | their rounding: [`Net::rounding_on_knots`] |
 //! | moving knots | a proof, span against span: [`net_distance`] |
+//! | a linear rational change of parameter | the same proof |
 //! | refitting along a seam | the fits' proofs: [`super::reparametrize`] |
 //! | scaling the weights | their rounding: [`SCALING_ROUNDING`] |
 
-use super::reparametrize::agree_with;
+use super::normals::Normals;
+use super::reparametrize::Agreement;
 use super::seams::Seams;
+use super::skew::smooth_weights;
 use super::tiles::{Tile, Tiles};
 use crate::error::{Result, ensure};
 use crate::job::Job;
 use crate::math::{EPS, between, worse};
-use crate::measure::net_distance::{net_distance, paired_strips};
+use crate::measure::net_distance::net_distance;
+use crate::measure::patch::paired_strips;
 use crate::memory::check_size;
 use crate::merge::options::{MergeMethod, MergeOptions};
 use crate::spline::Knots;
@@ -41,6 +45,9 @@ pub struct Patchwork {
     pub seams: [Seams; 2],
     /// A bound on the distance from the surfaces as they were given.
     pub error: f64,
+    /// As for a [`Tile`].
+    pub blur: f64,
+    pub angle: f64,
 }
 
 /// A distinct knot of a band of tiles.
@@ -51,13 +58,30 @@ struct CommonKnot {
 }
 
 impl Patchwork {
-    pub fn new(mut tiles: Tiles, tolerance: f64, options: &MergeOptions, job: &mut Job) -> Result<Self> {
-        let seams = [Seams::of(&tiles, 0, options.angle())?, Seams::of(&tiles, 1, options.angle())?];
-        let may_refit = options.method != MergeMethod::Exact;
+    pub fn new(
+        mut tiles: Tiles,
+        tolerance: f64,
+        normals: Option<Normals>,
+        is_careful: bool,
+        rings: [bool; 2],
+        options: &MergeOptions,
+        job: &mut Job,
+    ) -> Result<Self> {
+        let mut seams = [Seams::of(&tiles, 0, options.angle())?, Seams::of(&tiles, 1, options.angle())?];
+        let smooths_weights = is_careful && options.keeps_shape(tolerance) && options.method == MergeMethod::Local;
+        // A ring must come back to the weight that it started with.
+        for axis in (0..2).filter(|&axis| smooths_weights && !rings[axis]) {
+            if smooth_weights(&mut tiles, axis, &seams[axis].creases) {
+                seams[axis] = Seams::of(&tiles, axis, options.angle())?;
+            }
+        }
+        let may_reparametrize = options.method != MergeMethod::Exact;
+        let normals = normals.filter(|normals| normals.is_required);
         let mut bands = [Vec::new(), Vec::new()];
         for axis in 0..2 {
             for (along, ends) in seams[axis].parameters.windows(2).enumerate() {
-                let band = Band { axis, along, range: (ends[0], ends[1]), tolerance, may_refit };
+                let band =
+                    Band { axis, along, range: (ends[0], ends[1]), tolerance, normals, may_reparametrize, is_careful };
                 bands[axis].push(band.unify(&mut tiles, job)?);
             }
         }
@@ -66,16 +90,20 @@ impl Patchwork {
         match_weights(&mut tiles);
 
         let mut nodes = Vec::with_capacity(knots[0].count() * knots[1].count());
-        let mut error = 0.0;
+        let [mut error, mut blur, mut angle] = [0.0; 3];
         let mut remaining = tiles.all.into_iter();
         for row in &bands[0] {
             let refine = |(column, tile): (&Knots, Tile)| tile.on_knots([row.clone(), column.clone()]);
             let refined: Vec<_> = bands[1].iter().zip(&mut remaining).map(refine).collect();
             error = refined.iter().map(|tile| tile.error).fold(error, worse);
+            blur = refined.iter().map(|tile| tile.blur).fold(blur, worse);
+            angle = refined.iter().map(|tile| tile.angle).fold(angle, worse);
             nodes.extend((0..row.count()).flat_map(|i| refined.iter().flat_map(move |tile| tile.net.line(1, i))));
         }
         ensure!(error < tolerance, Tolerance, "putting the surfaces on common knots already moves them by {error:.3e}");
-        Ok(Self { net: Net { knots, nodes }, seams, error })
+        let keeps_normals = normals.is_none_or(|normals| angle < normals.tolerance);
+        ensure!(keeps_normals, Tolerance, "putting the surfaces on common knots already turns a normal by {angle:.3e}");
+        Ok(Self { net: Net { knots, nodes }, seams, error, blur, angle })
     }
 }
 
@@ -93,8 +121,11 @@ struct Band {
     /// On the merged parameter.
     range: (f64, f64),
     tolerance: f64,
-    /// A tile may be refitted where its neighbour parametrizes their seam differently.
-    may_refit: bool,
+    /// If their angle is to be proven.
+    normals: Option<Normals>,
+    /// A tile may change its parameter where its neighbour parametrizes their seam differently.
+    may_reparametrize: bool,
+    is_careful: bool,
 }
 
 impl Band {
@@ -106,9 +137,10 @@ impl Band {
             job.step()?;
             let index = tiles.index(axis, self.along, across);
             self.stretch(&mut tiles.all[index], &common)?;
-            if across > 0 && self.may_refit {
+            if across > 0 && self.may_reparametrize {
                 let reference = tiles.side(tiles.index(axis, self.along, across - 1), 1 - axis, 1);
-                if agree_with(&reference, &mut tiles.all[index], axis, self.tolerance, job)? {
+                let agreement = Agreement { axis, dim: tiles.dim, normals: self.normals, is_careful: self.is_careful };
+                if agreement.reach(&reference, &mut tiles.all[index], self.tolerance, job)? {
                     self.stretch(&mut tiles.all[index], &common)?;
                 }
             }
@@ -132,6 +164,8 @@ impl Band {
         let allowed = SNAP_SHARE * self.tolerance;
         let mut moved = net.clone();
         let mut error = 0.0;
+        let mut angle = 0.0;
+        let normals = self.normals.map(|normals| normals.with_tolerance(SNAP_SHARE * normals.tolerance));
         for radius in SNAP_RADII {
             let snap = |(near, (_, repeats)): (&[f64], (f64, usize))| {
                 let reach = radius * (near[1] - near[0]).min(near[2] - near[1]);
@@ -139,17 +173,19 @@ impl Band {
             };
             let snapped = Knots::clamped(knots.degree(), self.range, sites.windows(3).zip(knots.inner()).map(snap));
             moved.knots[self.axis] = knots.moved(snapped.values().to_vec())?;
-            error = if moved.knots == net.knots {
-                0.0
-            } else {
-                let strips = [0, 1].map(|axis| paired_strips(&net.knots[axis], &moved.knots[axis]));
-                net_distance([net, &moved], &strips, self.axis, allowed).upper
-            };
-            if error <= allowed.min(SNAP_OF_SIZE * net.extent()) {
+            if moved.knots == net.knots {
+                return Ok(());
+            }
+            let strips = |nets: [&Net; 2]| [0, 1].map(|axis| paired_strips(&nets[0].knots[axis], &nets[1].knots[axis]));
+            error = net_distance([net, &moved], &strips([net, &moved]), self.axis, allowed).upper;
+            angle = normals.map_or(0.0, |normals| normals.between(&moved, net, &strips([&moved, net]), tile.blur));
+            if error <= allowed.min(SNAP_OF_SIZE * net.extent())
+                && normals.is_none_or(|normals| angle <= normals.tolerance)
+            {
                 break;
             }
         }
-        *tile = Tile { net: moved, error: tile.error + error };
+        *tile = Tile { net: moved, error: tile.error + error, angle: tile.angle + angle, ..*tile };
         Ok(())
     }
 }
@@ -177,6 +213,6 @@ fn match_weights(tiles: &mut Tiles) {
         let wanted = if is_bounded { other_first * (other_growth / own_growth) } else { 1.0 };
         let tile = &mut tiles.all[index];
         tile.net.nodes.iter_mut().for_each(|node| node.weight = node.weight / own_first * wanted);
-        tile.error += SCALING_ROUNDING * tile.net.extent();
+        tile.add_rounding(SCALING_ROUNDING * tile.net.extent());
     }
 }

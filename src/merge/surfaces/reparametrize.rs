@@ -1,6 +1,8 @@
 //! Changes a tile's parameter along a seam, so that it agrees with its neighbour's.
 //!
-//! Each line of the net is composed with the map and refitted in homogeneous coordinates, about an origin O on the
+//! A linear rational change is exact; see [`super::skew`]. Any other needs a refit.
+//!
+//! For that, each line of the net is composed with the map and refitted in homogeneous coordinates, about an origin O on the
 //! tile and with the lightest weight 1. Let N and W be the true numerator and denominator, N + dN and W + dW the
 //! refitted ones, and R the tile's extent. The surface S = O + N / W moves by
 //!
@@ -11,61 +13,136 @@
 //! The weights are fitted as R W, so the numerator is the sum of two fits' errors. Across the lines the surface is a
 //! convex combination, so the worst line bounds it all.
 
+use super::normals::Normals;
+use super::seam_map::{SERIES_SHARE, SeamMap, SeamPair};
+use super::skew::skewed;
 use super::tiles::Tile;
 use crate::error::{Result, ensure};
 use crate::fit::{FitOptions, fit_on_shared_knots};
 use crate::job::Job;
-use crate::math::{EPS, Vector, worse};
+use crate::math::series::roots::{Sample, bracketed_root};
+use crate::math::{EPS, Vector, between, worse};
 use crate::measure::composed::compose_series;
-use crate::measure::distance::{Precision, distance};
+use crate::measure::patch::{SpanPart, Strip, paired_strips};
 use crate::measure::series::{polynomial_series, series_of};
-use crate::reparam::{MapKind, ReparamMethod, ReparamOptions, reparam_match};
 use crate::source::StandIn;
-use crate::spline::{Curve, Node};
+use crate::spline::net::Net;
+use crate::spline::{Curve, Knots, Node, Side};
 
 /// Two sides further apart than this share of the tolerance at equal parameters are matched first.
 const MISMATCH_SHARE: f64 = 0.6;
-/// The shares of the tolerance that a match is tried at in turn, for as long as it would come closer by the next.
-const MATCH_SHARES: [f64; 3] = [0.3, 0.7, 1.1];
-const CLOSER: f64 = 0.8;
+/// Sides that are within the tolerance are skewed all the same if that leaves this share of their distance.
+const FAR_CLOSER: f64 = 0.1;
 /// The refit's share of the tolerance. More leaves too little for the joint; less makes the net larger.
 const REFIT_SHARE: f64 = 0.15;
-/// The share of an error that the series it is measured on may take.
-const SERIES_SHARE: f64 = 0.01;
+/// Under a tolerance on the angle, the refit is also held to this share of that angle times the tile's size.
+const REFIT_OF_ANGLE: f64 = 1e-4;
+/// The proof of its angle follows the map by chords, which may take this share; it tries so many to a span in turn.
+const ANGLE_SHARE: f64 = 0.2;
+const CHORDS: [usize; 4] = [1, 4, 16, 128];
 /// However loose the tolerance, sides agree to this share of their size, or the joint would shear the surface.
 const LOOSEST: f64 = 1e-3;
 
-/// Reparametrizes the tile along an axis, if its side at the start of the other axis is not close to `reference` at
-/// equal parameters, and a map can bring it closer. Returns whether it did.
-pub fn agree_with(reference: &Curve, tile: &mut Tile, axis: usize, tolerance: f64, job: &mut Job) -> Result<bool> {
-    let dim = reference.dim();
-    let side = tile.net.side(dim, 1 - axis, 0);
-    let tolerance = tolerance.min(LOOSEST * reference.extent().max(tolerance.min(tile.net.extent())));
-    let series = |curve| series_of(curve, SERIES_SHARE * tolerance);
-    let apart = distance(&series(&side)?, &series(reference)?, dim, Precision::Decide(tolerance)).upper;
-    if apart <= MISMATCH_SHARE * tolerance {
-        return Ok(false);
-    }
-    let options = ReparamOptions {
-        method: ReparamMethod::ExactShape,
-        map_kind: Some(MapKind::Quadratic),
-        ..ReparamOptions::default()
-    };
-    let mut closer =
-        MATCH_SHARES.map(|share| share * tolerance).into_iter().take_while(|&allowed| allowed < CLOSER * apart);
-    let matched = |allowed| reparam_match(&side, reference, allowed, &options).ok().and_then(|(result, _)| result.map);
-    let Some(map) = closer.find_map(matched) else { return Ok(false) };
-    refit_under(&map, tile, dim, axis, REFIT_SHARE * tolerance, job)?;
-    Ok(true)
+pub struct Agreement {
+    pub axis: usize,
+    pub dim: usize,
+    /// If their angle is to be proven.
+    pub normals: Option<Normals>,
+    /// A linear rational change is looked for first, and a refit takes a smooth map and the neighbour's weights.
+    pub is_careful: bool,
 }
 
-fn refit_under(map: &Curve, tile: &mut Tile, dim: usize, axis: usize, allowed: f64, job: &mut Job) -> Result<()> {
+impl Agreement {
+    /// Reparametrizes the tile along the axis, if its side at the start of the other axis is not close to `reference`
+    /// at equal parameters, and a map can bring it closer. Returns whether it did.
+    pub fn reach(&self, reference: &Curve, tile: &mut Tile, tolerance: f64, job: &mut Job) -> Result<bool> {
+        let side = |net: &Net| net.side(self.dim, 1 - self.axis, 0);
+        let tolerance = tolerance.min(LOOSEST * reference.extent().max(tolerance.min(tile.net.extent())));
+        let pair = SeamPair::new(reference, side(&tile.net), tolerance)?;
+        let apart = pair.apart(&pair.side)?;
+        let is_close = |apart: f64| apart <= MISMATCH_SHARE * tolerance;
+        if self.is_careful
+            && let Some(skewed) = skewed(tile, self.axis, pair.skew()?)
+            && let left = pair.apart(&side(&skewed.net))?
+            && is_close(left)
+            && (!is_close(apart) || left <= FAR_CLOSER * apart)
+        {
+            *tile = skewed;
+            return Ok(true);
+        }
+        if is_close(apart) {
+            return Ok(false);
+        }
+        let Some(map) = pair.map(apart, self.is_careful) else { return Ok(false) };
+        let by_angle =
+            self.normals.map_or(f64::INFINITY, |normals| REFIT_OF_ANGLE * normals.tolerance * tile.net.extent());
+        let mut refitted = refit_under(&map, tile, self.dim, self.axis, by_angle.min(REFIT_SHARE * tolerance), job)?;
+        if let Some(normals) = self.normals {
+            refitted.angle += self.angle_under(&map.map, &refitted.net, tile, normals);
+        }
+        *tile = refitted;
+        Ok(true)
+    }
+
+    /// Bounds the angle between a refit and its tile. Any monotone correspondence will do, so the map's chords serve.
+    fn angle_under(&self, map: &Curve, refitted: &Net, tile: &Tile, normals: Normals) -> f64 {
+        let normals = normals.with_tolerance(ANGLE_SHARE * normals.tolerance);
+        let mut strips = [0, 1].map(|axis| paired_strips(&refitted.knots[axis], &tile.net.knots[axis]));
+        let mut angle = f64::INFINITY;
+        for chords in CHORDS {
+            strips[self.axis] = chord_strips(map, &refitted.knots[self.axis], &tile.net.knots[self.axis], chords);
+            angle = normals.between(refitted, &tile.net, &strips, tile.blur);
+            if angle <= normals.tolerance && (normals.tolerance.is_finite() || chords > CHORDS[1]) {
+                break;
+            }
+        }
+        angle
+    }
+}
+
+/// Pairs the spans of two knot vectors along the chords of a rising map from the first's parameter to the second's.
+fn chord_strips(map: &Curve, new: &Knots, old: &Knots, chords: usize) -> Vec<Strip> {
+    let (start, end) = old.domain();
+    let sites = new.sites();
+    let mut strips = Vec::new();
+    let mut from = [start, start];
+    for (old_span, _, knot) in old.spans() {
+        let offset = |s: f64| map.at(s)[0] - knot;
+        let last = if knot == end {
+            end
+        } else {
+            bracketed_root(offset, Sample::new(start, start - knot), Sample::new(end, end - knot)).max(from[0])
+        };
+        let inside = &sites[sites.partition_point(|&site| site <= from[0])..];
+        for high in inside.iter().copied().take_while(|&site| site < last).chain([last]) {
+            let low = from[0];
+            for s in (1..=chords).map(|chord| between(low, high, chord as f64 / chords as f64)) {
+                let t = if s == last { knot } else { map.at(s)[0].clamp(from[1], knot) };
+                strips
+                    .push([SpanPart::new(new.span(low, Side::Right), from[0], s), SpanPart::new(old_span, from[1], t)]);
+                from = [s, t];
+            }
+        }
+    }
+    // A map that meets a knot at a site leaves a strip of no width, which holds no point that the others do not.
+    strips.retain(|strip| strip.iter().any(|part| part.start < part.end));
+    strips
+}
+
+fn refit_under(map: &SeamMap, tile: &Tile, dim: usize, axis: usize, allowed: f64, job: &mut Job) -> Result<Tile> {
     let net = &tile.net;
-    let map = series_of(map, 0.0)?;
+    let factor =
+        map.weight_factor.as_ref().map(|factor| (polynomial_series(factor, factor.domain(), 0), factor.ends()));
+    let map = series_of(&map.map, 0.0)?;
     let origin = net.nodes[0].point;
     let radius = net.extent();
     let lightest = net.least_weight();
-    let is_rational = net.is_rational();
+    let is_rational = net.is_rational() || factor.is_some();
+    // The new weights are divided into the fits' errors.
+    let allowed = allowed
+        * factor
+            .as_ref()
+            .map_or(1.0, |(factor, _)| factor.pieces().map(|piece| piece.series[0][0]).fold(1.0, f64::min));
     // The numerator of each line, and then its denominator if it has one.
     let parts = 1 + usize::from(is_rational);
     let mut sources = Vec::new();
@@ -77,11 +154,17 @@ fn refit_under(map: &Curve, tile: &mut Tile, dim: usize, axis: usize, allowed: f
             let points: Vec<_> = net.line(axis, across).into_iter().map(lift).collect();
             let line = Curve::from_vectors(dim, net.knots[axis].clone(), &points, None);
             let composed = compose_series(&polynomial_series(&line, line.domain(), 0), &map, SERIES_SHARE * allowed)?;
-            sources.push(StandIn::with_every_break(composed, dim, line.ends()));
+            sources.push(match &factor {
+                Some((factor, at_ends)) => {
+                    let ends = [0, 1].map(|end| line.ends()[end] * at_ends[end][0]);
+                    StandIn::with_every_break(composed.times(factor), dim, ends)
+                }
+                None => StandIn::with_every_break(composed, dim, line.ends()),
+            });
         }
     }
     let options = FitOptions { degree: net.knots[axis].degree(), ..FitOptions::default() };
-    let fitted = fit_on_shared_knots(&mut sources, allowed / parts as f64, None, &options, job)?;
+    let fitted = fit_on_shared_knots(&mut sources, allowed / parts as f64, None, None, &options, job)?;
 
     let line = |fits: &[Curve]| {
         let node = |i: usize| {
@@ -98,6 +181,5 @@ fn refit_under(map: &Curve, tile: &mut Tile, dim: usize, axis: usize, allowed: f
     // Lifting rounds N three times and W twice: 5 u R. Coming back takes 4 u of the new points' distance from the
     // origin, which is one of them, and 1 u of their coordinates.
     let rounding = EPS * (3.0 * radius + 3.0 * refitted.extent() + refitted.magnitude());
-    *tile = Tile { net: refitted, error: tile.error + worst / least + rounding };
-    Ok(())
+    Ok(Tile { net: refitted, error: tile.error + worst / least + rounding, ..*tile })
 }

@@ -11,11 +11,20 @@ pub struct Tile {
     pub net: Net,
     /// Bounds the distance from the surface as it was given, under a correspondence that is monotone in u and in v.
     pub error: f64,
+    /// The part of that which is only rounding in the control points.
+    pub blur: f64,
+    /// If an angle is to be proven, what all the other changes have turned the normals by.
+    pub angle: f64,
 }
 
 impl Tile {
     pub fn clamped(surface: &Surface) -> Result<Self> {
-        Self { net: Net::of_surface(surface), error: 0.0 }.raised(surface.degree())
+        Self { net: Net::of_surface(surface), error: 0.0, blur: 0.0, angle: 0.0 }.raised(surface.degree())
+    }
+
+    pub fn add_rounding(&mut self, rounding: f64) {
+        self.error += rounding;
+        self.blur += rounding;
     }
 
     /// Clamped, at degrees no lower than its own.
@@ -36,7 +45,7 @@ impl Tile {
     pub fn on_knots(mut self, knots: [Knots; 2]) -> Self {
         for (axis, knots) in knots.into_iter().enumerate() {
             if knots != self.net.knots[axis] {
-                self.error += self.net.rounding_on_knots(axis, &knots);
+                self.add_rounding(self.net.rounding_on_knots(axis, &knots));
                 self.net = self.net.on_knots(axis, knots);
             }
         }
@@ -45,6 +54,7 @@ impl Tile {
 }
 
 /// Turned to agree with each other, and of the same degrees.
+#[derive(Clone)]
 pub struct Tiles {
     /// With the second axis fastest.
     pub all: Vec<Tile>,

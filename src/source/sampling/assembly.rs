@@ -79,8 +79,12 @@ impl Assembly {
                 breakpoints[index].certain = true;
             }
         }
-        let shortfall = self.shortfall;
-        Ok(StandIn { dim, layers, breakpoints, ends, certified: false, smoothness: Smoothness::Smooth, shortfall })
+        Ok(StandIn {
+            certified: false,
+            smoothness: Smoothness::Smooth,
+            shortfall: self.shortfall,
+            ..StandIn::certified(dim, breakpoints, layers, ends)
+        })
     }
 }
 

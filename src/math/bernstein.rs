@@ -1,0 +1,84 @@
+//! Polynomials of two variables in Bernstein form, which carry a bound on the error of their coefficients.
+//!
+//! The coefficients of a product are convex combinations of the products of its factors' coefficients. So sizes
+//! multiply, and errors combine as they do for numbers.
+
+use super::{EPS, Linear, Vector, binomial, worse};
+
+pub struct Tensor {
+    size: [usize; 2],
+    /// With the second variable fastest, and with their binomials folded in, which makes a product a convolution.
+    folded: Vec<Vector>,
+    /// No coefficient is larger.
+    largest: f64,
+    pub error: f64,
+}
+
+fn binomials(size: [usize; 2]) -> impl Iterator<Item = f64> {
+    let [rows, columns] = size.map(|count| (0..count).map(|k| binomial(count - 1, k)).collect::<Vec<_>>());
+    (0..size[0] * size[1]).map(move |k| rows[k / size[1]] * columns[k % size[1]])
+}
+
+impl Tensor {
+    fn new(size: [usize; 2], coefficients: Vec<Vector>, error: f64) -> Self {
+        let largest = coefficients.iter().map(|term| term.norm()).fold(0.0, f64::max);
+        let folded = coefficients.into_iter().zip(binomials(size)).map(|(term, factor)| term * factor).collect();
+        Self { size, folded, largest, error }
+    }
+
+    /// The polynomial, and positive multiples of its two derivatives: the differences of neighbours times the degree.
+    pub fn with_partials(size: [usize; 2], coefficients: &[Vector], error: f64) -> [Self; 3] {
+        let partial = |axis: usize| {
+            let degree = (size[axis] - 1) as f64;
+            let smaller = [0, 1].map(|other| size[other] - usize::from(other == axis));
+            let step = if axis == 0 { size[1] } else { 1 };
+            let places = (0..smaller[0] * smaller[1]).map(|k| k / smaller[1] * size[1] + k % smaller[1]);
+            let differences = places.map(|k| (coefficients[k + step] - coefficients[k]) * degree);
+            Self::new(smaller, differences.collect(), 2.0 * degree * error)
+        };
+        [Self::new(size, coefficients.to_vec(), error), partial(0), partial(1)]
+    }
+
+    /// `times` is bilinear, and no larger than the product of the norms. A coefficient sums as many terms as the
+    /// smaller factor has. Each has at most 6 roundings of its own, 2 from each difference, and 2 for each degree of the
+    /// three binomials. The allowance is twice that.
+    pub fn times(&self, other: &Self, times: impl Fn(Vector, Vector) -> Vector) -> Self {
+        let size = [0, 1].map(|axis| self.size[axis] + other.size[axis] - 1);
+        let mut folded = vec![Vector::ZERO; size[0] * size[1]];
+        for (k, &a) in self.folded.iter().enumerate() {
+            for (row, line) in other.folded.chunks_exact(other.size[1]).enumerate() {
+                let sums = &mut folded[(k / self.size[1] + row) * size[1] + k % self.size[1]..];
+                sums.iter_mut().zip(line).for_each(|(sum, &b)| *sum += times(a, b));
+            }
+        }
+        let roundings = self.folded.len().min(other.folded.len()) + 10 + 4 * (size[0] + size[1]);
+        let carried = self.error * (other.largest + other.error) + other.error * self.largest;
+        let error = carried + EPS * roundings as f64 * self.largest * other.largest;
+        Self { size, folded, largest: 0.0, error }.measured()
+    }
+
+    /// Of the same size.
+    pub fn plus(mut self, other: &Self) -> Self {
+        self.folded.iter_mut().zip(&other.folded).for_each(|(sum, &term)| *sum += term);
+        self.error += other.error + EPS * (self.largest + other.largest);
+        self.measured()
+    }
+
+    /// Bounds the sine of the angle from another of the same size: their difference, over the least that this one has
+    /// along its first coefficient.
+    pub fn sine_from(&self, other: &Self) -> Option<f64> {
+        let along = self.folded[0].unit();
+        let error = self.error + other.error + 8.0 * EPS * self.largest;
+        let least = self.coefficients().map(|term| term.dot(along)).fold(f64::INFINITY, f64::min) - error;
+        let apart = self.coefficients().zip(other.coefficients()).map(|(a, b)| (a - b).norm()).fold(0.0, worse);
+        (self.size == other.size && along.is_finite() && least > 0.0).then(|| (apart + error) / least)
+    }
+
+    fn measured(self) -> Self {
+        Self { largest: self.coefficients().map(Linear::norm).fold(0.0, f64::max), ..self }
+    }
+
+    pub fn coefficients(&self) -> impl Iterator<Item = Vector> + '_ {
+        self.folded.iter().zip(binomials(self.size)).map(|(&term, factor)| term / factor)
+    }
+}

@@ -1,0 +1,291 @@
+//! The angle between the normals of two surfaces at corresponding points: proven, or estimated from samples.
+//!
+//! A patch X / W has its normal along the polynomial n = W X_u × X_v + W_u X_v × X + W_v X × X_u. For two patches,
+//! n × m and n · m are polynomials of one size. If the Bernstein coefficients d_k of the second are all positive, the
+//! tangent of the angle is a convex combination of their ratios c_k / d_k, and so
+//!
+//! ```text
+//! angle  <=  the largest  atan((|c_k| + its error) / (d_k - its error))
+//! ```
+//!
+//! A pair of patches is halved while that is loose. As for curves, nothing is asked within a short way of a place where
+//! the source has no normal or turns sharply, and a crease that the result smooths is taken off the angle beside it.
+
+use super::bends::{SHARP_TURN, STOP_SHARE};
+use super::patch::{Patch, SpanPart, Stations, Strip};
+use super::profile::{Distance, PieceDistance};
+use crate::limits::DEFAULT_ANGLE;
+use crate::math::bernstein::Tensor;
+use crate::math::series::chebyshev::ChebyshevGrid;
+use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between, worse};
+use crate::spline::basis::bezier_rounding;
+use crate::spline::net::Net;
+use crate::spline::{Side, Weighted};
+use std::collections::VecDeque;
+use std::f64::consts::PI;
+
+/// Halvings of one pair of patches: few while the bound is only being tightened, more where it decides.
+const TIGHTENING_HALVINGS: usize = 8;
+const DECIDING_HALVINGS: usize = 200;
+/// A bound within this factor of an angle that is reached is tight enough, unless it decides.
+const SLACK: f64 = 1.2;
+/// Patches whose points differ by no more than this share of their size are not sampled for an estimate.
+const SAME_POINTS: f64 = 1e-13;
+
+/// Normals that differ by no more than this share of the angle allowed are not multiplied. Their angle is then its sine,
+/// to twelve digits.
+const NEGLIGIBLE: f64 = 1e-5;
+/// No strip is looked at on less than this share of its spans.
+const THINNEST: f64 = 1e-5;
+/// Samples beyond those that would determine a line of the net. Fewer miss more of the largest angle.
+const EXTRA_SAMPLES: usize = 3;
+
+pub struct NetAngle<'a> {
+    /// The result, then the source.
+    pub nets: [&'a Net; 2],
+    /// For each axis, the source's parameters at which the result may have a crease, and its two ends; rising.
+    pub creases: [Vec<f64>; 2],
+    pub tolerance: f64,
+    /// The length within which a bend of the source excuses the result.
+    pub reach: f64,
+    /// For a proof, how far rounding has moved the source's control points. None for an estimate.
+    pub blur: Option<f64>,
+}
+
+/// For each axis, the parts of the two nets.
+type Cell = [Strip; 2];
+
+/// Where every cell is sampled: at the extrema of a Chebyshev polynomial above the degrees, in each direction.
+struct SampleGrid {
+    shares: [Vec<f64>; 2],
+    /// For each net and axis.
+    stations: [[Stations; 2]; 2],
+    is_rational: [bool; 2],
+}
+
+impl SampleGrid {
+    fn new(nets: [&Net; 2]) -> Self {
+        let shares = [0, 1].map(|axis| {
+            let degree = nets[0].knots[axis].degree().max(nets[1].knots[axis].degree());
+            ChebyshevGrid::of_degree(degree + EXTRA_SAMPLES).nodes.iter().map(|x| (x + 1.0) / 2.0).collect::<Vec<_>>()
+        });
+        let stations = nets.map(|net| [0, 1].map(|axis| Stations::new(net.knots[axis].degree() + 1, &shares[axis])));
+        Self { shares, stations, is_rational: nets.map(Net::is_rational) }
+    }
+}
+
+/// Where a net is at most C0 along each axis, with the ends.
+pub fn creases(net: &Net) -> [Vec<f64>; 2] {
+    net.knots.each_ref().map(|knots| {
+        let sharp = knots.inner().filter(|&(_, repeats)| repeats >= knots.degree()).map(|(t, _)| t);
+        [knots.domain().0].into_iter().chain(sharp).chain([knots.domain().1]).collect()
+    })
+}
+
+impl NetAngle<'_> {
+    /// One piece for each strip along `axis`.
+    pub fn profile(&self, strips: &[Vec<Strip>; 2], axis: usize) -> Distance {
+        let mut result = Distance::of_pieces(strips[axis].len());
+        let grid = SampleGrid::new(self.nets);
+        for (i, &u) in strips[0].iter().enumerate() {
+            for (j, &v) in strips[1].iter().enumerate() {
+                let cell = [self.widened(u, 0), self.widened(v, 1)];
+                let upper = match self.blur {
+                    Some(blur) => self.prove(cell, &grid, blur, result.upper.min(self.tolerance)),
+                    None => self.estimate(cell, &grid),
+                };
+                let [part, _] = [u, v][axis];
+                result.record([i, j][axis], PieceDistance { upper, floor: 0.0 }, between(part.start, part.end, 0.5));
+            }
+        }
+        result
+    }
+
+    /// Knots that nearly coincide leave a strip too thin to have a normal in doubles. A bound on a wider part of the
+    /// same two polynomials holds for it too.
+    fn widened(&self, strip: Strip, axis: usize) -> Strip {
+        let margins = [0, 1].map(|net| THINNEST * self.nets[net].knots[axis].width(strip[net].span));
+        let margin = margins[0].min(margins[1]);
+        let is_thin = strip.iter().any(|part| part.end - part.start < margin);
+        strip.map(|part| if is_thin { SpanPart::new(part.span, part.start - margin, part.end + margin) } else { part })
+    }
+
+    /// The two patches, and the largest distance of their control points from their origin.
+    fn patches(&self, [u, v]: Cell) -> ([Patch; 2], f64) {
+        let origin = self.nets[0].node(0, u[0].span, v[0].span).point;
+        let [(first, own), (second, other)] = [0, 1].map(|net| Patch::of(self.nets[net], [u[net], v[net]], origin));
+        ([first, second], own.max(other))
+    }
+
+    fn estimate(&self, cell: Cell, grid: &SampleGrid) -> f64 {
+        let (patches, radius) = self.patches(cell);
+        let is_same = |(a, b): (&Weighted, &Weighted)| {
+            (a.scaled - b.scaled).norm() + (a.weight - b.weight).abs() * radius <= SAME_POINTS * radius
+        };
+        let are_same =
+            patches[0].size == patches[1].size && patches[0].points.iter().zip(&patches[1].points).all(is_same);
+        if are_same { 0.0 } else { self.sampled(cell, &patches, radius, grid) }
+    }
+
+    /// The largest angle on the grid that is not excused.
+    fn sampled(&self, cell: Cell, patches: &[Patch; 2], radius: f64, grid: &SampleGrid) -> f64 {
+        let [own, other] = [0, 1].map(|net| patches[net].partials(&grid.stations[net]));
+        let square_tangent = |(own, other): ([Vector; 2], [Vector; 2])| {
+            let [a, b] = [own, other].map(|[along_u, along_v]| normal([along_u / radius, along_v / radius]));
+            let inner = a.dot(b);
+            if inner > 0.0 { worse(a.cross(b).dot(a.cross(b)) / (inner * inner), 0.0) } else { f64::INFINITY }
+        };
+        let mut samples: Vec<f64> = own.into_iter().zip(other).map(square_tangent).collect();
+        let mut widest = 0.0_f64;
+        // From the largest down. Beyond a right angle all count as a half turn.
+        for _ in 0..samples.len() {
+            let index = (0..samples.len()).max_by(|&a, &b| samples[a].total_cmp(&samples[b])).unwrap_or(0);
+            let square = std::mem::take(&mut samples[index]);
+            let angle = if square.is_finite() { square.sqrt().atan() } else { PI };
+            if angle <= widest {
+                break;
+            }
+            let columns = grid.shares[1].len();
+            let share = [grid.shares[0][index / columns], grid.shares[1][index % columns]];
+            let excuse = if angle > self.least_excused() { self.excuse(cell, share) } else { 0.0 };
+            widest = widest.max(angle - excuse);
+        }
+        widest
+    }
+
+    fn least_excused(&self) -> f64 {
+        self.tolerance.min(DEFAULT_ANGLE)
+    }
+
+    fn prove(&self, cell: Cell, grid: &SampleGrid, blur: f64, ignored: f64) -> f64 {
+        let mut pending = VecDeque::from([(cell, self.bound(cell, grid, blur))]);
+        let mut reached = 0.0_f64;
+        let mut upper = 0.0;
+        let mut halvings = 0;
+        while let Some((cell, bound)) = pending.pop_front() {
+            let ignored = ignored.max(NEGLIGIBLE * self.least_excused());
+            if bound > ignored {
+                let (patches, radius) = self.patches(cell);
+                reached = reached.max(self.sampled(cell, &patches, radius, grid));
+            }
+            let decides = reached < self.least_excused() && bound > self.least_excused();
+            let decides = decides || (reached < self.tolerance && bound > self.tolerance);
+            let allowed = if decides { DECIDING_HALVINGS } else { TIGHTENING_HALVINGS };
+            if (decides || bound > ignored.max(SLACK * reached)) && halvings < allowed {
+                // Trouble along a side is left behind by halving across it only, so both ways are tried.
+                let [by_u, by_v] =
+                    [0, 1].map(|axis| halves(cell, axis).map(|half| (half, self.bound(half, grid, blur))));
+                let left = |halves: &[(Cell, f64); 2]| halves[0].1 + halves[1].1;
+                let is_u = if left(&by_u) == left(&by_v) { halvings % 2 == 0 } else { left(&by_u) < left(&by_v) };
+                pending.extend(if is_u { by_u } else { by_v });
+                halvings += 1;
+            } else {
+                upper = worse(upper, bound);
+            }
+        }
+        upper
+    }
+
+    /// The proven bound on a cell, less what is excused all over it.
+    fn bound(&self, cell: Cell, grid: &SampleGrid, blur: f64) -> f64 {
+        let (patches, radius) = self.patches(cell);
+        let [own, other] = [0, 1].map(|net| normals(&patches[net], grid.is_rational[net], radius, [0.0, blur][net]));
+        if let Some(sine) = own.sine_from(&other).filter(|&sine| sine <= NEGLIGIBLE * self.least_excused()) {
+            return sine * ROUNDED_UP;
+        }
+        let wedge = own.times(&other, Vector::cross);
+        let inner = own.times(&other, |a, b| Vector::scalar(a.dot(b)));
+        let angle = |(c, d): (Vector, Vector)| match d[0] - inner.error {
+            least if least > 0.0 => (c.norm() + wedge.error).atan2(least) * (1.0 + 8.0 * EPS),
+            _ => PI,
+        };
+        let angle = wedge.coefficients().zip(inner.coefficients()).map(angle).fold(0.0, worse);
+        let thickness = patches[1].thickness();
+        if angle <= self.least_excused() || thickness >= self.reach {
+            return angle;
+        }
+        let grid = [0.0, 0.5, 1.0].into_iter().flat_map(|x| [0.0, 0.5, 1.0].map(|y| [x, y]));
+        (angle - grid.map(|share| self.excuse(cell, share)).fold(PI, f64::min)).max(0.0)
+    }
+
+    /// The angle that is excused at a point of a cell, by what the source does within the reach of it.
+    fn excuse(&self, cell: Cell, share: [f64; 2]) -> f64 {
+        let source = self.nets[1];
+        let parts = cell.map(|[_, part]| part);
+        let spans = parts.map(|part| part.span);
+        let place = [0, 1].map(|axis| between(parts[axis].start, parts[axis].end, share[axis]));
+        let partials = partials_at(source, spans, place);
+        let here = normal(partials);
+        let mut kinks = 0.0;
+        for (axis, side) in [(0, Side::Left), (0, Side::Right), (1, Side::Left), (1, Side::Right)] {
+            let knots = &source.knots[axis];
+            let middle = between(parts[axis].start, parts[axis].end, 0.5);
+            let after = self.creases[axis].partition_point(|&t| t <= middle).clamp(1, self.creases[axis].len() - 1);
+            let step = self.reach / partials[axis].norm() * knots.width(spans[axis]);
+            let (t, inwards) = match side {
+                Side::Left => ((place[axis] - step).max(self.creases[axis][after - 1]), Side::Right),
+                Side::Right => ((place[axis] + step).min(self.creases[axis][after]), Side::Left),
+            };
+            let at = |span: usize, t: f64| {
+                let mut spans = spans;
+                let mut place = place;
+                spans[axis] = span;
+                place[axis] = t;
+                normal(partials_at(source, spans, place))
+            };
+            let span = if t == place[axis] { spans[axis] } else { knots.span(t, inwards) };
+            let there = at(span, t);
+            let sizes = [here.norm(), there.norm() * knots.width(spans[axis]) / knots.width(span)];
+            let turn = here.angle(there);
+            if turn.is_nan() || turn > SHARP_TURN || sizes[0].min(sizes[1]) <= STOP_SHARE * sizes[0].max(sizes[1]) {
+                return PI;
+            }
+            if span != spans[axis] {
+                let knot = knots.inside()[spans[axis] + usize::from(side == Side::Right)];
+                kinks += worse(at(spans[axis], knot).angle(at(knots.span(knot, side), knot)), 0.0);
+            }
+        }
+        kinks.min(PI)
+    }
+}
+
+fn normal([along_u, along_v]: [Vector; 2]) -> Vector {
+    along_u.cross(along_v)
+}
+
+/// The two partial derivatives, over the widths of their spans.
+fn partials_at(net: &Net, spans: [usize; 2], place: [f64; 2]) -> [Vector; 2] {
+    let parts = [0, 1].map(|axis| SpanPart::whole(&net.knots[axis], spans[axis]));
+    let station = |axis: usize| {
+        let SpanPart { start, end, .. } = parts[axis];
+        Stations::new(net.knots[axis].degree() + 1, &[(place[axis] - start) / (end - start)])
+    };
+    Patch::of(net, parts, net.node(0, spans[0], spans[1]).point).0.partials(&[0, 1].map(station))[0]
+}
+
+fn halves(cell: Cell, axis: usize) -> [Cell; 2] {
+    let mut halves = [cell; 2];
+    for (net, part) in cell[axis].into_iter().enumerate() {
+        debug_assert_eq!(part.skew, 1.0);
+        let middle = between(part.start, part.end, 0.5);
+        halves[0][axis][net].end = middle;
+        halves[1][axis][net].start = middle;
+    }
+    halves
+}
+
+/// The polynomial along a patch's normal, in units of `radius` and of its largest weight. Lifting, the Bézier form and
+/// that scaling leave each point and weight off by a share of itself that is under `rounding`.
+fn normals(patch: &Patch, is_rational: bool, radius: f64, blur: f64) -> Tensor {
+    let heaviest = patch.points.iter().map(|point| point.weight).fold(0.0, f64::max);
+    let rounding = 4.0 * EPS + bezier_rounding(patch.size[0] + patch.size[1]);
+    let points: Vec<_> = patch.points.iter().map(|point| point.scaled / heaviest / radius).collect();
+    let weights: Vec<_> = patch.points.iter().map(|point| Vector([point.weight / heaviest; 4])).collect();
+    let [x, x_u, x_v] = Tensor::with_partials(patch.size, &points, rounding + blur / radius);
+    if !is_rational {
+        return x_u.times(&x_v, Vector::cross);
+    }
+    let [w, w_u, w_v] = Tensor::with_partials(patch.size, &weights, rounding);
+    let term = |weight: &Tensor, a: &Tensor, b: &Tensor| a.times(b, Vector::cross).times(weight, |a, b| a * b[0]);
+    term(&w, &x_u, &x_v).plus(&term(&w_u, &x_v, &x)).plus(&term(&w_v, &x, &x_u))
+}

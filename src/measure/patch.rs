@@ -1,0 +1,147 @@
+//! Parts of nets as Bézier patches, and which parts of two nets correspond.
+
+use crate::math::series::piecewise::overlaps;
+use crate::math::{Vector, binomial};
+use crate::spline::basis::to_bezier;
+use crate::spline::net::Net;
+use crate::spline::{Knots, Node, Weighted};
+
+/// Part of one span of a net.
+#[derive(Clone, Copy)]
+pub struct SpanPart {
+    pub span: usize,
+    pub start: f64,
+    pub end: f64,
+    /// It is run through under a linear rational change of parameter that starts this many times as fast.
+    pub skew: f64,
+}
+
+impl SpanPart {
+    pub fn new(span: usize, start: f64, end: f64) -> Self {
+        Self { span, start, end, skew: 1.0 }
+    }
+
+    pub fn whole(knots: &Knots, span: usize) -> Self {
+        Self::new(span, knots.inside()[span], knots.inside()[span + 1])
+    }
+}
+
+/// The parts of the two nets that correspond, along one axis.
+pub type Strip = [SpanPart; 2];
+
+/// Equal parameters correspond.
+pub fn common_strips(first: &Knots, second: &Knots) -> Vec<Strip> {
+    overlaps(first.inside(), second.inside())
+        .map(|overlap| overlap.indices.map(|span| SpanPart::new(span, overlap.start, overlap.end)))
+        .collect()
+}
+
+/// Spans correspond in their order, wherever they lie.
+pub fn paired_strips(first: &Knots, second: &Knots) -> Vec<Strip> {
+    let part = |(span, start, end)| SpanPart::new(span, start, end);
+    first.spans().zip(second.spans()).map(|(a, b)| [part(a), part(b)]).collect()
+}
+
+/// A rational Bézier patch.
+#[derive(Clone)]
+pub struct Patch {
+    pub size: [usize; 2],
+    pub points: Vec<Weighted>,
+}
+
+/// The Bernstein polynomials of one degree, each with its derivative, at some shares of a parameter.
+pub struct Stations {
+    size: usize,
+    rows: Vec<[f64; 2]>,
+}
+
+impl Stations {
+    /// `size` is the degree plus one, and at least 2.
+    pub fn new(size: usize, shares: &[f64]) -> Self {
+        let degree = size - 1;
+        let mut rows = Vec::with_capacity(size * shares.len());
+        for &x in shares {
+            let lower = |k: usize| binomial(degree - 1, k) * x.powi(k as i32) * (1.0 - x).powi((degree - 1 - k) as i32);
+            rows.extend((0..size).map(|k| {
+                let before = if k > 0 { lower(k - 1) } else { 0.0 };
+                let own = if k < degree { lower(k) } else { 0.0 };
+                [x * before + (1.0 - x) * own, degree as f64 * (before - own)]
+            }));
+        }
+        Self { size, rows }
+    }
+
+    fn rows(&self) -> impl Iterator<Item = &[[f64; 2]]> {
+        self.rows.chunks_exact(self.size)
+    }
+}
+
+impl Patch {
+    /// A part of a net about `origin`, and the largest distance of its control points from there.
+    pub fn of(net: &Net, parts: [SpanPart; 2], origin: Vector) -> (Self, f64) {
+        let size = net.knots.each_ref().map(|knots| knots.degree() + 1);
+        let [u, v] = parts;
+        let nodes = || (0..size[0] * size[1]).map(|k| net.node(0, u.span + k / size[1], v.span + k % size[1]));
+        let unit = Node { point: origin, weight: net.node(0, u.span, v.span).weight };
+        let mut patch = Self { size, points: nodes().map(|node| node.relative_to(unit)).collect() };
+        for (axis, SpanPart { span, start, end, skew }) in parts.into_iter().enumerate() {
+            patch.for_lines(axis, |line| to_bezier(&net.knots[axis], span, (start, end), line));
+            if skew != 1.0 {
+                patch.for_lines(axis, |line| (0..).zip(line).for_each(|(k, point)| *point = *point * skew.powi(k)));
+            }
+        }
+        let square = |node: Node| (node.point - origin).dot(node.point - origin);
+        (patch, nodes().map(square).fold(0.0, f64::max).sqrt())
+    }
+
+    /// The two partial derivatives on a grid of stations, with the second parameter fastest.
+    pub fn partials(&self, [us, vs]: &[Stations; 2]) -> Vec<[Vector; 2]> {
+        let mut partials = Vec::with_capacity(us.rows().count() * vs.rows().count());
+        let mut line = vec![[Weighted::default(); 2]; self.size[1]];
+        for basis in us.rows() {
+            line.fill([Weighted::default(); 2]);
+            for (row, &[value, slope]) in self.points.chunks_exact(self.size[1]).zip(basis) {
+                for ([sum, along_u], &point) in line.iter_mut().zip(row) {
+                    *sum = *sum + point * value;
+                    *along_u = *along_u + point * slope;
+                }
+            }
+            partials.extend(vs.rows().map(|basis| {
+                let [mut sum, mut along_u, mut along_v] = [Weighted::default(); 3];
+                for (&[point, across], &[value, slope]) in line.iter().zip(basis) {
+                    sum = sum + point * value;
+                    along_u = along_u + across * value;
+                    along_v = along_v + point * slope;
+                }
+                let inverse = 1.0 / sum.weight;
+                let partial = |slope: Weighted| (slope.scaled - sum.scaled * (inverse * slope.weight)) * inverse;
+                [partial(along_u), partial(along_v)]
+            }));
+        }
+        partials
+    }
+
+    /// No less than its width in the direction in which that is less.
+    pub fn thickness(&self) -> f64 {
+        let mut copy = self.clone();
+        let [u, v] = [0, 1].map(|axis| {
+            let mut widest = 0.0_f64;
+            copy.for_lines(axis, |line| widest = widest.max(Vector::extent(line.iter().map(|point| point.point()))));
+            widest
+        });
+        u.min(v)
+    }
+
+    pub fn for_lines(&mut self, axis: usize, mut change: impl FnMut(&mut [Weighted])) {
+        let [rows, columns] = self.size;
+        if axis == 1 {
+            return self.points.chunks_exact_mut(columns).for_each(change);
+        }
+        let mut line = vec![Weighted::default(); rows];
+        for column in 0..columns {
+            line.iter_mut().enumerate().for_each(|(row, point)| *point = self.points[row * columns + column]);
+            change(&mut line);
+            line.iter().enumerate().for_each(|(row, &point)| self.points[row * columns + column] = point);
+        }
+    }
+}

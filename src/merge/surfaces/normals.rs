@@ -1,0 +1,61 @@
+//! What a merge of surfaces asks of its normals.
+
+use crate::error::{Result, ensure};
+use crate::fit::Direction;
+use crate::measure::net_angle::{NetAngle, creases};
+use crate::measure::patch::{Strip, common_strips};
+use crate::measure::profile::ErrorProfile;
+use crate::merge::options::MergeOptions;
+use crate::spline::net::Net;
+
+#[derive(Clone, Copy)]
+pub struct Normals {
+    pub tolerance: f64,
+    /// The caller has asked for it, so it is proven, and missing it is an error.
+    pub is_required: bool,
+    pub reach: f64,
+}
+
+impl Normals {
+    /// None if nothing is asked. `size` is that of the largest surface.
+    pub fn of(
+        options: &MergeOptions,
+        tolerance: f64,
+        dim: usize,
+        size: f64,
+        has_default: bool,
+    ) -> Result<Option<Self>> {
+        let has_normals = dim == 2 || dim == 3;
+        let is_usable = has_normals || options.angle_tolerance.is_none();
+        ensure!(is_usable, Argument, "angle_tolerance is set, but a surface of dimension {dim} has no normal");
+        let direction = match options.angle_tolerance {
+            Some(angle) => Some(Direction::required(angle, tolerance)),
+            None => (has_default && has_normals).then(|| Direction::by_default(tolerance)),
+        };
+        Ok(direction.map(|direction| Self {
+            tolerance: direction.tolerance,
+            is_required: direction.is_required,
+            reach: direction.reach(|| size),
+        }))
+    }
+
+    /// At equal parameters, strip by strip along an axis. Rounding has moved the original's points by up to `blur`.
+    pub fn profile(self, net: &Net, original: &Net, axis: usize, blur: f64) -> ErrorProfile {
+        let strips = [0, 1].map(|axis| common_strips(&net.knots[axis], &original.knots[axis]));
+        let breaks = strips[axis].iter().map(|[own, _]| own.start).chain([net.knots[axis].domain().1]).collect();
+        ErrorProfile { distance: self.measure([net, original], creases(net), blur).profile(&strips, axis), breaks }
+    }
+
+    /// The bound for a tile that has changed its parameter, and keeps its creases.
+    pub fn between(self, changed: &Net, original: &Net, strips: &[Vec<Strip>; 2], blur: f64) -> f64 {
+        self.measure([changed, original], creases(original), blur).profile(strips, 0).upper
+    }
+
+    fn measure(self, nets: [&Net; 2], creases: [Vec<f64>; 2], blur: f64) -> NetAngle<'_> {
+        NetAngle { nets, creases, tolerance: self.tolerance, reach: self.reach, blur: self.is_required.then_some(blur) }
+    }
+
+    pub fn with_tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+}

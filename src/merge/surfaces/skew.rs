@@ -1,0 +1,91 @@
+//! Linear rational changes of a tile's parameter. They keep its shape: only the knots move, and the weights are scaled.
+
+use super::tiles::{Tile, Tiles};
+use crate::math::Linear;
+use crate::measure::net_distance::net_distance;
+use crate::measure::patch::paired_strips;
+use crate::spline::{Curve, Node, Side};
+
+/// A ratio this near 1 is rounding, and one beyond the next is no change of parameter.
+const LEAST_SKEW: f64 = 1e-12;
+const MOST_SKEW: f64 = 1e6;
+/// Skewed weights that differ by no more than this share are equal but for rounding.
+const EQUAL_WEIGHTS: f64 = 1e-13;
+/// To save a row of control points, a tile may start up to this many times as fast or as slow as it did.
+const MOST_SMOOTHING_SKEW: f64 = 2.0;
+/// The lines of a seam ask for one ratio if theirs differ by no more than this share.
+const SAME_RATIO: f64 = 1e-10;
+/// A line that is slower than this share of the fastest is at rest, and asks for none.
+const AT_REST: f64 = 1e-4;
+
+/// The tile under the change that starts `ratio` times as fast along an axis; None if that is no change, or too much.
+pub fn skewed(tile: &Tile, axis: usize, ratio: f64) -> Option<Tile> {
+    if !(LEAST_SKEW..=MOST_SKEW.ln()).contains(&ratio.ln().abs()) {
+        return None;
+    }
+    let own = &tile.net.knots[axis];
+    let (knots, factors) = own.skewed(ratio).ok()?;
+    let scaled = |(node, factor): (&Node, &f64)| Node { weight: node.weight * factor, ..*node };
+    let mut net = tile.net.map_lines(axis, knots, |line| line.iter().zip(&factors).map(scaled).collect());
+    let first = net.nodes[0].weight;
+    if net.nodes.iter().all(|node| (node.weight / first - 1.0).abs() <= EQUAL_WEIGHTS) {
+        net.nodes.iter_mut().for_each(|node| node.weight = first);
+    }
+
+    // On each span the change is again linear rational, with the ratio of its denominator at the span's two ends.
+    let (start, end) = own.domain();
+    let denominator = |s: f64| (end - s) + ratio * (s - start);
+    let mut strips = [0, 1].map(|axis| paired_strips(&net.knots[axis], &tile.net.knots[axis]));
+    strips[axis].iter_mut().for_each(|[new, old]| old.skew = denominator(new.end) / denominator(new.start));
+    let rounding = net_distance([&net, &tile.net], &strips, axis, f64::INFINITY).upper;
+    let mut skewed = Tile { net, ..*tile };
+    skewed.add_rounding(rounding);
+    Some(skewed)
+}
+
+/// Skews the tiles after each smooth seam across an axis, where a mild change makes the weights C1 there. The seam's
+/// knot then needs one repeat less, so a kernel sees its continuity in the knots. Returns whether any tile changed.
+pub fn smooth_weights(tiles: &mut Tiles, axis: usize, creases: &[bool]) -> bool {
+    let mut changed = false;
+    for along in (1..tiles.counts[axis]).filter(|&along| !creases[along]) {
+        let Some(ratio) = smoothing_ratio(tiles, axis, along) else { continue };
+        let band: Vec<_> = (0..tiles.counts[1 - axis]).map(|across| tiles.index(axis, along, across)).collect();
+        let new: Option<Vec<_>> = band.iter().map(|&index| skewed(&tiles.all[index], axis, ratio)).collect();
+        for (index, tile) in band.into_iter().zip(new.into_iter().flatten()) {
+            tiles.all[index] = tile;
+            changed = true;
+        }
+    }
+    changed
+}
+
+/// The speed of a line at one end, and the rate at which the logarithm of its weight grows there.
+fn speed_and_growth(line: &Curve, t: f64) -> (f64, f64) {
+    let [_, velocity] = line.derivatives(t, Side::Right);
+    let [weight, slope] = line.denominator().derivatives(t, Side::Right);
+    (velocity.norm(), slope[0] / weight[0])
+}
+
+/// On a domain of width D at degree p, the ratio r turns the speed v at the start into r v, and the growth g into
+/// r g + p (r - 1) / D. For their quotient to be the σ that arrives at the seam, 1 / r = 1 + (g - σ v) D / p.
+fn smoothing_ratio(tiles: &Tiles, axis: usize, along: usize) -> Option<f64> {
+    let mut asked = Vec::new();
+    for across in 0..tiles.counts[1 - axis] {
+        let [before, after] = [along - 1, along].map(|along| &tiles.all[tiles.index(axis, along, across)].net);
+        if !before.is_rational() && !after.is_rational() {
+            return None;
+        }
+        // The two may have different knots along the seam, but share its ends.
+        for end in 0..2 {
+            let [arriving, leaving] = [before, after].map(|net| net.side(tiles.dim, 1 - axis, end));
+            let (start, last) = leaving.domain();
+            let (speed_before, growth_before) = speed_and_growth(&arriving, arriving.domain().1);
+            let (speed, growth) = speed_and_growth(&leaving, start);
+            let excess = growth - growth_before / speed_before * speed;
+            asked.push((speed, 1.0 / (1.0 + excess * (last - start) / leaving.degree() as f64)));
+        }
+    }
+    let &(fastest, ratio) = asked.iter().max_by(|(a, _), (b, _)| a.total_cmp(b))?;
+    let agrees = |&(speed, own): &(f64, f64)| speed < AT_REST * fastest || (own / ratio - 1.0).abs() <= SAME_RATIO;
+    (asked.iter().all(agrees) && (1.0 / MOST_SMOOTHING_SKEW..=MOST_SMOOTHING_SKEW).contains(&ratio)).then_some(ratio)
+}
