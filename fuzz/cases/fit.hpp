@@ -1,6 +1,7 @@
 // Every source, through every kind of fit.
 #pragma once
 #include "curves.hpp"
+#include "direction.hpp"
 
 // A source, what it should give, and whether that is known exactly or only to the rounding of doubles.
 struct Subject {
@@ -11,6 +12,8 @@ struct Subject {
     bool exact;
     // What its plain fits are counted as.
     const char *fit_name;
+    // With its velocity, if that is known and doubles can follow it.
+    std::optional<Path> path;
 };
 
 // Waves, perhaps with one break or with noise. It may fail, or give NaN, at any call.
@@ -38,7 +41,16 @@ inline Subject callback_subject(Input &in) {
     if (in.rarely(8)) options.feature_size = in.spoiled((domain.end - domain.start) * (0.002 + 0.01 * in.unit()));
     show("breaks", options.breaks);
     auto truth = [=](double t) { return Vec{{position(t)[0], position(t)[1]}}; };
-    return {Source(callback, domain, options), domain, truth, {}, false, "callback fit"};
+    auto with_slope = [=, size = in.size](Real t) {
+        Real width = domain.end - domain.start, x = (t - domain.start) / width, past = x - place;
+        Real rise = flaw == CORNER ? std::copysign(1.0L, past) : flaw == BEND ? 2 * std::abs(past) : 0;
+        Vec slope{{-rate[0] * std::sin(rate[0] * x), rate[1] * std::cos(rate[1] * x) + height * rise}};
+        return Jet{truth(t), slope * (size / width)};
+    };
+    std::optional<Path> path;
+    if (in.shift == 0 && (flaw < JUMP || flaw > NOISE))
+        path = {with_slope, {domain.start, domain.start + place * (domain.end - domain.start), domain.end}};
+    return {Source(callback, domain, options), domain, truth, {}, false, "callback fit", path};
 }
 
 inline Subject subject(Input &in) {
@@ -46,13 +58,15 @@ inline Subject subject(Input &in) {
     if (kind < 3) return callback_subject(in);
     if (kind < 6) {
         Curve curve = in.curve(1 + in.below(4));
-        return {curve, curve.domain(), [=](double t) { return at(curve, t); }, samples(curve), true, "conversion"};
+        auto path = is_tame(curve) ? std::optional(path_of(curve)) : std::nullopt;
+        auto truth = [=](double t) { return at(curve, t); };
+        return {curve, curve.domain(), truth, samples(curve), true, "conversion", path};
     }
     if (kind == 6) {
         Surface surface = in.surface(3, in.rarely(2));
         Curve uv = in.curve(2, 0.5, 0.5);
         auto truth = [=](double t) { return at(surface, at(uv, t)[0], at(uv, t)[1]); };
-        return {Source::on_surface(surface, uv), uv.domain(), truth, samples(uv), true, "curve on surface"};
+        return {Source::on_surface(surface, uv), uv.domain(), truth, samples(uv), true, "curve on surface", {}};
     }
     Curve base = in.curve(2);
     double distance = in.spoiled(in.size * in.signed_unit() / 4);
@@ -73,10 +87,10 @@ inline Subject subject(Input &in) {
         for (size_t i = 0; i < base.count(); i++)
             lifted.insert(lifted.end(), {base.points()[2 * i], base.points()[2 * i + 1], 0});
         Source space(Curve(3, base.degree(), lifted, base.knots(), base.weights()));
-        return {space.offset(distance, {0, 0, std::abs(in.spoiled(2))}), base.domain(), truth, {}, false, "offset"};
+        return {space.offset(distance, {0, 0, std::abs(in.spoiled(2))}), base.domain(), truth, {}, false, "offset", {}};
     }
     Source source = principal ? Source(base).principal_offset(distance) : Source(base).offset(distance);
-    return {source, base.domain(), truth, {}, false, "offset"};
+    return {source, base.domain(), truth, {}, false, "offset", {}};
 }
 
 inline std::vector<Constraint> constraints(Input &in, const Subject &of, double tolerance,
@@ -121,6 +135,7 @@ inline Curve some_fit(Input &in, const Subject &of, uint32_t kind, uint32_t degr
     uint32_t count = in.rarely(8) ? in.below(40) : 0, calls = in.rarely(16) ? 1 + 8 * in.below(256) : 100000;
     show("kind, count, calls", {1.0 * kind, 1.0 * count, 1.0 * calls});
     auto run = [&](const char *name, auto job) { return counted(name, tolerance, in.size, job); };
+    Promise promise{tolerance, kind == 0 ? 0 : some_angle(in, degree), count == 0 && calls == 100000, false};
     Curve result;
     if (kind == 0) {
         auto options = in.options<PolylineOptions>();
@@ -130,7 +145,8 @@ inline Curve some_fit(Input &in, const Subject &of, uint32_t kind, uint32_t degr
     } else if (kind == 1) {
         auto options = in.options<HermiteOptions>();
         options.degree = degree | 1, options.pieces = count, options.max_calls = calls;
-        return run("Hermite", [&](double within) { return fit_hermite(of.source, within, options); });
+        options.angle_tolerance = promise.angle_tolerance;
+        result = run("Hermite", [&](double within) { return fit_hermite(of.source, within, options); });
     } else if (kind == 2) {
         auto options = in.options<ElementOptions>();
         options.degree = degree, options.max_degree = in.rarely(2) ? degree + in.below(5) : 0,
@@ -139,6 +155,9 @@ inline Curve some_fit(Input &in, const Subject &of, uint32_t kind, uint32_t degr
         for (double &weight : options.weights) weight = in.rarely(4) ? in.spoiled(in.unit()) : 0;
         if (in.rarely(6)) options.breaks = {in.within(of.domain)}, options.degrees = {degree, in.degree()};
         options.constraints = held();
+        options.angle_tolerance = promise.angle_tolerance, options.free_ends = in.rarely(8);
+        promise.has_default_angle &= options.constraints.empty() && !options.breaks;
+        promise.keeps_ends = promise.has_default_angle && !options.free_ends;
         std::vector<Curve> elements;
         result = run("elements", [&](double within) { return fit_elements(of.source, within, options, &elements); });
     } else {
@@ -155,12 +174,20 @@ inline Curve some_fit(Input &in, const Subject &of, uint32_t kind, uint32_t degr
         if (in.rarely(32)) options.derivative_weight[order - 1] = in.spoiled(in.unit());
         if (in.rarely(10)) options.knots = in.knots(degree, 12, of.domain);
         options.constraints = held();
+        options.angle_tolerance = promise.angle_tolerance, options.free_ends = in.rarely(8);
+        promise.has_default_angle &= options.constraints.empty() && options.knots.empty();
+        promise.keeps_ends = promise.has_default_angle && !options.free_ends && !options.periodic;
         show("options",
              {1.0 * options.periodic, 1.0 * options.end_derivatives, 1.0 * options.max_multiplicity, 1.0 * order});
         result = run(options.constraints.empty() ? of.fit_name : "constrained fit",
                      [&](double within) { return fit(of.source, within, options); });
     }
     check(result);
+    if (!of.path) return result;
+    check_direction(result, *of.path, promise, 0, [](double t) { return t; });
+    for (bool at_end : {false, true})
+        if (promise.keeps_ends && std::isfinite(tolerance))
+            check_end(result, at_end, *of.path, at_end, of.exact ? 2e-6 : 0.02);
     return result;
 }
 
@@ -211,7 +238,8 @@ inline void fit_case(Input &in) {
         Real error = kind == 0 ? to_segment(wanted, at(result, knots[span]), at(result, knots[span + 1]))
                                : (at(result, t) - wanted).norm();
         if (error > tolerance) show("at", {t});
-        if (of.exact) at_most("a certified error", error, result.report().error + 1e-18 * magnitude(result));
+        if (of.exact)
+            at_most("a certified error", error, result.report().error + 1e-18 * magnitude(result));
         else if (!std::isnan(wanted[0]))
             at_most("an estimated error", error, tolerance * 1.001 + 1e-15 * magnitude(result));
     }

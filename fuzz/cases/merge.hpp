@@ -1,6 +1,7 @@
 // Chains of curves and grids of surfaces.
 #pragma once
 #include "curves.hpp"
+#include "direction.hpp"
 
 // The library only suggests the nearest parameter; the distance around it is measured here.
 inline Real distance_to(const Curve &curve, const Vec &point, Interval part) {
@@ -54,9 +55,70 @@ inline std::vector<Curve> chain(Input &in, double gap) {
     return pieces;
 }
 
+// The pieces that have length, end to end, each on the part of the result's parameter that it became.
+inline Path chain_path(const std::vector<Curve> &pieces, const std::vector<Placement> &places) {
+    Path path;
+    for (size_t i = 0; i < pieces.size(); i++)
+        for (double knot : path_of(pieces[i]).knots) {
+            Interval own = pieces[i].domain();
+            double share = (knot - own.start) / (own.end - own.start);
+            if (places[i].reversed[0]) share = 1 - share;
+            path.knots.push_back(places[i].start[0] * (1 - share) + places[i].end[0] * share);
+        }
+    std::sort(path.knots.begin(), path.knots.end());
+    path.jet = [=](Real t) {
+        size_t i = 0;
+        for (size_t k = 0; k < pieces.size(); k++) {
+            bool is_later = places[i].start[0] == places[i].end[0] || places[i].start[0] > t ||
+                            places[k].start[0] > places[i].start[0];
+            if (places[k].start[0] < places[k].end[0] && places[k].start[0] <= t && is_later) i = k;
+        }
+        Interval own = pieces[i].domain();
+        Real rate = (own.end - own.start) / (places[i].end[0] - places[i].start[0]) * (places[i].reversed[0] ? -1 : 1);
+        Jet found = jet(pieces[i], (places[i].reversed[0] ? own.end : own.start) + (t - places[i].start[0]) * rate);
+        return Jet{found.point, found.slope * rate};
+    };
+    return path;
+}
+
+// Of the points of the chain that lie within the error of the result's, the one that heads most nearly its way.
+inline Real best_partner(const Curve &result, double t, const Path &chain, const std::vector<Placement> &places) {
+    Jet own = jet(result, t);
+    Real best = t, least = INFINITY;
+    auto apart = [&](Real s) { return (chain.jet(s).point - own.point).norm(); };
+    auto consider = [&](Real s) {
+        Real beyond = std::max<Real>(0, apart(s) - 1.01 * result.report().error - 1e-9 * magnitude(result));
+        Real cost = beyond > 0 ? 4 + beyond / magnitude(result) : angle(own.slope, chain.jet(s).slope);
+        if (beyond == 0 && chain.jet(s).slope.norm() < 1e-6 * own.slope.norm()) cost = 0;
+        if (cost < least) least = cost, best = s;
+    };
+    consider(t);
+    Real first = t, last = t;
+    for (const Placement &place : places)
+        if (place.start[0] <= t && t <= place.end[0])
+            first = std::min<Real>(first, place.start[0]), last = std::max<Real>(last, place.end[0]);
+    for (size_t span = 1; span < chain.knots.size() && least > 1e-7; span++) {
+        const int steps = 60;
+        Real from = chain.knots[span - 1], step = (chain.knots[span] - from) / steps;
+        for (int k = 1; k < steps && first <= from && from < last; k++) {
+            Real low = from + (k - 1) * step, high = low + 2 * step, middle = apart(low + step);
+            consider(low + step);
+            if ((k > 1 && middle > apart(low)) || (k + 1 < steps && middle > apart(high))) continue;
+            for (int round = 0; round < 60; round++)
+                apart((2 * low + high) / 3) < apart((low + 2 * high) / 3) ? high = (low + 2 * high) / 3
+                                                                          : low = (2 * low + high) / 3;
+            consider(low);
+            bool is_near = apart(low) <= 1.01 * result.report().error + 1e-9 * magnitude(result);
+            if (is_near && Surroundings(chain, low, 2 * result.report().error).stops_or_turns) return NAN;
+        }
+    }
+    return least < 4 ? best : NAN;
+}
+
 inline void merge_chain(Input &in, MergeOptions options, double tolerance) {
     std::vector<Curve> pieces = chain(in, std::min(tolerance, in.size));
     if ((options.sort = in.rarely(4))) std::swap(pieces.back(), pieces[in.below(pieces.size())]);
+    if (pieces[0].dim() > 1) options.angle_tolerance = some_angle(in, 3), options.free_ends = in.rarely(8);
     std::vector<Placement> places;
     const char *names[] = {"local merge of curves", "refit merge of curves", "exact merge of curves"};
     auto job = [&](double within) { return merge_curves(pieces, within, options, &places); };
@@ -70,6 +132,19 @@ inline void merge_chain(Input &in, MergeOptions options, double tolerance) {
         for (size_t k = 0; k < t.size(); k += 3)
             at_most("a merged curve", distance_to(result, at(pieces[i], t[k]), result.domain()), allowed);
     }
+    if (result.count() > 60 || !std::all_of(pieces.begin(), pieces.end(), is_tame)) return;
+    // The local method cannot turn a line, and the exact one may not.
+    bool has_default = options.method == RSP_MERGE_REFIT || (options.method == RSP_MERGE_LOCAL && result.degree() > 1);
+    Path path = chain_path(pieces, places);
+    Promise promise{tolerance, options.angle_tolerance, has_default, false};
+    check_direction(result, path, promise, 2 * allowed, [&](double t) {
+        return angle(jet(result, t).slope, path.jet(t).slope) <= promise.allowed(result)
+                   ? t
+                   : best_partner(result, t, path, places);
+    });
+    for (bool at_end : {false, true})
+        if (has_default && !options.free_ends && !options.periodic && std::isfinite(tolerance))
+            check_end(result, at_end, path, at_end, 2e-6);
 }
 
 // The part over `range` along u, transposed, so that two calls give a rectangle. Curves do the trimming.
@@ -108,7 +183,25 @@ inline Real distance_to(const Surface &surface, const Vec &point, Real u, Real v
     return best;
 }
 
-inline void merge_grid(Input &in, const MergeOptions &options, double tolerance) {
+// Inside every cell of its knots, the normal of a merged height field points the way that it does in the first.
+inline void check_one_side_is_up(const Surface &surface) {
+    Real first = 0;
+    Doubles places[2];
+    for (uint32_t axis : {0, 1})
+        places[axis] = samples(Curve(1, surface.degree(axis), Doubles(surface.count(axis)), surface.knots(axis)));
+    for (size_t i = 1; i + 1 < places[0].size(); i += 3)
+        for (size_t j = 1; j + 1 < places[1].size(); j += 3) {
+            Real u = places[0][i], v = places[1][j];
+            Vec here = at(surface, u, v), along_u = at(surface, u + (places[0][i + 1] - u) / 100, v) - here,
+                along_v = at(surface, u, v + (places[1][j + 1] - v) / 100) - here;
+            Real up = along_u[0] * along_v[1] - along_u[1] * along_v[0];
+            if (first == 0) first = up;
+            if (up * first < 0)
+                show("at", {1.0 * places[0][i], 1.0 * places[1][j]}), broken("a normal that does not turn over");
+        }
+}
+
+inline void merge_grid(Input &in, MergeOptions options, double tolerance) {
     bool height_field = !in.rarely(4);
     Surface whole = in.surface(3, height_field);
     Doubles us{0, 0.1 + 0.8 * in.unit(), 1}, vs = in.rarely(2) ? Doubles{0, 0.1 + 0.8 * in.unit(), 1} : Doubles{0, 1};
@@ -124,6 +217,9 @@ inline void merge_grid(Input &in, const MergeOptions &options, double tolerance)
     }
     std::swap(faces.back(), faces[in.below(faces.size())]);
     if (in.rarely(16)) faces.back() = in.rarely(2) ? faces[0] : in.surface(3, true);
+    for (const Surface &face : faces)
+        show("face u", face.knots(0)), show("v", face.knots(1)), show("points", face.points());
+    options.angle_tolerance = some_angle(in, 2), options.free_ends = in.rarely(8);
     std::vector<Placement> places;
     const char *names[] = {"local merge of surfaces", "refit merge of surfaces", "exact merge of surfaces"};
     auto job = [&](double within) { return merge_surfaces(faces, within, options, &places); };
@@ -134,6 +230,15 @@ inline void merge_grid(Input &in, const MergeOptions &options, double tolerance)
     };
     auto [least, most] = std::minmax_element(whole.weights().begin(), whole.weights().end());
     if (!height_field || !tame(0) || !tame(1) || (least != most && *most > 10 * *least)) return;
+    if (options.angle_tolerance != 0)
+        at_most("the reported angle", result.report().angle_error, options.angle_tolerance);
+    bool is_guarded =
+        options.method != RSP_MERGE_EXACT && !std::isinf(options.angle_tolerance) && tolerance < 0.01 * in.size;
+    // Beside a crease nothing is promised.
+    for (uint32_t axis : {0, 1})
+        for (size_t i = whole.degree(axis) + 1; i < whole.count(axis); i++)
+            is_guarded &= whole.knots(axis)[i] < whole.knots(axis)[i + whole.degree(axis) - 1];
+    if (is_guarded && in.shift == 0 && result.count(0) * result.count(1) < 1000) check_one_side_is_up(result);
     double allowed = result.report().error * 1.001 + 1e-9 * magnitude(result);
     for (size_t i = 0; i < faces.size(); i++)
         for (std::array<double, 2> share : {std::array{0.0, 0.0}, {1.0, 0.4}, {0.3, 1.0}, {0.1, 0.7}, {0.6, 0.05}}) {

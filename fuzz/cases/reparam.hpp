@@ -1,9 +1,11 @@
 // Every kind of reparametrization, by every method.
 #pragma once
 #include "curves.hpp"
+#include "direction.hpp"
 
 // Where a monotone function has this value, by bisection.
-template <class Function> Real solve(Function function, Real value, Interval domain) {
+template <class Function>
+Real solve(Function function, Real value, Interval domain) {
     Real low = domain.start, high = domain.end;
     bool rising = function(low) < function(high);
     for (int i = 0; i < 70; i++) ((function((low + high) / 2) < value) == rising ? low : high) = (low + high) / 2;
@@ -44,6 +46,8 @@ inline void reparam_case(Input &in) {
     bool in_parameters = kind == INVERSE && options.inverse_measure == RSP_INVERSE_PARAMETER;
     double scale = kind == RADIAL ? 1 : in_parameters ? domain.end - domain.start : in.size;
     double tolerance = in.tolerance(order, scale);
+    if (options.method == RSP_REPARAM_REFIT && curve.dim() > 1)
+        options.angle_tolerance = some_angle(in, order), options.free_ends = in.rarely(8);
     auto run = [&](std::string name, auto job) {
         name += options.method == RSP_REPARAM_REFIT ? ", refit" : ", exact shape";
         return counted(name.c_str(), tolerance, scale, job);
@@ -91,7 +95,8 @@ inline void reparam_case(Input &in) {
         auto called = [=](double s) { return profile(s)[0]; };
         bool as_callback = in.rarely(3) && is_tame(profile) && profile.count() == profile.degree() + 1;
         Source given = as_callback ? Source(called, profile.domain()) : profile;
-        result = run("given map", [&](double within) { return reparam_by_map(curve, given, within, options, map_out); });
+        result =
+            run("given map", [&](double within) { return reparam_by_map(curve, given, within, options, map_out); });
         check("a given map",
               [&](double s) { return is_tame(curve) ? (at(result, s) - at(curve, at(profile, s)[0])).norm() : 0; });
     } else {
@@ -103,6 +108,24 @@ inline void reparam_case(Input &in) {
         });
     }
     if (!map) return;
+    if (options.method == RSP_REPARAM_REFIT && kind != RADIAL && is_tame(curve)) {
+        bool is_free = options.max_control_points == 20000, falls = map.points()[0] > map.points()[map.count() - 1];
+        Promise promise{tolerance, options.angle_tolerance, is_free, false};
+        // The input under the map is within the tolerance of the ideal curve, and for a match it is that curve.
+        Path path = path_of(curve);
+        path.jet = [=](Real t) { return Jet{at(curve, t), jet(curve, t).slope * (falls ? -1 : 1)}; };
+        Real blur = kind == MATCH ? 0 : 2 * std::max(tolerance, result.report().error);
+        check_direction(result, path, promise, blur, [&](double s) {
+            // Where the map rests, the result stops.
+            Real rate =
+                std::abs(jet(map, s).slope[0]) * (map.domain().end - map.domain().start) / (domain.end - domain.start);
+            return rate < 0.01 ? NAN : std::clamp<Real>(at(map, s)[0], domain.start, domain.end);
+        });
+        bool keeps_ends = is_free && !options.free_ends && !options.periodic && options.refit_operator == 0;
+        for (bool at_end : {false, true})
+            if (keeps_ends && kind != BY_MAP && std::isfinite(tolerance))
+                check_end(result, at_end, path_of(curve), at_end != falls, 2e-6);
+    }
     View values = sound(map).points();
     if (!std::is_sorted(values.begin(), values.end()) &&
         !std::is_sorted(values.begin(), values.end(), std::greater<>()))

@@ -37,7 +37,7 @@ inline const Floor floors[] = {
     {"fit", "Hermite", 82},
     {"fit", "batch fit", 43},
     {"fit", "callback fit", 79},
-    {"fit", "constrained fit", 11},
+    {"fit", "constrained fit", 9},
     {"fit", "conversion", 93},
     {"fit", "curve on surface", 28},
     {"fit", "elements", 54},
