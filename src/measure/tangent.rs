@@ -48,7 +48,19 @@ impl Curve {
     /// The direction of travel at the start and at the end.
     pub(crate) fn end_headings(&self) -> [Option<Vector>; 2] {
         let (start, end) = self.domain();
-        [self.heading(start, Side::Right), self.heading(end, Side::Left)]
+        let last = self.count() - 1;
+        // A clamped curve leaves along its first leg, at the degree times that leg and its weight over a span's width.
+        let along_leg = |[outer, inner, furthest]: [usize; 3]| {
+            let leg = self.point(inner) - self.point(outer);
+            let size = Vector::extent((outer.min(furthest)..=outer.max(furthest)).map(|index| self.point(index)));
+            let travel = leg.norm() * self.degree() as f64 * self.weight(inner) / self.weight(outer);
+            Some(leg / leg.norm())
+                .filter(|unit| self.basis().is_clamped() && travel > RESTING * size && unit.is_finite())
+        };
+        [
+            along_leg([0, 1, self.degree()]).or_else(|| self.heading(start, Side::Right)),
+            along_leg([last, last - 1, last - self.degree()]).map(|leg| -leg).or_else(|| self.heading(end, Side::Left)),
+        ]
     }
 }
 

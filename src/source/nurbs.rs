@@ -38,7 +38,8 @@ impl Shape for Curve {
     fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
         job.step()?;
         let layers = curve_series(self, self.domain(), demand.targets(self.extent()))?;
-        Ok(StandIn::certified(self.dim(), knot_breakpoints(self.basis(), &layers[0]), layers, self.ends()))
+        let stand_in = StandIn::certified(self.dim(), knot_breakpoints(self.basis(), &layers[0]), layers, self.ends());
+        Ok(StandIn { end_headings: Some(self.end_headings()), ..stand_in })
     }
 
     fn is_exact(&self) -> bool {

@@ -1,5 +1,6 @@
 //! How much each derivative of a stand-in jumps at a breakpoint, and what that would cost a smooth spline.
 
+use super::load::root;
 use crate::limits::{DEFAULT_ANGLE, MAX_DEGREE};
 use crate::math::series::chebyshev::{end_derivatives, markov};
 use crate::math::series::piecewise::Piecewise;
@@ -97,7 +98,7 @@ impl Jump {
             _ if allowed.is_nan() => f64::INFINITY,
             0 if allowed > 1.0 => f64::INFINITY,
             0 => self.scale * (distance / speed).min(KINK_SHARE),
-            k => self.scale * PI * (allowed * k as f64 * PI).powf(1.0 / k as f64),
+            k => self.scale * PI * root(allowed * k as f64 * PI, k),
         }
     }
 
@@ -110,7 +111,7 @@ impl Jump {
             match self.order.checked_sub(order) {
                 Some(0) if allowed > 1.0 => f64::INFINITY,
                 None | Some(0) => 0.0,
-                Some(k) => self.scale * PI * (allowed * k as f64 * PI).powf(1.0 / k as f64),
+                Some(k) => self.scale * PI * root(allowed * k as f64 * PI, k),
             }
         };
         limited.map(reach).fold(f64::INFINITY, f64::min)

@@ -23,6 +23,8 @@ const LEAST_OF_CHORD: f64 = 0.1;
 /// of the chord and of the tolerance.
 const RESTING_OF_CHORD: f64 = 0.01;
 const RESTING_OF_TOLERANCE: f64 = 0.1;
+/// An end whose speed is in this range of its piece's mean is steady, and saves measuring the chord in every round.
+const STEADY: std::ops::Range<f64> = 0.4..2.5;
 /// A handle under this many roundings of its end point has no direction that doubles could hold.
 const LEAST_ROUNDINGS: f64 = 1e3;
 /// A spline too small to have two handles keeps its tangents if they are off by no more than this.
@@ -38,6 +40,8 @@ pub struct EndTangents([Option<Departure>; 2]);
 struct Departure {
     direction: Vector,
     speed: f64,
+    /// The parameter width over which it goes about as far as that speed says.
+    steady_width: f64,
 }
 
 /// Where the control point next to an end must lie, relative to the start of the curve.
@@ -74,7 +78,10 @@ impl EndTangents {
             };
             let mut jet = [Vector::ZERO; 2];
             end_derivatives(piece.series, sign, 2.0 / piece.width(), &mut jet);
-            tangents[end] = heading.map(|heading| Departure { direction: heading * -sign, speed: jet[1].norm() });
+            let speed = jet[1].norm();
+            let is_steady = STEADY.contains(&(speed * piece.width() / (2.0 * size)));
+            let steady_width = if is_steady { STEADY.end * piece.width() } else { 0.0 };
+            tangents[end] = heading.map(|heading| Departure { direction: heading * -sign, speed, steady_width });
         }
         Ok(Self(tangents))
     }
@@ -85,11 +92,13 @@ impl EndTangents {
         let inside = knots.inside();
         let spans = [[inside[0], inside[1]], [inside[inside.len() - 1], inside[inside.len() - 2]]];
         let ray = |end: usize| {
-            let Departure { direction, speed } = self.0[end]?;
+            let Departure { direction, speed, steady_width } = self.0[end]?;
             let [t, inner] = spans[end];
+            let width = (inner - t).abs();
             // By way of its middle, since a single span may be closed.
-            let chord = 2.0 * (position.at(between(t, inner, 0.5)) - source.ends[end]).norm();
-            let moving = (LEAST_OF_OWN * speed * (inner - t).abs()).min(LEAST_OF_CHORD * chord) / knots.degree() as f64;
+            let measured = || 2.0 * (position.at(between(t, inner, 0.5)) - source.ends[end]).norm();
+            let chord = if width <= steady_width { speed * width } else { measured() };
+            let moving = (LEAST_OF_OWN * speed * width).min(LEAST_OF_CHORD * chord) / knots.degree() as f64;
             let least = moving.max((RESTING_OF_CHORD * chord).min(RESTING_OF_TOLERANCE * tolerance));
             let from = source.ends[end] - source.ends[0];
             (least > LEAST_ROUNDINGS * EPS * source.ends[end].norm()).then_some(Ray { from, direction, least })
@@ -113,24 +122,26 @@ impl EndTangents {
 
 impl Handles {
     /// The right-hand side whose solution is the response: the first and the last column of A⁻¹, in lanes 0 and 1.
-    pub fn unit_loads(unknowns: usize, padding: usize) -> Vec<Vector> {
-        let mut loads = vec![Vector([ABOVE_SUBNORMAL, ABOVE_SUBNORMAL, 0.0, 0.0]); unknowns + padding];
+    pub fn unit_loads(unknowns: usize, padding: usize, loads: &mut Vec<Vector>) {
+        loads.clear();
+        loads.resize(unknowns + padding, Vector([ABOVE_SUBNORMAL, ABOVE_SUBNORMAL, 0.0, 0.0]));
         loads[0][0] = 1.0;
         loads[unknowns - 1][1] = 1.0;
-        loads
     }
 
     /// The least-squares solution, with the handles if there are any.
     pub fn solve(handles: Option<Self>, system: &BandedQr<Vector>) -> Vec<Vector> {
         let mut values = system.solve();
         if let Some(handles) = handles {
-            let response = system.respond(Self::unit_loads(values.len(), 0));
-            handles.impose(&mut values, &response);
+            let mut loads = Vec::new();
+            Self::unit_loads(values.len(), 0, &mut loads);
+            handles.impose(&mut values, &system.respond(loads));
         }
         values
     }
 
     /// Turns the free solution into the best one that has its first and last unknown on their rays.
+    #[inline(always)]
     pub fn impose(&self, values: &mut [Vector], response: &[Vector]) {
         let slots = [0, values.len() - 1];
         // Each end in units in which its own entry of G is 1, which leaves only their coupling.

@@ -45,6 +45,8 @@ pub struct NormalEquations {
     band: Vec<Vector>,
     /// The basis at the nodes of the first cells, kept from the assembly for measuring.
     bases: Vec<Vector>,
+    /// How the solution answers a pull on either handle.
+    response: Vec<Vector>,
 }
 
 pub struct Problem<'a> {
@@ -224,9 +226,10 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
             }
         }
         // Two more right-hand sides, for the handles. The padding lets each row run over its whole band.
-        let mut response = Vec::new();
+        let response = &mut self.work.response;
+        response.clear();
         if self.problem.handles.is_some() {
-            response = Handles::unit_loads(free.len(), ORDER);
+            Handles::unit_loads(free.len(), ORDER, response);
         }
         for i in free.clone() {
             let rows = &mut band[i * stride..][..ORDER * stride];
@@ -270,7 +273,7 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
             }
         }
         if let Some(handles) = &self.problem.handles {
-            handles.impose(&mut points[free], &response);
+            handles.impose(&mut points[free], response);
         }
         points.truncate(count);
     }

@@ -4,6 +4,7 @@ use crate::math::Vector;
 use crate::math::solve::banded::fold_cycle;
 use crate::spline::basis::{self, NO_BASIS_VALUES};
 use crate::spline::{Knots, Side};
+use std::borrow::Cow;
 
 /// The constants are relative to `origin`, and so are the unknowns.
 pub struct Unknowns {
@@ -18,7 +19,10 @@ pub struct Unknowns {
 
 /// The control points at one end of a clamped spline that give it this point and these derivatives, in their order
 /// along the curve. `Side::Right` is the start of the domain.
-pub fn pinned_points(knots: &Knots, side: Side, jet: &[Vector]) -> Vec<Vector> {
+pub fn pinned_points<'a>(knots: &Knots, side: Side, jet: &'a [Vector]) -> Cow<'a, [Vector]> {
+    if jet.len() == 1 {
+        return Cow::Borrowed(jet);
+    }
     let degree = knots.degree();
     let (start, end) = knots.domain();
     let (t, span) = if side == Side::Right { (start, 0) } else { (end, knots.count() - degree - 1) };
@@ -33,7 +37,7 @@ pub fn pinned_points(knots: &Knots, side: Side, jet: &[Vector]) -> Vec<Vector> {
     if side == Side::Left {
         points.reverse();
     }
-    points
+    Cow::Owned(points)
 }
 
 impl Unknowns {

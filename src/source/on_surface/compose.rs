@@ -12,16 +12,17 @@
 //! derivatives beyond the line. The second is the rounding in N and W, from [`OnSurface::rounding`]. The third is the
 //! [`QuotientBuilder`]'s.
 
+use super::patch_values::PatchValues;
 use super::slopes::SlopeBounds;
 use super::trim::TrimPiece;
 use crate::error::{Result, ensure};
 use crate::job::Job;
 use crate::limits::{MAX_COMPOSED_DEGREE, MAX_ORDER};
+use crate::math::lanes::dispatch;
 use crate::math::series::chebyshev::ChebyshevGrid;
 use crate::math::series::quotient::{Description, QuotientBuilder, Ratio, indivisible};
 use crate::math::{EPS, Vector, between};
 use crate::source::{Breakpoint, Demand, Shape, Source, StandIn, knot_breakpoints};
-use crate::spline::basis::{self, NO_BASIS_VALUES};
 use crate::spline::{Curve, Side, Surface, Weighted};
 
 /// The share of a piece's error that straying past one knot line may take. More saves cuts near the lines.
@@ -52,6 +53,10 @@ impl Source {
 struct TrimBuffers {
     trim: TrimPiece,
     net: Vec<Weighted>,
+    offsets: Vec<[Vector; 2]>,
+    scales: Vec<f64>,
+    rows: [Vec<Vector>; 2],
+    values: Vec<Weighted>,
     numerators: Vec<Vector>,
     denominators: Vec<Vector>,
     /// The patch of each piece so far.
@@ -111,7 +116,7 @@ impl OnSurface {
 
     /// With the uv curve as (U, V) / w, multiplying through by w^power makes polynomials of N and W.
     fn compose(&self, work: &mut TrimBuffers, patch: [usize; 2], ratio: &mut Ratio) {
-        let TrimBuffers { trim, net, numerators, denominators, .. } = work;
+        let TrimBuffers { trim, net, offsets, scales, rows, values, numerators, denominators, .. } = work;
         let [p, q] = self.surface.degree();
         let bases = self.surface.bases();
         let unit = self.surface.node(patch[0] + p / 2, patch[1] + q / 2);
@@ -130,21 +135,20 @@ impl OnSurface {
         // span's two factors would be rounded apart, and no longer sum to 1.
         let corner = [bases[0].inside()[patch[0]], bases[1].inside()[patch[1]]];
         let to_corner = Vector::from_slice(&corner) - trim.origin;
-        let mut rows = [NO_BASIS_VALUES; 2];
-        numerators.clear();
-        denominators.clear();
-        for x in &grid.nodes {
+        offsets.clear();
+        offsets.resize(grid.nodes.len().div_ceil(4), [Vector::ZERO; 2]);
+        scales.clear();
+        for (node, x) in grid.nodes.iter().enumerate() {
             let place = trim.at((x + 1.0) / 2.0);
             let offset = place.point() - to_corner;
-            for axis in 0..2 {
-                basis::evaluate(&bases[axis], patch[axis], (corner[axis], offset[axis]), 0, &mut rows[axis]);
-            }
-            let along_v = |row: &[Weighted]| {
-                row.iter().zip(&rows[1]).fold(Weighted::default(), |sum, (&node, &b)| sum + node * b)
-            };
-            let lines = net.chunks_exact(q + 1).zip(&rows[0]);
-            let sum = lines.fold(Weighted::default(), |sum, (row, &b)| sum + along_v(row) * b);
-            let sum = if trim.rational { sum * place.weight.powi(power as i32) } else { sum };
+            (0..2).for_each(|axis| offsets[node / 4][axis][node % 4] = offset[axis]);
+            scales.push(if trim.rational { place.weight.powi(power as i32) } else { 1.0 });
+        }
+        dispatch(PatchValues { bases, patch, net, offsets, rows, values });
+        numerators.clear();
+        denominators.clear();
+        for (&value, &scale) in values.iter().zip(scales.iter()) {
+            let sum = value * scale;
             numerators.push(sum.scaled);
             denominators.push(Vector::scalar(sum.weight));
         }
@@ -169,14 +173,14 @@ impl OnSurface {
     ///
     /// | Source | Error |
     /// |---|---|
-    /// | the basis, its offset, the net and the sums | 11 u for each of the degrees p + q, and 7 u more |
+    /// | the basis, its offset, the net and the sums | 12 u for each of the degrees p + q, and 7 u more |
     /// | w^power, for a rational uv curve of degree n | (19 n + 7) u for each power, the node's own error included |
     /// | the rounding in u, and likewise v | times the basis's slopes, which sum to 2 p over the narrowest support |
     ///
     /// Interpolation magnifies that, and its transform adds its own rounding on values under 2.
     fn rounding(&self, trim: &TrimPiece, patch: [usize; 2], power: usize, grid: &ChebyshevGrid) -> f64 {
         let [p, q] = self.surface.degree();
-        let of_sums = 6 * (p + q);
+        let of_sums = 7 * (p + q);
         let of_power = if trim.rational { power * 10 * (self.uv.degree() + 1) } else { 0 };
         let of_place = |axis: usize| {
             let degree = [p, q][axis];
