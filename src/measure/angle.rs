@@ -13,10 +13,10 @@ use super::bends::Bends;
 use super::profile::PieceDistance;
 use crate::math::series::algebra::{add_product, dot, product_rounding};
 use crate::math::series::chebyshev::{bound, evaluate};
-use crate::math::series::extrema::{PeakFinder, Tightness};
+use crate::math::series::extrema::{Peak, PeakFinder, Tightness};
 use crate::math::series::piecewise::Piece;
 use crate::math::series::quotient::indivisible;
-use crate::math::{EPS, ROUNDED_UP, Vector, between};
+use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between};
 use std::collections::VecDeque;
 use std::f64::consts::PI;
 
@@ -120,16 +120,8 @@ impl AngleProof<'_> {
         }
         let [a, b] = &*parts;
 
-        // Space has three planes. A fourth coordinate adds one with each of the others.
-        let has_fourth = a.iter().chain(b).any(|term| term[3] != 0.0);
-        wedge.clear();
-        add_product(wedge, a, b, Vector::cross);
-        let peak = finder.find::<Vector>(wedge, 3, PEAK);
-        let mut beyond = 0.0;
-        if has_fourth {
-            wedge.clear();
-            add_product(wedge, a, b, |a, b| a * b[3] - b * a[3]);
-            beyond = finder.find::<Vector>(wedge, 3, PEAK).upper;
+        if let Some(upper) = rough_bound(a, b, errors).filter(|&upper| upper <= self.ignored) {
+            return WindowAngle { bound: PieceDistance { upper, floor: 0.0 }, sampled: 0.0, t: start, at_middle: 0.0 };
         }
         // Each of the two wedges, and the inner product, has the rounding of one product.
         let rounding = product_rounding(a, b);
@@ -140,7 +132,18 @@ impl AngleProof<'_> {
         let floor = if errors[1] < 1.0 { 0.0 } else { PI };
         let mut window =
             WindowAngle { bound: PieceDistance { upper: PI, floor }, sampled: 0.0, t: start, at_middle: 0.0 };
+        let mut peak = Peak::default();
         if least > 0.0 {
+            wedge.clear();
+            add_product(wedge, a, b, Vector::cross);
+            peak = finder.find::<Vector>(wedge, 3, PEAK);
+            // Space has three planes. A fourth coordinate adds one with each of the others.
+            let mut beyond = 0.0;
+            if a.iter().chain(b).any(|term| term[3] != 0.0) {
+                wedge.clear();
+                add_product(wedge, a, b, |a, b| a * b[3] - b * a[3]);
+                beyond = finder.find::<Vector>(wedge, 3, PEAK).upper;
+            }
             let from_errors: f64 = errors.iter().map(|error| (error / least).min(1.0).asin()).sum();
             let is_known = errors.iter().all(|&error| error < least);
             let floor = if is_known { from_errors + 2.0 * rounding / least } else { PI };
@@ -158,4 +161,20 @@ impl AngleProof<'_> {
         }
         window
     }
+}
+
+/// A bound that needs no product. For any m > 0, the sine of the angle is at most |a - m b| / |a|, and the angle is acute
+/// if that is under 1. A norm is no less than the part along the constant term. Sums of n terms under 1 round by n u.
+fn rough_bound(a: &[Vector], b: &[Vector], errors: [f64; 2]) -> Option<f64> {
+    let factor = a[0].dot(b[0]) / b[0].dot(b[0]);
+    let rounding = EPS * (a.len() + b.len() + 8) as f64 * (1.0 + factor);
+    let [least_a, least_b] = [a, b].map(|series| {
+        let swing: f64 = series[1..].iter().map(|term| term.dot(series[0]).abs()).sum();
+        series[0].norm() - swing / series[0].norm() - rounding
+    });
+    let term = |series: &[Vector], k: usize| series.get(k).copied().unwrap_or_default();
+    let apart: f64 = (0..a.len().max(b.len())).map(|k| (term(a, k) - term(b, k) * factor).norm()).sum();
+    // The arcsine is convex, so that of a sum is no less than the sum of theirs.
+    let sine = (apart + rounding + errors[0]) / least_a + errors[1] / least_b;
+    (factor > 0.0 && least_a > 0.0 && least_b > 0.0 && sine < 1.0).then(|| sine.asin() * ROUNDED_UP)
 }

@@ -9,8 +9,9 @@ use crate::spline::{Knots, Node, Side};
 
 /// Closing a gap may turn a tangent by this share of the angle allowed.
 const GAP_SHARE: f64 = 0.2;
-/// Points are in line if they are off it by no more than these shares of their extent and of their coordinates.
-const STRAIGHT_OF_SIZE: f64 = 1e-10;
+/// Points are in line if they are off it by no more than these shares of their extent and of their coordinates. The
+/// first allows for the digits of a file.
+const STRAIGHT_OF_SIZE: f64 = 1e-6;
 const STRAIGHT_OF_COORDINATES: f64 = 16.0 * EPS;
 /// Ratios of weights that differ by no more than this share are the same.
 const SAME_RATIO: f64 = 1e-10;
