@@ -284,9 +284,7 @@ typedef struct rsp_fit_options {
   // the source stops or turns sharply. INFINITY only measures. Default: 5 degrees, as far as the other options allow.
   double angle_tolerance;
   // 1: the end tangents need not be the source's. Default: they are, as far as the other options allow.
-  uint32_t free_ends;
-  // Must be 0.
-  uint32_t reserved2;
+  uint64_t free_ends;
 } rsp_fit_options;
 
 // What a job measured. Set `struct_size`; the job fills in the rest, whether it succeeds or not.
@@ -360,8 +358,7 @@ typedef struct rsp_element_options {
   rsp_progress_fn progress;
   void *progress_user;
   double angle_tolerance;
-  uint32_t free_ends;
-  uint32_t reserved2;
+  uint64_t free_ends;
 } rsp_element_options;
 
 // Options of rsp_fit_hermite. Fields without a comment are as in rsp_fit_options.
@@ -434,8 +431,7 @@ typedef struct rsp_merge_options {
   // For surfaces it bounds the angle between the normals.
   double angle_tolerance;
   // For surfaces it frees the tangents across the outer sides.
-  uint32_t free_ends;
-  uint32_t reserved2;
+  uint64_t free_ends;
 } rsp_merge_options;
 
 // Options of the rsp_reparam_ calls. Fields without a comment are as in rsp_fit_options.
@@ -465,8 +461,7 @@ typedef struct rsp_reparam_options {
   void *progress_user;
   // For a refit.
   double angle_tolerance;
-  uint32_t free_ends;
-  uint32_t reserved2;
+  uint64_t free_ends;
 } rsp_reparam_options;
 
 // Done, within tolerance.

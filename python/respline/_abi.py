@@ -56,7 +56,7 @@ CHOICES: dict[str, tuple[str, list[str | None]]] = {
 
 # fmt: off
 _progress = {"progress": rsp_progress_fn, "progress_user": c_void_p}
-_tangents = {"angle_tolerance": f64, "free_ends": u32, "reserved2": u32}
+_tangents = {"angle_tolerance": f64, "free_ends": u64}
 rsp_arrays = _sized(
     "rsp_arrays", layout=u32, dim=u32, rational=u32, degree=u32 * 2, periodic=u32 * 2, count=u64 * 2,
     knot_count=u64 * 2, points=doubles, weights=doubles, knots=doubles * 2, multiplicities=POINTER(i32) * 2)

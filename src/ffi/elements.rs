@@ -44,8 +44,7 @@ pub struct rsp_element_options {
     pub progress: rsp_progress_fn,
     pub progress_user: *mut c_void,
     pub angle_tolerance: f64,
-    pub free_ends: u32,
-    pub reserved2: u32,
+    pub free_ends: u64,
 }
 
 unsafe fn element_options(options: *const rsp_element_options) -> Result<ElementOptions> {
@@ -72,7 +71,7 @@ unsafe fn element_options(options: *const rsp_element_options) -> Result<Element
         max_calls: given(raw.max_calls),
         progress: progress(raw.progress, raw.progress_user),
         angle_tolerance: given(raw.angle_tolerance),
-        free_ends: free_ends(raw.free_ends, raw.reserved2)?,
+        free_ends: free_ends(raw.free_ends)?,
     })
 }
 

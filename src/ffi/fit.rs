@@ -68,19 +68,16 @@ pub struct rsp_fit_options {
     /// the source stops or turns sharply. INFINITY only measures. Default: 5 degrees, as far as the other options allow.
     pub angle_tolerance: f64,
     /// 1: the end tangents need not be the source's. Default: they are, as far as the other options allow.
-    pub free_ends: u32,
-    /// Must be 0.
-    pub reserved2: u32,
+    pub free_ends: u64,
 }
 
 pub(super) fn effort(value: i32) -> Result<Effort> {
     choice("effort", value, &[Effort::Normal, Effort::Fast, Effort::High])
 }
 
-/// The flag, and the reserved field that pads it.
-pub(super) fn free_ends(value: u32, padding: u32) -> Result<bool> {
-    reserved(padding)?;
-    flag("free_ends", value)
+/// This flag is wide, so that its structs end without padding.
+pub(super) fn free_ends(value: u64) -> Result<bool> {
+    flag("free_ends", u32::try_from(value).unwrap_or(u32::MAX))
 }
 
 unsafe fn fit_options(options: *const rsp_fit_options) -> Result<FitOptions> {
@@ -102,7 +99,7 @@ unsafe fn fit_options(options: *const rsp_fit_options) -> Result<FitOptions> {
         constraints: raw.constraints.as_ref().map(|set| set.0.clone()),
         progress: progress(raw.progress, raw.progress_user),
         angle_tolerance: given(raw.angle_tolerance),
-        free_ends: free_ends(raw.free_ends, raw.reserved2)?,
+        free_ends: free_ends(raw.free_ends)?,
     })
 }
 

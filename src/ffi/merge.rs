@@ -61,8 +61,7 @@ pub struct rsp_merge_options {
     /// For surfaces it bounds the angle between the normals.
     pub angle_tolerance: f64,
     /// For surfaces it frees the tangents across the outer sides.
-    pub free_ends: u32,
-    pub reserved2: u32,
+    pub free_ends: u64,
 }
 
 unsafe fn run<Handle, Shape>(
@@ -95,7 +94,7 @@ unsafe fn run<Handle, Shape>(
             effort: effort(raw.effort)?,
             progress: progress(raw.progress, raw.progress_user),
             angle_tolerance: given(raw.angle_tolerance),
-            free_ends: free_ends(raw.free_ends, raw.reserved2)?,
+            free_ends: free_ends(raw.free_ends)?,
         };
         report.conclude(merge(&pieces, &options), |merged| {
             for (index, placement) in merged.placements.iter().enumerate().filter(|_| !raw.placements.is_null()) {

@@ -70,8 +70,7 @@ pub struct rsp_reparam_options {
     pub progress_user: *mut c_void,
     /// For a refit.
     pub angle_tolerance: f64,
-    pub free_ends: u32,
-    pub reserved2: u32,
+    pub free_ends: u64,
 }
 
 unsafe fn reparam_options(options: *const rsp_reparam_options, with_map: bool) -> Result<ReparamOptions> {
@@ -98,7 +97,7 @@ unsafe fn reparam_options(options: *const rsp_reparam_options, with_map: bool) -
         max_calls: given(raw.max_calls),
         progress: progress(raw.progress, raw.progress_user),
         angle_tolerance: given(raw.angle_tolerance),
-        free_ends: free_ends(raw.free_ends, raw.reserved2)?,
+        free_ends: free_ends(raw.free_ends)?,
     })
 }
 

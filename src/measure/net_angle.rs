@@ -53,7 +53,7 @@ pub struct NetAngle<'a> {
 }
 
 /// For each axis, the parts of the two nets.
-type Cell = [Strip; 2];
+type PatchPair = [Strip; 2];
 
 /// Where every cell is sampled: at the extrema of a Chebyshev polynomial above the degrees, in each direction.
 struct SampleGrid {
@@ -111,13 +111,13 @@ impl NetAngle<'_> {
     }
 
     /// The two patches, and the largest distance of their control points from their origin.
-    fn patches(&self, [u, v]: Cell) -> ([Patch; 2], f64) {
+    fn patches(&self, [u, v]: PatchPair) -> ([Patch; 2], f64) {
         let origin = self.nets[0].node(0, u[0].span, v[0].span).point;
         let [(first, own), (second, other)] = [0, 1].map(|net| Patch::of(self.nets[net], [u[net], v[net]], origin));
         ([first, second], own.max(other))
     }
 
-    fn estimate(&self, cell: Cell, grid: &SampleGrid) -> f64 {
+    fn estimate(&self, cell: PatchPair, grid: &SampleGrid) -> f64 {
         let (patches, radius) = self.patches(cell);
         let is_same = |(a, b): (&Weighted, &Weighted)| {
             (a.scaled - b.scaled).norm() + (a.weight - b.weight).abs() * radius <= SAME_POINTS * radius
@@ -128,7 +128,7 @@ impl NetAngle<'_> {
     }
 
     /// The largest angle on the grid that is not excused.
-    fn sampled(&self, cell: Cell, patches: &[Patch; 2], radius: f64, grid: &SampleGrid) -> f64 {
+    fn sampled(&self, cell: PatchPair, patches: &[Patch; 2], radius: f64, grid: &SampleGrid) -> f64 {
         let [own, other] = [0, 1].map(|net| patches[net].partials(&grid.stations[net]));
         let square_tangent = |(own, other): ([Vector; 2], [Vector; 2])| {
             let [a, b] = [own, other].map(|[along_u, along_v]| normal([along_u / radius, along_v / radius]));
@@ -157,7 +157,7 @@ impl NetAngle<'_> {
         self.tolerance.min(DEFAULT_ANGLE)
     }
 
-    fn prove(&self, cell: Cell, grid: &SampleGrid, blur: f64, ignored: f64) -> f64 {
+    fn prove(&self, cell: PatchPair, grid: &SampleGrid, blur: f64, ignored: f64) -> f64 {
         let mut pending = VecDeque::from([(cell, self.bound(cell, grid, blur))]);
         let mut reached = 0.0_f64;
         let mut upper = 0.0;
@@ -175,7 +175,7 @@ impl NetAngle<'_> {
                 // Trouble along a side is left behind by halving across it only, so both ways are tried.
                 let [by_u, by_v] =
                     [0, 1].map(|axis| halves(cell, axis).map(|half| (half, self.bound(half, grid, blur))));
-                let left = |halves: &[(Cell, f64); 2]| halves[0].1 + halves[1].1;
+                let left = |halves: &[(PatchPair, f64); 2]| halves[0].1 + halves[1].1;
                 let is_u = if left(&by_u) == left(&by_v) { halvings % 2 == 0 } else { left(&by_u) < left(&by_v) };
                 pending.extend(if is_u { by_u } else { by_v });
                 halvings += 1;
@@ -187,7 +187,7 @@ impl NetAngle<'_> {
     }
 
     /// The proven bound on a cell, less what is excused all over it.
-    fn bound(&self, cell: Cell, grid: &SampleGrid, blur: f64) -> f64 {
+    fn bound(&self, cell: PatchPair, grid: &SampleGrid, blur: f64) -> f64 {
         let (patches, radius) = self.patches(cell);
         let [own, other] = [0, 1].map(|net| normals(&patches[net], grid.is_rational[net], radius, [0.0, blur][net]));
         if let Some(sine) = own.sine_from(&other).filter(|&sine| sine <= NEGLIGIBLE * self.least_excused()) {
@@ -209,7 +209,7 @@ impl NetAngle<'_> {
     }
 
     /// The angle that is excused at a point of a cell, by what the source does within the reach of it.
-    fn excuse(&self, cell: Cell, share: [f64; 2]) -> f64 {
+    fn excuse(&self, cell: PatchPair, share: [f64; 2]) -> f64 {
         let source = self.nets[1];
         let parts = cell.map(|[_, part]| part);
         let spans = parts.map(|part| part.span);
@@ -263,7 +263,7 @@ fn partials_at(net: &Net, spans: [usize; 2], place: [f64; 2]) -> [Vector; 2] {
     Patch::of(net, parts, net.node(0, spans[0], spans[1]).point).0.partials(&[0, 1].map(station))[0]
 }
 
-fn halves(cell: Cell, axis: usize) -> [Cell; 2] {
+fn halves(cell: PatchPair, axis: usize) -> [PatchPair; 2] {
     let mut halves = [cell; 2];
     for (net, part) in cell[axis].into_iter().enumerate() {
         debug_assert_eq!(part.skew, 1.0);

@@ -71,7 +71,7 @@ impl Tangents {
 }
 
 #[derive(Clone, Copy)]
-pub struct Direction {
+pub struct TangentAngle {
     pub tolerance: f64,
     /// The caller has asked for it, so it is proven, and missing it is an error.
     pub is_required: bool,
@@ -83,7 +83,7 @@ pub struct Direction {
     pub spares_short_spans: bool,
 }
 
-impl Direction {
+impl TangentAngle {
     pub fn required(tolerance: f64, distance: f64) -> Self {
         let ignored = if tolerance.is_finite() { STEERING_SHARE * tolerance.min(DEFAULT_ANGLE) } else { 0.0 };
         Self { tolerance, is_required: true, distance, ignored, spares_short_spans: false }
@@ -167,7 +167,7 @@ fn is_short(curve: &Curve, source: &StandIn, t: f64, length: f64) -> bool {
     source.position().rough_length(ends[0], ends[1]) < length
 }
 
-impl ErrorMeasure for Direction {
+impl ErrorMeasure for TangentAngle {
     fn name(&self) -> &'static str {
         "the tangent's angle"
     }

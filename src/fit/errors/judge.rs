@@ -1,7 +1,7 @@
 //! Applies all the measures of a job to an approximation: during the search for its loads, and at the end for the
 //! verdict and the report.
 
-use super::direction::Direction;
+use super::direction::TangentAngle;
 use super::list::Measures;
 use super::measure::{ErrorMeasure, Finding};
 use crate::error::{Error, Result, ensure};
@@ -120,7 +120,7 @@ impl<'a> Judge<'a> {
     }
 
     /// The measure of the angle, if it steers the search.
-    pub fn direction(&self) -> Option<Direction> {
+    pub fn direction(&self) -> Option<TangentAngle> {
         self.measures.direction.filter(|direction| self.applies(direction) && direction.tolerance.is_finite())
     }
 

@@ -1,6 +1,6 @@
 //! The list of measures that one job is held to.
 
-use super::direction::{Direction, Tangents};
+use super::direction::{TangentAngle, Tangents};
 use super::distance::PointDistance;
 use super::measure::ErrorMeasure;
 use crate::source::{Demand, Tolerances};
@@ -9,7 +9,7 @@ use crate::source::{Demand, Tolerances};
 pub struct Measures<'a> {
     list: Vec<Box<dyn ErrorMeasure + 'a>>,
     /// It comes last. The first guess and the solvers look at it too.
-    pub direction: Option<Direction>,
+    pub direction: Option<TangentAngle>,
     /// The result should keep the source's end tangents.
     pub keeps_ends: bool,
     /// The source has a gap beside a slow place. A plain solve would hook there, where the angle may be excused.
@@ -43,8 +43,8 @@ impl<'a> Measures<'a> {
         let distance = self.tolerances()[0];
         let has_defaults = dim > 1 && distance.is_finite();
         let direction = match tangents.angle_tolerance {
-            Some(angle) => Some(Direction::required(angle, distance)),
-            None => (has_defaults && tangents.has_default_angle).then(|| Direction::by_default(distance)),
+            Some(angle) => Some(TangentAngle::required(angle, distance)),
+            None => (has_defaults && tangents.has_default_angle).then(|| TangentAngle::by_default(distance)),
         };
         let has_angle = tangents.angle_tolerance.is_some_and(f64::is_finite);
         Self { direction, keeps_ends: (has_defaults || has_angle) && tangents.keeps_ends, ..self }

@@ -8,7 +8,7 @@ mod list;
 mod measure;
 
 pub use chord::ChordDistance;
-pub use direction::{Direction, Tangents};
+pub use direction::{TangentAngle, Tangents};
 pub use distance::{PointDistance, layer_name};
 pub use judge::{Approximation, Care, Judge, Trial, Violation};
 pub use list::Measures;

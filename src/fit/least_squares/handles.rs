@@ -46,7 +46,7 @@ struct Departure {
 
 /// Where the control point next to an end must lie, relative to the start of the curve.
 #[derive(Clone, Copy)]
-struct Ray {
+struct HandleRay {
     from: Vector,
     direction: Vector,
     least: f64,
@@ -54,7 +54,7 @@ struct Ray {
 
 /// The rays for one knot vector.
 #[derive(Clone, Copy)]
-pub struct Handles([Option<Ray>; 2]);
+pub struct Handles([Option<HandleRay>; 2]);
 
 impl EndTangents {
     /// From the stand-in's own headings if it has them, else from an exact shape, else from its pieces.
@@ -101,7 +101,7 @@ impl EndTangents {
             let moving = (LEAST_OF_OWN * speed * width).min(LEAST_OF_CHORD * chord) / knots.degree() as f64;
             let least = moving.max((RESTING_OF_CHORD * chord).min(RESTING_OF_TOLERANCE * tolerance));
             let from = source.ends[end] - source.ends[0];
-            (least > LEAST_ROUNDINGS * EPS * source.ends[end].norm()).then_some(Ray { from, direction, least })
+            (least > LEAST_ROUNDINGS * EPS * source.ends[end].norm()).then_some(HandleRay { from, direction, least })
         };
         let rays = [ray(0), ray(1)];
         (unknowns >= 2 && rays.iter().any(Option::is_some)).then_some(Handles(rays))
@@ -148,8 +148,9 @@ impl Handles {
         let units = [0, 1].map(|end| response[slots[end]][end].sqrt());
         let are_both_held = self.0.iter().all(Option::is_some);
         let coupling = if are_both_held { response[0][1] / units[0] / units[1] } else { 0.0 };
-        let rays = [0, 1]
-            .map(|end| self.0[end].unwrap_or(Ray { from: values[slots[end]], direction: Vector::axis(0), least: 0.0 }));
+        let rays = [0, 1].map(|end| {
+            self.0[end].unwrap_or(HandleRay { from: values[slots[end]], direction: Vector::axis(0), least: 0.0 })
+        });
         let offsets = [0, 1].map(|end| (rays[end].from - values[slots[end]]) / units[end]);
 
         // Minimize x² + y² - 2 c x y - 2 a x - 2 b y above the two floors: free, or along one of them.

@@ -2,7 +2,7 @@
 
 use super::approximator::{LeastSquares, check_lines};
 use crate::error::Result;
-use crate::fit::errors::{Direction, Measures, Trial};
+use crate::fit::errors::{Measures, TangentAngle, Trial};
 use crate::fit::knots::Effort;
 use crate::fit::{FitOptions, pipeline};
 use crate::job::Job;
@@ -41,6 +41,6 @@ pub fn fit_on_shared_knots(
     let mut approximator = LeastSquares::new(options).on_knots(knots);
     approximator.request = request;
     let mut measures = Measures::distances(&Demand::position(tolerance));
-    measures.direction = angle.map(|angle| Direction::preferred(angle, tolerance));
+    measures.direction = angle.map(|angle| TangentAngle::preferred(angle, tolerance));
     Ok(job.stage(|job| pipeline::run(sources, &mut approximator, &measures, job))?.value)
 }

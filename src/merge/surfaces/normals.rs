@@ -1,7 +1,7 @@
 //! What a merge of surfaces asks of its normals.
 
 use crate::error::{Result, ensure};
-use crate::fit::Direction;
+use crate::fit::TangentAngle;
 use crate::measure::net_angle::{NetAngle, creases};
 use crate::measure::patch::{Strip, common_strips};
 use crate::measure::profile::ErrorProfile;
@@ -29,8 +29,8 @@ impl Normals {
         let is_usable = has_normals || options.angle_tolerance.is_none();
         ensure!(is_usable, Argument, "angle_tolerance is set, but a surface of dimension {dim} has no normal");
         let direction = match options.angle_tolerance {
-            Some(angle) => Some(Direction::required(angle, tolerance)),
-            None => (has_default && has_normals).then(|| Direction::by_default(tolerance)),
+            Some(angle) => Some(TangentAngle::required(angle, tolerance)),
+            None => (has_default && has_normals).then(|| TangentAngle::by_default(tolerance)),
         };
         Ok(direction.map(|direction| Self {
             tolerance: direction.tolerance,
