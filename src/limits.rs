@@ -32,6 +32,21 @@ pub const MIN_MAGNITUDE: f64 = 1e-60;
 pub const MAX_WEIGHT_RATIO: f64 = 1e30;
 pub const DEFAULT_MAX_CALLS: u64 = 2_000_000;
 
+/// A parameter, knot or point that is off by this share of its domain or its shape means what its writer meant.
+pub const LAST_DIGITS: f64 = 1e-9;
+
+/// How far off a parameter or a knot may be on this domain: its last digits, or a few doubles.
+pub fn forgiven_between(start: f64, end: f64) -> f64 {
+    (LAST_DIGITS * (end - start).abs()).max(4.0 * f64::EPSILON * start.abs().max(end.abs()))
+}
+
+/// The parameter of the domain that `t` stands for, if there is one.
+#[inline]
+pub fn within_domain(t: f64, (start, end): (f64, f64)) -> Option<f64> {
+    let inside = t.clamp(start, end);
+    (inside == t || (inside - t).abs() <= forgiven_between(start, end)).then_some(inside)
+}
+
 pub fn check_dim(dim: usize) -> Result<()> {
     ensure!((1..=MAX_DIM).contains(&dim), Argument, "dim is {dim}; it must be 1 to {MAX_DIM}");
     Ok(())

@@ -157,7 +157,7 @@ pub unsafe extern "C" fn rsp_curve_export(
 ) -> rsp_status {
     export(layout, out, |layout| {
         let curve = curve_at("curve", curve)?;
-        check_size("count", curve.count()).map(|()| Arrays::of_curve(curve, layout))
+        check_size("count", curve.count()).and_then(|()| Arrays::of_curve(curve, layout))
     })
 }
 
@@ -170,7 +170,7 @@ pub unsafe extern "C" fn rsp_surface_export(
 ) -> rsp_status {
     export(layout, out, |layout| {
         let surface = &borrow("surface", surface)?.0;
-        check_size("count", surface.points().len() / surface.dim()).map(|()| Arrays::of_surface(surface, layout))
+        check_size("count", surface.points().len() / surface.dim()).and_then(|()| Arrays::of_surface(surface, layout))
     })
 }
 

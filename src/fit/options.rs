@@ -5,10 +5,10 @@ use super::errors::Tangents;
 use super::knots::{Effort, FirstGuess, Form, Request, Size};
 use crate::error::{Result, ensure};
 use crate::job::Progress;
-use crate::limits::{MAX_DEGREE, MAX_MAGNITUDE, check_degree, check_tolerance};
+use crate::limits::{MAX_DEGREE, MAX_MAGNITUDE, check_degree, check_tolerance, check_values, forgiven_between};
 use crate::memory::check_size;
 use crate::source::{Demand, MAX_ORDER, StandIn};
-use crate::spline::Knots;
+use crate::spline::{Knots, put_in_order};
 
 /// Options of [`fit`](crate::fit()). Start from the default and set what you need.
 #[derive(Clone)]
@@ -150,7 +150,16 @@ impl FitOptions {
     pub(crate) fn fixed_knots(&self, (start, end): (f64, f64)) -> Result<Option<Knots>> {
         let Some(values) = &self.knots else { return Ok(None) };
         check_size("the count of knots", values.len())?;
-        let knots = Knots::new("knots", self.degree, values.clone())?;
+        check_values("knots", values)?;
+        let mut values = values.clone();
+        put_in_order("knots", &mut values, (start, end))?;
+        let mut knots = Knots::new("knots", self.degree, values)?;
+        if knots.domain() != (start, end) || !(self.periodic || knots.is_clamped()) {
+            // Knots that miss an end of the source by rounding mean that end.
+            let forgiven = forgiven_between(start, end);
+            let meant = |&t: &f64| [start, end].into_iter().find(|end| (t - end).abs() <= forgiven).unwrap_or(t);
+            knots = Knots::new("knots", self.degree, knots.values().iter().map(meant).collect())?;
+        }
         let (low, high) = knots.domain();
         let count = knots.count();
         let fewest = self.fewest_control_points();

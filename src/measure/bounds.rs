@@ -53,8 +53,8 @@ impl Curve {
     /// Bounds that hold the speed from `start` to `end`, each within `accuracy` of its extreme.
     pub fn speed(&self, start: f64, end: f64, accuracy: f64) -> Result<Bounds> {
         check_tolerance("accuracy", accuracy)?;
-        self.basis().check_range((start, end))?;
-        let velocity = &curve_series(self, (start, end), Targets::velocity(accuracy / 8.0))?[1];
+        let range = self.basis().admit_range((start, end))?;
+        let velocity = &curve_series(self, range, Targets::velocity(accuracy / 8.0))?[1];
         let lower = extreme_speed(velocity, -1.0, accuracy).within(accuracy, "the least speed")?.lower;
         Ok(Bounds {
             lower,
@@ -65,11 +65,11 @@ impl Curve {
     /// Bounds on the length from `start` to `end`.
     pub fn length(&self, start: f64, end: f64, accuracy: f64) -> Result<Bounds> {
         check_tolerance("accuracy", accuracy)?;
-        if start == end {
-            return self.basis().check_parameter(|| "start".into(), start).map(|()| Bounds { lower: 0.0, upper: 0.0 });
+        if self.basis().admit(|| "start".into(), start)? == self.basis().admit(|| "end".into(), end)? {
+            return Ok(Bounds { lower: 0.0, upper: 0.0 });
         }
-        self.basis().check_range((start, end))?;
-        let lengths = Lengths::of_curve(self, (start, end), accuracy / 2.0, f64::INFINITY)?.along;
+        let lengths =
+            Lengths::of_curve(self, self.basis().admit_range((start, end))?, accuracy / 2.0, f64::INFINITY)?.along;
         let total = lengths.total();
         // The error is a sum over the pieces, and adding it to the total rounds once more.
         let error = lengths.error * SAFELY_UP + EPS * lengths.total();
@@ -78,7 +78,7 @@ impl Curve {
 
     /// The parameter that lies `length` along the curve from `start`, or before it, to within the length `accuracy`.
     pub fn parameter_at_length(&self, start: f64, length: f64, accuracy: f64) -> Result<f64> {
-        self.basis().check_parameter(|| "start".into(), start)?;
+        let start = self.basis().admit(|| "start".into(), start)?;
         check_value("length", length)?;
         let along = self.lengths(accuracy)?;
         let wanted = along.at(start) + length;

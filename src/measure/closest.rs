@@ -62,7 +62,7 @@ impl Curve {
     pub fn closest_within(&self, point: &[f64], start: f64, end: f64) -> Result<(f64, f64)> {
         ensure!(point.len() == self.dim(), Argument, "point has {} coordinates, not {}", point.len(), self.dim());
         check_values("point", point)?;
-        self.basis().check_range((start, end))?;
+        let (start, end) = self.basis().admit_range((start, end))?;
         let point = Vector::from_slice(point);
         let found = closest(&curve_series(self, (start, end), Targets::position(0.0))?[0], point, (start, end));
         // Near a zero of the speed the product above loses digits that the curve itself still has.

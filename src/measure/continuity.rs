@@ -55,7 +55,7 @@ impl Curve {
     /// The continuity at `t`; at either end of the domain, that across the seam from the end to the start.
     /// Derivatives count as equal when they differ by no more than the share `relative` of their size, or by rounding.
     pub fn continuity(&self, t: f64, relative: f64) -> Result<Continuity> {
-        self.basis().check_parameter(|| "t".into(), t)?;
+        let t = self.basis().admit(|| "t".into(), t)?;
         ensure!((0.0..1.0).contains(&relative), Argument, "relative is {relative}; it must be 0 or more, and below 1");
         let (start, end) = self.domain();
         let (before, after) = if t == start || t == end { (end, start) } else { (t, t) };

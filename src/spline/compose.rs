@@ -5,8 +5,8 @@
 
 use super::basis::to_bezier;
 use super::{Curve, Knots, Side, Weighted};
-use crate::error::{Result, ensure};
-use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE, check_count};
+use crate::error::{Error, Result, ensure};
+use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE, check_count, within_domain};
 use crate::math::series::chebyshev::{bernstein_table, from_bernstein};
 use crate::math::series::quotient::indivisible;
 use crate::math::series::roots::{Sample, bracketed_root, sign_changes};
@@ -35,6 +35,19 @@ impl Curve {
     /// The curve at the values of `map`, which has dimension 1 and stays in the domain. Degrees multiply.
     pub fn compose(&self, map: &Self) -> Result<Self> {
         ensure!(map.dim() == 1, Argument, "map has dimension {}; it must be 1", map.dim());
+        match self.compose_inside(map) {
+            // A map that leaves the domain by rounding means its end.
+            Err(Error::Argument(_)) => {
+                let inside = |&value: &f64| Vector::scalar(within_domain(value, self.domain()).unwrap_or(value));
+                let values: Vec<_> = map.points().iter().map(inside).collect();
+                let weights = map.weights().map(<[f64]>::to_vec);
+                self.compose_inside(&Self::from_vectors(1, map.basis().clone(), &values, weights))
+            }
+            composed => composed,
+        }
+    }
+
+    fn compose_inside(&self, map: &Self) -> Result<Self> {
         let (start, end) = self.domain();
         let degree = self.degree() * map.degree();
         check_count("the degree of the composition", degree, MAX_EXACT_DEGREE)?;

@@ -1,12 +1,10 @@
 //! NURBS curves and their evaluation.
 
 use super::basis::{self, NO_BASIS_VALUES};
-use super::{Knots, Node, Side, check_knot_count};
+use super::{Knots, Node, Side};
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_DEGREE, MAX_EXACT_DEGREE, MAX_WEIGHT_RATIO, MIN_MAGNITUDE};
-use crate::limits::{check_count, check_degree, check_dim, check_values};
+use crate::limits::{MAX_EXACT_DEGREE, MAX_WEIGHT_RATIO, MIN_MAGNITUDE, check_count, check_values};
 use crate::math::{EPS, Linear, Vector};
-use crate::memory::check_size;
 use std::sync::Arc;
 
 /// An immutable NURBS curve of dimension 1 to 4. Clones share their data.
@@ -46,19 +44,9 @@ pub(super) fn flatten(dim: usize, vectors: &[Vector]) -> Vec<f64> {
 }
 
 impl Curve {
-    /// `points` are Cartesian, `dim` coordinates each. `knots` are flat, clamped or not.
-    pub fn new(dim: usize, degree: usize, points: &[f64], weights: Option<&[f64]>, knots: &[f64]) -> Result<Self> {
-        check_dim(dim)?;
-        check_degree("degree", degree, MAX_DEGREE)?;
-        let count = points.len() / dim;
-        check_size("count", count)?;
-        check_knot_count("knots", degree, count, knots.len())?;
-        Self::checked(dim, Knots::new("knots", degree, knots.to_vec())?, points, weights)
-    }
-
-    pub(crate) fn checked(dim: usize, knots: Knots, points: &[f64], weights: Option<&[f64]>) -> Result<Self> {
-        check_net(dim, knots.count(), points, weights)?;
-        Ok(Self(Arc::new(CurveData { dim, knots, points: points.to_vec(), weights: weights.map(<[f64]>::to_vec) })))
+    pub(crate) fn checked(dim: usize, knots: Knots, points: Vec<f64>, weights: Option<Vec<f64>>) -> Result<Self> {
+        check_net(dim, knots.count(), &points, weights.as_deref())?;
+        Ok(Self(Arc::new(CurveData { dim, knots, points, weights })))
     }
 
     /// For computed control points, which the caller checks before they leave the library.
@@ -210,11 +198,12 @@ impl Curve {
         ensure!(out.len() == needed, Argument, "out has room for {} values, not {needed}", out.len());
         for (index, &t) in parameters.iter().enumerate() {
             let name = || if parameters.len() == 1 { "t".into() } else { format!("t[{index}]") };
-            self.basis().check_parameter(name, t)?;
+            self.basis().admit(name, t)?;
         }
+        let (start, end) = self.domain();
         let mut jet = vec![Vector::ZERO; order + 1];
         for (&t, row) in parameters.iter().zip(out.chunks_exact_mut((order + 1) * dim)) {
-            self.jet(t, side, &mut jet);
+            self.jet(t.clamp(start, end), side, &mut jet);
             for (order, (vector, values)) in jet.iter().zip(row.chunks_exact_mut(dim)).enumerate() {
                 ensure!(vector.is_finite(), Limit, "derivative {order} at t = {t} is too large for a double");
                 values.copy_from_slice(&vector.0[..dim]);

@@ -84,22 +84,6 @@ impl Curve {
         self.elevate(self.degree())
     }
 
-    /// The part from `start` to `end`, clamped, with its parameters unchanged.
-    pub fn trim(&self, start: f64, end: f64) -> Result<Self> {
-        self.basis().check_range((start, end))?;
-        let knots = self.basis().elevated(self.degree(), (start, end))?;
-        Ok(self.on_knots(Knots::new("the result's knot vector", self.degree(), knots.values().to_vec())?))
-    }
-
-    /// The parts before and after `t`. They share their end point to the bit.
-    pub fn split(&self, t: f64) -> Result<(Self, Self)> {
-        let (start, end) = self.domain();
-        ensure!(start < t && t < end, Argument, "t is {t}, not inside the domain from {start} to {end}");
-        let present = self.knots().iter().filter(|&&knot| knot == t).count();
-        let refined = self.insert_knots(&vec![t; self.degree() - present])?;
-        Ok((refined.trim(start, t)?, refined.trim(t, end)?))
-    }
-
     /// The curve run backwards, over the same domain.
     pub fn reverse(&self) -> Result<Self> {
         check_size("count", self.count())?;

@@ -1,7 +1,7 @@
 //! Knot vectors.
 
-use crate::error::{Result, ensure};
-use crate::limits::{MIN_MAGNITUDE, check_values};
+use crate::error::{Error, Result, ensure};
+use crate::limits::{MIN_MAGNITUDE, check_interval, check_values, within_domain};
 
 /// Which span answers at a knot. At the ends of the domain there is only one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -188,15 +188,18 @@ impl Knots {
         (values.iter().zip(&values[distinct..]).all(repeats) && distinct < self.count()).then_some(distinct)
     }
 
-    pub fn check_range(&self, (start, end): (f64, f64)) -> Result<()> {
-        self.check_parameter(|| "start".into(), start)?;
-        self.check_parameter(|| "end".into(), end)?;
-        crate::limits::check_interval(start, end)
+    /// As [`Knots::admit`], for a range that must not be empty.
+    pub fn admit_range(&self, (start, end): (f64, f64)) -> Result<(f64, f64)> {
+        let start = self.admit(|| "start".into(), start)?;
+        let end = self.admit(|| "end".into(), end)?;
+        check_interval(start, end).map(|()| (start, end))
     }
 
-    pub fn check_parameter(&self, name: impl Fn() -> String, t: f64) -> Result<()> {
+    /// A caller's parameter. One that is outside the domain by rounding means its end.
+    #[inline]
+    pub fn admit(&self, name: impl Fn() -> String, t: f64) -> Result<f64> {
         let (start, end) = self.domain();
-        ensure!(start <= t && t <= end, Argument, "{} is {t}, outside the domain from {start} to {end}", name());
-        Ok(())
+        let outside = || Error::Argument(format!("{} is {t}, outside the domain from {start} to {end}", name()));
+        within_domain(t, (start, end)).ok_or_else(outside)
     }
 }

@@ -1,10 +1,11 @@
 //! Curves and surfaces as other kernels store them.
 
-use super::surface::AXES;
-use super::{Curve, Knots, Node, Side, Surface, check_knot_count};
+use super::exportable::spread_apart;
+use super::intake::{GivenKnots, GivenNet, put_in_order};
+use super::net::Net;
+use super::{AXES, Curve, Knots, Node, Surface, check_knot_count};
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_EXACT_DEGREE, check_degree, check_dim, check_values};
-use crate::math::{EPS, Linear};
+use crate::limits::{MAX_DEGREE, MAX_EXACT_DEGREE, check_degree, check_dim, check_values};
 use crate::memory::check_size;
 
 #[derive(Clone, Copy, Default)]
@@ -49,11 +50,11 @@ impl Layout {
 }
 
 impl Direction {
-    fn to_knots(&self, name: &str, layout: Layout) -> Result<Knots> {
+    fn to_knots(&self, name: String, layout: Layout) -> Result<GivenKnots> {
         let degree = self.degree;
         let values = &self.knots;
         check_degree("degree", degree, MAX_EXACT_DEGREE)?;
-        check_values(name, values)?;
+        check_values(&name, values)?;
         ensure!(values.len() >= 2, Argument, "{name} has {} values", values.len());
         ensure!(layout.multiplicities || !self.periodic, Argument, "a periodic direction needs multiplicities");
         let mut flat = values.clone();
@@ -61,56 +62,50 @@ impl Direction {
             flat = [&values[..1], values, &values[values.len() - 1..]].concat();
         } else if layout.multiplicities {
             let mut total = 0;
-            let most = if self.periodic { degree } else { degree + 1 };
+            put_in_order(&name, &mut flat, (values[0], values[values.len() - 1]))?;
             for (index, &repeats) in self.multiplicities.iter().enumerate() {
-                ensure!(
-                    (1..=most as i32).contains(&repeats),
-                    Argument,
-                    "multiplicities[{index}] is {repeats}; it must be 1 to {most}"
-                );
-                ensure!(index == 0 || values[index - 1] < values[index], Argument, "{name}[{index}] does not rise");
+                ensure!(repeats >= 1, Argument, "multiplicities[{index}] is {repeats}; it must be at least 1");
                 total += repeats as usize;
             }
             check_size("the sum of the multiplicities", total)?;
-            flat = values
+            flat = flat
                 .iter()
                 .zip(&self.multiplicities)
                 .flat_map(|(&t, &repeats)| std::iter::repeat_n(t, repeats as usize))
                 .collect();
         }
         if self.periodic {
-            let first = self.multiplicities[0];
-            let last = self.multiplicities[values.len() - 1];
+            let (start, end) = (flat[0], flat[flat.len() - 1]);
+            let [first, last] = [start, end].map(|t| flat.iter().filter(|&&knot| knot == t).count());
+            ensure!(start < end, Argument, "{name} leaves an empty domain, from {start} to {end}");
+            ensure!(first <= degree, Argument, "multiplicities[0] is {first}; at a seam it must be 1 to {degree}");
             ensure!(first == last, Argument, "the first and last multiplicities of {name} differ: {first} and {last}");
             let count = self.count;
-            let needed = flat.len() - last as usize;
+            let needed = flat.len() - last;
             ensure!(count == needed, Argument, "count is {count}, but periodic {name} need {needed} control points");
-            flat = Knots::periodic(degree, &flat[..needed], values[values.len() - 1]).values().to_vec();
+            flat = Knots::periodic(degree, &flat[..needed], end).values().to_vec();
         } else {
-            check_knot_count(name, degree, self.count, flat.len())?;
+            check_knot_count(&name, degree, self.count, flat.len())?;
         }
-        Knots::new(name, degree, flat)
+        Ok(GivenKnots { name, degree, values: flat })
     }
 
-    /// The direction, and its first control point. `same(i, j)` tells whether two rows of the net are equal.
-    fn from_knots(knots: &Knots, layout: Layout, same: impl Fn(usize, usize) -> bool) -> (Self, usize) {
-        let degree = knots.degree();
+    /// `period` is the number of distinct control points, if only one period is to be stored.
+    fn from_knots(knots: &Knots, layout: Layout, period: Option<usize>) -> Result<Self> {
         let (start, end) = knots.domain();
         let mut flat = knots.values();
-        let wraps = |&period: &usize| (period..knots.count()).all(|index| same(index, index - period));
-        let period = knots.period().filter(|_| layout.periodic && !knots.is_clamped()).filter(wraps);
-        let mut direction =
-            Self { degree, count: period.unwrap_or(knots.count()), periodic: period.is_some(), ..Self::default() };
+        let count = period.unwrap_or(knots.count());
+        let mut direction = Self { degree: knots.degree(), count, periodic: period.is_some(), ..Self::default() };
         if layout.short_knots || period.is_some() {
             flat = &flat[1..flat.len() - 1];
         }
         if !layout.multiplicities {
             direction.knots = flat.to_vec();
-            return (direction, 0);
+            return Ok(direction);
         }
         let runs = flat.chunk_by(|a, b| a == b).filter(|run| period.is_none() || (start..=end).contains(&run[0]));
         (direction.knots, direction.multiplicities) = runs.map(|run| (run[0], run.len() as i32)).unzip();
-        (direction, if period.is_some() { knots.span(start, Side::Right) } else { 0 })
+        spread_apart(&mut direction.knots, (start, end)).map(|()| direction)
     }
 }
 
@@ -124,8 +119,9 @@ impl Arrays {
         [self.directions[0].count, self.directions.get(1).map_or(1, |direction| direction.count)]
     }
 
-    /// Cartesian points with v fastest, and their weights, for a net of this size; a periodic direction wraps round.
-    fn net(&self, size: [usize; 2]) -> Result<(Vec<f64>, Option<Vec<f64>>)> {
+    /// With Cartesian points, and v fastest. A periodic direction wraps round.
+    fn net(&self, directions: Vec<GivenKnots>) -> Result<GivenNet> {
+        let size = [directions[0].count(), directions.get(1).map_or(1, GivenKnots::count)];
         check_dim(self.dim)?;
         check_size("the size of the net", size[0].saturating_mul(size[1]))?;
         let counts = self.counts();
@@ -135,68 +131,59 @@ impl Arrays {
             let index = if self.layout.u_fastest { j * counts[0] + i } else { i * counts[1] + j };
             let (point, weight) = self.points[index * self.stride()..][..self.stride()].split_at(self.dim);
             let divisor = weight.first().copied().unwrap_or(1.0);
-            ensure!(divisor > 0.0, Argument, "the weight of point {index} is {divisor}; it must be above zero");
+            ensure!(divisor.abs() > 0.0, Argument, "the weight of point {index} is {divisor}; it must be above zero");
             points.extend(point.iter().map(|value| value / divisor));
             weights.push(self.weights.get(index).copied().unwrap_or(divisor));
         }
-        Ok((points, self.rational.then_some(weights)))
+        Ok(GivenNet { dim: self.dim, directions, points, weights: self.rational.then_some(weights) })
     }
 
     pub fn to_curve(&self) -> Result<Curve> {
-        let knots = self.directions[0].to_knots("knots", self.layout)?;
-        let (points, weights) = self.net([knots.count(), 1])?;
-        Curve::checked(self.dim, knots, &points, weights.as_deref())
+        self.net(vec![self.directions[0].to_knots("knots".into(), self.layout)?])?.into_curve()
     }
 
     pub fn to_surface(&self) -> Result<Surface> {
-        let basis = |axis: usize| self.directions[axis].to_knots(&format!("knots_{}", AXES[axis]), self.layout);
-        let knots = [basis(0)?, basis(1)?];
-        for knots in &knots {
-            check_degree("degree", knots.degree(), crate::limits::MAX_DEGREE)?;
+        let direction = |axis: usize| {
+            check_degree("degree", self.directions[axis].degree, MAX_DEGREE)?;
+            self.directions[axis].to_knots(format!("knots_{}", AXES[axis]), self.layout)
+        };
+        self.net(vec![direction(0)?, direction(1)?])?.into_surface()
+    }
+
+    pub fn of_curve(curve: &Curve, layout: Layout) -> Result<Self> {
+        Self::of_net(Net::of_curve(curve), 1, curve.dim(), curve.weights().is_some(), layout)
+    }
+
+    pub fn of_surface(surface: &Surface, layout: Layout) -> Result<Self> {
+        Self::of_net(Net::of_surface(surface), 2, surface.dim(), surface.weights().is_some(), layout)
+    }
+
+    fn of_net(mut net: Net, axes: usize, dim: usize, rational: bool, layout: Layout) -> Result<Self> {
+        let mut directions = Vec::new();
+        for axis in 0..axes {
+            if layout.multiplicities || layout.short_knots {
+                net = net.without_idle_rows(axis);
+            }
+            let mut period = layout.periodic.then(|| net.period(axis)).flatten();
+            if let Some(period) = &mut period {
+                let count = net.counts()[axis];
+                check_size("the size of the net", (count + net.knots[axis].degree()) * net.counts()[1 - axis] / 2)?;
+                net = net.with_rows_for_one_wrap(axis, *period);
+                *period += net.counts()[axis] - count;
+            }
+            directions.push(Direction::from_knots(&net.knots[axis], layout, period)?);
         }
-        let (points, weights) = self.net(knots.each_ref().map(Knots::count))?;
-        Surface::checked(self.dim, knots, &points, weights.as_deref())
-    }
-
-    pub fn of_curve(curve: &Curve, layout: Layout) -> Self {
-        let node = |i, _| curve.node(i);
-        Self::of_net(curve.dim(), curve.weights().is_some(), std::slice::from_ref(curve.basis()), node, layout)
-    }
-
-    pub fn of_surface(surface: &Surface, layout: Layout) -> Self {
-        Self::of_net(surface.dim(), surface.weights().is_some(), surface.bases(), |i, j| surface.node(i, j), layout)
-    }
-
-    fn of_net(
-        dim: usize,
-        rational: bool,
-        bases: &[Knots],
-        node: impl Fn(usize, usize) -> Node,
-        layout: Layout,
-    ) -> Self {
-        let size = [bases[0].count(), bases.get(1).map_or(1, Knots::count)];
-        let equal = |a: Node, b: Node| {
-            (a.point - b.point).norm() <= 4.0 * EPS * a.point.norm()
-                && (a.weight - b.weight).abs() <= 4.0 * EPS * a.weight
-        };
-        let direction = |(axis, knots)| {
-            let at = |along: usize, across: usize| if axis == 0 { node(along, across) } else { node(across, along) };
-            Direction::from_knots(knots, layout, |a, b| {
-                (0..size[1 - axis]).all(|across| equal(at(a, across), at(b, across)))
-            })
-        };
-        let (directions, firsts): (Vec<_>, Vec<_>) = bases.iter().enumerate().map(direction).unzip();
         let mut arrays = Self { layout, dim, rational, directions, points: Vec::new(), weights: Vec::new() };
         let [rows, columns] = arrays.counts();
         for index in 0..rows * columns {
             let (i, j) =
                 if layout.u_fastest { (index % rows, index / rows) } else { (index / columns, index % columns) };
-            let Node { point, weight } = node((i + firsts[0]) % rows, (j + firsts.get(1).unwrap_or(&0)) % columns);
+            let Node { point, weight } = net.node(0, i, j);
             arrays.points.extend(&(point * if layout.premultiplied { weight } else { 1.0 }).0[..dim]);
             if rational {
                 (if layout.premultiplied { &mut arrays.points } else { &mut arrays.weights }).push(weight);
             }
         }
-        arrays
+        Ok(arrays)
     }
 }

@@ -3,7 +3,10 @@
 pub mod basis;
 mod compose;
 mod curve;
+mod cut;
 mod exact;
+mod exportable;
+mod intake;
 mod knots;
 pub mod layout;
 pub mod net;
@@ -12,6 +15,7 @@ pub mod transfer;
 mod weighted;
 
 pub use curve::Curve;
+pub use intake::put_in_order;
 pub use knots::{Knots, Side, check_knot_count};
 pub use surface::{AXES, Surface};
 pub use weighted::{Node, Weighted};

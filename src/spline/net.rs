@@ -5,7 +5,7 @@ use super::curve::flatten;
 use super::transfer::{Transfer, combine};
 use super::{Curve, Knots, Node, Side, Surface};
 use crate::error::{Error, Result};
-use crate::math::{Linear, Vector};
+use crate::math::{EPS, Linear, Vector};
 
 #[derive(Clone)]
 pub struct Net {
@@ -21,6 +21,10 @@ impl Net {
             knots: surface.bases().clone(),
             nodes: (0..rows * columns).map(|k| surface.node(k / columns, k % columns)).collect(),
         }
+    }
+
+    pub fn of_curve(curve: &Curve) -> Self {
+        Self::of_line(curve.basis().clone(), (0..curve.count()).map(|index| curve.node(index)).collect())
     }
 
     /// A net with a single line.
@@ -90,6 +94,19 @@ impl Net {
         Transfer::rounding(&self.knots[axis], knots, self.extent(), self.magnitude())
     }
 
+    /// The number of distinct rows along an axis, if its spans and its rows repeat to rounding and it is not clamped.
+    pub fn period(&self, axis: usize) -> Option<usize> {
+        let knots = &self.knots[axis];
+        let period = knots.period().filter(|_| !knots.is_clamped())?;
+        let repeats = |along: usize, across: usize| {
+            let [a, b] = [along, along - period].map(|row| self.node(axis, row, across));
+            (a.point - b.point).norm() <= 4.0 * EPS * a.point.norm()
+                && (a.weight - b.weight).abs() <= 4.0 * EPS * a.weight
+        };
+        let lines = self.knots[1 - axis].count();
+        (period..knots.count()).all(|along| (0..lines).all(|across| repeats(along, across))).then_some(period)
+    }
+
     pub fn transposed(&self) -> Self {
         let nodes = (0..self.knots[1].count()).flat_map(|across| self.line(0, across)).collect();
         Self { knots: [self.knots[1].clone(), self.knots[0].clone()], nodes }
@@ -132,7 +149,7 @@ impl Net {
 
     pub fn to_surface(&self, dim: usize) -> Result<Surface> {
         let (points, weights): (Vec<_>, Vec<_>) = self.nodes.iter().map(|node| (node.point, node.weight)).unzip();
-        Surface::checked(dim, self.knots.clone(), &flatten(dim, &points), self.is_rational().then_some(&weights))
+        Surface::checked(dim, self.knots.clone(), flatten(dim, &points), self.is_rational().then_some(weights))
             .map_err(|error| Error::Limit(format!("doubles cannot hold the result: {error}")))
     }
 }

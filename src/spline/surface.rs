@@ -4,7 +4,7 @@ use super::basis::{self, NO_BASIS_VALUES};
 use super::curve::{check_net, flatten};
 use super::{Knots, Node, Side};
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_DEGREE, check_count, check_degree, check_dim};
+use crate::limits::{MAX_DEGREE, check_count};
 use crate::math::{Vector, binomial};
 use crate::memory::check_size;
 use std::sync::Arc;
@@ -24,28 +24,11 @@ struct SurfaceData {
 pub const AXES: [&str; 2] = ["u", "v"];
 
 impl Surface {
-    /// The size of the net follows from the knots.
-    pub fn new(
-        dim: usize,
-        degrees: [usize; 2],
-        points: &[f64],
-        weights: Option<&[f64]>,
-        knots: [&[f64]; 2],
-    ) -> Result<Self> {
-        let basis = |axis: usize| {
-            check_degree(&format!("degree_{}", AXES[axis]), degrees[axis], MAX_DEGREE)?;
-            check_size("the count of knots", knots[axis].len())?;
-            Knots::new(&format!("knots_{}", AXES[axis]), degrees[axis], knots[axis].to_vec())
-        };
-        Self::checked(dim, [basis(0)?, basis(1)?], points, weights)
-    }
-
-    pub(crate) fn checked(dim: usize, knots: [Knots; 2], points: &[f64], weights: Option<&[f64]>) -> Result<Self> {
-        check_dim(dim)?;
+    pub(crate) fn checked(dim: usize, knots: [Knots; 2], points: Vec<f64>, weights: Option<Vec<f64>>) -> Result<Self> {
         let count = knots[0].count().saturating_mul(knots[1].count());
         check_size("the size of the net", count)?;
-        check_net(dim, count, points, weights)?;
-        Ok(Self(Arc::new(SurfaceData { dim, knots, points: points.to_vec(), weights: weights.map(<[f64]>::to_vec) })))
+        check_net(dim, count, &points, weights.as_deref())?;
+        Ok(Self(Arc::new(SurfaceData { dim, knots, points, weights })))
     }
 
     /// The number of coordinates of a point.
@@ -101,10 +84,8 @@ impl Surface {
     /// The partial derivatives of orders 0 to `order` in each of u and v, with the order in v running fastest.
     pub fn eval(&self, u: f64, v: f64, order: usize) -> Result<Vec<f64>> {
         check_count("order", order, MAX_DEGREE)?;
-        for (axis, t) in [u, v].into_iter().enumerate() {
-            self.bases()[axis].check_parameter(|| AXES[axis].into(), t)?;
-        }
-        let partials = self.partials([u, v], [Side::Right; 2], order);
+        let admit = |axis: usize, t: f64| self.bases()[axis].admit(|| AXES[axis].into(), t);
+        let partials = self.partials([admit(0, u)?, admit(1, v)?], [Side::Right; 2], order);
         ensure!(partials.iter().all(|partial| partial.is_finite()), Limit, "a derivative is too large for a double");
         Ok(flatten(self.dim(), &partials))
     }
