@@ -19,6 +19,8 @@ pub const MAX_CONSTRAINTS: usize = 100_000;
 pub const MAX_GLOBAL_CONSTRAINTS: usize = 32;
 /// Offsets of offsets.
 pub const MAX_NESTING: usize = 8;
+/// How many periods from its domain a uv curve may be on a closed surface.
+pub const MAX_TURNS: f64 = 100_000.0;
 pub const MAX_CONTROL_POINTS: usize = 2_000_000;
 /// Polynomial pieces that a source may be cut into.
 pub const MAX_PIECES: usize = 4_000_000;

@@ -8,6 +8,12 @@
 /// Twice the relative error of one rounding.
 pub const EPS: f64 = f64::EPSILON;
 
+/// A vector whose computed norm is under this may be that long all the same, since its squares underflow.
+pub const LEAST_NORM: f64 = 1e-150;
+/// The least error that a proof claims. The model above fails where a square underflows, which puts a norm off by up to
+/// 1e-161, and a ratio of weights magnifies that by at most 1e30. No tolerance comes near it.
+pub const UNDERFLOW: f64 = 1e-120;
+
 /// The larger of two errors. NaN counts as infinite, so that it cannot pass for small.
 #[inline]
 pub fn worse(a: f64, b: f64) -> f64 {

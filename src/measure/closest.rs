@@ -12,6 +12,9 @@ use crate::math::series::roots::sign_changes;
 use crate::math::{Linear, Vector, between};
 use crate::spline::Curve;
 
+/// Coordinates under this power of two are scaled up first, or the squares of their differences would underflow.
+const TINY: f64 = f64::from_bits((1023 - 300) << 52);
+
 /// The point of a curve that is closest to another.
 #[derive(Clone, Copy)]
 pub struct Nearest {
@@ -44,8 +47,10 @@ pub fn closest(position: &Piecewise, point: Vector, (start, end): (f64, f64)) ->
         offset[0] -= point;
         for x in sign_changes(&dot(&offset, &derivative(&offset))) {
             let t = between(piece.start, piece.end, (x + 1.0) / 2.0);
-            if (start..=end).contains(&t) {
-                best.consider(t, evaluate(&offset, x).norm());
+            // The root may lie between two doubles, and on a narrow span far from both.
+            let doubles = [t, t.next_down(), t.next_up()];
+            for t in doubles.into_iter().filter(|t| (piece.start.max(start)..=piece.end.min(end)).contains(t)) {
+                best.consider(t, evaluate(&offset, piece.local(t)).norm());
             }
         }
     }
@@ -64,6 +69,15 @@ impl Curve {
         check_values("point", point)?;
         let (start, end) = self.basis().admit_range((start, end))?;
         let point = Vector::from_slice(point);
+        let largest = self.points().iter().chain(&point.0).fold(0.0, |most, value| value.abs().max(most));
+        if 0.0 < largest && largest < TINY {
+            // Each step is exact, and three of them lift the least double above the threshold.
+            let points: Vec<_> = self.vectors().into_iter().map(|own| own / TINY).collect();
+            let weights = self.weights().map(<[f64]>::to_vec);
+            let larger = Self::from_vectors(self.dim(), self.basis().clone(), &points, weights);
+            let (t, distance) = larger.closest_within(&(point / TINY).0[..self.dim()], start, end)?;
+            return Ok((t, distance * TINY));
+        }
         let found = closest(&curve_series(self, (start, end), Targets::position(0.0))?[0], point, (start, end));
         // Near a zero of the speed the product above loses digits that the curve itself still has.
         let foot = foot_point(self, point, found.t, (start, end), FOOT_STEPS);

@@ -1,4 +1,4 @@
-//! A piecewise curve at the values of a piecewise rising map, with proven errors.
+//! A piecewise curve at the values of a piecewise map, with proven errors.
 //!
 //! The map is cut where it passes a break of the curve, so that each part stays in one piece q of the curve, but for a
 //! shift that its own error and the rounding of the cut leave. With C and m for the true curve and map, and r for the
@@ -12,15 +12,15 @@
 //! the pieces in between. Each is entered and left within its error of C, and moves on the way by no more than its
 //! slope times the shift, or than its whole swing.
 
-use super::series::exact_layers;
+use super::series::{exact_layers, series_of};
 use super::tangent::own_velocity;
 use crate::error::Result;
 use crate::math::series::chebyshev::{bound, chop, derivative_bound};
 use crate::math::series::composition::compose;
 use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::quotient::indivisible;
-use crate::math::series::roots::{Sample, bracketed_root};
-use crate::math::{EPS, Linear, between};
+use crate::math::series::roots::{Sample, bracketed_root, maximum};
+use crate::math::{EPS, Linear, Vector, between, resolution};
 use crate::spline::Curve;
 
 /// A part that needs more terms is halved, since later steps cost the square of that.
@@ -36,7 +36,7 @@ const MOST_DROPPED: f64 = 1e-6;
 const NOISE: f64 = 1e3 * EPS;
 const DROPPED_NOISE: f64 = 1.0 / 256.0;
 
-/// The true map must not fall, and must stay in the curve's domain but for its error.
+/// The errors hold for any map, whose values beyond the curve's domain mean its ends. They are small if the map rises.
 pub fn compose_series(curve: &Piecewise, map: &Piecewise, target: f64) -> Result<Piecewise> {
     let mut result = Piecewise::starting_at(map.start(), map.len() + curve.len(), 0);
     let mut inner = Vec::new();
@@ -48,9 +48,7 @@ pub fn compose_series(curve: &Piecewise, map: &Piecewise, target: f64) -> Result
         while let Some(&end) = pending.last() {
             let start = result.end();
             let part = whole.part((start, end), &mut inner);
-            // The true map rises, so its polynomial stays within twice its error of the values at the ends.
-            let low = part.first()[0] - 2.0 * part.error;
-            let high = part.last()[0] + 2.0 * part.error;
+            let (low, high) = range_of(&part);
             let outer = curve.piece(curve.locate((low + high) / 2.0));
             // The values are shrunk until they stay inside the piece. Scaling them to it takes under 8 u of its width.
             let beyond = (outer.start - low).max(high - outer.end).max(0.0);
@@ -76,6 +74,51 @@ pub fn compose_series(curve: &Piecewise, map: &Piecewise, target: f64) -> Result
         }
     }
     Ok(result)
+}
+
+/// Holds the values of a map and of its polynomial. Where the linear term outweighs the others' slopes, which are at
+/// most k² for term k, they lie between those at the ends.
+fn range_of(part: &Piece) -> (f64, f64) {
+    let ends = (part.first()[0] - 2.0 * part.error, part.last()[0] + 2.0 * part.error);
+    let others: f64 = part.series.iter().enumerate().skip(2).map(|(k, term)| (k * k) as f64 * term[0].abs()).sum();
+    if part.series.get(1).is_none_or(|linear| linear[0] >= others) {
+        return ends;
+    }
+    let mut swing: Vec<f64> = part.series.iter().map(|term| term[0]).collect();
+    let constant = std::mem::take(&mut swing[0]);
+    let reach = |sign: f64| maximum(&swing, sign, part.error, f64::NEG_INFINITY).upper + part.error;
+    (ends.0.min(constant - reach(-1.0)), ends.1.max(constant + reach(1.0)))
+}
+
+/// A curve's own series under a map that a job hands out. Far from zero the parameter is measured from the start of
+/// the domain, which rounds nothing if all its values are within a factor of two of that.
+pub fn under_map(curve: Piecewise, map: &Curve, target: f64) -> Result<Piecewise> {
+    let start = curve.start();
+    let is_exact = |t: f64| (0.5..=2.0).contains(&(t / start));
+    let origin = if is_exact(curve.end()) && map.points().iter().all(|&t| is_exact(t)) { start } else { 0.0 };
+    let values: Vec<_> = map.points().iter().map(|t| Vector::scalar(t - origin)).collect();
+    let map = Curve::from_vectors(1, map.basis().clone(), &values, map.weights().map(<[f64]>::to_vec));
+    compose_series(&curve.measured_from(origin), &series_of(&map, 0.0)?, target)
+}
+
+/// A closed curve over two periods. In the second, rounding puts each parameter off by a few doubles, and the curve may
+/// have moved on by then. The two pieces at the seam also carry its `opening`, since a way across it is not continuous.
+pub fn twice_round(curve: &Piecewise, opening: f64) -> Piecewise {
+    let (start, end) = (curve.start(), curve.end());
+    let blur = 2.0 * resolution(start, end + (end - start));
+    let mut result = curve.clone();
+    for piece in curve.pieces() {
+        let shifted = end + (piece.end - start);
+        if shifted > result.end() {
+            let touched = curve.locate(piece.start - blur)..=curve.locate(piece.end + blur);
+            let on_the_way: f64 = touched.map(|index| cost_of_passing(&curve.piece(index), blur)).sum();
+            result.push(shifted, piece.series, on_the_way);
+        }
+    }
+    for index in curve.len() - 1..result.len().min(curve.len() + 1) {
+        result.widen(index, opening);
+    }
+    result
 }
 
 /// The heading of a curve under a rising map. The map's slope is in it only so that it stops where the map does. Where

@@ -12,7 +12,7 @@
 
 use super::patch::{Patch, Strip};
 use super::profile::{Distance, PieceDistance};
-use crate::math::{EPS, Linear, binomial, worse};
+use crate::math::{EPS, Linear, UNDERFLOW, binomial, worse};
 use crate::spline::basis::bezier_rounding;
 use crate::spline::net::Net;
 use crate::spline::{Knots, Weighted};
@@ -164,7 +164,7 @@ pub fn net_distance(nets: [&Net; 2], strips: &[Vec<Strip>; 2], axis: usize, tole
             let (first, first_radius) = Patch::of(nets[0], [u[0], v[0]], origin);
             let (second, second_radius) = Patch::of(nets[1], [u[1], v[1]], origin);
             let radius = first_radius.max(second_radius);
-            let floor = rounding * radius;
+            let floor = rounding * radius + UNDERFLOW;
             let ignored = result.upper.min(tolerance);
             let upper = first
                 .bound_by_points(&second, radius, tolerance - floor, ignored, ignored.max(floor))

@@ -9,7 +9,7 @@ use crate::math::lanes::{Kernel, Lanes, dispatch};
 use crate::math::series::chebyshev::{bernstein_rounding, bernstein_table, from_bernstein, markov};
 use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::quotient::{Description, QuotientBuilder, Targets};
-use crate::math::{EPS, Linear, Vector};
+use crate::math::{EPS, LEAST_NORM, Linear, Vector};
 use crate::memory::ensure_room_to_work;
 use crate::spline::basis::{bezier_rounding, to_bezier};
 use crate::spline::{Curve, Side, Weighted};
@@ -44,7 +44,7 @@ pub fn curve_series(curve: &Curve, range: (f64, f64), targets: Targets) -> Resul
     let mut series = vec![Weighted::default(); degree + 1];
     for (span, _, end) in knots.spans_in(range) {
         let origin = curve.point(span + degree / 2);
-        let radius = (span..=span + degree).map(|i| (curve.point(i) - origin).norm()).fold(0.0, f64::max);
+        let radius = (span..=span + degree).map(|i| (curve.point(i) - origin).norm()).fold(LEAST_NORM, f64::max);
         builder.extend_to(end, |low, high, ratio, _| {
             points.clear();
             points.extend((span..=span + degree).map(|i| Weighted::new(curve.point(i) - origin, curve.weight(i))));
@@ -61,7 +61,7 @@ pub fn curve_series(curve: &Curve, range: (f64, f64), targets: Targets) -> Resul
             ratio.numerator.extend(series.iter().map(|term| term.scaled));
             ratio.denominator.clear();
             ratio.denominator.extend(series.iter().map(|term| Vector::scalar(term.weight)));
-            Description::Done
+            Ok(Description::Done)
         })?;
     }
     Ok(builder.layers)
@@ -108,7 +108,8 @@ impl<const POINTS: usize> Kernel for Convert<'_, POINTS> {
             }
             to_bezier(knots, span, (start, end), points);
             from_bernstein(&table, points, series);
-            let rounding = (EPS + bezier_rounding(degree) + bernstein_rounding(degree, 1.0)) * largest.sum().sqrt();
+            let radius = largest.sum().sqrt() + LEAST_NORM;
+            let rounding = (EPS + bezier_rounding(degree) + bernstein_rounding(degree, 1.0)) * radius;
             if order == 0 {
                 series[0] += origin;
                 result.push(end, series, rounding + EPS * series[0].norm());

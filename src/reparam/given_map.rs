@@ -3,16 +3,16 @@
 use super::guide::{Guidance, Guide, Oriented, Reparametrized};
 use super::ideal::Ideal;
 use super::options::{Kind, ReparamOptions};
-use crate::error::{Error, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::job::Outcome;
-use crate::math::resolution;
+use crate::limits::forgiven_between;
 use crate::math::series::algebra::derivative;
 use crate::math::series::chebyshev::evaluate;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::roots::{Sample, bracketed_root};
 use crate::measure::composed::compose_series;
-use crate::measure::monotone::direction;
-use crate::measure::series::series_of;
+use crate::measure::monotone::{deepest_retreat, direction};
+use crate::measure::series::{exact_layers, series_of};
 use crate::measure::tangent::velocity_of;
 use crate::source::{Demand, Source, StandIn};
 use crate::spline::{Curve, Side};
@@ -34,11 +34,12 @@ pub fn reparam_by_map(
         options.check(Kind::Other, &[curve], tolerance)?;
         ensure!(map.dim() == 1, Argument, "map has dimension {}; it must be 1", map.dim());
         let given = map.shape().stand_in(&Demand::position(f64::INFINITY), job)?;
-        let turns = |t: f64| job.blame(t, Error::NotMonotone(format!("the map turns back at t = {t}")));
-        let falls = direction(&velocity_of(given.position())).map_err(turns)? < 0.0;
-        let (start, end) = curve.domain();
-        let blur = given.position().roughest().error.min(MOST_OUTSIDE * (end - start)) + 4.0 * resolution(start, end);
         let values = given.ends.map(|end| end[0]);
+        let turns = |t: f64| job.blame(t, Error::NotMonotone(format!("the map turns back at t = {t}")));
+        let falls = falls(map, &given)?.map_err(turns)?;
+        let (start, end) = curve.domain();
+        let noise = given.position().roughest().error.min(MOST_OUTSIDE * (end - start));
+        let blur = noise + forgiven_between(start, end);
         for (value, t) in values.into_iter().zip(<[f64; 2]>::from(map.domain())) {
             let inside = start - blur <= value && value <= end + blur;
             ensure!(inside, Argument, "map is {value} at t = {t}, outside the curve's domain from {start} to {end}");
@@ -64,6 +65,21 @@ pub fn reparam_by_map(
         Ideal { input: &input, guide: &guide, stand_in, measures: options.measures(&demand, curve.dim()) }
             .solve(options, job)
     })
+}
+
+/// Whether the map falls; or else a parameter where it turns back. The proof does not rest on the answer.
+fn falls(map: &Source, given: &StandIn) -> Result<std::result::Result<bool, f64>> {
+    // A curve's own slope keeps its digits however large its values are.
+    let slope = match map.shape().as_curve() {
+        Some(curve) => exact_layers(curve, curve.domain())?.swap_remove(1),
+        None => velocity_of(given.position()),
+    };
+    Ok(direction(&slope).and_then(|sign| {
+        // A slope that is lost in its noise can still add up to a fall.
+        let falls = if sign == 0.0 { given.ends[1][0] < given.ends[0][0] } else { sign < 0.0 };
+        let retreat = deepest_retreat(given.position(), if falls { -1.0 } else { 1.0 });
+        if retreat.depth > 0.0 { Err(retreat.t) } else { Ok(falls) }
+    }))
 }
 
 struct GivenGuide<'a> {

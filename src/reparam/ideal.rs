@@ -3,10 +3,17 @@
 use super::guide::{Guide, Oriented, Reparametrized};
 use super::map_search::{Composition, MapSearch};
 use super::options::ReparamOptions;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fit::{Judge, Measures, PointDistance, pipeline};
 use crate::job::{Attempt, Job};
+use crate::measure::composed::under_map;
+use crate::measure::distance::{Precision, distance};
+use crate::measure::series::{SERIES_SHARE, series_of};
 use crate::source::StandIn;
+use crate::spline::Curve;
+
+/// The share of the tolerance that a second search for a map leaves spare, if the first map's own proof has failed.
+const SPARE_FOR_MAP: f64 = 0.25;
 
 pub struct Ideal<'a> {
     pub input: &'a Oriented,
@@ -24,23 +31,78 @@ impl Ideal<'_> {
     fn compose(mut self, options: &ReparamOptions, job: &mut Job) -> Result<Attempt<Reparametrized>> {
         // The guide says where the map breaks, and a steep piece of map may cross a small jump.
         self.stand_in.breakpoints.clear();
-        let mut search = MapSearch::new(&self.input.curve, self.guide, options);
-        let Attempt { value, miss } = pipeline::run(&mut [self.stand_in], &mut search, &self.measures, job)?;
-        let Composition { map, curve, oversize } = search.composition(value);
-        Ok(self.input.deliver(Attempt { value: curve, miss: miss.or(oversize) }, Some(map)))
+        let search = |ideal: StandIn, job: &mut Job| {
+            let mut search = MapSearch::new(&self.input.curve, self.guide, options);
+            let Attempt { value, miss } = pipeline::run(&mut [ideal], &mut search, &self.measures, job)?;
+            let mut value = search.composition(value);
+            Ok(Attempt { miss: miss.or(value.oversize.take()), value })
+        };
+        let Attempt { value, miss } = match options.with_map {
+            true => self.with_proven_map(&self.stand_in, self.measures.tolerances()[0], job, search)?,
+            false => search(self.stand_in, job)?,
+        };
+        Ok(self.input.deliver(Attempt { value: value.curve, miss }, Some(value.map)))
     }
 
     fn refit(self, options: &ReparamOptions, job: &mut Job) -> Result<Attempt<Reparametrized>> {
-        let for_map = options.with_map.then(|| [self.stand_in.clone()]);
-        let mut attempt = options.refit(self.stand_in, &self.measures, job)?;
-        let Some(sources) = for_map else { return Ok(self.input.deliver(attempt, None)) };
+        if !options.with_map {
+            return Ok(self.input.deliver(options.refit(self.stand_in, &self.measures, job)?, None));
+        }
+        let mut attempt = options.refit(self.stand_in.clone(), &self.measures, job)?;
 
         // The input under the map is held as close to the ideal curve as the result is.
-        let measures = Measures::only(PointDistance::position(self.measures.tolerances()[0].max(job.report.error)));
-        let judge = Judge::new(&sources, &measures);
-        let found = MapSearch::new(&self.input.curve, self.guide, options).find(judge, job)?;
-        let verdict = job.stage(|job| judge.verify(found.curve, "that is the input under the map", job))?;
-        attempt.miss = attempt.miss.or(verdict.miss);
-        Ok(self.input.deliver(attempt, Some(found.map)))
+        let tolerance = self.measures.tolerances()[0].max(job.report.error);
+        let measures = Measures::only(PointDistance::position(tolerance));
+        let search = |ideal: StandIn, job: &mut Job| {
+            let search = MapSearch::new(&self.input.curve, self.guide, options);
+            Ok(Attempt { value: search.find(Judge::new(&[ideal], &measures), job)?, miss: None })
+        };
+        let found = self.with_proven_map(&self.stand_in, tolerance, job, search)?;
+        attempt.miss = attempt.miss.or(found.miss);
+        Ok(self.input.deliver(attempt, Some(found.value.map)))
+    }
+
+    /// The search judges a rounded composition, which on a narrow span can be far from the input under the map. So a
+    /// map that is handed out is proven from the input itself.
+    fn with_proven_map(
+        &self,
+        ideal: &StandIn,
+        tolerance: f64,
+        job: &mut Job,
+        search: impl Fn(StandIn, &mut Job) -> Result<Attempt<Composition>>,
+    ) -> Result<Attempt<Composition>> {
+        let mut found = search(ideal.clone(), job)?;
+        if found.miss.is_some() {
+            return Ok(found);
+        }
+        found.miss = self.miss_of_map(&found.value.map, ideal, tolerance)?;
+        if found.miss.is_none() {
+            return Ok(found);
+        }
+        let mut stricter = ideal.clone();
+        let spare = SPARE_FOR_MAP * (tolerance - ideal.position().roughest().error).max(0.0);
+        (0..ideal.position().len()).for_each(|index| stricter.layers[0].widen(index, spare));
+        let report = job.report.clone();
+        match search(stricter, job) {
+            Ok(finer) if finer.miss.is_none() && self.miss_of_map(&finer.value.map, ideal, tolerance)?.is_none() => {
+                return Ok(finer);
+            }
+            Err(Error::Cancelled) => return Err(Error::Cancelled),
+            _ => job.report = report,
+        }
+        Ok(found)
+    }
+
+    fn miss_of_map(&self, map: &Curve, ideal: &StandIn, tolerance: f64) -> Result<Option<Error>> {
+        let closeness = SERIES_SHARE * tolerance.min(self.input.curve.extent());
+        let mapped = under_map(series_of(&self.input.curve, closeness / 8.0)?, map, closeness / 4.0)?;
+        let found = distance(&mapped, ideal.position(), ideal.dim, Precision::Decide(tolerance));
+        Ok((found.upper > tolerance).then(|| {
+            Error::Tolerance(format!(
+                "the input under the map is off by up to {:.3e} at t = {}, above the tolerance {tolerance:.3e}; \
+                 doubles cannot hold a finer map",
+                found.upper, found.parameter
+            ))
+        }))
     }
 }

@@ -69,6 +69,8 @@ impl Inversion<'_> {
         let mut pending = Vec::new();
         // How far the curve has moved in pieces too short to be told apart in the quantity.
         let mut skipped = 0.0;
+        // For a length: the centre and the radius of a ball around each such piece.
+        let mut resting = Vec::new();
         for (index, whole) in self.position.pieces().enumerate() {
             let mut start = whole.start;
             let mut halvings = 0;
@@ -93,7 +95,10 @@ impl Inversion<'_> {
                         continue;
                     }
                     result.push(high, &work.series, error + place_error + std::mem::take(&mut skipped));
-                } else if !self.is_length {
+                    cover(&mut result, resting.drain(..), false);
+                } else if self.is_length {
+                    resting.push((work.place[0], bound(&work.place[1..]) + place_error));
+                } else {
                     skipped += 2.0 * (bound(&work.place[1..]) + place_error);
                 }
                 start = end;
@@ -101,6 +106,7 @@ impl Inversion<'_> {
             }
         }
         ensure!(result.len() > 0, Degenerate, "the curve is too short for doubles to tell its ends apart");
+        cover(&mut result, resting.drain(..), true);
         result.stretch_to(totals[count], skipped + if self.is_length { totals[count] - result.end() } else { 0.0 });
         if !self.is_length {
             share_errors(&mut result, self.quantity.error);
@@ -205,6 +211,23 @@ impl Buffers {
         eval_many(&self.place, Vector::ZERO, places, &mut values);
         self.series.resize(degree + 1, Vector::ZERO);
         grid.interpolate(&mut values, &mut self.series);
+    }
+}
+
+/// A piece of no length may still have an error, which can stand for a whole spike. It is passed in an instant, at the
+/// start of the last piece of the result or else at its end, so one of the pieces that meet there must reach its ball.
+fn cover(result: &mut Piecewise, balls: impl Iterator<Item = (Vector, f64)>, at_end: bool) {
+    let last = result.len() - 1;
+    for (centre, radius) in balls {
+        let reach = |index: usize, from_end: bool| {
+            let piece = result.piece(index);
+            let meeting = if from_end { piece.last() } else { piece.first() };
+            (index, (meeting - centre).norm() + radius + EPS * piece.series.len() as f64 * bound(piece.series))
+        };
+        let own = reach(last, at_end);
+        let before = (!at_end && last > 0).then(|| reach(last - 1, true));
+        let (index, error) = before.filter(|before| before.1 < own.1).unwrap_or(own);
+        result.raise_error(index, error);
     }
 }
 

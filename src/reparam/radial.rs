@@ -9,9 +9,10 @@ use crate::error::{Error, Result, ensure};
 use crate::fit::{ErrorMeasure, Finding, Judge, Measures};
 use crate::job::{Attempt, Job, Outcome};
 use crate::limits::check_values;
+use crate::math::series::piecewise::Piecewise;
 use crate::math::{EPS, Linear, Vector, between};
 use crate::measure::bounding::angle_between;
-use crate::measure::composed::compose_series;
+use crate::measure::composed::{twice_round, under_map};
 use crate::measure::profile::ErrorProfile;
 use crate::measure::series::{SERIES_SHARE, series_of};
 use crate::source::{Demand, StandIn};
@@ -26,6 +27,8 @@ const WIDEST: f64 = 1.0;
 const ALIGNED: f64 = 0.01;
 /// The share of the tolerance that a refit is given even if the map has left it less. The angle is proven after.
 const LEAST_SPARE: f64 = 0.01;
+/// The share of the tolerance for a second map, if the first one's own proof has failed.
+const SECOND_MAP_SHARE: f64 = 0.5;
 /// Breaks of the map, and parameters beside a knot, that differ by these shares of the domain differ by rounding.
 const SAME_BREAK: f64 = 1e-12;
 const SAME_KNOT: f64 = 1e-11;
@@ -55,27 +58,58 @@ pub fn reparam_radial(
         let closeness = SERIES_SHARE * tolerance * own.nearest;
         let angle = |tolerance| RadialAngle { reference: &wanted, closeness, tolerance };
         let sources = std::slice::from_ref(&wanted.stand_in);
-        let for_map = if options.is_exact() { tolerance } else { between(floor, tolerance, MAP_SHARE) };
-        let measures = Measures::only(angle(for_map));
-        let judge = Judge::new(sources, &measures);
-        let mut search = MapSearch::new(&input.curve, &guide, options);
-        search.floor = floor;
-        let found = search.find(judge, job)?;
+        let search = |share: f64, job: &mut Job| {
+            let measures = Measures::only(angle(between(floor, tolerance, share)));
+            let mut search = MapSearch::new(&input.curve, &guide, options);
+            search.floor = floor;
+            search.find(Judge::new(sources, &measures), job)
+        };
+        // The search sees only a restarted copy, and a rounded composition of that. This starts from the caller's curve.
+        let mapped = |map: &Curve, closeness: f64| {
+            let given = Oriented::new(curve, input.mirrored).curve;
+            let mut series = series_of(&given, 0.0)?;
+            if input.curve.domain() != given.domain() {
+                let [start, end] = given.ends();
+                series = twice_round(&series, (end - start).norm());
+            }
+            under_map(series, map, closeness)
+        };
+        let miss_of_map = |mapped: &Piecewise| {
+            let found = angle_between(mapped, wanted.stand_in.position(), centre);
+            (options.with_map && found.upper > tolerance).then(|| {
+                Error::Tolerance(format!(
+                    "the input under the map is off by an angle of up to {:.3e} at t = {}, above the tolerance \
+                     {tolerance:.3e}; doubles cannot hold a finer map",
+                    found.upper, found.parameter
+                ))
+            })
+        };
+
         if options.is_exact() {
+            let mut found = search(1.0, job)?;
+            let mut of_map = None;
+            if options.with_map && miss_of_map(&mapped(&found.map, closeness / 4.0)?).is_some() {
+                found = search(SECOND_MAP_SHARE, job)?;
+                of_map = miss_of_map(&mapped(&found.map, closeness / 4.0)?);
+            }
+            let measures = Measures::only(angle(tolerance));
+            let judge = Judge::new(sources, &measures);
             let Attempt { value, miss } = judge.verify(found.curve, "a finer map does not help", job)?;
-            return Ok(input.deliver(Attempt { value, miss: found.oversize.or(miss) }, Some(found.map)));
+            return Ok(input.deliver(Attempt { value, miss: found.oversize.or(miss).or(of_map) }, Some(found.map)));
         }
 
+        let found = search(MAP_SHARE, job)?;
         let used = angle(tolerance).profile(&found.curve)?.distance.upper;
         let spare = (tolerance - used).max(LEAST_SPARE * tolerance);
         let map = series_of(&found.map, 0.0)?;
-        let ideal =
-            compose_series(own.stand_in.position(), &map, closeness.min(options.tangents().closeness(curve.extent())))?;
+        let ideal = mapped(&found.map, closeness.min(options.tangents().closeness(curve.extent())))?;
+        let of_map = miss_of_map(&ideal);
         let mut measures = options.measures(&Demand::position(spare.sin() * own.nearest), curve.dim());
         measures.push(angle(tolerance));
         let stand_in = StandIn::with_every_break(ideal, curve.dim(), input.curve.ends());
         let stand_in = options.with_headings(stand_in, &input.curve, &map, input.curve.domain())?;
-        Ok(input.deliver(options.refit(stand_in, &measures, job)?, Some(found.map)))
+        let Attempt { value, miss } = options.refit(stand_in, &measures, job)?;
+        Ok(input.deliver(Attempt { value, miss: miss.or(of_map) }, Some(found.map)))
     })
 }
 

@@ -14,6 +14,10 @@ use crate::math::{EPS, Linear, Vector};
 use crate::measure::tangent::{is_zero, velocity_of, without_zeros};
 use crate::spline::Side;
 
+/// A speed under this share of the greatest on its span is a file's rounding of a stop. Its direction means nothing,
+/// and would swing the offset round on an arc.
+const NOISY_HANDLE: f64 = 1e-8;
+
 #[derive(Clone, Copy)]
 enum Normal {
     /// This axis crossed with the tangent.
@@ -70,7 +74,7 @@ impl Offset {
         let mut base =
             self.base.shape().stand_in(&Demand { order, finest: true, ..Demand::position(tolerance) }, job)?;
         let velocity = if order == 1 { base.layers.remove(1) } else { velocity_of(base.position()) };
-        let tangents = without_zeros(&velocity);
+        let tangents = without_zeros(&without_noisy_handles(&velocity));
         let (start, _) = base.domain();
         let mut field = Piecewise::starting_at(start, tangents.len(), 0);
         for piece in tangents.pieces() {
@@ -107,6 +111,22 @@ impl Offset {
         }
         Ok(Resolved { base, normals, distance: self.distance })
     }
+}
+
+/// A velocity that all but vanishes at an end of a piece is made to, by a ramp that leaves the other end alone.
+fn without_noisy_handles(velocity: &Piecewise) -> Piecewise {
+    let mut result = Piecewise::starting_at(velocity.start(), velocity.len(), 0);
+    for piece in velocity.pieces() {
+        let mut series = piece.series.to_vec();
+        for (side, value) in [(-1.0, piece.first()), (1.0, piece.last())] {
+            if series.len() > 1 && value.norm() <= NOISY_HANDLE * bound(piece.series) {
+                series[0] -= value / 2.0;
+                series[1] -= value * (side / 2.0);
+            }
+        }
+        result.push(piece.end, &series, piece.error);
+    }
+    result
 }
 
 /// (T·T) T' - (T·T') T, which points along the principal normal whatever the length of T, and its error.
@@ -195,6 +215,10 @@ impl Shape for Offset {
 
     fn jets(&self, parameters: &[f64], side: Side, order: usize, out: &mut [Vector], job: &mut Job) -> Result<()> {
         self.resolve(f64::INFINITY, job)?.jets(parameters, side, order, out, job)
+    }
+
+    fn resolved(&self, tolerance: f64, job: &mut Job) -> Result<Option<Source>> {
+        Ok(Some(Source::new(self.resolve(tolerance, job)?)))
     }
 
     fn nesting(&self) -> usize {

@@ -57,6 +57,11 @@ pub trait Shape: Send + Sync {
         None
     }
 
+    /// The same curve, if there is work that [`Shape::stand_in`] and [`Shape::jets`] would each do anew.
+    fn resolved(&self, _tolerance: f64, _job: &mut Job) -> Result<Option<Source>> {
+        Ok(None)
+    }
+
     /// How many sources this one is built on, one inside the other.
     fn nesting(&self) -> usize {
         0
@@ -70,6 +75,11 @@ impl Source {
 
     pub(crate) fn shape(&self) -> &dyn Shape {
         &*self.0
+    }
+
+    /// For a job that asks the source more than once.
+    pub(crate) fn for_job(&self, tolerance: f64, job: &mut Job) -> Result<Self> {
+        Ok(self.0.resolved(tolerance, job)?.unwrap_or_else(|| self.clone()))
     }
 
     /// The number of coordinates of a point.

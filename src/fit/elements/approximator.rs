@@ -3,7 +3,7 @@
 
 use super::options::ElementOptions;
 use super::{figures, partition, space};
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::fit::approximator::{Approximator, Start};
 use crate::fit::constraints::{Imposed, Steering};
 use crate::fit::errors::{Care, Judge, Measures, Trial};
@@ -12,8 +12,11 @@ use crate::fit::least_squares::{EndTangents, Functional, Handles};
 use crate::fit::pipeline;
 use crate::job::{Attempt, Job, Outcome};
 use crate::limits::MAX_CONTROL_POINTS;
+use crate::math::series::piecewise::Piecewise;
+use crate::measure::distance::{Precision, distance};
+use crate::measure::series::polynomial_series;
 use crate::memory::ensure_room_to_work;
-use crate::source::{Demand, Smoothness, Source};
+use crate::source::{Demand, Smoothness, Source, StandIn};
 use crate::spline::{Curve, Knots};
 
 /// An element whose load is under this share of a neighbour's may fail only because of that neighbour, and waits a
@@ -41,6 +44,7 @@ pub fn fit_elements(source: &Source, tolerance: f64, options: &ElementOptions) -
         let demand = Demand { order: 2, finest: true, ..Demand::position(tolerance) };
         let tangents = options.tangents();
         tangents.check(source.dim())?;
+        let source = source.for_job(tolerance, job)?;
         let mut sources = [source.shape().headed_stand_in(&demand, tangents.needs_heading(), job)?];
         let measures = Measures::distances(&demand).with_tangents(tangents, source.dim());
         let mut approximator = ElementFit {
@@ -58,8 +62,30 @@ pub fn fit_elements(source: &Source, tolerance: f64, options: &ElementOptions) -
         let curve = value.into_curve();
         let degrees = approximator.degrees_between(&curve.basis().sites());
         job.report.breaks = degrees.len() as u32 - 1;
+        let elements = space::at_own_degrees(&curve, &degrees);
+        let miss = miss.or(prove_elements(&elements, &sources[0], tolerance, job));
         figures::report(&curve, &sources[0], &mut job.report)?;
-        Ok(Attempt { value: Elements { elements: space::at_own_degrees(&curve, &degrees), curve }, miss })
+        Ok(Attempt { value: Elements { elements, curve }, miss })
+    })
+}
+
+/// Lowering an element to its own degree rounds it, so the proof of the whole curve says nothing of it.
+fn prove_elements(elements: &[Curve], source: &StandIn, tolerance: f64, job: &mut Job) -> Option<Error> {
+    let mut all = Piecewise::starting_at(source.domain().0, elements.len(), 0);
+    for element in elements {
+        let series = polynomial_series(element, element.domain(), 0);
+        all.push(series.end(), series.piece(0).series, series.piece(0).error);
+    }
+    let found = distance(&all, source.position(), source.dim, Precision::Decide(tolerance));
+    if found.upper > job.report.error {
+        (job.report.error, job.report.parameter) = (found.upper, found.parameter);
+    }
+    (found.upper > tolerance).then(|| {
+        Error::Tolerance(format!(
+            "at its own degree an element is off by {:.3e} at t = {}, above the tolerance {tolerance:.3e}; \
+             that is only rounding",
+            found.upper, found.parameter
+        ))
     })
 }
 

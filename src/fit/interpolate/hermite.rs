@@ -40,17 +40,19 @@ impl Default for HermiteOptions {
 /// the same parameter.
 pub fn fit_hermite(source: &Source, tolerance: f64, options: &HermiteOptions) -> Outcome<Curve> {
     Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
-        let shape = source.shape();
         let degree = options.degree;
         check_degree("degree", degree, MAX_DEGREE)?;
         ensure!(degree % 2 == 1, Argument, "degree is {degree}; Hermite pieces have odd degree");
         check_tolerance("tolerance", tolerance)?;
-        let approximator = &mut Hermite::new(request_pieces(degree, options.pieces)?, Some(shape));
-        let demand = Demand::position(tolerance);
-        let order = if shape.is_exact() { 0 } else { (degree / 2).min(shape.max_order()).min(MAX_ORDER) };
+        let request = request_pieces(degree, options.pieces)?;
         // Interpolation keeps the end tangents by itself, wherever the degree can.
         let tangents = Tangents::new(options.angle_tolerance, true);
-        tangents.check(shape.dim())?;
+        tangents.check(source.dim())?;
+        let source = source.for_job(tolerance, job)?;
+        let shape = source.shape();
+        let approximator = &mut Hermite::new(request, Some(shape));
+        let demand = Demand::position(tolerance);
+        let order = if shape.is_exact() { 0 } else { (degree / 2).min(shape.max_order()).min(MAX_ORDER) };
         let stand_in =
             shape.headed_stand_in(&Demand { order, finest: true, ..demand }, tangents.needs_heading(), job)?;
         let measures = Measures::distances(&demand).with_tangents(tangents, shape.dim());

@@ -38,10 +38,11 @@ impl Default for PolylineOptions {
 /// is within `tolerance` of the segment that spans its parameter.
 pub fn fit_polyline(source: &Source, tolerance: f64, options: &PolylineOptions) -> Outcome<Curve> {
     Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
-        let shape = source.shape();
         check_tolerance("tolerance", tolerance)?;
         let request = request_pieces(1, options.pieces)?;
         check_corner_angle(options.corner_angle)?;
+        let source = source.for_job(tolerance, job)?;
+        let shape = source.shape();
         let mut stand_in = shape.stand_in(&Demand { finest: true, ..Demand::position(tolerance) }, job)?;
 
         // Only corners matter to a polyline. They replace the breakpoints, which are the last trace of a jump.

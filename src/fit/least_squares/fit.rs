@@ -13,8 +13,9 @@ pub fn fit(source: &Source, tolerance: f64, options: &FitOptions) -> Outcome<Cur
     Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
         options.check(tolerance)?;
         options.tangents().check(source.dim())?;
+        let knots = options.fixed_knots(source.domain())?;
+        let source = source.for_job(tolerance, job)?;
         let shape = source.shape();
-        let knots = options.fixed_knots(shape.domain())?;
         let demand = options.demand(tolerance);
         let input = shape.as_curve().filter(|_| knots.is_none() && options.control_points.is_none());
         let Some((input, own)) = input.and_then(|curve| Some((curve, own_knots(curve, options)?))) else {

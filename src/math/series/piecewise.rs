@@ -4,7 +4,7 @@ use super::algebra::{self, Window};
 use super::chebyshev::{self, markov};
 use crate::error::{Result, ensure};
 use crate::limits::MAX_PIECES;
-use crate::math::{EPS, Linear, Vector, between};
+use crate::math::{EPS, Linear, UNDERFLOW, Vector, between, worse};
 use crate::memory::ensure_room;
 
 /// Stands for some true function, which on each piece lies within that piece's error of its polynomial.
@@ -114,7 +114,7 @@ impl Piecewise {
         self.breaks.push(end);
         self.coefficients.extend_from_slice(series);
         self.offsets.push(self.coefficients.len());
-        self.errors.push(if error.is_nan() { f64::INFINITY } else { error });
+        self.errors.push(worse(error, UNDERFLOW));
     }
 
     /// For a loop that adds pieces until it is content: checks the limit, and now and then the memory.
@@ -175,11 +175,11 @@ impl Piecewise {
 
     /// Adds to the error of one piece.
     pub fn widen(&mut self, index: usize, error: f64) {
-        self.errors[index] = crate::math::worse(self.errors[index] + error, 0.0);
+        self.errors[index] = worse(self.errors[index] + error, 0.0);
     }
 
     pub fn raise_error(&mut self, index: usize, error: f64) {
-        self.errors[index] = crate::math::worse(self.errors[index], error);
+        self.errors[index] = worse(self.errors[index], error);
     }
 
     /// Moves the end out to `end`, by a few roundings, and adds to the error of the last piece. No parameter's place
@@ -190,6 +190,12 @@ impl Piecewise {
         let moved = 2.0 * (end - piece.end) / piece.width() * chebyshev::derivative_bound(piece.series, 1);
         self.breaks[last + 1] = end;
         self.widen(last, error + moved);
+    }
+
+    /// The same function of `t - origin`. That difference must be exact at every break.
+    pub fn measured_from(mut self, origin: f64) -> Self {
+        self.breaks.iter_mut().for_each(|t| *t -= origin);
+        self
     }
 
     /// A linear function of the values that lengthens none of them, and rounds by the share `rounding`.

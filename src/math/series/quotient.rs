@@ -45,8 +45,8 @@ pub struct Ratio {
     /// Bounds on the polynomials, of no higher degree, by which rounding has changed the two.
     pub numerator_rounding: f64,
     pub denominator_rounding: f64,
-    /// A further error in the values alone.
-    pub slack: f64,
+    /// A further error in the values and in each derivative, which halving need not lower.
+    pub slack: [f64; MAX_ORDER + 1],
 }
 
 /// What became of an interval that was to be described as one ratio.
@@ -69,6 +69,8 @@ const HOPELESS: f64 = 100.0;
 const NOISY_TAIL: f64 = 1e3 * EPS;
 /// Pieces tried for one interval. Grading towards both ends takes some hundreds at the most extreme weights.
 const MAX_ATTEMPTS: usize = 1 << 16;
+/// And so many more for each cut at a given place. Each leads to a piece, and those have a limit of their own.
+const ATTEMPTS_PER_CUT: usize = 16;
 
 pub struct QuotientBuilder {
     pub layers: Vec<Piecewise>,
@@ -94,19 +96,24 @@ impl QuotientBuilder {
     pub fn extend_to(
         &mut self,
         end: f64,
-        mut describe: impl FnMut(f64, f64, &mut Ratio, usize) -> Description,
+        mut describe: impl FnMut(f64, f64, &mut Ratio, usize) -> Result<Description>,
     ) -> Result<()> {
         self.pending.push(end);
         let mut attempts = 0;
+        let mut cuts = 0;
         while let Some(&high) = self.pending.last() {
             let low = self.layers[0].end();
             let done = self.layers[0].len();
             attempts += 1;
-            ensure!(attempts <= MAX_ATTEMPTS + done, Limit, "the curve needs too many pieces near t = {low}");
+            let is_bounded = attempts <= MAX_ATTEMPTS + ATTEMPTS_PER_CUT * cuts + done;
+            ensure!(is_bounded, Limit, "the curve needs too many pieces near t = {low}");
             self.layers[0].check_growth()?;
-            match describe(low, high, &mut self.ratio, done) {
+            match describe(low, high, &mut self.ratio, done)? {
                 Description::Done if self.append(low, high) => drop(self.pending.pop()),
-                Description::CutAt(t) if low < t && t < high => self.pending.push(t),
+                Description::CutAt(t) if low < t && t < high => {
+                    self.pending.push(t);
+                    cuts += 1;
+                }
                 _ => self.pending.push(between(low, high, 0.5)),
             }
         }
@@ -128,10 +135,10 @@ impl QuotientBuilder {
         }
         for (order, layer) in self.layers.iter_mut().enumerate().skip(1) {
             let rounding = Piece { start, end, series: &self.series, error: 0.0 }.derivative(order, &mut self.residual);
-            layer.push(end, &self.residual, errors[order] + rounding);
+            layer.push(end, &self.residual, errors[order] + rounding + self.ratio.slack[order]);
         }
         self.series[0] += self.ratio.origin;
-        self.layers[0].push(end, &self.series, errors[0] + self.ratio.slack + EPS * self.series[0].norm());
+        self.layers[0].push(end, &self.series, errors[0] + self.ratio.slack[0] + EPS * self.series[0].norm());
         true
     }
 

@@ -8,12 +8,13 @@
 //! |S(uv) - polynomial|  <=  |S - the patch continued|  +  |the patch - N / W|  +  |N / W - polynomial|
 //! ```
 //!
-//! The first term is the ratio's slack, from [`SlopeBounds::cost`]; it bounds positions, and says nothing of the
-//! derivatives beyond the line. The second is the rounding in N and W, from [`OnSurface::rounding`]. The third is the
-//! [`QuotientBuilder`]'s.
+//! The first term is the ratio's slack, from [`Face::cost`], and for the derivatives from [`Straying::cost`]. The second
+//! is the rounding in N and W, from [`OnSurface::rounding`]. The third is the [`QuotientBuilder`]'s.
 
+use super::face::Face;
+use super::jets::jet;
 use super::patch_values::PatchValues;
-use super::slopes::SlopeBounds;
+use super::stray::{Stray, Straying};
 use super::trim::TrimPiece;
 use crate::error::{Result, ensure};
 use crate::job::Job;
@@ -21,30 +22,31 @@ use crate::limits::{MAX_COMPOSED_DEGREE, MAX_ORDER};
 use crate::math::lanes::dispatch;
 use crate::math::series::chebyshev::ChebyshevGrid;
 use crate::math::series::quotient::{Description, QuotientBuilder, Ratio, indivisible};
-use crate::math::{EPS, Vector, between};
+use crate::math::{EPS, LEAST_NORM, Linear, Vector, between};
 use crate::source::{Breakpoint, Demand, Shape, Source, StandIn, knot_breakpoints};
 use crate::spline::{Curve, Side, Surface, Weighted};
 
 /// The share of a piece's error that straying past one knot line may take. More saves cuts near the lines.
 const STRAY_SHARE: f64 = 1.0 / 4.0;
+/// The rounding in a place is weighed by the net's own steps if the basis alone makes it this many times the rest.
+const STEEP_BASIS: f64 = 64.0;
 
 struct OnSurface {
-    surface: Surface,
+    face: Face,
     uv: Curve,
-    slopes: SlopeBounds,
     rational: bool,
 }
 
 impl Source {
-    /// The curve that `uv`, of dimension 2, traces on the surface. It may leave the domain by rounding.
+    /// The curve that `uv`, of dimension 2, traces on the surface. It may leave the domain by a thousandth of its
+    /// width, and go round a closed surface.
     pub fn on_surface(surface: &Surface, uv: &Curve) -> Result<Self> {
         ensure!(uv.dim() == 2, Argument, "uv has dimension {}; it must be 2", uv.dim());
         let degree = uv.degree() * surface.degree().iter().sum::<usize>();
         ensure!(degree <= MAX_COMPOSED_DEGREE, Limit, "the curve has degree {degree}, above {MAX_COMPOSED_DEGREE}");
-        let slopes = SlopeBounds::of(surface);
-        slopes.check_inside(surface, uv)?;
-        let rational = surface.is_rational() || uv.is_rational();
-        Ok(Self::new(OnSurface { surface: surface.clone(), uv: uv.clone(), slopes, rational }))
+        let face = Face::new(surface, uv)?;
+        let rational = face.surface.is_rational() || uv.is_rational();
+        Ok(Self::new(OnSurface { face, uv: uv.clone(), rational }))
     }
 }
 
@@ -59,71 +61,117 @@ struct TrimBuffers {
     values: Vec<Weighted>,
     numerators: Vec<Vector>,
     denominators: Vec<Vector>,
-    /// The patch of each piece so far.
-    patches: Vec<[usize; 2]>,
+    strays: Vec<Stray>,
+    /// For each piece so far.
+    patches: Vec<PlacedPatch>,
+}
+
+/// The span on each axis, and the periods that are taken off to reach it.
+#[derive(Clone, Copy)]
+struct PlacedPatch {
+    spans: [usize; 2],
+    shifts: [f64; 2],
+}
+
+/// One interval of a span of the uv curve, and what is asked of it.
+#[derive(Clone, Copy)]
+struct TrimInterval {
+    span: usize,
+    range: (f64, f64),
+    /// The error that straying past one knot line may add.
+    allowance: f64,
+    has_derivatives: bool,
 }
 
 impl OnSurface {
-    /// Fills in the ratio for one interval of a span of the uv curve, or says where to cut it.
-    fn describe(
-        &self,
-        work: &mut TrimBuffers,
-        (start, end): (f64, f64),
-        allowance: f64,
-        ratio: &mut Ratio,
-    ) -> Description {
-        let trim = &work.trim;
-        let bases = self.surface.bases();
-        let is_last_chance = indivisible(start, end);
-        let middle = trim.uv_at(0.5);
-        let patch = [0, 1].map(|axis| bases[axis].span(middle[axis], Side::Right));
-        work.patches.push(patch);
-        ratio.slack = 0.0;
+    /// Fills in the ratio for an interval, or says where to cut it.
+    fn describe(&self, work: &mut TrimBuffers, interval: TrimInterval, ratio: &mut Ratio) -> Result<Description> {
+        let TrimInterval { span, range: range @ (start, end), allowance, .. } = interval;
+        let face = &self.face;
+        let bases = face.surface.bases();
+        let trim = &mut work.trim;
+        trim.cut(&self.uv, span, range);
+        let shifts = [0, 1].map(|axis| {
+            let (first, last) = bases[axis].domain();
+            let is_inside = || trim.stays_behind(axis, first, -1.0) && trim.stays_behind(axis, last, 1.0);
+            if face.seams[axis].is_none() || is_inside() { 0.0 } else { face.shift(axis, trim.uv_at(0.5)[axis]) }
+        });
+        trim.shift(shifts);
+        let patch = [0, 1].map(|axis| trim.span_of_middle(&bases[axis], axis));
+        let straying = Straying { face, uv: &self.uv, span, range, shifts };
+        work.patches.push(PlacedPatch { spans: patch, shifts });
+        work.strays.clear();
+        let mut slack = 0.0;
         for (axis, knots) in bases.iter().enumerate() {
             let (first, last) = knots.domain();
             let sides = [(knots.inside()[patch[axis]], -1.0), (knots.inside()[patch[axis] + 1], 1.0)];
-            for (line, sign) in sides.into_iter().filter(|&(line, _)| first < line && line < last) {
-                let beyond = trim.excess(axis, line, sign) + trim.rounding[axis];
-                let cannot_cut = is_last_chance || beyond <= trim.blur(axis);
-                match self.slopes.cost(knots, axis, line, beyond, knots.width(patch[axis])) {
-                    Some(cost) if cost <= allowance || cannot_cut => ratio.slack += cost,
-                    None if cannot_cut => return self.describe_speck(trim, allowance, is_last_chance, ratio),
+            let has_neighbour = |&(line, _): &(f64, f64)| face.seams[axis].is_some() || (first < line && line < last);
+            for (line, sign) in sides.into_iter().filter(has_neighbour) {
+                let beyond = trim.beyond(axis, line, sign);
+                let cannot_cut = indivisible(start, end) || beyond <= trim.blur(axis);
+                match face.cost(axis, line, beyond, knots.width(patch[axis])) {
+                    Some(cost) if cost <= allowance || cannot_cut => slack += cost,
+                    None if cannot_cut => return self.describe_speck(trim, interval, &straying, ratio),
                     _ => {
                         let cut = |share| Description::CutAt(between(start, end, share));
-                        return trim.crossing(axis, line).map_or(Description::Halve, cut);
+                        return Ok(trim.crossing(axis, line).map_or(Description::Halve, cut));
                     }
+                }
+                if interval.has_derivatives && beyond > 0.0 {
+                    work.strays.push(Stray { axis, line, sign, beyond });
                 }
             }
         }
+        ratio.slack = straying.cost(patch, &work.strays)?;
+        ratio.slack[0] = slack;
         self.compose(work, patch, ratio);
-        Description::Done
+        Ok(Description::Done)
     }
 
     /// A patch narrower than rounding cannot be followed; a short enough piece through it is all but a point. It
     /// leaves its middle by no more than its travel in u and in v, each times the slope there.
-    fn describe_speck(&self, trim: &TrimPiece, allowance: f64, is_last_chance: bool, ratio: &mut Ratio) -> Description {
+    fn describe_speck(
+        &self,
+        trim: &TrimPiece,
+        interval: TrimInterval,
+        straying: &Straying,
+        ratio: &mut Ratio,
+    ) -> Result<Description> {
+        let Face { surface, slopes, blur, .. } = &self.face;
         let centre = trim.uv_at(0.5);
-        let moved = |axis: usize| {
-            let travel = trim.travel(axis) + trim.rounding[axis] + EPS * centre[axis].abs();
-            self.slopes.steepest(&self.surface.bases()[axis], axis, centre[axis], travel) * travel
+        let radii = [0, 1].map(|axis| trim.travel(axis) + trim.rounding[axis] + EPS * centre[axis].abs());
+        let moved: f64 = (0..2).map(|axis| self.face.travel(axis, centre[axis], radii[axis])).sum();
+        let rounding = slopes.rounding + 2.0 * (blur.point + 2.0 * blur.weight * slopes.size);
+        let gaps: f64 = self.face.seams.iter().flatten().sum();
+        let is_short_enough = moved + rounding <= interval.allowance.max(4.0 * (rounding + gaps));
+        if !is_short_enough && !indivisible(interval.range.0, interval.range.1) {
+            return Ok(Description::Halve);
+        }
+        let origin = surface.partials([centre[0], centre[1]], [Side::Right; 2], 0)[0];
+        *ratio = Ratio {
+            origin,
+            numerator: vec![Vector::ZERO; 2],
+            numerator_rounding: moved + rounding,
+            ..Ratio::default()
         };
-        let error = moved(0) + moved(1) + self.slopes.rounding;
-        let origin = self.surface.partials([centre[0], centre[1]], [Side::Right; 2], 0)[0];
-        *ratio = Ratio { origin, numerator: vec![Vector::ZERO; 2], numerator_rounding: error, ..Ratio::default() };
-        let is_short_enough = error <= allowance.max(4.0 * self.slopes.rounding);
-        if is_short_enough || is_last_chance { Description::Done } else { Description::Halve }
+        if interval.has_derivatives {
+            ratio.slack =
+                straying.derivatives([0, 1].map(|axis| [-1.0, 1.0].map(|sign| centre[axis] + sign * radii[axis])))?;
+        }
+        Ok(Description::Done)
     }
 
     /// With the uv curve as (U, V) / w, multiplying through by w^power makes polynomials of N and W.
     fn compose(&self, work: &mut TrimBuffers, patch: [usize; 2], ratio: &mut Ratio) {
         let TrimBuffers { trim, net, offsets, scales, rows, values, numerators, denominators, .. } = work;
-        let [p, q] = self.surface.degree();
-        let bases = self.surface.bases();
-        let unit = self.surface.node(patch[0] + p / 2, patch[1] + q / 2);
-        let mut square_radius = 0.0_f64;
+        let surface = &self.face.surface;
+        let [p, q] = surface.degree();
+        let bases = surface.bases();
+        let unit = surface.node(patch[0] + p / 2, patch[1] + q / 2);
+        let mut square_radius = LEAST_NORM * LEAST_NORM;
         net.clear();
         for (i, j) in (0..=p).flat_map(|i| (0..=q).map(move |j| (i, j))) {
-            let node = self.surface.node(patch[0] + i, patch[1] + j);
+            let node = surface.node(patch[0] + i, patch[1] + j);
             net.push(node.relative_to(unit));
             square_radius = square_radius.max((node.point - unit.point).dot(node.point - unit.point));
         }
@@ -153,10 +201,9 @@ impl OnSurface {
             denominators.push(Vector::scalar(sum.weight));
         }
 
-        let heaviest = net.iter().map(|node| node.weight).fold(0.0, f64::max);
         ratio.origin = unit.point;
-        ratio.denominator_rounding = self.rounding(trim, patch, power, &grid) * heaviest;
-        ratio.numerator_rounding = ratio.denominator_rounding * square_radius.sqrt();
+        [ratio.numerator_rounding, ratio.denominator_rounding] =
+            self.rounding(trim, patch, net, square_radius.sqrt(), power, &grid);
         ratio.numerator.resize(grid.nodes.len(), Vector::ZERO);
         grid.interpolate(numerators, &mut ratio.numerator);
         ratio.denominator.clear();
@@ -166,10 +213,10 @@ impl OnSurface {
         }
     }
 
-    /// Bounds the polynomial that rounding adds to N or W, as a share of their largest homogeneous control point.
+    /// Bounds the polynomials that rounding adds to N and to W.
     ///
     /// Inside a patch the basis functions sum to 1, and where it is continued their sizes sum to less than 1.3. Twice
-    /// the following therefore bounds the error of a sample:
+    /// the following therefore bounds the error of a sample, as a share of the largest homogeneous control point:
     ///
     /// | Source | Error |
     /// |---|---|
@@ -177,61 +224,58 @@ impl OnSurface {
     /// | w^power, for a rational uv curve of degree n | (19 n + 7) u for each power, the node's own error included |
     /// | the rounding in u, and likewise v | times the basis's slopes, which sum to 2 p over the narrowest support |
     ///
-    /// Interpolation magnifies that, and its transform adds its own rounding on values under 2.
-    fn rounding(&self, trim: &TrimPiece, patch: [usize; 2], power: usize, grid: &ChebyshevGrid) -> f64 {
-        let [p, q] = self.surface.degree();
-        let of_sums = 7 * (p + q);
+    /// On a narrow span the last is far too much, since the net hardly moves there: the slope of N or W is also at most
+    /// p times the largest step between neighbours, over that support. Interpolation magnifies the samples' errors, and
+    /// its transform adds its own rounding on values under 2. An extended net adds its blur.
+    fn rounding(
+        &self,
+        trim: &TrimPiece,
+        patch: [usize; 2],
+        net: &[Weighted],
+        radius: f64,
+        power: usize,
+        grid: &ChebyshevGrid,
+    ) -> [f64; 2] {
+        let Face { surface, blur, .. } = &self.face;
+        let [p, q] = surface.degree();
+        let heaviest = net.iter().map(|node| node.weight).fold(0.0, f64::max);
+        let sizes = [heaviest * radius, heaviest];
         let of_power = if trim.rational { power * 10 * (self.uv.degree() + 1) } else { 0 };
-        let of_place = |axis: usize| {
-            let degree = [p, q][axis];
-            let knots = &self.surface.knots()[axis][patch[axis] + 1..];
+        let of_sums = EPS * (7 * (p + q) + of_power) as f64;
+        let mut samples = sizes.map(|size| of_sums * size);
+        for (axis, degree) in [p, q].into_iter().enumerate() {
+            let knots = &surface.knots()[axis][patch[axis] + 1..];
             let narrowest = (0..degree).map(|i| knots[i + degree] - knots[i]).fold(f64::INFINITY, f64::min);
-            2.0 * degree as f64 * trim.rounding[axis] / narrowest
-        };
-        let sample = 2.0 * (EPS * (of_sums + of_power) as f64 + of_place(0) + of_place(1));
-        sample * grid.magnification() + grid.rounding(2.0)
+            let rate = degree as f64 * trim.rounding[axis] / narrowest;
+            let mut steps = sizes.map(|size| 2.0 * size);
+            if rate > STEEP_BASIS * of_sums {
+                let stride = if axis == 0 { q + 1 } else { 1 };
+                let pairs = (stride..net.len()).filter(|index| axis == 0 || index % (q + 1) > 0);
+                steps = pairs
+                    .map(|index| net[index] - net[index - stride])
+                    .fold([0.0; 2], |[n, w], step| [step.scaled.norm().max(n), step.weight.abs().max(w)]);
+                (0..2).for_each(|part| steps[part] += 4.0 * EPS * sizes[part]);
+            }
+            (0..2).for_each(|part| samples[part] += rate * steps[part]);
+        }
+        let blurs = [blur.point + blur.weight * radius, blur.weight].map(|share| 2.0 * heaviest * share);
+        [0, 1].map(|part| 2.0 * samples[part] * grid.magnification() + grid.rounding(2.0) * sizes[part] + blurs[part])
     }
 
     /// The lowest derivative that may jump between two patches.
-    fn break_between(&self, before: [usize; 2], after: [usize; 2]) -> Option<usize> {
-        let order =
-            |axis: usize| (self.surface.degree()[axis] + 1).saturating_sub(before[axis].abs_diff(after[axis])).max(1);
-        (0..2).filter(|&axis| before[axis] != after[axis]).map(order).min()
-    }
-
-    fn jet(&self, t: f64, side: Side, jet: &mut [Vector]) {
-        let mut path = [Vector::ZERO; MAX_ORDER + 1];
-        self.uv.jet(t, side, &mut path);
-        // On a knot line, the patch that counts is the one that the curve comes from or heads into.
-        let heading = |axis: usize| {
-            let step = if side == Side::Left { -1.0_f64 } else { 1.0 };
-            let motion = (1..=MAX_ORDER).map(|k| path[k][axis] * step.powi(k as i32)).find(|&motion| motion != 0.0);
-            if motion.is_some_and(|motion| motion < 0.0) { Side::Left } else { Side::Right }
+    fn break_between(&self, before: PlacedPatch, after: PlacedPatch) -> Option<usize> {
+        let order = |axis: usize| match before.spans[axis].abs_diff(after.spans[axis]) {
+            _ if before.shifts[axis] != after.shifts[axis] => Some(0),
+            0 => None,
+            passed => Some((self.face.surface.degree()[axis] + 1).saturating_sub(passed).max(1)),
         };
-        let size = jet.len();
-        let partials = self.surface.partials([path[0][0], path[0][1]], [heading(0), heading(1)], size - 1);
-        // The chain rule: the differential of order n, applied to n derivatives of the path.
-        let differential = |steps: &[usize]| {
-            (0..1_usize << steps.len()).fold(Vector::ZERO, |sum, axes| {
-                let factor: f64 = steps.iter().enumerate().map(|(bit, &k)| path[k][axes >> bit & 1]).product();
-                let in_v = axes.count_ones() as usize;
-                sum + partials[(steps.len() - in_v) * size + in_v] * factor
-            })
-        };
-        for (order, value) in jet.iter_mut().enumerate() {
-            *value = match order {
-                0 => partials[0],
-                1 => differential(&[1]),
-                2 => differential(&[2]) + differential(&[1, 1]),
-                _ => differential(&[3]) + differential(&[1, 2]) * 3.0 + differential(&[1, 1, 1]),
-            };
-        }
+        (0..2).filter_map(order).min()
     }
 }
 
 impl Shape for OnSurface {
     fn dim(&self) -> usize {
-        self.surface.dim()
+        self.face.surface.dim()
     }
 
     fn domain(&self) -> (f64, f64) {
@@ -241,7 +285,7 @@ impl Shape for OnSurface {
     fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
         job.step()?;
         let (start, end) = self.domain();
-        let targets = demand.targets(self.slopes.size);
+        let targets = demand.targets(self.face.slopes.size);
         // Derivatives jump at knot lines, so for their sake every crossing is cut exactly.
         let allowance = if demand.order == 0 { STRAY_SHARE * targets.errors[0] } else { 0.0 };
         let mut builder = QuotientBuilder::new(start, targets, 2 * self.uv.count());
@@ -249,8 +293,8 @@ impl Shape for OnSurface {
         for (span, _, high) in self.uv.basis().spans() {
             builder.extend_to(high, |low, high, ratio, done| {
                 work.patches.truncate(done);
-                work.trim.cut(&self.uv, span, (low, high));
-                self.describe(&mut work, (low, high), allowance, ratio)
+                let interval = TrimInterval { span, range: (low, high), allowance, has_derivatives: demand.order > 0 };
+                self.describe(&mut work, interval, ratio)
             })?;
         }
         let mut breakpoints = knot_breakpoints(self.uv.basis(), &builder.layers[0]);
@@ -261,8 +305,8 @@ impl Shape for OnSurface {
         breakpoints.sort_by_key(|breakpoint| (breakpoint.piece, breakpoint.lowest));
         breakpoints.dedup_by_key(|breakpoint| breakpoint.piece);
         let mut ends = [Vector::ZERO; 2];
-        self.jet(start, Side::Right, &mut ends[..1]);
-        self.jet(end, Side::Left, &mut ends[1..]);
+        jet(&self.face, &self.uv, start, Side::Right, &mut ends[..1]);
+        jet(&self.face, &self.uv, end, Side::Left, &mut ends[1..]);
         Ok(StandIn::certified(self.dim(), breakpoints, builder.layers, ends))
     }
 
@@ -275,7 +319,10 @@ impl Shape for OnSurface {
     }
 
     fn jets(&self, parameters: &[f64], side: Side, order: usize, out: &mut [Vector], _: &mut Job) -> Result<()> {
-        parameters.iter().zip(out.chunks_exact_mut(order + 1)).for_each(|(&t, jet)| self.jet(t, side, jet));
+        parameters
+            .iter()
+            .zip(out.chunks_exact_mut(order + 1))
+            .for_each(|(&t, out)| jet(&self.face, &self.uv, t, side, out));
         Ok(())
     }
 }

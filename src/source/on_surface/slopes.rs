@@ -1,4 +1,4 @@
-//! Bounds on a surface's partial derivatives, and so on what it costs when a uv curve strays past a knot line.
+//! Bounds on a surface's first partial derivatives, and on how far a patch may be continued.
 //!
 //! Along u, at degree p and with h_i the support of basis function i of degree p - 1,
 //!
@@ -14,15 +14,8 @@
 //! continued, a sum of sizes is so at most e^(1/8) / (2 - e^(1/8)) < 1.31 times W. That factor enters the slope twice,
 //! in the sum and in |P - S|. So a continued patch is less than twice as steep.
 
-use super::trim::TrimPiece;
-use crate::error::{Result, ensure};
-use crate::math::{EPS, Linear, Vector, between};
-use crate::spline::{AXES, Curve, Knots, Side, Surface};
-
-/// A uv curve may leave the domain by this share of its width; the outer patches are continued there.
-const MOST_OUTSIDE: f64 = 1e-6;
-/// Of one span of a uv curve, to tell whether it stays inside.
-const MAX_HALVINGS: usize = 4096;
+use crate::math::{EPS, Linear, Vector};
+use crate::spline::{Knots, Side, Surface};
 
 /// Bounds that hold over a whole surface.
 pub struct SlopeBounds {
@@ -32,7 +25,7 @@ pub struct SlopeBounds {
     /// L for each row of the net and the one before it.
     slopes: [Vec<f64>; 2],
     /// The share s of its width by which a patch may be continued.
-    safe_share: [f64; 2],
+    pub safe_share: [f64; 2],
 }
 
 impl SlopeBounds {
@@ -72,50 +65,8 @@ impl SlopeBounds {
         2.0 * self.slopes[axis][first + 1..=last + knots.degree()].iter().fold(0.0, |most, slope| slope.max(most))
     }
 
-    /// Bounds the distance between the surface and a patch of this width that is continued so far beyond a knot line;
-    /// None if that is too far. They agree on the line, and each leaves it by at most 2 L times the distance.
-    pub fn cost(&self, knots: &Knots, axis: usize, line: f64, beyond: f64, width: f64) -> Option<f64> {
-        if beyond <= 0.0 {
-            return Some(0.0);
-        }
-        (beyond <= self.safe_share[axis] * width).then(|| 2.0 * self.steepest(knots, axis, line, beyond) * beyond)
-    }
-
-    /// Refuses a uv curve that leaves the domain by more than rounding. One that passes stays within the safe share.
-    pub fn check_inside(&self, surface: &Surface, uv: &Curve) -> Result<()> {
-        for (axis, sign) in [(0, -1.0), (0, 1.0), (1, -1.0), (1, 1.0)] {
-            self.check_side(&surface.bases()[axis], axis, sign, uv)?;
-        }
-        Ok(())
-    }
-
-    fn check_side(&self, knots: &Knots, axis: usize, sign: f64, uv: &Curve) -> Result<()> {
-        let (first, last) = knots.domain();
-        let edge = if sign < 0.0 { first } else { last };
-        let safe = self.safe_share[axis] * knots.width(knots.span(edge, Side::Right));
-        let allowed = (MOST_OUTSIDE * (last - first)).min(safe / 2.0);
-        let strays = |span: usize| (span..=span + uv.degree()).any(|i| sign * (uv.point(i)[axis] - edge) > allowed);
-        let name = AXES[axis];
-        let mut piece = TrimPiece::default();
-        for (span, start, end) in uv.basis().spans().filter(|&(span, ..)| strays(span)) {
-            let mut pending = vec![(start, end)];
-            let mut halvings = 0;
-            while let Some((low, high)) = pending.pop() {
-                piece.cut(uv, span, (low, high));
-                for (t, share) in [(low, 0.0), (high, 1.0)] {
-                    let value = piece.uv_at(share)[axis];
-                    ensure!(
-                        sign * (value - edge) <= allowed && halvings < MAX_HALVINGS,
-                        Argument,
-                        "uv has {name} = {value} at t = {t}, outside the surface's {first} to {last}"
-                    );
-                }
-                if piece.excess(axis, edge, sign) > 2.0 * allowed {
-                    pending.extend([(between(low, high, 0.5), high), (low, between(low, high, 0.5))]);
-                    halvings += 1;
-                }
-            }
-        }
-        Ok(())
+    /// How far the patch at an edge of the domain may be continued.
+    pub fn safe_reach(&self, knots: &Knots, axis: usize, edge: f64) -> f64 {
+        self.safe_share[axis] * knots.width(knots.span(edge, Side::Right))
     }
 }

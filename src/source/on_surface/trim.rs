@@ -3,7 +3,7 @@
 use crate::math::series::roots::{Sample, bracketed_root};
 use crate::math::{EPS, Vector, resolution};
 use crate::spline::basis::{bezier_rounding, to_bezier};
-use crate::spline::{Curve, Weighted};
+use crate::spline::{Curve, Knots, Side, Weighted};
 
 /// Part of one span of a uv curve, in Bézier form.
 #[derive(Default)]
@@ -16,6 +16,9 @@ pub struct TrimPiece {
     pub rounding: [f64; 2],
     /// The spacing of doubles as a share of the piece's width.
     grain: f64,
+    /// For each axis, the least and the greatest coordinate of the span's control points. They are exact.
+    hull: [[f64; 2]; 2],
+    is_constant: [bool; 2],
 }
 
 /// Bounds the rounding in a coordinate of [`TrimPiece::at`], as a share of the reach of the control points.
@@ -38,9 +41,31 @@ impl TrimPiece {
         self.points.extend((span..=span + degree).map(|i| Weighted::new(uv.point(i) - self.origin, uv.weight(i))));
         let reach = |axis: usize| self.coordinates(axis).map(f64::abs).fold(0.0, f64::max);
         self.rounding = [0, 1].map(|axis| point_rounding(degree) * reach(axis));
+        self.hull = [0, 1].map(|axis| {
+            let values = (span..=span + degree).map(|i| uv.point(i)[axis]);
+            values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], value| [low.min(value), high.max(value)])
+        });
+        self.is_constant = self.hull.map(|[low, high]| low == high);
         to_bezier(uv.basis(), span, (start, end), &mut self.points);
         let heaviest = self.points.iter().map(|point| point.weight).fold(0.0, f64::max);
         self.points.iter_mut().for_each(|point| *point = *point * (1.0 / heaviest));
+    }
+
+    /// Takes a whole number of periods off each coordinate. The period, its multiple and the difference are rounded.
+    pub fn shift(&mut self, shifts: [f64; 2]) {
+        for axis in (0..2).filter(|&axis| shifts[axis] != 0.0) {
+            self.origin[axis] -= shifts[axis];
+            self.rounding[axis] += EPS * (shifts[axis].abs() + self.origin[axis].abs());
+            self.hull[axis] = [f64::NEG_INFINITY, f64::INFINITY];
+        }
+    }
+
+    /// The span that holds the middle. That is decided relative to the origin, where a miss by one double still shows.
+    pub fn span_of_middle(&self, knots: &Knots, axis: usize) -> usize {
+        let offset = self.at(0.5).point()[axis];
+        let span = knots.span(self.origin[axis] + offset, Side::Right);
+        let line = knots.inside()[span];
+        if offset < line - self.origin[axis] { knots.span(line, Side::Left) } else { span }
     }
 
     /// The point a given share of the way along, relative to the origin. By Horner's rule from the nearer end.
@@ -65,7 +90,7 @@ impl TrimPiece {
     }
 
     pub fn is_constant(&self, axis: usize) -> bool {
-        self.rounding[axis] == 0.0
+        self.is_constant[axis]
     }
 
     fn coordinates(&self, axis: usize) -> impl Iterator<Item = f64> + '_ {
@@ -75,6 +100,21 @@ impl TrimPiece {
     /// How far the control polygon reaches past a line: upwards if `sign` is 1, downwards if it is -1.
     pub fn excess(&self, axis: usize, line: f64, sign: f64) -> f64 {
         self.coordinates(axis).map(|x| sign * (x - (line - self.origin[axis]))).fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// Whether the control points of the whole span stay on one side of a line, or on it.
+    pub fn stays_behind(&self, axis: usize, line: f64, sign: f64) -> bool {
+        sign * (self.hull[axis][usize::from(sign > 0.0)] - line) <= 0.0
+    }
+
+    /// As [`TrimPiece::excess`], but a bound for the true curve.
+    pub fn beyond(&self, axis: usize, line: f64, sign: f64) -> f64 {
+        if self.stays_behind(axis, line, sign) { 0.0 } else { self.excess(axis, line, sign) + self.rounding[axis] }
+    }
+
+    /// The same for one point.
+    pub fn beyond_at(&self, share: f64, axis: usize, line: f64, sign: f64) -> f64 {
+        sign * (self.at(share).point()[axis] - (line - self.origin[axis])) + self.rounding[axis]
     }
 
     /// The width of the control polygon along an axis.
