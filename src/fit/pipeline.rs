@@ -178,9 +178,11 @@ impl Passes<'_> {
         let settings = request.settings(&sources[request.lead]);
         let most_points = settings.most_points;
         if request.size.is_none() {
-            let mut plan = guess.with_angle(angle).plan(&sources[request.lead], &working);
+            let mut planned = working;
+            planned[0] = measures.planned_distance.unwrap_or(working[0]);
+            let mut plan = guess.with_angle(angle).plan(&sources[request.lead], &planned);
             // The guess does not know which bends are excused, so it is no reason to give up on the angle.
-            if angle.is_some() && plan.count() > most_points as f64 {
+            if (angle.is_some() || planned != working) && plan.count() > most_points as f64 {
                 plan = guess.with_angle(None).plan(&sources[request.lead], &working);
             }
             let mut needed = plan.count();

@@ -35,7 +35,7 @@ pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOption
         let size = curve.extent();
         ensure!(size > 1e3 * MIN_MAGNITUDE, Degenerate, "the curve has zero length");
         let demand = Demand::position(tolerance);
-        let target = demand.target(0, size).min(options.tangents().closeness(size));
+        let target = demand.target(0, size).min(options.tangents().closeness(size)).min(SPEED_SHARE * speed * size);
         let accuracy = (LENGTH_SHARE * target).min(SPEED_SHARE * speed * size);
         let lengths = Lengths::of_curve(curve, curve.domain(), accuracy, POSITION_SHARE * target)?;
         ensure!(lengths.along.total() > lengths.along.error, Degenerate, "the curve has zero length");
@@ -62,6 +62,7 @@ pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOption
         let mut measures = options.measures(&demand, curve.dim());
         if let Some(tolerance) = options.speed_tolerance {
             measures.push(SpeedError { tolerance });
+            measures.speed_tolerance = Some(tolerance).filter(|tolerance| tolerance.is_finite());
         }
         Ideal { input: &Oriented::new(curve, false), guide: &guide, stand_in, measures }.solve(options, job)
     })

@@ -53,7 +53,10 @@ pub fn reparam_inverse(function: &Curve, tolerance: f64, options: &ReparamOption
         let by_residual = options.inverse_measure == InverseMeasure::Residual;
         let mut measures = Measures::distances(&Demand::position(if by_residual { f64::INFINITY } else { tolerance }));
         measures.push(NeverFalls);
+        measures.must_rise = true;
         if by_residual {
+            let [low, high] = graph.input.curve.ends().map(|end| end[0]);
+            measures.planned_distance = Some(tolerance * identity.extent() / (high - low));
             measures.push(Residual { function: &graph.position, tolerance });
         }
         let closeness = if by_residual { tolerance / graph.steepest } else { tolerance };

@@ -102,13 +102,6 @@ impl TangentAngle {
         if self.is_required { self.distance.min(LONGEST_REACH * size()) } else { self.distance }
     }
 
-    /// The length ℓ for a stiff solve. An error of the whole distance then fades at a slope of half the angle.
-    pub fn stiffness(&self, source: &StandIn, distance: f64) -> Option<f64> {
-        let spare = distance - source.position().roughest().error;
-        Some(2.0 * spare.min(source.position().extent()) / self.tolerance)
-            .filter(|length| length.is_normal() && *length > 0.0)
-    }
-
     /// Whether the tolerance holds on every span, however short.
     pub fn holds(&self, curve: &Curve, source: &StandIn, position: Option<&Finding>) -> Result<bool> {
         if let Some(Finding::Bounds(ErrorProfile { distance: Distance { sines, .. }, .. })) = position

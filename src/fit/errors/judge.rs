@@ -115,6 +115,10 @@ impl<'a> Judge<'a> {
         self.measures.keeps_ends && self.care != Care::Required
     }
 
+    pub fn must_rise(&self) -> bool {
+        self.measures.must_rise
+    }
+
     fn applies(&self, measure: &dyn ErrorMeasure) -> bool {
         measure.is_required() || self.care == Care::Everything
     }
@@ -122,6 +126,15 @@ impl<'a> Judge<'a> {
     /// The measure of the angle, if it steers the search.
     pub fn direction(&self) -> Option<TangentAngle> {
         self.measures.direction.filter(|direction| self.applies(direction) && direction.tolerance.is_finite())
+    }
+
+    /// The length ℓ for a stiff solve, if a slope steers the search. An error of the whole distance then fades at half
+    /// the slope that is allowed.
+    pub fn stiffness(&self, source: &StandIn) -> Option<f64> {
+        let angle = self.direction().map(|direction| direction.tolerance);
+        let slope = angle.into_iter().chain(self.measures.speed_tolerance).reduce(f64::min)?;
+        let spare = self.tolerances[0] - source.position().roughest().error;
+        Some(2.0 * spare.min(source.position().extent()) / slope).filter(|length| length.is_normal() && *length > 0.0)
     }
 
     /// Whether a final trial keeps the default angle, if the job has one.
@@ -182,7 +195,7 @@ impl<'a> Judge<'a> {
         let mut findings = Vec::with_capacity(approximations.len() * self.measures.len());
         let mut loads = None::<Loads>;
         let mut is_final = true;
-        let mut own_sites = None;
+        let mut own_sites = None::<Vec<f64>>;
         for (Approximation { curve, estimated_loads }, source) in approximations.into_iter().zip(self.sources) {
             let is_estimated = estimated_loads.is_some();
             is_final &= !is_estimated;
@@ -205,6 +218,9 @@ impl<'a> Judge<'a> {
                 let sites = sites.unwrap_or_else(|| own_sites.get_or_insert_with(|| curve.basis().sites()));
                 finding.weigh(tolerance, floor, convergence.saturating_sub(measure.order()), sites, loads);
                 findings.push(Some(finding));
+            }
+            if let Some(sites) = own_sites.as_ref().filter(|_| self.measures.speed_tolerance.is_some()) {
+                loads.spread_to_wide_neighbours(sites, curve.degree());
             }
             curves.push(curve);
         }

@@ -14,6 +14,13 @@ pub struct Measures<'a> {
     pub keeps_ends: bool,
     /// The source has a gap beside a slow place. A plain solve would hook there, where the angle may be excused.
     pub invites_hooks: bool,
+    /// A measure bounds the speed, as a share of itself. A plain solve would let a narrow span soak up the error of its
+    /// neighbours, which more knots only make steeper.
+    pub speed_tolerance: Option<f64>,
+    /// The source is a rising function, and a measure wants the result's control points in order.
+    pub must_rise: bool,
+    /// Where the distance itself is free, the one that the first knots are planned for.
+    pub planned_distance: Option<f64>,
 }
 
 impl<'a> Measures<'a> {
@@ -34,7 +41,15 @@ impl<'a> Measures<'a> {
     }
 
     fn of_list(list: Vec<Box<dyn ErrorMeasure + 'a>>) -> Self {
-        Self { list, direction: None, keeps_ends: false, invites_hooks: false }
+        Self {
+            list,
+            direction: None,
+            keeps_ends: false,
+            invites_hooks: false,
+            speed_tolerance: None,
+            must_rise: false,
+            planned_distance: None,
+        }
     }
 
     /// With what every spline that follows a shape is held to besides: its direction, and its end tangents. A function

@@ -9,6 +9,8 @@ const BARELY_OVER: f64 = 1.0 + 1e-9;
 /// An error this many times its floor is mostly real. So is then the floor's own size, as rounding in a large
 /// difference, and more knots will lower both.
 const FAR_ABOVE_FLOOR: f64 = 16.0;
+/// Spans that follow a sharp bend differ by less than this factor from their near neighbours.
+const FAR_WIDER: f64 = 64.0;
 
 /// What one span calls for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -74,6 +76,20 @@ impl Loads {
     /// Makes each load at least that many spans.
     pub fn raise_to(&mut self, spans: &[f64]) {
         spans.iter().enumerate().for_each(|(span, &load)| self.raise(span, Load::Spans(load)));
+    }
+
+    /// A narrow span can fail for the slope that it must share with a wide one, which splitting it never changes. So
+    /// the spans within `reach` of a failure that are far wider than it are split too.
+    pub fn spread_to_wide_neighbours(&mut self, sites: &[f64], reach: usize) {
+        let width = |span: usize| sites[span + 1] - sites[span];
+        let failing: Vec<_> = (0..self.len()).filter(|&span| self.spans[span] > 1.0).collect();
+        for span in failing {
+            for other in span.saturating_sub(reach)..(span + reach + 1).min(self.len()) {
+                if width(other) > FAR_WIDER * width(span) {
+                    self.raise(other, Load::Split);
+                }
+            }
+        }
     }
 
     /// Ends the search, if any span fails.

@@ -3,6 +3,7 @@
 use super::handles::{EndTangents, Handles};
 use super::normal_equations::{NormalEquations, Problem};
 use super::qr::{Functional, default_weight};
+use super::rising::make_rising;
 use super::unknowns::{Unknowns, pinned_points};
 use crate::error::Result;
 use crate::fit::FitOptions;
@@ -162,7 +163,7 @@ impl Approximator for LeastSquares<'_> {
             let (functional, layers) = match &mut self.solvers[index] {
                 Solver::NormalEquations(solver) => {
                     let [head, tail] = pinned();
-                    let (points, loads) = solver.project(Problem {
+                    let (mut points, loads) = solver.project(Problem {
                         source: source.position(),
                         dim: source.dim,
                         tolerance,
@@ -170,8 +171,9 @@ impl Approximator for LeastSquares<'_> {
                         pinned: [&head, &tail],
                         handles,
                     });
+                    let has_moved = judge.must_rise() && make_rising(&mut points, &knots, source.position());
                     let curve = Curve::from_vectors(source.dim, knots, &points, None);
-                    approximations.push(Approximation { curve, estimated_loads: Some(loads) });
+                    approximations.push(Approximation { curve, estimated_loads: (!has_moved).then_some(loads) });
                     continue;
                 }
                 Solver::Qr(functional) => (functional, &source.layers[..]),
@@ -184,7 +186,10 @@ impl Approximator for LeastSquares<'_> {
                 Unknowns::clamped(knots.count(), [&head, &tail])
             };
             let mut system = functional.factorize(layers, &knots, &unknowns);
-            let points = unknowns.points(&Handles::solve(handles, &system));
+            let mut points = unknowns.points(&Handles::solve(handles, &system));
+            if judge.must_rise() && !self.options.periodic {
+                make_rising(&mut points, &knots, source.position());
+            }
             if let Some(constraints) = &mut self.constraints {
                 debug_assert_eq!(lines, 1, "constraints are for a single curve");
                 // The constrained solve knows no rays, so the handles stay where the free one has put them.

@@ -8,6 +8,7 @@ mod handles;
 mod kernels;
 mod normal_equations;
 mod qr;
+mod rising;
 mod shared_knots;
 mod unknowns;
 

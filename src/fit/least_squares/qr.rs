@@ -35,9 +35,9 @@ const SLOWEST_END: f64 = 1e-4;
 const LEAST_LENGTH_SHARE: f64 = 1e-9;
 
 impl Functional {
-    /// For a search that is steered by the angle.
+    /// For a search that is steered by the angle or the speed.
     pub fn stiff(judge: &Judge, source: &StandIn) -> Option<Self> {
-        let stiffness = judge.direction()?.stiffness(source, judge.tolerances[0])?;
+        let stiffness = judge.stiffness(source)?;
         Some(Self { weights: [1.0, 1.0, 0.0, 0.0], per_span: true, stiffness: Some(stiffness) })
     }
 
