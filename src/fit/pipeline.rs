@@ -110,6 +110,9 @@ impl Passes<'_> {
         if !plain.trial.loads.are_met() {
             return Ok(self.closer_for_own_angle(&plain, job)?.unwrap_or(plain));
         }
+        if self.sources.iter().any(|source| source.is_noisy) {
+            return Ok(plain);
+        }
         plain.trial.loses_direction = !Judge::new(self.sources, self.measures).keeps_direction(&plain.trial)?;
         if !plain.trial.loses_direction && !self.measures.invites_hooks {
             return Ok(plain);

@@ -91,6 +91,8 @@ pub struct StandIn {
     /// The pieces' errors are proven, not estimated.
     pub certified: bool,
     pub smoothness: Smoothness,
+    /// The pieces stand for a smooth curve under noise near the tolerance, which gives them no direction to keep.
+    pub is_noisy: bool,
     /// Why some pieces are rougher than the tolerance allows. Their errors say by how much.
     pub shortfall: Option<(f64, Error)>,
 }
@@ -106,6 +108,7 @@ impl StandIn {
             heading: None,
             certified: true,
             smoothness: Smoothness::Knotted,
+            is_noisy: false,
             shortfall: None,
         }
     }

@@ -3,6 +3,7 @@
 mod assembly;
 mod breaks;
 mod expansion;
+mod noise;
 mod probe;
 mod sampler;
 

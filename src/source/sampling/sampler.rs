@@ -7,6 +7,7 @@
 use super::assembly::Assembly;
 use super::breaks::{self, Break};
 use super::expansion::{DEGREE, Expansion, NODES, Witness};
+use super::noise::{self, Surveys};
 use super::probe::Probe;
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
@@ -25,8 +26,22 @@ const FEATURES_PER_INTERVAL: f64 = 22.0;
 const NOISE_SHARE: f64 = 0.5;
 /// With no tolerance given, noise may take this share of the source's size.
 const NOISE_WITHOUT_TOLERANCE: f64 = 1e-5;
-/// Noise between the samples can exceed the largest seen at them.
-const NOISE_MARGIN: f64 = 1.5;
+/// Noise is about as large in the next interval: within this factor.
+const ALIKE: f64 = 8.0;
+/// With this many intervals unresolved, jumps of this share of the tolerance in each of a few are noise.
+const MANY_JUMPS: usize = 48;
+const NOISY_JUMP: f64 = 0.25;
+/// With this many, so is a jump above the tolerance, unless it is above the next share of the source's size.
+const SEVERAL_JUMPS: usize = 4;
+const LARGEST_NOISE: f64 = 0.02;
+/// A small kink can hide under the terms of a smooth curve. It then shows at the witnesses, but peaks between them by up
+/// to this many times more. A smooth curve's misfit is far under its estimate, so that costs it nothing.
+const UNSEEN: f64 = 7.0;
+/// Terms that decay slowly, but are small enough, belong to a kink or a cusp that was not worth locating. Their
+/// estimate gets this many times itself as a margin.
+const UNLOCATED: f64 = 3.0;
+/// Between its last samples a singular place may be this many times as rough as they show.
+const ROUGH_MARGIN: f64 = 2.0;
 /// No interval gets narrower than this share of the domain, which still resolves a cube root to 1e-13.
 const NARROWEST: f64 = 1e-40;
 /// A break nearer than this share to the end of an interval is taken to be at that end.
@@ -103,6 +118,7 @@ struct Sampler<'a> {
     values: Vec<Vector>,
     expansions: Vec<Expansion>,
     witnesses: Vec<Witness>,
+    surveys: Surveys,
     assembly: Assembly,
 }
 
@@ -126,6 +142,7 @@ pub fn sample(
         values: Vec::new(),
         expansions: Vec::new(),
         witnesses: Vec::new(),
+        surveys: Surveys::default(),
         assembly: Assembly::new(),
     };
     let mut intervals = sampler.first_generation(hints)?;
@@ -138,7 +155,9 @@ pub fn sample(
         intervals = sampler.judge(&intervals)?;
         ensure_room((2 * intervals.len() + sampler.assembly.len()) * NODES * SAMPLE_BYTES * sampler.supplied)?;
         if intervals.is_empty() {
-            return sampler.assembly.finish(shape.dim(), ends, demand, sampler.probe.job);
+            let mut stand_in = sampler.assembly.finish(shape.dim(), ends, demand, sampler.probe.job)?;
+            sampler.surveys.conclude(&mut stand_in, demand.tolerance[0]);
+            return Ok(stand_in);
         }
         sampler.expand(&intervals)?;
     }
@@ -225,8 +244,11 @@ impl Sampler<'_> {
             }
             let position = &mut self.expansions[index * self.supplied];
             let witnesses = &self.witnesses[interval.witnesses.clone()];
-            position.error = position.error.max(position.misfit(interval.span(), witnesses));
             position.floor = position.floor.max(interval.blur);
+            let misfit = position.misfit(interval.span(), witnesses);
+            // Only where the terms decay fast: slow ones have their margin already.
+            let unseen = if position.slow { 0.0 } else { UNSEEN * (misfit - position.floor).max(0.0) };
+            position.error = position.error.max(misfit + unseen);
         }
         Ok(())
     }
@@ -247,19 +269,32 @@ impl Sampler<'_> {
     fn judge(&mut self, intervals: &[Interval]) -> Result<Vec<Interval>> {
         let verdicts: Vec<_> =
             intervals.iter().enumerate().map(|(i, interval)| self.unresolved(i, interval.span())).collect();
+        let roughness: Vec<_> = (0..intervals.len())
+            .map(|index| {
+                let layer = &self.expansions[index * self.supplied + verdicts[index]?];
+                Some(layer.error)
+            })
+            .collect();
         let mut open = Vec::new();
         for (index, interval) in intervals.iter().enumerate() {
             let Interval { start, end, .. } = *interval;
             let Some(order) = verdicts[index] else {
+                let position = &mut self.expansions[index * self.supplied];
+                if position.slow {
+                    position.error += UNLOCATED * (position.error - position.floor).max(0.0);
+                }
                 self.accept(index, interval);
                 continue;
             };
-            // For each neighbour that touches it, whether that is unresolved too.
-            let touching = [index.wrapping_sub(1), index + 1].map(|other| {
+            // For each neighbour that touches it, its error if it is unresolved too.
+            let neighbours = [index.wrapping_sub(1), index + 1].map(|other| {
                 let neighbour = intervals.get(other)?;
-                (neighbour.end == start || neighbour.start == end).then(|| verdicts[other].is_some())
+                (neighbour.end == start || neighbour.start == end).then(|| roughness[other])
             });
-            if touching.contains(&Some(true)) && self.smooth_over_noise(index, interval, order) {
+            let touching = neighbours.map(|neighbour| neighbour.map(|error| error.is_some()));
+            let is_alike = |error: &f64| Some(ALIKE * error) >= roughness[index];
+            let has_company = neighbours.iter().flatten().flatten().any(is_alike);
+            if self.smooth_over_noise(index, interval, order, has_company)? {
                 self.accept(index, interval);
             } else if end - start <= self.min_width.max(NARROWEST_IN_DOUBLES * resolution(start, end)) {
                 self.give_up(index, interval, "it is noisy or too steep there for doubles to resolve");
@@ -270,37 +305,78 @@ impl Sampler<'_> {
         let stop = self.reason_to_stop(intervals, &open)?;
         let reserved = 2 * NODES * open.len();
         let mut next = Vec::new();
-        for Open { index, order, is_alone } in open {
+        for &Open { index, order, is_alone } in &open {
             match &stop {
                 Some(reason) => self.give_up(index, &intervals[index], reason),
                 None => {
                     let search = is_alone && self.probe.affords(reserved + breaks::MAX_SAMPLES);
-                    self.split(index, &intervals[index], order, search, &mut next)?;
+                    if let Err(error) = self.split(index, &intervals[index], order, search, &mut next) {
+                        return Err(self.gap_or_noise(error, &open)?);
+                    }
                 }
             }
         }
         Ok(next)
     }
 
-    /// Noise does not shrink when an interval is halved. Returns whether this one is only noisy, and little enough.
-    fn smooth_over_noise(&mut self, index: usize, interval: &Interval, order: usize) -> bool {
-        let mut layer = self.expansions[index * self.supplied + order];
+    /// Noise does not shrink when an interval is halved. Returns whether this one is only noisy, and is done with.
+    fn smooth_over_noise(&mut self, index: usize, interval: &Interval, order: usize, has_company: bool) -> Result<bool> {
+        let slot = index * self.supplied + order;
+        let layer = self.expansions[slot];
         let unchanged = layer.error / NO_CONVERGENCE..layer.error * NO_CONVERGENCE;
-        if !layer.slow || !interval.parent_error.is_some_and(|error| unchanged.contains(&error)) {
-            return false;
+        let looks_noisy = has_company && interval.parent_error.is_some_and(|error| unchanged.contains(&error));
+        if !layer.slow || !(looks_noisy || self.surveys.has_found_noise) {
+            return Ok(false);
         }
-        layer.drop_noise();
         let own: Vec<_> = self.samples(index, order).collect();
         let witnesses = if order == 0 { &self.witnesses[interval.witnesses.clone()] } else { &[] };
-        layer.error = NOISE_MARGIN * layer.misfit(interval.span(), &own).max(layer.misfit(interval.span(), witnesses));
-        let allowed = match NOISE_SHARE * self.demand.tolerance[order] {
+        let (smooth, is_spread) = noise::smoothed(layer, interval.span(), own.iter().chain(witnesses));
+        let tolerance = self.demand.tolerance[order];
+        let allowed = match NOISE_SHARE * tolerance {
             f64::INFINITY if order == 0 => NOISE_WITHOUT_TOLERANCE * self.size,
             share => share,
         };
-        if layer.error <= allowed {
-            self.expansions[index * self.supplied + order] = layer;
+        if looks_noisy && is_spread && smooth.error <= allowed {
+            self.expansions[slot] = Expansion { error: noise::DOUBT * smooth.error, ..smooth };
+            return Ok(true);
         }
-        layer.error <= allowed
+        let only_position = order == 0 && self.demand.tolerance[1..].iter().all(|own| own.is_infinite());
+        if !only_position || !self.surveys.is_worth_one(&self.probe, smooth.error / tolerance, is_spread) {
+            return Ok(false);
+        }
+        let range = (interval.first, interval.last);
+        let Some(found) = self.surveys.take(&mut self.probe, interval.span(), range, witnesses, tolerance)? else {
+            return Ok(false);
+        };
+        self.expansions[slot] = Expansion { floor: layer.floor, ..found };
+        Ok(true)
+    }
+
+    /// The size of the source's jumps, if it has them all over. Each would take hundreds of calls to resolve.
+    fn jumps_everywhere(&mut self, open: &[Open]) -> Result<Option<f64>> {
+        const PROBES: usize = 4;
+        if !self.probe.affords(PROBES * noise::MAX_HALVINGS + 2 * open.len() * NODES) {
+            return Ok(None);
+        }
+        let least = NOISY_JUMP * self.demand.tolerance[0].min(self.size);
+        let mut largest = 0.0_f64;
+        for &Open { index, .. } in open.iter().step_by(open.len().div_ceil(PROBES)) {
+            let samples: Vec<_> = self.samples(index, 0).collect();
+            let Some(size) = noise::jump_among(&mut self.probe, &samples, least)? else { return Ok(None) };
+            largest = largest.max(size);
+        }
+        Ok(Some(largest))
+    }
+
+    /// One small jump among many is noise, and no gap.
+    fn gap_or_noise(&mut self, error: Error, open: &[Open]) -> Result<Error> {
+        if !matches!(error, Error::Gap(_)) || open.len() < SEVERAL_JUMPS {
+            return Ok(error);
+        }
+        Ok(match self.jumps_everywhere(open)?.filter(|&size| size <= LARGEST_NOISE * self.size) {
+            Some(size) => Error::Tolerance(format!("the source cannot be resolved: {}", noise::in_steps_of(size))),
+            None => error,
+        })
     }
 
     fn samples(&self, index: usize, order: usize) -> impl Iterator<Item = Witness> + '_ {
@@ -316,6 +392,11 @@ impl Sampler<'_> {
             || self.assembly.len() + 2 * open.len() > MAX_PIECES
         {
             return Ok(Some(format!("it takes more than max_calls = {max_calls} calls")));
+        }
+        if open.len() >= MANY_JUMPS
+            && let Some(size) = self.jumps_everywhere(open)?
+        {
+            return Ok(Some(noise::in_steps_of(size)));
         }
         if open.len() < SUSPICIOUS {
             return Ok(None);
@@ -427,7 +508,8 @@ impl Sampler<'_> {
         let position = &mut self.expansions[index * self.supplied];
         if position.slow && position.error > position.floor {
             // Nothing says that the polynomial follows the source between its samples.
-            position.error = position.error.max(chebyshev::bound(&position.series[2..]));
+            let margin = if interval.singular_end.is_some() { ROUGH_MARGIN } else { 1.0 };
+            position.error = position.error.max(margin * chebyshev::bound(&position.series[2..]));
         }
         if self.assembly.shortfall.is_none() && position.error > NOISE_SHARE * self.demand.tolerance[0] {
             let message = format!("the source cannot be resolved near t = {}: {reason}", interval.start);
