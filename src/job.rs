@@ -1,14 +1,11 @@
 //! What every job has in common: its report, its progress callback and the two ways it can end.
 
 use crate::error::{Error, Result};
+use crate::pulse::{self, Progress};
 use std::fmt;
-use std::sync::Arc;
 
 /// Marks a figure of the report that the job did not measure.
 pub const NOT_MEASURED: f64 = -1.0;
-
-/// Is told a rough fraction of the work done, and returns false to cancel.
-pub type Progress = Arc<dyn Fn(f64) -> bool + Send + Sync>;
 
 /// What a match found out about the Fréchet distance.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -134,21 +131,12 @@ pub struct Job {
     pub keep_best: bool,
     pub max_calls: u64,
     progress: Option<Progress>,
-    steps: u32,
 }
 
 impl Job {
     pub fn new(progress: Option<Progress>, keep_best: bool, max_calls: Option<u64>) -> Self {
         let max_calls = max_calls.unwrap_or(crate::limits::DEFAULT_MAX_CALLS);
-        Self { report: Report::default(), keep_best, max_calls, progress, steps: 0 }
-    }
-
-    /// Gives the caller a chance to cancel. The number of steps is not known ahead, so the fraction only nears 1.
-    pub fn step(&mut self) -> Result<()> {
-        const TYPICAL_STEPS: f64 = 6.0;
-        let fraction = f64::from(self.steps) / (f64::from(self.steps) + TYPICAL_STEPS);
-        self.steps = self.steps.saturating_add(1);
-        if self.progress.as_ref().is_none_or(|progress| progress(fraction)) { Ok(()) } else { Err(Error::Cancelled) }
+        Self { report: Report::default(), keep_best, max_calls, progress }
     }
 
     /// Runs a stage whose errors are not the job's. If it succeeds, only its counts stay in the report.
@@ -167,7 +155,7 @@ impl Job {
     }
 
     pub fn run<T>(mut self, work: impl FnOnce(&mut Self) -> Result<Attempt<T>>) -> Outcome<T> {
-        let (error, best) = match work(&mut self) {
+        let (error, best) = match pulse::listening(self.progress.take(), || work(&mut self)) {
             Ok(Attempt { value, miss: None }) => return Ok((value, self.report)),
             Ok(Attempt { value, miss: Some(error) }) => (error, self.keep_best.then_some(value)),
             Err(error) => (error, None),

@@ -12,6 +12,7 @@ mod error;
 mod job;
 mod limits;
 mod memory;
+mod pulse;
 
 // Each of these uses only those above it.
 mod math;
@@ -33,9 +34,10 @@ mod ffi;
 pub use error::Error;
 pub use fit::{Constraint, ConstraintFn, Constraints, ElementOptions, Elements, fit_elements};
 pub use fit::{Effort, FitOptions, HermiteOptions, Operator, PolylineOptions, fit, fit_hermite, fit_polyline};
-pub use job::{Failure, Outcome, Progress, Report, Verdict};
+pub use job::{Failure, Outcome, Report, Verdict};
 pub use measure::{Bounds, Continuity};
 pub use merge::{MergeMethod, MergeOptions, Merged, Placement, merge_curves, merge_surfaces};
+pub use pulse::Progress;
 pub use reparam::{InverseMeasure, MapKind, ReparamMethod, ReparamOptions, Reparametrized, Slopes};
 pub use reparam::{reparam_arc_length, reparam_axis, reparam_by_map, reparam_inverse, reparam_match, reparam_radial};
 pub use source::{Source, SourceOptions};

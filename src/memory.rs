@@ -11,7 +11,9 @@ const NET_BYTES: usize = 192;
 /// For each coefficient of each span: the series, the band and the proof of one round.
 const WORK_BYTES: usize = 160;
 
+/// A stage that starts is also a place to end a job that has been cancelled.
 pub fn ensure_room(bytes: usize) -> Result<()> {
+    crate::pulse::check()?;
     if bytes >= LEAST_ASKED {
         let mut trial = Vec::<u8>::new();
         let granted = trial.try_reserve_exact(bytes).is_ok();

@@ -32,6 +32,7 @@ from ._jobs import (
     reparam_radial,
 )
 from ._report import Placement, Report
+from ._scipy import read as _read_scipy
 from ._source import Source
 from ._surface import Surface
 
@@ -70,9 +71,9 @@ __all__ = [
 
 
 def from_scipy(spline: _Any, *, homogeneous: bool = False) -> Curve | Surface:
-    """A Curve for a scipy.interpolate.BSpline, and a Surface for an NdBSpline."""
-    kind = Surface if isinstance(getattr(spline, "t", None), tuple) else Curve
-    return kind.from_scipy(spline, homogeneous=homogeneous)
+    """A Curve for any of SciPy's splines of one parameter, and a Surface for one of two."""
+    read = _read_scipy(spline)
+    return (Curve if len(read.degrees) == 1 else Surface)._from_scipy(read, homogeneous)
 
 
 # Pickles and tracebacks then name the public place, which never moves.

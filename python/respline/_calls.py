@@ -7,13 +7,13 @@ import threading
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from ctypes import byref, c_double
+from ctypes import ArgumentError, byref, c_double
 from functools import partial
 from types import FrameType
 from typing import Any
 
 from ._abi import lib
-from ._errors import BY_STATUS, Error
+from ._errors import BY_STATUS, Error, WrongTypeError
 
 
 class _Pending(threading.local):
@@ -66,6 +66,8 @@ def call(function: Any, *arguments: object) -> None:
     """Raises what a callback raised, or else the exception for the status."""
     try:
         status = function(*arguments)
+    except ArgumentError as error:
+        raise WrongTypeError(f"an argument has the wrong type: {str(error).split(': ')[-1]}") from None
     finally:
         raised, _pending.error = _pending.error, None
     if raised is not None:

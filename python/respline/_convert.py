@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _abi
-from ._errors import ArgumentError
+from ._errors import ArgumentError, WrongTypeError
 
 Array = NDArray[np.float64]
 
@@ -49,6 +49,13 @@ def copied(values: Any, *shape: int) -> Array:
     result: Array = np.ctypeslib.as_array(values, shape).copy()
     result.flags.writeable = False
     return result
+
+
+def number(name: str, value: float) -> float:
+    try:
+        return ctypes.c_double(value.value if isinstance(value, ctypes.c_double) else value).value
+    except TypeError:
+        raise WrongTypeError(f"{name} must be a real number, not {value!r}") from None
 
 
 def whole(name: str, value: int, bits: int = 32) -> int:

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _scipy
 from ._abi import lib
 from ._calls import Handle, call, floats
 from ._convert import Array, array, choice, copied, pointer, real, whole
@@ -163,15 +164,17 @@ class Curve(Nurbs):
         return parameters
 
     def to_scipy(self, *, homogeneous: bool = False) -> Any:
-        """A scipy.interpolate.BSpline. A rational curve needs `homogeneous`, which gives (w x, w y, ..., w)."""
+        """A scipy.interpolate.BSpline, periodic if this is. A rational curve needs `homogeneous`: (w x, w y, ..., w)."""
         from scipy.interpolate import BSpline
 
-        return BSpline(self.knots.copy(), self._coefficients(homogeneous), self.degree)
+        coefficients = self._coefficients(homogeneous)
+        is_periodic = _scipy.is_periodic(self.degree, self.knots, coefficients)
+        return BSpline(self.knots.copy(), coefficients, self.degree, extrapolate="periodic" if is_periodic else True)
 
     @classmethod
     def from_scipy(cls, spline: Any, *, homogeneous: bool = False) -> Curve:
-        """From a scipy.interpolate.BSpline. With `homogeneous`, its last coordinate is the weight."""
-        return cls._from_scipy(spline, homogeneous)
+        """From any of SciPy's splines of one parameter. With `homogeneous`, its last coordinate is the weight."""
+        return cls._from_scipy(_scipy.read(spline), homogeneous)
 
     def _repr_svg_(self) -> str:
         return curve_svg(self)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -19,6 +20,10 @@ class Error(Exception):
     """What a job had measured when it failed."""
     best: Curve | Surface | None = None
     """With `keep_best`, the best result found."""
+
+
+class WrongTypeError(TypeError, ctypes.ArgumentError):
+    """A TypeError that is also what ctypes raises, which programs may catch."""
 
 
 class ArgumentError(Error, ValueError):

@@ -13,7 +13,7 @@ from . import _abi
 from ._abi import lib
 from ._calls import Handle, call, callback, interruptible
 from ._constraints import constraint_set
-from ._convert import array, pointer, set_fields, whole
+from ._convert import array, number, pointer, set_fields, whole
 from ._curve import Curve, Interval, handle_of
 from ._errors import ArgumentError, Error
 from ._nurbs import Kind
@@ -85,7 +85,7 @@ def fit(
         knots = array("knots", given, None)
         fields = {"knots": pointer(knots), "knot_count": len(knots)}
     struct = _options(_abi.rsp_fit_options, FitOptions, options, source.dim, **fields)
-    return _run(Curve, lib.rsp_fit, (source._handle, tolerance, struct))
+    return _run(Curve, lib.rsp_fit, (source._handle, number("tolerance", tolerance), struct))
 
 
 def fit_elements(
@@ -112,7 +112,7 @@ def fit_elements(
         lent = (lib.rsp_elements_curve(elements, index) for index in range(lib.rsp_elements_count(elements)))
         return {"elements": tuple(map(Curve._copy_of, lent))}
 
-    return _run(Curve, lib.rsp_fit_elements, (source._handle, tolerance, struct), [elements.out], outputs)
+    return _run(Curve, lib.rsp_fit_elements, (source._handle, number("tolerance", tolerance), struct), [elements.out], outputs)
 
 
 def fit_hermite(
@@ -125,7 +125,7 @@ def fit_hermite(
 ) -> Curve:
     """Hermite pieces of odd degree, as one B-spline."""
     struct = _options(_abi.rsp_hermite_options, HermiteOptions, options)
-    return _run(Curve, lib.rsp_fit_hermite, (as_source(source, domain, vectorized)._handle, tolerance, struct))
+    return _run(Curve, lib.rsp_fit_hermite, (as_source(source, domain, vectorized)._handle, number("tolerance", tolerance), struct))
 
 
 def fit_polyline(
@@ -138,7 +138,7 @@ def fit_polyline(
 ) -> Curve:
     """A curve of degree 1 with close to the fewest vertices. Point i is the source at `knots[i + 1]`."""
     struct = _options(_abi.rsp_polyline_options, PolylineOptions, options)
-    return _run(Curve, lib.rsp_fit_polyline, (as_source(source, domain, vectorized)._handle, tolerance, struct))
+    return _run(Curve, lib.rsp_fit_polyline, (as_source(source, domain, vectorized)._handle, number("tolerance", tolerance), struct))
 
 
 def _merge(kind: type[Kind], function: Any, given: Iterable[Kind], tolerance: float, options: MergeOptions) -> Kind:
@@ -153,7 +153,7 @@ def _merge(kind: type[Kind], function: Any, given: Iterable[Kind], tolerance: fl
         reverse = tuple(map(bool, at.reversed[:axes]))
         return Placement(tuple(at.start[:axes]), tuple(at.end[:axes]), reverse, bool(at.swapped))
 
-    inputs = handles, len(pieces), tolerance, struct
+    inputs = handles, len(pieces), number("tolerance", tolerance), struct
     return _run(kind, function, inputs, outputs=lambda: {"placements": tuple(map(read, places))})
 
 
@@ -177,14 +177,14 @@ def reparam_arc_length(
     curve: Curve, *, tolerance: float, with_map: bool = False, **options: Unpack[ReparamOptions]
 ) -> Curve:
     """By arc length, over [0, length]. Here and below, `with_map` puts the change of parameter in `report.map`."""
-    return _reparam(lib.rsp_reparam_arc_length, (handle_of("curve", curve), tolerance), with_map, options)
+    return _reparam(lib.rsp_reparam_arc_length, (handle_of("curve", curve), number("tolerance", tolerance)), with_map, options)
 
 
 def reparam_axis(
     curve: Curve, axis: ArrayLike, *, tolerance: float, with_map: bool = False, **options: Unpack[ReparamOptions]
 ) -> Curve:
     """So that the parameter is the coordinate along the direction `axis`."""
-    inputs = handle_of("curve", curve), pointer(array("axis", axis, curve.dim)), tolerance
+    inputs = handle_of("curve", curve), pointer(array("axis", axis, curve.dim)), number("tolerance", tolerance)
     return _reparam(lib.rsp_reparam_axis, inputs, with_map, options)
 
 
@@ -194,7 +194,7 @@ def reparam_match(
     """To stay within `tolerance` of `reference` at equal parameters. A ToleranceError's report has the verdict."""
     return _reparam(
         lib.rsp_reparam_match,
-        (handle_of("curve", curve), handle_of("reference", reference), tolerance),
+        (handle_of("curve", curve), handle_of("reference", reference), number("tolerance", tolerance)),
         with_map,
         options,
     )
@@ -214,7 +214,7 @@ def reparam_radial(
         handle_of("curve", curve),
         handle_of("reference", reference),
         pointer(array("centre", centre, 2)),
-        tolerance,
+        number("tolerance", tolerance),
     )
     return _reparam(lib.rsp_reparam_radial, inputs, with_map, options)
 
@@ -230,11 +230,11 @@ def reparam_by_map(
     **options: Unpack[ReparamOptions],
 ) -> Curve:
     """The curve at the values of a monotone scalar `profile`: a function over `domain`, a Curve or a Source."""
-    inputs = handle_of("curve", curve), as_source(profile, domain, vectorized)._handle, tolerance
+    inputs = handle_of("curve", curve), as_source(profile, domain, vectorized)._handle, number("tolerance", tolerance)
     return _reparam(lib.rsp_reparam_by_map, inputs, with_map, options)
 
 
 def reparam_inverse(function: Curve, *, tolerance: float, **options: Unpack[ReparamOptions]) -> Curve:
     """The inverse of a rising or falling curve of dimension 1."""
     struct = _options(_abi.rsp_reparam_options, ReparamOptions, options)
-    return _run(Curve, lib.rsp_reparam_inverse, (handle_of("function", function), tolerance, struct))
+    return _run(Curve, lib.rsp_reparam_inverse, (handle_of("function", function), number("tolerance", tolerance), struct))

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from . import _abi
+from . import _abi, _scipy
 from ._calls import Handle
 from ._convert import Array, array, control_points, pointer, whole
 from ._errors import ArgumentError
@@ -58,7 +58,8 @@ class Nurbs:
             raise ArgumentError(f"a {self._NAME} needs {self._AXES} degrees and {self._AXES} knot vectors")
         arrays = _abi.rsp_arrays()
         arrays.dim, arrays.points = whole("dim", points.shape[-1]), pointer(points)
-        if weights is not None:
+        # Files give a polynomial shape an empty list of weights.
+        if weights is not None and np.size(weights):
             weights = array("weights", weights, *points.shape[:-1])
             arrays.rational, arrays.weights = 1, pointer(weights)
         knots = [array("knots", values, None) for values in knots]
@@ -77,19 +78,17 @@ class Nurbs:
         return points.copy()
 
     @classmethod
-    def _from_scipy(cls: type[Kind], spline: Any, homogeneous: bool) -> Kind:
-        from scipy.interpolate import BSpline, NdBSpline
-
-        if not isinstance(spline, kind := BSpline if cls._AXES == 1 else NdBSpline):
-            raise TypeError(f"spline must be a scipy.interpolate.{kind.__name__}, not {type(spline).__name__}")
-        degrees, knots = ([spline.k], [spline.t]) if cls._AXES == 1 else (spline.k, spline.t)
-        # SciPy allows unused coefficients at the end.
-        used = tuple(slice(len(flat) - degree - 1) for degree, flat in zip(degrees, knots, strict=True))
-        points, weights = control_points(spline.c[used], cls._AXES), None
+    def _from_scipy(cls: type[Kind], spline: _scipy.Spline, homogeneous: bool) -> Kind:
+        degrees, knots, coefficients = spline
+        if len(degrees) != cls._AXES:
+            wanted = "BSpline" if cls._AXES == 1 else "NdBSpline"
+            problem = TypeError if len(degrees) <= 2 else ArgumentError
+            raise problem(f"a {cls._NAME} needs a {wanted} or its like with {cls._AXES} parameters, not {len(degrees)}")
+        points, weights = control_points(coefficients, cls._AXES), None
         if homogeneous:
             weights = points[..., -1]
-            if not np.all(weights > 0):
-                raise ArgumentError("the last coordinate holds the weights, which must be above zero")
+            if not (np.all(weights > 0) or np.all(weights < 0)):
+                raise ArgumentError("the last coordinate holds the weights, which must all be above zero, or all below")
             points = points[..., :-1] / weights[..., None]
         result = cls.__new__(cls)
         result._build(degrees, points, knots, weights)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable
 from typing import Any
 
@@ -91,6 +92,10 @@ class Source:
         make(1, function)
         sampler = _Sampler(function, start, vectorized, max_order > 0)
         self.dim, self._handle = sampler.dim, make(sampler.dim, sampler)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Source:
+        """A source never changes, so a copy shares its handle and its function."""
+        return copy.copy(self)
 
     @classmethod
     def _made(cls, dim: int, function: Any, *arguments: object) -> Source:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from . import _scipy
 from ._abi import lib
 from ._calls import call
 from ._convert import Array, copied, pointer, whole
@@ -80,5 +81,5 @@ class Surface(Nurbs):
 
     @classmethod
     def from_scipy(cls, spline: Any, *, homogeneous: bool = False) -> Surface:
-        """From a scipy.interpolate.NdBSpline. With `homogeneous`, its last coordinate is the weight."""
-        return cls._from_scipy(spline, homogeneous)
+        """From any of SciPy's splines of two parameters. With `homogeneous`, its last coordinate is the weight."""
+        return cls._from_scipy(_scipy.read(spline), homogeneous)

@@ -2,7 +2,8 @@
 
 use super::pointers::{User, write_struct};
 use crate::error::Result;
-use crate::job::{Outcome, Progress, Report, Verdict};
+use crate::job::{Outcome, Report, Verdict};
+use crate::pulse::Progress;
 use std::ffi::c_void;
 use std::sync::Arc;
 

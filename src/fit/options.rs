@@ -4,9 +4,9 @@ use super::constraints::Constraints;
 use super::errors::Tangents;
 use super::knots::{Effort, FirstGuess, Form, Request, Size};
 use crate::error::{Result, ensure};
-use crate::job::Progress;
 use crate::limits::{MAX_DEGREE, MAX_MAGNITUDE, check_degree, check_tolerance, check_values, forgiven_between};
 use crate::memory::check_size;
+use crate::pulse::Progress;
 use crate::source::{Demand, MAX_ORDER, StandIn};
 use crate::spline::{Knots, put_in_order};
 

@@ -4,6 +4,7 @@
 //! multiply, and errors combine as they do for numbers.
 
 use super::{EPS, Linear, Vector, binomial, worse};
+use crate::pulse;
 
 pub struct Tensor {
     size: [usize; 2],
@@ -46,6 +47,7 @@ impl Tensor {
         let size = [0, 1].map(|axis| self.size[axis] + other.size[axis] - 1);
         let mut folded = vec![Vector::ZERO; size[0] * size[1]];
         for (k, &a) in self.folded.iter().enumerate() {
+            pulse::beat(other.folded.len());
             for (row, line) in other.folded.chunks_exact(other.size[1]).enumerate() {
                 let sums = &mut folded[(k / self.size[1] + row) * size[1] + k % self.size[1]..];
                 sums.iter_mut().zip(line).for_each(|(sum, &b)| *sum += times(a, b));

@@ -64,6 +64,11 @@ impl Vector {
         Self([a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0], 0.0])
     }
 
+    /// Turned a quarter to the left in the plane.
+    pub fn left(self) -> Self {
+        Self([-self[1], self[0], 0.0, 0.0])
+    }
+
     /// Not finite for the zero vector.
     #[inline]
     pub fn unit(self) -> Self {

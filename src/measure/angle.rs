@@ -17,6 +17,7 @@ use crate::math::series::extrema::{Peak, PeakFinder, Tightness};
 use crate::math::series::piecewise::Piece;
 use crate::math::series::quotient::indivisible;
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between};
+use crate::pulse;
 use std::collections::VecDeque;
 use std::f64::consts::PI;
 
@@ -108,6 +109,7 @@ impl AngleProof<'_> {
     }
 
     fn on_window(&mut self, pieces: [Piece; 2], (start, end): (f64, f64)) -> WindowAngle {
+        pulse::beat(16 * pieces[0].series.len() * pieces[1].series.len());
         let AngleBuffers { parts, wedge, finder, .. } = &mut self.buffers;
         let mut errors = [0.0; 2];
         for ((piece, part), error) in pieces.into_iter().zip(parts.iter_mut()).zip(&mut errors) {

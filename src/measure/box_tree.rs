@@ -5,6 +5,7 @@
 
 use crate::math::series::piecewise::Piece;
 use crate::math::{Linear, Vector};
+use crate::pulse;
 
 /// A box along the axes.
 #[derive(Clone, Copy)]
@@ -26,15 +27,19 @@ impl BoundingBox {
         Self { low: piece.series[0] - swing, high: piece.series[0] + swing }
     }
 
+    pub fn widened(self, margin: f64) -> Self {
+        Self { low: self.low - Vector([margin; 4]), high: self.high + Vector([margin; 4]) }
+    }
+
     pub fn diagonal(self) -> Vector {
         self.high - self.low
     }
 
-    fn union(self, other: Self) -> Self {
+    pub fn union(self, other: Self) -> Self {
         Self { low: self.low.zip(other.low, f64::min), high: self.high.zip(other.high, f64::max) }
     }
 
-    fn meets(self, other: Self) -> bool {
+    pub fn meets(self, other: Self) -> bool {
         (0..4).all(|axis| self.low[axis] <= other.high[axis] && other.low[axis] <= self.high[axis])
     }
 
@@ -71,6 +76,7 @@ impl BoxTree {
         // The items under each node, level by level, go to its two children by their place along its widest axis.
         for width in (1..=points.len().next_power_of_two().ilog2()).rev().map(|level| 1 << level) {
             for group in items.chunks_mut(width).filter(|group| group.len() > width / 2) {
+                pulse::beat(8 * group.len());
                 let diagonal = BoundingBox::of_points(group.iter().map(|&item| points[item])).diagonal();
                 let axis = (0..4).max_by(|&a, &b| diagonal[a].total_cmp(&diagonal[b])).unwrap_or(0);
                 // Adding zero makes -0 the same as 0.
@@ -116,6 +122,7 @@ impl BoxTree {
     /// Visits the items whose boxes are nearer to `point` than `radius`, nearer boxes first on the whole. `visit` is
     /// told that distance, and returns the radius from then on.
     pub fn search(&self, point: Vector, mut radius: f64, mut visit: impl FnMut(Neighbour) -> f64) {
+        pulse::beat(256);
         let measured = |node: usize| (node, self.boxes[node].distance(point));
         let mut pending = vec![measured(1)];
         while let Some((node, distance)) = pending.pop() {
@@ -132,6 +139,22 @@ impl BoxTree {
         }
     }
 
+    /// The items whose boxes meet this one.
+    pub fn meeting(&self, bounds: BoundingBox) -> Vec<usize> {
+        let mut found = Vec::new();
+        let mut pending = vec![1];
+        while let Some(node) = pending.pop() {
+            if !self.boxes[node].meets(bounds) {
+                continue;
+            }
+            match self.item_at(node) {
+                Some(item) => found.push(item),
+                None => pending.extend([2 * node + 1, 2 * node]),
+            }
+        }
+        found
+    }
+
     /// The item with the nearest box, unless none is left.
     pub fn nearest(&self, point: Vector) -> Option<Neighbour> {
         let mut best = None;
@@ -140,7 +163,7 @@ impl BoxTree {
     }
 
     /// The first answer that `test` gives for two different items whose boxes meet.
-    pub fn find_pair<T>(&self, test: impl Fn(usize, usize) -> Option<T>) -> Option<T> {
+    pub fn find_pair<T>(&self, mut test: impl FnMut(usize, usize) -> Option<T>) -> Option<T> {
         let mut pending = vec![(1, 1)];
         while let Some((a, b)) = pending.pop() {
             if !self.boxes[a].meets(self.boxes[b]) {

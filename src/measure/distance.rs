@@ -25,6 +25,7 @@ use crate::math::series::extrema::{Peak, PeakFinder, Tightness};
 use crate::math::series::piecewise::{Piecewise, overlaps};
 use crate::math::series::roots::extreme_norm;
 use crate::math::{EPS, Vector, between, worse};
+use crate::pulse;
 
 /// How tight the bounds must be.
 #[derive(Clone, Copy)]
@@ -136,7 +137,8 @@ impl Kernel for Prove<'_> {
         let markov = markov_table(few.count);
         let mut of_a = Sensitivity::default();
         let mut of_b = Sensitivity::default();
-        for overlap in overlaps(first.breaks(), second.breaks()) {
+        for (round, overlap) in overlaps(first.breaks(), second.breaks()).enumerate() {
+            pulse::beat_in(round, 16 * first.piece(overlap.indices[0]).series.len().pow(2));
             let a = first.piece(overlap.indices[0]);
             let b = second.piece(overlap.indices[1]);
             let a_window = a.window(overlap.range());

@@ -4,6 +4,7 @@
 //! guess. It finds a local minimum; [`super::closest`] finds the global one.
 
 use crate::math::{Linear, Vector};
+use crate::pulse;
 
 /// A step along the curve under this share of the distance changes that distance only in its twelfth digit.
 const NEGLIGIBLE_STEP: f64 = 1e-6;
@@ -53,6 +54,7 @@ pub struct Foot {
 
 /// Steps from `guess` towards the point nearest to `target`, and takes no step outside `low..=high`.
 pub fn foot_point(path: &impl Path, target: Vector, guess: f64, (low, high): (f64, f64), max_steps: usize) -> Foot {
+    pulse::beat(256);
     let mut foot = Foot { t: guess, point: path.point(guess) };
     let mut dampings = 0;
     for _ in 0..max_steps {

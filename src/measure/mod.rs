@@ -5,6 +5,7 @@ pub mod bends;
 pub mod bounding;
 mod bounds;
 pub mod box_tree;
+pub mod clearance;
 pub mod closest;
 pub mod composed;
 mod continuity;

@@ -13,6 +13,7 @@
 use super::patch::{Patch, Strip};
 use super::profile::{Distance, PieceDistance};
 use crate::math::{EPS, Linear, UNDERFLOW, binomial, worse};
+use crate::pulse;
 use crate::spline::basis::bezier_rounding;
 use crate::spline::net::Net;
 use crate::spline::{Knots, Weighted};
@@ -78,6 +79,7 @@ impl Patch {
 
     /// With binomial factors folded in, multiplying polynomials in Bernstein form is a plain convolution.
     fn minus(self, other: Self) -> Self {
+        pulse::beat(self.points.len() * other.points.len());
         let first = self.scaled(1);
         let second = other.scaled(1);
         let size = [0, 1].map(|axis| first.size[axis] + second.size[axis] - 1);
@@ -95,6 +97,7 @@ impl Patch {
     }
 
     fn half(&self, axis: usize, second: bool) -> Self {
+        pulse::beat(self.points.len() * self.size[axis]);
         let mut half = self.clone();
         half.for_lines(axis, |line| {
             let last = line.len() - 1;

@@ -2,6 +2,7 @@
 
 use crate::math::series::piecewise::overlaps;
 use crate::math::{Vector, binomial};
+use crate::pulse;
 use crate::spline::basis::to_bezier;
 use crate::spline::net::Net;
 use crate::spline::{Knots, Node, Weighted};
@@ -79,6 +80,9 @@ impl Stations {
 impl Patch {
     /// A part of a net about `origin`, and the largest distance of its control points from there.
     pub fn of(net: &Net, parts: [SpanPart; 2], origin: Vector) -> (Self, f64) {
+        pulse::beat(
+            64 * net.knots[0].degree() * net.knots[1].degree() * net.knots[0].degree().max(net.knots[1].degree()),
+        );
         let size = net.knots.each_ref().map(|knots| knots.degree() + 1);
         let [u, v] = parts;
         let nodes = || (0..size[0] * size[1]).map(|k| net.node(0, u.span + k / size[1], v.span + k % size[1]));

@@ -6,7 +6,7 @@ use super::inversion::{InverseGuide, Inversion, breakpoints, heading_over};
 use super::options::{Kind, ReparamOptions};
 use crate::error::{Error, Result, ensure};
 use crate::fit::{ErrorMeasure, Finding};
-use crate::job::{Job, NOT_MEASURED, Outcome, Report};
+use crate::job::{NOT_MEASURED, Outcome, Report};
 use crate::limits::{DEFAULT_CORNER_ANGLE, MIN_MAGNITUDE};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
@@ -14,6 +14,7 @@ use crate::measure::bounding::speed_deviation;
 use crate::measure::length::Lengths;
 use crate::measure::profile::ErrorProfile;
 use crate::measure::series::{SERIES_SHARE, curve_series};
+use crate::pulse;
 use crate::source::{Demand, StandIn};
 use crate::spline::Curve;
 
@@ -43,7 +44,7 @@ pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOption
         // Rounding a corner of angle a slows the curve by about a² / 8.
         let corners = lengths
             .corners(DEFAULT_CORNER_ANGLE.min(speed.sqrt()).min(options.angle_tolerance.unwrap_or(f64::INFINITY)));
-        let ideal = unit_speed(&lengths, target, speed, job)?;
+        let ideal = unit_speed(&lengths, target, speed)?;
         let stops = || lengths.stops.iter().copied();
         let knots = curve.basis().inner().map(|(t, _)| t);
         let breakpoints = breakpoints(&ideal, &lengths.along, knots.chain(stops()), &corners);
@@ -69,8 +70,8 @@ pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOption
 }
 
 /// The ideal curve, to a target on its error and a tolerance on its speed.
-pub fn unit_speed(lengths: &Lengths, target: f64, speed_tolerance: f64, job: &mut Job) -> Result<Piecewise> {
-    job.step()?;
+pub fn unit_speed(lengths: &Lengths, target: f64, speed_tolerance: f64) -> Result<Piecewise> {
+    pulse::step()?;
     let inversion = Inversion {
         position: &lengths.position,
         quantity: &lengths.along,

@@ -1,7 +1,7 @@
 //! Along an axis, so that the parameter is the coordinate; and the inverse of a scalar function, which is the same with
 //! the function for the coordinate and its parameter for the curve.
 
-use super::graph::Graph;
+use super::graph::{Graph, Ordinate};
 use super::guide::{Oriented, Reparametrized};
 use super::ideal::Ideal;
 use super::options::{InverseMeasure, Kind, ReparamOptions};
@@ -29,10 +29,10 @@ pub fn reparam_axis(curve: &Curve, axis: &[f64], tolerance: f64, options: &Repar
         check_values("axis", axis)?;
         let axis = Vector::from_slice(axis).unit();
         ensure!(axis.is_finite(), Argument, "axis is zero");
-        let graph = Graph::new(curve, axis, "the coordinate", job)?;
+        let graph = Graph::new(curve, axis, "the coordinate", (Ordinate::Point, tolerance), job)?;
         let closeness = tolerance.min(options.tangents().closeness(curve.extent()));
         let stand_in = StandIn {
-            end_headings: Some(graph.input.curve.end_headings()),
+            end_headings: Some(graph.end_headings()),
             heading: options.angle_tolerance.map(|_| graph.heading()).transpose()?,
             ..graph.stand_in(&graph.position, curve.dim(), graph.input.curve.ends(), closeness)?
         };
@@ -46,11 +46,12 @@ pub fn reparam_inverse(function: &Curve, tolerance: f64, options: &ReparamOption
     options.job().run(|job| {
         options.check(Kind::Inverse, &[function], tolerance)?;
         ensure!(function.dim() == 1, Argument, "function has dimension {}; it must be 1", function.dim());
-        let graph = Graph::new(function, Vector::scalar(1.0), "the function", job)?;
+        let by_residual = options.inverse_measure == InverseMeasure::Residual;
+        let within = (if by_residual { Ordinate::Point } else { Ordinate::Parameter }, tolerance);
+        let graph = Graph::new(function, Vector::scalar(1.0), "the function", within, job)?;
         let identity = identity(graph.input.curve.domain());
         let parameter = polynomial_series(&identity, identity.domain(), 0).cut_at(graph.position.breaks());
 
-        let by_residual = options.inverse_measure == InverseMeasure::Residual;
         let mut measures = Measures::distances(&Demand::position(if by_residual { f64::INFINITY } else { tolerance }));
         measures.push(NeverFalls);
         measures.must_rise = true;

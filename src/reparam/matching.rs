@@ -17,6 +17,7 @@ use crate::measure::composed::compose_series;
 use crate::measure::distance::{Precision, distance};
 use crate::measure::profile::Distance;
 use crate::measure::series::{SERIES_SHARE, series_of};
+use crate::pulse;
 use crate::source::{Demand, StandIn};
 use crate::spline::Curve;
 
@@ -184,7 +185,7 @@ impl Matcher<'_> {
         let coarse = coarse.filter(|&flatness| flatness > FLATNESS[0] * tolerance);
         let most_vertices = MOST_VERTICES + VERTICES_PER_POINT * (self.curve.count() + self.reference.count());
         for flatness in coarse.chain(FLATNESS.map(|share| share * tolerance)) {
-            job.step()?;
+            pulse::step()?;
             // Polylines that run into a limit leave the question open.
             let Ok(mut lines) = Polylines::new(curves, flatness) else { break };
             let Ok(decision) = self.decide(&mut lines, flatness) else { break };

@@ -16,6 +16,7 @@ mod maps;
 mod matching;
 mod options;
 mod pairing;
+mod pauses;
 mod radial;
 mod star;
 

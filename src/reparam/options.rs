@@ -2,11 +2,12 @@
 
 use crate::error::{Result, ensure};
 use crate::fit::{Effort, FitOptions, Measures, Operator, Tangents, Trial, refit};
-use crate::job::{Attempt, Job, Progress};
+use crate::job::{Attempt, Job};
 use crate::limits::check_tolerance;
 use crate::math::series::piecewise::Piecewise;
 use crate::measure::composed::heading_under;
 use crate::memory::ensure_room_to_work;
+use crate::pulse::Progress;
 use crate::source::{Demand, StandIn};
 use crate::spline::{Curve, Side};
 

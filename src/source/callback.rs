@@ -5,6 +5,7 @@ use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::limits::{MAX_DEGREE, MAX_MAGNITUDE, MIN_MAGNITUDE, check_dim, check_interval};
 use crate::math::Vector;
+use crate::pulse;
 use crate::spline::Side;
 
 /// Writes the point and derivatives 1 to `order` for each parameter.
@@ -25,6 +26,8 @@ struct Callback {
 
 /// Parameters in one call, so that a batch callback's buffers stay small and the job can be cancelled in between.
 const BATCH: usize = 4096;
+/// The caller's function may be slow, so progress is reported at least every few hundred samples, or every batch.
+const WORK_PER_SAMPLE: usize = 2048;
 
 impl Source {
     /// A source that gives positions only.
@@ -79,7 +82,7 @@ impl Source {
 impl Callback {
     fn call(&self, parameters: &[f64], order: usize, values: &mut [f64], job: &mut Job) -> Result<()> {
         let row = (order + 1) * self.dim;
-        if let Err(Refusal { index, code }) = (self.evaluator)(parameters, order, values) {
+        if let Err(Refusal { index, code }) = pulse::outside(|| (self.evaluator)(parameters, order, values))? {
             job.report.calls += index.map_or(parameters.len(), |index| index + 1) as u64;
             let t = parameters[index.unwrap_or(0)];
             let place = if index.is_some() { "at" } else { "for the batch that starts at" };
@@ -127,8 +130,9 @@ impl Shape for Callback {
         for (index, (parameters, out)) in parameters.chunks(BATCH).zip(out.chunks_mut(BATCH * (order + 1))).enumerate()
         {
             if index > 0 {
-                job.step()?;
+                pulse::step()?;
             }
+            pulse::beat(WORK_PER_SAMPLE * parameters.len());
             // A callback that writes nothing is caught by the NaN that it leaves.
             values.clear();
             values.resize(out.len() * self.dim, f64::NAN);

@@ -7,6 +7,7 @@ use crate::limits::MAX_EXACT_DEGREE;
 use crate::math::Vector;
 use crate::math::series::piecewise::Piecewise;
 use crate::measure::series::curve_series;
+use crate::pulse;
 use crate::spline::{Curve, Knots, Side};
 
 impl Source {
@@ -35,8 +36,8 @@ impl Shape for Curve {
         self.domain()
     }
 
-    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
-        job.step()?;
+    fn stand_in(&self, demand: &Demand, _: &mut Job) -> Result<StandIn> {
+        pulse::step()?;
         let layers = curve_series(self, self.domain(), demand.targets(self.extent()))?;
         let stand_in = StandIn::certified(self.dim(), knot_breakpoints(self.basis(), &layers[0]), layers, self.ends());
         Ok(StandIn { end_headings: Some(self.end_headings()), ..stand_in })

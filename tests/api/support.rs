@@ -107,6 +107,36 @@ pub fn bezier<const DIM: usize>(points: &[[f64; DIM]], weights: Option<&[f64]>) 
     Curve::new(DIM, points.len() - 1, points.as_flattened(), weights, &knots).unwrap()
 }
 
+/// Clamped knots with these sites, each inner one once.
+pub fn clamped(degree: usize, sites: &[f64]) -> Vec<f64> {
+    [&vec![sites[0]; degree], sites, &vec![sites[sites.len() - 1]; degree]].concat()
+}
+
+/// A curve with a span between each two sites.
+pub fn spline<const DIM: usize>(points: &[[f64; DIM]], sites: &[f64]) -> Curve {
+    let degree = points.len() + 1 - sites.len();
+    Curve::new(DIM, degree, points.as_flattened(), None, &clamped(degree, sites)).unwrap()
+}
+
+/// With a unit of the parameter for each side.
+pub fn polyline<const DIM: usize>(points: &[[f64; DIM]]) -> Curve {
+    spline(points, &(0..points.len()).map(|k| k as f64).collect::<Vec<_>>())
+}
+
+/// `steps + 1` evenly spaced values.
+pub fn evenly((start, end): (f64, f64), steps: u32) -> impl Iterator<Item = f64> + Clone {
+    (0..=steps).map(move |k| (start + (end - start) * f64::from(k) / f64::from(steps)).min(end))
+}
+
+/// Numbers in [0, 1) that are spread evenly, and the same in every run.
+pub fn scattered(seed: u32) -> impl FnMut() -> f64 {
+    let mut state = u64::from(seed);
+    move || {
+        state = state.wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29);
+        (state.wrapping_mul(0xBF58_476D_1CE4_E5B9) >> 11) as f64 / (1_u64 << 53) as f64
+    }
+}
+
 /// An exact ellipse about the origin, as four rational arcs on [0, 4].
 pub fn ellipse(a: f64, b: f64) -> Curve {
     let points = [a, 0.0, a, b, 0.0, b, -a, b, -a, 0.0, -a, -b, 0.0, -b, a, -b, a, 0.0];

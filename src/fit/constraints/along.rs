@@ -3,8 +3,11 @@
 use crate::math::series::chebyshev::cos_pi;
 use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::roots::maximum;
-use crate::math::{EPS, Vector, between};
+use crate::math::{EPS, Linear, Vector, between};
+use crate::measure::clearance::Clearance;
+use crate::measure::foot::{FOOT_STEPS, foot_point};
 use crate::measure::side::Boundary;
+use crate::spline::{Curve, Side};
 
 pub enum Barrier {
     /// The curve keeps `normal · C >= offset`, for a unit normal.
@@ -39,6 +42,12 @@ const SAMPLES_PER_DEGREE: usize = 4;
 const NARROWINGS: usize = 24;
 /// A peak is known well enough once it cannot rise by more than this factor.
 const PEAK_SLACK: f64 = 1.01;
+/// A vertex of the boundary is the tip of a tooth if it is this many times as far from the curve as the breach is deep.
+const POINTED: f64 = 1.05;
+/// The largest cosine between the curve and the way to a tip. Beyond it the tip is past the end of the range.
+const ABREAST: f64 = 0.1;
+/// Steps that double in length, from a breach to where the curve is clear again.
+const MAX_STEPS_OUT: usize = 64;
 
 impl Barrier {
     /// The half space that stands for the barrier near a point.
@@ -61,9 +70,9 @@ impl Barrier {
         if let Self::Side { boundary, .. } = self { boundary.error() } else { 0.0 }
     }
 
-    /// The places where the curve reaches furthest beyond the barrier, by more than `ignored`. For a plane the depths
-    /// are bounded on whole pieces, and for a side they are sampled.
-    pub fn breaches(&self, curve: &Piecewise, ignored: f64) -> Vec<Breach> {
+    /// The places where the curve reaches furthest beyond the barrier, by more than `ignored`. For a side, only those
+    /// that samples find.
+    pub fn sampled_breaches(&self, curve: &Piecewise, ignored: f64) -> Vec<Breach> {
         let mut found = Vec::new();
         for piece in curve.pieces() {
             match *self {
@@ -73,6 +82,60 @@ impl Barrier {
         }
         found.retain(|breach| breach.depth > ignored);
         found
+    }
+
+    /// If there are none, that is proven. Samples find most sooner than the proof does, and nearer their deepest.
+    pub fn breaches(&self, curve: &Piecewise, ignored: f64) -> Vec<Breach> {
+        let mut found = self.sampled_breaches(curve, ignored);
+        if let Self::Side { ref boundary, sign } = *self
+            && found.is_empty()
+        {
+            let clearance = Clearance { boundary, sign, ignored };
+            for piece in curve.pieces() {
+                let mut trespasses = clearance.trespasses(&piece);
+                trespasses.sort_by(|a, b| b.depth.total_cmp(&a.depth));
+                trespasses.truncate(SAMPLES_PER_DEGREE * (piece.degree() + 1));
+                found.extend(trespasses.iter().map(|found| Breach { t: found.t, depth: found.depth }));
+            }
+        }
+        found
+    }
+
+    /// The nearest way out of a tooth is through its flank, which would only slide the curve along itself. So where
+    /// the curve cuts a tooth off, this gives the place that must pass its tip instead, and the half space beyond that.
+    pub fn over_the_tip(&self, curve: &Curve, breach: Breach, range: (f64, f64)) -> Option<(Breach, HalfSpace)> {
+        let Self::Side { boundary, .. } = self else { return None };
+        let is_inside = |t: f64| self.depth(curve.at(t)).is_some_and(|depth| depth > 0.0);
+        let first_step = breach.depth / curve.derivatives::<2>(breach.t, Side::Right)[1].norm();
+        let way_out = |sign: f64| {
+            let steps = (0..MAX_STEPS_OUT).map(|k| breach.t + sign * first_step * 2.0_f64.powi(k as i32));
+            let mut inside = breach.t;
+            let mut outside = steps.map(|t| t.max(range.0).min(range.1)).find(|&t| {
+                let is_out = t == range.0 || t == range.1 || !is_inside(t);
+                inside = if is_out { inside } else { t };
+                is_out
+            })?;
+            for _ in 0..NARROWINGS / 3 {
+                let middle = between(inside, outside, 0.5);
+                *(if is_inside(middle) { &mut inside } else { &mut outside }) = middle;
+            }
+            Some(inside)
+        };
+        let mouth = [curve.at(way_out(-1.0)?), curve.at(way_out(1.0)?)];
+        let reaching = |vertex: Vector| {
+            let foot = foot_point(curve, vertex, breach.t, range, FOOT_STEPS);
+            let velocity = curve.derivatives::<2>(foot.t, Side::Right)[1];
+            let normal = (vertex - foot.point).unit();
+            let is_abreast = normal.dot(velocity.unit()).abs() < ABREAST;
+            let breach = Breach { t: foot.t, depth: (vertex - foot.point).norm() };
+            // The steps may have passed over clear stretches, whose vertices are on the right side already.
+            let leads_out =
+                is_inside(foot.t) && self.near(foot.point).is_some_and(|half| half.normal.dot(normal) > 0.0);
+            let is_cut_off = leads_out || (mouth[1] - mouth[0]).norm() <= breach.depth;
+            (is_abreast && is_cut_off).then_some((breach, HalfSpace { normal, offset: normal.dot(vertex) }))
+        };
+        let tips = boundary.vertices_between(mouth).into_iter().filter_map(reaching);
+        tips.max_by(|a, b| a.0.depth.total_cmp(&b.0.depth)).filter(|tip| tip.0.depth > POINTED * breach.depth)
     }
 
     fn sample_breaches(&self, piece: &Piece, ignored: f64, found: &mut Vec<Breach>) {
@@ -108,7 +171,7 @@ impl Barrier {
 
 /// The depth `offset - normal · C` is a polynomial. Its offset was divided by the normal's length, to within 8 u; the
 /// dot products are off by a few u of the coordinates, which the caller's `ignored` already counts as rounding.
-fn deepest_beyond_plane(piece: &Piece, normal: Vector, offset: f64, ignored: f64) -> Breach {
+pub fn deepest_beyond_plane(piece: &Piece, normal: Vector, offset: f64, ignored: f64) -> Breach {
     let mut series: Vec<f64> = piece.series.iter().map(|term| -term.dot(normal)).collect();
     series[0] += offset;
     let worst = maximum(&series, 1.0, ignored / 4.0, ignored / 2.0);

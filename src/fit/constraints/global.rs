@@ -5,10 +5,10 @@ use crate::error::{Result, ensure};
 use crate::math::quadrature::Gauss;
 use crate::math::series::algebra::derivative;
 use crate::math::series::chebyshev::evaluate;
-use crate::math::series::piecewise::{Piece, Piecewise};
-use crate::math::{Linear, Vector, between};
-use crate::measure::crossing::{segments_cross, self_crossing, turn};
-use crate::measure::series::polynomial_series;
+use crate::math::series::piecewise::Piecewise;
+use crate::math::{Linear, Vector};
+use crate::measure::crossing::{CLOSED, segments_cross, turn};
+use crate::pulse;
 use crate::spline::Curve;
 use crate::spline::basis::{self, NO_BASIS_VALUES, to_bezier};
 
@@ -23,13 +23,9 @@ pub enum Global<'a> {
 
 /// Products of turns must stay this far from zero, as a share of the size to the fourth.
 const LOOP_MARGIN: f64 = 1e-5;
-/// Vertices per span of the polygon that is checked for crossings between spans.
-const CROSSING_SAMPLES: usize = 48;
-/// Ends this close, as a share of the size, are those of a closed curve, and no crossing.
-const CLOSED: f64 = 1e-12;
 
 fn perpendicular(vector: Vector) -> Vector {
-    Vector([vector[1], -vector[0], 0.0, 0.0])
+    -vector.left()
 }
 
 /// Each Bézier point of a cubic span, as factors on the span's four control points.
@@ -60,20 +56,6 @@ pub fn loops(curve: &Curve) -> impl Iterator<Item = (usize, Global<'static>)> + 
         let opening = if segments_cross([p, q], [r, s]) { Global::Polygon(span) } else { Global::Inflections(span) };
         (crosses && (s - p).norm() > CLOSED * c.norm()).then_some((span, opening))
     })
-}
-
-/// A parameter near which the curve crosses itself, if it does.
-pub fn crossing(curve: &Curve) -> Option<f64> {
-    let series = polynomial_series(curve, curve.domain(), 0);
-    let places = |Piece { start, end, .. }| {
-        (0..CROSSING_SAMPLES).map(move |k| between(start, end, k as f64 / CROSSING_SAMPLES as f64))
-    };
-    let places: Vec<f64> = series.pieces().flat_map(places).collect();
-    let mut vertices: Vec<_> = places.iter().map(|&t| series.at(t)).collect();
-    let [start, end] = curve.ends();
-    vertices[0] = start;
-    vertices.push(if (end - start).norm() <= CLOSED * curve.extent() { start } else { end });
-    self_crossing(&vertices).map(|side| places[side])
 }
 
 impl Global<'_> {
@@ -125,7 +107,7 @@ impl Global<'_> {
             Self::Custom(function) => {
                 // A callback that writes nothing is caught by the NaN that it leaves.
                 let mut flat = vec![f64::NAN; curve.points().len()];
-                let value = function(curve, &mut flat);
+                let value = pulse::outside(|| function(curve, &mut flat))?;
                 ensure!(value.is_some(), Callback, "a constraint's callback returned an error");
                 let is_usable = value.iter().chain(&flat).all(|x| x.abs() <= crate::limits::MAX_MAGNITUDE);
                 ensure!(

@@ -6,7 +6,7 @@ use super::set::{Constraint, Constraints};
 use crate::error::{Error, Result, ensure, fail};
 use crate::fit::errors::Violation;
 use crate::job::Job;
-use crate::limits::MIN_MAGNITUDE;
+use crate::limits::{MIN_MAGNITUDE, within_domain};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{EPS, Linear, Vector};
 use crate::measure::side::Boundary;
@@ -78,18 +78,25 @@ impl<'a> Imposed<'a> {
         Ok(imposed)
     }
 
+    /// A constraint's parameter may be outside the domain in its last digits.
+    pub(super) fn inside(&self, t: f64) -> f64 {
+        t.clamp(self.source.start(), self.source.end())
+    }
+
     fn admit(&mut self, index: usize, degree: usize, tolerance: f64, job: &mut Job) -> Result<()> {
         let start = self.source.start();
         let end = self.source.end();
-        let range @ (low, high) = self.items[index].range().unwrap_or((start, end));
+        let (low, high) = self.items[index].range().unwrap_or((start, end));
+        let range = (self.inside(low), self.inside(high));
         ensure!(
-            start <= low && high <= end,
+            [low, high].iter().all(|&t| within_domain(t, (start, end)).is_some()),
             Argument,
             "constraint {index} is at {low} to {high}, outside the domain from {start} to {end}"
         );
         let reach = || tolerance + self.source.roughest().error;
         match &self.items[index] {
             &Constraint::Derivative { t, order, ref value } => {
+                let t = self.inside(t);
                 ensure!(
                     order <= degree,
                     Argument,
@@ -143,7 +150,7 @@ impl<'a> Imposed<'a> {
 
     fn check_source_against(&self, wall: &Wall, tolerance: f64, job: &mut Job) -> Result<()> {
         let Wall { index, range: (low, high), ref barrier } = *wall;
-        let breaches = barrier.breaches(&self.source, SURE_BREACH * tolerance + 2.0 * barrier.error());
+        let breaches = barrier.sampled_breaches(&self.source, SURE_BREACH * tolerance + 2.0 * barrier.error());
         let Some(breach) = breaches.iter().find(|breach| (low..=high).contains(&breach.t)) else { return Ok(()) };
         let message = format!(
             "the source breaks constraint {index} by {:.3e} at t = {}, more than the tolerance",

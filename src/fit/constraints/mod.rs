@@ -3,6 +3,7 @@
 mod along;
 mod global;
 mod imposed;
+mod opening;
 mod set;
 mod solve;
 mod steering;

@@ -5,19 +5,21 @@
 //! why they are not the knot search's.
 
 use super::along::{Breach, HalfSpace};
-use super::global::{Global, crossing, loops};
+use super::global::{Global, loops};
 use super::imposed::Imposed;
+use super::opening::Advances;
 use super::set::Constraint;
 use crate::error::Result;
 use crate::fit::errors::Violation;
 use crate::fit::least_squares::Unknowns;
-use crate::job::Job;
 use crate::limits::MAX_GLOBAL_CONSTRAINTS;
 use crate::math::solve::banded::BandedQr;
 use crate::math::solve::cholesky::Symmetric;
 use crate::math::solve::uzawa::{Condition, LinearConstraint, Linearized, Uzawa};
 use crate::math::{EPS, Linear, Vector};
+use crate::measure::crossing::crossings;
 use crate::measure::series::polynomial_series;
+use crate::pulse;
 use crate::spline::basis::{self, NO_BASIS_VALUES};
 use crate::spline::{Curve, Knots, Side};
 
@@ -25,6 +27,8 @@ use crate::spline::{Curve, Knots, Side};
 const MAX_ROUNDS: usize = 50;
 /// An inequality is imposed with this share of its first violation to spare, so that the rounds come to an end.
 const MARGIN: f64 = 1e-4;
+/// A wall whose normal has turned by more than this angle since the last round is met beyond a corner.
+const SAME_SIDE: f64 = 0.3;
 /// A tangent's speed must stay above this share of the source's, or the curve could head the other way.
 const LEAST_SPEED: f64 = 1e-3;
 /// Differences of gradients are taken over this share of the size, near the root of [`EPS`], or this many roundings.
@@ -33,14 +37,28 @@ const NUDGE_OF_GRAIN: f64 = 1e3;
 /// Uzawa's steps end at this share of the rounding in a point, so that they are not what breaks a constraint.
 const STEP_OF_GRAIN: f64 = 1.0 / 16.0;
 
+/// How loops are opened.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Opening {
+    /// By the paper's condition, which sees only a loop inside one span.
+    BySpan,
+    ByAdvancing,
+}
+
+pub struct Solution {
+    pub curve: Curve,
+    pub violation: Violation,
+    /// A curve on the way had a loop.
+    pub has_met_loop: bool,
+}
+
 /// The nearest spline to the solution of `system` that meets the constraints, or the nearest miss.
 pub fn solve(
     imposed: &Imposed,
-    knots: &Knots,
-    unknowns: &Unknowns,
+    (knots, unknowns): (&Knots, &Unknowns),
     system: &BandedQr<Vector>,
-    job: &mut Job,
-) -> Result<(Curve, Violation)> {
+    opening: Opening,
+) -> Result<Solution> {
     let mut solver = ConstrainedSolve {
         imposed,
         knots,
@@ -50,10 +68,16 @@ pub fn solve(
         origins: Vec::new(),
         globals: Vec::new(),
         conditions: Vec::new(),
+        opening,
+        advances: Advances::default(),
+        has_met_loop: false,
     };
-    let (curve, violation) = solver.run(system, MARGIN, job)?;
+    let (mut curve, mut violation) = solver.run(system, MARGIN)?;
     // Two walls that touch leave no room for a margin.
-    if violation.fails && !imposed.walls.is_empty() { solver.run(system, 0.0, job) } else { Ok((curve, violation)) }
+    if violation.fails && !imposed.walls.is_empty() {
+        (curve, violation) = solver.run(system, 0.0)?;
+    }
+    Ok(Solution { curve, violation, has_met_loop: solver.has_met_loop })
 }
 
 /// Where a linear constraint comes from.
@@ -62,8 +86,18 @@ struct Origin {
     index: usize,
     t: f64,
     wall: Option<usize>,
+    /// The half space that has stood for the wall so far.
+    half: Option<HalfSpace>,
+    /// That is beyond the tip of a tooth, and not the wall's own nearest.
+    is_at_tip: bool,
     /// What it keeps clear of its wall.
     margin: f64,
+}
+
+impl Origin {
+    fn at(index: usize, t: f64) -> Self {
+        Self { index, t, wall: None, half: None, is_at_tip: false, margin: 0.0 }
+    }
 }
 
 struct ConstrainedSolve<'a> {
@@ -77,6 +111,9 @@ struct ConstrainedSolve<'a> {
     /// The nonlinear constraints, each with its index, and their conditions.
     globals: Vec<(usize, Global<'a>)>,
     conditions: Vec<Condition>,
+    opening: Opening,
+    advances: Advances,
+    has_met_loop: bool,
 }
 
 impl<'a> ConstrainedSolve<'a> {
@@ -153,14 +190,15 @@ impl<'a> ConstrainedSolve<'a> {
 
     /// The constraints that are known before any solve.
     fn start(&mut self, curve: &Curve) -> Result<()> {
-        (self.rows, self.origins, self.globals, self.conditions) = Default::default();
+        (self.rows, self.origins, self.globals, self.conditions, self.advances) = Default::default();
         for (index, item) in self.imposed.items.iter().enumerate() {
             let (t, rows) = match *item {
                 Constraint::Derivative { t, order, ref value } => {
+                    let t = self.imposed.inside(t);
                     let row = |(normal, &offset)| self.row(t, order, HalfSpace { normal, offset }, true);
                     (t, self.axes().zip(value).map(row).collect())
                 }
-                Constraint::Tangent { t, ref direction } => (t, self.tangent_rows(t, direction)),
+                Constraint::Tangent { t, ref direction } => (t, self.tangent_rows(self.imposed.inside(t), direction)),
                 Constraint::Area(area) => {
                     self.add_global(index, Global::Area(area), true, curve)?;
                     continue;
@@ -171,7 +209,7 @@ impl<'a> ConstrainedSolve<'a> {
                 }
                 Constraint::Plane { .. } | Constraint::Side { .. } | Constraint::OpenLoop => continue,
             };
-            self.origins.extend(rows.iter().map(|_| Origin { index, t, wall: None, margin: 0.0 }));
+            self.origins.extend(rows.iter().map(|_| Origin::at(index, t)));
             self.rows.extend(rows);
         }
         Ok(())
@@ -198,12 +236,18 @@ impl<'a> ConstrainedSolve<'a> {
                 let depth = wall.barrier.depth(curve.at(start)).filter(|&depth| depth > ignored);
                 depth.map(|depth| Breach { t: start, depth }).into_iter().collect()
             };
+            let with_tip = |breach: Breach| match wall.barrier.over_the_tip(curve, breach, wall.range) {
+                Some((breach, beyond)) => (breach, Some(beyond)),
+                None => (breach, None),
+            };
+            let breaches: Vec<_> = breaches.into_iter().map(with_tip).collect();
             if margins[number] == 0.0 {
-                margins[number] = margin_share * breaches.iter().map(|breach| breach.depth).fold(0.0, f64::max);
+                margins[number] = margin_share * breaches.iter().map(|(breach, _)| breach.depth).fold(0.0, f64::max);
             }
-            for Breach { t, depth } in breaches {
+            for (Breach { t, depth }, tip) in breaches {
                 let margin = margins[number] * self.room_for_margin(t);
-                self.origins.push(Origin { index: wall.index, t, wall: Some(number), margin });
+                let is_at_tip = tip.is_some();
+                self.origins.push(Origin { index: wall.index, t, wall: Some(number), half: tip, is_at_tip, margin });
                 let condition = Condition { slack: ignored, ..Condition::default() };
                 self.rows.push(LinearConstraint { first: 0, gradient: Vec::new(), constant: 0.0, condition });
                 if worst.is_none_or(|worst| worst.amount < depth) {
@@ -217,11 +261,17 @@ impl<'a> ConstrainedSolve<'a> {
         worst
     }
 
-    /// A wall may be curved, so its rows are written anew for where the curve now is.
+    /// A wall may be curved, so its rows are written anew for where the curve now is. But a point in a corner must keep
+    /// to both its sides, and would go from one to the other for ever if its rows followed it.
     fn follow_walls(&mut self, curve: &Curve) {
-        for (slot, &Origin { t, wall, margin, .. }) in self.origins.iter().enumerate() {
+        for slot in 0..self.origins.len() {
+            let Origin { t, wall, half: known, is_at_tip, margin, .. } = self.origins[slot];
             let Some(barrier) = wall.map(|number| &self.imposed.walls[number].barrier) else { continue };
-            let Some(half) = barrier.near(curve.at(t)) else { continue };
+            let follows = |near: &HalfSpace| known.is_none_or(|known| known.normal.angle(near.normal) < SAME_SIDE);
+            let Some(half) = barrier.near(curve.at(t)).filter(|near| !is_at_tip && follows(near)).or(known) else {
+                continue;
+            };
+            self.origins[slot].half = Some(half);
             let row = self.row(t, 0, HalfSpace { offset: half.offset + margin, ..half }, false);
             let slack = (row.condition.slack + 2.0 * barrier.error()).max(margin / 4.0);
             self.rows[slot] = LinearConstraint { condition: Condition { slack, ..self.rows[slot].condition }, ..row };
@@ -232,9 +282,28 @@ impl<'a> ConstrainedSolve<'a> {
         self.imposed.items.iter().position(|item| matches!(item, Constraint::OpenLoop))
     }
 
-    /// Adds a condition for each span that has a loop, if loops are to be opened. Returns the first such span.
-    fn open_loops(&mut self, curve: &Curve) -> Result<Option<Violation>> {
-        let Some(index) = self.open_loop_index() else { return Ok(None) };
+    /// Imposes an advance where the curve has a loop, or lags where it had one. Returns the first such place.
+    fn open_by_advancing(&mut self, index: usize, curve: &Curve) -> Option<Violation> {
+        let failure = |range| Violation { index, amount: 0.0, fails: true, range };
+        let mut lapses = self.advances.lapses(curve);
+        let mut first = lapses.first().map(|&(t, _)| failure((t, t)));
+        if lapses.is_empty() {
+            let found = crossings(curve);
+            first = found.first().copied().map(failure);
+            self.advances.open(curve, found, self.imposed.grain);
+            lapses = self.advances.lapses(curve);
+        }
+        for (t, velocities) in lapses {
+            let mut row = self.row(t, 1, velocities, false);
+            row.condition.slack = row.condition.slack.max(velocities.offset / 8.0);
+            self.rows.push(row);
+            self.origins.push(Origin::at(index, t));
+        }
+        first
+    }
+
+    /// Adds a condition for each span that has a loop. Returns the first such span.
+    fn open_by_span(&mut self, index: usize, curve: &Curve) -> Result<Option<Violation>> {
         let mut first = None;
         for (span, opening) in loops(curve) {
             let range = (self.knots.inside()[span], self.knots.inside()[span + 1]);
@@ -247,12 +316,12 @@ impl<'a> ConstrainedSolve<'a> {
         Ok(first)
     }
 
-    fn minimize(&mut self, matrix: &Symmetric, change: Vec<f64>, job: &mut Job) -> Result<(Vec<f64>, Violation)> {
+    fn minimize(&mut self, matrix: &Symmetric, change: Vec<f64>) -> Result<(Vec<f64>, Violation)> {
         let mut rows = std::mem::take(&mut self.rows);
         let mut conditions = std::mem::take(&mut self.conditions);
         let Imposed { dim, size, grain, .. } = *self.imposed;
         let nonlinear = &mut |change: &[f64]| {
-            job.step()?;
+            pulse::step()?;
             let curve = self.curve(change, "a step towards the constraints")?;
             let linearize = |(_, global): &(usize, Global)| {
                 let (value, gradient) = global.evaluate(&curve, size)?;
@@ -288,28 +357,39 @@ impl<'a> ConstrainedSolve<'a> {
         rows.chain(globals).max_by(|a, b| a.fails.cmp(&b.fails).then(a.amount.total_cmp(&b.amount))).unwrap_or_default()
     }
 
-    fn run(&mut self, system: &BandedQr<Vector>, margin_share: f64, job: &mut Job) -> Result<(Curve, Violation)> {
+    fn run(&mut self, system: &BandedQr<Vector>, margin_share: f64) -> Result<(Curve, Violation)> {
         let matrix = system.normal_matrix(self.imposed.dim);
         let mut margins = vec![0.0; self.imposed.walls.len()];
         let mut change = vec![0.0; matrix.size()];
         self.start(&self.curve(&change, "the projection")?)?;
         let mut rounds_left = MAX_ROUNDS;
         loop {
-            job.step()?;
+            pulse::step()?;
             rounds_left -= 1;
             let violation;
-            (change, violation) = self.minimize(&matrix, change, job)?;
+            (change, violation) = self.minimize(&matrix, change)?;
             let curve = self.curve(&change, "a step towards the constraints")?;
             if violation.fails {
                 return Ok((curve, violation));
             }
-            match self.impose_walls(&curve, margin_share, &mut margins).or(self.open_loops(&curve)?) {
-                Some(breach) if rounds_left == 0 => return Ok((curve, breach)),
+            let known = self.rows.len() + self.globals.len();
+            let looped = match (self.open_loop_index(), self.opening) {
+                (Some(index), Opening::BySpan) => self.open_by_span(index, &curve)?,
+                (Some(index), Opening::ByAdvancing) => self.open_by_advancing(index, &curve),
+                (None, _) => None,
+            };
+            self.has_met_loop |= looped.is_some();
+            let breach = self.impose_walls(&curve, margin_share, &mut margins).or(looped);
+            let is_stuck = self.opening == Opening::ByAdvancing && self.rows.len() + self.globals.len() == known;
+            match breach {
+                Some(breach) if rounds_left == 0 || is_stuck => return Ok((curve, breach)),
                 Some(_) => {}
                 None => {
-                    let crossed = self.open_loop_index().and_then(|index| {
-                        crossing(&curve).map(|t| Violation { index, amount: 0.0, fails: true, range: (t, t) })
+                    let unchecked = self.open_loop_index().filter(|_| self.opening == Opening::BySpan);
+                    let crossed = unchecked.and_then(|index| {
+                        crossings(&curve).first().map(|&range| Violation { index, amount: 0.0, fails: true, range })
                     });
+                    self.has_met_loop |= crossed.is_some();
                     return Ok((curve, crossed.unwrap_or(violation)));
                 }
             }

@@ -1,7 +1,7 @@
 //! How constraints steer the search for knots: they ask for more where they fail, and end it where none would help.
 
 use super::imposed::Imposed;
-use super::solve::solve;
+use super::solve::{Opening, Solution, solve};
 use crate::error::Result;
 use crate::fit::errors::{Judge, Trial};
 use crate::fit::knots::{Load, Loads};
@@ -51,9 +51,20 @@ impl<'a> Steering<'a> {
         job: &mut Job,
     ) -> Result<Trial> {
         let convergence = knots.degree() + 1;
-        let (curve, violation) = solve(&self.imposed, knots, unknowns, system, job)?;
-        let mut trial = judge.prove(curve, convergence)?;
-        trial.violation = Some(violation);
+        let trial_by = |opening: Opening| {
+            let Solution { curve, violation, has_met_loop } = solve(&self.imposed, (knots, unknowns), system, opening)?;
+            let mut trial = judge.prove(curve, convergence)?;
+            trial.violation = Some(violation);
+            Ok((trial, violation, has_met_loop))
+        };
+        let (mut trial, mut violation, has_met_loop) = trial_by(Opening::BySpan)?;
+        if has_met_loop && (violation.fails || !trial.loads.are_met()) {
+            let (other, its_violation, _) = trial_by(Opening::ByAdvancing)?;
+            let load = |trial: &Trial| trial.loads.worst().unwrap_or(f64::INFINITY);
+            if !its_violation.fails && (violation.fails || load(&other) < load(&trial)) {
+                (trial, violation) = (other, its_violation);
+            }
+        }
         if violation.fails {
             self.failures += 1;
             if self.failures >= MAX_FAILURES && !self.has_fixed_knots {

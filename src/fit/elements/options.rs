@@ -2,8 +2,8 @@
 
 use crate::error::{Result, ensure};
 use crate::fit::{Constraints, Tangents, distinct};
-use crate::job::Progress;
 use crate::limits::{MAX_CONTROL_POINTS, MAX_DEGREE, MAX_MAGNITUDE, check_count, check_degree, check_tolerance};
+use crate::pulse::Progress;
 
 /// Options of [`fit_elements`](crate::fit_elements).
 #[derive(Clone)]

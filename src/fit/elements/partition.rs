@@ -1,7 +1,7 @@
 //! The first partition: at corners, inflections and extrema of the curvature, after Hoschek.
 
 use crate::fit::distinct;
-use crate::limits::DEFAULT_CORNER_ANGLE;
+use crate::limits::{DEFAULT_CORNER_ANGLE, LAST_DIGITS};
 use crate::math::series::piecewise::Piece;
 use crate::math::{Linear, Vector, between};
 use crate::measure::tangent::{corners, without_zeros};
@@ -14,6 +14,8 @@ const PROMINENCE: f64 = 0.1;
 /// A part must bulge by this many tolerances, or this share of the size, to be worth an element.
 const BULGE_OF_TOLERANCE: f64 = 4.0;
 const BULGE_OF_SIZE: f64 = 1e-3;
+/// An element under this share of the domain must have a length beyond the source's last digits.
+const NARROWEST: f64 = 1e-6;
 
 /// A larger curvature only shows that the curve stops; its square must stay finite.
 const LARGEST_CURVATURE: f64 = 1e100;
@@ -96,11 +98,16 @@ pub fn by_curvature(stand_in: &StandIn, corners: &[f64], tolerance: f64, most: u
         let off = [0.25, 0.5, 0.75].map(|share| layers[0].at(between(low, high, share)) - from);
         !along.is_finite() || off.into_iter().any(|off| (off - along * off.dot(along)).norm() > least)
     };
+    // The noise at a cusp can show as two corners, with a speck between them.
+    let speck = LAST_DIGITS * layers[0].extent();
+    let has_room = |low: f64, high: f64| {
+        distinct(low, high) && (high - low > NARROWEST * (end - start) || layers[0].rough_length(low, high) > speck)
+    };
     let mut breaks = vec![start];
     for (index, &Landmark { t, is_corner }) in landmarks.iter().enumerate() {
         let previous = breaks[breaks.len() - 1];
         let next = landmarks.get(index + 1).filter(|next| next.is_corner).map_or(end, |next| next.t);
-        if distinct(previous, t) && distinct(t, end) && (is_corner || bulges(previous, t) && bulges(t, next)) {
+        if has_room(previous, t) && has_room(t, end) && (is_corner || bulges(previous, t) && bulges(t, next)) {
             breaks.push(t);
         }
     }

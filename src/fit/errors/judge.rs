@@ -9,6 +9,7 @@ use crate::fit::knots::Loads;
 use crate::job::{Attempt, Job};
 use crate::limits::MAX_MAGNITUDE;
 use crate::measure::profile::{Distance, ErrorProfile, Excess};
+use crate::pulse;
 use crate::source::{StandIn, Tolerances};
 use crate::spline::Curve;
 
@@ -208,6 +209,7 @@ impl<'a> Judge<'a> {
             let loads = loads.get_or_insert_with(|| Loads::zero(spans()));
             let first = findings.len();
             for measure in self.measures.iter() {
+                pulse::check()?;
                 let tolerance = self.tolerance(measure);
                 if tolerance.is_infinite() || !self.applies(measure) || (is_estimated && measure.layer() == Some(0)) {
                     findings.push(None);

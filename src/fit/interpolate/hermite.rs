@@ -5,10 +5,11 @@ use crate::fit::approximator::{Approximator, Start};
 use crate::fit::errors::{Judge, Measures, Tangents, Trial};
 use crate::fit::knots::{Effort, Form, Request, Size};
 use crate::fit::pipeline;
-use crate::job::{Job, Outcome, Progress};
+use crate::job::{Job, Outcome};
 use crate::limits::{MAX_CONTROL_POINTS, MAX_DEGREE, check_count, check_degree, check_tolerance};
 use crate::math::series::chebyshev::{differentiate, evaluate};
 use crate::math::{Vector, binomial};
+use crate::pulse::Progress;
 use crate::source::{Demand, MAX_ORDER, Shape, Source, StandIn};
 use crate::spline::{Curve, Knots, Side};
 

@@ -6,9 +6,10 @@ use crate::error::ensure;
 use crate::fit::errors::{ChordDistance, Measures, PointDistance, Trial};
 use crate::fit::knots::{Effort, Mesh, Request};
 use crate::fit::pipeline;
-use crate::job::{Job, Outcome, Progress};
+use crate::job::{Job, Outcome};
 use crate::limits::{DEFAULT_CORNER_ANGLE, check_corner_angle, check_tolerance};
 use crate::measure::tangent::{corners, velocity_of, without_zeros};
+use crate::pulse::Progress;
 use crate::source::{Breakpoint, Demand, Shape, Source};
 use crate::spline::Curve;
 

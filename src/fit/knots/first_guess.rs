@@ -8,6 +8,7 @@ use super::plan::Plan;
 use super::request::{Request, Size};
 use crate::math::series::chebyshev::{bound, derivative_table};
 use crate::math::{Linear, Vector, between};
+use crate::pulse;
 use crate::source::{Breakpoint, MAX_ORDER, Smoothness, StandIn, Tolerances};
 use std::f64::consts::PI;
 
@@ -166,6 +167,7 @@ impl FirstGuess {
         };
         let place = |jumps| {
             let jumps: &[Jump] = jumps;
+            pulse::beat_in(jumps[0].piece, 128);
             let t = position.breaks()[jumps[0].piece];
             let here = running[jumps[0].piece * CELLS];
             let smooth_width = (t - reached(here - 1.0)).max(reached(here + 1.0) - t);
@@ -199,6 +201,7 @@ impl FirstGuess {
         let mut end_anchor = if self.form.periodic { 1 } else { degree };
         let mut anchors = Vec::new();
         for (index, place) in significant.iter().enumerate() {
+            pulse::beat_in(index, 64);
             let before = place.t - index.checked_sub(1).map_or(start, |index| significant[index].t);
             let after = significant.get(index + 1).map_or(end, |next| next.t) - place.t;
             let width = place.smooth_width.min(before.max(after));
@@ -240,6 +243,7 @@ impl FirstGuess {
         let mut last_anchor = start;
         for (cell, weight) in weights.into_iter().enumerate() {
             let piece = position.piece(cell / CELLS);
+            pulse::beat_in(cell, 16);
             let high = between(piece.start, piece.end, (cell % CELLS + 1) as f64 / CELLS as f64);
             let density = weight * CELLS as f64 / piece.width() + LEAST_DENSITY / (end - start);
             while low < high {

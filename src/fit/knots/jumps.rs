@@ -5,6 +5,7 @@ use crate::limits::{DEFAULT_ANGLE, MAX_DEGREE};
 use crate::math::series::chebyshev::{end_derivatives, markov};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{Linear, Vector};
+use crate::pulse;
 use crate::source::{Breakpoint, MAX_ORDER};
 use std::f64::consts::PI;
 
@@ -32,6 +33,7 @@ const KINK_SHARE: f64 = 0.01;
 
 /// Appends the jumps in derivatives 1 to `degree` that the pieces can tell from their errors, lowest first.
 pub fn measure(position: &Piecewise, breakpoint: &Breakpoint, degree: usize, jumps: &mut Vec<Jump>) {
+    pulse::beat_in(breakpoint.piece, 16 * degree * degree);
     let before = position.piece(breakpoint.piece.checked_sub(1).unwrap_or(position.len() - 1));
     let after = position.piece(breakpoint.piece);
     let highest = breakpoint.highest.min(degree).min(before.degree().max(after.degree()));

@@ -12,6 +12,7 @@ use crate::fit::approximator::Approximator;
 use crate::fit::errors::{Judge, Trial};
 use crate::job::Job;
 use crate::memory::ensure_room_to_work;
+use crate::pulse;
 use crate::spline::Knots;
 use std::ops::Range;
 
@@ -47,6 +48,11 @@ const REPAIR_SURPLUS: f64 = 1.02;
 const REPAIR_SURPLUS_GROWTH: f64 = 0.1;
 /// The least weight of a passing span in a repair. Lower, it would widen and fail in turn.
 const LEAST_REPAIR_WEIGHT: f64 = 0.9;
+/// Among spans that all barely pass, a repair can make the next one fail, and so on through the whole mesh. From this
+/// round on, slight failures take ever more of their neighbours along, and give those this factor to spare.
+const FIRST_WIDE_ROUND: usize = 24;
+const SLIGHT_LOAD: f64 = 1.2;
+const WIDE_SURPLUS: f64 = 1.1;
 /// A search has stalled when the mesh has grown by the first factor and the worst load has not fallen to the second.
 const STALLED_GROWTH: usize = 4;
 const PROGRESS: f64 = 0.9;
@@ -106,7 +112,7 @@ impl<'a> Search<'a> {
     }
 
     fn attempt(&mut self, count: usize, degree: usize, knots: impl FnOnce() -> Knots) -> Result<Trial> {
-        self.job.step()?;
+        pulse::step()?;
         ensure_room_to_work(count, degree)?;
         self.job.report.rounds += 1;
         self.approximator.attempt(knots(), &self.judge, self.job)
@@ -340,10 +346,17 @@ impl Repair {
 
 fn plan_repairs(mesh: &Mesh, loads: &[f64], round: usize) -> Vec<Repair> {
     // A span that keeps failing converges more slowly than its load assumes: close in on it, and cut harder.
-    let margin = REPAIR_MARGIN.saturating_sub(round / 2);
+    let is_wide = round >= FIRST_WIDE_ROUND && largest(loads) < SLIGHT_LOAD;
+    let margin = if is_wide {
+        REPAIR_MARGIN << (round - FIRST_WIDE_ROUND).min(20)
+    } else {
+        REPAIR_MARGIN.saturating_sub(round / 2)
+    };
     let surplus = REPAIR_SURPLUS + REPAIR_SURPLUS_GROWTH * round as f64;
     let weight = |&load: &f64| {
-        if load > 1.0 {
+        if is_wide {
+            (load * WIDE_SURPLUS).max(1.0)
+        } else if load > 1.0 {
             (load.min(MOST_LOAD) * surplus).min(load.clamp(2.0, MOST_LOAD))
         } else {
             load.max(LEAST_REPAIR_WEIGHT)

@@ -17,6 +17,7 @@ use crate::math::series::piecewise::Piecewise;
 use crate::math::{Linear, Vector};
 use crate::measure::tangent::own_velocity;
 use crate::memory::{check_size, ensure_room_to_work};
+use crate::pulse;
 use crate::source::{Shape, StandIn};
 use crate::spline::{Curve, Knots, Side};
 
@@ -155,6 +156,7 @@ impl Approximator for LeastSquares<'_> {
         let unknown_count = knots.count() - 2;
         let mut approximations = Vec::with_capacity(lines);
         for (index, knots) in std::iter::repeat_n(knots, lines).enumerate() {
+            pulse::check()?;
             let source = &judge.sources[index];
             let tolerance = judge.tolerances[0];
             let ends = &self.ends[index];

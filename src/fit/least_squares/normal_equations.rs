@@ -11,6 +11,7 @@ use crate::math::quadrature::{Gauss, even_resampling};
 use crate::math::series::chebyshev::to_powers;
 use crate::math::series::piecewise::{Piecewise, overlaps};
 use crate::math::{EPS, Linear, Vector};
+use crate::pulse;
 use crate::spline::Knots;
 
 const MAX_TUNED_DEGREE: usize = 9;
@@ -168,6 +169,7 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
         self.work.samples.clear();
         self.work.samples.reserve(most_cells * dim.max(3) * BLOCKS);
         for overlap in overlaps(inside, source.breaks()) {
+            pulse::beat_in(overlap.indices[0] + overlap.indices[1], 8 * ORDER * ORDER);
             let [span, index] = overlap.indices;
             let width = overlap.end - overlap.start;
             let piece = source.piece(index);
@@ -232,6 +234,7 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
             Handles::unit_loads(free.len(), ORDER, response);
         }
         for i in free.clone() {
+            pulse::beat_in(i, 4 * ORDER * ORDER);
             let rows = &mut band[i * stride..][..ORDER * stride];
             let sums = &mut points[i..][..ORDER];
             let mut row = [0.0; 2 * MAX_TUNED_DEGREE];

@@ -4,6 +4,7 @@
 
 use super::cholesky::Symmetric;
 use crate::math::Linear;
+use crate::pulse;
 
 /// A new number for one of `count` unknowns that stand in a ring. They are taken from both ends in turn, which folds a
 /// cyclic band into an ordinary one of twice the width.
@@ -28,6 +29,7 @@ impl<T: Linear> BandedQr<T> {
     /// Adds `Σ row[j] x[first + j] = target`, and uses up `row`, which is as long as the band is wide.
     /// Rows must come in rising order of `first`; that keeps the fill inside the band.
     pub fn add_row(&mut self, first: usize, row: &mut [f64], mut target: T) {
+        pulse::beat(self.width * self.width);
         for offset in 0..self.width.min(self.targets.len().saturating_sub(first)) {
             let index = first + offset;
             let row = &mut row[offset..];
@@ -49,6 +51,7 @@ impl<T: Linear> BandedQr<T> {
 
     /// RᵀR for `copies` independent problems with their unknowns interleaved, scaled so that its entries are about 1.
     pub fn normal_matrix(&self, copies: usize) -> Symmetric {
+        pulse::beat(self.upper.len() * self.width);
         let count = self.targets.len();
         let largest = self.upper.iter().fold(0.0, |most, entry| entry.abs().max(most));
         let mut matrix = Symmetric::zero(count * copies, self.width * copies);

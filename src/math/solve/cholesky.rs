@@ -1,5 +1,7 @@
 //! Symmetric banded matrices and their Cholesky factors.
 
+use crate::pulse;
+
 #[derive(Clone)]
 pub struct Symmetric {
     width: usize,
@@ -32,6 +34,7 @@ impl Symmetric {
     }
 
     pub fn times(&self, vector: &[f64]) -> Vec<f64> {
+        pulse::beat(self.upper.len());
         let mut product = vec![0.0; vector.len()];
         for (i, row) in self.upper.chunks_exact(self.width).enumerate() {
             for (offset, (entry, x)) in row.iter().zip(&vector[i..]).enumerate() {
@@ -45,6 +48,7 @@ impl Symmetric {
     /// None unless the matrix is positive definite.
     pub fn factorize(mut self) -> Option<Cholesky> {
         for i in 0..self.size() {
+            pulse::beat_in(i, self.width * self.width);
             let (row, below) = self.upper[i * self.width..].split_at_mut(self.width);
             let pivot = row[0].sqrt();
             if !pivot.is_normal() {

@@ -78,7 +78,7 @@ fn parametrized(
 }
 
 /// With speeds matched, and by arc length if there is any.
-fn choices(merge: &CurveMerge, chain: &Chain, marks: &[Mark], job: &mut Job) -> Result<Vec<Parametrized>> {
+fn choices(merge: &CurveMerge, chain: &Chain, marks: &[Mark]) -> Result<Vec<Parametrized>> {
     let size = merge.curves.iter().map(Curve::extent).fold(0.0, f64::max);
     let target = Demand::position(merge.tolerance.min(LOOSEST * size)).target(0, size);
     let target = target.min(merge.options.tangents().closeness(size));
@@ -89,7 +89,7 @@ fn choices(merge: &CurveMerge, chain: &Chain, marks: &[Mark], job: &mut Job) -> 
     if size > 0.0 {
         let lengths = Lengths::new(position, own_velocity(position), LENGTH_SHARE * target)?;
         position.ensure_room()?;
-        let even = unit_speed(&lengths, target, f64::INFINITY, job)?;
+        let even = unit_speed(&lengths, target, f64::INFINITY)?;
         even.ensure_room()?;
         let heading = matched.heading.as_ref().map(|heading| heading_over(heading, &lengths.along)).transpose()?;
         let even = StandIn {
@@ -130,7 +130,7 @@ pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<MergedChain>> {
     let marks = marks(&chain);
     let fit_options = options.fit_options(degree, options.periodic);
     let estimated = |choice: Parametrized| (fit_options.estimate_count(&choice.stand_in, tolerance), choice);
-    let mut choices: Vec<_> = choices(merge, &chain, &marks, job)?.into_iter().map(estimated).collect();
+    let mut choices: Vec<_> = choices(merge, &chain, &marks)?.into_iter().map(estimated).collect();
     choices.sort_by(|(a, _), (b, _)| a.total_cmp(b));
 
     let tangents = Tangents::new(options.angle_tolerance, options.free_ends || options.periodic);

@@ -18,6 +18,7 @@ use crate::math::{Linear, Vector};
 use crate::measure::profile::Excess;
 use crate::memory::ensure_room_to_work;
 use crate::merge::options::{MergeMethod, MergeOptions};
+use crate::pulse;
 use crate::spline::net::Net;
 use crate::spline::{Knots, Node, Side, Weighted, basis};
 
@@ -222,7 +223,7 @@ impl Joining<'_> {
         let mut size = self.broken.counts().iter().product();
         let mut rounds_left = MAX_ROUNDS;
         loop {
-            job.step()?;
+            pulse::step()?;
             job.report.rounds += 1;
             rounds_left -= 1;
             ensure_room_to_work(size, self.knots().degree())?;

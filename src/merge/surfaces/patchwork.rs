@@ -27,6 +27,7 @@ use crate::measure::net_distance::net_distance;
 use crate::measure::patch::paired_strips;
 use crate::memory::check_size;
 use crate::merge::options::{MergeMethod, MergeOptions};
+use crate::pulse;
 use crate::spline::Knots;
 use crate::spline::net::Net;
 
@@ -134,7 +135,7 @@ impl Band {
         let axis = self.axis;
         let mut common = Vec::<CommonKnot>::new();
         for across in 0..tiles.counts[1 - axis] {
-            job.step()?;
+            pulse::step()?;
             let index = tiles.index(axis, self.along, across);
             self.stretch(&mut tiles.all[index], &common)?;
             if across > 0 && self.may_reparametrize {

@@ -23,6 +23,7 @@ use crate::math::lanes::dispatch;
 use crate::math::series::chebyshev::ChebyshevGrid;
 use crate::math::series::quotient::{Description, QuotientBuilder, Ratio, indivisible};
 use crate::math::{EPS, LEAST_NORM, Linear, Vector, between};
+use crate::pulse;
 use crate::source::{Breakpoint, Demand, Shape, Source, StandIn, knot_breakpoints};
 use crate::spline::{Curve, Side, Surface, Weighted};
 
@@ -282,8 +283,8 @@ impl Shape for OnSurface {
         self.uv.domain()
     }
 
-    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
-        job.step()?;
+    fn stand_in(&self, demand: &Demand, _: &mut Job) -> Result<StandIn> {
+        pulse::step()?;
         let (start, end) = self.domain();
         let targets = demand.targets(self.face.slopes.size);
         // Derivatives jump at knot lines, so for their sake every crossing is cut exactly.

@@ -2,6 +2,7 @@
 
 use crate::math::Vector;
 use crate::math::lanes::{Kernel, Lanes};
+use crate::pulse;
 use crate::spline::{Knots, Weighted};
 
 pub struct PatchValues<'a> {
@@ -45,6 +46,7 @@ impl Kernel for PatchValues<'_> {
     fn run<L: Lanes>(self) {
         self.values.clear();
         for offsets in self.offsets {
+            pulse::beat(4 * self.net.len());
             for (axis, row) in self.rows.iter_mut().enumerate() {
                 basis(&self.bases[axis], self.patch[axis], L::load(offsets[axis]), row);
             }

@@ -3,9 +3,9 @@
 use super::expansion::{Expansion, NODES, Witness};
 use super::probe::Probe;
 use crate::error::{Error, Result};
-use crate::source::StandIn;
 use crate::math::series::chebyshev::{cos_pi, evaluate};
 use crate::math::{Linear, Vector, between};
+use crate::source::StandIn;
 
 /// Noise between a few dozen samples can exceed the largest seen at them by this factor.
 const NOISE_MARGIN: f64 = 1.5;
@@ -18,6 +18,8 @@ const SURVEY_SAMPLES: usize = 384;
 /// Noise that has been surveyed may take this share of the tolerance, and the next where an end adds its own.
 const SURVEYED_SHARE: f64 = 0.9;
 const END_SHARE: f64 = 0.97;
+/// A result passes a step between two pieces at half its height, and needs some more room to do that on few knots.
+const STEP_SHARE: f64 = 0.75;
 /// A survey is tried for a rough estimate of up to this many tolerances, and no longer once so many have been in vain.
 const WORTH_A_SURVEY: f64 = 1.75;
 const MAX_VAIN_SURVEYS: usize = 8;
@@ -82,18 +84,25 @@ impl Surveys {
     }
 
     /// Marks a stand-in as noisy. A result goes through the source's own ends, noise and all, and could only hook back
-    /// to the smooth curve; so an end that is too far from that is a shortfall.
+    /// to the smooth curve; so an end that is too far from that is a shortfall. So is a step from one smooth piece to
+    /// the next that the noise leaves no room for.
     pub fn conclude(&self, stand_in: &mut StandIn, tolerance: f64) {
-        stand_in.is_noisy = self.has_found_noise;
+        if !self.has_found_noise {
+            return;
+        }
+        stand_in.is_noisy = true;
         let position = stand_in.position();
         let [head, tail] = [0, position.len() - 1].map(|index| position.piece(index));
         let ends = [(head.start, head.first(), head.error), (tail.end, tail.last(), tail.error)];
-        for ((t, smooth, noise), own) in ends.into_iter().zip(stand_in.ends).filter(|_| self.has_found_noise) {
-            let needed = noise + (own - smooth).norm();
-            if needed > END_SHARE * tolerance {
-                let message = format!("the source's noise takes {needed:.3e} at its end t = {t}; loosen the tolerance");
-                stand_in.shortfall.get_or_insert((t, Error::Tolerance(message)));
-            }
+        let at_ends =
+            ends.into_iter().zip(stand_in.ends).map(|((t, smooth, noise), own)| (t, noise + (own - smooth).norm()));
+        let between_pieces = position.pieces().zip(position.pieces().skip(1)).map(|(before, after)| {
+            (after.start, (before.error + after.error) / 2.0 + STEP_SHARE * (after.first() - before.last()).norm())
+        });
+        let too_noisy = at_ends.chain(between_pieces).find(|&(_, needed)| needed > END_SHARE * tolerance);
+        if let Some((t, needed)) = too_noisy {
+            let message = format!("the source's noise takes {needed:.3e} at t = {t}; loosen the tolerance");
+            stand_in.shortfall.get_or_insert((t, Error::Tolerance(message)));
         }
     }
 }

@@ -15,6 +15,7 @@ use crate::limits::{MAX_PIECES, MIN_MAGNITUDE};
 use crate::math::series::chebyshev::{self, ChebyshevGrid};
 use crate::math::{Vector, between, resolution};
 use crate::memory::ensure_room;
+use crate::pulse;
 use crate::source::{Demand, Shape, SourceOptions, StandIn};
 use std::ops::Range;
 
@@ -39,7 +40,7 @@ const LARGEST_NOISE: f64 = 0.02;
 const UNSEEN: f64 = 7.0;
 /// Terms that decay slowly, but are small enough, belong to a kink or a cusp that was not worth locating. Their
 /// estimate gets this many times itself as a margin.
-const UNLOCATED: f64 = 3.0;
+const UNLOCATED: f64 = 4.0;
 /// Between its last samples a singular place may be this many times as rough as they show.
 const ROUGH_MARGIN: f64 = 2.0;
 /// No interval gets narrower than this share of the domain, which still resolves a cube root to 1e-13.
@@ -223,7 +224,7 @@ impl Sampler<'_> {
 
     /// Samples and interpolates a generation.
     fn expand(&mut self, intervals: &[Interval]) -> Result<()> {
-        self.probe.job.step()?;
+        pulse::step()?;
         self.parameters.clear();
         self.parameters.reserve(intervals.len() * NODES);
         for &Interval { start, end, first, last, .. } in intervals {
@@ -320,7 +321,13 @@ impl Sampler<'_> {
     }
 
     /// Noise does not shrink when an interval is halved. Returns whether this one is only noisy, and is done with.
-    fn smooth_over_noise(&mut self, index: usize, interval: &Interval, order: usize, has_company: bool) -> Result<bool> {
+    fn smooth_over_noise(
+        &mut self,
+        index: usize,
+        interval: &Interval,
+        order: usize,
+        has_company: bool,
+    ) -> Result<bool> {
         let slot = index * self.supplied + order;
         let layer = self.expansions[slot];
         let unchanged = layer.error / NO_CONVERGENCE..layer.error * NO_CONVERGENCE;

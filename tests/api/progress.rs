@@ -1,0 +1,66 @@
+//! A long job reports in proportion to its work, and can be ended at any report.
+
+use crate::support::*;
+use respline::{Curve, Error, FitOptions, MergeMethod, Progress, Source, Surface, fit, merge_surfaces};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+/// Counts its calls, and cancels at this one.
+fn cancelling_at(last: u32) -> (Option<Progress>, Arc<AtomicU32>) {
+    let calls = Arc::new(AtomicU32::new(0));
+    let counted = calls.clone();
+    (Some(Arc::new(move |_| counted.fetch_add(1, Relaxed) + 1 != last)), calls)
+}
+
+fn long_wave() -> Curve {
+    let points: Vec<_> = (0..20_003).map(|k| [f64::from(k), f64::from(k % 5)]).collect();
+    spline(&points, &evenly((0.0, 1.0), 20_000).collect::<Vec<_>>())
+}
+
+#[test]
+fn one_long_round_reports_many_times_and_ends_at_any_of_them() {
+    let wave = long_wave();
+    let run = |last: u32| {
+        let (progress, calls) = cancelling_at(last);
+        let options = with(|o: &mut FitOptions| (o.progress, o.knots) = (progress, Some(wave.knots().into())));
+        (fit(&Source::from_curve(&wave), 1e-6, &options), calls.load(Relaxed))
+    };
+    let (outcome, all) = run(0);
+    assert!(all >= 20 * outcome.unwrap().1.rounds && run(0).1 == all, "{all} calls");
+    for last in [1, all / 3, all / 2, all] {
+        let (outcome, calls) = run(last);
+        assert!(matches!(outcome.unwrap_err().error, Error::Cancelled) && calls == last);
+    }
+}
+
+#[test]
+fn a_surface_merge_with_wild_weights_reports_inside_its_rounds() {
+    let face = |x: u32| {
+        let mut next = scattered(x);
+        let places = || (0..36).map(|k| [f64::from(k / 6), f64::from(k % 6)]);
+        let net: Vec<_> = places().map(|[u, v]| [f64::from(5 * x) + u, v, (v * v) / 9.0]).collect();
+        let weights: Vec<_> = places().map(|[u, _]| if u % 5.0 == 0.0 { 1.0 } else { 1e3_f64.powf(next()) }).collect();
+        let knots = clamped(5, &[0.0, 1.0]);
+        Surface::new(3, [5, 5], net.as_flattened(), Some(&weights), [&knots, &knots]).unwrap()
+    };
+    let options = changed(&merging(MergeMethod::Refit), |o| o.progress = cancelling_at(100).0);
+    let failure = merge_surfaces(&[face(0), face(1)], 1e-5, &options).unwrap_err();
+    assert!(matches!(failure.error, Error::Cancelled) && failure.report.rounds < 25, "{:?}", failure.report);
+}
+
+#[test]
+fn a_job_inside_a_callback_does_not_report_to_the_one_outside() {
+    let calls_with = |inner: Option<Curve>| {
+        let function = move |t: f64| {
+            if let Some(wave) = inner.as_ref().filter(|_| t == 0.0) {
+                wave.length(0.0, 1.0, 1e-3).unwrap();
+            }
+            [t.sin()]
+        };
+        let (progress, calls) = cancelling_at(0);
+        let source = Source::from_fn((0.0, 3.0), function).unwrap();
+        fit(&source, 1e-6, &with(|o: &mut FitOptions| o.progress = progress)).unwrap();
+        calls.load(Relaxed)
+    };
+    assert_eq!(calls_with(Some(long_wave())), calls_with(None));
+}
