@@ -29,7 +29,37 @@ static void round_trip(const Handle(Geom_BSplineCurve) &spline) {
     CHECK(back->NbPoles() == spline->NbPoles());
 }
 
+// Open CASCADE wraps a periodic spline's knots only once, which takes more poles than these have.
+static void few_poles() {
+    FitOptions closed;
+    closed.periodic = true;
+    Source circle([](double t) { return std::array{std::cos(t), std::sin(t), 0.0}; }, {0, 2 * M_PI});
+    for (closed.degree = 2; closed.degree <= 11; closed.degree++) {
+        Curve ring = fit(circle, 1e-2, closed);
+        CHECK(to_occt(ring)->IsPeriodic());
+        agree(ring, GeomAdaptor_Curve(to_occt(ring)), 1e-12);
+
+        std::vector<double> net;
+        for (size_t i = 0; i < ring.count(); i++)
+            net.insert(net.end(), {ring.points()[3 * i], ring.points()[3 * i + 1], 0, ring.points()[3 * i], 0, 1});
+        Surface tent(3, {closed.degree, 1}, net, ring.knots(), {0, 0, 1, 1});
+        auto theirs = to_occt(tent);
+        for (double u = 0; u < 2 * M_PI; u += 0.1) CHECK(kernel_point(tent(u, 0.3)).Distance(theirs->Value(u, 0.3)) <= 1e-12);
+    }
+}
+
+// Valid here, but not as they stand there: knots a double apart, a first span that is empty, and a cut beside a knot.
+static void awkward_knots() {
+    std::vector<double> net{0, 0, 0, 1, 2, 0, 2, -1, 1, 4, 1, 0, 5, 3, 2, 7, 0, 1};
+    Curve twins(3, 3, net, {0, 0, 0, 0, 0.3, std::nextafter(0.3, 1), 1, 1, 1, 1});
+    Curve idle(3, 3, net, {-2, -1, 0, 0, 0, 0.5, 1, 1, 1, 1});
+    auto [before, after] = Curve(3, 3, net, {0, 0, 0, 0, 0.3, 0.6, 1, 1, 1, 1}).split(0.1 + 0.2);
+    for (const Curve &curve : {twins, idle, before, after}) agree(curve, GeomAdaptor_Curve(to_occt(curve)), 1e-12);
+}
+
 int main() {
+    few_poles(), awkward_knots();
+
     Handle(Geom_Ellipse) oval = new Geom_Ellipse(gp_Ax2({1, 2, 3}, {1, 1, 1}), 5, 2);
     auto rational = GeomConvert::CurveToBSplineCurve(oval);
     CHECK(rational->IsPeriodic() && rational->IsRational());

@@ -81,7 +81,7 @@
 // The value that `eval` gives is at most zero.
 #define RSP_CONSTRAINT_AT_MOST_ZERO 8
 
-// A planar cubic has its loops opened, and is checked not to cross itself.
+// A planar cubic has its loops opened, and is proven not to cross itself.
 #define RSP_CONSTRAINT_OPEN_LOOP 9
 
 // A few rounds of knot placement: within a few percent of the fewest control points.
@@ -234,8 +234,8 @@ typedef struct rsp_constraint {
   rsp_destroy_fn destroy;
 } rsp_constraint;
 
-// Called now and then during a job, on the calling thread, with a rough fraction of the work done that rises from 0
-// towards 1. Return non-zero to end the job with RSP_ERR_CANCELLED.
+// Called every few milliseconds of a job's work, on the calling thread, with a rough fraction of the work done that
+// never falls and nears 1. Return non-zero to end the job with RSP_ERR_CANCELLED.
 typedef int32_t (*rsp_progress_fn)(void *user, double fraction);
 
 // Options of rsp_fit.
@@ -516,6 +516,9 @@ const char *rsp_version(void);
 // `points` holds `count * dim` Cartesian coordinates. `weights` holds `count` values above zero, or is NULL for a
 // polynomial curve. `knots` holds `knot_count = count + degree + 1` values that never fall, clamped or not. The domain
 // is `knots[degree]` to `knots[count]`; a knot inside it may be repeated up to `degree` times.
+//
+// What files get wrong is mended: knots that fall by up to 1e-9 of the domain, weights that are all negative, and
+// knots that are repeated more often where the curve does not jump. The curve then has fewer points than were given.
 rsp_status rsp_curve_new(uint32_t dim,
                          uint32_t degree,
                          size_t count,
@@ -550,7 +553,8 @@ const double *rsp_curve_knots(const struct rsp_curve *curve);
 rsp_status rsp_curve_domain(const struct rsp_curve *curve, double *start, double *end);
 
 // Writes the point at `t`, then derivatives 1 to `order`: `(order + 1) * dim` doubles. At a knot the derivatives are
-// those of the span that starts there. A `t` outside the domain is RSP_ERR_ARGUMENT.
+// those of the span that starts there. Here and in every call, a parameter that is outside the domain by up to 1e-9 of
+// its width, or by a few doubles, means its end. Further out is RSP_ERR_ARGUMENT.
 rsp_status rsp_curve_eval(const struct rsp_curve *curve, double t, uint32_t order, double *out);
 
 // As rsp_curve_eval, for `count` parameters in any order: writes `count * (order + 1) * dim` doubles.
@@ -575,10 +579,12 @@ rsp_status rsp_curve_elevate(const struct rsp_curve *curve, uint32_t degree, str
 // Repeats each end of the domain `degree + 1` times, so that the curve starts and ends at control points.
 rsp_status rsp_curve_clamp(const struct rsp_curve *curve, struct rsp_curve **out);
 
-// The part from `start` to `end`, clamped, with its parameters unchanged.
+// The part from `start` to `end`, clamped, with its parameters unchanged. A cut that misses a knot by rounding leaves
+// no sliver of a span.
 rsp_status rsp_curve_trim(const struct rsp_curve *curve, double start, double end, struct rsp_curve **out);
 
 // The parts before and after `t`, which must lie strictly inside the domain. They share their end point to the bit.
+// As with a trim, neither has a sliver of a span.
 rsp_status rsp_curve_split(const struct rsp_curve *curve,
                            double t,
                            struct rsp_curve **before,
@@ -754,7 +760,8 @@ void rsp_source_free(struct rsp_source *source);
 rsp_status rsp_source_from_curve(const struct rsp_curve *curve, struct rsp_source **out);
 
 // The curve S(u(t), v(t)) that `uv`, of dimension 2, traces on a surface. Fits are certified. `uv` may leave the
-// surface's domain by rounding, up to 1e-6 of its width; the outer patches are continued there.
+// surface's domain by up to 1e-3 of its width; the surface is continued there. On a periodic or closed surface it may
+// cross the seam, any number of times.
 rsp_status rsp_source_on_surface(const struct rsp_surface *surface,
                                  const struct rsp_curve *uv,
                                  struct rsp_source **out);
@@ -868,7 +875,8 @@ rsp_status rsp_reparam_arc_length(const struct rsp_curve *curve,
                                   struct rsp_report *report);
 
 // Makes the coordinate along `axis`, a direction with `dim` coordinates, the parameter. A curve that runs against the
-// axis comes back reversed; one that turns back is RSP_ERR_NOT_MONOTONE.
+// axis comes back reversed; one that turns back is RSP_ERR_NOT_MONOTONE, unless all the part that doubles back is
+// smaller than 0.6 of the tolerance.
 rsp_status rsp_reparam_axis(const struct rsp_curve *curve,
                             const double *axis,
                             double tolerance,

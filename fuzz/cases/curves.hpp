@@ -34,21 +34,73 @@ inline std::vector<Real> lengths(const Curve &curve, Real accuracy) {
     return result;
 }
 
-inline void same_shape(const char *operation, const Curve &result, const Curve &curve) {
+inline void same_shape(const char *operation, const Curve &result, const Curve &curve, Real share = 1e-12) {
     for (double t : samples(sound(result)))
-        at_most(operation, (at(result, t) - at(curve, t)).norm(), 1e-12 * magnitude(curve));
+        at_most(operation, (at(result, t) - at(curve, t)).norm(), share * magnitude(curve));
     successes[operation]++;
 }
 
+// A cut that misses a knot by rounding keeps its parameter and leaves no sliver. At a corner that moves the curve by
+// about the sliver's length.
+inline void clean_cut(const char *operation, const Curve &part, const Curve &curve, Interval range) {
+    Interval whole = curve.domain(), own = part.domain();
+    if (own.start != std::max(range.start, whole.start) || own.end != std::min(range.end, whole.end))
+        broken("a cut keeps its parameters");
+    double width = whole.end - whole.start, doubles = 4 * DBL_EPSILON * std::max(-whole.start, whole.end);
+    bool misses_knot = false;
+    for (double t : {own.start, own.end})
+        for (double knot : curve.knots()) misses_knot |= knot != t && std::abs(knot - t) <= 1e-9 * width + doubles;
+    Real moved = is_tame(curve) ? 1e-6 * curve.count() : 0.01 * curve.count() * curve.degree();
+    same_shape(operation, part, curve, misses_knot ? moved : 1e-12);
+    if (!misses_knot || !is_tame(curve) || !curve.weights().empty() || own.end - own.start < 1e-3 * width) return;
+    View knots = part.knots();
+    for (size_t i = part.degree(); i < part.count(); i++) {
+        bool is_sliver = knots[i] < knots[i + 1] && knots[i + 1] - knots[i] < 1e-12 * width;
+        if (is_sliver) at_most("a sliver moves", 1e-9 * magnitude(curve), (at(part, knots[i + 1]) - at(part, knots[i])).norm());
+    }
+    successes["cut near a knot"]++;
+}
+
+// The curve as a file may hold it: in Bezier pieces that each have all their points, or with noise in a repeated knot;
+// and with negative weights.
+inline void as_in_files(Input &in, const Curve &curve) {
+    uint32_t p = curve.degree(), dim = curve.dim();
+    Curve clean = in.rarely(2) ? curve.to_bezier() : curve;
+    Doubles knots = clean.knots(), points = clean.points(), weights = clean.weights();
+    size_t i = in.below(knots.size() - 1);
+    bool is_joint = p < i && i + p < clean.count() + 1 && knots[i - 1] < knots[i] && knots[i + p - 1] == knots[i];
+    if (is_joint && clean.domain().start < knots[i] && knots[i] < clean.domain().end) {
+        Doubles joint(&points[(i - 1) * dim], &points[i * dim]);
+        for (uint32_t more = 1 + in.below(3); more > 0; more--) {
+            knots.insert(knots.begin() + i, double(knots[i]));
+            points.insert(points.begin() + i * dim, joint.begin(), joint.end());
+            if (!weights.empty()) weights.insert(weights.begin() + i, double(weights[i - 1]));
+        }
+    } else if (knots[i] == knots[i + 1] && is_tame(clean)) {
+        knots[i] += std::abs(in.last_digits(clean.domain())) / 1000;
+    }
+    if (in.rarely(2))
+        for (double &weight : weights) weight = -weight;
+    try {
+        same_shape("intake", Curve(dim, p, points, knots, weights), curve, is_tame(clean) ? 1e-3 : 1e-12);
+    } catch (const Error &error) {
+        broken(error.what());
+    }
+}
+
 inline void operations(Input &in, const Curve &curve) {
-    double t = in.within(curve.domain()), other = in.within(curve.domain());
+    double t = in.within(curve), other = in.within(curve);
+    show("parameters", {t, other});
     uint32_t layout = in.below(32);
     attempt([&] { same_shape("insertion", curve.insert_knots({t, other}), curve); });
     attempt([&] { same_shape("elevation", curve.elevate(curve.degree() + in.below(in.rarely(16) ? 140 : 3)), curve); });
     attempt([&] { same_shape("clamping", curve.clamp(), curve), same_shape("pieces", curve.to_bezier(), curve); });
-    attempt([&] { same_shape("trim", curve.trim(t, other), curve); });
-    attempt(
-        [&] { same_shape("split", curve.split(t).first, curve), same_shape("split", curve.split(t).second, curve); });
+    attempt([&] { clean_cut("trim", curve.trim(t, other), curve, {t, other}); });
+    attempt([&] {
+        auto [before, after] = curve.split(t);
+        clean_cut("split", before, curve, {-INFINITY, t}), clean_cut("split", after, curve, {t, INFINITY});
+    });
+    attempt([&] { as_in_files(in, curve); });
     attempt([&] { same_shape("layout", Curve(*curve.to_arrays(layout)), curve); });
     attempt([&] {
         Interval domain = in.interval();
@@ -70,7 +122,7 @@ inline void operations(Input &in, const Curve &curve) {
             at_most("no NaN", std::isnan(value), 0);
         double point[4];
         detail::check(rsp_curve_eval(curve.get(), t, 0, point));
-        at_most("evaluation", std::abs(point[0] - at(curve, t)[0]), 1e-13 * magnitude(curve));
+        at_most("evaluation", std::abs(point[0] - at(curve, std::clamp(t, curve.domain().start, curve.domain().end))[0]), 1e-13 * magnitude(curve));
         curve.continuity(curve.knots()[in.below(curve.knots().size())], in.spoiled(1e-9));
         successes["evaluation"]++;
     });

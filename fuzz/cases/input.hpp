@@ -39,9 +39,21 @@ class Input {
                                  : domain.start + unit() * (domain.end - domain.start));
     }
 
+    // Now and then a knot, or an end of the domain, missed in its last digits.
+    double within(const Curve &curve) {
+        if (!rarely(3)) return within(curve.domain());
+        double knot = curve.knots()[curve.degree() + below(curve.count() + 1 - curve.degree())];
+        return rarely(2) ? std::nextafter(knot, pick({-INFINITY, INFINITY})) : knot + last_digits(curve.domain());
+    }
+
+    double last_digits(Interval domain) {
+        return 4e-10 * (domain.end - domain.start) * signed_unit() * std::pow(10.0, -6 * unit());
+    }
+
+    // Some are so far from zero that they hold only thousands of doubles.
     Interval interval() {
         double width = rarely(4) ? std::pow(10.0, (rarely(6) ? 40 : 6) * signed_unit()) : 1;
-        double start = rarely(4) ? width * signed_unit() * std::pow(10.0, 7 * unit()) : 0;
+        double start = rarely(4) ? width * signed_unit() * std::pow(10.0, (rarely(4) ? 12 : 7) * unit()) : 0;
         return {start, start + width};
     }
 

@@ -31,8 +31,10 @@ inline std::vector<Curve> chain(Input &in, double gap) {
     for (uint32_t more = in.below(5); more > 0; more--) {
         Curve last = pieces.back();
         if (!in.rarely(2)) {
-            auto [before, after] =
-                last.split(last.domain().start + (0.01 + 0.98 * in.unit()) * (last.domain().end - last.domain().start));
+            double t = last.domain().start + (0.01 + 0.98 * in.unit()) * (last.domain().end - last.domain().start);
+            double knot = last.knots()[last.degree() + 1];
+            if (knot < last.domain().end && in.rarely(4)) t = knot + in.last_digits(last.domain());
+            auto [before, after] = last.split(t);
             pieces.back() = before, pieces.push_back(after);
             continue;
         }

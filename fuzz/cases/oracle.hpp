@@ -106,6 +106,15 @@ inline Real to_segment(const Vec &point, const Vec &from, const Vec &to) {
     return (point - from - chord * share).norm();
 }
 
+// Where a monotone function has this value, by bisection.
+template <class Function>
+Real solve(Function function, Real value, Interval domain) {
+    Real low = domain.start, high = domain.end;
+    bool rising = function(low) < function(high);
+    for (int i = 0; i < 70; i++) ((function((low + high) / 2) < value) == rising ? low : high) = (low + high) / 2;
+    return (low + high) / 2;
+}
+
 // Rising parameters in up to 60 spans, however narrow, and near their ends too.
 inline Doubles samples(const Curve &curve) {
     View knots = curve.knots();

@@ -3,15 +3,6 @@
 #include "curves.hpp"
 #include "direction.hpp"
 
-// Where a monotone function has this value, by bisection.
-template <class Function>
-Real solve(Function function, Real value, Interval domain) {
-    Real low = domain.start, high = domain.end;
-    bool rising = function(low) < function(high);
-    for (int i = 0; i < 70; i++) ((function((low + high) / 2) < value) == rising ? low : high) = (low + high) / 2;
-    return (low + high) / 2;
-}
-
 // The curve with its control points moved a little, and other weights.
 inline Curve nearby(Input &in, const Curve &curve, double distance) {
     Doubles net = curve.points(), weights = curve.weights();
@@ -62,6 +53,19 @@ inline void reparam_case(Input &in) {
             at_most(promise, error(s), (result.report().certified ? result.report().error : tolerance) + rounding);
     };
 
+    // The input under the map that is handed out is held to the tolerance too, however narrow its spans.
+    auto check_map = [&](auto error) {
+        for (double s : map ? samples(map) : Doubles{}) {
+            Real t = at(map, s)[0], width = Real(domain.end) - domain.start;
+            if (kind == RADIAL) t -= t > domain.end + 4 * LDBL_EPSILON * curve.degree() * std::abs(t) ? width : 0;
+            // Rounding the parameter to a long double moves the point this far.
+            Jet there = jet(curve, std::clamp<Real>(t, domain.start, domain.end));
+            Real blur = 8 * curve.degree() * LDBL_EPSILON * (std::abs(t) * there.slope.norm() + magnitude(curve));
+            at_most("the input under the map", error(s, there.point), tolerance + (kind == RADIAL ? 100 / in.size : 1) * blur);
+        }
+        successes["returned map"] += bool(map);
+    };
+
     if (kind == ARC_LENGTH) {
         auto job = [&](double within) { return reparam_arc_length(curve, within, options, map_out); };
         result = sound(run("arc length", job));
@@ -71,25 +75,31 @@ inline void reparam_case(Input &in) {
         for (size_t i = 0; i < t.size(); i++)
             at_most("arc length", (at(result, std::min<Real>(s[i], total)) - at(curve, t[i])).norm(),
                     tolerance + slack);
+        // Both are within the tolerance of the ideal curve.
+        check_map([&](double s, Vec point) { return (point - at(result, s)).norm() / 2; });
     } else if (kind == AXIS) {
         Doubles axis(curve.dim());
         axis[0] = 1;
         result = run("axis", [&](double within) { return reparam_axis(curve, axis, within, options, map_out); });
         check("along an axis", [&](double s) { return std::abs(at(result, s)[0] - s); });
+        check_map([&](double s, Vec point) { return std::abs(point[0] - s); });
     } else if (kind == MATCH) {
         Curve reference =
             in.rarely(8) ? in.curve(curve.dim()) : nearby(in, curve, std::min(tolerance, in.size) * in.unit());
         result = run("match", [&](double within) { return reparam_match(curve, reference, within, options, map_out); });
         check("a match", [&](double s) { return (at(result, s) - at(reference, s)).norm(); });
+        check_map([&](double s, Vec point) { return (point - at(reference, s)).norm(); });
     } else if (kind == RADIAL) {
         Curve reference = in.rarely(8) ? in.curve(curve.dim()) : nearby(in, curve, 0.1 * in.size * in.unit());
         std::array<double, 2> about{in.shift, in.spoiled(in.shift)};
         auto job = [&](double within) { return reparam_radial(curve, reference, about, within, options, map_out); };
         result = run("radial", job);
-        check("an angle", [&](double s) {
-            Vec centre{{in.shift, in.shift}}, a = at(result, s) - centre, b = at(reference, s) - centre;
+        auto turn = [&](double s, Vec point) {
+            Vec centre{{in.shift, in.shift}}, a = point - centre, b = at(reference, s) - centre;
             return std::abs(std::atan2(a[0] * b[1] - a[1] * b[0], a[0] * b[0] + a[1] * b[1]));
-        });
+        };
+        check("an angle", [&](double s) { return turn(s, at(result, s)); });
+        check_map(turn);
     } else if (kind == BY_MAP) {
         Curve profile = in.curve(1, (domain.end - domain.start) / 2, (domain.start + domain.end) / 2);
         auto called = [=](double s) { return profile(s)[0]; };
@@ -97,8 +107,13 @@ inline void reparam_case(Input &in) {
         Source given = as_callback ? Source(called, profile.domain()) : profile;
         result =
             run("given map", [&](double within) { return reparam_by_map(curve, given, within, options, map_out); });
-        check("a given map",
-              [&](double s) { return is_tame(curve) ? (at(result, s) - at(curve, at(profile, s)[0])).norm() : 0; });
+        auto apart = [&](double s, Vec point) -> Real {
+            Real t = std::clamp<Real>(at(profile, s)[0], domain.start, domain.end);
+            Jet there = jet(curve, t);
+            return (point - there.point).norm() - 8 * profile.degree() * LDBL_EPSILON * std::abs(t) * there.slope.norm();
+        };
+        check("a given map", [&](double s) { return apart(s, at(result, s)); });
+        check_map(apart);
     } else {
         result = run("inverse", [&](double within) { return reparam_inverse(curve, within, options); });
         check("an inverse", [&](double s) {

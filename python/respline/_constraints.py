@@ -75,7 +75,7 @@ class Constraint:
 
     @classmethod
     def open_loop(cls) -> Constraint:
-        """A planar cubic has its loops opened, and is checked not to cross itself."""
+        """A planar cubic has its loops opened, and is proven not to cross itself."""
         return cls("open_loop")
 
     def _struct(self, dim: int) -> Any:

@@ -112,7 +112,9 @@ def fit_elements(
         lent = (lib.rsp_elements_curve(elements, index) for index in range(lib.rsp_elements_count(elements)))
         return {"elements": tuple(map(Curve._copy_of, lent))}
 
-    return _run(Curve, lib.rsp_fit_elements, (source._handle, number("tolerance", tolerance), struct), [elements.out], outputs)
+    return _run(
+        Curve, lib.rsp_fit_elements, (source._handle, number("tolerance", tolerance), struct), [elements.out], outputs
+    )
 
 
 def fit_hermite(
@@ -125,7 +127,11 @@ def fit_hermite(
 ) -> Curve:
     """Hermite pieces of odd degree, as one B-spline."""
     struct = _options(_abi.rsp_hermite_options, HermiteOptions, options)
-    return _run(Curve, lib.rsp_fit_hermite, (as_source(source, domain, vectorized)._handle, number("tolerance", tolerance), struct))
+    return _run(
+        Curve,
+        lib.rsp_fit_hermite,
+        (as_source(source, domain, vectorized)._handle, number("tolerance", tolerance), struct),
+    )
 
 
 def fit_polyline(
@@ -138,7 +144,11 @@ def fit_polyline(
 ) -> Curve:
     """A curve of degree 1 with close to the fewest vertices. Point i is the source at `knots[i + 1]`."""
     struct = _options(_abi.rsp_polyline_options, PolylineOptions, options)
-    return _run(Curve, lib.rsp_fit_polyline, (as_source(source, domain, vectorized)._handle, number("tolerance", tolerance), struct))
+    return _run(
+        Curve,
+        lib.rsp_fit_polyline,
+        (as_source(source, domain, vectorized)._handle, number("tolerance", tolerance), struct),
+    )
 
 
 def _merge(kind: type[Kind], function: Any, given: Iterable[Kind], tolerance: float, options: MergeOptions) -> Kind:
@@ -177,7 +187,9 @@ def reparam_arc_length(
     curve: Curve, *, tolerance: float, with_map: bool = False, **options: Unpack[ReparamOptions]
 ) -> Curve:
     """By arc length, over [0, length]. Here and below, `with_map` puts the change of parameter in `report.map`."""
-    return _reparam(lib.rsp_reparam_arc_length, (handle_of("curve", curve), number("tolerance", tolerance)), with_map, options)
+    return _reparam(
+        lib.rsp_reparam_arc_length, (handle_of("curve", curve), number("tolerance", tolerance)), with_map, options
+    )
 
 
 def reparam_axis(
@@ -237,4 +249,6 @@ def reparam_by_map(
 def reparam_inverse(function: Curve, *, tolerance: float, **options: Unpack[ReparamOptions]) -> Curve:
     """The inverse of a rising or falling curve of dimension 1."""
     struct = _options(_abi.rsp_reparam_options, ReparamOptions, options)
-    return _run(Curve, lib.rsp_reparam_inverse, (handle_of("function", function), number("tolerance", tolerance), struct))
+    return _run(
+        Curve, lib.rsp_reparam_inverse, (handle_of("function", function), number("tolerance", tolerance), struct)
+    )

@@ -156,7 +156,10 @@ def _joined(given: Array, breaks: Array, periodic: bool) -> tuple[int, Array, Ar
     wanted = BPoly(pieces, breaks)(t)
     for wraps in (True, False)[not periodic :]:
         knots, points = _on_fewest_knots(pieces, breaks, wraps)
-        if len(points) > degree and np.abs(BSpline(knots, points, degree)(t) - wanted).max() <= ROUNDING * np.abs(pieces).max():
+        if (
+            len(points) > degree
+            and np.abs(BSpline(knots, points, degree)(t) - wanted).max() <= ROUNDING * np.abs(pieces).max()
+        ):
             return degree, knots, points.reshape(-1, *shape)
     # The pieces as they are. The library joins them, or names a jump.
     return degree, np.repeat(breaks, degree + 1), np.swapaxes(given, 0, 1).reshape(-1, *shape)

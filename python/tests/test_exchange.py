@@ -1,13 +1,16 @@
 """SciPy, pickles and notebooks."""
 
+import gc
 import multiprocessing
 import pickle
+from copy import deepcopy
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 import respline
+from scipy import interpolate
 from scipy.interpolate import BSpline, splrep
 from shapes import bezier, circle, quarter, saddle, samples
 
@@ -69,3 +72,77 @@ def test_a_curve_draws_itself():
     assert np.hypot(x - x.min(), y - y.max()) == pytest.approx(np.ptp(x), abs=0.2)
     for curve in bezier([1, 2, 4]), bezier([[1, 1, 1]] * 2):
         assert "nan" not in curve._repr_svg_()
+
+
+def ring():
+    t = np.linspace(0, 2 * np.pi, 9)
+    points = np.c_[np.cos(t), np.sin(2 * t)]
+    points[-1] = points[0]
+    return t, points
+
+
+def test_periodic_curves_stay_periodic():
+    t, points = ring()
+    fitted = respline.fit(circle, (0, 2 * np.pi), tolerance=1e-6, periodic=True)
+    assert fitted.to_scipy()(-9.0) == pytest.approx(circle(-9.0), abs=1e-6)
+    for spline in (
+        interpolate.make_interp_spline(t, points, 5, bc_type="periodic"),
+        interpolate.CubicSpline(t, points, bc_type="periodic"),
+    ):
+        assert respline.from_scipy(spline).to_scipy()([-1, 8.5]) == pytest.approx(spline([-1, 8.5]))
+    assert respline.from_scipy(interpolate.splprep(points.T, s=0, per=True)[0]).to_scipy().extrapolate == "periodic"
+    assert respline.fit(circle, (0, 2 * np.pi), tolerance=1e-6).to_scipy().extrapolate is True
+    assert respline.Curve(1, points, [0, *t, t[-1]]).to_scipy().extrapolate is True
+
+
+def test_every_spline_of_one_parameter_comes_in_without_spare_knots():
+    t, points = ring()
+    x, y = t**1.5, points[:, 0]
+    cubic = interpolate.CubicSpline(x, points, bc_type="natural")
+    for spline, count in [
+        (cubic, 11),
+        (interpolate.BPoly.from_power_basis(cubic), 11),
+        (interpolate.PPoly.from_spline(splrep(x, y)), 9),
+        (interpolate.PPoly([[1, -2], [0, -1]], [x[-1], x[-1] - 1, 0]), 3),
+        (interpolate.PchipInterpolator(x, points), 18),
+        (interpolate.Akima1DInterpolator(x, y), 18),
+        (interpolate.UnivariateSpline(x, y, k=4, s=0), 9),
+    ]:
+        curve, places = respline.from_scipy(spline), np.linspace(0, x[-1], 77)
+        assert curve.count <= count and curve(places).ravel() == pytest.approx(spline(places).ravel(), abs=1e-11)
+    for tck in splrep(x, y), interpolate.splprep(points.T, u=x, s=0)[0]:
+        assert respline.from_scipy(tck)(x)[:, 0] == pytest.approx(y)
+    assert respline.from_scipy(interpolate.make_interp_spline(x, points).tck)(x) == pytest.approx(points)
+    with pytest.raises(respline.ArgumentError, match="jumps"):
+        respline.from_scipy(cubic.derivative(3))
+    with pytest.raises(TypeError, match="tck"):
+        respline.from_scipy(interpolate.splprep(points.T))
+
+
+def test_every_spline_of_two_parameters_comes_in():
+    u, v = np.linspace(0, 2, 7), np.linspace(1, 3, 6)
+    sheet = interpolate.RectBivariateSpline(u, v, np.sin(u[:, None] * v), kx=3, ky=2)
+    for spline in sheet, [*sheet.tck, *sheet.degrees]:
+        assert respline.from_scipy(spline)(0.7, 2.9) == pytest.approx(sheet.ev(0.7, 2.9))
+    powers = interpolate.NdPPoly(np.arange(6.0).reshape(3, 2, 1, 1), ([0, 2], [1, 4]))
+    assert respline.Surface.from_scipy(powers)(0.7, 2.9) == pytest.approx(powers((0.7, 2.9)))
+    with pytest.raises(TypeError, match="BSpline"):
+        respline.Curve.from_scipy(sheet)
+
+
+def test_weights_may_be_empty_or_all_negative():
+    arc = quarter()
+    assert respline.Curve(2, arc.points, arc.knots, []).weights is None
+    assert respline.Surface(saddle().degree, saddle().points, saddle().knots, ()).weights is None
+    assert np.array_equal(respline.Curve(2, arc.points, arc.knots, -arc.weights)(0.3), arc(0.3))
+    negated = BSpline(arc.knots, -arc.to_scipy(homogeneous=True).c, 2)
+    assert respline.from_scipy(negated, homogeneous=True)(0.3) == pytest.approx(arc(0.3))
+
+
+def test_sources_and_constraints_can_be_copied():
+    source = respline.Source(circle, (0, 2)).offset(0.5)
+    copies = deepcopy([source, respline.Constraint.left_of(source)])
+    del source
+    gc.collect()
+    fitted = respline.fit(copies[0], tolerance=1e-4, constraints=copies[1:])
+    assert 0.5 - 1e-4 <= np.hypot(*fitted(1.0)) <= 0.5 + 1e-12

@@ -81,3 +81,15 @@ def test_failures_carry_their_report():
 def test_bad_input_is_named(action, kind, words):
     with pytest.raises(kind, match=words):
         action()
+
+
+def test_a_number_of_the_wrong_type_is_a_type_error():
+    for wrong in "0.1", None, [0.1], 1j:
+        with pytest.raises(TypeError, match="tolerance"):
+            respline.fit(quarter(), tolerance=wrong)
+        with pytest.raises(TypeError, match="tolerance"):
+            respline.merge_curves([quarter()], tolerance=wrong)
+        with pytest.raises(TypeError, match="tolerance"):
+            respline.reparam_axis(quarter(), [1, 0], tolerance=wrong)
+        with pytest.raises(TypeError, match="wrong type"):
+            quarter().length(wrong)

@@ -29,7 +29,7 @@ pub const RSP_CONSTRAINT_RIGHT_OF: i32 = 6;
 pub const RSP_CONSTRAINT_ZERO: i32 = 7;
 /// The value that `eval` gives is at most zero.
 pub const RSP_CONSTRAINT_AT_MOST_ZERO: i32 = 8;
-/// A planar cubic has its loops opened, and is checked not to cross itself.
+/// A planar cubic has its loops opened, and is proven not to cross itself.
 pub const RSP_CONSTRAINT_OPEN_LOOP: i32 = 9;
 
 /// Writes a constraint's value for a candidate, and its gradient: one double for each of the candidate's `count * dim`

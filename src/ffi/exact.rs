@@ -50,7 +50,8 @@ pub unsafe extern "C" fn rsp_curve_clamp(curve: *const rsp_curve, out: *mut *mut
     derive(curve, out, Curve::clamp)
 }
 
-/// The part from `start` to `end`, clamped, with its parameters unchanged.
+/// The part from `start` to `end`, clamped, with its parameters unchanged. A cut that misses a knot by rounding leaves
+/// no sliver of a span.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_curve_trim(
     curve: *const rsp_curve,
@@ -62,6 +63,7 @@ pub unsafe extern "C" fn rsp_curve_trim(
 }
 
 /// The parts before and after `t`, which must lie strictly inside the domain. They share their end point to the bit.
+/// As with a trim, neither has a sliver of a span.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_curve_split(
     curve: *const rsp_curve,

@@ -7,8 +7,8 @@ use crate::pulse::Progress;
 use std::ffi::c_void;
 use std::sync::Arc;
 
-/// Called now and then during a job, on the calling thread, with a rough fraction of the work done that rises from 0
-/// towards 1. Return non-zero to end the job with RSP_ERR_CANCELLED.
+/// Called every few milliseconds of a job's work, on the calling thread, with a rough fraction of the work done that
+/// never falls and nears 1. Return non-zero to end the job with RSP_ERR_CANCELLED.
 pub type rsp_progress_fn = Option<unsafe extern "C-unwind" fn(user: *mut c_void, fraction: f64) -> i32>;
 
 /// The Frechet distance is proven within the tolerance.

@@ -172,7 +172,8 @@ pub unsafe extern "C" fn rsp_source_from_curve(curve: *const rsp_curve, out: *mu
 }
 
 /// The curve S(u(t), v(t)) that `uv`, of dimension 2, traces on a surface. Fits are certified. `uv` may leave the
-/// surface's domain by rounding, up to 1e-6 of its width; the outer patches are continued there.
+/// surface's domain by up to 1e-3 of its width; the surface is continued there. On a periodic or closed surface it may
+/// cross the seam, any number of times.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_source_on_surface(
     surface: *const rsp_surface,

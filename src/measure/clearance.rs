@@ -94,11 +94,14 @@ fn height_over(part: &Piece, bit: &Piece, heading: Vector) -> (Vec<Vector>, f64)
 }
 
 impl Clearance<'_> {
-    /// Empty if the piece is proven to keep to its side.
+    /// Empty if the piece is proven to keep to its side. Bits of the boundary that cross each other have no side that
+    /// a curve could keep to, and are left out.
     pub fn trespasses(&self, piece: &Piece) -> Vec<Trespass> {
         let mut found = Vec::new();
         let mut all_cuts = Vec::new();
-        for bit in self.boundary.bits_near(BoundingBox::of_piece(piece).widened(self.ignored)) {
+        for bit in
+            self.boundary.bits_near(BoundingBox::of_piece(piece).widened(self.ignored)).filter(|bit| !bit.is_crossed)
+        {
             let own = self.boundary.piece(bit);
             let ends = [own.first(), own.last()];
             let cuts: Vec<f64> = ends.iter().flat_map(|&end| passages(piece, end, bit.heading)).collect();
@@ -120,7 +123,7 @@ impl Clearance<'_> {
         let point = piece.at(t);
         let (foot, left) = self.boundary.nearest(point)?;
         let depth = self.sign * (foot - point).dot(left);
-        (depth > self.ignored).then_some(Trespass { t, depth })
+        (depth > self.ignored && !self.boundary.is_at_crossing(point)).then_some(Trespass { t, depth })
     }
 
     /// For a range of the piece that is in the strip over the bit.

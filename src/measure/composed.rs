@@ -48,11 +48,11 @@ pub fn compose_series(curve: &Piecewise, map: &Piecewise, target: f64) -> Result
         while let Some(&end) = pending.last() {
             let start = result.end();
             let part = whole.part((start, end), &mut inner);
-            let (low, high) = range_of(&part);
+            let ((low, high), own_error) = (range_of(&part), part.error);
             let outer = curve.piece(curve.locate((low + high) / 2.0));
             // The values are shrunk until they stay inside the piece. Scaling them to it takes under 8 u of its width.
             let beyond = (outer.start - low).max(high - outer.end).max(0.0);
-            let shift = part.error + beyond + 4.0 * EPS * outer.width();
+            let shift = own_error + beyond + 4.0 * EPS * outer.width();
             inner[0][0] = (inner[0][0] - outer.start) - outer.width() / 2.0;
             inner.iter_mut().for_each(|term| *term = *term * (2.0 / (outer.width() + 2.0 * beyond)));
 
@@ -67,7 +67,13 @@ pub fn compose_series(curve: &Piecewise, map: &Piecewise, target: f64) -> Result
                 continue;
             }
             let touched = curve.locate(low)..=curve.locate(high.max(low));
-            let on_the_way: f64 = touched.map(|index| cost_of_passing(&curve.piece(index), shift)).sum();
+            // The way goes no further into a neighbour than the values do.
+            let way_in = |piece: &Piece| match piece.start == outer.start {
+                true => shift,
+                false => shift.min(high.min(piece.end) - low.max(piece.start) + own_error),
+            };
+            let on_the_way: f64 =
+                touched.map(|index| curve.piece(index)).map(|piece| cost_of_passing(&piece, way_in(&piece))).sum();
             series[0] += outer.series[0];
             result.push(end, &series[..length], own + dropped + on_the_way + EPS * series[0].norm());
             pending.pop();

@@ -7,7 +7,7 @@ use crate::math::series::chebyshev::bound;
 use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::quotient::indivisible;
 use crate::math::series::roots::{Sample, bracketed_root};
-use crate::math::{Linear, Vector, between};
+use crate::math::{Linear, Vector, between, resolution};
 use crate::pulse;
 
 /// A bit's direction varies by at most this share, so that a nearby point has one foot on it.
@@ -20,6 +20,8 @@ const STEEPEST: f64 = 1e3;
 const CLOSED: f64 = 1e-9;
 /// A point lies beside an end, and not beyond it, if its offset has this cosine with the normal there.
 const BESIDE: f64 = 0.999;
+/// Bits that meet at less than this sine only touch.
+const LEAST_CROSSING: f64 = 1e-3;
 /// A foot has been found once the way to it has no more than this cosine with the curve.
 const ABREAST: f64 = 1e-4;
 
@@ -46,6 +48,8 @@ pub struct Bit {
     /// Its mean direction, and a bound on the tangent of the angle from that.
     pub heading: Vector,
     pub tilt: f64,
+    /// Another bit crosses it. A curve that keeps to one of the two has to cross the other.
+    pub is_crossed: bool,
 }
 
 fn left_of(direction: Vector) -> Vector {
@@ -90,7 +94,7 @@ impl Boundary {
             let mean = if series[0].unit().is_finite() { series[0].unit() } else { -normals[0].left() };
             let swing = |along: Vector| series[1..].iter().map(|term| term.dot(along).abs()).sum::<f64>();
             let tilt = (swing(mean.left()) / (series[0].norm() - swing(mean)).max(0.0)).min(STEEPEST);
-            moves.then_some(Bit { piece: index, normals, heading: mean, tilt })
+            moves.then_some(Bit { piece: index, normals, heading: mean, tilt, is_crossed: false })
         };
         let bits: Vec<_> = (0..position.len()).filter_map(bit).collect();
         let boxes: Vec<_> = bits.iter().map(|bit| BoundingBox::of_piece(&position.piece(bit.piece))).collect();
@@ -102,7 +106,39 @@ impl Boundary {
             lengths.push(lengths[lengths.len() - 1] + (piece.last() - piece.first()).norm());
         }
         let (velocity, error) = (own_velocity(&position), position.roughest().error);
-        (!bits.is_empty()).then_some(Self { velocity, directions, position, bits, tree, lengths, is_closed, error })
+        let mut boundary = Self { velocity, directions, position, bits, tree, lengths, is_closed, error };
+        let mut crossed = Vec::new();
+        boundary.tree.find_pair(|i, j| {
+            let are_neighbours = j == i + 1 || (is_closed && i == 0 && j + 1 == boundary.bits.len());
+            crossed.extend([i, j].into_iter().filter(|_| !are_neighbours && boundary.cross([i, j])));
+            None::<()>
+        });
+        crossed.into_iter().for_each(|index| boundary.bits[index].is_crossed = true);
+        Some(boundary).filter(|boundary| !boundary.bits.is_empty())
+    }
+
+    /// Whether Newton's method finds a point that two bits share, at an angle.
+    fn cross(&self, bits: [usize; 2]) -> bool {
+        pulse::beat(512);
+        let indices = bits.map(|bit| self.bits[bit].piece);
+        let pieces = indices.map(|index| self.position.piece(index));
+        let mut places = pieces.map(|piece| between(piece.start, piece.end, 0.5));
+        for _ in 0..FOOT_STEPS {
+            let [a, b] = [0, 1].map(|side| self.velocity.piece(indices[side]).at(places[side]));
+            let gap = pieces[1].at(places[1]) - pieces[0].at(places[0]);
+            let blur = a.norm() * resolution(places[0], places[0]) + b.norm() * resolution(places[1], places[1]);
+            if gap.norm() <= 4.0 * (self.error + blur) {
+                return a.unit().cross(b.unit())[2].abs() > LEAST_CROSSING;
+            }
+            let steps = [gap.cross(b)[2], gap.cross(a)[2]].map(|step| step / a.cross(b)[2]);
+            places = [0, 1].map(|side| (places[side] + steps[side]).min(pieces[side].end).max(pieces[side].start));
+        }
+        false
+    }
+
+    /// Whether the nearest bit to a point is one that another crosses.
+    pub fn is_at_crossing(&self, point: Vector) -> bool {
+        self.nearest_foot(point).is_some_and(|(index, _)| self.bits[index].is_crossed)
     }
 
     pub fn error(&self) -> f64 {

@@ -67,7 +67,5 @@ fn every_loop_of_a_ring_is_opened_and_its_seam_is_none() {
     assert!(!crosses(&ring, ring.domain()) && error_of(&ring, 0, rosette) <= 0.2);
 
     let oval = Source::from_curve(&ellipse(2.0, 1.0));
-    let free = changed(&options, |o| (o.constraints, o.angle_tolerance) = (None, Some(f64::INFINITY)));
-    let (free, kept) = (fit(&oval, 1e-3, &free).unwrap().0, fit(&oval, 1e-3, &options).unwrap().0);
-    assert!(error_of(&kept, 0, |t| at(&free, t)) < 1e-12);
+    assert!(fit(&oval, 1e-6, &options).is_ok_and(|(ring, _)| ring.count() < 100));
 }

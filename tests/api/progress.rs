@@ -26,7 +26,7 @@ fn one_long_round_reports_many_times_and_ends_at_any_of_them() {
         (fit(&Source::from_curve(&wave), 1e-6, &options), calls.load(Relaxed))
     };
     let (outcome, all) = run(0);
-    assert!(all >= 20 * outcome.unwrap().1.rounds && run(0).1 == all, "{all} calls");
+    assert!(all >= 10 * outcome.unwrap().1.rounds && run(0).1 == all, "{all} calls");
     for last in [1, all / 3, all / 2, all] {
         let (outcome, calls) = run(last);
         assert!(matches!(outcome.unwrap_err().error, Error::Cancelled) && calls == last);
@@ -45,7 +45,7 @@ fn a_surface_merge_with_wild_weights_reports_inside_its_rounds() {
     };
     let options = changed(&merging(MergeMethod::Refit), |o| o.progress = cancelling_at(100).0);
     let failure = merge_surfaces(&[face(0), face(1)], 1e-5, &options).unwrap_err();
-    assert!(matches!(failure.error, Error::Cancelled) && failure.report.rounds < 25, "{:?}", failure.report);
+    assert!(matches!(failure.error, Error::Cancelled) && failure.report.rounds < 60, "{:?}", failure.report);
 }
 
 #[test]

@@ -105,6 +105,9 @@ impl Barrier {
     /// the curve cuts a tooth off, this gives the place that must pass its tip instead, and the half space beyond that.
     pub fn over_the_tip(&self, curve: &Curve, breach: Breach, range: (f64, f64)) -> Option<(Breach, HalfSpace)> {
         let Self::Side { boundary, .. } = self else { return None };
+        if boundary.is_at_crossing(curve.at(breach.t)) {
+            return None;
+        }
         let is_inside = |t: f64| self.depth(curve.at(t)).is_some_and(|depth| depth > 0.0);
         let first_step = breach.depth / curve.derivatives::<2>(breach.t, Side::Right)[1].norm();
         let way_out = |sign: f64| {

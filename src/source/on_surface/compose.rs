@@ -226,7 +226,7 @@ impl OnSurface {
     /// | the rounding in u, and likewise v | times the basis's slopes, which sum to 2 p over the narrowest support |
     ///
     /// On a narrow span the last is far too much, since the net hardly moves there: the slope of N or W is also at most
-    /// p times the largest step between neighbours, over that support. Interpolation magnifies the samples' errors, and
+    /// p times the largest step between neighbours over its own support. Interpolation magnifies the samples' errors, and
     /// its transform adds its own rounding on values under 2. An extended net adds its blur.
     fn rounding(
         &self,
@@ -252,10 +252,13 @@ impl OnSurface {
             if rate > STEEP_BASIS * of_sums {
                 let stride = if axis == 0 { q + 1 } else { 1 };
                 let pairs = (stride..net.len()).filter(|index| axis == 0 || index % (q + 1) > 0);
-                steps = pairs
-                    .map(|index| net[index] - net[index - stride])
-                    .fold([0.0; 2], |[n, w], step| [step.scaled.norm().max(n), step.weight.abs().max(w)]);
-                (0..2).for_each(|part| steps[part] += 4.0 * EPS * sizes[part]);
+                steps = pairs.fold([0.0; 2], |most, index| {
+                    let step = net[index] - net[index - stride];
+                    let before = if axis == 0 { index / (q + 1) } else { index % (q + 1) } - 1;
+                    let share = narrowest / (knots[before + degree] - knots[before]);
+                    let own = [step.scaled.norm(), step.weight.abs()];
+                    [0, 1].map(|part| f64::max(most[part], share * (own[part] + 4.0 * EPS * sizes[part])))
+                });
             }
             (0..2).for_each(|part| samples[part] += rate * steps[part]);
         }

@@ -4,15 +4,17 @@
 //! that has not converged is cut at its break if it has one, accepted if it is only noisy, and halved otherwise. Every
 //! piece is also checked at samples that it was not built from.
 
+mod unresolvable;
+
 use super::assembly::Assembly;
 use super::breaks::{self, Break};
 use super::expansion::{DEGREE, Expansion, NODES, Witness};
-use super::noise::{self, Surveys};
+use super::noise::Surveys;
 use super::probe::Probe;
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::limits::{MAX_PIECES, MIN_MAGNITUDE};
-use crate::math::series::chebyshev::{self, ChebyshevGrid};
+use crate::math::series::chebyshev::ChebyshevGrid;
 use crate::math::{Vector, between, resolution};
 use crate::memory::ensure_room;
 use crate::pulse;
@@ -23,32 +25,18 @@ use std::ops::Range;
 const FEATURE_SHARE: f64 = 1.0 / 128.0;
 /// The first intervals are this many features wide. Wider ones mostly fail, narrower ones make more pieces to fit.
 const FEATURES_PER_INTERVAL: f64 = 22.0;
-/// Noise may take this share of the tolerance. Beyond it, a jump near the tolerance could pass for noise.
-const NOISE_SHARE: f64 = 0.5;
-/// With no tolerance given, noise may take this share of the source's size.
-const NOISE_WITHOUT_TOLERANCE: f64 = 1e-5;
 /// Noise is about as large in the next interval: within this factor.
 const ALIKE: f64 = 8.0;
-/// With this many intervals unresolved, jumps of this share of the tolerance in each of a few are noise.
-const MANY_JUMPS: usize = 48;
-const NOISY_JUMP: f64 = 0.25;
-/// With this many, so is a jump above the tolerance, unless it is above the next share of the source's size.
-const SEVERAL_JUMPS: usize = 4;
-const LARGEST_NOISE: f64 = 0.02;
 /// A small kink can hide under the terms of a smooth curve. It then shows at the witnesses, but peaks between them by up
 /// to this many times more. A smooth curve's misfit is far under its estimate, so that costs it nothing.
 const UNSEEN: f64 = 7.0;
 /// Terms that decay slowly, but are small enough, belong to a kink or a cusp that was not worth locating. Their
 /// estimate gets this many times itself as a margin.
 const UNLOCATED: f64 = 4.0;
-/// Between its last samples a singular place may be this many times as rough as they show.
-const ROUGH_MARGIN: f64 = 2.0;
 /// No interval gets narrower than this share of the domain, which still resolves a cube root to 1e-13.
 const NARROWEST: f64 = 1e-40;
 /// A break nearer than this share to the end of an interval is taken to be at that end.
 const SLIVER: f64 = 1e-9;
-/// With this many intervals still unresolved, test whether the budget can resolve them at all.
-const SUSPICIOUS: usize = 256;
 /// The most memory that one sample leads to.
 const SAMPLE_BYTES: usize = 256;
 
@@ -56,8 +44,6 @@ const SAMPLE_BYTES: usize = 256;
 /// ends.
 const NARROWEST_IN_DOUBLES: f64 = 256.0;
 const SLIVER_IN_DOUBLES: f64 = 64.0;
-/// A half whose error is within this factor of its parent's has not converged at all, as with noise.
-const NO_CONVERGENCE: f64 = 3.0;
 /// A break is not followed once it is under the first share of the target, or of the second share of the error.
 const NEGLIGIBLE: f64 = 0.05;
 const NEGLIGIBLE_OF_ERROR: f64 = 0.01;
@@ -320,109 +306,9 @@ impl Sampler<'_> {
         Ok(next)
     }
 
-    /// Noise does not shrink when an interval is halved. Returns whether this one is only noisy, and is done with.
-    fn smooth_over_noise(
-        &mut self,
-        index: usize,
-        interval: &Interval,
-        order: usize,
-        has_company: bool,
-    ) -> Result<bool> {
-        let slot = index * self.supplied + order;
-        let layer = self.expansions[slot];
-        let unchanged = layer.error / NO_CONVERGENCE..layer.error * NO_CONVERGENCE;
-        let looks_noisy = has_company && interval.parent_error.is_some_and(|error| unchanged.contains(&error));
-        if !layer.slow || !(looks_noisy || self.surveys.has_found_noise) {
-            return Ok(false);
-        }
-        let own: Vec<_> = self.samples(index, order).collect();
-        let witnesses = if order == 0 { &self.witnesses[interval.witnesses.clone()] } else { &[] };
-        let (smooth, is_spread) = noise::smoothed(layer, interval.span(), own.iter().chain(witnesses));
-        let tolerance = self.demand.tolerance[order];
-        let allowed = match NOISE_SHARE * tolerance {
-            f64::INFINITY if order == 0 => NOISE_WITHOUT_TOLERANCE * self.size,
-            share => share,
-        };
-        if looks_noisy && is_spread && smooth.error <= allowed {
-            self.expansions[slot] = Expansion { error: noise::DOUBT * smooth.error, ..smooth };
-            return Ok(true);
-        }
-        let only_position = order == 0 && self.demand.tolerance[1..].iter().all(|own| own.is_infinite());
-        if !only_position || !self.surveys.is_worth_one(&self.probe, smooth.error / tolerance, is_spread) {
-            return Ok(false);
-        }
-        let range = (interval.first, interval.last);
-        let Some(found) = self.surveys.take(&mut self.probe, interval.span(), range, witnesses, tolerance)? else {
-            return Ok(false);
-        };
-        self.expansions[slot] = Expansion { floor: layer.floor, ..found };
-        Ok(true)
-    }
-
-    /// The size of the source's jumps, if it has them all over. Each would take hundreds of calls to resolve.
-    fn jumps_everywhere(&mut self, open: &[Open]) -> Result<Option<f64>> {
-        const PROBES: usize = 4;
-        if !self.probe.affords(PROBES * noise::MAX_HALVINGS + 2 * open.len() * NODES) {
-            return Ok(None);
-        }
-        let least = NOISY_JUMP * self.demand.tolerance[0].min(self.size);
-        let mut largest = 0.0_f64;
-        for &Open { index, .. } in open.iter().step_by(open.len().div_ceil(PROBES)) {
-            let samples: Vec<_> = self.samples(index, 0).collect();
-            let Some(size) = noise::jump_among(&mut self.probe, &samples, least)? else { return Ok(None) };
-            largest = largest.max(size);
-        }
-        Ok(Some(largest))
-    }
-
-    /// One small jump among many is noise, and no gap.
-    fn gap_or_noise(&mut self, error: Error, open: &[Open]) -> Result<Error> {
-        if !matches!(error, Error::Gap(_)) || open.len() < SEVERAL_JUMPS {
-            return Ok(error);
-        }
-        Ok(match self.jumps_everywhere(open)?.filter(|&size| size <= LARGEST_NOISE * self.size) {
-            Some(size) => Error::Tolerance(format!("the source cannot be resolved: {}", noise::in_steps_of(size))),
-            None => error,
-        })
-    }
-
     fn samples(&self, index: usize, order: usize) -> impl Iterator<Item = Witness> + '_ {
         (index * NODES..(index + 1) * NODES)
             .map(move |at| Witness { t: self.parameters[at], point: self.values[at * self.supplied + order] })
-    }
-
-    /// Why the open intervals cannot be resolved within the budget, if they cannot.
-    fn reason_to_stop(&mut self, intervals: &[Interval], open: &[Open]) -> Result<Option<String>> {
-        const TRIALS: usize = 8;
-        let max_calls = self.probe.job.max_calls;
-        if !self.probe.affords((2 * open.len() + TRIALS * usize::from(open.len() >= SUSPICIOUS)) * NODES)
-            || self.assembly.len() + 2 * open.len() > MAX_PIECES
-        {
-            return Ok(Some(format!("it takes more than max_calls = {max_calls} calls")));
-        }
-        if open.len() >= MANY_JUMPS
-            && let Some(size) = self.jumps_everywhere(open)?
-        {
-            return Ok(Some(noise::in_steps_of(size)));
-        }
-        if open.len() < SUSPICIOUS {
-            return Ok(None);
-        }
-        // Try a few intervals as narrow as the whole budget could make them.
-        let share = (open.len() * NODES) as f64 / self.probe.budget as f64;
-        for &Open { index, order, .. } in open.iter().step_by(open.len().div_ceil(TRIALS)) {
-            let Interval { start, end, .. } = intervals[index];
-            let span @ (low, high) = (between(start, end, 0.3), between(start, end, 0.3 + 0.7 * share));
-            let parameters: [f64; NODES] =
-                std::array::from_fn(|j| between(low, high, (self.grid.nodes[j] + 1.0) / 2.0));
-            let values = self.probe.layer(&parameters, order)?;
-            let mut trial = Expansion::EMPTY;
-            trial.fit(self.grid, span, &parameters, &std::array::from_fn(|j| values[j]));
-            if trial.error <= self.demand.tolerance[order].max(trial.floor) {
-                return Ok(None);
-            }
-        }
-        Ok(Some(format!("it has noise above the tolerance, or more detail than max_calls = {max_calls} calls can see")))
     }
 
     fn split(
@@ -508,20 +394,5 @@ impl Sampler<'_> {
 
     fn accept(&mut self, index: usize, interval: &Interval) {
         self.assembly.accept(interval.span(), &self.expansions[index * self.supplied..][..self.supplied]);
-    }
-
-    /// Accepts an interval as it is, and notes the reason if that costs the tolerance.
-    fn give_up(&mut self, index: usize, interval: &Interval, reason: &str) {
-        let position = &mut self.expansions[index * self.supplied];
-        if position.slow && position.error > position.floor {
-            // Nothing says that the polynomial follows the source between its samples.
-            let margin = if interval.singular_end.is_some() { ROUGH_MARGIN } else { 1.0 };
-            position.error = position.error.max(margin * chebyshev::bound(&position.series[2..]));
-        }
-        if self.assembly.shortfall.is_none() && position.error > NOISE_SHARE * self.demand.tolerance[0] {
-            let message = format!("the source cannot be resolved near t = {}: {reason}", interval.start);
-            self.assembly.shortfall = Some((interval.start, Error::Tolerance(message)));
-        }
-        self.accept(index, interval);
     }
 }
