@@ -44,7 +44,8 @@ static void few_poles() {
             net.insert(net.end(), {ring.points()[3 * i], ring.points()[3 * i + 1], 0, ring.points()[3 * i], 0, 1});
         Surface tent(3, {closed.degree, 1}, net, ring.knots(), {0, 0, 1, 1});
         auto theirs = to_occt(tent);
-        for (double u = 0; u < 2 * M_PI; u += 0.1) CHECK(kernel_point(tent(u, 0.3)).Distance(theirs->Value(u, 0.3)) <= 1e-12);
+        for (double u = 0; u < 2 * M_PI; u += 0.1)
+            CHECK(kernel_point(tent(u, 0.3)).Distance(theirs->Value(u, 0.3)) <= 1e-12);
     }
 }
 

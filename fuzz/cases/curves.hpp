@@ -56,7 +56,8 @@ inline void clean_cut(const char *operation, const Curve &part, const Curve &cur
     View knots = part.knots();
     for (size_t i = part.degree(); i < part.count(); i++) {
         bool is_sliver = knots[i] < knots[i + 1] && knots[i + 1] - knots[i] < 1e-12 * width;
-        if (is_sliver) at_most("a sliver moves", 1e-9 * magnitude(curve), (at(part, knots[i + 1]) - at(part, knots[i])).norm());
+        if (is_sliver)
+            at_most("a sliver moves", 1e-9 * magnitude(curve), (at(part, knots[i + 1]) - at(part, knots[i])).norm());
     }
     successes["cut near a knot"]++;
 }
@@ -122,7 +123,9 @@ inline void operations(Input &in, const Curve &curve) {
             at_most("no NaN", std::isnan(value), 0);
         double point[4];
         detail::check(rsp_curve_eval(curve.get(), t, 0, point));
-        at_most("evaluation", std::abs(point[0] - at(curve, std::clamp(t, curve.domain().start, curve.domain().end))[0]), 1e-13 * magnitude(curve));
+        at_most("evaluation",
+                std::abs(point[0] - at(curve, std::clamp(t, curve.domain().start, curve.domain().end))[0]),
+                1e-13 * magnitude(curve));
         curve.continuity(curve.knots()[in.below(curve.knots().size())], in.spoiled(1e-9));
         successes["evaluation"]++;
     });

@@ -61,7 +61,8 @@ inline void reparam_case(Input &in) {
             // Rounding the parameter to a long double moves the point this far.
             Jet there = jet(curve, std::clamp<Real>(t, domain.start, domain.end));
             Real blur = 8 * curve.degree() * LDBL_EPSILON * (std::abs(t) * there.slope.norm() + magnitude(curve));
-            at_most("the input under the map", error(s, there.point), tolerance + (kind == RADIAL ? 100 / in.size : 1) * blur);
+            at_most("the input under the map", error(s, there.point),
+                    tolerance + (kind == RADIAL ? 100 / in.size : 1) * blur);
         }
         successes["returned map"] += bool(map);
     };
@@ -110,7 +111,8 @@ inline void reparam_case(Input &in) {
         auto apart = [&](double s, Vec point) -> Real {
             Real t = std::clamp<Real>(at(profile, s)[0], domain.start, domain.end);
             Jet there = jet(curve, t);
-            return (point - there.point).norm() - 8 * profile.degree() * LDBL_EPSILON * std::abs(t) * there.slope.norm();
+            return (point - there.point).norm() -
+                   8 * profile.degree() * LDBL_EPSILON * std::abs(t) * there.slope.norm();
         };
         check("a given map", [&](double s) { return apart(s, at(result, s)); });
         check_map(apart);

@@ -164,7 +164,7 @@ class Curve(Nurbs):
         return parameters
 
     def to_scipy(self, *, homogeneous: bool = False) -> Any:
-        """A scipy.interpolate.BSpline, periodic if this is. A rational curve needs `homogeneous`: (w x, w y, ..., w)."""
+        """A SciPy BSpline, periodic if this is. A rational curve needs `homogeneous`: (w x, w y, ..., w)."""
         from scipy.interpolate import BSpline
 
         coefficients = self._coefficients(homogeneous)

@@ -49,7 +49,7 @@ def read(spline: Any) -> Spline:
     if isinstance(spline, tuple | list) and len(spline) in (3, 5) and hasattr(spline[-1], "__index__"):
         return _of_tck(spline)
     # Releases of SciPy before 1.12 have no NdBSpline.
-    if isinstance(spline, getattr(interpolate, "NdBSpline", ())):
+    if hasattr(interpolate, "NdBSpline") and isinstance(spline, interpolate.NdBSpline):
         return _trimmed(list(spline.k), list(spline.t), spline.c)
     raise TypeError(f"spline must be {KINDS}, not {type(spline).__name__}")
 
