@@ -46,7 +46,7 @@ def read(spline: Any) -> Spline:
         return _trimmed([degree], [np.pad(knots, degree, "edge")], values)
     if isinstance(spline, interpolate.BivariateSpline):
         return _of_tck((*spline.tck, *spline.degrees))
-    if isinstance(spline, tuple | list) and len(spline) in (3, 5) and hasattr(spline[-1], "__index__"):
+    if isinstance(spline, tuple | list) and len(spline) in (3, 5) and _has_knots_and_degree(spline):
         return _of_tck(spline)
     # Releases of SciPy before 1.12 have no NdBSpline.
     if hasattr(interpolate, "NdBSpline") and isinstance(spline, interpolate.NdBSpline):
@@ -69,6 +69,10 @@ def _trimmed(degrees: list[int], knots: list[Any], coefficients: Any) -> Spline:
     """SciPy allows unused coefficients at the end."""
     used = tuple(slice(len(flat) - degree - 1) for degree, flat in zip(degrees, knots, strict=True))
     return Spline(degrees, [real("knots", flat) for flat in knots], real("c", coefficients)[used])
+
+
+def _has_knots_and_degree(tck: Any) -> bool:
+    return hasattr(tck[0], "__len__") and hasattr(tck[-1], "__index__")
 
 
 def _of_tck(tck: Any) -> Spline:

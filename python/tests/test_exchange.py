@@ -123,9 +123,9 @@ def test_every_spline_of_two_parameters_comes_in():
     u, v = np.linspace(0, 2, 7), np.linspace(1, 3, 6)
     sheet = interpolate.RectBivariateSpline(u, v, np.sin(u[:, None] * v), kx=3, ky=2)
     for spline in sheet, [*sheet.tck, *sheet.degrees]:
-        assert respline.from_scipy(spline)(0.7, 2.9) == pytest.approx(sheet.ev(0.7, 2.9))
+        assert respline.from_scipy(spline)(0.7, 2.9) == pytest.approx([float(sheet.ev(0.7, 2.9))])
     powers = interpolate.NdPPoly(np.arange(6.0).reshape(3, 2, 1, 1), ([0, 2], [1, 4]))
-    assert respline.Surface.from_scipy(powers)(0.7, 2.9) == pytest.approx(powers((0.7, 2.9)))
+    assert respline.Surface.from_scipy(powers)(0.7, 2.9) == pytest.approx([float(powers((0.7, 2.9)))])
     with pytest.raises(TypeError, match="BSpline"):
         respline.Curve.from_scipy(sheet)
 

@@ -286,7 +286,8 @@ impl<'a> ConstrainedSolve<'a> {
     fn worst_violation(&self, values: &[f64]) -> Violation {
         let violation = |index: usize, range: (f64, f64), condition: Condition, margin: f64, value: f64| {
             let amount = condition.violation(value);
-            let fails = amount > condition.slack || amount.is_nan();
+            // A narrow place may have no room for the margin, and still have room for the curve.
+            let fails = amount > condition.slack.max(margin) || amount.is_nan();
             Violation { index, amount: (amount - margin).max(0.0), fails, range }
         };
         let (of_rows, of_globals) = values.split_at(self.rows.len());
