@@ -48,7 +48,8 @@ pub struct Bit {
     /// Its mean direction, and a bound on the tangent of the angle from that.
     pub heading: Vector,
     pub tilt: f64,
-    /// Another bit crosses it. A curve that keeps to one of the two has to cross the other.
+    /// Another bit crosses it, or it is in a swallowtail: a loop with a cusp, as offsets have. A curve that keeps
+    /// to one branch has to cross the other.
     pub is_crossed: bool,
 }
 
@@ -107,14 +108,31 @@ impl Boundary {
         }
         let (velocity, error) = (own_velocity(&position), position.roughest().error);
         let mut boundary = Self { velocity, directions, position, bits, tree, lengths, is_closed, error };
-        let mut crossed = Vec::new();
-        boundary.tree.find_pair(|i, j| {
-            let are_neighbours = j == i + 1 || (is_closed && i == 0 && j + 1 == boundary.bits.len());
-            crossed.extend([i, j].into_iter().filter(|_| !are_neighbours && boundary.cross([i, j])));
+        boundary.mark_crossings();
+        Some(boundary).filter(|boundary| !boundary.bits.is_empty())
+    }
+
+    fn mark_crossings(&mut self) {
+        let bits = &self.bits;
+        let turns_back = |&index: &usize| bits[index - 1].normals[1].dot(bits[index].normals[0]) < -BESIDE;
+        let cusps: Vec<usize> = (1..bits.len()).filter(turns_back).collect();
+        let cusps_up_to = |index: usize| cusps.partition_point(|&cusp| cusp <= index);
+        // For each bit, the end of the longest run of crossed bits that starts there.
+        let mut run_ends = vec![0; bits.len()];
+        self.tree.find_pair(|i, j| {
+            let are_neighbours = j == i + 1 || (self.is_closed && i == 0 && j + 1 == bits.len());
+            if !are_neighbours && self.cross([i, j]) {
+                let is_swallowtail = cusps_up_to(j) > cusps_up_to(i);
+                run_ends[i] = run_ends[i].max(if is_swallowtail { j } else { i + 1 });
+                run_ends[j] = run_ends[j].max(j + 1);
+            }
             None::<()>
         });
-        crossed.into_iter().for_each(|index| boundary.bits[index].is_crossed = true);
-        Some(boundary).filter(|boundary| !boundary.bits.is_empty())
+        let mut reach = 0;
+        for (index, bit) in self.bits.iter_mut().enumerate() {
+            reach = reach.max(run_ends[index]);
+            bit.is_crossed = index < reach;
+        }
     }
 
     /// Whether Newton's method finds a point that two bits share, at an angle.
