@@ -97,6 +97,13 @@ pub fn beat(work: usize) {
 #[inline(always)]
 pub fn beat_in(index: usize, work: usize) {
     if index % BATCH == BATCH - 1 {
-        beat(BATCH * work);
+        beat_out_of_line(BATCH * work);
     }
+}
+
+/// Inlined, the look-up of the thread's count would be hoisted to the start of every hot loop.
+#[cold]
+#[inline(never)]
+fn beat_out_of_line(work: usize) {
+    beat(work);
 }

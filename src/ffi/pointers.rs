@@ -36,9 +36,12 @@ pub(super) unsafe fn optional_array<'a, T>(pointer: *const T, length: usize) -> 
 /// An array that an options struct holds as a pointer and a count.
 pub(super) unsafe fn listed<T: Copy>(name: &str, pointer: *const T, count: u64, most: usize) -> Result<Option<Vec<T>>> {
     ensure!(pointer.is_null() || count > 0, Argument, "{name} is given, but its count is 0");
+    if count == 0 {
+        return Ok(None);
+    }
     check_count(&format!("the count of {name}"), size(count), most)?;
     ensure_room(4 * size(count) * size_of::<T>())?;
-    Ok(if count == 0 { None } else { Some(array(name, pointer, size(count))?.to_vec()) })
+    Ok(Some(array(name, pointer, size(count))?.to_vec()))
 }
 
 pub(super) unsafe fn output_array<'a, T>(name: &str, pointer: *mut T, length: usize) -> Result<&'a mut [T]> {

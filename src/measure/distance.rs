@@ -138,7 +138,7 @@ impl Kernel for Prove<'_> {
         let mut of_a = Sensitivity::default();
         let mut of_b = Sensitivity::default();
         for (round, overlap) in overlaps(first.breaks(), second.breaks()).enumerate() {
-            pulse::beat_in(round, 16 * first.piece(overlap.indices[0]).series.len().pow(2));
+            pulse::beat_in(round, 8 * room * room);
             let a = first.piece(overlap.indices[0]);
             let b = second.piece(overlap.indices[1]);
             let a_window = a.window(overlap.range());

@@ -24,7 +24,9 @@ pub fn knot_breakpoints(knots: &Knots, position: &Piecewise) -> Vec<Breakpoint> 
         piece += position.breaks()[piece..].iter().take_while(|&&place| place < t).count();
         Breakpoint::new(piece, knots.degree() + 1 - repeats)
     };
-    knots.inner().map(breakpoint).collect()
+    let mut breakpoints = Vec::with_capacity(position.len() - 1);
+    breakpoints.extend(knots.inner().map(breakpoint));
+    breakpoints
 }
 
 impl Shape for Curve {

@@ -66,10 +66,12 @@ impl Knots {
     /// Clamped at both ends, with these inner values and multiplicities.
     pub fn clamped(degree: usize, (start, end): (f64, f64), inner: impl IntoIterator<Item = (f64, usize)>) -> Self {
         let inner = inner.into_iter();
-        let mut values = Vec::with_capacity(inner.size_hint().0 + 2 * degree + 2);
-        for (value, repeats) in [(start, degree + 1)].into_iter().chain(inner).chain([(end, degree + 1)]) {
-            values.extend(std::iter::repeat_n(value, repeats));
-        }
+        let (fewest, most) = inner.size_hint();
+        // With room for a few knots that are repeated.
+        let mut values = Vec::with_capacity(most.unwrap_or(fewest) + 8 * (degree + 1));
+        values.resize(degree + 1, start);
+        inner.for_each(|(value, repeats)| (0..repeats).for_each(|_| values.push(value)));
+        values.resize(values.len() + degree + 1, end);
         Self::trusted(degree, values)
     }
 

@@ -88,7 +88,7 @@ impl FirstGuess {
                 Bend { size: 2.0 * root(own, order), cycles: if own > 0.0 { next / own / PI } else { 0.0 } }
             }));
         }
-        let mut jumps = Vec::new();
+        let mut jumps = Vec::with_capacity(stand_in.breakpoints.len());
         let seam = Breakpoint { highest: MAX_ORDER, ..Breakpoint::new(0, 1) };
         let (given, inner) = stand_in
             .breakpoints
@@ -156,8 +156,16 @@ impl FirstGuess {
         weights: &[f64],
     ) -> Vec<SignificantBreak<'_>> {
         let position = stand_in.position();
-        let running: Vec<f64> =
-            weights.iter().scan(0.0, |sum, weight| Some(std::mem::replace(sum, *sum + weight))).collect();
+        if self.jumps.is_empty() {
+            return Vec::new();
+        }
+        let mut sum = 0.0;
+        let passed = |weight: &f64| {
+            let before = sum;
+            sum += weight;
+            before
+        };
+        let running: Vec<f64> = weights.iter().map(passed).collect();
         // Where the running sum of the weights has this value.
         let reached = |sum: f64| {
             let cell = running.partition_point(|&passed| passed <= sum).max(1) - 1;

@@ -6,6 +6,17 @@ use super::request::Size;
 /// Spans saved beside a knot, for each repeat beyond two, and how much of that saving is left after each span.
 const END_FREEDOM: f64 = 0.2;
 const FREEDOM_FADING: f64 = 0.3;
+/// The share of that saving which so many spans have taken. Beyond these it rounds to 1.
+const GAINED: [f64; 32] = {
+    let mut shares = [0.0; 32];
+    let (mut spans, mut left) = (0, 1.0);
+    while spans < shares.len() {
+        shares[spans] = 1.0 - left;
+        left *= FREEDOM_FADING;
+        spans += 1;
+    }
+    shares
+};
 /// The first mesh is a little generous, so that it often is the last.
 const MARGIN: f64 = 1.02;
 
@@ -57,7 +68,7 @@ impl Plan {
             let weights = &self.weights[cells.clone()];
             let head = self.freedom(cells.start);
             let tail = self.freedom(cells.end);
-            let gained = |freedom: f64, spans: f64| freedom * (1.0 - FREEDOM_FADING.powi(spans.min(32.0) as i32));
+            let gained = |freedom: f64, spans: f64| freedom * GAINED.get(spans as usize).unwrap_or(&1.0);
             let reached = |index: f64| index + gained(head, index) + gained(tail, spans) - gained(tail, spans - index);
             let unit = weights.iter().sum::<f64>() / reached(spans);
             let shares = (1..spans as usize).map(|index| unit * reached(index as f64));

@@ -99,6 +99,14 @@ impl NormalEquations {
     }
 }
 
+/// Growing a buffer would copy what is no longer needed. The next round is often a little larger, so it gets room too.
+fn empty_for<T>(buffer: &mut Vec<T>, length: usize) {
+    buffer.clear();
+    if buffer.capacity() < length {
+        *buffer = Vec::with_capacity(length + length / 8 + 8);
+    }
+}
+
 /// `ORDER` is the degree plus one, and a cell has four times `BLOCKS` nodes.
 struct Project<'a, const ORDER: usize, const BLOCKS: usize> {
     work: &'a mut NormalEquations,
@@ -112,7 +120,7 @@ impl<const ORDER: usize, const BLOCKS: usize> Kernel for Project<'_, ORDER, BLOC
     fn run<L: Lanes>(mut self) -> Self::Output {
         let knots = self.problem.knots.values();
         let origin = self.problem.pinned[0][0];
-        self.work.reciprocals.clear();
+        empty_for(&mut self.work.reciprocals, knots.len() * (ORDER - 1));
         self.work.reciprocals.resize(knots.len() * (ORDER - 1), 0.0);
         for (row, window) in self.work.reciprocals.chunks_exact_mut(ORDER - 1).zip(knots.windows(ORDER)) {
             for j in 0..ORDER - 1 {
@@ -160,14 +168,12 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
         let stride = ORDER.div_ceil(4);
         let mut sums = vec![Vector::ZERO; count + ORDER];
         let most_cells = count + source.len();
-        self.work.band.clear();
+        empty_for(&mut self.work.band, (count + ORDER) * stride);
         self.work.band.resize((count + ORDER) * stride, Vector::ZERO);
-        self.work.cells.clear();
-        self.work.cells.reserve(most_cells);
-        self.work.bases.clear();
-        self.work.bases.reserve((most_cells * ORDER * BLOCKS).min(KEPT_BASES + ORDER * BLOCKS));
-        self.work.samples.clear();
-        self.work.samples.reserve(most_cells * dim.max(3) * BLOCKS);
+        empty_for(&mut self.work.cells, most_cells);
+        let kept_bases = if ORDER > 4 { (most_cells * ORDER * BLOCKS).min(KEPT_BASES + ORDER * BLOCKS) } else { 0 };
+        empty_for(&mut self.work.bases, kept_bases);
+        empty_for(&mut self.work.samples, most_cells * dim.max(3) * BLOCKS);
         for overlap in overlaps(inside, source.breaks()) {
             pulse::beat_in(overlap.indices[0] + overlap.indices[1], 8 * ORDER * ORDER);
             let [span, index] = overlap.indices;
@@ -233,8 +239,8 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
         if self.problem.handles.is_some() {
             Handles::unit_loads(free.len(), ORDER, response);
         }
+        pulse::beat(4 * ORDER * ORDER * count);
         for i in free.clone() {
-            pulse::beat_in(i, 4 * ORDER * ORDER);
             let rows = &mut band[i * stride..][..ORDER * stride];
             let sums = &mut points[i..][..ORDER];
             let mut row = [0.0; 2 * MAX_TUNED_DEGREE];

@@ -175,6 +175,7 @@ pub fn bound<T: Linear>(series: &[T]) -> f64 {
 }
 
 /// Markov's factor: how much larger than a polynomial of this degree its derivative of this order can be.
+#[inline]
 pub fn markov(degree: usize, order: usize) -> f64 {
     markov_table(order).get(degree).copied().unwrap_or_else(|| markov_product(degree, order))
 }
@@ -192,7 +193,9 @@ pub fn markov_table(order: usize) -> Table<Vec<f64>> {
 
 /// Bounds the derivative of this order.
 pub fn derivative_bound<T: Linear>(series: &[T], order: usize) -> f64 {
-    series.iter().enumerate().skip(order).map(|(k, c)| markov(k, order) * c.norm()).sum()
+    let table = markov_table(order);
+    let factor = |k: usize| table.get(k).copied().unwrap_or_else(|| markov_product(k, order));
+    series.iter().enumerate().skip(order).map(|(k, c)| factor(k) * c.norm()).sum()
 }
 
 /// Differentiates in place, and multiplies by `scale`.
@@ -215,9 +218,15 @@ pub fn end_derivatives(series: &[Vector], end: f64, scale: f64, out: &mut [Vecto
         // Even and odd terms apart: at x = -1 they have opposite signs.
         let factors = markov_table(order);
         let mut sums = [Vector::ZERO; 2];
-        for (terms, factors) in series.chunks(2).zip(factors.chunks(2)) {
+        // The terms below the order have no such derivative.
+        let first = (order & !1).min(series.len());
+        let (pairs, rest) = series[first..].as_chunks::<2>();
+        for (terms, factors) in pairs.iter().zip(factors[first..].as_chunks::<2>().0) {
             sums[0] += terms[0] * factors[0];
-            sums[1] += terms.get(1).map_or(Vector::ZERO, |&term| term * factors[1]);
+            sums[1] += terms[1] * factors[1];
+        }
+        if let [term] = *rest {
+            sums[0] += term * factors[series.len() - 1];
         }
         *derivative = (sums[0] + sums[1] * end) * power;
         power *= end * scale;
