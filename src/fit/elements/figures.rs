@@ -12,6 +12,7 @@ use crate::measure::distance::{Precision, distance};
 use crate::measure::foot::foot_point;
 use crate::measure::series::polynomial_series;
 use crate::memory::ensure_room_to_work;
+use crate::pulse;
 use crate::source::StandIn;
 use crate::spline::Curve;
 
@@ -32,6 +33,7 @@ pub fn report(curve: &Curve, stand_in: &StandIn, report: &mut Report) -> Result<
     for cell in overlaps(fitted[0].breaks(), stand_in.position().breaks()) {
         let gauss =
             Gauss::exact_for(2 * curve.degree().max(stand_in.position().piece(cell.indices[1]).degree()).max(7));
+        pulse::beat(PANELS * 32 * gauss.nodes.len() * gauss.nodes.len());
         for (panel, (x, weight)) in (0..PANELS).flat_map(|panel| gauss.points().map(move |node| (panel, node))) {
             let t = between(cell.start, cell.end, (panel as f64 + x) / PANELS as f64);
             let weight = weight * (cell.end - cell.start) / PANELS as f64;
