@@ -518,7 +518,7 @@ const char *rsp_version(void);
 // is `knots[degree]` to `knots[count]`; a knot inside it may be repeated up to `degree` times.
 //
 // What files get wrong is mended: knots that fall by up to 1e-9 of the domain, weights that are all negative, and
-// knots that are repeated more often where the curve does not jump. The curve then has fewer points than were given.
+// knots that are repeated more often where the curve does not jump. Such repeats lose their spare control points.
 rsp_status rsp_curve_new(uint32_t dim,
                          uint32_t degree,
                          size_t count,
@@ -876,7 +876,7 @@ rsp_status rsp_reparam_arc_length(const struct rsp_curve *curve,
 
 // Makes the coordinate along `axis`, a direction with `dim` coordinates, the parameter. A curve that runs against the
 // axis comes back reversed; one that turns back is RSP_ERR_NOT_MONOTONE, unless all the part that doubles back is
-// smaller than 0.6 of the tolerance.
+// smaller than 0.6 of the tolerance and 1% of the curve.
 rsp_status rsp_reparam_axis(const struct rsp_curve *curve,
                             const double *axis,
                             double tolerance,

@@ -27,7 +27,7 @@ pub(super) unsafe fn curve_at<'a>(name: &str, handle: *const rsp_curve) -> Resul
 /// is `knots[degree]` to `knots[count]`; a knot inside it may be repeated up to `degree` times.
 ///
 /// What files get wrong is mended: knots that fall by up to 1e-9 of the domain, weights that are all negative, and
-/// knots that are repeated more often where the curve does not jump. The curve then has fewer points than were given.
+/// knots that are repeated more often where the curve does not jump. Such repeats lose their spare control points.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_curve_new(
     dim: u32,

@@ -143,7 +143,7 @@ pub unsafe extern "C" fn rsp_reparam_arc_length(
 
 /// Makes the coordinate along `axis`, a direction with `dim` coordinates, the parameter. A curve that runs against the
 /// axis comes back reversed; one that turns back is RSP_ERR_NOT_MONOTONE, unless all the part that doubles back is
-/// smaller than 0.6 of the tolerance.
+/// smaller than 0.6 of the tolerance and 1% of the curve.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_reparam_axis(
     curve: *const rsp_curve,

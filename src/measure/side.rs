@@ -154,7 +154,7 @@ impl Boundary {
         false
     }
 
-    /// Whether the nearest bit to a point is one that another crosses.
+    /// Whether the nearest bit to a point [is crossed](Bit::is_crossed).
     pub fn is_at_crossing(&self, point: Vector) -> bool {
         self.nearest_foot(point).is_some_and(|(index, _)| self.bits[index].is_crossed)
     }

@@ -66,6 +66,7 @@ fn every_loop_of_a_ring_is_opened_and_its_seam_is_none() {
     let (ring, _) = fit(&source, 0.2, &options).unwrap();
     assert!(!crosses(&ring, ring.domain()) && error_of(&ring, 0, rosette) <= 0.2);
 
-    let oval = Source::from_curve(&ellipse(2.0, 1.0));
-    assert!(fit(&oval, 1e-6, &options).is_ok_and(|(ring, _)| ring.count() < 100));
+    let oval = ellipse(2.0, 1.0);
+    let (ring, _) = fit(&Source::from_curve(&oval), 1e-6, &options).unwrap();
+    assert!(ring.count() < 100 && error_of(&ring, 0, |t| at(&oval, t)) <= 1e-6);
 }

@@ -177,7 +177,12 @@ pub fn bound<T: Linear>(series: &[T]) -> f64 {
 /// Markov's factor: how much larger than a polynomial of this degree its derivative of this order can be.
 #[inline]
 pub fn markov(degree: usize, order: usize) -> f64 {
-    markov_table(order).get(degree).copied().unwrap_or_else(|| markov_product(degree, order))
+    markov_from(&markov_table(order), degree, order)
+}
+
+#[inline]
+fn markov_from(table: &[f64], degree: usize, order: usize) -> f64 {
+    table.get(degree).copied().unwrap_or_else(|| markov_product(degree, order))
 }
 
 fn markov_product(degree: usize, order: usize) -> f64 {
@@ -194,8 +199,7 @@ pub fn markov_table(order: usize) -> Table<Vec<f64>> {
 /// Bounds the derivative of this order.
 pub fn derivative_bound<T: Linear>(series: &[T], order: usize) -> f64 {
     let table = markov_table(order);
-    let factor = |k: usize| table.get(k).copied().unwrap_or_else(|| markov_product(k, order));
-    series.iter().enumerate().skip(order).map(|(k, c)| factor(k) * c.norm()).sum()
+    series.iter().enumerate().skip(order).map(|(k, c)| markov_from(&table, k, order) * c.norm()).sum()
 }
 
 /// Differentiates in place, and multiplies by `scale`.
