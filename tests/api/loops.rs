@@ -69,4 +69,6 @@ fn every_loop_of_a_ring_is_opened_and_its_seam_is_none() {
     let oval = ellipse(2.0, 1.0);
     let (ring, _) = fit(&Source::from_curve(&oval), 1e-6, &options).unwrap();
     assert!(ring.count() < 100 && error_of(&ring, 0, |t| at(&oval, t)) <= 1e-6);
+    let (free, _) = fit(&Source::from_curve(&oval), 1e-6, &changed(&options, |o| o.constraints = None)).unwrap();
+    assert!(error_of(&ring, 0, |t| at(&free, t)) < 1e-12);
 }
