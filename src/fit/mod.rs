@@ -20,7 +20,7 @@ pub use constraints::{Constraint, ConstraintFn, Constraints};
 pub use elements::{ElementOptions, Elements, fit_elements};
 pub use errors::{Approximation, ErrorMeasure, Finding, Judge, Measures, PointDistance, TangentAngle, Tangents, Trial};
 pub use interpolate::{HermiteOptions, PolylineOptions, fit_hermite, fit_polyline, flatten};
-pub use knots::{Effort, Ending, Mesh, Persistence, Search, SearchSettings, distinct};
+pub use knots::{Effort, Ending, Mesh, Persistence, Search, SearchSettings};
 pub use least_squares::{check_lines, fit, fit_on_shared_knots};
 pub use options::FitOptions;
 pub use refit::{Operator, refit};

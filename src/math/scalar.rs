@@ -36,6 +36,12 @@ pub fn resolution(a: f64, b: f64) -> f64 {
     EPS * a.abs().max(b.abs())
 }
 
+/// Whether a span from `low` to `high` is wide enough to compute with.
+#[inline]
+pub fn distinct(low: f64, high: f64) -> bool {
+    high - low >= crate::limits::MIN_MAGNITUDE.max(resolution(low, high))
+}
+
 /// The point a given share of the way from `a` to `b`, never outside them.
 #[inline]
 pub fn between(a: f64, b: f64, share: f64) -> f64 {

@@ -1,28 +1,25 @@
 //! By arc length. The error is the distance from the ideal curve at equal parameters, over [0, length].
 
-use super::guide::{Oriented, Reparametrized};
+use super::guide::{InverseGuide, Oriented, Reparametrized};
 use super::ideal::Ideal;
-use super::inversion::{InverseGuide, Inversion, breakpoints, heading_over};
 use super::options::{Kind, ReparamOptions};
 use crate::error::{Error, Result, ensure};
 use crate::fit::{ErrorMeasure, Finding};
 use crate::job::{NOT_MEASURED, Outcome, Report};
 use crate::limits::{DEFAULT_CORNER_ANGLE, MIN_MAGNITUDE};
-use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
 use crate::measure::bounding::speed_deviation;
 use crate::measure::length::Lengths;
 use crate::measure::profile::ErrorProfile;
 use crate::measure::series::{SERIES_SHARE, curve_series};
-use crate::pulse;
+use crate::source::inversion::{breakpoints, heading_over, unit_speed};
 use crate::source::{Demand, StandIn};
 use crate::spline::Curve;
 
 /// How the stand-in's error is shared out. The length's own is cheap to make small, and it is the end of the result's
-/// domain; most goes to the inversion, whose pieces are the dearest.
+/// domain; the inversion takes the rest.
 const LENGTH_SHARE: f64 = 1.0 / 16.0;
 const POSITION_SHARE: f64 = 1.0 / 8.0;
-const INVERSION_SHARE: f64 = 0.75;
 /// The share of a speed tolerance that the stand-in's slope may take. A derivative magnifies its error.
 const SPEED_SHARE: f64 = 1e-3;
 /// However loose the speed tolerance, the speed is measured as for this one, so that the report tells something.
@@ -44,7 +41,7 @@ pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOption
         // Rounding a corner of angle a slows the curve by about a² / 8.
         let corners = lengths
             .corners(DEFAULT_CORNER_ANGLE.min(speed.sqrt()).min(options.angle_tolerance.unwrap_or(f64::INFINITY)));
-        let ideal = unit_speed(&lengths, target, speed)?;
+        let ideal = unit_speed(&lengths, target, SPEED_SHARE * speed)?;
         let stops = || lengths.stops.iter().copied();
         let knots = curve.basis().inner().map(|(t, _)| t);
         let breakpoints = breakpoints(&ideal, &lengths.along, knots.chain(stops()), &corners);
@@ -67,19 +64,6 @@ pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOption
         }
         Ideal { input: &Oriented::new(curve, false), guide: &guide, stand_in, measures }.solve(options, job)
     })
-}
-
-/// The ideal curve, to a target on its error and a tolerance on its speed.
-pub fn unit_speed(lengths: &Lengths, target: f64, speed_tolerance: f64) -> Result<Piecewise> {
-    pulse::step()?;
-    let inversion = Inversion {
-        position: &lengths.position,
-        quantity: &lengths.along,
-        is_length: true,
-        target: INVERSION_SHARE * target,
-        target_slope: SPEED_SHARE * speed_tolerance,
-    };
-    inversion.run()
 }
 
 /// |speed - 1|

@@ -1,7 +1,7 @@
 //! A curve as a graph over one of its coordinates.
 
+use super::guide::InverseGuide;
 use super::guide::Oriented;
-use super::inversion::{InverseGuide, Inversion, breakpoints, heading_over};
 use super::pauses::{Doubling, Pause, cover_doublings, doublings, find_pauses, held_still, is_paused};
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
@@ -12,6 +12,7 @@ use crate::measure::monotone::direction;
 use crate::measure::rising::Rising;
 use crate::measure::series::exact_layers;
 use crate::measure::tangent::stalls;
+use crate::source::inversion::{Inversion, breakpoints, heading_over};
 use crate::source::{Demand, StandIn};
 use crate::spline::{Curve, Side};
 

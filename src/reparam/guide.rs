@@ -1,6 +1,7 @@
 //! What each kind of reparametrization says about its map, and what it hands back.
 
 use crate::job::Attempt;
+use crate::measure::rising::Rising;
 use crate::spline::{Curve, Side};
 
 /// The result of a reparametrization.
@@ -43,5 +44,33 @@ impl Oriented {
     pub fn deliver(&self, attempt: Attempt<Curve>, map: Option<Curve>) -> Attempt<Reparametrized> {
         let map = map.map(|map| if self.mirrored { map.negated() } else { map });
         attempt.map(|curve| Reparametrized { curve, map })
+    }
+}
+
+/// The inverse of a rising quantity, as a map.
+pub struct InverseGuide<'a> {
+    pub quantity: &'a Rising,
+    /// Parameters where the quantity's slope jumps or vanishes.
+    pub breaks: Vec<f64>,
+}
+
+impl Guide for InverseGuide<'_> {
+    fn breaks(&self) -> Vec<f64> {
+        let totals = &self.quantity.totals;
+        let resting = totals.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]);
+        let mut breaks: Vec<_> = self
+            .breaks
+            .iter()
+            .map(|&t| self.quantity.at(t))
+            .chain(resting)
+            .chain([totals[0], self.quantity.total()])
+            .collect();
+        breaks.sort_by(f64::total_cmp);
+        breaks
+    }
+
+    fn at(&self, s: f64, side: Side) -> Guidance {
+        let (value, slope) = self.quantity.inverse_with_slope(s, side);
+        Guidance { value, slope: Some(1.0 / slope.max(0.0)) }
     }
 }

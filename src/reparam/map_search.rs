@@ -5,11 +5,11 @@ use super::guide::{Guidance, Guide};
 use super::maps::MapPoint;
 use super::options::{MapKind, ReparamOptions};
 use crate::error::{Error, Result, ensure};
+use crate::fit::Trial;
 use crate::fit::{Approximation, Approximator, Ending, Judge, Mesh, Persistence, Search, SearchSettings, Start};
-use crate::fit::{Trial, distinct};
 use crate::job::Job;
 use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE};
-use crate::math::{Linear, between};
+use crate::math::{Linear, between, distinct};
 use crate::source::Smoothness;
 use crate::spline::{Curve, Knots, Side};
 

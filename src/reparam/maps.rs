@@ -3,7 +3,7 @@
 
 use super::options::MapKind;
 use crate::math::series::roots::{Sample, bracketed_root};
-use crate::math::{Vector, between};
+use crate::math::{Vector, between, distinct};
 use crate::spline::{Curve, Knots};
 
 /// A point of the map.
@@ -72,8 +72,7 @@ impl MapKind {
             let middle = between(from.s, to.s, share);
             let weight = weights[weights.len() - 1];
             let is_last = index + 2 == nodes.len();
-            let halves =
-                self != Self::Linear && crate::fit::distinct(from.s, middle) && crate::fit::distinct(middle, to.s);
+            let halves = self != Self::Linear && distinct(from.s, middle) && distinct(middle, to.s);
             knots.extend(halves.then_some((middle, 1)));
             if self == Self::Quadratic {
                 let first = (from.value + leaving * width * if halves { share } else { 1.0 } / 2.0).min(to.value);

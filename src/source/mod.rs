@@ -1,6 +1,7 @@
 //! What can be fitted, and how each kind of source becomes piecewise polynomials with a known error.
 
 mod callback;
+pub mod inversion;
 mod nurbs;
 mod offset;
 mod on_surface;

@@ -2,11 +2,10 @@
 
 use super::partition::curvature;
 use crate::error::Result;
-use crate::fit::knots::distinct;
 use crate::job::{NOT_MEASURED, Report};
 use crate::math::quadrature::Gauss;
 use crate::math::series::piecewise::{Piecewise, overlaps};
-use crate::math::{Linear, Vector, between, resolution};
+use crate::math::{Linear, Vector, between, distinct, resolution};
 use crate::measure::composed::compose_series;
 use crate::measure::distance::{Precision, distance};
 use crate::measure::foot::foot_point;

@@ -1,9 +1,8 @@
 //! The first partition: at corners, inflections and extrema of the curvature, after Hoschek.
 
-use crate::fit::distinct;
 use crate::limits::{DEFAULT_CORNER_ANGLE, LAST_DIGITS};
 use crate::math::series::piecewise::Piece;
-use crate::math::{Linear, Vector, between};
+use crate::math::{Linear, Vector, between, distinct};
 use crate::measure::tangent::{corners, without_zeros};
 use crate::source::StandIn;
 

@@ -3,11 +3,11 @@
 
 use super::jumps::{self, Jump};
 use super::load::root;
-use super::mesh::{Form, Mesh, Site, distinct};
+use super::mesh::{Form, Mesh, Site};
 use super::plan::Plan;
 use super::request::{Request, Size};
 use crate::math::series::chebyshev::{bound, derivative_table};
-use crate::math::{Linear, Vector, between};
+use crate::math::{Linear, Vector, between, distinct};
 use crate::pulse;
 use crate::source::{Breakpoint, MAX_ORDER, Smoothness, StandIn, Tolerances};
 use std::f64::consts::PI;

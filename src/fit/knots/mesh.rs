@@ -1,7 +1,6 @@
 //! Distinct knots, some of them anchored, and how to share the others out.
 
-use crate::limits::MIN_MAGNITUDE;
-use crate::math::resolution;
+use crate::math::distinct;
 use crate::spline::Knots;
 use std::ops::Range;
 
@@ -26,12 +25,6 @@ pub struct Site {
 pub struct Mesh {
     pub form: Form,
     pub sites: Vec<Site>,
-}
-
-/// Whether a span from `low` to `high` is wide enough to compute with.
-#[inline]
-pub fn distinct(low: f64, high: f64) -> bool {
-    high - low >= MIN_MAGNITUDE.max(resolution(low, high))
 }
 
 impl Mesh {

@@ -13,6 +13,6 @@ mod search_tests;
 
 pub use first_guess::FirstGuess;
 pub use load::{Load, Loads, root};
-pub use mesh::{Form, Mesh, distinct};
+pub use mesh::{Form, Mesh};
 pub use request::{Effort, Ending, Persistence, Request, SearchSettings, Size};
 pub use search::Search;

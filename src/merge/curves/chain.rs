@@ -3,11 +3,10 @@
 use super::conics::shared_conics;
 use super::order::Order;
 use crate::error::Result;
-use crate::fit::distinct;
 use crate::math::series::chebyshev::bound;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
-use crate::math::{EPS, Linear, Vector, between};
+use crate::math::{EPS, Linear, Vector, between, distinct};
 use crate::measure::composed::compose_series;
 use crate::measure::series::{curve_series, exact_layers};
 use crate::merge::joints::{JointKind, Motion, space_out};

@@ -10,7 +10,7 @@ use crate::math::Linear;
 use crate::measure::length::Lengths;
 use crate::measure::tangent::own_velocity;
 use crate::merge::options::{MergeMethod, MergeOptions, Merged, Placement};
-use crate::reparam::{heading_over, unit_speed};
+use crate::source::inversion::{heading_over, unit_speed};
 use crate::source::{Breakpoint, Demand, StandIn};
 use crate::spline::Curve;
 

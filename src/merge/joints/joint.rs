@@ -1,6 +1,6 @@
 //! One joint of the local method, and the knots that it is given step by step.
 
-use crate::fit::distinct;
+use crate::math::distinct;
 
 /// The error at a corner falls as the spacing does. Aim for this share of the tolerance, or the next round just misses.
 const AIM: f64 = 0.8;

@@ -1,8 +1,8 @@
 //! One parameter for a row of pieces, with speeds matched at smooth joints.
 
 use crate::error::{Result, ensure};
-use crate::fit::distinct;
 use crate::limits::MAX_MAGNITUDE;
+use crate::math::distinct;
 
 /// Matched speeds can drift geometrically along a chain. Beyond this factor the mismatch is left to the joint.
 const MOST_SPEED_DRIFT: f64 = 1e3;

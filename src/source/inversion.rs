@@ -11,18 +11,17 @@
 //! |r - g| is the quantity's error and what scaling it has moved. The slope is that of q; for a length it is 1, since
 //! the ideal curve itself has unit speed.
 
-use super::guide::{Guidance, Guide};
+use super::Breakpoint;
 use crate::error::{Result, ensure};
-use crate::fit::distinct;
 use crate::math::series::algebra::{derivative, evaluation_rounding};
 use crate::math::series::chebyshev::{self, ChebyshevGrid, bound, derivative_bound, eval_many};
 use crate::math::series::composition::compose;
 use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::quotient::indivisible;
-use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between};
+use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between, distinct};
+use crate::measure::length::Lengths;
 use crate::measure::rising::Rising;
-use crate::source::Breakpoint;
-use crate::spline::Side;
+use crate::pulse;
 
 const DEGREES: [usize; 3] = [7, 11, 16];
 const MAX_HALVINGS: usize = 4000;
@@ -40,6 +39,8 @@ const STEP_SHARE: f64 = 1.0 / 8.0;
 const MOST_DROPPED: f64 = 1e-3;
 /// Under a target on the slope, a chord is taken only for a part that is smaller again by this times that target.
 const CHORD_OF_SLOPE: f64 = 1e-3;
+/// The share of its target that a curve by length leaves to the inversion, whose pieces are the dearest.
+const INVERSION_SHARE: f64 = 0.75;
 
 pub struct Inversion<'a> {
     pub position: &'a Piecewise,
@@ -246,6 +247,19 @@ fn share_errors(result: &mut Piecewise, doubt: f64) {
     }
 }
 
+/// The curve by its length, to a target on its error and one on its slope.
+pub fn unit_speed(lengths: &Lengths, target: f64, target_slope: f64) -> Result<Piecewise> {
+    pulse::step()?;
+    let inversion = Inversion {
+        position: &lengths.position,
+        quantity: &lengths.along,
+        is_length: true,
+        target: INVERSION_SHARE * target,
+        target_slope,
+    };
+    inversion.run()
+}
+
 /// A heading as a function of a quantity. Every break of the heading must be one of the quantity's. Where the heading
 /// jumps, the place of the jump is off by as much as the quantity is.
 pub fn heading_over(heading: &Piecewise, quantity: &Rising) -> Result<Piecewise> {
@@ -273,32 +287,4 @@ pub fn breakpoints(
     breakpoints.sort_by_key(|breakpoint| (breakpoint.piece, !breakpoint.certain));
     breakpoints.dedup_by_key(|breakpoint| breakpoint.piece);
     breakpoints
-}
-
-/// The inverse of a rising quantity, as a map.
-pub struct InverseGuide<'a> {
-    pub quantity: &'a Rising,
-    /// Parameters where the quantity's slope jumps or vanishes.
-    pub breaks: Vec<f64>,
-}
-
-impl Guide for InverseGuide<'_> {
-    fn breaks(&self) -> Vec<f64> {
-        let totals = &self.quantity.totals;
-        let resting = totals.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]);
-        let mut breaks: Vec<_> = self
-            .breaks
-            .iter()
-            .map(|&t| self.quantity.at(t))
-            .chain(resting)
-            .chain([totals[0], self.quantity.total()])
-            .collect();
-        breaks.sort_by(f64::total_cmp);
-        breaks
-    }
-
-    fn at(&self, s: f64, side: Side) -> Guidance {
-        let (value, slope) = self.quantity.inverse_with_slope(s, side);
-        Guidance { value, slope: Some(1.0 / slope.max(0.0)) }
-    }
 }
