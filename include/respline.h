@@ -390,6 +390,97 @@ typedef struct rsp_polyline_options {
   void *progress_user;
 } rsp_polyline_options;
 
+// Options of rsp_fit_shape. Fields without a comment are as in rsp_fit_options.
+typedef struct rsp_shape_options {
+  uint32_t struct_size;
+  uint32_t degree;
+  // 1: stretches that are lines, circles or other conics come back exact. They meet their neighbours at knots of full
+  // multiplicity, so this goes with neither `control_points` nor a lower `max_multiplicity`.
+  uint32_t rational;
+  uint32_t max_multiplicity;
+  uint32_t periodic;
+  uint32_t keep_best;
+  int32_t effort;
+  // Must be 0.
+  uint32_t reserved;
+  // Exactly the kinks that turn by more than this stay sharp; pi keeps none. Default: those above 0.5 degrees that
+  // would cost more to follow smoothly, or else those above an `angle_tolerance`.
+  double corner_angle;
+  uint64_t control_points;
+  uint64_t max_control_points;
+  uint64_t max_calls;
+  rsp_progress_fn progress;
+  void *progress_user;
+  // As in rsp_fit_options, between points that correspond.
+  double angle_tolerance;
+  uint64_t free_ends;
+} rsp_shape_options;
+
+// Options of rsp_fit_points. Fields without a comment are as in rsp_fit_options.
+typedef struct rsp_points_options {
+  uint32_t struct_size;
+  uint32_t degree;
+  // 1: the result goes on from the last point to the first, which the last may repeat, and is periodic.
+  uint32_t periodic;
+  // 1: the result passes through every point, and the tolerance only checks its rounding.
+  uint32_t interpolate;
+  uint32_t keep_best;
+  int32_t effort;
+  // Every point where the data turn by more than this is a corner; pi finds none. Default: the turns that stand out
+  // from their neighbours, unless `corners`, `parameters` or `interpolate` is set.
+  double corner_angle;
+  uint64_t control_points;
+  uint64_t max_control_points;
+  // The lengths of `corners` and `exact`.
+  uint64_t corner_count;
+  uint64_t exact_count;
+  // The indices of points where the result may turn sharply.
+  const uint64_t *corners;
+  // The indices of points that the result passes through, as it does through the ends and the corners.
+  const uint64_t *exact;
+  // The result's parameter for each point, such as a time. They rise; only a repeated point may repeat one.
+  // Default: the fit chooses them, or in dimension 1 counts the points.
+  const double *parameters;
+  // `dim` doubles each: the direction of travel at the first and at the last point. Default: free.
+  const double *start_tangent;
+  const double *end_tangent;
+  rsp_progress_fn progress;
+  void *progress_user;
+} rsp_points_options;
+
+// Options of rsp_fit_arcs. Fields without a comment are as in rsp_shape_options.
+typedef struct rsp_arc_options {
+  uint32_t struct_size;
+  uint32_t keep_best;
+  int32_t effort;
+  // Must be 0.
+  uint32_t reserved;
+  // No arc has a larger radius; lines, with arcs between them, take the place of those that would. It must be at
+  // least the tolerance. Default: no bound.
+  double max_radius;
+  double corner_angle;
+  uint64_t max_calls;
+  rsp_progress_fn progress;
+  void *progress_user;
+  double angle_tolerance;
+  uint64_t free_ends;
+} rsp_arc_options;
+
+// A line or a circular arc. Set `struct_size`. In the plane, the third coordinates are 0.
+typedef struct rsp_arc {
+  uint32_t struct_size;
+  // 1 for a line, which has only `start` and `end`; the rest is then 0.
+  uint32_t is_line;
+  double start[3];
+  double end[3];
+  double centre[3];
+  // The unit normal of the arc's plane whose largest coordinate is positive: (0, 0, 1) in the plane.
+  double normal[3];
+  double radius;
+  // The angle that the arc turns by, positive if it runs anticlockwise about `normal`.
+  double sweep;
+} rsp_arc;
+
 // Where an input lies in the merged result. Index 0 is the result's u, or a curve's only axis.
 typedef struct rsp_placement {
   double start[2];
@@ -837,6 +928,49 @@ rsp_status rsp_fit_polyline(const struct rsp_source *source,
                             const struct rsp_polyline_options *options,
                             struct rsp_curve **out,
                             struct rsp_report *report);
+
+// Fits the leanest spline that stays within `tolerance` of the source under a monotone correspondence of parameters,
+// which bounds the Frechet distance. It keeps the source's ends and direction, and is certified for NURBS data.
+//
+// The result runs from 0 to about the source's length, at a speed near 1; but it keeps the source's own parameter where
+// that is leaner. `map` may be NULL. It receives the correspondence from the result's parameter to the source's, as a
+// curve of dimension 1 that is proven monotone.
+rsp_status rsp_fit_shape(const struct rsp_source *source,
+                         double tolerance,
+                         const struct rsp_shape_options *options,
+                         struct rsp_curve **out,
+                         struct rsp_curve **map,
+                         struct rsp_report *report);
+
+// Fits the leanest spline that passes within `tolerance` of each of `count` points in turn, and does not wander between
+// them. It keeps the first and the last point. `points` holds `dim` doubles for each; a point may be repeated. One
+// point, or all the same, is RSP_ERR_DEGENERATE.
+//
+// `parameters` may be NULL. It receives `count` doubles that never fall: the result's parameter for each point. The
+// error is the largest distance from a point to the result at its parameter, and is always certified.
+rsp_status rsp_fit_points(uint32_t dim,
+                          size_t count,
+                          const double *points,
+                          double tolerance,
+                          const struct rsp_points_options *options,
+                          struct rsp_curve **out,
+                          double *parameters,
+                          struct rsp_report *report);
+
+// Fits the fewest lines and circular arcs, which share their tangents except at corners. The tolerance is as for
+// rsp_fit_shape. The source has dimension 2, or dimension 3 and lies within a quarter of the tolerance from a plane.
+//
+// The result is one rational quadratic with `rsp_curve_count(result) / 2` pieces, which rsp_curve_arc reads. No arc
+// sweeps more than 170 degrees. An end tangent may turn by 0.02 degrees, where that gives a line or a single arc.
+rsp_status rsp_fit_arcs(const struct rsp_source *source,
+                        double tolerance,
+                        const struct rsp_arc_options *options,
+                        struct rsp_curve **out,
+                        struct rsp_report *report);
+
+// Reads one piece of a result of rsp_fit_arcs, or of any other curve of degree 2 with every knot doubled. A piece that
+// is neither a line nor a circular arc is RSP_ERR_ARGUMENT.
+rsp_status rsp_curve_arc(const struct rsp_curve *curve, size_t index, struct rsp_arc *out);
 
 // Merges a chain of curves into one, proven within `tolerance` of them under a monotone correspondence of parameters.
 // In C, declare the list as `const rsp_curve *curves[] = {a, b};`.

@@ -25,6 +25,7 @@ namespace respline {
 
 using Report = rsp_report;
 using Placement = rsp_placement;
+using ArcPiece = rsp_arc;
 
 struct Interval {
     constexpr Interval(double first, double last) : start(first), end(last) {}
@@ -257,6 +258,13 @@ class Curve : public detail::Nurbs<Curve, rsp_curve, rsp_curve_free> {
         std::vector<double> out(t.size() * (order + 1) * dim());
         detail::check(rsp_curve_eval_many(get(), t.data(), t.size(), order, side, out.data()));
         return out;
+    }
+
+    // The lines and arcs of a result of fit_arcs, or of any other curve of degree 2 with every knot doubled.
+    std::vector<ArcPiece> arcs() const {
+        std::vector<ArcPiece> pieces(std::max<size_t>(count() / 2, 1), detail::Sized<ArcPiece>());
+        for (size_t i = 0; i < pieces.size(); i++) detail::check(rsp_curve_arc(get(), i, &pieces[i]));
+        return pieces;
     }
 
     Curve insert_knots(const std::vector<double> &values) const {
@@ -517,6 +525,16 @@ struct ElementOptions : detail::JobOptions<rsp_element_options> {
 };
 using HermiteOptions = detail::JobOptions<rsp_hermite_options>;
 using PolylineOptions = detail::JobOptions<rsp_polyline_options>;
+using ShapeOptions = detail::JobOptions<rsp_shape_options>;
+using ArcOptions = detail::JobOptions<rsp_arc_options>;
+struct PointsOptions : detail::JobOptions<rsp_points_options> {
+    std::vector<uint64_t> corners, exact;
+    std::vector<double> parameters, start_tangent, end_tangent;
+
+  private:
+    using rsp_points_options::corner_count;
+    using rsp_points_options::exact_count;
+};
 using MergeOptions = detail::JobOptions<rsp_merge_options>;
 using ReparamOptions = detail::JobOptions<rsp_reparam_options>;
 
@@ -545,9 +563,9 @@ Piece merge(Function function, const std::vector<Piece> &pieces, double toleranc
     return run<Piece>(function, handles.data(), handles.size(), tolerance, &plain);
 }
 
-template <class Function, class... Inputs>
-Curve reparam(Function function, const ReparamOptions &options, Curve *map, Inputs... inputs) {
-    rsp_reparam_options plain = options.plain();
+template <class Function, class Options, class... Inputs>
+Curve with_map(Function function, const Options &options, Curve *map, Inputs... inputs) {
+    auto plain = options.plain();
     return Job::run<Curve>([&](rsp_curve **out, Report *report) {
         rsp_curve *handle = nullptr;
         rsp_status status = function(inputs..., &plain, out, map ? &handle : nullptr, report);
@@ -607,6 +625,41 @@ inline Curve fit_polyline(const Source &source, double tolerance, const Polyline
     return detail::run<Curve>(rsp_fit_polyline, source.get(), tolerance, &plain);
 }
 
+// `map` receives the change of parameter from the result's to the source's.
+inline Curve fit_shape(const Source &source, double tolerance, const ShapeOptions &options = {}, Curve *map = nullptr) {
+    return detail::with_map(rsp_fit_shape, options, map, source.get(), tolerance);
+}
+
+// `points` holds `dim` coordinates for each point in turn. `parameters` receives the result's parameter for each.
+inline Curve fit_points(uint32_t dim, const std::vector<double> &points, double tolerance,
+                        const PointsOptions &options = {}, std::vector<double> *parameters = nullptr) {
+    detail::require(dim > 0 && points.size() % dim == 0, "points must hold dim values for each point");
+    size_t count = points.size() / dim;
+    auto checked = [](const std::vector<double> &values, size_t size, const char *message) {
+        detail::require(values.empty() || values.size() == size, message);
+        return detail::or_null(values);
+    };
+    rsp_points_options plain = options.plain();
+    plain.corners = detail::or_null(options.corners);
+    plain.corner_count = options.corners.size();
+    plain.exact = detail::or_null(options.exact);
+    plain.exact_count = options.exact.size();
+    plain.parameters = checked(options.parameters, count, "parameters must hold one value for each point");
+    plain.start_tangent = checked(options.start_tangent, dim, "start_tangent must have dim coordinates");
+    plain.end_tangent = checked(options.end_tangent, dim, "end_tangent must have dim coordinates");
+    if (parameters) parameters->resize(count);
+    return detail::Job::run<Curve>([&](rsp_curve **out, Report *report) {
+        double *places = parameters ? parameters->data() : nullptr;
+        return rsp_fit_points(dim, count, points.data(), tolerance, &plain, out, places, report);
+    });
+}
+
+// Curve::arcs reads the result.
+inline Curve fit_arcs(const Source &source, double tolerance, const ArcOptions &options = {}) {
+    rsp_arc_options plain = options.plain();
+    return detail::run<Curve>(rsp_fit_arcs, source.get(), tolerance, &plain);
+}
+
 inline Curve merge_curves(const std::vector<Curve> &curves, double tolerance, const MergeOptions &options = {},
                           std::vector<Placement> *placements = nullptr) {
     return detail::merge(rsp_merge_curves, curves, tolerance, options, placements);
@@ -620,28 +673,28 @@ inline Surface merge_surfaces(const std::vector<Surface> &surfaces, double toler
 // Here and below, `map` receives the change of parameter from the result's to the input's.
 inline Curve reparam_arc_length(const Curve &curve, double tolerance, const ReparamOptions &options = {},
                                 Curve *map = nullptr) {
-    return detail::reparam(rsp_reparam_arc_length, options, map, curve.get(), tolerance);
+    return detail::with_map(rsp_reparam_arc_length, options, map, curve.get(), tolerance);
 }
 
 inline Curve reparam_axis(const Curve &curve, const std::vector<double> &axis, double tolerance,
                           const ReparamOptions &options = {}, Curve *map = nullptr) {
     detail::require(axis.size() == curve.dim(), "axis must have the curve's dimension");
-    return detail::reparam(rsp_reparam_axis, options, map, curve.get(), axis.data(), tolerance);
+    return detail::with_map(rsp_reparam_axis, options, map, curve.get(), axis.data(), tolerance);
 }
 
 inline Curve reparam_match(const Curve &curve, const Curve &reference, double tolerance,
                            const ReparamOptions &options = {}, Curve *map = nullptr) {
-    return detail::reparam(rsp_reparam_match, options, map, curve.get(), reference.get(), tolerance);
+    return detail::with_map(rsp_reparam_match, options, map, curve.get(), reference.get(), tolerance);
 }
 
 inline Curve reparam_radial(const Curve &curve, const Curve &reference, const std::array<double, 2> &centre,
                             double tolerance, const ReparamOptions &options = {}, Curve *map = nullptr) {
-    return detail::reparam(rsp_reparam_radial, options, map, curve.get(), reference.get(), centre.data(), tolerance);
+    return detail::with_map(rsp_reparam_radial, options, map, curve.get(), reference.get(), centre.data(), tolerance);
 }
 
 inline Curve reparam_by_map(const Curve &curve, const Source &profile, double tolerance,
                             const ReparamOptions &options = {}, Curve *map = nullptr) {
-    return detail::reparam(rsp_reparam_by_map, options, map, curve.get(), profile.get(), tolerance);
+    return detail::with_map(rsp_reparam_by_map, options, map, curve.get(), profile.get(), tolerance);
 }
 
 inline Curve reparam_inverse(const Curve &function, double tolerance, const ReparamOptions &options = {}) {

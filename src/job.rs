@@ -64,6 +64,13 @@ pub struct Report {
     pub angle_error: f64,
 }
 
+impl Report {
+    /// With the rounds and the calls of a later one.
+    pub(crate) fn with_counts_of(self, later: &Self) -> Self {
+        Self { rounds: later.rounds, calls: later.calls, ..self }
+    }
+}
+
 impl Default for Report {
     fn default() -> Self {
         Self {
@@ -122,6 +129,14 @@ pub struct Attempt<T> {
 impl<T> Attempt<T> {
     pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Attempt<U> {
         Attempt { value: change(self.value), miss: self.miss }
+    }
+}
+
+/// Sets aside the errors that another method might not have.
+pub fn hopeful<T>(outcome: Result<T>) -> Result<std::result::Result<T, Error>> {
+    match outcome {
+        Err(error @ (Error::Tolerance(_) | Error::Limit(_) | Error::Degenerate(_))) => Ok(Err(error)),
+        outcome => outcome.map(Ok),
     }
 }
 

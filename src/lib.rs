@@ -32,13 +32,14 @@ mod merge;
 mod ffi;
 
 pub use error::Error;
+pub use fit::{ArcOptions, FittedPoints, PointsOptions, Reparametrized, ShapeOptions, fit_arcs, fit_points, fit_shape};
 pub use fit::{Constraint, ConstraintFn, Constraints, ElementOptions, Elements, fit_elements};
 pub use fit::{Effort, FitOptions, HermiteOptions, Operator, PolylineOptions, fit, fit_hermite, fit_polyline};
 pub use job::{Failure, Outcome, Report, Verdict};
 pub use measure::{Bounds, Continuity};
 pub use merge::{MergeMethod, MergeOptions, Merged, Placement, merge_curves, merge_surfaces};
 pub use pulse::Progress;
-pub use reparam::{InverseMeasure, MapKind, ReparamMethod, ReparamOptions, Reparametrized, Slopes};
+pub use reparam::{InverseMeasure, MapKind, ReparamMethod, ReparamOptions, Slopes};
 pub use reparam::{reparam_arc_length, reparam_axis, reparam_by_map, reparam_inverse, reparam_match, reparam_radial};
 pub use source::{Source, SourceOptions};
-pub use spline::{Curve, Side, Surface};
+pub use spline::{ArcPiece, Curve, Side, Surface};

@@ -22,6 +22,8 @@ pub const MAX_NESTING: usize = 8;
 /// How many periods from its domain a uv curve may be on a closed surface.
 pub const MAX_TURNS: f64 = 100_000.0;
 pub const MAX_CONTROL_POINTS: usize = 2_000_000;
+/// Points in one fit.
+pub const MAX_POINTS: usize = 4_000_000;
 /// Polynomial pieces that a source may be cut into.
 pub const MAX_PIECES: usize = 4_000_000;
 /// Parameters in one evaluation.

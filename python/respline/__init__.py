@@ -3,6 +3,7 @@
 from typing import Any as _Any
 
 from ._abi import lib as _lib
+from ._arc import ArcPiece
 from ._constraints import Constraint
 from ._curve import Curve
 from ._errors import (
@@ -33,11 +34,13 @@ from ._jobs import (
 )
 from ._report import Placement, Report
 from ._scipy import read as _read_scipy
+from ._shapes import fit_arcs, fit_points, fit_shape
 from ._source import Source
 from ._surface import Surface
 
 __version__: str = _lib.rsp_version().decode()
 __all__ = [
+    "ArcPiece",
     "ArgumentError",
     "CallbackError",
     "Constraint",
@@ -55,9 +58,12 @@ __all__ = [
     "Surface",
     "ToleranceError",
     "fit",
+    "fit_arcs",
     "fit_elements",
     "fit_hermite",
+    "fit_points",
     "fit_polyline",
+    "fit_shape",
     "from_scipy",
     "merge_curves",
     "merge_surfaces",

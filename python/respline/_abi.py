@@ -83,6 +83,18 @@ rsp_hermite_options = _sized(
     angle_tolerance=f64)
 rsp_polyline_options = _sized(
     "rsp_polyline_options", keep_best=u32, corner_angle=f64, pieces=u64, max_calls=u64, **_progress)
+rsp_shape_options = _sized(
+    "rsp_shape_options", degree=u32, rational=u32, max_multiplicity=u32, periodic=u32, keep_best=u32, effort=i32,
+    reserved=u32, corner_angle=f64, control_points=u64, max_control_points=u64, max_calls=u64, **_progress, **_tangents)
+rsp_points_options = _sized(
+    "rsp_points_options", degree=u32, periodic=u32, interpolate=u32, keep_best=u32, effort=i32, corner_angle=f64,
+    control_points=u64, max_control_points=u64, corner_count=u64, exact_count=u64, corners=POINTER(u64),
+    exact=POINTER(u64), parameters=doubles, start_tangent=doubles, end_tangent=doubles, **_progress)
+rsp_arc_options = _sized(
+    "rsp_arc_options", keep_best=u32, effort=i32, reserved=u32, max_radius=f64, corner_angle=f64, max_calls=u64,
+    **_progress, **_tangents)
+rsp_arc = _sized(
+    "rsp_arc", is_line=u32, start=f64 * 3, end=f64 * 3, centre=f64 * 3, normal=f64 * 3, radius=f64, sweep=f64)
 rsp_placement = _struct("rsp_placement", start=f64 * 2, end=f64 * 2, reversed=u32 * 2, swapped=u32, reserved=u32)
 rsp_merge_options = _sized(
     "rsp_merge_options", degree=u32, method=i32, continuity=u32, sort=u32, periodic=u32, keep_best=u32, effort=i32,
@@ -170,6 +182,10 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "rsp_elements_free": (None, elements),
     "rsp_fit_hermite": (i32, source, f64, POINTER(rsp_hermite_options), _curve_out, _report),
     "rsp_fit_polyline": (i32, source, f64, POINTER(rsp_polyline_options), _curve_out, _report),
+    "rsp_fit_shape": (i32, source, f64, POINTER(rsp_shape_options), _curve_out, _curve_out, _report),
+    "rsp_fit_points": (i32, u32, size, doubles, f64, POINTER(rsp_points_options), _curve_out, doubles, _report),
+    "rsp_fit_arcs": (i32, source, f64, POINTER(rsp_arc_options), _curve_out, _report),
+    "rsp_curve_arc": (i32, curve, size, POINTER(rsp_arc)),
     "rsp_merge_curves": (i32, POINTER(curve), size, f64, POINTER(rsp_merge_options), _curve_out, _report),
     "rsp_merge_surfaces": (i32, POINTER(surface), size, f64, POINTER(rsp_merge_options), _surface_out, _report),
     "rsp_reparam_arc_length": (i32, curve, *_reparam),

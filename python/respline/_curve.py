@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _scipy
 from ._abi import lib
+from ._arc import ArcPiece, read_arc
 from ._calls import Handle, call, floats
 from ._convert import Array, array, choice, copied, pointer, real, whole
 from ._drawing import curve_svg
@@ -93,6 +94,11 @@ class Curve(Nurbs):
     def _range(self, range: Interval | None) -> Interval:
         start, end = self.domain if range is None else range
         return start, end
+
+    def arcs(self) -> tuple[ArcPiece, ...]:
+        """The lines and arcs of a result of `fit_arcs`, or of any other curve of degree 2 with every knot doubled."""
+        dim = self.dim
+        return tuple(read_arc(self._handle, index, dim) for index in range(self.count // 2))
 
     def insert_knots(self, knots: ArrayLike) -> Curve:
         values = array("knots", knots, None)

@@ -1,6 +1,6 @@
 """The keyword options of each job. They are the fields of its C struct, which respline.h describes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Literal, TypedDict
 
 from numpy.typing import ArrayLike
@@ -57,6 +57,40 @@ class HermiteOptions(JobOptions, total=False):
 class PolylineOptions(JobOptions, total=False):
     corner_angle: float
     pieces: int
+    max_calls: int
+
+
+class ShapeOptions(TangentOptions, total=False):
+    degree: int
+    rational: bool
+    max_multiplicity: int
+    periodic: bool
+    effort: Effort
+    corner_angle: float
+    control_points: int
+    max_control_points: int
+    max_calls: int
+
+
+class PointsOptions(JobOptions, total=False):
+    degree: int
+    periodic: bool
+    interpolate: bool
+    effort: Effort
+    corner_angle: float
+    control_points: int
+    max_control_points: int
+    corners: Iterable[int]
+    exact: Iterable[int]
+    parameters: ArrayLike
+    start_tangent: ArrayLike
+    end_tangent: ArrayLike
+
+
+class ArcOptions(TangentOptions, total=False):
+    effort: Effort
+    max_radius: float
+    corner_angle: float
     max_calls: int
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from . import _abi
 
 if TYPE_CHECKING:
+    from ._convert import Array
     from ._curve import Curve
 
 
@@ -51,10 +52,13 @@ class Report:
     map: Curve | None = field(default=None, compare=False)
     """With `with_map`, the change of parameter from the result's to the input's."""
     angle_error: float = -1.0
+    parameters: Array | None = field(default=None, compare=False)
+    """For `fit_points`, the result's parameter for each point."""
 
     def __repr__(self) -> str:
         unmeasured = (-1, (-1, -1, -1), (), None)
-        shown = (f"{name}={value!r}" for name, value in vars(self).items() if value not in unmeasured)
+        figures = {name: value for name, value in vars(self).items() if name != "parameters"}
+        shown = (f"{name}={value!r}" for name, value in figures.items() if value not in unmeasured)
         return f"Report({', '.join(shown)})"
 
 

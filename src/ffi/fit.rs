@@ -7,7 +7,7 @@ use super::report::{ReportSlot, progress, rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
 use super::status::{guard, rsp_status};
 use crate::error::Result;
-use crate::fit::{Effort, FitOptions, fit};
+use crate::fit::{Effort, FitOptions, Reparametrized, fit};
 use crate::job::Outcome;
 use crate::limits::MAX_CONTROL_POINTS;
 use crate::source::Source;
@@ -132,5 +132,26 @@ pub(super) unsafe fn source_job(
         let out = out?;
         let source = &borrow("source", source)?.0;
         report.conclude(job(source)?, |curve| out.fill(rsp_curve(curve)))
+    })
+}
+
+/// Runs a job that makes a curve, and a map if there is a place for one. The job is told whether there is.
+pub(super) unsafe fn mapped_job(
+    [out, map]: [*mut *mut rsp_curve; 2],
+    report: *mut rsp_report,
+    job: impl FnOnce(bool) -> Result<Outcome<Reparametrized>>,
+) -> rsp_status {
+    guard(|| {
+        let with_map = !map.is_null();
+        let out = Slot::required("out", out);
+        let map = Slot::optional(map);
+        let report = ReportSlot::new(report)?;
+        let out = out?;
+        report.conclude(job(with_map)?, |result| {
+            out.fill(rsp_curve(result.curve));
+            if let Some(curve) = result.map {
+                map.fill(rsp_curve(curve));
+            }
+        })
     })
 }

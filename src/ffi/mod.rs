@@ -29,6 +29,12 @@ mod elements;
 
 mod hermite;
 
+mod shape;
+
+mod points;
+
+mod arcs;
+
 mod merge;
 
 mod reparam;

@@ -1,15 +1,16 @@
 //! Reparametrization.
 
 use super::curve::{curve_at, rsp_curve};
-use super::fit::{effort, free_ends};
+use super::fit::{effort, free_ends, mapped_job};
 use super::pointers::{Slot, array, borrow, choice, flag, given, read_struct, size};
 use super::report::{ReportSlot, progress, rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
 use super::status::{guard, rsp_status};
 use crate::error::Result;
 use crate::fit::Operator;
+use crate::fit::Reparametrized;
 use crate::job::Outcome;
-use crate::reparam::{self, InverseMeasure, MapKind, ReparamMethod, ReparamOptions, Reparametrized, Slopes};
+use crate::reparam::{self, InverseMeasure, MapKind, ReparamMethod, ReparamOptions, Slopes};
 use crate::spline::Curve;
 use std::ffi::c_void;
 
@@ -104,23 +105,11 @@ unsafe fn reparam_options(options: *const rsp_reparam_options, with_map: bool) -
 unsafe fn run(
     curve: *const rsp_curve,
     options: *const rsp_reparam_options,
-    [out, map]: [*mut *mut rsp_curve; 2],
+    outputs: [*mut *mut rsp_curve; 2],
     report: *mut rsp_report,
     job: impl FnOnce(&Curve, &ReparamOptions) -> Result<Outcome<Reparametrized>>,
 ) -> rsp_status {
-    guard(|| {
-        let with_map = !map.is_null();
-        let out = Slot::required("out", out);
-        let map = Slot::optional(map);
-        let report = ReportSlot::new(report)?;
-        let out = out?;
-        report.conclude(job(curve_at("curve", curve)?, &reparam_options(options, with_map)?)?, |result| {
-            out.fill(rsp_curve(result.curve));
-            if let Some(curve) = result.map {
-                map.fill(rsp_curve(curve));
-            }
-        })
-    })
+    mapped_job(outputs, report, |with_map| job(curve_at("curve", curve)?, &reparam_options(options, with_map)?))
 }
 
 /// Reparametrizes by arc length, over [0, length]: the result at s is proven within `tolerance` of the point that lies

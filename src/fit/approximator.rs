@@ -1,8 +1,8 @@
 //! What the pipeline asks of a way to approximate.
 
 use super::errors::{Judge, Trial};
-use super::knots::{Ending, Mesh, Request, SearchSettings};
-use crate::error::Result;
+use super::knots::{Ending, Mesh, Plan, Request, SearchSettings};
+use crate::error::{Result, ensure};
 use crate::job::Job;
 use crate::spline::Knots;
 
@@ -15,13 +15,35 @@ pub enum Start {
     Guess(Request),
     /// The search starts from this mesh.
     Mesh(Mesh, SearchSettings),
+    /// The search starts from this mesh, and ends with this many spans.
+    Sized(Mesh, usize, SearchSettings),
 }
 
 impl Start {
+    /// From an approximator's own plan, thinned to the fixed `size` or to the most control points allowed.
+    pub fn planned(plan: &Plan, size: Option<usize>, settings: SearchSettings) -> Result<Self> {
+        const THINNING: f64 = 0.8;
+        let most = size.unwrap_or(settings.most_points);
+        let fewest = plan.scaled(0.0).count();
+        ensure!(
+            fewest <= most as f64,
+            Tolerance,
+            "the corners alone take {fewest} control points, but only {most} are allowed"
+        );
+        // The count falls to `fewest` long before the factor underflows.
+        let mut factor = (most as f64 / plan.count()).min(1.0);
+        while plan.scaled(factor).count() > most as f64 {
+            factor *= THINNING;
+        }
+        let mesh = plan.scaled(factor).mesh();
+        let spans = mesh.spans() + (most - mesh.count()) / mesh.form.repeats;
+        Ok(if size.is_some() { Self::Sized(mesh, spans, settings) } else { Self::Mesh(mesh, settings) })
+    }
+
     /// Lets a search have no more control points than this.
     pub fn cap(&mut self, most: usize) {
         match self {
-            Self::Fixed(_) => {}
+            Self::Fixed(_) | Self::Sized(..) => {}
             Self::Guess(request) => request.most_points = Some(request.most_points.map_or(most, |own| own.min(most))),
             Self::Mesh(_, settings) => settings.most_points = settings.most_points.min(most),
         }
@@ -37,7 +59,8 @@ pub trait Approximator {
     /// The source has been checked by now, and the judge holds tolerances that can be reached.
     fn start(&mut self, judge: &Judge, job: &mut Job) -> Result<Start>;
 
-    /// Must give the same trial for the same knots, since the search may come back to them.
+    /// Must give the same trial for the same knots, since the search may come back to them; or about the same, if its
+    /// request says that it has a memory.
     fn attempt(&mut self, knots: Knots, judge: &Judge, job: &mut Job) -> Result<Trial>;
 
     /// Whether the result closes on itself, so that the source must too.

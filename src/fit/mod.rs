@@ -5,6 +5,7 @@
 //! callback. After Qu and Sarma, and Hölzle.
 
 mod approximator;
+mod arcs;
 mod constraints;
 mod elements;
 mod errors;
@@ -13,9 +14,13 @@ mod knots;
 mod least_squares;
 mod options;
 pub mod pipeline;
+mod points;
 mod refit;
+mod shape;
+mod sliding;
 
 pub use approximator::{Approximator, Start};
+pub use arcs::{ArcOptions, fit_arcs};
 pub use constraints::{Constraint, ConstraintFn, Constraints};
 pub use elements::{ElementOptions, Elements, fit_elements};
 pub use errors::{Approximation, ErrorMeasure, Finding, Judge, Measures, PointDistance, TangentAngle, Tangents, Trial};
@@ -23,4 +28,6 @@ pub use interpolate::{HermiteOptions, PolylineOptions, fit_hermite, fit_polyline
 pub use knots::{Effort, Ending, Mesh, Persistence, Search, SearchSettings};
 pub use least_squares::{check_lines, fit, fit_on_shared_knots};
 pub use options::FitOptions;
+pub use points::{FittedPoints, PointsOptions, fit_points};
 pub use refit::{Operator, refit};
+pub use shape::{ByLength, Reparametrized, ShapeOptions, fit_freely, fit_shape, most_worth_trying};

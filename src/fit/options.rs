@@ -2,9 +2,11 @@
 
 use super::constraints::Constraints;
 use super::errors::Tangents;
-use super::knots::{Effort, FirstGuess, Form, Request, Size};
+use super::knots::{Effort, FirstGuess, Form, Mesh, Request, Size};
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_DEGREE, MAX_MAGNITUDE, check_degree, check_tolerance, check_values, forgiven_between};
+use crate::limits::{
+    MAX_CONTROL_POINTS, MAX_DEGREE, MAX_MAGNITUDE, check_degree, check_tolerance, check_values, forgiven_between,
+};
 use crate::memory::check_size;
 use crate::pulse::Progress;
 use crate::source::{Demand, MAX_ORDER, StandIn};
@@ -101,6 +103,7 @@ impl FitOptions {
             size: self.control_points.map(Size::Points),
             is_local: false,
             descends: false,
+            has_memory: false,
             lead: 0,
         }
     }
@@ -108,6 +111,17 @@ impl FitOptions {
     /// Roughly the number of control points that a fit of this source will have.
     pub(crate) fn estimate_count(&self, source: &StandIn, tolerance: f64) -> f64 {
         FirstGuess::new(source, &self.request()).plan(source, &Demand::position(tolerance).tolerance).count()
+    }
+
+    /// Roughly the distinct knots of that fit, with the two ends; only those if it would be too large.
+    pub(crate) fn first_sites(&self, source: &StandIn, tolerance: f64) -> Vec<f64> {
+        let plan = FirstGuess::new(source, &self.request()).plan(source, &Demand::position(tolerance).tolerance);
+        let mesh = if plan.count() <= MAX_CONTROL_POINTS as f64 {
+            plan.mesh()
+        } else {
+            Mesh::single(self.request().form, source.domain())
+        };
+        mesh.sites.iter().map(|site| site.t).collect()
     }
 
     pub(crate) fn fewest_control_points(&self) -> usize {

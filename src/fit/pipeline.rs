@@ -4,7 +4,7 @@ use super::approximator::{Approximator, Start};
 use super::errors::{Care, Judge, Measures, Trial, layer_name};
 use super::knots::{Ending, FirstGuess, Request, Search, Size};
 use crate::error::{Error, Result, ensure};
-use crate::job::{Attempt, Job, Report};
+use crate::job::{Attempt, Job};
 use crate::limits::MAX_CONTROL_POINTS;
 use crate::math::EPS;
 use crate::memory::ensure_room_to_work;
@@ -146,7 +146,7 @@ impl Passes<'_> {
             Ok(_) | Err(Error::Tolerance(_) | Error::Limit(_) | Error::Infeasible(_)) => {}
             Err(error) => return Err(error),
         }
-        job.report = Report { rounds: job.report.rounds, calls: job.report.calls, ..before };
+        job.report = before.with_counts_of(&job.report);
         Ok(None)
     }
 
@@ -163,6 +163,15 @@ impl Passes<'_> {
                     found = search.join_neighbours(found)?;
                 }
                 (found.trial, ending)
+            }
+            Start::Sized(mesh, spans, settings) => {
+                let found = Search::new(self.approximator, judge, job).for_size(mesh, spans, &settings)?;
+                ensure!(
+                    found.mesh.spans() == spans,
+                    Argument,
+                    "the domain is too narrow for doubles to hold {spans} spans"
+                );
+                (self.approximator.finish(found.trial, &judge, job)?, Ending::FixedSize)
             }
             Start::Guess(request) => self.search_from_guess(&request, care, job)?,
         };

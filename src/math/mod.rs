@@ -1,6 +1,7 @@
 //! Numerics that know nothing of splines.
 
 pub mod bernstein;
+pub mod isotonic;
 pub mod lanes;
 pub mod quadrature;
 mod scalar;

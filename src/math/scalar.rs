@@ -48,6 +48,23 @@ pub fn between(a: f64, b: f64, share: f64) -> f64 {
     if share <= 0.5 { a + (b - a) * share } else { b - (b - a) * (1.0 - share) }
 }
 
+/// The polyline through the points `(xs[i], ys[i])`, at `x`. Neither list falls.
+pub fn on_polyline(xs: &[f64], ys: &[f64], x: f64) -> f64 {
+    let index = xs[1..xs.len() - 1].partition_point(|&other| other <= x);
+    let share = (x - xs[index]) / (xs[index + 1] - xs[index]);
+    between(ys[index], ys[index + 1], if share > 0.0 { share.min(1.0) } else { 0.0 })
+}
+
+/// The middle one of three samples at even steps; or, if it is the largest, the top of the parabola through them.
+#[inline]
+pub fn peak_near([before, own, after]: [f64; 3]) -> f64 {
+    if own > before && own > after {
+        own + (after - before).powi(2) / (8.0 * (2.0 * own - before - after))
+    } else {
+        own
+    }
+}
+
 /// Raises a sum or product of up to 9,000 positive terms above its own rounding, which is at most 9,000 u.
 pub const ROUNDED_UP: f64 = 1.0 + 1e-12;
 /// The same for up to nine million terms, which is more than a source has pieces.

@@ -10,7 +10,8 @@
 //!
 //! The second term is the error of [`compose`], with the terms that are dropped. For the first, go from r to m through
 //! the pieces in between. Each is entered and left within its error of C, and moves on the way by no more than its
-//! slope times the shift, or than its whole swing.
+//! slope times the shift, or than its whole swing. Or stay on the polynomials: then each step from one to the next counts
+//! as it is, and only the error of the last piece.
 
 use super::series::{exact_layers, series_of};
 use super::tangent::own_velocity;
@@ -20,7 +21,7 @@ use crate::math::series::composition::compose;
 use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::quotient::indivisible;
 use crate::math::series::roots::{Sample, bracketed_root, maximum};
-use crate::math::{EPS, Linear, Vector, between, resolution};
+use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between, resolution, worse};
 use crate::spline::Curve;
 
 /// A part that needs more terms is halved, since later steps cost the square of that.
@@ -72,8 +73,7 @@ pub fn compose_series(curve: &Piecewise, map: &Piecewise, target: f64) -> Result
                 true => shift,
                 false => shift.min(high.min(piece.end) - low.max(piece.start) + own_error),
             };
-            let on_the_way: f64 =
-                touched.map(|index| curve.piece(index)).map(|piece| cost_of_passing(&piece, way_in(&piece))).sum();
+            let on_the_way = cost_of_the_way(touched.map(|index| curve.piece(index)), way_in);
             series[0] += outer.series[0];
             result.push(end, &series[..length], own + dropped + on_the_way + EPS * series[0].norm());
             pending.pop();
@@ -148,8 +148,30 @@ fn push_cuts(curve: &Piecewise, piece: &Piece, pending: &mut Vec<f64>) {
     }
 }
 
-/// Bounds how far the true curve moves on a piece while its parameter moves by `shift`.
-fn cost_of_passing(piece: &Piece, shift: f64) -> f64 {
+/// Bounds how far a polynomial moves while its parameter moves by `shift`.
+fn movement(piece: &Piece, shift: f64) -> f64 {
     let by_slope = 2.0 * shift * derivative_bound(piece.series, 1) / piece.width();
-    2.0 * piece.error + by_slope.min(2.0 * bound(&piece.series[1..]))
+    by_slope.min(2.0 * bound(&piece.series[1..]))
+}
+
+/// The same for the true curve.
+fn cost_of_passing(piece: &Piece, shift: f64) -> f64 {
+    2.0 * piece.error + movement(piece, shift)
+}
+
+/// Bounds |C(m) - q(r)| by the shorter of the two ways, for consecutive pieces. An end of a series of n terms rounds by
+/// n u of their sum.
+fn cost_of_the_way<'a>(pieces: impl Iterator<Item = Piece<'a>>, shift_in: impl Fn(&Piece) -> f64) -> f64 {
+    let [mut moved, mut errors, mut steps, mut largest_error] = [0.0; 4];
+    let mut previous = None::<Piece>;
+    let rounding = |piece: &Piece| EPS * piece.series.len() as f64 * bound(piece.series);
+    for piece in pieces {
+        moved += movement(&piece, shift_in(&piece));
+        errors += 2.0 * piece.error;
+        largest_error = worse(largest_error, piece.error);
+        if let Some(before) = previous.replace(piece) {
+            steps += (piece.first() - before.last()).norm() + rounding(&before) + rounding(&piece);
+        }
+    }
+    (moved + errors.min(steps + largest_error)) * ROUNDED_UP
 }

@@ -52,6 +52,12 @@ pub struct Foot {
     pub point: Vector,
 }
 
+/// What to take off the parameter, from |C'|², (C - P) · C' and (C - P) · C''.
+#[inline(always)]
+pub fn newton_step(square: f64, along: f64, inward: f64) -> f64 {
+    along / (square + inward).max(LEAST_STIFFNESS * square)
+}
+
 /// Steps from `guess` towards the point nearest to `target`, and takes no step outside `low..=high`.
 pub fn foot_point(path: &impl Path, target: Vector, guess: f64, (low, high): (f64, f64), max_steps: usize) -> Foot {
     pulse::beat(256);
@@ -61,7 +67,7 @@ pub fn foot_point(path: &impl Path, target: Vector, guess: f64, (low, high): (f6
         let offset = foot.point - target;
         let [velocity, acceleration] = path.derivatives(foot.t);
         let square = velocity.dot(velocity);
-        let step = offset.dot(velocity) / (square + offset.dot(acceleration)).max(LEAST_STIFFNESS * square);
+        let step = newton_step(square, offset.dot(velocity), offset.dot(acceleration));
         if step.is_nan() || step * step * square <= NEGLIGIBLE_STEP * NEGLIGIBLE_STEP * offset.dot(offset) {
             break;
         }

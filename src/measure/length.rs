@@ -13,6 +13,7 @@ use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::quotient::{Targets, indivisible};
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between};
 use crate::spline::Curve;
+use std::borrow::Cow;
 
 /// A curve and the length along it, on the same pieces.
 pub struct Lengths {
@@ -96,11 +97,12 @@ impl Lengths {
 
     /// The parameters where the curve turns by more than `angle`.
     pub fn corners(&self, angle: f64) -> Vec<f64> {
-        if self.stops.is_empty() {
-            corners(&self.velocity, angle)
-        } else {
-            corners(&without_zeros(&self.velocity), angle)
-        }
+        corners(&self.directions(), angle)
+    }
+
+    /// The velocity, with its stops divided out.
+    pub fn directions(&self) -> Cow<'_, Piecewise> {
+        if self.stops.is_empty() { Cow::Borrowed(&self.velocity) } else { Cow::Owned(without_zeros(&self.velocity)) }
     }
 }
 

@@ -12,6 +12,7 @@ mod continuity;
 pub mod crossing;
 pub mod distance;
 pub mod foot;
+pub mod foot_map;
 pub mod length;
 pub mod monotone;
 pub mod net_angle;

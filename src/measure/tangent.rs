@@ -163,11 +163,17 @@ pub fn is_zero(piece: &Piece) -> bool {
 
 /// The parameters where the direction turns by more than `angle`, cusps included. `directions` has no zeros.
 pub fn corners(directions: &Piecewise, angle: f64) -> Vec<f64> {
+    kinks(directions, angle, false).into_iter().map(|(t, _)| t).collect()
+}
+
+/// As [`corners`], each with its angle. Those of a closed curve begin with its seam.
+pub fn kinks(directions: &Piecewise, least: f64, is_closed: bool) -> Vec<(f64, f64)> {
     let moving: Vec<_> = directions.pieces().filter(|piece| !is_zero(piece)).collect();
-    let turns = |pair: &&[Piece]| {
-        let before = pair[0].last();
-        let after = pair[1].first();
-        before.angle(after) > angle + pair[0].error / before.norm() + pair[1].error / after.norm()
+    let kink = |t: f64, arriving: &Piece, leaving: &Piece| {
+        let [before, after] = [arriving.last(), leaving.first()];
+        let angle = before.angle(after);
+        (angle > least + arriving.error / before.norm() + leaving.error / after.norm()).then_some((t, angle))
     };
-    moving.windows(2).filter(turns).map(|pair| pair[1].start).collect()
+    let seam = moving.last().filter(|_| is_closed).and_then(|last| kink(directions.start(), last, &moving[0]));
+    seam.into_iter().chain(moving.windows(2).filter_map(|pair| kink(pair[1].start, &pair[0], &pair[1]))).collect()
 }

@@ -1,9 +1,10 @@
 //! By arc length. The error is the distance from the ideal curve at equal parameters, over [0, length].
 
-use super::guide::{InverseGuide, Oriented, Reparametrized};
+use super::guide::{InverseGuide, Oriented};
 use super::ideal::Ideal;
 use super::options::{Kind, ReparamOptions};
 use crate::error::{Error, Result, ensure};
+use crate::fit::Reparametrized;
 use crate::fit::{ErrorMeasure, Finding};
 use crate::job::{NOT_MEASURED, Outcome, Report};
 use crate::limits::{DEFAULT_CORNER_ANGLE, MIN_MAGNITUDE};

@@ -2,10 +2,11 @@
 //! the function for the coordinate and its parameter for the curve.
 
 use super::graph::{Graph, Ordinate};
-use super::guide::{Oriented, Reparametrized};
+use super::guide::Oriented;
 use super::ideal::Ideal;
 use super::options::{InverseMeasure, Kind, ReparamOptions};
 use crate::error::{Result, ensure};
+use crate::fit::Reparametrized;
 use crate::fit::{ErrorMeasure, Finding, Measures};
 use crate::job::{Outcome, Report};
 use crate::limits::check_values;

@@ -1,9 +1,10 @@
 //! By the caller's own map, such as a feed-rate or easing profile.
 
-use super::guide::{Guidance, Guide, Oriented, Reparametrized};
+use super::guide::{Guidance, Guide, Oriented};
 use super::ideal::Ideal;
 use super::options::{Kind, ReparamOptions};
 use crate::error::{Error, Result, ensure};
+use crate::fit::Reparametrized;
 use crate::job::Outcome;
 use crate::limits::forgiven_between;
 use crate::math::series::algebra::derivative;

@@ -1,18 +1,9 @@
 //! What each kind of reparametrization says about its map, and what it hands back.
 
+use crate::fit::Reparametrized;
 use crate::job::Attempt;
 use crate::measure::rising::Rising;
 use crate::spline::{Curve, Side};
-
-/// The result of a reparametrization.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Reparametrized {
-    /// The curve on its new parameter.
-    pub curve: Curve,
-    /// From the result's parameter to the input's, proven monotone. There whenever `with_map` is set.
-    pub map: Option<Curve>,
-}
 
 /// The ideal change of parameter, from the result's to the input's. It never falls.
 pub trait Guide {

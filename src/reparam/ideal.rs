@@ -1,9 +1,10 @@
 //! The kinds whose ideal curve is known: by arc length, along an axis, the inverse, and by a given map.
 
-use super::guide::{Guide, Oriented, Reparametrized};
+use super::guide::{Guide, Oriented};
 use super::map_search::{Composition, MapSearch};
 use super::options::ReparamOptions;
 use crate::error::{Error, Result};
+use crate::fit::Reparametrized;
 use crate::fit::{Judge, Measures, PointDistance, pipeline};
 use crate::job::{Attempt, Job};
 use crate::measure::composed::under_map;

@@ -65,6 +65,7 @@ impl<'a> MapSearch<'a> {
         SearchSettings {
             persistence: Persistence::new(self.options.effort, Smoothness::Smooth),
             is_local: true,
+            has_memory: false,
             fewest_points: 2,
             most_points: MAX_CONTROL_POINTS / points_per_piece,
             detail: DETAIL_PER_POINT * (self.curve.count() + self.breaks.len()),

@@ -5,11 +5,12 @@
 //! to follow, or proves that there is none.
 
 use super::frechet::{Polylines, Walk};
-use super::guide::{Guide, Reparametrized};
+use super::guide::Guide;
 use super::map_search::{Composition, MapSearch};
 use super::options::{Kind, ReparamOptions};
 use super::pairing::Pairing;
 use crate::error::{Error, Result, ensure};
+use crate::fit::Reparametrized;
 use crate::fit::{Judge, Measures, PointDistance};
 use crate::job::{Attempt, Job, Outcome, Verdict};
 use crate::math::series::piecewise::Piecewise;

@@ -1,11 +1,12 @@
 //! Radially: points of equal parameter lie on one ray from a centre, to within an angle. Only x and y count.
 
-use super::guide::{Guidance, Guide, Oriented, Reparametrized};
+use super::guide::{Guidance, Guide, Oriented};
 use super::map_search::MapSearch;
 use super::matching::MAP_SHARE;
 use super::options::{Kind, ReparamOptions, Slopes};
 use super::star::Star;
 use crate::error::{Error, Result, ensure};
+use crate::fit::Reparametrized;
 use crate::fit::{ErrorMeasure, Finding, Judge, Measures};
 use crate::job::{Attempt, Job, Outcome};
 use crate::limits::check_values;

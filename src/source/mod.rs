@@ -2,6 +2,7 @@
 
 mod callback;
 pub mod inversion;
+mod mapped;
 mod nurbs;
 mod offset;
 mod on_surface;

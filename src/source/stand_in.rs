@@ -88,6 +88,8 @@ pub struct StandIn {
     pub end_headings: Option<[Option<Vector>; 2]>,
     /// A positive multiple of the source's velocity, on breaks of its own. A proof of the angle needs it.
     pub heading: Option<Piecewise>,
+    /// For each piece, an angle that the default excuses there, since the result smooths a kink near by. May be empty.
+    pub leeway: Vec<f64>,
     /// The pieces' errors are proven, not estimated.
     pub certified: bool,
     pub smoothness: Smoothness,
@@ -106,6 +108,7 @@ impl StandIn {
             ends,
             end_headings: None,
             heading: None,
+            leeway: Vec::new(),
             certified: true,
             smoothness: Smoothness::Knotted,
             is_noisy: false,

@@ -56,6 +56,13 @@ impl Curve {
         Self(Arc::new(CurveData { dim, knots, points: flatten(dim, vectors), weights }))
     }
 
+    /// The function of degree 1 through these pairs of a parameter and a value.
+    pub(crate) fn polyline_map(vertices: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let (sites, points): (Vec<f64>, Vec<f64>) = vertices.into_iter().unzip();
+        let knots = Knots::trusted(1, [&sites[..1], &sites, &sites[sites.len() - 1..]].concat());
+        Self(Arc::new(CurveData { dim: 1, knots, points, weights: None }))
+    }
+
     /// The number of coordinates of a point.
     #[inline]
     pub fn dim(&self) -> usize {

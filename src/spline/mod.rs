@@ -1,5 +1,6 @@
 //! Validated knots, curves and surfaces; their evaluation; and exact operations on them.
 
+mod arcs;
 pub mod basis;
 mod compose;
 mod curve;
@@ -14,6 +15,7 @@ mod surface;
 pub mod transfer;
 mod weighted;
 
+pub use arcs::ArcPiece;
 pub use curve::Curve;
 pub use intake::put_in_order;
 pub use knots::{Knots, Side, check_knot_count};

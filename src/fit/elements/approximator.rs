@@ -137,6 +137,7 @@ impl Approximator for ElementFit<'_> {
         let settings = SearchSettings {
             persistence: Persistence::new(Effort::Normal, Smoothness::Smooth),
             is_local: options.continuity == 0,
+            has_memory: false,
             fewest_points: 2,
             most_points: options.most_elements() + 1,
             detail: DETAIL_PER_PIECE * (source.position().len() + mesh.spans() + DETAIL_MARGIN),

@@ -27,6 +27,8 @@ const LONGEST_REACH: f64 = 0.01;
 const LEAST_SIZE: f64 = 1e-9;
 /// For the default, a span shorter than this many reaches is not split: that would only make slivers.
 const SHORTEST_SPLIT: f64 = 0.25;
+/// A sine up to this stands for its angle.
+const SMALL_SINE: f64 = 0.3;
 
 /// What a job asks of the tangents of its result.
 #[derive(Clone, Copy, Debug)]
@@ -140,13 +142,16 @@ impl TangentAngle {
         for overlap in overlaps(velocity.breaks(), heading.breaks()) {
             let [own, other] = overlap.indices;
             let rough = position.map_or(f64::INFINITY, |profile| profile.sine_on(overlap.range()));
-            if rough <= self.ignored {
-                distance.record(own, PieceDistance { upper: rough, floor: 0.0 }, overlap.start);
+            let leeway = source.leeway.get(other).filter(|_| !self.is_required).copied().unwrap_or(0.0);
+            (proof.tolerance, proof.ignored) = (self.tolerance + leeway, self.ignored + leeway);
+            if rough <= proof.ignored.min(SMALL_SINE.max(self.ignored)) {
+                distance.record(own, PieceDistance { upper: (rough - leeway).max(0.0), floor: 0.0 }, overlap.start);
             } else if !(self.spares_short_spans && is_short(curve, source, overlap.start, SHORTEST_SPLIT * reach)) {
                 let after = sharp.partition_point(|&t| t <= overlap.start);
                 let pieces = [velocity.piece(own), heading.piece(other)];
                 let widest = proof.widest(pieces, overlap.range(), (sharp[after - 1], sharp[after]));
-                distance.record(own, widest.bound, widest.t);
+                let upper = (widest.bound.upper - leeway).max(0.0);
+                distance.record(own, PieceDistance { upper, floor: widest.bound.floor.min(upper) }, widest.t);
             }
         }
         Ok(ErrorProfile { distance, breaks: velocity.into_breaks() })

@@ -43,6 +43,8 @@ pub struct Trial {
     pub violation: Option<Violation>,
     /// From the result's parameter to the input's, if the approximator changes it.
     pub map: Option<Curve>,
+    /// The source under that map, if the result has been measured against it in place of the judge's own.
+    mapped: Option<Box<StandIn>>,
     /// For each curve in turn, that of each measure, unless it has been put off.
     findings: Vec<Option<Finding>>,
     /// The power of a span's width with which the error in the position falls.
@@ -59,8 +61,14 @@ impl Trial {
             loses_direction: false,
             violation: None,
             map: None,
+            mapped: None,
             findings,
         }
+    }
+
+    /// One that only steers, for an approximator that changes the parameter. `map` is for its own use in finishing.
+    pub fn estimated(curve: Curve, loads: Vec<f64>, map: Curve) -> Self {
+        Self { loads: Loads::of_spans(loads), is_final: false, map: Some(map), ..Self::of_findings(curve, Vec::new()) }
     }
 
     /// A copy of the source, which is at no distance from it.
@@ -138,13 +146,17 @@ impl<'a> Judge<'a> {
         Some(2.0 * spare.min(source.position().extent()) / slope).filter(|length| length.is_normal() && *length > 0.0)
     }
 
+    fn sources_of<'b>(&'b self, mapped: &'b Option<Box<StandIn>>) -> &'b [StandIn] {
+        mapped.as_deref().map_or(self.sources, std::slice::from_ref)
+    }
+
     /// Whether a final trial keeps the default angle, if the job has one.
     pub fn keeps_direction(&self, trial: &Trial) -> Result<bool> {
         let Some(direction) = self.measures.direction.filter(|direction| !direction.is_required) else {
             return Ok(true);
         };
         let firsts = trial.findings.iter().step_by(self.measures.len());
-        for ((curve, source), first) in trial.curves.iter().zip(self.sources).zip(firsts) {
+        for ((curve, source), first) in trial.curves.iter().zip(self.sources_of(&trial.mapped)).zip(firsts) {
             if !direction.holds(curve, source, first.as_ref())? {
                 return Ok(false);
             }
@@ -169,6 +181,24 @@ impl<'a> Judge<'a> {
     /// Bounds every error of the spline for a single source.
     pub fn prove(&self, curve: Curve, convergence: usize) -> Result<Trial> {
         self.assess(vec![Approximation { curve, estimated_loads: None }], convergence)
+    }
+
+    /// Bounds every error against `source` at the values of `map`, which runs through its domain and never falls.
+    /// Composing the two adds about `closeness` to the distance.
+    pub fn prove_under(
+        &self,
+        curve: Curve,
+        source: &StandIn,
+        map: Curve,
+        closeness: f64,
+        convergence: usize,
+    ) -> Result<Trial> {
+        let values = map.points();
+        let covers = (values[0], values[values.len() - 1]) == source.domain() && map.domain() == curve.domain();
+        ensure!(covers && values.is_sorted(), Tolerance, "doubles cannot hold a map from the result to the source");
+        let mapped = source.under(&map, closeness)?;
+        let trial = Judge { sources: std::slice::from_ref(&mapped), ..*self }.prove(curve, convergence)?;
+        Ok(Trial { map: Some(map), mapped: Some(Box::new(mapped)), ..trial })
     }
 
     pub fn prove_again(&self, trial: Trial) -> Result<Trial> {
@@ -227,7 +257,17 @@ impl<'a> Judge<'a> {
             curves.push(curve);
         }
         let loads = loads.expect("a job has a source");
-        Ok(Trial { curves, loads, is_final, loses_direction: false, violation: None, map: None, findings, convergence })
+        Ok(Trial {
+            curves,
+            loads,
+            is_final,
+            loses_direction: false,
+            violation: None,
+            map: None,
+            mapped: None,
+            findings,
+            convergence,
+        })
     }
 
     /// For a loop that places no knots by loads: the trial, and the pieces on which a bound is above its tolerance.
@@ -257,6 +297,7 @@ impl<'a> Judge<'a> {
     pub fn conclude(&self, mut trial: Trial, reason: &str, job: &mut Job) -> Result<Attempt<Trial>> {
         debug_assert!(trial.is_final);
         let measures = self.measures.len();
+        let sources = self.sources_of(&trial.mapped);
         for (index, (curve, findings)) in trial.curves.iter().zip(trial.findings.chunks_mut(measures)).enumerate() {
             let is_usable = curve.points().iter().all(|value| value.abs() <= MAX_MAGNITUDE);
             ensure!(is_usable, Tolerance, "doubles cannot hold a spline that follows this source");
@@ -265,14 +306,14 @@ impl<'a> Judge<'a> {
                 findings.iter_mut().zip(self.measures.iter()).filter(|(_, measure)| measure.is_required())
             {
                 if finding.is_none() {
-                    *finding = Some(measure.measure(curve, &self.sources[index], self.tolerance(measure))?);
+                    *finding = Some(measure.measure(curve, &sources[index], self.tolerance(measure))?);
                 }
                 let is_bounded = finding.as_ref().and_then(Finding::upper).is_none_or(f64::is_finite);
                 ensure!(is_bounded, Tolerance, "doubles cannot bound the error of {}", measure.name());
             }
         }
 
-        job.report.certified = self.sources.iter().all(|source| source.certified);
+        job.report.certified = sources.iter().all(|source| source.certified);
         let count = trial.curves[0].count();
         let mut miss = None;
         for (index, measure) in self.measures.iter().enumerate().filter(|(_, measure)| measure.is_required()) {

@@ -73,6 +73,7 @@ pub(super) fn request_pieces(degree: usize, pieces: Option<usize>) -> Result<Req
         most_points: None,
         size: pieces.map(Size::Spans),
         is_local: true,
+        has_memory: false,
         descends: false,
         lead: 0,
     })

@@ -47,15 +47,15 @@ impl Search<'_> {
             let Some(mesh) = first_mesh(size) else { continue };
             best = Some(self.until_met(mesh, size, settings)?).filter(|fewer| fewer.trial.loads.are_met()).or(best);
         }
-        let Some(Tried { mesh, trial }) = best else { return Ok(found) };
-        let trial = self.finish(trial)?;
-        Ok(if trial.loads.are_met() { Tried { mesh, trial } } else { found })
+        self.if_proven(best, found)
     }
 
     /// Removes the sites that the approximator can do without, every other one at a time.
-    pub fn join_neighbours(&mut self, mut best: Tried) -> Result<Tried> {
+    pub fn join_neighbours(&mut self, found: Tried) -> Result<Tried> {
+        let mut leanest = None::<Tried>;
         let mut idle_sweeps = 0;
         for sweep in 0..MOST_SWEEPS {
+            let best = leanest.as_ref().unwrap_or(&found);
             let Some(loads) = best.trial.loads.wanted().filter(|_| idle_sweeps < 2) else { break };
             let sites = &best.mesh.sites;
             let may_go = |index: usize| {
@@ -84,8 +84,15 @@ impl Search<'_> {
                 }
             }
             idle_sweeps = if joined.is_some() { 0 } else { idle_sweeps + 1 };
-            best = joined.unwrap_or(best);
+            leanest = joined.or(leanest);
         }
-        Ok(best)
+        self.if_proven(leanest, found)
+    }
+
+    /// The leaner mesh, if there is one and it still meets the tolerance in its final form.
+    fn if_proven(&mut self, leaner: Option<Tried>, found: Tried) -> Result<Tried> {
+        let Some(Tried { mesh, trial }) = leaner else { return Ok(found) };
+        let trial = self.finish(trial)?;
+        Ok(if trial.loads.are_met() { Tried { mesh, trial } } else { found })
     }
 }

@@ -13,6 +13,7 @@ mod search_tests;
 
 pub use first_guess::FirstGuess;
 pub use load::{Load, Loads, root};
-pub use mesh::{Form, Mesh};
+pub use mesh::{Form, Mesh, Site};
+pub use plan::Plan;
 pub use request::{Effort, Ending, Persistence, Request, SearchSettings, Size};
 pub use search::Search;

@@ -30,6 +30,19 @@ pub struct Plan {
 }
 
 impl Plan {
+    pub fn new(cells: Mesh, weights: Vec<f64>) -> Self {
+        Self { fewest_points: cells.form.degree + 1, cells, weights, lost_freedom: 0.0 }
+    }
+
+    /// With `factor` times the density.
+    pub fn scaled(&self, factor: f64) -> Self {
+        Self {
+            cells: self.cells.clone(),
+            weights: self.weights.iter().map(|weight| weight * factor).collect(),
+            ..*self
+        }
+    }
+
     /// Near a multiple knot the spline is freer than elsewhere, so spans there can be wider by this much in all.
     fn freedom(&self, site: usize) -> f64 {
         let anchor = self.cells.sites[site].anchor;

@@ -37,6 +37,8 @@ pub struct Request {
     pub is_local: bool,
     /// Smaller sizes are tried too, as if each were fixed.
     pub descends: bool,
+    /// As in [`SearchSettings`].
+    pub has_memory: bool,
     /// The source that the first guess is made from.
     pub lead: usize,
 }
@@ -46,6 +48,8 @@ pub struct SearchSettings {
     pub persistence: Persistence,
     /// A span's error depends on its own two knots only, so loads can be evened out exactly.
     pub is_local: bool,
+    /// Each attempt starts from the last, so a size may fail for long and then succeed.
+    pub has_memory: bool,
     pub fewest_points: usize,
     pub most_points: usize,
     /// The size up to which errors may stay as they are because the source has details that are not resolved yet.
@@ -98,6 +102,7 @@ impl Request {
                 Persistence::new(self.effort, source.smoothness)
             },
             is_local: self.is_local,
+            has_memory: self.has_memory,
             fewest_points: self.fewest_points,
             most_points: self.most_points.unwrap_or(usize::MAX).min(MAX_CONTROL_POINTS),
             detail: DETAIL_PER_COEFFICIENT * coefficients,

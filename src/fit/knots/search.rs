@@ -6,7 +6,7 @@
 
 use super::load::largest;
 use super::mesh::{Mesh, Site};
-use super::request::{Ending, Persistence, SearchSettings};
+use super::request::{Ending, SearchSettings};
 use crate::error::Result;
 use crate::fit::approximator::Approximator;
 use crate::fit::errors::{Judge, Trial};
@@ -35,6 +35,9 @@ const MOST_UNEVENNESS: f64 = 0.15;
 /// The share of the unevenness that is paid for with spans, over all tries of one size. More meets the tolerance
 /// sooner, with more control points.
 const CAUTION: f64 = 0.6;
+
+/// With so few rounds left, sizes that keep failing narrowly give way to ones nearer the last that worked.
+const LAST_ROUNDS: usize = 4;
 
 /// A size is given up once its mean load is above 1 by more than this over the number of rounds so far.
 const HOPEFUL_EXCESS: f64 = 0.5;
@@ -176,7 +179,7 @@ impl<'a> Search<'a> {
                 let loads = &loads[spans];
                 weigh(loads, settings, &mut weights);
                 record.note(sites, loads);
-                match record.next_size(loads, &weights, &settings.persistence, rounds_left) {
+                match record.next_size(loads, &weights, settings, rounds_left) {
                     Some(size) if next.spans() + size < settings.most_points => next.share_out(sites, &weights, size),
                     _ if record.good.is_empty() => next.sites.extend(&sites[1..]),
                     _ => next.sites.extend(&record.good),
@@ -316,9 +319,10 @@ impl Record {
         &mut self,
         loads: &[f64],
         weights: &[f64],
-        persistence: &Persistence,
+        settings: &SearchSettings,
         rounds_left: usize,
     ) -> Option<usize> {
+        let persistence = &settings.persistence;
         let has_good = !self.good.is_empty();
         // The loads will not come out quite even, and the fewer rounds are left, the more room that needs.
         let total: f64 = weights.iter().sum();
@@ -330,6 +334,9 @@ impl Record {
         let patience = if self.failed_spans == 1 { 1 } else { persistence.patience };
         if self.failures >= patience {
             size = size.max(self.failed_spans + 1);
+        }
+        if settings.has_memory && has_good && largest(loads) > 1.0 && rounds_left <= LAST_ROUNDS {
+            size = size.max(loads.len() + self.good.len().saturating_sub(loads.len()).div_ceil(rounds_left + 1));
         }
         let enough = self.good.len() as f64 * (1.0 - persistence.worthwhile);
         self.is_settled |= has_good && (size as f64 >= enough || rounds_left == 0);

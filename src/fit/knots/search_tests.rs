@@ -58,6 +58,7 @@ impl Approximator for KnotsOnly {
 const SETTINGS: SearchSettings = SearchSettings {
     persistence: Persistence::new(Effort::High, Smoothness::Smooth),
     is_local: true,
+    has_memory: false,
     fewest_points: 2,
     most_points: 10_000,
     detail: 200,

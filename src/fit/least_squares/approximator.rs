@@ -71,8 +71,8 @@ impl<'a> LeastSquares<'a> {
         }
     }
 
-    pub fn of_shape(self, shape: &'a dyn Shape) -> Self {
-        Self { shape: Some(shape), ..self }
+    pub fn of_shape(self, shape: Option<&'a dyn Shape>) -> Self {
+        Self { shape, ..self }
     }
 
     pub fn on_knots(self, fixed_knots: Option<Knots>) -> Self {

@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::fit::errors::{Judge, Measures, Trial};
 use crate::fit::{FitOptions, pipeline};
 use crate::job::{Attempt, Job, Outcome};
-use crate::source::{Demand, Shape, Source};
+use crate::source::{Demand, Shape, Source, StandIn};
 use crate::spline::{Curve, Knots};
 
 /// Fits a polynomial B-spline that stays within `tolerance` of the source at the same parameter, and keeps its ends.
@@ -15,21 +15,31 @@ pub fn fit(source: &Source, tolerance: f64, options: &FitOptions) -> Outcome<Cur
         options.tangents().check(source.dim())?;
         let knots = options.fixed_knots(source.domain())?;
         let source = source.for_job(tolerance, job)?;
-        let shape = source.shape();
-        let demand = options.demand(tolerance);
-        let input = shape.as_curve().filter(|_| knots.is_none() && options.control_points.is_none());
-        let Some((input, own)) = input.and_then(|curve| Some((curve, own_knots(curve, options)?))) else {
-            return fit_anew(shape, knots, demand, options, job);
-        };
-        if own.count() > options.fewest_control_points() {
-            match fit_anew(shape, None, demand, options, job) {
-                Ok(leaner) if leaner.miss.is_none() && leaner.value.count() < own.count() => return Ok(leaner),
-                Ok(_) | Err(Error::Tolerance(_) | Error::Limit(_)) => {}
-                Err(error) => return Err(error),
-            }
-        }
-        keep_own_form(input, own, demand, options, job)
+        fit_at_equal_parameters(source.shape(), knots, tolerance, options, job)
     })
+}
+
+/// For options that have been checked.
+pub fn fit_at_equal_parameters(
+    shape: &dyn Shape,
+    knots: Option<Knots>,
+    tolerance: f64,
+    options: &FitOptions,
+    job: &mut Job,
+) -> Result<Attempt<Curve>> {
+    let demand = options.demand(tolerance);
+    let input = shape.as_curve().filter(|_| knots.is_none() && options.control_points.is_none());
+    let Some((input, own)) = input.and_then(|curve| Some((curve, own_knots(curve, options)?))) else {
+        return fit_anew(shape, knots, demand, options, job);
+    };
+    if own.count() > options.fewest_control_points() {
+        match fit_anew(shape, None, demand, options, job) {
+            Ok(leaner) if leaner.miss.is_none() && leaner.value.count() < own.count() => return Ok(leaner),
+            Ok(_) | Err(Error::Tolerance(_) | Error::Limit(_)) => {}
+            Err(error) => return Err(error),
+        }
+    }
+    keep_own_form(input, own, demand, options, job)
 }
 
 fn fit_anew(
@@ -39,10 +49,25 @@ fn fit_anew(
     options: &FitOptions,
     job: &mut Job,
 ) -> Result<Attempt<Curve>> {
-    let finest = knots.is_some() || options.control_points.is_some() || options.end_derivatives > shape.max_order();
-    let tangents = options.tangents();
-    let source = shape.headed_stand_in(&Demand { finest, ..demand }, tangents.needs_heading(), job)?;
-    let measures = Measures::distances(&demand).with_tangents(tangents, source.dim);
+    let source = stand_in_for(shape, Demand { finest: knots.is_some(), ..demand }, options, job)?;
+    fit_stand_in(Some(shape), source, knots, demand.tolerance[0], options, job)
+}
+
+pub fn stand_in_for(shape: &dyn Shape, demand: Demand, options: &FitOptions, job: &mut Job) -> Result<StandIn> {
+    let finest = demand.finest || options.control_points.is_some() || options.end_derivatives > shape.max_order();
+    shape.headed_stand_in(&Demand { finest, ..demand }, options.tangents().needs_heading(), job)
+}
+
+/// `shape` gives the derivatives at the ends, where it knows them better than its stand-in.
+pub fn fit_stand_in(
+    shape: Option<&dyn Shape>,
+    source: StandIn,
+    knots: Option<Knots>,
+    tolerance: f64,
+    options: &FitOptions,
+    job: &mut Job,
+) -> Result<Attempt<Curve>> {
+    let measures = Measures::distances(&options.demand(tolerance)).with_tangents(options.tangents(), source.dim);
     let approximator = &mut LeastSquares::new(options).of_shape(shape).on_knots(knots);
     Ok(pipeline::run(&mut [source], approximator, &measures, job)?.map(Trial::into_curve))
 }

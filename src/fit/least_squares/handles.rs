@@ -6,7 +6,7 @@
 
 use crate::error::Result;
 use crate::fit::errors::Trial;
-use crate::fit::knots::Load;
+use crate::fit::knots::{Load, Loads};
 use crate::job::Job;
 use crate::math::series::chebyshev::{bound, end_derivatives};
 use crate::math::solve::banded::BandedQr;
@@ -86,6 +86,17 @@ impl EndTangents {
         Ok(Self(tangents))
     }
 
+    /// The unit vectors along which a result leaves its ends, going into it.
+    fn directions(&self) -> [Option<Vector>; 2] {
+        self.0.map(|departure| departure.map(|departure| departure.direction))
+    }
+
+    /// The direction of travel at the start and at the end.
+    pub fn headings(&self) -> [Option<Vector>; 2] {
+        let [first, last] = self.directions();
+        [first, last.map(|direction| -direction)]
+    }
+
     /// None if there is nothing to keep, or if the two ends would share a control point.
     pub fn handles(&self, source: &StandIn, knots: &Knots, unknowns: usize, tolerance: f64) -> Option<Handles> {
         let position = source.position();
@@ -107,16 +118,20 @@ impl EndTangents {
         (unknowns >= 2 && rays.iter().any(Option::is_some)).then_some(Handles(rays))
     }
 
-    /// Splines with too few unknowns to have handles ask for another knot, unless they keep the tangents as they are.
+    /// As [`ask_for_handles`], for splines with too few unknowns to have handles.
     pub fn ask_for_room(tangents: &[Self], unknowns: usize, trial: &mut Trial) {
-        let is_lost = |(tangents, curve): (&Self, &Curve)| {
-            let last = curve.count() - 1;
-            let legs = [curve.point(1) - curve.point(0), curve.point(last - 1) - curve.point(last)];
-            (0..2).any(|end| tangents.0[end].is_some_and(|tangent| tangent.direction.angle(legs[end]) > SAME_TANGENT))
-        };
-        if unknowns < 2 && tangents.iter().zip(&trial.curves).any(is_lost) {
-            trial.loads.raise(0, Load::Split);
+        for (tangents, curve) in tangents.iter().zip(&trial.curves).filter(|_| unknowns < 2) {
+            ask_for_handles(tangents.directions(), curve, &mut trial.loads);
         }
+    }
+}
+
+/// Asks for another knot, unless the spline leaves its ends in these directions as it is.
+pub fn ask_for_handles(directions: [Option<Vector>; 2], curve: &Curve, loads: &mut Loads) {
+    let last = curve.count() - 1;
+    let leg = |end: usize| curve.point([1, last - 1][end]) - curve.point([0, last][end]);
+    if (0..2).any(|end| directions[end].is_some_and(|direction| direction.angle(leg(end)) > SAME_TANGENT)) {
+        loads.raise(0, Load::Split);
     }
 }
 

@@ -13,8 +13,8 @@ mod shared_knots;
 mod unknowns;
 
 pub use approximator::{LeastSquares, check_lines};
-pub use fit::fit;
-pub use handles::{EndTangents, Handles};
+pub use fit::{fit, fit_at_equal_parameters, fit_stand_in, stand_in_for};
+pub use handles::{EndTangents, Handles, ask_for_handles};
 pub use qr::Functional;
 pub use shared_knots::fit_on_shared_knots;
 pub use unknowns::Unknowns;

@@ -49,11 +49,9 @@ impl Functional {
         let mut cells: Vec<_> = overlaps(inside, layers[0].breaks())
             .filter_map(|overlap| {
                 let span = overlap.indices[0];
-                let used = unknowns.terms(span..span + degree + 1).iter().map(|&(unknown, _)| unknown);
-                let lowest = used.clone().min()?;
-                let highest = used.max()?;
-                width = width.max(highest - lowest + 1);
-                Some((lowest, overlap))
+                let used = unknowns.used(span..span + degree + 1)?;
+                width = width.max(used.len());
+                Some((used.start, overlap))
             })
             .collect();
         cells.sort_by_key(|&(lowest, _)| lowest);

@@ -95,6 +95,12 @@ impl Unknowns {
         &self.terms[self.offsets[points.start]..self.offsets[points.end]]
     }
 
+    /// From the lowest to the highest of the unknowns that these points depend on.
+    pub fn used(&self, points: std::ops::Range<usize>) -> Option<std::ops::Range<usize>> {
+        let numbers = self.terms(points).iter().map(|&(unknown, _)| unknown);
+        Some(numbers.clone().min()?..numbers.max()? + 1)
+    }
+
     /// Adds `Σ factors[i] point[first + i]` to `row`, which starts at unknown `lowest`, and returns its constant.
     pub fn combine(&self, first: usize, factors: &[f64], lowest: usize, row: &mut [f64]) -> Vector {
         let mut constant = Vector::ZERO;

@@ -1,5 +1,6 @@
 //! Banded systems, with and without constraints.
 
 pub mod banded;
+pub mod blocks;
 pub mod cholesky;
 pub mod uzawa;

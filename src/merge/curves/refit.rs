@@ -1,12 +1,15 @@
-//! A chain as a source for the fit, with speeds matched and by arc length. The leaner result is kept.
+//! A chain as a source for the fit: with speeds matched, by arc length, and at high effort with a free parameter. The
+//! leanest result is kept.
 
 use super::chain::{Chain, CurveMerge, MergedChain, Purpose};
 use super::local;
 use crate::error::{Error, Result};
-use crate::fit::{Effort, Measures, Operator, Tangents, Trial, refit};
+use crate::fit::{
+    ByLength, Effort, FitOptions, Measures, Operator, Tangents, Trial, fit_freely, most_worth_trying, refit,
+};
 use crate::job::{Attempt, Job, Report};
 use crate::limits::DEFAULT_ANGLE;
-use crate::math::Linear;
+use crate::math::{Linear, on_polyline};
 use crate::measure::length::Lengths;
 use crate::measure::tangent::own_velocity;
 use crate::merge::options::{MergeMethod, MergeOptions, Merged, Placement};
@@ -77,11 +80,16 @@ fn parametrized(
     Parametrized { stand_in: StandIn { breakpoints, ..stand_in }, placements: chain.placements(merge.order, place) }
 }
 
-/// With speeds matched, and by arc length if there is any.
-fn choices(merge: &CurveMerge, chain: &Chain, marks: &[Mark]) -> Result<Vec<Parametrized>> {
+/// The size of the largest piece, and the error that a stand-in aims for.
+fn size_and_target(merge: &CurveMerge) -> (f64, f64) {
     let size = merge.curves.iter().map(Curve::extent).fold(0.0, f64::max);
     let target = Demand::position(merge.tolerance.min(LOOSEST * size)).target(0, size);
-    let target = target.min(merge.options.tangents().closeness(size));
+    (size, target.min(merge.options.tangents().closeness(size)))
+}
+
+/// With speeds matched, and by arc length if there is any.
+fn choices(merge: &CurveMerge, chain: &Chain, marks: &[Mark]) -> Result<Vec<Parametrized>> {
+    let (size, target) = size_and_target(merge);
     let matched = chain.stand_in(merge, SERIES_SHARE * target)?;
     let position = matched.position();
     position.ensure_room()?;
@@ -100,6 +108,34 @@ fn choices(merge: &CurveMerge, chain: &Chain, marks: &[Mark]) -> Result<Vec<Para
         by_length = Some(parametrized(merge, chain, marks, even, |t| lengths.along.at(t)));
     }
     Ok([parametrized(merge, chain, marks, matched, |t| t)].into_iter().chain(by_length).collect())
+}
+
+/// The fit of the chain's shape, with the corners and the continuity of any other refit.
+fn with_free_parameter(
+    merge: &CurveMerge,
+    chain: &Chain,
+    marks: &[Mark],
+    options: &FitOptions,
+    measures: Measures,
+    job: &mut Job,
+) -> Result<Attempt<MergedChain>> {
+    let (_, target) = size_and_target(merge);
+    let (mut source, course) = ByLength::new(chain.stand_in(merge, SERIES_SHARE * target)?, options, merge.tolerance)?;
+    source.set_corners(marks.iter().filter(|mark| mark.corner).map(|mark| mark.t));
+    let course = parametrized(merge, chain, marks, course, |t| source.along.at(t)).stand_in;
+    Ok(fit_freely(&source, course, options, measures, job)?.map(|trial| {
+        // Every joint is at a knot of the map.
+        let map = trial.map.as_ref().expect("a fit with a free parameter has a map");
+        let (sites, values) =
+            (map.basis().sites(), map.points().iter().step_by(map.degree()).copied().collect::<Vec<_>>());
+        MergedChain::of_trial(chain.placements(merge.order, |t| on_polyline(&values, &sites, t)), trial)
+    }))
+}
+
+impl MergedChain {
+    fn of_trial(placements: Vec<Placement>, trial: Trial) -> Self {
+        Self { loses_direction: trial.loses_direction, merged: Merged { shape: trial.into_curve(), placements } }
+    }
 }
 
 /// If the pieces already have the form asked for, the fewest control points that mending their joints can give.
@@ -142,12 +178,12 @@ pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<MergedChain>> {
     for (estimate, Parametrized { stand_in, placements }) in choices {
         if best.count().is_none_or(|count| count > degree + 1 && estimate <= hopeless(options.effort) * fewest) {
             let fitted = refit(stand_in, Operator::LeastSquares, &fit_options, &measures, job);
-            let chain = |trial: Trial| MergedChain {
-                loses_direction: trial.loses_direction,
-                merged: Merged { shape: trial.into_curve(), placements },
-            };
-            best.offer(fitted.map(|attempt| attempt.map(chain)), job)?;
+            best.offer(fitted.map(|attempt| attempt.map(|trial| MergedChain::of_trial(placements, trial))), job)?;
         }
+    }
+    if options.effort == Effort::High && tolerance.is_finite() && best.count().is_none_or(|count| count > degree + 1) {
+        let options = FitOptions { max_control_points: best.count().map(most_worth_trying), ..fit_options };
+        best.offer(with_free_parameter(merge, &chain, &marks, &options, measures, job), job)?;
     }
     if least_if_mended(merge, &chain, &marks).is_some_and(|least| best.count().is_none_or(|count| least < count)) {
         let options = &MergeOptions { method: MergeMethod::Local, ..options.clone() };

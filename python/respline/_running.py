@@ -1,0 +1,69 @@
+"""What the jobs share: their keywords as a C struct, and the call that fills in a result and its report."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from . import _abi
+from ._calls import call, callback, interruptible
+from ._constraints import constraint_set
+from ._convert import set_fields
+from ._curve import Curve
+from ._errors import ArgumentError, Error
+from ._nurbs import Kind
+from ._options import ElementOptions
+from ._report import read_report
+
+MAY_BE_ZERO = {"keep_best", "periodic", "sort", "end_derivatives", "free_ends", "rational", "interpolate"}
+
+
+def options_struct(struct: Any, known: Any, given: Mapping[str, Any], dim: int = 0, **fields: Any) -> Any:
+    """The C struct for a job's keywords. `fields` replace those that the job has converted itself."""
+    if unknown := given.keys() - known.__optional_keys__:
+        name = min(unknown)
+        if name in ("breaks", "feature_size", "max_order"):
+            raise TypeError(f"{name} describes the function: pass Source(function, domain, {name}=...)")
+        raise TypeError(f"unknown option {name!r}; the options are {', '.join(sorted(known.__optional_keys__))}")
+    for name in given.keys() - MAY_BE_ZERO - ({"continuity"} if known is ElementOptions else set()):
+        # C would read it as "default", and do something else.
+        if np.isscalar(given[name]) and given[name] == 0:
+            raise ArgumentError(f"{name} cannot be 0; leave it out for the default")
+    options, values = struct(), {**given, **fields}
+    # There is always a progress callback, because that is where Python notices Ctrl-C.
+    values["progress"] = callback(_abi.rsp_progress_fn, given.get("progress") or float)
+    if constraints := list(values.pop("constraints", None) or ()):
+        options.owned = constraint_set(dim, constraints)
+        values["constraints"] = options.owned._as_parameter_
+    return set_fields(options, values)
+
+
+def run(
+    kind: type[Kind],
+    function: Any,
+    inputs: Iterable[object],
+    further: Iterable[object] = (),
+    outputs: Callable[[], dict[str, Any]] = dict,
+) -> Kind:
+    """`further` are the arguments between the result and the report, and `outputs` reads them afterwards."""
+    result, report = kind._empty(), _abi.rsp_report()
+    try:
+        with interruptible():
+            call(function, *inputs, result._handle.out, *further, report)
+    except Error as error:
+        # One that comes out of a callback already has the report of its own job.
+        if error.report is None:
+            best: Any = result if result._handle._as_parameter_ else None
+            error.best = best
+            error.report = result._report = read_report(report, **(outputs() if best else {}))
+        raise
+    result._report = read_report(report, **outputs())
+    return result
+
+
+def run_with_map(function: Any, inputs: Iterable[object], with_map: bool) -> Curve:
+    map = Curve._empty()
+    further = [map._handle.out if with_map else None]
+    return run(Curve, function, inputs, further, lambda: {"map": map} if map._handle._as_parameter_ else {})

@@ -1,0 +1,148 @@
+//! Arcs in the plane by their ends and their turns, and a chain of them as one rational quadratic.
+
+use super::plane::Plane;
+use crate::fit::sliding::Target;
+use crate::math::series::piecewise::Piecewise;
+use crate::math::{Linear, Vector, between, resolution};
+use crate::pulse;
+use crate::source::StandIn;
+use crate::spline::{Curve, Knots};
+use std::f64::consts::{PI, TAU};
+
+/// No arc sweeps more than this. Towards a half turn its weight falls to zero.
+pub const WIDEST_SWEEP: f64 = 170.0_f64.to_radians();
+/// Steps across a span of the course: at least, and at most where it has many pieces.
+const SAMPLES: (usize, usize) = (10, 48);
+/// Vertices of the rough map on each arc.
+const ROUGH_STEPS: usize = 4;
+
+/// The same angle, from -π to π.
+pub fn wrapped(angle: f64) -> f64 {
+    angle - TAU * (angle / TAU).round()
+}
+
+pub fn bearing(vector: Vector) -> f64 {
+    vector[1].atan2(vector[0])
+}
+
+pub fn towards(bearing: f64) -> Vector {
+    let (sin, cos) = bearing.sin_cos();
+    Vector([cos, sin, 0.0, 0.0])
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct FlatArc {
+    pub ends: [Vector; 2],
+    /// Half the sweep, positive to the left; zero for a line.
+    pub half_turn: f64,
+    /// The lengths along the source that it stands for.
+    pub range: (f64, f64),
+}
+
+impl FlatArc {
+    pub fn chord(&self) -> Vector {
+        self.ends[1] - self.ends[0]
+    }
+
+    /// Infinite for a line.
+    pub fn radius(&self) -> f64 {
+        self.chord().norm() / (2.0 * self.half_turn.sin().abs())
+    }
+
+    pub fn sagitta(&self) -> f64 {
+        self.chord().norm() / 2.0 * (self.half_turn / 2.0).tan().abs()
+    }
+
+    /// The function of a point P that is its distance to the left of the circle, to first order. With a and b from the
+    /// two ends to P, that is (cos φ a × b - sin φ a · b) / |chord|.
+    pub fn offset(&self) -> impl Fn(Vector) -> f64 + use<> {
+        let ends = self.ends;
+        let turn = towards(self.half_turn) / self.chord().norm();
+        move |point| {
+            let [a, b] = ends.map(|end| point - end);
+            turn[0] * a.left().dot(b) - turn[1] * a.dot(b)
+        }
+    }
+}
+
+/// A source by its length, in its plane.
+pub struct FlatCourse<'a> {
+    pub position: &'a Piecewise,
+    pub plane: Plane,
+    /// Its two ends and its kinks, as the source itself has them.
+    pub marks: Vec<Target>,
+}
+
+impl FlatCourse<'_> {
+    pub fn at(&self, along: f64) -> Vector {
+        self.plane.flat_point(self.position.at(along))
+    }
+
+    /// Its points at even steps strictly inside a range, and then at its kinks there. Returns the number of the former.
+    pub fn sample(&self, (start, end): (f64, f64), points: &mut Vec<Vector>) -> usize {
+        let pieces = self.position.locate(end) - self.position.locate(start);
+        let steps = (2 * pieces).clamp(SAMPLES.0, SAMPLES.1);
+        let marks = &self.marks[self.marks.partition_point(|mark| mark.along <= start)..];
+        points.clear();
+        points.extend((1..steps).map(|k| self.at(between(start, end, k as f64 / steps as f64))));
+        points.extend(marks.iter().take_while(|mark| mark.along < end).map(|mark| self.plane.flat_point(mark.point)));
+        steps - 1
+    }
+
+    /// The arc through the two ends of a range and its middle, which may sweep up to a full turn.
+    pub fn arc_on(&self, range: (f64, f64)) -> FlatArc {
+        let end_at = |along: f64| match self.marks.binary_search_by(|mark| mark.along.total_cmp(&along)) {
+            Ok(index) => self.plane.flat_point(self.marks[index].point),
+            Err(_) => self.at(along),
+        };
+        let ends = [range.0, range.1].map(end_at);
+        let middle = self.at(between(range.0, range.1, 0.5));
+        FlatArc { ends, half_turn: wrapped(bearing(ends[1] - middle) - bearing(middle - ends[0])), range }
+    }
+
+    /// About the largest distance of the arc's range from its circle.
+    pub fn error_of(&self, arc: &FlatArc, points: &mut Vec<Vector>) -> f64 {
+        let even = self.sample(arc.range, points);
+        let offset = arc.offset();
+        let off = |point: &Vector| offset(*point).abs();
+        let ends = [arc.range.0, arc.range.1].map(|along| self.at(along));
+        let mut largest = points[even..].iter().chain(&ends).map(off).fold(0.0, crate::math::worse);
+        let [mut before, mut own] = [off(&ends[0]), off(&points[0])];
+        for after in points[1..even].iter().chain(&ends[1..]).map(off) {
+            largest = crate::math::worse(largest, crate::math::peak_near([before, own, after]));
+            [before, own] = [own, after];
+        }
+        largest
+    }
+}
+
+/// The curve with the source's own ends, and a polyline from its parameter to the source's length. An arc is as wide as
+/// its chord is long, which gives it unit speed at both its ends.
+pub fn to_curve(arcs: &[FlatArc], plane: &Plane, source: &StandIn) -> (Curve, Curve) {
+    let mut points = vec![source.ends[0]];
+    let mut weights = vec![1.0];
+    let mut sites = vec![0.0];
+    let mut rough = Vec::with_capacity(ROUGH_STEPS * arcs.len() + 1);
+    let least_width = 16.0 * ROUGH_STEPS as f64 * resolution(0.0, arcs[arcs.len() - 1].range.1);
+    for (index, arc) in arcs.iter().enumerate() {
+        pulse::beat_in(index, 256);
+        let half_turn = arc.half_turn.clamp(-(PI + WIDEST_SWEEP) / 4.0, (PI + WIDEST_SWEEP) / 4.0);
+        let start = points[points.len() - 1];
+        let end = if index + 1 == arcs.len() { source.ends[1] } else { plane.point(arc.ends[1]) };
+        let aside = plane.vector(arc.chord().left()) * (-half_turn.tan() / 2.0);
+        points.extend([start + ((end - start) * 0.5 + aside), end]);
+        weights.extend([half_turn.cos(), 1.0]);
+        let low = sites[index];
+        sites.push(low + arc.chord().norm().max(least_width));
+        for x in (0..ROUGH_STEPS).map(|k| k as f64 / ROUGH_STEPS as f64) {
+            // The tangent of half the angle from the middle is linear in the parameter.
+            let angle = 2.0 * ((2.0 * x - 1.0) * (half_turn / 2.0).tan()).atan();
+            let share = if half_turn == 0.0 || x == 0.0 { x } else { (1.0 + angle / half_turn) / 2.0 };
+            rough.push((between(low, sites[index + 1], x), between(arc.range.0, arc.range.1, share)));
+        }
+    }
+    let length = sites[arcs.len()];
+    rough.push((length, arcs[arcs.len() - 1].range.1));
+    let knots = Knots::clamped(2, (0.0, length), sites[1..arcs.len()].iter().map(|&u| (u, 2)));
+    (Curve::from_vectors(source.dim, knots, &points, Some(weights)), Curve::polyline_map(rough))
+}

@@ -1,0 +1,142 @@
+//! The first joints: each span reaches as far as the circle through its ends and its middle follows the source.
+//!
+//! That circle errs as the best smooth chain does, so the count is about right. Where the source's curvature jumps, a
+//! span ends just after the jump, and the joint is anchored.
+
+use super::chain::{FlatCourse, WIDEST_SWEEP};
+use crate::error::Result;
+use crate::fit::knots::{Form, Mesh, Site};
+use crate::fit::shape::Kink;
+use crate::math::series::quotient::indivisible;
+use crate::math::{Linear, Vector, between};
+use crate::memory::check_size;
+use crate::pulse;
+
+const FORM: Form = Form { degree: 2, repeats: 2, periodic: false };
+/// A span's length is found to these shares. One that ended before a jump would leave a sliver.
+const PRECISION: f64 = 1e-3;
+const PRECISION_AT_JUMP: f64 = 1e-8;
+/// The arc that rounds a kink starts out with this share of the tolerance, and needs smooth parts so many times its length.
+const FILLET_ERROR: f64 = 0.8;
+const FILLET_ROOM: f64 = 3.0;
+/// Doubling or halving a length reaches every double in this many steps.
+const MOST_STEPS: usize = 500;
+/// At a jump, a span that is longer by the first factor errs by more than the second. A smooth curve gives about 2.
+const LONGER: f64 = 1.25;
+const ABRUPT: f64 = 8.0;
+/// A span is at most this many times as long as its chord, or it has turned back on the way.
+pub const MOST_DETOUR: f64 = 3.0;
+/// The first spans leave this share of the widest sweep to the solve.
+const SWEEP_SHARE: f64 = 0.97;
+
+struct Reach<'a> {
+    course: &'a FlatCourse<'a>,
+    allowed: f64,
+    points: Vec<Vector>,
+    sites: Vec<Site>,
+}
+
+/// `bounds` are the lengths at the ends and the corners.
+pub fn first_joints(course: &FlatCourse, bounds: &[f64], kinks: &[Kink], allowed: f64) -> Result<Mesh> {
+    let mut reach = Reach { course, allowed, points: Vec::new(), sites: vec![Site { t: 0.0, anchor: 2 }] };
+    let mut kinks = kinks.iter().filter(|kink| !kink.is_corner).peekable();
+    for &end in &bounds[1..] {
+        while let Some(kink) = kinks.next_if(|kink| kink.along < end) {
+            if let Some((from, to)) = reach.fillet(kink, end) {
+                reach.extend_to(from)?;
+                reach.sites.push(Site { t: to, anchor: 2 });
+            }
+        }
+        reach.extend_to(end)?;
+    }
+    Ok(Mesh { form: FORM, sites: reach.sites })
+}
+
+impl Reach<'_> {
+    fn reached(&self) -> f64 {
+        self.sites[self.sites.len() - 1].t
+    }
+
+    fn error_on(&mut self, range: (f64, f64)) -> f64 {
+        let arc = self.course.arc_on(range);
+        let is_direct = range.1 - range.0 <= MOST_DETOUR * arc.chord().norm();
+        if is_direct { self.course.error_of(&arc, &mut self.points) } else { f64::INFINITY }
+    }
+
+    /// As a share of the most that a first span may have.
+    fn sweep_on(&self, range: (f64, f64)) -> f64 {
+        2.0 * self.course.arc_on(range).half_turn.abs() / (SWEEP_SHARE * WIDEST_SWEEP)
+    }
+
+    /// The range of an arc that rounds a kink, if that stands alone between smooth parts. An arc that starts the length d
+    /// before a kink of angle θ passes it at d tan(θ / 4).
+    fn fillet(&mut self, kink: &Kink, limit: f64) -> Option<(f64, f64)> {
+        let half = FILLET_ERROR * self.allowed / (kink.angle / 4.0).tan();
+        let [before, after] = [-1.0, 1.0].map(|sign| kink.along + sign * FILLET_ROOM * half);
+        let stands_alone = self.reached() < before
+            && after < limit
+            && [(before, kink.along), (kink.along, after)]
+                .into_iter()
+                .all(|side| self.error_on(side) < self.allowed / 4.0);
+        let range = (kink.along - half, kink.along + half);
+        (stands_alone && !indivisible(range.0, range.1)).then_some(range)
+    }
+
+    fn extend_to(&mut self, limit: f64) -> Result<()> {
+        let allowed = self.allowed;
+        let mut guess = allowed;
+        // The first of the spans in a row that their sweep has cut short.
+        let mut first_wide = None;
+        while self.reached() < limit {
+            pulse::check()?;
+            check_size("the size of the result", 2 * self.sites.len())?;
+            let start = self.reached();
+            let mut end = self.furthest(guess, limit, PRECISION);
+            let is_wide = end < limit
+                && self.sweep_on((start, end)) > 1.0 - 4.0 * PRECISION
+                && self.error_on((start, end)) < allowed / 2.0;
+            let longer = (start, (start + LONGER * (end - start)).min(limit));
+            let is_abrupt = end < limit && !is_wide && self.error_on(longer) > ABRUPT * allowed;
+            if is_abrupt {
+                end = self.furthest(end - start, limit, PRECISION_AT_JUMP);
+            }
+            self.sites.push(Site { t: end, anchor: if is_abrupt || end == limit { 2 } else { 0 } });
+            if is_wide {
+                first_wide.get_or_insert(self.sites.len() - 2);
+            } else if let Some(first) = first_wide.take() {
+                // One circle is shared out evenly, or its last arc might be a sliver.
+                let (from, count) = (self.sites[first].t, self.sites.len() - 1 - first);
+                (1..count).for_each(|k| self.sites[first + k].t = between(from, end, k as f64 / count as f64));
+            }
+            guess = end - start;
+        }
+        Ok(())
+    }
+
+    /// The end of the next span, from a guess of its length and to a share `precision` of that.
+    fn furthest(&mut self, guess: f64, limit: f64, precision: f64) -> f64 {
+        let start = self.reached();
+        let (mut good, mut bad) = (start, None::<f64>);
+        for _ in 0..MOST_STEPS {
+            let end = match bad {
+                None => (start + guess.max(2.0 * (good - start))).min(limit),
+                Some(bad) if bad - good > precision * (good - start) && !indivisible(good, bad) => {
+                    between(good, bad, 0.5)
+                }
+                Some(_) => break,
+            };
+            let range = (start, end);
+            let fits =
+                end - start <= self.allowed || (self.sweep_on(range) <= 1.0 && self.error_on(range) <= self.allowed);
+            if !fits {
+                bad = Some(end);
+            } else if end == limit {
+                return limit;
+            } else {
+                good = end;
+            }
+        }
+        let end = if indivisible(start, good) { bad.unwrap_or(limit) } else { good };
+        if indivisible(start, end) || indivisible(end, limit) { limit } else { end }
+    }
+}

@@ -1,0 +1,120 @@
+//! The sliding fit of a trail, as the pipeline sees it.
+
+use super::course::{course, first_plan};
+use super::options::PointsOptions;
+use super::trail::Trail;
+use crate::error::Result;
+use crate::fit::approximator::{Approximator, Start};
+use crate::fit::errors::{Judge, Trial};
+use crate::fit::knots::{Effort, Form, Mesh, Persistence, Request, SearchSettings};
+use crate::fit::least_squares::ask_for_handles;
+use crate::fit::sliding::{Course, Held, Sliding, Target, convergence};
+use crate::job::Job;
+use crate::math::series::piecewise::Piecewise;
+use crate::source::Smoothness;
+use crate::spline::{Curve, Knots};
+
+/// The search aims this little under the tolerance, which leaves the rest to rounding.
+const TARGET_SHARE: f64 = 0.998;
+/// Only enough to keep the speed from running away. More costs control points where the curvature peaks.
+const EVENNESS: f64 = 1.5;
+
+pub struct ThroughPoints<'a> {
+    trail: &'a Trail,
+    options: &'a PointsOptions,
+    request: Request,
+    /// The error that the search steers by: the tolerance, unless that is infinite or the size is fixed.
+    scale: f64,
+    course: Piecewise,
+    doubt: Vec<f64>,
+    /// The interpolant's knots, if the search is to start from those and keep the first parameters.
+    cautious_start: Option<Mesh>,
+    sliding: Option<Sliding>,
+}
+
+impl<'a> ThroughPoints<'a> {
+    pub fn new(trail: &'a Trail, options: &'a PointsOptions, most_points: usize, scale: f64) -> Self {
+        let (course, doubt) = course(trail, scale);
+        let request = Request {
+            form: Form { degree: options.degree, repeats: 1, periodic: options.periodic || trail.is_ring() },
+            most_points: Some(most_points),
+            has_memory: true,
+            ..options.of_search().request()
+        };
+        Self { trail, options, request, scale, course, doubt, cautious_start: None, sliding: None }
+    }
+
+    /// Where the tolerance is far under the bulges between the points, nearly every point needs a knot of its own, and
+    /// loads do not tell where. This search adds knots only against wandering, and then drops those that it can.
+    pub fn starting_from(self, mut mesh: Mesh) -> Self {
+        mesh.sites.iter_mut().for_each(|site| site.anchor = site.anchor.max(1));
+        Self { cautious_start: Some(mesh), ..self }
+    }
+}
+
+/// A ring that is not to be periodic is clamped at its seam.
+pub fn with_ends(curve: Curve, trail: &Trail, options: &PointsOptions) -> Result<Curve> {
+    if options.periodic || curve.basis().is_clamped() {
+        return Ok(curve);
+    }
+    let clamped = curve.clamp()?;
+    let mut points = clamped.vectors();
+    points[0] = trail.points[0];
+    points[clamped.count() - 1] = trail.points[trail.last()];
+    Ok(Curve::from_vectors(trail.dim, clamped.basis().clone(), &points, None))
+}
+
+impl Approximator for ThroughPoints<'_> {
+    fn start(&mut self, judge: &Judge, _: &mut Job) -> Result<Start> {
+        let form = self.request.form;
+        let settings = self.request.settings(&judge.sources[0]);
+        if let Some(mesh) = &self.cautious_start {
+            return Ok(Start::Mesh(
+                mesh.clone(),
+                SearchSettings { persistence: Persistence::new(Effort::Fast, Smoothness::Knotted), ..settings },
+            ));
+        }
+        let plan = first_plan(self.trail, form, convergence(form.degree), self.scale);
+        Start::planned(&plan, self.options.control_points, settings)
+    }
+
+    fn prepare(&mut self, _: &Judge) {
+        let Trail { points, along, indices, corners, .. } = self.trail;
+        let mut marks: Vec<_> = points.iter().zip(along).map(|(&point, &along)| Target::mark(point, along)).collect();
+        let last = self.trail.last();
+        self.options.exact.iter().for_each(|&index| marks[indices[index]].is_exact = true);
+        corners.iter().for_each(|&index| marks[index] = Target { is_fixed: true, is_exact: false, ..marks[index] });
+        let periodic = self.request.form.periodic;
+        marks[last].point = points[if periodic { 0 } else { last }];
+        let parameters = self.trail.has_fixed_parameters || self.cautious_start.is_some();
+        let held = Held { handles: self.options.handles(), periodic, parameters, evenness: EVENNESS };
+        self.sliding = Some(Sliding::new(self.trail.dim, marks, held));
+    }
+
+    fn attempt(&mut self, knots: Knots, judge: &Judge, _: &mut Job) -> Result<Trial> {
+        let floor = judge.sources[0].position().error_floor().min(self.scale / 2.0);
+        let course = Course { position: &self.course, doubt: &self.doubt, allowed: TARGET_SHARE * self.scale - floor };
+        let sliding = self.sliding.as_mut().expect("the search has prepared it");
+        let (curve, loads) = sliding.fit(knots, course)?;
+        let mut trial = Trial::estimated(curve, loads, sliding.map(true));
+        if trial.curves[0].count() < 4 {
+            ask_for_handles(self.options.handles(), &trial.curves[0], &mut trial.loads);
+        }
+        Ok(trial)
+    }
+
+    fn may_remove(&self, t: f64) -> bool {
+        let is_corner = self.trail.corners.binary_search_by(|&index| self.trail.along[index].total_cmp(&t)).is_ok();
+        self.cautious_start.is_some() && !is_corner
+    }
+
+    fn finish(&mut self, mut trial: Trial, judge: &Judge, _: &mut Job) -> Result<Trial> {
+        let Some(map) = trial.map.take_if(|_| !trial.is_final) else { return Ok(trial) };
+        let estimated = trial.loads.clone();
+        let curve = with_ends(trial.into_curve(), self.trail, self.options)?;
+        let mut proven = judge.prove_under(curve, &judge.sources[0], map, 0.0, convergence(self.options.degree))?;
+        // The proof knows nothing of the way between the points.
+        proven.loads.raise_to(estimated.wanted().unwrap_or_default());
+        Ok(proven)
+    }
+}

@@ -1,0 +1,174 @@
+//! The fit of points as a job.
+
+use super::approximator::ThroughPoints;
+use super::corners::find_corners;
+use super::course::keeps_near_course;
+use super::interpolation::Interpolant;
+use super::misses::PointMisses;
+use super::options::PointsOptions;
+use super::trail::Trail;
+use crate::error::{Error, Result, ensure};
+use crate::fit::approximator::Approximator;
+use crate::fit::errors::Measures;
+use crate::fit::pipeline;
+use crate::job::{Attempt, Job, Outcome, Report, hopeful};
+use crate::limits::MAX_CONTROL_POINTS;
+use crate::math::{EPS, Linear, Vector};
+use crate::memory::check_size;
+use crate::spline::Curve;
+
+/// Waypoints are this many tolerances apart, but no more than the next share of the size.
+const WAYPOINT_SPACING: f64 = 6.0;
+const WIDEST_SPACING: f64 = 0.02;
+/// At a fixed size the search steers by the tolerance, or by this share of the size if that is less.
+const SCALE_AT_FIXED_SIZE: f64 = 1e-3;
+/// A search may have this many times the control points of the interpolant, to keep near the course where that would not.
+const MOST_GROWTH: usize = 8;
+/// A point that must be met exactly, and a tangent, are kept to this share of the coordinates and this angle.
+const EXACT: f64 = 1e3 * EPS;
+const SAME_TANGENT: f64 = 1e-6;
+
+/// The result of [`fit_points`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FittedPoints {
+    /// The spline.
+    pub curve: Curve,
+    /// Its parameter for each point. They never fall.
+    pub parameters: Vec<f64>,
+}
+
+/// Fits the leanest spline that passes within `tolerance` of each point in turn, and keeps the first and the last.
+/// `points` holds `dim` coordinates for each.
+pub fn fit_points(dim: usize, points: &[f64], tolerance: f64, options: &PointsOptions) -> Outcome<FittedPoints> {
+    Job::new(options.progress.clone(), options.keep_best, None).run(|job| {
+        options.check(dim, points, tolerance)?;
+        let mut trail = Trail::new(dim, points, tolerance, options)?;
+        let size = Vector::extent(trail.points.iter().copied());
+        let scale = tolerance.min(if options.control_points.is_some() { SCALE_AT_FIXED_SIZE * size } else { size });
+        let spacing = if options.interpolate { 0.0 } else { (WAYPOINT_SPACING * scale).min(WIDEST_SPACING * size) };
+        trail.measure(spacing);
+        trail.corners = corners(&trail, options, if options.interpolate { 0.0 } else { scale });
+        if !trail.corners.is_empty() {
+            trail.measure(spacing);
+        }
+
+        let Fitted { points, miss, report, .. } = leanest(&mut trail, tolerance, scale, options, job)?;
+        job.report = report.with_counts_of(&job.report);
+        Ok(Attempt { value: points, miss })
+    })
+}
+
+struct Fitted {
+    points: FittedPoints,
+    miss: Option<Error>,
+    report: Report,
+    /// It is further from the course than it should be. That is no miss, but a reason to try another way.
+    wanders: bool,
+}
+
+/// The free search, as long as it needs no more control points than the interpolant. Then the interpolant, and if that
+/// wanders, searches that may have more.
+fn leanest(trail: &mut Trail, tolerance: f64, scale: f64, options: &PointsOptions, job: &mut Job) -> Result<Fitted> {
+    let cap = options.max_control_points.unwrap_or(usize::MAX).min(MAX_CONTROL_POINTS);
+    let needed = Interpolant { trail, options }.mesh().count();
+    if !options.interpolate {
+        let most = options.control_points.unwrap_or(cap.min(needed));
+        let free = hopeful(run(trail, &mut ThroughPoints::new(trail, options, most, scale), tolerance, options, job))?;
+        let is_limited = options.control_points.is_some() || needed > cap;
+        if is_limited || free.as_ref().is_ok_and(|free| free.miss.is_none() && !free.wanders) {
+            return free;
+        }
+        trail.measure(0.0);
+    }
+    check_size("the size of the interpolant", needed)?;
+    ensure!(
+        needed <= cap,
+        Tolerance,
+        "the interpolant needs {needed} control points, above max_control_points = {cap}"
+    );
+    let interpolant = hopeful(run(trail, &mut Interpolant { trail, options }, tolerance, options, job))?;
+    let is_good = |found: &Fitted| found.miss.is_none() && keeps_near_course(&found.points.curve, trail, scale);
+    if options.interpolate || interpolant.as_ref().is_ok_and(is_good) {
+        return interpolant;
+    }
+    let most = cap.min(MOST_GROWTH * needed);
+    let cautious = ThroughPoints::new(trail, options, most, scale).starting_from(Interpolant { trail, options }.mesh());
+    let mut best = interpolant.map(|found| Fitted { wanders: true, ..found });
+    for mut search in [cautious, ThroughPoints::new(trail, options, most, scale)] {
+        let rank = |found: &Fitted| (found.wanders, found.points.curve.count());
+        if let Ok(found @ Fitted { miss: None, .. }) = hopeful(run(trail, &mut search, tolerance, options, job))?
+            && !best.as_ref().is_ok_and(|best| best.miss.is_none() && rank(best) <= rank(&found))
+        {
+            best = Ok(found);
+        }
+    }
+    best
+}
+
+/// Those given, and those found unless the caller has said all there is to say.
+fn corners(trail: &Trail, options: &PointsOptions, noise: f64) -> Vec<usize> {
+    let is_asked = options.corner_angle.is_some();
+    let is_left_open = options.corners.is_none() && !options.interpolate && !trail.has_fixed_parameters;
+    let mut corners =
+        if is_asked || is_left_open { find_corners(trail, options.corner_angle, noise) } else { Vec::new() };
+    corners.extend(options.corners.iter().flatten().map(|&index| trail.indices[index] % trail.last()));
+    corners.retain(|&index| index > 0 || trail.is_closed);
+    corners.sort_unstable();
+    corners.dedup();
+    corners
+}
+
+fn run(
+    trail: &Trail,
+    approximator: &mut dyn Approximator,
+    tolerance: f64,
+    options: &PointsOptions,
+    job: &mut Job,
+) -> Result<Fitted> {
+    let measures = Measures::only(PointMisses { points: &trail.points, tolerance });
+    let Attempt { value: mut trial, miss } = pipeline::run(&mut [trail.polyline()], approximator, &measures, job)?;
+    job.report.breaks = trail.corners.len() as u32;
+    let wanders = !trial.loads.are_met();
+    let map = trial.map.take();
+    let own = map.as_ref().map_or(&trail.along[..], |map| map.basis().inside());
+    let parameters: Vec<f64> = trail.indices.iter().map(|&index| own[index]).collect();
+    let worst = parameters.partition_point(|&u| u < job.report.parameter).min(parameters.len() - 1);
+    let fitted = FittedPoints { curve: trial.into_curve(), parameters };
+    let miss = miss.map(|error| Error::Tolerance(format!("{error} (point {worst})")));
+    Ok(Fitted {
+        miss: miss.or_else(|| broken_promise(&fitted, trail, options)),
+        points: fitted,
+        report: job.report.clone(),
+        wanders,
+    })
+}
+
+/// The search draws a spline through its exact points and along its tangents, but too few knots may not let it.
+fn broken_promise(
+    FittedPoints { curve, parameters }: &FittedPoints,
+    trail: &Trail,
+    options: &PointsOptions,
+) -> Option<Error> {
+    let count = curve.count();
+    let allowed = EXACT * trail.points.iter().map(|point| point.norm()).fold(0.0, f64::max);
+    let ends = [0, parameters.len() - 1].into_iter().filter(|&index| trail.indices[index] == 0);
+    for index in ends.chain(options.exact.iter().copied()) {
+        let own = trail.indices[index];
+        let wanted = trail.points[if options.periodic { own % trail.last() } else { own }];
+        let miss = (curve.at(parameters[index]) - wanted).norm();
+        if miss > allowed + curve.rounding_at(parameters[index]) {
+            return Some(Error::Tolerance(format!(
+                "{count} control points miss the exact point {index} by {miss:.3e}"
+            )));
+        }
+    }
+    let legs = [curve.point(1) - curve.point(0), curve.point(count - 2) - curve.point(count - 1)];
+    let is_lost = |end: usize| {
+        options.handles()[end].is_some_and(|handle| {
+            (legs[end] - handle * legs[end].norm()).norm() > SAME_TANGENT * legs[end].norm() + allowed
+        })
+    };
+    let name = ["start_tangent", "end_tangent"][(0..2).find(|&end| is_lost(end))?];
+    Some(Error::Tolerance(format!("{count} control points cannot follow the {name}")))
+}

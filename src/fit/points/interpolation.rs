@@ -1,0 +1,138 @@
+//! The spline through every point of a trail.
+//!
+//! Its knots are at the points' parameters, or half way between them for an even degree. Near an end or a corner so many
+//! are left out that there is one control point for each point. A run too short for that follows its course as well,
+//! with a weight that is lost in the rounding of the points.
+
+use super::approximator::with_ends;
+use super::course::course;
+use super::options::PointsOptions;
+use super::trail::Trail;
+use crate::error::Result;
+use crate::fit::approximator::{Approximator, Start};
+use crate::fit::errors::{Judge, Trial};
+use crate::fit::knots::{Ending, Form, Mesh, Site};
+use crate::fit::least_squares::Unknowns;
+use crate::job::Job;
+use crate::math::solve::banded::BandedQr;
+use crate::math::{Linear, Vector, between};
+use crate::spline::basis::{self, NO_BASIS_VALUES};
+use crate::spline::{Curve, Knots, Side};
+
+/// The weight of the course. The points are missed by its square times their distance from the course.
+const COURSE_WEIGHT: f64 = 1e-8;
+
+pub struct Interpolant<'a> {
+    pub trail: &'a Trail,
+    pub options: &'a PointsOptions,
+}
+
+/// One equation: the spline passes through `point` at `u`.
+struct Condition {
+    u: f64,
+    point: Vector,
+    weight: f64,
+}
+
+impl Interpolant<'_> {
+    fn is_ring(&self) -> bool {
+        self.options.periodic || self.trail.is_ring()
+    }
+
+    pub fn mesh(&self) -> Mesh {
+        let Self { trail, options } = self;
+        let degree = options.degree;
+        let is_free = options.handles().map(|handle| handle.is_none());
+        let seam = if trail.is_ring() { 1 } else { degree };
+        let mut sites = vec![Site { t: trail.along[0], anchor: seam }];
+        for (first, last) in trail.runs() {
+            let along = &trail.along[first..=last];
+            let inner: Vec<f64> = match degree % 2 {
+                1 => along[1..along.len() - 1].to_vec(),
+                _ => along.windows(2).map(|ends| between(ends[0], ends[1], 0.5)).collect(),
+            };
+            let left_out = |end: usize, is_outer: bool| match is_outer {
+                // The seam is a knot, in place of the one half a step before it.
+                true if trail.is_ring() => usize::from(end == 1 && degree.is_multiple_of(2)),
+                true => degree / 2 - usize::from(!is_free[end]),
+                false => degree / 2,
+            };
+            let kept = inner.len().saturating_sub(left_out(1, last == trail.last()));
+            sites.extend(inner[..kept].iter().skip(left_out(0, first == 0)).map(|&t| Site { t, anchor: 0 }));
+            sites.push(Site { t: trail.along[last], anchor: if last == trail.last() { seam } else { degree } });
+        }
+        Mesh { form: Form { degree, repeats: 1, periodic: self.is_ring() }, sites }
+    }
+
+    /// A handle gives its end the speed of the chord beside it.
+    fn unknowns(&self, knots: &Knots) -> Unknowns {
+        let Trail { points, along, .. } = self.trail;
+        if self.is_ring() {
+            return Unknowns::periodic(knots, points[0]);
+        }
+        let last = self.trail.last();
+        let [head, mut tail] = [[0, 1], [last, last - 1]].map(|[own, next]| {
+            let end = usize::from(own > 0);
+            let width = knots.width(end * (knots.count() - knots.degree() - 1)) / knots.degree() as f64;
+            let speed = (points[next] - points[own]).norm() / (along[next] - along[own]).abs();
+            let handle = self.options.handles()[end].map(|direction| points[own] + direction * (speed * width));
+            [points[own]].into_iter().chain(handle).collect::<Vec<_>>()
+        });
+        tail.reverse();
+        Unknowns::clamped(knots.count(), [&head, &tail])
+    }
+
+    fn conditions(&self, knots: &Knots) -> Vec<Condition> {
+        let Trail { points, along, .. } = self.trail;
+        let degree = knots.degree();
+        let mut conditions: Vec<_> =
+            along.iter().zip(points).map(|(&u, &point)| Condition { u, point, weight: 1.0 }).collect();
+        let short: Vec<_> = self.trail.runs().into_iter().filter(|(first, last)| last - first <= degree).collect();
+        if !short.is_empty() {
+            let (course, _) = course(self.trail, 0.0);
+            for piece in short.into_iter().flat_map(|(first, last)| first..last).map(|gap| course.piece(gap)) {
+                let places = (1..=degree).map(|k| between(piece.start, piece.end, k as f64 / (degree + 1) as f64));
+                conditions.extend(places.map(|u| Condition { u, point: piece.at(u), weight: COURSE_WEIGHT }));
+            }
+        }
+        // The unknowns meet the ends by themselves.
+        conditions.retain(|condition| along[0] < condition.u && condition.u < along[self.trail.last()]);
+        conditions
+    }
+}
+
+impl Approximator for Interpolant<'_> {
+    fn start(&mut self, _: &Judge, _: &mut Job) -> Result<Start> {
+        Ok(Start::Fixed(self.mesh().knots()))
+    }
+
+    fn attempt(&mut self, knots: Knots, judge: &Judge, _: &mut Job) -> Result<Trial> {
+        let degree = knots.degree();
+        let unknowns = self.unknowns(&knots);
+        let mut width = 1;
+        let placed = |condition: Condition| {
+            let span = knots.span(condition.u, Side::Right);
+            let used = unknowns.used(span..span + degree + 1)?;
+            width = width.max(used.len());
+            Some((used.start, span, condition))
+        };
+        let mut rows: Vec<_> = self.conditions(&knots).into_iter().filter_map(placed).collect();
+        rows.sort_by_key(|&(lowest, ..)| lowest);
+        let mut system = BandedQr::new(unknowns.count, width);
+        let mut factors = NO_BASIS_VALUES;
+        let mut row = vec![0.0; width];
+        for (lowest, span, Condition { u, point, weight }) in rows {
+            basis::evaluate(&knots, span, (u, 0.0), 0, &mut factors);
+            row.fill(0.0);
+            let known = unknowns.combine(span, &factors[..=degree], lowest, &mut row);
+            row.iter_mut().for_each(|entry| *entry *= weight);
+            system.add_row(lowest, &mut row, ((point - unknowns.origin) - known) * weight);
+        }
+        let curve = Curve::from_vectors(self.trail.dim, knots, &unknowns.points(&system.solve()), None);
+        judge.prove(with_ends(curve, self.trail, self.options)?, degree + 1)
+    }
+
+    fn review(&self, _: &Trial, _: Ending, _: &mut Job) -> Result<&'static str> {
+        Ok("the points are too unevenly spaced for doubles to hold their interpolant")
+    }
+}

@@ -1,0 +1,118 @@
+//! The options of a fit of points, and the checks on them and on the points.
+
+use crate::error::{Result, ensure};
+use crate::fit::{Effort, FitOptions};
+use crate::limits::{MAX_POINTS, check_corner_angle, check_count, check_dim, check_value, check_values};
+use crate::math::Vector;
+use crate::memory::ensure_room_to_work;
+use crate::pulse::Progress;
+
+/// Options of [`fit_points`](crate::fit_points). Start from the default and set what you need.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct PointsOptions {
+    /// 1 to 25. Default 3.
+    pub degree: usize,
+    /// The result goes on from the last point to the first, with unclamped knots and its first control points repeated.
+    pub periodic: bool,
+    /// The result passes through every point.
+    pub interpolate: bool,
+    /// The result's parameter for each point, such as a time. They rise.
+    pub parameters: Option<Vec<f64>>,
+    /// The indices of the points where the result may turn sharply. Default: they are found.
+    pub corners: Option<Vec<usize>>,
+    /// Every point where the data turn by more than this is a corner. Default: those that stand out from their
+    /// neighbours, unless the result interpolates or the parameters are given.
+    pub corner_angle: Option<f64>,
+    /// The indices of the points that the result passes through, besides the ends and the corners.
+    pub exact: Vec<usize>,
+    /// The direction of travel at the first point.
+    pub start_tangent: Option<Vec<f64>>,
+    /// The direction of travel at the last point.
+    pub end_tangent: Option<Vec<f64>>,
+    /// Exactly this many control points, placed for the least error.
+    pub control_points: Option<usize>,
+    /// No more control points than this, or else [`Error::Tolerance`](crate::Error::Tolerance).
+    pub max_control_points: Option<usize>,
+    /// Hand back the best curve found when the tolerance is missed.
+    pub keep_best: bool,
+    /// How long to search for fewer control points.
+    pub effort: Effort,
+    /// Lets the caller watch and cancel.
+    pub progress: Option<Progress>,
+}
+
+impl Default for PointsOptions {
+    fn default() -> Self {
+        Self {
+            degree: 3,
+            periodic: false,
+            interpolate: false,
+            parameters: None,
+            corners: None,
+            corner_angle: None,
+            exact: Vec::new(),
+            start_tangent: None,
+            end_tangent: None,
+            control_points: None,
+            max_control_points: None,
+            keep_best: false,
+            effort: Effort::Normal,
+            progress: None,
+        }
+    }
+}
+
+impl PointsOptions {
+    /// Those that every search for knots has.
+    pub(super) fn of_search(&self) -> FitOptions {
+        let Self { degree, effort, control_points, max_control_points, .. } = *self;
+        FitOptions { degree, effort, control_points, max_control_points, ..FitOptions::default() }
+    }
+
+    /// The unit vectors along which the result leaves its two ends, going into it.
+    pub(super) fn handles(&self) -> [Option<Vector>; 2] {
+        let unit = |tangent: &Option<Vec<f64>>| tangent.as_ref().map(|tangent| Vector::from_slice(tangent).unit());
+        [unit(&self.start_tangent), unit(&self.end_tangent).map(|tangent| -tangent)]
+    }
+
+    pub(super) fn check(&self, dim: usize, points: &[f64], tolerance: f64) -> Result<()> {
+        check_dim(dim)?;
+        ensure!(points.len().is_multiple_of(dim), Argument, "points has {} values, no multiple of {dim}", points.len());
+        let count = points.len() / dim;
+        check_count("count", count, MAX_POINTS)?;
+        ensure!(count > 0, Argument, "count is 0; there must be points to fit");
+        self.of_search().check(tolerance)?;
+        self.corner_angle.map_or(Ok(()), check_corner_angle)?;
+        ensure_room_to_work(count, 1)?;
+        if check_values("points", points).is_err() {
+            let index = points.iter().position(|&value| check_value("", value).is_err()).unwrap_or(0);
+            check_value(&format!("coordinate {} of point {}", index % dim, index / dim), points[index])?;
+        }
+        if let Some(parameters) = &self.parameters {
+            ensure!(
+                parameters.len() == count,
+                Argument,
+                "there are {} parameters for {count} points",
+                parameters.len()
+            );
+            check_values("parameters", parameters)?;
+        }
+        for (name, indices) in [("corners", self.corners.as_deref().unwrap_or_default()), ("exact", &self.exact)] {
+            for (place, index) in indices.iter().enumerate() {
+                ensure!(*index < count, Argument, "{name}[{place}] is {index}, but there are only {count} points");
+            }
+        }
+        for (name, tangent) in [("start_tangent", &self.start_tangent), ("end_tangent", &self.end_tangent)] {
+            let Some(tangent) = tangent else { continue };
+            ensure!(tangent.len() == dim, Argument, "{name} has {} coordinates, not {dim}", tangent.len());
+            check_values(name, tangent)?;
+            ensure!(tangent.iter().any(|&value| value != 0.0), Argument, "{name} is zero, so it has no direction");
+            ensure!(!self.periodic, Argument, "{name} is given, but a periodic curve has no ends");
+            ensure!(self.degree > 1, Argument, "{name} is given, but degree 1 has no freedom to follow it");
+        }
+        let is_size_free = !self.interpolate || self.control_points.is_none();
+        ensure!(is_size_free, Argument, "control_points is set, but the points decide the size of an interpolant");
+        Ok(())
+    }
+}

@@ -1,0 +1,67 @@
+//! The fit of a shape as a job.
+
+use super::contest::{Contest, Entry};
+use super::exact_stretches::with_exact_stretches;
+use super::options::ShapeOptions;
+use crate::error::Result;
+use crate::fit::least_squares::{EndTangents, fit_at_equal_parameters, stand_in_for};
+use crate::job::{Attempt, Job, Outcome};
+use crate::math::Linear;
+use crate::memory::check_size;
+use crate::source::{Demand, Shape, Source};
+use crate::spline::Curve;
+
+/// A single span whose legs differ by no more than this factor has a speed that needs no mending.
+const EVEN_LEGS: f64 = 3.0;
+
+/// A curve on a new parameter.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Reparametrized {
+    /// The curve on its new parameter.
+    pub curve: Curve,
+    /// From the result's parameter to the input's, proven monotone. There whenever `with_map` is set.
+    pub map: Option<Curve>,
+}
+
+/// Fits the leanest spline that stays within `tolerance` of the source under a monotone correspondence of parameters.
+/// It keeps the source's ends and direction.
+pub fn fit_shape(source: &Source, tolerance: f64, options: &ShapeOptions) -> Outcome<Reparametrized> {
+    Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
+        let plain = options.checked(tolerance, source.dim())?;
+        let contest = Contest { tolerance, options: &plain, corner_angle: options.corner_angle };
+        let source = source.for_job(tolerance, job)?;
+        let Entry { curve, map, miss, report, .. } = leanest(source.shape(), &contest, options.rational, job)?;
+        job.report = report.with_counts_of(&job.report);
+        let (start, end) = curve.domain();
+        let map = options.with_map.then(|| map.unwrap_or_else(|| Curve::polyline_map([(start, start), (end, end)])));
+        map.iter().try_for_each(|map| check_size("the size of the map", map.count()))?;
+        Ok(Attempt { value: Reparametrized { curve, map }, miss })
+    })
+}
+
+fn leanest(shape: &dyn Shape, contest: &Contest, rational: bool, job: &mut Job) -> Result<Entry> {
+    let Contest { tolerance, options, .. } = *contest;
+    let demand = Demand { finest: rational, ..Demand::position(tolerance) };
+    // A NURBS may come back as it is, and then needs no stand-in.
+    let mut own = None;
+    if shape.as_curve().is_some() && !rational {
+        match Entry::of_plain(fit_at_equal_parameters(shape, None, tolerance, options, job), job)? {
+            Ok(entry) if contest.corner_angle.is_none() && cannot_be_beaten(&entry) => return Ok(entry),
+            outcome => own = Some(outcome),
+        }
+    }
+    let mut stand_in = stand_in_for(shape, demand, options, job)?;
+    stand_in.check_gaps(tolerance, options.periodic, job)?;
+    stand_in.end_headings = Some(EndTangents::of(&stand_in, Some(shape), job)?.headings());
+    if rational && let Some(entry) = with_exact_stretches(&stand_in, contest, job)? {
+        return Ok(entry);
+    }
+    contest.hold(stand_in, own, job)
+}
+
+fn cannot_be_beaten(Entry { curve, miss, .. }: &Entry) -> bool {
+    let legs = || (1..curve.count()).map(|index| (curve.point(index) - curve.point(index - 1)).norm());
+    let is_even = || legs().fold(0.0, f64::max) <= EVEN_LEGS * legs().fold(f64::INFINITY, f64::min);
+    miss.is_none() && curve.count() == curve.degree() + 1 && is_even()
+}

@@ -1,0 +1,16 @@
+//! The leanest spline of a source's shape, whatever its parameter.
+
+mod approximator;
+mod by_length;
+mod conics;
+mod contest;
+mod corners;
+mod exact_stretches;
+mod fit;
+mod options;
+
+pub use approximator::{fit_freely, most_worth_trying};
+pub use by_length::ByLength;
+pub use corners::Kink;
+pub use fit::{Reparametrized, fit_shape};
+pub use options::ShapeOptions;
