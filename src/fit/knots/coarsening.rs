@@ -90,7 +90,7 @@ impl Search<'_> {
     }
 
     /// The leaner mesh, if there is one and it still meets the tolerance in its final form.
-    fn if_proven(&mut self, leaner: Option<Tried>, found: Tried) -> Result<Tried> {
+    pub(super) fn if_proven(&mut self, leaner: Option<Tried>, found: Tried) -> Result<Tried> {
         let Some(Tried { mesh, trial }) = leaner else { return Ok(found) };
         let trial = self.finish(trial)?;
         Ok(if trial.loads.are_met() { Tried { mesh, trial } } else { found })

@@ -38,6 +38,8 @@ const CAUTION: f64 = 0.6;
 
 /// With so few rounds left, sizes that keep failing narrowly give way to ones nearer the last that worked.
 const LAST_ROUNDS: usize = 4;
+/// Up to this many control points, a search that has run out of rounds explores once more. One of them counts there.
+const SMALL_SEARCH: usize = 100;
 
 /// A size is given up once its mean load is above 1 by more than this over the number of rounds so far.
 const HOPEFUL_EXCESS: f64 = 0.5;
@@ -149,8 +151,18 @@ impl<'a> Search<'a> {
     /// The leanest mesh found that meets the tolerance, or the last one tried. The trial is final either way.
     pub fn for_tolerance(&mut self, mesh: Mesh, settings: &SearchSettings) -> Result<(Tried, Ending)> {
         let trial = self.first_attempt(mesh.count(), mesh.form.degree, || mesh.knots())?;
+        let began = self.job.report.rounds;
         let explored = self.explore(Tried { mesh, trial }, settings)?;
-        self.repair(explored, settings)
+        let is_cut_short = (self.job.report.rounds - began) as usize >= settings.persistence.rounds.max(2);
+        let (found, ending) = self.repair(explored, settings)?;
+        if !(settings.has_memory && is_cut_short && ending == Ending::Met && found.mesh.count() <= SMALL_SEARCH) {
+            return Ok((found, ending));
+        }
+        // The rounds went into finding the size and the parameters. What is remembered of those makes a second try worthwhile.
+        let again = self.try_mesh(found.mesh.clone())?;
+        let again = self.explore(again, settings)?;
+        let is_leaner = again.trial.loads.are_met() && again.mesh.count() < found.mesh.count();
+        Ok((self.if_proven(is_leaner.then_some(again), found)?, ending))
     }
 
     fn explore(&mut self, mut current: Tried, settings: &SearchSettings) -> Result<Tried> {
