@@ -18,8 +18,8 @@ pub struct rsp_arc_options {
     pub effort: i32,
     /// Must be 0.
     pub reserved: u32,
-    /// No arc has a larger radius; lines, with arcs between them, take the place of those that would. It must be at
-    /// least the tolerance. Default: no bound.
+    /// No arc has a larger radius; lines, with arcs between them, take the place of those that would.
+    /// Default: no bound.
     pub max_radius: f64,
     pub corner_angle: f64,
     pub max_calls: u64,

@@ -30,4 +30,4 @@ pub use least_squares::{check_lines, fit, fit_on_shared_knots};
 pub use options::FitOptions;
 pub use points::{FittedPoints, PointsOptions, fit_points};
 pub use refit::{Operator, refit};
-pub use shape::{ByLength, Reparametrized, ShapeOptions, fit_freely, fit_shape, most_worth_trying};
+pub use shape::{ByLength, Reparametrized, ShapeOptions, fit_freely, fit_shape};

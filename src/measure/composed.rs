@@ -36,6 +36,8 @@ const MOST_DROPPED: f64 = 1e-6;
 /// smaller are only rounding, and are dropped whatever the target.
 const NOISE: f64 = 1e3 * EPS;
 const DROPPED_NOISE: f64 = 1.0 / 256.0;
+/// A map's error counts as rounding up to this share of its values.
+const MOST_BLUR: f64 = 1e3 * EPS;
 
 /// The errors hold for any map, whose values beyond the curve's domain mean its ends. They are small if the map rises.
 pub fn compose_series(curve: &Piecewise, map: &Piecewise, target: f64) -> Result<Piecewise> {
@@ -137,9 +139,11 @@ pub fn heading_under(curve: &Curve, map: &Piecewise) -> Result<Piecewise> {
 fn push_cuts(curve: &Piecewise, piece: &Piece, pending: &mut Vec<f64>) {
     let first = piece.first()[0];
     let last = piece.last()[0];
+    // A map that ends on a break, but for its own error, would get a sliver of the wrong piece.
+    let blur = 2.0 * piece.error.min(MOST_BLUR * first.abs().max(last.abs()));
     pending.push(piece.end);
     let levels = &curve.breaks()[curve.locate(first) + 1..=curve.locate(last.max(first))];
-    for &level in levels.iter().rev().filter(|&&level| level < last) {
+    for &level in levels.iter().rev().filter(|&&level| first + blur < level && level < last - blur) {
         let offset = |t| piece.at(t)[0] - level;
         let t = bracketed_root(offset, Sample::new(piece.start, first - level), Sample::new(piece.end, last - level));
         if !indivisible(piece.start, t) && !indivisible(t, pending[pending.len() - 1]) {

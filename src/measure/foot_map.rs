@@ -27,6 +27,8 @@ const MAP_SHARE: f64 = 0.15;
 const TAIL_DECAY: f64 = 0.2;
 /// Roots are found to this share of the map's accuracy.
 const ROOT_SHARE: f64 = 0.05;
+/// For the sake of the angle the map is made at most this much finer. Beyond that the curve all but has a cusp.
+const FINEST_FOR_ANGLE: f64 = 1e-6;
 const NEWTON_STEPS: usize = 8;
 /// For one interval between breaks.
 const MOST_HALVINGS: usize = 200;
@@ -52,6 +54,8 @@ struct MapBuilder<'a> {
     degree: usize,
     /// The distance along the curve by which the map may be off.
     accuracy: f64,
+    /// The angle by which that may turn the source's tangent.
+    turn: f64,
     sites: Vec<f64>,
     values: Vec<Vector>,
 }
@@ -63,10 +67,11 @@ pub fn foot_map(
     pins: &[Station],
     rough: &dyn RoughMap,
     tolerance: f64,
+    angle_tolerance: f64,
 ) -> Result<Curve> {
     let pieces = result.len() + source.len();
     let typical = (result.end() - result.start()) / pieces as f64;
-    let degree = DEGREES[usize::from(tolerance < FINE_TOLERANCE * typical)];
+    let degree = DEGREES[usize::from(tolerance < FINE_TOLERANCE * typical || angle_tolerance.is_finite())];
     ensure_room(pieces * degree * 16 * size_of::<Vector>())?;
     let mut builder = MapBuilder {
         result: [result, &own_velocity(result)],
@@ -74,6 +79,7 @@ pub fn foot_map(
         rough,
         degree,
         accuracy: MAP_SHARE * tolerance,
+        turn: MAP_SHARE * angle_tolerance,
         sites: Vec::with_capacity(2 * pieces),
         values: vec![Vector::scalar(pins[0].t)],
     };
@@ -142,11 +148,15 @@ impl MapBuilder<'_> {
         // Newton's steps, or halvings where they would leave the bracket.
         for _ in 0..f64::MANTISSA_DIGITS {
             let ahead = (position.at(t) - point).dot(heading);
-            if ahead.abs() <= ROOT_SHARE * self.accuracy * heading.norm() || indivisible(low, high) {
+            let is_close = ahead.abs() <= ROOT_SHARE * self.accuracy * heading.norm();
+            if (is_close && self.turn.is_infinite()) || indivisible(low, high) {
                 break;
             }
             *if ahead > 0.0 { &mut high } else { &mut low } = t;
             let next = t - ahead / velocity.at(t).dot(heading);
+            if next == t {
+                break;
+            }
             t = if low < next && next < high { next } else { between(low, high, 0.5) };
         }
         Station { u, t }
@@ -163,7 +173,9 @@ impl MapBuilder<'_> {
         let mut shares = [0.0; DEGREES[1] + 1];
         let shares = &mut shares[..=degree];
         // On so short a part of the result any map will do.
-        let is_short = (to.u - from.u) * result[1].at(from.u).norm() < self.accuracy / 2.0;
+        let [leaving, arriving] = [from.u, to.u].map(|u| result[1].at(u));
+        let is_short = (to.u - from.u) * leaving.norm() < self.accuracy / 2.0
+            && (self.turn.is_infinite() || leaving.angle(arriving) < self.turn);
         if is_short || !self.interpolate(result, source, [from, to], shares) {
             if !is_short && may_halve && !indivisible(from.t, to.t) {
                 return false;
@@ -207,6 +219,12 @@ impl MapBuilder<'_> {
         let origin = result[0].series[0];
         let [points, headings] = sample(result, &spread(&result[0], (from.u, to.u), nodes)[..nodes.len()], origin);
 
+        let mut accuracy = self.accuracy;
+        for i in (1..nodes.len()).filter(|_| self.turn.is_finite()) {
+            let radius = (points[i] - points[i - 1]).norm() / headings[i].angle(headings[i - 1]);
+            accuracy = accuracy.min((self.turn * radius).max(FINEST_FOR_ANGLE * self.accuracy));
+        }
+
         let half = (to.t - from.t) / 2.0;
         let mut xs = [0.0; MOST_INNER];
         let xs = &mut xs[..nodes.len()];
@@ -224,7 +242,7 @@ impl MapBuilder<'_> {
                 longest = crate::math::worse(longest, step * step);
             }
             // A step leaves about its own square.
-            if longest * pace.sqrt() <= ROOT_SHARE * self.accuracy {
+            if longest * pace.sqrt() <= ROOT_SHARE * accuracy {
                 break;
             }
         }
@@ -240,7 +258,7 @@ impl MapBuilder<'_> {
             *share = row.iter().zip(&series).map(|(entry, term)| entry * term[0]).sum();
         }
         (shares[0], shares[degree]) = (0.0, 1.0);
-        (tail + longest) * pace.sqrt() <= self.accuracy && shares.is_sorted()
+        (tail + longest) * pace.sqrt() <= accuracy && shares.is_sorted()
     }
 }
 

@@ -8,6 +8,9 @@ use crate::measure::composed::under_map;
 use crate::spline::Curve;
 use std::ops::Range;
 
+/// Of an angle, for a heading at its largest. It may be far smaller elsewhere.
+const HEADING_SHARE: f64 = 1e-7;
+
 impl StandIn {
     /// These pieces of the position. It ends where its neighbours do, or the source itself.
     pub fn part(&self, pieces: Range<usize>) -> Self {
@@ -46,8 +49,9 @@ impl StandIn {
         }
     }
 
-    /// The source at the values of a map that never falls. Composing adds about `target` to the errors.
-    pub fn under(&self, map: &Curve, target: f64) -> Result<Self> {
+    /// The source at the values of a map that never falls. Composing adds about `target` to the errors, and to
+    /// those of the heading far less than the `angle`.
+    pub fn under(&self, map: &Curve, target: f64, angle: f64) -> Result<Self> {
         let own = self.position();
         let position = if map.degree() == 1 && map.points() == own.breaks() {
             // A series does not know its own range, so a map that takes break to break changes none.
@@ -61,7 +65,11 @@ impl StandIn {
         let leeway =
             if self.leeway.is_empty() { Vec::new() } else { middles.map(|t| self.leeway[own.locate(t)]).collect() };
         Ok(Self {
-            heading: self.heading.clone().map(|heading| under_map(heading, map, 0.0)).transpose()?,
+            heading: self
+                .heading
+                .as_ref()
+                .map(|heading| under_map(heading.clone(), map, HEADING_SHARE * angle * heading.magnitude()))
+                .transpose()?,
             leeway,
             ..self.with_position(position, Vec::new(), self.ends)
         })

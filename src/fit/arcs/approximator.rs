@@ -7,7 +7,7 @@ use super::plane::Plane;
 use super::solve::SmoothChain;
 use crate::error::Result;
 use crate::fit::approximator::{Approximator, Start};
-use crate::fit::errors::{Judge, Trial};
+use crate::fit::errors::{Care, Judge, Trial};
 use crate::fit::knots::{Request, root};
 use crate::fit::shape::ByLength;
 use crate::job::Job;
@@ -38,34 +38,30 @@ pub struct ArcChain<'a> {
     max_radius: f64,
     /// The lengths at the ends and the corners.
     bounds: Vec<f64>,
-    /// The first joints at those, and at jumps of the curvature.
-    anchors: Vec<f64>,
 }
 
 /// What one attempt works with.
 struct Setting<'a> {
     course: FlatCourse<'a>,
-    allowed: f64,
     max_radius: f64,
     /// How far a held end may turn.
     give: f64,
     line_sweep: f64,
-    /// The only joints that may slide, if not all may. Sliding evens the distances out, and would undo knots that were
-    /// placed for the angle.
-    sliding: Option<Vec<f64>>,
 }
 
 impl<'a> ArcChain<'a> {
     pub fn new(source: &'a ByLength, plane: Plane, request: Request, max_radius: f64) -> Self {
         let bounds = source.marks(f64::INFINITY).iter().map(|mark| mark.along).collect();
-        Self { source, plane, request, max_radius, bounds, anchors: Vec::new() }
+        Self { source, plane, request, max_radius, bounds }
     }
 
     fn setting<'b>(&self, judge: &Judge<'b>) -> Setting<'b> {
         let whole = self.source.allowed(judge);
         let allowed = (whole * whole - self.plane.thickness.powi(2)).max(whole * whole / 4.0).sqrt();
         let marks = self.source.marks(allowed);
-        let course = FlatCourse { position: judge.sources[0].position(), plane: self.plane, marks };
+        let kept = judge.with_care(Care::Everything).direction().filter(|_| !self.source.source.is_noisy);
+        let angle = kept.map_or(f64::INFINITY, |own| own.tolerance);
+        let course = FlatCourse { position: judge.sources[0].position(), plane: self.plane, marks, allowed, angle };
         let source = &self.source.source;
         let is_smooth_seam = match source.end_headings {
             Some([Some(first), Some(last)]) => {
@@ -73,14 +69,10 @@ impl<'a> ArcChain<'a> {
             }
             _ => false,
         };
-        let angle = judge.direction().map_or(f64::INFINITY, |own| own.tolerance / 2.0);
-        let give = GIVE.min(angle);
-        let sliding = judge.direction().map(|_| self.anchors.clone());
+        let give = GIVE.min(angle / 2.0);
         Setting {
-            sliding,
-            line_sweep: LINE_SWEEP.min(angle),
+            line_sweep: LINE_SWEEP.min(angle / 2.0),
             course,
-            allowed,
             max_radius: self.max_radius,
             give: if is_smooth_seam { 0.0 } else { give },
         }
@@ -90,7 +82,7 @@ impl<'a> ArcChain<'a> {
 impl Setting<'_> {
     fn load(&self, arc: &FlatArc, points: &mut Vec<Vector>) -> f64 {
         let share = if arc.half_turn != 0.0 && arc.radius() > self.max_radius { FLAT_SHARE } else { 1.0 };
-        let excess = self.course.error_of(arc, points) / (share * self.allowed);
+        let excess = self.course.error_of(arc, points) / (share * self.course.allowed_on(arc));
         let load = if excess.is_finite() { root(excess, CONVERGENCE) } else { SPLIT };
         load.max(2.0 * arc.half_turn.abs() / WIDEST_SWEEP)
     }
@@ -110,7 +102,7 @@ impl Setting<'_> {
         let first: Vec<FlatArc> = sites.windows(2).map(|ends| self.course.arc_on((ends[0], ends[1]))).collect();
         let is_hopeless = |arc: &FlatArc| {
             let length = arc.range.1 - arc.range.0;
-            let is_too_wide = 2.0 * arc.half_turn.abs() >= PI && length > SHORT_SPAN * self.allowed;
+            let is_too_wide = 2.0 * arc.half_turn.abs() >= PI && length > SHORT_SPAN * self.course.allowed;
             is_too_wide || length >= 2.0 * MOST_DETOUR * arc.chord().norm()
         };
         if first.iter().any(is_hopeless) {
@@ -119,10 +111,7 @@ impl Setting<'_> {
             return (first, loads);
         }
         let mut chain = SmoothChain::new(&first, held);
-        if let Some(sliding) = &self.sliding {
-            chain.let_slide(|along| sliding.binary_search_by(|other| other.total_cmp(&along)).is_ok());
-        }
-        chain.solve(&self.course, self.allowed);
+        chain.solve(&self.course);
         let loads = self.loads(&chain);
         let (chain, loads) = self.with_lines(&chain, &loads).unwrap_or((chain, loads));
         (chain.arcs().collect(), loads)
@@ -132,8 +121,9 @@ impl Setting<'_> {
     fn with_lines(&self, chain: &SmoothChain, loads: &[f64]) -> Option<(SmoothChain, Vec<f64>)> {
         let arcs: Vec<FlatArc> = chain.arcs().collect();
         let last = arcs.len() - 1;
-        let is_flat =
-            |arc: &FlatArc| arc.sagitta() <= 2.0 * self.allowed && 2.0 * arc.half_turn.abs() <= self.line_sweep;
+        let is_flat = |arc: &FlatArc| {
+            arc.sagitta() <= 2.0 * self.course.allowed_on(arc) && 2.0 * arc.half_turn.abs() <= self.line_sweep
+        };
         let mut is_line: Vec<bool> = arcs.iter().map(is_flat).collect();
         // An arc that is too flat is held to less than the line in its place would be.
         let most_load = if self.max_radius.is_finite() { root(1.0 / FLAT_SHARE, CONVERGENCE) } else { 1.0 };
@@ -147,7 +137,7 @@ impl Setting<'_> {
                 tried.is_held[end] &=
                     !is_line[end * last] || self.give == 0.0 || self.holds_line(chain, &arcs[end * last], end)
             });
-            tried.solve(&self.course, self.allowed);
+            tried.solve(&self.course);
             let mut loads = self.loads(&tried);
             for end in (0..2).filter(|&end| chain.is_held[end]) {
                 if wrapped(tried.end_bearing(end) - chain.end_bearing(end)).abs() > self.give {
@@ -171,15 +161,15 @@ impl Setting<'_> {
     /// Whether a line along the tangent at this end stays well within the tolerance of the arc there.
     fn holds_line(&self, chain: &SmoothChain, arc: &FlatArc, end: usize) -> bool {
         chain.is_line.len() > 1
-            && wrapped(chain.end_bearing(end) - bearing(arc.chord())).abs() * arc.chord().norm() <= self.allowed / 4.0
+            && wrapped(chain.end_bearing(end) - bearing(arc.chord())).abs() * arc.chord().norm()
+                <= self.course.allowed / 4.0
     }
 }
 
 impl Approximator for ArcChain<'_> {
     fn start(&mut self, judge: &Judge, _: &mut Job) -> Result<Start> {
         let setting = self.setting(judge);
-        let mesh = first_joints(&setting.course, &self.bounds, &self.source.kinks, setting.allowed)?;
-        self.anchors = mesh.sites.iter().filter(|site| site.anchor > 0).map(|site| site.t).collect();
+        let mesh = first_joints(&setting.course, &self.bounds, &self.source.kinks)?;
         let mut settings = self.request.settings(&judge.sources[0]);
         settings.detail = settings.detail.max(mesh.count());
         Ok(Start::Mesh(mesh, settings))

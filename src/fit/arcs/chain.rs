@@ -13,6 +13,12 @@ use std::f64::consts::{PI, TAU};
 pub const WIDEST_SWEEP: f64 = 170.0_f64.to_radians();
 /// Steps across a span of the course: at least, and at most where it has many pieces.
 const SAMPLES: (usize, usize) = (10, 48);
+/// An arc whose direction is off by an angle errs by about this share of that times its length.
+const ERROR_OF_ANGLE: f64 = 0.09;
+/// An arc that is shorter than the tolerance is held to no less than this angle, and none to less than the next share
+/// of the tolerance. The course must be finer than that.
+const ANGLE_WITHIN_REACH: f64 = 0.3;
+pub const LEAST_ALLOWED: f64 = 1e-4;
 /// Vertices of the rough map on each arc.
 const ROUGH_STEPS: usize = 4;
 
@@ -71,11 +77,26 @@ pub struct FlatCourse<'a> {
     pub plane: Plane,
     /// Its two ends and its kinks, as the source itself has them.
     pub marks: Vec<Target>,
+    /// How far from it an arc may be, and the angle that it should keep to; infinite for none.
+    pub allowed: f64,
+    pub angle: f64,
 }
 
 impl FlatCourse<'_> {
     pub fn at(&self, along: f64) -> Vector {
         self.plane.flat_point(self.position.at(along))
+    }
+
+    /// How far from it this arc may be. An arc that is short beside the tolerance would turn wildly, and take up the
+    /// errors of its neighbours, so it is held to a share of its length. Kinks have no such scale.
+    pub fn allowed_on(&self, arc: &FlatArc) -> f64 {
+        let (start, end) = arc.range;
+        let next_mark = self.marks.get(self.marks.partition_point(|mark| mark.along <= start));
+        if self.angle.is_infinite() || next_mark.is_some_and(|mark| mark.along < end) {
+            return self.allowed;
+        }
+        let angle = if end - start < self.allowed { self.angle.max(ANGLE_WITHIN_REACH) } else { self.angle };
+        (ERROR_OF_ANGLE * angle * (end - start)).clamp(LEAST_ALLOWED * self.allowed, self.allowed)
     }
 
     /// Its points at even steps strictly inside a range, and then at its kinks there. Returns the number of the former.

@@ -3,7 +3,7 @@
 //! That circle errs as the best smooth chain does, so the count is about right. Where the source's curvature jumps, a
 //! span ends just after the jump, and the joint is anchored.
 
-use super::chain::{FlatCourse, WIDEST_SWEEP};
+use super::chain::{FlatCourse, LEAST_ALLOWED, WIDEST_SWEEP};
 use crate::error::Result;
 use crate::fit::knots::{Form, Mesh, Site};
 use crate::fit::shape::Kink;
@@ -31,14 +31,13 @@ const SWEEP_SHARE: f64 = 0.97;
 
 struct Reach<'a> {
     course: &'a FlatCourse<'a>,
-    allowed: f64,
     points: Vec<Vector>,
     sites: Vec<Site>,
 }
 
 /// `bounds` are the lengths at the ends and the corners.
-pub fn first_joints(course: &FlatCourse, bounds: &[f64], kinks: &[Kink], allowed: f64) -> Result<Mesh> {
-    let mut reach = Reach { course, allowed, points: Vec::new(), sites: vec![Site { t: 0.0, anchor: 2 }] };
+pub fn first_joints(course: &FlatCourse, bounds: &[f64], kinks: &[Kink]) -> Result<Mesh> {
+    let mut reach = Reach { course, points: Vec::new(), sites: vec![Site { t: 0.0, anchor: 2 }] };
     let mut kinks = kinks.iter().filter(|kink| !kink.is_corner).peekable();
     for &end in &bounds[1..] {
         while let Some(kink) = kinks.next_if(|kink| kink.along < end) {
@@ -57,10 +56,16 @@ impl Reach<'_> {
         self.sites[self.sites.len() - 1].t
     }
 
-    fn error_on(&mut self, range: (f64, f64)) -> f64 {
+    /// The error over what is allowed.
+    fn excess_on(&mut self, range: (f64, f64)) -> f64 {
         let arc = self.course.arc_on(range);
-        let is_direct = range.1 - range.0 <= MOST_DETOUR * arc.chord().norm();
-        if is_direct { self.course.error_of(&arc, &mut self.points) } else { f64::INFINITY }
+        if range.1 - range.0 <= LEAST_ALLOWED * self.course.allowed {
+            0.0
+        } else if range.1 - range.0 > MOST_DETOUR * arc.chord().norm() {
+            f64::INFINITY
+        } else {
+            self.course.error_of(&arc, &mut self.points) / self.course.allowed_on(&arc)
+        }
     }
 
     /// As a share of the most that a first span may have.
@@ -71,20 +76,17 @@ impl Reach<'_> {
     /// The range of an arc that rounds a kink, if that stands alone between smooth parts. An arc that starts the length d
     /// before a kink of angle θ passes it at d tan(θ / 4).
     fn fillet(&mut self, kink: &Kink, limit: f64) -> Option<(f64, f64)> {
-        let half = FILLET_ERROR * self.allowed / (kink.angle / 4.0).tan();
+        let half = FILLET_ERROR * self.course.allowed / (kink.angle / 4.0).tan();
         let [before, after] = [-1.0, 1.0].map(|sign| kink.along + sign * FILLET_ROOM * half);
         let stands_alone = self.reached() < before
             && after < limit
-            && [(before, kink.along), (kink.along, after)]
-                .into_iter()
-                .all(|side| self.error_on(side) < self.allowed / 4.0);
+            && [(before, kink.along), (kink.along, after)].into_iter().all(|side| self.excess_on(side) < 0.25);
         let range = (kink.along - half, kink.along + half);
         (stands_alone && !indivisible(range.0, range.1)).then_some(range)
     }
 
     fn extend_to(&mut self, limit: f64) -> Result<()> {
-        let allowed = self.allowed;
-        let mut guess = allowed;
+        let mut guess = self.course.allowed;
         // The first of the spans in a row that their sweep has cut short.
         let mut first_wide = None;
         while self.reached() < limit {
@@ -94,9 +96,9 @@ impl Reach<'_> {
             let mut end = self.furthest(guess, limit, PRECISION);
             let is_wide = end < limit
                 && self.sweep_on((start, end)) > 1.0 - 4.0 * PRECISION
-                && self.error_on((start, end)) < allowed / 2.0;
+                && self.excess_on((start, end)) < 0.5;
             let longer = (start, (start + LONGER * (end - start)).min(limit));
-            let is_abrupt = end < limit && !is_wide && self.error_on(longer) > ABRUPT * allowed;
+            let is_abrupt = end < limit && !is_wide && self.excess_on(longer) > ABRUPT;
             if is_abrupt {
                 end = self.furthest(end - start, limit, PRECISION_AT_JUMP);
             }
@@ -126,8 +128,7 @@ impl Reach<'_> {
                 Some(_) => break,
             };
             let range = (start, end);
-            let fits =
-                end - start <= self.allowed || (self.sweep_on(range) <= 1.0 && self.error_on(range) <= self.allowed);
+            let fits = self.sweep_on(range) <= 1.0 && self.excess_on(range) <= 1.0;
             if !fits {
                 bad = Some(end);
             } else if end == limit {

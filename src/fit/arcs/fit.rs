@@ -1,7 +1,7 @@
 //! The fit of lines and arcs as a job.
 
 use super::approximator::{ArcChain, CONVERGENCE};
-use super::chain::{FlatArc, to_curve};
+use super::chain::{FlatArc, LEAST_ALLOWED, to_curve};
 use super::fillets::with_fillets;
 use super::plane::Plane;
 use crate::error::{Error, Result, ensure};
@@ -10,7 +10,7 @@ use crate::fit::least_squares::{EndTangents, stand_in_for};
 use crate::fit::shape::ByLength;
 use crate::fit::{Effort, FitOptions, pipeline};
 use crate::job::{Attempt, Job, Outcome};
-use crate::limits::{DEFAULT_ANGLE, check_corner_angle};
+use crate::limits::{DEFAULT_ANGLE, MAX_MAGNITUDE, check_corner_angle, check_tolerance};
 use crate::pulse::Progress;
 use crate::source::{Demand, Source};
 use crate::spline::{ArcPiece, Curve};
@@ -53,15 +53,16 @@ pub fn fit_arcs(source: &Source, tolerance: f64, options: &ArcOptions) -> Outcom
         ensure!(dim == 2 || dim == 3, Argument, "the source has dimension {dim}; arcs need 2 or 3");
         shared.tangents().check(dim)?;
         corner_angle.map_or(Ok(()), check_corner_angle)?;
-        ensure!(max_radius >= tolerance, Argument, "max_radius is {max_radius}; it must be at least the tolerance");
+        check_tolerance("max_radius", max_radius)?;
 
         let source = source.for_job(tolerance, job)?;
-        let mut stand_in = stand_in_for(source.shape(), Demand::position(tolerance), &shared, job)?;
+        // An infinite tolerance would have the source resolved to rounding.
+        let mut stand_in = stand_in_for(source.shape(), Demand::position(tolerance.min(MAX_MAGNITUDE)), &shared, job)?;
         stand_in.check_gaps(tolerance, false, job)?;
         stand_in.end_headings = Some(EndTangents::of(&stand_in, Some(source.shape()), job)?.headings());
         let shortfall = stand_in.shortfall.take();
         let scale = tolerance.min(stand_in.position().extent());
-        let (mut by_length, mut course) = ByLength::new(stand_in, &shared, scale)?;
+        let (mut by_length, mut course) = ByLength::new(stand_in, &shared, LEAST_ALLOWED * scale)?;
         course.shortfall = shortfall;
         let plane = Plane::of(&by_length.source, tolerance, job)?;
         by_length.choose_corners(&mut course, &shared, corner_angle, scale);

@@ -33,7 +33,6 @@ struct ArcJoint {
     bearing: f64,
     /// The length along the source that is across from it.
     along: f64,
-    slides: bool,
 }
 
 #[derive(Clone)]
@@ -53,25 +52,15 @@ impl SmoothChain {
             let arriving = bearing(before.chord()) + before.half_turn;
             let leaving = bearing(after.chord()) - after.half_turn;
             if index == arcs.len() {
-                return ArcJoint {
-                    point: before.ends[1],
-                    bearing: held[1].unwrap_or(arriving),
-                    along: before.range.1,
-                    slides: false,
-                };
+                return ArcJoint { point: before.ends[1], bearing: held[1].unwrap_or(arriving), along: before.range.1 };
             }
             let lean = after.chord().norm() / (before.chord().norm() + after.chord().norm());
             let bearing =
                 if index == 0 { held[0].unwrap_or(leaving) } else { arriving + lean * wrapped(leaving - arriving) };
-            ArcJoint { point: after.ends[0], bearing, along: after.range.0, slides: index > 0 }
+            ArcJoint { point: after.ends[0], bearing, along: after.range.0 }
         };
         let joints = (0..=arcs.len()).map(joint).collect();
         Self { joints, is_held: held.map(|bearing| bearing.is_some()), is_line: vec![false; arcs.len()] }
-    }
-
-    /// Of the inner joints, only those at these lengths.
-    pub fn let_slide(&mut self, is_listed: impl Fn(f64) -> bool) {
-        self.joints.iter_mut().for_each(|joint| joint.slides &= is_listed(joint.along));
     }
 
     pub fn arcs(&self) -> impl Iterator<Item = FlatArc> + '_ {
@@ -110,19 +99,19 @@ impl SmoothChain {
         self.joints[end * self.is_line.len()].bearing
     }
 
-    pub fn solve(&mut self, course: &FlatCourse, allowed: f64) {
+    pub fn solve(&mut self, course: &FlatCourse) {
         let slides = if self.joints.len() > 2 { SLIDING_STEPS } else { 1 };
-        (0..slides).for_each(|_| self.step(course, allowed, true));
+        (0..slides).for_each(|_| self.step(course, true));
         for _ in 0..MOST_CLOSING_STEPS {
-            self.step(course, allowed, false);
+            self.step(course, false);
             if (0..self.is_line.len()).all(|index| self.kink(index) <= CLOSED) {
                 break;
             }
         }
     }
 
-    /// A step that would not be finite is not taken.
-    fn step(&mut self, course: &FlatCourse, allowed: f64, slides: bool) {
+    /// A step that doubles cannot hold is not taken.
+    fn step(&mut self, course: &FlatCourse, slides: bool) {
         let last = self.is_line.len();
         let mut system = BandedQr::<f64>::new(UNKNOWNS * (last + 1), 2 * UNKNOWNS);
         let mut points = Vec::new();
@@ -133,17 +122,19 @@ impl SmoothChain {
             let chord = arc.chord();
             let length = chord.norm();
             let headings = [index, index + 1].map(|joint| towards(self.joints[joint].bearing));
+            let allowed = course.allowed_on(&arc);
+            let emphasis = course.allowed / allowed;
             let is_inner = [index > 0, index + 1 < last];
             // From the derivatives by the two points and the two bearings.
             let mut add = |by_points: [Vector; 2], by_bearings: [f64; 2], value: f64, weight: f64| {
                 let mut row = [0.0; 2 * UNKNOWNS];
                 for (end, row) in row.chunks_exact_mut(UNKNOWNS).enumerate() {
-                    let when = |is_free: bool, entry: f64| if is_free { weight * entry } else { 0.0 };
-                    row[0] = when(slides && self.joints[index + end].slides, by_points[end].dot(headings[end]));
+                    let when = |is_free: bool, entry: f64| if is_free { emphasis * weight * entry } else { 0.0 };
+                    row[0] = when(is_inner[end] && slides, by_points[end].dot(headings[end]));
                     row[1] = when(is_inner[end], by_points[end].dot(headings[end].left()));
                     row[2] = when(is_inner[end] || !self.is_held[end], by_bearings[end]);
                 }
-                system.add_row(UNKNOWNS * index, &mut row, -weight * value);
+                system.add_row(UNKNOWNS * index, &mut row, -emphasis * weight * value);
             };
 
             let swing = chord.left() / (length * length);
@@ -165,7 +156,7 @@ impl SmoothChain {
                 error = error.max(value.abs());
             }
 
-            let cost = SLIDE_COST * error / length;
+            let cost = emphasis * SLIDE_COST * error / length;
             for joint in index..=index + usize::from(index + 1 == last) {
                 for (unknown, weight) in [cost.max(cost_before), DAMPING, DAMPING * length].into_iter().enumerate() {
                     let mut row = [0.0; 2 * UNKNOWNS];
@@ -176,13 +167,18 @@ impl SmoothChain {
             cost_before = cost;
         }
         let changes = system.solve();
-        if changes.iter().all(|change| change.is_finite()) {
-            self.apply(&changes, course);
+        let before = self.joints.clone();
+        self.apply(&before, &changes, course);
+        let is_sound = |pair: &[ArcJoint]| {
+            pair.iter().all(|joint| joint.point.is_finite() && joint.bearing.is_finite())
+                && pair[0].along < pair[1].along
+        };
+        if !self.joints.windows(2).all(is_sound) {
+            self.joints = before;
         }
     }
 
-    fn apply(&mut self, changes: &[f64], course: &FlatCourse) {
-        let before = self.joints.clone();
+    fn apply(&mut self, before: &[ArcJoint], changes: &[f64], course: &FlatCourse) {
         for (index, (joint, change)) in self.joints.iter_mut().zip(changes.chunks_exact(UNKNOWNS)).enumerate() {
             if index == 0 || index + 1 == before.len() {
                 joint.bearing += change[2];

@@ -7,7 +7,7 @@ use super::measure::{ErrorMeasure, Finding};
 use crate::error::{Error, Result, ensure};
 use crate::fit::knots::Loads;
 use crate::job::{Attempt, Job};
-use crate::limits::MAX_MAGNITUDE;
+use crate::limits::{DEFAULT_ANGLE, MAX_MAGNITUDE};
 use crate::measure::profile::{Distance, ErrorProfile, Excess};
 use crate::pulse;
 use crate::source::{StandIn, Tolerances};
@@ -137,6 +137,12 @@ impl<'a> Judge<'a> {
         self.measures.direction.filter(|direction| self.applies(direction) && direction.tolerance.is_finite())
     }
 
+    /// The scale on which the angle is proven, if the caller has asked for that; else infinite.
+    pub fn required_angle(&self) -> f64 {
+        let own = self.measures.direction.filter(|direction| direction.is_required);
+        own.map_or(f64::INFINITY, |direction| direction.tolerance.min(DEFAULT_ANGLE))
+    }
+
     /// The length ℓ for a stiff solve, if a slope steers the search. An error of the whole distance then fades at half
     /// the slope that is allowed.
     pub fn stiffness(&self, source: &StandIn) -> Option<f64> {
@@ -196,7 +202,7 @@ impl<'a> Judge<'a> {
         let values = map.points();
         let covers = (values[0], values[values.len() - 1]) == source.domain() && map.domain() == curve.domain();
         ensure!(covers && values.is_sorted(), Tolerance, "doubles cannot hold a map from the result to the source");
-        let mapped = source.under(&map, closeness)?;
+        let mapped = source.under(&map, closeness, self.required_angle())?;
         let trial = Judge { sources: std::slice::from_ref(&mapped), ..*self }.prove(curve, convergence)?;
         Ok(Trial { map: Some(map), mapped: Some(Box::new(mapped)), ..trial })
     }

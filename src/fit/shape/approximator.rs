@@ -1,7 +1,7 @@
 //! The sliding fit of a source by its length, as the pipeline sees it.
 
 use super::by_length::ByLength;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::fit::approximator::{Approximator, Start};
 use crate::fit::errors::{Judge, Measures, Trial};
 use crate::fit::knots::Request;
@@ -16,24 +16,33 @@ use crate::spline::Knots;
 const EXPECTED_GAIN: f64 = 10.0;
 /// Keeps the greatest speed within about 2.5 times the least on real edges, at next to no cost in control points.
 const EVENNESS: f64 = 80.0;
-
-/// With a result of `count` control points in hand, a search need not be followed beyond this many. It may pass through
-/// larger sizes on its way to a smaller one.
-pub fn most_worth_trying(count: usize) -> usize {
-    2 * count + 16
-}
+/// Against a rival a search may pass through this many times its size and the next many more, on the way to less. It
+/// gives up after so many proofs, which cost ten times what a round does.
+const MOST_GROWTH: usize = 2;
+const SPARE_POINTS: usize = 16;
+const MOST_PROOFS: usize = 40;
 
 /// `course` is the source by its length, with the breakpoints that the result may have. The trial has the map.
+/// `rival` is the size of a result that is already in hand.
 pub fn fit_freely(
     source: &ByLength,
     course: StandIn,
     options: &FitOptions,
     mut measures: Measures,
+    rival: Option<usize>,
     job: &mut Job,
 ) -> Result<Attempt<Trial>> {
     measures.planned_distance = Some(EXPECTED_GAIN * measures.tolerances()[0]);
-    let request = Request { has_memory: true, ..options.request() };
-    pipeline::run(&mut [course], &mut FreeParameter { source, request, sliding: None, allowed: 0.0 }, &measures, job)
+    let most_points =
+        rival.map(|count| MOST_GROWTH * count + SPARE_POINTS).into_iter().chain(options.max_control_points).min();
+    let request = Request { has_memory: true, most_points, ..options.request() };
+    let proofs_left = if rival.is_some() { MOST_PROOFS } else { usize::MAX };
+    pipeline::run(
+        &mut [course],
+        &mut FreeParameter { source, request, sliding: None, allowed: 0.0, proofs_left },
+        &measures,
+        job,
+    )
 }
 
 struct FreeParameter<'a> {
@@ -42,6 +51,7 @@ struct FreeParameter<'a> {
     /// Those of the present search.
     sliding: Option<Sliding>,
     allowed: f64,
+    proofs_left: usize,
 }
 
 impl FreeParameter<'_> {
@@ -87,6 +97,8 @@ impl Approximator for FreeParameter<'_> {
     }
 
     fn finish(&mut self, trial: Trial, judge: &Judge, _: &mut Job) -> Result<Trial> {
+        ensure!(self.proofs_left > 0, Tolerance, "a free parameter does not help");
+        self.proofs_left -= usize::from(!trial.is_final);
         let order = convergence(self.request.form.degree);
         Ok(self.with_room_for_handles(self.source.finish(trial, self.allowed, order, judge)?, judge))
     }

@@ -26,9 +26,6 @@ const TARGET_SHARE: f64 = 0.98;
 const LEAST_TARGET_SHARE: f64 = 0.01;
 /// The map is made as for the error that the targets show, but for no less than this share of what they are allowed.
 const LEAST_MAP_SCALE: f64 = 0.25;
-/// Under a bound on the angle, it is made as for this many times that angle and the length. A map that is off turns the
-/// source's tangent by the curvature times as much.
-const MAP_SCALE_OF_ANGLE: f64 = 0.01;
 
 pub struct ByLength {
     /// On its own parameter, with its end headings. Results are proven against this.
@@ -160,8 +157,8 @@ impl ByLength {
         judge: &Judge,
     ) -> Result<Trial> {
         ensure!(curve.check("the result").is_ok(), Tolerance, "doubles cannot hold a spline that follows this source");
-        let angle = judge.direction().filter(|own| own.is_required).map_or(f64::INFINITY, |own| own.tolerance);
-        let scale = scale.min(judge.tolerances[0]).min((MAP_SCALE_OF_ANGLE * angle).min(1.0) * self.along.total());
+        let angle = judge.required_angle();
+        let scale = scale.min(judge.tolerances[0]).min(self.along.total());
         let [first, last] = [
             Station { u: curve.domain().0, t: self.source.domain().0 },
             Station { u: curve.domain().1, t: self.source.domain().1 },
@@ -175,7 +172,7 @@ impl ByLength {
         stations.push(last);
         let rough = RoughLengths { sites: rough.basis().inside(), lengths: rough.points(), along: &self.along };
         let series = series_of(&curve, SERIES_SHARE * scale)?;
-        let map = foot_map(&series, self.source.position(), &stations, &rough, scale)?;
+        let map = foot_map(&series, self.source.position(), &stations, &rough, scale, angle)?;
         judge.prove_under(curve, &self.source, map, SERIES_SHARE * scale, convergence)
     }
 }

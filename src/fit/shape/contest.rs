@@ -1,6 +1,6 @@
 //! The polynomial spline of a shape: the fit with a free parameter, unless the source's own parameter does better.
 
-use super::approximator::{fit_freely, most_worth_trying};
+use super::approximator::fit_freely;
 use super::by_length::ByLength;
 use crate::error::{Error, Result};
 use crate::fit::FitOptions;
@@ -74,24 +74,22 @@ impl Contest<'_> {
         let reached = own.as_ref().ok().filter(|_| is_size_fixed).map(|own| own.report.error.max(MIN_MAGNITUDE));
         let scale = reached.unwrap_or(self.tolerance).min(source.position().extent());
         let failed_at = job.report.parameter;
-        let is_hopeless = source.shortfall.is_some() || !(is_size_fixed || self.tolerance.is_finite());
+        let is_hopeless = source.shortfall.is_some()
+            || source.position().error_floor() >= self.tolerance
+            || !(is_size_fixed || self.tolerance.is_finite());
         let prepared = if is_hopeless { None } else { hopeful(ByLength::new(source, self.options, scale))?.ok() };
         let Some((mut by_length, mut course)) = prepared else {
             return own.map_err(|error| job.blame(failed_at, error));
         };
         by_length.choose_corners(&mut course, self.options, self.corner_angle, scale);
 
-        let mut options = self.options.clone();
         if let Ok(own) = &mut own {
             own.has_wrong_corners = self.has_wrong_corners(&own.curve, &by_length);
-            if own.is_sound() && !is_size_fixed {
-                let most = most_worth_trying(own.curve.count());
-                options.max_control_points = Some(options.max_control_points.map_or(most, |cap| cap.min(most)));
-            }
         }
+        let rival = own.as_ref().ok().filter(|own| own.is_sound()).map(|own| own.curve.count());
         let measures =
-            Measures::distances(&Demand::position(self.tolerance)).with_tangents(options.tangents(), course.dim);
-        let free = hopeful(fit_freely(&by_length, course, &options, measures, job))?;
+            Measures::distances(&Demand::position(self.tolerance)).with_tangents(self.options.tangents(), course.dim);
+        let free = hopeful(fit_freely(&by_length, course, self.options, measures, rival, job))?;
         let mut best = self.better(free.map(|attempt| Entry::of_trial(attempt, job)), own);
         if best.as_ref().is_ok_and(|best| best.has_wrong_corners) {
             let mut source = by_length.source.clone();
@@ -114,6 +112,9 @@ impl Contest<'_> {
 
     /// For a curve on the source's own parameter.
     fn has_wrong_corners(&self, curve: &Curve, source: &ByLength) -> bool {
+        if curve.degree() == 1 {
+            return false;
+        }
         let (start, end) = curve.domain();
         let turn = |before: f64, after: f64| {
             let headings = curve.heading(before, Side::Left).zip(curve.heading(after, Side::Right));
@@ -124,7 +125,6 @@ impl Contest<'_> {
         let corners: Vec<f64> = source.corners().map(|kink| kink.t).collect();
         let is_within =
             |some: &[f64], all: &[f64]| some.iter().all(|t| all.binary_search_by(|x| x.total_cmp(t)).is_ok());
-        curve.degree() > 1
-            && !(is_within(&kinks, &corners) && (self.corner_angle.is_none() || is_within(&corners, &kinks)))
+        !(is_within(&kinks, &corners) && (self.corner_angle.is_none() || is_within(&corners, &kinks)))
     }
 }

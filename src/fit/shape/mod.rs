@@ -9,7 +9,7 @@ mod exact_stretches;
 mod fit;
 mod options;
 
-pub use approximator::{fit_freely, most_worth_trying};
+pub use approximator::fit_freely;
 pub use by_length::ByLength;
 pub use corners::Kink;
 pub use fit::{Reparametrized, fit_shape};

@@ -4,9 +4,7 @@
 use super::chain::{Chain, CurveMerge, MergedChain, Purpose};
 use super::local;
 use crate::error::{Error, Result};
-use crate::fit::{
-    ByLength, Effort, FitOptions, Measures, Operator, Tangents, Trial, fit_freely, most_worth_trying, refit,
-};
+use crate::fit::{ByLength, Effort, Measures, Operator, Tangents, Trial, fit_freely, refit};
 use crate::job::{Attempt, Job, Report};
 use crate::limits::DEFAULT_ANGLE;
 use crate::math::{Linear, on_polyline};
@@ -115,15 +113,16 @@ fn with_free_parameter(
     merge: &CurveMerge,
     chain: &Chain,
     marks: &[Mark],
-    options: &FitOptions,
     measures: Measures,
+    rival: Option<usize>,
     job: &mut Job,
 ) -> Result<Attempt<MergedChain>> {
     let (_, target) = size_and_target(merge);
+    let options = &merge.options.fit_options(merge.degree, merge.options.periodic);
     let (mut source, course) = ByLength::new(chain.stand_in(merge, SERIES_SHARE * target)?, options, merge.tolerance)?;
     source.set_corners(marks.iter().filter(|mark| mark.corner).map(|mark| mark.t));
     let course = parametrized(merge, chain, marks, course, |t| source.along.at(t)).stand_in;
-    Ok(fit_freely(&source, course, options, measures, job)?.map(|trial| {
+    Ok(fit_freely(&source, course, options, measures, rival, job)?.map(|trial| {
         // Every joint is at a knot of the map.
         let map = trial.map.as_ref().expect("a fit with a free parameter has a map");
         let (sites, values) =
@@ -182,8 +181,7 @@ pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<MergedChain>> {
         }
     }
     if options.effort == Effort::High && tolerance.is_finite() && best.count().is_none_or(|count| count > degree + 1) {
-        let options = FitOptions { max_control_points: best.count().map(most_worth_trying), ..fit_options };
-        best.offer(with_free_parameter(merge, &chain, &marks, &options, measures, job), job)?;
+        best.offer(with_free_parameter(merge, &chain, &marks, measures, best.count(), job), job)?;
     }
     if least_if_mended(merge, &chain, &marks).is_some_and(|least| best.count().is_none_or(|count| least < count)) {
         let options = &MergeOptions { method: MergeMethod::Local, ..options.clone() };
