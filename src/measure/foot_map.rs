@@ -7,6 +7,7 @@
 use super::foot::{FOOT_STEPS, foot_point};
 use super::tangent::own_velocity;
 use crate::error::Result;
+use crate::limits::MIN_MAGNITUDE;
 use crate::math::isotonic::spread_in_order;
 use crate::math::series::chebyshev::{ChebyshevGrid, bernstein_table, eval_many};
 use crate::math::series::piecewise::{Piece, Piecewise};
@@ -108,7 +109,7 @@ impl MapBuilder<'_> {
             let guess = self.rough.to_result(t).clamp(first.u, last.u);
             foot_point(&path, self.source[0].at(t), guess, (first.u, last.u), FOOT_STEPS).t
         };
-        let gap = 16.0 * resolution(self.result[0].start(), self.result[0].end());
+        let gap = 16.0 * resolution(self.result[0].start(), self.result[0].end()).max(MIN_MAGNITUDE);
         let breaks = breaks_between(self.source[0], first.t, last.t);
         let breaks = if 2.0 * gap * breaks.len() as f64 > last.u - first.u { &[] } else { breaks };
         let mut feet: Vec<f64> = [first.u].into_iter().chain(breaks.iter().map(foot)).chain([last.u]).collect();

@@ -1,5 +1,6 @@
 //! The chain of arcs on given first joints, as the pipeline sees it.
 
+use super::biarcs::biarcs;
 use super::chain::{FlatArc, FlatCourse, WIDEST_SWEEP, bearing, to_curve, wrapped};
 use super::fillets::FLAT_SHARE;
 use super::first_joints::{MOST_DETOUR, first_joints};
@@ -8,7 +9,7 @@ use super::solve::SmoothChain;
 use crate::error::Result;
 use crate::fit::approximator::{Approximator, Start};
 use crate::fit::errors::{Care, Judge, Trial};
-use crate::fit::knots::{Request, root};
+use crate::fit::knots::{Ending, Loads, Request, root};
 use crate::fit::shape::ByLength;
 use crate::job::Job;
 use crate::limits::DEFAULT_CORNER_ANGLE;
@@ -28,6 +29,9 @@ const LINE_ROUNDS: usize = 4;
 const LINE_REACH: usize = 2;
 /// On a span of up to so many tolerances, the circle through three points says little of the arc.
 const SHORT_SPAN: f64 = 8.0;
+/// The first joints are about enough, so a search that needs this many times as many, and the next many more, has failed.
+const MOST_GROWTH: usize = 8;
+const SPARE_POINTS: usize = 200;
 /// The load of a span that needs another joint for a reason that has no size.
 const SPLIT: f64 = 1.5;
 
@@ -36,6 +40,8 @@ pub struct ArcChain<'a> {
     plane: Plane,
     request: Request,
     max_radius: f64,
+    /// Each span is a biarc, in place of one arc of a smooth chain.
+    pub of_biarcs: bool,
     /// The lengths at the ends and the corners.
     bounds: Vec<f64>,
 }
@@ -52,7 +58,7 @@ struct Setting<'a> {
 impl<'a> ArcChain<'a> {
     pub fn new(source: &'a ByLength, plane: Plane, request: Request, max_radius: f64) -> Self {
         let bounds = source.marks(f64::INFINITY).iter().map(|mark| mark.along).collect();
-        Self { source, plane, request, max_radius, bounds }
+        Self { source, plane, request, max_radius, of_biarcs: false, bounds }
     }
 
     fn setting<'b>(&self, judge: &Judge<'b>) -> Setting<'b> {
@@ -95,6 +101,15 @@ impl Setting<'_> {
             self.load(&arc, &mut points).max(if is_smooth { 0.0 } else { SPLIT })
         };
         chain.arcs().enumerate().map(load).collect()
+    }
+
+    /// The arcs, and a load for each pair of them.
+    fn biarcs(&self, sites: &[f64], held: [Option<f64>; 2]) -> (Vec<FlatArc>, Vec<f64>) {
+        let arcs = biarcs(&self.course, sites, held);
+        let mut points = Vec::new();
+        let loads =
+            arcs.chunks(2).map(|pair| pair.iter().map(|arc| self.load(arc, &mut points)).fold(0.0, f64::max)).collect();
+        (arcs, loads)
     }
 
     /// The arcs from one corner to the next, and their loads.
@@ -172,6 +187,7 @@ impl Approximator for ArcChain<'_> {
         let mesh = first_joints(&setting.course, &self.bounds, &self.source.kinks)?;
         let mut settings = self.request.settings(&judge.sources[0]);
         settings.detail = settings.detail.max(mesh.count());
+        settings.most_points = settings.most_points.min(MOST_GROWTH * mesh.count() + SPARE_POINTS);
         Ok(Start::Mesh(mesh, settings))
     }
 
@@ -183,12 +199,15 @@ impl Approximator for ArcChain<'_> {
         let (mut arcs, mut loads) = (Vec::new(), Vec::new());
         for (index, run) in self.bounds.windows(2).enumerate() {
             pulse::check()?;
-            let own = &sites[arcs.len()..sites.partition_point(|&site| site <= run[1])];
+            let own =
+                &sites[sites.partition_point(|&site| site < run[0])..sites.partition_point(|&site| site <= run[1])];
             let held = [
                 leaving.filter(|_| index == 0),
                 arriving.map(|handle| -handle).filter(|_| index + 2 == self.bounds.len()),
             ];
-            let (more_arcs, more_loads) = setting.between_corners(own, held.map(|heading| heading.map(bearing)));
+            let held = held.map(|heading| heading.map(bearing));
+            let (more_arcs, more_loads) =
+                if self.of_biarcs { setting.biarcs(own, held) } else { setting.between_corners(own, held) };
             arcs.extend(more_arcs);
             loads.extend(more_loads);
         }
@@ -202,10 +221,17 @@ impl Approximator for ArcChain<'_> {
         self.bounds.binary_search_by(|bound| bound.total_cmp(&along)).is_err()
     }
 
+    fn review(&self, _: &Trial, _: Ending, _: &mut Job) -> Result<&'static str> {
+        Ok("more arcs do not help: noise, rounding, or a turn too sharp for corner_angle stands in the way")
+    }
+
     /// The proof cannot see a kink, a sweep or a radius, so a span that has failed stays failed.
     fn finish(&mut self, trial: Trial, judge: &Judge, _: &mut Job) -> Result<Trial> {
         let estimated = trial.loads.clone();
         let mut proven = self.source.finish(trial, self.source.allowed(judge), CONVERGENCE, judge)?;
+        if let Some(of_arcs) = proven.loads.wanted().filter(|loads| loads.len() > estimated.len()) {
+            proven.loads = Loads::of_spans(of_arcs.chunks(2).map(|pair| pair[0].max(pair[1])).collect());
+        }
         proven.loads.raise_to(estimated.wanted().unwrap_or_default());
         Ok(proven)
     }

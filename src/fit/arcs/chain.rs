@@ -2,8 +2,10 @@
 
 use super::plane::Plane;
 use crate::fit::sliding::Target;
+use crate::math::series::algebra::derivative;
+use crate::math::series::chebyshev::evaluate;
 use crate::math::series::piecewise::Piecewise;
-use crate::math::{Linear, Vector, between, resolution};
+use crate::math::{Linear, Vector, between, peak_near, resolution, worse};
 use crate::pulse;
 use crate::source::StandIn;
 use crate::spline::{Curve, Knots};
@@ -19,6 +21,8 @@ const ERROR_OF_ANGLE: f64 = 0.09;
 /// of the tolerance. The course must be finer than that.
 const ANGLE_WITHIN_REACH: f64 = 0.3;
 pub const LEAST_ALLOWED: f64 = 1e-4;
+/// The share of its length by which an arc's end may be from the place that it stands for.
+const MOST_STRAY: f64 = 0.25;
 /// Vertices of the rough map on each arc.
 const ROUGH_STEPS: usize = 4;
 
@@ -87,12 +91,29 @@ impl FlatCourse<'_> {
         self.plane.flat_point(self.position.at(along))
     }
 
+    /// As it leaves this place, or as it arrives there.
+    pub fn bearing(&self, along: f64, arrives: bool) -> f64 {
+        let piece = self.position.piece(self.position.locate(if arrives { along.next_down() } else { along }));
+        bearing(self.plane.flat_vector(evaluate(&derivative(piece.series), piece.local(along))))
+    }
+
+    fn has_kink(&self, (start, end): (f64, f64)) -> bool {
+        self.marks.get(self.marks.partition_point(|mark| mark.along <= start)).is_some_and(|mark| mark.along < end)
+    }
+
+    /// The larger of the angles between the arc and the course at its ends; zero if there are kinks in between.
+    pub fn deflection(&self, arc: &FlatArc) -> f64 {
+        let chord = bearing(arc.chord());
+        let leaving = wrapped(self.bearing(arc.range.0, false) - (chord - arc.half_turn));
+        let arriving = wrapped(self.bearing(arc.range.1, true) - (chord + arc.half_turn));
+        if self.has_kink(arc.range) { 0.0 } else { leaving.abs().max(arriving.abs()) }
+    }
+
     /// How far from it this arc may be. An arc that is short beside the tolerance would turn wildly, and take up the
     /// errors of its neighbours, so it is held to a share of its length. Kinks have no such scale.
     pub fn allowed_on(&self, arc: &FlatArc) -> f64 {
         let (start, end) = arc.range;
-        let next_mark = self.marks.get(self.marks.partition_point(|mark| mark.along <= start));
-        if self.angle.is_infinite() || next_mark.is_some_and(|mark| mark.along < end) {
+        if self.angle.is_infinite() || self.has_kink(arc.range) {
             return self.allowed;
         }
         let angle = if end - start < self.allowed { self.angle.max(ANGLE_WITHIN_REACH) } else { self.angle };
@@ -127,10 +148,13 @@ impl FlatCourse<'_> {
         let offset = arc.offset();
         let off = |point: &Vector| offset(*point).abs();
         let ends = [arc.range.0, arc.range.1].map(|along| self.at(along));
-        let mut largest = points[even..].iter().chain(&ends).map(off).fold(0.0, crate::math::worse);
+        let mut largest = points[even..].iter().chain(&ends).map(off).fold(0.0, worse);
+        // A joint that has strayed along the circle is no further from that.
+        let strayed = worse((arc.ends[0] - ends[0]).norm(), (arc.ends[1] - ends[1]).norm());
+        largest = worse(largest, strayed - MOST_STRAY * (arc.range.1 - arc.range.0));
         let [mut before, mut own] = [off(&ends[0]), off(&points[0])];
         for after in points[1..even].iter().chain(&ends[1..]).map(off) {
-            largest = crate::math::worse(largest, crate::math::peak_near([before, own, after]));
+            largest = worse(largest, peak_near([before, own, after]));
             [before, own] = [own, after];
         }
         largest

@@ -26,6 +26,10 @@ const LONGER: f64 = 1.25;
 const ABRUPT: f64 = 8.0;
 /// A span is at most this many times as long as its chord, or it has turned back on the way.
 pub const MOST_DETOUR: f64 = 3.0;
+/// A span that ends further than this from the source's direction has run into a hairpin that its samples have missed.
+const MOST_DEFLECTION: f64 = 0.5;
+/// A joint between spans that differ in length by more than this factor is anchored, since sharing out would lose it.
+const STEEP_GRADING: f64 = 4.0;
 /// The first spans leave this share of the widest sweep to the solve.
 const SWEEP_SHARE: f64 = 0.97;
 
@@ -48,7 +52,15 @@ pub fn first_joints(course: &FlatCourse, bounds: &[f64], kinks: &[Kink]) -> Resu
         }
         reach.extend_to(end)?;
     }
-    Ok(Mesh { form: FORM, sites: reach.sites })
+    let mut sites = reach.sites;
+    for index in 1..sites.len() - 1 {
+        let ratio = (sites[index + 1].t - sites[index].t) / (sites[index].t - sites[index - 1].t);
+        // The last span of a run is only what is left over.
+        if sites[index + 1].anchor == 0 && ratio.max(1.0 / ratio) > STEEP_GRADING {
+            sites[index].anchor = 2;
+        }
+    }
+    Ok(Mesh { form: FORM, sites })
 }
 
 impl Reach<'_> {
@@ -61,7 +73,8 @@ impl Reach<'_> {
         let arc = self.course.arc_on(range);
         if range.1 - range.0 <= LEAST_ALLOWED * self.course.allowed {
             0.0
-        } else if range.1 - range.0 > MOST_DETOUR * arc.chord().norm() {
+        } else if range.1 - range.0 > MOST_DETOUR * arc.chord().norm() || self.course.deflection(&arc) > MOST_DEFLECTION
+        {
             f64::INFINITY
         } else {
             self.course.error_of(&arc, &mut self.points) / self.course.allowed_on(&arc)

@@ -2,6 +2,7 @@
 
 use super::approximator::{ArcChain, CONVERGENCE};
 use super::chain::{FlatArc, LEAST_ALLOWED, to_curve};
+use super::cusps::mark_cusps;
 use super::fillets::with_fillets;
 use super::plane::Plane;
 use crate::error::{Error, Result, ensure};
@@ -9,14 +10,18 @@ use crate::fit::errors::{Judge, Measures, Trial};
 use crate::fit::least_squares::{EndTangents, stand_in_for};
 use crate::fit::shape::ByLength;
 use crate::fit::{Effort, FitOptions, pipeline};
-use crate::job::{Attempt, Job, Outcome};
+use crate::job::{Attempt, Job, Outcome, hopeful};
 use crate::limits::{DEFAULT_ANGLE, MAX_MAGNITUDE, check_corner_angle, check_tolerance};
+use crate::math::{EPS, Linear};
 use crate::pulse::Progress;
-use crate::source::{Demand, Source};
+use crate::source::{Demand, Source, StandIn};
 use crate::spline::{ArcPiece, Curve};
 
 /// Under a bound on the radius the arcs take the first share of the angle that is allowed, and their fillets the second.
 const ANGLE_SHARES: (f64, f64) = (0.6, 0.35);
+/// Pieces that turn by less than this, and than so many roundings of their points can, have no kink between them.
+const NO_KINK: f64 = 5e-7;
+const KINK_ROUNDINGS: f64 = 32.0;
 
 /// Options of [`fit_arcs`]. Start from the default and set what you need.
 #[derive(Clone, Default)]
@@ -62,44 +67,119 @@ pub fn fit_arcs(source: &Source, tolerance: f64, options: &ArcOptions) -> Outcom
         stand_in.end_headings = Some(EndTangents::of(&stand_in, Some(source.shape()), job)?.headings());
         let shortfall = stand_in.shortfall.take();
         let scale = tolerance.min(stand_in.position().extent());
-        let (mut by_length, mut course) = ByLength::new(stand_in, &shared, LEAST_ALLOWED * scale)?;
+        let (mut source, mut course) = ByLength::new(stand_in, &shared, LEAST_ALLOWED * scale)?;
         course.shortfall = shortfall;
-        let plane = Plane::of(&by_length.source, tolerance, job)?;
-        by_length.choose_corners(&mut course, &shared, corner_angle, scale);
+        let plane = Plane::of(&source.source, tolerance, job)?;
+        source.choose_corners(&mut course, &shared, corner_angle, scale);
+        mark_cusps(&mut source, course.position(), corner_angle.unwrap_or(0.0), scale);
 
-        let measures = || Measures::distances(&Demand::position(tolerance)).with_tangents(shared.tangents(), dim);
-        let mut of_search = measures();
-        of_search
-            .direction
-            .iter_mut()
-            .filter(|_| max_radius.is_finite())
-            .for_each(|own| own.tolerance *= ANGLE_SHARES.0);
-        let approximator = &mut ArcChain::new(&by_length, plane, shared.request(), max_radius);
-        let mut found = pipeline::run(&mut [course], approximator, &of_search, job)?;
-        if found.miss.is_none() && !found.value.loads.are_met() {
-            let message = "no smooth chain of arcs follows the source; a smaller corner_angle may help";
-            found.miss = Some(Error::Tolerance(message.into()));
+        let task = ArcTask { source: &source, plane, options: &shared, tolerance, scale, max_radius };
+        let found = task.fewest(&course, job)?;
+        let found = task.tidied(found, job)?;
+        job.report.breaks = source.corners().count() as u32;
+        Ok(Attempt {
+            miss: found.miss.or_else(|| task.flaw(&found.value.curves[0], max_radius)),
+            value: found.value.into_curve(),
+        })
+    })
+}
+
+struct ArcTask<'a> {
+    source: &'a ByLength,
+    plane: Plane,
+    options: &'a FitOptions,
+    tolerance: f64,
+    /// The tolerance, or the size if that is less.
+    scale: f64,
+    max_radius: f64,
+}
+
+impl ArcTask<'_> {
+    fn measures(&self) -> Measures<'static> {
+        Measures::distances(&Demand::position(self.tolerance))
+            .with_tangents(self.options.tangents(), self.source.source.dim)
+    }
+
+    fn search(&self, course: &StandIn, of_biarcs: bool, job: &mut Job) -> Result<Attempt<Trial>> {
+        let mut measures = self.measures();
+        if let Some(direction) = measures.direction.as_mut().filter(|_| self.max_radius.is_finite()) {
+            direction.tolerance *= ANGLE_SHARES.0;
         }
-        if found.miss.is_none() && found.value.curves[0].arcs().is_ok() {
-            let arcs = flat_arcs(&found.value, &by_length, &plane)?;
-            let most_turn = ANGLE_SHARES.1 * angle_tolerance.unwrap_or(DEFAULT_ANGLE).min(1.0);
-            let tidy = with_fillets(&arcs, max_radius, scale, most_turn)?;
-            if tidy.len() != arcs.len() || arcs.iter().any(|arc| arc.half_turn != 0.0 && arc.radius() > max_radius) {
-                let (curve, rough) = to_curve(&tidy, &plane, &by_length.source);
-                let measures = measures();
-                let judge = Judge::new(&[], &measures);
-                let before = job.report.clone();
-                let proven = by_length.finish(Trial::estimated(curve, vec![1.0], rough), scale, CONVERGENCE, &judge)?;
-                match judge.conclude(proven, "max_radius allows no better", job)? {
-                    Attempt { miss: Some(_), .. } if max_radius.is_infinite() => job.report = before,
-                    tidied => found = tidied,
-                }
+        let mut approximator = ArcChain::new(self.source, self.plane, self.options.request(), self.max_radius);
+        approximator.of_biarcs = of_biarcs;
+        let found = pipeline::run(&mut [course.clone()], &mut approximator, &measures, job)?;
+        Ok(Attempt {
+            miss: found.miss.or_else(|| self.flaw(&found.value.curves[0], f64::INFINITY)),
+            value: found.value,
+        })
+    }
+
+    /// The smooth chain, unless its search has lost its way and biarcs do better.
+    fn fewest(&self, course: &StandIn, job: &mut Job) -> Result<Attempt<Trial>> {
+        let chain = hopeful(self.search(course, false, job))?;
+        let is_sound = |found: &Attempt<Trial>| {
+            found.miss.is_none() && found.value.loads.are_met() && !found.value.loses_direction
+        };
+        if course.shortfall.is_some() || chain.as_ref().is_ok_and(is_sound) {
+            return chain;
+        }
+        let before = job.report.clone();
+        let rank =
+            |found: &Attempt<Trial>| (found.miss.is_some(), found.value.loses_direction, found.value.curves[0].count());
+        match hopeful(self.search(course, true, job))? {
+            Ok(biarcs) if biarcs.miss.is_none() && !chain.as_ref().is_ok_and(|chain| rank(chain) <= rank(&biarcs)) => {
+                Ok(biarcs)
+            }
+            _ => {
+                job.report = before.with_counts_of(&job.report);
+                chain
             }
         }
-        job.report.breaks = by_length.corners().count() as u32;
-        let Attempt { value: curve, miss } = found.map(Trial::into_curve);
-        Ok(Attempt { miss: miss.or_else(|| unreadable(&curve, max_radius)), value: curve })
-    })
+    }
+
+    /// With fillets in place of the arcs that are too flat, and one line for several, if that changes anything.
+    fn tidied(&self, found: Attempt<Trial>, job: &mut Job) -> Result<Attempt<Trial>> {
+        if found.miss.is_some() {
+            return Ok(found);
+        }
+        let arcs = flat_arcs(&found.value, self.source, &self.plane)?;
+        let most_turn = ANGLE_SHARES.1 * self.options.angle_tolerance.unwrap_or(DEFAULT_ANGLE).min(1.0);
+        let tidy = with_fillets(&arcs, self.max_radius, self.scale, most_turn)?;
+        let is_too_flat = arcs.iter().any(|arc| arc.half_turn != 0.0 && arc.radius() > self.max_radius);
+        if tidy.len() == arcs.len() && !is_too_flat {
+            return Ok(found);
+        }
+        let (curve, rough) = to_curve(&tidy, &self.plane, &self.source.source);
+        let measures = self.measures();
+        let judge = Judge::new(&[], &measures);
+        let before = job.report.clone();
+        let proven = self.source.finish(Trial::estimated(curve, vec![1.0], rough), self.scale, CONVERGENCE, &judge)?;
+        let tidied = judge.conclude(proven, "max_radius allows no better", job)?;
+        if tidied.miss.is_none() || is_too_flat {
+            return Ok(tidied);
+        }
+        job.report = before;
+        Ok(found)
+    }
+
+    /// What no distance shows: a piece that rounding has spoiled, a radius, or a kink that is no corner.
+    fn flaw(&self, curve: &Curve, max_radius: f64) -> Option<Error> {
+        let pieces = match curve.arcs() {
+            Ok(pieces) => pieces,
+            Err(error) => return Some(Error::Tolerance(format!("doubles cannot hold the arcs: {error}"))),
+        };
+        if let Some(index) = pieces.iter().position(|piece| piece.radius > max_radius) {
+            return Some(Error::Tolerance(format!("doubles cannot hold arc {index} under max_radius")));
+        }
+        let is_kink = |&index: &usize| {
+            let [before, own, after] = [2 * index - 1, 2 * index, 2 * index + 1].map(|point| curve.point(point));
+            let blur = KINK_ROUNDINGS * EPS * own.norm() + self.plane.thickness;
+            (own - before).angle(after - own) > NO_KINK + blur / (own - before).norm().min((after - own).norm())
+        };
+        let message = "no smooth chain of arcs follows the source; a smaller corner_angle may help";
+        ((1..pieces.len()).filter(is_kink).count() > self.source.corners().count())
+            .then(|| Error::Tolerance(message.into()))
+    }
 }
 
 /// The arcs of a final trial.
@@ -112,15 +192,4 @@ fn flat_arcs(trial: &Trial, source: &ByLength, plane: &Plane) -> Result<Vec<Flat
         FlatArc { ends: [from, to], half_turn, range: (along(start), along(end)) }
     };
     Ok(curve.basis().spans().zip(curve.arcs()?).map(arc).collect())
-}
-
-/// Rounding can spoil an arc that is tiny beside its coordinates.
-fn unreadable(curve: &Curve, max_radius: f64) -> Option<Error> {
-    let cause = match curve.arcs() {
-        Ok(arcs) => {
-            format!("arc {} has a radius above max_radius", arcs.iter().position(|arc| arc.radius > max_radius)?)
-        }
-        Err(error) => error.to_string(),
-    };
-    Some(Error::Tolerance(format!("doubles cannot hold the arcs: {cause}")))
 }

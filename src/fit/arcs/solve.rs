@@ -6,7 +6,7 @@
 
 use super::chain::{FlatArc, FlatCourse, bearing, towards, wrapped};
 use crate::math::solve::banded::BandedQr;
-use crate::math::{Linear, Vector};
+use crate::math::{EPS, Linear, Vector};
 use crate::pulse;
 
 const UNKNOWNS: usize = 3;
@@ -19,8 +19,9 @@ const CONDITION: f64 = 1e7;
 const SLIDE_COST: f64 = 2.0;
 /// That error counts as at least this share of the tolerance.
 const LEAST_ERROR: f64 = 0.02;
-/// In one step a joint slides by no more than this share of the span that it slides into.
+/// In one step a joint moves by no more than this share of a span beside it, and turns by no more than this angle.
 const LONGEST_SLIDE: f64 = 0.3;
+const LONGEST_TURN: f64 = 0.5;
 /// Holds an unknown that nothing else does.
 const DAMPING: f64 = 1e-4;
 /// A chain whose joints turn by less than this has closed up; one that is left with more than the next has failed to.
@@ -92,7 +93,7 @@ impl SmoothChain {
 
     pub fn is_smooth(&self, index: usize) -> bool {
         let arc = self.arc(index);
-        self.kink(index) <= SMOOTH + 8.0 * crate::math::EPS * arc.ends[0].norm() / arc.chord().norm()
+        self.kink(index) <= SMOOTH + 8.0 * EPS * arc.ends[0].norm() / arc.chord().norm()
     }
 
     pub fn end_bearing(&self, end: usize) -> f64 {
@@ -181,7 +182,7 @@ impl SmoothChain {
     fn apply(&mut self, before: &[ArcJoint], changes: &[f64], course: &FlatCourse) {
         for (index, (joint, change)) in self.joints.iter_mut().zip(changes.chunks_exact(UNKNOWNS)).enumerate() {
             if index == 0 || index + 1 == before.len() {
-                joint.bearing += change[2];
+                joint.bearing += change[2].clamp(-LONGEST_TURN, LONGEST_TURN);
                 continue;
             }
             let [behind, ahead] = [before[index - 1], before[index + 1]];
@@ -191,8 +192,9 @@ impl SmoothChain {
             let other = if slide > 0.0 { ahead } else { behind };
             let curvature = wrapped(other.bearing - joint.bearing) / (other.along - joint.along);
             let heading = towards(joint.bearing);
-            joint.point += heading * slide + heading.left() * (change[1] + curvature * slide * slide / 2.0);
-            joint.bearing += change[2] + curvature * (slide - change[0]);
+            joint.point += heading * slide
+                + heading.left() * (change[1].clamp(-high.min(-low), high.min(-low)) + curvature * slide * slide / 2.0);
+            joint.bearing += (change[2] + curvature * (slide - change[0])).clamp(-LONGEST_TURN, LONGEST_TURN);
             let lead = (joint.point - course.at(joint.along + slide)).dot(towards(joint.bearing));
             joint.along += (slide + lead).clamp(1.5 * low, 1.5 * high);
         }

@@ -201,7 +201,11 @@ impl<'a> Judge<'a> {
     ) -> Result<Trial> {
         let values = map.points();
         let covers = (values[0], values[values.len() - 1]) == source.domain() && map.domain() == curve.domain();
-        ensure!(covers && values.is_sorted(), Tolerance, "doubles cannot hold a map from the result to the source");
+        ensure!(
+            covers && values.is_sorted() && map.check("the map").is_ok(),
+            Tolerance,
+            "doubles cannot hold a map from the result to the source"
+        );
         let mapped = source.under(&map, closeness, self.required_angle())?;
         let trial = Judge { sources: std::slice::from_ref(&mapped), ..*self }.prove(curve, convergence)?;
         Ok(Trial { map: Some(map), mapped: Some(Box::new(mapped)), ..trial })

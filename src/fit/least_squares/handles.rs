@@ -128,11 +128,16 @@ impl EndTangents {
 
 /// Asks for another knot, unless the spline leaves its ends in these directions as it is.
 pub fn ask_for_handles(directions: [Option<Vector>; 2], curve: &Curve, loads: &mut Loads) {
-    let last = curve.count() - 1;
-    let leg = |end: usize| curve.point([1, last - 1][end]) - curve.point([0, last][end]);
-    if (0..2).any(|end| directions[end].is_some_and(|direction| direction.angle(leg(end)) > SAME_TANGENT)) {
-        loads.raise(0, Load::Split);
+    for end in lost_handles(directions, curve) {
+        loads.raise(if curve.count() < 4 { 0 } else { end * (loads.len() - 1) }, Load::Split);
     }
+}
+
+/// The ends, 0 or 1, that a clamped spline does not leave in these directions.
+pub fn lost_handles(directions: [Option<Vector>; 2], curve: &Curve) -> impl Iterator<Item = usize> {
+    let last = curve.count() - 1;
+    let leg = move |end: usize| curve.point([1, last - 1][end]) - curve.point([0, last][end]);
+    (0..2).filter(move |&end| directions[end].is_some_and(|direction| direction.angle(leg(end)) > SAME_TANGENT))
 }
 
 impl Handles {

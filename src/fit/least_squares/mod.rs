@@ -14,7 +14,7 @@ mod unknowns;
 
 pub use approximator::{LeastSquares, check_lines};
 pub use fit::{fit, fit_at_equal_parameters, fit_stand_in, stand_in_for};
-pub use handles::{EndTangents, Handles, ask_for_handles};
+pub use handles::{EndTangents, Handles, ask_for_handles, lost_handles};
 pub use qr::Functional;
 pub use shared_knots::fit_on_shared_knots;
 pub use unknowns::Unknowns;

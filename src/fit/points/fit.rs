@@ -75,8 +75,9 @@ fn leanest(trail: &mut Trail, tolerance: f64, scale: f64, options: &PointsOption
     if !options.interpolate {
         let most = options.control_points.unwrap_or(cap.min(needed));
         let free = hopeful(run(trail, &mut ThroughPoints::new(trail, options, most, scale), tolerance, options, job))?;
-        let is_limited = options.control_points.is_some() || needed > cap;
-        if is_limited || free.as_ref().is_ok_and(|free| free.miss.is_none() && !free.wanders) {
+        let is_good =
+            free.as_ref().is_ok_and(|free| free.miss.is_none() && (options.control_points.is_some() || !free.wanders));
+        if is_good || needed > most {
             return free;
         }
         trail.measure(0.0);
@@ -89,7 +90,7 @@ fn leanest(trail: &mut Trail, tolerance: f64, scale: f64, options: &PointsOption
     );
     let interpolant = hopeful(run(trail, &mut Interpolant { trail, options }, tolerance, options, job))?;
     let is_good = |found: &Fitted| found.miss.is_none() && keeps_near_course(&found.points.curve, trail, scale);
-    if options.interpolate || interpolant.as_ref().is_ok_and(is_good) {
+    if options.interpolate || options.control_points.is_some() || interpolant.as_ref().is_ok_and(is_good) {
         return interpolant;
     }
     let most = cap.min(MOST_GROWTH * needed);

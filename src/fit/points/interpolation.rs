@@ -1,14 +1,14 @@
 //! The spline through every point of a trail.
 //!
 //! Its knots are at the points' parameters, or half way between them for an even degree. Near an end or a corner so many
-//! are left out that there is one control point for each point. A run too short for that follows its course as well,
-//! with a weight that is lost in the rounding of the points.
+//! are left out that there is one control point for each point. Where a run is too short for that, or the caller
+//! fixes a larger size, the spline follows the course as well, with a weight that is lost in the rounding of the points.
 
 use super::approximator::with_ends;
 use super::course::course;
 use super::options::PointsOptions;
 use super::trail::Trail;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fit::approximator::{Approximator, Start};
 use crate::fit::errors::{Judge, Trial};
 use crate::fit::knots::{Ending, Form, Mesh, Site};
@@ -87,12 +87,16 @@ impl Interpolant<'_> {
         let degree = knots.degree();
         let mut conditions: Vec<_> =
             along.iter().zip(points).map(|(&u, &point)| Condition { u, point, weight: 1.0 }).collect();
-        let short: Vec<_> = self.trail.runs().into_iter().filter(|(first, last)| last - first <= degree).collect();
-        if !short.is_empty() {
+        let is_loose =
+            |&(first, last): &(usize, usize)| last - first <= degree || self.options.control_points.is_some();
+        let loose: Vec<_> = self.trail.runs().into_iter().filter(is_loose).collect();
+        if !loose.is_empty() {
             let (course, _) = course(self.trail, 0.0);
-            for piece in short.into_iter().flat_map(|(first, last)| first..last).map(|gap| course.piece(gap)) {
-                let places = (1..=degree).map(|k| between(piece.start, piece.end, k as f64 / (degree + 1) as f64));
-                conditions.extend(places.map(|u| Condition { u, point: piece.at(u), weight: COURSE_WEIGHT }));
+            for (_, start, end) in
+                loose.into_iter().flat_map(|(first, last)| knots.spans_in((along[first], along[last])))
+            {
+                let places = (1..=2 * degree).map(|k| between(start, end, k as f64 / (2 * degree + 1) as f64));
+                conditions.extend(places.map(|u| Condition { u, point: course.at(u), weight: COURSE_WEIGHT }));
             }
         }
         // The unknowns meet the ends by themselves.
@@ -103,7 +107,21 @@ impl Interpolant<'_> {
 
 impl Approximator for Interpolant<'_> {
     fn start(&mut self, _: &Judge, _: &mut Job) -> Result<Start> {
-        Ok(Start::Fixed(self.mesh().knots()))
+        let mesh = self.mesh();
+        let spare = self.options.control_points.map_or(0, |size| size - mesh.count());
+        let mut sites = vec![mesh.sites[0]];
+        for (span, ends) in mesh.sites.windows(2).enumerate() {
+            let parts = 1 + spare * (span + 1) / mesh.spans() - spare * span / mesh.spans();
+            sites.extend(
+                (1..parts).map(|k| Site { t: between(ends[0].t, ends[1].t, k as f64 / parts as f64), anchor: 0 }),
+            );
+            sites.push(ends[1]);
+        }
+        let knots = Mesh { sites, ..mesh }.knots();
+        knots.check("knots").map_err(|_| {
+            Error::Tolerance("the points are too close together for doubles to hold their knots".into())
+        })?;
+        Ok(Start::Fixed(knots))
     }
 
     fn attempt(&mut self, knots: Knots, judge: &Judge, _: &mut Job) -> Result<Trial> {

@@ -3,9 +3,9 @@
 use super::by_length::ByLength;
 use crate::error::{Result, ensure};
 use crate::fit::approximator::{Approximator, Start};
-use crate::fit::errors::{Judge, Measures, Trial};
+use crate::fit::errors::{Care, Judge, Measures, Trial};
 use crate::fit::knots::Request;
-use crate::fit::least_squares::ask_for_handles;
+use crate::fit::least_squares::{ask_for_handles, lost_handles};
 use crate::fit::sliding::{Course, Held, Sliding, convergence};
 use crate::fit::{FitOptions, pipeline};
 use crate::job::{Attempt, Job};
@@ -20,7 +20,7 @@ const EVENNESS: f64 = 80.0;
 /// gives up after so many proofs, which cost ten times what a round does.
 const MOST_GROWTH: usize = 2;
 const SPARE_POINTS: usize = 16;
-const MOST_PROOFS: usize = 40;
+const MOST_PROOFS: usize = 24;
 
 /// `course` is the source by its length, with the breakpoints that the result may have. The trial has the map.
 /// `rival` is the size of a result that is already in hand.
@@ -37,12 +37,11 @@ pub fn fit_freely(
         rival.map(|count| MOST_GROWTH * count + SPARE_POINTS).into_iter().chain(options.max_control_points).min();
     let request = Request { has_memory: true, most_points, ..options.request() };
     let proofs_left = if rival.is_some() { MOST_PROOFS } else { usize::MAX };
-    pipeline::run(
-        &mut [course],
-        &mut FreeParameter { source, request, sliding: None, allowed: 0.0, proofs_left },
-        &measures,
-        job,
-    )
+    let approximator = &mut FreeParameter { source, request, sliding: None, allowed: 0.0, proofs_left };
+    let mut found = pipeline::run(&mut [course], approximator, &measures, job)?;
+    let handles = source.handles(&Judge::new(&[], &measures).with_care(Care::Ends));
+    found.value.loses_direction |= lost_handles(handles, &found.value.curves[0]).next().is_some();
+    Ok(found)
 }
 
 struct FreeParameter<'a> {
@@ -56,7 +55,8 @@ struct FreeParameter<'a> {
 
 impl FreeParameter<'_> {
     fn with_room_for_handles(&self, mut trial: Trial, judge: &Judge) -> Trial {
-        if trial.curves[0].count() < 4 {
+        // At degree 1 the control point beside an end may be a corner.
+        if trial.curves[0].count() < 4 || self.request.form.degree == 1 {
             ask_for_handles(self.source.handles(judge), &trial.curves[0], &mut trial.loads);
         }
         trial

@@ -6,7 +6,9 @@ use crate::fit::FitOptions;
 use crate::fit::errors::{Judge, Trial};
 use crate::fit::sliding::{Target, least_gap};
 use crate::limits::{DEFAULT_CORNER_ANGLE, MIN_MAGNITUDE};
-use crate::math::{Vector, on_polyline};
+use crate::math::series::chebyshev::evaluate;
+use crate::math::series::piecewise::Piecewise;
+use crate::math::{Linear, Vector, on_polyline};
 use crate::measure::foot_map::{RoughMap, Station, foot_map};
 use crate::measure::length::Lengths;
 use crate::measure::rising::Rising;
@@ -20,6 +22,8 @@ use crate::spline::{Curve, Side};
 const LENGTH_SHARE: f64 = 1.0 / 8.0;
 /// A turn under this is rounding.
 const LEAST_KINK: f64 = 1e-7;
+/// However rough a callback's pieces, a turn above this between them is real.
+const MOST_DOUBT: f64 = 0.1;
 /// Targets are held to this share of the tolerance, which leaves the rest to the map and to the places between them.
 const TARGET_SHARE: f64 = 0.98;
 /// They get at least this share, however rough the source.
@@ -53,6 +57,7 @@ impl ByLength {
         let kink = |(t, angle)| Kink { t, along: lengths.along.at(t), angle, is_corner: false };
         let mut kinks: Vec<_> = kinks(&lengths.directions(), LEAST_KINK, periodic).into_iter().map(kink).collect();
         kinks.retain(|kink| kink.t == position.start() || (0.0 < kink.along && kink.along < course.end()));
+        kinks.retain(|kink| source.certified || kink.angle > doubt_of_turn(position, kink.t).min(MOST_DOUBT));
         let rough = source.breakpoints.iter().map(|breakpoint| position.breaks()[breakpoint.piece]);
         let breakpoints = breakpoints(&course, &lengths.along, rough.chain(lengths.stops.iter().copied()), &[]);
         let course = StandIn {
@@ -175,6 +180,17 @@ impl ByLength {
         let map = foot_map(&series, self.source.position(), &stations, &rough, scale, angle)?;
         judge.prove_under(curve, &self.source, map, SERIES_SHARE * scale, convergence)
     }
+}
+
+/// The turn that the errors of the pieces on either side of `t` could fake.
+fn doubt_of_turn(position: &Piecewise, t: f64) -> f64 {
+    let mut velocity = Vec::new();
+    let doubt = |t: f64| {
+        let piece = position.piece(position.locate(t));
+        piece.derivative(1, &mut velocity);
+        piece.derivative_uncertainty(1) / evaluate(&velocity, piece.local(t)).norm()
+    };
+    [t.next_down(), t].map(doubt).iter().sum()
 }
 
 struct RoughLengths<'a> {
