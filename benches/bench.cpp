@@ -3,9 +3,11 @@
 #include "chart.hpp"
 #include "nurbs.hpp"
 #include "scale.hpp"
+#include "shapes.hpp"
 
 int main(int argc, char **argv) {
-    std::vector jobs{bench_callbacks(), bench_conversion(), bench_trims(), bench_arc_length(), bench_merge()};
+    std::vector jobs{bench_callbacks(), bench_conversion(), bench_shape(), bench_points(),
+                     bench_trims(), bench_arc_length(), bench_merge()};
     bench_scale();
     if (argc > 1) draw_chart(argv[1], jobs);
 }

@@ -29,6 +29,18 @@ inline void bench_scale() {
                 [&] { return respline::merge_curves(arcs, 1e-3, options).count(); });
         }
     }
+    for (int turns : {30, 300}) {
+        std::string name = " of " + std::to_string(turns) + " waves";
+        auto wave = [](double t) { return std::array{t, std::sin(t)}; };
+        respline::Curve input = respline::fit(wave, {0, 2 * M_PI * turns}, 1e-7);
+        row("shape" + name, [&] { return respline::fit_shape(input, 1e-4).count(); });
+        row("arcs" + name, [&] { return respline::fit_arcs(input, 1e-4).count(); });
+    }
+    for (int count : {100000, 1000000}) {
+        std::vector<double> points;
+        for (int i = 0; i < count; i++) points.insert(points.end(), {0.01 * i, std::sin(0.01 * i)});
+        row(std::to_string(count) + " points", [&] { return respline::fit_points(2, points, 1e-4).count(); });
+    }
 
     auto work = [] {
         for (int i = 0; i < 1000; i++) fit_coil(3);

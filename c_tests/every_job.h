@@ -1,7 +1,7 @@
 /* One small case of each job, on shared inputs, for the tests of threads and of interruptions. */
 #include "check.h"
 
-enum { JOB_COUNT = 16 };
+enum { JOB_COUNT = 20 };
 
 typedef struct {
     rsp_curve *oval, *round, *halves[2], *rising;
@@ -57,6 +57,9 @@ static inline rsp_status run_job(const inputs *in, int job, rsp_progress_fn prog
     rsp_merge_options merge = {sizeof merge, .method = job == 9 ? RSP_MERGE_REFIT : RSP_MERGE_LOCAL,
                                .progress = progress};
     rsp_reparam_options reparam = {sizeof reparam, .method = job % 2, .progress = progress};
+    rsp_shape_options shape = {sizeof shape, .rational = job == 16, .progress = progress};
+    rsp_points_options points = {sizeof points, .progress = progress};
+    rsp_arc_options arcs = {sizeof arcs, .progress = progress};
     rsp_curve *curve = NULL, *map = NULL;
     rsp_surface *surface = NULL;
     rsp_status status;
@@ -77,6 +80,9 @@ static inline rsp_status run_job(const inputs *in, int job, rsp_progress_fn prog
         status = rsp_reparam_radial(in->oval, in->round, (double[]){0, 0}, 1e-2, &reparam, &curve, &map, NULL);
         break;
     case 14: status = rsp_reparam_by_map(in->oval, in->profile, 1e-2, &reparam, &curve, &map, NULL); break;
+    case 15: case 16: status = rsp_fit_shape(in->callback, 1e-3, &shape, &curve, &map, NULL); break;
+    case 17: status = rsp_fit_points(2, 9, rsp_curve_points(in->oval), 0.1, &points, &curve, NULL, NULL); break;
+    case 18: status = rsp_fit_arcs(in->offset, 1e-3, &arcs, &curve, NULL); break;
     default: status = rsp_reparam_inverse(in->rising, 1e-4, &reparam, &curve, NULL);
     }
     CHECK(status == RSP_OK ? curve || surface : !curve && !map && !surface);

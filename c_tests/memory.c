@@ -6,11 +6,11 @@
 
 #include "check.h"
 
-enum { MB = 1 << 20, LARGE = 20000, ARCS = 10000, JOBS = 20 };
+enum { MB = 1 << 20, LARGE = 20000, ARCS = 10000, JOBS = 23 };
 
 static double points[2 * LARGE], weights[LARGE], knots[LARGE + 4];
 static rsp_curve *wave, *oval, *arcs[ARCS];
-static rsp_source *wave_source, *oval_source, *coil;
+static rsp_source *wave_source, *stretch_source, *oval_source, *coil;
 static rsp_surface *sheets[2];
 
 static void past_the_limits(void) {
@@ -70,6 +70,9 @@ static rsp_status large_job(int job) {
     case 16: return rsp_curve_export(wave, RSP_LAYOUT_MULTIPLICITIES, &arrays);
     case 17: return rsp_curve_length(wave, 3, LARGE, 1e-4, &low, &high);
     case 18: return rsp_curve_closest(wave, points, &low, &high);
+    case 19: return rsp_fit_shape(stretch_source, 1e-2, NULL, &curve, &map, NULL);
+    case 20: return rsp_fit_points(2, LARGE, rsp_curve_points(wave), 1e-1, NULL, &curve, NULL, NULL);
+    case 21: return rsp_fit_arcs(stretch_source, 1e-2, NULL, &curve, NULL);
     default: return rsp_curve_frechet_distance(oval, oval, 1e-7, &low, &high);
     }
 }
@@ -103,6 +106,9 @@ int main(void) {
     }
     oval = ellipse(2, 1);
     OK(rsp_source_from_curve(wave, &wave_source));
+    rsp_curve *stretch;
+    OK(rsp_curve_trim(wave, 3, LARGE / 8, &stretch));
+    OK(rsp_source_from_curve(stretch, &stretch_source));
     OK(rsp_source_from_curve(oval, &oval_source));
     OK(rsp_source_new(2, 0, 2 * PI * 2600, circle_callback, NULL, NULL, &coil));
 

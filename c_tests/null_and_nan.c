@@ -129,6 +129,21 @@ static void jobs(void) {
     rsp_polyline_options p = RSP_INIT(rsp_polyline_options);
     EACH(rsp_fit_polyline(P(source), D(0.1), OPTIONAL(&p), P(&out.curve), OPTIONAL(&r)));
     EACH((p.corner_angle = D(1), rsp_fit_polyline(source, 1, &p, &out.curve, NULL)));
+    rsp_shape_options shape = RSP_INIT(rsp_shape_options);
+    EACH(rsp_fit_shape(P(source), D(0.1), OPTIONAL(&shape), P(&out.curve), OPTIONAL(&out.map), OPTIONAL(&r)));
+    EACH((shape.corner_angle = D(1), rsp_fit_shape(source, 1, &shape, &out.curve, NULL, NULL)));
+    rsp_points_options through = RSP_INIT(rsp_points_options);
+    EACH(rsp_fit_points(2, 3, A(points), D(0.1), OPTIONAL(&through), P(&out.curve), OPTIONAL(room), OPTIONAL(&r)));
+    EACH((through.parameters = OPTIONAL_A(pair), rsp_fit_points(2, 2, points, 1, &through, &out.curve, NULL, NULL)));
+    EACH((through.end_tangent = OPTIONAL_A(pair), through.parameters = NULL,
+          rsp_fit_points(2, 3, points, 1, &through, &out.curve, NULL, NULL)));
+    rsp_arc_options arcs = RSP_INIT(rsp_arc_options);
+    EACH(rsp_fit_arcs(P(source), D(0.1), OPTIONAL(&arcs), P(&out.curve), OPTIONAL(&r)));
+    EACH((arcs.max_radius = D(9), arcs.corner_angle = D(1), rsp_fit_arcs(source, 1, &arcs, &out.curve, NULL)));
+    rsp_arc piece = RSP_INIT(rsp_arc);
+    rsp_curve *round = ellipse(1, 1);
+    EACH(rsp_curve_arc(P(round), 0, P(&piece)));
+    rsp_curve_free(round);
 
     rsp_merge_options m = RSP_INIT(rsp_merge_options);
     const rsp_curve *piece;

@@ -1,10 +1,11 @@
 /* Options and reports as an older header makes them, which are shorter, and as a newer one does. */
 #include "check.h"
 
-enum { KINDS = 7, LONGEST = 400 };
+enum { KINDS = 10, LONGEST = 400 };
 static const uint32_t SIZES[KINDS] = {
     sizeof(rsp_fit_options),   sizeof(rsp_element_options), sizeof(rsp_hermite_options), sizeof(rsp_polyline_options),
-    sizeof(rsp_merge_options), sizeof(rsp_reparam_options), sizeof(rsp_source_options)};
+    sizeof(rsp_merge_options), sizeof(rsp_reparam_options), sizeof(rsp_shape_options),   sizeof(rsp_points_options),
+    sizeof(rsp_arc_options),   sizeof(rsp_source_options)};
 
 static rsp_curve *oval;
 static rsp_source *source;
@@ -23,6 +24,9 @@ static size_t run(int kind, const void *options, void *report) {
                         : kind == 3 ? rsp_fit_polyline(source, 0.1, options, &curve, report)
                         : kind == 4 ? rsp_merge_curves(&piece, 1, 0.1, options, &curve, report)
                         : kind == 5 ? rsp_reparam_arc_length(oval, 0.1, options, &curve, NULL, report)
+                        : kind == 6 ? rsp_fit_shape(source, 0.1, options, &curve, NULL, report)
+                        : kind == 7 ? rsp_fit_points(2, 9, rsp_curve_points(oval), 0.1, options, &curve, NULL, report)
+                        : kind == 8 ? rsp_fit_arcs(source, 0.1, options, &curve, report)
                                     : rsp_source_new(2, 0, 3, circle_callback, NULL, options, &made);
     if (made) status = rsp_fit(made, 0.1, NULL, &curve, report);
     size_t count = rsp_curve_count(curve);

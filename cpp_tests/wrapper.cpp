@@ -80,6 +80,23 @@ static void merges_and_reparametrizations() {
     NEAR(reparam_inverse(Curve(1, 2, {1, 2, 4}, {0, 0, 0, 1, 1, 1}), 1e-7)(2.25)[0], 0.5, 1e-7);
 }
 
+static void free_parameters() {
+    Curve map, shape = fit_shape(quarter(), 1e-5, {}, &map);
+    double middle = shape.domain().end / 2;
+    NEAR(radius(shape(middle)), 1, 1e-5), NEAR(shape(middle)[0], quarter()(map(middle)[0])[0], 1e-5);
+
+    PointsOptions options;
+    options.corners = {1}, options.parameters = {0, 2, 3};
+    std::vector<double> parameters;
+    NEAR(fit_points(2, {0, 0, 4, 0, 4, 3}, 1e-9, options, &parameters)(2.5)[1], 1.5, 1e-9);
+    CHECK(parameters == options.parameters);
+    CHECK(thrown_by<Error>([&] { fit_points(2, {0, 0, 4, 0}, 1, options); }).status() == RSP_ERR_ARGUMENT);
+
+    std::vector<ArcPiece> pieces = fit_arcs(shape, 1e-4).arcs();
+    CHECK(pieces.size() == 1 && !pieces[0].is_line);
+    NEAR(pieces[0].radius, 1, 1e-4), NEAR(pieces[0].sweep, PI / 2, 1e-4);
+}
+
 static void curves() {
     Curve arc = quarter().elevate(3).insert_knots({0.5}).to_bezier().clamp().with_domain(0, 2);
     NEAR(arc.length(1e-9).lower, PI / 2, 1e-9), NEAR(arc.closest({2, 2}).parameter, 1, 1e-9);
@@ -115,4 +132,4 @@ static void failures() {
     CHECK(thrown_by<Error>([] { quarter().closest({1}); }).status() == RSP_ERR_ARGUMENT);
 }
 
-int main() { fits(), merges_and_reparametrizations(), curves(), failures(); }
+int main() { fits(), merges_and_reparametrizations(), free_parameters(), curves(), failures(); }

@@ -2,29 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable
 from ctypes import c_uint32
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _abi
 from ._abi import lib
-from ._calls import Handle, call, callback, interruptible
-from ._constraints import constraint_set
-from ._convert import array, number, pointer, set_fields, whole
+from ._calls import Handle
+from ._convert import array, number, pointer, whole
 from ._curve import Curve, Interval, handle_of
-from ._errors import ArgumentError, Error
+from ._errors import ArgumentError
 from ._nurbs import Kind
 from ._options import ElementOptions, FitOptions, HermiteOptions, MergeOptions, PolylineOptions, ReparamOptions
-from ._report import Placement, read_report
+from ._report import Placement
 from ._running import options_struct, run, run_with_map
 from ._source import Fittable, as_source
 from ._surface import Surface
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
+
 
 def fit(
     source: Fittable,
@@ -133,7 +132,9 @@ def merge_surfaces(surfaces: Iterable[Surface], *, tolerance: float, **options: 
 
 
 def _reparam(function: Any, inputs: Iterable[object], with_map: bool, options: ReparamOptions) -> Curve:
-    return run_with_map(function, (*inputs, options_struct(_abi.rsp_reparam_options, ReparamOptions, options)), with_map)
+    return run_with_map(
+        function, (*inputs, options_struct(_abi.rsp_reparam_options, ReparamOptions, options)), with_map
+    )
 
 
 def reparam_arc_length(

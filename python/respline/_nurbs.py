@@ -10,7 +10,7 @@ from . import _abi, _scipy
 from ._calls import Handle
 from ._convert import Array, array, control_points, pointer, whole
 from ._errors import ArgumentError
-from ._report import Placement, Report
+from ._report import Report, restored_report, stored_report
 
 STORED_VERSION = 1
 Kind = TypeVar("Kind", bound="Nurbs")
@@ -102,7 +102,7 @@ class Nurbs:
             "knots": [knots.tolist() for _, knots in self._axes()],
             "points": self.points.tolist(),
             "weights": None if weights is None else weights.tolist(),
-            "report": report and {**vars(report), "placements": [vars(place) for place in report.placements]},
+            "report": report and stored_report(report),
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -110,7 +110,7 @@ class Nurbs:
             raise ArgumentError(f"this {self._NAME} is stored in version {state['version']}; upgrade respline")
         self._build(state["degrees"], state["points"], state["knots"], state["weights"])
         if report := state["report"]:
-            self._report = Report(**{**report, "placements": tuple(Placement(**at) for at in report["placements"])})
+            self._report = restored_report(report)
 
     def __repr__(self) -> str:
         degree = " x ".join(str(degree) for degree, _ in self._axes())

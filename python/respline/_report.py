@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _abi
+from ._convert import Array, array
 
 if TYPE_CHECKING:
-    from ._convert import Array
     from ._curve import Curve
 
 
@@ -67,3 +67,18 @@ def read_report(struct: Any, **outputs: Any) -> Report:
     values = {name: tuple(value) if isinstance(value, ctypes.Array) else value for name, value in values.items()}
     values.update(certified=bool(struct.certified), verdict=_abi.CHOICES["verdict"][1][struct.verdict])
     return Report(**values, **outputs)
+
+
+def stored_report(report: Report) -> dict[str, Any]:
+    """For a pickle, in plain lists. Only a fit of points has the key `parameters`."""
+    stored = {**vars(report), "placements": [vars(place) for place in report.placements]}
+    del stored["parameters"]
+    return stored if report.parameters is None else {**stored, "parameters": report.parameters.tolist()}
+
+
+def restored_report(stored: dict[str, Any]) -> Report:
+    fields = {**stored, "placements": tuple(Placement(**at) for at in stored["placements"])}
+    if "parameters" in stored:
+        fields["parameters"] = array("parameters", stored["parameters"], None)
+        fields["parameters"].flags.writeable = False
+    return Report(**fields)

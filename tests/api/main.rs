@@ -1,5 +1,6 @@
 //! The library through its Rust interface. Every error is measured here, by a route of its own.
 
+mod arcs;
 mod callback_breaks;
 mod constraints;
 mod direction;
@@ -18,6 +19,7 @@ mod merge_shape;
 mod merge_surfaces;
 mod nurbs_sources;
 mod offsets;
+mod points;
 mod precise;
 mod progress;
 mod promises;
@@ -25,6 +27,7 @@ mod random;
 mod reparam;
 mod reparam_paired;
 mod rough_callbacks;
+mod shape;
 mod sides;
 mod support;
 mod trims;

@@ -144,6 +144,12 @@ pub fn ellipse(a: f64, b: f64) -> Curve {
     Curve::new(2, 2, &points, Some(&weights), &[0.0, 0.0, 0.0, 1.0, 1.0, 2.0, 2.0, 3.0, 3.0, 4.0, 4.0, 4.0]).unwrap()
 }
 
+/// A smooth closed curve with three lobes, about 25 across.
+pub fn contour(angle: f64) -> [f64; 2] {
+    let radius = 10.0 + 2.0 * (3.0 * angle).cos() + (2.0 * angle).sin();
+    [radius * angle.cos(), radius * angle.sin()]
+}
+
 /// Runs from 0 to 6 along the x axis, and doubles back between t = 1/2 ± √7/14.
 pub fn doubled_back() -> Curve {
     bezier(&[[0.0, 0.0], [9.0, 0.0], [-3.0, 0.0], [6.0, 0.0]], None)

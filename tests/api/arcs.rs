@@ -1,0 +1,117 @@
+//! Fits of lines and arcs. Distances come from each piece's centre and radius.
+
+use crate::support::*;
+use respline::{ArcOptions, ArcPiece, Curve, Error, FitOptions, Source, fit, fit_arcs};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+fn bearing(from: [f64; 3], to: &[f64]) -> f64 {
+    (to[1] - from[1]).atan2(to[0] - from[0])
+}
+
+fn to_piece(point: &[f64], piece: &ArcPiece) -> f64 {
+    let [start, end] = [&piece.start[..2], &piece.end[..2]];
+    let turned = (bearing(piece.centre, point) - bearing(piece.centre, start)) * piece.sweep.signum();
+    match piece.is_line {
+        true => to_segment(point, start, end),
+        false if turned.rem_euclid(TAU) <= piece.sweep.abs() => (apart(point, &piece.centre[..2]) - piece.radius).abs(),
+        false => apart(point, start).min(apart(point, end)),
+    }
+}
+
+/// The pieces and the number of kinks between them, once the distance has been checked both ways.
+fn checked(input: &Curve, tolerance: f64, change: impl FnOnce(&mut ArcOptions)) -> (Vec<ArcPiece>, usize) {
+    let (curve, report) = fit_arcs(&Source::from_curve(input), tolerance, &with(change)).unwrap();
+    let pieces = curve.arcs().unwrap();
+    let nearest = |t: f64| pieces.iter().map(|piece| to_piece(&at(input, t), piece)).fold(f64::INFINITY, f64::min);
+    assert!(report.certified && report.error <= tolerance);
+    assert!(largest(some_samples(input, 400).into_iter().map(nearest)) <= report.error + 1e-10);
+    assert!(
+        largest(some_samples(&curve, 60).into_iter().map(|u| input.closest(&at(&curve, u)).unwrap().1)) <= tolerance
+    );
+    let is_kink =
+        |&(u, _): &(f64, usize)| angle(&derivative(&curve, u.next_down(), 1), &derivative(&curve, u, 1)) > 1e-7;
+    (pieces, multiple_knots(&curve).into_iter().filter(is_kink).count())
+}
+
+fn fitted(domain: (f64, f64), truth: fn(f64) -> [f64; 2], tolerance: f64) -> Curve {
+    fit(&Source::from_fn(domain, truth).unwrap(), tolerance, &FitOptions::default()).unwrap().0
+}
+
+fn radii(pieces: &[ArcPiece]) -> Vec<f64> {
+    pieces.iter().map(|piece| piece.radius).collect()
+}
+
+#[test]
+fn a_spiral_takes_the_fewest_arcs_that_theory_allows() {
+    // Its curvature is its length s, so arcs of length l err by 0.008 l³.
+    let euler = |s: f64| {
+        let term = |n: i32| (s * s / 2.0).powi(n) / (1..=n).map(f64::from).product::<f64>() * s / f64::from(2 * n + 1);
+        [0, 1].map(|odd| (0..20).map(|k| term(2 * k + odd) * (-1.0_f64).powi(k)).sum())
+    };
+    let (pieces, kinks) = checked(&fitted((0.0, 3.0), euler, 1e-9), 1e-5, |_| {});
+    assert!(kinks == 0 && pieces.len() as f64 <= 1.1 * 3.0 / (1e-5_f64 / 0.008).cbrt(), "{}", pieces.len());
+}
+
+#[test]
+fn a_spline_of_lines_and_arcs_gets_them_back() {
+    let hook = |t: f64| match t {
+        ..0.0 => [t, 0.0],
+        0.0..FRAC_PI_2 => [3.0 * t.sin(), 3.0 - 3.0 * t.cos()],
+        _ if t < 4.0 => [3.0, 3.0 + 3.0 * (t - FRAC_PI_2)],
+        _ => [3.5 - 0.5 * (t - 4.0).cos(), 15.0 - 1.5 * PI + 0.5 * (t - 4.0).sin()],
+    };
+    for tolerance in [1e-3, 1e-6] {
+        let (pieces, kinks) = checked(&fitted((-20.0, 6.0), hook, tolerance / 3.0), tolerance, |_| {});
+        assert_eq!(pieces.iter().map(|piece| piece.is_line).collect::<Vec<_>>(), [true, false, true, false]);
+        assert!(kinks == 0 && apart(&radii(&pieces), &[0.0, 3.0, 0.0, 0.5]) < 5.0 * tolerance);
+        assert!(apart(&pieces[1].centre, &[0.0, 3.0, 0.0]) < 10.0 * tolerance);
+        assert!(apart(&[pieces[1].sweep, pieces[3].sweep], &[FRAC_PI_2, -2.0]) < 20.0 * tolerance);
+    }
+    assert!(apart(&radii(&checked(&ellipse(2.0, 2.0), 1e-9, |_| {}).0), &[2.0; 3]) < 1e-9);
+}
+
+#[test]
+fn corners_stay_or_are_rounded() {
+    let outline = polyline(&[[0.0, 0.0], [4.0, 0.0], [4.0, 3.0], [2.0, 1.0], [0.0, 3.0]]);
+    let (pieces, kinks) = checked(&outline, 1e-3, |_| {});
+    assert!(kinks == 3 && radii(&pieces) == [0.0; 4]);
+    let (pieces, kinks) = checked(&outline, 1e-2, |o| o.corner_angle = Some(PI));
+    assert!(kinks == 0 && pieces.len() == 7);
+    let (pieces, kinks) = checked(&polyline(&evenly((0.0, 6.0), 200).map(contour).collect::<Vec<_>>()), 0.05, |_| {});
+    assert!(kinks == 0 && pieces.len() <= 15);
+}
+
+#[test]
+fn hairpins_are_followed_and_the_cusps_of_an_offset_become_corners() {
+    for tolerance in [1e-2, 1e-3] {
+        let (pieces, _) =
+            checked(&fitted((0.0, 1.0), |t| [(12.51 * t).cos(), (6.24 * t).sin()], 1e-9), tolerance, |_| {});
+        assert!(pieces.len() <= 60, "{}", pieces.len());
+    }
+    let swallowtail =
+        Source::from_curve(&bezier(&[[-2.0, 4.0], [0.0, -4.0], [2.0, 4.0]], None)).offset(1.0, None).unwrap();
+    let (curve, report) = fit_arcs(&swallowtail, 1e-3, &ArcOptions::default()).unwrap();
+    assert!(report.breaks == 2 && curve.count() / 2 <= 20, "{report:?}");
+}
+
+#[test]
+fn no_radius_is_above_its_bound() {
+    let input = fitted((0.0, 6.0), contour, 1e-6);
+    assert!(largest(radii(&checked(&input, 0.01, |_| {}).0)) > 20.0);
+    let (pieces, kinks) = checked(&input, 0.01, |o| o.max_radius = Some(12.0));
+    assert!(kinks == 0 && largest(radii(&pieces)) <= 12.0);
+}
+
+#[test]
+fn a_plane_in_space_is_found_and_a_helix_is_refused() {
+    let tilted = |t: f64| [1.0 + 2.0 * t.cos(), 1.2 * t.sin(), 1.6 * t.sin()];
+    let (curve, _) = fit_arcs(&Source::from_fn((0.0, 2.0), tilted).unwrap(), 1e-6, &ArcOptions::default()).unwrap();
+    let [arc] = curve.arcs().unwrap()[..] else { panic!("{curve:?}") };
+    assert!(apart(&arc.centre, &[1.0, 0.0, 0.0]) < 1e-6 && apart(&arc.normal, &[0.0, 0.8, -0.6]) < 1e-6);
+    assert!(apart(&[arc.radius, arc.sweep], &[2.0, -2.0]) < 1e-6);
+
+    let helix = Source::from_fn((0.0, 6.0), |t| [t.cos(), t.sin(), 0.1 * t]).unwrap();
+    let error = fit_arcs(&helix, 1e-3, &ArcOptions::default()).unwrap_err().error;
+    assert!(matches!(&error, Error::Argument(message) if message.contains("not planar: at t =")), "{error}");
+    assert!(ellipse(2.0, 1.0).arcs().unwrap_err().to_string().contains("piece 0"));
+}
