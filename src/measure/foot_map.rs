@@ -259,7 +259,9 @@ impl MapBuilder<'_> {
             *share = row.iter().zip(&series).map(|(entry, term)| entry * term[0]).sum();
         }
         (shares[0], shares[degree]) = (0.0, 1.0);
-        (tail + longest) * pace.sqrt() <= accuracy && shares.is_sorted()
+        // The stations themselves are rounded, which no halving mends.
+        let blur = resolution(from.t, to.t) / half;
+        ((tail + longest) * pace.sqrt() <= accuracy || tail + longest <= blur) && shares.is_sorted()
     }
 }
 

@@ -1,7 +1,9 @@
 //! A long job reports in proportion to its work, and can be ended at any report.
 
 use crate::support::*;
-use respline::{Curve, Error, FitOptions, MergeMethod, Progress, Source, Surface, fit, merge_surfaces};
+use respline::{
+    Curve, Error, FitOptions, MergeMethod, Progress, ShapeOptions, Source, Surface, fit, fit_shape, merge_surfaces,
+};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -63,4 +65,13 @@ fn a_job_inside_a_callback_does_not_report_to_the_one_outside() {
         calls.load(Relaxed)
     };
     assert_eq!(calls_with(Some(long_wave())), calls_with(None));
+}
+
+#[test]
+fn a_map_is_not_refined_below_the_rounding_of_a_far_domain() {
+    let points = [[0.0, 0.0], [1.0, 2.0], [2.0, -1.0], [4.0, 1.0], [5.0, 3.0], [7.0, 0.0], [8.0, 1.0]];
+    let source = Source::from_curve(&spline(&points, &[0.0, 0.3, 0.7, 1.0].map(|t| 3e8 + t)));
+    for tolerance in [2e-8, 1e-7] {
+        fit_shape(&source, tolerance, &with(|o: &mut ShapeOptions| o.progress = cancelling_at(400).0)).unwrap();
+    }
 }

@@ -97,7 +97,7 @@ fn suggestion(trail: &Trail, gap: usize, side: usize, tolerance: f64) -> Option<
     let mut own = bend(gap, other);
     if let Some(outer) = neighbour(trail, other, side).filter(|_| ratio > LONG_GAP) {
         let arriving = own + (own - bend(other, outer)) / ratio;
-        own = own * (arriving.dot(own) / own.dot(own)).max(0.0).min(1.0);
+        own = own * share_along(arriving, own);
     }
     let bulge = own * (-width(gap) * width(gap) / 4.0);
     let noise = NOISE * tolerance * ratio / 2.0;
@@ -146,10 +146,9 @@ fn sketch(points: &[Vector], first: usize, closeness: f64) -> Vec<usize> {
         pulse::beat(256);
         let is_near = |to: usize| {
             let chord = points[to] - points[from];
-            (1..4).map(|quarter| points[from + (to - from) * quarter / 4] - points[from]).all(|offset| {
-                let share = (offset.dot(chord) / chord.dot(chord)).max(0.0).min(1.0);
-                (offset - chord * share).norm() <= closeness
-            })
+            (1..4)
+                .map(|quarter| points[from + (to - from) * quarter / 4] - points[from])
+                .all(|offset| (offset - chord * share_along(offset, chord)).norm() <= closeness)
         };
         let further = |to: usize| (to + (to - from).div_ceil(4)).min(last);
         let mut to = from + 1;
@@ -160,4 +159,10 @@ fn sketch(points: &[Vector], first: usize, closeness: f64) -> Vec<usize> {
         from = to;
     }
     vertices
+}
+
+/// Where the segment from zero to `chord` comes nearest to `offset`, from 0 to 1.
+fn share_along(offset: Vector, chord: Vector) -> f64 {
+    let share = offset.dot(chord) / chord.dot(chord);
+    if share.is_nan() { 0.0 } else { share.clamp(0.0, 1.0) }
 }

@@ -71,8 +71,8 @@ fn add_target<L: Lanes, const DIM: usize>(
         let own = row[i / 4][i % 4];
         loads[i] = L::splat(own).mul_add(pull, L::load(loads[i])).store();
         let mut scaled = *metric;
-        for axis in 0..DIM {
-            scaled[axis] = scaled[axis].mul(L::splat(own));
+        for line in &mut scaled {
+            *line = line.mul(L::splat(own));
         }
         for j in i..order {
             let other = L::splat(row[j / 4][j % 4]);
