@@ -28,7 +28,7 @@ pub struct Interpolant<'a> {
 }
 
 /// One equation: the spline passes through `point` at `u`.
-struct Condition {
+struct Passage {
     u: f64,
     point: Vector,
     weight: f64,
@@ -82,11 +82,11 @@ impl Interpolant<'_> {
         Unknowns::clamped(knots.count(), [&head, &tail])
     }
 
-    fn conditions(&self, knots: &Knots) -> Vec<Condition> {
+    fn conditions(&self, knots: &Knots) -> Vec<Passage> {
         let Trail { points, along, .. } = self.trail;
         let degree = knots.degree();
         let mut conditions: Vec<_> =
-            along.iter().zip(points).map(|(&u, &point)| Condition { u, point, weight: 1.0 }).collect();
+            along.iter().zip(points).map(|(&u, &point)| Passage { u, point, weight: 1.0 }).collect();
         let is_loose =
             |&(first, last): &(usize, usize)| last - first <= degree || self.options.control_points.is_some();
         let loose: Vec<_> = self.trail.runs().into_iter().filter(is_loose).collect();
@@ -96,7 +96,7 @@ impl Interpolant<'_> {
                 loose.into_iter().flat_map(|(first, last)| knots.spans_in((along[first], along[last])))
             {
                 let places = (1..=2 * degree).map(|k| between(start, end, k as f64 / (2 * degree + 1) as f64));
-                conditions.extend(places.map(|u| Condition { u, point: course.at(u), weight: COURSE_WEIGHT }));
+                conditions.extend(places.map(|u| Passage { u, point: course.at(u), weight: COURSE_WEIGHT }));
             }
         }
         // The unknowns meet the ends by themselves.
@@ -128,7 +128,7 @@ impl Approximator for Interpolant<'_> {
         let degree = knots.degree();
         let unknowns = self.unknowns(&knots);
         let mut width = 1;
-        let placed = |condition: Condition| {
+        let placed = |condition: Passage| {
             let span = knots.span(condition.u, Side::Right);
             let used = unknowns.used(span..span + degree + 1)?;
             width = width.max(used.len());
@@ -139,7 +139,7 @@ impl Approximator for Interpolant<'_> {
         let mut system = BandedQr::new(unknowns.count, width);
         let mut factors = NO_BASIS_VALUES;
         let mut row = vec![0.0; width];
-        for (lowest, span, Condition { u, point, weight }) in rows {
+        for (lowest, span, Passage { u, point, weight }) in rows {
             basis::evaluate(&knots, span, (u, 0.0), 0, &mut factors);
             row.fill(0.0);
             let known = unknowns.combine(span, &factors[..=degree], lowest, &mut row);

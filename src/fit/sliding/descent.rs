@@ -2,7 +2,7 @@
 
 use super::feet::Feet;
 use super::powers::PowerForm;
-use super::step::{Step, Stride};
+use super::step::{SlidingStep, Stride};
 use super::targets::{Course, Target, first_points, resample};
 use crate::error::Result;
 use crate::fit::knots::root;
@@ -53,7 +53,7 @@ pub struct Held {
     pub periodic: bool,
     /// Every target keeps its parameter.
     pub parameters: bool,
-    /// How hard its speed is drawn towards 1; see [`Step`].
+    /// How hard its speed is drawn towards 1; see [`SlidingStep`].
     pub evenness: f64,
 }
 
@@ -191,7 +191,7 @@ impl Sliding {
     fn solve(&mut self, knots: &Knots, stride: Stride, allowed: f64, is_closing: bool) -> Result<bool> {
         pulse::check()?;
         let Self { form, targets, points, system, .. } = self;
-        Step { form, targets, points, stride, allowed, evenness: self.held.evenness, is_closing, system }
+        SlidingStep { form, targets, points, stride, allowed, evenness: self.held.evenness, is_closing, system }
             .assemble(self.dim);
         system.raise_diagonal(ANCHORING);
         let period = if self.held.periodic { knots.period() } else { None };

@@ -28,9 +28,9 @@ pub struct Feet<'a> {
 impl Feet<'_> {
     pub fn find(self) {
         match self.form.degree {
-            3 => dispatch(Walk::<4>(self)),
-            5 => dispatch(Walk::<6>(self)),
-            _ => dispatch(Walk::<0>(self)),
+            3 => dispatch(FootSearch::<4>(self)),
+            5 => dispatch(FootSearch::<6>(self)),
+            _ => dispatch(FootSearch::<0>(self)),
         }
     }
 }
@@ -41,7 +41,7 @@ pub fn least_gap((start, end): (f64, f64)) -> f64 {
 }
 
 /// `ORDER` is the degree plus one, or 0 when that is known only at run time.
-struct Walk<'a, const ORDER: usize>(Feet<'a>);
+struct FootSearch<'a, const ORDER: usize>(Feet<'a>);
 
 /// `span` is where the search for the target's span starts, and ends.
 #[inline(always)]
@@ -102,7 +102,7 @@ fn place<L: Lanes>(form: &PowerForm, order: usize, span: &mut usize, target: &mu
     }
 }
 
-impl<const ORDER: usize> Kernel for Walk<'_, ORDER> {
+impl<const ORDER: usize> Kernel for FootSearch<'_, ORDER> {
     type Output = ();
 
     #[inline(always)]

@@ -29,7 +29,7 @@ pub enum Stride {
     Still,
 }
 
-pub struct Step<'a> {
+pub struct SlidingStep<'a> {
     pub form: &'a PowerForm,
     pub targets: &'a [Target],
     pub points: &'a [Vector],
@@ -43,7 +43,7 @@ pub struct Step<'a> {
     pub system: &'a mut BlockBand,
 }
 
-impl Step<'_> {
+impl SlidingStep<'_> {
     pub fn assemble(self, dim: usize) {
         self.system.reset(self.points.len(), self.form.degree + 1);
         match (self.form.degree, dim) {
@@ -55,7 +55,7 @@ impl Step<'_> {
 }
 
 /// `ORDER` is the degree plus one, or 0 when that is known only at run time.
-struct Assemble<'a, const ORDER: usize, const DIM: usize>(Step<'a>);
+struct Assemble<'a, const ORDER: usize, const DIM: usize>(SlidingStep<'a>);
 
 /// Adds `(Σ row[i] x[i] - residual)ᵀ metric (the same)` to the sum of squares.
 #[inline(always)]
@@ -89,7 +89,7 @@ impl<const ORDER: usize, const DIM: usize> Kernel for Assemble<'_, ORDER, DIM> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) {
-        let Step { form, mut targets, points, stride, allowed, evenness, is_closing, system } = self.0;
+        let SlidingStep { form, mut targets, points, stride, allowed, evenness, is_closing, system } = self.0;
         let order = if ORDER > 0 { ORDER } else { form.degree + 1 };
         let mut row = BasisRow::default();
         for (index, span) in form.spans.iter().enumerate() {
