@@ -14,7 +14,8 @@ inline double distance_in_order(const Spline &curve, const std::vector<gp_Pnt> &
         gp_Vec slope;
         for (int round = 0; round < 4; round++) {
             curve->D1(foot, place, slope);
-            foot = std::clamp(foot + gp_Vec(place, point).Dot(slope) / slope.SquareMagnitude(), curve->FirstParameter(), last);
+            double step = gp_Vec(place, point).Dot(slope) / slope.SquareMagnitude();
+            foot = std::clamp(foot + step, curve->FirstParameter(), last);
         }
         worst = std::max(worst, curve->Value(foot).Distance(point));
     }

@@ -140,9 +140,9 @@ static void jobs(void) {
     rsp_arc_options arcs = RSP_INIT(rsp_arc_options);
     EACH(rsp_fit_arcs(P(source), D(0.1), OPTIONAL(&arcs), P(&out.curve), OPTIONAL(&r)));
     EACH((arcs.max_radius = D(9), arcs.corner_angle = D(1), rsp_fit_arcs(source, 1, &arcs, &out.curve, NULL)));
-    rsp_arc piece = RSP_INIT(rsp_arc);
+    rsp_arc part = RSP_INIT(rsp_arc);
     rsp_curve *round = ellipse(1, 1);
-    EACH(rsp_curve_arc(P(round), 0, P(&piece)));
+    EACH(rsp_curve_arc(P(round), 0, P(&part)));
     rsp_curve_free(round);
 
     rsp_merge_options m = RSP_INIT(rsp_merge_options);

@@ -455,8 +455,8 @@ typedef struct rsp_arc_options {
   int32_t effort;
   // Must be 0.
   uint32_t reserved;
-  // No arc has a larger radius; lines, with arcs between them, take the place of those that would. It must be at
-  // least the tolerance. Default: no bound.
+  // No arc has a larger radius; lines, with arcs between them, take the place of those that would.
+  // Default: no bound.
   double max_radius;
   double corner_angle;
   uint64_t max_calls;

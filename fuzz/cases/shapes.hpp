@@ -81,7 +81,8 @@ inline void shape_case(Input &in, const Subject &of) {
     bool has_kinks = false;
     for (double knot : of.path->knots)
         has_kinks |= knot > of.domain.start &&
-                     angle(of.path->jet(knot - 1e-13L * (knot - of.domain.start)).slope, of.path->jet(knot).slope) > 1e-3;
+                     angle(of.path->jet(knot - 1e-13L * (knot - of.domain.start)).slope,
+                           of.path->jet(knot).slope) > 1e-3;
     Promise promise{tolerance, options.angle_tolerance, count == 0 && !has_kinks, false};
     check_direction(result, *of.path, promise, 0, [&](double u) { return at(map, u)[0]; });
     for (bool at_end : {false, true})
