@@ -12,5 +12,6 @@ mod first_joints;
 mod fit;
 mod plane;
 mod solve;
+mod task;
 
 pub use fit::{ArcOptions, fit_arcs};
