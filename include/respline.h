@@ -404,7 +404,7 @@ typedef struct rsp_shape_options {
   // Must be 0.
   uint32_t reserved;
   // Exactly the kinks that turn by more than this stay sharp; pi keeps none. Default: those above 0.5 degrees that
-  // would cost more to follow smoothly, or else those above an `angle_tolerance`.
+  // would cost more to follow smoothly; with an `angle_tolerance`, those above that.
   double corner_angle;
   uint64_t control_points;
   uint64_t max_control_points;
@@ -466,7 +466,7 @@ typedef struct rsp_arc_options {
   uint64_t free_ends;
 } rsp_arc_options;
 
-// A line or a circular arc. Set `struct_size`. In the plane, the third coordinates are 0.
+// A line or a circular arc. Set `struct_size`. In dimension 2, the third coordinate of each point is 0.
 typedef struct rsp_arc {
   uint32_t struct_size;
   // 1 for a line, which has only `start` and `end`; the rest is then 0.
@@ -474,7 +474,7 @@ typedef struct rsp_arc {
   double start[3];
   double end[3];
   double centre[3];
-  // The unit normal of the arc's plane whose largest coordinate is positive: (0, 0, 1) in the plane.
+  // The unit normal of the arc's plane whose largest coordinate is positive: (0, 0, 1) in dimension 2.
   double normal[3];
   double radius;
   // The angle that the arc turns by, positive if it runs anticlockwise about `normal`.

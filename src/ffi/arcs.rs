@@ -29,7 +29,7 @@ pub struct rsp_arc_options {
     pub free_ends: u64,
 }
 
-/// A line or a circular arc. Set `struct_size`. In the plane, the third coordinates are 0.
+/// A line or a circular arc. Set `struct_size`. In dimension 2, the third coordinate of each point is 0.
 #[repr(C)]
 pub struct rsp_arc {
     pub struct_size: u32,
@@ -38,7 +38,7 @@ pub struct rsp_arc {
     pub start: [f64; 3],
     pub end: [f64; 3],
     pub centre: [f64; 3],
-    /// The unit normal of the arc's plane whose largest coordinate is positive: (0, 0, 1) in the plane.
+    /// The unit normal of the arc's plane whose largest coordinate is positive: (0, 0, 1) in dimension 2.
     pub normal: [f64; 3],
     pub radius: f64,
     /// The angle that the arc turns by, positive if it runs anticlockwise about `normal`.

@@ -24,7 +24,7 @@ pub struct rsp_shape_options {
     /// Must be 0.
     pub reserved: u32,
     /// Exactly the kinks that turn by more than this stay sharp; pi keeps none. Default: those above 0.5 degrees that
-    /// would cost more to follow smoothly, or else those above an `angle_tolerance`.
+    /// would cost more to follow smoothly; with an `angle_tolerance`, those above that.
     pub corner_angle: f64,
     pub control_points: u64,
     pub max_control_points: u64,

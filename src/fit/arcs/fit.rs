@@ -6,8 +6,7 @@ use super::plane::Plane;
 use super::task::ArcTask;
 use crate::error::{Result, ensure};
 use crate::fit::errors::Trial;
-use crate::fit::least_squares::{EndTangents, stand_in_for};
-use crate::fit::shape::ByLength;
+use crate::fit::shape::{ByLength, unbroken_stand_in};
 use crate::fit::{Effort, FitOptions};
 use crate::job::{Attempt, Job, Outcome, hopeful};
 use crate::limits::{MAX_MAGNITUDE, check_corner_angle, check_tolerance};
@@ -93,9 +92,8 @@ impl ArcOrder<'_> {
     fn within(&self, tolerance: f64, job: &mut Job) -> Result<(Result<Attempt<Curve>>, f64)> {
         let Self { shape, options, corner_angle, max_radius, .. } = *self;
         // An infinite tolerance would have the source resolved to rounding.
-        let mut stand_in = stand_in_for(shape, Demand::position(tolerance.min(MAX_MAGNITUDE)), options, job)?;
-        stand_in.check_gaps(self.tolerance, false, job)?;
-        stand_in.end_headings = Some(EndTangents::of(&stand_in, Some(shape), job)?.headings());
+        let demand = Demand::position(tolerance.min(MAX_MAGNITUDE));
+        let mut stand_in = unbroken_stand_in(shape, demand, self.tolerance, options, job)?;
         let shortfall = stand_in.shortfall.take();
         let size = stand_in.position().extent();
         let scale = tolerance.min(size);

@@ -4,7 +4,9 @@ use super::corners::{Kink, have_noisy_ends, leeway, mark_corners};
 use crate::error::{Result, ensure};
 use crate::fit::FitOptions;
 use crate::fit::errors::{Judge, Trial};
+use crate::fit::least_squares::{EndTangents, stand_in_for};
 use crate::fit::sliding::{Target, least_gap};
+use crate::job::Job;
 use crate::limits::{DEFAULT_CORNER_ANGLE, MIN_MAGNITUDE};
 use crate::math::series::chebyshev::evaluate;
 use crate::math::series::piecewise::Piecewise;
@@ -15,7 +17,7 @@ use crate::measure::rising::Rising;
 use crate::measure::series::{SERIES_SHARE, series_of};
 use crate::measure::tangent::{kinks, own_velocity};
 use crate::source::inversion::{breakpoints, unit_speed};
-use crate::source::{Breakpoint, Demand, StandIn};
+use crate::source::{Breakpoint, Demand, Shape, StandIn};
 use crate::spline::{Curve, Side};
 
 /// The share of the course's error that its length may take.
@@ -30,6 +32,20 @@ const TARGET_SHARE: f64 = 0.98;
 const LEAST_TARGET_SHARE: f64 = 0.01;
 /// The map is made as for the error that the targets show, but for no less than this share of what they are allowed.
 const LEAST_MAP_SCALE: f64 = 0.25;
+
+/// The stand-in that a fit with a free parameter starts from: without a gap above `tolerance`, and with its end headings.
+pub fn unbroken_stand_in(
+    shape: &dyn Shape,
+    demand: Demand,
+    tolerance: f64,
+    options: &FitOptions,
+    job: &mut Job,
+) -> Result<StandIn> {
+    let mut stand_in = stand_in_for(shape, demand, options, job)?;
+    stand_in.check_gaps(tolerance, options.periodic, job)?;
+    stand_in.end_headings = Some(EndTangents::of(&stand_in, Some(shape), job)?.headings());
+    Ok(stand_in)
+}
 
 pub struct ByLength {
     /// On its own parameter, with its end headings. Results are proven against this.

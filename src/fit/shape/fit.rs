@@ -1,10 +1,11 @@
 //! The fit of a shape as a job.
 
+use super::by_length::unbroken_stand_in;
 use super::contest::{Contest, Entry};
 use super::exact_stretches::with_exact_stretches;
 use super::options::ShapeOptions;
 use crate::error::Result;
-use crate::fit::least_squares::{EndTangents, fit_at_equal_parameters, stand_in_for};
+use crate::fit::least_squares::fit_at_equal_parameters;
 use crate::job::{Attempt, Job, Outcome};
 use crate::math::Linear;
 use crate::memory::check_size;
@@ -51,9 +52,7 @@ fn leanest(shape: &dyn Shape, contest: &Contest, rational: bool, job: &mut Job) 
             outcome => own = Some(outcome),
         }
     }
-    let mut stand_in = stand_in_for(shape, demand, options, job)?;
-    stand_in.check_gaps(tolerance, options.periodic, job)?;
-    stand_in.end_headings = Some(EndTangents::of(&stand_in, Some(shape), job)?.headings());
+    let stand_in = unbroken_stand_in(shape, demand, tolerance, options, job)?;
     if rational && let Some(entry) = with_exact_stretches(&stand_in, contest, job)? {
         return Ok(entry);
     }

@@ -10,7 +10,7 @@ mod fit;
 mod options;
 
 pub use approximator::fit_freely;
-pub use by_length::ByLength;
+pub use by_length::{ByLength, unbroken_stand_in};
 pub use corners::Kink;
 pub use fit::{Reparametrized, fit_shape};
 pub use options::ShapeOptions;

@@ -125,13 +125,8 @@ impl<const ORDER: usize, const DIM: usize> Kernel for Assemble<'_, ORDER, DIM> {
                         L::splat(row[i / 4][i % 4]).mul_add(L::load(points[0]).sub(L::load(points[i])), residual);
                 }
                 let weight = match target.is_exact {
-                    true => {
-                        if is_closing {
-                            RIGID
-                        } else {
-                            FIRM
-                        }
-                    }
+                    true if is_closing => RIGID,
+                    true => FIRM,
                     false => share * target.weight,
                 };
                 // A light target drags as much as any, or the spline would race between sparse marks.
