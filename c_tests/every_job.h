@@ -1,7 +1,7 @@
 /* One small case of each job, on shared inputs, for the tests of threads and of interruptions. */
 #include "check.h"
 
-enum { JOB_COUNT = 20 };
+enum { JOB_COUNT = 21 };
 
 typedef struct {
     rsp_curve *oval, *round, *halves[2], *rising;
@@ -60,6 +60,8 @@ static inline rsp_status run_job(const inputs *in, int job, rsp_progress_fn prog
     rsp_shape_options shape = {sizeof shape, .rational = job == 16, .progress = progress};
     rsp_points_options points = {sizeof points, .progress = progress};
     rsp_arc_options arcs = {sizeof arcs, .progress = progress};
+    rsp_outline_options outline = {sizeof outline, .progress = progress};
+    rsp_curves *loops = NULL;
     rsp_curve *curve = NULL, *map = NULL;
     rsp_surface *surface = NULL;
     rsp_status status;
@@ -83,6 +85,11 @@ static inline rsp_status run_job(const inputs *in, int job, rsp_progress_fn prog
     case 15: case 16: status = rsp_fit_shape(in->callback, 1e-3, &shape, &curve, &map, NULL); break;
     case 17: status = rsp_fit_points(2, 9, rsp_curve_points(in->oval), 0.1, &points, &curve, NULL, NULL); break;
     case 18: status = rsp_fit_arcs(in->offset, 1e-3, &arcs, &curve, NULL); break;
+    case 19:
+        status = rsp_offset_outline((const rsp_curve *const *)in->halves, 2, 0.7, 1e-3, &outline, &loops, NULL);
+        if (loops) OK(rsp_curve_clamp(rsp_curves_curve(loops, 0), &curve));
+        rsp_curves_free(loops);
+        break;
     default: status = rsp_reparam_inverse(in->rising, 1e-4, &reparam, &curve, NULL);
     }
     CHECK(status == RSP_OK ? curve || surface : !curve && !map && !surface);

@@ -6,7 +6,7 @@
 
 #include "check.h"
 
-enum { MB = 1 << 20, LARGE = 20000, ARCS = 10000, JOBS = 23 };
+enum { MB = 1 << 20, LARGE = 20000, ARCS = 10000, JOBS = 25 };
 
 static double points[2 * LARGE], weights[LARGE], knots[LARGE + 4];
 static rsp_curve *wave, *oval, *arcs[ARCS];
@@ -42,6 +42,8 @@ static rsp_status large_job(int job) {
     rsp_curve *curve = NULL, *map;
     rsp_surface *surface;
     rsp_arrays *arrays;
+    rsp_curves *loops;
+    rsp_intersections *crossings;
     rsp_fit_options fit = {sizeof fit, .degree = 9, .control_points = LARGE, .effort = RSP_EFFORT_FAST};
     rsp_merge_options refit = {sizeof refit, .method = RSP_MERGE_REFIT};
     rsp_reparam_options exact = {sizeof exact, .method = RSP_REPARAM_EXACT_SHAPE};
@@ -73,6 +75,8 @@ static rsp_status large_job(int job) {
     case 19: return rsp_fit_shape(stretch_source, 1e-2, NULL, &curve, &map, NULL);
     case 20: return rsp_fit_points(2, LARGE, rsp_curve_points(wave), 1e-1, NULL, &curve, NULL, NULL);
     case 21: return rsp_fit_arcs(stretch_source, 1e-2, NULL, &curve, NULL);
+    case 22: return rsp_offset_outline((const rsp_curve *const *)arcs, ARCS / 5, 0.9, 1e-2, NULL, &loops, NULL);
+    case 23: return rsp_curve_intersect(wave, wave, 1e-6, &crossings);
     default: return rsp_curve_frechet_distance(oval, oval, 1e-7, &low, &high);
     }
 }

@@ -24,6 +24,8 @@ static struct outputs {
     rsp_constraints *constraints;
     rsp_elements *elements;
     rsp_arrays *arrays;
+    rsp_curves *curves;
+    rsp_intersections *intersections;
 } out;
 
 /* The last turn spoils nothing, and must succeed. */
@@ -33,6 +35,7 @@ static int finish_turn(rsp_status status, const char *call, int line) {
     CHECK(status == RSP_OK || (*rsp_last_error() && !memcmp(&out, &none, sizeof out)));
     rsp_curve_free(out.curve), rsp_curve_free(out.map), rsp_surface_free(out.surface), rsp_source_free(out.source);
     rsp_constraints_free(out.constraints), rsp_elements_free(out.elements), rsp_arrays_free(out.arrays);
+    rsp_curves_free(out.curves), rsp_intersections_free(out.intersections);
     int more = turn < taken;
     out = none, turn = more ? turn + 1 : 0, taken = must_fail = 0;
     return more;
@@ -167,11 +170,27 @@ static void jobs(void) {
     rsp_source_free(profile);
 }
 
+static void outlines(void) {
+    rsp_report r = RSP_INIT(rsp_report);
+    rsp_outline_options o = {sizeof o, .join = RSP_JOIN_MITRE};
+    const rsp_curve *piece;
+    EACH((piece = P(arc),
+          rsp_offset_outline(P(&piece), 1, D(0.2), D(0.1), OPTIONAL(&o), P(&out.curves), OPTIONAL(&r))));
+    EACH((o.mitre_limit = D(2), rsp_offset_outline(&piece, 1, 0.2, 0.1, &o, &out.curves, NULL)));
+    EACH(rsp_curve_intersect(P(arc), P(arc), D(1e-6), P(&out.intersections)));
+    EACH(rsp_curve_self_intersections(P(arc), D(1e-6), P(&out.intersections)));
+    rsp_intersection one = RSP_INIT(rsp_intersection);
+    rsp_intersections *found;
+    OK(rsp_curve_intersect(arc, arc, 1e-6, &found));
+    EACH(rsp_intersections_get(P(found), 0, P(&one)));
+    rsp_intersections_free(found);
+}
+
 int main(void) {
     arc = bezier(2, points, weights), face = saddle_at(0);
     OK(rsp_curve_new(1, 2, 3, (double[]){0, 0.4, 1}, NULL, knots, 6, &rising));
     OK(rsp_source_from_curve(arc, &source));
-    curves(), surfaces_and_layouts(), sources(), jobs();
+    curves(), surfaces_and_layouts(), sources(), jobs(), outlines();
     CHECK(*rsp_version() == '1' && !strcmp(rsp_status_name(-7), "unknown status"));
     rsp_curve_free(arc), rsp_curve_free(rising), rsp_surface_free(face), rsp_source_free(source);
 }

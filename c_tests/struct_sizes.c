@@ -1,11 +1,11 @@
 /* Options and reports as an older header makes them, which are shorter, and as a newer one does. */
 #include "check.h"
 
-enum { KINDS = 10, LONGEST = 400 };
+enum { KINDS = 11, LONGEST = 400 };
 static const uint32_t SIZES[KINDS] = {
     sizeof(rsp_fit_options),   sizeof(rsp_element_options), sizeof(rsp_hermite_options), sizeof(rsp_polyline_options),
     sizeof(rsp_merge_options), sizeof(rsp_reparam_options), sizeof(rsp_shape_options),   sizeof(rsp_points_options),
-    sizeof(rsp_arc_options),   sizeof(rsp_source_options)};
+    sizeof(rsp_arc_options),   sizeof(rsp_outline_options), sizeof(rsp_source_options)};
 
 static rsp_curve *oval;
 static rsp_source *source;
@@ -17,6 +17,7 @@ static void *sized(uint32_t size) { return memcpy(calloc(size, 1), &size, sizeof
 static size_t run(int kind, const void *options, void *report) {
     rsp_curve *curve = NULL;
     rsp_source *made = NULL;
+    rsp_curves *loops = NULL;
     const rsp_curve *piece = oval;
     rsp_status status = kind == 0   ? rsp_fit(source, 0.1, options, &curve, report)
                         : kind == 1 ? rsp_fit_elements(source, 0.1, options, &curve, NULL, report)
@@ -27,11 +28,12 @@ static size_t run(int kind, const void *options, void *report) {
                         : kind == 6 ? rsp_fit_shape(source, 0.1, options, &curve, NULL, report)
                         : kind == 7 ? rsp_fit_points(2, 9, rsp_curve_points(oval), 0.1, options, &curve, NULL, report)
                         : kind == 8 ? rsp_fit_arcs(source, 0.1, options, &curve, report)
+                        : kind == 9 ? rsp_offset_outline(&piece, 1, 0.2, 0.1, options, &loops, report)
                                     : rsp_source_new(2, 0, 3, circle_callback, NULL, options, &made);
     if (made) status = rsp_fit(made, 0.1, NULL, &curve, report);
-    size_t count = rsp_curve_count(curve);
+    size_t count = rsp_curve_count(loops ? rsp_curves_curve(loops, 0) : curve);
     CHECK(status == (count ? RSP_OK : RSP_ERR_ARGUMENT));
-    rsp_curve_free(curve), rsp_source_free(made);
+    rsp_curve_free(curve), rsp_source_free(made), rsp_curves_free(loops);
     return count;
 }
 

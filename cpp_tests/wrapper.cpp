@@ -97,6 +97,20 @@ static void free_parameters() {
     NEAR(pieces[0].radius, 1, 1e-4), NEAR(pieces[0].sweep, PI / 2, 1e-4);
 }
 
+static void outlines() {
+    OutlineOptions options;
+    options.both_sides = true, options.cap = RSP_CAP_FLAT;
+    std::vector<Curve> band = offset_outline({quarter(2)}, 1, 1e-6, options);
+    CHECK(band.size() == 1 && band[0].report().certified && band[0].report().breaks == 4);
+    NEAR(band[0].length(1e-9).lower, 4 + 2 * PI, 1e-8);
+    CHECK(offset_outline(band, -1, 1e-6).empty() && band[0].self_intersections(1e-9).empty());
+    std::vector<Intersection> shared = band[0].intersect(quarter(), 1e-9);
+    CHECK(shared.size() == 1 && shared[0].kind == RSP_INTERSECTION_OVERLAP);
+    CHECK(thrown_by<Error>([] { offset_outline({Curve()}, 1, 1e-6); }).status() == RSP_ERR_ARGUMENT);
+    options.progress = [](double) { throw 7; };
+    CHECK(thrown_by<int>([&] { offset_outline(band, 1, 1e-6, options); }) == 7);
+}
+
 static void curves() {
     Curve arc = quarter().elevate(3).insert_knots({0.5}).to_bezier().clamp().with_domain(0, 2);
     NEAR(arc.length(1e-9).lower, PI / 2, 1e-9), NEAR(arc.closest({2, 2}).parameter, 1, 1e-9);
@@ -132,4 +146,4 @@ static void failures() {
     CHECK(thrown_by<Error>([] { quarter().closest({1}); }).status() == RSP_ERR_ARGUMENT);
 }
 
-int main() { fits(), merges_and_reparametrizations(), free_parameters(), curves(), failures(); }
+int main() { fits(), merges_and_reparametrizations(), free_parameters(), outlines(), curves(), failures(); }

@@ -42,6 +42,15 @@
 // At a knot, take derivatives from the span that ends there.
 #define RSP_SIDE_LEFT 1
 
+// The curves meet in one point, at an angle.
+#define RSP_INTERSECTION_TRANSVERSAL 1
+
+// They meet in one point, with parallel tangents.
+#define RSP_INTERSECTION_TANGENT 2
+
+// They share a stretch.
+#define RSP_INTERSECTION_OVERLAP 3
+
 // Distinct knot values with their multiplicities, as in Open CASCADE and STEP. Combine layouts with `|`; 0 is ours.
 #define RSP_LAYOUT_MULTIPLICITIES 1
 
@@ -138,14 +147,47 @@
 // The tolerance bounds the distance from f(r(s)) to s.
 #define RSP_INVERSE_RESIDUAL 1
 
+// An arc about the corner.
+#define RSP_JOIN_ROUND 0
+
+// The two tangents, up to where they meet or to `mitre_limit`.
+#define RSP_JOIN_MITRE 1
+
+// The line between the ends of the two offsets.
+#define RSP_JOIN_BEVEL 2
+
+// A half circle.
+#define RSP_CAP_ROUND 0
+
+// The line through the end.
+#define RSP_CAP_FLAT 1
+
+// Half a square.
+#define RSP_CAP_SQUARE 2
+
+// Lines and arcs stay exact, so a result that has arcs is rational.
+#define RSP_FORM_RATIONAL 0
+
+// No weights: lines stay exact, and arcs are fitted.
+#define RSP_FORM_POLYNOMIAL 1
+
+// Lines and arcs only, which rsp_curve_arc reads.
+#define RSP_FORM_ARCS 2
+
 // A set of constraints, for rsp_fit and rsp_fit_elements.
 typedef struct rsp_constraints rsp_constraints;
 
 // A NURBS curve.
 typedef struct rsp_curve rsp_curve;
 
+// The curves that one job has made, of which there may be none.
+typedef struct rsp_curves rsp_curves;
+
 // The elements of a fit, each at its own degree.
 typedef struct rsp_elements rsp_elements;
+
+// A list of intersections.
+typedef struct rsp_intersections rsp_intersections;
 
 // Anything that can be fitted.
 typedef struct rsp_source rsp_source;
@@ -155,6 +197,24 @@ typedef struct rsp_surface rsp_surface;
 
 // How a call ended: RSP_OK or one of the RSP_ERR_ values.
 typedef int32_t rsp_status;
+
+// A place where two curves meet, or one meets itself. Set `struct_size`.
+typedef struct rsp_intersection {
+  uint32_t struct_size;
+  // One of the RSP_INTERSECTION_ values.
+  int32_t kind;
+  // 1 if the first curve comes from one side of the second and leaves on the other. 0 where it turns back, or where
+  // either ends.
+  uint32_t crosses;
+  // Always 0.
+  uint32_t reserved;
+  // The first curve's parameters at the start and the end, rising. They differ only in an overlap.
+  double first[2];
+  // The second's at the same two places. They fall if it runs the other way.
+  double second[2];
+  // The first curve's point at the start. In dimension 2, its third coordinate is 0.
+  double point[3];
+} rsp_intersection;
 
 // A curve or a surface as plain arrays in some layout. A curve uses index 0 of each pair, and leaves index 1 zero.
 typedef struct rsp_arrays {
@@ -555,6 +615,30 @@ typedef struct rsp_reparam_options {
   uint64_t free_ends;
 } rsp_reparam_options;
 
+// Options of rsp_offset_outline. Fields without a comment are as in rsp_fit_options.
+typedef struct rsp_outline_options {
+  uint32_t struct_size;
+  // What fills a corner that opens: one of the RSP_JOIN_ values.
+  int32_t join;
+  // 1: offset every chain to both sides, so that every result is closed.
+  uint32_t both_sides;
+  // With `both_sides`, what ends an open chain: one of the RSP_CAP_ values.
+  int32_t cap;
+  // What the results are made of: one of the RSP_FORM_ values.
+  int32_t form;
+  // Of every result, 1 to 25. Default: 1 for a result of lines, 2 if it has exact arcs too, and else 3.
+  uint32_t degree;
+  int32_t effort;
+  // Must be 0.
+  uint32_t reserved;
+  // With RSP_JOIN_MITRE, a mitre is cut off at this many distances from its corner. From 1 to 1000; default 4.
+  double mitre_limit;
+  // The normal of the plane, which curves of dimension 3 need. Left is as seen from its tip.
+  double normal[3];
+  rsp_progress_fn progress;
+  void *progress_user;
+} rsp_outline_options;
+
 // Done, within tolerance.
 #define RSP_OK 0
 
@@ -656,6 +740,15 @@ rsp_status rsp_curve_eval_many(const struct rsp_curve *curve,
                                uint32_t order,
                                int32_t side,
                                double *out);
+
+// The number of curves; 0 for NULL.
+size_t rsp_curves_count(const struct rsp_curves *curves);
+
+// Lends one curve for as long as `curves` lives; NULL past the end. Do not free it.
+const struct rsp_curve *rsp_curves_curve(const struct rsp_curves *curves, size_t index);
+
+// Frees the list, and the curves that it has lent.
+void rsp_curves_free(struct rsp_curves *curves);
 
 // Inserts `count` knots, given in any order and strictly inside the domain. Like the operations below, it gives a new
 // curve of the same shape, to rounding; free that with rsp_curve_free.
@@ -768,6 +861,31 @@ rsp_status rsp_curve_frechet_distance(const struct rsp_curve *curve,
                                       double *lower,
                                       double *upper);
 
+// Finds where two curves come within `tolerance` of each other, in their order along the first. Each stretch on which
+// they stay that close is one intersection. Both have dimension 2, or have dimension 3 and control points within a
+// quarter of the tolerance from one plane. Free the list with rsp_intersections_free.
+rsp_status rsp_curve_intersect(const struct rsp_curve *first,
+                               const struct rsp_curve *second,
+                               double tolerance,
+                               struct rsp_intersections **out);
+
+// As rsp_curve_intersect, of a curve with itself; `first` comes before `second`. The seam of a closed curve is no
+// intersection, and neither is a loop that is thinner than the tolerance.
+rsp_status rsp_curve_self_intersections(const struct rsp_curve *curve,
+                                        double tolerance,
+                                        struct rsp_intersections **out);
+
+// The number of intersections; 0 for NULL.
+size_t rsp_intersections_count(const struct rsp_intersections *intersections);
+
+// Reads one intersection.
+rsp_status rsp_intersections_get(const struct rsp_intersections *intersections,
+                                 size_t index,
+                                 struct rsp_intersection *out);
+
+// Frees the list.
+void rsp_intersections_free(struct rsp_intersections *intersections);
+
 // Copies a surface of dimension 1 to 4 and degrees 1 to 25. Free it with rsp_surface_free.
 // Point (i, j) starts at `points[(i * count_v + j) * dim]`. Weights and knots are as for rsp_curve_new.
 rsp_status rsp_surface_new(uint32_t dim,
@@ -862,14 +980,15 @@ rsp_status rsp_source_on_surface(const struct rsp_surface *surface,
 //
 // Where the base stops, its limit tangent is used. Where it has a corner or reverses, the offset jumps, and a fit
 // ends with RSP_ERR_GAP and that parameter. Cusps and loops of the offset are fitted as they are, not trimmed.
-// The error of a fit is an estimate, not certified.
+// rsp_offset_outline joins and trims. A fit of the offset of NURBS data is certified, unless it also bounds a
+// derivative or an angle; see the report.
 rsp_status rsp_source_offset(const struct rsp_source *base,
                              double distance,
                              const double *normal,
                              struct rsp_source **out);
 
 // As rsp_source_offset, towards the centre of curvature, in dimension 2 to 4. The offset jumps at an inflection, and
-// a straight part of the base is RSP_ERR_DEGENERATE.
+// a straight part of the base is RSP_ERR_DEGENERATE. The error of a fit is an estimate.
 rsp_status rsp_source_principal_offset(const struct rsp_source *base, double distance, struct rsp_source **out);
 
 // Copies `count` constraints for curves of dimension `dim` into a set. All must have the same `struct_size`.
@@ -1060,6 +1179,23 @@ rsp_status rsp_reparam_inverse(const struct rsp_curve *function,
                                const struct rsp_reparam_options *options,
                                struct rsp_curve **out,
                                struct rsp_report *report);
+
+// The points at `distance` to the left of planar curves, or to the right if it is negative: corners are joined, and
+// loops trimmed. So a positive distance shrinks an anticlockwise loop. Free the list with rsp_curves_free.
+//
+// The curves come head to tail, and a gap above `tolerance`, which must be finite, starts a new chain. Unless
+// `both_sides` is set, closed chains may touch but not cross, and a hole runs the other way than the loop around it;
+// anything else is RSP_ERR_ARGUMENT, with the place.
+//
+// Each result is one clamped spline, closed or open, that runs the way the input does. Results do not cross. Nothing
+// left is RSP_OK with an empty list. The report's `error` is proven, and `breaks` counts the corners.
+rsp_status rsp_offset_outline(const struct rsp_curve *const *curves,
+                              size_t count,
+                              double distance,
+                              double tolerance,
+                              const struct rsp_outline_options *options,
+                              struct rsp_curves **out,
+                              struct rsp_report *report);
 
 #ifdef __cplusplus
 }  // extern "C"

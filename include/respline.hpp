@@ -26,6 +26,7 @@ namespace respline {
 using Report = rsp_report;
 using Placement = rsp_placement;
 using ArcPiece = rsp_arc;
+using Intersection = rsp_intersection;
 
 struct Interval {
     constexpr Interval(double first, double last) : start(first), end(last) {}
@@ -199,6 +200,23 @@ struct Job {
         if (status != RSP_OK) throw Error(Error(status, rsp_last_error()), report, result ? result : std::any());
         return result;
     }
+
+    // The same for a job that gives a list. Each curve carries the report.
+    template <class Result, class Call> static std::vector<Result> run_for_list(Call &&call) {
+        rsp_curves *handle = nullptr;
+        Sized<Report> report;
+        pending() = nullptr;
+        rsp_status status = call(&handle, &report);
+        std::unique_ptr<rsp_curves, void (*)(rsp_curves *)> list(handle, rsp_curves_free);
+        if (auto thrown = std::exchange(pending(), nullptr)) std::rethrow_exception(thrown);
+        if (status != RSP_OK) throw Error(Error(status, rsp_last_error()), report, std::any());
+        std::vector<Result> results;
+        for (size_t i = 0; i < rsp_curves_count(handle); i++) {
+            results.push_back(Result::copy_of(rsp_curves_curve(handle, i)));
+            results.back().report_ = report;
+        }
+        return results;
+    }
 };
 
 template <class Function> auto evaluate(Function &function, double t, uint32_t order) {
@@ -304,6 +322,12 @@ class Curve : public detail::Nurbs<Curve, rsp_curve, rsp_curve_free> {
         detail::require(point.size() == dim(), "point must have the curve's dimension");
         return two<Closest, double>(rsp_curve_closest_within, point.data(), range.start, range.end);
     }
+    std::vector<Intersection> intersect(const Curve &other, double tolerance) const {
+        return intersections(rsp_curve_intersect, other.get(), tolerance);
+    }
+    std::vector<Intersection> self_intersections(double tolerance) const {
+        return intersections(rsp_curve_self_intersections, tolerance);
+    }
     Continuity continuity(double t, double relative) const {
         return two<Continuity, int32_t>(rsp_curve_continuity, t, relative);
     }
@@ -329,6 +353,15 @@ class Curve : public detail::Nurbs<Curve, rsp_curve, rsp_curve_free> {
         Curve result;
         result.make(function, get(), arguments...);
         return result;
+    }
+    template <class Function, class... Arguments>
+    std::vector<Intersection> intersections(Function function, Arguments... arguments) const {
+        rsp_intersections *handle = nullptr;
+        detail::check(function(get(), arguments..., &handle));
+        std::unique_ptr<rsp_intersections, void (*)(rsp_intersections *)> list(handle, rsp_intersections_free);
+        std::vector<Intersection> found(rsp_intersections_count(handle), detail::Sized<Intersection>());
+        for (size_t i = 0; i < found.size(); i++) detail::check(rsp_intersections_get(handle, i, &found[i]));
+        return found;
     }
     template <class Pair, class Value, class Function, class... Arguments>
     Pair two(Function function, Arguments... arguments) const {
@@ -537,6 +570,7 @@ struct PointsOptions : detail::JobOptions<rsp_points_options> {
 };
 using MergeOptions = detail::JobOptions<rsp_merge_options>;
 using ReparamOptions = detail::JobOptions<rsp_reparam_options>;
+using OutlineOptions = detail::JobOptions<rsp_outline_options>;
 
 namespace detail {
 
@@ -552,11 +586,16 @@ template <class Result, class Function, class... Inputs> Result run(Function fun
     return Job::run<Result>([&](auto out, Report *report) { return function(inputs..., out, report); });
 }
 
+template <class Piece> auto handles_of(const std::vector<Piece> &pieces) {
+    std::vector<decltype(pieces[0].get())> handles;
+    for (const Piece &piece : pieces) handles.push_back(piece.get());
+    return handles;
+}
+
 template <class Piece, class Function>
 Piece merge(Function function, const std::vector<Piece> &pieces, double tolerance, const MergeOptions &options,
             std::vector<Placement> *placements) {
-    std::vector<decltype(pieces[0].get())> handles;
-    for (const Piece &piece : pieces) handles.push_back(piece.get());
+    auto handles = handles_of(pieces);
     rsp_merge_options plain = options.plain();
     if (placements) placements->assign(pieces.size(), {});
     if (placements) plain.placements = placements->data();
@@ -700,6 +739,16 @@ inline Curve reparam_by_map(const Curve &curve, const Source &profile, double to
 inline Curve reparam_inverse(const Curve &function, double tolerance, const ReparamOptions &options = {}) {
     rsp_reparam_options plain = options.plain();
     return detail::run<Curve>(rsp_reparam_inverse, function.get(), tolerance, &plain);
+}
+
+// Each result carries the report. There may be none.
+inline std::vector<Curve> offset_outline(const std::vector<Curve> &curves, double distance, double tolerance,
+                                         const OutlineOptions &options = {}) {
+    auto handles = detail::handles_of(curves);
+    rsp_outline_options plain = options.plain();
+    return detail::Job::run_for_list<Curve>([&](rsp_curves **out, Report *report) {
+        return rsp_offset_outline(handles.data(), handles.size(), distance, tolerance, &plain, out, report);
+    });
 }
 
 }  // namespace respline

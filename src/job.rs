@@ -130,6 +130,11 @@ impl<T> Attempt<T> {
     pub fn map<U>(self, change: impl FnOnce(T) -> U) -> Attempt<U> {
         Attempt { value: change(self.value), miss: self.miss }
     }
+
+    /// For a job that has no use for a miss.
+    pub fn met(self) -> Result<T> {
+        self.miss.map_or(Ok(self.value), Err)
+    }
 }
 
 /// Sets aside the errors that another method might not have.

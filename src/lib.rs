@@ -29,6 +29,8 @@ mod reparam;
 
 mod merge;
 
+mod offset;
+
 mod ffi;
 
 pub use error::Error;
@@ -36,8 +38,10 @@ pub use fit::{ArcOptions, FittedPoints, PointsOptions, Reparametrized, ShapeOpti
 pub use fit::{Constraint, ConstraintFn, Constraints, ElementOptions, Elements, fit_elements};
 pub use fit::{Effort, FitOptions, HermiteOptions, Operator, PolylineOptions, fit, fit_hermite, fit_polyline};
 pub use job::{Failure, Outcome, Report, Verdict};
+pub use measure::intersection::{Intersection, IntersectionKind};
 pub use measure::{Bounds, Continuity};
 pub use merge::{MergeMethod, MergeOptions, Merged, Placement, merge_curves, merge_surfaces};
+pub use offset::{Cap, Join, OutlineForm, OutlineOptions, offset_outline};
 pub use pulse::Progress;
 pub use reparam::{InverseMeasure, MapKind, ReparamMethod, ReparamOptions, Slopes};
 pub use reparam::{reparam_arc_length, reparam_axis, reparam_by_map, reparam_inverse, reparam_match, reparam_radial};

@@ -14,6 +14,12 @@ pub const MAX_ORDER: usize = 3;
 pub const MAX_FRECHET_CELLS: usize = 400_000_000;
 /// Curves or surfaces in one merge.
 pub const MAX_MERGED: usize = 200_000;
+/// Curves in one outline.
+pub const MAX_OUTLINE_CURVES: usize = 1_000_000;
+/// Places where two curves meet, or where an offset crosses itself before it is trimmed.
+pub const MAX_INTERSECTIONS: usize = 4_000_000;
+/// A mitre's tip loses digits with the cube of this.
+pub const MAX_MITRE_LIMIT: f64 = 1000.0;
 pub const MAX_CONSTRAINTS: usize = 100_000;
 /// Constraints that act on every control point: areas, callbacks and loops.
 pub const MAX_GLOBAL_CONSTRAINTS: usize = 32;

@@ -37,3 +37,24 @@ pub fn check_size(name: &str, count: usize) -> Result<()> {
 pub fn ensure_room_to_work(count: usize, degree: usize) -> Result<()> {
     ensure_room(count.saturating_mul((degree + 5) * WORK_BYTES))
 }
+
+/// For a list whose length is not known ahead. Each time it has grown by a quarter, this asks for its whole size again.
+pub struct GrowthCheck {
+    bytes_each: usize,
+    next: usize,
+}
+
+impl GrowthCheck {
+    pub fn new(bytes_each: usize) -> Self {
+        Self { bytes_each, next: 0 }
+    }
+
+    /// Before the list reaches this length.
+    pub fn allow(&mut self, count: usize) -> Result<()> {
+        if count < self.next {
+            return crate::pulse::check();
+        }
+        self.next = count + count / 4 + 64;
+        ensure_room(self.next.saturating_mul(self.bytes_each))
+    }
+}

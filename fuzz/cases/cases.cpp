@@ -1,6 +1,7 @@
 // The one entry point of the fuzz cases, for libFuzzer and for the seeded test.
 #include "fit.hpp"
 #include "merge.hpp"
+#include "outline.hpp"
 #include "reparam.hpp"
 #include "shapes.hpp"
 
@@ -9,7 +10,7 @@ extern "C" void fuzz_case(const char *target, const uint8_t *bytes, size_t count
     Input in(bytes, count);
     std::pair<const char *, void (*)(Input &)> cases[] = {
         {"curves", curves_case}, {"fit", fit_case}, {"merge", merge_case}, {"reparam", reparam_case},
-        {"shapes", shapes_case}};
+        {"shapes", shapes_case}, {"outline", outline_case}};
     for (auto &entry : cases)
         if (!std::strcmp(entry.first, target)) return attempt([&] { entry.second(in); });
     broken("a known target");

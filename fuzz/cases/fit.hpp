@@ -122,6 +122,8 @@ inline void fit_case(Input &in) {
         if (error > tolerance) show("at", {t});
         if (of.exact)
             at_most("a certified error", error, result.report().error + 1e-18 * magnitude(result));
+        else if (!std::isnan(wanted[0]) && result.report().certified)
+            at_most("the certified error of an offset", error, result.report().error + 1e-15 * magnitude(result));
         else if (!std::isnan(wanted[0]))
             at_most("an estimated error", error, tolerance * 1.001 + 1e-15 * magnitude(result));
     }

@@ -70,6 +70,8 @@ inline const Floor floors[] = {
     {"shapes", "points", 125},
     {"shapes", "rational shape", 56},
     {"shapes", "shape", 215},
+    {"outline", "intersection", 180},
+    {"outline", "outline", 480},
     {"curves", "Frechet", 75},
     {"curves", "clamping", 344},
     {"curves", "closest", 66},

@@ -18,6 +18,7 @@ from ._errors import (
     NotMonotoneError,
     ToleranceError,
 )
+from ._intersection import Intersection
 from ._jobs import (
     fit,
     fit_elements,
@@ -32,6 +33,7 @@ from ._jobs import (
     reparam_match,
     reparam_radial,
 )
+from ._outline import offset_outline
 from ._report import Placement, Report
 from ._scipy import read as _read_scipy
 from ._shapes import fit_arcs, fit_points, fit_shape
@@ -50,6 +52,7 @@ __all__ = [
     "GapError",
     "InfeasibleError",
     "InternalError",
+    "Intersection",
     "LimitError",
     "NotMonotoneError",
     "Placement",
@@ -67,6 +70,7 @@ __all__ = [
     "from_scipy",
     "merge_curves",
     "merge_surfaces",
+    "offset_outline",
     "reparam_arc_length",
     "reparam_axis",
     "reparam_by_map",

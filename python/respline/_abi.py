@@ -30,6 +30,8 @@ surface: Any = POINTER(_struct("rsp_surface"))
 source: Any = POINTER(_struct("rsp_source"))
 constraints: Any = POINTER(_struct("rsp_constraints"))
 elements: Any = POINTER(_struct("rsp_elements"))
+curves: Any = POINTER(_struct("rsp_curves"))
+intersections: Any = POINTER(_struct("rsp_intersections"))
 
 rsp_curve_fn = CFUNCTYPE(i32, c_void_p, f64, u32, doubles)
 rsp_curve_batch_fn = CFUNCTYPE(i32, c_void_p, doubles, size, u32, doubles)
@@ -52,6 +54,10 @@ CHOICES: dict[str, tuple[str, list[str | None]]] = {
     "map_kind": ("RSP_MAP_", [None, "linear", "linear_rational", "quadratic"]),
     "slopes": ("RSP_SLOPES_", ["projected", "fitted"]),
     "inverse_measure": ("RSP_INVERSE_", ["parameter", "residual"]),
+    "rsp_intersection.kind": ("RSP_INTERSECTION_", [None, "transversal", "tangent", "overlap"]),
+    "join": ("RSP_JOIN_", ["round", "mitre", "bevel"]),
+    "cap": ("RSP_CAP_", ["round", "flat", "square"]),
+    "form": ("RSP_FORM_", ["rational", "polynomial", "arcs"]),
 }  # fmt: skip
 
 # fmt: off
@@ -103,6 +109,11 @@ rsp_reparam_options = _sized(
     "rsp_reparam_options", degree=u32, method=i32, refit_operator=i32, map_kind=i32, slopes=i32, inverse_measure=i32,
     periodic=u32, keep_best=u32, effort=i32, speed_tolerance=f64, max_control_points=u64, max_calls=u64, **_progress,
     **_tangents)
+rsp_intersection = _sized(
+    "rsp_intersection", kind=i32, crosses=u32, reserved=u32, first=f64 * 2, second=f64 * 2, point=f64 * 3)
+rsp_outline_options = _sized(
+    "rsp_outline_options", join=i32, both_sides=u32, cap=i32, form=i32, degree=u32, effort=i32, reserved=u32,
+    mitre_limit=f64, normal=f64 * 3, **_progress)
 # fmt: on
 
 _curve_out, _surface_out, _source_out = POINTER(curve), POINTER(surface), POINTER(source)
@@ -125,6 +136,9 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "rsp_curve_domain": (i32, curve, doubles, doubles),
     "rsp_curve_eval": (i32, curve, f64, u32, doubles),
     "rsp_curve_eval_many": (i32, curve, doubles, size, u32, i32, doubles),
+    "rsp_curves_count": (size, curves),
+    "rsp_curves_curve": (curve, curves, size),
+    "rsp_curves_free": (None, curves),
     "rsp_curve_insert_knots": (i32, curve, doubles, size, _curve_out),
     "rsp_curve_elevate": (i32, curve, u32, _curve_out),
     "rsp_curve_clamp": (i32, curve, _curve_out),
@@ -143,6 +157,11 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "rsp_curve_parameter_at_length": (i32, curve, f64, f64, f64, doubles),
     "rsp_curve_divide": (i32, curve, size, f64, doubles, doubles),
     "rsp_curve_frechet_distance": (i32, curve, curve, f64, doubles, doubles),
+    "rsp_curve_intersect": (i32, curve, curve, f64, POINTER(intersections)),
+    "rsp_curve_self_intersections": (i32, curve, f64, POINTER(intersections)),
+    "rsp_intersections_count": (size, intersections),
+    "rsp_intersections_get": (i32, intersections, size, POINTER(rsp_intersection)),
+    "rsp_intersections_free": (None, intersections),
     "rsp_surface_new": (i32, u32, u32, u32, size, size, doubles, doubles, doubles, size, doubles, size, _surface_out),
     "rsp_surface_free": (None, surface),
     "rsp_surface_dim": (u32, surface),
@@ -194,6 +213,7 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "rsp_reparam_radial": (i32, curve, curve, doubles, *_reparam),
     "rsp_reparam_by_map": (i32, curve, source, *_reparam),
     "rsp_reparam_inverse": (i32, curve, f64, POINTER(rsp_reparam_options), _curve_out, _report),
+    "rsp_offset_outline": (i32, POINTER(curve), size, f64, f64, POINTER(rsp_outline_options), POINTER(curves), _report),
 }
 
 

@@ -13,8 +13,9 @@ from . import _scipy
 from ._abi import lib
 from ._arc import ArcPiece, read_arc
 from ._calls import Handle, call, floats
-from ._convert import Array, array, choice, copied, pointer, real, whole
+from ._convert import Array, array, choice, copied, number, pointer, real, whole
 from ._drawing import curve_svg
+from ._intersection import Intersection, find_intersections
 from ._nurbs import Nurbs
 
 Interval = tuple[float, float]
@@ -152,6 +153,16 @@ class Curve(Nurbs):
         """The closest parameter, and the distance there."""
         target = pointer(array("point", point, self.dim))
         return self._pair(lib.rsp_curve_closest_within, target, *self._range(range))
+
+    def intersect(self, other: Curve, *, tolerance: float) -> tuple[Intersection, ...]:
+        """Where it comes within the tolerance of another curve in the same plane, in their order along this one."""
+        arguments = self._handle, handle_of("other", other), number("tolerance", tolerance)
+        return find_intersections(self.dim, lib.rsp_curve_intersect, *arguments)
+
+    def self_intersections(self, *, tolerance: float) -> tuple[Intersection, ...]:
+        """As `intersect`, with itself. The seam of a closed curve is none."""
+        arguments = self._handle, number("tolerance", tolerance)
+        return find_intersections(self.dim, lib.rsp_curve_self_intersections, *arguments)
 
     def continuity(self, t: float, relative: float) -> tuple[int, int]:
         """The parametric and geometric continuity at a knot, where derivatives may differ by the share `relative`."""

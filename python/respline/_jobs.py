@@ -17,7 +17,7 @@ from ._errors import ArgumentError
 from ._nurbs import Kind
 from ._options import ElementOptions, FitOptions, HermiteOptions, MergeOptions, PolylineOptions, ReparamOptions
 from ._report import Placement
-from ._running import options_struct, run, run_with_map
+from ._running import handle_array, options_struct, run, run_with_map
 from ._source import Fittable, as_source
 from ._surface import Surface
 
@@ -107,9 +107,7 @@ def fit_polyline(
 
 def _merge(kind: type[Kind], function: Any, given: Iterable[Kind], tolerance: float, options: MergeOptions) -> Kind:
     pieces, axes = list(given), kind._AXES
-    if not all(isinstance(piece, kind) for piece in pieces):
-        raise TypeError(f"every piece must be a {kind.__name__}")
-    handles = (getattr(_abi, kind._NAME) * len(pieces))(*(piece._handle._as_parameter_ for piece in pieces))
+    handles = handle_array(kind, pieces)
     places = (_abi.rsp_placement * len(pieces))()
     struct = options_struct(_abi.rsp_merge_options, MergeOptions, options, placements=places)
 

@@ -117,3 +117,15 @@ class ReparamOptions(TangentOptions, total=False):
     speed_tolerance: float
     max_control_points: int
     max_calls: int
+
+
+class OutlineOptions(TypedDict, total=False):
+    join: Literal["round", "mitre", "bevel"]
+    mitre_limit: float
+    both_sides: bool
+    cap: Literal["round", "flat", "square"]
+    form: Literal["rational", "polynomial", "arcs"]
+    degree: int
+    normal: ArrayLike
+    effort: Effort
+    progress: Callable[[float], object]

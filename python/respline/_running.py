@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from . import _abi
-from ._calls import call, callback, interruptible
+from ._calls import Handle, call, callback, interruptible
 from ._constraints import constraint_set
 from ._convert import set_fields
 from ._curve import Curve
@@ -17,7 +17,7 @@ from ._nurbs import Kind
 from ._options import ElementOptions
 from ._report import read_report
 
-MAY_BE_ZERO = {"keep_best", "periodic", "sort", "end_derivatives", "free_ends", "rational", "interpolate"}
+MAY_BE_ZERO = {"keep_best", "periodic", "sort", "end_derivatives", "free_ends", "rational", "interpolate", "both_sides"}
 
 
 def options_struct(struct: Any, known: Any, given: Mapping[str, Any], dim: int = 0, **fields: Any) -> Any:
@@ -38,6 +38,12 @@ def options_struct(struct: Any, known: Any, given: Mapping[str, Any], dim: int =
         options.owned = constraint_set(dim, constraints)
         values["constraints"] = options.owned._as_parameter_
     return set_fields(options, values)
+
+
+def handle_array(kind: type[Kind], pieces: Sequence[Kind]) -> Any:
+    if not all(isinstance(piece, kind) for piece in pieces):
+        raise TypeError(f"every piece must be a {kind.__name__}")
+    return (getattr(_abi, kind._NAME) * len(pieces))(*(piece._handle._as_parameter_ for piece in pieces))
 
 
 def run(
@@ -67,3 +73,19 @@ def run_with_map(function: Any, inputs: Iterable[object], with_map: bool) -> Cur
     map = Curve._empty()
     further = [map._handle.out if with_map else None]
     return run(Curve, function, inputs, further, lambda: {"map": map} if map._handle._as_parameter_ else {})
+
+
+def run_for_curves(function: Any, inputs: Iterable[object]) -> tuple[Curve, ...]:
+    """For a job that gives a list. Each curve carries the report."""
+    found, report = Handle(_abi.curves, _abi.lib.rsp_curves_free), _abi.rsp_report()
+    try:
+        with interruptible():
+            call(function, *inputs, found.out, report)
+    except Error as error:
+        error.report = error.report or read_report(report)
+        raise
+    lent = (_abi.lib.rsp_curves_curve(found, index) for index in range(_abi.lib.rsp_curves_count(found)))
+    curves, shared = tuple(map(Curve._copy_of, lent)), read_report(report)
+    for curve in curves:
+        curve._report = shared
+    return curves

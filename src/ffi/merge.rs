@@ -2,12 +2,12 @@
 
 use super::curve::rsp_curve;
 use super::fit::{effort, free_ends};
-use super::pointers::{Slot, array, borrow, choice, flag, given, read_struct};
+use super::pointers::{Slot, choice, flag, given, handles, read_struct};
 use super::report::{ReportSlot, progress, rsp_progress_fn, rsp_report};
 use super::status::{guard, rsp_status};
 use super::surface::rsp_surface;
 use crate::job::Outcome;
-use crate::limits::{MAX_MERGED, check_count};
+use crate::limits::MAX_MERGED;
 use crate::merge::{MergeMethod, MergeOptions, Merged, merge_curves, merge_surfaces};
 use std::ffi::c_void;
 
@@ -65,7 +65,7 @@ pub struct rsp_merge_options {
 }
 
 unsafe fn run<Handle, Shape>(
-    (name, handles, count): (&str, *const *const Handle, usize),
+    (name, pieces, count): (&str, *const *const Handle, usize),
     options: *const rsp_merge_options,
     (out, report): (*mut *mut Handle, *mut rsp_report),
     unwrap: fn(&Handle) -> Shape,
@@ -77,11 +77,7 @@ unsafe fn run<Handle, Shape>(
         let report = ReportSlot::new(report)?;
         let out = out?;
         let raw = read_struct("options", options)?;
-        check_count("count", count, MAX_MERGED)?;
-        let piece = |(index, &handle): (usize, &*const Handle)| {
-            handle.as_ref().map_or_else(|| borrow(&format!("{name}[{index}]"), handle), Ok).map(unwrap)
-        };
-        let pieces = array(name, handles, count)?.iter().enumerate().map(piece).collect::<Result<Vec<_>, _>>()?;
+        let pieces = handles(name, pieces, count, MAX_MERGED, unwrap)?;
         let options = MergeOptions {
             method: choice("method", raw.method, &[MergeMethod::Local, MergeMethod::Refit, MergeMethod::Exact])?,
             degree: given(raw.degree as usize),

@@ -11,9 +11,13 @@ mod report;
 
 mod curve;
 
+mod curves;
+
 mod exact;
 
 mod measure;
+
+mod intersection;
 
 mod surface;
 
@@ -38,5 +42,7 @@ mod arcs;
 mod merge;
 
 mod reparam;
+
+mod outline;
 
 mod pointers;

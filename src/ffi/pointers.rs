@@ -44,6 +44,21 @@ pub(super) unsafe fn listed<T: Copy>(name: &str, pointer: *const T, count: u64, 
     Ok(Some(array(name, pointer, size(count))?.to_vec()))
 }
 
+/// An input array of handles, none of which may be NULL.
+pub(super) unsafe fn handles<Handle, T>(
+    name: &str,
+    pointer: *const *const Handle,
+    count: usize,
+    most: usize,
+    unwrap: fn(&Handle) -> T,
+) -> Result<Vec<T>> {
+    check_count("count", count, most)?;
+    let item = |(index, &handle): (usize, &*const Handle)| {
+        handle.as_ref().map_or_else(|| borrow(&format!("{name}[{index}]"), handle), Ok).map(unwrap)
+    };
+    array(name, pointer, count)?.iter().enumerate().map(item).collect()
+}
+
 pub(super) unsafe fn output_array<'a, T>(name: &str, pointer: *mut T, length: usize) -> Result<&'a mut [T]> {
     if length == 0 {
         return Ok(&mut []);

@@ -188,7 +188,8 @@ pub unsafe extern "C" fn rsp_source_on_surface(
 ///
 /// Where the base stops, its limit tangent is used. Where it has a corner or reverses, the offset jumps, and a fit
 /// ends with RSP_ERR_GAP and that parameter. Cusps and loops of the offset are fitted as they are, not trimmed.
-/// The error of a fit is an estimate, not certified.
+/// rsp_offset_outline joins and trims. A fit of the offset of NURBS data is certified, unless it also bounds a
+/// derivative or an angle; see the report.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_source_offset(
     base: *const rsp_source,
@@ -200,7 +201,7 @@ pub unsafe extern "C" fn rsp_source_offset(
 }
 
 /// As rsp_source_offset, towards the centre of curvature, in dimension 2 to 4. The offset jumps at an inflection, and
-/// a straight part of the base is RSP_ERR_DEGENERATE.
+/// a straight part of the base is RSP_ERR_DEGENERATE. The error of a fit is an estimate.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_source_principal_offset(
     base: *const rsp_source,

@@ -20,7 +20,7 @@ mod shape;
 mod sliding;
 
 pub use approximator::{Approximator, Start};
-pub use arcs::{ArcOptions, fit_arcs};
+pub use arcs::{ArcOptions, WIDEST_SWEEP, fit_arcs, fit_stand_in_arcs};
 pub use constraints::{Constraint, ConstraintFn, Constraints};
 pub use elements::{ElementOptions, Elements, fit_elements};
 pub use errors::{Approximation, ErrorMeasure, Finding, Judge, Measures, PointDistance, TangentAngle, Tangents, Trial};
@@ -30,4 +30,4 @@ pub use least_squares::{check_lines, fit, fit_on_shared_knots};
 pub use options::FitOptions;
 pub use points::{FittedPoints, PointsOptions, fit_points};
 pub use refit::{Operator, refit};
-pub use shape::{ByLength, Reparametrized, ShapeOptions, fit_freely, fit_shape};
+pub use shape::{ByLength, Reparametrized, ShapeOptions, fit_freely, fit_shape, fit_stand_in_shape};

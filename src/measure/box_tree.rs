@@ -44,7 +44,7 @@ impl BoundingBox {
     }
 
     /// Infinite for the empty box.
-    fn distance(self, point: Vector) -> f64 {
+    pub fn distance(self, point: Vector) -> f64 {
         (self.low - point).zip(point - self.high, |below, above| below.max(above).max(0.0)).norm()
     }
 }
@@ -72,6 +72,16 @@ impl BoxTree {
 
     /// Points that coincide keep their order.
     pub fn of_points(points: &[Vector]) -> Self {
+        Self::build(Self::halving_order(points), |item| BoundingBox::of_points([points[item]]))
+    }
+
+    /// For boxes in any order.
+    pub fn of_boxes(boxes: &[BoundingBox]) -> Self {
+        let middles: Vec<_> = boxes.iter().map(|bounds| bounds.low + bounds.high).collect();
+        Self::build(Self::halving_order(&middles), |item| boxes[item])
+    }
+
+    fn halving_order(points: &[Vector]) -> Vec<usize> {
         let mut items: Vec<usize> = (0..points.len()).collect();
         // The items under each node, level by level, go to its two children by their place along its widest axis.
         for width in (1..=points.len().next_power_of_two().ilog2()).rev().map(|level| 1 << level) {
@@ -84,7 +94,7 @@ impl BoxTree {
                 group.select_nth_unstable_by(width / 2, |&a, &b| place(a).total_cmp(&place(b)).then(a.cmp(&b)));
             }
         }
-        Self::build(items, |item| BoundingBox::of_points([points[item]]))
+        items
     }
 
     fn build(items: Vec<usize>, bounds: impl Fn(usize) -> BoundingBox) -> Self {
@@ -121,11 +131,23 @@ impl BoxTree {
 
     /// Visits the items whose boxes are nearer to `point` than `radius`, nearer boxes first on the whole. `visit` is
     /// told that distance, and returns the radius from then on.
-    pub fn search(&self, point: Vector, mut radius: f64, mut visit: impl FnMut(Neighbour) -> f64) {
+    pub fn search(&self, point: Vector, radius: f64, visit: impl FnMut(Neighbour) -> f64) {
+        self.search_briefly(point, radius, usize::MAX, visit);
+    }
+
+    /// The same, but gives up after so many boxes. Returns whether it got to the end.
+    pub fn search_briefly(
+        &self,
+        point: Vector,
+        mut radius: f64,
+        most: usize,
+        mut visit: impl FnMut(Neighbour) -> f64,
+    ) -> bool {
         pulse::beat(256);
         let measured = |node: usize| (node, self.boxes[node].distance(point));
         let mut pending = vec![measured(1)];
-        while let Some((node, distance)) = pending.pop() {
+        for _ in 0..most {
+            let Some((node, distance)) = pending.pop() else { break };
             if distance >= radius {
                 continue;
             }
@@ -137,22 +159,24 @@ impl BoxTree {
             let right @ (_, to_right) = measured(2 * node + 1);
             pending.extend(if to_left <= to_right { [right, left] } else { [left, right] });
         }
+        pending.is_empty()
     }
 
     /// The items whose boxes meet this one.
-    pub fn meeting(&self, bounds: BoundingBox) -> Vec<usize> {
-        let mut found = Vec::new();
+    pub fn meeting(&self, bounds: BoundingBox) -> impl Iterator<Item = usize> {
         let mut pending = vec![1];
-        while let Some(node) = pending.pop() {
-            if !self.boxes[node].meets(bounds) {
-                continue;
+        std::iter::from_fn(move || {
+            while let Some(node) = pending.pop() {
+                if !self.boxes[node].meets(bounds) {
+                    continue;
+                }
+                match self.item_at(node) {
+                    Some(item) => return Some(item),
+                    None => pending.extend([2 * node + 1, 2 * node]),
+                }
             }
-            match self.item_at(node) {
-                Some(item) => found.push(item),
-                None => pending.extend([2 * node + 1, 2 * node]),
-            }
-        }
-        found
+            None
+        })
     }
 
     /// The item with the nearest box, unless none is left.

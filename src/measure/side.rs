@@ -168,7 +168,7 @@ impl Boundary {
     }
 
     pub fn bits_near(&self, bounds: BoundingBox) -> impl Iterator<Item = &Bit> {
-        self.tree.meeting(bounds).into_iter().map(|index| &self.bits[index])
+        self.tree.meeting(bounds).map(|index| &self.bits[index])
     }
 
     /// The two ends and the directions there, unless it is closed.

@@ -23,7 +23,7 @@ const LARGEST_ZERO: f64 = 1e-3;
 const HEADING_ORDER: usize = 3;
 /// A term of a Taylor series that moves the curve by less than this share of its size gives it no direction. Such a
 /// handle is a file's rounding of a repeated point, and following it would make a hook.
-const RESTING: f64 = 1e-4;
+pub const RESTING: f64 = 1e-4;
 
 /// The unit direction of travel on one side of a point, even if the curve is at rest there. `fill` writes the point
 /// and its first derivatives, for a piece that moves by about `size` over the parameter width `width`.

@@ -97,6 +97,8 @@ pub struct StandIn {
     pub is_noisy: bool,
     /// Why some pieces are rougher than the tolerance allows. Their errors say by how much.
     pub shortfall: Option<(f64, Error)>,
+    /// What to tell the caller if it jumps.
+    pub cause_of_gaps: Option<&'static str>,
 }
 
 impl StandIn {
@@ -113,6 +115,7 @@ impl StandIn {
             smoothness: Smoothness::Knotted,
             is_noisy: false,
             shortfall: None,
+            cause_of_gaps: None,
         }
     }
 
@@ -122,23 +125,26 @@ impl StandIn {
         Self::certified(dim, breakpoints, vec![position], ends)
     }
 
+    /// The parameter and the size of the first jump that is surely above the tolerance.
+    pub fn first_gap(&self, tolerance: f64) -> Option<(f64, f64)> {
+        self.breakpoints.iter().filter(|breakpoint| breakpoint.lowest == 0).find_map(|breakpoint| {
+            let [before, after] = [breakpoint.piece - 1, breakpoint.piece].map(|piece| self.position().piece(piece));
+            let size = (after.first() - before.last()).norm();
+            (size - before.error - after.error > tolerance).then_some((after.start, size))
+        })
+    }
+
     /// Refuses a source that jumps by more than the tolerance, the seam of a periodic result included.
     pub fn check_gaps(&self, tolerance: f64, periodic: bool, job: &mut Job) -> Result<()> {
-        let position = self.position();
-        for breakpoint in self.breakpoints.iter().filter(|breakpoint| breakpoint.lowest == 0) {
-            let before = position.piece(breakpoint.piece - 1);
-            let after = position.piece(breakpoint.piece);
-            let t = after.start;
-            let size = (after.first() - before.last()).norm();
-            if size - before.error - after.error > tolerance {
-                let message = format!("the source jumps by {size:.3e} at t = {t}, more than the tolerance");
-                return Err(job.blame(t, Error::Gap(message)));
-            }
+        if let Some((t, size)) = self.first_gap(tolerance) {
+            let cause = self.cause_of_gaps.map_or(String::new(), |cause| format!(": {cause}"));
+            let message = format!("the source jumps by {size:.3e} at t = {t}, more than the tolerance{cause}");
+            return Err(job.blame(t, Error::Gap(message)));
         }
         let opening = (self.ends[1] - self.ends[0]).norm();
         if periodic && opening > tolerance {
             let message = format!("periodic is set, but the source's ends are {opening:.3e} apart");
-            return Err(job.blame(position.end(), Error::Gap(message)));
+            return Err(job.blame(self.position().end(), Error::Gap(message)));
         }
         Ok(())
     }

@@ -3,6 +3,7 @@
 mod arcs;
 pub mod basis;
 mod compose;
+mod concatenation;
 mod curve;
 mod cut;
 mod exact;
@@ -16,6 +17,7 @@ pub mod transfer;
 mod weighted;
 
 pub use arcs::ArcPiece;
+pub use concatenation::Concatenation;
 pub use curve::Curve;
 pub use intake::put_in_order;
 pub use knots::{Knots, Side, check_knot_count};

@@ -18,14 +18,40 @@ fn a_zero_end_derivative_uses_the_limit_tangent() {
     let base = bezier(&[[0.0, 0.0], [5.0, 0.0], [5.0, 4.0], [5.0, 4.0]], None);
     let (curve, report) = offset(&base, 0.5).unwrap();
     assert!(apart(&at(&curve, 0.0), &[0.0, 0.5]) < 1e-12 && apart(&at(&curve, 1.0), &[4.5, 4.0]) < 1e-12);
-    assert!(
-        error_of(&curve, 0, |t| left_of(&base, 0.5, t.min(1.0 - 1e-8))) <= report.error + 1e-8 && !report.certified
-    );
+    assert!(error_of(&curve, 0, |t| left_of(&base, 0.5, t.min(1.0 - 1e-8))) <= report.error + 1e-8 && report.certified);
 
     // Stopping without turning back is no jump: (t³, t⁴) on [-1, 2].
     let stalling = Source::from_fn((-1.0, 2.0), |t| [t.powi(3), t.powi(4)]).unwrap().offset(0.2, None).unwrap();
     let truth = |t: f64| [t.powi(3) - 0.8 * t / (4.0 * t).hypot(3.0), t.powi(4) + 0.6 / (4.0 * t).hypot(3.0)];
     assert!(error_of(&fit(&stalling, 1e-5, &degree(3)).unwrap().0, 0, truth) <= 1e-5);
+}
+
+#[test]
+fn the_offset_of_nurbs_data_is_proven() {
+    let mut random = scattered(5);
+    for case in 0..40 {
+        let points: Vec<[f64; 2]> = (0..5).map(|index| [f64::from(index) + 0.4 * random(), 2.0 * random()]).collect();
+        let weights: Vec<f64> = (0..5).map(|_| random().exp()).collect();
+        let base = bezier(&points, (case % 2 == 0).then_some(&weights));
+        let distance = 3.0 * random();
+        let (curve, report) = offset(&base, distance).unwrap();
+        assert!(report.certified && error_of(&curve, 0, |t| left_of(&base, distance, t)) <= report.error);
+    }
+    // A handle that is noise is not followed, so nothing is claimed of the caller's own numbers.
+    let noisy = bezier(&[[0.0, 0.0], [0.0, 1e-9], [5.0, 0.0], [5.0, 4.0]], None);
+    assert!(!offset(&noisy, 0.5).unwrap().1.certified);
+}
+
+#[test]
+fn a_corner_of_the_base_names_the_call_that_joins_it() {
+    let roof = |t: f64| [t, -(t - 0.3).abs()];
+    let bases = [Source::from_curve(&polyline(&[0.0, 0.3, 1.0].map(roof))), Source::from_fn((0.0, 1.0), roof).unwrap()];
+    for base in bases {
+        let message = fit(&base.offset(0.1, None).unwrap(), 1e-4, &degree(3)).unwrap_err().to_string();
+        assert!(message.contains("has a corner") && message.contains("rsp_offset_outline"), "{message}");
+    }
+    let step = Source::from_fn((0.0, 1.0), |t| [t, t.round()]).unwrap().offset(0.1, None).unwrap();
+    assert!(!fit(&step, 1e-4, &degree(3)).unwrap_err().to_string().contains("corner"));
 }
 
 #[test]

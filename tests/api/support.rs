@@ -238,3 +238,22 @@ pub fn angle(a: &[f64], b: &[f64]) -> f64 {
     let unit = |v: &[f64]| v.iter().map(|x| x / apart(v, &vec![0.0; v.len()])).collect::<Vec<_>>();
     2.0 * (apart(&unit(a), &unit(b)) / 2.0).min(1.0).asin()
 }
+
+/// A planar curve as a polyline, with this many sides for each span unless it is of degree 1.
+pub fn flattened(curve: &Curve, steps: u32) -> Vec<[f64; 2]> {
+    let steps = if curve.degree() == 1 { 1 } else { steps };
+    let places = spans(curve).flat_map(|span| evenly(span, steps).skip(1));
+    [curve.domain().0].into_iter().chain(places).map(|t| at(curve, t).try_into().unwrap()).collect()
+}
+
+/// Twice the area of a triangle, positive if it runs anticlockwise.
+pub fn twice_area(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> f64 {
+    (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
+}
+
+pub fn segments_cross(first: &[[f64; 2]], second: &[[f64; 2]]) -> bool {
+    let parts = |line: &[[f64; 2]], ends: &[[f64; 2]]| {
+        twice_area(line[0], line[1], ends[0]) * twice_area(line[0], line[1], ends[1]) < 0.0
+    };
+    parts(first, second) && parts(second, first)
+}

@@ -1,11 +1,11 @@
 //! Arcs in the plane by their ends and their turns, and a chain of them as one rational quadratic.
 
-use super::plane::Plane;
 use crate::fit::sliding::Target;
 use crate::math::series::algebra::derivative;
 use crate::math::series::chebyshev::evaluate;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{Linear, Vector, between, peak_near, resolution, worse};
+use crate::measure::plane::Plane;
 use crate::pulse;
 use crate::source::StandIn;
 use crate::spline::{Curve, Knots};

@@ -2,22 +2,25 @@
 
 use super::chain::LEAST_ALLOWED;
 use super::cusps::mark_cusps;
-use super::plane::Plane;
 use super::task::ArcTask;
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::fit::errors::Trial;
 use crate::fit::shape::{ByLength, unbroken_stand_in};
 use crate::fit::{Effort, FitOptions};
 use crate::job::{Attempt, Job, Outcome, hopeful};
 use crate::limits::{MAX_MAGNITUDE, check_corner_angle, check_tolerance};
+use crate::math::between;
+use crate::measure::plane::{FLAT, Plane};
 use crate::pulse::Progress;
-use crate::source::{Demand, Shape, Source};
+use crate::source::{Demand, Source, StandIn};
 use crate::spline::Curve;
 
 /// A tolerance above this share of the source's size that is missed is tried again at the next share of it, so at most
 /// three times.
 const LOOSE_TOLERANCE: f64 = 1e-2;
 const TIGHTER: f64 = 1.0 / 8.0;
+/// Steps across each piece, in finding the plane.
+const SAMPLES: usize = 8;
 
 /// Options of [`fit_arcs`]. Start from the default and set what you need.
 #[derive(Clone, Default)]
@@ -57,8 +60,31 @@ pub fn fit_arcs(source: &Source, tolerance: f64, options: &ArcOptions) -> Outcom
         check_tolerance("max_radius", max_radius)?;
 
         let source = source.for_job(tolerance, job)?;
-        let order = ArcOrder { shape: source.shape(), options: &shared, corner_angle, max_radius, tolerance };
-        let (first, size) = order.within(tolerance, job)?;
+        let stand_in = |demand, job: &mut Job| unbroken_stand_in(source.shape(), demand, tolerance, &shared, job);
+        ArcOrder { stand_in: &stand_in, options: &shared, corner_angle, max_radius, tolerance }.fulfil(job)
+    })
+}
+
+/// The same for a stand-in that another job has made, with its end headings.
+pub fn fit_stand_in_arcs(source: StandIn, tolerance: f64, effort: Effort, job: &mut Job) -> Result<Curve> {
+    let options = &FitOptions { degree: 2, effort, ..FitOptions::default() };
+    let stand_in = &|_, _: &mut Job| Ok(source.clone());
+    ArcOrder { stand_in, options, corner_angle: None, max_radius: f64::INFINITY, tolerance }.fulfil(job)?.met()
+}
+
+/// What the caller asked for.
+struct ArcOrder<'a> {
+    stand_in: &'a dyn Fn(Demand, &mut Job) -> Result<StandIn>,
+    options: &'a FitOptions,
+    corner_angle: Option<f64>,
+    max_radius: f64,
+    tolerance: f64,
+}
+
+impl ArcOrder<'_> {
+    fn fulfil(&self, job: &mut Job) -> Result<Attempt<Curve>> {
+        let tolerance = self.tolerance;
+        let (first, size) = self.within(tolerance, job)?;
         let is_met = |found: &Result<Attempt<Curve>>| found.as_ref().is_ok_and(|found| found.miss.is_none());
         if is_met(&first) {
             return first;
@@ -68,38 +94,27 @@ pub fn fit_arcs(source: &Source, tolerance: f64, options: &ArcOptions) -> Outcom
         let mut tried = tolerance.min(size);
         while tried > LOOSE_TOLERANCE * size {
             tried *= TIGHTER;
-            let tighter = hopeful(order.within(tried, job))?.and_then(|(found, _)| found);
+            let tighter = hopeful(self.within(tried, job))?.and_then(|(found, _)| found);
             if is_met(&tighter) {
                 return tighter;
             }
         }
         job.report = before.with_counts_of(&job.report);
         first
-    })
-}
+    }
 
-/// What the caller asked for.
-struct ArcOrder<'a> {
-    shape: &'a dyn Shape,
-    options: &'a FitOptions,
-    corner_angle: Option<f64>,
-    max_radius: f64,
-    tolerance: f64,
-}
-
-impl ArcOrder<'_> {
     /// The arcs for the caller's tolerance or a tighter one, or an error that leaves hope; and the source's size.
     fn within(&self, tolerance: f64, job: &mut Job) -> Result<(Result<Attempt<Curve>>, f64)> {
-        let Self { shape, options, corner_angle, max_radius, .. } = *self;
+        let Self { options, corner_angle, max_radius, .. } = *self;
         // An infinite tolerance would have the source resolved to rounding.
         let demand = Demand::position(tolerance.min(MAX_MAGNITUDE));
-        let mut stand_in = unbroken_stand_in(shape, demand, self.tolerance, options, job)?;
+        let mut stand_in = (self.stand_in)(demand, job)?;
         let shortfall = stand_in.shortfall.take();
         let size = stand_in.position().extent();
         let scale = tolerance.min(size);
         let (mut source, mut course) = ByLength::new(stand_in, options, LEAST_ALLOWED * scale)?;
         course.shortfall = shortfall;
-        let plane = Plane::of(&source.source, self.tolerance, job)?;
+        let plane = plane_of(&source.source, self.tolerance, job)?;
         source.choose_corners(&mut course, options, corner_angle, scale);
         mark_cusps(&mut source, course.position(), corner_angle.unwrap_or(0.0), scale);
 
@@ -112,4 +127,24 @@ impl ArcOrder<'_> {
         };
         Ok((found.map(checked), size))
     }
+}
+
+/// The proof does not rest on this: it measures in the source's own space.
+fn plane_of(source: &StandIn, tolerance: f64, job: &mut Job) -> Result<Plane> {
+    if source.dim == 2 {
+        return Ok(Plane::level(source.ends[0]));
+    }
+    let samples = || {
+        source.position().pieces().flat_map(|piece| {
+            let places = (0..=SAMPLES).map(move |k| between(piece.start, piece.end, k as f64 / SAMPLES as f64));
+            places.map(move |t| (t, piece.at(t)))
+        })
+    };
+    let (plane @ Plane { thickness, .. }, t) = Plane::through(source.ends, samples);
+    if thickness > FLAT * tolerance {
+        let message =
+            format!("the source is not planar: at t = {t} it is {thickness:.3e} off, above a quarter of the tolerance");
+        return Err(job.blame(t, Error::Argument(message)));
+    }
+    Ok(plane)
 }

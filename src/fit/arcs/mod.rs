@@ -10,8 +10,8 @@ mod cusps;
 mod fillets;
 mod first_joints;
 mod fit;
-mod plane;
 mod solve;
 mod task;
 
-pub use fit::{ArcOptions, fit_arcs};
+pub use chain::WIDEST_SWEEP;
+pub use fit::{ArcOptions, fit_arcs, fit_stand_in_arcs};

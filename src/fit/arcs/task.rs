@@ -3,7 +3,6 @@
 use super::approximator::{ArcChain, CONVERGENCE};
 use super::chain::{FlatArc, to_curve};
 use super::fillets::with_fillets;
-use super::plane::Plane;
 use crate::error::{Error, Result};
 use crate::fit::errors::{Judge, Measures, Trial};
 use crate::fit::shape::ByLength;
@@ -11,6 +10,7 @@ use crate::fit::{FitOptions, pipeline};
 use crate::job::{Attempt, Job, hopeful};
 use crate::limits::DEFAULT_ANGLE;
 use crate::math::{EPS, Linear};
+use crate::measure::plane::Plane;
 use crate::source::{Demand, StandIn};
 use crate::spline::{ArcPiece, Curve};
 

@@ -8,7 +8,7 @@ use crate::fit::errors::{Measures, Trial};
 use crate::fit::least_squares::fit_stand_in;
 use crate::job::{Attempt, Job, Report, hopeful};
 use crate::limits::MIN_MAGNITUDE;
-use crate::source::{Demand, StandIn};
+use crate::source::{Demand, Smoothness, StandIn};
 use crate::spline::{Curve, Side};
 
 /// A result that turns by less than this at a sharp knot has no kink there.
@@ -87,10 +87,7 @@ impl Contest<'_> {
             own.has_wrong_corners = self.has_wrong_corners(&own.curve, &by_length);
         }
         let rival = own.as_ref().ok().filter(|own| own.is_sound()).map(|own| own.curve.count());
-        let measures =
-            Measures::distances(&Demand::position(self.tolerance)).with_tangents(self.options.tangents(), course.dim);
-        let free = hopeful(fit_freely(&by_length, course, self.options, measures, rival, job))?;
-        let mut best = self.better(free.map(|attempt| Entry::of_trial(attempt, job)), own);
+        let mut best = self.better(self.free_entry(&by_length, course, rival, job)?, own);
         if best.as_ref().is_ok_and(|best| best.has_wrong_corners) {
             let mut source = by_length.source.clone();
             by_length.set_breakpoints(&mut source, |kink| kink.t);
@@ -98,6 +95,29 @@ impl Contest<'_> {
             best = self.better(smoothed, best);
         }
         best.map_err(|error| job.blame(failed_at, error))
+    }
+
+    /// The fit with a free parameter, if it has no fault that a rival might not have.
+    pub fn walkover(&self, source: StandIn, job: &mut Job) -> Result<Option<Entry>> {
+        let scale = self.tolerance.min(source.position().extent());
+        if source.position().error_floor() >= self.tolerance {
+            return Ok(None);
+        }
+        let Ok((mut by_length, mut course)) = hopeful(ByLength::new(source, self.options, scale))? else {
+            return Ok(None);
+        };
+        by_length.choose_corners(&mut course, self.options, self.corner_angle, scale);
+        // The longer search for a source with knots takes a third more time, for 7% fewer control points.
+        course.smoothness = Smoothness::Smooth;
+        let entry = self.free_entry(&by_length, course, None, job)?;
+        Ok(entry.ok().filter(|entry| entry.miss.is_none() && !entry.loses_direction))
+    }
+
+    fn free_entry(&self, source: &ByLength, course: StandIn, rival: Option<usize>, job: &mut Job) -> Result<Entered> {
+        let measures =
+            Measures::distances(&Demand::position(self.tolerance)).with_tangents(self.options.tangents(), course.dim);
+        let free = hopeful(fit_freely(source, course, self.options, measures, rival, job))?;
+        Ok(free.map(|attempt| Entry::of_trial(attempt, job)))
     }
 
     /// The first, unless the second is better. Of two errors the second stands.

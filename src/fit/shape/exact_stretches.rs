@@ -8,14 +8,13 @@ use crate::fit::FitOptions;
 use crate::fit::errors::{Judge, Measures};
 use crate::job::{Job, hopeful};
 use crate::limits::DEFAULT_CORNER_ANGLE;
-use crate::math::{EPS, Linear, Vector, between};
+use crate::math::{EPS, Linear, between};
 use crate::measure::foot::{FOOT_STEPS, foot_point};
 use crate::measure::foot_map::Station;
 use crate::measure::series::SERIES_SHARE;
 use crate::measure::tangent::{velocity_of, without_zeros};
-use crate::memory::check_size;
 use crate::source::{Demand, StandIn};
-use crate::spline::{Curve, Knots};
+use crate::spline::{Concatenation, Curve, Knots};
 use std::ops::Range;
 
 /// The parts are fitted to this share of the tolerance, since the map of the whole is found anew.
@@ -126,11 +125,7 @@ fn part_of(source: &StandIn, finder: &ConicFinder, pieces: Range<usize>) -> Stan
 struct Whole<'a> {
     source: &'a ByLength,
     degree: usize,
-    /// Of one period: they stop short of `end`.
-    knots: Vec<f64>,
-    end: f64,
-    points: Vec<Vector>,
-    weights: Vec<f64>,
+    parts: Concatenation,
     /// The vertices of the rough map, and those of them that are at sharp knots.
     stations: Vec<Station>,
     pins: Vec<Station>,
@@ -138,17 +133,8 @@ struct Whole<'a> {
 
 impl<'a> Whole<'a> {
     fn new(source: &'a ByLength, degree: usize) -> Self {
-        let (knots, stations, pins) = Default::default();
-        Self {
-            source,
-            degree,
-            knots,
-            end: 0.0,
-            points: vec![source.source.ends[0]],
-            weights: vec![1.0],
-            stations,
-            pins,
-        }
+        let parts = Concatenation::new(degree, source.source.ends[0]);
+        Self { source, degree, parts, stations: Vec::new(), pins: Vec::new() }
     }
 
     /// Whether these pieces need a part of their own. A callback has specks of pieces at its breaks.
@@ -160,19 +146,12 @@ impl<'a> Whole<'a> {
 
     /// `to_source` takes the part's parameter to the source's, roughly.
     fn push(&mut self, part: &Curve, width: f64, to_source: impl Fn(f64) -> f64) -> Result<()> {
-        check_size("the size of the result", self.points.len() + part.count())?;
-        let (start, end) = part.domain();
-        let offset = self.end;
-        let place = |u: f64| offset + width * ((u - start) / (end - start));
+        let place = self.parts.push(part, width)?;
         let station = |u: f64| Station { u: place(u), t: to_source(u) };
-        self.pins.extend([start].into_iter().chain(part.sharp_knots()).map(station));
+        self.pins.extend([part.domain().0].into_iter().chain(part.sharp_knots()).map(station));
         for (_, low, high) in part.basis().spans() {
             self.stations.extend((0..ROUGH_STEPS).map(|k| station(between(low, high, k as f64 / ROUGH_STEPS as f64))));
         }
-        self.knots.extend(part.knots()[1..part.count()].iter().map(|&u| place(u)));
-        self.points.extend((1..part.count()).map(|index| part.point(index)));
-        self.weights.extend((1..part.count()).map(|index| part.weight(index)));
-        self.end = place(end);
         Ok(())
     }
 
@@ -214,18 +193,9 @@ impl<'a> Whole<'a> {
     /// The curve, its rough map to the source's length, and the pins of its true map.
     fn finish(mut self, periodic: bool) -> Result<(Curve, Curve, Vec<Station>)> {
         let source = &self.source.source;
-        let last = self.points.len() - 1;
-        self.points[last] = source.ends[usize::from(!periodic)];
-        let knots = match periodic {
-            true => Knots::periodic(self.degree, &self.knots, self.end).values().to_vec(),
-            false => [&[0.0], &self.knots[..], &vec![self.end; self.degree + 1]].concat(),
-        };
-        let knots = Knots::trusted(self.degree, knots);
-        let is_rational = self.weights.iter().any(|&weight| weight != 1.0);
-        let curve = Curve::from_vectors(source.dim, knots, &self.points, is_rational.then_some(self.weights));
-        self.stations.push(Station { u: self.end, t: source.domain().1 });
+        self.stations.push(Station { u: self.parts.end, t: source.domain().1 });
         let rough =
             Curve::polyline_map(self.stations.iter().map(|station| (station.u, self.source.along.at(station.t))));
-        Ok((curve.revalidated("the result")?, rough, self.pins))
+        Ok((self.parts.finish(source.dim, source.ends[usize::from(!periodic)], periodic)?, rough, self.pins))
     }
 }

@@ -6,10 +6,11 @@ use super::exact_stretches::with_exact_stretches;
 use super::options::ShapeOptions;
 use crate::error::Result;
 use crate::fit::least_squares::fit_at_equal_parameters;
+use crate::fit::{Effort, FitOptions};
 use crate::job::{Attempt, Job, Outcome};
 use crate::math::Linear;
 use crate::memory::check_size;
-use crate::source::{Demand, Shape, Source};
+use crate::source::{Demand, Shape, Source, StandIn};
 use crate::spline::Curve;
 
 /// A single span whose legs differ by no more than this factor has a speed that needs no mending.
@@ -39,6 +40,22 @@ pub fn fit_shape(source: &Source, tolerance: f64, options: &ShapeOptions) -> Out
         map.iter().try_for_each(|map| check_size("the size of the map", map.count()))?;
         Ok(Attempt { value: Reparametrized { curve, map }, miss })
     })
+}
+
+/// The same for a stand-in that another job has made, with its end headings and no parameter worth keeping.
+pub fn fit_stand_in_shape(
+    source: StandIn,
+    tolerance: f64,
+    degree: usize,
+    effort: Effort,
+    job: &mut Job,
+) -> Result<Curve> {
+    let options = &FitOptions { degree, effort, ..FitOptions::default() };
+    let contest = Contest { tolerance, options, corner_angle: None };
+    let walkover = if effort == Effort::High { None } else { contest.walkover(source.clone(), job)? };
+    let Entry { curve, miss, report, .. } = walkover.map_or_else(|| contest.hold(source, None, job), Ok)?;
+    job.report = report.with_counts_of(&job.report);
+    Attempt { value: curve, miss }.met()
 }
 
 fn leanest(shape: &dyn Shape, contest: &Contest, rational: bool, job: &mut Job) -> Result<Entry> {

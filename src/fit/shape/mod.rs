@@ -12,5 +12,5 @@ mod options;
 pub use approximator::fit_freely;
 pub use by_length::{ByLength, unbroken_stand_in};
 pub use corners::Kink;
-pub use fit::{Reparametrized, fit_shape};
+pub use fit::{Reparametrized, fit_shape, fit_stand_in_shape};
 pub use options::ShapeOptions;

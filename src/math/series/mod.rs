@@ -7,3 +7,4 @@ pub mod extrema;
 pub mod piecewise;
 pub mod quotient;
 pub mod roots;
+pub mod unit;

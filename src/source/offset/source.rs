@@ -1,22 +1,24 @@
-//! Offsets: the base moved by a fixed distance along one of its normals. The error is an estimate.
+//! An offset as a source.
 //!
 //! The base is resolved to rounding once. Its normal is a piecewise polynomial vector with its zeros divided out, which
-//! gives the limit where the base stops; the offset is then sampled like a callback. Loops are not trimmed.
+//! gives the limit where the base stops. Unless the offset can be proven, it is then sampled like a callback.
 
-use super::{Demand, Shape, Source, SourceOptions, StandIn, sampling};
+use super::proven::{NOISY_HANDLE, ProvenBase};
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
-use crate::limits::{DEFAULT_MAX_CALLS, MAX_NESTING, check_value, check_values};
+use crate::limits::{DEFAULT_MAX_CALLS, MAX_NESTING, check_value};
 use crate::math::series::algebra::{add_product, derivative, dot, product_rounding};
 use crate::math::series::chebyshev::{self, bound, markov};
 use crate::math::series::piecewise::{Piece, Piecewise, overlaps};
 use crate::math::{EPS, Linear, Vector};
+use crate::measure::plane::unit_normal;
 use crate::measure::tangent::{is_zero, velocity_of, without_zeros};
+use crate::source::{Demand, Shape, Source, SourceOptions, StandIn, sampling};
 use crate::spline::Side;
 
-/// A speed under this share of the greatest on its span is a file's rounding of a stop. Its direction means nothing,
-/// and would swing the offset round on an arc.
-const NOISY_HANDLE: f64 = 1e-8;
+/// A proof whose rounding takes more than this share of the tolerance gives way to samples.
+const MOST_PROOF_ERROR: f64 = 0.25;
+const CORNER_ADVICE: &str = "the base of the offset has a corner there; rsp_offset_outline joins corners";
 
 #[derive(Clone, Copy)]
 enum Normal {
@@ -41,11 +43,7 @@ impl Source {
             Argument,
             "base has dimension {dim}; a base of dimension 2 takes no normal, and one of dimension 3 needs one"
         );
-        let normal = normal.unwrap_or([0.0, 0.0, 1.0]);
-        check_values("normal", &normal)?;
-        let axis = Vector::from_slice(&normal).unit();
-        ensure!(axis.is_finite(), Argument, "normal is zero");
-        self.offset_along(distance, Normal::About(axis))
+        self.offset_along(distance, Normal::About(unit_normal(normal.unwrap_or([0.0, 0.0, 1.0]))?))
     }
 
     /// The offset towards the centre of curvature.
@@ -66,6 +64,8 @@ struct Resolved {
     base: StandIn,
     normals: Piecewise,
     distance: f64,
+    proven: Option<ProvenBase>,
+    is_principal: bool,
 }
 
 impl Offset {
@@ -73,6 +73,10 @@ impl Offset {
         let order = self.base.shape().max_order().min(1);
         let mut base =
             self.base.shape().stand_in(&Demand { order, finest: true, ..Demand::position(tolerance) }, job)?;
+        let proven = match self.normal {
+            Normal::About(axis) => ProvenBase::new(self.base.shape(), &base, axis, job)?,
+            Normal::Principal => None,
+        };
         let velocity = if order == 1 { base.layers.remove(1) } else { velocity_of(base.position()) };
         let tangents = without_zeros(&without_noisy_handles(&velocity));
         let (start, _) = base.domain();
@@ -109,7 +113,8 @@ impl Offset {
             }
             resting = Some(normals.piece(normals.len() - 1).last());
         }
-        Ok(Resolved { base, normals, distance: self.distance })
+        let is_principal = matches!(self.normal, Normal::Principal);
+        Ok(Resolved { base, normals, distance: self.distance, proven, is_principal })
     }
 }
 
@@ -146,16 +151,17 @@ fn principal(tangent: &Piece) -> (Vec<Vector>, f64) {
     (series, error)
 }
 
-impl Shape for Resolved {
-    fn dim(&self) -> usize {
-        self.base.dim
+impl Resolved {
+    /// Only the position is proven, so a demand for derivatives has none.
+    fn proven(&self, demand: &Demand, job: &mut Job) -> Result<Option<StandIn>> {
+        let Some(base) = self.proven.as_ref().filter(|_| demand.order == 0) else { return Ok(None) };
+        let mut ends = [Vector::ZERO; 2];
+        self.jets(&<[f64; 2]>::from(self.domain()), Side::Right, 0, &mut ends, job)?;
+        let is_close = |offset: &StandIn| offset.position().error_floor() <= MOST_PROOF_ERROR * demand.tolerance[0];
+        Ok(base.offset(self.distance, ends)?.filter(is_close))
     }
 
-    fn domain(&self) -> (f64, f64) {
-        self.base.domain()
-    }
-
-    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
+    fn sampled(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
         let breaks = self.normals.breaks()[1..self.normals.len()].to_vec();
         let budget = DEFAULT_MAX_CALLS + 200 * breaks.len() as u64;
         let mut offset =
@@ -175,6 +181,25 @@ impl Shape for Resolved {
         }
         offset.shortfall = self.base.shortfall.clone().or(offset.shortfall);
         Ok(offset)
+    }
+}
+
+impl Shape for Resolved {
+    fn dim(&self) -> usize {
+        self.base.dim
+    }
+
+    fn domain(&self) -> (f64, f64) {
+        self.base.domain()
+    }
+
+    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
+        let is_unbroken = self.base.first_gap(demand.tolerance[0]).is_none();
+        let cause_of_gaps = (is_unbroken && !self.is_principal).then_some(CORNER_ADVICE);
+        match (self.proven(demand, job)?.map_or_else(|| self.sampled(demand, job), Ok), cause_of_gaps) {
+            (Err(Error::Gap(message)), Some(cause)) => Err(Error::Gap(format!("{message}: {cause}"))),
+            (offset, _) => Ok(StandIn { cause_of_gaps, ..offset? }),
+        }
     }
 
     fn max_order(&self) -> usize {

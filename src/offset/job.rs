@@ -1,0 +1,157 @@
+//! The offset of an outline as a job.
+
+use super::cover::Cover;
+use super::joins::JoinStyle;
+use super::legs::{Leg, legs_of};
+use super::nudged::scattered;
+use super::options::OutlineOptions;
+use super::outline::Outline;
+use super::parts::parts_of;
+use super::raw::{RawOffset, WayBack};
+use super::results::{Trace, results};
+use super::scales::Scales;
+use super::trim::{Trimmed, trim};
+use super::validity::{bow_chains, check_crossings, crossing_error, winding_on_left};
+use crate::error::{Error, Result, ensure, fail};
+use crate::job::{Attempt, Job, Outcome, Report};
+use crate::limits::{MAX_OUTLINE_CURVES, check_count, check_tolerance, check_value};
+use crate::math::{ROUNDED_UP, Vector};
+use crate::measure::plane::unit_normal;
+use crate::memory::GrowthCheck;
+use crate::pulse;
+use crate::spline::Curve;
+
+/// Nudges that are tried. One in thousands fails, and only by chance.
+const MAX_ATTEMPTS: usize = 8;
+/// Closing the gaps must leave this share of the tolerance.
+const LEAST_LEFT: f64 = 0.2;
+/// The raw pieces of one part and of the join after it.
+const BYTES_PER_RAW_PART: usize = 6144;
+
+/// The points at `distance` to the left of planar curves, or to the right if it is negative, as loops and open curves
+/// that run the way the curves do and do not cross. Nothing left is an empty list.
+///
+/// The curves come head to tail, and a gap above `tolerance` starts a new chain. Closed chains must not cross, and a
+/// hole runs the other way than the loop around it.
+pub fn offset_outline(
+    curves: &[Curve],
+    distance: f64,
+    tolerance: f64,
+    options: &OutlineOptions,
+) -> Outcome<Vec<Curve>> {
+    Job::new(options.progress.clone(), false, None).run(|job| {
+        let normal = check(curves, distance, tolerance, options)?;
+        if curves.is_empty() {
+            job.report = Report { error: 0.0, certified: true, ..Report::default() };
+            return Ok(Attempt { value: Vec::new(), miss: None });
+        }
+        pulse::step()?;
+        let outline = Outline::new(curves, normal, distance < 0.0, tolerance, job)?;
+        Ok(Attempt { value: offset(&outline, distance.abs(), tolerance, options, job)?, miss: None })
+    })
+}
+
+/// Returns the unit normal, for curves in space.
+fn check(curves: &[Curve], distance: f64, tolerance: f64, options: &OutlineOptions) -> Result<Option<Vector>> {
+    check_count("count", curves.len(), MAX_OUTLINE_CURVES)?;
+    check_value("distance", distance)?;
+    check_tolerance("tolerance", tolerance)?;
+    check_value("tolerance", tolerance)?;
+    options.check()?;
+    ensure!(distance != 0.0 || !options.both_sides, Argument, "distance is 0, so both_sides would enclose nothing");
+    let wanted = 2 + usize::from(options.normal.is_some());
+    if let Some(index) = curves.iter().position(|curve| curve.dim() != wanted) {
+        let dim = curves[index].dim();
+        fail!(Argument, "curves[{index}] has dimension {dim}; curves need dimension 2 and no normal, or 3 and one");
+    }
+    options.normal.map(unit_normal).transpose()
+}
+
+fn offset(
+    outline: &Outline,
+    distance: f64,
+    tolerance: f64,
+    options: &OutlineOptions,
+    job: &mut Job,
+) -> Result<Vec<Curve>> {
+    let mut style = JoinStyle::of(options);
+    let scales = Scales::new(distance, tolerance, options.both_sides, outline.size, style.reach() * distance)?;
+    // What every error has: the outline's own changes, and what the trimming cannot tell apart.
+    let mut moved = outline.moved + 2.0 * scales.nudge;
+    if scales.is_distance_negligible() && (style.reach() > 1.0 || style.cuts_corners()) {
+        moved += style.reach() * distance;
+        style = JoinStyle::ROUND;
+    }
+    let chains = bow_chains(outline, 4.0 * scales.fine)?;
+    let has_walls = !options.both_sides && outline.chains.iter().any(|chain| !chain.is_closed);
+    let mut winding = None;
+    let mut forgiven = None;
+    if !options.both_sides {
+        forgiven = check_crossings(outline, &chains, &scales, job)?;
+        moved += forgiven.as_ref().map_or(0.0, |crossing| crossing.depth);
+        winding = winding_on_left(outline, &chains, &scales)?.filter(|_| !has_walls);
+    }
+
+    let back = match (options.both_sides, has_walls) {
+        (true, _) => Some(WayBack::Wanted),
+        (false, true) => Some(WayBack::Wall),
+        (false, false) => forgiven.as_ref().map(|_| WayBack::Spare),
+    };
+    let mut raw = RawOffset::new(scales, style);
+    let mut largest_speck = 0.0_f64;
+    let mut growth = GrowthCheck::new(BYTES_PER_RAW_PART * (1 + usize::from(back.is_some())));
+    let mut count = 0;
+    for chain in &outline.chains {
+        let (parts, speck) = parts_of(&chain.spans, &scales)?;
+        count += parts.len();
+        growth.allow(count)?;
+        largest_speck = largest_speck.max(speck);
+        ensure!(!parts.is_empty(), Degenerate, "curves[{}] is too short to have a side", chain.spans[0].curve);
+        raw.add_chain(&parts, chain.is_closed, back);
+    }
+    moved += largest_speck;
+    let left = (tolerance - moved) / ROUNDED_UP;
+    ensure!(
+        left >= LEAST_LEFT * tolerance,
+        Tolerance,
+        "closing the gaps and rounding move the outline by {moved:.3e}, which leaves too little of the tolerance"
+    );
+
+    let mut doubt = Vector::ZERO;
+    for attempt in 0..MAX_ATTEMPTS {
+        pulse::step()?;
+        let nudge = scales.nudge * (1.0 - scattered(attempt + 1) / 2.0);
+        let cover = Cover::new(&chains, &raw, winding, nudge / 2.0);
+        let loops = match trim(&raw, &cover, nudge, attempt)? {
+            Trimmed::Loops(loops) => loops,
+            Trimmed::Doubtful(point) => {
+                doubt = point;
+                continue;
+            }
+        };
+        let traces = loops.iter().flat_map(|kept| without_walls(legs_of(&raw, kept)));
+        let traces: Vec<_> = traces.collect();
+        match results(&traces, &scales, left.min(scales.tolerance), options, job)? {
+            Ok(curves) => {
+                job.report.error = (job.report.error + moved).min(tolerance);
+                return curves.iter().map(|curve| curve.lifted(&outline.plane, outline.dim)).collect();
+            }
+            Err(point) => doubt = point,
+        }
+    }
+    if let Some(crossing) = forgiven {
+        return Err(crossing_error(outline, &crossing.contact, job));
+    }
+    let place = outline.describe(doubt);
+    Err(Error::Tolerance(format!("the offset cannot be trimmed within the tolerance near {place}")))
+}
+
+/// A loop, or the open parts that its walls leave of it.
+fn without_walls(mut legs: Vec<Leg>) -> Vec<Trace> {
+    let Some(wall) = legs.iter().rposition(|leg| leg.raw.is_wall) else {
+        return (legs.len() > 1).then_some(Trace { legs, is_closed: true }).into_iter().collect();
+    };
+    legs.rotate_left(wall);
+    let open = legs.split(|leg| leg.raw.is_wall).filter(|legs| !legs.is_empty());
+    open.map(|legs| Trace { legs: legs.to_vec(), is_closed: false }).collect()
+}

@@ -1,0 +1,167 @@
+//! The stretches of a result as one spline, with a proven error.
+
+use super::legs::Leg;
+use super::options::{OutlineForm, OutlineOptions};
+use super::stretches::{LegStretch, StretchShape};
+use crate::error::Result;
+use crate::fit::{WIDEST_SWEEP, fit_stand_in_arcs, fit_stand_in_shape};
+use crate::job::Job;
+use crate::limits::DEFAULT_ANGLE;
+use crate::math::series::piecewise::Piecewise;
+use crate::math::{EPS, Linear, Vector, between};
+use crate::source::StandIn;
+use crate::spline::{Concatenation, Curve, Knots};
+
+const CURVED_DEGREE: usize = 3;
+/// The series were made for the trimming. The fit is far quicker without their terms under this share of its tolerance.
+const CHOP_SHARE: f64 = 0.01;
+/// Legs within this share of it are not fitted.
+const SPECK_SHARE: f64 = 1.0 / 32.0;
+/// No part is narrower than this share of the whole, so that its knots stay apart.
+const LEAST_WIDTH: f64 = 1e-11;
+
+/// A stretch as a clamped curve, at the lowest degree that holds it.
+pub struct StretchCurve {
+    pub curve: Curve,
+    pub error: f64,
+    /// Of the range on which it has about unit speed.
+    width: f64,
+}
+
+impl StretchCurve {
+    /// Only a curved stretch has a use for the tolerance.
+    pub fn new(stretch: &LegStretch, tolerance: f64, options: &OutlineOptions, job: &mut Job) -> Result<Self> {
+        let [from, to] = stretch.vertices();
+        match stretch.shape {
+            StretchShape::Line => {
+                let curve = Curve::from_vectors(2, Knots::clamped(1, (0.0, 1.0), []), &[from, to], None);
+                Ok(Self { curve, error: stretch.error, width: (to - from).norm() })
+            }
+            StretchShape::Arc(circle, [first, last]) => {
+                let count = ((last - first).abs() / WIDEST_SWEEP).ceil() as usize;
+                let half_turn = (last - first) / (2 * count) as f64;
+                let mut points = vec![from];
+                for index in 1..=count {
+                    let start = points[points.len() - 1];
+                    let end = if index == count {
+                        to
+                    } else {
+                        circle.after(between(first, last, index as f64 / count as f64))
+                    };
+                    points.extend([start + (end - start - (end - start).left() * half_turn.tan()) * 0.5, end]);
+                }
+                let weights =
+                    (0..points.len()).map(|index| if index % 2 == 0 { 1.0 } else { half_turn.cos() }).collect();
+                let knots = Knots::clamped(2, (0.0, count as f64), (1..count).map(|index| (index as f64, 2)));
+                // On its chord's width an arc has unit speed at its ends.
+                let width = count as f64 * (points[2] - points[0]).norm();
+                Ok(Self { curve: Curve::from_vectors(2, knots, &points, Some(weights)), error: stretch.error, width })
+            }
+            StretchShape::Curved => {
+                let source = stand_in(stretch, tolerance);
+                let curve = match options.form {
+                    OutlineForm::Arcs => fit_stand_in_arcs(source, tolerance, options.effort, job)?,
+                    _ => {
+                        let degree = options.degree.unwrap_or(CURVED_DEGREE);
+                        fit_stand_in_shape(source, tolerance, degree, options.effort, job)?
+                    }
+                };
+                Ok(Self { curve, error: job.report.error, width: stretch.length })
+            }
+        }
+    }
+}
+
+/// The legs, each on a range as wide as it is long and with its ends drawn to its vertices.
+fn stand_in(stretch: &LegStretch, tolerance: f64) -> StandIn {
+    let ends = stretch.vertices();
+    let speck = SPECK_SHARE * tolerance.min(stretch.length);
+    let legs: Vec<_> = without_specks(&stretch.legs, speck).into_iter().map(|leg| leg.without_stops(speck)).collect();
+    let mut position = Piecewise::starting_at(0.0, legs.len(), 16 * legs.len());
+    let mut series = Vec::new();
+    for leg in &legs {
+        let [first, last] = leg.shifts();
+        let error = leg.piece(&mut series).error + first.norm().max(last.norm());
+        series[0] += (last + first) * 0.5;
+        series[1] += (last - first) * 0.5;
+        let width = leg.length().max(LEAST_WIDTH * stretch.length);
+        position.push(position.end() + width, &series, error + 2.0 * EPS * series[0].norm());
+    }
+    position.chop(CHOP_SHARE * tolerance);
+    // A speck at an end has the direction in which the next stretch goes on, unless it hides a corner.
+    let heading = |end: usize| {
+        let [outer, inner] = [&stretch.legs, &legs].map(|legs| legs[end * (legs.len() - 1)].heading(end));
+        Some(if outer.angle(inner) <= DEFAULT_ANGLE { outer } else { inner }).filter(|heading| heading.is_finite())
+    };
+    StandIn { end_headings: Some([heading(0), heading(1)]), ..StandIn::with_every_break(position, 2, ends) }
+}
+
+/// The shift of a vertex would turn a leg this short. So the one before it, or at the start the one after, takes its
+/// vertex.
+fn without_specks<'a>(legs: &[Leg<'a>], speck: f64) -> Vec<Leg<'a>> {
+    let mut kept: Vec<Leg> = Vec::with_capacity(legs.len());
+    let mut in_a_row = 0.0;
+    for leg in legs {
+        in_a_row += leg.length();
+        if in_a_row > speck || (kept.is_empty() && std::ptr::eq(leg, &legs[legs.len() - 1])) {
+            kept.push(*leg);
+            in_a_row = 0.0;
+        } else if let Some(last) = kept.last_mut() {
+            last.vertices[1] = leg.vertices[1];
+        }
+    }
+    kept[0].vertices[0] = legs[0].vertices[0];
+    kept
+}
+
+/// One result, in the plane.
+pub struct JoinedStretches {
+    pub curve: Curve,
+    pub error: f64,
+    /// The parameter at which each stretch starts.
+    pub starts: Vec<f64>,
+    /// The middle of the one with the largest error.
+    pub worst_at: f64,
+}
+
+pub fn joined(parts: &[StretchCurve], options: &OutlineOptions) -> Result<JoinedStretches> {
+    let least = if options.form == OutlineForm::Arcs { 2 } else { options.degree.unwrap_or(1) };
+    let degree = parts.iter().map(|part| part.curve.degree()).fold(least, usize::max);
+    let total: f64 = parts.iter().map(|part| part.width).sum();
+    let mut whole = Concatenation::new(degree, parts[0].curve.point(0));
+    let mut starts = Vec::with_capacity(parts.len());
+    let (mut error, mut worst_at) = (0.0, 0.0);
+    for part in parts {
+        let start = whole.end;
+        let width = part.width.max(LEAST_WIDTH * total);
+        starts.push(start);
+        let _ = whole.push(&part.curve.elevate(degree)?, width)?;
+        let own = part.error + joining_error(&part.curve, degree, whole.end / width);
+        if own > error {
+            (error, worst_at) = (own, between(start, whole.end, 0.5));
+        }
+    }
+    let last = &parts[parts.len() - 1].curve;
+    let curve = whole.finish(2, last.point(last.count() - 1), false)?;
+    Ok(JoinedStretches { curve, error, starts, worst_at })
+}
+
+/// What rounding does to a part as it is raised to `degree` and put on a range that ends `widths` of its own from zero.
+///
+/// A raised point is a convex combination with a few roundings for each degree. A knot moves by under 2 [`EPS`] of the
+/// range's end, and that moves a spline by no more than it times the largest coefficient of the derivative. Between
+/// sharp knots alone it moves nothing.
+fn joining_error(part: &Curve, degree: usize, widths: f64) -> f64 {
+    let own = part.degree();
+    let magnitude = part.vectors().into_iter().map(Linear::norm).fold(0.0, f64::max);
+    let raising = if own < degree { 8.0 * degree as f64 * EPS * magnitude } else { 0.0 };
+    if part.basis().inner().all(|(_, repeats)| repeats == own) {
+        return raising;
+    }
+    let (start, end) = part.domain();
+    let speed = |index: usize| {
+        let leg: Vector = part.point(index) - part.point(index - 1);
+        own as f64 * leg.norm() / (part.knots()[index + own] - part.knots()[index])
+    };
+    raising + 2.0 * EPS * widths * (end - start) * (1..part.count()).map(speed).fold(0.0, f64::max)
+}

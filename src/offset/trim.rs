@@ -1,0 +1,129 @@
+//! Which parts of the raw offset are the result.
+//!
+//! Each nudged curve has the swept region on its right. So at a crossing the result can only come in on the curve that
+//! goes under the other, and leave on that other. Following this rule gives loops, and paths that end.
+//!
+//! A second method checks the first. A loop is the result if the outline does not sweep it, all along; and no path may
+//! be unswept. If the two disagree, rounding has put crossings in the wrong order, and another nudge is tried.
+
+use super::cover::Cover;
+use super::nudged::{BowEdge, NudgedCurves};
+use super::raw::{RawOffset, Role};
+use crate::error::Result;
+use crate::math::Vector;
+use crate::measure::box_tree::{BoundingBox, BoxTree};
+use crate::measure::intersection::Bow;
+use crate::pulse;
+
+/// In nudges: no shorter part than the first is checked, and an unswept path within the second of the result is only its
+/// double.
+const LEAST_CHECKED: f64 = 16.0;
+const DOUBLE: f64 = 6.0;
+/// A path is checked this many nudges to its left, against a region that is grown by as many, which is more than any
+/// curve is nudged. What is unswept then lies outside all the nudged curves.
+const LIFT: f64 = 2.0;
+
+/// A range of one raw piece.
+#[derive(Clone, Copy)]
+pub struct KeptRange {
+    pub piece: usize,
+    pub range: (f64, f64),
+}
+
+pub enum Trimmed {
+    Loops(Vec<Vec<KeptRange>>),
+    /// The two methods disagree near this point.
+    Doubtful(Vector),
+}
+
+/// `nudge` is the least for this attempt, and `attempt` picks how it wanders.
+pub fn trim(raw: &RawOffset, cover: &Cover, nudge: f64, attempt: usize) -> Result<Trimmed> {
+    let (nudged, tree) = NudgedCurves::new(raw, nudge, attempt)?.culled(cover, LEAST_CHECKED * nudge)?;
+    let edges = nudged.edges(&tree, raw.scales.noise)?;
+    Arrangement { raw, cover, bows: &nudged.bows, tree: &tree, edges, nudge }.loops()
+}
+
+struct Arrangement<'a> {
+    raw: &'a RawOffset,
+    cover: &'a Cover<'a>,
+    bows: &'a [Bow],
+    tree: &'a BoxTree,
+    edges: Vec<BowEdge>,
+    nudge: f64,
+}
+
+impl Arrangement<'_> {
+    fn loops(&self) -> Result<Trimmed> {
+        let mut is_reached = vec![false; self.edges.len()];
+        self.edges.iter().filter_map(|edge| edge.next).for_each(|next| is_reached[next] = true);
+        let mut is_walked = vec![false; self.edges.len()];
+        let mut walk = |first: usize| {
+            let onward = std::iter::successors(Some(first), |&edge| self.edges[edge].next);
+            let fresh = onward.take_while(|&edge| !std::mem::replace(&mut is_walked[edge], true));
+            fresh.map(|edge| self.edges[edge]).collect::<Vec<_>>()
+        };
+        let paths: Vec<_> = (0..self.edges.len()).filter(|&edge| !is_reached[edge]).map(&mut walk).collect();
+
+        let mut loops = Vec::new();
+        let mut is_kept = vec![false; self.bows.len()];
+        for cycle in (0..self.edges.len()).map(walk).filter(|cycle| !cycle.is_empty()) {
+            pulse::check()?;
+            let check = |edges: &[BowEdge], role| self.check_point(edges, role, 0.0);
+            // Chords stand in for the centres of curvature. Where those can show, the two methods differ beside them.
+            let points: Vec<_> = match self.cover.cuts_corners {
+                true => check(&cycle, Role::Offset).or_else(|| check(&cycle, Role::Dip)).into_iter().collect(),
+                false => slices(&cycle).filter_map(|slice| check(slice, Role::Offset)).collect(),
+            };
+            let (swept, free): (Vec<Vector>, Vec<Vector>) = points.iter().partition(|&&point| self.cover.holds(point));
+            match (swept.first(), free.first()) {
+                (_, Some(&point)) if self.cover.is_on_wrong_side(point) => {}
+                (Some(&point), Some(_)) => return Ok(Trimmed::Doubtful(point)),
+                (None, Some(_)) => {
+                    cycle.iter().for_each(|edge| is_kept[edge.bow] = true);
+                    loops.push(cycle.iter().map(|edge| self.kept_range(edge)).collect());
+                }
+                (_, None) => {}
+            }
+        }
+
+        for slice in paths.iter().flat_map(|path| slices(path)) {
+            pulse::check()?;
+            let is_checked = !(self.cover.cuts_corners && slice.iter().any(|edge| edge.is_under));
+            if let Some(point) = self.check_point(slice, Role::Offset, LIFT * self.nudge).filter(|_| is_checked)
+                && !self.cover.holds_with_margin(point, LIFT * self.nudge)
+                && !self.is_beside(point, &is_kept)
+                && !self.cover.is_on_wrong_side(point)
+            {
+                return Ok(Trimmed::Doubtful(point));
+            }
+        }
+        Ok(Trimmed::Loops(loops))
+    }
+
+    /// The middle of the longest edge that is a dip, or else that is none; and `lift` to the left of that.
+    fn check_point(&self, edges: &[BowEdge], role: Role, lift: f64) -> Option<Vector> {
+        let length = |edge: &BowEdge| self.bows[edge.bow].length * (edge.range.1 - edge.range.0) / 2.0;
+        let is_dip = |edge: &BowEdge| self.raw.pieces[self.bows[edge.bow].owner].role == Role::Dip;
+        let longest = (edges.iter().filter(|edge| is_dip(edge) == (role == Role::Dip)))
+            .max_by(|a, b| length(a).total_cmp(&length(b)))
+            .filter(|edge| length(edge) > LEAST_CHECKED * self.nudge)?;
+        let bow = &self.bows[longest.bow];
+        let x = (longest.range.0 + longest.range.1) / 2.0;
+        Some(if lift > 0.0 { bow.at(x) + bow.tangent(x).left() * lift } else { bow.at(x) })
+    }
+
+    fn is_beside(&self, point: Vector, is_kept: &[bool]) -> bool {
+        let reach = DOUBLE * self.nudge;
+        let mut near = self.tree.meeting(BoundingBox::of_points([point]).widened(reach));
+        near.any(|bow| is_kept[bow] && self.bows[bow].least_distance(point) <= reach)
+    }
+
+    fn kept_range(&self, edge: &BowEdge) -> KeptRange {
+        let bow = &self.bows[edge.bow];
+        KeptRange { piece: bow.owner, range: (bow.parameter(edge.range.0), bow.parameter(edge.range.1)) }
+    }
+}
+
+fn slices(edges: &[BowEdge]) -> impl Iterator<Item = &[BowEdge]> {
+    edges.split_inclusive(|edge| edge.ends_slice)
+}

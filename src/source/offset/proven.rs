@@ -1,0 +1,117 @@
+//! The offset of NURBS data about a plane's normal, with a proven error.
+//!
+//! The base and its velocity are series with proven errors, and [`UnitSeries`] proves the direction of the normal.
+//! Where the base stops, k factors (1 ± x) are divided out of the velocity. Its error E then becomes a divided
+//! difference of order k, which is at most max |E^(k)| / k!, and the base's further layers bound that.
+
+use crate::error::Result;
+use crate::job::Job;
+use crate::limits::MAX_ORDER;
+use crate::math::series::algebra::{deflate, evaluation_rounding};
+use crate::math::series::chebyshev::{bound, chop, evaluate, markov};
+use crate::math::series::piecewise::Piecewise;
+use crate::math::series::quotient::indivisible;
+use crate::math::series::unit::UnitSeries;
+use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between};
+use crate::source::{Breakpoint, Demand, Shape, StandIn};
+
+/// A speed under this share of the greatest on its span is a file's rounding of a stop. Its direction means nothing,
+/// and would swing the offset round on an arc.
+pub const NOISY_HANDLE: f64 = 1e-8;
+/// A speed under this many times its error is a stop that the caller's own numbers have.
+const ZERO: f64 = 4.0;
+/// Of one piece. Only a base that all but stops needs more.
+const MAX_HALVINGS: usize = 200;
+
+/// A base with a multiple of its normal on each piece.
+pub struct ProvenBase {
+    base: StandIn,
+    normals: Piecewise,
+}
+
+impl ProvenBase {
+    /// `base` has its velocity. None if it is only estimated, rests, or has a handle that is noise.
+    pub fn new(shape: &dyn Shape, base: &StandIn, axis: Vector, job: &mut Job) -> Result<Option<Self>> {
+        if !base.certified || base.layers.len() < 2 {
+            return Ok(None);
+        }
+        let with_layers = |base: StandIn| normals(&base.layers, axis).map(|normals| Self { base, normals });
+        if let Some(proven) = with_layers(base.clone()).filter(|_| base.shortfall.is_none()) {
+            return Ok(Some(proven));
+        }
+        let demand = Demand { order: MAX_ORDER, finest: true, ..Demand::position(f64::INFINITY) };
+        Ok(shape.as_curve().map(|curve| curve.stand_in(&demand, job)).transpose()?.and_then(with_layers))
+    }
+
+    /// The position of the offset, to rounding: any rougher, and its cusps would be tiny loops. None if the normal
+    /// cannot be resolved.
+    pub fn offset(&self, distance: f64, ends: [Vector; 2]) -> Result<Option<StandIn>> {
+        let base = self.base.position();
+        let mut position = Piecewise::starting_at(base.start(), 2 * base.len(), 24 * base.len());
+        let mut firsts = Vec::with_capacity(base.len());
+        let [mut series, mut buffer] = [Vec::new(), Vec::new()];
+        for (whole, normal) in base.pieces().zip(self.normals.pieces()) {
+            firsts.push(position.len());
+            let mut pending = vec![whole.end];
+            let mut halvings = 0;
+            while let Some(&end) = pending.last() {
+                position.check_growth()?;
+                let range = (position.end(), end);
+                let part = normal.part(range, &mut buffer);
+                let unit = UnitSeries::of(part.series, part.error, 0.0);
+                if unit.wants_halving {
+                    if halvings == MAX_HALVINGS || indivisible(range.0, range.1) {
+                        return Ok(None);
+                    }
+                    halvings += 1;
+                    pending.push(between(range.0, range.1, 0.5));
+                    continue;
+                }
+                let own = whole.part(range, &mut series).error;
+                series.resize(series.len().max(unit.series.len()), Vector::ZERO);
+                series.iter_mut().zip(&unit.series).for_each(|(sum, &term)| *sum += term * distance);
+                let rounding = EPS * (bound(&series) + distance.abs() * bound(&unit.series));
+                let (length, dropped) = chop(&series, EPS * bound(&series[1..]));
+                position.push(
+                    end,
+                    &series[..length],
+                    (own + distance.abs() * unit.error + rounding + dropped) * ROUNDED_UP,
+                );
+                pending.pop();
+            }
+        }
+        // The normal has one derivative less than the base.
+        let lowered = |own: &Breakpoint| Breakpoint::new(firsts[own.piece], own.lowest.saturating_sub(1));
+        let breakpoints = self.base.breakpoints.iter().map(lowered).collect();
+        Ok(Some(StandIn::certified(self.base.dim, breakpoints, vec![position], ends)))
+    }
+}
+
+/// The axis crossed with the velocity, whose stops at the ends of pieces are divided out as far as the layers allow.
+fn normals(layers: &[Piecewise], axis: Vector) -> Option<Piecewise> {
+    let velocity = &layers[1];
+    let mut field = Piecewise::starting_at(velocity.start(), velocity.len(), 0);
+    for (index, piece) in velocity.pieces().enumerate() {
+        let size = bound(piece.series);
+        let mut series = piece.series.to_vec();
+        let mut error = piece.error;
+        let mut stops = 0;
+        for side in [-1.0, 1.0] {
+            while series.len() > 1 && evaluate(&series, side).norm() <= ZERO * (error + evaluation_rounding(&series)) {
+                stops += 1;
+                let further = layers.get(1 + stops)?.piece(index).error * (piece.width() / 2.0).powi(stops as i32);
+                // The velocity's own rounding is a polynomial, and so is that of each division.
+                let own = piece.error + EPS * (piece.series.len() * piece.series.len()) as f64 * size;
+                error = further + own * (1..=stops).map(|order| markov(piece.degree(), order)).sum::<f64>();
+                deflate(&mut series, side);
+            }
+            if evaluate(&series, side).norm() <= NOISY_HANDLE * size {
+                return None;
+            }
+        }
+        let crossed: Vec<_> = series.iter().map(|&term| axis.cross(term)).collect();
+        // The axis is a unit vector to within 4 roundings, and the product has 3 more.
+        field.push(piece.end, &crossed, error + 4.0 * EPS * bound(&series));
+    }
+    Some(field)
+}
