@@ -30,4 +30,4 @@ pub use least_squares::{check_lines, fit, fit_on_shared_knots};
 pub use options::FitOptions;
 pub use points::{FittedPoints, PointsOptions, fit_points};
 pub use refit::{Operator, refit};
-pub use shape::{ByLength, Reparametrized, ShapeOptions, fit_freely, fit_shape, fit_stand_in_shape};
+pub use shape::{ByLength, Competition, Reparametrized, ShapeOptions, fit_freely, fit_shape, fit_stand_in_shape};

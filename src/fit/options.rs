@@ -104,6 +104,7 @@ impl FitOptions {
             is_local: false,
             descends: false,
             has_memory: false,
+            persistence: None,
             lead: 0,
         }
     }

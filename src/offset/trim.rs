@@ -22,6 +22,7 @@ const DOUBLE: f64 = 6.0;
 /// A path is checked this many nudges to its left, against a region that is grown by as many, which is more than any
 /// curve is nudged. What is unswept then lies outside all the nudged curves.
 const LIFT: f64 = 2.0;
+const MOST_VOTERS: usize = 15;
 
 /// A range of one raw piece.
 #[derive(Clone, Copy)]
@@ -75,6 +76,7 @@ impl Arrangement<'_> {
                 false => slices(&cycle).filter_map(|slice| check(slice, Role::Offset)).collect(),
             };
             let (swept, free): (Vec<Vector>, Vec<Vector>) = points.iter().partition(|&&point| self.cover.holds(point));
+            let (swept, free) = if points.is_empty() { self.by_majority(&cycle) } else { (swept, free) };
             match (swept.first(), free.first()) {
                 (_, Some(&point)) if self.cover.is_on_wrong_side(point) => {}
                 (Some(&point), Some(_)) => return Ok(Trimmed::Doubtful(point)),
@@ -100,11 +102,23 @@ impl Arrangement<'_> {
         Ok(Trimmed::Loops(loops))
     }
 
+    /// For a loop of edges that are each too short to trust: some swept points, or else some that are not.
+    fn by_majority(&self, cycle: &[BowEdge]) -> (Vec<Vector>, Vec<Vector>) {
+        let voters: Vec<_> = cycle.iter().filter(|edge| !self.is_dip(edge)).collect();
+        let middle = |edge: &&BowEdge| self.bows[edge.bow].at((edge.range.0 + edge.range.1) / 2.0);
+        let points = voters.iter().step_by(voters.len().div_ceil(MOST_VOTERS).max(1)).map(middle);
+        let (swept, free): (Vec<_>, Vec<_>) = points.partition(|&point| self.cover.holds(point));
+        if swept.len() >= free.len() { (swept, Vec::new()) } else { (Vec::new(), free) }
+    }
+
+    fn is_dip(&self, edge: &BowEdge) -> bool {
+        self.raw.pieces[self.bows[edge.bow].owner].role == Role::Dip
+    }
+
     /// The middle of the longest edge that is a dip, or else that is none; and `lift` to the left of that.
     fn check_point(&self, edges: &[BowEdge], role: Role, lift: f64) -> Option<Vector> {
         let length = |edge: &BowEdge| self.bows[edge.bow].length * (edge.range.1 - edge.range.0) / 2.0;
-        let is_dip = |edge: &BowEdge| self.raw.pieces[self.bows[edge.bow].owner].role == Role::Dip;
-        let longest = (edges.iter().filter(|edge| is_dip(edge) == (role == Role::Dip)))
+        let longest = (edges.iter().filter(|edge| self.is_dip(edge) == (role == Role::Dip)))
             .max_by(|a, b| length(a).total_cmp(&length(b)))
             .filter(|edge| length(edge) > LEAST_CHECKED * self.nudge)?;
         let bow = &self.bows[longest.bow];

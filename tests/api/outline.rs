@@ -241,4 +241,7 @@ fn a_distance_far_above_the_sides_keeps_every_side() {
     let scaled: Vec<_> = corners.iter().map(|corner| corner.map(|value| value * (1.0 - 0.98 / apothem))).collect();
     assert_polygon(&offset(&[polygon(&corners)], 0.98, |_| {}), &scaled);
     assert!(offset(&[polygon(&corners)], apothem, |_| {}).is_empty());
+    // Sides of a twentieth of the tolerance, round a disc of five times it.
+    let small = offset(&[polygon(&corners)], apothem - 5e-6, |_| {});
+    assert!((area(&small) / (PI * 25e-12) - 1.0).abs() < 0.4, "{small:?}");
 }

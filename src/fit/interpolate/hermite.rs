@@ -74,6 +74,7 @@ pub(super) fn request_pieces(degree: usize, pieces: Option<usize>) -> Result<Req
         size: pieces.map(Size::Spans),
         is_local: true,
         has_memory: false,
+        persistence: None,
         descends: false,
         lead: 0,
     })

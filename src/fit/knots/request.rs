@@ -39,6 +39,8 @@ pub struct Request {
     pub descends: bool,
     /// As in [`SearchSettings`].
     pub has_memory: bool,
+    /// In place of what the effort gives.
+    pub persistence: Option<Persistence>,
     /// The source that the first guess is made from.
     pub lead: usize,
 }
@@ -66,21 +68,35 @@ pub struct Persistence {
     pub(super) worthwhile: f64,
     /// Once the tolerance is met, try this many spans fewer than the loads call for.
     pub(super) optimism: f64,
+    /// A small search with memory that runs out of rounds starts once more.
+    pub(super) tries_again: bool,
 }
 
 impl Persistence {
     /// For a local approximator, whose loads converge.
-    const CONVERGE: Self = Self { rounds: 16, patience: 4, worthwhile: 0.0, optimism: 0.0 };
+    const CONVERGE: Self = Self { rounds: 16, patience: 4, worthwhile: 0.0, optimism: 0.0, tries_again: true };
+
+    /// For one of many short fits in a job, at the normal effort. It takes three quarters of the time, for 7% more
+    /// control points, and varies less from one fit to the next.
+    pub const BRISK: Self = Self { rounds: 7, patience: 3, worthwhile: 0.025, optimism: 0.0, tries_again: false };
 
     /// A source with knots of its own rewards more tries, since its error depends on where the two sets of knots fall.
     pub const fn new(effort: Effort, source: Smoothness) -> Self {
         use Smoothness::{Knotted, Smooth};
         match (effort, source) {
-            (Effort::Fast, _) => Self { rounds: 1, patience: 2, worthwhile: 1.0, optimism: 0.0 },
-            (Effort::Normal, Smooth) => Self { rounds: 5, patience: 2, worthwhile: 0.025, optimism: 0.0 },
-            (Effort::Normal, Knotted) => Self { rounds: 16, patience: 5, worthwhile: 0.015, optimism: 0.6 },
-            (Effort::High, Smooth) => Self { rounds: 24, patience: 3, worthwhile: 0.0, optimism: 0.3 },
-            (Effort::High, Knotted) => Self { rounds: 64, patience: 10, worthwhile: 0.0, optimism: 0.6 },
+            (Effort::Fast, _) => Self { rounds: 1, patience: 2, worthwhile: 1.0, optimism: 0.0, ..Self::CONVERGE },
+            (Effort::Normal, Smooth) => {
+                Self { rounds: 5, patience: 2, worthwhile: 0.025, optimism: 0.0, ..Self::CONVERGE }
+            }
+            (Effort::Normal, Knotted) => {
+                Self { rounds: 16, patience: 5, worthwhile: 0.015, optimism: 0.6, ..Self::CONVERGE }
+            }
+            (Effort::High, Smooth) => {
+                Self { rounds: 24, patience: 3, worthwhile: 0.0, optimism: 0.3, ..Self::CONVERGE }
+            }
+            (Effort::High, Knotted) => {
+                Self { rounds: 64, patience: 10, worthwhile: 0.0, optimism: 0.6, ..Self::CONVERGE }
+            }
         }
     }
 }
@@ -99,7 +115,7 @@ impl Request {
             persistence: if converges {
                 Persistence::CONVERGE
             } else {
-                Persistence::new(self.effort, source.smoothness)
+                self.persistence.unwrap_or(Persistence::new(self.effort, source.smoothness))
             },
             is_local: self.is_local,
             has_memory: self.has_memory,

@@ -155,7 +155,8 @@ impl<'a> Search<'a> {
         let explored = self.explore(Tried { mesh, trial }, settings)?;
         let is_cut_short = (self.job.report.rounds - began) as usize >= settings.persistence.rounds.max(2);
         let (found, ending) = self.repair(explored, settings)?;
-        if !(settings.has_memory && is_cut_short && ending == Ending::Met && found.mesh.count() <= SMALL_SEARCH) {
+        let may_try_again = settings.has_memory && settings.persistence.tries_again;
+        if !(may_try_again && is_cut_short && ending == Ending::Met && found.mesh.count() <= SMALL_SEARCH) {
             return Ok((found, ending));
         }
         // The rounds went into finding the size and the parameters. What is remembered of those makes a second try worthwhile.

@@ -4,7 +4,7 @@ use super::by_length::ByLength;
 use crate::error::{Result, ensure};
 use crate::fit::approximator::{Approximator, Start};
 use crate::fit::errors::{Care, Judge, Measures, Trial};
-use crate::fit::knots::Request;
+use crate::fit::knots::{Effort, Persistence, Request};
 use crate::fit::least_squares::{ask_for_handles, lost_handles};
 use crate::fit::sliding::{Course, Held, Sliding, convergence};
 use crate::fit::{FitOptions, pipeline};
@@ -22,20 +22,32 @@ const MOST_GROWTH: usize = 2;
 const SPARE_POINTS: usize = 16;
 const MOST_PROOFS: usize = 24;
 
+/// What limits a search, besides its options.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Competition {
+    Nothing,
+    /// The size of a result that is already in hand.
+    Rival(usize),
+    /// It is one of many in its job.
+    Time,
+}
+
 /// `course` is the source by its length, with the breakpoints that the result may have. The trial has the map.
-/// `rival` is the size of a result that is already in hand.
 pub fn fit_freely(
     source: &ByLength,
     course: StandIn,
     options: &FitOptions,
     mut measures: Measures,
-    rival: Option<usize>,
+    competition: Competition,
     job: &mut Job,
 ) -> Result<Attempt<Trial>> {
+    let rival = if let Competition::Rival(count) = competition { Some(count) } else { None };
+    let persistence =
+        (competition == Competition::Time && options.effort == Effort::Normal).then_some(Persistence::BRISK);
     measures.planned_distance = Some(EXPECTED_GAIN * measures.tolerances()[0]);
     let most_points =
         rival.map(|count| MOST_GROWTH * count + SPARE_POINTS).into_iter().chain(options.max_control_points).min();
-    let request = Request { has_memory: true, most_points, ..options.request() };
+    let request = Request { has_memory: true, most_points, persistence, ..options.request() };
     let proofs_left = if rival.is_some() { MOST_PROOFS } else { usize::MAX };
     let approximator = &mut FreeParameter { source, request, sliding: None, allowed: 0.0, proofs_left };
     let mut found = pipeline::run(&mut [course], approximator, &measures, job)?;

@@ -1,6 +1,6 @@
 //! The polynomial spline of a shape: the fit with a free parameter, unless the source's own parameter does better.
 
-use super::approximator::fit_freely;
+use super::approximator::{Competition, fit_freely};
 use super::by_length::ByLength;
 use crate::error::{Error, Result};
 use crate::fit::FitOptions;
@@ -8,7 +8,7 @@ use crate::fit::errors::{Measures, Trial};
 use crate::fit::least_squares::fit_stand_in;
 use crate::job::{Attempt, Job, Report, hopeful};
 use crate::limits::MIN_MAGNITUDE;
-use crate::source::{Demand, Smoothness, StandIn};
+use crate::source::{Demand, StandIn};
 use crate::spline::{Curve, Side};
 
 /// A result that turns by less than this at a sharp knot has no kink there.
@@ -86,7 +86,11 @@ impl Contest<'_> {
         if let Ok(own) = &mut own {
             own.has_wrong_corners = self.has_wrong_corners(&own.curve, &by_length);
         }
-        let rival = own.as_ref().ok().filter(|own| own.is_sound()).map(|own| own.curve.count());
+        let rival = own
+            .as_ref()
+            .ok()
+            .filter(|own| own.is_sound())
+            .map_or(Competition::Nothing, |own| Competition::Rival(own.curve.count()));
         let mut best = self.better(self.free_entry(&by_length, course, rival, job)?, own);
         if best.as_ref().is_ok_and(|best| best.has_wrong_corners) {
             let mut source = by_length.source.clone();
@@ -107,13 +111,11 @@ impl Contest<'_> {
             return Ok(None);
         };
         by_length.choose_corners(&mut course, self.options, self.corner_angle, scale);
-        // The longer search for a source with knots takes a third more time, for 7% fewer control points.
-        course.smoothness = Smoothness::Smooth;
-        let entry = self.free_entry(&by_length, course, None, job)?;
+        let entry = self.free_entry(&by_length, course, Competition::Time, job)?;
         Ok(entry.ok().filter(|entry| entry.miss.is_none() && !entry.loses_direction))
     }
 
-    fn free_entry(&self, source: &ByLength, course: StandIn, rival: Option<usize>, job: &mut Job) -> Result<Entered> {
+    fn free_entry(&self, source: &ByLength, course: StandIn, rival: Competition, job: &mut Job) -> Result<Entered> {
         let measures =
             Measures::distances(&Demand::position(self.tolerance)).with_tangents(self.options.tangents(), course.dim);
         let free = hopeful(fit_freely(source, course, self.options, measures, rival, job))?;

@@ -9,7 +9,7 @@ mod exact_stretches;
 mod fit;
 mod options;
 
-pub use approximator::fit_freely;
+pub use approximator::{Competition, fit_freely};
 pub use by_length::{ByLength, unbroken_stand_in};
 pub use corners::Kink;
 pub use fit::{Reparametrized, fit_shape, fit_stand_in_shape};

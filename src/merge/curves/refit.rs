@@ -4,7 +4,7 @@
 use super::chain::{Chain, CurveMerge, MergedChain, Purpose};
 use super::local;
 use crate::error::{Error, Result};
-use crate::fit::{ByLength, Effort, Measures, Operator, Tangents, Trial, fit_freely, refit};
+use crate::fit::{ByLength, Competition, Effort, Measures, Operator, Tangents, Trial, fit_freely, refit};
 use crate::job::{Attempt, Job, Report};
 use crate::limits::DEFAULT_ANGLE;
 use crate::math::{Linear, on_polyline};
@@ -122,13 +122,14 @@ fn with_free_parameter(
     let (mut source, course) = ByLength::new(chain.stand_in(merge, SERIES_SHARE * target)?, options, merge.tolerance)?;
     source.set_corners(marks.iter().filter(|mark| mark.corner).map(|mark| mark.t));
     let course = parametrized(merge, chain, marks, course, |t| source.along.at(t)).stand_in;
-    Ok(fit_freely(&source, course, options, measures, rival, job)?.map(|trial| {
-        // Every joint is at a knot of the map.
-        let map = trial.map.as_ref().expect("a fit with a free parameter has a map");
-        let (sites, values) =
-            (map.basis().sites(), map.points().iter().step_by(map.degree()).copied().collect::<Vec<_>>());
-        MergedChain::of_trial(chain.placements(merge.order, |t| on_polyline(&values, &sites, t)), trial)
-    }))
+    Ok(fit_freely(&source, course, options, measures, rival.map_or(Competition::Nothing, Competition::Rival), job)?
+        .map(|trial| {
+            // Every joint is at a knot of the map.
+            let map = trial.map.as_ref().expect("a fit with a free parameter has a map");
+            let (sites, values) =
+                (map.basis().sites(), map.points().iter().step_by(map.degree()).copied().collect::<Vec<_>>());
+            MergedChain::of_trial(chain.placements(merge.order, |t| on_polyline(&values, &sites, t)), trial)
+        }))
 }
 
 impl MergedChain {
