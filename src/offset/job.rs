@@ -97,18 +97,7 @@ fn offset(
         (false, true) => Some(WayBack::Wall),
         (false, false) => forgiven.as_ref().map(|_| WayBack::Spare),
     };
-    let mut raw = RawOffset::new(scales, style);
-    let mut largest_speck = 0.0_f64;
-    let mut growth = GrowthCheck::new(BYTES_PER_RAW_PART * (1 + usize::from(back.is_some())));
-    let mut count = 0;
-    for chain in &outline.chains {
-        let (parts, speck) = parts_of(&chain.spans, &scales)?;
-        count += parts.len();
-        growth.allow(count)?;
-        largest_speck = largest_speck.max(speck);
-        ensure!(!parts.is_empty(), Degenerate, "curves[{}] is too short to have a side", chain.spans[0].curve);
-        raw.add_chain(&parts, chain.is_closed, back);
-    }
+    let (raw, largest_speck) = raw_offset(outline, scales, style, back)?;
     moved += largest_speck;
     let left = (tolerance - moved) / ROUNDED_UP;
     ensure!(
@@ -133,7 +122,7 @@ fn offset(
         let traces: Vec<_> = traces.collect();
         match results(&traces, &scales, left.min(scales.tolerance), options, job)? {
             Ok(curves) => {
-                job.report.error = (job.report.error + moved).min(tolerance);
+                job.report.error += moved;
                 return curves.iter().map(|curve| curve.lifted(&outline.plane, outline.dim)).collect();
             }
             Err(point) => doubt = point,
@@ -144,6 +133,23 @@ fn offset(
     }
     let place = outline.describe(doubt);
     Err(Error::Tolerance(format!("the offset cannot be trimmed within the tolerance near {place}")))
+}
+
+/// Also returns how far the specks that it leaves out reach.
+fn raw_offset(outline: &Outline, scales: Scales, style: JoinStyle, back: Option<WayBack>) -> Result<(RawOffset, f64)> {
+    let mut raw = RawOffset::new(scales, style);
+    let mut largest_speck = 0.0_f64;
+    let mut growth = GrowthCheck::new(BYTES_PER_RAW_PART * (1 + usize::from(back.is_some())));
+    let mut count = 0;
+    for chain in &outline.chains {
+        let (parts, speck) = parts_of(&chain.spans, &scales)?;
+        count += parts.len();
+        growth.allow(count)?;
+        largest_speck = largest_speck.max(speck);
+        ensure!(!parts.is_empty(), Degenerate, "curves[{}] is too short to have a side", chain.spans[0].curve);
+        raw.add_chain(&parts, chain.is_closed, back);
+    }
+    Ok((raw, largest_speck))
 }
 
 /// A loop, or the open parts that its walls leave of it.
