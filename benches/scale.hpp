@@ -36,6 +36,18 @@ inline void bench_scale() {
         row("shape" + name, [&] { return respline::fit_shape(input, 1e-4).count(); });
         row("arcs" + name, [&] { return respline::fit_arcs(input, 1e-4).count(); });
     }
+    for (int pieces : {1000, 10000}) {
+        // A closed quadratic whose teeth keep their size, so that a loop is trimmed in each.
+        std::vector<double> points, knots;
+        for (int i = 0; i < pieces + 2; i++) {
+            double angle = 2 * M_PI * (i % pieces) / pieces, radius = pieces / 8.0 + 2 * std::sin(i % 4 * M_PI / 2);
+            points.insert(points.end(), {radius * std::cos(angle), radius * std::sin(angle)});
+        }
+        for (int i = 0; i < pieces + 5; i++) knots.push_back(i);
+        respline::Curve gear(2, 2, points, knots);
+        row("outline of " + std::to_string(pieces) + " pieces",
+            [&] { return respline::offset_outline({gear}, 0.4, 1e-4).at(0).count(); });
+    }
     for (int count : {100000, 1000000}) {
         std::vector<double> points;
         for (int i = 0; i < count; i++) points.insert(points.end(), {0.01 * i, std::sin(0.01 * i)});
