@@ -1,7 +1,7 @@
 //! The kept ranges of the raw offset at the true distance, with the vertices between them found again.
 
 use super::circle::{rough_length, signed_turn};
-use super::raw::{RawOffset, RawPiece, Role};
+use super::raw::{RawOffset, RawPiece, RawRole};
 use super::scales::Scales;
 use super::trim::KeptRange;
 use crate::math::series::algebra::derivative;
@@ -112,7 +112,7 @@ pub fn legs_of<'a>(raw: &'a RawOffset, kept: &[KeptRange]) -> Vec<Leg<'a>> {
         Leg { raw: &raw.pieces[ranges[0].piece], range, vertices: [Vector::ZERO; 2] }
     };
     let mut legs: Vec<_> = kept.chunk_by(goes_on).map(leg).collect();
-    legs.retain(|leg| raw.style.cuts_corners() || leg.raw.role != Role::Dip);
+    legs.retain(|leg| raw.style.cuts_corners() || leg.raw.role != RawRole::Dip);
     for pass in 0..MAX_PASSES {
         let count = legs.len();
         let mut in_a_row = 0.0;

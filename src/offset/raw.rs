@@ -27,7 +27,7 @@ const DIP_SPACING: f64 = 4.0;
 const DIP_DEPTH: f64 = 8.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
+pub enum RawRole {
     Offset,
     /// The join at a kink that is too slight to be a corner.
     SlightJoin,
@@ -51,7 +51,7 @@ pub struct RawPiece {
     /// How each point moves with the nudge.
     pub push: Vec<Vector>,
     pub figure: Figure,
-    pub role: Role,
+    pub role: RawRole,
     pub is_wall: bool,
     /// It starts where the one before it ends. Only a dip that is cut short leaves a gap.
     pub is_linked: bool,
@@ -149,7 +149,8 @@ impl RawOffset {
         let unit = |series, error| Piece { start: -1.0, end: 1.0, series, error };
         let error = unit(&whole, part.error + rounding).part(range, &mut series).error;
         unit(&part.normal, 0.0).part(range, &mut push);
-        let piece = RawPiece { series, error, push, figure: part.figure, role: Role::Offset, is_wall, is_linked: true };
+        let piece =
+            RawPiece { series, error, push, figure: part.figure, role: RawRole::Offset, is_wall, is_linked: true };
         self.steps.push(RawStep::Forward(piece, [range.0, range.1].map(|x| part.heading(x))));
     }
 
@@ -204,7 +205,7 @@ impl RawOffset {
 
     fn join(&mut self, wedge: Wedge, is_wall: bool) {
         let distance = self.scales.distance;
-        let role = if wedge.angle > DEFAULT_CORNER_ANGLE { Role::Offset } else { Role::SlightJoin };
+        let role = if wedge.angle > DEFAULT_CORNER_ANGLE { RawRole::Offset } else { RawRole::SlightJoin };
         let mut pieces = Vec::new();
         if wedge.shape == JoinShape::Arc {
             pieces.extend(wedge.arc_normals().map(|push| {
@@ -278,7 +279,7 @@ impl RawOffset {
                     other.towards(own, (other.level - floor) / (other.level - own.level))
                 }
             };
-            let piece = chord([above(ends[0], ends[1]), above(ends[1], ends[0])], Role::Dip, is_wall);
+            let piece = chord([above(ends[0], ends[1]), above(ends[1], ends[0])], RawRole::Dip, is_wall);
             self.pieces.push(RawPiece { is_linked: ends[0].level >= floor, ..piece });
         }
     }
@@ -298,7 +299,7 @@ impl RawVertex {
     }
 }
 
-fn chord([from, to]: [RawVertex; 2], role: Role, is_wall: bool) -> RawPiece {
+fn chord([from, to]: [RawVertex; 2], role: RawRole, is_wall: bool) -> RawPiece {
     let linear = |from: Vector, to: Vector| vec![(from + to) * 0.5, (to - from) * 0.5];
     let series = linear(from.point, to.point);
     // A mitre's tip has a few roundings of its distance from the corner, times the square of its length.

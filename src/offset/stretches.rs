@@ -3,7 +3,7 @@
 use super::circle::{Circle, signed_turn};
 use super::legs::{Leg, settled};
 use super::parts::Figure;
-use super::raw::Role;
+use super::raw::RawRole;
 use super::scales::Scales;
 use crate::limits::DEFAULT_CORNER_ANGLE;
 use crate::math::{Linear, ROUNDED_UP, Vector};
@@ -84,7 +84,7 @@ impl StretchFinder {
         // Slivers in a row, or beside a curve, are fitted with it. So is the join at a kink that is no corner.
         let count = found.len();
         let is_minor = |own: &LegStretch| {
-            own.length < self.least_length || own.legs.iter().all(|leg| leg.raw.role == Role::SlightJoin)
+            own.length < self.least_length || own.legs.iter().all(|leg| leg.raw.role == RawRole::SlightJoin)
         };
         let beside = |index: usize, step: isize| {
             let other = index as isize + step;

@@ -8,7 +8,7 @@
 
 use super::cover::Cover;
 use super::nudged::{BowEdge, NudgedCurves};
-use super::raw::{RawOffset, Role};
+use super::raw::{RawOffset, RawRole};
 use crate::error::Result;
 use crate::math::Vector;
 use crate::measure::box_tree::{BoundingBox, BoxTree};
@@ -72,8 +72,8 @@ impl Arrangement<'_> {
             let check = |edges: &[BowEdge], role| self.check_point(edges, role, 0.0);
             // Chords stand in for the centres of curvature. Where those can show, the two methods differ beside them.
             let points: Vec<_> = match self.cover.cuts_corners {
-                true => check(&cycle, Role::Offset).or_else(|| check(&cycle, Role::Dip)).into_iter().collect(),
-                false => slices(&cycle).filter_map(|slice| check(slice, Role::Offset)).collect(),
+                true => check(&cycle, RawRole::Offset).or_else(|| check(&cycle, RawRole::Dip)).into_iter().collect(),
+                false => slices(&cycle).filter_map(|slice| check(slice, RawRole::Offset)).collect(),
             };
             let (swept, free): (Vec<Vector>, Vec<Vector>) = points.iter().partition(|&&point| self.cover.holds(point));
             let (swept, free) = if points.is_empty() { self.by_majority(&cycle) } else { (swept, free) };
@@ -91,7 +91,7 @@ impl Arrangement<'_> {
         for slice in paths.iter().flat_map(|path| slices(path)) {
             pulse::check()?;
             let is_checked = !(self.cover.cuts_corners && slice.iter().any(|edge| edge.is_under));
-            if let Some(point) = self.check_point(slice, Role::Offset, LIFT * self.nudge).filter(|_| is_checked)
+            if let Some(point) = self.check_point(slice, RawRole::Offset, LIFT * self.nudge).filter(|_| is_checked)
                 && !self.cover.holds_with_margin(point, LIFT * self.nudge)
                 && !self.is_beside(point, &is_kept)
                 && !self.cover.is_on_wrong_side(point)
@@ -112,13 +112,13 @@ impl Arrangement<'_> {
     }
 
     fn is_dip(&self, edge: &BowEdge) -> bool {
-        self.raw.pieces[self.bows[edge.bow].owner].role == Role::Dip
+        self.raw.pieces[self.bows[edge.bow].owner].role == RawRole::Dip
     }
 
     /// The middle of the longest edge that is a dip, or else that is none; and `lift` to the left of that.
-    fn check_point(&self, edges: &[BowEdge], role: Role, lift: f64) -> Option<Vector> {
+    fn check_point(&self, edges: &[BowEdge], role: RawRole, lift: f64) -> Option<Vector> {
         let length = |edge: &BowEdge| self.bows[edge.bow].length * (edge.range.1 - edge.range.0) / 2.0;
-        let longest = (edges.iter().filter(|edge| self.is_dip(edge) == (role == Role::Dip)))
+        let longest = (edges.iter().filter(|edge| self.is_dip(edge) == (role == RawRole::Dip)))
             .max_by(|a, b| length(a).total_cmp(&length(b)))
             .filter(|edge| length(edge) > LEAST_CHECKED * self.nudge)?;
         let bow = &self.bows[longest.bow];

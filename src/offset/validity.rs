@@ -5,7 +5,7 @@ use super::scales::Scales;
 use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::math::Vector;
-use crate::measure::intersection::{Bow, BowChains, Contact, contacts};
+use crate::measure::intersection::{Bow, BowChains, ChainContact, contacts};
 use crate::pulse;
 
 /// Chains may pass through each other by these shares of the tolerance and the size, which then counts in the error.
@@ -22,7 +22,7 @@ pub fn bow_chains(outline: &Outline, slack: f64) -> Result<BowChains> {
 /// A crossing that is too shallow to refuse.
 pub struct ForgivenCrossing {
     pub depth: f64,
-    pub contact: Contact,
+    pub contact: ChainContact,
 }
 
 /// Refuses closed chains that cross.
@@ -47,8 +47,8 @@ pub fn check_crossings(
     Err(crossing_error(outline, &contact, job))
 }
 
-pub fn crossing_error(outline: &Outline, contact: &Contact, job: &mut Job) -> Error {
-    let Contact { owners: [a, b], ranges: [(s, _), (t, _)], point, .. } = *contact;
+pub fn crossing_error(outline: &Outline, contact: &ChainContact, job: &mut Job) -> Error {
+    let ChainContact { owners: [a, b], ranges: [(s, _), (t, _)], point, .. } = *contact;
     let place = outline.describe(point);
     let message = format!("the outline crosses itself at {place}: curves[{a}] at t = {s}, and curves[{b}] at t = {t}");
     job.blame(s, Error::Argument(message))

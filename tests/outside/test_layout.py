@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 
 from conftest import ROOT
 
-LAYERS = ["math", "spline", "measure", "source", "fit", "reparam", "merge", "ffi"]
+LAYERS = ["math", "spline", "measure", "source", "fit", "reparam", "merge", "offset", "ffi"]
 
 
 def module_of(path):

@@ -36,7 +36,7 @@ pub enum IntersectionKind {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Contact {
+pub struct ChainContact {
     pub kind: IntersectionKind,
     /// The first chain comes from one side of the second and leaves on the other.
     pub crosses: bool,
@@ -67,7 +67,7 @@ struct CloseRun {
 
 /// The contacts between the chains for which `wanted` holds, in their order along the first. A chain does not meet
 /// itself where it only goes on, nor in a loop or a spike that is thinner than the slack.
-pub fn contacts(chains: &BowChains, wanted: impl Fn(usize, usize) -> bool) -> Result<Vec<Contact>> {
+pub fn contacts(chains: &BowChains, wanted: impl Fn(usize, usize) -> bool) -> Result<Vec<ChainContact>> {
     let longest = chains.chains.iter().map(|chain| chain.length).fold(0.0, f64::max);
     let finder = ContactFinder { chains, margin: ADJOINING * (chains.slack + EPS * longest) };
     let runs = finder.runs(wanted)?;
@@ -176,7 +176,7 @@ impl ContactFinder<'_> {
     }
 
     /// Appends what a cluster amounts to: its overlaps, or else one point.
-    fn tell(&self, cluster: &[CloseRun], found: &mut Vec<Contact>) {
+    fn tell(&self, cluster: &[CloseRun], found: &mut Vec<ChainContact>) {
         let is_on_itself = cluster.iter().any(|run| run.lengths.iter().any(|&end| self.apart(run, end) <= self.margin));
         let crosses = || !is_on_itself && self.crosses(cluster);
         let mut shared: Vec<_> = cluster.iter().filter(|run| run.is_shared).collect();
@@ -210,10 +210,10 @@ impl ContactFinder<'_> {
         }
     }
 
-    fn contact(&self, kind: IntersectionKind, crosses: bool, ends: [(&CloseRun, [f64; 2]); 2]) -> Contact {
+    fn contact(&self, kind: IntersectionKind, crosses: bool, ends: [(&CloseRun, [f64; 2]); 2]) -> ChainContact {
         let bow = |end: usize, side: usize| &self.chains.bows[ends[end].0.bows[side]];
         let parameter = |end: usize, side: usize| bow(end, side).parameter(ends[end].1[side]);
-        Contact {
+        ChainContact {
             kind,
             crosses,
             owners: [0, 1].map(|side| bow(0, side).owner),

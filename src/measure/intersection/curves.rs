@@ -1,7 +1,7 @@
 //! The intersections of two curves, and of one with itself.
 
 use super::chains::BowChains;
-use super::contacts::{Contact, IntersectionKind, contacts};
+use super::contacts::{ChainContact, IntersectionKind, contacts};
 use crate::error::{Result, ensure};
 use crate::limits::{check_tolerance, check_value};
 use crate::math::Linear;
@@ -57,7 +57,7 @@ fn intersections(curves: &[&Curve], tolerance: f64) -> Result<Vec<Intersection>>
         (series.pieces().map(move |piece| (owner, piece)), is_closed)
     });
     let found = contacts(&BowChains::new(chains, slack)?, |a, b| a != b || curves.len() == 1)?;
-    let public = |Contact { kind, crosses, ranges: [first, second], .. }| {
+    let public = |ChainContact { kind, crosses, ranges: [first, second], .. }| {
         let point = curves[0].at(first.0);
         Intersection { kind, crosses, first, second, point: [point[0], point[1], point[2]] }
     };

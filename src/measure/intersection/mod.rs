@@ -12,6 +12,6 @@ mod pair;
 
 pub use bow::{BYTES_PER_BOW, Bow};
 pub use chains::BowChains;
-pub use contacts::{Contact, IntersectionKind, contacts};
+pub use contacts::{ChainContact, IntersectionKind, contacts};
 pub use curves::Intersection;
 pub use pair::pair_events;
