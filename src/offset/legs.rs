@@ -20,6 +20,8 @@ const MAX_STEPS: usize = 40;
 const DAMPINGS: [f64; 3] = [1.0, 0.25, 0.03];
 /// Legs whose angle has a sine under this are slid along each other, and not to a crossing.
 const PARALLEL: f64 = 1e-9;
+/// Legs whose angle has a cosine under this double back.
+const HAIRPIN: f64 = -0.99;
 /// A direction is taken this share of a leg inside it, since the offset may stop at its end.
 const INSIDE: f64 = 1e-9;
 /// An end stops if it has under the first share of the leg's mean speed. At most the second of its range is cut off.
@@ -164,6 +166,12 @@ pub fn settled<'a>([mut before, mut after]: [Leg<'a>; 2], reach: f64, scales: &S
         let mut tried = steps.chain([slide.map(|step| step / 2.0)]).map(moved);
         let Some(better) = tried.find(|&places| gap_at(places).norm() < 0.99 * gap.norm()) else { break };
         places = better;
+        gap = gap_at(places);
+    }
+    // Two sides that only the nudge has closed up keep its angle. Drawn together where tangent, they would cross.
+    if gap.norm() > scales.noise && before.heading(1).dot(after.heading(0)) < HAIRPIN {
+        let crosses = gap.norm() <= before.raw.error + after.raw.error;
+        places = if crosses { places } else { [before.range.1, after.range.0] };
         gap = gap_at(places);
     }
     // A line stays more exact than an arc, and that than a curve that is fitted anyway.

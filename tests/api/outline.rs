@@ -164,6 +164,21 @@ fn outlines_fall_apart_and_grow_together_at_exact_ties() {
 }
 
 #[test]
+fn a_neck_that_is_all_but_closed_gives_loops_that_do_not_cross() {
+    for (step, tip) in [(1, 4.0), (2, 3.7), (3, 5.1), (4, 2.9)] {
+        let notched = [[0.0, 0.0], [8.0, 0.0], [8.0, 6.0], [tip + 0.2, 6.0], [tip, 2.0], [tip - 0.2, 6.0], [0.0, 6.0]];
+        let (loops, _) =
+            offset_outline(&[polygon(&notched)], 1.0 - 2e-8 * f64::from(step), 1e-3, &with(|_| {})).unwrap();
+        assert_eq!(loops.len(), 2);
+        // The line along the bottom is the lowest part of each, so no arc dips through it.
+        for result in &loops {
+            let lowest = result.points().chunks(2).map(|point| point[1]).fold(f64::INFINITY, f64::min);
+            assert!(lowest >= 1.0 - 2e-8 * f64::from(step) - 1e-12, "{result:?}");
+        }
+    }
+}
+
+#[test]
 fn gaps_specks_and_noisy_handles_leave_no_trace() {
     let pieces = [
         polyline(&[[0.0, 0.0], [4.0, 3e-7]]),
