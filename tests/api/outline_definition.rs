@@ -84,8 +84,8 @@ fn check(outline: &[Curve], distance: f64) {
     let input: Vec<Ring> = outline.iter().map(|curve| flattened(curve, STEPS)).collect();
     let output: Vec<Ring> = results.iter().map(|curve| flattened(curve, STEPS)).collect();
     let to_left = |point| distance_from(&input, point) * if winding(&input, point) == 1 { 1.0 } else { -1.0 };
-    for ring in &output {
-        assert_eq!(ring[0], ring[ring.len() - 1]);
+    for (ring, result) in output.iter().zip(&results) {
+        assert_eq!(result.points().first_chunk::<2>(), result.points().last_chunk());
         let error = largest(ring.iter().step_by((ring.len() / 60) | 1).map(|&point| (to_left(point) - distance).abs()));
         assert!(error <= report.error + SLACK, "{error:e}");
     }

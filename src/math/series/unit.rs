@@ -101,7 +101,7 @@ mod tests {
                 let miss = (evaluate(&unit.series, x) - evaluate(&vector, x).unit()).norm();
                 prop_assert!(miss <= unit.error + 4.0 * EPS, "{miss} > {}", unit.error);
             }
-            prop_assert!(lead < 20.0 || unit.error < 0.1_f64.powi(digits).max(1e-7));
+            prop_assert!(unit.wants_halving || lead < 20.0 || unit.error <= 0.1_f64.powi(digits).max(1e-12));
         }
     }
 }

@@ -124,10 +124,12 @@ impl Bow {
 
     /// The place that is nearest to a point near by.
     pub fn foot(&self, point: Vector) -> f64 {
-        let guess = (2.0 * (point - self.ends[0]).dot(self.along) / self.length - 1.0).clamp(-1.0, 1.0);
+        let length = self.local(point)[0];
         if self.is_straight() {
-            return guess;
+            return (2.0 * length / self.length - 1.0).clamp(-1.0, 1.0);
         }
+        // From a rougher guess the steps may be damped, and then end short of a point on the bow.
+        let guess = self.place_after(length);
         let velocity = derivative(&self.series);
         let path = SeriesPath { position: &self.series, acceleration: &derivative(&velocity), velocity: &velocity };
         foot_point(&path, point, guess, (-1.0, 1.0), FOOT_STEPS).t
