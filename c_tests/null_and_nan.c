@@ -184,6 +184,7 @@ static void outlines(void) {
     OK(rsp_curve_intersect(arc, arc, 1e-6, &found));
     EACH(rsp_intersections_get(P(found), 0, P(&one)));
     rsp_intersections_free(found);
+    CHECK(!rsp_intersections_count(NULL) && !rsp_curves_count(NULL) && !rsp_curves_curve(NULL, 0));
 }
 
 int main(void) {
