@@ -1,14 +1,23 @@
 /* One small case of each job, on shared inputs, for the tests of threads and of interruptions. */
 #include "check.h"
 
-enum { JOB_COUNT = 21 };
+enum { JOB_COUNT = 24 };
 
 typedef struct {
     rsp_curve *oval, *round, *halves[2], *rising;
     rsp_surface *faces[2];
     rsp_source *callback, *offset, *trim, *profile;
+    rsp_surface_source *shell, *wall;
     rsp_constraints *constraints;
 } inputs;
+
+static rsp_curve_fn wall_profile;
+
+/* Only the foot of the wall asks its profile, which keeps the test of each failing call short. */
+static inline int32_t wall_callback(void *user, double u, double v, double *out) {
+    out[2] = v;
+    return (v == 0 ? wall_profile : circle_callback)(user, u, 0, out);
+}
 
 /* `eval` must give the unit circle, and `own` a constraint that a fit of it can meet. */
 static inline inputs make_inputs(rsp_curve_fn eval, rsp_constraint_fn own) {
@@ -20,6 +29,13 @@ static inline inputs make_inputs(rsp_curve_fn eval, rsp_constraint_fn own) {
     OK(rsp_source_offset(in.callback, 0.5, NULL, &in.offset));
     OK(rsp_source_on_surface(in.faces[0], uv, &in.trim));
     OK(rsp_source_from_curve(in.rising, &in.profile));
+    rsp_surface_source *face;
+    rsp_surface_source_options coarse = {sizeof coarse, .feature_size = {1, 1}};
+    wall_profile = eval;
+    OK(rsp_surface_source_new(3, 0, 2, 0, 1, wall_callback, NULL, &coarse, &in.wall));
+    OK(rsp_surface_source_from_surface(in.faces[0], &face));
+    OK(rsp_surface_source_offset(face, 0.1, &in.shell));
+    rsp_surface_source_free(face);
     rsp_constraint items[] = {{sizeof *items, .kind = RSP_CONSTRAINT_ZERO, .eval = own},
                               {sizeof *items, .kind = RSP_CONSTRAINT_PLANE, .vector = {0, -1}, .value = -0.999}};
     OK(rsp_constraints_new(2, items, 2, &in.constraints));
@@ -31,7 +47,7 @@ static inline void free_inputs(inputs *in) {
     rsp_curve_free(in->oval), rsp_curve_free(in->round), rsp_curve_free(in->rising);
     for (int i = 0; i < 2; i++) rsp_curve_free(in->halves[i]), rsp_surface_free(in->faces[i]);
     rsp_source_free(in->callback), rsp_source_free(in->offset), rsp_source_free(in->trim), rsp_source_free(in->profile);
-    rsp_constraints_free(in->constraints);
+    rsp_constraints_free(in->constraints), rsp_surface_source_free(in->wall), rsp_surface_source_free(in->shell);
 }
 
 /* The second control point lies straight above the first. */
@@ -61,6 +77,8 @@ static inline rsp_status run_job(const inputs *in, int job, rsp_progress_fn prog
     rsp_points_options points = {sizeof points, .progress = progress};
     rsp_arc_options arcs = {sizeof arcs, .progress = progress};
     rsp_outline_options outline = {sizeof outline, .progress = progress};
+    rsp_surface_fit_options net = {sizeof net, .progress = progress};
+    const rsp_source *sections[] = {in->callback, in->offset};
     rsp_curves *loops = NULL;
     rsp_curve *curve = NULL, *map = NULL;
     rsp_surface *surface = NULL;
@@ -87,11 +105,14 @@ static inline rsp_status run_job(const inputs *in, int job, rsp_progress_fn prog
     case 18: status = rsp_fit_arcs(in->offset, 1e-3, &arcs, &curve, NULL); break;
     case 19:
         status = rsp_offset_outline((const rsp_curve *const *)in->halves, 2, 0.7, 1e-3, &outline, &loops, NULL);
-        if (loops) OK(rsp_curve_clamp(rsp_curves_curve(loops, 0), &curve));
-        rsp_curves_free(loops);
         break;
+    case 20: status = rsp_fit_surface(in->wall, 1e-3, &net, &surface, NULL); break;
+    case 21: status = rsp_fit_surface(in->shell, 1e-3, &net, &surface, NULL); break;
+    case 22: status = rsp_fit_together(sections, 2, 1e-3, &fit, &loops, NULL); break;
     default: status = rsp_reparam_inverse(in->rising, 1e-4, &reparam, &curve, NULL);
     }
+    if (loops) OK(rsp_curve_clamp(rsp_curves_get(loops, 0), &curve));
+    rsp_curves_free(loops);
     CHECK(status == RSP_OK ? curve || surface : !curve && !map && !surface);
     *hash = hashed(0, rsp_curve_points(curve), rsp_curve_count(curve) * rsp_curve_dim(curve));
     *hash =

@@ -6,12 +6,17 @@
 
 #include "check.h"
 
-enum { MB = 1 << 20, LARGE = 20000, ARCS = 10000, JOBS = 25 };
+enum { MB = 1 << 20, LARGE = 20000, ARCS = 10000, JOBS = 30, FIXED_KNOTS = JOBS };
 
 static double points[2 * LARGE], weights[LARGE], knots[LARGE + 4];
 static rsp_curve *wave, *oval, *arcs[ARCS];
 static rsp_source *wave_source, *stretch_source, *oval_source, *coil;
 static rsp_surface *sheets[2];
+static rsp_surface_source *sheet_source, *ripples, *shell;
+
+static int32_t ripple(void *user, double u, double v, double *out) {
+    return (void)user, out[0] = u, out[1] = v, out[2] = sin(u) * cos(v), 0;
+}
 
 static void past_the_limits(void) {
     rsp_curve *curve;
@@ -34,8 +39,25 @@ static void past_the_limits(void) {
     rsp_fit_options fixed = {sizeof fixed, .control_points = huge}, linear = {sizeof linear, .degree = 1};
     REFUSED(rsp_fit(coil, INFINITY, &fixed, &curve, NULL), RSP_ERR_LIMIT, "limit");
     REFUSED(rsp_fit(coil, 1e-8, &linear, &curve, NULL), RSP_ERR_LIMIT, "limit");
+    rsp_surface_fit_options flat = {sizeof flat, .degree = {1, 1}};
+    REFUSED(rsp_fit_surface(ripples, 1e-6, &flat, &surface, NULL), RSP_ERR_LIMIT, "limit");
+    REFUSED(rsp_surface_eval_many(sheets[0], knots, huge, 0, points), RSP_ERR_LIMIT, "limit");
+    REFUSED(rsp_surface_elevate(sheets[0], 25, 25, &surface), RSP_ERR_LIMIT, "limit");
     fixed.control_points = 2000000;
     REFUSED(rsp_fit(oval_source, INFINITY, &fixed, &curve, NULL), RSP_ERR_LIMIT, "out of memory");
+}
+
+/* Millions of spans would meet this tolerance, and fixed knots need none of them. */
+static rsp_status on_fixed_knots(void) {
+    double net[9 * 3], ends[] = {0, 0, 0, 1, 1, 1};
+    rsp_surface *dome, *result;
+    rsp_surface_source *source;
+    for (int i = 0; i < 9; i++) net[3 * i] = i / 3, net[3 * i + 1] = i % 3, net[3 * i + 2] = i == 4;
+    OK(rsp_surface_new(3, 2, 2, 3, 3, net, NULL, ends, 6, ends, 6, &dome));
+    OK(rsp_surface_source_from_surface(dome, &source));
+    rsp_surface_fit_options fixed = {sizeof fixed, .degree = {1, 1}, .knots = {ends + 1, ends + 1},
+                                     .knot_count = {4, 4}};
+    return rsp_fit_surface(source, 1e-12, &fixed, &result, NULL);
 }
 
 static rsp_status large_job(int job) {
@@ -48,6 +70,7 @@ static rsp_status large_job(int job) {
     rsp_merge_options refit = {sizeof refit, .method = RSP_MERGE_REFIT};
     rsp_reparam_options exact = {sizeof exact, .method = RSP_REPARAM_EXACT_SHAPE};
     rsp_element_options elements = {sizeof elements, .degree = 2};
+    rsp_surface_fit_options quadratic = {sizeof quadratic, .degree = {2, 2}};
     rsp_status status;
     double low, high;
     switch (job) {
@@ -77,6 +100,12 @@ static rsp_status large_job(int job) {
     case 21: return rsp_fit_arcs(stretch_source, 1e-2, NULL, &curve, NULL);
     case 22: return rsp_offset_outline((const rsp_curve *const *)arcs, ARCS / 5, 0.9, 1e-2, NULL, &loops, NULL);
     case 23: return rsp_curve_intersect(wave, wave, 1e-6, &crossings);
+    case 24: return rsp_fit_surface(sheet_source, 1e-3, &quadratic, &surface, NULL);
+    case 25: return rsp_fit_surface(ripples, 1e-4, NULL, &surface, NULL);
+    case 26: return rsp_fit_surface(shell, 1e-3, NULL, &surface, NULL);
+    case 27: return rsp_fit_together((const rsp_source *[]){wave_source, wave_source}, 2, 1e-2, NULL, &loops, NULL);
+    case 28: return rsp_surface_elevate(sheets[0], 3, 5, &surface);
+    case FIXED_KNOTS: return on_fixed_knots();
     default: return rsp_curve_frechet_distance(oval, oval, 1e-7, &low, &high);
     }
 }
@@ -115,6 +144,9 @@ int main(void) {
     OK(rsp_source_from_curve(stretch, &stretch_source));
     OK(rsp_source_from_curve(oval, &oval_source));
     OK(rsp_source_new(2, 0, 2 * PI * 2600, circle_callback, NULL, NULL, &coil));
+    OK(rsp_surface_source_from_surface(sheets[0], &sheet_source));
+    OK(rsp_surface_source_new(3, 0, 60, 0, 60, ripple, NULL, NULL, &ripples));
+    OK(rsp_surface_source_offset(ripples, 0.1, &shell));
 
     OK(capped(-1, 1000.0 * MB));
     for (int job = 0; job < JOBS; job++) {
@@ -123,6 +155,7 @@ int main(void) {
         while ((status = capped(job, bytes)) == RSP_ERR_LIMIT && bytes < 1000.0 * MB) bytes *= 1.5;
         OK(status);
     }
+    CHECK(capped(FIXED_KNOTS, 4.0 * MB) == RSP_ERR_TOLERANCE);
     /* A fit with 100,000 control points, and both merges of 10,000 pieces. */
     for (int job = 0; job < 3; job++) OK(capped(job, 190.0 * MB));
 }

@@ -21,6 +21,7 @@ static struct outputs {
     rsp_curve *curve, *map;
     rsp_surface *surface;
     rsp_source *source;
+    rsp_surface_source *sheet;
     rsp_constraints *constraints;
     rsp_elements *elements;
     rsp_arrays *arrays;
@@ -35,7 +36,7 @@ static int finish_turn(rsp_status status, const char *call, int line) {
     CHECK(status == RSP_OK || (*rsp_last_error() && !memcmp(&out, &none, sizeof out)));
     rsp_curve_free(out.curve), rsp_curve_free(out.map), rsp_surface_free(out.surface), rsp_source_free(out.source);
     rsp_constraints_free(out.constraints), rsp_elements_free(out.elements), rsp_arrays_free(out.arrays);
-    rsp_curves_free(out.curves), rsp_intersections_free(out.intersections);
+    rsp_curves_free(out.curves), rsp_intersections_free(out.intersections), rsp_surface_source_free(out.sheet);
     int more = turn < taken;
     out = none, turn = more ? turn + 1 : 0, taken = must_fail = 0;
     return more;
@@ -184,14 +185,55 @@ static void outlines(void) {
     OK(rsp_curve_intersect(arc, arc, 1e-6, &found));
     EACH(rsp_intersections_get(P(found), 0, P(&one)));
     rsp_intersections_free(found);
-    CHECK(!rsp_intersections_count(NULL) && !rsp_curves_count(NULL) && !rsp_curves_curve(NULL, 0));
+    CHECK(!rsp_intersections_count(NULL) && !rsp_curves_count(NULL) && !rsp_curves_get(NULL, 0));
+}
+
+static int32_t saddle(void *user, double u, double v, double *values) {
+    return (void)user, values[0] = u, values[1] = v, values[2] = u * v, 0;
+}
+
+static int32_t saddles(void *user, const double *uv, size_t count, double *values) {
+    for (size_t i = 0; i < count; i++) saddle(user, uv[2 * i], uv[2 * i + 1], values + 3 * i);
+    return 0;
+}
+
+static void surface_jobs(void) {
+    EACH(rsp_surface_eval_many(P(face), A(pair), 1, 1, P(room)));
+    EACH(rsp_surface_isocurve(P(face), 1, D(0.5), P(&out.curve)));
+    EACH(rsp_surface_trim(P(face), D(0), D(0.5), D(0.5), D(1), P(&out.surface)));
+    EACH(rsp_surface_insert_knots(P(face), 0, A(half), 1, P(&out.surface)));
+    EACH(rsp_surface_elevate(P(face), 2, 3, P(&out.surface)));
+    EACH(rsp_surface_reverse(P(face), 1, P(&out.surface)));
+    EACH(rsp_surface_swap_axes(P(face), P(&out.surface)));
+
+    rsp_surface_source_options o = {sizeof o, .break_count = {0, 1}, .breaks = {NULL, half}};
+    rsp_surface_source *sheet;
+#define HINTS OPTIONAL(&x), OPTIONAL(&o), P(&out.sheet)
+    EACH(rsp_surface_source_new(3, D(0), D(1), D(0), D(1), P(saddle), HINTS));
+    EACH(rsp_surface_source_new_batch(3, D(0), D(1), D(0), D(1), P(saddles), HINTS));
+    EACH((o.feature_size[1] = D(0.1), o.breaks[1] = A(half),
+          rsp_surface_source_new(3, 0, 1, 0, 1, saddle, NULL, &o, &out.sheet)));
+    EACH(rsp_surface_source_from_surface(P(face), P(&out.sheet)));
+    OK(rsp_surface_source_new(3, 0, 1, 0, 1, saddle, NULL, NULL, &sheet));
+    EACH(rsp_surface_source_offset(P(sheet), D(0.1), P(&out.sheet)));
+    EACH(rsp_source_on_surface_source(P(sheet), P(arc), P(&out.source)));
+
+    rsp_report r = RSP_INIT(rsp_report);
+    rsp_surface_fit_options f = RSP_INIT(rsp_surface_fit_options);
+    EACH(rsp_fit_surface(P(sheet), D(0.1), OPTIONAL(&f), P(&out.surface), OPTIONAL(&r)));
+    f.degree[1] = 2, f.knot_count[1] = 6;
+    EACH((f.knots[1] = A(knots), f.angle_tolerance = D(1), rsp_fit_surface(sheet, 1, &f, &out.surface, NULL)));
+    rsp_fit_options shared = RSP_INIT(rsp_fit_options);
+    const rsp_source *one;
+    EACH((one = P(source), rsp_fit_together(P(&one), 1, D(0.1), OPTIONAL(&shared), P(&out.curves), OPTIONAL(&r))));
+    rsp_surface_source_free(sheet);
 }
 
 int main(void) {
     arc = bezier(2, points, weights), face = saddle_at(0);
     OK(rsp_curve_new(1, 2, 3, (double[]){0, 0.4, 1}, NULL, knots, 6, &rising));
     OK(rsp_source_from_curve(arc, &source));
-    curves(), surfaces_and_layouts(), sources(), jobs(), outlines();
+    curves(), surfaces_and_layouts(), sources(), jobs(), outlines(), surface_jobs();
     CHECK(*rsp_version() == '1' && !strcmp(rsp_status_name(-7), "unknown status"));
     rsp_curve_free(arc), rsp_curve_free(rising), rsp_surface_free(face), rsp_source_free(source);
 }

@@ -7,8 +7,8 @@ static void a_ring_falls_apart_and_then_vanishes(void) {
     rsp_report report = RSP_INIT(rsp_report);
     rsp_curves *loops;
     OK(rsp_offset_outline(ring, 2, 0.25, 1e-6, NULL, &loops, &report));
-    CHECK(rsp_curves_count(loops) == 2 && !rsp_curves_curve(loops, 2) && report.certified && report.breaks == 0);
-    const rsp_curve *circle = rsp_curves_curve(loops, 1);
+    CHECK(rsp_curves_count(loops) == 2 && !rsp_curves_get(loops, 2) && report.certified && report.breaks == 0);
+    const rsp_curve *circle = rsp_curves_get(loops, 1);
     CHECK(rsp_curve_degree(circle) == 2 && rsp_curve_count(circle) == 7);
     for (int i = 0; i <= 100; i++) NEAR(apart(at(circle, along(circle, i / 100.0)), (point){0, 0, 0}), 2.25, 1e-12);
     rsp_curves_free(loops);
@@ -25,7 +25,7 @@ static void a_ring_falls_apart_and_then_vanishes(void) {
     options.cap = 3;
     REFUSED(rsp_offset_outline(ring, 2, 1, 1e-6, &options, &loops, NULL), RSP_ERR_ARGUMENT, "cap is 3");
     REFUSED(rsp_offset_outline(ring, (size_t)1 << 40, 1, 1e-6, NULL, &loops, NULL), RSP_ERR_LIMIT, "count");
-    CHECK(!loops && rsp_curves_count(NULL) == 0 && !rsp_curves_curve(NULL, 0));
+    CHECK(!loops && rsp_curves_count(NULL) == 0 && !rsp_curves_get(NULL, 0));
     rsp_curve_free(outer), rsp_curve_free(hole);
 }
 

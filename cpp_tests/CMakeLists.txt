@@ -20,7 +20,7 @@ set_tests_properties(wrapper PROPERTIES LABELS memcheck)
 # The oracle needs a long double that is wider than a double.
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
   respline_program(seeded ../fuzz/cases/seeded.cpp ../fuzz/cases/cases.cpp)
-  foreach(target curves fit merge reparam shapes outline)
+  foreach(target curves fit merge reparam shapes outline surfaces)
     add_test(NAME seeded_${target} COMMAND seeded ${target} 0 1000)
   endforeach()
 endif()

@@ -1,9 +1,14 @@
 // Conversions, with Open CASCADE's own evaluation as the judge.
 #include <BRepAdaptor_Curve.hxx>
+#include <BRepAdaptor_Surface.hxx>
 #include <BRepBuilderAPI_MakeEdge.hxx>
+#include <BRepBuilderAPI_MakeFace.hxx>
 #include <GeomAdaptor_Curve.hxx>
+#include <GeomAdaptor_Surface.hxx>
 #include <GeomConvert.hxx>
 #include <Geom_Ellipse.hxx>
+#include <Geom_OffsetSurface.hxx>
+#include <Geom_Plane.hxx>
 #include <Geom_ToroidalSurface.hxx>
 #include <respline_occt.hpp>
 
@@ -58,8 +63,33 @@ static void awkward_knots() {
     for (const Curve &curve : {twins, idle, before, after}) agree(curve, GeomAdaptor_Curve(to_occt(curve)), 1e-12);
 }
 
+static void fits_as_a_source(const Adaptor3d_Surface &theirs) {
+    Surface ours = fit_surface(from_occt(theirs), 1e-5);
+    auto back = to_occt(ours);
+    for (int i = 0; i <= 40; i++)
+        for (int j = 0; j <= 30; j++) {
+            double u = ours.domain(0).start + (ours.domain(0).end - ours.domain(0).start) * i / 40;
+            double v = ours.domain(1).start + (ours.domain(1).end - ours.domain(1).start) * j / 30;
+            CHECK(back->Value(u, v).Distance(theirs.Value(u, v)) <= 1e-5);
+        }
+}
+
+static void any_surface_is_a_source() {
+    Handle(Geom_Surface) torus = new Geom_ToroidalSurface(gp_Ax3(), 5, 1), plane = new Geom_Plane(gp_Ax3());
+    Handle(Geom_Surface) rational = GeomConvert::SurfaceToBSplineSurface(torus);
+    fits_as_a_source(GeomAdaptor_Surface(torus)), fits_as_a_source(GeomAdaptor_Surface(rational, 0.5, 5, 1, 3));
+    fits_as_a_source(GeomAdaptor_Surface(new Geom_OffsetSurface(rational, 0.2, true)));
+    fits_as_a_source(BRepAdaptor_Surface(BRepBuilderAPI_MakeFace(torus, 0, 1, 2, 4, 1e-7)));
+    try {
+        from_occt(GeomAdaptor_Surface(plane));
+        CHECK(false);
+    } catch (const Error &error) {
+        CHECK(strstr(error.what(), "unbounded"));
+    }
+}
+
 int main() {
-    few_poles(), awkward_knots();
+    few_poles(), awkward_knots(), any_surface_is_a_source();
 
     Handle(Geom_Ellipse) oval = new Geom_Ellipse(gp_Ax2({1, 2, 3}, {1, 1, 1}), 5, 2);
     auto rational = GeomConvert::CurveToBSplineCurve(oval);

@@ -111,6 +111,34 @@ static void outlines() {
     CHECK(thrown_by<int>([&] { offset_outline(band, 1, 1e-6, options); }) == 7);
 }
 
+static void surfaces() {
+    auto tube = [](double u, double v) { return std::array{std::cos(u), std::sin(u), v}; };
+    SurfaceFitOptions options;
+    options.degree[1] = 1, options.knots[1] = {0, 0, 0.5, 1, 1};
+    Surface wall = fit_surface(tube, {0, 2}, {0, 1}, 1e-6, options);
+    CHECK(wall.count(1) == 3 && wall.report().error <= 1e-6);
+    NEAR(wall.eval_many({0, 0, 1, 0.5})[4], std::sin(1), 1e-6), NEAR(wall.isocurve(1, 0.25)(1)[2], 0.25, 1e-15);
+    Surface changed = wall.trim({0.5, 2}, {0, 1}).insert_knots(0, {0.7}).elevate(4, 2).reverse(1).swap_axes();
+    NEAR(changed(0.25, 1)[2], 0.75, 1e-14), NEAR(changed(0.25, 1)[0], wall(1, 0)[0], 1e-14);
+    Surface outer = fit_surface(SurfaceSource(wall).offset(1), 1e-4);
+    CHECK(outer.report().certified);
+    NEAR(outer(1, 0.5)[0], 2 * std::cos(1), 2e-4);
+
+    SurfaceSourceOptions hints;
+    hints.breaks[0] = {0.3};
+    SurfaceSource roof([](double u, double v) { return std::abs(u - 0.3) * v; }, {0, 1}, {0, 1}, hints);
+    CHECK(fit_surface(roof, 1e-9).knots(0)[4] == 0.3);
+    NEAR(fit(Source::on_surface_source(roof, quarter()), 1e-6)(1)[0], 0.3, 1e-15);
+    auto throwing = [](double, double v) { return v > 0.5 ? throw 7 : v; };
+    CHECK(thrown_by<int>([&] { fit_surface(throwing, {0, 1}, {0, 1}, 1); }) == 7);
+
+    std::vector<Curve> rings = fit_together({quarter(), quarter(2)}, 1e-6);
+    CHECK(rings.size() == 2 && rings[0].count() == rings[1].count() && rings[1].report().certified);
+    FitOptions few;
+    few.max_control_points = 5, few.keep_best = true;
+    CHECK(thrown_by<Error>([&] { fit_together({quarter()}, 1e-9, few); }).best<std::vector<Curve>>()->size() == 1);
+}
+
 static void curves() {
     Curve arc = quarter().elevate(3).insert_knots({0.5}).to_bezier().clamp().with_domain(0, 2);
     NEAR(arc.length(1e-9).lower, PI / 2, 1e-9), NEAR(arc.closest({2, 2}).parameter, 1, 1e-9);
@@ -146,4 +174,4 @@ static void failures() {
     CHECK(thrown_by<Error>([] { quarter().closest({1}); }).status() == RSP_ERR_ARGUMENT);
 }
 
-int main() { fits(), merges_and_reparametrizations(), free_parameters(), outlines(), curves(), failures(); }
+int main() { fits(), merges_and_reparametrizations(), free_parameters(), outlines(), surfaces(), curves(), failures(); }

@@ -33,7 +33,7 @@ static size_t draw_offset(const rsp_curve *const *curves, size_t count, double d
     must(rsp_offset_outline(curves, count, distance, 1e-3, options, &loops, NULL));
     size_t found = rsp_curves_count(loops);
     for (size_t i = 0; i < found; i++)
-        draw(rsp_curves_curve(loops, i), 1.2, BLUE), points += rsp_curve_count(rsp_curves_curve(loops, i));
+        draw(rsp_curves_get(loops, i), 1.2, BLUE), points += rsp_curve_count(rsp_curves_get(loops, i));
     printf("by %4.1f: %zu loops, %zu control points\n", distance, found, points);
     rsp_curves_free(loops);
     return found;

@@ -166,13 +166,13 @@
 #define RSP_CAP_SQUARE 2
 
 // Lines and arcs stay exact, so a result that has arcs is rational.
-#define RSP_FORM_RATIONAL 0
+#define RSP_OUTLINE_RATIONAL 0
 
 // No weights: lines stay exact, and arcs are fitted.
-#define RSP_FORM_POLYNOMIAL 1
+#define RSP_OUTLINE_POLYNOMIAL 1
 
 // Lines and arcs only, which rsp_curve_arc reads.
-#define RSP_FORM_ARCS 2
+#define RSP_OUTLINE_ARCS 2
 
 // A set of constraints, for rsp_fit and rsp_fit_elements.
 typedef struct rsp_constraints rsp_constraints;
@@ -194,6 +194,9 @@ typedef struct rsp_source rsp_source;
 
 // A NURBS surface. Axis 0 is u, axis 1 is v.
 typedef struct rsp_surface rsp_surface;
+
+// Any surface that can be fitted.
+typedef struct rsp_surface_source rsp_surface_source;
 
 // How a call ended: RSP_OK or one of the RSP_ERR_ values.
 typedef int32_t rsp_status;
@@ -267,6 +270,27 @@ typedef struct rsp_source_options {
 
 // As rsp_curve_fn, for `count` parameters at once: writes `(order + 1) * dim` doubles for each in turn.
 typedef int32_t (*rsp_curve_batch_fn)(void *user, const double *t, size_t count, uint32_t order, double *out);
+
+// Writes the point at (u, v), `dim` doubles, and returns 0; any other value ends the job with RSP_ERR_CALLBACK. It is
+// called as an rsp_curve_fn is: on the calling thread only, and never outside the domain.
+typedef int32_t (*rsp_surface_fn)(void *user, double u, double v, double *out);
+
+// What is known about a surface's callback. Each pair holds u, then v; the fields are as in rsp_source_options.
+typedef struct rsp_surface_source_options {
+  uint32_t struct_size;
+  // Must be 0.
+  uint32_t reserved;
+  // The parameter width of the narrowest feature; no two neighbouring lines of samples lie further apart.
+  // Default: 1/30 of the domain.
+  double feature_size[2];
+  uint64_t break_count[2];
+  // Parameter lines along which the surface may not be smooth.
+  const double *breaks[2];
+  rsp_destroy_fn destroy;
+} rsp_surface_source_options;
+
+// As rsp_surface_fn, for `count` places at once: `uv` holds u and v for each in turn, and `out` takes their points.
+typedef int32_t (*rsp_surface_batch_fn)(void *user, const double *uv, size_t count, double *out);
 
 // Writes a constraint's value for a candidate, and its gradient: one double for each of the candidate's `count * dim`
 // coordinates. Returns 0, or anything else for RSP_ERR_CALLBACK. The candidate is lent for this call only, and its
@@ -389,6 +413,8 @@ typedef struct rsp_report {
   double corrected_error;
   // With an `angle_tolerance`, the largest angle between the tangents or normals of the result and the source.
   double angle_error;
+  // For rsp_fit_surface, the v that goes with `parameter`, which is then the u.
+  double parameter_v;
 } rsp_report;
 
 // Options of rsp_fit_elements. Fields without a comment are as in rsp_fit_options.
@@ -541,6 +567,33 @@ typedef struct rsp_arc {
   double sweep;
 } rsp_arc;
 
+// Options of rsp_fit_surface. Each pair holds u, then v. Fields without a comment are as in rsp_fit_options.
+typedef struct rsp_surface_fit_options {
+  uint32_t struct_size;
+  // 1 to 25. Default 3.
+  uint32_t degree[2];
+  // 1: match the derivative across the two sides at the ends of that parameter, as a tangent neighbour needs.
+  uint32_t end_derivatives[2];
+  uint32_t max_multiplicity[2];
+  uint32_t periodic[2];
+  uint32_t keep_best;
+  int32_t effort;
+  // Must be 0.
+  uint32_t reserved;
+  // No more control points than this in the whole net, or else RSP_ERR_TOLERANCE. Default: the library's limit.
+  uint64_t max_control_points;
+  uint64_t max_calls;
+  uint64_t knot_count[2];
+  // The result's whole knot vector along that parameter. The other's may still be left to the fit.
+  const double *knots[2];
+  rsp_progress_fn progress;
+  void *progress_user;
+  // Bounds the angle, in radians, between the normals of the result and the source at equal parameters, and puts it in
+  // the report. It is proven when the distance is. It does not hold within the tolerance's length of a place where the
+  // source has no normal or turns sharply. INFINITY only measures. Default: 5 degrees, as far as the other options allow.
+  double angle_tolerance;
+} rsp_surface_fit_options;
+
 // Where an input lies in the merged result. Index 0 is the result's u, or a curve's only axis.
 typedef struct rsp_placement {
   double start[2];
@@ -624,7 +677,7 @@ typedef struct rsp_outline_options {
   uint32_t both_sides;
   // With `both_sides`, what ends an open chain: one of the RSP_CAP_ values.
   int32_t cap;
-  // What the results are made of: one of the RSP_FORM_ values.
+  // What the results are made of: one of the RSP_OUTLINE_ values.
   int32_t form;
   // Of every result, 1 to 25. Default: 1 for a result of lines, 2 if it has exact arcs too, and else 3.
   uint32_t degree;
@@ -745,7 +798,7 @@ rsp_status rsp_curve_eval_many(const struct rsp_curve *curve,
 size_t rsp_curves_count(const struct rsp_curves *curves);
 
 // Lends one curve for as long as `curves` lives; NULL past the end. Do not free it.
-const struct rsp_curve *rsp_curves_curve(const struct rsp_curves *curves, size_t index);
+const struct rsp_curve *rsp_curves_get(const struct rsp_curves *curves, size_t index);
 
 // Frees the list, and the curves that it has lent.
 void rsp_curves_free(struct rsp_curves *curves);
@@ -926,6 +979,46 @@ const double *rsp_surface_weights(const struct rsp_surface *surface);
 // order k in u and l in v starts at `out[(k * (order + 1) + l) * dim]`, so the point comes first.
 rsp_status rsp_surface_eval(const struct rsp_surface *surface, double u, double v, uint32_t order, double *out);
 
+// As rsp_surface_eval, for `count` places in any order. `uv` holds u and v for each in turn, and `out` takes
+// `(order + 1)^2 * dim` doubles for each.
+rsp_status rsp_surface_eval_many(const struct rsp_surface *surface,
+                                 const double *uv,
+                                 size_t count,
+                                 uint32_t order,
+                                 double *out);
+
+// The curve on which the parameter of `axis` is `t`: for axis 0, S(t, v) as a curve in v. Free it with rsp_curve_free.
+rsp_status rsp_surface_isocurve(const struct rsp_surface *surface, uint32_t axis, double t, struct rsp_curve **out);
+
+// The part over a range of u and one of v, clamped, with its parameters unchanged. A cut that misses a knot by rounding
+// leaves no sliver of a span. Like the operations below, it gives a new surface of the same shape, to rounding; free
+// that with rsp_surface_free.
+rsp_status rsp_surface_trim(const struct rsp_surface *surface,
+                            double start_u,
+                            double end_u,
+                            double start_v,
+                            double end_v,
+                            struct rsp_surface **out);
+
+// Inserts `count` knots along an axis, given in any order and strictly inside the domain.
+rsp_status rsp_surface_insert_knots(const struct rsp_surface *surface,
+                                    uint32_t axis,
+                                    const double *knots,
+                                    size_t count,
+                                    struct rsp_surface **out);
+
+// Raises the degrees to these, at most 25. The result is clamped, so its own degrees only clamp a surface.
+rsp_status rsp_surface_elevate(const struct rsp_surface *surface,
+                               uint32_t degree_u,
+                               uint32_t degree_v,
+                               struct rsp_surface **out);
+
+// The surface with one parameter run backwards, over the same domain. Its normal turns over.
+rsp_status rsp_surface_reverse(const struct rsp_surface *surface, uint32_t axis, struct rsp_surface **out);
+
+// The surface with u and v exchanged. Its normal turns over.
+rsp_status rsp_surface_swap_axes(const struct rsp_surface *surface, struct rsp_surface **out);
+
 // Copies a curve from another layout. It takes degrees up to 128, so that any exported curve can come back.
 rsp_status rsp_curve_import(const struct rsp_arrays *arrays, struct rsp_curve **out);
 
@@ -980,8 +1073,9 @@ rsp_status rsp_source_on_surface(const struct rsp_surface *surface,
 //
 // Where the base stops, its limit tangent is used. Where it has a corner or reverses, the offset jumps, and a fit
 // ends with RSP_ERR_GAP and that parameter. Cusps and loops of the offset are fitted as they are, not trimmed.
-// rsp_offset_outline joins and trims. A fit of the offset of NURBS data is certified, unless it also bounds a
-// derivative or an angle; see the report.
+// rsp_offset_outline joins and trims. A fit of the offset of a curve or of a curve on a surface is certified, unless
+// it also bounds a derivative or an angle, the base rests or stops inside a span, or rounding stands in the way of
+// the proof. The report says which it was.
 rsp_status rsp_source_offset(const struct rsp_source *base,
                              double distance,
                              const double *normal,
@@ -990,6 +1084,53 @@ rsp_status rsp_source_offset(const struct rsp_source *base,
 // As rsp_source_offset, towards the centre of curvature, in dimension 2 to 4. The offset jumps at an inflection, and
 // a straight part of the base is RSP_ERR_DEGENERATE. The error of a fit is an estimate.
 rsp_status rsp_source_principal_offset(const struct rsp_source *base, double distance, struct rsp_source **out);
+
+// A surface of dimension 1 to 4 given by a callback over a rectangle of parameters. The callback is not called until the
+// source is used, and a job samples it once. Free the source with rsp_surface_source_free.
+rsp_status rsp_surface_source_new(uint32_t dim,
+                                  double start_u,
+                                  double end_u,
+                                  double start_v,
+                                  double end_v,
+                                  rsp_surface_fn eval,
+                                  void *user,
+                                  const struct rsp_surface_source_options *options,
+                                  struct rsp_surface_source **out);
+
+// As rsp_surface_source_new, with a callback that takes many places per call. The result of a fit is the same to the bit.
+rsp_status rsp_surface_source_new_batch(uint32_t dim,
+                                        double start_u,
+                                        double end_u,
+                                        double start_v,
+                                        double end_v,
+                                        rsp_surface_batch_fn eval,
+                                        void *user,
+                                        const struct rsp_surface_source_options *options,
+                                        struct rsp_surface_source **out);
+
+// A surface as a source: for degree reduction, rational to polynomial, and knot removal. Fits are certified, and a
+// surface that already has the form asked for never comes back with more control points.
+rsp_status rsp_surface_source_from_surface(const struct rsp_surface *surface, struct rsp_surface_source **out);
+
+// The offset of any surface source of dimension 3 by `distance` along the unit normal S_u x S_v; a negative distance
+// goes against it. At a collapsed side the limit normal is used. A fit of the offset of a NURBS surface is
+// certified, unless that has such a side or corner, the fit has an `angle_tolerance`, or the proof would take more
+// than a quarter of the tolerance. The report says which it was.
+//
+// A fit ends with RSP_ERR_GAP where the base has a crease, and with RSP_ERR_DEGENERATE where it has no normal or the
+// distance is beyond its radius of curvature. The message and the report name the (u, v).
+rsp_status rsp_surface_source_offset(const struct rsp_surface_source *base,
+                                     double distance,
+                                     struct rsp_surface_source **out);
+
+// Frees a surface source. Sources made from it stay valid.
+void rsp_surface_source_free(struct rsp_surface_source *source);
+
+// The curve that `uv`, of dimension 2, traces on any surface source. For one from rsp_surface_source_from_surface this
+// is rsp_source_on_surface. On any other, `uv` must stay inside the domain, and the error of a fit is an estimate.
+rsp_status rsp_source_on_surface_source(const struct rsp_surface_source *surface,
+                                        const struct rsp_curve *uv,
+                                        struct rsp_source **out);
 
 // Copies `count` constraints for curves of dimension `dim` into a set. All must have the same `struct_size`.
 // Equalities are met to rounding. Free the set with rsp_constraints_free.
@@ -1011,6 +1152,19 @@ rsp_status rsp_fit(const struct rsp_source *source,
                    const struct rsp_fit_options *options,
                    struct rsp_curve **out,
                    struct rsp_report *report);
+
+// Fits `count` sources on one knot vector, each as rsp_fit would: the sections of a loft, the masters of a font, the axes
+// of a machine. They must have the same domain, but for its last digits, and may differ in dimension. The list has one
+// curve for each source, in order; free it with rsp_curves_free.
+//
+// `options` take no constraints, and their sizes count the control points of one curve. The report has the largest
+// errors of all, and is certified if every source is NURBS data.
+rsp_status rsp_fit_together(const struct rsp_source *const *sources,
+                            size_t count,
+                            double tolerance,
+                            const struct rsp_fit_options *options,
+                            struct rsp_curves **out,
+                            struct rsp_report *report);
 
 // Fits Bezier elements, each of its own degree, that minimize the weighted squared errors of position, first and second
 // derivative. The tolerance is as for rsp_fit. `out` receives one curve of the highest degree; `elements`, which may be
@@ -1091,6 +1245,19 @@ rsp_status rsp_fit_arcs(const struct rsp_source *source,
 // is neither a line nor a circular arc is RSP_ERR_ARGUMENT.
 rsp_status rsp_curve_arc(const struct rsp_curve *curve, size_t index, struct rsp_arc *out);
 
+// Fits a polynomial B-spline surface that stays within `tolerance` of the source at the same (u, v), over the source's
+// domain. It keeps the corners, a collapsed side stays one point, and a closed source gives a closed result. Free the
+// result with rsp_surface_free.
+//
+// Creases along parameter lines get knots of the right multiplicity; others are followed with close knots. A jump above
+// the tolerance is RSP_ERR_GAP. The error is a proven bound for a NURBS surface, and a careful estimate for a callback.
+// The report's `parameter` and `parameter_v` say where it is largest.
+rsp_status rsp_fit_surface(const struct rsp_surface_source *source,
+                           double tolerance,
+                           const struct rsp_surface_fit_options *options,
+                           struct rsp_surface **out,
+                           struct rsp_report *report);
+
 // Merges a chain of curves into one, proven within `tolerance` of them under a monotone correspondence of parameters.
 // In C, declare the list as `const rsp_curve *curves[] = {a, b};`.
 //
@@ -1105,8 +1272,8 @@ rsp_status rsp_merge_curves(const struct rsp_curve *const *curves,
                             struct rsp_report *report);
 
 // Merges two surfaces, a strip or a rectangular grid into one, proven as for curves. They may come in any order and
-// orientation, and must share whole sides. The result has the directions, and so the normal, of the first.
-// Tangent seams become smooth, and creases stay. Free the result with rsp_surface_free.
+// orientation. Surfaces may meet in a T, if together they form a rectangle. The result has the directions, and so the
+// normal, of the first. Tangent seams become smooth, and creases stay. Free the result with rsp_surface_free.
 rsp_status rsp_merge_surfaces(const struct rsp_surface *const *surfaces,
                               size_t count,
                               double tolerance,
@@ -1187,8 +1354,9 @@ rsp_status rsp_reparam_inverse(const struct rsp_curve *function,
 // `both_sides` is set, closed chains may touch but not cross, and a hole runs the other way than the loop around it;
 // anything else is RSP_ERR_ARGUMENT, with the place.
 //
-// Each result is one clamped spline, closed or open, that runs the way the input does. Results do not cross. Nothing
-// left is RSP_OK with an empty list. The report's `error` is proven, and `breaks` counts the corners.
+// Each result is one clamped spline, closed or open, that runs the way the input does. Results do not cross, though
+// two that touch may overlap within the error. Nothing left is RSP_OK with an empty list. The report's `error` is
+// proven, and `breaks` counts the corners.
 rsp_status rsp_offset_outline(const struct rsp_curve *const *curves,
                               size_t count,
                               double distance,

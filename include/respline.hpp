@@ -92,7 +92,7 @@ class Error : public std::runtime_error {
     rsp_status status() const noexcept { return status_; }
     // What a job had measured when it failed.
     const Report &report() const noexcept { return report_; }
-    // With `keep_best`, the best Curve or Surface found, or else null.
+    // With `keep_best`, the best Curve, Surface or std::vector<Curve> found, or else null.
     template <class Result> const Result *best() const noexcept { return std::any_cast<Result>(&best_); }
 
   private:
@@ -129,6 +129,11 @@ inline void require(bool holds, const char *message) {
 
 template <class T> const T *or_null(const std::vector<T> &values) { return values.empty() ? nullptr : values.data(); }
 template <class T> void destroy(void *user) noexcept { delete static_cast<T *>(user); }
+
+// One list for u and one for v, as the pointers and counts of a C struct.
+inline void lend(const std::array<std::vector<double>, 2> &lists, const double **pointers, uint64_t *counts) {
+    for (size_t axis = 0; axis < 2; axis++) pointers[axis] = or_null(lists[axis]), counts[axis] = lists[axis].size();
+}
 
 template <class C> struct Sized : C {
     Sized() : C{} { this->struct_size = sizeof(C); }
@@ -181,6 +186,13 @@ template <class Self, class C, void (*Free)(C *)> class Nurbs : public Owner<C, 
     // What the job that made it measured; a figure that nothing measured is -1.
     const Report &report() const noexcept { return report_; }
 
+  protected:
+    template <class Function, class... Arguments> Self derived(Function function, Arguments... arguments) const {
+        Self result;
+        result.make(function, this->get(), arguments...);
+        return result;
+    }
+
   private:
     friend Job;
     using Raw = C;
@@ -209,12 +221,13 @@ struct Job {
         rsp_status status = call(&handle, &report);
         std::unique_ptr<rsp_curves, void (*)(rsp_curves *)> list(handle, rsp_curves_free);
         if (auto thrown = std::exchange(pending(), nullptr)) std::rethrow_exception(thrown);
-        if (status != RSP_OK) throw Error(Error(status, rsp_last_error()), report, std::any());
+        Error cause(status, status == RSP_OK ? "" : rsp_last_error());
         std::vector<Result> results;
         for (size_t i = 0; i < rsp_curves_count(handle); i++) {
-            results.push_back(Result::copy_of(rsp_curves_curve(handle, i)));
+            results.push_back(Result::copy_of(rsp_curves_get(handle, i)));
             results.back().report_ = report;
         }
+        if (status != RSP_OK) throw Error(cause, report, handle ? results : std::any());
         return results;
     }
 };
@@ -349,11 +362,6 @@ class Curve : public detail::Nurbs<Curve, rsp_curve, rsp_curve_free> {
         detail::check(rsp_curve_export(curve, layout, &arrays));
         return std::shared_ptr<rsp_arrays>(arrays, rsp_arrays_free);
     }
-    template <class Function, class... Arguments> Curve derived(Function function, Arguments... arguments) const {
-        Curve result;
-        result.make(function, get(), arguments...);
-        return result;
-    }
     template <class Function, class... Arguments>
     std::vector<Intersection> intersections(Function function, Arguments... arguments) const {
         rsp_intersections *handle = nullptr;
@@ -417,6 +425,74 @@ class Surface : public detail::Nurbs<Surface, rsp_surface, rsp_surface_free> {
         std::copy_n(&jet[(order_u * (order + 1) + order_v) * dim()], dim(), point.begin());
         return point;
     }
+    // `uv` holds u and v for each place in turn. For each, the partial derivatives as rsp_surface_eval writes them.
+    std::vector<double> eval_many(const std::vector<double> &uv, uint32_t order = 0) const {
+        detail::require(uv.size() % 2 == 0, "uv must hold two values for each place");
+        detail::check(rsp_surface_eval_many(get(), nullptr, 0, order, nullptr));  // before `order` sizes anything
+        std::vector<double> out(uv.size() / 2 * (order + 1) * (order + 1) * dim());
+        detail::check(rsp_surface_eval_many(get(), uv.data(), uv.size() / 2, order, out.data()));
+        return out;
+    }
+
+    // The curve on which the parameter of `axis` is `t`.
+    Curve isocurve(uint32_t axis, double t) const {
+        rsp_curve *handle = nullptr;
+        detail::check(rsp_surface_isocurve(get(), axis, t, &handle));
+        return Curve::adopt(handle);
+    }
+    Surface trim(Interval u, Interval v) const { return derived(rsp_surface_trim, u.start, u.end, v.start, v.end); }
+    Surface insert_knots(uint32_t axis, const std::vector<double> &values) const {
+        return derived(rsp_surface_insert_knots, axis, values.data(), values.size());
+    }
+    Surface elevate(uint32_t in_u, uint32_t in_v) const { return derived(rsp_surface_elevate, in_u, in_v); }
+    Surface reverse(uint32_t axis) const { return derived(rsp_surface_reverse, axis); }
+    Surface swap_axes() const { return derived(rsp_surface_swap_axes); }
+};
+
+struct SurfaceSourceOptions : detail::Sized<rsp_surface_source_options> {
+    std::array<std::vector<double>, 2> breaks;
+
+  private:
+    using rsp_surface_source_options::break_count, rsp_surface_source_options::destroy;
+};
+
+class SurfaceSource : public detail::Owner<rsp_surface_source, rsp_surface_source_free> {
+  public:
+    SurfaceSource() = default;
+    SurfaceSource(const Surface &surface) : dim_(surface.dim()) {
+        make(rsp_surface_source_from_surface, surface.get());
+    }
+
+    // `function(u, v)` gives a double or a std::array of 1 to 4. The source keeps a copy of the function.
+    template <class Function>
+    SurfaceSource(Function function, Interval in_u, Interval in_v, const SurfaceSourceOptions &options = {}) {
+        rsp_surface_fn eval = [](void *user, double u, double v, double *out) noexcept {
+            return detail::trampoline([&] {
+                for (double value : detail::coordinates((*static_cast<Function *>(user))(u, v))) *out++ = value;
+            });
+        };
+        dim_ = std::tuple_size_v<decltype(detail::coordinates(function(0.0, 0.0)))>;
+        auto kept = std::make_unique<Function>(std::move(function));
+        rsp_surface_source_options plain = options;
+        detail::lend(options.breaks, plain.breaks, plain.break_count);
+        plain.destroy = detail::destroy<Function>;
+        rsp_surface_source *handle = nullptr;
+        detail::check(rsp_surface_source_new(dim_, in_u.start, in_u.end, in_v.start, in_v.end, eval, kept.get(), &plain,
+                                             &handle));
+        static_cast<void>(kept.release());
+        own(handle);
+    }
+
+    static SurfaceSource from_surface(const Surface &surface) { return surface; }
+    SurfaceSource offset(double distance) const {
+        SurfaceSource result = *this;
+        result.make(rsp_surface_source_offset, get(), distance);
+        return result;
+    }
+    uint32_t dim() const { return dim_; }
+
+  private:
+    uint32_t dim_ = 0;
 };
 
 struct SourceOptions : detail::Sized<rsp_source_options> {
@@ -459,6 +535,9 @@ class Source : public detail::Owner<rsp_source, rsp_source_free> {
     static Source from_curve(const Curve &curve) { return curve; }
     static Source on_surface(const Surface &surface, const Curve &uv) {
         return made(surface.dim(), rsp_source_on_surface, surface.get(), uv.get());
+    }
+    static Source on_surface_source(const SurfaceSource &surface, const Curve &uv) {
+        return made(surface.dim(), rsp_source_on_surface_source, surface.get(), uv.get());
     }
     Source offset(double distance) const { return made(dim_, rsp_source_offset, get(), distance, nullptr); }
     Source offset(double distance, const std::array<double, 3> &normal) const {
@@ -568,6 +647,12 @@ struct PointsOptions : detail::JobOptions<rsp_points_options> {
     using rsp_points_options::corner_count;
     using rsp_points_options::exact_count;
 };
+struct SurfaceFitOptions : detail::JobOptions<rsp_surface_fit_options> {
+    std::array<std::vector<double>, 2> knots;
+
+  private:
+    using rsp_surface_fit_options::knot_count;
+};
 using MergeOptions = detail::JobOptions<rsp_merge_options>;
 using ReparamOptions = detail::JobOptions<rsp_reparam_options>;
 using OutlineOptions = detail::JobOptions<rsp_outline_options>;
@@ -581,6 +666,14 @@ struct ConstraintSet : Owner<rsp_constraints, rsp_constraints_free> {
         if (!items.empty()) make(rsp_constraints_new, dim, items.data(), items.size());
     }
 };
+
+inline rsp_fit_options plain_fit(const FitOptions &options, const ConstraintSet &constraints) {
+    rsp_fit_options plain = options.plain();
+    plain.knots = or_null(options.knots);
+    plain.knot_count = options.knots.size();
+    plain.constraints = constraints.get();
+    return plain;
+}
 
 template <class Result, class Function, class... Inputs> Result run(Function function, Inputs... inputs) {
     return Job::run<Result>([&](auto out, Report *report) { return function(inputs..., out, report); });
@@ -617,16 +710,36 @@ Curve with_map(Function function, const Options &options, Curve *map, Inputs... 
 
 inline Curve fit(const Source &source, double tolerance, const FitOptions &options = {}) {
     detail::ConstraintSet constraints(source.dim(), options.constraints);
-    rsp_fit_options plain = options.plain();
-    plain.knots = detail::or_null(options.knots);
-    plain.knot_count = options.knots.size();
-    plain.constraints = constraints.get();
+    rsp_fit_options plain = detail::plain_fit(options, constraints);
     return detail::run<Curve>(rsp_fit, source.get(), tolerance, &plain);
 }
 
 template <class Function>
 Curve fit(Function function, Interval domain, double tolerance, const FitOptions &options = {}) {
     return fit(Source(std::move(function), domain), tolerance, options);
+}
+
+// One curve for each source, all on one knot vector. Each carries the report.
+inline std::vector<Curve> fit_together(const std::vector<Source> &sources, double tolerance,
+                                       const FitOptions &options = {}) {
+    auto handles = detail::handles_of(sources);
+    detail::ConstraintSet constraints(sources.empty() ? 1 : sources[0].dim(), options.constraints);
+    rsp_fit_options plain = detail::plain_fit(options, constraints);
+    return detail::Job::run_for_list<Curve>([&](rsp_curves **out, Report *report) {
+        return rsp_fit_together(handles.data(), handles.size(), tolerance, &plain, out, report);
+    });
+}
+
+inline Surface fit_surface(const SurfaceSource &source, double tolerance, const SurfaceFitOptions &options = {}) {
+    rsp_surface_fit_options plain = options.plain();
+    detail::lend(options.knots, plain.knots, plain.knot_count);
+    return detail::run<Surface>(rsp_fit_surface, source.get(), tolerance, &plain);
+}
+
+template <class Function>
+Surface fit_surface(Function function, Interval u, Interval v, double tolerance,
+                    const SurfaceFitOptions &options = {}) {
+    return fit_surface(SurfaceSource(std::move(function), u, v), tolerance, options);
 }
 
 // `elements` receives each element at its own degree.

@@ -4,9 +4,11 @@
 #define RESPLINE_OCCT_HPP
 
 #include <Adaptor3d_Curve.hxx>
+#include <Adaptor3d_Surface.hxx>
 #include <Geom2d_BSplineCurve.hxx>
 #include <Geom_BSplineCurve.hxx>
 #include <Geom_BSplineSurface.hxx>
+#include <Precision.hxx>
 #include <respline.hpp>
 
 namespace respline {
@@ -66,6 +68,13 @@ template <class Spline, class Point> opencascade::handle<Spline> curve_to_occt(c
     }
     return new Spline(poles, weights, knots_of(*arrays, 0), repeats_of(*arrays, 0), static_cast<int>(curve.degree()),
                       arrays->periodic[0] != 0);
+}
+
+inline std::vector<double> inner_breaks(const TColStd_Array1OfReal &ends, Interval domain) {
+    std::vector<double> breaks;
+    for (int i = 2; i < ends.Upper(); i++)
+        if (ends(i) > std::max(domain.start, ends(i - 1)) && ends(i) < domain.end) breaks.push_back(ends(i));
+    return breaks;
 }
 
 }  // namespace detail
@@ -128,13 +137,30 @@ inline Source from_occt(const Adaptor3d_Curve &curve) {
     TColStd_Array1OfReal ends(1, kept->NbIntervals(GeomAbs_C3) + 1);
     kept->Intervals(ends, GeomAbs_C3);
     SourceOptions options;
-    for (int i = 2; i < ends.Upper(); i++)
-        if (ends(i) > std::max(domain.start, ends(i - 1)) && ends(i) < domain.end) options.breaks.push_back(ends(i));
+    options.breaks = detail::inner_breaks(ends, domain);
     auto position = [kept](double t) {
         gp_Pnt point = kept->Value(t);
         return std::array{point.X(), point.Y(), point.Z()};
     };
     return Source(position, domain, options);
+}
+
+// The same for any surface, over the adaptor's rectangle of parameters, which must be bounded.
+inline SurfaceSource from_occt(const Adaptor3d_Surface &surface) {
+    Handle(Adaptor3d_Surface) kept = surface.ShallowCopy();
+    Interval in_u(kept->FirstUParameter(), kept->LastUParameter());
+    Interval in_v(kept->FirstVParameter(), kept->LastVParameter());
+    for (double end : {in_u.start, in_u.end, in_v.start, in_v.end})
+        detail::require(!Precision::IsInfinite(end), "the surface is unbounded; give its adaptor a range");
+    TColStd_Array1OfReal ends_u(1, kept->NbUIntervals(GeomAbs_C3) + 1), ends_v(1, kept->NbVIntervals(GeomAbs_C3) + 1);
+    kept->UIntervals(ends_u, GeomAbs_C3), kept->VIntervals(ends_v, GeomAbs_C3);
+    SurfaceSourceOptions options;
+    options.breaks = {detail::inner_breaks(ends_u, in_u), detail::inner_breaks(ends_v, in_v)};
+    auto position = [kept](double u, double v) {
+        gp_Pnt point = kept->Value(u, v);
+        return std::array{point.X(), point.Y(), point.Z()};
+    };
+    return SurfaceSource(position, in_u, in_v, options);
 }
 
 }  // namespace respline

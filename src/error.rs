@@ -45,6 +45,24 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+impl Error {
+    /// Says which part of the input it is about.
+    pub(crate) fn about(mut self, part: &str) -> Self {
+        match &mut self {
+            Self::Argument(message)
+            | Self::Callback(message)
+            | Self::Tolerance(message)
+            | Self::Gap(message)
+            | Self::Degenerate(message)
+            | Self::NotMonotone(message)
+            | Self::Infeasible(message)
+            | Self::Limit(message) => message.insert_str(0, &format!("{part}, ")),
+            Self::Cancelled => {}
+        }
+        self
+    }
+}
+
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Returns an error of the given kind with a formatted message.

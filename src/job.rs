@@ -62,6 +62,8 @@ pub struct Report {
     pub corrected_error: f64,
     /// With an angle tolerance, the largest angle between the tangents or normals of the result and the source.
     pub angle_error: f64,
+    /// For a fit of a surface, the v that goes with `parameter`, which is then the u.
+    pub parameter_v: f64,
 }
 
 impl Report {
@@ -93,6 +95,7 @@ impl Default for Report {
             relative_curvature_error: NOT_MEASURED,
             corrected_error: NOT_MEASURED,
             angle_error: NOT_MEASURED,
+            parameter_v: 0.0,
         }
     }
 }
@@ -172,6 +175,12 @@ impl Job {
     pub fn blame(&mut self, parameter: f64, error: Error) -> Error {
         self.report.parameter = parameter;
         error
+    }
+
+    /// The same for a place on a surface.
+    pub fn blame_at(&mut self, [u, v]: [f64; 2], error: Error) -> Error {
+        self.report.parameter_v = v;
+        self.blame(u, error)
     }
 
     pub fn run<T>(mut self, work: impl FnOnce(&mut Self) -> Result<Attempt<T>>) -> Outcome<T> {

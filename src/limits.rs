@@ -32,6 +32,10 @@ pub const MAX_CONTROL_POINTS: usize = 2_000_000;
 pub const MAX_POINTS: usize = 4_000_000;
 /// Polynomial pieces that a source may be cut into.
 pub const MAX_PIECES: usize = 4_000_000;
+/// Terms of all the polynomial pieces of a surface source, and samples of one.
+pub const MAX_SURFACE_TERMS: usize = 64_000_000;
+/// Sources that are fitted together.
+pub const MAX_TOGETHER: usize = 100_000;
 /// Parameters in one evaluation.
 pub const MAX_PARAMETERS: usize = 1 << 30;
 /// Fourth powers of coordinates and parameters must stay finite.

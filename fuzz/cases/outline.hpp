@@ -71,7 +71,7 @@ inline void check_outline(const std::vector<Curve> &curves, const std::vector<Cu
         at_most("the reported error", error, tolerance);
         if (!result.report().certified) broken("a proof for an outline");
         if (options.degree && result.degree() != options.degree) broken("the degree");
-        if (options.form == RSP_FORM_POLYNOMIAL && !result.weights().empty()) broken("no weights");
+        if (options.form == RSP_OUTLINE_POLYNOMIAL && !result.weights().empty()) broken("no weights");
         Real opening = (at(result, result.domain().start) - at(result, result.domain().end)).norm();
         if (options.both_sides) at_most("a closed result", opening, 1e-17L * magnitude(result));
         Doubles places = samples(result);
@@ -100,7 +100,10 @@ inline void offset_case(Input &in) {
     options.cap = options.both_sides || in.rarely(32) ? in.below(3) : 0;
     options.mitre_limit = options.join == RSP_JOIN_MITRE && in.rarely(2) ? in.spoiled(1 + 9 * in.unit()) : 0;
     options.form = in.rarely(3) ? in.below(3) : 0, options.degree = in.rarely(6) ? in.degree() : 0;
-    double tolerance = in.tolerance(options.form == RSP_FORM_ARCS ? 2 : options.degree ? options.degree : 3, in.size);
+    double tolerance = in.tolerance(options.form == RSP_OUTLINE_ARCS ? 2
+                                    : options.degree                 ? options.degree
+                                                                     : 3,
+                                    in.size);
     double share = in.rarely(2) ? (in.below(9) - 4.0) / 8 : in.signed_unit() * std::pow(10.0, 1 - 4 * in.unit());
     double distance = in.spoiled(in.size * share);
     double noise = in.rarely(4) ? std::min(tolerance, in.size) * std::pow(10.0, -0.5 - 6 * in.unit()) : 0;

@@ -24,6 +24,7 @@ from ._jobs import (
     fit_elements,
     fit_hermite,
     fit_polyline,
+    fit_together,
     merge_curves,
     merge_surfaces,
     reparam_arc_length,
@@ -39,6 +40,8 @@ from ._scipy import read as _read_scipy
 from ._shapes import fit_arcs, fit_points, fit_shape
 from ._source import Source
 from ._surface import Surface
+from ._surface_fit import fit_surface
+from ._surface_source import SurfaceSource
 
 __version__: str = _lib.rsp_version().decode()
 __all__ = [
@@ -59,6 +62,7 @@ __all__ = [
     "Report",
     "Source",
     "Surface",
+    "SurfaceSource",
     "ToleranceError",
     "fit",
     "fit_arcs",
@@ -67,6 +71,8 @@ __all__ = [
     "fit_points",
     "fit_polyline",
     "fit_shape",
+    "fit_surface",
+    "fit_together",
     "from_scipy",
     "merge_curves",
     "merge_surfaces",

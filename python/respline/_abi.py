@@ -28,6 +28,7 @@ doubles: Any = POINTER(f64)
 curve: Any = POINTER(_struct("rsp_curve"))
 surface: Any = POINTER(_struct("rsp_surface"))
 source: Any = POINTER(_struct("rsp_source"))
+surface_source: Any = POINTER(_struct("rsp_surface_source"))
 constraints: Any = POINTER(_struct("rsp_constraints"))
 elements: Any = POINTER(_struct("rsp_elements"))
 curves: Any = POINTER(_struct("rsp_curves"))
@@ -35,6 +36,8 @@ intersections: Any = POINTER(_struct("rsp_intersections"))
 
 rsp_curve_fn = CFUNCTYPE(i32, c_void_p, f64, u32, doubles)
 rsp_curve_batch_fn = CFUNCTYPE(i32, c_void_p, doubles, size, u32, doubles)
+rsp_surface_fn = CFUNCTYPE(i32, c_void_p, f64, f64, doubles)
+rsp_surface_batch_fn = CFUNCTYPE(i32, c_void_p, doubles, size, doubles)
 rsp_constraint_fn = CFUNCTYPE(i32, c_void_p, curve, doubles, doubles)
 rsp_progress_fn = CFUNCTYPE(i32, c_void_p, f64)
 rsp_destroy_fn = CFUNCTYPE(None, c_void_p)
@@ -57,7 +60,7 @@ CHOICES: dict[str, tuple[str, list[str | None]]] = {
     "rsp_intersection.kind": ("RSP_INTERSECTION_", [None, "transversal", "tangent", "overlap"]),
     "join": ("RSP_JOIN_", ["round", "mitre", "bevel"]),
     "cap": ("RSP_CAP_", ["round", "flat", "square"]),
-    "form": ("RSP_FORM_", ["rational", "polynomial", "arcs"]),
+    "form": ("RSP_OUTLINE_", ["rational", "polynomial", "arcs"]),
 }  # fmt: skip
 
 # fmt: off
@@ -75,7 +78,7 @@ rsp_report = _sized(
     "rsp_report", certified=u32, error=f64, parameter=f64, derivative_error=f64 * 3, l2_error=f64, calls=u64,
     rounds=u32, breaks=u32, speed_error=f64, lower_bound=f64, verdict=i32, constraint=u32, violation=f64,
     norms=f64 * 3, norms_per_length=f64 * 3, curvature_error=f64, relative_curvature_error=f64, corrected_error=f64,
-    angle_error=f64)
+    angle_error=f64, parameter_v=f64)
 rsp_fit_options = _sized(
     "rsp_fit_options", degree=u32, end_derivatives=u32, max_multiplicity=u32, periodic=u32, keep_best=u32, effort=i32,
     reserved=u32, derivative_tolerance=f64 * 3, derivative_weight=f64 * 3, control_points=u64, max_control_points=u64,
@@ -114,11 +117,20 @@ rsp_intersection = _sized(
 rsp_outline_options = _sized(
     "rsp_outline_options", join=i32, both_sides=u32, cap=i32, form=i32, degree=u32, effort=i32, reserved=u32,
     mitre_limit=f64, normal=f64 * 3, **_progress)
+rsp_surface_source_options = _sized(
+    "rsp_surface_source_options", reserved=u32, feature_size=f64 * 2, break_count=u64 * 2, breaks=doubles * 2,
+    destroy=rsp_destroy_fn)
+rsp_surface_fit_options = _sized(
+    "rsp_surface_fit_options", degree=u32 * 2, end_derivatives=u32 * 2, max_multiplicity=u32 * 2, periodic=u32 * 2,
+    keep_best=u32, effort=i32, reserved=u32, max_control_points=u64, max_calls=u64, knot_count=u64 * 2,
+    knots=doubles * 2, **_progress, angle_tolerance=f64)
 # fmt: on
 
 _curve_out, _surface_out, _source_out = POINTER(curve), POINTER(surface), POINTER(source)
 _report, _arrays = POINTER(rsp_report), POINTER(rsp_arrays)
 _reparam = (f64, POINTER(rsp_reparam_options), _curve_out, _curve_out, _report)
+_rectangle = (u32, f64, f64, f64, f64)
+_surface_hints = (c_void_p, POINTER(rsp_surface_source_options), POINTER(surface_source))
 
 # The result, then the arguments.
 FUNCTIONS: dict[str, tuple[Any, ...]] = {
@@ -137,7 +149,7 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "rsp_curve_eval": (i32, curve, f64, u32, doubles),
     "rsp_curve_eval_many": (i32, curve, doubles, size, u32, i32, doubles),
     "rsp_curves_count": (size, curves),
-    "rsp_curves_curve": (curve, curves, size),
+    "rsp_curves_get": (curve, curves, size),
     "rsp_curves_free": (None, curves),
     "rsp_curve_insert_knots": (i32, curve, doubles, size, _curve_out),
     "rsp_curve_elevate": (i32, curve, u32, _curve_out),
@@ -171,6 +183,13 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "rsp_surface_points": (doubles, surface),
     "rsp_surface_weights": (doubles, surface),
     "rsp_surface_eval": (i32, surface, f64, f64, u32, doubles),
+    "rsp_surface_eval_many": (i32, surface, doubles, size, u32, doubles),
+    "rsp_surface_isocurve": (i32, surface, u32, f64, _curve_out),
+    "rsp_surface_trim": (i32, surface, f64, f64, f64, f64, _surface_out),
+    "rsp_surface_insert_knots": (i32, surface, u32, doubles, size, _surface_out),
+    "rsp_surface_elevate": (i32, surface, u32, u32, _surface_out),
+    "rsp_surface_reverse": (i32, surface, u32, _surface_out),
+    "rsp_surface_swap_axes": (i32, surface, _surface_out),
     "rsp_curve_import": (i32, _arrays, _curve_out),
     "rsp_surface_import": (i32, _arrays, _surface_out),
     "rsp_curve_export": (i32, curve, u32, POINTER(_arrays)),
@@ -192,9 +211,17 @@ FUNCTIONS: dict[str, tuple[Any, ...]] = {
     "rsp_source_on_surface": (i32, surface, curve, _source_out),
     "rsp_source_offset": (i32, source, f64, doubles, _source_out),
     "rsp_source_principal_offset": (i32, source, f64, _source_out),
+    "rsp_surface_source_new": (i32, *_rectangle, rsp_surface_fn, *_surface_hints),
+    "rsp_surface_source_new_batch": (i32, *_rectangle, rsp_surface_batch_fn, *_surface_hints),
+    "rsp_surface_source_from_surface": (i32, surface, POINTER(surface_source)),
+    "rsp_surface_source_offset": (i32, surface_source, f64, POINTER(surface_source)),
+    "rsp_surface_source_free": (None, surface_source),
+    "rsp_source_on_surface_source": (i32, surface_source, curve, _source_out),
     "rsp_constraints_new": (i32, u32, POINTER(rsp_constraint), size, POINTER(constraints)),
     "rsp_constraints_free": (None, constraints),
     "rsp_fit": (i32, source, f64, POINTER(rsp_fit_options), _curve_out, _report),
+    "rsp_fit_together": (i32, POINTER(source), size, f64, POINTER(rsp_fit_options), POINTER(curves), _report),
+    "rsp_fit_surface": (i32, surface_source, f64, POINTER(rsp_surface_fit_options), _surface_out, _report),
     "rsp_fit_elements": (i32, source, f64, POINTER(rsp_element_options), _curve_out, POINTER(elements), _report),
     "rsp_elements_count": (size, elements),
     "rsp_elements_curve": (curve, elements, size),

@@ -33,6 +33,15 @@ def array(name: str, values: ArrayLike, *shape: int | None) -> Array:
     return result
 
 
+def both_axes(name: str, value: Any) -> tuple[Any, Any]:
+    """A pair for u and v, from a pair or from one value for both."""
+    if not hasattr(value, "__len__"):
+        return value, value
+    if len(value) != 2:
+        raise ArgumentError(f"{name} has {len(value)} items; it must have one for u and one for v")
+    return value[0], value[1]
+
+
 def control_points(values: ArrayLike, axes: int) -> Array:
     """Scalar values become points of dimension 1."""
     points = real("points", values)

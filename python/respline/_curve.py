@@ -83,11 +83,6 @@ class Curve(Nurbs):
         view._handle = lent
         return Curve(view.degree, view.points, view.knots, view.weights)
 
-    def _derived(self, function: Any, *arguments: object) -> Curve:
-        result = Curve._empty()
-        result._handle.fill(function, self._handle, *arguments)
-        return result
-
     def _pair(self, function: Any, *arguments: object) -> tuple[float, float]:
         first, second = floats(2, function, self._handle, *arguments)
         return first, second

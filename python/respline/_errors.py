@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import ctypes
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from ._curve import Curve
     from ._report import Report
-    from ._surface import Surface
 
 
 class Error(Exception):
@@ -18,8 +16,8 @@ class Error(Exception):
     """The value of the RSP_ERR_ constant."""
     report: Report | None = None
     """What a job had measured when it failed."""
-    best: Curve | Surface | None = None
-    """With `keep_best`, the best result found."""
+    best: Any = None
+    """With `keep_best`, the best result found: a Curve, a Surface, or for `fit_together` a tuple of curves."""
 
 
 class WrongTypeError(TypeError, ctypes.ArgumentError):

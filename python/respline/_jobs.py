@@ -17,8 +17,8 @@ from ._errors import ArgumentError
 from ._nurbs import Kind
 from ._options import ElementOptions, FitOptions, HermiteOptions, MergeOptions, PolylineOptions, ReparamOptions
 from ._report import Placement
-from ._running import handle_array, options_struct, run, run_with_map
-from ._source import Fittable, as_source
+from ._running import handle_array, options_struct, run, run_for_curves, run_with_map
+from ._source import Fittable, Source, as_source
 from ._surface import Surface
 
 if TYPE_CHECKING:
@@ -34,12 +34,33 @@ def fit(
     **options: Unpack[FitOptions],
 ) -> Curve:
     """A polynomial B-spline within `tolerance`, at equal parameters, of a function, a Curve or a Source."""
-    source, fields = as_source(source, domain, vectorized), {}
+    source = as_source(source, domain, vectorized)
+    return run(Curve, lib.rsp_fit, (source._handle, number("tolerance", tolerance), _fit_options(options, source.dim)))
+
+
+def _fit_options(options: FitOptions, dim: int) -> Any:
+    fields = {}
     if (given := options.get("knots")) is not None:
         knots = array("knots", given, None)
         fields = {"knots": pointer(knots), "knot_count": len(knots)}
-    struct = options_struct(_abi.rsp_fit_options, FitOptions, options, source.dim, **fields)
-    return run(Curve, lib.rsp_fit, (source._handle, number("tolerance", tolerance), struct))
+    return options_struct(_abi.rsp_fit_options, FitOptions, options, dim, **fields)
+
+
+def fit_together(
+    sources: Iterable[Fittable],
+    domain: Interval | None = None,
+    *,
+    tolerance: float,
+    vectorized: bool = False,
+    **options: Unpack[FitOptions],
+) -> tuple[Curve, ...]:
+    """One spline for each source, all on one knot vector. `domain` and `vectorized` are for the functions."""
+    made = [
+        as_source(own) if isinstance(own, Source | Curve) else as_source(own, domain, vectorized) for own in sources
+    ]
+    handles = (_abi.source * len(made))(*(own._handle._as_parameter_ for own in made))
+    struct = _fit_options(options, made[0].dim if made else 1)
+    return run_for_curves(lib.rsp_fit_together, (handles, len(made), number("tolerance", tolerance), struct))
 
 
 def fit_elements(

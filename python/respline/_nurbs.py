@@ -52,6 +52,13 @@ class Nurbs:
         result._handle = Handle(getattr(_abi, cls._NAME), getattr(_abi.lib, f"rsp_{cls._NAME}_free"))
         return result
 
+    def _derived(self: Kind, function: Any, *arguments: object) -> Kind:
+        """What an exact operation makes of it. That is never of a subclass, whose constructor would not have run."""
+        kind: Any = next(kind for kind in type(self).__mro__ if Nurbs in kind.__bases__)
+        result: Kind = kind._empty()
+        result._handle.fill(function, self._handle, *arguments)
+        return result
+
     def _build(self, degrees: Any, points: Any, knots: Any, weights: Any) -> None:
         points = control_points(points, self._AXES)
         if len(degrees) != self._AXES or len(knots) != self._AXES:

@@ -129,3 +129,15 @@ class OutlineOptions(TypedDict, total=False):
     normal: ArrayLike
     effort: Effort
     progress: Callable[[float], object]
+
+
+class SurfaceFitOptions(JobOptions, total=False):
+    degree: int | tuple[int | None, int | None]
+    end_derivatives: int | tuple[int | None, int | None]
+    max_multiplicity: int | tuple[int | None, int | None]
+    periodic: bool | tuple[bool, bool]
+    knots: tuple[ArrayLike | None, ArrayLike | None]
+    effort: Effort
+    max_control_points: int
+    max_calls: int
+    angle_tolerance: float

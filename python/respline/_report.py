@@ -54,10 +54,13 @@ class Report:
     angle_error: float = -1.0
     parameters: Array | None = field(default=None, compare=False)
     """For `fit_points`, the result's parameter for each point."""
+    parameter_v: float = 0.0
+    """For `fit_surface`, the v that goes with `parameter`."""
 
     def __repr__(self) -> str:
         unmeasured = (-1, (-1, -1, -1), (), None)
         figures = {name: value for name, value in vars(self).items() if name != "parameters"}
+        figures["parameter_v"] = self.parameter_v or None
         shown = (f"{name}={value!r}" for name, value in figures.items() if value not in unmeasured)
         return f"Report({', '.join(shown)})"
 
@@ -70,9 +73,11 @@ def read_report(struct: Any, **outputs: Any) -> Report:
 
 
 def stored_report(report: Report) -> dict[str, Any]:
-    """For a pickle, in plain lists. Only a fit of points has the key `parameters`."""
+    """For a pickle, in plain lists. `parameters` and `parameter_v` are left out where they are not set."""
     stored = {**vars(report), "placements": [vars(place) for place in report.placements]}
     del stored["parameters"]
+    if not report.parameter_v:
+        del stored["parameter_v"]
     return stored if report.parameters is None else {**stored, "parameters": report.parameters.tolist()}
 
 

@@ -14,7 +14,7 @@ from ._convert import set_fields
 from ._curve import Curve
 from ._errors import ArgumentError, Error
 from ._nurbs import Kind
-from ._options import ElementOptions
+from ._options import ElementOptions, SurfaceFitOptions
 from ._report import read_report
 
 MAY_BE_ZERO = {"keep_best", "periodic", "sort", "end_derivatives", "free_ends", "rational", "interpolate", "both_sides"}
@@ -25,7 +25,8 @@ def options_struct(struct: Any, known: Any, given: Mapping[str, Any], dim: int =
     if unknown := given.keys() - known.__optional_keys__:
         name = min(unknown)
         if name in ("breaks", "feature_size", "max_order"):
-            raise TypeError(f"{name} describes the function: pass Source(function, domain, {name}=...)")
+            kind = "SurfaceSource" if known is SurfaceFitOptions else "Source"
+            raise TypeError(f"{name} describes the function: pass {kind}(function, domain, {name}=...)")
         raise TypeError(f"unknown option {name!r}; the options are {', '.join(sorted(known.__optional_keys__))}")
     for name in given.keys() - MAY_BE_ZERO - ({"continuity"} if known is ElementOptions else set()):
         # C would read it as "default", and do something else.
@@ -78,14 +79,19 @@ def run_with_map(function: Any, inputs: Iterable[object], with_map: bool) -> Cur
 def run_for_curves(function: Any, inputs: Iterable[object]) -> tuple[Curve, ...]:
     """For a job that gives a list. Each curve carries the report."""
     found, report = Handle(_abi.curves, _abi.lib.rsp_curves_free), _abi.rsp_report()
+
+    def curves() -> tuple[Curve, ...]:
+        lent = (_abi.lib.rsp_curves_get(found, index) for index in range(_abi.lib.rsp_curves_count(found)))
+        copies, shared = tuple(map(Curve._copy_of, lent)), read_report(report)
+        for curve in copies:
+            curve._report = shared
+        return copies
+
     try:
         with interruptible():
             call(function, *inputs, found.out, report)
     except Error as error:
-        error.report = error.report or read_report(report)
+        if error.report is None:
+            error.report, error.best = read_report(report), curves() or None
         raise
-    lent = (_abi.lib.rsp_curves_curve(found, index) for index in range(_abi.lib.rsp_curves_count(found)))
-    curves, shared = tuple(map(Curve._copy_of, lent)), read_report(report)
-    for curve in curves:
-        curve._report = shared
-    return curves
+    return curves()

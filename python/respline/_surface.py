@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from . import _scipy
 from ._abi import lib
 from ._calls import call
-from ._convert import Array, copied, pointer, whole
+from ._convert import Array, array, both_axes, copied, pointer, real, whole
+from ._curve import Curve, Interval
 from ._nurbs import Nurbs
 
 
@@ -64,14 +65,43 @@ class Surface(Nurbs):
     def __call__(self, u: ArrayLike, v: ArrayLike, order: tuple[int, int] = (0, 0)) -> Array:
         """The point, or its partial derivative of those orders. `u` and `v` are broadcast against each other."""
         along_u, along_v = (whole("order", value, bits=8) for value in order)
-        us, vs = np.broadcast_arrays(u, v)
+        uv = np.stack(np.broadcast_arrays(real("u", u), real("v", v)), axis=-1)
         highest = max(along_u, along_v)
-        jet, result = np.empty((highest + 1, highest + 1, self.dim)), np.empty((*us.shape, self.dim))
-        out = pointer(jet)
-        for index in np.ndindex(us.shape):
-            call(lib.rsp_surface_eval, self._handle, us[index], vs[index], highest, out)
-            result[index] = jet[along_u, along_v]
+        # A first call without parameters checks the order before it sizes an array.
+        call(lib.rsp_surface_eval_many, self._handle, None, 0, highest, None)
+        jets = np.empty((*uv.shape[:-1], highest + 1, highest + 1, self.dim))
+        uv = np.ascontiguousarray(uv)
+        call(lib.rsp_surface_eval_many, self._handle, pointer(uv), uv.size // 2, highest, pointer(jets))
+        return np.ascontiguousarray(jets[..., along_u, along_v, :])
+
+    def isocurve(self, axis: int, t: float) -> Curve:
+        """The curve on which the parameter of `axis`, 0 for u or 1 for v, is `t`."""
+        result = Curve._empty()
+        result._handle.fill(lib.rsp_surface_isocurve, self._handle, whole("axis", axis), t)
         return result
+
+    def trim(self, u: Interval | None = None, v: Interval | None = None) -> Surface:
+        """The part over these ranges, clamped. One that is left out is the whole."""
+        ranges = array(
+            "the ranges",
+            [own if given is None else given for given, own in zip((u, v), self.domain, strict=True)],
+            2,
+            2,
+        )
+        return self._derived(lib.rsp_surface_trim, *ranges.flat)
+
+    def insert_knots(self, axis: int, knots: ArrayLike) -> Surface:
+        values = array("knots", knots, None)
+        return self._derived(lib.rsp_surface_insert_knots, whole("axis", axis), pointer(values), len(values))
+
+    def elevate(self, degree: int | tuple[int, int]) -> Surface:
+        return self._derived(lib.rsp_surface_elevate, *(whole("degree", own) for own in both_axes("degree", degree)))
+
+    def reverse(self, axis: int) -> Surface:
+        return self._derived(lib.rsp_surface_reverse, whole("axis", axis))
+
+    def swap_axes(self) -> Surface:
+        return self._derived(lib.rsp_surface_swap_axes)
 
     def to_scipy(self, *, homogeneous: bool = False) -> Any:
         """A scipy.interpolate.NdBSpline. A rational surface needs `homogeneous`, which gives (w x, w y, ..., w)."""

@@ -63,6 +63,7 @@ def test_constants():
 def test_every_option_is_a_keyword():
     derived = {"struct_size", "reserved", "progress_user", "knot_count", "element_count", "placements"}
     derived |= {"corner_count", "exact_count"}
-    for job in ("Fit", "Element", "Hermite", "Polyline", "Shape", "Points", "Arc", "Merge", "Reparam", "Outline"):
-        fields = {name for name, _ in getattr(_abi, f"rsp_{job.lower()}_options")._fields_}
-        assert getattr(_options, f"{job}Options").__optional_keys__ == fields - derived
+    jobs = ("fit", "element", "hermite", "polyline", "shape", "points", "arc", "merge", "reparam", "outline")
+    for job in (*jobs, "surface_fit"):
+        fields = {name for name, _ in getattr(_abi, f"rsp_{job}_options")._fields_}
+        assert getattr(_options, f"{job.title().replace('_', '')}Options").__optional_keys__ == fields - derived

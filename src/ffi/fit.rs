@@ -2,14 +2,15 @@
 
 use super::constraints::rsp_constraints;
 use super::curve::rsp_curve;
-use super::pointers::{Slot, borrow, choice, flag, given, listed, read_struct, reserved, size};
-use super::report::{ReportSlot, progress, rsp_progress_fn, rsp_report};
+use super::curves::rsp_curves;
+use super::pointers::{Slot, borrow, choice, flag, given, handles, listed, read_struct, reserved, size};
+use super::report::{outputs, progress, rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
 use super::status::{guard, rsp_status};
 use crate::error::Result;
-use crate::fit::{Effort, FitOptions, Reparametrized, fit};
+use crate::fit::{Effort, FitOptions, Reparametrized, fit, fit_together};
 use crate::job::Outcome;
-use crate::limits::MAX_CONTROL_POINTS;
+use crate::limits::{MAX_CONTROL_POINTS, MAX_TOGETHER};
 use crate::source::Source;
 use crate::spline::Curve;
 use std::ffi::c_void;
@@ -119,6 +120,28 @@ pub unsafe extern "C" fn rsp_fit(
     source_job(source, out, report, |source| Ok(fit(source, tolerance, &fit_options(options)?)))
 }
 
+/// Fits `count` sources on one knot vector, each as rsp_fit would: the sections of a loft, the masters of a font, the axes
+/// of a machine. They must have the same domain, but for its last digits, and may differ in dimension. The list has one
+/// curve for each source, in order; free it with rsp_curves_free.
+///
+/// `options` take no constraints, and their sizes count the control points of one curve. The report has the largest
+/// errors of all, and is certified if every source is NURBS data.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rsp_fit_together(
+    sources: *const *const rsp_source,
+    count: usize,
+    tolerance: f64,
+    options: *const rsp_fit_options,
+    out: *mut *mut rsp_curves,
+    report: *mut rsp_report,
+) -> rsp_status {
+    guard(|| {
+        let (out, report) = outputs(out, report)?;
+        let sources = handles("sources", sources, count, MAX_TOGETHER, |source| source.0.clone())?;
+        report.conclude(fit_together(&sources, tolerance, &fit_options(options)?), |curves| out.fill(curves.into()))
+    })
+}
+
 /// Runs a job that makes a curve from a source.
 pub(super) unsafe fn source_job(
     source: *const rsp_source,
@@ -127,9 +150,7 @@ pub(super) unsafe fn source_job(
     job: impl FnOnce(&Source) -> Result<Outcome<Curve>>,
 ) -> rsp_status {
     guard(|| {
-        let out = Slot::required("out", out);
-        let report = ReportSlot::new(report)?;
-        let out = out?;
+        let (out, report) = outputs(out, report)?;
         let source = &borrow("source", source)?.0;
         report.conclude(job(source)?, |curve| out.fill(rsp_curve(curve)))
     })
@@ -143,10 +164,8 @@ pub(super) unsafe fn mapped_job(
 ) -> rsp_status {
     guard(|| {
         let with_map = !map.is_null();
-        let out = Slot::required("out", out);
         let map = Slot::optional(map);
-        let report = ReportSlot::new(report)?;
-        let out = out?;
+        let (out, report) = outputs(out, report)?;
         report.conclude(job(with_map)?, |result| {
             out.fill(rsp_curve(result.curve));
             if let Some(curve) = result.map {

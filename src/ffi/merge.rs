@@ -2,8 +2,8 @@
 
 use super::curve::rsp_curve;
 use super::fit::{effort, free_ends};
-use super::pointers::{Slot, choice, flag, given, handles, read_struct};
-use super::report::{ReportSlot, progress, rsp_progress_fn, rsp_report};
+use super::pointers::{choice, flag, given, handles, read_struct};
+use super::report::{outputs, progress, rsp_progress_fn, rsp_report};
 use super::status::{guard, rsp_status};
 use super::surface::rsp_surface;
 use crate::job::Outcome;
@@ -73,9 +73,7 @@ unsafe fn run<Handle, Shape>(
     merge: impl FnOnce(&[Shape], &MergeOptions) -> Outcome<Merged<Shape>>,
 ) -> rsp_status {
     guard(|| {
-        let out = Slot::required("out", out);
-        let report = ReportSlot::new(report)?;
-        let out = out?;
+        let (out, report) = outputs(out, report)?;
         let raw = read_struct("options", options)?;
         let pieces = handles(name, pieces, count, MAX_MERGED, unwrap)?;
         let options = MergeOptions {
@@ -133,8 +131,8 @@ pub unsafe extern "C" fn rsp_merge_curves(
 }
 
 /// Merges two surfaces, a strip or a rectangular grid into one, proven as for curves. They may come in any order and
-/// orientation, and must share whole sides. The result has the directions, and so the normal, of the first.
-/// Tangent seams become smooth, and creases stay. Free the result with rsp_surface_free.
+/// orientation. Surfaces may meet in a T, if together they form a rectangle. The result has the directions, and so the
+/// normal, of the first. Tangent seams become smooth, and creases stay. Free the result with rsp_surface_free.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_merge_surfaces(
     surfaces: *const *const rsp_surface,

@@ -21,9 +21,13 @@ mod intersection;
 
 mod surface;
 
+mod surface_exact;
+
 mod layout;
 
 mod source;
+
+mod surface_source;
 
 mod constraints;
 
@@ -38,6 +42,8 @@ mod shape;
 mod points;
 
 mod arcs;
+
+mod surface_fit;
 
 mod merge;
 

@@ -3,8 +3,8 @@
 use super::curve::rsp_curve;
 use super::curves::rsp_curves;
 use super::fit::effort;
-use super::pointers::{Slot, choice, flag, given, handles, read_struct, reserved};
-use super::report::{ReportSlot, progress, rsp_progress_fn, rsp_report};
+use super::pointers::{choice, flag, given, handles, read_struct, reserved};
+use super::report::{outputs, progress, rsp_progress_fn, rsp_report};
 use super::status::{guard, rsp_status};
 use crate::limits::MAX_OUTLINE_CURVES;
 use crate::offset::{Cap, Join, OutlineForm, OutlineOptions, offset_outline};
@@ -25,11 +25,11 @@ pub const RSP_CAP_FLAT: i32 = 1;
 pub const RSP_CAP_SQUARE: i32 = 2;
 
 /// Lines and arcs stay exact, so a result that has arcs is rational.
-pub const RSP_FORM_RATIONAL: i32 = 0;
+pub const RSP_OUTLINE_RATIONAL: i32 = 0;
 /// No weights: lines stay exact, and arcs are fitted.
-pub const RSP_FORM_POLYNOMIAL: i32 = 1;
+pub const RSP_OUTLINE_POLYNOMIAL: i32 = 1;
 /// Lines and arcs only, which rsp_curve_arc reads.
-pub const RSP_FORM_ARCS: i32 = 2;
+pub const RSP_OUTLINE_ARCS: i32 = 2;
 
 /// Options of rsp_offset_outline. Fields without a comment are as in rsp_fit_options.
 #[repr(C)]
@@ -41,7 +41,7 @@ pub struct rsp_outline_options {
     pub both_sides: u32,
     /// With `both_sides`, what ends an open chain: one of the RSP_CAP_ values.
     pub cap: i32,
-    /// What the results are made of: one of the RSP_FORM_ values.
+    /// What the results are made of: one of the RSP_OUTLINE_ values.
     pub form: i32,
     /// Of every result, 1 to 25. Default: 1 for a result of lines, 2 if it has exact arcs too, and else 3.
     pub degree: u32,
@@ -63,8 +63,9 @@ pub struct rsp_outline_options {
 /// `both_sides` is set, closed chains may touch but not cross, and a hole runs the other way than the loop around it;
 /// anything else is RSP_ERR_ARGUMENT, with the place.
 ///
-/// Each result is one clamped spline, closed or open, that runs the way the input does. Results do not cross. Nothing
-/// left is RSP_OK with an empty list. The report's `error` is proven, and `breaks` counts the corners.
+/// Each result is one clamped spline, closed or open, that runs the way the input does. Results do not cross, though
+/// two that touch may overlap within the error. Nothing left is RSP_OK with an empty list. The report's `error` is
+/// proven, and `breaks` counts the corners.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_offset_outline(
     curves: *const *const rsp_curve,
@@ -76,9 +77,7 @@ pub unsafe extern "C" fn rsp_offset_outline(
     report: *mut rsp_report,
 ) -> rsp_status {
     guard(|| {
-        let out = Slot::required("out", out);
-        let report = ReportSlot::new(report)?;
-        let out = out?;
+        let (out, report) = outputs(out, report)?;
         let raw = read_struct("options", options)?;
         reserved(raw.reserved)?;
         let curves = handles("curves", curves, count, MAX_OUTLINE_CURVES, |curve| curve.0.clone())?;
@@ -93,8 +92,6 @@ pub unsafe extern "C" fn rsp_offset_outline(
             effort: effort(raw.effort)?,
             progress: progress(raw.progress, raw.progress_user),
         };
-        report.conclude(offset_outline(&curves, distance, tolerance, &options), |results| {
-            out.fill(rsp_curves(results.into_iter().map(rsp_curve).collect()));
-        })
+        report.conclude(offset_outline(&curves, distance, tolerance, &options), |results| out.fill(results.into()))
     })
 }

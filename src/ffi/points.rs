@@ -2,8 +2,8 @@
 
 use super::curve::rsp_curve;
 use super::fit::effort;
-use super::pointers::{Slot, array, flag, given, listed, optional_array, read_struct, size};
-use super::report::{ReportSlot, progress, rsp_progress_fn, rsp_report};
+use super::pointers::{array, flag, given, listed, optional_array, read_struct, size};
+use super::report::{outputs, progress, rsp_progress_fn, rsp_report};
 use super::status::{guard, rsp_status};
 use crate::error::Result;
 use crate::fit::{PointsOptions, fit_points};
@@ -88,9 +88,7 @@ pub unsafe extern "C" fn rsp_fit_points(
     report: *mut rsp_report,
 ) -> rsp_status {
     guard(|| {
-        let out = Slot::required("out", out);
-        let report = ReportSlot::new(report)?;
-        let out = out?;
+        let (out, report) = outputs(out, report)?;
         let dim = dim as usize;
         check_dim(dim)?;
         check_count("count", count, MAX_POINTS)?;

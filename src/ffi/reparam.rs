@@ -2,8 +2,8 @@
 
 use super::curve::{curve_at, rsp_curve};
 use super::fit::{effort, free_ends, mapped_job};
-use super::pointers::{Slot, array, borrow, choice, flag, given, read_struct, size};
-use super::report::{ReportSlot, progress, rsp_progress_fn, rsp_report};
+use super::pointers::{array, borrow, choice, flag, given, read_struct, size};
+use super::report::{outputs, progress, rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
 use super::status::{guard, rsp_status};
 use crate::error::Result;
@@ -215,9 +215,7 @@ pub unsafe extern "C" fn rsp_reparam_inverse(
     report: *mut rsp_report,
 ) -> rsp_status {
     guard(|| {
-        let out = Slot::required("out", out);
-        let report = ReportSlot::new(report)?;
-        let out = out?;
+        let (out, report) = outputs(out, report)?;
         let function = curve_at("function", function)?;
         report.conclude(reparam::reparam_inverse(function, tolerance, &reparam_options(options, false)?), |curve| {
             out.fill(rsp_curve(curve))

@@ -1,6 +1,6 @@
 //! The report and the progress callback, which all jobs share.
 
-use super::pointers::{User, write_struct};
+use super::pointers::{Slot, User, write_struct};
 use crate::error::Result;
 use crate::job::{Outcome, Report, Verdict};
 use crate::pulse::Progress;
@@ -61,6 +61,8 @@ pub struct rsp_report {
     pub corrected_error: f64,
     /// With an `angle_tolerance`, the largest angle between the tangents or normals of the result and the source.
     pub angle_error: f64,
+    /// For rsp_fit_surface, the v that goes with `parameter`, which is then the u.
+    pub parameter_v: f64,
 }
 
 impl From<&Report> for rsp_report {
@@ -91,6 +93,7 @@ impl From<&Report> for rsp_report {
             relative_curvature_error: report.relative_curvature_error,
             corrected_error: report.corrected_error,
             angle_error: report.angle_error,
+            parameter_v: report.parameter_v,
         }
     }
 }
@@ -114,6 +117,13 @@ impl ReportSlot {
         value.map(deliver);
         status
     }
+}
+
+/// Blanks a job's two outputs, each even if the other is refused.
+pub(super) unsafe fn outputs<T>(out: *mut *mut T, report: *mut rsp_report) -> Result<(Slot<T>, ReportSlot)> {
+    let out = Slot::required("out", out);
+    let report = ReportSlot::new(report)?;
+    Ok((out?, report))
 }
 
 pub(super) unsafe fn progress(callback: rsp_progress_fn, user: *mut c_void) -> Option<Progress> {

@@ -111,10 +111,7 @@ pub unsafe extern "C" fn rsp_source_new(
             Box::new(move |parameters, order, values| {
                 let rows = values.chunks_exact_mut((order + 1) * dim as usize);
                 for (index, (&t, row)) in parameters.iter().zip(rows).enumerate() {
-                    match eval(owned.user.get(), t, order as u32, row.as_mut_ptr()) {
-                        0 => {}
-                        code => return Err(Refusal { index: Some(index), code }),
-                    }
+                    Refusal::of_code(eval(owned.user.get(), t, order as u32, row.as_mut_ptr()), Some(index))?;
                 }
                 Ok(())
             })
@@ -140,10 +137,7 @@ pub unsafe extern "C" fn rsp_source_new_batch(
         let eval = required("eval", eval)?;
         out.fill(callback_source(dim, (start, end), user, options, |owned| {
             Box::new(move |t, order, values| {
-                match eval(owned.user.get(), t.as_ptr(), t.len(), order as u32, values.as_mut_ptr()) {
-                    0 => Ok(()),
-                    code => Err(Refusal { index: None, code }),
-                }
+                Refusal::of_code(eval(owned.user.get(), t.as_ptr(), t.len(), order as u32, values.as_mut_ptr()), None)
             })
         })?);
         Ok(())
@@ -188,8 +182,9 @@ pub unsafe extern "C" fn rsp_source_on_surface(
 ///
 /// Where the base stops, its limit tangent is used. Where it has a corner or reverses, the offset jumps, and a fit
 /// ends with RSP_ERR_GAP and that parameter. Cusps and loops of the offset are fitted as they are, not trimmed.
-/// rsp_offset_outline joins and trims. A fit of the offset of NURBS data is certified, unless it also bounds a
-/// derivative or an angle; see the report.
+/// rsp_offset_outline joins and trims. A fit of the offset of a curve or of a curve on a surface is certified, unless
+/// it also bounds a derivative or an angle, the base rests or stops inside a span, or rounding stands in the way of
+/// the proof. The report says which it was.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_source_offset(
     base: *const rsp_source,

@@ -2,7 +2,7 @@
 
 use super::pointers::{Slot, array, borrow, free, optional_array, output_array};
 use super::status::{guard, rsp_status};
-use crate::limits::check_dim;
+use crate::limits::{MAX_DEGREE, MAX_PARAMETERS, check_count, check_dim};
 use crate::memory::check_size;
 use crate::spline::{Surface, check_knot_count};
 use std::ptr;
@@ -100,5 +100,25 @@ pub unsafe extern "C" fn rsp_surface_eval(
         let values = borrow("surface", surface)?.0.eval(u, v, order as usize)?;
         output_array("out", out, values.len())?.copy_from_slice(&values);
         Ok(())
+    })
+}
+
+/// As rsp_surface_eval, for `count` places in any order. `uv` holds u and v for each in turn, and `out` takes
+/// `(order + 1)^2 * dim` doubles for each.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rsp_surface_eval_many(
+    surface: *const rsp_surface,
+    uv: *const f64,
+    count: usize,
+    order: u32,
+    out: *mut f64,
+) -> rsp_status {
+    guard(|| {
+        let surface = &borrow("surface", surface)?.0;
+        let order = order as usize;
+        check_count("order", order, MAX_DEGREE)?;
+        check_count("count", count, MAX_PARAMETERS)?;
+        let out = output_array("out", out, count * (order + 1) * (order + 1) * surface.dim())?;
+        surface.eval_many(array("uv", uv.cast::<[f64; 2]>(), count)?, order, out)
     })
 }

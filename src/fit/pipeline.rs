@@ -12,7 +12,7 @@ use crate::source::{StandIn, Tolerances};
 
 /// The share of the tolerance up to which a stand-in's small terms are dropped. More makes each round cheaper, and
 /// leaves less of the tolerance to the spline.
-const CHOP_SHARE: f64 = 0.01;
+pub const CHOP_SHARE: f64 = 0.01;
 /// A tolerance that is out of reach gives way to this many times the error that no knots can remove. Nearer to that
 /// error the search would spend knots on rounding.
 pub const HEADROOM: f64 = 4.0;
@@ -26,8 +26,6 @@ const MOST_GROWTH_FOR_ANGLE: usize = 8;
 const SPARE_POINTS_FOR_ANGLE: usize = 100;
 /// The share of the distance that a search is held to once it has stalled on the caller's own angle.
 const CLOSER: f64 = 1.0 / 16.0;
-/// The lines of a net get this many times less, since the net grows in both directions.
-const LESS_FOR_LINES: usize = 3;
 
 /// Approximates the sources, which share a domain, on one knot vector. The trial that comes back is proven by every
 /// measure, and its errors are in the job's report.
@@ -118,7 +116,7 @@ impl Passes<'_> {
             return Ok(plain);
         }
         let most = MOST_GROWTH_FOR_ANGLE * plain.trial.curves[0].count() + SPARE_POINTS_FOR_ANGLE;
-        self.start.cap(if self.sources.len() > 1 { most / LESS_FOR_LINES } else { most });
+        self.start.cap(most);
         Ok(self.met_with(Care::Everything, job)?.unwrap_or(plain))
     }
 
@@ -186,7 +184,7 @@ impl Passes<'_> {
         sources[request.lead].position().ensure_room()?;
         let judge = Judge::new(sources, measures).with_care(care);
         let angle = judge.direction().map(|direction| direction.tolerance);
-        let mut guess = FirstGuess::new(&sources[request.lead], request).keeping_ends(judge.keeps_ends());
+        let mut guess = FirstGuess::of_all(sources, request).keeping_ends(judge.keeps_ends());
         let settings = request.settings(&sources[request.lead]);
         let most_points = settings.most_points;
         if request.size.is_none() {

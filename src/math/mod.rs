@@ -4,6 +4,7 @@ pub mod bernstein;
 pub mod isotonic;
 pub mod lanes;
 pub mod quadrature;
+pub mod rows;
 mod scalar;
 pub mod series;
 pub mod solve;

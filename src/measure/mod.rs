@@ -18,11 +18,14 @@ pub mod length;
 pub mod monotone;
 pub mod net_angle;
 pub mod net_distance;
+pub mod net_series;
+pub mod overlay;
 pub mod patch;
 pub mod plane;
 pub mod profile;
 pub mod rising;
 pub mod series;
+pub mod sheet_distance;
 pub mod side;
 pub mod tangent;
 

@@ -14,13 +14,14 @@
 use super::bends::{SHARP_TURN, STOP_SHARE};
 use super::patch::{Patch, SpanPart, Stations, Strip};
 use super::profile::{Distance, PieceDistance};
-use crate::limits::DEFAULT_ANGLE;
-use crate::math::bernstein::Tensor;
+use crate::limits::{DEFAULT_ANGLE, MAX_DEGREE};
+use crate::pulse;
+
 use crate::math::series::chebyshev::ChebyshevGrid;
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between, worse};
-use crate::spline::basis::bezier_rounding;
+
 use crate::spline::net::Net;
-use crate::spline::{Side, Weighted};
+use crate::spline::{Side, Weighted, basis};
 use std::collections::VecDeque;
 use std::f64::consts::PI;
 
@@ -39,6 +40,8 @@ const NEGLIGIBLE: f64 = 1e-5;
 const THINNEST: f64 = 1e-5;
 /// Samples beyond those that would determine a line of the net. Fewer miss more of the largest angle.
 const EXTRA_SAMPLES: usize = 3;
+/// Where the result is close to a source of a higher degree than this, the further terms of that are small.
+const MOST_SOURCE_DEGREE: usize = 10;
 
 pub struct NetAngle<'a> {
     /// The result, then the source.
@@ -66,7 +69,7 @@ struct SampleGrid {
 impl SampleGrid {
     fn new(nets: [&Net; 2]) -> Self {
         let shares = [0, 1].map(|axis| {
-            let degree = nets[0].knots[axis].degree().max(nets[1].knots[axis].degree());
+            let degree = nets[0].knots[axis].degree().max(nets[1].knots[axis].degree().min(MOST_SOURCE_DEGREE));
             ChebyshevGrid::of_degree(degree + EXTRA_SAMPLES).nodes.iter().map(|x| (x + 1.0) / 2.0).collect::<Vec<_>>()
         });
         let stations = nets.map(|net| [0, 1].map(|axis| Stations::new(net.knots[axis].degree() + 1, &shares[axis])));
@@ -86,19 +89,27 @@ impl NetAngle<'_> {
     /// One piece for each strip along `axis`.
     pub fn profile(&self, strips: &[Vec<Strip>; 2], axis: usize) -> Distance {
         let mut result = Distance::of_pieces(strips[axis].len());
-        let grid = SampleGrid::new(self.nets);
-        for (i, &u) in strips[0].iter().enumerate() {
-            for (j, &v) in strips[1].iter().enumerate() {
-                let cell = [self.widened(u, 0), self.widened(v, 1)];
-                let upper = match self.blur {
-                    Some(blur) => self.prove(cell, &grid, blur, result.upper.min(self.tolerance)),
-                    None => self.estimate(cell, &grid),
-                };
-                let [part, _] = [u, v][axis];
-                result.record([i, j][axis], PieceDistance { upper, floor: 0.0 }, between(part.start, part.end, 0.5));
-            }
+        let cells = || (0..strips[0].len()).flat_map(|i| (0..strips[1].len()).map(move |j| [i, j]));
+        for (cell, upper) in cells().zip(self.on_cells(cells().map(|[i, j]| [strips[0][i], strips[1][j]]))) {
+            let [part, _] = strips[axis][cell[axis]];
+            result.record(cell[axis], PieceDistance { upper, floor: 0.0 }, between(part.start, part.end, 0.5));
         }
         result
+    }
+
+    /// The angle on each cell. A proof is not made tighter than the largest before it, unless that decides.
+    pub fn on_cells(&self, cells: impl Iterator<Item = PatchPair>) -> impl Iterator<Item = f64> {
+        let grid = SampleGrid::new(self.nets);
+        let mut largest = 0.0_f64;
+        cells.map(move |[u, v]| {
+            let cell = [self.widened(u, 0), self.widened(v, 1)];
+            let upper = match self.blur {
+                Some(blur) => self.prove(cell, &grid, blur, largest.min(self.tolerance)),
+                None => self.estimate(cell, &grid),
+            };
+            largest = worse(largest, upper);
+            upper
+        })
     }
 
     /// Knots that nearly coincide leave a strip too thin to have a normal in doubles. A bound on a wider part of the
@@ -189,7 +200,7 @@ impl NetAngle<'_> {
     /// The proven bound on a cell, less what is excused all over it.
     fn bound(&self, cell: PatchPair, grid: &SampleGrid, blur: f64) -> f64 {
         let (patches, radius) = self.patches(cell);
-        let [own, other] = [0, 1].map(|net| normals(&patches[net], grid.is_rational[net], radius, [0.0, blur][net]));
+        let [own, other] = [0, 1].map(|net| patches[net].normals(grid.is_rational[net], radius, [0.0, blur][net]));
         if let Some(sine) = own.sine_from(&other).filter(|&sine| sine <= NEGLIGIBLE * self.least_excused()) {
             return sine * ROUNDED_UP;
         }
@@ -255,12 +266,30 @@ fn normal([along_u, along_v]: [Vector; 2]) -> Vector {
 
 /// The two partial derivatives, over the widths of their spans.
 fn partials_at(net: &Net, spans: [usize; 2], place: [f64; 2]) -> [Vector; 2] {
-    let parts = [0, 1].map(|axis| SpanPart::whole(&net.knots[axis], spans[axis]));
-    let station = |axis: usize| {
-        let SpanPart { start, end, .. } = parts[axis];
-        Stations::new(net.knots[axis].degree() + 1, &[(place[axis] - start) / (end - start)])
-    };
-    Patch::of(net, parts, net.node(0, spans[0], spans[1]).point).0.partials(&[0, 1].map(station))[0]
+    let [rows, columns] = [0, 1].map(|axis| {
+        let mut jets = [[0.0; MAX_DEGREE + 1]; 2];
+        (0..2).for_each(|order| {
+            basis::evaluate(&net.knots[axis], spans[axis], (place[axis], 0.0), order, &mut jets[order])
+        });
+        jets
+    });
+    let [height, width] = net.knots.each_ref().map(|knots| knots.degree() + 1);
+    pulse::beat(4 * height * width);
+    let unit = net.node(0, spans[0], spans[1]);
+    let [mut sum, mut along_u, mut along_v] = [Weighted::default(); 3];
+    for (i, (&row, &row_slope)) in rows[0].iter().zip(&rows[1]).take(height).enumerate() {
+        let [mut value, mut slope] = [Weighted::default(); 2];
+        for (j, (&column, &column_slope)) in columns[0].iter().zip(&columns[1]).take(width).enumerate() {
+            let point = net.node(0, spans[0] + i, spans[1] + j).relative_to(unit);
+            value = value + point * column;
+            slope = slope + point * column_slope;
+        }
+        sum = sum + value * row;
+        along_u = along_u + value * row_slope;
+        along_v = along_v + slope * row;
+    }
+    let partial = |slope: Weighted| (slope.scaled - sum.point() * slope.weight) / sum.weight;
+    [partial(along_u) * net.knots[0].width(spans[0]), partial(along_v) * net.knots[1].width(spans[1])]
 }
 
 fn halves(cell: PatchPair, axis: usize) -> [PatchPair; 2] {
@@ -272,20 +301,4 @@ fn halves(cell: PatchPair, axis: usize) -> [PatchPair; 2] {
         halves[1][axis][net].start = middle;
     }
     halves
-}
-
-/// The polynomial along a patch's normal, in units of `radius` and of its largest weight. Lifting, the Bézier form and
-/// that scaling leave each point and weight off by a share of itself that is under `rounding`.
-fn normals(patch: &Patch, is_rational: bool, radius: f64, blur: f64) -> Tensor {
-    let heaviest = patch.points.iter().map(|point| point.weight).fold(0.0, f64::max);
-    let rounding = 4.0 * EPS + bezier_rounding(patch.size[0] + patch.size[1]);
-    let points: Vec<_> = patch.points.iter().map(|point| point.scaled / heaviest / radius).collect();
-    let weights: Vec<_> = patch.points.iter().map(|point| Vector([point.weight / heaviest; 4])).collect();
-    let [x, x_u, x_v] = Tensor::with_partials(patch.size, &points, rounding + blur / radius);
-    if !is_rational {
-        return x_u.times(&x_v, Vector::cross);
-    }
-    let [w, w_u, w_v] = Tensor::with_partials(patch.size, &weights, rounding);
-    let term = |weight: &Tensor, a: &Tensor, b: &Tensor| a.times(b, Vector::cross).times(weight, |a, b| a * b[0]);
-    term(&w, &x_u, &x_v).plus(&term(&w_u, &x_v, &x)).plus(&term(&w_v, &x, &x_u))
 }

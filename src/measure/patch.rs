@@ -1,9 +1,10 @@
 //! Parts of nets as Bézier patches, and which parts of two nets correspond.
 
+use crate::math::bernstein::Tensor;
 use crate::math::series::piecewise::overlaps;
-use crate::math::{Vector, binomial};
+use crate::math::{EPS, Vector, binomial};
 use crate::pulse;
-use crate::spline::basis::to_bezier;
+use crate::spline::basis::{bezier_rounding, to_bezier};
 use crate::spline::net::Net;
 use crate::spline::{Knots, Node, Weighted};
 
@@ -20,10 +21,6 @@ pub struct SpanPart {
 impl SpanPart {
     pub fn new(span: usize, start: f64, end: f64) -> Self {
         Self { span, start, end, skew: 1.0 }
-    }
-
-    pub fn whole(knots: &Knots, span: usize) -> Self {
-        Self::new(span, knots.inside()[span], knots.inside()[span + 1])
     }
 }
 
@@ -123,6 +120,22 @@ impl Patch {
             }));
         }
         partials
+    }
+
+    /// The polynomial along its normal, in units of `radius` and of its largest weight. Lifting, the Bézier form and
+    /// that scaling leave each point and weight off by a share of itself that is under `rounding`.
+    pub fn normals(&self, is_rational: bool, radius: f64, blur: f64) -> Tensor {
+        let heaviest = self.points.iter().map(|point| point.weight).fold(0.0, f64::max);
+        let rounding = 4.0 * EPS + bezier_rounding(self.size[0] + self.size[1]);
+        let points: Vec<_> = self.points.iter().map(|point| point.scaled / heaviest / radius).collect();
+        let weights: Vec<_> = self.points.iter().map(|point| Vector([point.weight / heaviest; 4])).collect();
+        let [x, x_u, x_v] = Tensor::with_partials(self.size, &points, rounding + blur / radius);
+        if !is_rational {
+            return x_u.times(&x_v, Vector::cross);
+        }
+        let [w, w_u, w_v] = Tensor::with_partials(self.size, &weights, rounding);
+        let term = |weight: &Tensor, a: &Tensor, b: &Tensor| a.times(b, Vector::cross).times(weight, |a, b| a * b[0]);
+        term(&w, &x_u, &x_v).plus(&term(&w_u, &x_v, &x)).plus(&term(&w_v, &x, &x_u))
     }
 
     /// No less than its width in the direction in which that is less.

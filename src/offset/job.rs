@@ -21,7 +21,7 @@ use crate::memory::GrowthCheck;
 use crate::pulse;
 use crate::spline::Curve;
 
-/// Nudges that are tried. One in thousands fails, and only by chance.
+/// Nudges that are tried. One fails where it happens to leave a near tie.
 const MAX_ATTEMPTS: usize = 8;
 /// Closing the gaps must leave this share of the tolerance.
 const LEAST_LEFT: f64 = 0.2;

@@ -4,6 +4,7 @@ use super::legs::Leg;
 use super::options::{OutlineForm, OutlineOptions};
 use super::stretches::{LegStretch, StretchShape};
 use crate::error::Result;
+use crate::fit::pipeline::CHOP_SHARE;
 use crate::fit::{WIDEST_SWEEP, fit_stand_in_arcs, fit_stand_in_shape};
 use crate::job::Job;
 use crate::limits::DEFAULT_ANGLE;
@@ -13,8 +14,6 @@ use crate::source::StandIn;
 use crate::spline::{Concatenation, Curve, Knots};
 
 const CURVED_DEGREE: usize = 3;
-/// The series were made for the trimming. The fit is far quicker without their terms under this share of its tolerance.
-const CHOP_SHARE: f64 = 0.01;
 /// Legs within this share of it are not fitted.
 const SPECK_SHARE: f64 = 1.0 / 32.0;
 /// No part is narrower than this share of the whole, so that its knots stay apart.
@@ -87,6 +86,7 @@ fn stand_in(stretch: &LegStretch, tolerance: f64) -> StandIn {
         let width = leg.length().max(LEAST_WIDTH * stretch.length);
         position.push(position.end() + width, &series, error + 2.0 * EPS * series[0].norm());
     }
+    // The series were made for the trimming, and are far longer than the fit needs.
     position.chop(CHOP_SHARE * tolerance);
     // A speck at an end has the direction in which the next stretch goes on, unless it hides a corner.
     let heading = |end: usize| {

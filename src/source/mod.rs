@@ -1,6 +1,7 @@
 //! What can be fitted, and how each kind of source becomes piecewise polynomials with a known error.
 
 mod callback;
+mod calls;
 pub mod inversion;
 mod mapped;
 mod nurbs;
@@ -9,10 +10,15 @@ mod on_surface;
 mod sampling;
 mod shape;
 mod stand_in;
+mod surface;
 
-pub use callback::{Evaluator, Refusal};
+pub use callback::Evaluator;
+pub use calls::Refusal;
 pub use nurbs::knot_breakpoints;
 pub use shape::{Shape, Source, SourceOptions};
 pub use stand_in::{Breakpoint, Demand, Smoothness, StandIn, Tolerances};
+pub use surface::{
+    SurfaceEvaluator, SurfaceShape, SurfaceSource, SurfaceSourceOptions, SurfaceStandIn, surface_target, uv_text,
+};
 
 pub use crate::limits::MAX_ORDER;

@@ -1,6 +1,6 @@
 //! The stand-in: piecewise polynomials that take a source's place for the rest of a job.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::limits::MAX_ORDER;
 use crate::math::series::piecewise::Piecewise;
@@ -146,6 +146,13 @@ impl StandIn {
             let message = format!("periodic is set, but the source's ends are {opening:.3e} apart");
             return Err(job.blame(self.position().end(), Error::Gap(message)));
         }
+        Ok(())
+    }
+
+    /// Onto a domain that differs from its own in the last digits.
+    pub fn move_ends(&mut self, domain: (f64, f64)) -> Result<()> {
+        let has_moved = self.layers.iter_mut().chain(&mut self.heading).all(|layer| layer.move_ends(domain));
+        ensure!(has_moved, Argument, "the domain differs from the first source's by more than a span at its end");
         Ok(())
     }
 

@@ -17,6 +17,18 @@ impl Knots {
         Ok(Self::clamped(degree, (start, end), inner()))
     }
 
+    /// With each of the caller's values once more.
+    pub fn with_inserted(&self, values: &[f64]) -> Result<Self> {
+        check_size("the count of the result", self.count().saturating_add(values.len()))?;
+        let (start, end) = self.domain();
+        for (index, &t) in values.iter().enumerate() {
+            ensure!(start < t && t < end, Argument, "knots[{index}] is {t}, not inside the domain {start} to {end}");
+        }
+        let mut all = [self.values(), values].concat();
+        all.sort_by(f64::total_cmp);
+        Self::new("the result's knot vector", self.degree(), all)
+    }
+
     /// The same spans in the opposite order, over the same domain.
     pub fn reversed(&self) -> Result<Self> {
         let (start, end) = self.domain();
@@ -58,14 +70,7 @@ impl Curve {
 
     /// Inserts each value once, in any order. They must lie strictly inside the domain.
     pub fn insert_knots(&self, values: &[f64]) -> Result<Self> {
-        check_size("the count of the result", self.count().saturating_add(values.len()))?;
-        let (start, end) = self.domain();
-        for (index, &t) in values.iter().enumerate() {
-            ensure!(start < t && t < end, Argument, "knots[{index}] is {t}, not inside the domain {start} to {end}");
-        }
-        let mut all = [self.knots(), values].concat();
-        all.sort_by(f64::total_cmp);
-        Ok(self.on_knots(Knots::new("the result's knot vector", self.degree(), all)?))
+        Ok(self.on_knots(self.basis().with_inserted(values)?))
     }
 
     /// The curve at a degree no lower than its own, clamped.

@@ -13,6 +13,7 @@ mod knots;
 pub mod layout;
 pub mod net;
 mod surface;
+mod surface_exact;
 pub mod transfer;
 mod weighted;
 

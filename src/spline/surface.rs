@@ -1,7 +1,7 @@
 //! NURBS surfaces and their evaluation.
 
-use super::basis::{self, NO_BASIS_VALUES};
-use super::curve::{check_net, flatten};
+use super::basis;
+use super::curve::check_net;
 use super::{Knots, Node, Side};
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_DEGREE, check_count};
@@ -84,38 +84,92 @@ impl Surface {
     /// The partial derivatives of orders 0 to `order` in each of u and v, with the order in v running fastest.
     pub fn eval(&self, u: f64, v: f64, order: usize) -> Result<Vec<f64>> {
         check_count("order", order, MAX_DEGREE)?;
-        let admit = |axis: usize, t: f64| self.bases()[axis].admit(|| AXES[axis].into(), t);
-        let partials = self.partials([admit(0, u)?, admit(1, v)?], [Side::Right; 2], order);
-        ensure!(partials.iter().all(|partial| partial.is_finite()), Limit, "a derivative is too large for a double");
-        Ok(flatten(self.dim(), &partials))
+        let mut out = vec![0.0; (order + 1) * (order + 1) * self.dim()];
+        self.eval_many(&[[u, v]], order, &mut out).map(|()| out)
+    }
+
+    /// As [`Surface::eval`], for each pair of parameters in turn.
+    pub fn eval_many(&self, uv: &[[f64; 2]], order: usize, out: &mut [f64]) -> Result<()> {
+        check_count("order", order, MAX_DEGREE)?;
+        let dim = self.dim();
+        let each = (order + 1) * (order + 1) * dim;
+        let needed = uv.len() * each;
+        ensure!(out.len() == needed, Argument, "out has room for {} values, not {needed}", out.len());
+        for (index, axis) in (0..uv.len()).flat_map(|index| [(index, 0), (index, 1)]) {
+            let name = || if uv.len() == 1 { AXES[axis].into() } else { format!("{} of uv[{index}]", AXES[axis]) };
+            self.bases()[axis].admit(name, uv[index][axis])?;
+        }
+        let domain = self.domain();
+        let mut buffers = PartialBuffers::new(self.degree(), order);
+        for (&[u, v], row) in uv.iter().zip(out.chunks_exact_mut(each)) {
+            self.fill_partials(
+                [u.clamp(domain[0].0, domain[0].1), v.clamp(domain[1].0, domain[1].1)],
+                [Side::Right; 2],
+                &mut buffers,
+            );
+            for (partial, values) in buffers.partials.iter().zip(row.chunks_exact_mut(dim)) {
+                ensure!(partial.is_finite(), Limit, "a derivative is too large for a double");
+                values.iter_mut().zip(partial.0).for_each(|(value, coordinate)| *value = coordinate);
+            }
+        }
+        Ok(())
     }
 
     /// As [`Surface::eval`]. Outside the domain the nearest patch is continued.
     pub(crate) fn partials(&self, uv: [f64; 2], sides: [Side; 2], order: usize) -> Vec<Vector> {
-        let [p, q] = self.degree();
-        let size = order + 1;
-        let spans = [0, 1].map(|axis| self.bases()[axis].span(uv[axis], sides[axis]));
-        let mut partials = vec![Vector::ZERO; size * size];
-        let mut weights = vec![0.0; size * size];
-        let mut rows = [NO_BASIS_VALUES; 2];
-        for (k, l) in (0..size * size).map(|index| (index / size, index % size)) {
-            basis::evaluate(&self.bases()[0], spans[0], (uv[0], 0.0), k, &mut rows[0]);
-            basis::evaluate(&self.bases()[1], spans[1], (uv[1], 0.0), l, &mut rows[1]);
-            // About the point itself, so that derivatives keep their digits far from the origin.
-            let origin = partials[0];
-            let mut sum = Vector::ZERO;
-            for (i, j) in (0..=p).flat_map(|i| (0..=q).map(move |j| (i, j))) {
-                let Node { point, weight } = self.node(spans[0] + i, spans[1] + j);
-                sum += (point - origin) * (rows[0][i] * rows[1][j] * weight);
-                weights[k * size + l] += rows[0][i] * rows[1][j] * weight;
+        let mut buffers = PartialBuffers::new(self.degree(), order);
+        self.fill_partials(uv, sides, &mut buffers);
+        buffers.partials
+    }
+
+    fn fill_partials(&self, uv: [f64; 2], sides: [Side; 2], buffers: &mut PartialBuffers) {
+        let PartialBuffers { size, ref mut partials, ref mut weights, ref mut rows } = *buffers;
+        let SurfaceData { dim, ref knots, ref points, weights: ref own_weights } = *self.0;
+        let [height, width] = self.degree().map(|degree| degree + 1);
+        let spans = [0, 1].map(|axis| knots[axis].span(uv[axis], sides[axis]));
+        for (axis, length) in [height, width].into_iter().enumerate() {
+            for (order, row) in rows[axis].chunks_exact_mut(length).enumerate() {
+                basis::evaluate(&knots[axis], spans[axis], (uv[axis], 0.0), order, row);
             }
-            for (a, b) in (0..=k).flat_map(|a| (0..=l).map(move |b| (a, b))).filter(|_| self.weights().is_some()) {
+        }
+        for (k, l) in (0..size * size).map(|index| (index / size, index % size)) {
+            // About the point itself, so that derivatives keep their digits far from the origin.
+            let origin = if k + l == 0 { Vector::ZERO } else { partials[0] };
+            let mut sum = Vector::ZERO;
+            let mut weight = 0.0;
+            for (i, &along_u) in rows[0][k * height..][..height].iter().enumerate() {
+                let first = (spans[0] + i) * knots[1].count() + spans[1];
+                for (index, &along_v) in (first..).zip(&rows[1][l * width..][..width]) {
+                    let factor = along_u * along_v * own_weights.as_ref().map_or(1.0, |weights| weights[index]);
+                    sum += (Vector::from_slice(&points[index * dim..][..dim]) - origin) * factor;
+                    weight += factor;
+                }
+            }
+            weights[k * size + l] = weight;
+            for (a, b) in (0..=k).flat_map(|a| (0..=l).map(move |b| (a, b))).filter(|_| own_weights.is_some()) {
                 if (a, b) != (0, 0) && (a, b) != (k, l) {
                     sum -= partials[a * size + b] * (binomial(k, a) * binomial(l, b) * weights[(k - a) * size + l - b]);
                 }
             }
             partials[k * size + l] = sum / weights[0];
         }
-        partials
+    }
+}
+
+/// For the partial derivatives at one place after another.
+struct PartialBuffers {
+    /// The order plus one.
+    size: usize,
+    partials: Vec<Vector>,
+    weights: Vec<f64>,
+    /// For each axis, the basis and then each of its derivatives.
+    rows: [Vec<f64>; 2],
+}
+
+impl PartialBuffers {
+    fn new(degrees: [usize; 2], order: usize) -> Self {
+        let size = order + 1;
+        let rows = degrees.map(|degree| vec![0.0; size * (degree + 1)]);
+        Self { size, partials: vec![Vector::ZERO; size * size], weights: vec![0.0; size * size], rows }
     }
 }

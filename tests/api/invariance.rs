@@ -135,3 +135,24 @@ fn refusals() {
         assert!(matches!(turned.unwrap_err().error, Error::NotMonotone(_)), "{frame:?}");
     }
 }
+
+#[test]
+fn surface_fits() {
+    let sources: [fn(Frame) -> SurfaceSource; 3] = [
+        |frame| {
+            let creased = |u: f64, v: f64| [wave(u)[0], wave(u)[1], v + 0.1 * (u * v).sin()];
+            let placed = move |u: f64, v: f64| changed(&creased(u - frame.later, v), |point| frame.place(point));
+            SurfaceSource::from_fn([(frame.later, frame.later + 4.0), (0.0, 1.0)], placed).unwrap()
+        },
+        |frame| SurfaceSource::from_surface(&frame.face(0.0)),
+        |frame| SurfaceSource::from_surface(&frame.face(0.0)).offset(0.02 * frame.scale).unwrap(),
+    ];
+    for (source, degree) in sources.into_iter().zip([[3, 3], [1, 2], [3, 3]]) {
+        let options = with(|o: &mut SurfaceFitOptions| o.degree = degree);
+        same_size(|frame| fit_surface(&source(frame), frame.tolerance(), &options).unwrap().0.count().iter().sum());
+    }
+    same_size(|frame| {
+        let sources = [frame.callback(wave), frame.callback(|t| [t.cos(), t.sin()])];
+        fit_together(&sources, frame.tolerance(), &degree(3)).unwrap().0[0].count()
+    });
+}

@@ -33,4 +33,8 @@ mod rough_callbacks;
 mod shape;
 mod sides;
 mod support;
+mod surface_fit;
+mod surface_offsets;
+mod surface_operations;
+mod together;
 mod trims;

@@ -68,7 +68,12 @@ impl Trial {
 
     /// One that only steers, for an approximator that changes the parameter. `map` is for its own use in finishing.
     pub fn estimated(curve: Curve, loads: Vec<f64>, map: Curve) -> Self {
-        Self { loads: Loads::of_spans(loads), is_final: false, map: Some(map), ..Self::of_findings(curve, Vec::new()) }
+        Self { map: Some(map), ..Self::of_loads(curve, loads, false) }
+    }
+
+    /// For an approximator that measures its own errors, and has its result proven afterwards.
+    pub fn of_loads(curve: Curve, loads: Vec<f64>, is_final: bool) -> Self {
+        Self { loads: Loads::of_spans(loads), is_final, ..Self::of_findings(curve, Vec::new()) }
     }
 
     /// A copy of the source, which is at no distance from it.
@@ -163,7 +168,7 @@ impl<'a> Judge<'a> {
         };
         let firsts = trial.findings.iter().step_by(self.measures.len());
         for ((curve, source), first) in trial.curves.iter().zip(self.sources_of(&trial.mapped)).zip(firsts) {
-            if !direction.holds(curve, source, first.as_ref())? {
+            if source.dim > 1 && !direction.holds(curve, source, first.as_ref())? {
                 return Ok(false);
             }
         }
@@ -251,7 +256,9 @@ impl<'a> Judge<'a> {
             for measure in self.measures.iter() {
                 pulse::check()?;
                 let tolerance = self.tolerance(measure);
-                if tolerance.is_infinite() || !self.applies(measure) || (is_estimated && measure.layer() == Some(0)) {
+                // Among curves that are fitted together, a function has no direction to prefer.
+                let applies = self.applies(measure) && (measure.is_required() || source.dim > 1);
+                if tolerance.is_infinite() || !applies || (is_estimated && measure.layer() == Some(0)) {
                     findings.push(None);
                     continue;
                 }

@@ -7,13 +7,14 @@ use super::mesh::{Form, Mesh, Site};
 use super::plan::Plan;
 use super::request::{Request, Size};
 use crate::math::series::chebyshev::{bound, derivative_table};
+use crate::math::series::piecewise::Piecewise;
 use crate::math::{Linear, Vector, between, distinct};
 use crate::pulse;
 use crate::source::{Breakpoint, MAX_ORDER, Smoothness, StandIn, Tolerances};
 use std::f64::consts::PI;
 
 /// The density is sampled at the middles of this many equal cells of each piece.
-const CELLS: usize = 4;
+pub(super) const CELLS: usize = 4;
 /// A break is anchored when simple knots would have to be this much closer than they otherwise are.
 const ANCHOR_BELOW: f64 = 0.35;
 /// Where a multiple knot is not allowed, its parts stand this share of the jump's reach apart.
@@ -43,19 +44,22 @@ pub struct FirstGuess {
     form: Form,
     max_multiplicity: usize,
     fewest_points: usize,
-    bends: Vec<Bend>,
-    jumps: Vec<Jump>,
+    pub(super) bends: Vec<Bend>,
+    pub(super) jumps: Vec<Jump>,
+    /// The pieces that those are for, if they are not the stand-in's.
+    pub(super) pieces: Option<Piecewise>,
     /// On the direction, if that is planned for.
     angle: Option<f64>,
     keeps_ends: bool,
 }
 
 /// The curve at one cell, scaled to the width h of the cell's piece.
-struct Bend {
+#[derive(Clone, Copy)]
+pub(super) struct Bend {
     /// (|C^(p+1)| h^(p+1))^(1/(p+1))
-    size: f64,
+    pub size: f64,
     /// How often C^(p+1) would go round over that width, at its present rate of change.
-    cycles: f64,
+    pub cycles: f64,
 }
 
 /// A breakpoint whose jumps are too large to ignore at the present tolerance.
@@ -96,7 +100,7 @@ impl FirstGuess {
         for breakpoint in form.periodic.then_some(given.first().unwrap_or(&seam)).into_iter().chain(inner) {
             jumps::measure(position, breakpoint, form.degree, &mut jumps);
         }
-        Self { form, max_multiplicity, fewest_points, bends, jumps, angle: None, keeps_ends: false }
+        Self { form, max_multiplicity, fewest_points, bends, jumps, pieces: None, angle: None, keeps_ends: false }
     }
 
     pub fn keeping_ends(self, keeps_ends: bool) -> Self {
@@ -115,7 +119,7 @@ impl FirstGuess {
 
     /// The spans that each cell needs for the smooth part of the error.
     fn smooth_weights(&self, stand_in: &StandIn, tolerance: &Tolerances) -> Vec<f64> {
-        let position = stand_in.position();
+        let position = self.pieces.as_ref().unwrap_or(stand_in.position());
         let order = self.form.degree + 1;
         // A least-squares spline errs by about 2 (h / 2π)^(p+1) |C^(p+1)|; Hermite pieces by Hölzle's constant.
         let constant = match self.form.repeats * 2 >= order {
@@ -155,7 +159,7 @@ impl FirstGuess {
         tolerance: &Tolerances,
         weights: &[f64],
     ) -> Vec<SignificantBreak<'_>> {
-        let position = stand_in.position();
+        let position = self.pieces.as_ref().unwrap_or(stand_in.position());
         if self.jumps.is_empty() {
             return Vec::new();
         }
@@ -241,7 +245,7 @@ impl FirstGuess {
 
     /// Cuts the cells of the density at the anchors.
     fn cells(&self, stand_in: &StandIn, weights: Vec<f64>, anchors: Vec<Site>, end_anchor: usize) -> Plan {
-        let position = stand_in.position();
+        let position = self.pieces.as_ref().unwrap_or(stand_in.position());
         let (start, end) = stand_in.domain();
         let mut cells = Mesh { form: self.form, sites: Vec::with_capacity(weights.len() + anchors.len() + 1) };
         let mut cell_weights = Vec::with_capacity(weights.len() + anchors.len());

@@ -88,6 +88,11 @@ pub fn are_lost_within(jumps: &[Jump], step: f64, tolerance: &[f64; MAX_ORDER + 
 }
 
 impl Jump {
+    /// The logarithm of its size, to compare it with others of its order.
+    pub fn strength(&self) -> f64 {
+        self.size.ln() - self.order as f64 * self.scale.ln()
+    }
+
     /// As [`Jump::reach`], for a tolerance on the direction. A kink above it is followed only within the distance.
     pub fn reach_by_angle(&self, angle: f64, distance: f64) -> f64 {
         let speed = self.velocity.norm();

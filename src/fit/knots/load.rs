@@ -4,6 +4,8 @@
 use crate::math::worse;
 use crate::measure::profile::PieceDistance;
 
+/// One round cuts a span into no more than this many.
+pub const MOST_LOAD: f64 = 32.0;
 /// The load of a span that fails by next to nothing.
 const BARELY_OVER: f64 = 1.0 + 1e-9;
 /// An error this many times its floor is mostly real. So is then the floor's own size, as rounding in a large

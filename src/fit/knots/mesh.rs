@@ -39,6 +39,14 @@ impl Mesh {
         Self { form, sites: vec![Site { t: start, anchor: 1 }, Site { t: end, anchor: 1 }] }
     }
 
+    /// The sites of clamped knots, all anchored.
+    pub fn anchored(knots: &Knots) -> Self {
+        let (start, end) = knots.domain();
+        let sites = [(start, 1)].into_iter().chain(knots.inner()).chain([(end, 1)]);
+        let form = Form { degree: knots.degree(), repeats: 1, periodic: false };
+        Self { form, sites: sites.map(|(t, anchor)| Site { t, anchor }).collect() }
+    }
+
     #[inline]
     pub fn spans(&self) -> usize {
         self.sites.len() - 1

@@ -2,10 +2,12 @@
 
 mod coarsening;
 mod first_guess;
+mod joint_guess;
 mod jumps;
 mod load;
 mod mesh;
 mod plan;
+mod repairs;
 mod request;
 mod search;
 #[cfg(test)]
@@ -15,5 +17,6 @@ pub use first_guess::FirstGuess;
 pub use load::{Load, Loads, root};
 pub use mesh::{Form, Mesh, Site};
 pub use plan::Plan;
+pub use repairs::repaired;
 pub use request::{Effort, Ending, Persistence, Request, SearchSettings, Size};
 pub use search::Search;

@@ -4,8 +4,9 @@
 //! there. It then *repairs*: knots are only added, and only near spans that still fail. After Hölzle, with measured
 //! errors in place of his estimate.
 
-use super::load::largest;
+use super::load::{MOST_LOAD, largest};
 use super::mesh::{Mesh, Site};
+use super::repairs::{Repair, plan_repairs, with_repairs};
 use super::request::{Ending, SearchSettings};
 use crate::error::Result;
 use crate::fit::approximator::Approximator;
@@ -18,9 +19,8 @@ use std::ops::Range;
 
 /// Rounds of either phase. Repairs at least halve a failing span, so this many reach the spacing of doubles.
 const MAX_ROUNDS: usize = 120;
-/// One round changes a span's width by no more than these factors; a tiny error may be luck.
+/// One round widens a span by no more than this; a tiny error may be luck.
 const LEAST_LOAD: f64 = 0.25;
-const MOST_LOAD: f64 = 32.0;
 /// The share of a span's weight that comes from each neighbour. With none, alternating widths go uncorrected and grow;
 /// with more, knots follow a sharp feature less closely.
 const BLEND: f64 = 0.15;
@@ -44,20 +44,6 @@ const SMALL_SEARCH: usize = 100;
 /// A size is given up once its mean load is above 1 by more than this over the number of rounds so far.
 const HOPEFUL_EXCESS: f64 = 0.5;
 
-/// Spans on either side of a failure that the first repairs may move. With none, a repair halves a span that needed a
-/// few percent; with many, it upsets spans that were fine.
-const REPAIR_MARGIN: usize = 3;
-/// A failing span gets this factor more than its load, and the growth more in each round, up to a halving. Less takes
-/// more rounds, more takes more knots.
-const REPAIR_SURPLUS: f64 = 1.02;
-const REPAIR_SURPLUS_GROWTH: f64 = 0.1;
-/// The least weight of a passing span in a repair. Lower, it would widen and fail in turn.
-const LEAST_REPAIR_WEIGHT: f64 = 0.9;
-/// Among spans that all barely pass, a repair can make the next one fail, and so on through the whole mesh. From this
-/// round on, slight failures take ever more of their neighbours along, and give those this factor to spare.
-const FIRST_WIDE_ROUND: usize = 24;
-const SLIGHT_LOAD: f64 = 1.2;
-const WIDE_SURPLUS: f64 = 1.1;
 /// A search has stalled when the mesh has grown by the first factor and the worst load has not fallen to the second.
 const STALLED_GROWTH: usize = 4;
 const PROGRESS: f64 = 0.9;
@@ -102,12 +88,6 @@ impl Milestone {
         }
         mesh.count() > STALLED_GROWTH * self.count.max(settings.detail)
     }
-}
-
-/// A run of spans around failures, with weights for sharing it out again.
-struct Repair {
-    spans: Range<usize>,
-    weights: Vec<f64>,
 }
 
 impl<'a> Search<'a> {
@@ -235,20 +215,13 @@ impl<'a> Search<'a> {
             }
 
             let repairs = plan_repairs(mesh, loads, round);
-            let added: usize = repairs.iter().map(|repair| repair.size() - repair.spans.len()).sum();
+            let added: usize = repairs.iter().map(Repair::added).sum();
             let count = mesh.count() + added * mesh.form.repeats;
             if count > settings.most_points {
                 ending = Ending::TooLarge(count as f64);
                 break;
             }
-            let mut next = mesh.restarted();
-            let mut copied = 0;
-            for repair in repairs {
-                next.sites.extend(&mesh.sites[copied + 1..=repair.spans.start]);
-                next.share_out(&mesh.sites[repair.spans.start..=repair.spans.end], &repair.weights, repair.size());
-                copied = repair.spans.end;
-            }
-            next.sites.extend(&mesh.sites[copied + 1..]);
+            let next = with_repairs(mesh, repairs);
             if next.spans() <= mesh.spans() {
                 break;
             }
@@ -355,44 +328,6 @@ impl Record {
         self.is_settled |= has_good && (size as f64 >= enough || rounds_left == 0);
         (!self.is_settled).then_some(size)
     }
-}
-
-impl Repair {
-    /// The number of spans that it becomes.
-    fn size(&self) -> usize {
-        (self.weights.iter().sum::<f64>().ceil() as usize).max(self.spans.len() + 1)
-    }
-}
-
-fn plan_repairs(mesh: &Mesh, loads: &[f64], round: usize) -> Vec<Repair> {
-    // A span that keeps failing converges more slowly than its load assumes: close in on it, and cut harder.
-    let is_wide = round >= FIRST_WIDE_ROUND && largest(loads) < SLIGHT_LOAD;
-    let margin = if is_wide {
-        REPAIR_MARGIN << (round - FIRST_WIDE_ROUND).min(20)
-    } else {
-        REPAIR_MARGIN.saturating_sub(round / 2)
-    };
-    let surplus = REPAIR_SURPLUS + REPAIR_SURPLUS_GROWTH * round as f64;
-    let weight = |&load: &f64| {
-        if is_wide {
-            (load * WIDE_SURPLUS).max(1.0)
-        } else if load > 1.0 {
-            (load.min(MOST_LOAD) * surplus).min(load.clamp(2.0, MOST_LOAD))
-        } else {
-            load.max(LEAST_REPAIR_WEIGHT)
-        }
-    };
-    let mut runs: Vec<Range<usize>> = Vec::new();
-    for segment in mesh.segments() {
-        for span in segment.clone().filter(|&span| loads[span] > 1.0) {
-            let around = span.saturating_sub(margin).max(segment.start)..(span + margin + 1).min(segment.end);
-            match runs.last_mut() {
-                Some(last) if last.end > around.start => last.end = around.end,
-                _ => runs.push(around),
-            }
-        }
-    }
-    runs.into_iter().map(|spans| Repair { weights: loads[spans.clone()].iter().map(weight).collect(), spans }).collect()
 }
 
 /// Shares `spans` spans out among all the segments, at least one to each.

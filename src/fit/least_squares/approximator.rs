@@ -24,8 +24,8 @@ use crate::spline::{Curve, Knots, Side};
 pub struct LeastSquares<'a> {
     options: &'a FitOptions,
     pub(super) request: Request,
-    /// Gives the derivatives at the ends, where it knows them.
-    shape: Option<&'a dyn Shape>,
+    /// For each source, what gives the derivatives at the ends, where it knows them. May be empty.
+    shapes: Vec<Option<&'a dyn Shape>>,
     fixed_knots: Option<Knots>,
     /// For each source, the point and the derivatives to match at each end.
     ends: Vec<[Vec<Vector>; 2]>,
@@ -53,7 +53,7 @@ const LINES_OVER_WORK: usize = 4;
 /// For so many splines of one size.
 pub fn check_lines(lines: usize, count: usize) -> Result<()> {
     let total = lines.saturating_mul(count);
-    check_size("the size of the merged net", total / LINES_OVER_NET)?;
+    check_size("a sixteenth of the control points on the shared knots", total / LINES_OVER_NET)?;
     ensure_room_to_work(total / LINES_OVER_WORK, 1)
 }
 
@@ -62,7 +62,7 @@ impl<'a> LeastSquares<'a> {
         Self {
             options,
             request: options.request(),
-            shape: None,
+            shapes: Vec::new(),
             fixed_knots: None,
             ends: Vec::new(),
             tangents: Vec::new(),
@@ -71,8 +71,12 @@ impl<'a> LeastSquares<'a> {
         }
     }
 
-    pub fn of_shape(self, shape: Option<&'a dyn Shape>) -> Self {
-        Self { shape, ..self }
+    pub fn of_shapes(self, shapes: Vec<Option<&'a dyn Shape>>) -> Self {
+        Self { shapes, ..self }
+    }
+
+    fn shape(&self, source: usize) -> Option<&'a dyn Shape> {
+        *self.shapes.get(source)?
     }
 
     pub fn on_knots(self, fixed_knots: Option<Knots>) -> Self {
@@ -80,7 +84,7 @@ impl<'a> LeastSquares<'a> {
     }
 
     /// The point and derivatives at one end: the shape's own where it gives them. `Side::Right` is the start.
-    fn end_jet(&self, source: &StandIn, side: Side, job: &mut Job) -> Result<Vec<Vector>> {
+    fn end_jet(&self, source: &StandIn, shape: Option<&dyn Shape>, side: Side, job: &mut Job) -> Result<Vec<Vector>> {
         let position = source.position();
         let at_end = side == Side::Left;
         let order = self.options.end_derivatives;
@@ -91,7 +95,7 @@ impl<'a> LeastSquares<'a> {
             if let Some(heading) = source.end_headings.and_then(|headings| headings[usize::from(at_end)]) {
                 jet[1] = heading * jet[1].norm();
             }
-            if let Some(shape) = self.shape {
+            if let Some(shape) = shape {
                 let exact = order.min(shape.max_order());
                 shape.jets(&[if at_end { piece.end } else { piece.start }], side, exact, &mut jet[..=exact], job)?;
             }
@@ -127,12 +131,13 @@ impl Approximator for LeastSquares<'_> {
     }
 
     fn start(&mut self, judge: &Judge, job: &mut Job) -> Result<Start> {
-        for source in judge.sources {
-            self.ends.push([self.end_jet(source, Side::Right, job)?, self.end_jet(source, Side::Left, job)?]);
-        }
-        if judge.with_care(Care::Ends).keeps_ends() {
-            self.tangents =
-                judge.sources.iter().map(|source| EndTangents::of(source, self.shape, job)).collect::<Result<_>>()?;
+        for (index, source) in judge.sources.iter().enumerate() {
+            let shape = self.shape(index);
+            self.ends
+                .push([self.end_jet(source, shape, Side::Right, job)?, self.end_jet(source, shape, Side::Left, job)?]);
+            if judge.with_care(Care::Ends).keeps_ends() {
+                self.tangents.push(EndTangents::of(source, shape, job)?);
+            }
         }
         if let Some(constraints) = &self.options.constraints {
             let imposed = Imposed::new(constraints, &judge.sources[0], self.options.degree, judge.asked(), job)?;

@@ -68,7 +68,7 @@ pub fn fit_stand_in(
     job: &mut Job,
 ) -> Result<Attempt<Curve>> {
     let measures = Measures::distances(&options.demand(tolerance)).with_tangents(options.tangents(), source.dim);
-    let approximator = &mut LeastSquares::new(options).of_shape(shape).on_knots(knots);
+    let approximator = &mut LeastSquares::new(options).of_shapes(vec![shape]).on_knots(knots);
     Ok(pipeline::run(&mut [source], approximator, &measures, job)?.map(Trial::into_curve))
 }
 

@@ -61,7 +61,7 @@ impl EndTangents {
     pub fn of(source: &StandIn, shape: Option<&dyn Shape>, job: &mut Job) -> Result<Self> {
         let position = source.position();
         let mut tangents = [None; 2];
-        for (end, side) in [Side::Right, Side::Left].into_iter().enumerate() {
+        for (end, side) in [Side::Right, Side::Left].into_iter().enumerate().filter(|_| source.dim > 1) {
             let piece = position.piece(end * (position.len() - 1));
             let sign = if end == 0 { -1.0 } else { 1.0 };
             let size = bound(&piece.series[1..]);

@@ -10,11 +10,13 @@ mod normal_equations;
 mod qr;
 mod rising;
 mod shared_knots;
+mod together;
 mod unknowns;
 
-pub use approximator::{LeastSquares, check_lines};
+pub use approximator::LeastSquares;
 pub use fit::{fit, fit_at_equal_parameters, fit_stand_in, stand_in_for};
 pub use handles::{EndTangents, Handles, ask_for_handles, lost_handles};
 pub use qr::Functional;
 pub use shared_knots::fit_on_shared_knots;
+pub use together::fit_together;
 pub use unknowns::Unknowns;

@@ -2,45 +2,33 @@
 
 use super::approximator::{LeastSquares, check_lines};
 use crate::error::Result;
-use crate::fit::errors::{Measures, TangentAngle, Trial};
+use crate::fit::errors::{Measures, Trial};
 use crate::fit::knots::Effort;
 use crate::fit::{FitOptions, pipeline};
 use crate::job::Job;
 use crate::source::{Demand, StandIn};
-use crate::spline::Knots;
 
 /// Control points over all lines, beyond which a further round takes too long for what it can save.
 const HEAVY: f64 = 1e5;
-/// The same where the angle is measured in every round.
-const HEAVY_WITH_ANGLE: f64 = 1e3;
 
-/// The spline of each source, with a bound on its error; on `knots` if they are given, and otherwise on the fewest
-/// found that meet the tolerance and the angle. Missing them is no error, since the caller proves the surface as a whole.
+/// The spline of each source, with a bound on its error, on the fewest knots found that meet the tolerance. Missing that
+/// is no error, since the caller proves the surface as a whole.
 pub fn fit_on_shared_knots(
     sources: &mut [StandIn],
     tolerance: f64,
-    angle: Option<f64>,
-    knots: Option<Knots>,
     options: &FitOptions,
     job: &mut Job,
 ) -> Result<Trial> {
     let floor = sources.iter().map(|source| source.position().error_floor()).fold(0.0, f64::max);
     let tolerance = tolerance.max(pipeline::HEADROOM * floor);
-    let mut request = options.request();
-    if knots.is_none() {
-        let estimates = sources.iter().map(|source| options.estimate_count(source, tolerance)).enumerate();
-        let (hardest, count) = estimates.max_by(|(_, a), (_, b)| a.total_cmp(b)).expect("a net has lines");
-        check_lines(sources.len(), count as usize)?;
-        request.lead = hardest;
-        if options.effort == Effort::Normal
-            && count * sources.len() as f64 > if angle.is_some() { HEAVY_WITH_ANGLE } else { HEAVY }
-        {
-            request.effort = Effort::Fast;
-        }
+    let mut approximator = LeastSquares::new(options);
+    let estimates = sources.iter().map(|source| options.estimate_count(source, tolerance)).enumerate();
+    let (hardest, count) = estimates.max_by(|(_, a), (_, b)| a.total_cmp(b)).expect("a net has lines");
+    check_lines(sources.len(), count as usize)?;
+    approximator.request.lead = hardest;
+    if options.effort == Effort::Normal && count * sources.len() as f64 > HEAVY {
+        approximator.request.effort = Effort::Fast;
     }
-    let mut approximator = LeastSquares::new(options).on_knots(knots);
-    approximator.request = request;
-    let mut measures = Measures::distances(&Demand::position(tolerance));
-    measures.direction = angle.map(|angle| TangentAngle::preferred(angle, tolerance));
+    let measures = Measures::distances(&Demand::position(tolerance));
     Ok(job.stage(|job| pipeline::run(sources, &mut approximator, &measures, job))?.value)
 }

@@ -199,6 +199,24 @@ impl Piecewise {
         self.widen(last, error + moved);
     }
 
+    /// Moves both ends by a little, either way, and adds to the errors of the outer pieces what that moves their values:
+    /// as above, and twice that for a true function that is compared at its own end. Returns false if a piece is too
+    /// narrow for it.
+    pub fn move_ends(&mut self, (start, end): (f64, f64)) -> bool {
+        let count = self.len();
+        for (index, slot, t) in [(0, 0, start), (count - 1, count, end)] {
+            let piece = self.piece(index);
+            let share = (t - self.breaks[slot]).abs() / piece.width();
+            if share > 0.25 {
+                return false;
+            }
+            let moved = 4.0 * share * chebyshev::derivative_bound(piece.series, 1);
+            self.breaks[slot] = t;
+            self.widen(index, moved);
+        }
+        true
+    }
+
     /// The same function of `t - origin`. That difference must be exact at every break.
     pub fn measured_from(mut self, origin: f64) -> Self {
         self.breaks.iter_mut().for_each(|t| *t -= origin);

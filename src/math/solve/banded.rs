@@ -12,6 +12,35 @@ pub fn fold_cycle(index: usize, count: usize) -> usize {
     if 2 * index < count { 2 * index } else { 2 * (count - index) - 1 }
 }
 
+/// Turns a new row's right-hand side against that of row `index` of the factor.
+#[derive(Clone, Copy)]
+pub struct Rotation {
+    pub index: usize,
+    pub cos: f64,
+    pub sin: f64,
+}
+
+/// Rotates a row into a triangular factor, as for [`BandedQr::add_row`], and hands each rotation to `rotate`.
+#[inline]
+pub fn rotate_in(factor: &mut [f64], width: usize, first: usize, row: &mut [f64], mut rotate: impl FnMut(Rotation)) {
+    pulse::beat(width * width);
+    for offset in 0..width.min((factor.len() / width).saturating_sub(first)) {
+        let index = first + offset;
+        let row = &mut row[offset..];
+        let upper = &mut factor[index * width..][..row.len()];
+        let length = (upper[0] * upper[0] + row[0] * row[0]).sqrt();
+        if row[0] == 0.0 || length == 0.0 {
+            continue;
+        }
+        let cos = upper[0] / length;
+        let sin = row[0] / length;
+        for (upper, lower) in upper.iter_mut().zip(row) {
+            (*upper, *lower) = (cos * *upper + sin * *lower, cos * *lower - sin * *upper);
+        }
+        rotate(Rotation { index, cos, sin });
+    }
+}
+
 /// The triangular factor R of the rows added so far, and their right-hand sides rotated to match.
 #[derive(Clone)]
 pub struct BandedQr<T> {
@@ -29,24 +58,12 @@ impl<T: Linear> BandedQr<T> {
     /// Adds `Σ row[j] x[first + j] = target`, and uses up `row`, which is as long as the band is wide.
     /// Rows must come in rising order of `first`; that keeps the fill inside the band.
     pub fn add_row(&mut self, first: usize, row: &mut [f64], mut target: T) {
-        pulse::beat(self.width * self.width);
-        for offset in 0..self.width.min(self.targets.len().saturating_sub(first)) {
-            let index = first + offset;
-            let row = &mut row[offset..];
-            let upper = &mut self.upper[index * self.width..][..row.len()];
-            let length = (upper[0] * upper[0] + row[0] * row[0]).sqrt();
-            if row[0] == 0.0 || length == 0.0 {
-                continue;
-            }
-            let cos = upper[0] / length;
-            let sin = row[0] / length;
-            for (upper, lower) in upper.iter_mut().zip(row) {
-                (*upper, *lower) = (cos * *upper + sin * *lower, cos * *lower - sin * *upper);
-            }
-            let kept = self.targets[index];
-            self.targets[index] = kept * cos + target * sin;
+        let targets = &mut self.targets;
+        rotate_in(&mut self.upper, self.width, first, row, |Rotation { index, cos, sin }| {
+            let kept = targets[index];
+            targets[index] = kept * cos + target * sin;
             target = target * cos - kept * sin;
-        }
+        });
     }
 
     /// RᵀR for `copies` independent problems with their unknowns interleaved, scaled so that its entries are about 1.

@@ -1,20 +1,21 @@
 //! The merge of surfaces as a job.
 
 use super::grid::{TileGrid, arrange};
+use super::junctions::{CutFaces, cut_at_junctions, joined_placements};
 use super::local::SurfaceMerge;
-use super::normals::Normals;
 use super::patchwork::Patchwork;
 use super::refit;
 use super::sides::Sides;
 use super::tiles::{Tile, Tiles};
 use crate::error::{Result, ensure};
+use crate::fit::Normals;
 use crate::job::{Attempt, Job, Outcome};
 use crate::memory::{check_size, ensure_room_to_work};
 use crate::merge::options::{MergeMethod, MergeOptions, Merged, Placement};
 use crate::spline::Surface;
 
 /// One surface within `tolerance` of two, a strip or a rectangular grid, given in any order and orientation.
-/// It has the directions, and so the normal, of the first.
+/// They may meet in a T. It has the directions, and so the normal, of the first.
 pub fn merge_surfaces(surfaces: &[Surface], tolerance: f64, options: &MergeOptions) -> Outcome<Merged<Surface>> {
     options.job().run(|job| {
         options.check(tolerance, surfaces.iter().map(Surface::dim))?;
@@ -23,7 +24,7 @@ pub fn merge_surfaces(surfaces: &[Surface], tolerance: f64, options: &MergeOptio
         check_size("the count of all control points", count)?;
         ensure_room_to_work(count, surfaces.iter().flat_map(Surface::degree).max().unwrap_or(1))?;
         let clamped = surfaces.iter().map(Tile::clamped).collect::<Result<Vec<_>>>()?;
-        let grid = arrange(&Sides::new(&clamped, dim, tolerance)?, clamped.len())?;
+        let (grid, CutFaces { tiles: clamped, owners }) = in_a_grid(clamped, dim, tolerance)?;
         ensure!(!options.periodic || grid.rings.contains(&true), Gap, "periodic is set, but the surfaces form no ring");
 
         let counts = [grid.places.len(), grid.places[0].len()];
@@ -36,7 +37,7 @@ pub fn merge_surfaces(surfaces: &[Surface], tolerance: f64, options: &MergeOptio
         };
         let degrees = [degree(0)?, degree(1)?];
         let tiles = Tiles::new(turned, counts, dim, [0, 1].map(|axis| degrees[axis].max(highest[axis])))?;
-        let laid_out = LaidOut { grid, tiles, degrees, tolerance, options };
+        let laid_out = LaidOut { grid, tiles, owners, degrees, tolerance, options };
         if options.method == MergeMethod::Exact {
             return laid_out.merge(false, job);
         }
@@ -44,10 +45,26 @@ pub fn merge_surfaces(surfaces: &[Surface], tolerance: f64, options: &MergeOptio
     })
 }
 
+/// The surfaces as they are if they form a grid, and otherwise cut at their junctions. If that fails too, the first
+/// error stands, since it speaks of the caller's own surfaces.
+fn in_a_grid(faces: Vec<Tile>, dim: usize, tolerance: f64) -> Result<(TileGrid, CutFaces)> {
+    let sides = Sides::new(&faces, dim, tolerance)?;
+    let error = match arrange(&sides, faces.len()) {
+        Ok(grid) => return Ok((grid, CutFaces { owners: (0..faces.len()).collect(), tiles: faces })),
+        Err(error) => error,
+    };
+    let Some(cut) = cut_at_junctions(&faces, &sides)? else { return Err(error) };
+    let Ok(grid) = arrange(&Sides::new(&cut.tiles, dim, tolerance)?, cut.tiles.len()) else { return Err(error) };
+    let seams: Vec<f64> = (0..=cut.tiles.len()).map(|seam| seam as f64).collect();
+    joined_placements(&placements(&grid, [&seams; 2]), &cut.owners).map(|_| (grid, cut)).ok_or(error)
+}
+
 /// The checked input, in its grid.
 struct LaidOut<'a> {
     grid: TileGrid,
     tiles: Tiles,
+    /// For each piece that has a place in the grid, the surface that it is part of.
+    owners: Vec<usize>,
     degrees: [usize; 2],
     tolerance: f64,
     options: &'a MergeOptions,
@@ -60,7 +77,7 @@ impl LaidOut<'_> {
         let dim = self.tiles.dim;
         let keeps_shape = is_careful && options.keeps_shape(tolerance);
         let size = self.tiles.all.iter().map(|tile| tile.net.extent()).fold(0.0, f64::max);
-        let normals = Normals::of(options, tolerance, dim, size, keeps_shape)?;
+        let normals = Normals::of(options.angle_tolerance, tolerance, dim, size, keeps_shape)?;
         let patchwork =
             Patchwork::new(self.tiles.clone(), tolerance, normals, is_careful, self.grid.rings, options, job)?;
 
@@ -85,13 +102,15 @@ impl LaidOut<'_> {
         if options.angle_tolerance.is_some() {
             job.report.angle_error = (joined.angle + patchwork.angle).min(std::f64::consts::PI);
         }
-        let value = Merged { shape: joined.net.to_surface(dim)?, placements: placements(&self.grid, &patchwork) };
+        let seams = patchwork.seams.each_ref().map(|seams| &seams.parameters[..]);
+        let placements =
+            joined_placements(&placements(&self.grid, seams), &self.owners).expect("the grid was checked for this");
+        let value = Merged { shape: joined.net.to_surface(dim)?, placements };
         Ok(Attempt { value, miss: options.miss(tolerance, &job.report) })
     }
 }
 
-fn placements(grid: &TileGrid, patchwork: &Patchwork) -> Vec<Placement> {
-    let [us, vs] = patchwork.seams.each_ref().map(|seams| &seams.parameters);
+fn placements(grid: &TileGrid, [us, vs]: [&[f64]; 2]) -> Vec<Placement> {
     let mut placements = vec![Placement::default(); grid.places.len() * grid.places[0].len()];
     for (i, row) in grid.places.iter().enumerate() {
         for (j, place) in row.iter().enumerate() {

@@ -1,8 +1,8 @@
 //! The local and the exact method for surfaces: the seams across u are joined, and then those across v.
 
-use super::normals::Normals;
 use super::patchwork::Patchwork;
 use crate::error::{Result, fail};
+use crate::fit::Normals;
 use crate::job::Job;
 use crate::math::{Linear, worse};
 use crate::measure::net_distance::net_distance;

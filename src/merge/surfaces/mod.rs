@@ -2,8 +2,8 @@
 
 mod grid;
 mod job;
+mod junctions;
 mod local;
-mod normals;
 mod patchwork;
 mod refit;
 mod reparametrize;

@@ -15,12 +15,12 @@
 //! | refitting along a seam | the fits' proofs: [`super::reparametrize`] |
 //! | scaling the weights | their rounding: [`SCALING_ROUNDING`] |
 
-use super::normals::Normals;
 use super::reparametrize::Agreement;
 use super::seams::Seams;
 use super::skew::smooth_weights;
 use super::tiles::{Tile, Tiles};
 use crate::error::{Result, ensure};
+use crate::fit::Normals;
 use crate::job::Job;
 use crate::math::{EPS, between, worse};
 use crate::measure::net_distance::net_distance;

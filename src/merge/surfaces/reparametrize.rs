@@ -13,11 +13,11 @@
 //! The weights are fitted as R W, so the numerator is the sum of two fits' errors. Across the lines the surface is a
 //! convex combination, so the worst line bounds it all.
 
-use super::normals::Normals;
 use super::seam_map::{SERIES_SHARE, SeamMap, SeamPair};
 use super::skew::skewed;
 use super::tiles::Tile;
 use crate::error::{Result, ensure};
+use crate::fit::Normals;
 use crate::fit::{FitOptions, fit_on_shared_knots};
 use crate::job::Job;
 use crate::math::series::roots::{Sample, bracketed_root};
@@ -164,7 +164,7 @@ fn refit_under(map: &SeamMap, tile: &Tile, dim: usize, axis: usize, allowed: f64
         }
     }
     let options = FitOptions { degree: net.knots[axis].degree(), ..FitOptions::default() };
-    let fitted = fit_on_shared_knots(&mut sources, allowed / parts as f64, None, None, &options, job)?;
+    let fitted = fit_on_shared_knots(&mut sources, allowed / parts as f64, &options, job)?;
 
     let line = |fits: &[Curve]| {
         let node = |i: usize| {

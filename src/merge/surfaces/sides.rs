@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
 use crate::math::{Linear, Vector, between};
-use crate::measure::box_tree::BoxTree;
+use crate::measure::box_tree::{BoundingBox, BoxTree};
 use crate::measure::closest::{Nearest, closest};
 use crate::measure::series::curve_series;
 use crate::spline::Curve;
@@ -104,6 +104,24 @@ impl Sides {
         }
         let tree = BoxTree::of_points(&sides.iter().map(Border::middle).collect::<Vec<_>>());
         Ok(Self { sides, tree, tolerance })
+    }
+
+    pub fn curve(&self, side: usize) -> &Curve {
+        &self.sides[side].curve
+    }
+
+    /// Around all the points that a side holds.
+    pub fn bounds(&self, side: usize) -> BoundingBox {
+        let Border { curve, reach, .. } = &self.sides[side];
+        BoundingBox::of_points(curve.vectors()).widened(reach.unwrap_or(0.0))
+    }
+
+    /// The parameter at which a side passes a point between its ends, and how near it must come for that.
+    pub fn holding(&self, side: usize, point: Vector) -> Option<(f64, f64)> {
+        let Border { curve, series, reach } = &self.sides[side];
+        let reach = reach.filter(|&reach| curve.ends().iter().all(|&end| (end - point).norm() > reach))?;
+        let Nearest { t, distance } = closest(series, point, curve.domain());
+        (distance <= reach).then_some((t, reach))
     }
 
     /// The side of another surface that this one shares, among those that `wanted` allows.

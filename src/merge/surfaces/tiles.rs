@@ -30,8 +30,18 @@ impl Tile {
     /// Clamped, at degrees no lower than its own.
     fn raised(self, degrees: [usize; 2]) -> Result<Self> {
         let elevated = |axis: usize| self.net.knots[axis].elevated(degrees[axis], self.net.knots[axis].domain());
-        let u = elevated(0)?;
-        let v = elevated(1)?;
+        let knots = [elevated(0)?, elevated(1)?];
+        self.keeping_equal_weights(knots)
+    }
+
+    /// Over a range of one parameter.
+    pub fn part(&self, axis: usize, range: (f64, f64)) -> Result<Self> {
+        let mut knots = self.net.knots.clone();
+        knots[axis] = knots[axis].elevated(knots[axis].degree(), range)?;
+        self.clone().keeping_equal_weights(knots)
+    }
+
+    fn keeping_equal_weights(self, [u, v]: [Knots; 2]) -> Result<Self> {
         check_size("the size of the merged net", u.count().saturating_mul(v.count()))?;
         let is_rational = self.net.is_rational();
         let mut tile = self.on_knots([u, v]);

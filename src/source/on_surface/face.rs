@@ -3,8 +3,8 @@
 use super::extension::{Blur, extended};
 use super::slopes::SlopeBounds;
 use super::trim::TrimPiece;
-use crate::error::{Error, Result, ensure};
-use crate::limits::MAX_TURNS;
+use crate::error::{Result, ensure, fail};
+use crate::limits::{MAX_TURNS, forgiven_between};
 use crate::math::{EPS, Linear, Vector, between};
 use crate::spline::net::Net;
 use crate::spline::{AXES, Curve, Surface};
@@ -36,6 +36,24 @@ struct Outside {
     value: f64,
 }
 
+impl Outside {
+    fn refuse(self, axis: usize, (first, last): (f64, f64)) -> Result<()> {
+        let Self { t, value } = self;
+        fail!(Argument, "uv has {} = {value} at t = {t}, outside the surface's {first} to {last}", AXES[axis])
+    }
+}
+
+/// For a surface that cannot be continued: the curve may leave the domain by its last digits only.
+pub fn check_inside(uv: &Curve, domain: [(f64, f64); 2]) -> Result<()> {
+    for (axis, (first, last)) in domain.into_iter().enumerate() {
+        for (edge, sign) in [(first, -1.0), (last, 1.0)] {
+            let found = outside(uv, axis, edge, sign, forgiven_between(first, last));
+            found.map_or(Ok(()), |point| point.refuse(axis, (first, last)))?;
+        }
+    }
+    Ok(())
+}
+
 impl Face {
     pub fn new(surface: &Surface, uv: &Curve) -> Result<Self> {
         let slopes = SlopeBounds::of(surface);
@@ -57,12 +75,7 @@ impl Face {
                 continue;
             }
             for end in 0..2 {
-                if let Some(Outside { t, value }) = outside(end, most) {
-                    let name = AXES[axis];
-                    let message =
-                        format!("uv has {name} = {value} at t = {t}, outside the surface's {first} to {last}");
-                    return Err(Error::Argument(message));
-                }
+                outside(end, most).map_or(Ok(()), |point| point.refuse(axis, (first, last)))?;
                 let mut allowed = most;
                 while allowed > safe[end] && outside(end, (allowed / REACH_STEP).max(safe[end])).is_none() {
                     allowed = (allowed / REACH_STEP).max(safe[end]);

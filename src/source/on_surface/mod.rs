@@ -8,3 +8,5 @@ mod patch_values;
 mod slopes;
 mod stray;
 mod trim;
+
+pub use face::check_inside;

@@ -21,13 +21,30 @@ const ERROR_PER_DECAY: f64 = 8.0;
 const LEAST_ERROR: f64 = 0.25;
 const MOST_ERROR: f64 = 4.0;
 /// What a callback's own arithmetic and the transform are taken to leave, as a share of the coordinates.
-const SAMPLE_ROUNDING: f64 = 16.0 * EPS;
+pub const SAMPLE_ROUNDING: f64 = 16.0 * EPS;
 /// Samples that lie off their nodes by less than this share of the interval can be slid there along the polynomial.
 /// That is done if the error is under the next many times what the slip explains.
 const MOST_SLIP: f64 = 1e-3;
 const EXPLAINED_BY_SLIP: f64 = 100.0;
 /// A coefficient under this many times the mean of the last eight is noise.
 const NOISE_LEVEL: f64 = 3.0;
+
+/// What the last terms of an interpolant say about its error.
+#[derive(Clone, Copy)]
+pub struct Decay {
+    pub error: f64,
+    pub is_slow: bool,
+}
+
+impl Decay {
+    /// From the sums of the last four terms and of the four before them; or of two and two, if it `is_short`.
+    #[inline(always)]
+    pub fn of(middle: f64, tail: f64, is_short: bool) -> Self {
+        let decay = if tail > 0.0 { tail / middle } else { 0.0 };
+        let is_slow = if is_short { decay * decay } else { decay } > SLOW_DECAY;
+        Self { error: tail * (ERROR_PER_DECAY * decay).clamp(LEAST_ERROR, MOST_ERROR), is_slow }
+    }
+}
 
 /// A sample that a piece is checked against.
 #[derive(Clone, Copy)]
@@ -122,10 +139,10 @@ impl Kernel for Expand<'_> {
         self.grid.interpolate_in::<L>(&mut values, &mut expansion.series);
         let middle = norms::<L>(&expansion.series[MIDDLE..]).sum();
         let tail = norms::<L>(&expansion.series[TAIL..]).sum();
-        let decay = if tail > 0.0 { tail / middle } else { 0.0 };
+        let decay = Decay::of(middle, tail, false);
         expansion.length = NODES;
-        expansion.slow = decay > SLOW_DECAY;
-        expansion.error = tail * (ERROR_PER_DECAY * decay).clamp(LEAST_ERROR, MOST_ERROR);
+        expansion.slow = decay.is_slow;
+        expansion.error = decay.error;
         norms::<L>(&expansion.series[1..]).sum()
     }
 }

@@ -3,8 +3,10 @@
 mod assembly;
 mod breaks;
 mod expansion;
+mod lattice;
 mod noise;
 mod probe;
 mod sampler;
 
+pub use lattice::{LatticePlan, sample_surface};
 pub use sampler::sample;

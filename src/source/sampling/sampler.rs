@@ -21,6 +21,8 @@ use crate::pulse;
 use crate::source::{Demand, Shape, SourceOptions, StandIn};
 use std::ops::Range;
 
+/// Steps of the golden ratio never fall in with a grid.
+pub const GOLDEN: f64 = 0.618_033_988_749_895;
 /// The default feature size, as a share of the domain.
 const FEATURE_SHARE: f64 = 1.0 / 128.0;
 /// The first intervals are this many features wide. Wider ones mostly fail, narrower ones make more pieces to fit.
@@ -204,8 +206,8 @@ impl Sampler<'_> {
             let stride = gap / f64::from(steps);
             self.parameters.extend((1..steps).map(|step| (low + stride * f64::from(step)).min(end)));
         }
-        // Steps of the golden ratio never fall in with a grid, so a period that the nodes miss shows here.
-        self.parameters.push(between(start, end, 0.05 + 0.9 * ((index + 1) as f64 * 0.618_033_988_749_895).fract()));
+        // A period that the nodes miss shows here.
+        self.parameters.push(between(start, end, 0.05 + 0.9 * ((index + 1) as f64 * GOLDEN).fract()));
     }
 
     /// Samples and interpolates a generation.

@@ -1,11 +1,10 @@
-//! What a merge of surfaces asks of its normals.
+//! What a fit or a merge of surfaces asks of its normals.
 
 use crate::error::{Result, ensure};
-use crate::fit::TangentAngle;
+use crate::fit::errors::TangentAngle;
 use crate::measure::net_angle::{NetAngle, creases};
 use crate::measure::patch::{Strip, common_strips};
 use crate::measure::profile::ErrorProfile;
-use crate::merge::options::MergeOptions;
 use crate::spline::net::Net;
 
 #[derive(Clone, Copy)]
@@ -19,16 +18,16 @@ pub struct Normals {
 impl Normals {
     /// None if nothing is asked. `size` is that of the largest surface.
     pub fn of(
-        options: &MergeOptions,
+        angle_tolerance: Option<f64>,
         tolerance: f64,
         dim: usize,
         size: f64,
         has_default: bool,
     ) -> Result<Option<Self>> {
         let has_normals = dim == 2 || dim == 3;
-        let is_usable = has_normals || options.angle_tolerance.is_none();
+        let is_usable = has_normals || angle_tolerance.is_none();
         ensure!(is_usable, Argument, "angle_tolerance is set, but a surface of dimension {dim} has no normal");
-        let direction = match options.angle_tolerance {
+        let direction = match angle_tolerance {
             Some(angle) => Some(TangentAngle::required(angle, tolerance)),
             None => (has_default && has_normals).then(|| TangentAngle::by_default(tolerance)),
         };
@@ -51,7 +50,7 @@ impl Normals {
         self.measure([changed, original], creases(original), blur).profile(strips, 0).upper
     }
 
-    fn measure(self, nets: [&Net; 2], creases: [Vec<f64>; 2], blur: f64) -> NetAngle<'_> {
+    pub(super) fn measure(self, nets: [&Net; 2], creases: [Vec<f64>; 2], blur: f64) -> NetAngle<'_> {
         NetAngle { nets, creases, tolerance: self.tolerance, reach: self.reach, blur: self.is_required.then_some(blur) }
     }
 

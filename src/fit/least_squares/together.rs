@@ -1,0 +1,71 @@
+//! Fits of several sources on one knot vector, as a job.
+
+use super::approximator::LeastSquares;
+use super::fit::stand_in_for;
+use crate::error::{Error, Result, ensure};
+use crate::fit::errors::Measures;
+use crate::fit::{FitOptions, pipeline};
+use crate::job::{Job, Outcome};
+use crate::limits::{MAX_PIECES, MAX_TOGETHER, check_count, forgiven_between};
+use crate::memory::GrowthCheck;
+use crate::source::{Demand, Source};
+use crate::spline::Curve;
+
+/// A piece of a stand-in, and the copies that its solver keeps.
+const BYTES_PER_PIECE: usize = 2048;
+
+/// Fits each source within `tolerance`, all on one knot vector over the first one's domain. The others must have the same
+/// domain, but for its last digits. They may differ in dimension.
+pub fn fit_together(sources: &[Source], tolerance: f64, options: &FitOptions) -> Outcome<Vec<Curve>> {
+    Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
+        options.check(tolerance)?;
+        ensure!(options.constraints.is_none(), Argument, "constraints are for a single curve");
+        let domain = common_domain(sources)?;
+        let least_dim = sources.iter().map(Source::dim).min().unwrap_or(1);
+        options.tangents().check(least_dim)?;
+        let knots = options.fixed_knots(domain)?;
+        let demand = Demand { finest: knots.is_some(), ..options.demand(tolerance) };
+
+        let mut resolved = Vec::with_capacity(sources.len());
+        let mut stand_ins = Vec::with_capacity(sources.len());
+        let mut pieces = 0;
+        let mut growth = GrowthCheck::new(BYTES_PER_PIECE * (demand.order + 1));
+        for (index, source) in sources.iter().enumerate() {
+            let mut prepare = |job: &mut Job| {
+                resolved.push(source.for_job(tolerance, job)?);
+                let mut stand_in = stand_in_for(resolved[index].shape(), demand, options, job)?;
+                stand_in.check_gaps(tolerance, options.periodic, job)?;
+                if source.domain() != domain {
+                    stand_in.move_ends(domain)?;
+                }
+                Ok(stand_in)
+            };
+            let stand_in = prepare(job).map_err(|error: Error| error.about(&format!("for sources[{index}]")))?;
+            pieces += stand_in.position().len();
+            check_count("the count of pieces in all the sources", pieces, MAX_PIECES)?;
+            growth.allow(pieces)?;
+            stand_ins.push(stand_in);
+        }
+
+        let most_dim = sources.iter().map(Source::dim).max().unwrap_or(1);
+        let measures = Measures::distances(&options.demand(tolerance)).with_tangents(options.tangents(), most_dim);
+        // A source is only asked for its derivatives at ends that are its own.
+        let shapes = resolved.iter().map(|source| (source.domain() == domain).then(|| source.shape())).collect();
+        let mut approximator = LeastSquares::new(options).of_shapes(shapes).on_knots(knots);
+        approximator.request.lead =
+            (0..stand_ins.len()).max_by_key(|&index| stand_ins[index].position().len()).unwrap_or(0);
+        Ok(pipeline::run(&mut stand_ins, &mut approximator, &measures, job)?.map(|trial| trial.curves))
+    })
+}
+
+fn common_domain(sources: &[Source]) -> Result<(f64, f64)> {
+    ensure!(!sources.is_empty(), Argument, "count is 0; there must be at least one source");
+    check_count("count", sources.len(), MAX_TOGETHER)?;
+    let (start, end) = sources[0].domain();
+    for (index, source) in sources.iter().enumerate() {
+        let (low, high) = source.domain();
+        let agrees = (low - start).abs().max((high - end).abs()) <= forgiven_between(start, end);
+        ensure!(agrees, Argument, "sources[{index}] runs from {low} to {high}, but sources[0] from {start} to {end}");
+    }
+    Ok((start, end))
+}

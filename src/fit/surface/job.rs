@@ -1,0 +1,134 @@
+//! The fit of a surface as a job. An input that already has the form asked for never comes back larger.
+
+use super::normals::Normals;
+use super::options::SurfaceFitOptions;
+use super::request::{AxisRequest, TensorRequest};
+use super::tensor::{FittedNet, fit_tensor};
+use crate::error::{Error, Result};
+use crate::job::{Attempt, Job, Outcome};
+use crate::source::{Demand, SurfaceShape, SurfaceSource, uv_text};
+use crate::spline::net::Net;
+use crate::spline::{Knots, Surface};
+
+/// Fits a polynomial B-spline surface that stays within `tolerance` of the source at the same parameters, and keeps its
+/// corners.
+pub fn fit_surface(source: &SurfaceSource, tolerance: f64, options: &SurfaceFitOptions) -> Outcome<Surface> {
+    Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
+        let shape = source.shape();
+        let mut axes = options.axes(tolerance, shape.domain())?;
+        Normals::of(options.angle_tolerance, tolerance, shape.dim(), 0.0, false)?;
+        let input = shape.as_surface().filter(|surface| !surface.is_rational()).map(Net::of_surface);
+        let own = [0, 1].map(|axis| own_knots(input.as_ref()?, axis, &axes[axis]));
+        for axis in (0..2).filter(|&axis| !options.periodic[axis]) {
+            axes[axis].own_knots.clone_from(&own[axis]);
+        }
+        let fewest = axes[0].fewest_points() * axes[1].fewest_points();
+        let kept = match (input, own) {
+            (Some(input), [Some(u), Some(v)]) => kept_form(input, [u, v], tolerance, options),
+            _ => None,
+        };
+        let fitted = match kept {
+            None => fit_anew(shape, axes, tolerance, options, job)?,
+            Some(kept) if kept.net.nodes.len() <= fewest => kept,
+            Some(kept) => match fit_anew(shape, axes, tolerance, options, job) {
+                Ok(fitted)
+                    if miss(&fitted, tolerance, options).is_none() && fitted.net.nodes.len() < kept.net.nodes.len() =>
+                {
+                    fitted
+                }
+                Ok(_) | Err(Error::Tolerance(_) | Error::Limit(_)) => {
+                    let repeated = kept.net.knots.iter().flat_map(Knots::inner).filter(|&(_, repeats)| repeats > 1);
+                    job.report.breaks = repeated.count() as u32;
+                    kept
+                }
+                Err(error) => return Err(error),
+            },
+        };
+        let report = &mut job.report;
+        report.error = fitted.error;
+        [report.parameter, report.parameter_v] = fitted.place;
+        report.certified = fitted.certified;
+        if options.angle_tolerance.is_some() {
+            report.angle_error = fitted.angle;
+        }
+        Ok(Attempt { miss: miss(&fitted, tolerance, options), value: fitted.net.to_surface(shape.dim())? })
+    })
+}
+
+fn fit_anew(
+    shape: &dyn SurfaceShape,
+    axes: [AxisRequest; 2],
+    tolerance: f64,
+    options: &SurfaceFitOptions,
+    job: &mut Job,
+) -> Result<FittedNet> {
+    let finest = options.angle_tolerance.is_some() || axes.iter().any(|axis| axis.keeps_slopes);
+    let source = shape.stand_in(&Demand { finest, ..Demand::position(tolerance) }, job)?;
+    source.check_gaps(tolerance, options.periodic, job)?;
+    let has_default = tolerance.is_finite() && axes.iter().all(|axis| axis.fixed_knots.is_none());
+    let normals = Normals::of(options.angle_tolerance, tolerance, shape.dim(), source.size, has_default)?;
+    let request = TensorRequest {
+        axes,
+        tolerance,
+        normals,
+        blur: 0.0,
+        effort: options.effort,
+        most_points: options.max_control_points,
+    };
+    fit_tensor(source, &request, job)
+}
+
+fn miss(fitted: &FittedNet, tolerance: f64, options: &SurfaceFitOptions) -> Option<Error> {
+    let FittedNet { error, angle, reason, .. } = *fitted;
+    let [rows, columns] = fitted.net.counts();
+    let how = match options.angle_tolerance {
+        _ if error > tolerance || !error.is_finite() => {
+            format!(
+                "the surface is off by {error:.3e} at {}, above the tolerance {tolerance:.3e}",
+                uv_text(fitted.place)
+            )
+        }
+        Some(most) if angle > most => format!("a normal is off by {angle:.3e}, above the angle_tolerance {most:.3e}"),
+        _ => return None,
+    };
+    fitted
+        .shortfall
+        .clone()
+        .or(Some(Error::Tolerance(format!("with {rows} by {columns} control points {how}; {reason}"))))
+}
+
+/// The knots that hold a polynomial net along one axis at the degree asked for, if they meet the options.
+fn own_knots(net: &Net, axis: usize, request: &AxisRequest) -> Option<Knots> {
+    let knots = &net.knots[axis];
+    if request.fixed_knots.is_some() || knots.degree() > request.degree {
+        return None;
+    }
+    let own = match request.periodic {
+        true => net.period(axis).filter(|_| knots.degree() == request.degree).map(|_| knots.clone())?,
+        false => knots.elevated(request.degree, knots.domain()).ok()?,
+    };
+    let fits = own.inner().all(|(_, repeats)| repeats <= request.max_multiplicity);
+    (fits && own.count() >= request.fewest_points()).then_some(own)
+}
+
+/// The input on those knots, if its size and its rounding allow that.
+fn kept_form(input: Net, own: [Knots; 2], tolerance: f64, options: &SurfaceFitOptions) -> Option<FittedNet> {
+    let count = own[0].count().saturating_mul(own[1].count());
+    crate::memory::check_size("the size of the net", count)
+        .ok()
+        .filter(|()| count <= options.max_control_points.unwrap_or(count))?;
+    let place = own.each_ref().map(|knots| knots.domain().0);
+    let mut net = input.clone();
+    let mut error = 0.0;
+    for (axis, knots) in own.into_iter().enumerate().filter(|(axis, knots)| *knots != input.knots[*axis]) {
+        error += net.rounding_on_knots(axis, &knots);
+        net = net.on_knots(axis, knots);
+    }
+    net.nodes.iter_mut().for_each(|node| node.weight = 1.0);
+    let normals =
+        Normals::of(options.angle_tolerance, tolerance, 3, input.extent(), false).ok()?.filter(|_| error > 0.0);
+    let angle = normals.map_or(0.0, |normals| normals.profile(&net, &input, 0, 0.0).distance.upper);
+    let kept =
+        FittedNet { net, error, place, angle, certified: true, reason: "that is only rounding", shortfall: None };
+    miss(&kept, tolerance, options).is_none().then_some(kept)
+}

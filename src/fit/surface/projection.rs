@@ -1,0 +1,216 @@
+//! Least squares along one parameter, for any number of lines on the same strips.
+//!
+//! On each overlap of a span and a strip, the integral of the squared error is the sum of the squares of its Legendre
+//! coefficients, and only the first `degree + 1` of those depend on the spline. They are the rows of a banded problem.
+//! Its rotations are found once, and then applied to the right-hand sides of all lines.
+
+use super::request::AxisRequest;
+use crate::fit::least_squares::Unknowns;
+use crate::math::Vector;
+use crate::math::lanes::{Kernel, Lanes, dispatch};
+use crate::math::rows::{Factors, Rows};
+use crate::math::series::matrices::to_legendre;
+use crate::math::series::sheet::Strips;
+use crate::math::solve::banded::{Rotation, rotate_in};
+use crate::measure::overlay::{Overlay, OverlayCell};
+use crate::spline::Knots;
+
+/// A length ℓ, to minimize ∫ |e|² + ℓ² |de/ds|². A gap, or the error of a wide span, then fades over that length.
+#[derive(Clone, Copy)]
+pub struct Stiffness<'a> {
+    pub length: f64,
+    /// A typical speed on each strip.
+    pub speeds: &'a [f64],
+}
+
+/// The rows that one cell of the overlay gives.
+struct CellRows {
+    cell: usize,
+    count: usize,
+    /// Of its two matrices: from the strip's terms, and from the control points.
+    offset: usize,
+}
+
+pub struct Projection {
+    pub knots: Knots,
+    pub overlay: Overlay,
+    is_periodic: bool,
+    keeps_slopes: bool,
+    unknowns: Unknowns,
+    cells: Vec<CellRows>,
+    matrices: Vec<f64>,
+    /// Those of each row in turn, and where each row's end.
+    rotations: Vec<Rotation>,
+    row_ends: Vec<usize>,
+    factor: Vec<f64>,
+    band: usize,
+}
+
+/// Appends `count` rows of `scale` times the product of an upper triangular matrix and a square one of this size.
+fn push_product(out: &mut Vec<f64>, scale: f64, left: Factors, count: usize, right: Factors, size: usize) {
+    for row in 0..count {
+        let first = out.len();
+        out.resize(first + size, 0.0);
+        for inner in row..size {
+            let factor = scale * left.at(row, inner);
+            if factor != 0.0 {
+                out[first..].iter_mut().zip(right.row(inner)).for_each(|(sum, entry)| *sum += factor * entry);
+            }
+        }
+    }
+}
+
+impl Projection {
+    pub fn new(knots: Knots, strips: &Strips, axis: &AxisRequest, stiffness: Option<Stiffness>) -> Self {
+        let overlay = Overlay::new(&knots, strips);
+        let order = knots.degree() + 1;
+        let pinned = &[Vector::ZERO; 2][..=usize::from(axis.keeps_slopes)];
+        let unknowns = if axis.periodic {
+            Unknowns::periodic(&knots, Vector::ZERO)
+        } else {
+            Unknowns::clamped(knots.count(), [pinned; 2])
+        };
+        let used = |(index, cell): (usize, &OverlayCell)| Some((unknowns.used(cell.points.clone())?, index));
+        let mut sorted: Vec<_> = overlay.cells.iter().enumerate().filter_map(used).collect();
+        sorted.sort_by_key(|(used, _)| used.start);
+        let band = sorted.iter().map(|(used, _)| used.len()).max().unwrap_or(1);
+
+        let mut factor = vec![0.0; unknowns.count * band];
+        let mut cells = Vec::with_capacity(sorted.len());
+        let mut matrices = Vec::with_capacity(sorted.len() * order * (order + strips.most_terms()));
+        let mut rotations = Vec::with_capacity(sorted.len() * order * band);
+        let mut row_ends = Vec::with_capacity(sorted.len() * order);
+        let mut row = vec![0.0; band];
+        for (used, index) in sorted {
+            let cell = &overlay.cells[index];
+            // Every span counts the same, however narrow, unless the knots are the caller's.
+            let (start, end) = strips.domain();
+            let mut measure = if axis.fixed_knots.is_some() { cell.width() / (end - start) } else { cell.share };
+            let mut slope_weight = None;
+            if let Some(Stiffness { length, speeds }) = stiffness {
+                let travel = speeds[cell.strip] * cell.width();
+                // Spans shorter than ℓ count by their length. The slope gives them weight enough.
+                measure *= (travel / cell.share / length).min(1.0);
+                slope_weight = Some(2.0 * length / travel);
+            }
+            let scale = measure.sqrt();
+            let offset = matrices.len();
+            for (matrix, size) in [(overlay.part(cell), cell.terms.len()), (overlay.basis(cell), order)] {
+                push_product(&mut matrices, scale, to_legendre(0), order, matrix, size);
+                if let Some(weight) = slope_weight {
+                    push_product(&mut matrices, scale * weight, to_legendre(1), order - 1, matrix, size);
+                }
+            }
+            let count = if slope_weight.is_some() { 2 * order - 1 } else { order };
+            for basis in matrices[offset + count * cell.terms.len()..].chunks_exact(order) {
+                row.fill(0.0);
+                unknowns.combine(cell.points.start, basis, used.start, &mut row);
+                rotate_in(&mut factor, band, used.start, &mut row, |rotation| rotations.push(rotation));
+                row_ends.push(rotations.len());
+            }
+            cells.push(CellRows { cell: index, count, offset });
+        }
+        let (is_periodic, keeps_slopes) = (axis.periodic, axis.keeps_slopes);
+        Self { knots, overlay, is_periodic, keeps_slopes, unknowns, cells, matrices, rotations, row_ends, factor, band }
+    }
+
+    /// Control points that keep each line's ends, and are its first point wherever they are free.
+    fn pinned(&self, strips: &Strips, lines: &Rows) -> Rows {
+        let count = self.knots.count();
+        let mut points = Rows { width: lines.width, points: strips.at_end(lines, 0, 0, 0).repeat(count) };
+        if self.is_periodic {
+            return points;
+        }
+        let last = strips.len() - 1;
+        points.row_mut(count - 1).copy_from_slice(&strips.at_end(lines, last, 1, 0));
+        if self.keeps_slopes {
+            let degree = self.knots.degree();
+            let steps = [self.knots.width(0), -self.knots.width(count - degree - 1)].map(|width| width / degree as f64);
+            for (end, strip, outer, inner) in [(0, 0, 0, 1), (1, last, count - 1, count - 2)] {
+                for (line, slope) in strips.at_end(lines, strip, end, 1).into_iter().enumerate() {
+                    points.row_mut(inner)[line] = points.row(outer)[line] + slope * steps[end];
+                }
+            }
+        }
+        points
+    }
+
+    /// From a row for each term of the strips to a row for each control point. Each column is a line.
+    pub fn solve(&self, strips: &Strips, lines: &Rows) -> Rows {
+        let width = lines.width;
+        let mut points = self.pinned(strips, lines);
+        let mut solution = Rows::zero(self.unknowns.count, width);
+        let mut targets = Vec::new();
+        let mut rows_done = 0;
+        for &CellRows { cell, count, offset } in &self.cells {
+            let OverlayCell { terms, points: own, .. } = &self.overlay.cells[cell];
+            Factors::new(&self.matrices[offset..], terms.len()).combine_into(
+                count,
+                lines.part(terms.clone()),
+                width,
+                &mut targets,
+            );
+            let basis = Factors::new(&self.matrices[offset + count * terms.len()..], own.len());
+            basis.subtract(points.part(own.clone()), width, &mut targets);
+            let first = if rows_done == 0 { 0 } else { self.row_ends[rows_done - 1] };
+            let ends = &self.row_ends[rows_done..rows_done + count];
+            dispatch(RotateTargets {
+                rotations: &self.rotations,
+                first,
+                ends,
+                targets: &mut targets,
+                kept: &mut solution,
+            });
+            rows_done += count;
+        }
+        for (index, row) in self.factor.chunks_exact(self.band).enumerate().rev() {
+            let (own, later) = solution.points[index * width..].split_at_mut(width);
+            let known = later.len().min((self.band - 1) * width);
+            Factors::new(&row[1..], self.band).subtract(&later[..known], width, own);
+            let inverse = 1.0 / row[0];
+            own.iter_mut().for_each(|point| *point = *point * inverse);
+        }
+        for index in 0..self.knots.count() {
+            for &(unknown, weight) in self.unknowns.terms(index..index + 1) {
+                points
+                    .row_mut(index)
+                    .iter_mut()
+                    .zip(solution.row(unknown))
+                    .for_each(|(point, &step)| *point += step * weight);
+            }
+        }
+        points
+    }
+}
+
+struct RotateTargets<'a> {
+    rotations: &'a [Rotation],
+    /// Where the rotations of the first row start, and where those of each row end.
+    first: usize,
+    ends: &'a [usize],
+    targets: &'a mut [Vector],
+    kept: &'a mut Rows,
+}
+
+impl Kernel for RotateTargets<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let mut first = self.first;
+        for (targets, &end) in self.targets.chunks_exact_mut(self.kept.width).zip(self.ends) {
+            for rotation in &self.rotations[first..end] {
+                let cos = L::splat(rotation.cos);
+                let sin = L::splat(rotation.sin);
+                let minus_sin = L::splat(-rotation.sin);
+                for (kept, target) in self.kept.row_mut(rotation.index).iter_mut().zip(&mut *targets) {
+                    let old = L::load(*kept);
+                    let new = L::load(*target);
+                    *kept = new.mul_add(sin, old.mul(cos)).store();
+                    *target = old.mul_add(minus_sin, new.mul(cos)).store();
+                }
+            }
+            first = end;
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! From the stand-in of a surface to a net that is bounded against it: the stages in their order.
+
+use super::axes::AxisSearches;
+use super::guess::AxisGuess;
+use super::normal_check::NormalCheck;
+use super::repair::NetFitter;
+use super::request::TensorRequest;
+use super::sides::KeptSides;
+use crate::error::{Error, Result};
+use crate::fit::knots::{Ending, Mesh};
+use crate::fit::pipeline::{CHOP_SHARE, HEADROOM};
+use crate::job::Job;
+use crate::limits::MAX_CONTROL_POINTS;
+use crate::math::{EPS, Linear};
+use crate::measure::sheet_distance::{allow_for_restriction, spline_rounding};
+use crate::source::{SurfaceStandIn, uv_text};
+use crate::spline::net::Net;
+
+/// The default angle may take a net of so many times the size that the distance does, and so many points more.
+const MOST_GROWTH_FOR_ANGLE: usize = 4;
+const SPARE_POINTS_FOR_ANGLE: usize = 2000;
+
+pub struct FittedNet {
+    pub net: Net,
+    /// The bound on the distance, and where that is largest.
+    pub error: f64,
+    pub place: [f64; 2],
+    /// Between the normals, if that is measured; or else 0.
+    pub angle: f64,
+    /// Both are proven.
+    pub certified: bool,
+    /// Why it is no closer.
+    pub reason: &'static str,
+    /// Why the source itself leaves no room under the tolerance, if it does not.
+    pub shortfall: Option<Error>,
+}
+
+/// Missing the tolerance is no error here. Without `keep_best`, one that is out of reach from the start is.
+pub fn fit_tensor(mut source: SurfaceStandIn, request: &TensorRequest, job: &mut Job) -> Result<FittedNet> {
+    // Small terms show the jumps of high derivatives, and whether a side is a point; so those are looked at first.
+    let turned = source.sheet.terms.transposed();
+    let rows = [&source.sheet.terms, &turned];
+    let sides = KeptSides::new(&source, rows, request);
+    let guesses = [0, 1].map(|axis| AxisGuess::new(&source, rows[1 - axis], axis, &request.axes[axis], request.effort));
+    drop(turned);
+    let needs_slopes =
+        request.axes.iter().any(|axis| axis.keeps_slopes) || request.normals.is_some_and(|normals| normals.is_required);
+    let is_chopped = request.tolerance.is_finite() && !needs_slopes;
+    source.sheet.chop(if is_chopped { CHOP_SHARE / 2.0 * request.tolerance } else { EPS * source.size });
+    allow_for_restriction(&mut source.sheet);
+    let (tolerance, shortfall) = reachable(&mut source, request, job)?;
+    let turned = source.sheet.terms.transposed();
+    let fitter = NetFitter { source: &source, rows: [&source.sheet.terms, &turned], request, sides, tolerance };
+
+    let most_points = request.most_points.unwrap_or(usize::MAX).min(MAX_CONTROL_POINTS);
+    let mut searches = AxisSearches { fitter: &fitter, guesses, most_points };
+    let (first, was_loosened) = searches.within_cap(job)?;
+    let (mut trial, mut is_capped) =
+        if was_loosened { (first, true) } else { fitter.repair(first, None, most_points, job)? };
+    let is_met = trial.distance.upper <= request.tolerance;
+    if let Some(normals) = request.normals.filter(|normals| normals.is_required || (is_met && !source.is_rough)) {
+        let mut check = NormalCheck::new(&source, &fitter.sides, normals, request.blur);
+        fitter.measure_angles(&mut trial, &mut check, false)?;
+        let is_free = trial.axes.iter().any(|axis| axis.mesh.is_some());
+        if is_met && is_free && trial.angle() > normals.tolerance {
+            let moderate = MOST_GROWTH_FOR_ANGLE * trial.net.nodes.len() + SPARE_POINTS_FOR_ANGLE;
+            let most = if normals.is_required { most_points } else { most_points.min(moderate) };
+            let stiff =
+                fitter.stiff_trial(searches.for_angle(&trial.axes, normals.tolerance, most), &mut check, job)?;
+            let (careful, was_capped) = fitter.repair(stiff, Some(&mut check), most, job)?;
+            let excess = fitter.excess(&careful, Some(normals));
+            if excess <= 1.0 || (normals.is_required && excess < fitter.excess(&trial, Some(normals))) {
+                trial = careful;
+            }
+            is_capped = was_capped;
+        }
+        if normals.is_required && trial.angle() > normals.tolerance {
+            fitter.measure_angles(&mut trial, &mut check, true)?;
+        }
+    }
+    job.report.breaks = trial.axes.iter().filter_map(|axis| axis.mesh.as_ref()).map(Mesh::breaks).sum();
+    let ending = if is_capped && request.most_points.is_some() {
+        Ending::Capped
+    } else if trial.axes.iter().any(|axis| axis.mesh.is_none()) {
+        Ending::FixedKnots
+    } else {
+        Ending::Stalled
+    };
+    let angle = trial.angle();
+    let certified =
+        source.certified && (source.net.is_some() || !request.normals.is_some_and(|normals| normals.is_required));
+    Ok(FittedNet {
+        net: trial.net,
+        error: trial.distance.upper,
+        place: trial.distance.place,
+        angle,
+        certified,
+        reason: ending.reason(),
+        shortfall,
+    })
+}
+
+/// The tolerance to work to, and why that is not the one asked for.
+fn reachable(source: &mut SurfaceStandIn, request: &TensorRequest, job: &mut Job) -> Result<(f64, Option<Error>)> {
+    let (roughest, place) = source.sheet.roughest();
+    let rounding = spline_rounding(request.axes.each_ref().map(|axis| axis.degree)) * source.size;
+    let floor = roughest + rounding + 8.0 * EPS * (source.sheet.origin.norm() + source.size);
+    let asked = request.tolerance;
+    let below_floor = (floor >= asked).then(|| {
+        let near = uv_text(place);
+        (
+            place,
+            Error::Tolerance(format!(
+                "the tolerance {asked:.3e} is below the {floor:.3e} that noise and rounding leave near {near}"
+            )),
+        )
+    });
+    match source.shortfall.take().or(below_floor) {
+        Some((place, error)) if !job.keep_best || !floor.is_finite() => Err(job.blame_at(place, error)),
+        Some((_, error)) => Ok((HEADROOM * floor, Some(error))),
+        None => Ok((asked, None)),
+    }
+}

@@ -1,0 +1,166 @@
+//! Looks along single lines of a lattice for what keeps a strip from converging: a crease, a jump, or noise.
+
+use super::samples::{Lattice, LatticeStrip};
+use crate::error::{Error, Result};
+use crate::job::Job;
+use crate::math::series::chebyshev::{ChebyshevGrid, evaluate};
+use crate::math::{Linear, Vector, between, resolution};
+use crate::source::sampling::breaks::{Break, MAX_SAMPLES, locate};
+use crate::source::sampling::expansion::{DEGREE, Decay, Expansion, NODES};
+use crate::source::sampling::probe::Probe;
+use crate::source::sampling::sampler::{GOLDEN, sample};
+use crate::source::{Demand, Shape, SourceOptions, StandIn, SurfaceShape, uv_text};
+use crate::spline::Side;
+
+/// A crease is looked for again on the furthest line that has this share of the worst line's error.
+const ALSO_CREASED: f64 = 0.25;
+/// That is done within the first share of the strip, and it is a parameter line if it is found within the second.
+const SECOND_LOOK: f64 = 1.0 / 64.0;
+const SAME_PLACE: f64 = 1e-4;
+/// A break nearer than this share to the end of a strip, or than so many doubles, is taken to be at that end.
+const SLIVER: f64 = 1e-9;
+const SLIVER_IN_DOUBLES: f64 = 64.0;
+/// A break is not followed once it is under this share of the target.
+const NEGLIGIBLE: f64 = 0.01;
+/// Narrow intervals that are tried for noise. All must show it.
+const TRIALS: usize = 4;
+/// So many terms of such an interval are the surface, and the rest is noise.
+const SMOOTH_TERMS: usize = 4;
+/// The most samples that one strip is looked into with.
+pub const MOST_SAMPLES: u64 = (2 * MAX_SAMPLES + TRIALS * NODES) as u64;
+
+/// The curve along an axis at which the other parameter is `across`.
+struct ParameterLine<'a> {
+    shape: &'a dyn SurfaceShape,
+    axis: usize,
+    across: f64,
+}
+
+impl Shape for ParameterLine<'_> {
+    fn dim(&self) -> usize {
+        self.shape.dim()
+    }
+
+    fn domain(&self) -> (f64, f64) {
+        self.shape.domain()[self.axis]
+    }
+
+    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
+        sample(self, &SourceOptions::default(), demand, job.max_calls.saturating_sub(job.report.calls), job)
+    }
+
+    fn max_order(&self) -> usize {
+        0
+    }
+
+    fn jets(&self, parameters: &[f64], _: Side, _: usize, out: &mut [Vector], job: &mut Job) -> Result<()> {
+        let across = &[self.across];
+        self.shape.grid(if self.axis == 0 { [parameters, across] } else { [across, parameters] }, out, job)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct NoiseLevel {
+    /// The largest error that the decay of a line has claimed for noise alone.
+    pub as_decay: f64,
+    /// The furthest that a sample was from the smooth surface.
+    pub amplitude: f64,
+}
+
+/// One strip that has not converged, with what each line along it has shown.
+pub struct RoughStrip<'a> {
+    pub shape: &'a dyn SurfaceShape,
+    pub lattice: &'a Lattice,
+    pub axis: usize,
+    pub strip: LatticeStrip,
+    pub decays: &'a [Decay],
+}
+
+pub fn worst_line(decays: &[Decay]) -> usize {
+    (0..decays.len()).max_by(|&a, &b| decays[a].error.total_cmp(&decays[b].error)).unwrap_or(0)
+}
+
+impl RoughStrip<'_> {
+    fn along<T>(
+        &self,
+        line: usize,
+        budget: &mut u64,
+        job: &mut Job,
+        look: impl FnOnce(&mut Probe) -> Result<T>,
+    ) -> Result<T> {
+        let across = self.lattice.axes[1 - self.axis].parameters[line];
+        let shape = &ParameterLine { shape: self.shape, axis: self.axis, across };
+        let mut probe = Probe { shape, job, budget: *budget };
+        let found = look(&mut probe);
+        *budget = probe.budget;
+        found
+    }
+
+    /// Noise above `harmless`, if intervals of this share of the strip have it too.
+    pub fn noise(&self, share: f64, harmless: f64, budget: &mut u64, job: &mut Job) -> Result<Option<NoiseLevel>> {
+        let grid = ChebyshevGrid::of_degree(DEGREE);
+        let mut level = NoiseLevel { as_decay: 0.0, amplitude: 0.0 };
+        for trial in 1..=TRIALS {
+            let low = (1.0 - share) * (trial as f64 * GOLDEN).fract();
+            let [start, end] = [low, low + share].map(|share| between(self.strip.first, self.strip.last, share));
+            let parameters: Vec<_> = grid.nodes.iter().map(|x| between(start, end, (x + 1.0) / 2.0)).collect();
+            let values = self.along(worst_line(self.decays), budget, job, |probe| probe.layer(&parameters, 0))?;
+            let mut found = Expansion::EMPTY;
+            found.fit(&grid, (start, end), &parameters, &std::array::from_fn(|node| values[node]));
+            if !found.slow || found.error <= harmless || found.error.is_nan() {
+                return Ok(None);
+            }
+            let misfit = |(&x, &value): (&f64, &Vector)| (value - evaluate(&found.series[..SMOOTH_TERMS], x)).norm();
+            level.amplitude = grid.nodes.iter().zip(&values).map(misfit).fold(level.amplitude, f64::max);
+            level.as_decay = level.as_decay.max(found.error);
+        }
+        Ok(Some(level))
+    }
+
+    /// The strips that take its place: cut at a break that is a parameter line, or else halved.
+    pub fn refined(&self, target: f64, tolerance: f64, budget: &mut u64, job: &mut Job) -> Result<Vec<LatticeStrip>> {
+        let LatticeStrip { start, end, first, last, .. } = self.strip;
+        let width = end - start;
+        let margin = (SLIVER * width).max(SLIVER_IN_DOUBLES * resolution(start, end));
+        let mut find = |line: usize, range: (f64, f64), job: &mut Job| {
+            self.along(line, budget, job, |probe| {
+                locate(probe, 0, range, NEGLIGIBLE * target, resolution(width, width))
+            })
+        };
+        let place = |found: &Break| match *found {
+            Break::Jump { above: t, .. } | Break::Kink { t, .. } | Break::Singular { t, .. } => t,
+        };
+        let worst = worst_line(self.decays);
+        let Some(found) = find(worst, (first, last), job)? else { return Ok(self.strip.halves().into()) };
+        let t = place(&found);
+        if let Break::Jump { size, .. } = found
+            && size > tolerance
+        {
+            let mut uv = [self.lattice.axes[1 - self.axis].parameters[worst]; 2];
+            uv[self.axis] = t;
+            let message = format!("the source jumps by {size:.3e} at {}, more than the tolerance", uv_text(uv));
+            return Err(job.blame_at(uv, Error::Gap(message)));
+        }
+        let blur = if let Break::Singular { radius, .. } = found { radius.max(margin) } else { margin };
+        match found {
+            Break::Jump { above, .. } if t - start <= margin => {
+                return Ok(vec![LatticeStrip { first: above, ..self.strip }]);
+            }
+            Break::Jump { below, .. } if end - t <= margin => {
+                return Ok(vec![LatticeStrip { last: below, ..self.strip }]);
+            }
+            _ if t - start <= blur || end - t <= blur => return Ok(self.strip.halves().into()),
+            _ => {}
+        }
+
+        let is_creased = |&line: &usize| self.decays[line].error >= ALSO_CREASED * self.decays[worst].error;
+        let other = (0..self.decays.len()).filter(is_creased).max_by_key(|line| line.abs_diff(worst)).unwrap_or(worst);
+        // Not centred, or the break would fall on a sample.
+        let near = ((t - SECOND_LOOK * GOLDEN * width).max(first), (t + SECOND_LOOK * width).min(last));
+        let again = if other == worst { None } else { find(other, near, job)? };
+        if again.is_none_or(|again| (place(&again) - t).abs() > SAME_PLACE * width + blur) {
+            return Ok(LatticeStrip { is_oblique: true, ..self.strip }.halves().into());
+        }
+        Ok(self.strip.cut(if let Break::Jump { below, .. } = found { below } else { t }, t).into())
+    }
+}

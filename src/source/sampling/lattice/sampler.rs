@@ -1,0 +1,363 @@
+//! Refines a lattice until its sheet is close enough, or says why it stops.
+
+use super::assembly::assemble;
+use super::creases::{MOST_SAMPLES, NoiseLevel, RoughStrip, worst_line};
+use super::samples::{Decays, GridSamples, Lattice, LatticeAxis, LatticeStrip};
+use crate::error::{Error, Result, ensure};
+use crate::job::Job;
+use crate::limits::{MAX_ORDER, MIN_MAGNITUDE};
+use crate::math::series::sheet::{Sheet, check_sheet};
+use crate::math::{Linear, Vector, between, resolution};
+use crate::pulse;
+use crate::source::sampling::expansion::{DEGREE, Decay, SAMPLE_ROUNDING};
+use crate::source::sampling::sampler::GOLDEN;
+use crate::source::{Breakpoint, Demand, Smoothness, SurfaceShape, SurfaceStandIn, surface_target, uv_text};
+
+/// The first strips are this many features wide: the widest gap between their nodes is sin(π / 16) / 2 of them.
+const FEATURES_PER_STRIP: f64 = 10.25;
+/// Lines across each first strip that lie off its nodes, so that a period which those miss still shows.
+const WITNESS_LINES: usize = 4;
+/// A crease that is no parameter line may take this share of the tolerance, or of the next share of the size.
+/// Its error only falls with the width, so halving this share takes four times the samples.
+const ROUGH_SHARE: f64 = 0.45;
+const ROUGHEST: f64 = 0.01;
+/// However loose the tolerance, a sheet is resolved to this share of its size, or noise would pass for its normals.
+const LOOSEST: f64 = 2e-5;
+/// Before a strip has been halved so often, a slow decay may be a smooth feature that is not resolved yet.
+const HALVINGS_FOR_ROUGH: usize = 2;
+/// A cell is refined if its witnesses show this many times the error that its strips may have.
+const CONTRADICTED: f64 = 1.4;
+/// At the worst place and angle, a crease errs by this many times what its decay says.
+const UNCHECKED: f64 = 3.0;
+/// The worst of many lines shows up to this many times the noise that a few trials do.
+const NOISE_SPREAD: f64 = 3.0;
+/// Noise above this share of the tolerance, or above that loosest target, leaves the sheet no normals to keep.
+const ROUGH_NOISE: f64 = 0.01;
+/// A sheet that could not be refined is a shortfall above this share of the tolerance.
+const MOST_ERROR: f64 = 0.9;
+/// No strip gets narrower than this share of the domain, or than so many doubles.
+const NARROWEST: f64 = 1e-24;
+const NARROWEST_IN_DOUBLES: f64 = 256.0;
+/// Each halves the strips that need it or cuts them at a break, so this is far more than doubles allow.
+const MAX_ROUNDS: usize = 200;
+
+/// How to start along one axis.
+pub struct LatticePlan<'a> {
+    pub breaks: &'a [f64],
+    pub feature_size: f64,
+    /// The breaks are so close that half the degree will do between them.
+    pub has_small_pieces: bool,
+}
+
+impl LatticePlan<'_> {
+    fn widest(&self, (start, end): (f64, f64)) -> f64 {
+        (self.feature_size * FEATURES_PER_STRIP).max(4.0 * narrowest((start, end), (start, end)))
+    }
+
+    fn axis(&self, (start, end): (f64, f64)) -> LatticeAxis {
+        let mut strips = Vec::new();
+        let mut low = start;
+        for &high in self.breaks.iter().chain([&end]) {
+            let first = if low == start { low } else { low.next_up() };
+            let last = if high == end { high } else { high.next_down().max(first) };
+            let count = ((high - low) / self.widest((start, end))).ceil().max(1.0);
+            strips.extend((0..count as usize).map(|index| {
+                let [a, b] = [index, index + 1].map(|edge| between(low, high, edge as f64 / count));
+                LatticeStrip {
+                    start: a,
+                    end: b,
+                    first: a.max(first),
+                    last: b.min(last),
+                    halvings: 0,
+                    is_oblique: false,
+                }
+            }));
+            low = high;
+        }
+        LatticeAxis::new(strips, self.degree())
+    }
+
+    fn degree(&self) -> usize {
+        if self.has_small_pieces { DEGREE / 2 } else { DEGREE }
+    }
+}
+
+fn narrowest((start, end): (f64, f64), domain: (f64, f64)) -> f64 {
+    (NARROWEST * (domain.1 - domain.0)).max(NARROWEST_IN_DOUBLES * resolution(start, end).max(MIN_MAGNITUDE))
+}
+
+fn witness_lines(axis: &LatticeAxis) -> Vec<f64> {
+    let count = WITNESS_LINES * axis.degree / DEGREE;
+    let line = |index: usize| {
+        let share = ((index % count) as f64 + 0.05 + 0.9 * ((index + 1) as f64 * GOLDEN).fract()) / count as f64;
+        between(axis.strips[index / count].first, axis.strips[index / count].last, share)
+    };
+    (0..count * axis.strips.len()).map(line).collect()
+}
+
+struct LatticeSampler<'a> {
+    shape: &'a dyn SurfaceShape,
+    lattice: Lattice,
+    witnesses: Vec<GridSamples>,
+    /// Samples that may still be taken.
+    budget: u64,
+    tolerance: f64,
+    size: f64,
+    /// For each axis's part of a cell's error.
+    target: f64,
+    /// What rounding leaves in any case.
+    floor: f64,
+    noise: Option<NoiseLevel>,
+    /// The budget has not sufficed to sample every creased cell between its nodes.
+    is_unchecked: bool,
+}
+
+/// Smooth cells are resolved as `closeness` demands. Noise, jumps and creases are judged by the job's own `tolerance`.
+pub fn sample_surface(
+    shape: &dyn SurfaceShape,
+    plans: [LatticePlan; 2],
+    tolerance: f64,
+    closeness: &Demand,
+    budget: u64,
+    job: &mut Job,
+) -> Result<SurfaceStandIn> {
+    let mut sampler = LatticeSampler::start(shape, plans, tolerance, closeness, budget, job)?;
+    let mut rounds = 0;
+    loop {
+        pulse::step()?;
+        let decays = [0, 1].map(|axis| sampler.lattice.decays(axis));
+        let mut failing = sampler.unconverged(&decays);
+        if sampler.finds_noise(&decays, &failing, job)? {
+            failing = sampler.unconverged(&decays);
+        }
+        let mut sheet = None;
+        if !failing.iter().flatten().any(|&fails| fails) {
+            let made = sheet.insert(sampler.sheet(&decays, job)?);
+            failing = sampler.contradicted(made, &decays);
+        }
+        rounds += 1;
+        let reason = match sampler.next_axes(&decays, &failing, job)?.filter(|_| rounds < MAX_ROUNDS) {
+            Some(axes) if sampler.lattice.cost(&axes) <= sampler.budget => {
+                sampler.budget -= sampler.lattice.cost(&axes);
+                sampler.lattice.move_to(axes, shape, &mut sampler.witnesses, job)?;
+                continue;
+            }
+            Some(_) => format!("it takes more than max_calls = {} calls", job.max_calls),
+            None if sampler.noise.is_some() => {
+                format!(
+                    "it has noise above the tolerance, or more detail than max_calls = {} calls can see",
+                    job.max_calls
+                )
+            }
+            None => "it is noisy or too steep there for doubles to resolve".into(),
+        };
+        let sheet = sheet.map_or_else(|| sampler.sheet(&decays, job), Ok)?;
+        return Ok(sampler.stand_in(sheet, &reason));
+    }
+}
+
+impl<'a> LatticeSampler<'a> {
+    fn start(
+        shape: &'a dyn SurfaceShape,
+        plans: [LatticePlan; 2],
+        tolerance: f64,
+        closeness: &Demand,
+        budget: u64,
+        job: &mut Job,
+    ) -> Result<Self> {
+        let domain = shape.domain();
+        let lines = |axis: usize| {
+            let plan = &plans[axis];
+            let strips = ((domain[axis].1 - domain[axis].0) / plan.widest(domain[axis])).ceil().max(1.0);
+            strips.max(plan.breaks.len() as f64 + 1.0) * plan.degree() as f64 + 1.0
+        };
+        let check_budget = |needed: f64| {
+            let affordable = needed <= budget as f64;
+            ensure!(
+                affordable,
+                Tolerance,
+                "the feature sizes and breaks alone need {needed} calls, more than max_calls allows"
+            );
+            Ok(())
+        };
+        check_budget(lines(0) * lines(1))?;
+        check_sheet([0, 1].map(|axis| lines(axis) as usize))?;
+        let axes = [0, 1].map(|axis| plans[axis].axis(domain[axis]));
+        let off_nodes = axes.each_ref().map(witness_lines);
+        let needed = axes[0].parameters.len() * axes[1].parameters.len() + off_nodes[0].len() * off_nodes[1].len();
+        check_budget(needed as f64)?;
+        check_sheet(axes.each_ref().map(|axis| axis.parameters.len()))?;
+        let points = GridSamples::take(shape, axes.each_ref().map(|axis| axis.parameters.clone()), job)?.points;
+        let witnesses = vec![GridSamples::take(shape, off_nodes, job)?];
+
+        let size = Vector::extent(points.points.iter().copied());
+        // Far from zero, the samples lie measurably off their nodes.
+        let slip: f64 = domain.map(|(start, end)| resolution(start, end) / (end - start)).iter().sum();
+        let floor = SAMPLE_ROUNDING * (points.points[0].norm() + size) + 16.0 * slip * size;
+        Ok(Self {
+            shape,
+            lattice: Lattice { axes, points },
+            witnesses,
+            budget: budget - needed as u64,
+            tolerance,
+            size,
+            target: (surface_target(closeness, size).min(LOOSEST * size) / 2.0).max(2.0 * floor),
+            floor,
+            noise: None,
+            is_unchecked: false,
+        })
+    }
+
+    /// The error that a strip may have, if its worst line has this decay.
+    fn allowed(&self, strip: &LatticeStrip, decay: Decay) -> f64 {
+        let is_rough = decay.is_slow && strip.halvings >= HALVINGS_FOR_ROUGH;
+        let rough = if is_rough { ROUGH_SHARE * self.tolerance.min(ROUGHEST * self.size) } else { 0.0 };
+        self.target.max(rough).max(self.noise.map_or(0.0, |noise| NOISE_SPREAD * noise.as_decay))
+    }
+
+    fn unconverged(&self, decays: &Decays) -> [Vec<bool>; 2] {
+        let fails = |(strip, lines): (&LatticeStrip, &Vec<Decay>)| {
+            let worst = lines[worst_line(lines)];
+            worst.error > self.allowed(strip, worst)
+        };
+        [0, 1].map(|axis| self.lattice.axes[axis].strips.iter().zip(&decays[axis]).map(fails).collect())
+    }
+
+    /// The strips of the cells whose witnesses show more than their decays do.
+    fn contradicted(&self, sheet: &Sheet, decays: &Decays) -> [Vec<bool>; 2] {
+        let allowed = [0, 1].map(|axis| {
+            let strips = self.lattice.axes[axis].strips.iter().zip(&decays[axis]);
+            let slowest = |lines: &[Decay]| Decay { is_slow: lines.iter().any(|line| line.is_slow), ..lines[0] };
+            strips.map(|(strip, lines)| self.allowed(strip, slowest(lines))).collect::<Vec<_>>()
+        });
+        let mut failing = allowed.each_ref().map(|strips| vec![false; strips.len()]);
+        for ([i, j], &error) in sheet.cells().zip(&sheet.errors) {
+            if error > CONTRADICTED * allowed[0][i].max(allowed[1][j]).max(2.0 * self.target) + 2.0 * self.floor {
+                failing[0][i] = true;
+                failing[1][j] = true;
+            }
+        }
+        failing
+    }
+
+    fn rough<'b>(&'b self, decays: &'b Decays, axis: usize, index: usize) -> RoughStrip<'b> {
+        let strip = self.lattice.axes[axis].strips[index];
+        RoughStrip { shape: self.shape, lattice: &self.lattice, axis, strip, decays: &decays[axis][index] }
+    }
+
+    /// Tries the roughest strip of each axis on intervals as narrow as the whole budget could make it.
+    fn finds_noise(&mut self, decays: &Decays, failing: &[Vec<bool>; 2], job: &mut Job) -> Result<bool> {
+        let mut is_found = false;
+        for axis in 0..2 {
+            let worst = |index: usize| decays[axis][index][worst_line(&decays[axis][index])];
+            let slow = (0..failing[axis].len()).filter(|&index| failing[axis][index] && worst(index).is_slow);
+            let roughest = slow.max_by(|&a, &b| worst(a).error.total_cmp(&worst(b).error));
+            let Some(index) = roughest.filter(|_| self.budget >= MOST_SAMPLES) else { continue };
+            let taken = self.lattice.points.points.len() as f64;
+            let share = taken / (taken + self.budget as f64);
+            let harmless = self.noise.map_or(self.target, |noise| noise.as_decay);
+            let mut budget = self.budget;
+            // A short budget is no sign of noise, and in a narrow interval rounding in the parameter would pass for it.
+            let strip = self.rough(decays, axis, index);
+            let least = 1e6 * resolution(strip.strip.start, strip.strip.end) / (strip.strip.end - strip.strip.start);
+            let found = strip.noise(share.clamp(1e-4, 1.0 / 64.0).max(least).min(1.0), harmless, &mut budget, job)?;
+            self.budget = budget;
+            is_found |= found.is_some();
+            self.noise = found.or(self.noise);
+        }
+        Ok(is_found)
+    }
+
+    /// None if no strip that fails can be refined.
+    fn next_axes(
+        &mut self,
+        decays: &Decays,
+        failing: &[Vec<bool>; 2],
+        job: &mut Job,
+    ) -> Result<Option<[LatticeAxis; 2]>> {
+        let mut next = [Vec::new(), Vec::new()];
+        let mut has_changed = false;
+        let mut budget = self.budget;
+        for axis in 0..2 {
+            for (index, &strip) in self.lattice.axes[axis].strips.iter().enumerate() {
+                let is_narrow =
+                    strip.end - strip.start <= narrowest((strip.start, strip.end), self.shape.domain()[axis]);
+                if !failing[axis][index] || is_narrow {
+                    next[axis].push(strip);
+                    continue;
+                }
+                has_changed = true;
+                let worst = decays[axis][index][worst_line(&decays[axis][index])];
+                if worst.is_slow && worst.error > self.target && budget >= MOST_SAMPLES {
+                    next[axis].extend(self.rough(decays, axis, index).refined(
+                        self.target,
+                        self.tolerance,
+                        &mut budget,
+                        job,
+                    )?);
+                } else {
+                    next[axis].extend(strip.halves());
+                }
+            }
+        }
+        self.budget = budget;
+        let [along_u, along_v] = next;
+        let degrees = self.lattice.axes.each_ref().map(|axis| axis.degree);
+        Ok(has_changed.then(|| [LatticeAxis::new(along_u, degrees[0]), LatticeAxis::new(along_v, degrees[1])]))
+    }
+
+    /// The decay says little of a cell with a crease in it, so that is sampled between its nodes as well.
+    fn sheet(&mut self, decays: &Decays, job: &mut Job) -> Result<Sheet> {
+        let [along_u, along_v] = &self.lattice.axes;
+        for row in (0..along_u.strips.len()).filter(|_| self.noise.is_none()) {
+            let is_creased = |&column: &usize| {
+                self.lattice
+                    .decays_of(decays, [row, column])
+                    .iter()
+                    .any(|decay| decay.is_slow && decay.error > self.target)
+            };
+            let vs: Vec<_> =
+                (0..along_v.strips.len()).filter(is_creased).flat_map(|column| along_v.between_nodes(column)).collect();
+            let needed = (vs.len() * along_u.degree) as u64;
+            if needed > self.budget {
+                self.is_unchecked = true;
+            } else if needed > 0 {
+                self.budget -= needed;
+                self.witnesses.push(GridSamples::take(self.shape, [along_u.between_nodes(row).collect(), vs], job)?);
+            }
+        }
+        let mut sheet = assemble(&self.lattice, decays, &self.witnesses, self.noise, self.floor)?;
+        if self.is_unchecked {
+            sheet.errors.iter_mut().for_each(|error| *error *= UNCHECKED);
+        }
+        Ok(sheet)
+    }
+
+    /// `reason` says why the sheet is no closer.
+    fn stand_in(&self, sheet: Sheet, reason: &str) -> SurfaceStandIn {
+        let Lattice { axes, points } = &self.lattice;
+        let (error, place) = sheet.roughest();
+        let is_short = error > MOST_ERROR * self.tolerance && error > 8.0 * self.floor;
+        let message = || format!("the source cannot be resolved near {}: {reason}", uv_text(place));
+        let unknown = |piece| Breakpoint { highest: MAX_ORDER, ..Breakpoint::new(piece, 0) };
+        let is_oblique = |(index, cell): (usize, [usize; 2])| {
+            (0..2).any(|axis| axes[axis].strips[cell[axis]].is_oblique) && sheet.errors[index] > 4.0 * self.target
+        };
+        SurfaceStandIn {
+            dim: self.shape.dim(),
+            breakpoints: axes.each_ref().map(|axis| (1..axis.strips.len()).map(unknown).collect()),
+            corners: [0, points.count() - 1].map(|row| [0, points.width - 1].map(|column| points.row(row)[column])),
+            size: self.size,
+            certified: false,
+            net: None,
+            smoothness: Smoothness::Smooth,
+            is_rough: sheet.cells().enumerate().any(is_oblique)
+                || self
+                    .noise
+                    .is_some_and(|noise| noise.amplitude > (ROUGH_NOISE * self.tolerance).min(LOOSEST * self.size)),
+            shortfall: is_short.then(|| (place, Error::Tolerance(message()))),
+            cause_of_gaps: None,
+            sheet,
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! The lattice of samples, and how well each of its lines has converged.
+
+use crate::error::Result;
+use crate::job::Job;
+use crate::math::rows::Rows;
+use crate::math::series::chebyshev::ChebyshevGrid;
+use crate::math::series::matrices::from_nodes;
+use crate::math::series::sheet::check_sheet;
+use crate::math::{Linear, between};
+use crate::source::SurfaceShape;
+use crate::source::sampling::expansion::{DEGREE, Decay};
+use std::ops::Range;
+
+#[derive(Clone, Copy)]
+pub struct LatticeStrip {
+    pub start: f64,
+    pub end: f64,
+    /// Where the two ends are sampled: just inside them, at a break.
+    pub first: f64,
+    pub last: f64,
+    pub halvings: usize,
+    /// It comes from a strip with a crease that is no parameter line.
+    pub is_oblique: bool,
+}
+
+impl LatticeStrip {
+    /// At `above`, with the first part sampled up to `below`.
+    pub fn cut(self, below: f64, above: f64) -> [Self; 2] {
+        [Self { end: above, last: below, ..self }, Self { start: above, first: above, ..self }]
+    }
+
+    pub fn halves(self) -> [Self; 2] {
+        let middle = between(self.start, self.end, 0.5);
+        Self { halvings: self.halvings + 1, ..self }.cut(middle, middle)
+    }
+}
+
+/// The strips along one parameter, and their nodes. Neighbours share a node unless there is a break between them.
+pub struct LatticeAxis {
+    pub strips: Vec<LatticeStrip>,
+    pub degree: usize,
+    pub parameters: Vec<f64>,
+    firsts: Vec<usize>,
+}
+
+impl LatticeAxis {
+    pub fn new(strips: Vec<LatticeStrip>, degree: usize) -> Self {
+        let grid = ChebyshevGrid::of_degree(degree);
+        let mut parameters = Vec::with_capacity(strips.len() * (degree + 1));
+        let mut firsts = Vec::with_capacity(strips.len());
+        for &LatticeStrip { start, end, first, last, .. } in &strips {
+            if parameters.last() != Some(&first) {
+                parameters.push(first);
+            }
+            firsts.push(parameters.len() - 1);
+            let inner = grid.nodes[1..degree].iter().map(|x| between(start, end, (x + 1.0) / 2.0).max(first).min(last));
+            parameters.extend(inner.chain([last]));
+        }
+        Self { strips, degree, parameters, firsts }
+    }
+
+    pub fn nodes(&self, strip: usize) -> Range<usize> {
+        self.firsts[strip]..self.firsts[strip] + self.degree + 1
+    }
+
+    /// Half way between the nodes of a strip.
+    pub fn between_nodes(&self, strip: usize) -> impl Iterator<Item = f64> {
+        self.parameters[self.nodes(strip)].windows(2).map(|pair| between(pair[0], pair[1], 0.5))
+    }
+
+    /// For each parameter, its place among those of another.
+    fn places_in(&self, other: &Self) -> Vec<Option<usize>> {
+        self.parameters.iter().map(|t| other.parameters.binary_search_by(|own| own.total_cmp(t)).ok()).collect()
+    }
+}
+
+/// The points at each u with each v.
+pub struct GridSamples {
+    pub parameters: [Vec<f64>; 2],
+    pub points: Rows,
+}
+
+impl GridSamples {
+    pub fn take(shape: &dyn SurfaceShape, parameters: [Vec<f64>; 2], job: &mut Job) -> Result<Self> {
+        let mut points = Rows::zero(parameters[0].len(), parameters[1].len());
+        if !points.points.is_empty() {
+            shape.grid([&parameters[0], &parameters[1]], &mut points.points, job)?;
+        }
+        Ok(Self { parameters, points })
+    }
+}
+
+/// For each axis, each of its strips, and each line along it.
+pub type Decays = [Vec<Vec<Decay>>; 2];
+
+pub struct Lattice {
+    pub axes: [LatticeAxis; 2],
+    pub points: Rows,
+}
+
+fn indices(places: &[Option<usize>], is_found: bool) -> Vec<usize> {
+    (0..places.len()).filter(|&index| places[index].is_some() == is_found).collect()
+}
+
+fn parameters_at(axes: &[LatticeAxis; 2], indices: [&[usize]; 2]) -> [Vec<f64>; 2] {
+    [0, 1].map(|axis| indices[axis].iter().map(|&index| axes[axis].parameters[index]).collect())
+}
+
+impl Lattice {
+    /// The samples that a lattice on other axes would add.
+    pub fn cost(&self, axes: &[LatticeAxis; 2]) -> u64 {
+        let kept = [0, 1].map(|axis| axes[axis].places_in(&self.axes[axis]).iter().flatten().count() as u64);
+        axes[0].parameters.len() as u64 * axes[1].parameters.len() as u64 - kept[0] * kept[1]
+    }
+
+    /// Samples what is new on other axes. The samples that are not on them become `witnesses`.
+    pub fn move_to(
+        &mut self,
+        axes: [LatticeAxis; 2],
+        shape: &dyn SurfaceShape,
+        witnesses: &mut Vec<GridSamples>,
+        job: &mut Job,
+    ) -> Result<()> {
+        let counts = axes.each_ref().map(|axis| axis.parameters.len());
+        check_sheet(counts)?;
+        let mut points = Rows::zero(counts[0], counts[1]);
+        let old = [0, 1].map(|axis| axes[axis].places_in(&self.axes[axis]));
+        for (row, old_row) in old[0].iter().enumerate().filter_map(|(row, old)| Some((row, (*old)?))) {
+            for (point, old_column) in points.row_mut(row).iter_mut().zip(&old[1]) {
+                *point = old_column.map_or(*point, |column| self.points.row(old_row)[column]);
+            }
+        }
+        for [rows, columns] in Self::not_shared(&old) {
+            let samples = GridSamples::take(shape, parameters_at(&axes, [&rows, &columns]), job)?;
+            for (index, &row) in rows.iter().enumerate() {
+                columns
+                    .iter()
+                    .zip(samples.points.row(index))
+                    .for_each(|(&column, &point)| points.row_mut(row)[column] = point);
+            }
+        }
+        let new = [0, 1].map(|axis| self.axes[axis].places_in(&axes[axis]));
+        for [rows, columns] in Self::not_shared(&new).filter(|[rows, columns]| !rows.is_empty() && !columns.is_empty())
+        {
+            let points = rows.iter().flat_map(|&row| columns.iter().map(move |&column| (row, column)));
+            let points = Rows {
+                width: columns.len(),
+                points: points.map(|(row, column)| self.points.row(row)[column]).collect(),
+            };
+            witnesses.push(GridSamples { parameters: parameters_at(&self.axes, [&rows, &columns]), points });
+        }
+        *self = Self { axes, points };
+        Ok(())
+    }
+
+    /// The points of one lattice that another has not, as the rows and the columns of two grids.
+    fn not_shared(places: &[Vec<Option<usize>>; 2]) -> impl Iterator<Item = [Vec<usize>; 2]> + use<> {
+        let whole_rows = [indices(&places[0], false), (0..places[1].len()).collect()];
+        [whole_rows, [indices(&places[0], true), indices(&places[1], false)]].into_iter()
+    }
+
+    /// Along each axis, that of a cell's worst line.
+    pub fn decays_of(&self, decays: &Decays, cell: [usize; 2]) -> [Decay; 2] {
+        [0, 1].map(|axis| {
+            let lines = &decays[axis][cell[axis]][self.axes[1 - axis].nodes(cell[1 - axis])];
+            lines.iter().fold(lines[0], |worst, &line| if line.error > worst.error { line } else { worst })
+        })
+    }
+
+    /// For each strip of an axis, how each line along it has converged there.
+    pub fn decays(&self, axis: usize) -> Vec<Vec<Decay>> {
+        let turned = (axis == 1).then(|| self.points.transposed());
+        let rows = turned.as_ref().unwrap_or(&self.points);
+        let degree = self.axes[axis].degree;
+        // The last quarter of the terms, and the quarter before it.
+        let quarter = degree / 4;
+        let mut terms = Vec::new();
+        let of_strip = |strip: usize| {
+            let transform = from_nodes(degree).starting_at(degree + 1 - 2 * quarter);
+            transform.combine_into(2 * quarter, rows.part(self.axes[axis].nodes(strip)), rows.width, &mut terms);
+            let sum =
+                |first: usize, line: usize| (first..first + quarter).map(|k| terms[k * rows.width + line].norm()).sum();
+            (0..rows.width).map(|line| Decay::of(sum(0, line), sum(quarter, line), degree < DEGREE)).collect()
+        };
+        (0..self.axes[axis].strips.len()).map(of_strip).collect()
+    }
+}

@@ -1,0 +1,71 @@
+//! A NURBS surface as a source. Its stand-in is certified.
+
+use super::shape::{SurfaceShape, SurfaceSource};
+use super::stand_in::{SurfaceStandIn, surface_target};
+use crate::error::Result;
+use crate::job::Job;
+use crate::math::Vector;
+use crate::measure::net_series::sheet_of_net;
+use crate::pulse;
+use crate::source::{Breakpoint, Demand, Smoothness};
+use crate::spline::net::Net;
+use crate::spline::{Side, Surface};
+
+impl SurfaceSource {
+    /// For degree reduction, rational to polynomial, and knot removal.
+    pub fn from_surface(surface: &Surface) -> Self {
+        Self::new(surface.clone())
+    }
+}
+
+impl SurfaceStandIn {
+    pub fn of_net(net: Net, dim: usize, demand: &Demand) -> Result<Self> {
+        pulse::step()?;
+        let size = net.extent();
+        let sheet = sheet_of_net(&net, surface_target(demand, size))?;
+        let breakpoints = [0, 1].map(|axis| {
+            let knots = &net.knots[axis];
+            let at = |(t, repeats): (f64, usize)| {
+                Breakpoint::new(sheet.strips[axis].locate(t), knots.degree() + 1 - repeats)
+            };
+            knots.inner().map(at).collect()
+        });
+        let corners = <[f64; 2]>::from(net.knots[0].domain()).map(|u| net.iso_curve(dim, 1, u).ends());
+        Ok(Self {
+            dim,
+            sheet,
+            breakpoints,
+            corners,
+            size,
+            certified: true,
+            net: Some(net),
+            smoothness: Smoothness::Knotted,
+            is_rough: false,
+            shortfall: None,
+            cause_of_gaps: None,
+        })
+    }
+}
+
+impl SurfaceShape for Surface {
+    fn dim(&self) -> usize {
+        self.dim()
+    }
+
+    fn domain(&self) -> [(f64, f64); 2] {
+        self.domain()
+    }
+
+    fn stand_in(&self, demand: &Demand, _: &mut Job) -> Result<SurfaceStandIn> {
+        SurfaceStandIn::of_net(Net::of_surface(self), self.dim(), demand)
+    }
+
+    fn points(&self, uv: &[[f64; 2]], out: &mut [Vector], _: &mut Job) -> Result<()> {
+        uv.iter().zip(out).for_each(|(&uv, point)| *point = self.partials(uv, [Side::Right; 2], 0)[0]);
+        Ok(())
+    }
+
+    fn as_surface(&self) -> Option<&Surface> {
+        Some(self)
+    }
+}

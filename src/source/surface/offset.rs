@@ -1,0 +1,175 @@
+//! The offset of a surface as a source. It is sampled like a callback, in every patch of its base. If that is a NURBS
+//! surface, the errors are then proven where they can be.
+
+use super::offset_points::OffsetPoints;
+use super::offset_proof::proven_errors;
+use super::shape::{SurfaceShape, SurfaceSource};
+use super::stand_in::{SurfaceStandIn, surface_target, uv_text};
+use crate::error::{Error, Result, ensure};
+use crate::job::Job;
+use crate::limits::{DEFAULT_MAX_CALLS, check_value};
+use crate::math::Vector;
+use crate::math::series::chebyshev::markov;
+use crate::measure::net_series::net_of_sheet;
+use crate::source::sampling::{LatticePlan, sample_surface};
+use crate::source::{Demand, Smoothness};
+use crate::spline::net::Net;
+
+const CREASE_ADVICE: &str = "the base of the offset has a crease there, or its normal turns over";
+/// A base that is sampled works to this share of the tolerance, since its normals magnify its errors.
+const BASE_SHARE: f64 = 1e-3;
+/// A proof is up to a hundred times above the true error, so the samples work to this share of the tolerance.
+const PROOF_HEADROOM: f64 = 0.02;
+/// With more spans than this along an axis, each is taken to be nearly flat.
+const FEW_SPANS: usize = 8;
+/// Samples that each patch of the base adds to the budget.
+const SAMPLES_PER_PATCH: u64 = 1000;
+/// The error of a sampled base is taken for a polynomial of this degree.
+const ERROR_DEGREE: usize = 16;
+
+struct SurfaceOffset {
+    /// It is no offset itself.
+    base: SurfaceSource,
+    distance: f64,
+    /// The least and the greatest of the distances on the way, and zero.
+    reach: [f64; 2],
+}
+
+impl SurfaceSource {
+    /// The offset along the unit normal S_u × S_v; a negative distance goes against it.
+    pub fn offset(&self, distance: f64) -> Result<Self> {
+        ensure!(
+            self.dim() == 3,
+            Argument,
+            "base has dimension {}; only a surface of dimension 3 has an offset",
+            self.dim()
+        );
+        check_value("distance", distance)?;
+        if distance == 0.0 {
+            return Ok(self.clone());
+        }
+        let reach = [distance.min(0.0), distance.max(0.0)];
+        let further = self.shape().offset_further(distance);
+        Ok(further.unwrap_or_else(|| Self::new(SurfaceOffset { base: self.clone(), distance, reach })))
+    }
+}
+
+/// An offset whose base has become a net.
+struct NetOffset {
+    points: OffsetPoints,
+    /// What the errors of a sampled base and of its normals add.
+    inherited: f64,
+    is_unbroken: bool,
+    /// The net is the caller's own surface.
+    is_exact: bool,
+}
+
+impl SurfaceOffset {
+    fn resolve(&self, tolerance: f64, job: &mut Job) -> Result<NetOffset> {
+        let points = |net, origin| OffsetPoints::new(net, origin, self.distance, self.reach);
+        if let Some(surface) = self.base.shape().as_surface() {
+            let points = points(Net::of_surface(surface), Vector::ZERO);
+            return Ok(NetOffset { points, inherited: 0.0, is_unbroken: true, is_exact: true });
+        }
+        let base =
+            self.base.shape().stand_in(&Demand { finest: true, ..Demand::position(BASE_SHARE * tolerance) }, job)?;
+        let sheet = &base.sheet;
+        let inherited = |cell: [usize; 2]| {
+            let error = sheet.errors[sheet.index(cell)];
+            let turn: f64 = sheet.swings(cell).map(|swing| 2.0 * markov(ERROR_DEGREE, 1) * error / swing).iter().sum();
+            error + self.distance.abs() * turn.min(2.0)
+        };
+        let (inherited, cell) =
+            sheet.cells().map(|cell| (inherited(cell), cell)).fold((0.0, [0; 2]), |a, b| if b.0 > a.0 { b } else { a });
+        if inherited >= tolerance {
+            let place = sheet.middle(cell);
+            let message = format!(
+                "the base has no normal near {}: it has noise, no area, or a crease that is no parameter line",
+                uv_text(place)
+            );
+            return Err(job.blame_at(place, Error::Degenerate(message)));
+        }
+        let is_unbroken = job.stage(|job| Ok(base.check_gaps(tolerance, [false; 2], job).is_ok()))?;
+        Ok(NetOffset { points: points(net_of_sheet(sheet)?, sheet.origin), inherited, is_unbroken, is_exact: false })
+    }
+}
+
+impl SurfaceShape for NetOffset {
+    fn dim(&self) -> usize {
+        3
+    }
+
+    fn domain(&self) -> [(f64, f64); 2] {
+        self.points.knots().each_ref().map(|knots| knots.domain())
+    }
+
+    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<SurfaceStandIn> {
+        let breaks = self.points.knots().each_ref().map(|knots| knots.inner().map(|(t, _)| t).collect::<Vec<_>>());
+        let plans = [0, 1].map(|axis| LatticePlan {
+            breaks: &breaks[axis],
+            feature_size: f64::INFINITY,
+            has_small_pieces: breaks[axis].len() >= FEW_SPANS && self.points.knots()[axis].degree() <= 5,
+        });
+        let budget = DEFAULT_MAX_CALLS + SAMPLES_PER_PATCH * ((breaks[0].len() + 1) * (breaks[1].len() + 1)) as u64;
+        let cause_of_gaps = self.is_unbroken.then_some(CREASE_ADVICE);
+        let closer = Demand::position(PROOF_HEADROOM * demand.tolerance[0]);
+        let closeness = if self.is_exact { &Demand { finest: demand.finest, ..closer } } else { demand };
+        let mut offset = match (sample_surface(self, plans, demand.tolerance[0], closeness, budget, job), cause_of_gaps)
+        {
+            (Err(Error::Gap(message)), Some(cause)) => Err(Error::Gap(format!("{message}: {cause}"))),
+            (offset, _) => offset,
+        }?;
+        offset.sheet.errors.iter_mut().for_each(|error| *error += self.inherited);
+        if self.is_exact {
+            let tolerance = demand.tolerance[0].min(offset.size);
+            // Terms that are only noise would raise the degrees of the proof.
+            offset.sheet.chop(surface_target(closeness, offset.size) / 16.0);
+            let proven = proven_errors(self.points.net(), &offset.sheet, self.points.distance(), tolerance)?;
+            offset.certified = proven.is_some();
+            offset.sheet.errors = proven.unwrap_or(offset.sheet.errors);
+            offset.smoothness = Smoothness::Knotted;
+        }
+        Ok(SurfaceStandIn { cause_of_gaps, ..offset })
+    }
+
+    fn points(&self, uv: &[[f64; 2]], out: &mut [Vector], job: &mut Job) -> Result<()> {
+        uv.iter().zip(out.chunks_mut(1)).try_for_each(|(&[u, v], out)| self.points.grid([&[u], &[v]], out, job))
+    }
+
+    fn grid(&self, parameters: [&[f64]; 2], out: &mut [Vector], job: &mut Job) -> Result<()> {
+        self.points.grid(parameters, out, job)
+    }
+
+    fn uncertainty(&self) -> f64 {
+        self.inherited
+    }
+}
+
+impl SurfaceShape for SurfaceOffset {
+    fn dim(&self) -> usize {
+        3
+    }
+
+    fn domain(&self) -> [(f64, f64); 2] {
+        self.base.domain()
+    }
+
+    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<SurfaceStandIn> {
+        self.resolve(demand.tolerance[0], job)?.stand_in(demand, job)
+    }
+
+    fn points(&self, uv: &[[f64; 2]], out: &mut [Vector], job: &mut Job) -> Result<()> {
+        self.resolve(f64::INFINITY, job)?.points(uv, out, job)
+    }
+
+    fn resolved(&self, tolerance: f64, job: &mut Job) -> Result<Option<SurfaceSource>> {
+        Ok(Some(SurfaceSource::new(self.resolve(tolerance, job)?)))
+    }
+
+    /// An offset that does not fold has the normals of its base, so the distances add.
+    fn offset_further(&self, further: f64) -> Option<SurfaceSource> {
+        let distance = self.distance + further;
+        let reach = [self.reach[0].min(distance), self.reach[1].max(distance)];
+        Some(SurfaceSource::new(Self { base: self.base.clone(), distance, reach }))
+    }
+}
