@@ -51,7 +51,7 @@ memcheck: all
 
 # Needs nightly Rust and cargo-fuzz.
 FUZZ_SECONDS ?= 300
-FUZZ_TARGETS ?= curves fit merge reparam shapes outline
+FUZZ_TARGETS ?= curves fit merge reparam shapes outline surfaces
 fuzz:
 	for target in $(FUZZ_TARGETS); do cargo +nightly fuzz run --sanitizer leak --debug-assertions --codegen-units 16 $$target -- \
 		-max_total_time=$(FUZZ_SECONDS) -max_len=1024 -len_control=0 -timeout=120 -rss_limit_mb=4096 || exit; done

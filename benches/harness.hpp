@@ -42,6 +42,18 @@ struct Summary {
     double points, time, memory;
 };
 
+// The size of a result, and its error by sampling.
+struct Measured {
+    int points;
+    double error;
+};
+
+// One side of a case: the job alone, and the job with its result measured.
+struct Contender {
+    std::function<void()> run;
+    std::function<Measured()> measure;
+};
+
 class Table {
   public:
     explicit Table(std::string name) : job(std::move(name)) {
@@ -53,23 +65,27 @@ class Table {
     void row(const std::string &name, int degree, double tolerance, const std::function<rsp_curve *()> &ours,
              const std::function<Spline()> &theirs, const std::function<double(const Spline &)> &error,
              long *calls = nullptr) {
-        long none = 0, &counter = calls ? *calls : none;
-        counter = 0;
-        rsp_curve *curve = ours();
-        Spline mine = to_kernel(curve);
-        rsp_curve_free(curve);
-        long my_calls = std::exchange(counter, 0);
-        Spline other = theirs();
-        long other_calls = counter;
-        double my_time = fastest([&] { rsp_curve_free(ours()); }), other_time = fastest([&] { theirs(); });
-        double my_heap = peak_heap([&] { rsp_curve_free(ours()); }), other_heap = peak_heap([&] { theirs(); });
-        double my_error = error(mine) / tolerance, other_error = error(other) / tolerance;
+        auto measure = [&](const Spline &curve) { return Measured{curve->NbPoles(), error(curve)}; };
+        compare(name, degree, tolerance,
+                {[&] { rsp_curve_free(ours()); },
+                 [&] { return measure(respline::to_occt(respline::Curve::adopt(ours()))); }},
+                {[&] { theirs(); }, [&] { return measure(theirs()); }}, calls);
+    }
+
+    void compare(const std::string &name, int degree, double tolerance, const Contender &ours, const Contender &theirs,
+                 long *calls) {
+        auto calls_of = [&](const Contender &side) { return calls ? *calls = 0, side.run(), *calls : 0; };
+        long my_calls = calls_of(ours), other_calls = calls_of(theirs);
+        Measured mine = ours.measure(), other = theirs.measure();
+        double my_time = fastest(ours.run), other_time = fastest(theirs.run);
+        double my_heap = peak_heap(ours.run), other_heap = peak_heap(theirs.run);
+        double my_error = mine.error / tolerance, other_error = other.error / tolerance;
         std::printf("%-20s p=%d %-9.0e %7d %7d %7ld %7ld %9.0f %9.0f %6.0f %6.0f %6.2f %6.2f\n", name.c_str(), degree,
-                    tolerance, mine->NbPoles(), other->NbPoles(), my_calls, other_calls, 1e6 * my_time,
+                    tolerance, mine.points, other.points, my_calls, other_calls, 1e6 * my_time,
                     1e6 * other_time, my_heap / 1e3, other_heap / 1e3, my_error, other_error);
         if (my_error > 1.001) throw std::runtime_error("respline missed the tolerance");
         if (other_error > 1.02) return void(misses++);
-        rows++, points += std::log(1.0 * mine->NbPoles() / other->NbPoles()), time += std::log(my_time / other_time);
+        rows++, points += std::log(1.0 * mine.points / other.points), time += std::log(my_time / other_time);
         memory += std::log(my_heap / other_heap);
         if (calls) call_ratio += std::log(1.0 * my_calls / other_calls);
     }

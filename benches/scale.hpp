@@ -53,6 +53,16 @@ inline void bench_scale() {
         for (int i = 0; i < count; i++) points.insert(points.end(), {0.01 * i, std::sin(0.01 * i)});
         row(std::to_string(count) + " points", [&] { return respline::fit_points(2, points, 1e-4).count(); });
     }
+    for (int turns : {30, 300}) {
+        auto ribbon = [](double u, double v) { return std::array{u, v, std::sin(u) * std::cos(v)}; };
+        respline::SurfaceSourceOptions hints;
+        hints.feature_size[0] = 0.5;
+        respline::SurfaceSource source(ribbon, {0, 2 * M_PI * turns}, {0, 6}, hints);
+        row("surface of " + std::to_string(turns) + " waves", [&] {
+            respline::Surface result = respline::fit_surface(source, 1e-5);
+            return result.count(0) * result.count(1);
+        });
+    }
 
     auto work = [] {
         for (int i = 0; i < 1000; i++) fit_coil(3);

@@ -4,13 +4,14 @@
 #include "outline.hpp"
 #include "reparam.hpp"
 #include "shapes.hpp"
+#include "surfaces.hpp"
 
 extern "C" void fuzz_case(const char *target, const uint8_t *bytes, size_t count) {
     verbose = std::getenv("RESPLINE_FUZZ_VERBOSE");
     Input in(bytes, count);
     std::pair<const char *, void (*)(Input &)> cases[] = {
         {"curves", curves_case}, {"fit", fit_case}, {"merge", merge_case}, {"reparam", reparam_case},
-        {"shapes", shapes_case}, {"outline", outline_case}};
+        {"shapes", shapes_case}, {"outline", outline_case}, {"surfaces", surfaces_case}};
     for (auto &entry : cases)
         if (!std::strcmp(entry.first, target)) return attempt([&] { entry.second(in); });
     broken("a known target");
