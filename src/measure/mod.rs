@@ -19,6 +19,7 @@ pub mod monotone;
 pub mod net_angle;
 pub mod net_distance;
 pub mod net_series;
+mod normal_samples;
 pub mod overlay;
 pub mod patch;
 pub mod plane;

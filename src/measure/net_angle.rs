@@ -12,14 +12,12 @@
 //! the source has no normal or turns sharply, and a crease that the result smooths is taken off the angle beside it.
 
 use super::bends::{SHARP_TURN, STOP_SHARE};
-use super::patch::{Patch, SpanPart, Stations, Strip};
+use super::normal_samples::NormalSamples;
+use super::patch::{Patch, SpanPart, Strip};
 use super::profile::{Distance, PieceDistance};
 use crate::limits::{DEFAULT_ANGLE, MAX_DEGREE};
-use crate::pulse;
-
-use crate::math::series::chebyshev::ChebyshevGrid;
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between, worse};
-
+use crate::pulse;
 use crate::spline::net::Net;
 use crate::spline::{Side, Weighted, basis};
 use std::collections::VecDeque;
@@ -30,18 +28,13 @@ const TIGHTENING_HALVINGS: usize = 8;
 const DECIDING_HALVINGS: usize = 200;
 /// A bound within this factor of an angle that is reached is tight enough, unless it decides.
 const SLACK: f64 = 1.2;
-/// Patches whose points differ by no more than this share of their size are not sampled for an estimate.
+/// Patches whose points differ by no more than this share of their size have the same normals, for an estimate.
 const SAME_POINTS: f64 = 1e-13;
-
 /// Normals that differ by no more than this share of the angle allowed are not multiplied. Their angle is then its sine,
 /// to twelve digits.
 const NEGLIGIBLE: f64 = 1e-5;
 /// No strip is looked at on less than this share of its spans.
 const THINNEST: f64 = 1e-5;
-/// Samples beyond those that would determine a line of the net. Fewer miss more of the largest angle.
-const EXTRA_SAMPLES: usize = 3;
-/// Where the result is close to a source of a higher degree than this, the further terms of that are small.
-const MOST_SOURCE_DEGREE: usize = 10;
 
 pub struct NetAngle<'a> {
     /// The result, then the source.
@@ -57,25 +50,6 @@ pub struct NetAngle<'a> {
 
 /// For each axis, the parts of the two nets.
 type PatchPair = [Strip; 2];
-
-/// Where every cell is sampled: at the extrema of a Chebyshev polynomial above the degrees, in each direction.
-struct SampleGrid {
-    shares: [Vec<f64>; 2],
-    /// For each net and axis.
-    stations: [[Stations; 2]; 2],
-    is_rational: [bool; 2],
-}
-
-impl SampleGrid {
-    fn new(nets: [&Net; 2]) -> Self {
-        let shares = [0, 1].map(|axis| {
-            let degree = nets[0].knots[axis].degree().max(nets[1].knots[axis].degree().min(MOST_SOURCE_DEGREE));
-            ChebyshevGrid::of_degree(degree + EXTRA_SAMPLES).nodes.iter().map(|x| (x + 1.0) / 2.0).collect::<Vec<_>>()
-        });
-        let stations = nets.map(|net| [0, 1].map(|axis| Stations::new(net.knots[axis].degree() + 1, &shares[axis])));
-        Self { shares, stations, is_rational: nets.map(Net::is_rational) }
-    }
-}
 
 /// Where a net is at most C0 along each axis, with the ends.
 pub fn creases(net: &Net) -> [Vec<f64>; 2] {
@@ -99,13 +73,13 @@ impl NetAngle<'_> {
 
     /// The angle on each cell. A proof is not made tighter than the largest before it, unless that decides.
     pub fn on_cells(&self, cells: impl Iterator<Item = PatchPair>) -> impl Iterator<Item = f64> {
-        let grid = SampleGrid::new(self.nets);
+        let mut grid = NormalSamples::new(self.nets);
         let mut largest = 0.0_f64;
         cells.map(move |[u, v]| {
             let cell = [self.widened(u, 0), self.widened(v, 1)];
             let upper = match self.blur {
-                Some(blur) => self.prove(cell, &grid, blur, largest.min(self.tolerance)),
-                None => self.estimate(cell, &grid),
+                Some(blur) => self.prove(cell, &mut grid, blur, largest.min(self.tolerance)),
+                None => self.estimate(cell, &mut grid),
             };
             largest = worse(largest, upper);
             upper
@@ -128,36 +102,28 @@ impl NetAngle<'_> {
         ([first, second], own.max(other))
     }
 
-    fn estimate(&self, cell: PatchPair, grid: &SampleGrid) -> f64 {
+    fn estimate(&self, cell: PatchPair, grid: &mut NormalSamples) -> f64 {
+        let angle = angle_of(grid.sample(cell));
+        if angle <= self.least_excused() {
+            return angle;
+        }
         let (patches, radius) = self.patches(cell);
         let is_same = |(a, b): (&Weighted, &Weighted)| {
             (a.scaled - b.scaled).norm() + (a.weight - b.weight).abs() * radius <= SAME_POINTS * radius
         };
         let are_same =
             patches[0].size == patches[1].size && patches[0].points.iter().zip(&patches[1].points).all(is_same);
-        if are_same { 0.0 } else { self.sampled(cell, &patches, radius, grid) }
+        if are_same { 0.0 } else { self.unexcused(cell, grid) }
     }
 
-    /// The largest angle on the grid that is not excused.
-    fn sampled(&self, cell: PatchPair, patches: &[Patch; 2], radius: f64, grid: &SampleGrid) -> f64 {
-        let [own, other] = [0, 1].map(|net| patches[net].partials(&grid.stations[net]));
-        let square_tangent = |(own, other): ([Vector; 2], [Vector; 2])| {
-            let [a, b] = [own, other].map(|[along_u, along_v]| normal([along_u / radius, along_v / radius]));
-            let inner = a.dot(b);
-            if inner > 0.0 { worse(a.cross(b).dot(a.cross(b)) / (inner * inner), 0.0) } else { f64::INFINITY }
-        };
-        let mut samples: Vec<f64> = own.into_iter().zip(other).map(square_tangent).collect();
+    /// The largest angle among the samples of a cell, less what is excused at each.
+    fn unexcused(&self, cell: PatchPair, grid: &NormalSamples) -> f64 {
         let mut widest = 0.0_f64;
-        // From the largest down. Beyond a right angle all count as a half turn.
-        for _ in 0..samples.len() {
-            let index = (0..samples.len()).max_by(|&a, &b| samples[a].total_cmp(&samples[b])).unwrap_or(0);
-            let square = std::mem::take(&mut samples[index]);
-            let angle = if square.is_finite() { square.sqrt().atan() } else { PI };
+        for (square, share) in grid.falling() {
+            let angle = angle_of(square);
             if angle <= widest {
                 break;
             }
-            let columns = grid.shares[1].len();
-            let share = [grid.shares[0][index / columns], grid.shares[1][index % columns]];
             let excuse = if angle > self.least_excused() { self.excuse(cell, share) } else { 0.0 };
             widest = widest.max(angle - excuse);
         }
@@ -168,7 +134,7 @@ impl NetAngle<'_> {
         self.tolerance.min(DEFAULT_ANGLE)
     }
 
-    fn prove(&self, cell: PatchPair, grid: &SampleGrid, blur: f64, ignored: f64) -> f64 {
+    fn prove(&self, cell: PatchPair, grid: &mut NormalSamples, blur: f64, ignored: f64) -> f64 {
         let mut pending = VecDeque::from([(cell, self.bound(cell, grid, blur))]);
         let mut reached = 0.0_f64;
         let mut upper = 0.0;
@@ -176,8 +142,8 @@ impl NetAngle<'_> {
         while let Some((cell, bound)) = pending.pop_front() {
             let ignored = ignored.max(NEGLIGIBLE * self.least_excused());
             if bound > ignored {
-                let (patches, radius) = self.patches(cell);
-                reached = reached.max(self.sampled(cell, &patches, radius, grid));
+                grid.sample(cell);
+                reached = reached.max(self.unexcused(cell, grid));
             }
             let decides = reached < self.least_excused() && bound > self.least_excused();
             let decides = decides || (reached < self.tolerance && bound > self.tolerance);
@@ -198,9 +164,9 @@ impl NetAngle<'_> {
     }
 
     /// The proven bound on a cell, less what is excused all over it.
-    fn bound(&self, cell: PatchPair, grid: &SampleGrid, blur: f64) -> f64 {
+    fn bound(&self, cell: PatchPair, grid: &NormalSamples, blur: f64) -> f64 {
         let (patches, radius) = self.patches(cell);
-        let [own, other] = [0, 1].map(|net| patches[net].normals(grid.is_rational[net], radius, [0.0, blur][net]));
+        let [own, other] = [0, 1].map(|net| patches[net].normals(grid.is_rational(net), radius, [0.0, blur][net]));
         if let Some(sine) = own.sine_from(&other).filter(|&sine| sine <= NEGLIGIBLE * self.least_excused()) {
             return sine * ROUNDED_UP;
         }
@@ -258,6 +224,11 @@ impl NetAngle<'_> {
         }
         kinks.min(PI)
     }
+}
+
+/// From the square of its tangent. Beyond a right angle all count as a half turn.
+fn angle_of(square: f64) -> f64 {
+    if square.is_finite() { square.sqrt().atan() } else { PI }
 }
 
 fn normal([along_u, along_v]: [Vector; 2]) -> Vector {

@@ -2,7 +2,7 @@
 
 use crate::math::bernstein::Tensor;
 use crate::math::series::piecewise::overlaps;
-use crate::math::{EPS, Vector, binomial};
+use crate::math::{EPS, Vector};
 use crate::pulse;
 use crate::spline::basis::{bezier_rounding, to_bezier};
 use crate::spline::net::Net;
@@ -47,33 +47,6 @@ pub struct Patch {
     pub points: Vec<Weighted>,
 }
 
-/// The Bernstein polynomials of one degree, each with its derivative, at some shares of a parameter.
-pub struct Stations {
-    size: usize,
-    rows: Vec<[f64; 2]>,
-}
-
-impl Stations {
-    /// `size` is the degree plus one, and at least 2.
-    pub fn new(size: usize, shares: &[f64]) -> Self {
-        let degree = size - 1;
-        let mut rows = Vec::with_capacity(size * shares.len());
-        for &x in shares {
-            let lower = |k: usize| binomial(degree - 1, k) * x.powi(k as i32) * (1.0 - x).powi((degree - 1 - k) as i32);
-            rows.extend((0..size).map(|k| {
-                let before = if k > 0 { lower(k - 1) } else { 0.0 };
-                let own = if k < degree { lower(k) } else { 0.0 };
-                [x * before + (1.0 - x) * own, degree as f64 * (before - own)]
-            }));
-        }
-        Self { size, rows }
-    }
-
-    fn rows(&self) -> impl Iterator<Item = &[[f64; 2]]> {
-        self.rows.chunks_exact(self.size)
-    }
-}
-
 impl Patch {
     /// A part of a net about `origin`, and the largest distance of its control points from there.
     pub fn of(net: &Net, parts: [SpanPart; 2], origin: Vector) -> (Self, f64) {
@@ -93,33 +66,6 @@ impl Patch {
         }
         let square = |node: Node| (node.point - origin).dot(node.point - origin);
         (patch, nodes().map(square).fold(0.0, f64::max).sqrt())
-    }
-
-    /// The two partial derivatives on a grid of stations, with the second parameter fastest.
-    pub fn partials(&self, [us, vs]: &[Stations; 2]) -> Vec<[Vector; 2]> {
-        let mut partials = Vec::with_capacity(us.rows().count() * vs.rows().count());
-        let mut line = vec![[Weighted::default(); 2]; self.size[1]];
-        for basis in us.rows() {
-            line.fill([Weighted::default(); 2]);
-            for (row, &[value, slope]) in self.points.chunks_exact(self.size[1]).zip(basis) {
-                for ([sum, along_u], &point) in line.iter_mut().zip(row) {
-                    *sum = *sum + point * value;
-                    *along_u = *along_u + point * slope;
-                }
-            }
-            partials.extend(vs.rows().map(|basis| {
-                let [mut sum, mut along_u, mut along_v] = [Weighted::default(); 3];
-                for (&[point, across], &[value, slope]) in line.iter().zip(basis) {
-                    sum = sum + point * value;
-                    along_u = along_u + across * value;
-                    along_v = along_v + point * slope;
-                }
-                let inverse = 1.0 / sum.weight;
-                let partial = |slope: Weighted| (slope.scaled - sum.scaled * (inverse * slope.weight)) * inverse;
-                [partial(along_u), partial(along_v)]
-            }));
-        }
-        partials
     }
 
     /// The polynomial along its normal, in units of `radius` and of its largest weight. Lifting, the Bézier form and
