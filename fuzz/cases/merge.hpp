@@ -218,7 +218,8 @@ inline void merge_grid(Input &in, MergeOptions options, double tolerance) {
                            face.weights());
     }
     std::swap(faces.back(), faces[in.below(faces.size())]);
-    if (in.rarely(16)) faces.back() = in.rarely(2) ? faces[0] : in.surface(3, true);
+    bool has_stranger = in.rarely(16);
+    if (has_stranger) faces.back() = in.rarely(2) ? faces[0] : in.surface(3, true);
     for (const Surface &face : faces)
         show("face u", face.knots(0)), show("v", face.knots(1)), show("points", face.points());
     options.angle_tolerance = some_angle(in, 2), options.free_ends = in.rarely(8);
@@ -236,7 +237,8 @@ inline void merge_grid(Input &in, MergeOptions options, double tolerance) {
         at_most("the reported angle", result.report().angle_error, options.angle_tolerance);
     bool is_guarded =
         options.method != RSP_MERGE_EXACT && !std::isinf(options.angle_tolerance) && tolerance < 0.01 * in.size;
-    // Beside a crease nothing is promised.
+    // A face that is given twice folds back on itself, and beside a crease nothing is promised.
+    is_guarded &= !has_stranger;
     for (uint32_t axis : {0, 1})
         for (size_t i = whole.degree(axis) + 1; i < whole.count(axis); i++)
             is_guarded &= whole.knots(axis)[i] < whole.knots(axis)[i + whole.degree(axis) - 1];
