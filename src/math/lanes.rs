@@ -15,6 +15,7 @@ pub trait Lanes: Copy {
     fn sub(self, other: Self) -> Self;
     fn mul(self, other: Self) -> Self;
     fn div(self, other: Self) -> Self;
+    /// `other` if either is NaN.
     fn max(self, other: Self) -> Self;
     fn sqrt(self) -> Self;
     /// `self * factor + term`

@@ -19,7 +19,7 @@ use crate::limits::{DEFAULT_ANGLE, MAX_DEGREE};
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between, worse};
 use crate::pulse;
 use crate::spline::net::Net;
-use crate::spline::{Side, Weighted, basis};
+use crate::spline::{Knots, Side, Weighted, basis};
 use std::collections::VecDeque;
 use std::f64::consts::PI;
 
@@ -113,12 +113,11 @@ impl NetAngle<'_> {
         };
         let are_same =
             patches[0].size == patches[1].size && patches[0].points.iter().zip(&patches[1].points).all(is_same);
-        if are_same { 0.0 } else { self.unexcused(cell, grid) }
+        if are_same { 0.0 } else { self.unexcused(cell, grid, 0.0) }
     }
 
-    /// The largest angle among the samples of a cell, less what is excused at each.
-    fn unexcused(&self, cell: PatchPair, grid: &NormalSamples) -> f64 {
-        let mut widest = 0.0_f64;
+    /// The largest angle among the samples of a cell, less what is excused at each; or `widest`, if that is more.
+    fn unexcused(&self, cell: PatchPair, grid: &NormalSamples, mut widest: f64) -> f64 {
         for (square, share) in grid.falling() {
             let angle = angle_of(square);
             if angle <= widest {
@@ -143,7 +142,7 @@ impl NetAngle<'_> {
             let ignored = ignored.max(NEGLIGIBLE * self.least_excused());
             if bound > ignored {
                 grid.sample(cell);
-                reached = reached.max(self.unexcused(cell, grid));
+                reached = self.unexcused(cell, grid, reached);
             }
             let decides = reached < self.least_excused() && bound > self.least_excused();
             let decides = decides || (reached < self.tolerance && bound > self.tolerance);
@@ -181,8 +180,14 @@ impl NetAngle<'_> {
         if angle <= self.least_excused() || thickness >= self.reach {
             return angle;
         }
-        let grid = [0.0, 0.5, 1.0].into_iter().flat_map(|x| [0.0, 0.5, 1.0].map(|y| [x, y]));
-        (angle - grid.map(|share| self.excuse(cell, share)).fold(PI, f64::min)).max(0.0)
+        let mut least = PI;
+        for share in [0.5, 0.0, 1.0].into_iter().flat_map(|x| [0.5, 0.0, 1.0].map(|y| [x, y])) {
+            least = least.min(self.excuse(cell, share));
+            if least == 0.0 {
+                break;
+            }
+        }
+        (angle - least).max(0.0)
     }
 
     /// The angle that is excused at a point of a cell, by what the source does within the reach of it.
@@ -191,7 +196,11 @@ impl NetAngle<'_> {
         let parts = cell.map(|[_, part]| part);
         let spans = parts.map(|part| part.span);
         let place = [0, 1].map(|axis| between(parts[axis].start, parts[axis].end, share[axis]));
-        let partials = partials_at(source, spans, place);
+        let mut bases = [PlaceBasis::EMPTY; 3];
+        let [along_u, along_v, moved] = &mut bases;
+        along_u.set(&source.knots[0], spans[0], place[0]);
+        along_v.set(&source.knots[1], spans[1], place[1]);
+        let partials = partials_at(source, [along_u, along_v]);
         let here = normal(partials);
         let mut kinks = 0.0;
         for (axis, side) in [(0, Side::Left), (0, Side::Right), (1, Side::Left), (1, Side::Right)] {
@@ -203,12 +212,9 @@ impl NetAngle<'_> {
                 Side::Left => ((place[axis] - step).max(self.creases[axis][after - 1]), Side::Right),
                 Side::Right => ((place[axis] + step).min(self.creases[axis][after]), Side::Left),
             };
-            let at = |span: usize, t: f64| {
-                let mut spans = spans;
-                let mut place = place;
-                spans[axis] = span;
-                place[axis] = t;
-                normal(partials_at(source, spans, place))
+            let mut at = |span: usize, t: f64| {
+                moved.set(knots, span, t);
+                normal(partials_at(source, if axis == 0 { [moved, along_v] } else { [along_u, moved] }))
             };
             let span = if t == place[axis] { spans[axis] } else { knots.span(t, inwards) };
             let there = at(span, t);
@@ -235,15 +241,25 @@ fn normal([along_u, along_v]: [Vector; 2]) -> Vector {
     along_u.cross(along_v)
 }
 
+/// The functions that act on a span, and their slopes, at one place.
+struct PlaceBasis {
+    span: usize,
+    rows: [[f64; MAX_DEGREE + 1]; 2],
+}
+
+impl PlaceBasis {
+    const EMPTY: Self = Self { span: 0, rows: [[0.0; MAX_DEGREE + 1]; 2] };
+
+    fn set(&mut self, knots: &Knots, span: usize, t: f64) {
+        self.span = span;
+        (0..2).for_each(|order| basis::evaluate(knots, span, (t, 0.0), order, &mut self.rows[order]));
+    }
+}
+
 /// The two partial derivatives, over the widths of their spans.
-fn partials_at(net: &Net, spans: [usize; 2], place: [f64; 2]) -> [Vector; 2] {
-    let [rows, columns] = [0, 1].map(|axis| {
-        let mut jets = [[0.0; MAX_DEGREE + 1]; 2];
-        (0..2).for_each(|order| {
-            basis::evaluate(&net.knots[axis], spans[axis], (place[axis], 0.0), order, &mut jets[order])
-        });
-        jets
-    });
+fn partials_at(net: &Net, bases: [&PlaceBasis; 2]) -> [Vector; 2] {
+    let spans = [bases[0].span, bases[1].span];
+    let (rows, columns) = (&bases[0].rows, &bases[1].rows);
     let [height, width] = net.knots.each_ref().map(|knots| knots.degree() + 1);
     pulse::beat(4 * height * width);
     let unit = net.node(0, spans[0], spans[1]);

@@ -10,35 +10,43 @@ use crate::pulse;
 use crate::spline::Knots;
 use crate::spline::basis::{self, NO_BASIS_VALUES};
 use crate::spline::net::Net;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BinaryHeap};
 
 /// Samples beyond those that would determine a line of the net. Fewer miss more of the largest angle.
 const EXTRA_SAMPLES: usize = 3;
 /// Where the result is close to a source of a higher degree than this, the further terms of that are small.
 const MOST_SOURCE_DEGREE: usize = 10;
-/// The bases of one net along one axis are forgotten when there are this many.
-const MOST_KEPT: usize = 512;
+/// The bases of one net along one axis are forgotten when they have this many entries, of 64 bytes each.
+const MOST_KEPT: usize = 1 << 15;
 
 /// For each four samples and each function that acts on a span: its values, and its slopes times the span's width.
 type SampledBasis = Vec<[Vector; 2]>;
 
+type PartKey = (usize, u64, u64);
+
+fn key(part: SpanPart) -> PartKey {
+    debug_assert_eq!(part.skew, 1.0);
+    (part.span, part.start.to_bits(), part.end.to_bits())
+}
+
 /// The samples along one axis of one net.
 struct AxisSamples<'a> {
     knots: &'a Knots,
-    kept: BTreeMap<(usize, u64, u64), SampledBasis>,
+    kept: BTreeMap<PartKey, SampledBasis>,
 }
 
 impl AxisSamples<'_> {
-    fn basis(&mut self, SpanPart { span, start, end, skew }: SpanPart, shares: &[f64]) -> &[[Vector; 2]] {
-        debug_assert_eq!(skew, 1.0);
-        if self.kept.len() >= MOST_KEPT {
+    fn basis(&mut self, part: SpanPart, shares: &[f64]) -> &[[Vector; 2]] {
+        let SpanPart { span, start, end, .. } = part;
+        let knots = self.knots;
+        let size = knots.degree() + 1;
+        let entries = shares.len().div_ceil(4) * size;
+        if self.kept.len() * entries >= MOST_KEPT {
             self.kept.clear();
         }
-        let knots = self.knots;
-        self.kept.entry((span, start.to_bits(), end.to_bits())).or_insert_with(|| {
-            let size = knots.degree() + 1;
+        self.kept.entry(key(part)).or_insert_with(|| {
             pulse::beat(shares.len() * size * size);
-            let mut table = vec![[Vector::ZERO; 2]; shares.len().div_ceil(4) * size];
+            let mut table = vec![[Vector::ZERO; 2]; entries];
             let mut row = NO_BASIS_VALUES;
             for (sample, &share) in shares.iter().enumerate() {
                 // From the nearer end, so that the ends are hit exactly and a narrow part keeps its digits.
@@ -56,13 +64,18 @@ impl AxisSamples<'_> {
     }
 }
 
+/// The values of four coordinates at four samples along u, and their slopes.
+type LinePoint = [[Vector; 4]; 2];
+
 struct NetSamples<'a> {
     net: &'a Net,
     is_rational: bool,
     axes: [AxisSamples<'a>; 2],
     /// Those of one patch, about its first and in units of their extent; the last coordinate is the weight.
     points: Vec<Vector>,
-    line: Vec<[[Vector; 4]; 2]>,
+    /// For each four samples along u, the control points of the lines along v; and the part and the span that gave them.
+    lines: Vec<LinePoint>,
+    lines_of: Option<(PartKey, usize)>,
     /// For each four samples along u and each along v, three coordinates.
     normals: Vec<[Vector; 3]>,
 }
@@ -70,13 +83,15 @@ struct NetSamples<'a> {
 impl<'a> NetSamples<'a> {
     fn new(net: &'a Net) -> Self {
         let axes = net.knots.each_ref().map(|knots| AxisSamples { knots, kept: BTreeMap::new() });
-        Self { net, is_rational: net.is_rational(), axes, points: Vec::new(), line: Vec::new(), normals: Vec::new() }
+        let is_rational = net.is_rational();
+        Self { net, is_rational, axes, points: Vec::new(), lines: Vec::new(), lines_of: None, normals: Vec::new() }
     }
 
-    fn sample(&mut self, [u, v]: [SpanPart; 2], shares: &[Vec<f64>; 2]) {
+    fn find_lines(&mut self, u: SpanPart, v_span: usize, shares: &[f64]) {
         let [height, width] = self.net.knots.each_ref().map(|knots| knots.degree() + 1);
+        pulse::beat(shares.len() * height * width);
         let columns = self.net.knots[1].count();
-        let first = u.span * columns + v.span;
+        let first = u.span * columns + v_span;
         let unit = self.net.nodes[first];
         let nodes = self.net.nodes[first..].chunks(columns).take(height).map(|row| &row[..width]);
         self.points.clear();
@@ -89,15 +104,26 @@ impl<'a> NetSamples<'a> {
                 *point = *point * (node.weight / unit.weight);
             }
         }
-        let [along_u, along_v] = &mut self.axes;
-        let bases = [along_u.basis(u, &shares[0]), along_v.basis(v, &shares[1])];
-        pulse::beat(shares[0].len() * width * (height + shares[1].len()));
-        self.line.resize(width, Default::default());
-        self.normals.clear();
-        let grid = NormalGrid { points: &self.points, bases, columns: shares[1].len(), line: &mut self.line };
+        self.lines.resize(shares.len() / 4 * width, LinePoint::default());
+        dispatch(FindLines {
+            points: &self.points,
+            width,
+            basis: self.axes[0].basis(u, shares),
+            lines: &mut self.lines,
+        });
+    }
+
+    fn sample(&mut self, [u, v]: [SpanPart; 2], shares: &[Vec<f64>; 2]) {
+        if self.lines_of.replace((key(u), v.span)) != self.lines_of {
+            self.find_lines(u, v.span, &shares[0]);
+        }
+        let count = shares[1].len();
+        pulse::beat(2 * count * self.lines.len());
+        self.normals.resize(shares[0].len() / 4 * count, Default::default());
+        let (lines, basis, normals) = (&self.lines[..], self.axes[1].basis(v, &shares[1]), &mut self.normals[..]);
         match self.is_rational {
-            true => dispatch(FindNormals::<4>(grid, &mut self.normals)),
-            false => dispatch(FindNormals::<3>(grid, &mut self.normals)),
+            true => dispatch(FindNormals::<4> { lines, basis, count, normals }),
+            false => dispatch(FindNormals::<3> { lines, basis, count, normals }),
         }
     }
 }
@@ -134,53 +160,68 @@ impl<'a> NormalSamples<'a> {
 
     /// The last samples from the largest down, each with its shares of the cell.
     pub fn falling(&self) -> impl Iterator<Item = (f64, [f64; 2])> {
-        let mut squares: Vec<f64> = self.squares.iter().flat_map(|four| four.0).collect();
+        // Doubles that are not negative are in the order of their bits.
+        let mut heap: BinaryHeap<_> = self.squares.iter().flat_map(|four| four.0).map(f64::to_bits).zip(0..).collect();
         let [us, vs] = &self.shares;
-        (0..squares.len()).filter_map(move |_| {
-            let index = (0..squares.len()).max_by(|&a, &b| squares[a].total_cmp(&squares[b]))?;
+        std::iter::from_fn(move || {
+            let (bits, index): (_, usize) = heap.pop()?;
             let (four, lane) = (index / 4, index % 4);
-            Some((std::mem::take(&mut squares[index]), [us[four / vs.len() * 4 + lane], vs[four % vs.len()]]))
+            Some((f64::from_bits(bits), [us[four / vs.len() * 4 + lane], vs[four % vs.len()]]))
         })
     }
 }
 
-struct NormalGrid<'a> {
+struct FindLines<'a> {
     points: &'a [Vector],
-    bases: [&'a [[Vector; 2]]; 2],
-    /// Samples along v.
-    columns: usize,
-    /// For each column of points: the values of its coordinates at four samples along u, and their slopes.
-    line: &'a mut [[[Vector; 4]; 2]],
+    width: usize,
+    basis: &'a [[Vector; 2]],
+    lines: &'a mut [LinePoint],
 }
 
-/// For points of `N` coordinates, of which a fourth is a weight.
-struct FindNormals<'a, const N: usize>(NormalGrid<'a>, &'a mut Vec<[Vector; 3]>);
+impl Kernel for FindLines<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let Self { points, width, basis, lines } = self;
+        for (along, line) in basis.chunks_exact(points.len() / width).zip(lines.chunks_exact_mut(width)) {
+            for (column, sums) in line.iter_mut().enumerate() {
+                let [mut values, mut slopes] = [[L::zero(); 4]; 2];
+                for (row, &[value, slope]) in along.iter().enumerate() {
+                    let point = &points[row * width + column];
+                    for c in 0..4 {
+                        values[c] = L::splat(point[c]).mul_add(L::load(value), values[c]);
+                        slopes[c] = L::splat(point[c]).mul_add(L::load(slope), slopes[c]);
+                    }
+                }
+                for c in 0..4 {
+                    sums[0][c] = values[c].store();
+                    sums[1][c] = slopes[c].store();
+                }
+            }
+        }
+    }
+}
+
+/// At `count` samples on each line. The lines have `N` coordinates, of which a fourth is a weight.
+struct FindNormals<'a, const N: usize> {
+    lines: &'a [LinePoint],
+    basis: &'a [[Vector; 2]],
+    count: usize,
+    normals: &'a mut [[Vector; 3]],
+}
 
 impl<const N: usize> Kernel for FindNormals<'_, N> {
     type Output = ();
 
     #[inline(always)]
     fn run<L: Lanes>(self) {
-        let Self(NormalGrid { points, bases, columns, line }, normals) = self;
-        let width = line.len();
-        for along in bases[0].chunks_exact(points.len() / width) {
-            for (column, sums) in line.iter_mut().enumerate() {
-                let [mut values, mut slopes] = [[L::zero(); N]; 2];
-                for (row, &[value, slope]) in along.iter().enumerate() {
-                    let point = &points[row * width + column];
-                    for c in 0..N {
-                        values[c] = L::splat(point[c]).mul_add(L::load(value), values[c]);
-                        slopes[c] = L::splat(point[c]).mul_add(L::load(slope), slopes[c]);
-                    }
-                }
-                for c in 0..N {
-                    sums[0][c] = values[c].store();
-                    sums[1][c] = slopes[c].store();
-                }
-            }
-            for sample in 0..columns {
+        let Self { lines, basis, count, normals } = self;
+        let width = basis.len() / count.div_ceil(4);
+        for (line, normals) in lines.chunks_exact(width).zip(normals.chunks_exact_mut(count)) {
+            for (sample, normal) in normals.iter_mut().enumerate() {
                 let [mut sum, mut along_u, mut along_v] = [[L::zero(); N]; 3];
-                for ([values, slopes], across) in line.iter().zip(&bases[1][sample / 4 * width..]) {
+                for ([values, slopes], across) in line.iter().zip(&basis[sample / 4 * width..]) {
                     let value = L::splat(across[0][sample % 4]);
                     let slope = L::splat(across[1][sample % 4]);
                     for c in 0..N {
@@ -198,7 +239,7 @@ impl<const N: usize> Kernel for FindNormals<'_, N> {
                     }
                 }
                 let [x, y, z] = cross(&along_u, &along_v);
-                normals.push([x.store(), y.store(), z.store()]);
+                *normal = [x.store(), y.store(), z.store()];
             }
         }
     }
@@ -226,19 +267,17 @@ impl Kernel for SquareTangents<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self) -> f64 {
-        self.squares.clear();
+        self.squares.resize(self.normals[0].len(), Vector::ZERO);
         let mut largest = L::zero();
-        for (own, other) in self.normals[0].iter().zip(self.normals[1]) {
+        for ((own, other), square) in self.normals[0].iter().zip(self.normals[1]).zip(self.squares) {
             let own = [L::load(own[0]), L::load(own[1]), L::load(own[2])];
             let other = [L::load(other[0]), L::load(other[1]), L::load(other[2])];
             let wedge = cross(&own, &other);
             let inner = dot(own, other).max(L::zero());
-            let mut square = dot(wedge, wedge).div(inner.mul(inner)).store();
-            for value in &mut square.0 {
-                *value = if value.is_nan() { f64::INFINITY } else { *value };
-            }
-            largest = largest.max(L::load(square));
-            self.squares.push(square);
+            // A missing normal gives NaN, which `max` turns into infinity here.
+            let negated = L::zero().sub(dot(wedge, wedge)).div(inner.mul(inner)).max(L::splat(f64::NEG_INFINITY));
+            *square = L::zero().sub(negated).store();
+            largest = largest.max(L::load(*square));
         }
         largest.largest()
     }

@@ -5,7 +5,7 @@ use super::sides::KeptSides;
 use crate::error::Result;
 use crate::math::rows::BothWays;
 use crate::math::{Linear, between, worse};
-use crate::measure::net_angle::{NetAngle, creases};
+use crate::measure::net_angle::creases;
 use crate::measure::net_series::net_of_sheet;
 use crate::measure::overlay::OverlayCell;
 use crate::measure::patch::SpanPart;
@@ -23,6 +23,22 @@ const SAMPLED_DEGREE: usize = 3;
 const HARMLESS: f64 = 0.7;
 /// Samples miss the largest angle by up to about this factor.
 const SAMPLING_MARGIN: f64 = 1.15;
+/// A strip counts as covering at least this share of the surface's size, so that one on which it rests has a speed.
+const LEAST_TRAVEL: f64 = 1e-9;
+/// A cell is near a miss within this many of its spans, and such cells come first if they are under this share of all.
+const NEAR_SPANS: f64 = 3.0;
+const FEW_NEAR: f64 = 0.25;
+
+/// How much is to be known of a trial that misses. One that passes has been measured everywhere.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Survey {
+    /// Only that it misses.
+    FirstMiss,
+    /// Where to add knots. A repair is local, so the rest can wait until the cells near the last misses pass.
+    ForRepair,
+    /// Its largest angle.
+    Whole,
+}
 
 pub struct NormalCheck<'a> {
     source: &'a SurfaceStandIn,
@@ -31,9 +47,24 @@ pub struct NormalCheck<'a> {
     /// For each cell of the sheet and each axis, the angle by which a unit slope along it can tilt the normal:
     /// |S_v| / |S_u × S_v| for u, in the cell's own coordinates.
     leverages: Vec<[f64; 2]>,
+    /// For each axis, the greatest speed on each strip.
+    pub speeds: [Vec<f64>; 2],
     sides: &'a KeptSides,
     /// The source as a net, once that is needed.
     net: Option<Net>,
+    /// For each axis, where the last survey for a repair found misses; rising.
+    missed: [Vec<f64>; 2],
+}
+
+fn speeds(SurfaceStandIn { sheet, size, .. }: &SurfaceStandIn) -> [Vec<f64>; 2] {
+    let mut speeds = sheet.strips.each_ref().map(|strips| vec![0.0_f64; strips.len()]);
+    for cell in sheet.cells() {
+        for (axis, swing) in sheet.swings(cell).into_iter().enumerate() {
+            let speed = swing.max(LEAST_TRAVEL * size) / sheet.strips[axis].width(cell[axis]);
+            speeds[axis][cell[axis]] = speeds[axis][cell[axis]].max(speed);
+        }
+    }
+    speeds
 }
 
 impl<'a> NormalCheck<'a> {
@@ -56,7 +87,8 @@ impl<'a> NormalCheck<'a> {
                 [worse(most[0], along_v.norm() / area), worse(most[1], along_u.norm() / area)]
             })
         };
-        Self { source, sides, normals, blur, leverages: source.sheet.cells().map(leverage).collect(), net: None }
+        let leverages = source.sheet.cells().map(leverage).collect();
+        Self { source, sides, normals, blur, leverages, speeds: speeds(source), net: None, missed: Default::default() }
     }
 
     /// About the most that the error's slope along each axis tilts the normal on a cell.
@@ -68,14 +100,14 @@ impl<'a> NormalCheck<'a> {
         })
     }
 
-    /// The angle on each cell. For the default it is only looked for where it could matter. A proof is dear, and
-    /// loose once it has failed, so it is only made if the samples pass or this `is_final`.
+    /// The angle on each cell, or 0 where it has not been looked for. For the default that is wherever it cannot matter.
+    /// A proof is dear, and loose once it has failed, so it is only made if the samples pass or the survey is whole.
     pub fn angles(
         &mut self,
         result: &Net,
         cells: &[[&OverlayCell; 2]],
         distances: &[CellDistance],
-        is_final: bool,
+        survey: Survey,
     ) -> Result<Vec<f64>> {
         let Normals { tolerance, is_required, .. } = self.normals;
         let is_harmless =
@@ -85,7 +117,43 @@ impl<'a> NormalCheck<'a> {
         if doubtful.is_empty() {
             return Ok(angles);
         }
+        let batches = self.batches(doubtful, cells);
         let is_proven = is_required && self.source.net.is_some();
+        self.make_net(is_proven)?;
+        let original = self.net.as_ref().expect("it has just been made");
+        let strips = |&index: &usize| {
+            [0, 1].map(|axis| {
+                let OverlayCell { range: (start, end), ref points, .. } = *cells[index][axis];
+                let span = original.knots[axis].span(between(start, end, 0.5).min(end.next_down()), Side::Right);
+                [points.start, span].map(|span| SpanPart::new(span, start, end))
+            })
+        };
+        let mut measure = self.normals.measure([result, original], creases(result), 0.0);
+        let sampling = (None, if is_required { SAMPLING_MARGIN } else { 1.0 });
+        'survey: for (blur, margin) in [sampling].into_iter().chain(is_proven.then_some((Some(self.blur), 1.0))) {
+            measure.blur = blur;
+            for batch in &batches {
+                let mut has_missed = false;
+                for (&index, angle) in batch.iter().zip(measure.on_cells(batch.iter().map(strips))) {
+                    pulse::check()?;
+                    angles[index] = (margin * angle).min(PI);
+                    has_missed |= angles[index] > tolerance;
+                    if has_missed && survey == Survey::FirstMiss {
+                        break;
+                    }
+                }
+                if has_missed && survey != Survey::Whole {
+                    break 'survey;
+                }
+            }
+        }
+        if survey == Survey::ForRepair {
+            self.remember_misses(cells, &angles);
+        }
+        Ok(angles)
+    }
+
+    fn make_net(&mut self, is_proven: bool) -> Result<()> {
         if self.net.is_none() {
             let mut net = self.source.net.clone().map_or_else(|| net_of_sheet(&self.source.sheet), Ok)?;
             // The noise in a side that is one point would pass for normals there.
@@ -94,27 +162,30 @@ impl<'a> NormalCheck<'a> {
             }
             self.net = Some(net);
         }
-        let original = self.net.as_ref().expect("it has just been made");
-        let mut measure = NetAngle { blur: None, ..self.normals.measure([result, original], creases(result), 0.0) };
-        let strips = |&index: &usize| {
-            [0, 1].map(|axis| {
-                let OverlayCell { range: (start, end), ref points, .. } = *cells[index][axis];
-                let span = original.knots[axis].span(between(start, end, 0.5).min(end.next_down()), Side::Right);
-                [points.start, span].map(|span| SpanPart::new(span, start, end))
-            })
+        Ok(())
+    }
+
+    /// The cells near the last misses, if they are few; and then the others.
+    fn batches(&self, doubtful: Vec<usize>, cells: &[[&OverlayCell; 2]]) -> [Vec<usize>; 2] {
+        let is_near = |cell: &OverlayCell, missed: &[f64]| {
+            let reach = NEAR_SPANS * cell.width() / cell.share;
+            missed
+                .get(missed.partition_point(|&t| t < cell.range.0 - reach))
+                .is_some_and(|&t| t <= cell.range.1 + reach)
         };
-        let margin = if is_required { SAMPLING_MARGIN } else { 1.0 };
-        for (&index, angle) in doubtful.iter().zip(measure.on_cells(doubtful.iter().map(strips))) {
-            pulse::check()?;
-            angles[index] = (margin * angle).min(PI);
-        }
-        if is_proven && (is_final || angles.iter().all(|&angle| angle <= tolerance)) {
-            measure.blur = Some(self.blur);
-            for (&index, angle) in doubtful.iter().zip(measure.on_cells(doubtful.iter().map(strips))) {
-                pulse::check()?;
-                angles[index] = angle;
-            }
-        }
-        Ok(angles)
+        let (near, others): (Vec<_>, _) =
+            doubtful.iter().partition(|&&index| (0..2).all(|axis| is_near(cells[index][axis], &self.missed[axis])));
+        if near.len() as f64 <= FEW_NEAR * doubtful.len() as f64 { [near, others] } else { [Vec::new(), doubtful] }
+    }
+
+    fn remember_misses(&mut self, cells: &[[&OverlayCell; 2]], angles: &[f64]) {
+        let missed = cells.iter().zip(angles).filter(|&(_, &angle)| angle > self.normals.tolerance);
+        self.missed = [0, 1].map(|axis| {
+            let mut middles: Vec<_> =
+                missed.clone().map(|(cell, _)| between(cell[axis].range.0, cell[axis].range.1, 0.5)).collect();
+            middles.sort_by(f64::total_cmp);
+            middles.dedup();
+            middles
+        });
     }
 }

@@ -1,6 +1,6 @@
 //! The surface on two knot vectors, its errors, and further knots where they are too large.
 
-use super::normal_check::NormalCheck;
+use super::normal_check::{NormalCheck, Survey};
 use super::normals::Normals;
 use super::projection::{Projection, Stiffness};
 use super::request::TensorRequest;
@@ -39,8 +39,6 @@ const BLAMED_ALONE: f64 = 0.03;
 const MOST_OVERESTIMATE: f64 = 30.0;
 /// A large error says little of how far the knots are off, and both axes may grow at once.
 const MOST_LOAD: f64 = 2.0;
-/// A strip counts as covering at least this share of the surface's size, so that one on which it rests has a speed.
-const LEAST_TRAVEL: f64 = 1e-9;
 
 /// The knots along one parameter; with their mesh, unless they are fixed.
 #[derive(Clone)]
@@ -142,29 +140,21 @@ impl NetFitter<'_> {
         Ok(NetTrial { axes, overlays, net, distance, angles: Vec::new() })
     }
 
-    pub fn measure_angles(&self, trial: &mut NetTrial, check: &mut NormalCheck, is_final: bool) -> Result<()> {
-        trial.angles = check.angles(&trial.net, &trial.cells().collect::<Vec<_>>(), &trial.distance.cells, is_final)?;
+    pub fn measure_angles(&self, trial: &mut NetTrial, check: &mut NormalCheck, survey: Survey) -> Result<()> {
+        trial.angles = check.angles(&trial.net, &trial.cells().collect::<Vec<_>>(), &trial.distance.cells, survey)?;
         Ok(())
     }
 
     /// A trial that the angle steers too. An error of the whole distance then fades at half the slope that is allowed.
     pub fn stiff_trial(&self, axes: [AxisKnots; 2], check: &mut NormalCheck, job: &mut Job) -> Result<NetTrial> {
-        let SurfaceStandIn { sheet, size, .. } = self.source;
-        let mut speeds = sheet.strips.each_ref().map(|strips| vec![0.0_f64; strips.len()]);
-        for cell in sheet.cells() {
-            for (axis, swing) in sheet.swings(cell).into_iter().enumerate() {
-                let speed = swing.max(LEAST_TRAVEL * size) / sheet.strips[axis].width(cell[axis]);
-                speeds[axis][cell[axis]] = speeds[axis][cell[axis]].max(speed);
-            }
-        }
-        let length = 2.0 * self.tolerance.min(*size) / check.normals.tolerance;
+        let length = 2.0 * self.tolerance.min(self.source.size) / check.normals.tolerance;
         let stiffness = |axis: usize| {
             let is_free = self.request.axes[axis].fixed_knots.is_none() && length.is_normal();
-            is_free.then_some(Stiffness { length, speeds: &speeds[axis] })
+            is_free.then_some(Stiffness { length, speeds: &check.speeds[axis] })
         };
         let half = self.half_fit(0, &axes[0].knots, stiffness(0))?;
         let mut trial = self.trial(axes, half, stiffness(1), job)?;
-        self.measure_angles(&mut trial, check, false)?;
+        self.measure_angles(&mut trial, check, Survey::ForRepair)?;
         Ok(trial)
     }
 

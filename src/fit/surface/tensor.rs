@@ -2,7 +2,7 @@
 
 use super::axes::AxisSearches;
 use super::guess::AxisGuess;
-use super::normal_check::NormalCheck;
+use super::normal_check::{NormalCheck, Survey};
 use super::repair::NetFitter;
 use super::request::TensorRequest;
 use super::sides::KeptSides;
@@ -60,7 +60,9 @@ pub fn fit_tensor(mut source: SurfaceStandIn, request: &TensorRequest, job: &mut
     let is_met = trial.distance.upper <= request.tolerance;
     if let Some(normals) = request.normals.filter(|normals| normals.is_required || (is_met && !source.is_rough)) {
         let mut check = NormalCheck::new(&source, &fitter.sides, normals, request.blur);
-        fitter.measure_angles(&mut trial, &mut check, false)?;
+        // A miss of the default is not reported, and the stiff trial will have other misses than this one.
+        let survey = if normals.is_required { Survey::ForRepair } else { Survey::FirstMiss };
+        fitter.measure_angles(&mut trial, &mut check, survey)?;
         let is_free = trial.axes.iter().any(|axis| axis.mesh.is_some());
         if is_met && is_free && trial.angle() > normals.tolerance {
             let moderate = MOST_GROWTH_FOR_ANGLE * trial.net.nodes.len() + SPARE_POINTS_FOR_ANGLE;
@@ -75,7 +77,7 @@ pub fn fit_tensor(mut source: SurfaceStandIn, request: &TensorRequest, job: &mut
             is_capped = was_capped;
         }
         if normals.is_required && trial.angle() > normals.tolerance {
-            fitter.measure_angles(&mut trial, &mut check, true)?;
+            fitter.measure_angles(&mut trial, &mut check, Survey::Whole)?;
         }
     }
     job.report.breaks = trial.axes.iter().filter_map(|axis| axis.mesh.as_ref()).map(Mesh::breaks).sum();
