@@ -94,18 +94,12 @@ impl FitOptions {
     }
 
     pub(crate) fn request(&self) -> Request {
+        let form = Form { degree: self.degree, repeats: 1, periodic: self.periodic };
+        let max_multiplicity = self.max_multiplicity.unwrap_or(self.degree);
         Request {
-            form: Form { degree: self.degree, repeats: 1, periodic: self.periodic },
-            effort: self.effort,
-            max_multiplicity: self.max_multiplicity.unwrap_or(self.degree),
-            fewest_points: self.fewest_control_points(),
             most_points: self.max_control_points,
             size: self.control_points.map(Size::Points),
-            is_local: false,
-            descends: false,
-            has_memory: false,
-            persistence: None,
-            lead: 0,
+            ..Request::plain(form, self.effort, max_multiplicity, self.fewest_control_points())
         }
     }
 

@@ -22,5 +22,5 @@ pub use concatenation::Concatenation;
 pub use curve::Curve;
 pub use intake::put_in_order;
 pub use knots::{Knots, Side, check_knot_count};
-pub use surface::{AXES, Surface};
+pub use surface::{AXES, Surface, in_axis};
 pub use weighted::{Node, Weighted};

@@ -91,6 +91,20 @@ impl Net {
         self.map_lines(axis, knots, |line| (0..count).map(|index| transfer.apply(index, |old| line[old])).collect())
     }
 
+    /// As [`Net::on_knots`] along both axes, with a bound on how far that moves the surface.
+    pub fn on_both_knots(mut self, knots: [Knots; 2]) -> (Self, f64) {
+        // The axis that grows less comes first, so that nothing on the way is larger than both ends.
+        let growth = |axis: usize| knots[axis].count() * self.counts()[1 - axis];
+        let mut rounding = 0.0;
+        for axis in if growth(0) <= growth(1) { [0, 1] } else { [1, 0] } {
+            if knots[axis] != self.knots[axis] {
+                rounding += self.rounding_on_knots(axis, &knots[axis]);
+                self = self.on_knots(axis, knots[axis].clone());
+            }
+        }
+        (self, rounding)
+    }
+
     /// Bounds how far [`Net::on_knots`] moves the surface.
     pub fn rounding_on_knots(&self, axis: usize, knots: &Knots) -> f64 {
         Transfer::rounding(&self.knots[axis], knots, self.extent(), self.magnitude())
@@ -137,16 +151,28 @@ impl Net {
 
     /// The curve along an axis at which the other parameter is `t`.
     pub fn iso_curve(&self, dim: usize, axis: usize, t: f64) -> Curve {
-        let other = &self.knots[1 - axis];
+        Self::iso_curve_of(&self.knots, |i, j| self.node(0, i, j), self.is_rational(), dim, axis, t)
+    }
+
+    /// The same for nodes that are held elsewhere. It reads only those that act on the curve.
+    pub fn iso_curve_of(
+        knots: &[Knots; 2],
+        node: impl Fn(usize, usize) -> Node,
+        is_rational: bool,
+        dim: usize,
+        axis: usize,
+        t: f64,
+    ) -> Curve {
+        let other = &knots[1 - axis];
         let span = other.span(t, Side::Right);
         let mut row = NO_BASIS_VALUES;
         basis::evaluate(other, span, (t, 0.0), 0, &mut row);
-        let is_rational = self.is_rational();
-        let node = |along: usize| {
-            let node = combine(span, &row[..=other.degree()], |across| self.node(axis, along, across));
-            if is_rational { node } else { Node { weight: 1.0, ..node } }
+        let combined = |along: usize| {
+            let old = |across| if axis == 0 { node(along, across) } else { node(across, along) };
+            let new = combine(span, &row[..=other.degree()], old);
+            if is_rational { new } else { Node { weight: 1.0, ..new } }
         };
-        Self::curve_through(dim, &self.knots[axis], (0..self.knots[axis].count()).map(node).collect())
+        Self::curve_through(dim, &knots[axis], (0..knots[axis].count()).map(combined).collect())
     }
 
     pub fn to_surface(&self, dim: usize) -> Result<Surface> {

@@ -23,6 +23,11 @@ struct SurfaceData {
 
 pub const AXES: [&str; 2] = ["u", "v"];
 
+/// Says which axis an error is about.
+pub fn in_axis<T>(axis: usize, result: Result<T>) -> Result<T> {
+    result.map_err(|error| error.about(&format!("in {}", AXES[axis])))
+}
+
 impl Surface {
     pub(crate) fn checked(dim: usize, knots: [Knots; 2], points: Vec<f64>, weights: Option<Vec<f64>>) -> Result<Self> {
         let count = knots[0].count().saturating_mul(knots[1].count());

@@ -2,7 +2,7 @@
 
 use super::curve::flatten;
 use super::net::Net;
-use super::{AXES, Curve, Knots, Surface};
+use super::{AXES, Curve, Knots, Surface, in_axis};
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_DEGREE, forgiven_between};
 use crate::memory::check_size;
@@ -44,22 +44,15 @@ impl Surface {
     /// The net on knots that hold its own.
     fn net_on_knots(&self, knots: [Knots; 2]) -> Result<Net> {
         check_size("the size of the result", knots[0].count().saturating_mul(knots[1].count()))?;
-        let mut net = self.net()?;
-        // The axis that grows less comes first, so that nothing on the way is larger than both ends.
-        let growth = |axis: usize| knots[axis].count() * self.count()[1 - axis];
-        for axis in if growth(0) <= growth(1) { [0, 1] } else { [1, 0] } {
-            if knots[axis] != net.knots[axis] {
-                net = net.on_knots(axis, knots[axis].clone());
-            }
-        }
-        Ok(net)
+        Ok(self.net()?.on_both_knots(knots).0)
     }
 
     /// The curve on which the parameter of `axis` is `t`. It runs along the other parameter, and has its knots.
     pub fn isocurve(&self, axis: usize, t: f64) -> Result<Curve> {
         check_axis(axis)?;
         let t = self.bases()[axis].admit(|| AXES[axis].into(), t)?;
-        Ok(self.net()?.iso_curve(self.dim(), 1 - axis, t))
+        let node = |i, j| self.node(i, j);
+        Ok(Net::iso_curve_of(self.bases(), node, self.is_rational(), self.dim(), 1 - axis, t))
     }
 
     /// The part over a range of u and one of v, clamped, with its parameters unchanged. A cut that misses a knot by
@@ -72,7 +65,7 @@ impl Surface {
             let named = Knots::clamped(own.degree(), (start, end), cut.inner());
             named.check("the result's knot vector").map(|()| (cut, named))
         };
-        let [u, v] = [0, 1].map(|axis| along(axis).map_err(|error| error.about(&format!("in {}", AXES[axis]))));
+        let [u, v] = [0, 1].map(|axis| in_axis(axis, along(axis)));
         let ((cut_u, named_u), (cut_v, named_v)) = (u?, v?);
         self.with_net(Net { knots: [named_u, named_v], ..self.net_on_knots([cut_u, cut_v])? })
     }

@@ -65,18 +65,11 @@ pub fn fit_hermite(source: &Source, tolerance: f64, options: &HermiteOptions) ->
 pub(super) fn request_pieces(degree: usize, pieces: Option<usize>) -> Result<Request> {
     ensure!(pieces != Some(0), Argument, "pieces must be at least 1");
     check_count("pieces", pieces.unwrap_or(0), MAX_CONTROL_POINTS / (degree + 1))?;
+    let form = Form { degree, repeats: 1, periodic: false };
     Ok(Request {
-        form: Form { degree, repeats: 1, periodic: false },
-        effort: Effort::Normal,
-        max_multiplicity: degree,
-        fewest_points: degree + 1,
-        most_points: None,
         size: pieces.map(Size::Spans),
         is_local: true,
-        has_memory: false,
-        persistence: None,
-        descends: false,
-        lead: 0,
+        ..Request::plain(form, Effort::Normal, degree, degree + 1)
     })
 }
 

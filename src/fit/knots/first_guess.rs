@@ -112,6 +112,10 @@ impl FirstGuess {
         self
     }
 
+    fn position<'a>(&'a self, stand_in: &'a StandIn) -> &'a Piecewise {
+        self.pieces.as_ref().unwrap_or(stand_in.position())
+    }
+
     fn reach(&self, jump: &Jump, tolerance: &Tolerances) -> f64 {
         let by_angle = self.angle.map_or(f64::INFINITY, |angle| jump.reach_by_angle(angle, tolerance[0]));
         jump.reach(tolerance).min(by_angle)
@@ -119,7 +123,7 @@ impl FirstGuess {
 
     /// The spans that each cell needs for the smooth part of the error.
     fn smooth_weights(&self, stand_in: &StandIn, tolerance: &Tolerances) -> Vec<f64> {
-        let position = self.pieces.as_ref().unwrap_or(stand_in.position());
+        let position = self.position(stand_in);
         let order = self.form.degree + 1;
         // A least-squares spline errs by about 2 (h / 2π)^(p+1) |C^(p+1)|; Hermite pieces by Hölzle's constant.
         let constant = match self.form.repeats * 2 >= order {
@@ -159,7 +163,7 @@ impl FirstGuess {
         tolerance: &Tolerances,
         weights: &[f64],
     ) -> Vec<SignificantBreak<'_>> {
-        let position = self.pieces.as_ref().unwrap_or(stand_in.position());
+        let position = self.position(stand_in);
         if self.jumps.is_empty() {
             return Vec::new();
         }
@@ -245,7 +249,7 @@ impl FirstGuess {
 
     /// Cuts the cells of the density at the anchors.
     fn cells(&self, stand_in: &StandIn, weights: Vec<f64>, anchors: Vec<Site>, end_anchor: usize) -> Plan {
-        let position = self.pieces.as_ref().unwrap_or(stand_in.position());
+        let position = self.position(stand_in);
         let (start, end) = stand_in.domain();
         let mut cells = Mesh { form: self.form, sites: Vec::with_capacity(weights.len() + anchors.len() + 1) };
         let mut cell_weights = Vec::with_capacity(weights.len() + anchors.len());

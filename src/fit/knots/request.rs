@@ -108,6 +108,23 @@ const DETAIL_PER_COEFFICIENT: usize = 4;
 const DETAIL_MARGIN: usize = 4;
 
 impl Request {
+    /// For the least size that meets the tolerance, with no cap and nothing special about the search.
+    pub fn plain(form: Form, effort: Effort, max_multiplicity: usize, fewest_points: usize) -> Self {
+        Self {
+            form,
+            effort,
+            max_multiplicity,
+            fewest_points,
+            most_points: None,
+            size: None,
+            is_local: false,
+            descends: false,
+            has_memory: false,
+            persistence: None,
+            lead: 0,
+        }
+    }
+
     pub fn settings(&self, source: &StandIn) -> SearchSettings {
         let converges = self.is_local && self.effort != Effort::Fast;
         let coefficients = (source.position().len() + DETAIL_MARGIN) * (self.form.degree + DETAIL_MARGIN);

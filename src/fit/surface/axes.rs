@@ -3,13 +3,14 @@
 use super::guess::AxisGuess;
 use super::lines::Lines;
 use super::projection::Projection;
-use super::repair::{AxisKnots, NetFitter, NetTrial};
+use super::repair::{AxisKnots, HalfFit, NetFitter, NetTrial};
 use super::search::{FoundMesh, LineSearch};
 use crate::error::{Error, Result, ensure};
-use crate::fit::knots::{Ending, Mesh, SearchSettings};
+use crate::fit::knots::{Ending, Mesh, Plan, SearchSettings};
 use crate::job::Job;
 use crate::limits::MAX_CONTROL_POINTS;
 use crate::math::series::sheet::check_sheet;
+use crate::spline::Knots;
 
 /// The share of the tolerance that the first axis gets. Where both errors point one way a half would be best, and where
 /// they are at right angles 0.71.
@@ -110,68 +111,77 @@ impl AxisSearches<'_> {
         forced + FIRST_SHARE * (room - forced)
     }
 
-    fn for_tolerance(&self, tolerance: f64, job: &mut Job) -> Result<WithinCap<NetTrial>> {
-        let NetFitter { source, rows, request, .. } = self.fitter;
-        let strips = &source.sheet.strips;
-        let errors = [0, 1].map(|axis| source.sheet.errors_along(axis));
-        let roughest = errors[0].iter().copied().fold(0.0, f64::max);
-        let plans = [0, 1].map(|axis| self.guesses[axis].plan(FIRST_SHARE * (tolerance - roughest)));
+    /// The axis to search first, from about how many control points each will have; and those counts.
+    fn order(&self, plans: &[Plan; 2]) -> WithinCap<(usize, [f64; 2])> {
+        let axes = &self.fitter.request.axes;
         let known = |axis: usize| {
-            let own = request.axes[axis]
-                .own_knots
-                .as_ref()
-                .filter(|own| own.count() as f64 <= OWN_KNOTS_LIKELY * plans[axis].count());
-            request.axes[axis].fixed_knots.as_ref().or(own)
+            let is_likely = |own: &&Knots| own.count() as f64 <= OWN_KNOTS_LIKELY * plans[axis].count();
+            axes[axis].fixed_knots.as_ref().or(axes[axis].own_knots.as_ref().filter(is_likely))
         };
         let counts = [0, 1].map(|axis| known(axis).map_or(plans[axis].count(), |knots| knots.count() as f64));
         let is_far_off = counts[0] * counts[1] > 2.0 * self.most_points as f64;
         if is_far_off || (self.most_points == MAX_CONTROL_POINTS && counts[0] * counts[1] > MAX_CONTROL_POINTS as f64) {
-            return Ok(Err(counts[0] * counts[1]));
+            return Err(counts[0] * counts[1]);
         }
         // The axis with fewer spans comes first, since the other can make better use of what is left.
-        let rank =
-            |axis: usize| (request.axes[axis].fixed_knots.is_none(), known(axis).is_none(), counts[axis] as usize);
-        let first = usize::from(rank(1) < rank(0));
-        let second = 1 - first;
-        let with_rest = |axis: usize| errors[axis].iter().map(|error| AIM * (tolerance - error)).collect();
+        let rank = |axis: usize| (axes[axis].fixed_knots.is_none(), known(axis).is_none(), counts[axis] as usize);
+        Ok((usize::from(rank(1) < rank(0)), counts))
+    }
 
-        let shares = errors[first].iter().map(|&error| self.first_share(first, tolerance, error)).collect();
-        let lines = || Ok(Lines::of_source(&strips[second], rows[second], LINES_PER_STRIP).0);
-        let (mut along_first, used) = match self.search(
-            first,
-            lines,
-            shares,
-            || plans[first].mesh(),
-            request.axes[second].fewest_points(),
-            job,
-        )? {
-            Ok(found) => found,
-            Err(needed) => return Ok(Err(needed / request.axes[second].fewest_points() as f64 * counts[second])),
+    fn for_tolerance(&self, tolerance: f64, job: &mut Job) -> Result<WithinCap<NetTrial>> {
+        let NetFitter { source, rows, request, .. } = self.fitter;
+        let (roughest, _) = source.sheet.roughest();
+        let plans = [0, 1].map(|axis| self.guesses[axis].plan(FIRST_SHARE * (tolerance - roughest)));
+        let (first, counts) = match self.order(&plans) {
+            Ok(order) => order,
+            Err(needed) => return Ok(Err(needed)),
         };
+        let second = 1 - first;
+
+        let errors = source.sheet.errors_along(first);
+        let shares = errors.iter().map(|&error| self.first_share(first, tolerance, error)).collect();
+        let lines = || Ok(Lines::of_source(&source.sheet.strips[second], rows[second], LINES_PER_STRIP).0);
+        let fewest = request.axes[second].fewest_points();
+        let (mut along_first, used) = match self.search(first, lines, shares, || plans[first].mesh(), fewest, job)? {
+            Ok(found) => found,
+            Err(needed) => return Ok(Err(needed / fewest as f64 * counts[second])),
+        };
+
         let mut half = self.fitter.half_fit(first, &along_first.knots, None)?;
-        let lines = || Lines::of_fit(&strips[first], rows[first], &half.projection, &half.points);
         let left = (1.0 - FIRST_SHARE * FIRST_SHARE * used.min(1.0)) * (tolerance - roughest);
         let mesh = || self.guesses[second].plan(left).mesh();
-        let (along_second, used) =
-            match self.search(second, lines, with_rest(second), mesh, along_first.knots.count(), job)? {
-                Ok(found) => found,
-                Err(needed) => return Ok(Err(needed)),
-            };
+        let (along_second, used) = match self.search_across(&half, tolerance, mesh, job)? {
+            Ok(found) => found,
+            Err(needed) => return Ok(Err(needed)),
+        };
 
         if let Some(mesh) =
             along_first.mesh.clone().filter(|mesh| used < UNUSED && mesh.segments().count() < mesh.spans())
         {
             half = self.fitter.half_fit(second, &along_second.knots, None)?;
-            let lines = || Lines::of_fit(&strips[second], rows[second], &half.projection, &half.points);
-            let again = self.search(first, lines, with_rest(first), || mesh, along_second.knots.count(), job)?;
-            along_first = again
-                .ok()
-                .map(|(again, _)| again)
-                .filter(|again| again.knots.count() < along_first.knots.count())
-                .unwrap_or(along_first);
+            if let Ok((again, _)) = self.search_across(&half, tolerance, || mesh, job)?
+                && again.knots.count() < along_first.knots.count()
+            {
+                along_first = again;
+            }
         }
         let axes = if first == 0 { [along_first, along_second] } else { [along_second, along_first] };
         self.fitter.trial(axes, half, None, job).map(Ok)
+    }
+
+    /// The search along the axis that `half` has not been fitted along, with what that leaves of the tolerance.
+    fn search_across(
+        &self,
+        half: &HalfFit,
+        tolerance: f64,
+        first_mesh: impl FnOnce() -> Mesh,
+        job: &mut Job,
+    ) -> Result<WithinCap<(AxisKnots, f64)>> {
+        let NetFitter { source, rows, .. } = self.fitter;
+        let axis = 1 - half.axis;
+        let lines = || Lines::of_fit(&source.sheet.strips[half.axis], rows[half.axis], &half.projection, &half.points);
+        let allowed = source.sheet.errors_along(axis).iter().map(|error| AIM * (tolerance - error)).collect();
+        self.search(axis, lines, allowed, first_mesh, half.projection.knots.count(), job)
     }
 
     /// The knots along one axis and the share of `allowed` that they use, when the other has `across` control points.

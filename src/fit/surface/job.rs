@@ -118,12 +118,7 @@ fn kept_form(input: Net, own: [Knots; 2], tolerance: f64, options: &SurfaceFitOp
         .ok()
         .filter(|()| count <= options.max_control_points.unwrap_or(count))?;
     let place = own.each_ref().map(|knots| knots.domain().0);
-    let mut net = input.clone();
-    let mut error = 0.0;
-    for (axis, knots) in own.into_iter().enumerate().filter(|(axis, knots)| *knots != input.knots[*axis]) {
-        error += net.rounding_on_knots(axis, &knots);
-        net = net.on_knots(axis, knots);
-    }
+    let (mut net, error) = input.clone().on_both_knots(own);
     net.nodes.iter_mut().for_each(|node| node.weight = 1.0);
     let normals =
         Normals::of(options.angle_tolerance, tolerance, 3, input.extent(), false).ok()?.filter(|_| error > 0.0);

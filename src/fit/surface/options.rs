@@ -7,7 +7,7 @@ use crate::fit::errors::Tangents;
 use crate::fit::knots::Effort;
 use crate::limits::check_tolerance;
 use crate::pulse::Progress;
-use crate::spline::AXES;
+use crate::spline::in_axis;
 
 /// Options of [`fit_surface`](crate::fit_surface). Each pair holds u, then v. Start from the default and set what you need.
 #[derive(Clone)]
@@ -61,8 +61,7 @@ impl SurfaceFitOptions {
     pub(super) fn axes(&self, tolerance: f64, domain: [(f64, f64); 2]) -> Result<[AxisRequest; 2]> {
         check_tolerance("tolerance", tolerance)?;
         Tangents::new(self.angle_tolerance, true).check(3)?;
-        let axis =
-            |axis: usize| self.axis(axis, domain[axis]).map_err(|error| error.about(&format!("in {}", AXES[axis])));
+        let axis = |axis: usize| in_axis(axis, self.axis(axis, domain[axis]));
         let axes = [axis(0)?, axis(1)?];
         let fewest = axes[0].fewest_points().saturating_mul(axes[1].fewest_points());
         crate::memory::check_size("the size of the net", fewest)?;

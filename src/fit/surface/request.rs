@@ -38,19 +38,8 @@ impl AxisRequest {
     }
 
     pub(super) fn search(&self, effort: Effort) -> Request {
-        Request {
-            form: Form { degree: self.degree, repeats: 1, periodic: self.periodic },
-            effort,
-            max_multiplicity: self.max_multiplicity,
-            fewest_points: self.fewest_points(),
-            most_points: None,
-            size: None,
-            is_local: false,
-            descends: false,
-            has_memory: false,
-            persistence: None,
-            lead: 0,
-        }
+        let form = Form { degree: self.degree, repeats: 1, periodic: self.periodic };
+        Request::plain(form, effort, self.max_multiplicity, self.fewest_points())
     }
 }
 

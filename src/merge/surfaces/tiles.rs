@@ -53,12 +53,9 @@ impl Tile {
     /// The same shape on knots that hold its own. The rounding goes by the points that are combined, and those of an
     /// unclamped net may lie far beyond the ones that come out.
     pub fn on_knots(mut self, knots: [Knots; 2]) -> Self {
-        for (axis, knots) in knots.into_iter().enumerate() {
-            if knots != self.net.knots[axis] {
-                self.add_rounding(self.net.rounding_on_knots(axis, &knots));
-                self.net = self.net.on_knots(axis, knots);
-            }
-        }
+        let rounding;
+        (self.net, rounding) = self.net.on_both_knots(knots);
+        self.add_rounding(rounding);
         self
     }
 }

@@ -9,7 +9,7 @@ use crate::math::Vector;
 use crate::source::Demand;
 use crate::source::calls::{Refusal, call_in_batches, check_hints};
 use crate::source::sampling::{LatticePlan, sample_surface};
-use crate::spline::AXES;
+use crate::spline::in_axis;
 
 /// Writes the point for each pair of parameters.
 pub type SurfaceEvaluator = dyn Fn(&[[f64; 2]], &mut [f64]) -> std::result::Result<(), Refusal> + Send + Sync;
@@ -59,9 +59,8 @@ impl SurfaceSource {
     ) -> Result<Self> {
         check_dim(dim)?;
         for (axis, (start, end)) in domain.into_iter().enumerate() {
-            check_interval(start, end)
-                .and_then(|()| check_hints((start, end), options.feature_size[axis], &options.breaks[axis]))
-                .map_err(|error| error.about(&format!("in {}", AXES[axis])))?;
+            in_axis(axis, check_interval(start, end))?;
+            in_axis(axis, check_hints((start, end), options.feature_size[axis], &options.breaks[axis]))?;
         }
         Ok(Self::new(SurfaceCallback { dim, domain, evaluator, options: options.clone() }))
     }
