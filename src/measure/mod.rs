@@ -17,6 +17,7 @@ pub mod intersection;
 pub mod length;
 pub mod monotone;
 pub mod net_angle;
+mod net_bends;
 pub mod net_distance;
 pub mod net_series;
 mod normal_samples;

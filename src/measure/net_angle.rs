@@ -11,15 +11,14 @@
 //! A pair of patches is halved while that is loose. As for curves, nothing is asked within a short way of a place where
 //! the source has no normal or turns sharply, and a crease that the result smooths is taken off the angle beside it.
 
-use super::bends::{SHARP_TURN, STOP_SHARE};
+use super::net_bends::NetBends;
 use super::normal_samples::NormalSamples;
 use super::patch::{Patch, SpanPart, Strip};
 use super::profile::{Distance, PieceDistance};
-use crate::limits::{DEFAULT_ANGLE, MAX_DEGREE};
+use crate::limits::DEFAULT_ANGLE;
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between, worse};
-use crate::pulse;
+use crate::spline::Weighted;
 use crate::spline::net::Net;
-use crate::spline::{Knots, Side, Weighted, basis};
 use std::collections::VecDeque;
 use std::f64::consts::PI;
 
@@ -192,91 +191,14 @@ impl NetAngle<'_> {
 
     /// The angle that is excused at a point of a cell, by what the source does within the reach of it.
     fn excuse(&self, cell: PatchPair, share: [f64; 2]) -> f64 {
-        let source = self.nets[1];
-        let parts = cell.map(|[_, part]| part);
-        let spans = parts.map(|part| part.span);
-        let place = [0, 1].map(|axis| between(parts[axis].start, parts[axis].end, share[axis]));
-        let mut bases = [PlaceBasis::EMPTY; 3];
-        let [along_u, along_v, moved] = &mut bases;
-        along_u.set(&source.knots[0], spans[0], place[0]);
-        along_v.set(&source.knots[1], spans[1], place[1]);
-        let partials = partials_at(source, [along_u, along_v]);
-        let here = normal(partials);
-        let mut kinks = 0.0;
-        for (axis, side) in [(0, Side::Left), (0, Side::Right), (1, Side::Left), (1, Side::Right)] {
-            let knots = &source.knots[axis];
-            let middle = between(parts[axis].start, parts[axis].end, 0.5);
-            let after = self.creases[axis].partition_point(|&t| t <= middle).clamp(1, self.creases[axis].len() - 1);
-            let step = self.reach / partials[axis].norm() * knots.width(spans[axis]);
-            let (t, inwards) = match side {
-                Side::Left => ((place[axis] - step).max(self.creases[axis][after - 1]), Side::Right),
-                Side::Right => ((place[axis] + step).min(self.creases[axis][after]), Side::Left),
-            };
-            let mut at = |span: usize, t: f64| {
-                moved.set(knots, span, t);
-                normal(partials_at(source, if axis == 0 { [moved, along_v] } else { [along_u, moved] }))
-            };
-            let span = if t == place[axis] { spans[axis] } else { knots.span(t, inwards) };
-            let there = at(span, t);
-            let sizes = [here.norm(), there.norm() * knots.width(spans[axis]) / knots.width(span)];
-            let turn = here.angle(there);
-            if turn.is_nan() || turn > SHARP_TURN || sizes[0].min(sizes[1]) <= STOP_SHARE * sizes[0].max(sizes[1]) {
-                return PI;
-            }
-            if span != spans[axis] {
-                let knot = knots.inside()[spans[axis] + usize::from(side == Side::Right)];
-                kinks += worse(at(spans[axis], knot).angle(at(knots.span(knot, side), knot)), 0.0);
-            }
-        }
-        kinks.min(PI)
+        let bends = NetBends { source: self.nets[1], creases: &self.creases, reach: self.reach };
+        bends.excuse(cell.map(|[_, part]| part), share)
     }
 }
 
 /// From the square of its tangent. Beyond a right angle all count as a half turn.
 fn angle_of(square: f64) -> f64 {
     if square.is_finite() { square.sqrt().atan() } else { PI }
-}
-
-fn normal([along_u, along_v]: [Vector; 2]) -> Vector {
-    along_u.cross(along_v)
-}
-
-/// The functions that act on a span, and their slopes, at one place.
-struct PlaceBasis {
-    span: usize,
-    rows: [[f64; MAX_DEGREE + 1]; 2],
-}
-
-impl PlaceBasis {
-    const EMPTY: Self = Self { span: 0, rows: [[0.0; MAX_DEGREE + 1]; 2] };
-
-    fn set(&mut self, knots: &Knots, span: usize, t: f64) {
-        self.span = span;
-        (0..2).for_each(|order| basis::evaluate(knots, span, (t, 0.0), order, &mut self.rows[order]));
-    }
-}
-
-/// The two partial derivatives, over the widths of their spans.
-fn partials_at(net: &Net, bases: [&PlaceBasis; 2]) -> [Vector; 2] {
-    let spans = [bases[0].span, bases[1].span];
-    let (rows, columns) = (&bases[0].rows, &bases[1].rows);
-    let [height, width] = net.knots.each_ref().map(|knots| knots.degree() + 1);
-    pulse::beat(4 * height * width);
-    let unit = net.node(0, spans[0], spans[1]);
-    let [mut sum, mut along_u, mut along_v] = [Weighted::default(); 3];
-    for (i, (&row, &row_slope)) in rows[0].iter().zip(&rows[1]).take(height).enumerate() {
-        let [mut value, mut slope] = [Weighted::default(); 2];
-        for (j, (&column, &column_slope)) in columns[0].iter().zip(&columns[1]).take(width).enumerate() {
-            let point = net.node(0, spans[0] + i, spans[1] + j).relative_to(unit);
-            value = value + point * column;
-            slope = slope + point * column_slope;
-        }
-        sum = sum + value * row;
-        along_u = along_u + value * row_slope;
-        along_v = along_v + slope * row;
-    }
-    let partial = |slope: Weighted| (slope.scaled - sum.point() * slope.weight) / sum.weight;
-    [partial(along_u) * net.knots[0].width(spans[0]), partial(along_v) * net.knots[1].width(spans[1])]
 }
 
 fn halves(cell: PatchPair, axis: usize) -> [PatchPair; 2] {

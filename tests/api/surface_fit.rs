@@ -207,6 +207,38 @@ fn normals_keep_to_the_default_and_to_an_angle_tolerance() {
     }
 }
 
+/// The source starts slowly, but neither stops nor turns sharply within the reach. It does turn far beyond that.
+#[test]
+fn a_short_handle_does_not_excuse_the_normal() {
+    for handle in [3e-4, 1e-3, 3e-3] {
+        let points = [0.0, 0.0, 0.94 * handle, 0.34 * handle, 1.0, 0.0, 2.0, 0.0, 2.0, 1.0, 2.0, 2.0];
+        let wall = swept(&Curve::new(2, 5, &points, None, &[[0.0; 6], [1.0; 6]].concat()).unwrap(), 1.0);
+        let own = options(|o| (o.degree, o.angle_tolerance) = ([3, 1], Some(0.05)));
+        let (surface, report) = fit_surface(&SurfaceSource::from_surface(&wall), 1e-2, &own).unwrap();
+        let off = |x: f64| angle(&normal(&surface, [x.powi(4), 0.3]), &normal(&wall, [x.powi(4), 0.3]));
+        assert!(largest(evenly((0.0, 1.0), 2000).map(off)) <= report.angle_error && report.angle_error <= 0.05);
+        assert!(report.certified && surface.count()[1] == 2);
+    }
+}
+
+#[test]
+fn repairs_in_one_place_leave_no_miss_in_another() {
+    // Each ripple is within the tolerance of the rest, and they differ in how many rounds they take.
+    let ripple = |x: f64, at: f64, width: f64| 6e-4 * (-((x - at) / width).powi(2)).exp();
+    let height = move |u: f64, v: f64| 0.02 * (40.0 * u).sin() + ripple(u, 0.2, 4e-3) + ripple(u, 0.8, 1e-3) * v;
+    let hints = with(|o: &mut SurfaceSourceOptions| o.feature_size[0] = Some(1e-3));
+    let write = move |u, v, out: &mut [f64]| (out.copy_from_slice(&[u, v, height(u, v)]), true).1;
+    let source = SurfaceSource::from_callback(3, UNIT, write, &hints).unwrap();
+    for (asked, most) in [(None, 5_f64.to_radians()), (Some(0.02), 0.02)] {
+        let (surface, _) = fit_surface(&source, 1e-3, &options(|o| o.angle_tolerance = asked)).unwrap();
+        let off = |[u, v]: [f64; 2]| {
+            let slope = |du: f64, dv: f64| (height(u + du, v + dv) - height(u - du, v - dv)) / 2e-7;
+            angle(&normal(&surface, [u, v]), &[-slope(1e-7, 0.0), -slope(0.0, 1e-7), 1.0])
+        };
+        assert!(largest(evenly((0.0, 1.0), 5000).flat_map(|u| [[u, 0.0], [u, 0.6], [u, 1.0]]).map(off)) <= most);
+    }
+}
+
 #[test]
 fn end_derivatives_are_those_of_the_source() {
     let (surface, _) =

@@ -35,8 +35,10 @@ const BLAMED_SHARE: f64 = 0.9;
 const BLAME_FADING: f64 = 0.6;
 /// The share where the other axis has fixed knots.
 const BLAMED_ALONE: f64 = 0.03;
-/// Slopes that allow this many times the angle that was found tell nothing of its cause, and both axes are blamed.
+/// Slopes that allow this many times the angle that was found tell nothing of its cause. Both axes are then blamed,
+/// unless one's allows under the next share of it.
 const MOST_OVERESTIMATE: f64 = 30.0;
+const BLAMELESS: f64 = 1e-6;
 /// A large error says little of how far the knots are off, and both axes may grow at once.
 const MOST_LOAD: f64 = 2.0;
 
@@ -186,7 +188,8 @@ impl NetFitter<'_> {
             if let Some(check) = check.filter(|check| trial.angles[index] > check.normals.tolerance) {
                 let tilts = check.tilts(cell, found);
                 let is_telling = tilts[0] + tilts[1] < MOST_OVERESTIMATE * trial.angles[index];
-                let causes = if is_telling { tilts } else { [1.0; 2] };
+                let suspicion = |tilt: f64| if tilt < BLAMELESS * trial.angles[index] { 0.0 } else { 1.0 };
+                let causes = if is_telling { tilts } else { tilts.map(suspicion) };
                 blame(trial.angles[index] / check.normals.tolerance, causes, 1);
             }
         }
