@@ -59,6 +59,14 @@ impl Frame {
     }
 }
 
+/// What a walk has met, short of a sharp turn.
+struct Walked {
+    /// The least and the greatest size of the normal.
+    sizes: [f64; 2],
+    /// The angle of the crease at the first knot.
+    kink: f64,
+}
+
 impl NetBends<'_> {
     /// The angle that is excused at these shares of a part of one patch.
     pub fn excuse(&self, parts: [SpanPart; 2], share: [f64; 2]) -> f64 {
@@ -71,16 +79,18 @@ impl NetBends<'_> {
         for (axis, creases) in self.creases.iter().enumerate() {
             let middle = between(parts[axis].start, parts[axis].end, 0.5);
             let after = creases.partition_point(|&t| t <= middle).clamp(1, creases.len() - 1);
-            for (side, limit) in [(Side::Left, creases[after - 1]), (Side::Right, creases[after])] {
-                let Some(kink) = self.walk(&home, here, axis, side, limit) else { return PI };
-                kinks += kink;
+            let Some(left) = self.walk(&home, here, axis, Side::Left, creases[after - 1]) else { return PI };
+            let Some(right) = self.walk(&home, here, axis, Side::Right, creases[after]) else { return PI };
+            if left.sizes[0].min(right.sizes[0]) <= STOP_SHARE * left.sizes[1].max(right.sizes[1]) {
+                return PI;
             }
+            kinks += left.kink + right.kink;
         }
         kinks.min(PI)
     }
 
-    /// The angle of the crease at the first knot within the reach on one side; None if the source stops or turns sharply.
-    fn walk(&self, home: &[PlaceBasis; 2], here: Frame, axis: usize, side: Side, limit: f64) -> Option<f64> {
+    /// As far as the reach on one side. None if the source turns sharply.
+    fn walk(&self, home: &[PlaceBasis; 2], here: Frame, axis: usize, side: Side, limit: f64) -> Option<Walked> {
         let knots = &self.source.knots[axis];
         let units = [0, 1].map(|axis| self.source.knots[axis].width(home[axis].span));
         let mut moved = PlaceBasis::EMPTY;
@@ -121,15 +131,13 @@ impl NetBends<'_> {
             left -= length;
             longest = (STEP_GROWTH * step).max(SHARE_OF_SPAN * knots.width(span));
         }
-        if least <= STOP_SHARE * most {
-            return None;
+        let mut kink = 0.0;
+        if span != home[axis].span {
+            let knot = knots.inside()[home[axis].span + usize::from(side == Side::Right)];
+            let [before, after] = [home[axis].span, knots.span(knot, side)].map(|span| at(span, knot).normal(units));
+            kink = worse(before.angle(after), 0.0);
         }
-        if span == home[axis].span {
-            return Some(0.0);
-        }
-        let knot = knots.inside()[home[axis].span + usize::from(side == Side::Right)];
-        let [before, after] = [home[axis].span, knots.span(knot, side)].map(|span| at(span, knot).normal(units));
-        Some(worse(before.angle(after), 0.0))
+        Some(Walked { sizes: [least, most], kink })
     }
 
     fn frame(&self, [rows, columns]: [&PlaceBasis; 2]) -> Frame {
