@@ -143,8 +143,8 @@ impl NetAngle<'_> {
                 grid.sample(cell);
                 reached = self.unexcused(cell, grid, reached);
             }
-            let decides = reached < self.least_excused() && bound > self.least_excused();
-            let decides = decides || (reached < self.tolerance && bound > self.tolerance);
+            let decides = |limit: f64| reached < limit && bound > limit.max(ignored);
+            let decides = decides(self.least_excused()) || decides(self.tolerance);
             let allowed = if decides { DECIDING_HALVINGS } else { TIGHTENING_HALVINGS };
             if (decides || bound > ignored.max(SLACK * reached)) && halvings < allowed {
                 // Trouble along a side is left behind by halving across it only, so both ways are tried.

@@ -222,6 +222,20 @@ fn a_short_handle_does_not_excuse_the_normal() {
 }
 
 #[test]
+fn a_missed_angle_is_still_bounded() {
+    let sphere = exact_sphere();
+    let own = options(|o| (o.angle_tolerance, o.max_control_points, o.keep_best) = (Some(1e-4), Some(150), true));
+    let Failure { error, best, report, .. } =
+        *fit_surface(&SurfaceSource::from_surface(&sphere), 1e-2, &own).unwrap_err();
+    let surface = best.unwrap();
+    let is_off_poles = |&uv: &[f64; 2]| point(&sphere, uv)[2].abs() < 0.999;
+    let off = |uv: [f64; 2]| angle(&normal(&surface, uv), &normal(&sphere, uv));
+    let found = largest(places(&surface).into_iter().filter(is_off_poles).map(off));
+    assert!(matches!(error, Error::Tolerance(_)) && report.certified);
+    assert!(1e-4 < found && found <= report.angle_error && report.angle_error < 0.1);
+}
+
+#[test]
 fn repairs_in_one_place_leave_no_miss_in_another() {
     // Each ripple is within the tolerance of the rest, and they differ in how many rounds they take.
     let ripple = |x: f64, at: f64, width: f64| 6e-4 * (-((x - at) / width).powi(2)).exp();

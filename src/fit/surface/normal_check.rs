@@ -5,7 +5,7 @@ use super::sides::KeptSides;
 use crate::error::Result;
 use crate::math::rows::BothWays;
 use crate::math::{Linear, between, worse};
-use crate::measure::net_angle::creases;
+use crate::measure::net_angle::{NetAngle, creases};
 use crate::measure::net_series::net_of_sheet;
 use crate::measure::overlay::OverlayCell;
 use crate::measure::patch::SpanPart;
@@ -128,24 +128,40 @@ impl<'a> NormalCheck<'a> {
                 [points.start, span].map(|span| SpanPart::new(span, start, end))
             })
         };
-        let mut measure = self.normals.measure([result, original], creases(result), 0.0);
-        let sampling = (None, if is_required { SAMPLING_MARGIN } else { 1.0 });
-        'survey: for (blur, margin) in [sampling].into_iter().chain(is_proven.then_some((Some(self.blur), 1.0))) {
-            measure.blur = blur;
-            for batch in &batches {
-                let mut has_missed = false;
+        let enough = match survey {
+            Survey::FirstMiss => tolerance.next_up(),
+            Survey::ForRepair => f64::INFINITY,
+            Survey::Whole => PI,
+        };
+        let look = |measure: &NetAngle, margin: f64, batches: &[Vec<usize>], angles: &mut [f64]| -> Result<f64> {
+            let mut largest = 0.0;
+            for batch in batches {
                 for (&index, angle) in batch.iter().zip(measure.on_cells(batch.iter().map(strips))) {
                     pulse::check()?;
                     angles[index] = (margin * angle).min(PI);
-                    has_missed |= angles[index] > tolerance;
-                    if has_missed && survey == Survey::FirstMiss {
-                        break;
+                    largest = worse(largest, angles[index]);
+                    if largest >= enough {
+                        return Ok(largest);
                     }
                 }
-                if has_missed && survey != Survey::Whole {
-                    break 'survey;
+                if largest > tolerance && survey != Survey::Whole {
+                    break;
                 }
             }
+            Ok(largest)
+        };
+        let mut measure = NetAngle { blur: None, ..self.normals.measure([result, original], creases(result), 0.0) };
+        let margin = if is_required { SAMPLING_MARGIN } else { 1.0 };
+        let sampled = look(&measure, margin, &batches, &mut angles)?;
+        measure.blur = Some(self.blur);
+        if is_proven && sampled <= tolerance {
+            look(&measure, 1.0, &batches, &mut angles)?;
+        } else if is_proven && survey == Survey::Whole {
+            // Nothing under an angle that is reached is left to decide, and with the worst first the rest are quick.
+            measure.tolerance = tolerance.max(sampled / margin);
+            let mut worst_first = batches.concat();
+            worst_first.sort_by(|&a, &b| angles[b].total_cmp(&angles[a]));
+            look(&measure, 1.0, &[worst_first], &mut angles)?;
         }
         if survey == Survey::ForRepair {
             self.remember_misses(cells, &angles);
