@@ -6,9 +6,13 @@
 #include <GeomAdaptor_Curve.hxx>
 #include <GeomAdaptor_Surface.hxx>
 #include <GeomConvert.hxx>
+#include <Geom_ConicalSurface.hxx>
 #include <Geom_Ellipse.hxx>
 #include <Geom_OffsetSurface.hxx>
 #include <Geom_Plane.hxx>
+#include <Geom_SphericalSurface.hxx>
+#include <Geom_SurfaceOfLinearExtrusion.hxx>
+#include <Geom_SurfaceOfRevolution.hxx>
 #include <Geom_ToroidalSurface.hxx>
 #include <respline_occt.hpp>
 
@@ -80,6 +84,12 @@ static void any_surface_is_a_source() {
     fits_as_a_source(GeomAdaptor_Surface(torus)), fits_as_a_source(GeomAdaptor_Surface(rational, 0.5, 5, 1, 3));
     fits_as_a_source(GeomAdaptor_Surface(new Geom_OffsetSurface(rational, 0.2, true)));
     fits_as_a_source(BRepAdaptor_Surface(BRepBuilderAPI_MakeFace(torus, 0, 1, 2, 4, 1e-7)));
+    fits_as_a_source(GeomAdaptor_Surface(rational, 5, 8, -1, 1));
+    fits_as_a_source(GeomAdaptor_Surface(new Geom_OffsetSurface(new Geom_SphericalSurface(gp_Ax3(), 2), 0.5)));
+    fits_as_a_source(GeomAdaptor_Surface(new Geom_ConicalSurface(gp_Ax3(), 0.5, 0), 0, 2 * M_PI, 0, 3));
+    auto profile = to_occt(Curve(3, 2, {0, 0, 0, 2, 0, 0, 2, 0, 1, 1, 0, 2, 0, 0, 3}, {0, 0, 0, 0.3, 0.3, 1, 1, 1}));
+    fits_as_a_source(GeomAdaptor_Surface(new Geom_SurfaceOfRevolution(profile, gp::OZ())));
+    fits_as_a_source(GeomAdaptor_Surface(new Geom_SurfaceOfLinearExtrusion(profile, gp::DY()), 0.1, 1, -2, 2));
     try {
         from_occt(GeomAdaptor_Surface(plane));
         CHECK(false);
@@ -88,8 +98,36 @@ static void any_surface_is_a_source() {
     }
 }
 
+// A caller's own adaptors, with no more than their ranges and their points.
+struct Roof : Adaptor3d_Surface {
+    double FirstUParameter() const override { return -1; }
+    double LastUParameter() const override { return 2; }
+    double FirstVParameter() const override { return 0; }
+    double LastVParameter() const override { return 1; }
+    gp_Pnt Value(double u, double v) const override { return {u, v, std::sin(v) - std::abs(u - 0.2)}; }
+};
+
+struct Helix : Adaptor3d_Curve {
+    double FirstParameter() const override { return 0; }
+    double LastParameter() const override { return 7; }
+    gp_Pnt Value(double t) const override { return {std::cos(t), std::sin(t), t}; }
+};
+
+// The ShallowCopy that it inherits gives the plain torus.
+struct Dented : GeomAdaptor_Surface {
+    Dented() : GeomAdaptor_Surface(new Geom_ToroidalSurface(gp_Ax3(), 5, 1)) {}
+    gp_Pnt Value(double u, double v) const override {
+        return GeomAdaptor_Surface::Value(u, v).Translated({0, 0, 0.1 * std::sin(2 * u)});
+    }
+};
+
+static void own_adaptors_are_sources() {
+    fits_as_a_source(Roof()), fits_as_a_source(Dented());
+    agree(fit(from_occt(Helix()), 1e-6), Helix(), 1e-6);
+}
+
 int main() {
-    few_poles(), awkward_knots(), any_surface_is_a_source();
+    few_poles(), awkward_knots(), any_surface_is_a_source(), own_adaptors_are_sources();
 
     Handle(Geom_Ellipse) oval = new Geom_Ellipse(gp_Ax2({1, 2, 3}, {1, 1, 1}), 5, 2);
     auto rational = GeomConvert::CurveToBSplineCurve(oval);

@@ -9,7 +9,10 @@
 #include <Geom_BSplineCurve.hxx>
 #include <Geom_BSplineSurface.hxx>
 #include <Precision.hxx>
+#include <Standard_NotImplemented.hxx>
+#include <memory>
 #include <respline.hpp>
+#include <typeinfo>
 
 namespace respline {
 namespace detail {
@@ -70,10 +73,28 @@ template <class Spline, class Point> opencascade::handle<Spline> curve_to_occt(c
                       arrays->periodic[0] != 0);
 }
 
-inline std::vector<double> inner_breaks(const TColStd_Array1OfReal &ends, Interval domain) {
+// A copy of the adaptor, or else the adaptor itself. An inherited ShallowCopy gives the base class, and another shape.
+template <class Adaptor> std::shared_ptr<const Adaptor> copied_or_lent(const Adaptor &adaptor) {
+    try {
+        auto copy = adaptor.ShallowCopy();
+        const Adaptor *own = copy.get();
+        if (own && typeid(*own) == typeid(adaptor)) return {own, [copy](const Adaptor *) {}};
+    } catch (const Standard_NotImplemented &) {
+    }
+    return {&adaptor, [](const Adaptor *) {}};
+}
+
+// Where an adaptor is less than C3. If it does not say, the fit finds those places.
+template <class Adaptor, class Count, class Fill>
+std::vector<double> inner_breaks(const Adaptor &adaptor, Count count, Fill fill, Interval domain) {
     std::vector<double> breaks;
-    for (int i = 2; i < ends.Upper(); i++)
-        if (ends(i) > std::max(domain.start, ends(i - 1)) && ends(i) < domain.end) breaks.push_back(ends(i));
+    try {
+        TColStd_Array1OfReal ends(1, (adaptor.*count)(GeomAbs_C3) + 1);
+        (adaptor.*fill)(ends, GeomAbs_C3);
+        for (int i = 2; i < ends.Upper(); i++)
+            if (ends(i) > std::max(domain.start, ends(i - 1)) && ends(i) < domain.end) breaks.push_back(ends(i));
+    } catch (const Standard_NotImplemented &) {
+    }
     return breaks;
 }
 
@@ -130,14 +151,13 @@ inline Handle(Geom_BSplineSurface) to_occt(const Surface &surface) {
 }
 
 // Any curve over its own parameters, with the places where it is less than C3 as breaks. The source keeps a copy of
-// the adaptor, whose cache makes it a source for one thread at a time.
+// the adaptor, whose cache makes it a source for one thread at a time. An adaptor that has no ShallowCopy of its own is
+// not copied, and must outlive the source.
 inline Source from_occt(const Adaptor3d_Curve &curve) {
-    Handle(Adaptor3d_Curve) kept = curve.ShallowCopy();
+    auto kept = detail::copied_or_lent(curve);
     Interval domain(kept->FirstParameter(), kept->LastParameter());
-    TColStd_Array1OfReal ends(1, kept->NbIntervals(GeomAbs_C3) + 1);
-    kept->Intervals(ends, GeomAbs_C3);
     SourceOptions options;
-    options.breaks = detail::inner_breaks(ends, domain);
+    options.breaks = detail::inner_breaks(*kept, &Adaptor3d_Curve::NbIntervals, &Adaptor3d_Curve::Intervals, domain);
     auto position = [kept](double t) {
         gp_Pnt point = kept->Value(t);
         return std::array{point.X(), point.Y(), point.Z()};
@@ -147,15 +167,15 @@ inline Source from_occt(const Adaptor3d_Curve &curve) {
 
 // The same for any surface, over the adaptor's rectangle of parameters, which must be bounded.
 inline SurfaceSource from_occt(const Adaptor3d_Surface &surface) {
-    Handle(Adaptor3d_Surface) kept = surface.ShallowCopy();
+    auto kept = detail::copied_or_lent(surface);
     Interval in_u(kept->FirstUParameter(), kept->LastUParameter());
     Interval in_v(kept->FirstVParameter(), kept->LastVParameter());
     for (double end : {in_u.start, in_u.end, in_v.start, in_v.end})
         detail::require(!Precision::IsInfinite(end), "the surface is unbounded; give its adaptor a range");
-    TColStd_Array1OfReal ends_u(1, kept->NbUIntervals(GeomAbs_C3) + 1), ends_v(1, kept->NbVIntervals(GeomAbs_C3) + 1);
-    kept->UIntervals(ends_u, GeomAbs_C3), kept->VIntervals(ends_v, GeomAbs_C3);
     SurfaceSourceOptions options;
-    options.breaks = {detail::inner_breaks(ends_u, in_u), detail::inner_breaks(ends_v, in_v)};
+    options.breaks = {
+        detail::inner_breaks(*kept, &Adaptor3d_Surface::NbUIntervals, &Adaptor3d_Surface::UIntervals, in_u),
+        detail::inner_breaks(*kept, &Adaptor3d_Surface::NbVIntervals, &Adaptor3d_Surface::VIntervals, in_v)};
     auto position = [kept](double u, double v) {
         gp_Pnt point = kept->Value(u, v);
         return std::array{point.X(), point.Y(), point.Z()};
