@@ -25,6 +25,9 @@ use std::f64::consts::PI;
 /// Halvings of one pair of patches: few while the bound is only being tightened, more where it decides.
 const TIGHTENING_HALVINGS: usize = 8;
 const DECIDING_HALVINGS: usize = 200;
+/// Once the angle is missed, halvings only tighten the report. Their cost goes with the square of a patch's control
+/// points, so patches with more than these get fewer.
+const CHEAP_POINTS: usize = 64;
 /// A bound within this factor of an angle that is reached is tight enough, unless it decides.
 const SLACK: f64 = 1.2;
 /// Patches whose points differ by no more than this share of their size have the same normals, for an estimate.
@@ -45,6 +48,8 @@ pub struct NetAngle<'a> {
     pub reach: f64,
     /// For a proof, how far rounding has moved the source's control points. None for an estimate.
     pub blur: Option<f64>,
+    /// An angle that a sample is known to have, or 0. Nothing under it is left for a proof to decide.
+    pub reached: f64,
 }
 
 /// For each axis, the parts of the two nets.
@@ -77,7 +82,7 @@ impl NetAngle<'_> {
         cells.map(move |[u, v]| {
             let cell = [self.widened(u, 0), self.widened(v, 1)];
             let upper = match self.blur {
-                Some(blur) => self.prove(cell, &mut grid, blur, largest.min(self.tolerance)),
+                Some(blur) => self.prove(cell, &mut grid, blur, largest.min(self.tolerance).max(self.reached)),
                 None => self.estimate(cell, &mut grid),
             };
             largest = worse(largest, upper);
@@ -112,7 +117,11 @@ impl NetAngle<'_> {
         };
         let are_same =
             patches[0].size == patches[1].size && patches[0].points.iter().zip(&patches[1].points).all(is_same);
-        if are_same { 0.0 } else { self.unexcused(cell, grid, 0.0) }
+        if are_same || self.excused_all_over(cell, &patches[1]) >= angle {
+            0.0
+        } else {
+            self.unexcused(cell, grid, 0.0)
+        }
     }
 
     /// The largest angle among the samples of a cell, less what is excused at each; or `widest`, if that is more.
@@ -145,7 +154,7 @@ impl NetAngle<'_> {
             }
             let decides = |limit: f64| reached < limit && bound > limit.max(ignored);
             let decides = decides(self.least_excused()) || decides(self.tolerance);
-            let allowed = if decides { DECIDING_HALVINGS } else { TIGHTENING_HALVINGS };
+            let allowed = if decides { self.deciding_halvings() } else { TIGHTENING_HALVINGS };
             if (decides || bound > ignored.max(SLACK * reached)) && halvings < allowed {
                 // Trouble along a side is left behind by halving across it only, so both ways are tried.
                 let [by_u, by_v] =
@@ -159,6 +168,12 @@ impl NetAngle<'_> {
             }
         }
         upper
+    }
+
+    fn deciding_halvings(&self) -> usize {
+        let points: usize = self.nets[0].knots.iter().map(|knots| knots.degree() + 1).product();
+        let dearness = if self.reached > 0.0 { points.div_ceil(CHEAP_POINTS).pow(2) } else { 1 };
+        (DECIDING_HALVINGS / dearness).max(TIGHTENING_HALVINGS)
     }
 
     /// The proven bound on a cell, less what is excused all over it.
@@ -175,9 +190,13 @@ impl NetAngle<'_> {
             _ => PI,
         };
         let angle = wedge.coefficients().zip(inner.coefficients()).map(angle).fold(0.0, worse);
-        let thickness = patches[1].thickness();
-        if angle <= self.least_excused() || thickness >= self.reach {
-            return angle;
+        if angle <= self.least_excused() { angle } else { (angle - self.excused_all_over(cell, &patches[1])).max(0.0) }
+    }
+
+    /// On a cell that is thinner than the reach, nine places stand for all. `source` is the source's patch on it.
+    fn excused_all_over(&self, cell: PatchPair, source: &Patch) -> f64 {
+        if source.thickness() >= self.reach {
+            return 0.0;
         }
         let mut least = PI;
         for share in [0.5, 0.0, 1.0].into_iter().flat_map(|x| [0.5, 0.0, 1.0].map(|y| [x, y])) {
@@ -186,7 +205,7 @@ impl NetAngle<'_> {
                 break;
             }
         }
-        (angle - least).max(0.0)
+        least
     }
 
     /// The angle that is excused at a point of a cell, by what the source does within the reach of it.

@@ -2,7 +2,8 @@
 //! parameter lines through a place.
 //!
 //! The lines are walked in steps, since the speed at the place says little of how far the reach goes: at a hairpin or a
-//! short handle it is all but zero. A bend that the steps miss excuses nothing.
+//! short handle it is all but zero. A bend that the steps miss excuses nothing. A corner whose two sides are in line has
+//! no normal, but lies on no line through the places beside it; it is within the reach if the ways to both sides together are.
 
 use super::bends::{SHARP_TURN, STOP_SHARE};
 use super::patch::SpanPart;
@@ -59,12 +60,23 @@ impl Frame {
     }
 }
 
-/// What a walk has met, short of a sharp turn.
+/// What a walk has met, short of a sharp turn or a stop.
 struct Walked {
     /// The least and the greatest size of the normal.
     sizes: [f64; 2],
     /// The angle of the crease at the first knot.
     kink: f64,
+    /// What is left of the reach, if it has come to its limit.
+    left: Option<f64>,
+}
+
+/// From a place along one of its parameter lines.
+#[derive(Clone, Copy)]
+struct Way {
+    axis: usize,
+    side: Side,
+    /// The parameter that it does not pass.
+    limit: f64,
 }
 
 impl NetBends<'_> {
@@ -75,22 +87,52 @@ impl NetBends<'_> {
             home[axis].set(&self.source.knots[axis], span, between(start, end, share[axis]));
         }
         let here = self.frame([&home[0], &home[1]]);
-        let mut kinks = 0.0;
-        for (axis, creases) in self.creases.iter().enumerate() {
+        let ways = [0, 1].map(|axis| {
+            let creases = &self.creases[axis];
             let middle = between(parts[axis].start, parts[axis].end, 0.5);
             let after = creases.partition_point(|&t| t <= middle).clamp(1, creases.len() - 1);
-            let Some(left) = self.walk(&home, here, axis, Side::Left, creases[after - 1]) else { return PI };
-            let Some(right) = self.walk(&home, here, axis, Side::Right, creases[after]) else { return PI };
-            if left.sizes[0].min(right.sizes[0]) <= STOP_SHARE * left.sizes[1].max(right.sizes[1]) {
+            [(Side::Left, creases[after - 1]), (Side::Right, creases[after])].map(|(side, limit)| Way {
+                axis,
+                side,
+                limit,
+            })
+        });
+        let mut kinks = 0.0;
+        let mut left_at_limits = [[None; 2]; 2];
+        for (axis, [back, on]) in ways.into_iter().enumerate() {
+            let Some(back) = self.walk(&home, here, back) else { return PI };
+            let Some(on) = self.walk(&home, here, on) else { return PI };
+            if back.sizes[0].min(on.sizes[0]) <= STOP_SHARE * back.sizes[1].max(on.sizes[1]) {
                 return PI;
             }
-            kinks += left.kink + right.kink;
+            kinks += back.kink + on.kink;
+            left_at_limits[axis] = [back.left, on.left];
         }
-        kinks.min(PI)
+        let is_flat_corner = |[u, v]: [usize; 2]| {
+            let (Some(left_u), Some(left_v)) = (left_at_limits[0][u], left_at_limits[1][v]) else { return false };
+            left_u + left_v >= self.reach && self.has_no_normal([ways[0][u], ways[1][v]])
+        };
+        if [[0, 0], [0, 1], [1, 0], [1, 1]].into_iter().any(is_flat_corner) { PI } else { kinks.min(PI) }
     }
 
-    /// As far as the reach on one side. None if the source turns sharply.
-    fn walk(&self, home: &[PlaceBasis; 2], here: Frame, axis: usize, side: Side, limit: f64) -> Option<Walked> {
+    /// At the corner where the limits of a way along u and one along v cross.
+    fn has_no_normal(&self, ways: [Way; 2]) -> bool {
+        let mut corner = [PlaceBasis::EMPTY; 2];
+        for Way { axis, side, limit } in ways {
+            let knots = &self.source.knots[axis];
+            corner[axis].set(
+                knots,
+                knots.span(limit, if side == Side::Left { Side::Right } else { Side::Left }),
+                limit,
+            );
+        }
+        let [along_u, along_v] = self.frame([&corner[0], &corner[1]]).partials.map(Vector::unit);
+        let sine = along_u.cross(along_v).norm();
+        sine <= STOP_SHARE || sine.is_nan()
+    }
+
+    /// None if the source turns sharply, or stops.
+    fn walk(&self, home: &[PlaceBasis; 2], here: Frame, Way { axis, side, limit }: Way) -> Option<Walked> {
         let knots = &self.source.knots[axis];
         let units = [0, 1].map(|axis| self.source.knots[axis].width(home[axis].span));
         let mut moved = PlaceBasis::EMPTY;
@@ -127,6 +169,9 @@ impl NetBends<'_> {
                 return None;
             }
             (least, most) = (least.min(size), most.max(size));
+            if least <= STOP_SHARE * most {
+                return None;
+            }
             (span, t, last) = (next_span, next, there);
             left -= length;
             longest = (STEP_GROWTH * step).max(SHARE_OF_SPAN * knots.width(span));
@@ -137,7 +182,7 @@ impl NetBends<'_> {
             let [before, after] = [home[axis].span, knots.span(knot, side)].map(|span| at(span, knot).normal(units));
             kink = worse(before.angle(after), 0.0);
         }
-        Some(Walked { sizes: [least, most], kink })
+        Some(Walked { sizes: [least, most], kink, left: (t == limit).then_some(left) })
     }
 
     fn frame(&self, [rows, columns]: [&PlaceBasis; 2]) -> Frame {

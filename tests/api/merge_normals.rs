@@ -56,7 +56,9 @@ fn a_normal_that_must_turn_is_reported_or_refused() {
     let asking = |angle: f64| changed(&merging(MergeMethod::Exact), |o| o.angle_tolerance = Some(angle));
     let report = merge_surfaces(&step, 0.02, &asking(f64::INFINITY)).unwrap().1;
     assert!((report.angle_error - 0.005_f64.atan()).abs() < 1e-9);
-    assert!(matches!(merge_surfaces(&step, 0.02, &asking(1e-3)).unwrap_err().error, Error::Tolerance(_)));
+    let missed = merge_surfaces(&step, 0.02, &changed(&asking(1e-3), |o| o.keep_best = true)).unwrap_err();
+    assert!(matches!(missed.error, Error::Tolerance(_)));
+    assert!((0.005_f64.atan()..0.006).contains(&missed.report.angle_error));
 }
 
 /// Two halves of one bicubic patch, which meet along v.

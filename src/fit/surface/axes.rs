@@ -1,15 +1,13 @@
 //! The knots along both parameters: which comes first, how they share the tolerance, and how they keep under a cap.
 
 use super::guess::AxisGuess;
-use super::lines::Lines;
-use super::projection::Projection;
-use super::repair::{AxisKnots, HalfFit, NetFitter, NetTrial};
+use super::lines::{LINES_PER_STRIP, Lines};
 use super::search::{FoundMesh, LineSearch};
+use super::trial::{AxisKnots, HalfFit, NetFitter, NetTrial};
 use crate::error::{Error, Result, ensure};
 use crate::fit::knots::{Ending, Mesh, Plan, SearchSettings};
 use crate::job::Job;
 use crate::limits::MAX_CONTROL_POINTS;
-use crate::math::series::sheet::check_sheet;
 use crate::spline::Knots;
 
 /// The share of the tolerance that the first axis gets. Where both errors point one way a half would be best, and where
@@ -19,8 +17,6 @@ const FIRST_SHARE: f64 = 0.62;
 const AIM: f64 = 0.965;
 /// A result passes a gap in the middle, and needs a little more than half of it.
 const GAP_SHARE: f64 = 0.6;
-/// Lines in each strip across the first axis.
-const LINES_PER_STRIP: usize = 7;
 /// If the second axis uses less than this share of what it may, the first is searched again with the rest.
 const UNUSED: f64 = 0.6;
 /// Knots that hold the source are searched first if they are no more than this many times those that are guessed.
@@ -65,19 +61,14 @@ impl AxisSearches<'_> {
 
     /// The tolerance; or more, if the caller's knots along one axis miss it whatever the other axis gets.
     fn within_fixed_knots(&self, job: &mut Job) -> Result<f64> {
-        let NetFitter { source, rows, request, tolerance, .. } = *self.fitter;
+        let NetFitter { request, tolerance, .. } = *self.fitter;
         let ([Some(knots), None] | [None, Some(knots)]) = request.axes.each_ref().map(|axis| axis.fixed_knots.as_ref())
         else {
             return Ok(tolerance);
         };
         job.report.rounds += 1;
         let axis = usize::from(request.axes[0].fixed_knots.is_none());
-        let strips = &source.sheet.strips;
-        let (lines, _) = Lines::of_source(&strips[1 - axis], rows[1 - axis], LINES_PER_STRIP);
-        check_sheet([knots.count(), lines.terms.width])?;
-        let fit = Projection::new(knots.clone(), &strips[axis], &request.axes[axis], None);
-        let spans = lines.excesses(&fit, &fit.solve(&strips[axis], &lines.terms), &vec![1.0; strips[axis].len()]);
-        let error = spans.iter().map(|span| span.excess).fold(0.0, f64::max);
+        let error = self.fitter.line_errors(axis, knots)?.into_iter().fold(0.0, f64::max);
         Ok(if error > tolerance { LEAST_LOOSENING * error } else { tolerance })
     }
 

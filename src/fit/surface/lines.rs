@@ -14,6 +14,8 @@ use crate::math::{Vector, between, worse};
 use crate::pulse;
 use crate::spline::{Side, basis};
 
+/// Lines in each strip of the other parameter, where that has no knots yet.
+pub const LINES_PER_STRIP: usize = 7;
 /// Lines in each span of the other parameter, whose error peaks at its knots and its middle.
 const LINES_PER_SPAN: usize = 6;
 /// Few spans have more peaks than that, so there are at least this many lines for each degree.

@@ -23,8 +23,6 @@ const SAMPLED_DEGREE: usize = 3;
 const HARMLESS: f64 = 0.7;
 /// Samples miss the largest angle by up to about this factor.
 const SAMPLING_MARGIN: f64 = 1.15;
-/// A strip counts as covering at least this share of the surface's size, so that one on which it rests has a speed.
-const LEAST_TRAVEL: f64 = 1e-9;
 /// A cell is near a miss within this many of its spans, and such cells come first if they are under this share of all.
 const NEAR_SPANS: f64 = 3.0;
 const FEW_NEAR: f64 = 0.25;
@@ -47,24 +45,11 @@ pub struct NormalCheck<'a> {
     /// For each cell of the sheet and each axis, the angle by which a unit slope along it can tilt the normal:
     /// |S_v| / |S_u × S_v| for u, in the cell's own coordinates.
     leverages: Vec<[f64; 2]>,
-    /// For each axis, the greatest speed on each strip.
-    pub speeds: [Vec<f64>; 2],
     sides: &'a KeptSides,
     /// The source as a net, once that is needed.
     net: Option<Net>,
     /// For each axis, where the last survey for a repair found misses; rising.
     missed: [Vec<f64>; 2],
-}
-
-fn speeds(SurfaceStandIn { sheet, size, .. }: &SurfaceStandIn) -> [Vec<f64>; 2] {
-    let mut speeds = sheet.strips.each_ref().map(|strips| vec![0.0_f64; strips.len()]);
-    for cell in sheet.cells() {
-        for (axis, swing) in sheet.swings(cell).into_iter().enumerate() {
-            let speed = swing.max(LEAST_TRAVEL * size) / sheet.strips[axis].width(cell[axis]);
-            speeds[axis][cell[axis]] = speeds[axis][cell[axis]].max(speed);
-        }
-    }
-    speeds
 }
 
 impl<'a> NormalCheck<'a> {
@@ -88,7 +73,7 @@ impl<'a> NormalCheck<'a> {
             })
         };
         let leverages = source.sheet.cells().map(leverage).collect();
-        Self { source, sides, normals, blur, leverages, speeds: speeds(source), net: None, missed: Default::default() }
+        Self { source, sides, normals, blur, leverages, net: None, missed: Default::default() }
     }
 
     /// About the most that the error's slope along each axis tilts the normal on a cell.
@@ -98,6 +83,15 @@ impl<'a> NormalCheck<'a> {
         [0, 1].map(|axis| {
             distance.slopes[axis] * sheet.strips[axis].width(cell[axis].strip) / cell[axis].width() * leverage[axis]
         })
+    }
+
+    /// The same for the `error` that the knots along one axis leave in its lines. By Markov's inequality its slope is up
+    /// to the square of the order times that: in the span's own coordinate along the axis, and in the strip's across it.
+    pub fn tilt_by_knots(&self, cell: [&OverlayCell; 2], axis: usize, error: f64) -> f64 {
+        let sheet = &self.source.sheet;
+        let leverage = self.leverages[sheet.index(cell.map(|own| own.strip))];
+        let spans_in_strip = sheet.strips[axis].width(cell[axis].strip) * cell[axis].share / cell[axis].width();
+        error * cell[axis].points.len().pow(2) as f64 * (spans_in_strip * leverage[axis] + leverage[1 - axis])
     }
 
     /// The angle on each cell, or 0 where it has not been looked for. For the default that is wherever it cannot matter.
@@ -150,18 +144,14 @@ impl<'a> NormalCheck<'a> {
             }
             Ok(largest)
         };
-        let mut measure = NetAngle { blur: None, ..self.normals.measure([result, original], creases(result), 0.0) };
         let margin = if is_required { SAMPLING_MARGIN } else { 1.0 };
-        let sampled = look(&measure, margin, &batches, &mut angles)?;
-        measure.blur = Some(self.blur);
-        if is_proven && sampled <= tolerance {
-            look(&measure, 1.0, &batches, &mut angles)?;
-        } else if is_proven && survey == Survey::Whole {
-            // Nothing under an angle that is reached is left to decide, and with the worst first the rest are quick.
-            measure.tolerance = tolerance.max(sampled / margin);
-            let mut worst_first = batches.concat();
-            worst_first.sort_by(|&a, &b| angles[b].total_cmp(&angles[a]));
-            look(&measure, 1.0, &[worst_first], &mut angles)?;
+        // A sample that only its margin takes over the tolerance may be excused too.
+        let for_samples = self.normals.with_tolerance(tolerance / margin);
+        let samples = NetAngle { blur: None, ..for_samples.measure([result, original], creases(result), 0.0) };
+        let sampled = look(&samples, margin, &batches, &mut angles)?;
+        if is_proven && (sampled <= tolerance || survey == Survey::Whole) {
+            let reached = if sampled <= tolerance { 0.0 } else { sampled / margin };
+            look(&NetAngle { blur: Some(self.blur), tolerance, reached, ..samples }, 1.0, &batches, &mut angles)?;
         }
         if survey == Survey::ForRepair {
             self.remember_misses(cells, &angles);

@@ -40,9 +40,22 @@ impl Normals {
 
     /// At equal parameters, strip by strip along an axis. Rounding has moved the original's points by up to `blur`.
     pub fn profile(self, net: &Net, original: &Net, axis: usize, blur: f64) -> ErrorProfile {
+        self.profile_above(0.0, [net, original], axis, blur)
+    }
+
+    /// The same, where a sample has `reached` an angle already.
+    pub fn profile_above(self, reached: f64, [net, original]: [&Net; 2], axis: usize, blur: f64) -> ErrorProfile {
+        let measure = NetAngle { reached, ..self.measure([net, original], creases(net), blur) };
         let strips = [0, 1].map(|axis| common_strips(&net.knots[axis], &original.knots[axis]));
         let breaks = strips[axis].iter().map(|[own, _]| own.start).chain([net.knots[axis].domain().1]).collect();
-        ErrorProfile { distance: self.measure([net, original], creases(net), blur).profile(&strips, axis), breaks }
+        ErrorProfile { distance: measure.profile(&strips, axis), breaks }
+    }
+
+    /// The same, but only from samples if those miss already. A proof is dear, and a search needs none of a miss.
+    pub fn profile_or_miss(self, net: &Net, original: &Net, axis: usize, blur: f64) -> ErrorProfile {
+        let sampled = Self { is_required: false, ..self }.profile(net, original, axis, blur);
+        let is_settled = !self.is_required || sampled.distance.upper > self.tolerance;
+        if is_settled { sampled } else { self.profile(net, original, axis, blur) }
     }
 
     /// The bound for a tile that has changed its parameter, and keeps its creases.
@@ -51,7 +64,14 @@ impl Normals {
     }
 
     pub(super) fn measure(self, nets: [&Net; 2], creases: [Vec<f64>; 2], blur: f64) -> NetAngle<'_> {
-        NetAngle { nets, creases, tolerance: self.tolerance, reach: self.reach, blur: self.is_required.then_some(blur) }
+        NetAngle {
+            nets,
+            creases,
+            tolerance: self.tolerance,
+            reach: self.reach,
+            blur: self.is_required.then_some(blur),
+            reached: 0.0,
+        }
     }
 
     pub fn with_tolerance(self, tolerance: f64) -> Self {

@@ -6,12 +6,12 @@
 
 use super::request::AxisRequest;
 use crate::fit::least_squares::Unknowns;
-use crate::math::Vector;
 use crate::math::lanes::{Kernel, Lanes, dispatch};
 use crate::math::rows::{Factors, Rows};
 use crate::math::series::matrices::to_legendre;
 use crate::math::series::sheet::Strips;
 use crate::math::solve::banded::{Rotation, rotate_in};
+use crate::math::{Linear, Vector, between};
 use crate::measure::overlay::{Overlay, OverlayCell};
 use crate::spline::Knots;
 
@@ -19,8 +19,22 @@ use crate::spline::Knots;
 #[derive(Clone, Copy)]
 pub struct Stiffness<'a> {
     pub length: f64,
-    /// A typical speed on each strip.
-    pub speeds: &'a [f64],
+    /// A few lines of the source, with a row for each term of the strips.
+    pub lines: &'a Rows,
+    /// What a strip on which they all rest is taken to cover.
+    pub least_travel: f64,
+}
+
+impl Stiffness<'_> {
+    /// How far the fastest line goes on a cell. A whole strip's speed would leave a slope that turns a short handle.
+    fn travel(&self, strips: &Strips, cell: &OverlayCell) -> f64 {
+        // The middles of its thirds, which lie on its own side of any gap.
+        let places = [1.0, 3.0, 5.0].map(|sixths| between(cell.range.0, cell.range.1, sixths / 6.0));
+        let points = strips.evaluate(self.lines, &places);
+        let step = |row: usize, line: usize| (points.row(row + 1)[line] - points.row(row)[line]).norm();
+        let least = self.least_travel * cell.width() / strips.width(cell.strip);
+        (0..points.width).map(|line| 1.5 * (step(0, line) + step(1, line))).fold(least, f64::max)
+    }
 }
 
 /// The rows that one cell of the overlay gives.
@@ -87,8 +101,8 @@ impl Projection {
             let (start, end) = strips.domain();
             let mut measure = if axis.fixed_knots.is_some() { cell.width() / (end - start) } else { cell.share };
             let mut slope_weight = None;
-            if let Some(Stiffness { length, speeds }) = stiffness {
-                let travel = speeds[cell.strip] * cell.width();
+            if let Some(stiffness @ Stiffness { length, .. }) = stiffness {
+                let travel = stiffness.travel(strips, cell);
                 // Spans shorter than ℓ count by their length. The slope gives them weight enough.
                 measure *= (travel / cell.share / length).min(1.0);
                 slope_weight = Some(2.0 * length / travel);

@@ -3,9 +3,9 @@
 use super::axes::AxisSearches;
 use super::guess::AxisGuess;
 use super::normal_check::{NormalCheck, Survey};
-use super::repair::NetFitter;
 use super::request::TensorRequest;
 use super::sides::KeptSides;
+use super::trial::NetFitter;
 use crate::error::{Error, Result};
 use crate::fit::knots::{Ending, Mesh};
 use crate::fit::pipeline::{CHOP_SHARE, HEADROOM};

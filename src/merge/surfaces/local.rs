@@ -97,7 +97,7 @@ impl SurfaceMerge<'_> {
                 let mut excesses: Vec<_> = profile.excesses(tolerance, true).collect();
                 let mut angle = 0.0;
                 if let Some(normals) = normals {
-                    let profile = normals.profile(&joined, &net, axis, self.patchwork.blur);
+                    let profile = normals.profile_or_miss(&joined, &net, axis, self.patchwork.blur);
                     excesses.extend(profile.excesses(normals.tolerance, normals.is_required));
                     angle = profile.distance.upper;
                 }
@@ -105,7 +105,12 @@ impl SurfaceMerge<'_> {
             };
             let shape = self.keeps_shape.then(|| ShapeRules::new(self.options, self.dim, None));
             let joining = Joining { broken: &net, axis, kinds: &kinds, shape, closed, options: self.options };
-            let joined = joining.run(tolerance, judge, job)?;
+            let mut joined = joining.run(tolerance, judge, job)?;
+            if let Some(normals) = normals.filter(|normals| normals.is_required && joined.angle > normals.tolerance) {
+                // That may be only a sample, and needs its bound.
+                joined.angle =
+                    normals.profile_above(joined.angle, [&joined.net, &net], axis, self.patchwork.blur).distance.upper;
+            }
             net = joined.net;
             angle += joined.angle;
             total = Distance { upper: total.upper + joined.distance.upper, ..joined.distance };
