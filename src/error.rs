@@ -63,6 +63,11 @@ impl Error {
     }
 }
 
+/// A parameter for a message. A search that ends beside zero gives one that would take 300 digits without an exponent.
+pub(crate) fn parameter_text(t: f64) -> String {
+    if t == 0.0 || (1e-6..1e16).contains(&t.abs()) { t.to_string() } else { format!("{t:e}") }
+}
+
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Returns an error of the given kind with a formatted message.

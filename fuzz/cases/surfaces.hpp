@@ -2,9 +2,14 @@
 #pragma once
 #include <functional>
 
+#include "direction.hpp"
 #include "input.hpp"
 
 using SurfaceTruth = std::function<Vec(Real, Real)>;
+
+inline Vec area_between(const Vec &a, const Vec &b) {
+    return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0], 0, 0};
+}
 
 // S_u x S_v, of a surface of dimension 3.
 inline Vec area_at(const Surface &surface, Real u, Real v) {
@@ -16,9 +21,8 @@ inline Vec area_at(const Surface &surface, Real u, Real v) {
     Jet raw = de_boor(surface.knots(0), surface.degree(0), u, [&](size_t i) { return along_v(i).point; });
     Vec across = de_boor(surface.knots(0), surface.degree(0), u, [&](size_t i) { return along_v(i).slope; }).point;
     Vec point = raw.point * (1 / raw.point[4]);
-    Vec a = (raw.slope - point * raw.slope[4]) * (1 / raw.point[4]),
-        b = (across - point * across[4]) * (1 / raw.point[4]);
-    return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0], 0, 0};
+    return area_between((raw.slope - point * raw.slope[4]) * (1 / raw.point[4]),
+                        (across - point * across[4]) * (1 / raw.point[4]));
 }
 
 // Parameters in up to 8 spans along an axis, however narrow, and the two ends.
@@ -58,9 +62,11 @@ inline SurfaceFitOptions surface_options(Input &in, const std::array<Interval, 2
 
 // `slack` is how far above its report an estimate may be, as a share of the tolerance.
 inline Surface checked_surface_fit(const char *name, Input &in, const SurfaceSource &source,
-                                   const std::array<Interval, 2> &domain, const SurfaceTruth &truth, Real slack) {
+                                   const std::array<Interval, 2> &domain, const SurfaceTruth &truth, Real slack,
+                                   double *drawn_tolerance = nullptr) {
     SurfaceFitOptions options = surface_options(in, domain);
     double tolerance = in.tolerance(std::min({options.degree[0], options.degree[1], 4u}), in.size);
+    if (drawn_tolerance) *drawn_tolerance = tolerance;
     Surface result = sound(fit_surface(source, tolerance, options));
     successes[name]++;
     const Report &report = result.report();
@@ -111,11 +117,11 @@ inline void surface_callback_case(Input &in) {
     bool is_round = in.rarely(3);
     show("callback", {1.0 * kind, 1.0 * is_round, a, b, place, tilt, flaw, size, shift, domain[0].start, domain[0].end,
                       domain[1].start, domain[1].end});
-    auto point = [=](double u, double v) {
-        at_most("a parameter in the domain",
-                std::max({domain[0].start - u, u - domain[0].end, domain[1].start - v, v - domain[1].end}), 0);
-        double x = (u - domain[0].start) / (domain[0].end - domain[0].start);
-        double y = (v - domain[1].start) / (domain[1].end - domain[1].start), past = x - place - tilt * y;
+    auto share = [=](uint32_t axis, double t) {
+        return (t - domain[axis].start) / (domain[axis].end - domain[axis].start);
+    };
+    auto on_square = [=](double x, double y) {
+        double past = x - place - tilt * y;
         double flaws[] = {0,
                           0,
                           0,
@@ -129,6 +135,12 @@ inline void surface_callback_case(Input &in) {
                                              0.4 * std::sin(2 * M_PI * y)}
                                 : std::array{x, y, 0.2 * std::sin(a * x + b * y * y)};
         p[2] += flaw * flaws[kind];
+        return p;
+    };
+    auto point = [=](double u, double v) {
+        at_most("a parameter in the domain",
+                std::max({domain[0].start - u, u - domain[0].end, domain[1].start - v, v - domain[1].end}), 0);
+        auto p = on_square(share(0, u), share(1, v));
         for (double &value : p) value = shift + size * value;
         return p;
     };
@@ -136,7 +148,22 @@ inline void surface_callback_case(Input &in) {
         auto p = point(u, v);
         return Vec{p[0], p[1], p[2], 0, 0};
     };
-    checked_surface_fit("surface callback", in, SurfaceSource(point, domain[0], domain[1]), domain, truth, 0.1);
+    double tolerance;
+    Surface result = checked_surface_fit("surface callback", in, SurfaceSource(point, domain[0], domain[1]), domain,
+                                         truth, 0.1, &tolerance);
+
+    // Without a crease, and within so short a reach, nothing excuses a normal.
+    if (result.report().angle_error < 0 || (kind > 2 && kind != 4) || tolerance > 2e-3 * size) return;
+    for (double u : samples(result, 0))
+        for (double v : samples(result, 1)) {
+            auto slope = [&](double dx, double dy) {
+                auto p = on_square(share(0, u) + dx, share(1, v) + dy);
+                auto q = on_square(share(0, u) - dx, share(1, v) - dy);
+                return Vec{p[0] - q[0], p[1] - q[1], p[2] - q[2], 0, 0};
+            };
+            Real off = angle(area_at(result, u, v), area_between(slope(1e-6, 0), slope(0, 1e-6)));
+            at_most("the angle of a normal", off, result.report().angle_error + 1e-5);
+        }
 }
 
 inline void together_case(Input &in) {

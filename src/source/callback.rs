@@ -2,7 +2,7 @@
 
 use super::calls::{Refusal, call_in_batches, check_hints};
 use super::{Demand, Shape, Source, SourceOptions, StandIn, sampling};
-use crate::error::{Result, ensure};
+use crate::error::{Result, ensure, parameter_text};
 use crate::job::Job;
 use crate::limits::{MAX_DEGREE, check_dim, check_interval};
 use crate::math::Vector;
@@ -82,7 +82,7 @@ impl Shape for Callback {
     fn jets(&self, parameters: &[f64], _: Side, order: usize, out: &mut [Vector], job: &mut Job) -> Result<()> {
         let blame = |t: f64, job: &mut Job| {
             job.report.parameter = t;
-            format!("t = {t}")
+            format!("t = {}", parameter_text(t))
         };
         let evaluate = |parameters: &[f64], values: &mut [f64]| (self.evaluator)(parameters, order, values);
         call_in_batches(parameters, self.dim, evaluate, blame, &mut out[..parameters.len() * (order + 1)], job)

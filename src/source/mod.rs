@@ -18,7 +18,8 @@ pub use nurbs::knot_breakpoints;
 pub use shape::{Shape, Source, SourceOptions};
 pub use stand_in::{Breakpoint, Demand, Smoothness, StandIn, Tolerances};
 pub use surface::{
-    SurfaceEvaluator, SurfaceShape, SurfaceSource, SurfaceSourceOptions, SurfaceStandIn, surface_target, uv_text,
+    FoundNoise, NormalsDemand, SheetTilt, SurfaceDemand, SurfaceEvaluator, SurfaceShape, SurfaceSource,
+    SurfaceSourceOptions, SurfaceStandIn, uv_text,
 };
 
 pub use crate::limits::MAX_ORDER;

@@ -1,6 +1,6 @@
 //! Fits of surfaces: callbacks against their closed forms, and NURBS surfaces in double-double arithmetic.
 
-use crate::merge_surfaces::{lofted, normal, point, swept};
+use crate::merge_surfaces::{lofted, point, swept};
 use crate::support::*;
 use crate::{precise, random};
 use proptest::prelude::*;
@@ -20,7 +20,7 @@ pub fn sphere(u: f64, v: f64) -> [f64; 3] {
     [v.sin() * u.cos(), v.sin() * u.sin(), v.cos()]
 }
 
-fn torus(u: f64, v: f64) -> [f64; 3] {
+pub fn torus(u: f64, v: f64) -> [f64; 3] {
     [(3.0 + v.cos()) * u.cos(), (3.0 + v.cos()) * u.sin(), v.sin()]
 }
 
@@ -52,11 +52,11 @@ pub fn surface_error<P: AsRef<[f64]>>(surface: &Surface, truth: impl Fn(f64, f64
     largest(places(surface).into_iter().map(|[u, v]| apart(&point(surface, [u, v]), truth(u, v).as_ref())))
 }
 
-fn options(change: impl FnOnce(&mut SurfaceFitOptions)) -> SurfaceFitOptions {
+pub fn options(change: impl FnOnce(&mut SurfaceFitOptions)) -> SurfaceFitOptions {
     with(change)
 }
 
-fn attempt(
+pub fn attempt(
     domain: [(f64, f64); 2],
     truth: impl Fn(f64, f64) -> [f64; 3] + Send + Sync + 'static,
     tolerance: f64,
@@ -65,7 +65,7 @@ fn attempt(
     fit_surface(&SurfaceSource::from_fn(domain, truth).unwrap(), tolerance, options)
 }
 
-fn checked(
+pub fn checked(
     domain: [(f64, f64); 2],
     truth: impl Fn(f64, f64) -> [f64; 3] + Copy + Send + Sync + 'static,
     tolerance: f64,
@@ -186,74 +186,6 @@ fn other_creases_are_followed_within_the_tolerance_or_the_budget() {
 }
 
 #[test]
-fn normals_keep_to_the_default_and_to_an_angle_tolerance() {
-    // The ripples are within the tolerance of a plane, and 9 degrees steep.
-    let (surface, report) = checked(UNIT, |u, v| [u, v, 8e-4 * (200.0 * u).sin()], 1e-3, &Default::default());
-    let off = |&[u, v]: &[f64; 2]| angle(&normal(&surface, [u, v]), &[-0.16 * (200.0 * u).cos(), 0.0, 1.0]);
-    assert!(largest(places(&surface).iter().map(off)) <= 5_f64.to_radians() && report.angle_error == -1.0);
-
-    let own = options(|o| o.angle_tolerance = Some(1e-3));
-    let sources =
-        [(SurfaceSource::from_fn(GLOBE, sphere).unwrap(), -1.0), (SurfaceSource::from_surface(&exact_sphere()), 1.0)];
-    for (source, sign) in sources {
-        let (surface, report) = fit_surface(&source, 1e-2, &own).unwrap();
-        let off = |uv: [f64; 2]| {
-            let outwards: Vec<_> = point(&surface, uv).iter().map(|x| sign * x).collect();
-            if outwards[2].abs() > 0.999 { 0.0 } else { angle(&normal(&surface, uv), &outwards) }
-        };
-        // The result's own point stands for the source's, which is within the error of it.
-        assert!(largest(places(&surface).into_iter().map(off)) <= report.angle_error + report.error);
-        assert!(report.angle_error <= 1e-3 && report.error < 1e-3 && report.certified == (sign > 0.0));
-    }
-}
-
-/// The source starts slowly, but neither stops nor turns sharply within the reach. It does turn far beyond that.
-#[test]
-fn a_short_handle_does_not_excuse_the_normal() {
-    for handle in [3e-4, 1e-3, 3e-3] {
-        let points = [0.0, 0.0, 0.94 * handle, 0.34 * handle, 1.0, 0.0, 2.0, 0.0, 2.0, 1.0, 2.0, 2.0];
-        let wall = swept(&Curve::new(2, 5, &points, None, &[[0.0; 6], [1.0; 6]].concat()).unwrap(), 1.0);
-        let own = options(|o| (o.degree, o.angle_tolerance) = ([3, 1], Some(0.05)));
-        let (surface, report) = fit_surface(&SurfaceSource::from_surface(&wall), 1e-2, &own).unwrap();
-        let off = |x: f64| angle(&normal(&surface, [x.powi(4), 0.3]), &normal(&wall, [x.powi(4), 0.3]));
-        assert!(largest(evenly((0.0, 1.0), 2000).map(off)) <= report.angle_error && report.angle_error <= 0.05);
-        assert!(report.certified && surface.count()[1] == 2);
-    }
-}
-
-#[test]
-fn a_missed_angle_is_still_bounded() {
-    let sphere = exact_sphere();
-    let own = options(|o| (o.angle_tolerance, o.max_control_points, o.keep_best) = (Some(1e-4), Some(150), true));
-    let Failure { error, best, report, .. } =
-        *fit_surface(&SurfaceSource::from_surface(&sphere), 1e-2, &own).unwrap_err();
-    let surface = best.unwrap();
-    let is_off_poles = |&uv: &[f64; 2]| point(&sphere, uv)[2].abs() < 0.999;
-    let off = |uv: [f64; 2]| angle(&normal(&surface, uv), &normal(&sphere, uv));
-    let found = largest(places(&surface).into_iter().filter(is_off_poles).map(off));
-    assert!(matches!(error, Error::Tolerance(_)) && report.certified);
-    assert!(1e-4 < found && found <= report.angle_error && report.angle_error < 0.1);
-}
-
-#[test]
-fn repairs_in_one_place_leave_no_miss_in_another() {
-    // Each ripple is within the tolerance of the rest, and they differ in how many rounds they take.
-    let ripple = |x: f64, at: f64, width: f64| 6e-4 * (-((x - at) / width).powi(2)).exp();
-    let height = move |u: f64, v: f64| 0.02 * (40.0 * u).sin() + ripple(u, 0.2, 4e-3) + ripple(u, 0.8, 1e-3) * v;
-    let hints = with(|o: &mut SurfaceSourceOptions| o.feature_size[0] = Some(1e-3));
-    let write = move |u, v, out: &mut [f64]| (out.copy_from_slice(&[u, v, height(u, v)]), true).1;
-    let source = SurfaceSource::from_callback(3, UNIT, write, &hints).unwrap();
-    for (asked, most) in [(None, 5_f64.to_radians()), (Some(0.02), 0.02)] {
-        let (surface, _) = fit_surface(&source, 1e-3, &options(|o| o.angle_tolerance = asked)).unwrap();
-        let off = |[u, v]: [f64; 2]| {
-            let slope = |du: f64, dv: f64| (height(u + du, v + dv) - height(u - du, v - dv)) / 2e-7;
-            angle(&normal(&surface, [u, v]), &[-slope(1e-7, 0.0), -slope(0.0, 1e-7), 1.0])
-        };
-        assert!(largest(evenly((0.0, 1.0), 5000).flat_map(|u| [[u, 0.0], [u, 0.6], [u, 1.0]]).map(off)) <= most);
-    }
-}
-
-#[test]
 fn end_derivatives_are_those_of_the_source() {
     let (surface, _) =
         checked(UNIT, |u, v| [u, v, (3.0 * u).sin() * (1.0 + v)], 1e-3, &options(|o| o.end_derivatives[0] = 1));
@@ -280,36 +212,6 @@ fn fixed_knots_and_caps_hold() {
     );
     let huge = attempt(UNIT, wave, 1e-9, &options(|o| o.degree = [1; 2])).unwrap_err();
     assert!(matches!(huge.error, Error::Limit(_)) && huge.report.rounds == 0);
-}
-
-#[test]
-fn bad_callbacks_are_named_promptly() {
-    let refusal = |truth: fn(f64, f64) -> f64| {
-        let failure = attempt(UNIT, move |u, v| [u, v, truth(u, v)], 1e-3, &Default::default()).unwrap_err();
-        assert!(failure.report.calls < 5000 && failure.best.is_none());
-        (failure.error, failure.report.parameter, failure.report.parameter_v)
-    };
-    assert!(
-        matches!(refusal(|u, v| if u + v > 1.5 { f64::NAN } else { 0.0 }), (Error::Callback(_), u, v) if u + v > 1.5)
-    );
-    assert!(matches!(refusal(|_, v| f64::from(v > 0.3)), (Error::Gap(_), _, v) if (v - 0.3).abs() < 1e-15));
-    assert!(matches!(refusal(|u, v| f64::from(u + v > 0.7)), (Error::Gap(_), u, v) if (u + v - 0.7).abs() < 1e-15));
-    let (noise, ..) = refusal(|u, v| 0.01 * (1e9 * u * u + 7e8 * v * (u + v)).sin());
-    assert!(matches!(noise, Error::Tolerance(message) if message.contains("noise")));
-
-    let failing =
-        SurfaceSource::from_callback(1, UNIT, |u, _, out| (out[0] = u, u < 0.5).1, &Default::default()).unwrap();
-    assert!(matches!(fit_surface(&failing, 1.0, &Default::default()).unwrap_err().error, Error::Callback(_)));
-    assert!(matches!(attempt(UNIT, wave, 1e-16, &Default::default()).unwrap_err().error, Error::Tolerance(_)));
-}
-
-#[test]
-fn noise_and_steps_under_the_tolerance_are_smoothed() {
-    let plain = checked(UNIT, wave, 1e-3, &Default::default()).0.count();
-    let rounded =
-        checked(UNIT, |u, v| wave(u, v).map(|x| (x * 1e4).round() / 1e4), 1e-3, &Default::default()).0.count();
-    assert!(rounded[0] <= plain[0] + 2 && rounded[1] <= plain[1] + 2, "{rounded:?}");
-    assert_eq!(checked(UNIT, |u, v| [u, v, 5e-4 * f64::from(u > 0.3)], 1e-3, &Default::default()).0.count(), [4, 4]);
 }
 
 #[test]

@@ -6,9 +6,13 @@ use super::request::{AxisRequest, TensorRequest};
 use super::tensor::{FittedNet, fit_tensor};
 use crate::error::{Error, Result};
 use crate::job::{Attempt, Job, Outcome};
-use crate::source::{Demand, SurfaceShape, SurfaceSource, uv_text};
+use crate::source::{NormalsDemand, SheetTilt, SurfaceDemand, SurfaceShape, SurfaceSource, SurfaceStandIn, uv_text};
 use crate::spline::net::Net;
 use crate::spline::{Knots, Surface};
+use std::f64::consts::PI;
+
+/// The share of an `angle_tolerance` that the uncertainty of a sampled source's normals may take.
+const MOST_TILT: f64 = 0.8;
 
 /// Fits a polynomial B-spline surface that stays within `tolerance` of the source at the same parameters, and keeps its
 /// corners.
@@ -63,10 +67,19 @@ fn fit_anew(
     job: &mut Job,
 ) -> Result<FittedNet> {
     let finest = options.angle_tolerance.is_some() || axes.iter().any(|axis| axis.keeps_slopes);
-    let source = shape.stand_in(&Demand { finest, ..Demand::position(tolerance) }, job)?;
-    source.check_gaps(tolerance, options.periodic, job)?;
     let has_default = tolerance.is_finite() && axes.iter().all(|axis| axis.fixed_knots.is_none());
-    let normals = Normals::of(options.angle_tolerance, tolerance, shape.dim(), source.size, has_default)?;
+    let normals = |size: f64| Normals::of(options.angle_tolerance, tolerance, shape.dim(), size, has_default);
+    let of_sheet = match normals(0.0)? {
+        None => NormalsDemand::Nothing,
+        Some(normals) if normals.is_required => NormalsDemand::Within(normals.tolerance),
+        Some(_) => NormalsDemand::Default,
+    };
+    let source = shape.stand_in(SurfaceDemand { normals: of_sheet, ..SurfaceDemand::new(tolerance, finest) }, job)?;
+    source.check_gaps(tolerance, options.periodic, job)?;
+    // The angle is measured from the sheet, so the sheet's own is taken off first.
+    let tilt = options.angle_tolerance.map_or(Ok(0.0), |most| own_tilt(&source, most, job))?;
+    let normals = normals(source.size)?
+        .map(|normals| normals.with_tolerance((normals.tolerance - tilt).max((1.0 - MOST_TILT) * normals.tolerance)));
     let request = TensorRequest {
         axes,
         tolerance,
@@ -75,7 +88,23 @@ fn fit_anew(
         effort: options.effort,
         most_points: options.max_control_points,
     };
-    fit_tensor(source, &request, job)
+    let fitted = fit_tensor(source, &request, job)?;
+    Ok(FittedNet { angle: (fitted.angle + tilt).min(PI), ..fitted })
+}
+
+/// Of a sampled sheet from its source, unless that leaves too little of the `angle_tolerance`.
+fn own_tilt(source: &SurfaceStandIn, most: f64, job: &mut Job) -> Result<f64> {
+    let SheetTilt { angle, place } = source.tilt;
+    if angle <= MOST_TILT * most || job.keep_best || source.shortfall.is_some() {
+        return Ok(angle);
+    }
+    let message = format!(
+        "the samples tell the source's normal near {} only to {angle:.3e}, too little for the angle_tolerance \
+         {most:.3e}: it has noise or a crease there, or needs more than max_calls = {} calls",
+        uv_text(place),
+        job.max_calls
+    );
+    Err(job.blame_at(place, Error::Tolerance(message)))
 }
 
 fn miss(fitted: &FittedNet, tolerance: f64, options: &SurfaceFitOptions) -> Option<Error> {

@@ -6,7 +6,7 @@ use crate::fit::{AxisRequest, TensorRequest, fit_tensor};
 use crate::job::Job;
 use crate::measure::profile::Distance;
 use crate::merge::options::{MergeMethod, MergeOptions};
-use crate::source::{Breakpoint, Demand, SurfaceStandIn};
+use crate::source::{Breakpoint, SurfaceDemand, SurfaceStandIn};
 use crate::spline::Knots;
 
 fn fitted(merge: &SurfaceMerge, degrees: [usize; 2], job: &mut Job) -> Result<Joined> {
@@ -17,8 +17,7 @@ fn fitted(merge: &SurfaceMerge, degrees: [usize; 2], job: &mut Job) -> Result<Jo
         AxisRequest { periodic, closes: merge.closes(axis), keeps_slopes, ..AxisRequest::of_degree(degrees[axis]) }
     });
     let finest = normals.is_some_and(|normals| normals.is_required) || axes.iter().any(|axis| axis.keeps_slopes);
-    let mut source =
-        SurfaceStandIn::of_net(patchwork.net.clone(), merge.dim, &Demand { finest, ..Demand::position(tolerance) })?;
+    let mut source = SurfaceStandIn::of_net(patchwork.net.clone(), merge.dim, SurfaceDemand::new(tolerance, finest))?;
     for (axis, breakpoints) in source.breakpoints.iter_mut().enumerate() {
         breakpoints.insert(0, Breakpoint::new(0, 0));
         let seams = breakpoints.iter_mut().filter(|breakpoint| breakpoint.lowest == 0);

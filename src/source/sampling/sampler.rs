@@ -11,7 +11,7 @@ use super::breaks::{self, Break};
 use super::expansion::{DEGREE, Expansion, NODES, Witness};
 use super::noise::Surveys;
 use super::probe::Probe;
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, Result, ensure, parameter_text};
 use crate::job::Job;
 use crate::limits::{MAX_PIECES, MIN_MAGNITUDE};
 use crate::math::series::chebyshev::ChebyshevGrid;
@@ -334,7 +334,8 @@ impl Sampler<'_> {
         let mut whole = Interval { parent_error: None, ..interval.clone() };
         let cut = match found {
             Some(Break::Jump { above: t, size, .. }) if order == 0 && size > self.demand.tolerance[0] => {
-                let error = Error::Gap(format!("the source jumps by {size:.3e} at t = {t}, more than the tolerance"));
+                let at = parameter_text(t);
+                let error = Error::Gap(format!("the source jumps by {size:.3e} at t = {at}, more than the tolerance"));
                 return Err(self.probe.job.blame(t, error));
             }
             Some(Break::Jump { below, above, .. }) => match near_end(above, 0.0) {

@@ -1,12 +1,11 @@
 //! Surfaces given by the caller's code.
 
 use super::shape::{SurfaceShape, SurfaceSource, SurfaceSourceOptions};
-use super::stand_in::{SurfaceStandIn, uv_text};
+use super::stand_in::{SurfaceDemand, SurfaceStandIn, uv_text};
 use crate::error::Result;
 use crate::job::Job;
 use crate::limits::{check_dim, check_interval};
 use crate::math::Vector;
-use crate::source::Demand;
 use crate::source::calls::{Refusal, call_in_batches, check_hints};
 use crate::source::sampling::{LatticePlan, sample_surface};
 use crate::spline::in_axis;
@@ -75,14 +74,14 @@ impl SurfaceShape for SurfaceCallback {
         self.domain
     }
 
-    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<SurfaceStandIn> {
+    fn stand_in(&self, demand: SurfaceDemand, job: &mut Job) -> Result<SurfaceStandIn> {
         let plans = [0, 1].map(|axis| {
             let (start, end) = self.domain[axis];
             let feature_size = self.options.feature_size[axis].unwrap_or(FEATURE_SHARE * (end - start));
             LatticePlan { breaks: &self.options.breaks[axis], feature_size, has_small_pieces: false }
         });
         let budget = job.max_calls.saturating_sub(job.report.calls);
-        sample_surface(self, plans, demand.tolerance[0], demand, budget, job)
+        sample_surface(self, plans, demand, demand, budget, job)
     }
 
     fn points(&self, uv: &[[f64; 2]], out: &mut [Vector], job: &mut Job) -> Result<()> {

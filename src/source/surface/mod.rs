@@ -11,4 +11,4 @@ mod traced;
 
 pub use callback::SurfaceEvaluator;
 pub use shape::{SurfaceShape, SurfaceSource, SurfaceSourceOptions};
-pub use stand_in::{SurfaceStandIn, surface_target, uv_text};
+pub use stand_in::{FoundNoise, NormalsDemand, SheetTilt, SurfaceDemand, SurfaceStandIn, uv_text};

@@ -1,13 +1,13 @@
 //! A NURBS surface as a source. Its stand-in is certified.
 
 use super::shape::{SurfaceShape, SurfaceSource};
-use super::stand_in::{SurfaceStandIn, surface_target};
+use super::stand_in::{SheetTilt, SurfaceDemand, SurfaceStandIn};
 use crate::error::Result;
 use crate::job::Job;
 use crate::math::Vector;
 use crate::measure::net_series::sheet_of_net;
 use crate::pulse;
-use crate::source::{Breakpoint, Demand, Smoothness};
+use crate::source::{Breakpoint, Smoothness};
 use crate::spline::net::Net;
 use crate::spline::{Side, Surface};
 
@@ -19,10 +19,10 @@ impl SurfaceSource {
 }
 
 impl SurfaceStandIn {
-    pub fn of_net(net: Net, dim: usize, demand: &Demand) -> Result<Self> {
+    pub fn of_net(net: Net, dim: usize, demand: SurfaceDemand) -> Result<Self> {
         pulse::step()?;
         let size = net.extent();
-        let sheet = sheet_of_net(&net, surface_target(demand, size))?;
+        let sheet = sheet_of_net(&net, demand.target(size))?;
         let breakpoints = [0, 1].map(|axis| {
             let knots = &net.knots[axis];
             let at = |(t, repeats): (f64, usize)| {
@@ -41,6 +41,8 @@ impl SurfaceStandIn {
             net: Some(net),
             smoothness: Smoothness::Knotted,
             is_rough: false,
+            noise: None,
+            tilt: SheetTilt::default(),
             shortfall: None,
             cause_of_gaps: None,
         })
@@ -56,7 +58,7 @@ impl SurfaceShape for Surface {
         self.domain()
     }
 
-    fn stand_in(&self, demand: &Demand, _: &mut Job) -> Result<SurfaceStandIn> {
+    fn stand_in(&self, demand: SurfaceDemand, _: &mut Job) -> Result<SurfaceStandIn> {
         SurfaceStandIn::of_net(Net::of_surface(self), self.dim(), demand)
     }
 

@@ -4,15 +4,15 @@
 use super::offset_points::OffsetPoints;
 use super::offset_proof::proven_errors;
 use super::shape::{SurfaceShape, SurfaceSource};
-use super::stand_in::{SurfaceStandIn, surface_target, uv_text};
+use super::stand_in::{SheetTilt, SurfaceDemand, SurfaceStandIn, uv_text};
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::limits::{DEFAULT_MAX_CALLS, check_value};
 use crate::math::Vector;
 use crate::math::series::chebyshev::markov;
 use crate::measure::net_series::net_of_sheet;
+use crate::source::Smoothness;
 use crate::source::sampling::{LatticePlan, sample_surface};
-use crate::source::{Demand, Smoothness};
 use crate::spline::net::Net;
 
 const CREASE_ADVICE: &str = "the base of the offset has a crease there, or its normal turns over";
@@ -59,20 +59,27 @@ struct NetOffset {
     points: OffsetPoints,
     /// What the errors of a sampled base and of its normals add.
     inherited: f64,
+    tilt: SheetTilt,
     is_unbroken: bool,
     /// The net is the caller's own surface.
     is_exact: bool,
 }
 
 impl SurfaceOffset {
-    fn resolve(&self, tolerance: f64, job: &mut Job) -> Result<NetOffset> {
+    fn resolve(&self, demand: SurfaceDemand, job: &mut Job) -> Result<NetOffset> {
+        let tolerance = demand.tolerance;
         let points = |net, origin| OffsetPoints::new(net, origin, self.distance, self.reach);
         if let Some(surface) = self.base.shape().as_surface() {
             let points = points(Net::of_surface(surface), Vector::ZERO);
-            return Ok(NetOffset { points, inherited: 0.0, is_unbroken: true, is_exact: true });
+            return Ok(NetOffset {
+                points,
+                inherited: 0.0,
+                tilt: SheetTilt::default(),
+                is_unbroken: true,
+                is_exact: true,
+            });
         }
-        let base =
-            self.base.shape().stand_in(&Demand { finest: true, ..Demand::position(BASE_SHARE * tolerance) }, job)?;
+        let base = self.base.shape().stand_in(SurfaceDemand { finest: true, ..demand.scaled(BASE_SHARE) }, job)?;
         let sheet = &base.sheet;
         let inherited = |cell: [usize; 2]| {
             let error = sheet.errors[sheet.index(cell)];
@@ -82,16 +89,31 @@ impl SurfaceOffset {
         let (inherited, cell) =
             sheet.cells().map(|cell| (inherited(cell), cell)).fold((0.0, [0; 2]), |a, b| if b.0 > a.0 { b } else { a });
         if inherited >= tolerance {
-            let place = sheet.middle(cell);
-            let message = format!(
-                "the base has no normal near {}: it has noise, no area, or a crease that is no parameter line",
-                uv_text(place)
-            );
-            return Err(job.blame_at(place, Error::Degenerate(message)));
+            return Err(without_normal(&base, cell, job));
         }
         let is_unbroken = job.stage(|job| Ok(base.check_gaps(tolerance, [false; 2], job).is_ok()))?;
-        Ok(NetOffset { points: points(net_of_sheet(sheet)?, sheet.origin), inherited, is_unbroken, is_exact: false })
+        Ok(NetOffset {
+            points: points(net_of_sheet(sheet)?, sheet.origin),
+            inherited,
+            tilt: base.tilt,
+            is_unbroken,
+            is_exact: false,
+        })
     }
+}
+
+/// For a sampled base whose normal is too uncertain in a cell.
+fn without_normal(base: &SurfaceStandIn, cell: [usize; 2], job: &mut Job) -> Error {
+    if let Some((place, error)) = base.shortfall.clone().filter(|_| !base.is_rough) {
+        return job.blame_at(place, error.about("in the base of the offset"));
+    }
+    let place = base.place_of_cause(base.sheet.errors[base.sheet.index(cell)], base.sheet.middle(cell));
+    let message = format!(
+        "the base's samples do not tell its normal near {}: it has noise, no area or an unbounded derivative there, or a \
+         crease or a jump in curvature that is no parameter line",
+        uv_text(place)
+    );
+    job.blame_at(place, Error::Degenerate(message))
 }
 
 impl SurfaceShape for NetOffset {
@@ -103,7 +125,7 @@ impl SurfaceShape for NetOffset {
         self.points.knots().each_ref().map(|knots| knots.domain())
     }
 
-    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<SurfaceStandIn> {
+    fn stand_in(&self, demand: SurfaceDemand, job: &mut Job) -> Result<SurfaceStandIn> {
         let breaks = self.points.knots().each_ref().map(|knots| knots.inner().map(|(t, _)| t).collect::<Vec<_>>());
         let plans = [0, 1].map(|axis| LatticePlan {
             breaks: &breaks[axis],
@@ -112,24 +134,22 @@ impl SurfaceShape for NetOffset {
         });
         let budget = DEFAULT_MAX_CALLS + SAMPLES_PER_PATCH * ((breaks[0].len() + 1) * (breaks[1].len() + 1)) as u64;
         let cause_of_gaps = self.is_unbroken.then_some(CREASE_ADVICE);
-        let closer = Demand::position(PROOF_HEADROOM * demand.tolerance[0]);
-        let closeness = if self.is_exact { &Demand { finest: demand.finest, ..closer } } else { demand };
-        let mut offset = match (sample_surface(self, plans, demand.tolerance[0], closeness, budget, job), cause_of_gaps)
-        {
+        let closeness = if self.is_exact { demand.scaled(PROOF_HEADROOM) } else { demand };
+        let mut offset = match (sample_surface(self, plans, demand, closeness, budget, job), cause_of_gaps) {
             (Err(Error::Gap(message)), Some(cause)) => Err(Error::Gap(format!("{message}: {cause}"))),
             (offset, _) => offset,
         }?;
         offset.sheet.errors.iter_mut().for_each(|error| *error += self.inherited);
         if self.is_exact {
-            let tolerance = demand.tolerance[0].min(offset.size);
+            let tolerance = demand.tolerance.min(offset.size);
             // Terms that are only noise would raise the degrees of the proof.
-            offset.sheet.chop(surface_target(closeness, offset.size) / 16.0);
+            offset.sheet.chop(closeness.target(offset.size) / 16.0);
             let proven = proven_errors(self.points.net(), &offset.sheet, self.points.distance(), tolerance)?;
             offset.certified = proven.is_some();
             offset.sheet.errors = proven.unwrap_or(offset.sheet.errors);
             offset.smoothness = Smoothness::Knotted;
         }
-        Ok(SurfaceStandIn { cause_of_gaps, ..offset })
+        Ok(SurfaceStandIn { cause_of_gaps, tilt: offset.tilt.plus(self.tilt), ..offset })
     }
 
     fn points(&self, uv: &[[f64; 2]], out: &mut [Vector], job: &mut Job) -> Result<()> {
@@ -154,16 +174,16 @@ impl SurfaceShape for SurfaceOffset {
         self.base.domain()
     }
 
-    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<SurfaceStandIn> {
-        self.resolve(demand.tolerance[0], job)?.stand_in(demand, job)
+    fn stand_in(&self, demand: SurfaceDemand, job: &mut Job) -> Result<SurfaceStandIn> {
+        self.resolve(demand, job)?.stand_in(demand, job)
     }
 
     fn points(&self, uv: &[[f64; 2]], out: &mut [Vector], job: &mut Job) -> Result<()> {
-        self.resolve(f64::INFINITY, job)?.points(uv, out, job)
+        self.resolve(SurfaceDemand::new(f64::INFINITY, false), job)?.points(uv, out, job)
     }
 
     fn resolved(&self, tolerance: f64, job: &mut Job) -> Result<Option<SurfaceSource>> {
-        Ok(Some(SurfaceSource::new(self.resolve(tolerance, job)?)))
+        Ok(Some(SurfaceSource::new(self.resolve(SurfaceDemand::new(tolerance, false), job)?)))
     }
 
     /// An offset that does not fold has the normals of its base, so the distances add.

@@ -1,10 +1,9 @@
 //! A surface source, and what each kind must provide.
 
-use super::stand_in::SurfaceStandIn;
+use super::stand_in::{SurfaceDemand, SurfaceStandIn};
 use crate::error::Result;
 use crate::job::Job;
 use crate::math::Vector;
-use crate::source::Demand;
 use crate::spline::Surface;
 use std::sync::Arc;
 
@@ -28,8 +27,7 @@ pub trait SurfaceShape: Send + Sync {
 
     fn domain(&self) -> [(f64, f64); 2];
 
-    /// Only the demand's tolerance on the position counts.
-    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<SurfaceStandIn>;
+    fn stand_in(&self, demand: SurfaceDemand, job: &mut Job) -> Result<SurfaceStandIn>;
 
     /// Writes the point for each pair of parameters.
     fn points(&self, uv: &[[f64; 2]], out: &mut [Vector], job: &mut Job) -> Result<()>;

@@ -1,6 +1,6 @@
 //! The stand-in of a surface: a sheet that takes its place for the rest of a job, and what is known of its sides.
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, parameter_text};
 use crate::job::Job;
 use crate::math::rows::Rows;
 use crate::math::series::sheet::Sheet;
@@ -19,19 +19,74 @@ const SAME_IN_ROUNDINGS: f64 = 64.0;
 const ROUNDINGS_OF_TOLERANCE: f64 = 0.05;
 
 pub fn uv_text([u, v]: [f64; 2]) -> String {
-    format!("(u, v) = ({u}, {v})")
+    format!("(u, v) = ({}, {})", parameter_text(u), parameter_text(v))
 }
 
-/// The error to aim for in a sheet, for a source of this size.
-pub fn surface_target(demand: &Demand, size: f64) -> f64 {
-    let plain = Demand { finest: false, ..*demand }.target(0, size);
-    if demand.tolerance[0].is_infinite() {
-        FINEST * size
-    } else if demand.finest {
-        plain.min(FINEST * size)
-    } else {
-        plain
+/// What a job needs of the normals of a sampled sheet.
+#[derive(Clone, Copy, PartialEq)]
+pub enum NormalsDemand {
+    Nothing,
+    /// The default angle, as far as that is cheap.
+    Default,
+    Within(f64),
+}
+
+/// About how far the normals of a sheet are from its source's, and where that is largest.
+#[derive(Clone, Copy, Default)]
+pub struct SheetTilt {
+    pub angle: f64,
+    pub place: [f64; 2],
+}
+
+impl SheetTilt {
+    pub fn larger(self, other: Self) -> Self {
+        if other.angle > self.angle { other } else { self }
     }
+
+    pub fn plus(self, other: Self) -> Self {
+        Self { angle: self.angle + other.angle, ..self.larger(other) }
+    }
+}
+
+/// How close a sheet must be.
+#[derive(Clone, Copy)]
+pub struct SurfaceDemand {
+    pub tolerance: f64,
+    /// Resolve the source as far as is affordable, whatever the tolerance.
+    pub finest: bool,
+    /// The job's tolerance, which may be looser than that of a source's base.
+    pub widest_jump: f64,
+    pub normals: NormalsDemand,
+}
+
+impl SurfaceDemand {
+    pub fn new(tolerance: f64, finest: bool) -> Self {
+        Self { tolerance, finest, widest_jump: tolerance, normals: NormalsDemand::Nothing }
+    }
+
+    pub fn scaled(self, share: f64) -> Self {
+        Self { tolerance: share * self.tolerance, ..self }
+    }
+
+    /// The error to aim for, for a source of this size.
+    pub fn target(self, size: f64) -> f64 {
+        let plain = Demand::position(self.tolerance).target(0, size);
+        if self.tolerance.is_infinite() {
+            FINEST * size
+        } else if self.finest {
+            plain.min(FINEST * size)
+        } else {
+            plain
+        }
+    }
+}
+
+/// Noise that has been found in one place, and is taken to be everywhere.
+#[derive(Clone, Copy)]
+pub struct FoundNoise {
+    pub place: [f64; 2],
+    /// Cells whose errors are no larger than this have shown nothing else.
+    pub error: f64,
 }
 
 pub struct SurfaceStandIn {
@@ -50,6 +105,8 @@ pub struct SurfaceStandIn {
     pub smoothness: Smoothness,
     /// It has noise, or creases across its cells, and so the sheet has no normals worth keeping.
     pub is_rough: bool,
+    pub noise: Option<FoundNoise>,
+    pub tilt: SheetTilt,
     /// Why some cells are rougher than the tolerance allows. Their errors say by how much.
     pub shortfall: Option<([f64; 2], Error)>,
     /// What to tell the caller if it jumps.
@@ -66,6 +123,11 @@ pub struct WidestGap {
 }
 
 impl SurfaceStandIn {
+    /// Where to look for the cause of an `error` that the sheet has at a `place`.
+    pub fn place_of_cause(&self, error: f64, place: [f64; 2]) -> [f64; 2] {
+        self.noise.filter(|noise| error <= noise.error).map_or(place, |noise| noise.place)
+    }
+
     /// The distance within which sides are the same.
     fn sameness(&self, tolerance: f64) -> f64 {
         let rounding = SAME_IN_ROUNDINGS * EPS * (self.size + self.sheet.origin.norm());

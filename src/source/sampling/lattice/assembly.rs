@@ -3,16 +3,18 @@
 use super::creases::NoiseLevel;
 use super::samples::{Decays, GridSamples, Lattice, LatticeAxis};
 use crate::error::Result;
+use crate::job::Job;
 use crate::math::rows::{BothWays, Rows};
 use crate::math::series::matrices::from_nodes;
 use crate::math::series::sheet::{Sheet, Strips};
 use crate::math::{Linear, Vector, worse};
+use crate::source::SurfaceShape;
 
 /// Where terms decay slowly, a crease has not been located, and the error is measured half way between the nodes. It peaks
 /// at up to this many times that.
 const CREASE_MARGIN: f64 = 2.0;
 /// The hundreds of samples in a cell come this near to the peak of noise.
-const NOISE_MARGIN: f64 = 1.25;
+pub const NOISE_MARGIN: f64 = 1.25;
 /// A small crease can hide under the terms of a smooth surface. It shows at the witnesses, and peaks between them.
 const UNSEEN: f64 = 4.0;
 /// A term under this many times the mean of the high terms in its row or its column is noise.
@@ -56,11 +58,15 @@ pub fn assemble(
     }
 
     let mut misfits = vec![0.0; sheet.errors.len()];
+    // A sample beyond a jump at the end of a strip is no witness of that strip.
+    let is_inside = |axis: usize, strip: usize, t: f64| {
+        (axes[axis].strips[strip].first..=axes[axis].strips[strip].last).contains(&t)
+    };
     for GridSamples { parameters, points } in witnesses {
-        raise_misfits(&sheet, [&parameters[0], &parameters[1]], points, &mut misfits);
+        raise_misfits(&sheet, [&parameters[0], &parameters[1]], points, is_inside, &mut misfits);
     }
     if noise.is_some() {
-        raise_misfits(&sheet, [&axes[0].parameters, &axes[1].parameters], &lattice.points, &mut misfits);
+        raise_misfits(&sheet, [&axes[0].parameters, &axes[1].parameters], &lattice.points, is_inside, &mut misfits);
     }
     for ((error, misfit), margin) in sheet.errors.iter_mut().zip(misfits).zip(margins) {
         *error = worse(*error, margin * (misfit - floor)) + floor;
@@ -68,12 +74,43 @@ pub fn assemble(
     Ok(sheet)
 }
 
-fn raise_misfits(sheet: &Sheet, parameters: [&[f64]; 2], points: &Rows, misfits: &mut [f64]) {
+/// Samples the sides that the lattice stops short of, and counts how far they are from the sheet in its errors. Gives
+/// the source's corners, by their ends in u and in v.
+pub fn add_sides(
+    sheet: &mut Sheet,
+    lattice: &Lattice,
+    shape: &dyn SurfaceShape,
+    job: &mut Job,
+) -> Result<[[Vector; 2]; 2]> {
+    let points = &lattice.points;
+    let mut corners = [0, points.count() - 1].map(|row| [0, points.width - 1].map(|column| points.row(row)[column]));
+    let mut misfits = vec![0.0; sheet.errors.len()];
+    for (axis, end, parameters) in lattice.missed_sides() {
+        let GridSamples { parameters, points } = GridSamples::take(shape, parameters, job)?;
+        raise_misfits(sheet, [&parameters[0], &parameters[1]], &points, |_, _, _| true, &mut misfits);
+        for (other, index) in [0, points.points.len() - 1].into_iter().enumerate() {
+            *if axis == 0 { &mut corners[end][other] } else { &mut corners[other][end] } = points.points[index];
+        }
+    }
+    sheet.errors.iter_mut().zip(misfits).for_each(|(error, misfit)| *error += NOISE_MARGIN * misfit);
+    Ok(corners)
+}
+
+/// `counts` is asked of each parameter, with its axis and its strip.
+fn raise_misfits(
+    sheet: &Sheet,
+    parameters: [&[f64]; 2],
+    points: &Rows,
+    counts: impl Fn(usize, usize, f64) -> bool,
+    misfits: &mut [f64],
+) {
     let values = sheet.on_grid(parameters);
-    let columns: Vec<_> = parameters[1].iter().map(|&v| sheet.strips[1].locate(v)).collect();
+    let strip_of = |axis: usize, t: f64| Some(sheet.strips[axis].locate(t)).filter(|&strip| counts(axis, strip, t));
+    let columns: Vec<_> = parameters[1].iter().map(|&v| strip_of(1, v)).collect();
     for (row, &u) in parameters[0].iter().enumerate() {
-        let strip = sheet.strips[0].locate(u);
+        let Some(strip) = strip_of(0, u) else { continue };
         for ((&column, &value), &point) in columns.iter().zip(values.row(row)).zip(points.row(row)) {
+            let Some(column) = column else { continue };
             let misfit = &mut misfits[sheet.index([strip, column])];
             *misfit = worse(*misfit, (point - sheet.origin - value).norm());
         }

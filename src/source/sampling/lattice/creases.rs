@@ -9,7 +9,7 @@ use crate::source::sampling::breaks::{Break, MAX_SAMPLES, locate};
 use crate::source::sampling::expansion::{DEGREE, Decay, Expansion, NODES};
 use crate::source::sampling::probe::Probe;
 use crate::source::sampling::sampler::{GOLDEN, sample};
-use crate::source::{Demand, Shape, SourceOptions, StandIn, SurfaceShape, uv_text};
+use crate::source::{Demand, Shape, SourceOptions, StandIn, SurfaceDemand, SurfaceShape, uv_text};
 use crate::spline::Side;
 
 /// A crease is looked for again on the furthest line that has this share of the worst line's error.
@@ -22,6 +22,11 @@ const SLIVER: f64 = 1e-9;
 const SLIVER_IN_DOUBLES: f64 = 64.0;
 /// A break is not followed once it is under this share of the target.
 const NEGLIGIBLE: f64 = 0.01;
+/// A jump that no cut can follow stays in its cells, however small they get. It is smoothed up to this share of the
+/// tolerance: it errs by twice its size, and the spline needs the other half.
+const MOST_STRAY_JUMP: f64 = 0.25;
+/// Before a strip has been halved so often, what looks like one rough feature may be several that are not resolved yet.
+pub const HALVINGS_FOR_ROUGH: usize = 2;
 /// Narrow intervals that are tried for noise. All must show it.
 const TRIALS: usize = 4;
 /// So many terms of such an interval are the surface, and the rest is noise.
@@ -65,6 +70,20 @@ pub struct NoiseLevel {
     pub as_decay: f64,
     /// The furthest that a sample was from the smooth surface.
     pub amplitude: f64,
+    pub place: [f64; 2],
+}
+
+/// What takes the place of a strip.
+pub struct Refinement {
+    pub strips: Vec<LatticeStrip>,
+    /// The size of a jump across the parameter lines that stays in them, or else 0.
+    pub oblique_jump: f64,
+}
+
+impl<const COUNT: usize> From<[LatticeStrip; COUNT]> for Refinement {
+    fn from(strips: [LatticeStrip; COUNT]) -> Self {
+        Self { strips: strips.into(), oblique_jump: 0.0 }
+    }
 }
 
 /// One strip that has not converged, with what each line along it has shown.
@@ -78,6 +97,24 @@ pub struct RoughStrip<'a> {
 
 pub fn worst_line(decays: &[Decay]) -> usize {
     (0..decays.len()).max_by(|&a, &b| decays[a].error.total_cmp(&decays[b].error)).unwrap_or(0)
+}
+
+/// Those that are nearly as rough as the worst.
+fn creased_lines(decays: &[Decay]) -> impl Iterator<Item = usize> {
+    let least = ALSO_CREASED * decays[worst_line(decays)].error;
+    (0..decays.len()).filter(move |&line| decays[line].error >= least)
+}
+
+/// Whether what roughens a strip runs along it, and so stays near one place in each of its lines.
+pub fn is_lengthwise(decays: &[Decay]) -> bool {
+    2 * creased_lines(decays).count() >= decays.len()
+}
+
+impl LatticeStrip {
+    /// Whether a crease runs across it, as these `decays` of its lines show.
+    pub fn is_crossed(&self, decays: &[Decay]) -> bool {
+        self.is_oblique && !is_lengthwise(decays)
+    }
 }
 
 impl RoughStrip<'_> {
@@ -99,7 +136,9 @@ impl RoughStrip<'_> {
     /// Noise above `harmless`, if intervals of this share of the strip have it too.
     pub fn noise(&self, share: f64, harmless: f64, budget: &mut u64, job: &mut Job) -> Result<Option<NoiseLevel>> {
         let grid = ChebyshevGrid::of_degree(DEGREE);
-        let mut level = NoiseLevel { as_decay: 0.0, amplitude: 0.0 };
+        let place =
+            self.lattice.place(self.axis, worst_line(self.decays), between(self.strip.start, self.strip.end, 0.5));
+        let mut level = NoiseLevel { as_decay: 0.0, amplitude: 0.0, place };
         for trial in 1..=TRIALS {
             let low = (1.0 - share) * (trial as f64 * GOLDEN).fract();
             let [start, end] = [low, low + share].map(|share| between(self.strip.first, self.strip.last, share));
@@ -117,8 +156,8 @@ impl RoughStrip<'_> {
         Ok(Some(level))
     }
 
-    /// The strips that take its place: cut at a break that is a parameter line, or else halved.
-    pub fn refined(&self, target: f64, tolerance: f64, budget: &mut u64, job: &mut Job) -> Result<Vec<LatticeStrip>> {
+    /// The strip, cut at a break that is a parameter line, or else halved.
+    pub fn refined(&self, target: f64, demand: SurfaceDemand, budget: &mut u64, job: &mut Job) -> Result<Refinement> {
         let LatticeStrip { start, end, first, last, .. } = self.strip;
         let width = end - start;
         let margin = (SLIVER * width).max(SLIVER_IN_DOUBLES * resolution(start, end));
@@ -133,33 +172,41 @@ impl RoughStrip<'_> {
         let worst = worst_line(self.decays);
         let Some(found) = find(worst, (first, last), job)? else { return Ok(self.strip.halves().into()) };
         let t = place(&found);
-        if let Break::Jump { size, .. } = found
-            && size > tolerance
-        {
-            let mut uv = [self.lattice.axes[1 - self.axis].parameters[worst]; 2];
-            uv[self.axis] = t;
-            let message = format!("the source jumps by {size:.3e} at {}, more than the tolerance", uv_text(uv));
-            return Err(job.blame_at(uv, Error::Gap(message)));
-        }
+        let jump = if let Break::Jump { size, .. } = found { size } else { 0.0 };
+        let check_jump = |most: f64, excess: &str, job: &mut Job| {
+            let uv = self.lattice.place(self.axis, worst, t);
+            let gap = || Error::Gap(format!("the source jumps by {jump:.3e} at {}, {excess}", uv_text(uv)));
+            if jump > most { Err(job.blame_at(uv, gap())) } else { Ok(()) }
+        };
+        check_jump(demand.widest_jump, "more than the tolerance", job)?;
         let blur = if let Break::Singular { radius, .. } = found { radius.max(margin) } else { margin };
         match found {
-            Break::Jump { above, .. } if t - start <= margin => {
-                return Ok(vec![LatticeStrip { first: above, ..self.strip }]);
-            }
-            Break::Jump { below, .. } if end - t <= margin => {
-                return Ok(vec![LatticeStrip { last: below, ..self.strip }]);
+            Break::Jump { below, above, .. } if t - start <= margin || end - t <= margin => {
+                let (low, high) = self.shape.domain()[self.axis];
+                let (is_at_side, inside) = match t - start <= margin {
+                    true => (start == low, LatticeStrip { first: above, ..self.strip }),
+                    false => (end == high, LatticeStrip { last: below, ..self.strip }),
+                };
+                if is_at_side {
+                    check_jump(MOST_STRAY_JUMP * demand.tolerance, "too much to smooth on a side", job)?;
+                }
+                return Ok([inside].into());
             }
             _ if t - start <= blur || end - t <= blur => return Ok(self.strip.halves().into()),
             _ => {}
         }
 
-        let is_creased = |&line: &usize| self.decays[line].error >= ALSO_CREASED * self.decays[worst].error;
-        let other = (0..self.decays.len()).filter(is_creased).max_by_key(|line| line.abs_diff(worst)).unwrap_or(worst);
+        let other = creased_lines(self.decays).max_by_key(|line| line.abs_diff(worst)).unwrap_or(worst);
         // Not centred, or the break would fall on a sample.
         let near = ((t - SECOND_LOOK * GOLDEN * width).max(first), (t + SECOND_LOOK * width).min(last));
         let again = if other == worst { None } else { find(other, near, job)? };
         if again.is_none_or(|again| (place(&again) - t).abs() > SAME_PLACE * width + blur) {
-            return Ok(LatticeStrip { is_oblique: true, ..self.strip }.halves().into());
+            let strips = LatticeStrip { is_oblique: true, ..self.strip }.halves().into();
+            if self.strip.halvings < HALVINGS_FOR_ROUGH {
+                return Ok(Refinement { strips, oblique_jump: 0.0 });
+            }
+            check_jump(MOST_STRAY_JUMP * demand.tolerance, "too much to smooth across the parameter lines", job)?;
+            return Ok(Refinement { strips, oblique_jump: jump });
         }
         Ok(self.strip.cut(if let Break::Jump { below, .. } = found { below } else { t }, t).into())
     }

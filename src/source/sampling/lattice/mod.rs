@@ -6,7 +6,10 @@
 
 mod assembly;
 mod creases;
+mod plan;
 mod sampler;
 mod samples;
+mod tilts;
 
-pub use sampler::{LatticePlan, sample_surface};
+pub use plan::LatticePlan;
+pub use sampler::sample_surface;

@@ -1,30 +1,29 @@
 //! Refines a lattice until its sheet is close enough, or says why it stops.
 
-use super::assembly::assemble;
-use super::creases::{MOST_SAMPLES, NoiseLevel, RoughStrip, worst_line};
+use super::assembly::{NOISE_MARGIN, add_sides, assemble};
+use super::creases::{HALVINGS_FOR_ROUGH, MOST_SAMPLES, NoiseLevel, RoughStrip, is_lengthwise, worst_line};
+use super::plan::{LatticePlan, narrowest, witness_lines};
 use super::samples::{Decays, GridSamples, Lattice, LatticeAxis, LatticeStrip};
+use super::tilts::largest_tilt;
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
-use crate::limits::{MAX_ORDER, MIN_MAGNITUDE};
+use crate::limits::{DEFAULT_ANGLE, MAX_ORDER};
 use crate::math::series::sheet::{Sheet, check_sheet};
-use crate::math::{Linear, Vector, between, resolution};
+use crate::math::{Linear, Vector, resolution};
 use crate::pulse;
-use crate::source::sampling::expansion::{DEGREE, Decay, SAMPLE_ROUNDING};
-use crate::source::sampling::sampler::GOLDEN;
-use crate::source::{Breakpoint, Demand, Smoothness, SurfaceShape, SurfaceStandIn, surface_target, uv_text};
+use crate::source::sampling::expansion::{Decay, SAMPLE_ROUNDING};
+use crate::source::{
+    Breakpoint, FoundNoise, NormalsDemand, SheetTilt, Smoothness, SurfaceDemand, SurfaceShape, SurfaceStandIn, uv_text,
+};
 
-/// The first strips are this many features wide: the widest gap between their nodes is sin(π / 16) / 2 of them.
-const FEATURES_PER_STRIP: f64 = 10.25;
-/// Lines across each first strip that lie off its nodes, so that a period which those miss still shows.
-const WITNESS_LINES: usize = 4;
 /// A crease that is no parameter line may take this share of the tolerance, or of the next share of the size.
 /// Its error only falls with the width, so halving this share takes four times the samples.
 const ROUGH_SHARE: f64 = 0.45;
 const ROUGHEST: f64 = 0.01;
 /// However loose the tolerance, a sheet is resolved to this share of its size, or noise would pass for its normals.
 const LOOSEST: f64 = 2e-5;
-/// Before a strip has been halved so often, a slow decay may be a smooth feature that is not resolved yet.
-const HALVINGS_FOR_ROUGH: usize = 2;
+/// A cell with a jump across it errs by up to this many times that, however small it is.
+const JUMP_ERROR: f64 = 2.0;
 /// A cell is refined if its witnesses show this many times the error that its strips may have.
 const CONTRADICTED: f64 = 1.4;
 /// At the worst place and angle, a crease errs by this many times what its decay says.
@@ -33,67 +32,16 @@ const UNCHECKED: f64 = 3.0;
 const NOISE_SPREAD: f64 = 3.0;
 /// Noise above this share of the tolerance, or above that loosest target, leaves the sheet no normals to keep.
 const ROUGH_NOISE: f64 = 0.01;
+/// Each axis may tilt the sheet's normals by this share of the angle that the job allows.
+const TILT_SHARE: f64 = 0.3;
+/// The default angle refines a lattice of up to this many times the samples that the distance took. The budget must hold
+/// the next many lattices more, so that enough is left to check the last.
+const MOST_GROWTH_FOR_ANGLE: usize = 3;
+const SPARE_LATTICES: usize = 8;
 /// A sheet that could not be refined is a shortfall above this share of the tolerance.
 const MOST_ERROR: f64 = 0.9;
-/// No strip gets narrower than this share of the domain, or than so many doubles.
-const NARROWEST: f64 = 1e-24;
-const NARROWEST_IN_DOUBLES: f64 = 256.0;
 /// Each halves the strips that need it or cuts them at a break, so this is far more than doubles allow.
 const MAX_ROUNDS: usize = 200;
-
-/// How to start along one axis.
-pub struct LatticePlan<'a> {
-    pub breaks: &'a [f64],
-    pub feature_size: f64,
-    /// The breaks are so close that half the degree will do between them.
-    pub has_small_pieces: bool,
-}
-
-impl LatticePlan<'_> {
-    fn widest(&self, (start, end): (f64, f64)) -> f64 {
-        (self.feature_size * FEATURES_PER_STRIP).max(4.0 * narrowest((start, end), (start, end)))
-    }
-
-    fn axis(&self, (start, end): (f64, f64)) -> LatticeAxis {
-        let mut strips = Vec::new();
-        let mut low = start;
-        for &high in self.breaks.iter().chain([&end]) {
-            let first = if low == start { low } else { low.next_up() };
-            let last = if high == end { high } else { high.next_down().max(first) };
-            let count = ((high - low) / self.widest((start, end))).ceil().max(1.0);
-            strips.extend((0..count as usize).map(|index| {
-                let [a, b] = [index, index + 1].map(|edge| between(low, high, edge as f64 / count));
-                LatticeStrip {
-                    start: a,
-                    end: b,
-                    first: a.max(first),
-                    last: b.min(last),
-                    halvings: 0,
-                    is_oblique: false,
-                }
-            }));
-            low = high;
-        }
-        LatticeAxis::new(strips, self.degree())
-    }
-
-    fn degree(&self) -> usize {
-        if self.has_small_pieces { DEGREE / 2 } else { DEGREE }
-    }
-}
-
-fn narrowest((start, end): (f64, f64), domain: (f64, f64)) -> f64 {
-    (NARROWEST * (domain.1 - domain.0)).max(NARROWEST_IN_DOUBLES * resolution(start, end).max(MIN_MAGNITUDE))
-}
-
-fn witness_lines(axis: &LatticeAxis) -> Vec<f64> {
-    let count = WITNESS_LINES * axis.degree / DEGREE;
-    let line = |index: usize| {
-        let share = ((index % count) as f64 + 0.05 + 0.9 * ((index + 1) as f64 * GOLDEN).fract()) / count as f64;
-        between(axis.strips[index / count].first, axis.strips[index / count].last, share)
-    };
-    (0..count * axis.strips.len()).map(line).collect()
-}
 
 struct LatticeSampler<'a> {
     shape: &'a dyn SurfaceShape,
@@ -101,27 +49,31 @@ struct LatticeSampler<'a> {
     witnesses: Vec<GridSamples>,
     /// Samples that may still be taken.
     budget: u64,
-    tolerance: f64,
+    demand: SurfaceDemand,
     size: f64,
     /// For each axis's part of a cell's error.
     target: f64,
     /// What rounding leaves in any case.
     floor: f64,
     noise: Option<NoiseLevel>,
+    /// The widest that has been found across the parameter lines.
+    oblique_jump: f64,
+    /// Those of the first lattice that was close enough in distance.
+    samples_for_distance: Option<usize>,
     /// The budget has not sufficed to sample every creased cell between its nodes.
     is_unchecked: bool,
 }
 
-/// Smooth cells are resolved as `closeness` demands. Noise, jumps and creases are judged by the job's own `tolerance`.
+/// Smooth cells are resolved as `closeness` demands. Noise, jumps and creases are judged by the other `demand`.
 pub fn sample_surface(
     shape: &dyn SurfaceShape,
     plans: [LatticePlan; 2],
-    tolerance: f64,
-    closeness: &Demand,
+    demand: SurfaceDemand,
+    closeness: SurfaceDemand,
     budget: u64,
     job: &mut Job,
 ) -> Result<SurfaceStandIn> {
-    let mut sampler = LatticeSampler::start(shape, plans, tolerance, closeness, budget, job)?;
+    let mut sampler = LatticeSampler::start(shape, plans, demand, closeness, budget, job)?;
     let mut rounds = 0;
     loop {
         pulse::step()?;
@@ -130,8 +82,12 @@ pub fn sample_surface(
         if sampler.finds_noise(&decays, &failing, job)? {
             failing = sampler.unconverged(&decays);
         }
+        let is_passed = |failing: &[Vec<bool>; 2]| !failing.iter().flatten().any(|&fails| fails);
+        if is_passed(&failing) {
+            failing = sampler.tilted(&decays);
+        }
         let mut sheet = None;
-        if !failing.iter().flatten().any(|&fails| fails) {
+        if is_passed(&failing) {
             let made = sheet.insert(sampler.sheet(&decays, job)?);
             failing = sampler.contradicted(made, &decays);
         }
@@ -143,16 +99,16 @@ pub fn sample_surface(
                 continue;
             }
             Some(_) => format!("it takes more than max_calls = {} calls", job.max_calls),
-            None if sampler.noise.is_some() => {
-                format!(
-                    "it has noise above the tolerance, or more detail than max_calls = {} calls can see",
+            None => match sampler.noise {
+                Some(NoiseLevel { amplitude, .. }) => format!(
+                    "it has noise of about {amplitude:.1e}, or more detail than max_calls = {} calls can see",
                     job.max_calls
-                )
-            }
-            None => "it is noisy or too steep there for doubles to resolve".into(),
+                ),
+                None => "it is noisy or too steep there for doubles to resolve".into(),
+            },
         };
         let sheet = sheet.map_or_else(|| sampler.sheet(&decays, job), Ok)?;
-        return Ok(sampler.stand_in(sheet, &reason));
+        return sampler.stand_in(sheet, &decays, &reason, job);
     }
 }
 
@@ -160,8 +116,8 @@ impl<'a> LatticeSampler<'a> {
     fn start(
         shape: &'a dyn SurfaceShape,
         plans: [LatticePlan; 2],
-        tolerance: f64,
-        closeness: &Demand,
+        demand: SurfaceDemand,
+        closeness: SurfaceDemand,
         budget: u64,
         job: &mut Job,
     ) -> Result<Self> {
@@ -199,11 +155,13 @@ impl<'a> LatticeSampler<'a> {
             lattice: Lattice { axes, points },
             witnesses,
             budget: budget - needed as u64,
-            tolerance,
+            demand,
             size,
-            target: (surface_target(closeness, size).min(LOOSEST * size) / 2.0).max(2.0 * floor),
+            target: (closeness.target(size).min(LOOSEST * size) / 2.0).max(2.0 * floor),
             floor,
             noise: None,
+            oblique_jump: 0.0,
+            samples_for_distance: None,
             is_unchecked: false,
         })
     }
@@ -211,8 +169,23 @@ impl<'a> LatticeSampler<'a> {
     /// The error that a strip may have, if its worst line has this decay.
     fn allowed(&self, strip: &LatticeStrip, decay: Decay) -> f64 {
         let is_rough = decay.is_slow && strip.halvings >= HALVINGS_FOR_ROUGH;
-        let rough = if is_rough { ROUGH_SHARE * self.tolerance.min(ROUGHEST * self.size) } else { 0.0 };
-        self.target.max(rough).max(self.noise.map_or(0.0, |noise| NOISE_SPREAD * noise.as_decay))
+        let of_crease = ROUGH_SHARE * self.demand.tolerance.min(ROUGHEST * self.size);
+        let rough = if is_rough { of_crease.max(JUMP_ERROR * self.oblique_jump) } else { 0.0 };
+        self.target.max(rough).max(self.noise_error())
+    }
+
+    /// What the decay of a strip may claim for noise alone.
+    fn noise_error(&self) -> f64 {
+        self.noise.map_or(0.0, |noise| NOISE_SPREAD * noise.as_decay)
+    }
+
+    /// An error under this is not taken to tilt the sheet.
+    fn harmless_to_normals(&self) -> f64 {
+        match self.demand.normals {
+            NormalsDemand::Nothing => f64::INFINITY,
+            NormalsDemand::Default => self.target,
+            NormalsDemand::Within(_) => 2.0 * self.floor,
+        }
     }
 
     fn unconverged(&self, decays: &Decays) -> [Vec<bool>; 2] {
@@ -238,6 +211,29 @@ impl<'a> LatticeSampler<'a> {
             }
         }
         failing
+    }
+
+    /// The strips whose normals are too uncertain, and would be less so if they were narrower.
+    fn tilted(&mut self, decays: &Decays) -> [Vec<bool>; 2] {
+        let samples = self.lattice.points.points.len();
+        let is_cheap = samples <= MOST_GROWTH_FOR_ANGLE * *self.samples_for_distance.get_or_insert(samples)
+            && (SPARE_LATTICES * samples) as u64 <= self.budget;
+        let required = if let NormalsDemand::Within(angle) = self.demand.normals { Some(angle) } else { None };
+        let tilts =
+            self.lattice.tilts(decays, self.harmless_to_normals().max(self.noise_error()), self.noise.is_some());
+        // The default does not apply to a sheet with a crease across its lines.
+        let is_crossed = |axis: usize| {
+            let mut strips = self.lattice.axes[axis].strips.iter().zip(&decays[axis]).zip(&tilts[axis]);
+            strips.any(|((strip, lines), tilt)| tilt.angle > 0.0 && strip.is_crossed(lines))
+        };
+        let has_default = !(0..2).any(is_crossed);
+        let fails = |(lines, tilt): (&Vec<Decay>, &SheetTilt)| {
+            // A feature that is not lengthwise takes samples, and then knots, along both axes: too many for a default.
+            let is_worth_it = || is_cheap && (required.is_some() || (has_default && is_lengthwise(lines)));
+            let misses = |angle: f64| tilt.angle > TILT_SHARE * angle;
+            required.is_some_and(misses) || (misses(DEFAULT_ANGLE) && is_worth_it())
+        };
+        [0, 1].map(|axis| decays[axis].iter().zip(&tilts[axis]).map(fails).collect())
     }
 
     fn rough<'b>(&'b self, decays: &'b Decays, axis: usize, index: usize) -> RoughStrip<'b> {
@@ -289,12 +285,10 @@ impl<'a> LatticeSampler<'a> {
                 has_changed = true;
                 let worst = decays[axis][index][worst_line(&decays[axis][index])];
                 if worst.is_slow && worst.error > self.target && budget >= MOST_SAMPLES {
-                    next[axis].extend(self.rough(decays, axis, index).refined(
-                        self.target,
-                        self.tolerance,
-                        &mut budget,
-                        job,
-                    )?);
+                    let refined =
+                        self.rough(decays, axis, index).refined(self.target, self.demand, &mut budget, job)?;
+                    self.oblique_jump = self.oblique_jump.max(refined.oblique_jump);
+                    next[axis].extend(refined.strips);
                 } else {
                     next[axis].extend(strip.halves());
                 }
@@ -334,30 +328,39 @@ impl<'a> LatticeSampler<'a> {
     }
 
     /// `reason` says why the sheet is no closer.
-    fn stand_in(&self, sheet: Sheet, reason: &str) -> SurfaceStandIn {
-        let Lattice { axes, points } = &self.lattice;
-        let (error, place) = sheet.roughest();
-        let is_short = error > MOST_ERROR * self.tolerance && error > 8.0 * self.floor;
-        let message = || format!("the source cannot be resolved near {}: {reason}", uv_text(place));
-        let unknown = |piece| Breakpoint { highest: MAX_ORDER, ..Breakpoint::new(piece, 0) };
+    fn stand_in(&self, mut sheet: Sheet, decays: &Decays, reason: &str, job: &mut Job) -> Result<SurfaceStandIn> {
+        let axes = &self.lattice.axes;
+        let tolerance = self.demand.tolerance;
         let is_oblique = |(index, cell): (usize, [usize; 2])| {
             (0..2).any(|axis| axes[axis].strips[cell[axis]].is_oblique) && sheet.errors[index] > 4.0 * self.target
         };
-        SurfaceStandIn {
+        let is_loud = |noise: NoiseLevel| noise.amplitude > (ROUGH_NOISE * tolerance).min(LOOSEST * self.size);
+        let is_rough = sheet.cells().enumerate().any(is_oblique) || self.noise.is_some_and(is_loud);
+        let corners = add_sides(&mut sheet, &self.lattice, self.shape, job)?;
+        let unknown = |piece| Breakpoint { highest: MAX_ORDER, ..Breakpoint::new(piece, 0) };
+        let found =
+            |noise: NoiseLevel| FoundNoise { place: noise.place, error: NOISE_MARGIN * noise.amplitude + self.floor };
+        let mut stand_in = SurfaceStandIn {
             dim: self.shape.dim(),
             breakpoints: axes.each_ref().map(|axis| (1..axis.strips.len()).map(unknown).collect()),
-            corners: [0, points.count() - 1].map(|row| [0, points.width - 1].map(|column| points.row(row)[column])),
+            corners,
             size: self.size,
             certified: false,
             net: None,
             smoothness: Smoothness::Smooth,
-            is_rough: sheet.cells().enumerate().any(is_oblique)
-                || self
-                    .noise
-                    .is_some_and(|noise| noise.amplitude > (ROUGH_NOISE * self.tolerance).min(LOOSEST * self.size)),
-            shortfall: is_short.then(|| (place, Error::Tolerance(message()))),
+            is_rough,
+            noise: self.noise.map(found),
+            tilt: largest_tilt(self.lattice.tilts(decays, self.harmless_to_normals(), self.noise.is_some())),
+            shortfall: None,
             cause_of_gaps: None,
             sheet,
+        };
+        let (error, place) = stand_in.sheet.roughest();
+        if error > MOST_ERROR * tolerance && error > 8.0 * self.floor {
+            let place = stand_in.place_of_cause(error, place);
+            let message = format!("the source cannot be resolved near {}: {reason}", uv_text(place));
+            stand_in.shortfall = Some((place, Error::Tolerance(message)));
         }
+        Ok(stand_in)
     }
 }

@@ -63,6 +63,15 @@ impl LatticeAxis {
         self.firsts[strip]..self.firsts[strip] + self.degree + 1
     }
 
+    fn ends(&self) -> [f64; 2] {
+        [self.strips[0].start, self.strips[self.strips.len() - 1].end]
+    }
+
+    /// Whether the nodes stop short of an end of the domain, as they do inside a jump there.
+    fn misses(&self, end: usize) -> bool {
+        self.parameters[end * (self.parameters.len() - 1)] != self.ends()[end]
+    }
+
     /// Half way between the nodes of a strip.
     pub fn between_nodes(&self, strip: usize) -> impl Iterator<Item = f64> {
         self.parameters[self.nodes(strip)].windows(2).map(|pair| between(pair[0], pair[1], 0.5))
@@ -157,6 +166,25 @@ impl Lattice {
     fn not_shared(places: &[Vec<Option<usize>>; 2]) -> impl Iterator<Item = [Vec<usize>; 2]> + use<> {
         let whole_rows = [indices(&places[0], false), (0..places[1].len()).collect()];
         [whole_rows, [indices(&places[0], true), indices(&places[1], false)]].into_iter()
+    }
+
+    /// The (u, v) at `t` on one of the lines along an axis.
+    pub fn place(&self, axis: usize, line: usize, t: f64) -> [f64; 2] {
+        let mut uv = [self.axes[1 - axis].parameters[line]; 2];
+        uv[axis] = t;
+        uv
+    }
+
+    /// The axis and the end of each side that the nodes stop short of, and its samples from corner to corner.
+    pub fn missed_sides(&self) -> impl Iterator<Item = (usize, usize, [Vec<f64>; 2])> {
+        let sides = [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter();
+        sides.filter(|&(axis, end)| self.axes[axis].misses(end)).map(|(axis, end)| {
+            let across = &self.axes[1 - axis];
+            let mut line = [&across.ends()[..1], &across.parameters, &across.ends()[1..]].concat();
+            line.dedup();
+            let side = vec![self.axes[axis].ends()[end]];
+            (axis, end, if axis == 0 { [side, line] } else { [line, side] })
+        })
     }
 
     /// Along each axis, that of a cell's worst line.

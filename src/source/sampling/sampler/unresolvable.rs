@@ -1,7 +1,7 @@
 //! What the sampler does with intervals that halving will not resolve: it smooths noise over, or says why it stops.
 
 use super::{Interval, Open, Sampler};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, parameter_text};
 use crate::limits::MAX_PIECES;
 use crate::math::between;
 use crate::math::series::chebyshev;
@@ -135,7 +135,8 @@ impl Sampler<'_> {
             position.error = position.error.max(margin * chebyshev::bound(&position.series[2..]));
         }
         if self.assembly.shortfall.is_none() && position.error > NOISE_SHARE * self.demand.tolerance[0] {
-            let message = format!("the source cannot be resolved near t = {}: {reason}", interval.start);
+            let message =
+                format!("the source cannot be resolved near t = {}: {reason}", parameter_text(interval.start));
             self.assembly.shortfall = Some((interval.start, Error::Tolerance(message)));
         }
         self.accept(index, interval);
