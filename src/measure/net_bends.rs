@@ -3,7 +3,8 @@
 //!
 //! The lines are walked in steps, since the speed at the place says little of how far the reach goes: at a hairpin or a
 //! short handle it is all but zero. A bend that the steps miss excuses nothing. A corner whose two sides are in line has
-//! no normal, but lies on no line through the places beside it; it is within the reach if the ways to both sides together are.
+//! no normal, but lies on no line through the places beside it. It is within the reach if the ways to both sides together
+//! are.
 
 use super::bends::{SHARP_TURN, STOP_SHARE};
 use super::patch::SpanPart;

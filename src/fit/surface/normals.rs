@@ -44,7 +44,7 @@ impl Normals {
     }
 
     /// The same, where a sample has `reached` an angle already.
-    pub fn profile_above(self, reached: f64, [net, original]: [&Net; 2], axis: usize, blur: f64) -> ErrorProfile {
+    fn profile_above(self, reached: f64, [net, original]: [&Net; 2], axis: usize, blur: f64) -> ErrorProfile {
         let measure = NetAngle { reached, ..self.measure([net, original], creases(net), blur) };
         let strips = [0, 1].map(|axis| common_strips(&net.knots[axis], &original.knots[axis]));
         let breaks = strips[axis].iter().map(|[own, _]| own.start).chain([net.knots[axis].domain().1]).collect();
@@ -56,6 +56,14 @@ impl Normals {
         let sampled = Self { is_required: false, ..self }.profile(net, original, axis, blur);
         let is_settled = !self.is_required || sampled.distance.upper > self.tolerance;
         if is_settled { sampled } else { self.profile(net, original, axis, blur) }
+    }
+
+    /// The proven angle for the `largest` that [`Self::profile_or_miss`] has given, if one is required.
+    // Inlined, its comparison is made before the caller's test for None, and valgrind reports that.
+    #[inline(never)]
+    pub fn bound_of_miss(self, largest: f64, nets: [&Net; 2], axis: usize, blur: f64) -> f64 {
+        let is_sampled = self.is_required && largest > self.tolerance;
+        if is_sampled { self.profile_above(largest, nets, axis, blur).distance.upper } else { largest }
     }
 
     /// The bound for a tile that has changed its parameter, and keeps its creases.

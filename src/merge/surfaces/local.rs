@@ -106,10 +106,8 @@ impl SurfaceMerge<'_> {
             let shape = self.keeps_shape.then(|| ShapeRules::new(self.options, self.dim, None));
             let joining = Joining { broken: &net, axis, kinds: &kinds, shape, closed, options: self.options };
             let mut joined = joining.run(tolerance, judge, job)?;
-            if let Some(normals) = normals.filter(|normals| normals.is_required && joined.angle > normals.tolerance) {
-                // That may be only a sample, and needs its bound.
-                joined.angle =
-                    normals.profile_above(joined.angle, [&joined.net, &net], axis, self.patchwork.blur).distance.upper;
+            if let Some(normals) = normals {
+                joined.angle = normals.bound_of_miss(joined.angle, [&joined.net, &net], axis, self.patchwork.blur);
             }
             net = joined.net;
             angle += joined.angle;
