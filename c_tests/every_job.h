@@ -82,35 +82,39 @@ static inline rsp_status run_job(const inputs *in, int job, rsp_progress_fn prog
     rsp_curves *loops = NULL;
     rsp_curve *curve = NULL, *map = NULL;
     rsp_surface *surface = NULL;
+    rsp_report report = {sizeof report, .message = "of an earlier job"};
     rsp_status status;
     fit.constraints = job == 4 ? in->constraints : NULL;
     switch (job) {
-    case 0: case 1: case 4: status = rsp_fit(in->callback, 1e-2, &fit, &curve, NULL); break;
-    case 2: status = rsp_fit(in->offset, 1e-3, &fit, &curve, NULL); break;
-    case 3: status = rsp_fit(in->trim, 1e-5, &fit, &curve, NULL); break;
-    case 5: status = rsp_fit_elements(in->callback, 1e-5, &elements, &curve, NULL, NULL); break;
-    case 6: status = rsp_fit_hermite(in->callback, 1e-3, &hermite, &curve, NULL); break;
-    case 7: status = rsp_fit_polyline(in->callback, 1e-2, &polyline, &curve, NULL); break;
+    case 0: case 1: case 4: status = rsp_fit(in->callback, 1e-2, &fit, &curve, &report); break;
+    case 2: status = rsp_fit(in->offset, 1e-3, &fit, &curve, &report); break;
+    case 3: status = rsp_fit(in->trim, 1e-5, &fit, &curve, &report); break;
+    case 5: status = rsp_fit_elements(in->callback, 1e-5, &elements, &curve, NULL, &report); break;
+    case 6: status = rsp_fit_hermite(in->callback, 1e-3, &hermite, &curve, &report); break;
+    case 7: status = rsp_fit_polyline(in->callback, 1e-2, &polyline, &curve, &report); break;
     case 8:
-    case 9: status = rsp_merge_curves((const rsp_curve *const *)in->halves, 2, 1e-3, &merge, &curve, NULL); break;
-    case 10: status = rsp_merge_surfaces((const rsp_surface *const *)in->faces, 2, 1e-6, &merge, &surface, NULL); break;
-    case 11: status = rsp_reparam_match(in->oval, in->round, 1.1, &reparam, &curve, &map, NULL); break;
-    case 12: status = rsp_reparam_arc_length(in->oval, 1e-2, &reparam, &curve, &map, NULL); break;
+    case 9: status = rsp_merge_curves((const rsp_curve *const *)in->halves, 2, 1e-3, &merge, &curve, &report); break;
+    case 10:
+        status = rsp_merge_surfaces((const rsp_surface *const *)in->faces, 2, 1e-6, &merge, &surface, &report);
+        break;
+    case 11: status = rsp_reparam_match(in->oval, in->round, 1.1, &reparam, &curve, &map, &report); break;
+    case 12: status = rsp_reparam_arc_length(in->oval, 1e-2, &reparam, &curve, &map, &report); break;
     case 13:
-        status = rsp_reparam_radial(in->oval, in->round, (double[]){0, 0}, 1e-2, &reparam, &curve, &map, NULL);
+        status = rsp_reparam_radial(in->oval, in->round, (double[]){0, 0}, 1e-2, &reparam, &curve, &map, &report);
         break;
-    case 14: status = rsp_reparam_by_map(in->oval, in->profile, 1e-2, &reparam, &curve, &map, NULL); break;
-    case 15: case 16: status = rsp_fit_shape(in->callback, 1e-3, &shape, &curve, &map, NULL); break;
-    case 17: status = rsp_fit_points(2, 9, rsp_curve_points(in->oval), 0.1, &points, &curve, NULL, NULL); break;
-    case 18: status = rsp_fit_arcs(in->offset, 1e-3, &arcs, &curve, NULL); break;
+    case 14: status = rsp_reparam_by_map(in->oval, in->profile, 1e-2, &reparam, &curve, &map, &report); break;
+    case 15: case 16: status = rsp_fit_shape(in->callback, 1e-3, &shape, &curve, &map, &report); break;
+    case 17: status = rsp_fit_points(2, 9, rsp_curve_points(in->oval), 0.1, &points, &curve, NULL, &report); break;
+    case 18: status = rsp_fit_arcs(in->offset, 1e-3, &arcs, &curve, &report); break;
     case 19:
-        status = rsp_offset_outline((const rsp_curve *const *)in->halves, 2, 0.7, 1e-3, &outline, &loops, NULL);
+        status = rsp_offset_outline((const rsp_curve *const *)in->halves, 2, 0.7, 1e-3, &outline, &loops, &report);
         break;
-    case 20: status = rsp_fit_surface(in->wall, 1e-3, &net, &surface, NULL); break;
-    case 21: status = rsp_fit_surface(in->shell, 1e-3, &net, &surface, NULL); break;
-    case 22: status = rsp_fit_together(sections, 2, 1e-3, &fit, &loops, NULL); break;
-    default: status = rsp_reparam_inverse(in->rising, 1e-4, &reparam, &curve, NULL);
+    case 20: status = rsp_fit_surface(in->wall, 1e-3, &net, &surface, &report); break;
+    case 21: status = rsp_fit_surface(in->shell, 1e-3, &net, &surface, &report); break;
+    case 22: status = rsp_fit_together(sections, 2, 1e-3, &fit, &loops, &report); break;
+    default: status = rsp_reparam_inverse(in->rising, 1e-4, &reparam, &curve, &report);
     }
+    CHECK(!strcmp(report.message, status == RSP_OK ? "" : rsp_last_error()));
     if (loops) OK(rsp_curve_clamp(rsp_curves_get(loops, 0), &curve));
     rsp_curves_free(loops);
     CHECK(status == RSP_OK ? curve || surface : !curve && !map && !surface);

@@ -121,6 +121,7 @@ static void jobs(void) {
     rsp_report r = RSP_INIT(rsp_report);
     rsp_fit_options f = RSP_INIT(rsp_fit_options);
     EACH(rsp_fit(P(source), D(0.1), OPTIONAL(&f), P(&out.curve), OPTIONAL(&r)));
+    CHECK(rsp_fit(source, 0.1, NULL, NULL, &r) == RSP_ERR_ARGUMENT && !strcmp(r.message, "out is NULL"));
     f.degree = 2, f.knot_count = 6;
     EACH((f.derivative_tolerance[0] = D(1), f.derivative_weight[1] = D(1), f.knots = A(knots),
           rsp_fit(source, 1, &f, &out.curve, NULL)));
@@ -234,6 +235,9 @@ int main(void) {
     OK(rsp_curve_new(1, 2, 3, (double[]){0, 0.4, 1}, NULL, knots, 6, &rising));
     OK(rsp_source_from_curve(arc, &source));
     curves(), surfaces_and_layouts(), sources(), jobs(), outlines(), surface_jobs();
+    char release[32];
+    snprintf(release, sizeof release, "%d.%d.%d", RSP_VERSION_MAJOR, RSP_VERSION_MINOR, RSP_VERSION_PATCH);
+    CHECK(!strcmp(rsp_version(), release));
     CHECK(*rsp_version() == '1' && !strcmp(rsp_status_name(-7), "unknown status"));
     rsp_curve_free(arc), rsp_curve_free(rising), rsp_surface_free(face), rsp_source_free(source);
 }

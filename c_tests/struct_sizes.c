@@ -1,7 +1,7 @@
 /* Options and reports as an older header makes them, which are shorter, and as a newer one does. */
 #include "check.h"
 
-enum { KINDS = 13, LONGEST = 400 };
+enum { KINDS = 13, LONGEST = 1000 };
 static const uint32_t SIZES[KINDS] = {
     sizeof(rsp_fit_options),   sizeof(rsp_element_options), sizeof(rsp_hermite_options), sizeof(rsp_polyline_options),
     sizeof(rsp_merge_options), sizeof(rsp_reparam_options), sizeof(rsp_shape_options),   sizeof(rsp_points_options),
@@ -60,7 +60,7 @@ int main(void) {
         rsp_report whole = RSP_INIT(rsp_report);
         size_t by_default = run(kind, NULL, &whole);
         CHECK(by_default > 0);
-        for (uint32_t size = 8; size <= LONGEST; size += size < sizeof whole ? 8 : 64) {
+        for (uint32_t size = 8; size <= LONGEST; size += size < offsetof(rsp_report, message) ? 8 : 128) {
             char *options = sized(size), *report = sized(size);
             CHECK(run(kind, options, report) == by_default);
             CHECK(!memcmp(report, &size, 4) && !memcmp(report + 4, (char *)&whole + 4, fmin(size, sizeof whole) - 4));

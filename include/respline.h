@@ -27,6 +27,20 @@
 #define RSP_INIT(type) {.struct_size = sizeof(type)}
 #endif
 
+// Whether this header is of that release or a later one. It works in #if.
+#define RSP_VERSION_AT_LEAST(major, minor) \
+    (RSP_VERSION_MAJOR > (major) || (RSP_VERSION_MAJOR == (major) && RSP_VERSION_MINOR >= (minor)))
+
+// The release of this header; rsp_version() gives that of the library.
+#define RSP_VERSION_MAJOR 1
+
+#define RSP_VERSION_MINOR 0
+
+#define RSP_VERSION_PATCH 0
+
+// The most that a message takes, with the zero that ends it.
+#define RSP_MESSAGE_BYTES 512
+
 // The Frechet distance is proven within the tolerance.
 #define RSP_VERDICT_WITHIN 1
 
@@ -415,6 +429,8 @@ typedef struct rsp_report {
   double angle_error;
   // For rsp_fit_surface, the v that goes with `parameter`, which is then the u.
   double parameter_v;
+  // After a failure, the text of rsp_last_error(), for a host that runs the call on another thread. Otherwise "".
+  char message[RSP_MESSAGE_BYTES];
 } rsp_report;
 
 // Options of rsp_fit_elements. Fields without a comment are as in rsp_fit_options.
@@ -733,7 +749,7 @@ extern "C" {
 const char *rsp_status_name(rsp_status status);
 
 // What was wrong, and where, in this thread's latest failed call; "" if none has failed.
-// The text is the library's, and is overwritten by this thread's next failure.
+// The text is the library's, and is overwritten by this thread's next failure. A job also puts it in its report.
 const char *rsp_last_error(void);
 
 // The library's release, such as "1.0.0". Never NULL, never to be freed.

@@ -4,9 +4,9 @@ use super::constraints::rsp_constraints;
 use super::curve::rsp_curve;
 use super::fit::free_ends;
 use super::pointers::{Slot, array, borrow, flag, free, given, read_struct, reserved, size};
-use super::report::{ReportSlot, progress, rsp_progress_fn, rsp_report};
+use super::report::{ReportSlot, guard_job, progress, rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
-use super::status::{guard, rsp_status};
+use super::status::rsp_status;
 use crate::error::{Result, ensure};
 use crate::fit::{ElementOptions, fit_elements};
 use crate::memory::check_size;
@@ -87,7 +87,7 @@ pub unsafe extern "C" fn rsp_fit_elements(
     elements: *mut *mut rsp_elements,
     report: *mut rsp_report,
 ) -> rsp_status {
-    guard(|| {
+    guard_job(report, || {
         let out = Slot::required("out", out);
         let elements = Slot::optional(elements);
         let report = ReportSlot::new(report)?;

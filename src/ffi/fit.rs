@@ -4,9 +4,9 @@ use super::constraints::rsp_constraints;
 use super::curve::rsp_curve;
 use super::curves::rsp_curves;
 use super::pointers::{Slot, borrow, choice, flag, given, handles, listed, read_struct, reserved, size};
-use super::report::{outputs, progress, rsp_progress_fn, rsp_report};
+use super::report::{guard_job, outputs, progress, rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
-use super::status::{guard, rsp_status};
+use super::status::rsp_status;
 use crate::error::Result;
 use crate::fit::{Effort, FitOptions, Reparametrized, fit, fit_together};
 use crate::job::Outcome;
@@ -135,7 +135,7 @@ pub unsafe extern "C" fn rsp_fit_together(
     out: *mut *mut rsp_curves,
     report: *mut rsp_report,
 ) -> rsp_status {
-    guard(|| {
+    guard_job(report, || {
         let (out, report) = outputs(out, report)?;
         let sources = handles("sources", sources, count, MAX_TOGETHER, |source| source.0.clone())?;
         report.conclude(fit_together(&sources, tolerance, &fit_options(options)?), |curves| out.fill(curves.into()))
@@ -149,7 +149,7 @@ pub(super) unsafe fn source_job(
     report: *mut rsp_report,
     job: impl FnOnce(&Source) -> Result<Outcome<Curve>>,
 ) -> rsp_status {
-    guard(|| {
+    guard_job(report, || {
         let (out, report) = outputs(out, report)?;
         let source = &borrow("source", source)?.0;
         report.conclude(job(source)?, |curve| out.fill(rsp_curve(curve)))
@@ -162,7 +162,7 @@ pub(super) unsafe fn mapped_job(
     report: *mut rsp_report,
     job: impl FnOnce(bool) -> Result<Outcome<Reparametrized>>,
 ) -> rsp_status {
-    guard(|| {
+    guard_job(report, || {
         let with_map = !map.is_null();
         let map = Slot::optional(map);
         let (out, report) = outputs(out, report)?;

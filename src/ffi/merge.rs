@@ -3,8 +3,8 @@
 use super::curve::rsp_curve;
 use super::fit::{effort, free_ends};
 use super::pointers::{choice, flag, given, handles, read_struct};
-use super::report::{outputs, progress, rsp_progress_fn, rsp_report};
-use super::status::{guard, rsp_status};
+use super::report::{guard_job, outputs, progress, rsp_progress_fn, rsp_report};
+use super::status::rsp_status;
 use super::surface::rsp_surface;
 use crate::job::Outcome;
 use crate::limits::MAX_MERGED;
@@ -72,7 +72,7 @@ unsafe fn run<Handle, Shape>(
     wrap: fn(Shape) -> Handle,
     merge: impl FnOnce(&[Shape], &MergeOptions) -> Outcome<Merged<Shape>>,
 ) -> rsp_status {
-    guard(|| {
+    guard_job(report, || {
         let (out, report) = outputs(out, report)?;
         let raw = read_struct("options", options)?;
         let pieces = handles(name, pieces, count, MAX_MERGED, unwrap)?;

@@ -4,8 +4,8 @@ use super::curve::rsp_curve;
 use super::curves::rsp_curves;
 use super::fit::effort;
 use super::pointers::{choice, flag, given, handles, read_struct, reserved};
-use super::report::{outputs, progress, rsp_progress_fn, rsp_report};
-use super::status::{guard, rsp_status};
+use super::report::{guard_job, outputs, progress, rsp_progress_fn, rsp_report};
+use super::status::rsp_status;
 use crate::limits::MAX_OUTLINE_CURVES;
 use crate::offset::{Cap, Join, OutlineForm, OutlineOptions, offset_outline};
 use std::ffi::c_void;
@@ -76,7 +76,7 @@ pub unsafe extern "C" fn rsp_offset_outline(
     out: *mut *mut rsp_curves,
     report: *mut rsp_report,
 ) -> rsp_status {
-    guard(|| {
+    guard_job(report, || {
         let (out, report) = outputs(out, report)?;
         let raw = read_struct("options", options)?;
         reserved(raw.reserved)?;

@@ -3,8 +3,8 @@
 use super::curve::rsp_curve;
 use super::fit::effort;
 use super::pointers::{array, flag, given, listed, optional_array, read_struct, size};
-use super::report::{outputs, progress, rsp_progress_fn, rsp_report};
-use super::status::{guard, rsp_status};
+use super::report::{guard_job, outputs, progress, rsp_progress_fn, rsp_report};
+use super::status::rsp_status;
 use crate::error::Result;
 use crate::fit::{PointsOptions, fit_points};
 use crate::limits::{MAX_POINTS, check_count, check_dim};
@@ -87,7 +87,7 @@ pub unsafe extern "C" fn rsp_fit_points(
     parameters: *mut f64,
     report: *mut rsp_report,
 ) -> rsp_status {
-    guard(|| {
+    guard_job(report, || {
         let (out, report) = outputs(out, report)?;
         let dim = dim as usize;
         check_dim(dim)?;

@@ -3,9 +3,9 @@
 use super::curve::{curve_at, rsp_curve};
 use super::fit::{effort, free_ends, mapped_job};
 use super::pointers::{array, borrow, choice, flag, given, read_struct, size};
-use super::report::{outputs, progress, rsp_progress_fn, rsp_report};
+use super::report::{guard_job, outputs, progress, rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
-use super::status::{guard, rsp_status};
+use super::status::rsp_status;
 use crate::error::Result;
 use crate::fit::Operator;
 use crate::fit::Reparametrized;
@@ -214,7 +214,7 @@ pub unsafe extern "C" fn rsp_reparam_inverse(
     out: *mut *mut rsp_curve,
     report: *mut rsp_report,
 ) -> rsp_status {
-    guard(|| {
+    guard_job(report, || {
         let (out, report) = outputs(out, report)?;
         let function = curve_at("function", function)?;
         report.conclude(reparam::reparam_inverse(function, tolerance, &reparam_options(options, false)?), |curve| {

@@ -1,10 +1,12 @@
 //! The report and the progress callback, which all jobs share.
 
-use super::pointers::{Slot, User, write_struct};
+use super::pointers::{Slot, User, write_struct, write_struct_from};
+use super::status::{RSP_MESSAGE_BYTES, RSP_OK, guard, last_message, rsp_status};
 use crate::error::Result;
 use crate::job::{Outcome, Report, Verdict};
 use crate::pulse::Progress;
-use std::ffi::c_void;
+use std::ffi::{c_char, c_void};
+use std::mem::offset_of;
 use std::sync::Arc;
 
 /// Called every few milliseconds of a job's work, on the calling thread, with a rough fraction of the work done that
@@ -63,6 +65,8 @@ pub struct rsp_report {
     pub angle_error: f64,
     /// For rsp_fit_surface, the v that goes with `parameter`, which is then the u.
     pub parameter_v: f64,
+    /// After a failure, the text of rsp_last_error(), for a host that runs the call on another thread. Otherwise "".
+    pub message: [c_char; RSP_MESSAGE_BYTES],
 }
 
 impl From<&Report> for rsp_report {
@@ -94,6 +98,7 @@ impl From<&Report> for rsp_report {
             corrected_error: report.corrected_error,
             angle_error: report.angle_error,
             parameter_v: report.parameter_v,
+            message: [0; RSP_MESSAGE_BYTES],
         }
     }
 }
@@ -117,6 +122,17 @@ impl ReportSlot {
         value.map(deliver);
         status
     }
+}
+
+/// Runs the body of a job, and copies the message of any failure into its report.
+pub(super) unsafe fn guard_job(report: *mut rsp_report, body: impl FnOnce() -> Result<()>) -> rsp_status {
+    let status = guard(body);
+    if status != RSP_OK {
+        let failed = rsp_report { message: last_message(), ..(&Report::default()).into() };
+        // A report without a size takes nothing, and the status already says so.
+        write_struct_from("report", report, &failed, offset_of!(rsp_report, message)).ok();
+    }
+    status
 }
 
 /// Blanks a job's two outputs, each even if the other is refused.

@@ -5,6 +5,11 @@ use std::cell::Cell;
 use std::ffi::c_char;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+/// The release of this header; rsp_version() gives that of the library.
+pub const RSP_VERSION_MAJOR: u32 = 1;
+pub const RSP_VERSION_MINOR: u32 = 0;
+pub const RSP_VERSION_PATCH: u32 = 0;
+
 /// How a call ended: RSP_OK or one of the RSP_ERR_ values.
 pub type rsp_status = i32;
 
@@ -31,18 +36,24 @@ pub const RSP_ERR_CANCELLED: rsp_status = 9;
 /// A bug in the library, caught before it reached the caller. Please report it.
 pub const RSP_ERR_INTERNAL: rsp_status = 10;
 
-const MESSAGE_BYTES: usize = 512;
+/// The most that a message takes, with the zero that ends it.
+pub const RSP_MESSAGE_BYTES: usize = 512;
 
 thread_local! {
     // A fixed buffer has no destructor, so the library can be unloaded while threads that used it live on.
-    static MESSAGE: Cell<[u8; MESSAGE_BYTES]> = const { Cell::new([0; MESSAGE_BYTES]) };
+    static MESSAGE: Cell<[c_char; RSP_MESSAGE_BYTES]> = const { Cell::new([0; RSP_MESSAGE_BYTES]) };
 }
 
 fn set_message(message: &str) {
-    let mut bytes = [0; MESSAGE_BYTES];
-    let length = message.len().min(MESSAGE_BYTES - 1);
-    bytes[..length].copy_from_slice(&message.as_bytes()[..length]);
-    MESSAGE.set(bytes);
+    let mut text = [0; RSP_MESSAGE_BYTES];
+    for (place, byte) in text[..RSP_MESSAGE_BYTES - 1].iter_mut().zip(message.bytes()) {
+        *place = byte as c_char;
+    }
+    MESSAGE.set(text);
+}
+
+pub(super) fn last_message() -> [c_char; RSP_MESSAGE_BYTES] {
+    MESSAGE.get()
 }
 
 /// Runs the body of an exported function.
@@ -92,7 +103,7 @@ pub extern "C" fn rsp_status_name(status: rsp_status) -> *const c_char {
 }
 
 /// What was wrong, and where, in this thread's latest failed call; "" if none has failed.
-/// The text is the library's, and is overwritten by this thread's next failure.
+/// The text is the library's, and is overwritten by this thread's next failure. A job also puts it in its report.
 #[unsafe(no_mangle)]
 pub extern "C" fn rsp_last_error() -> *const c_char {
     MESSAGE.with(|message| message.as_ptr().cast_const().cast())

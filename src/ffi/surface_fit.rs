@@ -2,8 +2,8 @@
 
 use super::fit::effort;
 use super::pointers::{borrow, flag, given, listed, read_struct, reserved, size};
-use super::report::{outputs, progress, rsp_progress_fn, rsp_report};
-use super::status::{guard, rsp_status};
+use super::report::{guard_job, outputs, progress, rsp_progress_fn, rsp_report};
+use super::status::rsp_status;
 use super::surface::rsp_surface;
 use super::surface_source::rsp_surface_source;
 use crate::error::Result;
@@ -75,7 +75,7 @@ pub unsafe extern "C" fn rsp_fit_surface(
     out: *mut *mut rsp_surface,
     report: *mut rsp_report,
 ) -> rsp_status {
-    guard(|| {
+    guard_job(report, || {
         let (out, report) = outputs(out, report)?;
         let outcome = fit_surface(&borrow("source", source)?.0, tolerance, &surface_fit_options(options)?);
         report.conclude(outcome, |surface| out.fill(rsp_surface(surface)))
