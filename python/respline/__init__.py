@@ -34,6 +34,7 @@ from ._jobs import (
     reparam_match,
     reparam_radial,
 )
+from ._layouts import Arrays
 from ._outline import offset_outline
 from ._report import Placement, Report
 from ._scipy import read as _read_scipy
@@ -47,6 +48,7 @@ __version__: str = _lib.rsp_version().decode()
 __all__ = [
     "ArcPiece",
     "ArgumentError",
+    "Arrays",
     "CallbackError",
     "Constraint",
     "Curve",

@@ -1,7 +1,7 @@
 """The declarations of respline.h for ctypes. A test compares them with the header."""
 
 import sys
-from ctypes import CDLL, CFUNCTYPE, POINTER, Structure, c_char_p, c_void_p
+from ctypes import CDLL, CFUNCTYPE, POINTER, Structure, c_char, c_char_p, c_void_p, sizeof
 from ctypes import c_double as f64
 from ctypes import c_int32 as i32
 from ctypes import c_size_t as size
@@ -12,12 +12,12 @@ from typing import Any
 
 
 def _struct(name: str, **fields: Any) -> Any:
-    return type(name, (Structure,), {"_fields_": list(fields.items())})
+    return type(name, (Structure,), {"_fields_": list(fields.items()), "kinds": fields})
 
 
 def _sized(name: str, **fields: Any) -> Any:
     def set_size(self: Any) -> None:
-        self.struct_size = len(bytes(self))
+        self.struct_size = sizeof(self)
 
     struct = _struct(name, struct_size=u32, **fields)
     struct.__init__ = set_size
@@ -63,6 +63,9 @@ CHOICES: dict[str, tuple[str, list[str | None]]] = {
     "form": ("RSP_OUTLINE_", ["rational", "polynomial", "arcs"]),
 }  # fmt: skip
 
+# The RSP_LAYOUT_ flags, each twice the one before.
+LAYOUT_FLAGS = ("multiplicities", "periodic", "short_knots", "premultiplied", "u_fastest")
+
 # fmt: off
 _progress = {"progress": rsp_progress_fn, "progress_user": c_void_p}
 _tangents = {"angle_tolerance": f64, "free_ends": u64}
@@ -78,7 +81,7 @@ rsp_report = _sized(
     "rsp_report", certified=u32, error=f64, parameter=f64, derivative_error=f64 * 3, l2_error=f64, calls=u64,
     rounds=u32, breaks=u32, speed_error=f64, lower_bound=f64, verdict=i32, constraint=u32, violation=f64,
     norms=f64 * 3, norms_per_length=f64 * 3, curvature_error=f64, relative_curvature_error=f64, corrected_error=f64,
-    angle_error=f64, parameter_v=f64)
+    angle_error=f64, parameter_v=f64, message=c_char * 512)
 rsp_fit_options = _sized(
     "rsp_fit_options", degree=u32, end_derivatives=u32, max_multiplicity=u32, periodic=u32, keep_best=u32, effort=i32,
     reserved=u32, derivative_tolerance=f64 * 3, derivative_weight=f64 * 3, control_points=u64, max_control_points=u64,

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import signal
+import sys
 import threading
-import weakref
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from ctypes import ArgumentError, byref, c_double
 from functools import partial
-from types import FrameType
+from operator import attrgetter
 from typing import Any
 
-from ._abi import lib
+from ._abi import lib, rsp_progress_fn
 from ._errors import BY_STATUS, Error, WrongTypeError
 
 
@@ -39,29 +37,6 @@ def callback(kind: Any, body: Callable[..., object]) -> Any:
     return kind(partial(_trampoline, body))
 
 
-@contextmanager
-def interruptible() -> Iterator[None]:
-    """Keeps a Ctrl-C that lands in the trampoline outside its `try`, where ctypes would print and drop it."""
-    previous = signal.getsignal(signal.SIGINT)
-    if not callable(previous) or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-
-    def handler(number: int, frame: FrameType | None) -> None:
-        try:
-            previous(number, frame)
-        except BaseException as error:
-            if frame is None or frame.f_code is not _trampoline.__code__:
-                raise
-            _pending.error = error
-
-    signal.signal(signal.SIGINT, handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
-
-
 def call(function: Any, *arguments: object) -> None:
     """Raises what a callback raised, or else the exception for the status."""
     try:
@@ -76,6 +51,42 @@ def call(function: Any, *arguments: object) -> None:
         raise BY_STATUS.get(status, Error)(lib.rsp_last_error().decode(errors="replace"))
 
 
+def _watch(_user: object, _fraction: float) -> bool:
+    return _pending.error is not None
+
+
+# Python notices Ctrl-C when it runs any code, so this is the progress callback of a job that was given none.
+WATCH_FOR_SIGNALS = rsp_progress_fn(_watch)
+
+
+def on_main_thread() -> bool:
+    """Only there does Python handle signals."""
+    return threading.get_ident() == threading.main_thread().ident
+
+
+def _keep_from_callbacks(other_hook: Callable[[Any], object], dropped: Any) -> None:
+    trace = dropped.exc_traceback
+    if trace is not None and trace.tb_frame.f_code in (_trampoline.__code__, _watch.__code__):
+        _pending.error = dropped.exc_value
+    else:
+        other_hook(dropped)
+
+
+def call_job(function: Any, *arguments: object) -> None:
+    """As `call`, and keeps a Ctrl-C that lands in a callback outside any `try`, which ctypes would print and drop.
+
+    Whatever that callback then returns, the next one fails, and no result is handed out.
+    """
+    if not on_main_thread():
+        return call(function, *arguments)
+    previous = sys.unraisablehook
+    try:
+        sys.unraisablehook = partial(_keep_from_callbacks, previous)
+        call(function, *arguments)
+    finally:
+        sys.unraisablehook = previous
+
+
 def floats(count: int, function: Any, *arguments: object) -> tuple[float, ...]:
     """Calls a function whose last `count` arguments each receive a double."""
     values = [c_double() for _ in range(count)]
@@ -86,15 +97,16 @@ def floats(count: int, function: Any, *arguments: object) -> tuple[float, ...]:
 class Handle:
     """Owns one of the library's handles, and keeps the Python objects that it needs alive."""
 
-    def __init__(self, kind: Any, free: Any, *needs: object) -> None:
-        self._as_parameter_ = kind()
-        self.needs = needs
-        # At exit other threads may still be using it.
-        weakref.finalize(self, free, self._as_parameter_).atexit = False
+    __slots__ = ("_as_parameter_", "_release", "needs", "out")
 
-    @property
-    def out(self) -> Any:
-        return byref(self._as_parameter_)
+    def __init__(self, kind: Any, free: Any, *needs: object) -> None:
+        self._as_parameter_ = pointer = kind()
+        self._release = partial(free, pointer)
+        self.out = byref(pointer)
+        self.needs = needs
+
+    # No Python code runs in this way, so no Ctrl-C can land where it would be dropped.
+    __del__ = property(attrgetter("_release"))
 
     def fill(self, function: Any, *arguments: object) -> Handle:
         call(function, *arguments, self.out)

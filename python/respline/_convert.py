@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import math
 import operator
 from collections.abc import Mapping
 from typing import Any
@@ -26,8 +27,15 @@ def real(name: str, values: Any) -> Array:
 
 def array(name: str, values: ArrayLike, *shape: int | None) -> Array:
     """Contiguous doubles of the given shape, in which None is any length."""
-    result = np.atleast_1d(real(name, values))
-    if result.ndim != len(shape) or any(want not in (None, got) for want, got in zip(shape, result.shape, strict=True)):
+    return shaped(name, real(name, values), *shape)
+
+
+def shaped(name: str, values: Array, *shape: int | None) -> Array:
+    result = values if values.ndim else values.reshape(1)
+    fits = result.ndim == len(shape)
+    if fits and shape.count(None) < len(shape):
+        fits = all(want in (None, got) for want, got in zip(shape, result.shape, strict=True))
+    if not fits:
         wanted = ", ".join("any" if length is None else str(length) for length in shape)
         raise ArgumentError(f"{name} has shape {result.shape}; it must be ({wanted})")
     return result
@@ -45,22 +53,27 @@ def both_axes(name: str, value: Any) -> tuple[Any, Any]:
 def control_points(values: ArrayLike, axes: int) -> Array:
     """Scalar values become points of dimension 1."""
     points = real("points", values)
-    return array("points", points[..., None] if points.ndim == axes else points, *[None] * (axes + 1))
+    return shaped("points", points[..., None] if points.ndim == axes else points, *[None] * (axes + 1))
 
 
-def pointer(values: Array | None) -> Any:
-    """It keeps the array alive."""
-    return None if values is None else values.ctypes.data_as(_abi.doubles)
+def pointer(values: NDArray[Any] | None, kind: Any = ctypes.c_double) -> Any:
+    """It keeps the array alive, and so does a struct that it is stored in. NumPy's `data_as` does only the first."""
+    if values is None:
+        return None
+    return ctypes.pointer(kind.from_buffer(values) if values.size else kind())
 
 
 def copied(values: Any, *shape: int) -> Array:
     """A read-only copy of an array that the library lends."""
-    result: Array = np.ctypeslib.as_array(values, shape).copy()
-    result.flags.writeable = False
+    lent = ctypes.string_at(values, math.prod(shape) * ctypes.sizeof(values._type_))
+    result: Array = np.ndarray(shape, values._type_._type_, lent).copy()
+    result.setflags(write=False)
     return result
 
 
 def number(name: str, value: float) -> float:
+    if type(value) is float:
+        return value
     try:
         return ctypes.c_double(value.value if isinstance(value, ctypes.c_double) else value).value
     except TypeError:
@@ -85,17 +98,18 @@ def choice(name: str, value: str) -> int:
 
 def set_fields(struct: Any, values: Mapping[str, Any]) -> Any:
     """None leaves a field at its default. Lists fill an array from the front, and names stand for constants."""
-    kinds = dict(struct._fields_)
+    kinds = struct.kinds
     for name, value in values.items():
         if value is None:
             continue
-        kind, qualified = kinds[name], f"{type(struct).__name__}.{name}"
+        kind = kinds[name]
         if issubclass(kind, ctypes.Array):
             items = array(name, value, None)
             if len(items) > len(getattr(struct, name)):
                 raise ArgumentError(f"{name} has {len(items)} values, which is too many")
             value = kind(*items)
         elif kind is ctypes.c_int32:
+            qualified = f"{type(struct).__name__}.{name}"
             value = choice(qualified if qualified in _abi.CHOICES else name, value)
         elif kind in (ctypes.c_uint32, ctypes.c_uint64):
             value = whole(name, bool(value) if isinstance(value, np.bool_) else value, 8 * ctypes.sizeof(kind))

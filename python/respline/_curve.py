@@ -9,14 +9,15 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _scipy
+from . import _ezdxf, _ocp, _rhino3dm, _scipy
 from ._abi import lib
 from ._arc import ArcPiece, read_arc
 from ._calls import Handle, call, floats
 from ._convert import Array, array, choice, copied, number, pointer, real, whole
 from ._drawing import curve_svg
+from ._errors import ArgumentError
 from ._intersection import Intersection, find_intersections
-from ._nurbs import Nurbs
+from ._nurbs import CType, Nurbs
 
 Interval = tuple[float, float]
 
@@ -25,6 +26,7 @@ class Curve(Nurbs):
     """A NURBS curve: `points` has shape (count, dim), and `knots` holds count + degree + 1 values."""
 
     _AXES, _NAME = 1, "curve"
+    _C = CType(_NAME)
 
     def __init__(self, degree: int, points: ArrayLike, knots: ArrayLike, weights: ArrayLike | None = None) -> None:
         self._build([degree], points, [knots], weights)
@@ -40,11 +42,11 @@ class Curve(Nurbs):
 
     @cached_property
     def _net(self) -> tuple[Array, Array | None, Array]:
-        weights = lib.rsp_curve_weights(self._handle)
+        weights, count = lib.rsp_curve_weights(self._handle), self.count
         return (
-            copied(lib.rsp_curve_points(self._handle), self.count, self.dim),
-            copied(weights, self.count) if weights else None,
-            copied(lib.rsp_curve_knots(self._handle), self.count + self.degree + 1),
+            copied(lib.rsp_curve_points(self._handle), count, self.dim),
+            copied(weights, count) if weights else None,
+            copied(lib.rsp_curve_knots(self._handle), count + self.degree + 1),
         )
 
     @property
@@ -187,6 +189,44 @@ class Curve(Nurbs):
     def from_scipy(cls, spline: Any, *, homogeneous: bool = False) -> Curve:
         """From any of SciPy's splines of one parameter. With `homogeneous`, its last coordinate is the weight."""
         return cls._from_scipy(_scipy.read(spline), homogeneous)
+
+    def to_rhino3dm(self) -> Any:
+        """A rhino3dm.NurbsCurve with the same parameters."""
+        return _rhino3dm.write(self._in_plane_or_space().to_arrays("opennurbs"), self.dim)
+
+    @classmethod
+    def from_rhino3dm(cls, curve: Any) -> Curve:
+        """From any of rhino3dm's curves, by way of its NURBS form."""
+        return cls.from_arrays(_rhino3dm.read(curve))
+
+    def to_ezdxf(self) -> Any:
+        """A clamped ezdxf.math.BSpline, for a SPLINE's `apply_construction_tool`. Its parameter runs from 0 to 1."""
+        return _ezdxf.write(self._in_plane_or_space().clamp().with_domain(0, 1).to_arrays(()))
+
+    @classmethod
+    def from_ezdxf(cls, spline: Any) -> Curve:
+        """From a SPLINE entity or an ezdxf.math.BSpline, in three dimensions."""
+        return cls.from_arrays(_ezdxf.read(spline))
+
+    def to_ocp(self) -> Any:
+        """A Geom_BSplineCurve, periodic if this is. A planar curve lands in z = 0."""
+        return _ocp.write(self._in_plane_or_space().to_arrays("occt"), planar=False)
+
+    def to_ocp_2d(self) -> Any:
+        """A Geom2d_BSplineCurve."""
+        if self.dim != 2:
+            raise ArgumentError(f"the curve must have dimension 2, not {self.dim}")
+        return _ocp.write(self.to_arrays("occt"), planar=True)
+
+    @classmethod
+    def from_ocp(cls, curve: Any) -> Curve:
+        """Exactly, from a bounded Geom_Curve or Geom2d_Curve, or a TopoDS_Edge. Only a conic changes its parameters."""
+        return cls.from_arrays(_ocp.read(curve))
+
+    def _in_plane_or_space(self) -> Curve:
+        if self.dim not in (2, 3):
+            raise ArgumentError(f"the curve must have dimension 2 or 3, not {self.dim}")
+        return self
 
     def _repr_svg_(self) -> str:
         return curve_svg(self)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from . import _abi, _scipy
+from . import _abi, _layouts, _scipy
 from ._calls import Handle
-from ._convert import Array, array, control_points, pointer, whole
+from ._convert import Array, control_points
 from ._errors import ArgumentError
 from ._report import Report, restored_report, stored_report
 
@@ -16,13 +18,26 @@ STORED_VERSION = 1
 Kind = TypeVar("Kind", bound="Nurbs")
 
 
+class CType:
+    """The handle type of curves or of surfaces, and the functions that both have."""
+
+    def __init__(self, name: str) -> None:
+        self.pointer = getattr(_abi, name)
+        self.free, self.dim, self.load = (getattr(_abi.lib, f"rsp_{name}_{own}") for own in ("free", "dim", "import"))
+
+
 class Nurbs:
     """Immutable, so any number of threads may use one at once."""
 
     _AXES: ClassVar[int]
     _NAME: ClassVar[str]
+    _C: ClassVar[CType]
     _handle: Handle
-    _report: Report | None = None
+    _read_report: Callable[[], Report] | None = None
+
+    @cached_property
+    def _report(self) -> Report | None:
+        return None if self._read_report is None else self._read_report()
 
     @property
     def points(self) -> Array:
@@ -38,7 +53,7 @@ class Nurbs:
 
     @property
     def dim(self) -> int:
-        return int(getattr(_abi.lib, f"rsp_{self._NAME}_dim")(self._handle))
+        return int(self._C.dim(self._handle))
 
     @property
     def report(self) -> Report | None:
@@ -49,7 +64,7 @@ class Nurbs:
     def _empty(cls: type[Kind]) -> Kind:
         """For the library to fill."""
         result = cls.__new__(cls)
-        result._handle = Handle(getattr(_abi, cls._NAME), getattr(_abi.lib, f"rsp_{cls._NAME}_free"))
+        result._handle = Handle(cls._C.pointer, cls._C.free)
         return result
 
     def _derived(self: Kind, function: Any, *arguments: object) -> Kind:
@@ -60,20 +75,21 @@ class Nurbs:
         return result
 
     def _build(self, degrees: Any, points: Any, knots: Any, weights: Any) -> None:
-        points = control_points(points, self._AXES)
-        if len(degrees) != self._AXES or len(knots) != self._AXES:
-            raise ArgumentError(f"a {self._NAME} needs {self._AXES} degrees and {self._AXES} knot vectors")
-        arrays = _abi.rsp_arrays()
-        arrays.dim, arrays.points = whole("dim", points.shape[-1]), pointer(points)
-        # Files give a polynomial shape an empty list of weights.
-        if weights is not None and np.size(weights):
-            weights = array("weights", weights, *points.shape[:-1])
-            arrays.rational, arrays.weights = 1, pointer(weights)
-        knots = [array("knots", values, None) for values in knots]
-        for axis, degree in enumerate(degrees):
-            arrays.degree[axis], arrays.count[axis] = whole("degree", degree), points.shape[axis]
-            arrays.knot_count[axis], arrays.knots[axis] = len(knots[axis]), pointer(knots[axis])
-        self._handle = self._empty()._handle.fill(getattr(_abi.lib, f"rsp_{self._NAME}_import"), arrays)
+        self._import(_layouts.plain_struct(self._NAME, degrees, points, knots, weights))
+
+    def _import(self, struct: Any) -> None:
+        self._handle = Handle(self._C.pointer, self._C.free).fill(self._C.load, struct)
+
+    @classmethod
+    def from_arrays(cls: type[Kind], arrays: _layouts.Arrays) -> Kind:
+        """From another kernel's layout."""
+        result = cls.__new__(cls)
+        result._import(_layouts.struct_of(cls._NAME, arrays))
+        return result
+
+    def to_arrays(self, layout: _layouts.Layout) -> _layouts.Arrays:
+        """In the layout of "step", "occt", "opennurbs" or "sisl", or in that of a tuple of flags."""
+        return _layouts.exported(self._NAME, self._handle, layout)
 
     def _coefficients(self, homogeneous: bool) -> Array:
         points, weights = self.points, self.weights

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import ctypes
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _abi
@@ -65,11 +66,22 @@ class Report:
         return f"Report({', '.join(shown)})"
 
 
+_BLANK = {own.name: own.default for own in fields(Report)}
+_FIGURES = [name for name, _ in _abi.rsp_report._fields_ if name in _BLANK]
+_TRIPLES = [name for name, kind in _abi.rsp_report._fields_ if name in _BLANK and issubclass(kind, ctypes.Array)]
+_figures_of = attrgetter(*_FIGURES)
+
+
 def read_report(struct: Any, **outputs: Any) -> Report:
-    values = {name: getattr(struct, name) for name, _ in struct._fields_[1:]}
-    values = {name: tuple(value) if isinstance(value, ctypes.Array) else value for name, value in values.items()}
-    values.update(certified=bool(struct.certified), verdict=_abi.CHOICES["verdict"][1][struct.verdict])
-    return Report(**values, **outputs)
+    # The constructor of a frozen class would take as long as a small job.
+    report = Report.__new__(Report)
+    values = vars(report)
+    values.update(_BLANK)
+    values.update(zip(_FIGURES, _figures_of(struct), strict=True), **outputs)
+    for name in _TRIPLES:
+        values[name] = tuple(values[name][:])
+    values["certified"], values["verdict"] = bool(struct.certified), _abi.CHOICES["verdict"][1][struct.verdict]
+    return report
 
 
 def stored_report(report: Report) -> dict[str, Any]:
@@ -82,8 +94,8 @@ def stored_report(report: Report) -> dict[str, Any]:
 
 
 def restored_report(stored: dict[str, Any]) -> Report:
-    fields = {**stored, "placements": tuple(Placement(**at) for at in stored["placements"])}
+    values = {**stored, "placements": tuple(Placement(**at) for at in stored["placements"])}
     if "parameters" in stored:
-        fields["parameters"] = array("parameters", stored["parameters"], None)
-        fields["parameters"].flags.writeable = False
-    return Report(**fields)
+        values["parameters"] = array("parameters", stored["parameters"], None)
+        values["parameters"].flags.writeable = False
+    return Report(**values)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from . import _abi
-from ._calls import Handle, call, callback, interruptible
+from ._calls import WATCH_FOR_SIGNALS, Handle, call_job, callback, on_main_thread
 from ._constraints import constraint_set
 from ._convert import set_fields
 from ._curve import Curve
@@ -22,19 +23,25 @@ MAY_BE_ZERO = {"keep_best", "periodic", "sort", "end_derivatives", "free_ends", 
 
 def options_struct(struct: Any, known: Any, given: Mapping[str, Any], dim: int = 0, **fields: Any) -> Any:
     """The C struct for a job's keywords. `fields` replace those that the job has converted itself."""
+    options = struct()
+    if on_main_thread():
+        options.progress = WATCH_FOR_SIGNALS
+    if not given and not fields:
+        return options
     if unknown := given.keys() - known.__optional_keys__:
         name = min(unknown)
         if name in ("breaks", "feature_size", "max_order"):
             kind = "SurfaceSource" if known is SurfaceFitOptions else "Source"
             raise TypeError(f"{name} describes the function: pass {kind}(function, domain, {name}=...)")
         raise TypeError(f"unknown option {name!r}; the options are {', '.join(sorted(known.__optional_keys__))}")
-    for name in given.keys() - MAY_BE_ZERO - ({"continuity"} if known is ElementOptions else set()):
+    for name, value in given.items():
         # C would read it as "default", and do something else.
-        if np.isscalar(given[name]) and given[name] == 0:
+        is_zero = np.isscalar(value) and value == 0
+        if is_zero and name not in MAY_BE_ZERO and (name, known) != ("continuity", ElementOptions):
             raise ArgumentError(f"{name} cannot be 0; leave it out for the default")
-    options, values = struct(), {**given, **fields}
-    # There is always a progress callback, because that is where Python notices Ctrl-C.
-    values["progress"] = callback(_abi.rsp_progress_fn, given.get("progress") or float)
+    values = {**given, **fields}
+    if progress := values.pop("progress", None):
+        options.progress = callback(_abi.rsp_progress_fn, progress)
     if constraints := list(values.pop("constraints", None) or ()):
         options.owned = constraint_set(dim, constraints)
         values["constraints"] = options.owned._as_parameter_
@@ -44,7 +51,7 @@ def options_struct(struct: Any, known: Any, given: Mapping[str, Any], dim: int =
 def handle_array(kind: type[Kind], pieces: Sequence[Kind]) -> Any:
     if not all(isinstance(piece, kind) for piece in pieces):
         raise TypeError(f"every piece must be a {kind.__name__}")
-    return (getattr(_abi, kind._NAME) * len(pieces))(*(piece._handle._as_parameter_ for piece in pieces))
+    return (kind._C.pointer * len(pieces))(*(piece._handle._as_parameter_ for piece in pieces))
 
 
 def run(
@@ -57,8 +64,7 @@ def run(
     """`further` are the arguments between the result and the report, and `outputs` reads them afterwards."""
     result, report = kind._empty(), _abi.rsp_report()
     try:
-        with interruptible():
-            call(function, *inputs, result._handle.out, *further, report)
+        call_job(function, *inputs, result._handle.out, *further, report)
     except Error as error:
         # One that comes out of a callback already has the report of its own job.
         if error.report is None:
@@ -66,7 +72,7 @@ def run(
             error.best = best
             error.report = result._report = read_report(report, **(outputs() if best else {}))
         raise
-    result._report = read_report(report, **outputs())
+    result._read_report = partial(read_report, report, **outputs())
     return result
 
 
@@ -88,8 +94,7 @@ def run_for_curves(function: Any, inputs: Iterable[object]) -> tuple[Curve, ...]
         return copies
 
     try:
-        with interruptible():
-            call(function, *inputs, found.out, report)
+        call_job(function, *inputs, found.out, report)
     except Error as error:
         if error.report is None:
             error.report, error.best = read_report(report), curves() or None

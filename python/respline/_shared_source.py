@@ -5,15 +5,14 @@ from __future__ import annotations
 import copy
 from typing import Any, ClassVar, TypeVar
 
-from . import _abi
 from ._calls import Handle
 
 SourceKind = TypeVar("SourceKind", bound="SharedSource")
 
 
 class SharedSource:
-    _NAME: ClassVar[str]
-    """That of its type in C, without the prefix."""
+    _C_TYPE: ClassVar[tuple[Any, Any]]
+    """Its handle's type, and the function that frees one."""
     dim: int
     _handle: Handle
 
@@ -23,7 +22,7 @@ class SharedSource:
 
     @classmethod
     def _new_handle(cls, *kept_alive: object) -> Handle:
-        return Handle(getattr(_abi, cls._NAME), getattr(_abi.lib, f"rsp_{cls._NAME}_free"), *kept_alive)
+        return Handle(*cls._C_TYPE, *kept_alive)
 
     @classmethod
     def _made(cls: type[SourceKind], dim: int, function: Any, *arguments: object) -> SourceKind:

@@ -23,7 +23,7 @@ class Source(SharedSource):
     smooth, and `feature_size` is the widest gap between samples. It is called once here, to learn its dimension.
     """
 
-    _NAME = "source"
+    _C_TYPE = _abi.source, lib.rsp_source_free
     dim: int
 
     def __init__(
@@ -76,10 +76,10 @@ Fittable = Source | Curve | Function
 
 
 def as_source(source: Fittable, domain: Interval | None = None, vectorized: bool = False) -> Source:
-    if isinstance(source, Source | Curve):
+    if isinstance(source, (Curve, Source)):
         if domain is not None or vectorized:
             raise TypeError("only a function takes a domain or `vectorized`; give the tolerance as tolerance=...")
-        return source if isinstance(source, Source) else Source.from_curve(source)
+        return Source.from_curve(source) if isinstance(source, Curve) else source
     if not callable(source) or domain is None:
         raise TypeError("the source must be a Source, a Curve, or a function together with its domain")
     return Source(source, domain, vectorized=vectorized)

@@ -14,13 +14,14 @@ from ._abi import lib
 from ._calls import call
 from ._convert import Array, array, both_axes, copied, pointer, real, whole
 from ._curve import Curve, Interval
-from ._nurbs import Nurbs
+from ._nurbs import CType, Nurbs
 
 
 class Surface(Nurbs):
     """A NURBS surface: `points` has shape (count_u, count_v, dim), and `degree` and `knots` hold u then v."""
 
     _AXES, _NAME = 2, "surface"
+    _C = CType(_NAME)
 
     def __init__(
         self, degree: tuple[int, int], points: ArrayLike, knots: Sequence[ArrayLike], weights: ArrayLike | None = None

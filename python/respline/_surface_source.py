@@ -26,7 +26,7 @@ class SurfaceSource(SharedSource):
     number, or one for each parameter. It is called once here, to learn its dimension.
     """
 
-    _NAME = "surface_source"
+    _C_TYPE = _abi.surface_source, lib.rsp_surface_source_free
     dim: int
 
     def __init__(

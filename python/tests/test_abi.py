@@ -8,9 +8,10 @@ import respline
 from respline import _abi, _options
 
 HEADER = re.sub(r"//.*", "", (Path(__file__).parents[2] / "include/respline.h").read_text())
+HEADER = HEADER.replace("[RSP_MESSAGE_BYTES]", "[{}]".format(*re.findall(r"RSP_MESSAGE_BYTES (\d+)", HEADER)))
 SCALARS = {
     "void": None, "double": ctypes.c_double, "int32_t": ctypes.c_int32, "rsp_status": ctypes.c_int32,
-    "uint32_t": ctypes.c_uint32, "uint64_t": ctypes.c_uint64, "size_t": ctypes.c_size_t,
+    "uint32_t": ctypes.c_uint32, "uint64_t": ctypes.c_uint64, "size_t": ctypes.c_size_t, "char": ctypes.c_char,
 }  # fmt: skip
 OPAQUE = {f"rsp_{name}": getattr(_abi, name)._type_ for name in re.findall(r"typedef struct rsp_(\w+) rsp_", HEADER)}
 
@@ -53,8 +54,10 @@ def test_structs():
 
 
 def test_constants():
-    header = {name: int(value) for name, value in re.findall(r"#define (RSP_(?!LAYOUT_|OK)\w+) (\d+)", HEADER)}
+    found = re.findall(r"#define (RSP_(?!OK|VERSION_|MESSAGE_)\w+) (\d+)", HEADER)
+    header = {name: int(value) for name, value in found}
     ours = {prefix + name.upper(): i for prefix, names in _abi.CHOICES.values() for i, name in enumerate(names) if name}
+    ours |= {f"RSP_LAYOUT_{name.upper()}": 2**i for i, name in enumerate(_abi.LAYOUT_FLAGS)}
     assert ours == header
     for kind in respline.Error.__subclasses__():
         assert _abi.CHOICES["status"][1][kind.status].replace("_", "") + "error" == kind.__name__.lower()

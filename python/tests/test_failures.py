@@ -1,6 +1,8 @@
 import math
 import pickle
 import signal
+import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -37,6 +39,46 @@ def test_ctrl_c_stops_a_job_that_has_no_callback(capfd, request):
         for _ in range(100):
             finished.append(respline.fit(wild, tolerance=1e-4, degree=2))
     assert signal.getsignal(signal.SIGINT) is handler and not capfd.readouterr().err
+
+
+def test_no_ctrl_c_is_lost_among_small_jobs(capfd, request):
+    """Wherever it lands: in the library, on the way into a callback, or while a handle is freed."""
+    inherited = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGALRM, inherited))
+    arc, source, hook = quarter(), respline.Source(circle, (0, 1)), sys.unraisablehook
+    for turn in range(300):
+        with pytest.raises(KeyboardInterrupt):
+            signal.setitimer(signal.ITIMER_REAL, 1e-4 + 7e-6 * turn)
+            for _ in range(10_000):
+                respline.fit(arc if turn % 3 else source, tolerance=1e-6)
+        assert error(respline.fit(source, tolerance=1e-6), circle) <= 1e-6
+    assert sys.unraisablehook is hook and not capfd.readouterr().err
+
+
+def test_python_can_end_while_a_thread_is_in_a_job():
+    program = """
+import threading, time, numpy as np, respline
+wild = respline.Curve(3, np.random.default_rng(1).random((2000, 3)), np.arange(2004))
+def work():
+    while True:
+        respline.fit(wild, tolerance=1e-4, degree=2)
+class Slow:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.1)
+time.slow = Slow()
+threading.Thread(target=work, daemon=True).start()
+time.sleep(0.05)
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_arrays_in_options_live_as_long_as_the_job():
+    knots = [0, 0, 0, 0, 0.5, 1, 1, 1, 1]
+    options = respline._jobs._fit_options({"knots": knots}, 1)
+    # These would take over the memory of an array that was freed.
+    litter = [np.full(len(knots), np.nan) for _ in range(20)]
+    assert options.knots[:9] == knots and litter
 
 
 def test_failures_carry_their_report():
