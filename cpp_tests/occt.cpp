@@ -14,6 +14,7 @@
 #include <Geom_SurfaceOfLinearExtrusion.hxx>
 #include <Geom_SurfaceOfRevolution.hxx>
 #include <Geom_ToroidalSurface.hxx>
+#include <Standard_Version.hxx>
 #include <respline_occt.hpp>
 
 #include "../c_tests/check.h"
@@ -98,31 +99,43 @@ static void any_surface_is_a_source() {
     }
 }
 
+// The method that gives an adaptor's points.
+#if OCC_VERSION_MAJOR >= 8
+#define POINT_AT EvalD0
+#else
+#define POINT_AT Value
+#endif
+
 // A caller's own adaptors, with no more than their ranges and their points.
 struct Roof : Adaptor3d_Surface {
     double FirstUParameter() const override { return -1; }
     double LastUParameter() const override { return 2; }
     double FirstVParameter() const override { return 0; }
     double LastVParameter() const override { return 1; }
-    gp_Pnt Value(double u, double v) const override { return {u, v, std::sin(v) - std::abs(u - 0.2)}; }
+    gp_Pnt POINT_AT(double u, double v) const override { return {u, v, std::sin(v) - std::abs(u - 0.2)}; }
 };
 
 struct Helix : Adaptor3d_Curve {
     double FirstParameter() const override { return 0; }
     double LastParameter() const override { return 7; }
-    gp_Pnt Value(double t) const override { return {std::cos(t), std::sin(t), t}; }
+    gp_Pnt POINT_AT(double t) const override { return {std::cos(t), std::sin(t), t}; }
 };
 
-// The ShallowCopy that it inherits gives the plain torus.
+// The ShallowCopy that it inherits gives the plain torus. Release 8.0 allows no such class.
+#if OCC_VERSION_MAJOR < 8
 struct Dented : GeomAdaptor_Surface {
     Dented() : GeomAdaptor_Surface(new Geom_ToroidalSurface(gp_Ax3(), 5, 1)) {}
     gp_Pnt Value(double u, double v) const override {
         return GeomAdaptor_Surface::Value(u, v).Translated({0, 0, 0.1 * std::sin(2 * u)});
     }
 };
+#endif
 
 static void own_adaptors_are_sources() {
-    fits_as_a_source(Roof()), fits_as_a_source(Dented());
+    fits_as_a_source(Roof());
+#if OCC_VERSION_MAJOR < 8
+    fits_as_a_source(Dented());
+#endif
     agree(fit(from_occt(Helix()), 1e-6), Helix(), 1e-6);
 }
 

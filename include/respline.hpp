@@ -6,6 +6,13 @@
 #ifndef RESPLINE_HPP
 #define RESPLINE_HPP
 
+// MSVC tells its standard in _MSVC_LANG, and keeps __cplusplus at 1997.
+#if !defined(__cplusplus) || (__cplusplus < 201703L && (!defined(_MSVC_LANG) || _MSVC_LANG < 201703L))
+#error "respline.hpp needs C++17: compile with -std=c++17 or /std:c++17, or use respline.h"
+#else
+// Without it the rest is left out, here and in respline_occt.hpp, so that this is the only error.
+#define RESPLINE_HAS_CPP17
+
 #include <respline.h>
 
 #include <algorithm>
@@ -417,7 +424,7 @@ class Surface : public detail::Nurbs<Surface, rsp_surface, rsp_surface_free> {
 
     // The point, or its partial derivative of those orders. Coordinates past `dim` are zero.
     std::array<double, 4> operator()(double u, double v, uint32_t order_u = 0, uint32_t order_v = 0) const {
-        uint32_t order = std::max(order_u, order_v);
+        uint32_t order = (std::max)(order_u, order_v);
         detail::require(order < 256, "the order is too high");
         std::vector<double> jet((order + 1) * (order + 1) * dim());
         detail::check(rsp_surface_eval(get(), u, v, order, jet.data()));
@@ -866,4 +873,5 @@ inline std::vector<Curve> offset_outline(const std::vector<Curve> &curves, doubl
 
 }  // namespace respline
 
+#endif  // C++17
 #endif
