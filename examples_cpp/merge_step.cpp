@@ -1,117 +1,178 @@
-// Merges each tangent chain of edges in a STEP file into one curve, and writes the curves as STEP.
-#include <BRepAdaptor_Curve.hxx>
+// Merges each tangent chain of spline edges in a STEP file into one curve, and writes all the edges as one product.
 #include <BRepBuilderAPI_MakeEdge.hxx>
 #include <BRep_Builder.hxx>
-#include <BRep_Tool.hxx>
-#include <GeomConvert.hxx>
-#include <Geom_TrimmedCurve.hxx>
+#include <Message.hxx>
+#include <Message_Messenger.hxx>
+#include <Standard_Version.hxx>
 #include <TopoDS_Compound.hxx>
 #include <cstdio>
-#include <map>
-#include <respline_occt.hpp>
+#include <cstdlib>
+#include <filesystem>
+#include <sstream>
 
-#include "step_edges.hpp"
+#include "tangent_chains.hpp"
 
 using respline::Curve;
 
-constexpr double CORNER_ANGLE = 0.5 * 3.14159265358979323846 / 180;
-// The share of the tolerance for edges that have no exact NURBS form, such as offsets.
-constexpr double CONVERSION_SHARE = 0.01;
+constexpr char USAGE[] = "usage: merge_step INPUT.step OUTPUT.step TOLERANCE, with the tolerance in millimetres";
+// The share of the tolerance for fitting edges that have no NURBS form, and as much again for the digits of the file.
+constexpr double SPARE_SHARE = 0.01;
+// Open CASCADE writes twelve digits, so a point moves by less than this share of its distance from the origin.
+constexpr double FILE_ROUNDING = 1e-11;
 
-static Curve to_nurbs(const TopoDS_Edge &edge, double tolerance) {
-    BRepAdaptor_Curve adaptor(edge);
-    double first, last;
-    Handle(Geom_Curve) curve = BRep_Tool::Curve(edge, first, last);
-    if (curve.IsNull() || adaptor.GetType() >= GeomAbs_OffsetCurve)
-        return respline::fit(respline::from_occt(adaptor), tolerance);
-    return respline::from_occt(GeomConvert::CurveToBSplineCurve(new Geom_TrimmedCurve(curve, first, last)));
+static double tolerance_from(const char *text) {
+    char *rest = nullptr;
+    double tolerance = std::strtod(text, &rest);
+    if (*rest || !std::isfinite(tolerance) || tolerance <= 0)
+        throw std::runtime_error("the tolerance must be a number of millimetres above zero, not \"" +
+                                 std::string(text) + "\"");
+    return tolerance;
 }
 
-// End 2 i is the start of curve i, and 2 i + 1 its end. This is the way out of the curve there.
-static gp_Vec outwards(const std::vector<Curve> &curves, size_t end) {
-    const Curve &curve = curves[end / 2];
-    auto slope = curve(end % 2 ? curve.domain().end : curve.domain().start, 1);
-    return gp_Vec(slope[0], slope[1], slope[2]) * (end % 2 ? 1 : -1);
-}
-
-// For each end that runs on without a corner, the end that it runs into.
-static std::map<size_t, size_t> tangent_joints(const std::vector<TopoDS_Edge> &edges,
-                                               const std::vector<Curve> &curves) {
-    TopTools_IndexedMapOfShape vertices;
-    std::map<int, std::vector<size_t>> ends_at;
-    for (size_t end = 0; end < 2 * edges.size(); end++)
-        ends_at[vertices.Add(end % 2 ? TopExp::LastVertex(edges[end / 2]) : TopExp::FirstVertex(edges[end / 2]))]
-            .push_back(end);
-    std::map<size_t, size_t> joints;
-    for (const auto &[vertex, ends] : ends_at)
-        for (size_t a : ends)
-            for (size_t b : ends) {
-                gp_Vec leaving = outwards(curves, a), entering = -outwards(curves, b);
-                bool moving = leaving.Magnitude() > gp::Resolution() && entering.Magnitude() > gp::Resolution();
-                if (moving && !joints.count(a) && !joints.count(b) && leaving.Angle(entering) <= CORNER_ANGLE)
-                    joints[a] = b, joints[b] = a;
-            }
-    return joints;
-}
-
-static std::vector<std::vector<Curve>> chains(const std::vector<Curve> &curves,
-                                              const std::map<size_t, size_t> &joints) {
-    std::vector<std::vector<Curve>> result;
-    std::vector<bool> taken(curves.size());
-    // Open chains are walked from a free end. What is left after them is closed.
-    for (bool closed : {false, true})
-        for (size_t start = 0; start < 2 * curves.size(); start++) {
-            if (taken[start / 2] || (!closed && joints.count(start))) continue;
-            result.emplace_back();
-            for (size_t end = start; !taken[end / 2]; end = joints.count(end ^ 1) ? joints.at(end ^ 1) : end) {
-                taken[end / 2] = true;
-                result.back().push_back(end % 2 ? curves[end / 2].reverse() : curves[end / 2]);
-            }
+static void check_that_a_file_can_hold(const std::vector<TopoDS_Edge> &edges, double tolerance) {
+    double least = Precision::Confusion();
+    for (const TopoDS_Edge &edge : edges) {
+        BRepAdaptor_Curve curve(edge);
+        for (double share : {0.0, 0.25, 0.5, 0.75, 1.0}) {
+            gp_Pnt point = curve.Value((1 - share) * curve.FirstParameter() + share * curve.LastParameter());
+            least = std::max(least, point.XYZ().Modulus() * FILE_ROUNDING / SPARE_SHARE);
         }
+    }
+    if (tolerance >= least) return;
+    std::ostringstream message;
+    message << "the tolerance " << tolerance << " mm is finer than a file can hold this model; the least is " << least;
+    throw std::runtime_error(message.str());
+}
+
+// The control points that the file holds for an edge. Lines and conics have none.
+static size_t stored_points(const TopoDS_Edge &edge) {
+    BRepAdaptor_Curve curve(edge);
+    bool is_spline = curve.GetType() == GeomAbs_BSplineCurve || curve.GetType() == GeomAbs_BezierCurve;
+    return is_spline ? static_cast<size_t>(curve.NbPoles()) : 0;
+}
+
+static bool is_line_or_conic(const TopoDS_Edge &edge) {
+    BRepAdaptor_Curve curve(edge);
+    return curve.Is3DCurve() && curve.GetType() < GeomAbs_BezierCurve;
+}
+
+static TopoDS_Edge edge_of(const Curve &curve) { return BRepBuilderAPI_MakeEdge(respline::to_occt(curve)).Edge(); }
+
+// An edge that is no NURBS, such as an offset, cannot be written as it is, so it is fitted.
+static Piece piece_of(const TopoDS_Edge &edge, double tolerance) {
+    auto exact = respline::nurbs_from_occt(edge);
+    return {edge, exact ? *exact : respline::fit(respline::from_occt(edge), tolerance)};
+}
+
+// Of an edge's curve only its range counts, since other edges may share the rest.
+static size_t points_of(const Piece &piece) {
+    size_t stored = stored_points(piece.edge);
+    return stored ? std::min(stored, piece.curve.count()) : piece.curve.count();
+}
+
+// The leanest merge found, if it is no larger than the chain and, for a lone edge, smaller.
+static std::optional<Curve> merged(const Chain &chain, double tolerance) {
+    std::vector<Curve> curves;
+    size_t to_beat = chain.size() > 1;
+    for (const Link &link : chain) {
+        curves.push_back(link.reversed ? link.piece->curve.reverse() : link.piece->curve);
+        to_beat += points_of(*link.piece);
+    }
+    std::optional<Curve> best;
+    for (uint32_t refit_degree : {0, 3, 5}) try {
+        respline::MergeOptions options;
+        options.method = refit_degree ? RSP_MERGE_REFIT : RSP_MERGE_LOCAL;
+        options.degree = refit_degree;
+        Curve curve = respline::merge_curves(curves, tolerance, options);
+        if (curve.count() < to_beat) best = curve, to_beat = curve.count();
+    } catch (const respline::Error &error) {
+        // A chain that no method can merge stays as it is.
+        if (error.status() == RSP_ERR_INTERNAL) throw;
+    }
+    return best;
+}
+
+// An edge alone, moved to its location, without the faces that it lies on.
+static TopoDS_Edge free_copy(const TopoDS_Edge &edge) {
+    double first = 0, last = 0;
+    Handle(Geom_Curve) curve = BRep_Tool::Curve(edge, first, last);
+    return BRepBuilderAPI_MakeEdge(curve, first, last).Edge();
+}
+
+static std::vector<TopoDS_Edge> merged_edges(const std::vector<TopoDS_Edge> &edges, double tolerance) {
+    std::vector<TopoDS_Edge> result;
+    std::vector<Piece> pieces;
+    for (const TopoDS_Edge &edge : edges) {
+        if (is_line_or_conic(edge)) result.push_back(free_copy(edge));
+        else pieces.push_back(piece_of(edge, SPARE_SHARE * tolerance));
+    }
+    double left = (1 - 2 * SPARE_SHARE) * tolerance;
+    for (const Chain &chain : tangent_chains(pieces, left)) {
+        if (auto curve = merged(chain, left)) result.push_back(edge_of(*curve));
+        else
+            for (const auto &[piece, reversed] : chain) {
+                bool stored_is_leanest = stored_points(piece->edge) == points_of(*piece);
+                result.push_back(stored_is_leanest ? free_copy(piece->edge) : edge_of(piece->curve));
+            }
+    }
     return result;
 }
 
-static size_t control_points(const std::vector<Curve> &curves) {
-    size_t count = 0;
-    for (const Curve &curve : curves) count += curve.count();
-    return count;
-}
-
-// The leaner of the two methods. A chain that neither can merge, such as one with a wide gap, stays as it is.
-static std::vector<Curve> merged(const std::vector<Curve> &chain, double tolerance) {
-    std::vector<Curve> best;
-    for (int32_t method : {RSP_MERGE_LOCAL, RSP_MERGE_REFIT}) try {
-        respline::MergeOptions options;
-        options.method = method;
-        options.degree = method == RSP_MERGE_REFIT ? 5 : 0;
-        Curve curve = respline::merge_curves(chain, tolerance, options);
-        if (best.empty() || curve.count() < best[0].count()) best = {curve};
-    } catch (const respline::Error &error) {
-        std::fprintf(stderr, "a chain of %zu edges: %s\n", chain.size(), error.what());
-    }
-    return best.empty() ? chain : best;
-}
-
-int main(int argc, char **argv) try {
-    if (argc != 4) throw std::runtime_error("usage: merge_step INPUT.step OUTPUT.step TOLERANCE");
-    double tolerance = std::stod(argv[3]);
-    std::vector<TopoDS_Edge> edges = read_edges(argv[1]);
-    edges.erase(std::remove_if(edges.begin(), edges.end(), [](auto &edge) { return BRep_Tool::Degenerated(edge); }),
-                edges.end());
-    std::vector<Curve> before, after;
-    for (const TopoDS_Edge &edge : edges) before.push_back(to_nurbs(edge, CONVERSION_SHARE * tolerance));
-    for (const auto &chain : chains(before, tangent_joints(edges, before)))
-        for (const Curve &curve : merged(chain, (1 - CONVERSION_SHARE) * tolerance)) after.push_back(curve);
-
+// The file appears whole or not at all.
+static void write_edges(const std::vector<TopoDS_Edge> &edges, const std::string &path) {
     TopoDS_Compound compound;
     BRep_Builder builder;
     builder.MakeCompound(compound);
-    for (const Curve &curve : after) builder.Add(compound, BRepBuilderAPI_MakeEdge(respline::to_occt(curve)).Edge());
-    write_shape(compound, argv[2]);
-    std::printf("before: %zu edges, %zu control points\n", before.size(), control_points(before));
-    std::printf("after: %zu curves, %zu control points\n", after.size(), control_points(after));
+    for (const TopoDS_Edge &edge : edges) builder.Add(compound, edge);
+    std::string unfinished = path + ".unfinished";
+    try {
+        write_shape(compound, unfinished);
+        std::filesystem::rename(unfinished, path);
+    } catch (...) {
+        std::remove(unfinished.c_str());
+        throw std::runtime_error("cannot write " + path);
+    }
+}
+
+static void print_sizes(const char *when, const std::vector<TopoDS_Edge> &edges) {
+    size_t simple = 0, points = 0;
+    for (const TopoDS_Edge &edge : edges) simple += is_line_or_conic(edge), points += stored_points(edge);
+    std::printf("%s: %zu lines and conics, %zu other edges with %zu control points\n", when, simple,
+                edges.size() - simple, points);
+}
+
+static void run(const std::string &input, const std::string &output, double tolerance) {
+    std::error_code no_output_yet;
+    if (std::filesystem::equivalent(input, output, no_output_yet))
+        throw std::runtime_error("the output would replace the input, and it holds only curves");
+    Model model = read_model(input);
+    std::vector<TopoDS_Edge> before;
+    for (const TopoDS_Edge &edge : edges_of(model.shape))
+        if (!BRep_Tool::Degenerated(edge) && BRep_Tool::IsGeometric(edge)) before.push_back(edge);
+    if (before.empty()) throw std::runtime_error(input + " has no edges");
+    check_that_a_file_can_hold(before, tolerance);
+    std::vector<TopoDS_Edge> after = merged_edges(before, tolerance);
+    write_edges(after, output);
+    std::printf("units: the input is in %s; the tolerance of %g and the output are in millimetres\n",
+                model.units.c_str(), tolerance);
+    print_sizes("before", before), print_sizes("after", after);
+}
+
+static const char *text_of(const Standard_Failure &failure) {
+#if OCC_VERSION_MAJOR >= 8
+    return failure.what();
+#else
+    return failure.GetMessageString();
+#endif
+}
+
+int main(int argc, char **argv) try {
+    if (argc != 4) return std::fprintf(stderr, "%s\n", USAGE), 2;
+    // Or Open CASCADE would print its own account of each transfer.
+    Message::DefaultMessenger()->ChangePrinters().Clear();
+    run(argv[1], argv[2], tolerance_from(argv[3]));
+} catch (const Standard_Failure &failure) {
+    return std::fprintf(stderr, "merge_step: Open CASCADE failed: %s\n", text_of(failure)), 1;
 } catch (const std::exception &error) {
-    return std::fprintf(stderr, "%s\n", error.what()), 1;
-} catch (const Standard_Failure &error) {
-    return std::fprintf(stderr, "Open CASCADE: %s\n", error.GetMessageString()), 1;
+    return std::fprintf(stderr, "merge_step: %s\n", error.what()), 1;
 }
