@@ -1,15 +1,17 @@
 BUILD ?= build
 # Where CMake is missing, it comes from PyPI into the build folder.
 CMAKE := $(or $(shell command -v cmake),$(abspath $(BUILD))/tools/cmake/data/bin/cmake)
-CTEST := $(dir $(CMAKE))ctest --test-dir $(BUILD)/cmake --output-on-failure --no-tests=error -j 2
+ctest = $(dir $(CMAKE))ctest --test-dir $(BUILD)/$1 --output-on-failure --no-tests=error -j 2
+CTEST = $(call ctest,cmake)
 CONFIGURE = $(CMAKE) -S . -B $(BUILD)/cmake -DCMAKE_BUILD_TYPE=Release -DRESPLINE_TESTS=ON --log-level=NOTICE
 COMPILE = $(CMAKE) --build $(BUILD)/cmake -j 2
 
 VENV = $(abspath $(BUILD))/venv/bin
 PIP = $(VENV)/python -m pip install --quiet --disable-pip-version-check
+PYTEST = CMAKE=$(CMAKE) RESPLINE_BUILD=$(abspath $(BUILD)) MAKEFLAGS= $(VENV)/pytest -q -rs
 
 MAKEFLAGS += --no-print-directory
-.PHONY: all demo test test-rust test-c test-python python-package lint memcheck fuzz bench dist header pictures clean
+.PHONY: all demo test test-rust test-c test-python python-package lint memcheck fuzz bench bench-python header pictures clean
 
 all: $(CMAKE)
 	$(CONFIGURE)
@@ -32,8 +34,8 @@ test-c: all
 python-package: all $(VENV)/pytest
 	RESPLINE_LIBRARY_DIR=$(abspath $(BUILD))/cmake/lib $(PIP) .
 
-test-python: test-c python-package
-	CMAKE=$(CMAKE) RESPLINE_BUILD=$(abspath $(BUILD)) MAKEFLAGS= $(VENV)/pytest -q -rs python/tests tests/outside
+test-python: test-c python-package host-library
+	$(PYTEST) python/tests tests/outside
 
 lint: $(VENV)/pytest
 	cargo fmt --check
@@ -61,15 +63,11 @@ bench: $(CMAKE)
 	$(COMPILE) --target bench
 	$(BUILD)/cmake/benches/bench $(BUILD)/performance.svg
 
-DIST ?= dist
-NAME = respline-$(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)-$(shell rustc -vV | sed -n 's/^host: //p')
-dist: $(CMAKE)
-	$(CONFIGURE)
-	$(COMPILE) --target respline_cargo
-	rm -rf $(BUILD)/$(NAME)
-	$(CMAKE) --install $(BUILD)/cmake --prefix $(abspath $(BUILD))/$(NAME)
-	mkdir -p $(DIST)
-	tar -czf $(DIST)/$(NAME).tar.gz -C $(BUILD) $(NAME)
+bench-python: python-package
+	$(CC) -O2 -Wall -Wextra -Werror -pedantic -shared -fPIC benches/c_loop.c -Iinclude -o $(BUILD)/c_loop.so
+	$(VENV)/python benches/python_calls.py $(abspath $(BUILD))/c_loop.so
+
+include platforms.mk
 
 header:
 	RESPLINE_WRITE_HEADER=1 cargo test --locked --test header

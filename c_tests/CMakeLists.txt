@@ -1,6 +1,10 @@
 file(GLOB sources CONFIGURE_DEPENDS *.c)
-if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
-  list(FILTER sources EXCLUDE REGEX "/(memory|threads)\\.c$")
+# An emulator does not pass a cap on memory on, and MSVC has no POSIX threads.
+if(CMAKE_CROSSCOMPILING OR NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  list(FILTER sources EXCLUDE REGEX "/memory\\.c$")
+endif()
+if(MSVC)
+  list(FILTER sources EXCLUDE REGEX "/threads\\.c$")
 endif()
 foreach(source ${sources})
   get_filename_component(name "${source}" NAME_WE)
@@ -11,3 +15,7 @@ foreach(source ${sources})
     set_tests_properties(${name} PROPERTIES LABELS memcheck)
   endif()
 endforeach()
+
+# It runs every job.
+respline_program(test_static STATIC interruptions.c)
+add_test(NAME static COMMAND test_static)

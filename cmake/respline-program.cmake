@@ -1,8 +1,18 @@
-# One of the project's own programs: strict warnings, and linked to the shared library.
+# Windows looks for a DLL beside the program.
+if(WIN32)
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "$<1:${staged}>")
+endif()
+
+# One of the project's own programs, with strict warnings. It links the shared library, or with STATIC the archive.
 function(respline_program name)
-  add_executable(${name} ${ARGN})
+  cmake_parse_arguments(PARSE_ARGV 1 given STATIC "" "")
+  add_executable(${name} ${given_UNPARSED_ARGUMENTS})
   set_target_properties(${name} PROPERTIES C_STANDARD 11 C_EXTENSIONS OFF CXX_STANDARD 17 CXX_EXTENSIONS OFF)
-  target_link_libraries(${name} PRIVATE respline::respline)
+  if(given_STATIC)
+    target_link_libraries(${name} PRIVATE respline::static)
+  else()
+    target_link_libraries(${name} PRIVATE respline::respline)
+  endif()
   if(MSVC)
     target_compile_options(${name} PRIVATE /W4)
   else()

@@ -3,20 +3,28 @@
 import os
 import shutil
 import subprocess
-import tarfile
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[2]
+CMAKE = os.environ.get("CMAKE", "cmake")
 STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
 
 
-def run(*command, cwd=None, **environment):
+def missing(what):
+    (pytest.fail if "CI" in os.environ else pytest.skip)(f"{what} is not installed")
+
+
+def attempt(*command, cwd=None, **environment):
     if not shutil.which(command[0]):
-        (pytest.fail if "CI" in os.environ else pytest.skip)(f"{command[0]} is not installed")
+        missing(command[0])
     environment = {**os.environ, **{name: str(value) for name, value in environment.items()}}
-    done = subprocess.run(list(map(str, command)), cwd=cwd, env=environment, text=True, capture_output=True)
+    return subprocess.run(list(map(str, command)), cwd=cwd, env=environment, text=True, capture_output=True)
+
+
+def run(*command, **settings):
+    done = attempt(*command, **settings)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
@@ -26,15 +34,17 @@ def build():
     return Path(os.environ.get("RESPLINE_BUILD", ROOT / "build"))
 
 
+def unpacked(make_target, build, folder):
+    """An archive, which is an installed tree that has been moved."""
+    run("make", make_target, f"DIST={folder}", f"BUILD={build}", cwd=ROOT)
+    (archive,) = folder.iterdir()
+    shutil.unpack_archive(archive, folder)
+    return folder / archive.name.removesuffix(".tar.gz").removesuffix(".zip")
+
+
 @pytest.fixture(scope="session")
 def prefix(build, tmp_path_factory):
-    """The unpacked archive of `make dist`, which is an installed tree that has been moved."""
-    folder = tmp_path_factory.mktemp("dist")
-    run("make", "dist", f"DIST={folder}", f"BUILD={build}", cwd=ROOT)
-    (archive,) = folder.glob("*.tar.gz")
-    with tarfile.open(archive) as opened:
-        opened.extractall(folder)
-    return folder / archive.name.removesuffix(".tar.gz")
+    return unpacked("dist", build, tmp_path_factory.mktemp("dist"))
 
 
 @pytest.fixture(scope="session")

@@ -2,12 +2,20 @@
 
 import re
 import sys
+from pathlib import Path
 
 import pytest
-from conftest import ROOT, STRICT, run
-from manual import PAGES, blocks
+from conftest import ROOT, STRICT, missing, run
+from manual import PAGES, block_with, blocks
 
 COMPILERS = {"c": ["cc", "-std=c11"], "cpp": ["c++", "-std=c++17"]}
+MODEL = Path("/usr/share/opencascade/data/step/linkrods.step")
+MEASURE_THE_FITS = """
+    import numpy as np
+    for edge, fit in zip(edges, fits, strict=True):
+        t = np.linspace(*edge.domain, 500)
+        assert fit.degree == 3 and fit.report.certified and np.linalg.norm(fit(t) - edge(t), axis=1).max() <= 1e-3
+"""
 
 
 def cases(*languages):
@@ -23,9 +31,26 @@ def test_compiled_examples(language, code, tmp_path, prefix, libraries):
     assert run(tmp_path / "app")
 
 
-@pytest.mark.parametrize(("language", "code"), cases("python"))
+@pytest.mark.parametrize(("language", "code"), [case for case in cases("python") if "dask" not in case.values[1]])
 def test_python_examples(language, code, tmp_path):
     assert run(sys.executable, "-W", "error", "-c", code, cwd=tmp_path)
+
+
+def test_the_dask_example_on_a_local_cluster(tmp_path):
+    if not MODEL.exists():
+        missing(str(MODEL))
+    (tmp_path / "model.step").symlink_to(MODEL)
+    # The same script goes on to measure what came back.
+    (tmp_path / "main.py").write_text(block_with("python", "dask") + MEASURE_THE_FITS)
+    assert "108 edges" in run(sys.executable, "main.py", cwd=tmp_path)
+
+
+def test_the_node_example(tmp_path, libraries, build):
+    run("npm", "install", "--silent", "--no-audit", "--no-fund", "--prefix", build / "node", "koffi@2")
+    (tmp_path / "main.js").write_text(block_with("js", "koffi"))
+    said = run("node", "main.js", cwd=tmp_path, NODE_PATH=build / "node/node_modules", LD_LIBRARY_PATH=libraries)
+    good, *bad = said.splitlines()
+    assert re.fullmatch(r"\d+ control points", good) and "tolerance is -1" in bad[0] and "tolerance is NaN" in bad[1]
 
 
 def test_the_readme_commands_for_compiling(tmp_path, build):

@@ -1,47 +1,65 @@
 """Each way of getting respline, with the manual's own recipes and the README's C program."""
 
-import os
+import platform
 import re
+import shutil
 import sys
 
 import pytest
-from conftest import STRICT, run
+from conftest import CMAKE, ROOT, STRICT, attempt, run
+from consumer import build_with_cmake, check, newest_glibc, readme_project
 from manual import block_with
 
-CMAKE = os.environ.get("CMAKE", "cmake")
+PIP = sys.executable, "-m", "pip", "--disable-pip-version-check"
 
 
 @pytest.fixture
 def project(tmp_path):
-    (tmp_path / "main.c").write_text(block_with("c", "main"))
-    return tmp_path
-
-
-def check(program, **environment):
-    assert 5 < int(re.match(r"(\d+) control points", run(program, **environment))[1]) < 100
+    return readme_project(tmp_path)
 
 
 def is_shared(program):
     return b"librespline." in program.read_bytes().replace(b"librespline.a", b"")
 
 
-def build_with_cmake(project, recipe, target, *settings):
-    (project / "CMakeLists.txt").write_text(recipe.replace("respline::respline", target))
-    run(CMAKE, "-S", project, "-B", project / "build", *settings)
-    run(CMAKE, "--build", project / "build")
+def check_with_cmake(project, recipe, target, *settings):
+    build_with_cmake(project, recipe, target, *settings)
     check(project / "build/app")
     assert is_shared(project / "build/app") == (target == "respline::respline")
 
 
 @pytest.mark.parametrize("target", ["respline::respline", "respline::static"])
 def test_find_package(project, prefix, target):
-    build_with_cmake(project, block_with("cmake", "find_package"), target, f"-DCMAKE_PREFIX_PATH={prefix}")
+    check_with_cmake(project, block_with("cmake", "find_package"), target, f"-DCMAKE_PREFIX_PATH={prefix}")
 
 
 def test_fetch_content(project, repository, quick_cargo):
     settings = f"-DRESPLINE_URL={repository.as_uri()}", f"-DRESPLINE_CARGO_TARGET_DIR={quick_cargo}"
     for target in "respline::respline", "respline::static":
-        build_with_cmake(project, block_with("cmake", "FetchContent"), target, *settings)
+        check_with_cmake(project, block_with("cmake", "FetchContent"), target, *settings)
+    for asked in False, True:
+        run(CMAKE, project / "build", *["-DRESPLINE_INSTALL=ON"] * asked)
+        run(CMAKE, "--install", project / "build", "--prefix", project / "installed")
+        assert (project / "installed/include/respline.h").exists() == asked
+
+
+def configured(folder, *settings):
+    """The command that the build would give cargo."""
+    run(CMAKE, "-S", ROOT, "-B", folder, "-G", "Unix Makefiles", *settings)
+    return re.search(r"cargo rustc .*", (folder / "CMakeFiles/respline_cargo.dir/build.make").read_text())[0]
+
+
+def test_a_named_rust_target_is_built_and_staged(tmp_path):
+    command = configured(tmp_path, "-DRESPLINE_RUST_TARGET=x86_64-pc-windows-msvc")
+    assert "--target x86_64-pc-windows-msvc" in command and "linker" not in command and "soname" not in command
+    assert "cargo/x86_64-pc-windows-msvc/release/respline.dll.lib" in run("make", "-n", cwd=tmp_path)
+    assert "-lrespline.dll\n" in (tmp_path / "respline.pc").read_text()
+
+
+def test_an_unknown_system_is_refused_and_not_given_the_hosts_library(tmp_path):
+    settings = "-DCMAKE_SYSTEM_NAME=Generic", "-DCMAKE_C_FLAGS=-U__linux__"
+    done = attempt(CMAKE, "-S", ROOT, "-B", tmp_path, *settings)
+    assert done.returncode and "RESPLINE_RUST_TARGET" in done.stderr
 
 
 @pytest.mark.parametrize("static", [False, True])
@@ -54,6 +72,34 @@ def test_pkg_config(project, libraries, static):
     assert is_shared(project / "app") != static
 
 
+def test_pkg_config_keeps_rusts_runtime_out_of_the_host(project, libraries):
+    flags = run("pkg-config", "--cflags", "--libs", "--static", "respline", PKG_CONFIG_PATH=libraries / "pkgconfig")
+    flags = [libraries / "librespline.a" if flag == "-lrespline" else flag for flag in flags.split()]
+    with (project / "main.c").open("a") as source:
+        source.write("double root(double x) { return cbrt(x); }\n")
+    run("cc", "-shared", "-fPIC", "-Wl,--no-undefined", "main.c", *flags, "-o", "host.so", cwd=project)
+    assert set(run("nm", "-D", "--defined-only", "-j", project / "host.so").split()) == {"main", "root"}
+    assert "cbrt@GLIBC" in run("nm", "-D", "--undefined-only", project / "host.so")
+
+
+def test_the_archive_runs_on_glibc_2_28(project, prefix, libraries, build):
+    assert newest_glibc(libraries / "librespline.so") <= (2, 28)
+    if not shutil.which("micromamba") or platform.machine() != "x86_64":
+        pytest.skip("that glibc is fetched with micromamba, for x86-64")
+    old = build / "glibc"
+    if not old.exists():
+        run("micromamba", "create", "-y", "-q", "-p", old, "-c", "conda-forge", "sysroot_linux-64=2.28", "libgcc")
+    (root,) = old.glob("*/sysroot")
+    # The old libraries come before this machine's own.
+    flags = f"--sysroot={root}", f"-B{root}/usr/lib64", f"-L{root}/lib64", f"-L{old}/lib", f"-I{prefix}/include"
+    for library in "librespline.so", "librespline.a":
+        inputs = ROOT / "c_tests/threads.c", libraries / library, "-lm", "-lpthread", "-ldl"
+        run("cc", *flags, *inputs, "-o", "app", cwd=project)
+        loader = root / "lib64/ld-linux-x86-64.so.2", "--library-path", f"{root}/lib64:{old}/lib:{libraries}"
+        assert f"{root}/lib64/libm.so.6" in run(*loader, "--list", project / "app")
+        run(*loader, project / "app")
+
+
 def test_the_archive_needs_no_rust(project, prefix, libraries):
     without_rust = {"PATH": "/usr/bin:/bin", "HOME": project, "CARGO_HOME": project, "RUSTUP_HOME": project}
     command = "cc", *STRICT, "main.c", f"-I{prefix}/include", "-lm", libraries / "librespline.a", "-lm", "-o", "app"
@@ -61,13 +107,23 @@ def test_the_archive_needs_no_rust(project, prefix, libraries):
     check(project / "app", **without_rust)
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
-def test_pip(tmp_path, repository, quick_cargo, route):
-    pip, package = [sys.executable, "-m", "pip", "--disable-pip-version-check"], f"git+{repository.as_uri()}"
-    if route == "wheel":
-        run(*pip, "wheel", "--no-deps", repository, cwd=tmp_path)
-        (package,) = tmp_path.glob("respline-*-py3-none-*.whl")
-    run(*pip, "install", "--no-deps", "--target", tmp_path / "site", package)
+def check_installed(package, site, *options):
+    """Returns the minor release of glibc that its tag asks for."""
+    run(*PIP, "install", "--no-deps", "--target", site, *options, package)
     program = "import math, respline; print(respline.__file__, *respline.fit(math.exp, (0, 2), tolerance=1e-9)(1))"
-    place, value = run(sys.executable, "-c", program, cwd=tmp_path, PYTHONPATH=tmp_path / "site").split()
-    assert place.startswith(str(tmp_path)) and float(value) == pytest.approx(2.718281828459, abs=1e-9)
+    place, value = run(sys.executable, "-c", program, cwd=site.parent, PYTHONPATH=site).split()
+    assert place.startswith(str(site)) and float(value) == pytest.approx(2.718281828459, abs=1e-9)
+    return int(re.search(r"Tag: py3-none-manylinux_2_(\d+)_", next(site.glob("*/WHEEL")).read_text())[1])
+
+
+def test_the_wheel(tmp_path, repository, quick_cargo):
+    run(*PIP, "wheel", "--no-deps", repository, cwd=tmp_path)
+    (wheel,) = tmp_path.glob("respline-*-py3-none-*.whl")
+    assert check_installed(wheel, tmp_path / "site") == 28
+    verdict = re.search(r'tag:\s+"manylinux_2_(\d+)_', run(sys.executable, "-m", "auditwheel", "show", wheel))
+    assert int(verdict[1]) <= 28
+
+
+def test_pip_from_git_and_without_zig(tmp_path, repository, quick_cargo):
+    asked = check_installed(f"git+{repository.as_uri()}", tmp_path / "site", "--no-build-isolation")
+    assert (2, asked) == max((2, 28), newest_glibc(tmp_path / "site/respline/librespline.so"))
