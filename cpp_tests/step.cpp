@@ -147,22 +147,41 @@ static void write_assembly(const char *path) {
     Interface_Static::SetCVal("write.step.unit", "MM");
 }
 
+// The plate's edges alone. In the file they share no vertices.
+static void write_wireframe(const char *path) {
+    TopoDS_Compound wires;
+    BRep_Builder().MakeCompound(wires);
+    for (const TopoDS_Edge &edge : edges_of(plate())) BRep_Builder().Add(wires, edge);
+    write_shape(wires, path);
+}
+
+static const char *damaged(const std::string &path, const std::string &words, const std::string &instead) {
+    std::string text = text_of(path);
+    std::ofstream("damaged.step") << text.replace(text.find(words), words.size(), instead);
+    return "damaged.step";
+}
+
 int main(int argc, char **argv) {
     CHECK(argc == 3);
     program = argv[1];
     write_shape(plate(), "plate.step"), write_shape(unmergeable(), "face.step"), write_assembly("pair.step");
+    write_wireframe("wires.step");
 
     // On each face of the plate, the cubics become one curve.
     Census lean = merged("plate.step", "0.01");
     CHECK(lean.splines == 2 && lean.poles <= 24 && lean.circles == 2 && lean.lines == 2 * 2 + 15);
     CHECK(merged("pair.step", "0.01").splines == 4 && occurrences(text_of("said.txt"), "INCH") == 1);
+    CHECK(merged("wires.step", "0.01").splines == 2);
     CHECK(merged("face.step", "1e-6").splines == 2);
     Census real(edges_of(read_model(argv[2]).shape));
     CHECK(merged(argv[2], "1e-3").poles < real.poles / 2 && merged(argv[2], "1e-6").splines <= real.splines);
 
     for (const char *tolerance : {"0", "-1", "nan", "inf", "", "fine", "0.1mm", "0,1", "1e999", "1e-30"})
         refused("plate.step", tolerance, "the tolerance");
-    refused("absent.step", "0.1", "cannot read"), refused("said.txt", "0.1", "cannot read");
+    CHECK(runs(damaged("wires.step", "WITH_KNOTS", "WITH_NOTHING"), "0.1"));
+    CHECK(occurrences(text_of("said.txt"), "could not be read") == 1);
+    refused(damaged("plate.step", "KNOTS('',3,(#", "KNOTS('',3,(#999"), "0.1", "is damaged");
+    refused("absent.step", "0.1", "cannot open"), refused("said.txt", "0.1", "cannot read");
     refused("plate.step", "0.1", "cannot write", "absent/merged.step");
     refused("plate.step", "0.1", "replace the input", "./plate.step");
 }

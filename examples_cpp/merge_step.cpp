@@ -156,6 +156,9 @@ static void run(const std::string &input, const std::string &output, double tole
     std::printf("units: the input is in %s; the tolerance of %g and the output are in millimetres\n",
                 model.units.c_str(), tolerance);
     print_sizes("before", before), print_sizes("after", after);
+    if (model.unread_entities)
+        std::fprintf(stderr, "merge_step: %d of the input's entities could not be read, so edges may be missing\n",
+                     model.unread_entities);
 }
 
 static const char *text_of(const Standard_Failure &failure) {

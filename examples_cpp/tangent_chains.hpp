@@ -1,5 +1,6 @@
 // Finds the runs of edges that continue each other without a corner.
 #pragma once
+#include <TopoDS_Vertex.hxx>
 #include <map>
 #include <respline_occt.hpp>
 
@@ -20,6 +21,7 @@ using Chain = std::vector<Link>;
 
 // The library's own default for a merge.
 constexpr double CORNER_ANGLE = 0.5 * 3.14159265358979323846 / 180;
+constexpr double LOOSE_END_SHARE = 0.1;
 
 // End 2 i is the start of piece i, and 2 i + 1 its end.
 inline gp_Pnt place_of_end(const std::vector<Piece> &pieces, size_t end) {
@@ -41,24 +43,44 @@ inline gp_Vec way_out(const std::vector<Piece> &pieces, size_t end) {
     return gp_Vec(0, 0, 0);
 }
 
-// For each end that runs on at its vertex, with no corner and no gap above `gap`, the end that it runs into.
-inline std::map<size_t, size_t> tangent_joints(const std::vector<Piece> &pieces, double gap) {
-    ShapeSet vertices;
-    std::map<int, std::vector<size_t>> ends_at;
+inline TopoDS_Vertex vertex_of_end(const std::vector<Piece> &pieces, size_t end) {
+    const TopoDS_Edge &edge = pieces[end / 2].edge;
+    return end % 2 ? TopExp::LastVertex(edge) : TopExp::FirstVertex(edge);
+}
+
+// The pairs of ends of different pieces that meet, nearest first. Those with one vertex may be `gap` apart. The curves of
+// a wireframe share no vertices, so others meet too, within a share of that.
+inline std::multimap<double, std::pair<size_t, size_t>> meeting_ends(const std::vector<Piece> &pieces, double gap) {
+    // Ends that are near in space are near along any axis. No model is aligned with this one.
+    const gp_Dir axis(0.53, 0.71, 0.46);
+    std::vector<gp_Pnt> places;
+    std::multimap<double, size_t> along;
     for (size_t end = 0; end < 2 * pieces.size(); end++) {
-        const TopoDS_Edge &edge = pieces[end / 2].edge;
-        ends_at[vertices.Add(end % 2 ? TopExp::LastVertex(edge) : TopExp::FirstVertex(edge))].push_back(end);
+        places.push_back(place_of_end(pieces, end));
+        along.emplace(places.back().XYZ().Dot(axis.XYZ()), end);
     }
+    std::multimap<double, std::pair<size_t, size_t>> pairs;
+    for (auto first = along.begin(); first != along.end(); ++first)
+        for (auto second = std::next(first); second != along.end() && second->first <= first->first + gap; ++second) {
+            size_t a = first->second, b = second->second;
+            double distance = places[a].Distance(places[b]);
+            if (a / 2 == b / 2 || distance > gap) continue;
+            if (distance <= LOOSE_END_SHARE * gap || vertex_of_end(pieces, a).IsSame(vertex_of_end(pieces, b)))
+                pairs.emplace(distance, std::pair(a, b));
+        }
+    return pairs;
+}
+
+// For each end that runs on without a corner, the end that it runs into.
+inline std::map<size_t, size_t> tangent_joints(const std::vector<Piece> &pieces, double gap) {
     std::map<size_t, size_t> joints;
-    for (const auto &[vertex, ends] : ends_at)
-        for (size_t a : ends)
-            for (size_t b : ends) {
-                if (joints.count(a) || joints.count(b)) continue;
-                gp_Vec leaving = way_out(pieces, a), entering = -way_out(pieces, b);
-                if (leaving.Magnitude() > 0 && entering.Magnitude() > 0 && leaving.Angle(entering) <= CORNER_ANGLE &&
-                    place_of_end(pieces, a).Distance(place_of_end(pieces, b)) <= gap)
-                    joints[a] = b, joints[b] = a;
-            }
+    for (const auto &[distance, ends] : meeting_ends(pieces, gap)) {
+        auto [a, b] = ends;
+        if (joints.count(a) || joints.count(b)) continue;
+        gp_Vec leaving = way_out(pieces, a), entering = -way_out(pieces, b);
+        if (leaving.Magnitude() > 0 && entering.Magnitude() > 0 && leaving.Angle(entering) <= CORNER_ANGLE)
+            joints[a] = b, joints[b] = a;
+    }
     return joints;
 }
 

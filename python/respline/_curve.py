@@ -221,7 +221,9 @@ class Curve(Nurbs):
     @classmethod
     def from_ocp(cls, curve: Any) -> Curve:
         """Exactly, from a bounded Geom_Curve or Geom2d_Curve, or a TopoDS_Edge. Only a conic changes its parameters."""
-        return cls.from_arrays(_ocp.read(curve))
+        arrays, ends = _ocp.read(curve)
+        uncut = cls.from_arrays(arrays)
+        return uncut if ends is None else uncut.trim(*ends)
 
     def _in_plane_or_space(self) -> Curve:
         if self.dim not in (2, 3):

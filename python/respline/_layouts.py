@@ -41,8 +41,8 @@ class Arrays:
     weights: Any = None
     multiplicities: Any = None
     periodic: Any = False
-    rational: bool = False
-    """Whether there are weights. It is needed only with "premultiplied": they are then the last coordinate."""
+    rational: bool | None = None
+    """Whether there are weights. It must be given with "premultiplied": they are then the last coordinate."""
 
 
 def _bits_of(layout: Layout) -> int:
@@ -51,7 +51,7 @@ def _bits_of(layout: Layout) -> int:
         raise TypeError(f"layout must be a name or a tuple of names, not {layout!r}")
     if unknown := set(names) - BITS.keys():
         raise ArgumentError(
-            f"layout has {unknown.pop()!r}; it must be one of {list(KERNELS)}, or flags of {list(BITS)}"
+            f"layout has {unknown.pop()!r}; it must be one name of {list(KERNELS)}, or a tuple from {list(BITS)}"
         )
     return sum(BITS[name] for name in set(names))
 
@@ -83,9 +83,13 @@ def struct_of(kind: str, arrays: Arrays) -> Any:
 
     struct = plain_struct(kind, by_axis("degree"), arrays.points, by_axis("knots"), arrays.weights)
     struct.layout = _bits_of(arrays.layout)
-    if arrays.rational:
-        struct.rational = 1
-        struct.dim -= bool(struct.layout & BITS["premultiplied"] and struct.dim)
+    if struct.layout & BITS["premultiplied"]:
+        if arrays.rational is None or struct.rational:
+            raise ArgumentError("this layout takes no weights; say with `rational` whether the points end in one")
+        struct.rational = bool(arrays.rational)
+        struct.dim -= bool(arrays.rational and struct.dim)
+    elif arrays.rational and not struct.rational:
+        raise ArgumentError("rational is set, but there are no weights")
     if kind == "surface" and struct.layout & BITS["u_fastest"]:
         struct.count[:] = struct.count[::-1]
     for axis, (periodic, given) in enumerate(zip(by_axis("periodic"), by_axis("multiplicities"), strict=True)):
@@ -95,6 +99,8 @@ def struct_of(kind: str, arrays: Arrays) -> Any:
             if not np.all((repeats == repeats.round()) & (abs(repeats) < 2**31)):
                 raise ArgumentError("multiplicities must be small whole numbers")
             struct.multiplicities[axis] = pointer(repeats.astype(np.int32), c_int32)
+        elif struct.layout & BITS["multiplicities"]:
+            raise ArgumentError("this layout needs multiplicities")
     return struct
 
 

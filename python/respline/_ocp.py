@@ -3,16 +3,79 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from ._errors import ArgumentError, DegenerateError
 from ._layouts import Arrays
 
 MAX_DEGREE = 25
+# Open CASCADE's readers leave a range that passes its curve's end by about its parametric confusion, 1e-9.
+OVERSHOOT = 2e-9
+
+Range = tuple[float, float]
 
 
-def read(curve: Any) -> Arrays:
-    spline = _as_bspline(curve)
+def read(given: Any) -> tuple[Arrays, Range | None]:
+    """The arrays, and the range to cut them to. Open CASCADE's own cut would move the parameters."""
+    from OCP import Geom, Geom2d
+    from OCP.Geom2dConvert import Geom2dConvert
+    from OCP.GeomConvert import GeomConvert
+
+    curve, first, last = _basis_and_range(given)
+    in_space = isinstance(curve, Geom.Geom_Curve)
+    to_bspline = (GeomConvert if in_space else Geom2dConvert).CurveToBSplineCurve_s
+    if isinstance(curve, Geom.Geom_Line | Geom2d.Geom2d_Line):
+        return Arrays((), 1, [curve.Value(t).Coord() for t in (first, last)], [first, first, last, last]), None
+    if isinstance(curve, Geom.Geom_Conic | Geom2d.Geom2d_Conic):
+        # A range a little over one turn would be taken for what is left over.
+        last = min(last, first + curve.Period()) if curve.IsPeriodic() else last
+        arc = (Geom.Geom_TrimmedCurve if in_space else Geom2d.Geom2d_TrimmedCurve)(curve, first, last)
+        return _arrays_of(to_bspline(arc)), None
+    if not isinstance(curve, Geom.Geom_BoundedCurve | Geom2d.Geom2d_BoundedCurve):
+        raise ArgumentError(f"a {type(curve).__name__} has no exact NURBS form; fit lambda t: curve.Value(t).Coord()")
+    spline = to_bspline(curve)
+    start, end = spline.FirstParameter(), spline.LastParameter()
+    if (first, last) == (start, end):
+        return _arrays_of(spline), None
+    if spline.IsPeriodic():
+        return _two_turns(_arrays_of(spline), first), (first, last)
+    return _arrays_of(spline), (
+        start if start - OVERSHOOT <= first < start else first,
+        end if end < last <= end + OVERSHOOT else last,
+    )
+
+
+def _basis_and_range(given: Any) -> tuple[Any, float, float]:
+    from OCP import Geom, Geom2d
+    from OCP.BRep import BRep_Tool
+    from OCP.Precision import Precision
+    from OCP.TopoDS import TopoDS_Edge
+
+    if isinstance(given, TopoDS_Edge):
+        if given.IsNull():
+            raise ArgumentError("the edge is null")
+        if BRep_Tool.Degenerated_s(given):
+            raise DegenerateError("the edge is degenerated to a point")
+        # OCP takes the range, which C++ gives back, as arguments that it ignores.
+        if (curve := BRep_Tool.Curve_s(given, 0.0, 0.0)) is None:
+            raise ArgumentError("the edge has no curve in space")
+        first, last = BRep_Tool.Range_s(given)
+        scale = given.Location().Transformation()
+        first, last = (curve.TransformedParameter(t, scale) for t in (first, last))
+    elif isinstance(curve := given, Geom.Geom_Curve | Geom2d.Geom2d_Curve):
+        first, last = curve.FirstParameter(), curve.LastParameter()
+    else:
+        raise TypeError(f"curve must be a Geom_Curve, a Geom2d_Curve or a TopoDS_Edge, not {type(given).__name__}")
+    if Precision.IsInfinite_s(first) or Precision.IsInfinite_s(last):
+        raise ArgumentError("the curve is unbounded; trim it first")
+    if not first < last:
+        raise ArgumentError(f"the range from {first} to {last} is empty")
+    is_trimmed = isinstance(curve, Geom.Geom_TrimmedCurve | Geom2d.Geom2d_TrimmedCurve)
+    return curve.BasisCurve() if is_trimmed else curve, first, last
+
+
+def _arrays_of(spline: Any) -> Arrays:
     poles, knots = range(1, spline.NbPoles() + 1), range(1, spline.NbKnots() + 1)
     return Arrays(
         "occt",
@@ -25,39 +88,17 @@ def read(curve: Any) -> Arrays:
     )
 
 
-def _curve_of_edge(edge: Any) -> Any:
-    from OCP.BRep import BRep_Tool
-    from OCP.Geom import Geom_TrimmedCurve
-
-    if edge.IsNull():
-        raise ArgumentError("the edge is null")
-    if BRep_Tool.Degenerated_s(edge):
-        raise DegenerateError("the edge is degenerated to a point")
-    # OCP takes the range, which C++ gives back, as arguments that it ignores.
-    curve = BRep_Tool.Curve_s(edge, 0.0, 0.0)
-    if curve is None:
-        raise ArgumentError("the edge has no curve in space")
-    return Geom_TrimmedCurve(curve, *BRep_Tool.Range_s(edge))
-
-
-def _as_bspline(curve: Any) -> Any:
-    from OCP import Geom, Geom2d
-    from OCP.Geom2dConvert import Geom2dConvert
-    from OCP.GeomConvert import GeomConvert
-    from OCP.Precision import Precision
-    from OCP.TopoDS import TopoDS_Edge
-
-    if isinstance(curve, TopoDS_Edge):
-        curve = _curve_of_edge(curve)
-    if not isinstance(curve, Geom.Geom_Curve | Geom2d.Geom2d_Curve):
-        raise TypeError(f"curve must be a Geom_Curve, a Geom2d_Curve or a TopoDS_Edge, not {type(curve).__name__}")
-    basis = curve.BasisCurve() if isinstance(curve, Geom.Geom_TrimmedCurve | Geom2d.Geom2d_TrimmedCurve) else curve
-    # Open CASCADE would approximate these, to a tolerance of its own.
-    if isinstance(basis, Geom.Geom_OffsetCurve | Geom2d.Geom2d_OffsetCurve):
-        raise ArgumentError("an offset has no exact NURBS form; fit it, as a function of its parameter")
-    if Precision.IsInfinite_s(curve.FirstParameter()) or Precision.IsInfinite_s(curve.LastParameter()):
-        raise ArgumentError("the curve is unbounded; trim it first")
-    return (GeomConvert if isinstance(curve, Geom.Geom_Curve) else Geom2dConvert).CurveToBSplineCurve_s(curve)
+def _two_turns(once: Arrays, first: float) -> Arrays:
+    """A periodic spline over the period that holds `first` and the next, so that a range may cross its seam."""
+    period = once.knots[-1] - once.knots[0]
+    turn = (first - once.knots[0]) // period
+    return replace(
+        once,
+        points=once.points * 2,
+        knots=[t + turn * period for t in once.knots] + [t + (turn + 1) * period for t in once.knots[1:]],
+        weights=once.weights and once.weights * 2,
+        multiplicities=once.multiplicities + once.multiplicities[1:],
+    )
 
 
 def _array_kinds(planar: bool) -> tuple[Any, Any, Any]:

@@ -13,6 +13,8 @@ from ._layouts import Arrays
 def read(curve: Any) -> Arrays:
     import rhino3dm
 
+    if isinstance(curve, rhino3dm.Line):
+        curve = rhino3dm.LineCurve(curve.From, curve.To)
     if not hasattr(curve, "ToNurbsCurve"):
         raise TypeError(f"curve must be one of rhino3dm's curves, not {type(curve).__name__}")
     nurbs = curve if isinstance(curve, rhino3dm.NurbsCurve) else curve.ToNurbsCurve()

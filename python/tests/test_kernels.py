@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 import respline
 import rhino3dm
+from OCP.BRep import BRep_Builder
 from OCP.BRepAdaptor import BRepAdaptor_Curve
-from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge
-from OCP.Geom import Geom_Circle, Geom_Line, Geom_OffsetCurve, Geom_TrimmedCurve
+from OCP.Geom import Geom_BezierCurve, Geom_Circle, Geom_Line, Geom_OffsetCurve, Geom_TrimmedCurve
 from OCP.gp import gp_Ax1, gp_Ax2, gp_Dir, gp_Pnt, gp_Trsf
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Edge
@@ -84,6 +84,9 @@ def test_surfaces_in_each_layout(layout):
         ({"multiplicities": [3, 2**32 + 3]}, ValueError, "whole"),
         ({"weights": None}, ValueError, "weights"),
         ({"layout": "opennurbs"}, ValueError, "weights"),
+        ({"layout": "sisl", "weights": None, "rational": None}, ValueError, "rational"),
+        ({"multiplicities": [3, 2]}, ValueError, "5 values with its multiplicities"),
+        ({"layout": "short_knots", "multiplicities": None}, ValueError, "2 values; count . degree - 1 is 4"),
     ],
 )
 def test_bad_arrays_are_named(change, kind, words):
@@ -111,7 +114,7 @@ def test_rhino3dm_curves_that_are_no_nurbs():
     for theirs in ring, rhino3dm.ArcCurve.CreateFromCircle(ring):
         ours = Curve.from_rhino3dm(theirs)
         assert np.linalg.norm(ours(parameters(ours)) - [1, 2, 3], axis=1) == pytest.approx(5, abs=1e-14)
-    line = Curve.from_rhino3dm(rhino3dm.LineCurve(rhino3dm.Point3d(0, 0, 0), rhino3dm.Point3d(3, 4, 0)))
+    line = Curve.from_rhino3dm(rhino3dm.Line(rhino3dm.Point3d(0, 0, 0), rhino3dm.Point3d(3, 4, 0)))
     assert line.points.tolist() == [[0, 0, 0], [3, 4, 0]]
     with pytest.raises(ValueError, match="NURBS form"):
         Curve.from_rhino3dm(rhino3dm.PolyCurve())
@@ -140,8 +143,9 @@ def test_ezdxf_splines_as_drawings_hold_them():
     ours = Curve.from_ezdxf(loop)
     assert_traces(ours, [point.xyz for point in loop.construction_tool().points(parameters(ours))])
     assert ours(ours.domain[0], 2) == pytest.approx(ours(ours.domain[1], 2))
-    with pytest.raises(ValueError, match="neither"):
-        Curve.from_ezdxf(space.add_spline())
+    for points, flags, words in (None, 0, "neither"), (NET, 1, "closed"), ([*NET[:3], *NET[2:]], 0, "repeated"):
+        with pytest.raises(respline.ArgumentError, match=words):
+            Curve.from_ezdxf(space.add_spline(points, dxfattribs={"flags": flags}))
 
 
 @every_curve
@@ -154,29 +158,54 @@ def test_ocp(curve):
     assert CURVES["periodic"].to_ocp().IsPeriodic() and not CURVES["unclamped"].to_ocp().IsPeriodic()
 
 
-def test_ocp_edges_keep_their_range_and_location():
-    motion = gp_Trsf()
+def moved_edge(curve, first, last):
+    """The builder keeps a range as it is given."""
+    edge, motion = TopoDS_Edge(), gp_Trsf()
+    BRep_Builder().MakeEdge(edge, curve, 1e-7)
+    BRep_Builder().Range(edge, first, last)
     motion.SetRotation(gp_Ax1(gp_Pnt(3, 1, 2), gp_Dir(1, 2, 3)), 0.7)
+    edge.Move(TopLoc_Location(motion))
+    return edge
+
+
+def test_ocp_edges_keep_their_range_and_location():
     for theirs, ends in [
         (CURVES["rational and far"].to_ocp(), (500.5, 503.5)),
-        (CURVES["periodic"].to_ocp(), (5, 8)),
+        (bezier(NET).to_ocp(), (-1e-9, 1 + 1.5e-9)),
+        *[(CURVES["periodic"].to_ocp(), ends) for ends in [(5, 8), (-1, 1), (0, 6.283186)]],
         (Geom_Line(gp_Ax1()), (-2, 5)),
-        (Geom_TrimmedCurve(bezier(NET).to_ocp(), 0.1, 0.9), (0.2, 0.7)),
+        (Geom_TrimmedCurve(Geom_BezierCurve(bezier(NET).to_ocp().Poles()), 0.1, 0.9), (0.2, 0.7)),
     ]:
-        edge = BRepBuilderAPI_MakeEdge(theirs, *ends).Edge()
-        edge.Move(TopLoc_Location(motion))
+        edge = moved_edge(theirs, *ends)
         ours = Curve.from_ocp(edge)
-        assert ours.domain == pytest.approx(ends)
+        assert ours.domain == pytest.approx(ends, abs=2e-9)
         assert_traces(ours, [BRepAdaptor_Curve(edge).Value(t).Coord() for t in parameters(ours)])
-    ring = Curve.from_ocp(Geom_Circle(gp_Ax2(), 2))
-    assert np.linalg.norm(ring(parameters(ring)), axis=1) == pytest.approx(2, abs=1e-14)
+
+
+def test_an_ocp_line_at_a_location_that_scales():
+    edge, growth = moved_edge(Geom_Line(gp_Ax1()), 1, 2), gp_Trsf()
+    growth.SetScale(gp_Pnt(), 3)
+    edge.Move(TopLoc_Location(growth), False)
+    ends = [BRepAdaptor_Curve(edge).Value(t).Coord() for t in (1, 2)]
+    assert Curve.from_ocp(edge).points == pytest.approx(np.array(ends))
+
+
+def test_ocp_circles():
+    ring = Geom_Circle(gp_Ax2(), 2)
+    whole = Curve.from_ocp(ring)
+    assert np.linalg.norm(whole(parameters(whole)), axis=1) == pytest.approx(2, abs=1e-14)
+    for first, last in (0, 6.283186), (0, 2 * np.pi + 2e-9), (3, 3 + 2 * np.pi), (5, 8), (-1, 1):
+        edge = moved_edge(ring, first, last)
+        ours = Curve.from_ocp(edge)
+        assert ours.length(1e-9)[0] == pytest.approx(2 * (last - first))
+        assert ours(ours.domain[0]) == pytest.approx(BRepAdaptor_Curve(edge).Value(first).Coord())
 
 
 @pytest.mark.parametrize(
     ("action", "kind", "words"),
     [
         (lambda: Curve.from_ocp(Geom_Line(gp_Ax1())), ValueError, "unbounded"),
-        (lambda: Curve.from_ocp(Geom_OffsetCurve(Geom_Circle(gp_Ax2(), 2), 1, gp_Dir(0, 0, 1))), ValueError, "offset"),
+        (lambda: Curve.from_ocp(Geom_OffsetCurve(Geom_Circle(gp_Ax2(), 2), 1, gp_Dir(0, 0, 1))), ValueError, "Offset"),
         (lambda: Curve.from_ocp(TopoDS_Edge()), ValueError, "null"),
         (lambda: Curve.from_ocp(quarter()), TypeError, "Geom_Curve"),
         (lambda: Curve.from_ezdxf(quarter()), TypeError, "SPLINE"),

@@ -85,9 +85,24 @@ impl Direction {
             ensure!(count == needed, Argument, "count is {count}, but periodic {name} need {needed} control points");
             flat = Knots::periodic(degree, &flat[..needed], end).values().to_vec();
         } else {
-            check_knot_count(&name, degree, self.count, flat.len())?;
+            self.check_count(&name, layout, flat.len())?;
         }
         Ok(GivenKnots { name, degree, values: flat })
+    }
+
+    /// The message counts the knots as the layout holds them.
+    fn check_count(&self, name: &str, layout: Layout, flat_count: usize) -> Result<()> {
+        let needed = self.count + self.degree + 1;
+        if flat_count != needed && self.count > self.degree {
+            let (given, short) = (self.knots.len(), needed - 2);
+            ensure!(!layout.short_knots, Argument, "{name} has {given} values; count + degree - 1 is {short}");
+            ensure!(
+                !layout.multiplicities,
+                Argument,
+                "{name} has {flat_count} values with its multiplicities; count + degree + 1 is {needed}"
+            );
+        }
+        check_knot_count(name, self.degree, self.count, flat_count)
     }
 
     /// `period` is the number of distinct control points, if only one period is to be stored.

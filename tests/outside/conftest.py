@@ -56,7 +56,7 @@ def libraries(prefix):
 def repository(tmp_path_factory):
     """A git repository of the sources as they are now."""
     folder = tmp_path_factory.mktemp("git") / "respline"
-    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".git", "build", "target", "corpus", ".*_cache"))
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".git", "build", "target", "corpus", "*cache*"))
     identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
     for command in ["init", "-b", "main"], ["add", "."], [*identity, "commit", "-m", "Snapshot"]:
         run("git", *command, cwd=folder)
