@@ -17,7 +17,10 @@ include(cmake/respline-platform.cmake)
 
 if(RESPLINE_GLIBC)
   find_program(RESPLINE_ZIGBUILD cargo-zigbuild REQUIRED)
-  set(cargo_rustc "${CMAKE_COMMAND}" -E env "CARGO=${RESPLINE_CARGO}"
+  # In a virtual environment, zig is a package of the Python beside it.
+  get_filename_component(beside "${RESPLINE_ZIGBUILD}" DIRECTORY)
+  find_program(RESPLINE_ZIG_PYTHON python3 HINTS "${beside}")
+  set(cargo_rustc "${CMAKE_COMMAND}" -E env "CARGO=${RESPLINE_CARGO}" "CARGO_ZIGBUILD_PYTHON_PATH=${RESPLINE_ZIG_PYTHON}"
     "${RESPLINE_ZIGBUILD}" rustc --target ${RESPLINE_PLATFORM}.${RESPLINE_GLIBC})
 else()
   set(cargo_rustc "${RESPLINE_CARGO}" rustc --target ${RESPLINE_PLATFORM})

@@ -1,5 +1,5 @@
 # The release archives, and the tests on other platforms. Each platform has a CMake tree named after its Rust target.
-.PHONY: dist dist-windows dist-arm test-windows test-arm host-library windows-library arm-library
+.PHONY: dist dist-windows dist-arm test-windows test-arm as-released host-library windows-library arm-library
 
 DIST ?= dist
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
@@ -9,8 +9,7 @@ ARM = aarch64-unknown-linux-gnu
 
 # Zig's linker knows the symbols of old releases of glibc.
 ZIG = $(abspath $(BUILD))/zig/bin
-WITH_ZIG = PATH="$(ZIG):$$PATH"
-OLD_GLIBC = -DRESPLINE_GLIBC=2.28
+OLD_GLIBC = -DRESPLINE_GLIBC=2.28 -DRESPLINE_ZIGBUILD=$(ZIG)/cargo-zigbuild
 
 $(ZIG)/cargo-zigbuild: python/requirements-zig.txt
 	python3 -m venv $(BUILD)/zig
@@ -19,18 +18,22 @@ $(ZIG)/cargo-zigbuild: python/requirements-zig.txt
 
 # $(call library,TARGET,SETTINGS)
 define library
-$(WITH_ZIG) $(CMAKE) -S . -B $(BUILD)/$1 -DCMAKE_BUILD_TYPE=Release --log-level=NOTICE $2
-$(WITH_ZIG) $(CMAKE) --build $(BUILD)/$1 --target respline_cargo
+$(CMAKE) -S . -B $(BUILD)/$1 -DCMAKE_BUILD_TYPE=Release --log-level=NOTICE $2
+$(CMAKE) --build $(BUILD)/$1 --target respline_cargo
 endef
 
 # Where `rustup target add` has not brought a target's standard library, Debian's Rust builds it.
 has_std = $(wildcard $(shell rustc --print target-libdir --target $1)/libstd-*.rlib)
 rust_packages = $(if $(has_std),,rustc-web cargo-web rust-web-src)
-cross = -DCMAKE_TOOLCHAIN_FILE=cmake/toolchains/$1.cmake -DRESPLINE_TESTS=ON \
+cross = -DCMAKE_TOOLCHAIN_FILE=cmake/toolchains/$1.cmake -DRESPLINE_TESTS=ON -DCMAKE_CXX_FLAGS_RELEASE=-O1 \
 	-DRESPLINE_CARGO=$(if $(has_std),$(shell command -v cargo),$(abspath scripts/cargo-with-std))
 
 host-library: $(CMAKE) $(if $(findstring linux-gnu,$(HOST)),$(ZIG)/cargo-zigbuild)
 	$(call library,$(HOST),$(if $(findstring linux-gnu,$(HOST)),$(OLD_GLIBC)))
+
+# From then on `make` and its tests use the very library of `make dist`, which is so built only once.
+as-released: $(CMAKE) $(ZIG)/cargo-zigbuild
+	$(CONFIGURE) $(OLD_GLIBC) -DRESPLINE_CARGO_TARGET_DIR=$(abspath $(BUILD))/$(HOST)/cargo
 
 windows-library: $(CMAKE)
 	scripts/install-packages g++-mingw-w64-x86-64-posix $(call rust_packages,$(WINDOWS))
@@ -76,5 +79,5 @@ test-windows: windows-library $(VENV)/pytest
 
 test-arm: arm-library $(VENV)/pytest
 	scripts/install-packages qemu-user
-	$(WITH_ZIG) $(CMAKE) --build $(BUILD)/$(ARM) -j 2
+	$(CMAKE) --build $(BUILD)/$(ARM) -j 2
 	$(call test_on,$(ARM),arm)

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,7 @@ def build_library(root: Path) -> Path:
     # Leaving out the rlib turns link-time optimization on.
     arguments = ["rustc", "--release", "--locked", "--lib", "--crate-type", "cdylib", "--target-dir", str(folder)]
     target, zigbuild = old_glibc_target(), shutil.which("cargo-zigbuild")
-    if target is None or zigbuild is None:
+    if target is None or zigbuild is None or find_spec("ziglang") is None:
         subprocess.run([cargo, *arguments], cwd=root, check=True)
         return folder / "release"
     environment = {**os.environ, "CARGO": cargo, "CARGO_ZIGBUILD_PYTHON_PATH": sys.executable}
