@@ -8,6 +8,9 @@
 //! assert!(report.error <= 1e-6 && curve.count() < 25);
 //! ```
 
+// The unit tests are built without `ffi`, which is the only user of some items.
+#![cfg_attr(test, allow(dead_code, unused_imports))]
+
 mod error;
 mod job;
 mod limits;
@@ -31,6 +34,8 @@ mod merge;
 
 mod offset;
 
+// Its exports reach all the code, which the unit tests would then compile a second time.
+#[cfg(not(test))]
 mod ffi;
 
 pub use error::Error;
