@@ -1,4 +1,4 @@
-//! Lines and arcs.
+//! Fitting lines and arcs.
 
 use super::curve::{curve_at, rsp_curve};
 use super::fit::{effort, free_ends, source_job};
@@ -29,22 +29,6 @@ pub struct rsp_arc_options {
     pub free_ends: u64,
 }
 
-/// A line or a circular arc. Set `struct_size`. In dimension 2, the third coordinate of each point is 0.
-#[repr(C)]
-pub struct rsp_arc {
-    pub struct_size: u32,
-    /// 1 for a line, which has only `start` and `end`; the rest is then 0.
-    pub is_line: u32,
-    pub start: [f64; 3],
-    pub end: [f64; 3],
-    pub centre: [f64; 3],
-    /// The unit normal of the arc's plane whose largest coordinate is positive: (0, 0, 1) in dimension 2.
-    pub normal: [f64; 3],
-    pub radius: f64,
-    /// The angle that the arc turns by, positive if it runs anticlockwise about `normal`.
-    pub sweep: f64,
-}
-
 /// Fits the fewest lines and circular arcs, which share their tangents except at corners. The tolerance is as for
 /// rsp_fit_shape. The source has dimension 2, or dimension 3 and lies within a quarter of the tolerance from a plane.
 ///
@@ -73,6 +57,22 @@ pub unsafe extern "C" fn rsp_fit_arcs(
         };
         Ok(fit_arcs(source, tolerance, &options))
     })
+}
+
+/// A line or a circular arc. Set `struct_size`. In dimension 2, the third coordinate of each point is 0.
+#[repr(C)]
+pub struct rsp_arc {
+    pub struct_size: u32,
+    /// 1 for a line, which has only `start` and `end`; the rest is then 0.
+    pub is_line: u32,
+    pub start: [f64; 3],
+    pub end: [f64; 3],
+    pub centre: [f64; 3],
+    /// The unit normal of the arc's plane whose largest coordinate is positive: (0, 0, 1) in dimension 2.
+    pub normal: [f64; 3],
+    pub radius: f64,
+    /// The angle that the arc turns by, positive if it runs anticlockwise about `normal`.
+    pub sweep: f64,
 }
 
 /// Reads one piece of a result of rsp_fit_arcs, or of any other curve of degree 2 with every knot doubled. A piece that

@@ -1,4 +1,4 @@
-//! Constraints.
+//! Constraints on a fit.
 
 use super::curve::rsp_curve;
 use super::pointers::{Slot, borrow, free, read_struct, required, struct_size};

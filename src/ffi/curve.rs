@@ -11,11 +11,6 @@ use std::ptr;
 /// A NURBS curve.
 pub struct rsp_curve(pub(super) Curve);
 
-/// At a knot, take derivatives from the span that starts there.
-pub const RSP_SIDE_RIGHT: i32 = 0;
-/// At a knot, take derivatives from the span that ends there.
-pub const RSP_SIDE_LEFT: i32 = 1;
-
 pub(super) unsafe fn curve_at<'a>(name: &str, handle: *const rsp_curve) -> Result<&'a Curve> {
     Ok(&borrow(name, handle)?.0)
 }
@@ -112,6 +107,11 @@ pub unsafe extern "C" fn rsp_curve_domain(curve: *const rsp_curve, start: *mut f
 pub unsafe extern "C" fn rsp_curve_eval(curve: *const rsp_curve, t: f64, order: u32, out: *mut f64) -> rsp_status {
     rsp_curve_eval_many(curve, &t, 1, order, RSP_SIDE_RIGHT, out)
 }
+
+/// At a knot, take derivatives from the span that starts there.
+pub const RSP_SIDE_RIGHT: i32 = 0;
+/// At a knot, take derivatives from the span that ends there.
+pub const RSP_SIDE_LEFT: i32 = 1;
 
 /// As rsp_curve_eval, for `count` parameters in any order: writes `count * (order + 1) * dim` doubles.
 /// `side` is RSP_SIDE_RIGHT or RSP_SIDE_LEFT.

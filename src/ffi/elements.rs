@@ -1,4 +1,4 @@
-//! The fit by Bezier elements.
+//! Fitting Bezier elements of mixed degree.
 
 use super::constraints::rsp_constraints;
 use super::curve::rsp_curve;

@@ -1,16 +1,15 @@
-//! The fit.
+//! Fitting a curve with its parameter.
 
 use super::constraints::rsp_constraints;
 use super::curve::rsp_curve;
-use super::curves::rsp_curves;
-use super::pointers::{Slot, borrow, choice, flag, given, handles, listed, read_struct, reserved, size};
+use super::pointers::{Slot, borrow, choice, flag, given, listed, read_struct, reserved, size};
 use super::report::{guard_job, outputs, progress, rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
 use super::status::rsp_status;
 use crate::error::Result;
-use crate::fit::{Effort, FitOptions, Reparametrized, fit, fit_together};
+use crate::fit::{Effort, FitOptions, Reparametrized, fit};
 use crate::job::Outcome;
-use crate::limits::{MAX_CONTROL_POINTS, MAX_TOGETHER};
+use crate::limits::MAX_CONTROL_POINTS;
 use crate::source::Source;
 use crate::spline::Curve;
 use std::ffi::c_void;
@@ -22,7 +21,7 @@ pub const RSP_EFFORT_FAST: i32 = 1;
 /// Spend several times as long on the last few percent of control points.
 pub const RSP_EFFORT_HIGH: i32 = 2;
 
-/// Options of rsp_fit.
+/// Options of rsp_fit and rsp_fit_together.
 #[repr(C)]
 pub struct rsp_fit_options {
     pub struct_size: u32,
@@ -81,7 +80,7 @@ pub(super) fn free_ends(value: u64) -> Result<bool> {
     flag("free_ends", u32::try_from(value).unwrap_or(u32::MAX))
 }
 
-unsafe fn fit_options(options: *const rsp_fit_options) -> Result<FitOptions> {
+pub(super) unsafe fn fit_options(options: *const rsp_fit_options) -> Result<FitOptions> {
     let raw = read_struct("options", options)?;
     reserved(raw.reserved)?;
     Ok(FitOptions {
@@ -118,28 +117,6 @@ pub unsafe extern "C" fn rsp_fit(
     report: *mut rsp_report,
 ) -> rsp_status {
     source_job(source, out, report, |source| Ok(fit(source, tolerance, &fit_options(options)?)))
-}
-
-/// Fits `count` sources on one knot vector, each as rsp_fit would: the sections of a loft, the masters of a font, the axes
-/// of a machine. They must have the same domain, but for its last digits, and may differ in dimension. The list has one
-/// curve for each source, in order; free it with rsp_curves_free.
-///
-/// `options` take no constraints, and their sizes count the control points of one curve. The report has the largest
-/// errors of all, and is certified if every source is NURBS data.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rsp_fit_together(
-    sources: *const *const rsp_source,
-    count: usize,
-    tolerance: f64,
-    options: *const rsp_fit_options,
-    out: *mut *mut rsp_curves,
-    report: *mut rsp_report,
-) -> rsp_status {
-    guard_job(report, || {
-        let (out, report) = outputs(out, report)?;
-        let sources = handles("sources", sources, count, MAX_TOGETHER, |source| source.0.clone())?;
-        report.conclude(fit_together(&sources, tolerance, &fit_options(options)?), |curves| out.fill(curves.into()))
-    })
 }
 
 /// Runs a job that makes a curve from a source.

@@ -1,4 +1,4 @@
-//! Hermite pieces and polylines.
+//! Fitting polylines and Hermite pieces.
 
 use super::curve::rsp_curve;
 use super::fit::source_job;
@@ -8,6 +8,44 @@ use super::source::rsp_source;
 use super::status::rsp_status;
 use crate::fit::{HermiteOptions, PolylineOptions, fit_hermite, fit_polyline};
 use std::ffi::c_void;
+
+/// Options of rsp_fit_polyline. Fields without a comment are as in rsp_fit_options.
+#[repr(C)]
+pub struct rsp_polyline_options {
+    pub struct_size: u32,
+    pub keep_best: u32,
+    /// A place where the source turns by more than this is always a vertex. Default 0.5 degrees; pi keeps none.
+    pub corner_angle: f64,
+    /// Exactly this many segments, placed for the least error. Default: as few as the tolerance allows.
+    pub pieces: u64,
+    pub max_calls: u64,
+    pub progress: rsp_progress_fn,
+    pub progress_user: *mut c_void,
+}
+
+/// Fits a polyline with close to the fewest vertices, as a curve of degree 1. Its points lie on the source, and point i
+/// is the source at `knots[i + 1]`. The tolerance bounds the distance from the source to the segment that spans its
+/// parameter, and so from the polyline to the source as well. Certified for NURBS data.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rsp_fit_polyline(
+    source: *const rsp_source,
+    tolerance: f64,
+    options: *const rsp_polyline_options,
+    out: *mut *mut rsp_curve,
+    report: *mut rsp_report,
+) -> rsp_status {
+    source_job(source, out, report, |source| {
+        let raw = read_struct("options", options)?;
+        let options = PolylineOptions {
+            corner_angle: given(raw.corner_angle).unwrap_or(PolylineOptions::default().corner_angle),
+            pieces: given(size(raw.pieces)),
+            keep_best: flag("keep_best", raw.keep_best)?,
+            max_calls: given(raw.max_calls),
+            progress: progress(raw.progress, raw.progress_user),
+        };
+        Ok(fit_polyline(source, tolerance, &options))
+    })
+}
 
 /// Options of rsp_fit_hermite. Fields without a comment are as in rsp_fit_options.
 #[repr(C)]
@@ -24,20 +62,6 @@ pub struct rsp_hermite_options {
     pub progress: rsp_progress_fn,
     pub progress_user: *mut c_void,
     pub angle_tolerance: f64,
-}
-
-/// Options of rsp_fit_polyline. Fields without a comment are as in rsp_fit_options.
-#[repr(C)]
-pub struct rsp_polyline_options {
-    pub struct_size: u32,
-    pub keep_best: u32,
-    /// A place where the source turns by more than this is always a vertex. Default 0.5 degrees; pi keeps none.
-    pub corner_angle: f64,
-    /// Exactly this many segments, placed for the least error. Default: as few as the tolerance allows.
-    pub pieces: u64,
-    pub max_calls: u64,
-    pub progress: rsp_progress_fn,
-    pub progress_user: *mut c_void,
 }
 
 /// Fits Hermite pieces, as one B-spline: each matches the source and its first `(degree - 1) / 2` derivatives at both
@@ -62,29 +86,5 @@ pub unsafe extern "C" fn rsp_fit_hermite(
             angle_tolerance: given(raw.angle_tolerance),
         };
         Ok(fit_hermite(source, tolerance, &options))
-    })
-}
-
-/// Fits a polyline with close to the fewest vertices, as a curve of degree 1. Its points lie on the source, and point i
-/// is the source at `knots[i + 1]`. The tolerance bounds the distance from the source to the segment that spans its
-/// parameter, and so from the polyline to the source as well. Certified for NURBS data.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rsp_fit_polyline(
-    source: *const rsp_source,
-    tolerance: f64,
-    options: *const rsp_polyline_options,
-    out: *mut *mut rsp_curve,
-    report: *mut rsp_report,
-) -> rsp_status {
-    source_job(source, out, report, |source| {
-        let raw = read_struct("options", options)?;
-        let options = PolylineOptions {
-            corner_angle: given(raw.corner_angle).unwrap_or(PolylineOptions::default().corner_angle),
-            pieces: given(size(raw.pieces)),
-            keep_best: flag("keep_best", raw.keep_best)?,
-            max_calls: given(raw.max_calls),
-            progress: progress(raw.progress, raw.progress_user),
-        };
-        Ok(fit_polyline(source, tolerance, &options))
     })
 }

@@ -1,4 +1,4 @@
-//! Other kernels' layouts.
+//! Curves and surfaces in other kernels' layouts.
 
 use super::curve::{curve_at, rsp_curve};
 use super::pointers::{Slot, array, borrow, flag, free, read_struct, size};

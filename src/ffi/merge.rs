@@ -1,4 +1,4 @@
-//! Merging.
+//! Merging curves or surfaces.
 
 use super::curve::rsp_curve;
 use super::fit::{effort, free_ends};

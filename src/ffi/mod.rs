@@ -4,44 +4,39 @@
 //! Constants that only C callers name are not dead code.
 #![allow(dead_code, unsafe_code, unsafe_op_in_unsafe_fn, non_camel_case_types, clippy::missing_safety_doc)]
 
-// In the order of the header.
+// Each module that exports something is a topic of the header, in this order, and the first line of its doc comment
+// is the heading. Its items keep their order too, so a type stands before the calls that take it.
 mod status;
-
-mod report;
 
 mod curve;
 
-mod curves;
-
-mod exact;
-
-mod measure;
-
-mod intersection;
-
 mod surface;
-
-mod surface_exact;
 
 mod layout;
 
+mod report;
+
 mod source;
-
-mod surface_source;
-
-mod constraints;
 
 mod fit;
 
-mod elements;
-
-mod hermite;
+mod constraints;
 
 mod shape;
 
 mod points;
 
 mod arcs;
+
+mod hermite;
+
+mod elements;
+
+mod curves;
+
+mod together;
+
+mod surface_source;
 
 mod surface_fit;
 
@@ -50,5 +45,13 @@ mod merge;
 mod reparam;
 
 mod outline;
+
+mod exact;
+
+mod surface_exact;
+
+mod measure;
+
+mod intersection;
 
 mod pointers;

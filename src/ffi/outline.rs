@@ -1,4 +1,4 @@
-//! Offsets of whole outlines.
+//! Offsetting whole outlines.
 
 use super::curve::rsp_curve;
 use super::curves::rsp_curves;

@@ -1,4 +1,4 @@
-//! The fit of points.
+//! Fitting points.
 
 use super::curve::rsp_curve;
 use super::fit::effort;

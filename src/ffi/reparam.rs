@@ -1,4 +1,4 @@
-//! Reparametrization.
+//! Reparametrizing.
 
 use super::curve::{curve_at, rsp_curve};
 use super::fit::{effort, free_ends, mapped_job};

@@ -9,10 +9,6 @@ use std::ffi::{c_char, c_void};
 use std::mem::offset_of;
 use std::sync::Arc;
 
-/// Called every few milliseconds of a job's work, on the calling thread, with a rough fraction of the work done that
-/// never falls and nears 1. Return non-zero to end the job with RSP_ERR_CANCELLED.
-pub type rsp_progress_fn = Option<unsafe extern "C-unwind" fn(user: *mut c_void, fraction: f64) -> i32>;
-
 /// The Frechet distance is proven within the tolerance.
 pub const RSP_VERDICT_WITHIN: i32 = 1;
 /// It is proven larger, at least `lower_bound`: no walk within the tolerance gets past `parameter` on the reference.
@@ -141,6 +137,10 @@ pub(super) unsafe fn outputs<T>(out: *mut *mut T, report: *mut rsp_report) -> Re
     let report = ReportSlot::new(report)?;
     Ok((out?, report))
 }
+
+/// Called every few milliseconds of a job's work, on the calling thread, with a rough fraction of the work done that
+/// never falls and nears 1. Return non-zero to end the job with RSP_ERR_CANCELLED.
+pub type rsp_progress_fn = Option<unsafe extern "C-unwind" fn(user: *mut c_void, fraction: f64) -> i32>;
 
 pub(super) unsafe fn progress(callback: rsp_progress_fn, user: *mut c_void) -> Option<Progress> {
     let callback = callback?;

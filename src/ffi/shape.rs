@@ -1,4 +1,4 @@
-//! The fit of a shape.
+//! Fitting the shape alone.
 
 use super::curve::rsp_curve;
 use super::fit::{effort, free_ends, mapped_job};

@@ -1,4 +1,4 @@
-//! Sources: what can be fitted.
+//! Sources: the curves that can be fitted.
 
 use super::curve::{curve_at, rsp_curve};
 use super::pointers::{Slot, User, borrow, free, given, listed, read_struct, required};
@@ -19,11 +19,6 @@ pub struct rsp_source(pub(super) Source);
 /// order above `max_order`. It may call the library. Like every callback here, it must not throw or longjmp.
 pub type rsp_curve_fn =
     Option<unsafe extern "C-unwind" fn(user: *mut c_void, t: f64, order: u32, out: *mut f64) -> i32>;
-
-/// As rsp_curve_fn, for `count` parameters at once: writes `(order + 1) * dim` doubles for each in turn.
-pub type rsp_curve_batch_fn = Option<
-    unsafe extern "C-unwind" fn(user: *mut c_void, t: *const f64, count: usize, order: u32, out: *mut f64) -> i32,
->;
 
 /// Releases a callback's `user` pointer.
 pub type rsp_destroy_fn = Option<unsafe extern "C-unwind" fn(user: *mut c_void)>;
@@ -119,6 +114,11 @@ pub unsafe extern "C" fn rsp_source_new(
         Ok(())
     })
 }
+
+/// As rsp_curve_fn, for `count` parameters at once: writes `(order + 1) * dim` doubles for each in turn.
+pub type rsp_curve_batch_fn = Option<
+    unsafe extern "C-unwind" fn(user: *mut c_void, t: *const f64, count: usize, order: u32, out: *mut f64) -> i32,
+>;
 
 /// As rsp_source_new, with a callback that takes many parameters per call: for languages where each call is dear.
 /// The result of a fit is the same to the bit.

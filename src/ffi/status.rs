@@ -1,14 +1,11 @@
-//! Statuses, the thread's last message, and the guard that keeps panics inside the library.
+//! Statuses, messages and the release.
+//!
+//! Also the guard that keeps panics inside the library.
 
 use crate::error::{Error, Result};
 use std::cell::Cell;
 use std::ffi::c_char;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-
-/// The release of this header; rsp_version() gives that of the library.
-pub const RSP_VERSION_MAJOR: u32 = 1;
-pub const RSP_VERSION_MINOR: u32 = 0;
-pub const RSP_VERSION_PATCH: u32 = 0;
 
 /// How a call ended: RSP_OK or one of the RSP_ERR_ values.
 pub type rsp_status = i32;
@@ -35,9 +32,6 @@ pub const RSP_ERR_LIMIT: rsp_status = 8;
 pub const RSP_ERR_CANCELLED: rsp_status = 9;
 /// A bug in the library, caught before it reached the caller. Please report it.
 pub const RSP_ERR_INTERNAL: rsp_status = 10;
-
-/// The most that a message takes, with the zero that ends it.
-pub const RSP_MESSAGE_BYTES: usize = 512;
 
 thread_local! {
     // A fixed buffer has no destructor, so the library can be unloaded while threads that used it live on.
@@ -102,12 +96,20 @@ pub extern "C" fn rsp_status_name(status: rsp_status) -> *const c_char {
     name.as_ptr()
 }
 
+/// The most that a message takes, with the zero that ends it.
+pub const RSP_MESSAGE_BYTES: usize = 512;
+
 /// What was wrong, and where, in this thread's latest failed call; "" if none has failed.
 /// The text is the library's, and is overwritten by this thread's next failure. A job also puts it in its report.
 #[unsafe(no_mangle)]
 pub extern "C" fn rsp_last_error() -> *const c_char {
     MESSAGE.with(|message| message.as_ptr().cast_const().cast())
 }
+
+/// The release of this header; rsp_version() gives that of the library.
+pub const RSP_VERSION_MAJOR: u32 = 1;
+pub const RSP_VERSION_MINOR: u32 = 0;
+pub const RSP_VERSION_PATCH: u32 = 0;
 
 /// The library's release, such as "1.0.0". Never NULL, never to be freed.
 #[unsafe(no_mangle)]

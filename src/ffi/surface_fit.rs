@@ -1,4 +1,4 @@
-//! The fit of a surface.
+//! Fitting a surface.
 
 use super::fit::effort;
 use super::pointers::{borrow, flag, given, listed, read_struct, reserved, size};

@@ -1,4 +1,4 @@
-//! Surface sources: surfaces that can be fitted.
+//! Surface sources: the surfaces that can be fitted.
 
 use super::curve::{curve_at, rsp_curve};
 use super::pointers::{Slot, borrow, free, given, listed, read_struct, required, reserved};
@@ -17,10 +17,6 @@ pub struct rsp_surface_source(pub(super) SurfaceSource);
 /// Writes the point at (u, v), `dim` doubles, and returns 0; any other value ends the job with RSP_ERR_CALLBACK. It is
 /// called as an rsp_curve_fn is: on the calling thread only, and never outside the domain.
 pub type rsp_surface_fn = Option<unsafe extern "C-unwind" fn(user: *mut c_void, u: f64, v: f64, out: *mut f64) -> i32>;
-
-/// As rsp_surface_fn, for `count` places at once: `uv` holds u and v for each in turn, and `out` takes their points.
-pub type rsp_surface_batch_fn =
-    Option<unsafe extern "C-unwind" fn(user: *mut c_void, uv: *const f64, count: usize, out: *mut f64) -> i32>;
 
 /// What is known about a surface's callback. Each pair holds u, then v; the fields are as in rsp_source_options.
 #[repr(C)]
@@ -92,6 +88,10 @@ pub unsafe extern "C" fn rsp_surface_source_new(
     })
 }
 
+/// As rsp_surface_fn, for `count` places at once: `uv` holds u and v for each in turn, and `out` takes their points.
+pub type rsp_surface_batch_fn =
+    Option<unsafe extern "C-unwind" fn(user: *mut c_void, uv: *const f64, count: usize, out: *mut f64) -> i32>;
+
 /// As rsp_surface_source_new, with a callback that takes many places per call. The result of a fit is the same to the bit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_surface_source_new_batch(
@@ -118,6 +118,12 @@ pub unsafe extern "C" fn rsp_surface_source_new_batch(
     })
 }
 
+/// Frees a surface source. Sources made from it stay valid.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rsp_surface_source_free(source: *mut rsp_surface_source) {
+    free(source);
+}
+
 /// A surface as a source: for degree reduction, rational to polynomial, and knot removal. Fits are certified, and a
 /// surface that already has the form asked for never comes back with more control points.
 #[unsafe(no_mangle)]
@@ -142,12 +148,6 @@ pub unsafe extern "C" fn rsp_surface_source_offset(
     out: *mut *mut rsp_surface_source,
 ) -> rsp_status {
     make(out, || borrow("base", base)?.0.offset(distance))
-}
-
-/// Frees a surface source. Sources made from it stay valid.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn rsp_surface_source_free(source: *mut rsp_surface_source) {
-    free(source);
 }
 
 /// The curve that `uv`, of dimension 2, traces on any surface source. For one from rsp_surface_source_from_surface this

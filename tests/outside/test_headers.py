@@ -35,6 +35,11 @@ def test_the_macros_of_windows_h(tmp_path):
     run(*CHECK, "-std=c++17", "-isystem", OCCT, tmp_path / "main.cpp")
 
 
+@pytest.mark.parametrize(("language", "standard"), [("c", "c99"), ("c++", "c++11")])
+def test_the_c_header_in_the_oldest_standards(language, standard):
+    run(*CHECK, "-x", language, f"-std={standard}", ROOT / "include/respline.h")
+
+
 @pytest.mark.parametrize("header", ["respline.hpp", "respline_occt.hpp"])
 def test_an_old_standard_gets_one_plain_error(tmp_path, header):
     (tmp_path / "main.cpp").write_text(f"#include <{header}>\nint main() {{}}\n")
