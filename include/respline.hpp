@@ -142,6 +142,14 @@ inline void lend(const std::array<std::vector<double>, 2> &lists, const double *
     for (size_t axis = 0; axis < 2; axis++) pointers[axis] = or_null(lists[axis]), counts[axis] = lists[axis].size();
 }
 
+// The handle that a call writes to its last argument.
+template <class C, class Function, class... Arguments>
+std::shared_ptr<const C> owned(void (*release)(C *), Function function, Arguments... arguments) {
+    C *handle = nullptr;
+    check(function(arguments..., &handle));
+    return std::shared_ptr<C>(handle, release);
+}
+
 template <class C> struct Sized : C {
     Sized() : C{} { this->struct_size = sizeof(C); }
 };
@@ -173,9 +181,7 @@ template <class C, void (*Free)(C *)> class Owner {
         if (handle) handle_ = std::shared_ptr<C>(handle, Free);
     }
     template <class Function, class... Arguments> void make(Function function, Arguments... arguments) {
-        C *handle = nullptr;
-        check(function(arguments..., &handle));
-        own(handle);
+        handle_ = detail::owned(Free, function, arguments...);
     }
     std::shared_ptr<const C> handle_;
 };
@@ -365,17 +371,13 @@ class Curve : public detail::Nurbs<Curve, rsp_curve, rsp_curve_free> {
 
   private:
     static std::shared_ptr<const rsp_arrays> export_of(const rsp_curve *curve, uint32_t layout) {
-        rsp_arrays *arrays = nullptr;
-        detail::check(rsp_curve_export(curve, layout, &arrays));
-        return std::shared_ptr<rsp_arrays>(arrays, rsp_arrays_free);
+        return detail::owned(rsp_arrays_free, rsp_curve_export, curve, layout);
     }
     template <class Function, class... Arguments>
     std::vector<Intersection> intersections(Function function, Arguments... arguments) const {
-        rsp_intersections *handle = nullptr;
-        detail::check(function(get(), arguments..., &handle));
-        std::unique_ptr<rsp_intersections, void (*)(rsp_intersections *)> list(handle, rsp_intersections_free);
-        std::vector<Intersection> found(rsp_intersections_count(handle), detail::Sized<Intersection>());
-        for (size_t i = 0; i < found.size(); i++) detail::check(rsp_intersections_get(handle, i, &found[i]));
+        auto list = detail::owned(rsp_intersections_free, function, get(), arguments...);
+        std::vector<Intersection> found(rsp_intersections_count(list.get()), detail::Sized<Intersection>());
+        for (size_t i = 0; i < found.size(); i++) detail::check(rsp_intersections_get(list.get(), i, &found[i]));
         return found;
     }
     template <class Pair, class Value, class Function, class... Arguments>
@@ -404,9 +406,7 @@ class Surface : public detail::Nurbs<Surface, rsp_surface, rsp_surface_free> {
     // From another kernel's layout.
     explicit Surface(const rsp_arrays &arrays) { make(rsp_surface_import, &arrays); }
     std::shared_ptr<const rsp_arrays> to_arrays(uint32_t layout) const {
-        rsp_arrays *arrays = nullptr;
-        detail::check(rsp_surface_export(get(), layout, &arrays));
-        return std::shared_ptr<rsp_arrays>(arrays, rsp_arrays_free);
+        return detail::owned(rsp_arrays_free, rsp_surface_export, get(), layout);
     }
 
     uint32_t dim() const { return rsp_surface_dim(get()); }

@@ -85,6 +85,11 @@ class Curve(Nurbs):
         view._handle = lent
         return Curve(view.degree, view.points, view.knots, view.weights)
 
+    @staticmethod
+    def _copies_of(handle: Handle, count: Any, get: Any) -> tuple[Curve, ...]:
+        """Of all the curves that a list lends, by its two functions."""
+        return tuple(Curve._copy_of(get(handle, index)) for index in range(count(handle)))
+
     def _pair(self, function: Any, *arguments: object) -> tuple[float, float]:
         first, second = floats(2, function, self._handle, *arguments)
         return first, second

@@ -84,8 +84,7 @@ def fit_elements(
     elements = Handle(_abi.elements, lib.rsp_elements_free)
 
     def outputs() -> dict[str, Any]:
-        lent = (lib.rsp_elements_curve(elements, index) for index in range(lib.rsp_elements_count(elements)))
-        return {"elements": tuple(map(Curve._copy_of, lent))}
+        return {"elements": Curve._copies_of(elements, lib.rsp_elements_count, lib.rsp_elements_curve)}
 
     return run(
         Curve, lib.rsp_fit_elements, (source._handle, number("tolerance", tolerance), struct), [elements.out], outputs

@@ -87,8 +87,8 @@ def run_for_curves(function: Any, inputs: Iterable[object]) -> tuple[Curve, ...]
     found, report = Handle(_abi.curves, _abi.lib.rsp_curves_free), _abi.rsp_report()
 
     def curves() -> tuple[Curve, ...]:
-        lent = (_abi.lib.rsp_curves_get(found, index) for index in range(_abi.lib.rsp_curves_count(found)))
-        copies, shared = tuple(map(Curve._copy_of, lent)), read_report(report)
+        copies = Curve._copies_of(found, _abi.lib.rsp_curves_count, _abi.lib.rsp_curves_get)
+        shared = read_report(report)
         for curve in copies:
             curve._report = shared
         return copies

@@ -1,7 +1,7 @@
 //! Curves: making, reading and evaluating them.
 
-use super::pointers::{Slot, array, borrow, free, optional_array, output_array, put};
-use super::status::{guard, rsp_status};
+use super::pointers::{array, borrow, free, optional_array, output_array, put};
+use super::status::{guard, make, rsp_status};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_EXACT_DEGREE, MAX_PARAMETERS, check_count, check_dim};
 use crate::memory::check_size;
@@ -34,8 +34,7 @@ pub unsafe extern "C" fn rsp_curve_new(
     knot_count: usize,
     out: *mut *mut rsp_curve,
 ) -> rsp_status {
-    guard(|| {
-        let out = Slot::required("out", out)?;
+    make(out, || {
         let dim = dim as usize;
         let degree = degree as usize;
         check_dim(dim)?;
@@ -43,8 +42,7 @@ pub unsafe extern "C" fn rsp_curve_new(
         check_knot_count("knots", degree, count, knot_count)?;
         let points = array("points", points, count * dim)?;
         let knots = array("knots", knots, knot_count)?;
-        out.fill(rsp_curve(Curve::new(dim, degree, points, optional_array(weights, count), knots)?));
-        Ok(())
+        Ok(rsp_curve(Curve::new(dim, degree, points, optional_array(weights, count), knots)?))
     })
 }
 

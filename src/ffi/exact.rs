@@ -2,7 +2,7 @@
 
 use super::curve::{curve_at, rsp_curve};
 use super::pointers::{Slot, array};
-use super::status::{guard, rsp_status};
+use super::status::{guard, make, rsp_status};
 use crate::error::Result;
 use crate::memory::check_size;
 use crate::spline::Curve;
@@ -12,11 +12,7 @@ pub(super) unsafe fn derive(
     out: *mut *mut rsp_curve,
     operation: impl FnOnce(&Curve) -> Result<Curve>,
 ) -> rsp_status {
-    guard(|| {
-        let out = Slot::required("out", out)?;
-        out.fill(rsp_curve(operation(curve_at("curve", curve)?)?));
-        Ok(())
-    })
+    make(out, || Ok(rsp_curve(operation(curve_at("curve", curve)?)?)))
 }
 
 /// Inserts `count` knots, given in any order and strictly inside the domain. Like the operations below, it gives a new

@@ -1,8 +1,8 @@
 //! Intersections of planar curves.
 
 use super::curve::{curve_at, rsp_curve};
-use super::pointers::{Slot, borrow, free, write_struct};
-use super::status::{guard, rsp_status};
+use super::pointers::{borrow, free, write_struct};
+use super::status::{guard, make, rsp_status};
 use crate::error::ensure;
 use crate::measure::intersection::{Intersection, IntersectionKind};
 
@@ -45,11 +45,7 @@ pub unsafe extern "C" fn rsp_curve_intersect(
     tolerance: f64,
     out: *mut *mut rsp_intersections,
 ) -> rsp_status {
-    guard(|| {
-        let out = Slot::required("out", out)?;
-        out.fill(rsp_intersections(curve_at("first", first)?.intersect(curve_at("second", second)?, tolerance)?));
-        Ok(())
-    })
+    make(out, || Ok(rsp_intersections(curve_at("first", first)?.intersect(curve_at("second", second)?, tolerance)?)))
 }
 
 /// As rsp_curve_intersect, of a curve with itself; `first` comes before `second`. The seam of a closed curve is no
@@ -60,11 +56,7 @@ pub unsafe extern "C" fn rsp_curve_self_intersections(
     tolerance: f64,
     out: *mut *mut rsp_intersections,
 ) -> rsp_status {
-    guard(|| {
-        let out = Slot::required("out", out)?;
-        out.fill(rsp_intersections(curve_at("curve", curve)?.self_intersections(tolerance)?));
-        Ok(())
-    })
+    make(out, || Ok(rsp_intersections(curve_at("curve", curve)?.self_intersections(tolerance)?)))
 }
 
 /// The number of intersections; 0 for NULL.

@@ -2,7 +2,7 @@
 
 use super::curve::{curve_at, rsp_curve};
 use super::pointers::{Slot, array, borrow, flag, free, read_struct, size};
-use super::status::{guard, rsp_status};
+use super::status::{guard, make, rsp_status};
 use super::surface::rsp_surface;
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_EXACT_DEGREE, check_dim};
@@ -131,21 +131,13 @@ unsafe fn export(flags: u32, out: *mut *mut rsp_arrays, arrays: impl FnOnce(Layo
 /// Copies a curve from another layout. It takes degrees up to 128, so that any exported curve can come back.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_curve_import(arrays: *const rsp_arrays, out: *mut *mut rsp_curve) -> rsp_status {
-    guard(|| {
-        let out = Slot::required("out", out)?;
-        out.fill(rsp_curve(import(arrays, 1)?.to_curve()?));
-        Ok(())
-    })
+    make(out, || Ok(rsp_curve(import(arrays, 1)?.to_curve()?)))
 }
 
 /// Copies a surface from another layout.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_surface_import(arrays: *const rsp_arrays, out: *mut *mut rsp_surface) -> rsp_status {
-    guard(|| {
-        let out = Slot::required("out", out)?;
-        out.fill(rsp_surface(import(arrays, 2)?.to_surface()?));
-        Ok(())
-    })
+    make(out, || Ok(rsp_surface(import(arrays, 2)?.to_surface()?)))
 }
 
 /// Copies a curve into a layout given by RSP_LAYOUT_ flags. Free the arrays with rsp_arrays_free.

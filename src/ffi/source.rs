@@ -1,8 +1,8 @@
 //! Sources: the curves that can be fitted.
 
 use super::curve::{curve_at, rsp_curve};
-use super::pointers::{Slot, User, borrow, free, given, listed, read_struct, required};
-use super::status::{guard, rsp_status};
+use super::pointers::{User, borrow, free, given, listed, read_struct, required};
+use super::status::{make, rsp_status};
 use super::surface::rsp_surface;
 use crate::error::Result;
 use crate::limits::MAX_CONTROL_POINTS;
@@ -99,10 +99,9 @@ pub unsafe extern "C" fn rsp_source_new(
     options: *const rsp_source_options,
     out: *mut *mut rsp_source,
 ) -> rsp_status {
-    guard(|| {
-        let out = Slot::required("out", out)?;
+    make(out, || {
         let eval = required("eval", eval)?;
-        out.fill(callback_source(dim, (start, end), user, options, |owned| {
+        callback_source(dim, (start, end), user, options, |owned| {
             Box::new(move |parameters, order, values| {
                 let rows = values.chunks_exact_mut((order + 1) * dim as usize);
                 for (index, (&t, row)) in parameters.iter().zip(rows).enumerate() {
@@ -110,8 +109,7 @@ pub unsafe extern "C" fn rsp_source_new(
                 }
                 Ok(())
             })
-        })?);
-        Ok(())
+        })
     })
 }
 
@@ -132,15 +130,13 @@ pub unsafe extern "C" fn rsp_source_new_batch(
     options: *const rsp_source_options,
     out: *mut *mut rsp_source,
 ) -> rsp_status {
-    guard(|| {
-        let out = Slot::required("out", out)?;
+    make(out, || {
         let eval = required("eval", eval)?;
-        out.fill(callback_source(dim, (start, end), user, options, |owned| {
+        callback_source(dim, (start, end), user, options, |owned| {
             Box::new(move |t, order, values| {
                 Refusal::of_code(eval(owned.user.get(), t.as_ptr(), t.len(), order as u32, values.as_mut_ptr()), None)
             })
-        })?);
-        Ok(())
+        })
     })
 }
 
@@ -150,19 +146,11 @@ pub unsafe extern "C" fn rsp_source_free(source: *mut rsp_source) {
     free(source);
 }
 
-unsafe fn make(out: *mut *mut rsp_source, source: impl FnOnce() -> Result<Source>) -> rsp_status {
-    guard(|| {
-        let out = Slot::required("out", out)?;
-        out.fill(rsp_source(source()?));
-        Ok(())
-    })
-}
-
 /// A curve as a source: for degree reduction, rational to polynomial, and knot removal. Fits are certified, and a curve
 /// that already has the form asked for never comes back with more control points.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_source_from_curve(curve: *const rsp_curve, out: *mut *mut rsp_source) -> rsp_status {
-    make(out, || Ok(Source::from_curve(curve_at("curve", curve)?)))
+    make(out, || Ok(rsp_source(Source::from_curve(curve_at("curve", curve)?))))
 }
 
 /// The curve S(u(t), v(t)) that `uv`, of dimension 2, traces on a surface. Fits are certified. `uv` may leave the
@@ -174,7 +162,7 @@ pub unsafe extern "C" fn rsp_source_on_surface(
     uv: *const rsp_curve,
     out: *mut *mut rsp_source,
 ) -> rsp_status {
-    make(out, || Source::on_surface(&borrow("surface", surface)?.0, curve_at("uv", uv)?))
+    make(out, || Source::on_surface(&borrow("surface", surface)?.0, curve_at("uv", uv)?).map(rsp_source))
 }
 
 /// The offset of any source by `distance` to the left of its direction; a negative distance goes right. For dimension
@@ -192,7 +180,7 @@ pub unsafe extern "C" fn rsp_source_offset(
     normal: *const f64,
     out: *mut *mut rsp_source,
 ) -> rsp_status {
-    make(out, || borrow("base", base)?.0.offset(distance, normal.cast::<[f64; 3]>().as_ref().copied()))
+    make(out, || borrow("base", base)?.0.offset(distance, normal.cast::<[f64; 3]>().as_ref().copied()).map(rsp_source))
 }
 
 /// As rsp_source_offset, towards the centre of curvature, in dimension 2 to 4. The offset jumps at an inflection, and
@@ -203,5 +191,5 @@ pub unsafe extern "C" fn rsp_source_principal_offset(
     distance: f64,
     out: *mut *mut rsp_source,
 ) -> rsp_status {
-    make(out, || borrow("base", base)?.0.principal_offset(distance))
+    make(out, || borrow("base", base)?.0.principal_offset(distance).map(rsp_source))
 }

@@ -2,6 +2,7 @@
 //!
 //! Also the guard that keeps panics inside the library.
 
+use super::pointers::Slot;
 use crate::error::{Error, Result};
 use std::cell::Cell;
 use std::ffi::c_char;
@@ -74,6 +75,15 @@ pub(super) fn guard(body: impl FnOnce() -> Result<()>) -> rsp_status {
             RSP_ERR_INTERNAL
         }
     }
+}
+
+/// Runs the body of an exported function that hands out one new handle.
+pub(super) unsafe fn make<T>(out: *mut *mut T, handle: impl FnOnce() -> Result<T>) -> rsp_status {
+    guard(|| {
+        let out = Slot::required("out", out)?;
+        out.fill(handle()?);
+        Ok(())
+    })
 }
 
 /// The constant's name, such as "RSP_ERR_GAP", or "unknown status". Never NULL, never to be freed.

@@ -1,7 +1,7 @@
 //! Surfaces: making, reading and evaluating them.
 
-use super::pointers::{Slot, array, borrow, free, optional_array, output_array};
-use super::status::{guard, rsp_status};
+use super::pointers::{array, borrow, free, optional_array, output_array};
+use super::status::{guard, make, rsp_status};
 use crate::limits::{MAX_DEGREE, MAX_PARAMETERS, check_count, check_dim};
 use crate::memory::check_size;
 use crate::spline::{Surface, check_knot_count};
@@ -27,8 +27,7 @@ pub unsafe extern "C" fn rsp_surface_new(
     knot_count_v: usize,
     out: *mut *mut rsp_surface,
 ) -> rsp_status {
-    guard(|| {
-        let out = Slot::required("out", out)?;
+    make(out, || {
         let dim = dim as usize;
         let degrees = [degree_u as usize, degree_v as usize];
         let count = count_u.max(1).saturating_mul(count_v.max(1));
@@ -38,8 +37,7 @@ pub unsafe extern "C" fn rsp_surface_new(
         check_knot_count("knots_v", degrees[1], count_v, knot_count_v)?;
         let knots = [array("knots_u", knots_u, knot_count_u)?, array("knots_v", knots_v, knot_count_v)?];
         let points = array("points", points, count * dim)?;
-        out.fill(rsp_surface(Surface::new(dim, degrees, points, optional_array(weights, count), knots)?));
-        Ok(())
+        Ok(rsp_surface(Surface::new(dim, degrees, points, optional_array(weights, count), knots)?))
     })
 }
 

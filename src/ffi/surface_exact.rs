@@ -1,8 +1,8 @@
 //! Exact operations on surfaces.
 
 use super::curve::rsp_curve;
-use super::pointers::{Slot, array, borrow};
-use super::status::{guard, rsp_status};
+use super::pointers::{array, borrow};
+use super::status::{make, rsp_status};
 use super::surface::rsp_surface;
 use crate::error::Result;
 use crate::memory::check_size;
@@ -13,11 +13,7 @@ unsafe fn derive(
     out: *mut *mut rsp_surface,
     operation: impl FnOnce(&Surface) -> Result<Surface>,
 ) -> rsp_status {
-    guard(|| {
-        let out = Slot::required("out", out)?;
-        out.fill(rsp_surface(operation(&borrow("surface", surface)?.0)?));
-        Ok(())
-    })
+    make(out, || Ok(rsp_surface(operation(&borrow("surface", surface)?.0)?)))
 }
 
 /// The curve on which the parameter of `axis` is `t`: for axis 0, S(t, v) as a curve in v. Free it with rsp_curve_free.
@@ -28,11 +24,7 @@ pub unsafe extern "C" fn rsp_surface_isocurve(
     t: f64,
     out: *mut *mut rsp_curve,
 ) -> rsp_status {
-    guard(|| {
-        let out = Slot::required("out", out)?;
-        out.fill(rsp_curve(borrow("surface", surface)?.0.isocurve(axis as usize, t)?));
-        Ok(())
-    })
+    make(out, || Ok(rsp_curve(borrow("surface", surface)?.0.isocurve(axis as usize, t)?)))
 }
 
 /// The part over a range of u and one of v, clamped, with its parameters unchanged. A cut that misses a knot by rounding

@@ -1,9 +1,9 @@
 //! Surface sources: the surfaces that can be fitted.
 
 use super::curve::{curve_at, rsp_curve};
-use super::pointers::{Slot, borrow, free, given, listed, read_struct, required, reserved};
+use super::pointers::{borrow, free, given, listed, read_struct, required, reserved};
 use super::source::{Owned, rsp_destroy_fn, rsp_source};
-use super::status::{guard, rsp_status};
+use super::status::{make, rsp_status};
 use super::surface::rsp_surface;
 use crate::error::Result;
 use crate::limits::MAX_CONTROL_POINTS;
@@ -33,21 +33,13 @@ pub struct rsp_surface_source_options {
     pub destroy: rsp_destroy_fn,
 }
 
-unsafe fn make(out: *mut *mut rsp_surface_source, source: impl FnOnce() -> Result<SurfaceSource>) -> rsp_status {
-    guard(|| {
-        let out = Slot::required("out", out)?;
-        out.fill(rsp_surface_source(source()?));
-        Ok(())
-    })
-}
-
 unsafe fn callback_source(
     dim: u32,
     domain: [(f64, f64); 2],
     user: *mut c_void,
     options: *const rsp_surface_source_options,
     evaluator: impl FnOnce(Arc<Owned>) -> Box<SurfaceEvaluator>,
-) -> Result<SurfaceSource> {
+) -> Result<rsp_surface_source> {
     let raw = read_struct("options", options)?;
     reserved(raw.reserved)?;
     let breaks = |axis: usize| {
@@ -58,7 +50,7 @@ unsafe fn callback_source(
     let owned = Owned::new(user, raw.destroy);
     let source = SurfaceSource::from_evaluator(dim as usize, domain, evaluator(owned.clone()), &options)?;
     owned.adopt();
-    Ok(source)
+    Ok(rsp_surface_source(source))
 }
 
 /// A surface of dimension 1 to 4 given by a callback over a rectangle of parameters. The callback is not called until the
@@ -131,7 +123,7 @@ pub unsafe extern "C" fn rsp_surface_source_from_surface(
     surface: *const rsp_surface,
     out: *mut *mut rsp_surface_source,
 ) -> rsp_status {
-    make(out, || Ok(SurfaceSource::from_surface(&borrow("surface", surface)?.0)))
+    make(out, || Ok(rsp_surface_source(SurfaceSource::from_surface(&borrow("surface", surface)?.0))))
 }
 
 /// The offset of any surface source of dimension 3 by `distance` along the unit normal S_u x S_v; a negative distance
@@ -147,7 +139,7 @@ pub unsafe extern "C" fn rsp_surface_source_offset(
     distance: f64,
     out: *mut *mut rsp_surface_source,
 ) -> rsp_status {
-    make(out, || borrow("base", base)?.0.offset(distance))
+    make(out, || borrow("base", base)?.0.offset(distance).map(rsp_surface_source))
 }
 
 /// The curve that `uv`, of dimension 2, traces on any surface source. For one from rsp_surface_source_from_surface this
@@ -158,9 +150,5 @@ pub unsafe extern "C" fn rsp_source_on_surface_source(
     uv: *const rsp_curve,
     out: *mut *mut rsp_source,
 ) -> rsp_status {
-    guard(|| {
-        let out = Slot::required("out", out)?;
-        out.fill(rsp_source(Source::on_surface_source(&borrow("surface", surface)?.0, curve_at("uv", uv)?)?));
-        Ok(())
-    })
+    make(out, || Ok(rsp_source(Source::on_surface_source(&borrow("surface", surface)?.0, curve_at("uv", uv)?)?)))
 }
