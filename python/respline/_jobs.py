@@ -55,9 +55,10 @@ def fit_together(
     **options: Unpack[FitOptions],
 ) -> tuple[Curve, ...]:
     """One spline for each source, all on one knot vector. `domain` and `vectorized` are for the functions."""
-    made = [
-        as_source(own) if isinstance(own, Source | Curve) else as_source(own, domain, vectorized) for own in sources
-    ]
+    given = list(sources)
+    # Without a function among them, the others refuse its arguments, as in `fit`.
+    exempt = () if all(isinstance(own, Source | Curve) for own in given) else (Source, Curve)
+    made = [as_source(own) if isinstance(own, exempt) else as_source(own, domain, vectorized) for own in given]
     handles = (_abi.source * len(made))(*(own._handle._as_parameter_ for own in made))
     struct = _fit_options(options, made[0].dim if made else 1)
     return run_for_curves(lib.rsp_fit_together, (handles, len(made), number("tolerance", tolerance), struct))

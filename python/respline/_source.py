@@ -57,10 +57,18 @@ class Source(SharedSource):
         return cls._made(curve.dim, lib.rsp_source_from_curve, handle)
 
     @classmethod
-    def on_surface(cls, surface: Surface | SurfaceSource, uv: Curve) -> Source:
-        """The curve that `uv` traces on the surface. Fits are certified on a NURBS surface."""
-        function = lib.rsp_source_on_surface_source if isinstance(surface, SurfaceSource) else lib.rsp_source_on_surface
-        return cls._made(surface.dim, function, surface._handle, handle_of("uv", uv))
+    def on_surface(cls, surface: Surface, uv: Curve) -> Source:
+        """The curve that `uv` traces on the surface. Fits are certified."""
+        if isinstance(surface, SurfaceSource):
+            raise TypeError("surface must be a Surface; `on_surface_source` takes a SurfaceSource")
+        return cls._made(surface.dim, lib.rsp_source_on_surface, surface._handle, handle_of("uv", uv))
+
+    @classmethod
+    def on_surface_source(cls, surface: SurfaceSource | Surface, uv: Curve) -> Source:
+        """The same on a function or an offset, inside its domain. The error of a fit is then an estimate."""
+        if not isinstance(surface, SurfaceSource):
+            surface = SurfaceSource.from_surface(surface)
+        return cls._made(surface.dim, lib.rsp_source_on_surface_source, surface._handle, handle_of("uv", uv))
 
     def offset(self, distance: float, normal: ArrayLike | None = None) -> Source:
         """To the left by `distance`: in the plane, or in three dimensions about the plane's `normal`."""

@@ -64,8 +64,12 @@ def test_conversions_offsets_and_curves(sheet):
     moved = scipy(UV) + 0.05 * normals / np.linalg.norm(normals, axis=1, keepdims=True)
     offset = respline.fit_surface(SurfaceSource.from_surface(sheet).offset(0.05), tolerance=1e-4)
     assert offset.report.certified and error_of(offset, lambda *_: moved.T) <= offset.report.error
-    diagonal = Source.on_surface(SurfaceSource(wave, UNIT), Curve(1, [[0, 0], [1, 1]], [0, 0, 1, 1]))
+    uv = Curve(1, [[0, 0], [1, 1]], [0, 0, 1, 1])
+    diagonal = Source.on_surface_source(SurfaceSource(wave, UNIT), uv)
     assert respline.fit(diagonal, tolerance=1e-7)(0.4) == pytest.approx(wave(0.4, 0.4), abs=1e-7)
+    assert respline.fit(Source.on_surface_source(sheet, uv), tolerance=1e-4).report.certified
+    with pytest.raises(TypeError, match="on_surface_source"):
+        Source.on_surface(SurfaceSource(wave, UNIT), uv)
 
 
 def test_evaluation_and_exact_operations(sheet):
@@ -87,3 +91,5 @@ def test_sources_together():
     with pytest.raises(respline.ToleranceError) as caught:
         respline.fit_together([np.sin, np.cos], (0, 9), tolerance=1e-9, max_control_points=8, keep_best=True)
     assert [curve.count for curve in caught.value.best] == [8, 8]
+    with pytest.raises(TypeError, match="only a function takes a domain"):
+        respline.fit_together([line, line], (0, 1), tolerance=1e-6)
