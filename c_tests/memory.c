@@ -6,12 +6,12 @@
 
 #include "check.h"
 
-enum { MB = 1 << 20, LARGE = 20000, ARCS = 10000, JOBS = 30, FIXED_KNOTS = JOBS };
+enum { MB = 1 << 20, LARGE = 20000, ARCS = 10000, JOBS = 41, FIXED_KNOTS = JOBS };
 
 static double points[2 * LARGE], weights[LARGE], knots[LARGE + 4];
-static rsp_curve *wave, *oval, *arcs[ARCS];
-static rsp_source *wave_source, *stretch_source, *oval_source, *coil;
-static rsp_surface *sheets[2];
+static rsp_curve *wave, *stretch, *oval, *disc, *rising, *arcs[ARCS];
+static rsp_source *wave_source, *stretch_source, *oval_source, *coil, *profile, *track;
+static rsp_surface *sheets[2], *fine;
 static rsp_surface_source *sheet_source, *ripples, *shell;
 
 static int32_t ripple(void *user, double u, double v, double *out) {
@@ -43,6 +43,20 @@ static void past_the_limits(void) {
     REFUSED(rsp_fit_surface(ripples, 1e-6, &flat, &surface, NULL), RSP_ERR_LIMIT, "limit");
     REFUSED(rsp_surface_eval_many(sheets[0], knots, huge, 0, points), RSP_ERR_LIMIT, "limit");
     REFUSED(rsp_surface_elevate(sheets[0], 25, 25, &surface), RSP_ERR_LIMIT, "limit");
+    REFUSED(rsp_surface_insert_knots(sheets[0], 0, knots, huge, &surface), RSP_ERR_LIMIT, "limit");
+    REFUSED(rsp_fit_points(2, huge, points, 1, NULL, &curve, NULL, NULL), RSP_ERR_LIMIT, "limit");
+    rsp_points_options corners = {sizeof corners, .corner_count = huge, .corners = (uint64_t[]){1}};
+    REFUSED(rsp_fit_points(2, 9, points, 1, &corners, &curve, NULL, NULL), RSP_ERR_LIMIT, "limit");
+    rsp_shape_options sized = {sizeof sized, .control_points = huge};
+    REFUSED(rsp_fit_shape(oval_source, INFINITY, &sized, &curve, NULL, NULL), RSP_ERR_LIMIT, "limit");
+    rsp_curves *list;
+    REFUSED(rsp_fit_together((const rsp_source *[]){coil}, huge, 1, NULL, &list, NULL), RSP_ERR_LIMIT, "limit");
+    REFUSED(rsp_offset_outline((const rsp_curve *const *)arcs, huge, 1, 1, NULL, &list, NULL), RSP_ERR_LIMIT, "limit");
+    rsp_surface_source *sheet;
+    rsp_surface_source_options lines = {sizeof lines, .break_count = {0, huge}, .breaks = {NULL, knots}};
+    REFUSED(rsp_surface_source_new(3, 0, 1, 0, 1, ripple, NULL, &lines, &sheet), RSP_ERR_LIMIT, "limit");
+    rsp_surface_fit_options dense = {sizeof dense, .knot_count = {huge}, .knots = {knots}};
+    REFUSED(rsp_fit_surface(ripples, 1, &dense, &surface, NULL), RSP_ERR_LIMIT, "limit");
     fixed.control_points = 2000000;
     REFUSED(rsp_fit(oval_source, INFINITY, &fixed, &curve, NULL), RSP_ERR_LIMIT, "out of memory");
 }
@@ -71,6 +85,7 @@ static rsp_status large_job(int job) {
     rsp_reparam_options exact = {sizeof exact, .method = RSP_REPARAM_EXACT_SHAPE};
     rsp_element_options elements = {sizeof elements, .degree = 2};
     rsp_surface_fit_options quadratic = {sizeof quadratic, .degree = {2, 2}};
+    rsp_points_options through = {sizeof through, .interpolate = 1};
     rsp_status status;
     double low, high;
     switch (job) {
@@ -105,6 +120,17 @@ static rsp_status large_job(int job) {
     case 26: return rsp_fit_surface(shell, 1e-3, NULL, &surface, NULL);
     case 27: return rsp_fit_together((const rsp_source *[]){wave_source, wave_source}, 2, 1e-2, NULL, &loops, NULL);
     case 28: return rsp_surface_elevate(sheets[0], 3, 5, &surface);
+    case 29: return rsp_surface_trim(fine, 2, 150, 4, 90, &surface);
+    case 30: return rsp_surface_insert_knots(fine, 1, (double[]){4.5, 50.5}, 2, &surface);
+    case 31: return rsp_surface_reverse(fine, 1, &surface);
+    case 32: return rsp_surface_swap_axes(fine, &surface);
+    case 33: return rsp_surface_isocurve(fine, 1, 50.5, &curve);
+    case 34: return rsp_curve_self_intersections(wave, 1e-6, &crossings);
+    case 35: return rsp_fit(track, 1e-6, NULL, &curve, NULL);
+    case 36: return rsp_fit_points(2, LARGE, rsp_curve_points(wave), 1e-6, &through, &curve, NULL, NULL);
+    case 37: return rsp_reparam_by_map(stretch, profile, 1e-2, NULL, &curve, &map, NULL);
+    case 38: return rsp_reparam_inverse(rising, 1e-3, NULL, &curve, NULL);
+    case 39: return rsp_reparam_radial(oval, disc, (double[]){0, 0}, 1e-9, &exact, &curve, &map, NULL);
     case FIXED_KNOTS: return on_fixed_knots();
     default: return rsp_curve_frechet_distance(oval, oval, 1e-7, &low, &high);
     }
@@ -139,7 +165,6 @@ int main(void) {
     }
     oval = ellipse(2, 1);
     OK(rsp_source_from_curve(wave, &wave_source));
-    rsp_curve *stretch;
     OK(rsp_curve_trim(wave, 3, LARGE / 8, &stretch));
     OK(rsp_source_from_curve(stretch, &stretch_source));
     OK(rsp_source_from_curve(oval, &oval_source));
@@ -147,6 +172,12 @@ int main(void) {
     OK(rsp_surface_source_from_surface(sheets[0], &sheet_source));
     OK(rsp_surface_source_new(3, 0, 60, 0, 60, ripple, NULL, NULL, &ripples));
     OK(rsp_surface_source_offset(ripples, 0.1, &shell));
+    OK(rsp_source_on_surface_source(ripples, bezier(2, (double[]){0, 0, 60, 0, 60, 60}, NULL), &track));
+    OK(rsp_surface_elevate(sheets[0], 3, 5, &fine));
+    disc = ellipse(1, 1);
+    for (int i = 0; i < LARGE / 8; i++) weights[i] = 4 + 0.99 * i + 0.3 * sin(i);
+    OK(rsp_curve_new(1, 3, LARGE / 8, weights, NULL, knots, LARGE / 8 + 4, &rising));
+    OK(rsp_source_from_curve(rising, &profile));
 
     OK(capped(-1, 1000.0 * MB));
     for (int job = 0; job < JOBS; job++) {

@@ -124,27 +124,35 @@ static void jobs(void) {
     CHECK(rsp_fit(source, 0.1, NULL, NULL, &r) == RSP_ERR_ARGUMENT && !strcmp(r.message, "out is NULL"));
     f.degree = 2, f.knot_count = 6;
     EACH((f.derivative_tolerance[0] = D(1), f.derivative_weight[1] = D(1), f.knots = A(knots),
-          rsp_fit(source, 1, &f, &out.curve, NULL)));
+          f.angle_tolerance = D(1), rsp_fit(source, 1, &f, &out.curve, NULL)));
     rsp_element_options e = {sizeof e, .element_count = 2, .breaks = half};
     EACH(rsp_fit_elements(P(source), D(0.1), OPTIONAL(&e), P(&out.curve), OPTIONAL(&out.elements), OPTIONAL(&r)));
-    EACH((e.weights[0] = D(1), e.breaks = A(half), rsp_fit_elements(source, 1, &e, &out.curve, NULL, NULL)));
+    EACH((e.weights[0] = D(1), e.breaks = A(half), e.angle_tolerance = D(1),
+          rsp_fit_elements(source, 1, &e, &out.curve, NULL, NULL)));
     CHECK(!rsp_elements_count(NULL) && !rsp_elements_curve(NULL, 0));
     rsp_hermite_options h = RSP_INIT(rsp_hermite_options);
     EACH(rsp_fit_hermite(P(source), D(0.1), OPTIONAL(&h), P(&out.curve), OPTIONAL(&r)));
+    EACH((h.angle_tolerance = D(1), rsp_fit_hermite(source, 1, &h, &out.curve, NULL)));
     rsp_polyline_options p = RSP_INIT(rsp_polyline_options);
     EACH(rsp_fit_polyline(P(source), D(0.1), OPTIONAL(&p), P(&out.curve), OPTIONAL(&r)));
     EACH((p.corner_angle = D(1), rsp_fit_polyline(source, 1, &p, &out.curve, NULL)));
     rsp_shape_options shape = RSP_INIT(rsp_shape_options);
     EACH(rsp_fit_shape(P(source), D(0.1), OPTIONAL(&shape), P(&out.curve), OPTIONAL(&out.map), OPTIONAL(&r)));
-    EACH((shape.corner_angle = D(1), rsp_fit_shape(source, 1, &shape, &out.curve, NULL, NULL)));
+    EACH((shape.corner_angle = D(1), shape.angle_tolerance = D(1),
+          rsp_fit_shape(source, 1, &shape, &out.curve, NULL, NULL)));
     rsp_points_options through = RSP_INIT(rsp_points_options);
     EACH(rsp_fit_points(2, 3, A(points), D(0.1), OPTIONAL(&through), P(&out.curve), OPTIONAL(room), OPTIONAL(&r)));
     EACH((through.parameters = OPTIONAL_A(pair), rsp_fit_points(2, 2, points, 1, &through, &out.curve, NULL, NULL)));
-    EACH((through.end_tangent = OPTIONAL_A(pair), through.parameters = NULL,
+    EACH((through.end_tangent = OPTIONAL_A(pair), through.start_tangent = OPTIONAL_A(pair), through.parameters = NULL,
+          rsp_fit_points(2, 3, points, 1, &through, &out.curve, NULL, NULL)));
+    uint64_t middle = 1;
+    through.corner_count = through.exact_count = 1;
+    EACH((through.corners = P(&middle), through.exact = P(&middle), through.corner_angle = D(1),
           rsp_fit_points(2, 3, points, 1, &through, &out.curve, NULL, NULL)));
     rsp_arc_options arcs = RSP_INIT(rsp_arc_options);
     EACH(rsp_fit_arcs(P(source), D(0.1), OPTIONAL(&arcs), P(&out.curve), OPTIONAL(&r)));
-    EACH((arcs.max_radius = D(9), arcs.corner_angle = D(1), rsp_fit_arcs(source, 1, &arcs, &out.curve, NULL)));
+    EACH((arcs.max_radius = D(9), arcs.corner_angle = D(1), arcs.angle_tolerance = D(1),
+          rsp_fit_arcs(source, 1, &arcs, &out.curve, NULL)));
     rsp_arc part = RSP_INIT(rsp_arc);
     rsp_curve *round = ellipse(1, 1);
     EACH(rsp_curve_arc(P(round), 0, P(&part)));
@@ -155,7 +163,10 @@ static void jobs(void) {
     const rsp_surface *patch;
     EACH((piece = P(arc), rsp_merge_curves(P(&piece), 1, D(0.1), OPTIONAL(&m), P(&out.curve), OPTIONAL(&r))));
     EACH((patch = P(face), rsp_merge_surfaces(P(&patch), 1, D(0.1), OPTIONAL(&m), P(&out.surface), OPTIONAL(&r))));
-    EACH((m.corner_angle = D(1), m.weight_floor = D(0.5), rsp_merge_curves(&piece, 1, 1, &m, &out.curve, NULL)));
+    EACH((m.corner_angle = D(1), m.weight_floor = D(0.5), m.angle_tolerance = D(1),
+          rsp_merge_curves(&piece, 1, 1, &m, &out.curve, NULL)));
+    EACH((m.corner_angle = D(1), m.weight_floor = D(0.5), m.angle_tolerance = D(1),
+          rsp_merge_surfaces(&patch, 1, 1, &m, &out.surface, NULL)));
 
     rsp_reparam_options o = RSP_INIT(rsp_reparam_options);
     double centre[] = {0, 0}, axis[] = {-1, 1};
@@ -168,7 +179,8 @@ static void jobs(void) {
     EACH(rsp_reparam_radial(P(arc), P(arc), A(centre), REST));
     EACH(rsp_reparam_by_map(P(arc), P(profile), REST));
     EACH(rsp_reparam_inverse(P(rising), D(0.1), OPTIONAL(&o), P(&out.curve), OPTIONAL(&r)));
-    EACH((o.speed_tolerance = D(1), rsp_reparam_arc_length(arc, 1, &o, &out.curve, NULL, NULL)));
+    EACH((o.speed_tolerance = D(1), o.angle_tolerance = D(1),
+          rsp_reparam_arc_length(arc, 1, &o, &out.curve, NULL, NULL)));
     rsp_source_free(profile);
 }
 
@@ -179,6 +191,11 @@ static void outlines(void) {
     EACH((piece = P(arc),
           rsp_offset_outline(P(&piece), 1, D(0.2), D(0.1), OPTIONAL(&o), P(&out.curves), OPTIONAL(&r))));
     EACH((o.mitre_limit = D(2), rsp_offset_outline(&piece, 1, 0.2, 0.1, &o, &out.curves, NULL)));
+    rsp_curve *edge;
+    OK(rsp_surface_isocurve(face, 0, 0, &edge));
+    piece = edge;
+    EACH((o.normal[0] = D(0), o.normal[2] = D(1), rsp_offset_outline(&piece, 1, 0.2, 0.1, &o, &out.curves, NULL)));
+    rsp_curve_free(edge);
     EACH(rsp_curve_intersect(P(arc), P(arc), D(1e-6), P(&out.intersections)));
     EACH(rsp_curve_self_intersections(P(arc), D(1e-6), P(&out.intersections)));
     rsp_intersection one = RSP_INIT(rsp_intersection);
@@ -227,6 +244,9 @@ static void surface_jobs(void) {
     rsp_fit_options shared = RSP_INIT(rsp_fit_options);
     const rsp_source *one;
     EACH((one = P(source), rsp_fit_together(P(&one), 1, D(0.1), OPTIONAL(&shared), P(&out.curves), OPTIONAL(&r))));
+    shared.degree = 2, shared.knot_count = 6;
+    EACH((shared.derivative_tolerance[0] = D(1), shared.derivative_weight[1] = D(1), shared.knots = A(knots),
+          shared.angle_tolerance = D(1), rsp_fit_together(&one, 1, 1, &shared, &out.curves, NULL)));
     rsp_surface_source_free(sheet);
 }
 

@@ -48,6 +48,11 @@ impl Frame {
         Surface::new(3, [2, 2], &points, None, [&[0.0, 0.0, 0.0, 1.0, 1.0, 1.0]; 2]).unwrap()
     }
 
+    /// Whether `found` is where the plain frame's `point` goes, to within `slack` before scaling.
+    fn has(self, found: &[f64], point: &[f64], slack: f64) -> bool {
+        apart(found, &changed(&point.to_vec(), |point| self.place(point))) <= slack * self.scale
+    }
+
     fn tolerance(self) -> f64 {
         TOLERANCE * self.scale
     }
@@ -122,6 +127,16 @@ fn reparametrizations() {
     same_size(|frame| {
         count(reparam_radial(&frame.curve(&oval), &frame.curve(&ellipse(1.0, 1.0)), [frame.away; 2], 1e-4, &options))
     });
+    let rising = bezier(&[[0.0], [0.5], [3.0], [4.0]], None);
+    same_size(|frame| {
+        let profile = Source::from_curve(&mapped(&rising, |value| value[0] += frame.later));
+        count(reparam_by_map(&frame.curve(&oval), &profile, frame.tolerance(), &options))
+    });
+    same_size(|frame| {
+        let function = mapped(&rising, |value| value[0] = value[0] * frame.scale + frame.away);
+        let function = function.with_domain(frame.later, frame.later + 1.0).unwrap();
+        reparam_inverse(&function, TOLERANCE, &options).unwrap().0.count()
+    });
 }
 
 #[test]
@@ -155,4 +170,106 @@ fn surface_fits() {
         let sources = [frame.callback(wave), frame.callback(|t| [t.cos(), t.sin()])];
         fit_together(&sources, frame.tolerance(), &degree(3)).unwrap().0[0].count()
     });
+}
+
+#[test]
+fn fits_with_a_free_parameter() {
+    let sources: [fn(Frame) -> Source; 2] =
+        [|frame| frame.callback(wave), |frame| Source::from_curve(&frame.curve(&ellipse(3.0, 1.0)))];
+    for source in sources {
+        for rational in [false, true] {
+            let options = with(|o: &mut ShapeOptions| o.rational = rational);
+            same_size(|frame| fit_shape(&source(frame), 10.0 * frame.tolerance(), &options).unwrap().0.curve.count());
+        }
+        same_size(|frame| {
+            let (arcs, _) = fit_arcs(&source(frame), 100.0 * frame.tolerance(), &Default::default()).unwrap();
+            arcs.arcs().unwrap().len()
+        });
+    }
+    same_size(|frame| {
+        let points: Vec<_> = evenly((0.0, 4.0), 200).map(|t| changed(&wave(t), |point| frame.place(point))).collect();
+        fit_points(2, points.as_flattened(), 10.0 * frame.tolerance(), &Default::default()).unwrap().0.curve.count()
+    });
+}
+
+#[test]
+fn angle_tolerances() {
+    let options = with(|o: &mut FitOptions| o.angle_tolerance = Some(1e-4));
+    same_size(|frame| {
+        let oval = Source::from_curve(&frame.curve(&ellipse(3.0, 1.0)));
+        fit(&oval, 1000.0 * frame.tolerance(), &options).unwrap().0.count()
+    });
+    let options = with(|o: &mut SurfaceFitOptions| (o.degree, o.angle_tolerance) = ([1, 2], Some(0.02)));
+    same_size(|frame| {
+        let face = SurfaceSource::from_surface(&frame.face(0.0));
+        fit_surface(&face, 0.1 * frame.scale, &options).unwrap().0.count().iter().sum()
+    });
+}
+
+#[test]
+fn curves_on_surface_sources() {
+    let uv = mapped(&ellipse(0.4, 0.3), |point| point.iter_mut().for_each(|value| *value += 0.5));
+    same_size(|frame| {
+        let shell = SurfaceSource::from_surface(&frame.face(0.0)).offset(0.02 * frame.scale).unwrap();
+        let source = Source::on_surface_source(&shell, &Frame { later: frame.later, ..PLAIN }.curve(&uv)).unwrap();
+        fit(&source, 10.0 * frame.tolerance(), &degree(3)).unwrap().0.count()
+    });
+}
+
+#[test]
+fn outlines() {
+    // Its waist is 1 wide, so it falls in two.
+    let waist = bezier(&[[3.0, 2.0], [0.0, -1.0], [-3.0, 2.0]], None);
+    let walls = polyline(&[[-3.0, 2.0], [-3.0, -0.5], [3.0, -0.5], [3.0, 2.0]]);
+    for form in [OutlineForm::Rational, OutlineForm::Polynomial, OutlineForm::Arcs] {
+        for (distance, loops) in [(0.6, 2), (-0.6, 1)] {
+            same_size(|frame| {
+                let outline = [frame.curve(&waist), frame.curve(&walls)];
+                let options = with(|o: &mut OutlineOptions| o.form = form);
+                let tolerance = 10.0 * frame.tolerance();
+                let (results, _) = offset_outline(&outline, distance * frame.scale, tolerance, &options).unwrap();
+                assert_eq!(results.len(), loops, "{frame:?}");
+                results.iter().map(Curve::count).sum()
+            });
+        }
+    }
+}
+
+#[test]
+fn intersections_and_arcs() {
+    use IntersectionKind::{Overlap, Tangent, Transversal};
+    let oval = ellipse(3.0, 1.0);
+    let others = [
+        (polyline(&[[0.0, 0.0], [0.0, 2.0]]), Transversal),
+        (polyline(&[[-1.0, 1.0], [2.0, 1.0]]), Tangent),
+        (oval.trim(1.0, 1.7).unwrap(), Overlap),
+    ];
+    let looped = bezier(&[[-1.0, 0.0], [3.0, 3.0], [-3.0, 3.0], [1.0, 0.0]], None);
+    let knot = looped.self_intersections(TOLERANCE).unwrap()[0].point;
+    for frame in FRAMES {
+        for (other, kind) in &others {
+            let found = frame.curve(&oval).intersect(&frame.curve(other), frame.tolerance()).unwrap();
+            assert!(found.len() == 1 && found[0].kind == *kind, "{found:?} in {frame:?}");
+            assert!(frame.has(&found[0].point[..2], &[0.0, 1.0], 1e-3), "{found:?} in {frame:?}");
+        }
+        let found = frame.curve(&looped).self_intersections(frame.tolerance()).unwrap();
+        assert!(found.len() == 1 && frame.has(&found[0].point[..2], &knot[..2], 1e-8), "{found:?} in {frame:?}");
+        for arc in frame.curve(&ellipse(2.0, 2.0)).arcs().unwrap() {
+            assert!(frame.has(&arc.centre[..2], &[0.0; 2], 1e-8), "{arc:?} in {frame:?}");
+            assert!((arc.radius / frame.scale - 2.0).abs() < 1e-8, "{arc:?} in {frame:?}");
+        }
+    }
+}
+
+#[test]
+fn exact_operations_on_surfaces() {
+    let point = PLAIN.face(0.0).eval(0.3, 0.6, 0).unwrap();
+    for frame in FRAMES {
+        let part = frame.face(0.0).insert_knots(0, &[0.4]).unwrap().trim([(0.1, 0.9), (0.2, 0.8)]).unwrap();
+        let turned = part.elevate([3, 5]).unwrap().reverse(1).unwrap().swap_axes().unwrap();
+        let mut found = [0.0; 3];
+        turned.eval_many(&[[0.4, 0.3]], 0, &mut found).unwrap();
+        assert!(frame.has(&found, &point, 1e-8), "{frame:?}");
+        assert!(frame.has(&at(&turned.isocurve(0, 0.4).unwrap(), 0.3), &point, 1e-8), "{frame:?}");
+    }
 }

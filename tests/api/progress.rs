@@ -1,11 +1,9 @@
 //! A long job reports in proportion to its work, and can be ended at any report.
 
 use crate::support::*;
-use respline::{
-    Curve, Error, FitOptions, MergeMethod, Progress, ShapeOptions, Source, Surface, fit, fit_shape, merge_surfaces,
-};
-use std::sync::Arc;
+use respline::*;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 /// Counts its calls, and cancels at this one.
 fn cancelling_at(last: u32) -> (Option<Progress>, Arc<AtomicU32>) {
@@ -74,4 +72,45 @@ fn a_map_is_not_refined_below_the_rounding_of_a_far_domain() {
     for tolerance in [2e-8, 1e-7] {
         fit_shape(&source, tolerance, &with(|o: &mut ShapeOptions| o.progress = cancelling_at(400).0)).unwrap();
     }
+}
+
+/// The job reports many fractions that never fall, and ends at once when it is cancelled early, midway or last.
+#[track_caller]
+fn can_be_watched<T: std::fmt::Debug>(job: impl Fn(Option<Progress>) -> Outcome<T>) {
+    let seen = Arc::new(Mutex::new(Vec::new()));
+    let record = seen.clone();
+    job(Some(Arc::new(move |fraction| {
+        record.lock().unwrap().push(fraction);
+        true
+    })))
+    .unwrap();
+    let fractions = seen.lock().unwrap();
+    let all = fractions.len() as u32;
+    assert!(all >= 10 && fractions.is_sorted(), "{fractions:?}");
+    assert!(fractions[0] >= 0.0 && (0.5..=1.0).contains(fractions.last().unwrap()), "{fractions:?}");
+    for last in [1, all / 2, all] {
+        let (progress, calls) = cancelling_at(last);
+        let failure = job(progress).unwrap_err();
+        assert!(matches!(failure.error, Error::Cancelled) && calls.load(Relaxed) == last, "{last} of {all}");
+    }
+}
+
+#[test]
+fn fits_with_a_free_parameter_can_be_watched() {
+    let wave = long_wave().trim(0.0, 0.01).unwrap();
+    let source = Source::from_curve(&wave);
+    can_be_watched(|progress| fit_shape(&source, 1e-2, &with(|o: &mut ShapeOptions| o.progress = progress)));
+    can_be_watched(|progress| fit_arcs(&source, 1e-2, &with(|o: &mut ArcOptions| o.progress = progress)));
+    let points: Vec<_> = evenly(wave.domain(), 3000).flat_map(|t| at(&wave, t)).collect();
+    can_be_watched(|progress| fit_points(2, &points, 1e-2, &with(|o: &mut PointsOptions| o.progress = progress)));
+}
+
+#[test]
+fn outlines_sections_and_surfaces_can_be_watched() {
+    let wave = [long_wave().trim(0.0, 0.01).unwrap()];
+    can_be_watched(|progress| offset_outline(&wave, 0.7, 1e-2, &with(|o: &mut OutlineOptions| o.progress = progress)));
+    let sections = [1.0, 1.1].map(|rate| Source::from_fn((0.0, 2e3), move |t| [t, (rate * t).sin()]).unwrap());
+    can_be_watched(|progress| fit_together(&sections, 1e-4, &with(|o: &mut FitOptions| o.progress = progress)));
+    let ripples = SurfaceSource::from_fn([(0.0, 20.0); 2], |u, v| [u, v, u.sin() * v.cos()]).unwrap();
+    can_be_watched(|progress| fit_surface(&ripples, 1e-4, &with(|o: &mut SurfaceFitOptions| o.progress = progress)));
 }
