@@ -7,6 +7,9 @@ use crate::math::series::piecewise::Piece;
 use crate::math::{Linear, Vector};
 use crate::pulse;
 
+/// Enough for more items than memory holds.
+const MOST_LEVELS: usize = 40;
+
 /// A box along the axes.
 #[derive(Clone, Copy)]
 pub struct BoundingBox {
@@ -45,7 +48,9 @@ impl BoundingBox {
 
     /// Infinite for the empty box.
     pub fn distance(self, point: Vector) -> f64 {
-        (self.low - point).zip(point - self.high, |below, above| below.max(above).max(0.0)).norm()
+        // Plain comparisons are single instructions, which `f64::max` is not.
+        let larger = |a: f64, b: f64| if a > b { a } else { b };
+        (self.low - point).zip(point - self.high, larger).zip(Vector::ZERO, larger).norm()
     }
 }
 
@@ -145,9 +150,16 @@ impl BoxTree {
     ) -> bool {
         pulse::beat(256);
         let measured = |node: usize| (node, self.boxes[node].distance(point));
-        let mut pending = vec![measured(1)];
+        // At most one box waits for each level of the tree.
+        let mut pending = [(0, 0.0); MOST_LEVELS];
+        pending[0] = measured(1);
+        let mut waiting = 1;
         for _ in 0..most {
-            let Some((node, distance)) = pending.pop() else { break };
+            if waiting == 0 {
+                break;
+            }
+            waiting -= 1;
+            let (node, distance) = pending[waiting];
             if distance >= radius {
                 continue;
             }
@@ -157,9 +169,14 @@ impl BoxTree {
             }
             let left @ (_, to_left) = measured(2 * node);
             let right @ (_, to_right) = measured(2 * node + 1);
-            pending.extend(if to_left <= to_right { [right, left] } else { [left, right] });
+            pending[waiting..waiting + 2].copy_from_slice(&if to_left <= to_right {
+                [right, left]
+            } else {
+                [left, right]
+            });
+            waiting += 2;
         }
-        pending.is_empty()
+        waiting == 0
     }
 
     /// The items whose boxes meet this one.

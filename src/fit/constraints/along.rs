@@ -1,6 +1,5 @@
 //! Inequalities that hold all along a range. They are imposed at the parameters where they have been found to fail.
 
-use crate::math::series::chebyshev::cos_pi;
 use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::roots::maximum;
 use crate::math::{EPS, Linear, Vector, between};
@@ -30,24 +29,18 @@ pub struct Breach {
     pub depth: f64,
 }
 
-/// The depth at a place in [-1, 1] of one piece.
-#[derive(Clone, Copy)]
-struct Sounding {
-    x: f64,
-    depth: f64,
-}
-
-/// Samples of the distance from a boundary, for each degree of a span; every peak among them is then followed up.
-const SAMPLES_PER_DEGREE: usize = 4;
-const NARROWINGS: usize = 24;
-/// A peak is known well enough once it cannot rise by more than this factor.
-const PEAK_SLACK: f64 = 1.01;
+/// Of those that the proof finds on one piece, the deepest so many are imposed.
+const TRESPASSES_PER_DEGREE: usize = 4;
 /// A vertex of the boundary is the tip of a tooth if it is this many times as far from the curve as the breach is deep.
 const POINTED: f64 = 1.05;
 /// The largest cosine between the curve and the way to a tip. Beyond it the tip is past the end of the range.
 const ABREAST: f64 = 0.1;
 /// Steps that double in length, from a breach to where the curve is clear again.
 const MAX_STEPS_OUT: usize = 64;
+/// Halvings of the last such step.
+const HALVINGS: usize = 8;
+/// A curve grazes a boundary that it meets at less than this sine.
+const GRAZING: f64 = 0.01;
 
 impl Barrier {
     /// The half space that stands for the barrier near a point.
@@ -70,35 +63,29 @@ impl Barrier {
         if let Self::Side { boundary, .. } = self { boundary.error() } else { 0.0 }
     }
 
-    /// The places where the curve reaches furthest beyond the barrier, by more than `ignored`. For a side, only those
-    /// that samples find.
-    pub fn sampled_breaches(&self, curve: &Piecewise, ignored: f64) -> Vec<Breach> {
+    /// Whether samples can miss a breach of it.
+    pub fn needs_proof(&self) -> bool {
+        matches!(self, Self::Side { .. })
+    }
+
+    /// Breaches of a side by more than `ignored`, at most so many for each piece. If there are none, that is proven.
+    pub fn trespasses(&self, curve: &Piecewise, ignored: f64) -> Vec<Breach> {
+        let Self::Side { ref boundary, sign } = *self else { return Vec::new() };
+        let clearance = Clearance { boundary, sign, ignored };
         let mut found = Vec::new();
         for piece in curve.pieces() {
-            match *self {
-                Self::Plane { normal, offset } => found.push(deepest_beyond_plane(&piece, normal, offset, ignored)),
-                Self::Side { .. } => self.sample_breaches(&piece, ignored, &mut found),
-            }
+            let mut trespasses = clearance.trespasses(&piece);
+            trespasses.sort_by(|a, b| b.depth.total_cmp(&a.depth));
+            trespasses.truncate(TRESPASSES_PER_DEGREE * (piece.degree() + 1));
+            found.extend(trespasses.iter().map(|found| Breach { t: found.t, depth: found.depth }));
         }
-        found.retain(|breach| breach.depth > ignored);
         found
     }
 
-    /// If there are none, that is proven. Samples find most sooner than the proof does, and nearer their deepest.
-    pub fn breaches(&self, curve: &Piecewise, ignored: f64) -> Vec<Breach> {
-        let mut found = self.sampled_breaches(curve, ignored);
-        if let Self::Side { ref boundary, sign } = *self
-            && found.is_empty()
-        {
-            let clearance = Clearance { boundary, sign, ignored };
-            for piece in curve.pieces() {
-                let mut trespasses = clearance.trespasses(&piece);
-                trespasses.sort_by(|a, b| b.depth.total_cmp(&a.depth));
-                trespasses.truncate(SAMPLES_PER_DEGREE * (piece.degree() + 1));
-                found.extend(trespasses.iter().map(|found| Breach { t: found.t, depth: found.depth }));
-            }
-        }
-        found
+    /// Whether the curve runs along the barrier at `t`. In a tooth it runs across a flank.
+    pub fn is_grazed(&self, curve: &Curve, t: f64) -> bool {
+        let [point, velocity] = curve.derivatives::<2>(t, Side::Right);
+        self.near(point).is_some_and(|half| half.normal.dot(velocity.unit()).abs() < GRAZING)
     }
 
     /// The nearest way out of a tooth is through its flank, which would only slide the curve along itself. So where
@@ -118,7 +105,7 @@ impl Barrier {
                 inside = if is_out { inside } else { t };
                 is_out
             })?;
-            for _ in 0..NARROWINGS / 3 {
+            for _ in 0..HALVINGS {
                 let middle = between(inside, outside, 0.5);
                 *(if is_inside(middle) { &mut inside } else { &mut outside }) = middle;
             }
@@ -139,36 +126,6 @@ impl Barrier {
         };
         let tips = boundary.vertices_between(mouth).into_iter().filter_map(reaching);
         tips.max_by(|a, b| a.0.depth.total_cmp(&b.0.depth)).filter(|tip| tip.0.depth > POINTED * breach.depth)
-    }
-
-    fn sample_breaches(&self, piece: &Piece, ignored: f64, found: &mut Vec<Breach>) {
-        let place = |x: f64| between(piece.start, piece.end, (x + 1.0) / 2.0);
-        let sound = |x: f64| Sounding { x, depth: self.depth(piece.at(place(x))).unwrap_or(f64::NEG_INFINITY) };
-        let steps = SAMPLES_PER_DEGREE * (piece.degree() + 1);
-        let samples: Vec<_> = (0..=steps).map(|k| sound(-cos_pi(k, steps))).collect();
-        for k in 0..=steps {
-            let [mut low, mut top, mut high] = [k.saturating_sub(1), k, (k + 1).min(steps)].map(|k| samples[k]);
-            if !(top.depth >= low.depth && top.depth >= high.depth && top.depth.is_finite()) {
-                continue;
-            }
-            for _ in 0..NARROWINGS {
-                // Between its neighbours a peak rises by less than it stands above them.
-                let highest = top.depth + 2.0 * (top.depth - low.depth.min(high.depth));
-                let enough = ignored.max(top.depth + ignored / 4.0).max(PEAK_SLACK * top.depth);
-                if highest <= enough && low.x < top.x && top.x < high.x {
-                    break;
-                }
-                let [left, right] = [low, high].map(|end| sound((end.x + top.x) / 2.0));
-                [low, top, high] = if left.depth > top.depth && left.depth >= right.depth {
-                    [low, left, top]
-                } else if right.depth > top.depth {
-                    [top, right, high]
-                } else {
-                    [left, top, right]
-                };
-            }
-            found.push(Breach { t: place(top.x), depth: top.depth });
-        }
     }
 }
 

@@ -1,19 +1,16 @@
 //! Constraints that are nonlinear in the control points: each gives its value and its gradient.
 
+use super::area::AreaForm;
 use super::set::ConstraintFn;
 use crate::error::{Result, ensure};
-use crate::math::quadrature::Gauss;
-use crate::math::series::algebra::derivative;
-use crate::math::series::chebyshev::evaluate;
-use crate::math::series::piecewise::Piecewise;
 use crate::math::{Linear, Vector};
 use crate::measure::crossing::{CLOSED, segments_cross, turn};
 use crate::pulse;
 use crate::spline::Curve;
-use crate::spline::basis::{self, NO_BASIS_VALUES, to_bezier};
+use crate::spline::basis::to_bezier;
 
 pub enum Global<'a> {
-    Area(f64),
+    Area(f64, AreaForm),
     Custom(&'a ConstraintFn),
     /// The paper's condition on the cubic of a span: its Bézier polygon turns the same way at points 0 and 2.
     Polygon(usize),
@@ -71,7 +68,7 @@ impl Global<'_> {
     pub fn evaluate(&self, curve: &Curve, size: f64) -> Result<(f64, Vec<Vector>)> {
         let mut gradient = vec![Vector::ZERO; curve.count()];
         let value = match *self {
-            Self::Area(wanted) => area(curve, &mut gradient) - wanted,
+            Self::Area(wanted, ref form) => form.evaluate(curve, &mut gradient) - wanted,
             Self::Polygon(span) => {
                 let factors = bezier_factors(curve, span);
                 let points = bezier_points(curve, span).map(|point| point / size);
@@ -124,46 +121,4 @@ impl Global<'_> {
         };
         Ok((value, gradient))
     }
-}
-
-/// Of a planar source, near enough to tell whether an area is within reach.
-pub fn area_and_length(source: &Piecewise) -> (f64, f64) {
-    let origin = source.piece(0).first();
-    let mut area = 0.0;
-    let mut length = 0.0;
-    for piece in source.pieces() {
-        let slope = derivative(piece.series);
-        for (x, weight) in Gauss::exact_for(2 * piece.degree().max(4)).points() {
-            let [point, velocity] = [piece.series, &slope].map(|series| evaluate(series, 2.0 * x - 1.0));
-            area += weight * (point - origin).dot(perpendicular(velocity));
-            length += 2.0 * weight * velocity.norm();
-        }
-    }
-    (area, length)
-}
-
-/// Half the integral of (C - C(start)) × C'. The gradient is for changes that keep the ends.
-fn area(curve: &Curve, gradient: &mut [Vector]) -> f64 {
-    let knots = curve.basis();
-    let order = curve.degree() + 1;
-    let origin = curve.ends()[0];
-    let gauss = Gauss::exact_for(2 * curve.degree());
-    let mut rows = [NO_BASIS_VALUES; 2];
-    let mut total = 0.0;
-    let mut lost = 0.0;
-    for (span, start, end) in knots.spans() {
-        let mut part = lost;
-        for (x, weight) in gauss.points() {
-            let [point, velocity] = [0, 1].map(|k| {
-                basis::evaluate(knots, span, (start, x * (end - start)), k, &mut rows[k]);
-                let base = if k == 0 { origin } else { curve.point(span) };
-                (0..order).fold(Vector::ZERO, |sum, i| sum + (curve.point(span + i) - base) * rows[k][i])
-            });
-            let pull = perpendicular(velocity) * (weight * (end - start));
-            part += point.dot(pull) / 2.0;
-            (0..order).for_each(|i| gradient[span + i] += pull * rows[0][i]);
-        }
-        (total, lost) = (total + part, part - ((total + part) - total));
-    }
-    total
 }

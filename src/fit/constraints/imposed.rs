@@ -1,16 +1,19 @@
 //! A set of constraints, checked against one source and made ready for any knots.
 
 use super::along::Barrier;
-use super::global::area_and_length;
+use super::area::area_and_length;
 use super::set::{Constraint, Constraints};
+use super::soundings::Soundings;
 use crate::error::{Error, Result, ensure, fail};
 use crate::fit::errors::Violation;
 use crate::job::Job;
 use crate::limits::{MIN_MAGNITUDE, within_domain};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{EPS, Linear, Vector};
+use crate::measure::series::polynomial_series;
 use crate::measure::side::Boundary;
 use crate::source::{Demand, Source, StandIn};
+use crate::spline::Curve;
 
 /// A source that breaks a barrier by this many tolerances is refused before any solve. The spare over 1 is for the
 /// slack of the search that finds the breach.
@@ -28,6 +31,12 @@ pub(super) struct Wall {
     pub index: usize,
     pub range: (f64, f64),
     pub barrier: Barrier,
+}
+
+impl Wall {
+    pub fn needs_proof(&self) -> bool {
+        self.barrier.needs_proof() && self.range.0 < self.range.1
+    }
 }
 
 pub struct Imposed<'a> {
@@ -150,7 +159,8 @@ impl<'a> Imposed<'a> {
 
     fn check_source_against(&self, wall: &Wall, tolerance: f64, job: &mut Job) -> Result<()> {
         let Wall { index, range: (low, high), ref barrier } = *wall;
-        let breaches = barrier.sampled_breaches(&self.source, SURE_BREACH * tolerance + 2.0 * barrier.error());
+        let breaches =
+            Soundings::default().breaches(barrier, &self.source, SURE_BREACH * tolerance + 2.0 * barrier.error());
         let Some(breach) = breaches.iter().find(|breach| (low..=high).contains(&breach.t)) else { return Ok(()) };
         let message = format!(
             "the source breaks constraint {index} by {:.3e} at t = {}, more than the tolerance",
@@ -158,6 +168,22 @@ impl<'a> Imposed<'a> {
         );
         job.report.constraint = index as u32;
         Err(job.blame(breach.t, Error::Tolerance(message)))
+    }
+
+    /// A breach of the wall up to this deep is rounding.
+    pub(super) fn ignored(&self, wall: &Wall) -> f64 {
+        self.grain + 4.0 * wall.barrier.error()
+    }
+
+    /// Proves of a curve what samples have shown.
+    pub(super) fn keeps_to_sides(&self, curve: &Curve) -> bool {
+        self.walls.iter().filter(|wall| wall.needs_proof()).all(|wall| {
+            wall.barrier.trespasses(&polynomial_series(curve, wall.range, 0), self.ignored(wall)).is_empty()
+        })
+    }
+
+    pub(super) fn open_loop_index(&self) -> Option<usize> {
+        self.items.iter().position(|item| matches!(item, Constraint::OpenLoop))
     }
 
     pub(super) fn infeasible(&self, violation: &Violation, job: &mut Job) -> Error {

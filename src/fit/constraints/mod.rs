@@ -1,11 +1,13 @@
 //! Constraints on a fit, after Bercovier and Jacobi, section 4.
 
 mod along;
+mod area;
 mod global;
 mod imposed;
 mod opening;
 mod set;
 mod solve;
+mod soundings;
 mod steering;
 
 pub use imposed::Imposed;

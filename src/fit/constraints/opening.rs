@@ -2,9 +2,9 @@
 //! and that is a linear condition on its velocity. The direction is the one in which the curve passes its loop.
 
 use super::along::{HalfSpace, deepest_beyond_plane};
-use crate::math::Linear;
 use crate::math::series::piecewise::Piecewise;
-use crate::measure::crossing::CLOSED;
+use crate::math::{Linear, Vector};
+use crate::measure::crossing::{CLOSED, crossings};
 use crate::measure::series::polynomial_series;
 use crate::spline::{Curve, Side};
 
@@ -15,6 +15,9 @@ const LEAST_ADVANCE: f64 = 0.05;
 const LEAST_ROUNDINGS: f64 = 1e3;
 /// The sum of two tangents has no direction below this length.
 const OPPOSITE: f64 = 1e-6;
+
+/// Arcs about a crossing are tried at so many lengths, each half the last.
+const ARC_LENGTHS: i32 = 12;
 
 /// A stretch whose velocity must stay in a half space.
 struct Advance {
@@ -83,4 +86,31 @@ impl Advances {
         }
         found
     }
+}
+
+/// Whether every curve within `reach` of this one, at equal parameters, is sure to cross itself.
+///
+/// Take two arcs, each within a strip, and each with its ends on opposite sides of the other's strip, more than twice
+/// the reach outside. Then for any such curve C, the part of C(s) - C(t) across either strip has opposite signs on two
+/// opposite sides of the box of the arcs' parameters. By the theorem of Poincaré and Miranda both vanish somewhere.
+pub fn loop_persists(curve: &Curve, reach: f64) -> bool {
+    let (start, end) = curve.domain();
+    let ends = |(low, high): (f64, f64)| [curve.at(low), curve.at(high)];
+    let straddles = |arc: (f64, f64), other: (f64, f64)| {
+        let [first, last] = ends(other);
+        let normal = (last - first).left().unit();
+        let height = |point: Vector| (point - first).dot(normal);
+        let swing = |series: &[Vector]| series[1..].iter().map(|term| term.dot(normal).abs()).sum::<f64>();
+        let pieces = polynomial_series(curve, other, 0);
+        let widths = pieces.pieces().map(|piece| height(piece.series[0]).abs() + swing(piece.series) + piece.error);
+        let needed = widths.fold(0.0, f64::max) + 2.0 * reach;
+        let [a, b] = ends(arc).map(height);
+        a.max(b) > needed && a.min(b) < -needed
+    };
+    crossings(curve).into_iter().any(|(low, high)| {
+        (0..ARC_LENGTHS).map(|halvings| (high - low) / 3.0 * 0.5_f64.powi(halvings)).any(|half| {
+            let [a, b] = [low, high].map(|t| ((t - half).max(start), (t + half).min(end)));
+            a.0 < a.1 && b.0 < b.1 && straddles(a, b) && straddles(b, a)
+        })
+    })
 }

@@ -6,9 +6,11 @@
 
 mod walls;
 
+use self::walls::Watch;
 use super::along::HalfSpace;
+use super::area::AreaForm;
 use super::global::{Global, loops};
-use super::imposed::Imposed;
+use super::imposed::{Imposed, Wall};
 use super::opening::Advances;
 use super::set::Constraint;
 use crate::error::Result;
@@ -27,7 +29,9 @@ use crate::spline::{Curve, Knots, Side};
 /// Rounds of finding where an inequality fails and imposing it there. Each about quarters the violation.
 const MAX_ROUNDS: usize = 50;
 /// An inequality is imposed with this share of its first violation to spare, so that the rounds come to an end.
+/// Given knots ask for the nearest spline on them; a search asks only for the tolerance, and solves many times.
 const MARGIN: f64 = 1e-4;
+const SEARCH_MARGIN: f64 = 0.02;
 const WIDE_MARGIN: f64 = 0.1;
 /// A tangent's speed must stay above this share of the source's, or the curve could head the other way.
 const LEAST_SPEED: f64 = 1e-3;
@@ -45,11 +49,21 @@ pub enum Opening {
     ByAdvancing,
 }
 
+#[derive(Clone, Copy)]
+pub struct Manner {
+    pub opening: Opening,
+    pub has_fixed_knots: bool,
+    /// Sides are proven, and every breach is looked at for a tooth. Otherwise samples are trusted.
+    pub is_thorough: bool,
+}
+
 pub struct Solution {
     pub curve: Curve,
     pub violation: Violation,
     /// A curve on the way had a loop.
     pub has_met_loop: bool,
+    /// Samples alone show that it keeps to its sides.
+    pub needs_proof: bool,
 }
 
 /// The nearest spline to the solution of `system` that meets the constraints, or the nearest miss.
@@ -57,7 +71,7 @@ pub fn solve(
     imposed: &Imposed,
     (knots, unknowns): (&Knots, &Unknowns),
     system: &BandedQr<Vector>,
-    opening: Opening,
+    Manner { opening, has_fixed_knots, is_thorough }: Manner,
 ) -> Result<Solution> {
     let mut solver = ConstrainedSolve {
         imposed,
@@ -69,20 +83,23 @@ pub fn solve(
         globals: Vec::new(),
         conditions: Vec::new(),
         opening,
+        is_thorough,
         advances: Advances::default(),
         has_met_loop: false,
     };
-    let (mut curve, mut violation) = solver.run(system, MARGIN)?;
+    let (mut curve, mut violation) = solver.run(system, if has_fixed_knots { MARGIN } else { SEARCH_MARGIN })?;
     // Two walls that touch leave no room for a margin. At a cusp of a wall the rounds end only with a wide one.
     for margin in [0.0, WIDE_MARGIN].into_iter().filter(|_| !imposed.walls.is_empty()) {
         if violation.fails {
+            solver.is_thorough = true;
             let retried = solver.run(system, margin)?;
             if margin == 0.0 || !retried.1.fails {
                 (curve, violation) = retried;
             }
         }
     }
-    Ok(Solution { curve, violation, has_met_loop: solver.has_met_loop })
+    let needs_proof = !solver.is_thorough && imposed.walls.iter().any(Wall::needs_proof);
+    Ok(Solution { curve, violation, has_met_loop: solver.has_met_loop, needs_proof })
 }
 
 /// Where a linear constraint comes from.
@@ -117,6 +134,7 @@ struct ConstrainedSolve<'a> {
     globals: Vec<(usize, Global<'a>)>,
     conditions: Vec<Condition>,
     opening: Opening,
+    is_thorough: bool,
     advances: Advances,
     has_met_loop: bool,
 }
@@ -205,7 +223,7 @@ impl<'a> ConstrainedSolve<'a> {
                 }
                 Constraint::Tangent { t, ref direction } => (t, self.tangent_rows(self.imposed.inside(t), direction)),
                 Constraint::Area(area) => {
-                    self.add_global(index, Global::Area(area), true, curve)?;
+                    self.add_global(index, Global::Area(area, AreaForm::new(self.knots)), true, curve)?;
                     continue;
                 }
                 Constraint::Custom { ref function, is_equality } => {
@@ -218,10 +236,6 @@ impl<'a> ConstrainedSolve<'a> {
             self.rows.extend(rows);
         }
         Ok(())
-    }
-
-    fn open_loop_index(&self) -> Option<usize> {
-        self.imposed.items.iter().position(|item| matches!(item, Constraint::OpenLoop))
     }
 
     /// Imposes an advance where the curve has a loop, or lags where it had one. Returns the first such place.
@@ -302,7 +316,7 @@ impl<'a> ConstrainedSolve<'a> {
 
     fn run(&mut self, system: &BandedQr<Vector>, margin_share: f64) -> Result<(Curve, Violation)> {
         let matrix = system.normal_matrix(self.imposed.dim);
-        let mut margins = vec![0.0; self.imposed.walls.len()];
+        let mut watches: Vec<_> = self.imposed.walls.iter().map(|_| Watch::default()).collect();
         let mut change = vec![0.0; matrix.size()];
         self.start(&self.curve(&change, "the projection")?)?;
         let mut rounds_left = MAX_ROUNDS;
@@ -316,19 +330,19 @@ impl<'a> ConstrainedSolve<'a> {
                 return Ok((curve, violation));
             }
             let known = self.rows.len() + self.globals.len();
-            let looped = match (self.open_loop_index(), self.opening) {
+            let looped = match (self.imposed.open_loop_index(), self.opening) {
                 (Some(index), Opening::BySpan) => self.open_by_span(index, &curve)?,
                 (Some(index), Opening::ByAdvancing) => self.open_by_advancing(index, &curve),
                 (None, _) => None,
             };
             self.has_met_loop |= looped.is_some();
-            let breach = self.impose_walls(&curve, margin_share, &mut margins).or(looped);
+            let breach = self.impose_walls(&curve, margin_share, &mut watches).or(looped);
             let is_stuck = self.opening == Opening::ByAdvancing && self.rows.len() + self.globals.len() == known;
             match breach {
                 Some(breach) if rounds_left == 0 || is_stuck => return Ok((curve, breach)),
                 Some(_) => {}
                 None => {
-                    let unchecked = self.open_loop_index().filter(|_| self.opening == Opening::BySpan);
+                    let unchecked = self.imposed.open_loop_index().filter(|_| self.opening == Opening::BySpan);
                     let crossed = unchecked.and_then(|index| {
                         crossings(&curve).first().map(|&range| Violation { index, amount: 0.0, fails: true, range })
                     });

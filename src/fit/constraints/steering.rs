@@ -1,7 +1,8 @@
 //! How constraints steer the search for knots: they ask for more where they fail, and end it where none would help.
 
 use super::imposed::Imposed;
-use super::solve::{Opening, Solution, solve};
+use super::opening::loop_persists;
+use super::solve::{Manner, Opening, Solution, solve};
 use crate::error::Result;
 use crate::fit::errors::{Judge, Trial};
 use crate::fit::knots::{Load, Loads};
@@ -24,6 +25,8 @@ pub struct Steering<'a> {
     imposed: Imposed<'a>,
     /// The knots cannot be refined, so a failure is judged only at the end.
     has_fixed_knots: bool,
+    /// Until samples have missed a breach of a side, only the last spline of a search is proven to keep to it.
+    is_thorough: bool,
     failures: usize,
     /// The error over the tolerance when it last came nearer, and the control points then.
     nearest_excess: f64,
@@ -32,7 +35,14 @@ pub struct Steering<'a> {
 
 impl<'a> Steering<'a> {
     pub fn new(imposed: Imposed<'a>, has_fixed_knots: bool) -> Self {
-        Self { imposed, has_fixed_knots, failures: 0, nearest_excess: f64::INFINITY, nearest_count: 0 }
+        Self {
+            imposed,
+            has_fixed_knots,
+            is_thorough: has_fixed_knots,
+            failures: 0,
+            nearest_excess: f64::INFINITY,
+            nearest_count: 0,
+        }
     }
 
     pub fn forget_failures(&mut self) {
@@ -52,8 +62,11 @@ impl<'a> Steering<'a> {
     ) -> Result<Trial> {
         let convergence = knots.degree() + 1;
         let trial_by = |opening: Opening| {
-            let Solution { curve, violation, has_met_loop } = solve(&self.imposed, (knots, unknowns), system, opening)?;
+            let manner = Manner { opening, has_fixed_knots: self.has_fixed_knots, is_thorough: self.is_thorough };
+            let Solution { curve, violation, has_met_loop, needs_proof } =
+                solve(&self.imposed, (knots, unknowns), system, manner)?;
             let mut trial = judge.prove(curve, convergence)?;
+            trial.is_final &= !needs_proof;
             trial.violation = Some(violation);
             Ok((trial, violation, has_met_loop))
         };
@@ -64,6 +77,16 @@ impl<'a> Steering<'a> {
             if !its_violation.fails && (violation.fails || load(&other) < load(&trial)) {
                 (trial, violation) = (other, its_violation);
             }
+        }
+        let free = || {
+            let curve = Curve::from_vectors(self.imposed.dim, knots.clone(), &unknowns.points(&system.solve()), None);
+            judge.prove(curve, convergence)
+        };
+        let mut is_hopeless = self.imposed.is_hopeless;
+        if has_met_loop && !self.has_fixed_knots {
+            // A spline within the tolerance of the source is within this of the free one.
+            let free = free()?;
+            is_hopeless |= loop_persists(&free.curves[0], free.error(0) + judge.asked());
         }
         if violation.fails {
             self.failures += 1;
@@ -77,19 +100,25 @@ impl<'a> Steering<'a> {
         self.failures = 0;
         let Some(worst) = trial.loads.worst() else { return Ok(trial) };
         let excess = worst.powi(convergence as i32);
-        if self.imposed.is_hopeless {
+        if is_hopeless {
             trial.loads.give_up();
         } else if excess < NEARER * self.nearest_excess || excess <= NEAR {
             self.nearest_excess = excess;
             self.nearest_count = knots.count();
         } else if knots.count() >= FUTILE_GROWTH * self.nearest_count {
-            let free = Curve::from_vectors(self.imposed.dim, knots.clone(), &unknowns.points(&system.solve()), None);
-            // If that is close enough, the constraints alone are to blame.
-            if judge.prove(free, convergence)?.loads.are_met() {
+            // If the free spline is close enough, the constraints alone are to blame.
+            if free()?.loads.are_met() {
                 trial.loads.give_up();
             }
         }
         Ok(trial)
+    }
+
+    /// Whether a trial keeps to its sides, by proof. If not, it is to be made again, and all from now on are thorough.
+    pub fn confirm(&mut self, trial: &Trial) -> bool {
+        let holds = trial.is_final || self.imposed.keeps_to_sides(&trial.curves[0]);
+        self.is_thorough |= !holds;
+        holds
     }
 
     /// Refuses a result that breaks a constraint, and reports the violation of one that does not.

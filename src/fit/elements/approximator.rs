@@ -182,6 +182,15 @@ impl Approximator for ElementFit<'_> {
         Ok(trial)
     }
 
+    /// The errors are proven already, and only a side may not be.
+    fn finish(&mut self, mut trial: Trial, judge: &Judge, job: &mut Job) -> Result<Trial> {
+        if self.constraints.as_mut().is_some_and(|constraints| !constraints.confirm(&trial)) {
+            return self.attempt(Mesh::partition(trial.curves[0].basis().sites()).knots(), judge, job);
+        }
+        trial.is_final = true;
+        Ok(trial)
+    }
+
     /// A constrained solve is dear, and one that fails counts towards giving up.
     fn may_remove(&self, t: f64) -> bool {
         self.may_merge

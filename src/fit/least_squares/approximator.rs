@@ -216,6 +216,13 @@ impl Approximator for LeastSquares<'_> {
         Ok(trial)
     }
 
+    fn finish(&mut self, trial: Trial, judge: &Judge, job: &mut Job) -> Result<Trial> {
+        if self.constraints.as_mut().is_some_and(|constraints| !constraints.confirm(&trial)) {
+            return self.attempt(trial.curves[0].basis().clone(), judge, job);
+        }
+        judge.prove_again(trial)
+    }
+
     fn review(&self, trial: &Trial, ending: Ending, job: &mut Job) -> Result<&'static str> {
         self.constraints.iter().try_for_each(|constraints| constraints.accept(trial, job))?;
         Ok(ending.reason())

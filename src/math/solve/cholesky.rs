@@ -37,10 +37,8 @@ impl Symmetric {
         pulse::beat(self.upper.len());
         let mut product = vec![0.0; vector.len()];
         for (i, row) in self.upper.chunks_exact(self.width).enumerate() {
-            for (offset, (entry, x)) in row.iter().zip(&vector[i..]).enumerate() {
-                product[i] += entry * x;
-                product[i + offset] += if offset > 0 { entry * vector[i] } else { 0.0 };
-            }
+            product[i] += row.iter().zip(&vector[i..]).map(|(entry, x)| entry * x).sum::<f64>();
+            product[i + 1..].iter_mut().zip(&row[1..]).for_each(|(sum, entry)| *sum += entry * vector[i]);
         }
         product
     }

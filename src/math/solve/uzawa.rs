@@ -124,6 +124,14 @@ impl Uzawa<'_> {
         conditions.enumerate().map(|(k, condition)| condition.force(state.values[k], penalties[k])).collect()
     }
 
+    fn have_same_active_rows(&self, states: [&State; 2], penalties: &[f64]) -> bool {
+        self.rows.iter().enumerate().all(|(k, LinearConstraint { condition, .. })| {
+            let [before, after] =
+                states.map(|state| condition.is_active(condition.force(state.values[k], penalties[k])));
+            before == after
+        })
+    }
+
     fn lagrangian(&self, state: &State, penalties: &[f64]) -> f64 {
         let terms = self.forces(state, penalties).into_iter().zip(penalties).filter(|&(_, &penalty)| penalty > 0.0);
         let penalized: f64 = terms.map(|(force, penalty)| force * force / penalty).sum();
@@ -197,6 +205,11 @@ impl Uzawa<'_> {
             let lengths = (0..MAX_HALVINGS).map(|halvings| 0.5_f64.powi(halvings));
             for length in lengths.take_while(|length| length * grains > 0.5) {
                 let next = self.state(moved(length))?;
+                // While the same rows push, the Lagrangian is one quadratic, and a full step has reached its minimum.
+                if length == 1.0 && self.conditions.is_empty() && self.have_same_active_rows([&state, &next], penalties)
+                {
+                    return Ok(next);
+                }
                 if self.lagrangian(&next, penalties) <= level - LEAST_GAIN * length * gain {
                     found = Some(next);
                     with_curvature &= length > MISLEADING_CURVATURE;

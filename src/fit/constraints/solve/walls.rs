@@ -2,6 +2,7 @@
 
 use super::{ConstrainedSolve, Origin};
 use crate::fit::constraints::along::{Breach, HalfSpace};
+use crate::fit::constraints::soundings::Soundings;
 use crate::fit::errors::Violation;
 use crate::math::solve::uzawa::{Condition, LinearConstraint};
 use crate::measure::series::polynomial_series;
@@ -9,6 +10,14 @@ use crate::spline::{Curve, Side};
 
 /// A wall whose normal has turned by more than this angle since the last round is met beyond a corner.
 const SAME_SIDE: f64 = 0.3;
+
+/// What the rounds of one solve keep for a wall.
+#[derive(Default)]
+pub struct Watch {
+    soundings: Soundings,
+    /// Zero until the first breach.
+    margin: f64,
+}
 
 impl ConstrainedSolve<'_> {
     /// The share of a wall's margin that fits at `t`. It vanishes where the curve is held.
@@ -20,28 +29,38 @@ impl ConstrainedSolve<'_> {
     }
 
     /// Imposes the walls where the curve breaks them. Returns the worst such place.
-    pub(super) fn impose_walls(&mut self, curve: &Curve, margin_share: f64, margins: &mut [f64]) -> Option<Violation> {
+    pub(super) fn impose_walls(
+        &mut self,
+        curve: &Curve,
+        margin_share: f64,
+        watches: &mut [Watch],
+    ) -> Option<Violation> {
         let imposed = self.imposed;
         let mut worst = None::<Violation>;
-        for (number, wall) in imposed.walls.iter().enumerate() {
+        for (number, (wall, watch)) in imposed.walls.iter().zip(watches).enumerate() {
             let (start, end) = wall.range;
-            let ignored = imposed.grain + 4.0 * wall.barrier.error();
+            let ignored = imposed.ignored(wall);
             let breaches = if start < end {
-                wall.barrier.breaches(&polynomial_series(curve, wall.range, 0), ignored)
+                let series = polynomial_series(curve, wall.range, 0);
+                let sampled = watch.soundings.breaches(&wall.barrier, &series, ignored);
+                if sampled.is_empty() && self.is_thorough { wall.barrier.trespasses(&series, ignored) } else { sampled }
             } else {
                 let depth = wall.barrier.depth(curve.at(start)).filter(|&depth| depth > ignored);
                 depth.map(|depth| Breach { t: start, depth }).into_iter().collect()
             };
-            let with_tip = |breach: Breach| match wall.barrier.over_the_tip(curve, breach, wall.range) {
-                Some((breach, beyond)) => (breach, Some(beyond)),
-                None => (breach, None),
+            let with_tip = |breach: Breach| {
+                let may_be_tooth = self.is_thorough || !wall.barrier.is_grazed(curve, breach.t);
+                match may_be_tooth.then(|| wall.barrier.over_the_tip(curve, breach, wall.range)).flatten() {
+                    Some((breach, beyond)) => (breach, Some(beyond)),
+                    None => (breach, None),
+                }
             };
             let breaches: Vec<_> = breaches.into_iter().map(with_tip).collect();
-            if margins[number] == 0.0 {
-                margins[number] = margin_share * breaches.iter().map(|(breach, _)| breach.depth).fold(0.0, f64::max);
+            if watch.margin == 0.0 {
+                watch.margin = margin_share * breaches.iter().map(|(breach, _)| breach.depth).fold(0.0, f64::max);
             }
             for (Breach { t, depth }, tip) in breaches {
-                let margin = margins[number] * self.room_for_margin(t);
+                let margin = watch.margin * self.room_for_margin(t);
                 let is_at_tip = tip.is_some();
                 self.origins.push(Origin { index: wall.index, t, wall: Some(number), half: tip, is_at_tip, margin });
                 let condition = Condition { slack: ignored, ..Condition::default() };
