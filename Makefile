@@ -61,7 +61,7 @@ fuzz:
 bench: $(CMAKE)
 	$(CONFIGURE) -DRESPLINE_BENCHMARKS=ON
 	$(COMPILE) --target bench
-	$(BUILD)/cmake/benches/bench $(BUILD)/performance.svg
+	$(BUILD)/cmake/benches/bench $(BUILD)/performance.svg $(BUILD)/bench-cases.txt
 
 bench-python: python-package
 	$(CC) -O2 -Wall -Wextra -Werror -pedantic -shared -fPIC benches/c_loop.c -Iinclude -o $(BUILD)/c_loop.so

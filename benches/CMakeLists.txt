@@ -1,3 +1,4 @@
 enable_language(CXX)
 respline_program(bench bench.cpp)
-target_link_libraries(bench PRIVATE occt)
+find_library(OCCT_IGES_LIBRARY NAMES TKDEIGES TKIGES REQUIRED)
+target_link_libraries(bench PRIVATE "${OCCT_IGES_LIBRARY}" occt)

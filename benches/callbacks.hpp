@@ -3,7 +3,8 @@
 #include <AdvApprox_ApproxAFunction.hxx>
 #include <complex>
 
-#include "harness.hpp"
+#include "sampling.hpp"
+#include "table.hpp"
 
 // x + iy and z are each a sum of terms a exp(b t), so every derivative has a closed form.
 struct Exponentials {
@@ -61,7 +62,7 @@ inline double fewest_cubic_points(Exponentials &curve, double tolerance) {
     return spans + 3;
 }
 
-inline Summary bench_callbacks() {
+inline Summary bench_callbacks(Table table) {
     const std::complex<double> i(0, 1);
     std::vector<Exponentials> curves = {
         {"arc", 2, {{25, i}}, {}},
@@ -70,7 +71,6 @@ inline Summary bench_callbacks() {
         {"saddle rim", 2 * M_PI, {{18, i}}, {{5, 2.0 * i}}},
         {"damped wave", 10, {{100, 0.1}, {4.0 * i, 3.0 * i - 0.5}}, {}},
     };
-    Table table("callback fit");
     double least = INFINITY, most = 0;
     for (auto &curve : curves)
         for (auto [p, tol] : {std::pair{3, 1e-3}, {3, 1e-6}, {5, 1e-4}, {5, 1e-7}, {9, 1e-7}}) {
@@ -88,13 +88,15 @@ inline Summary bench_callbacks() {
                 double p[3];
                 return curve.write(share * curve.end, 0, p), gp_Pnt(p[0], p[1], p[2]);
             };
+            // With a size of 1, the setting's share is the tolerance itself.
             table.row(
-                curve.name, degree, tolerance, ours, [&] { return kernel_fit(curve, tolerance, degree, segments); },
+                {"", curve.name, 1, {}}, {degree, tolerance}, ours,
+                [&] { return kernel_fit(curve, tolerance, degree, segments); },
                 [&](const Spline &result) { return equal_parameter_error(result, truth); }, &curve.calls);
             if (degree != 3) continue;
             double excess = respline::Curve::adopt(ours()).count() / fewest_cubic_points(curve, tolerance);
             least = std::min(least, excess), most = std::max(most, excess);
         }
-    std::printf("cubics have %.2f to %.2f times the asymptotic minimum of control points\n", least, most);
+    std::printf("callback fit: cubics have %.2f to %.2f times the asymptotic minimum of control points\n", least, most);
     return table.summary();
 }

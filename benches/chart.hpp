@@ -2,9 +2,9 @@
 #pragma once
 #include <fstream>
 
-#include "harness.hpp"
+#include "table.hpp"
 
-inline void draw_chart(const char *path, const std::vector<Summary> &jobs) {
+inline void draw_chart(const std::string &path, const std::vector<Summary> &jobs) {
     auto x = [](double ratio) { return 600 + 150 * std::log10(std::clamp(ratio, 1e-3, 10.0)); };
     int bottom = 40 + 66 * jobs.size();
     std::ofstream svg(path);
@@ -14,7 +14,7 @@ inline void draw_chart(const char *path, const std::vector<Summary> &jobs) {
     svg << "<svg xmlns='http://www.w3.org/2000/svg' width='800' height='" << bottom + 30
         << "' font-family='sans-serif' font-size='13'>\n<rect width='100%' height='100%' fill='white'/>\n";
     svg.precision(3);
-    text(20, 22, "", "respline over Open CASCADE; to the left of 1, respline needs less");
+    text(20, 22, "", "respline over Open CASCADE, on real models but for the callbacks; left of 1, respline needs less");
     for (double ratio : {0.001, 0.01, 0.1, 1.0, 10.0}) {
         svg << "<path d='M" << x(ratio) << " 34V" << bottom << "' stroke='" << (ratio == 1 ? "black" : "#ddd")
             << "'/>\n";
@@ -23,10 +23,10 @@ inline void draw_chart(const char *path, const std::vector<Summary> &jobs) {
     svg.precision(4);
     int y = 44;
     for (const Summary &job : jobs) {
-        text(20, y + 29, "", job.name);
-        for (auto [name, ratio, colour] : {std::tuple{"control points", job.points, "#1f6fb2"},
-                                           {"time", job.time, "#e07b1a"},
-                                           {"memory", job.memory, "#7a8a99"}}) {
+        text(20, y + 29, "", job.job);
+        for (auto [name, ratio, colour] : {std::tuple{"control points", job.all.mean(job.all.points), "#1f6fb2"},
+                                           {"time", job.all.mean(job.all.time), "#e07b1a"},
+                                           {"memory", job.all.mean(job.all.memory), "#7a8a99"}}) {
             double left = std::min(x(ratio), x(1));
             svg << "<rect x='" << left << "' y='" << y << "' width='" << std::abs(x(ratio) - x(1))
                 << "' height='14' fill='" << colour << "'/>\n";
@@ -36,4 +36,5 @@ inline void draw_chart(const char *path, const std::vector<Summary> &jobs) {
         y += 15;
     }
     svg << "</svg>\n";
+    if (!svg.flush()) throw std::runtime_error("cannot write " + path);
 }

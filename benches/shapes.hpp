@@ -4,62 +4,38 @@
 
 #include "nurbs.hpp"
 
-// The largest distance from points that follow each other along a curve. Each foot starts from the one before.
-inline double distance_in_order(const Spline &curve, const std::vector<gp_Pnt> &points) {
-    double worst = 0, u = curve->FirstParameter(), last = curve->LastParameter(), step = (last - u) / 20000;
-    for (const gp_Pnt &point : points) {
-        while (u + step <= last && curve->Value(u + step).Distance(point) < curve->Value(u).Distance(point)) u += step;
-        double foot = u;
-        gp_Pnt place;
-        gp_Vec slope;
-        for (int round = 0; round < 4; round++) {
-            curve->D1(foot, place, slope);
-            double step = gp_Vec(place, point).Dot(slope) / slope.SquareMagnitude();
-            foot = std::clamp(foot + step, curve->FirstParameter(), last);
-        }
-        worst = std::max(worst, curve->Value(foot).Distance(point));
-    }
-    return worst;
-}
-
-inline std::vector<gp_Pnt> points_of(const Spline &curve, int count) {
-    std::vector<gp_Pnt> points;
-    for (int i = 0; i < count; i++) points.push_back(curve->Value(i / (count - 1.0)));
-    return points;
-}
-
-inline Summary bench_shape() {
-    Table table("shape");
-    for (const Edge &edge : edges())
-        for (auto setting : SETTINGS) {
-            Spline input = to_kernel(edge.curve.get());
+inline Summary bench_shape(Table table, const std::vector<EdgeCase> &edges) {
+    for (const EdgeCase &edge : edges) {
+        Spline input = respline::to_occt(edge.curve);
+        std::vector<gp_Pnt> truth = points_of(path_of(input), 5000);
+        auto error = [&](const Spline &result) { return distance_in_order(result, truth); };
+        for (Setting setting : edge.settings) {
+            double tolerance = edge.tolerance(setting);
             auto ours = [&] {
                 auto options = RSP_INIT(rsp_shape_options);
                 rsp_source *source;
                 rsp_curve *curve;
-                options.degree = setting.first;
+                options.degree = setting.degree;
                 must(rsp_source_from_curve(edge.curve.get(), &source));
-                must(rsp_fit_shape(source, setting.second, &options, &curve, nullptr, nullptr));
+                rsp_status status = rsp_fit_shape(source, tolerance, &options, &curve, nullptr, nullptr);
                 rsp_source_free(source);
+                must(status);
                 return curve;
             };
-            auto theirs = [&] {
-                int degree = setting.first;
-                return GeomConvert_ApproxCurve(input, setting.second, smoothest(degree), 1000, degree).Curve();
-            };
-            table.row(edge.name, setting.first, setting.second, ours, theirs,
-                      [&](const Spline &result) { return distance_in_order(result, points_of(input, 5000)); });
+            auto theirs = [&] { return kernel_conversion(input, tolerance, setting.degree); };
+            table.row(edge, setting, ours, theirs, error);
         }
+    }
     return table.summary();
 }
 
-// Points of the same edges, rounded to a third of the tolerance.
-inline Summary bench_points() {
-    Table table("points");
-    for (const Edge &edge : edges())
-        for (auto setting : {std::pair{60, 1e-2}, {300, 1e-3}}) {
-            double tolerance = setting.second;
-            std::vector<gp_Pnt> points = points_of(to_kernel(edge.curve.get()), setting.first);
+// Cubics through points of the edges, which are rounded to a third of the tolerance.
+inline Summary bench_points(Table table, const std::vector<EdgeCase> &edges) {
+    for (const EdgeCase &edge : edges)
+        for (auto [count, share] : {std::pair{60, 1e-4}, {300, 1e-5}}) {
+            Setting setting{3, share};
+            double tolerance = edge.tolerance(setting);
+            std::vector<gp_Pnt> points = points_of(path_of(respline::to_occt(edge.curve)), count);
             std::vector<double> flat;
             for (gp_Pnt &point : points)
                 for (int axis = 1; axis <= 3; axis++) {
@@ -71,11 +47,11 @@ inline Summary bench_points() {
                 must(rsp_fit_points(3, points.size(), flat.data(), tolerance, nullptr, &curve, nullptr, nullptr));
                 return curve;
             };
-            TColgp_Array1OfPnt array(points[0], 1, setting.first);
+            TColgp_Array1OfPnt array(points[0], 1, count);
             auto theirs = [&] {
                 return GeomAPI_PointsToBSpline(array, Approx_ChordLength, 3, 3, GeomAbs_C2, tolerance).Curve();
             };
-            table.row(edge.name, 3, tolerance, ours, theirs,
+            table.row(edge, setting, ours, theirs,
                       [&](const Spline &result) { return distance_in_order(result, points); });
         }
     return table.summary();
