@@ -8,7 +8,7 @@ pub mod rows;
 mod scalar;
 pub mod series;
 pub mod solve;
-mod tables;
+pub mod tables;
 mod vector;
 
 pub use scalar::*;

@@ -68,7 +68,8 @@ pub fn transpose(points: &[Vector], width: usize, out: &mut Vec<Vector>) {
     pulse::beat(points.len());
     out.clear();
     out.reserve(points.len());
-    (0..width).for_each(|column| out.extend(points.chunks_exact(width).map(|row| row[column])));
+    let count = points.len() / width;
+    (0..width).for_each(|column| out.extend((0..count).map(|row| points[row * width + column])));
 }
 
 /// A matrix of numbers. Each of its rows makes one row of points.

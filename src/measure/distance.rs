@@ -177,6 +177,8 @@ impl Kernel for Prove<'_> {
             let floor = a.error + b.error + grid.magnification() * sampling + transform;
             let doubt = floor + remainder;
 
+            // A curve in a plane z = c, and its fit, differ in two coordinates only.
+            let dim = if dim == 3 && largest_squares.store()[2] == 0.0 { 2 } else { dim };
             let relative = if tolerance.is_finite() { LOOSE } else { FAIR };
             let mut peak = finder.find::<L>(series, dim, Tightness { relative, absolute: 0.0, ignored: furthest });
             if let Precision::Within(accuracy) = precision {

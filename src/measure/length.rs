@@ -7,7 +7,7 @@ use super::rising::Rising;
 use super::series::curve_series;
 use super::tangent::{corners, stalls, stopping_ends, without_zeros};
 use crate::error::Result;
-use crate::math::series::algebra::{add_product, integral, product_rounding};
+use crate::math::series::algebra::{add_square, integral, product_rounding};
 use crate::math::series::chebyshev::{self, ChebyshevGrid, bound, eval_many};
 use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::quotient::{Targets, indivisible};
@@ -127,8 +127,8 @@ impl Speed {
         self.series.truncate(length);
 
         self.excess.clear();
-        add_product(&mut self.excess, velocity, velocity, Vector::dot);
-        add_product(&mut self.excess, &self.series, &self.series, |a, b| -a * b);
+        add_square(&mut self.excess, velocity, Vector::dot);
+        add_square(&mut self.excess, &self.series, |a, b| -a * b);
         // Twice, because the second product's sums also carry the first.
         let rounding = 2.0 * (product_rounding(velocity, velocity) + product_rounding(&self.series, &self.series));
         let excess = bound(&self.excess) + rounding;

@@ -41,21 +41,26 @@ pub fn evaluate(knots: &Knots, span: usize, (t, offset): (f64, f64), order: usiz
 pub fn to_bezier<T: crate::math::Linear>(knots: &Knots, span: usize, (start, end): (f64, f64), points: &mut [T]) {
     let degree = points.len() - 1;
     let (lows, highs) = knots.values()[span + 1..=span + 2 * degree].split_at(degree);
-    let mix = |a: T, b: T, low: f64, t: f64, high: f64| {
+    let shares = |low: f64, t: f64, high: f64| {
         let inverse = 1.0 / (high - low);
-        a * ((high - t) * inverse) + b * ((t - low) * inverse)
+        [(high - t) * inverse, (t - low) * inverse]
     };
     // Knots that already stand at an end need not be inserted there.
     let missing = lows.iter().filter(|&&knot| knot != start).count();
     for level in 0..missing {
         for i in 0..missing - level {
-            points[i] = mix(points[i], points[i + 1], lows[i + level], start, highs[i]);
+            let [own, next] = shares(lows[i + level], start, highs[i]);
+            points[i] = points[i] * own + points[i + 1] * next;
         }
     }
     let present = highs.iter().filter(|&&knot| knot == end).count();
-    for level in 0..degree - present {
-        for i in (present + level + 1..=degree).rev() {
-            points[i] = mix(points[i - 1], points[i], start, end, highs[i - level - 1]);
+    // The triangle is taken along its diagonals, on which the shares stay the same.
+    for knot in (present..degree).rev() {
+        let [before, own] = shares(start, end, highs[knot]);
+        let mut last = points[knot];
+        for point in &mut points[knot + 1..] {
+            last = last * before + *point * own;
+            *point = last;
         }
     }
 }

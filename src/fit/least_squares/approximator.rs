@@ -172,7 +172,6 @@ impl Approximator for LeastSquares<'_> {
                     let [head, tail] = pinned();
                     let (mut points, loads) = solver.project(Problem {
                         source: source.position(),
-                        dim: source.dim,
                         tolerance,
                         knots: &knots,
                         pinned: [&head, &tail],

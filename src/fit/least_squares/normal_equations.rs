@@ -17,6 +17,8 @@ use crate::spline::Knots;
 const MAX_TUNED_DEGREE: usize = 9;
 /// Samples miss the top of a peak by about this factor, which would otherwise make the proof fail.
 const SAMPLING_MARGIN: f64 = 1.02;
+/// On less than this share of a span, the nodes lie closer together than the finer grid does on all of it.
+const SHORT_CELL: f64 = 0.25;
 
 /// Beyond this many vectors, computing a basis again beats fetching it from memory.
 const KEPT_BASES: usize = 1 << 10;
@@ -27,8 +29,10 @@ struct Cell {
     /// From the start of the span.
     offset: f64,
     width: f64,
-    /// The square of the error that the spline may have here.
-    allowed_square: f64,
+    /// One over the square of the error that the spline may have here.
+    strictness: f64,
+    /// It is so small a part of its span that its nodes show the error well enough.
+    is_short: bool,
 }
 
 /// The source in powers of x, and buffers that last from round to round.
@@ -37,6 +41,8 @@ pub struct NormalEquations {
     /// Each piece less the origin, highest power first. Horner's rule takes half the work of Clenshaw's.
     powers: Vec<Vector>,
     offsets: Vec<usize>,
+    /// The source moves in no later coordinate, as a planar curve in space often does not. At least two.
+    axes: usize,
     cells: Vec<Cell>,
     /// For each cell and axis, the source at the nodes.
     samples: Vec<Vector>,
@@ -52,7 +58,6 @@ pub struct NormalEquations {
 
 pub struct Problem<'a> {
     pub source: &'a Piecewise,
-    pub dim: usize,
     pub tolerance: f64,
     pub knots: &'a Knots,
     /// The control points that are given at the start, and at the end. The very first is the origin.
@@ -79,6 +84,7 @@ impl NormalEquations {
                 .fold(largest, |most, &power| most.zip(power, |a, b| if b.abs() > a { b.abs() } else { a }));
             solver.offsets.push(solver.powers.len());
         }
+        solver.axes = (3..=4).rfind(|&axes| largest[axes - 1] > 0.0).unwrap_or(2);
         // The normal equations lose about a bit for each degree, and seven more keep that well under the tolerance.
         (degree <= MAX_TUNED_DEGREE && tolerance > f64::from(128 << degree) * EPS * largest.norm()).then_some(solver)
     }
@@ -162,7 +168,8 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
     /// Samples the source, fills the band, and returns the right-hand side.
     #[inline(always)]
     fn assemble<L: Lanes>(&mut self, nodes: &[L; BLOCKS], weights: &[L; BLOCKS]) -> Vec<Vector> {
-        let Problem { source, dim, tolerance, knots, .. } = self.problem;
+        let Problem { source, tolerance, knots, .. } = self.problem;
+        let axes = self.work.axes;
         let inside = knots.inside();
         let count = knots.count();
         let stride = ORDER.div_ceil(4);
@@ -173,14 +180,17 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
         empty_for(&mut self.work.cells, most_cells);
         let kept_bases = if ORDER > 4 { (most_cells * ORDER * BLOCKS).min(KEPT_BASES + ORDER * BLOCKS) } else { 0 };
         empty_for(&mut self.work.bases, kept_bases);
-        empty_for(&mut self.work.samples, most_cells * dim.max(3) * BLOCKS);
+        empty_for(&mut self.work.samples, most_cells * axes * BLOCKS);
         for overlap in overlaps(inside, source.breaks()) {
             pulse::beat_in(overlap.indices[0] + overlap.indices[1], 8 * ORDER * ORDER);
             let [span, index] = overlap.indices;
             let width = overlap.end - overlap.start;
             let piece = source.piece(index);
-            let allowed = (tolerance - piece.error) / SAMPLING_MARGIN;
-            let cell = Cell { span, offset: overlap.start - inside[span], width, allowed_square: allowed * allowed };
+            let allowed = tolerance - piece.error;
+            let strictness = SAMPLING_MARGIN * SAMPLING_MARGIN / (allowed * allowed);
+            let share = width / (inside[span + 1] - inside[span]);
+            let cell =
+                Cell { span, offset: overlap.start - inside[span], width, strictness, is_short: share < SHORT_CELL };
 
             let stretch = 2.0 / piece.width();
             let slope = L::splat(width * stretch);
@@ -190,12 +200,20 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
             for x in &mut x {
                 *x = x.mul_add(slope, start);
             }
-            let samples = horner::<L, 3, BLOCKS>(powers, 0, &x);
-            append(&mut self.work.samples, &samples);
-            let mut fourth = [[L::zero(); BLOCKS]];
-            if dim == 4 {
-                fourth = horner(powers, 3, &x);
-                append(&mut self.work.samples, &fourth);
+            let mut samples = [[L::zero(); BLOCKS]; 4];
+            if axes == 3 {
+                let three = horner::<L, 3, BLOCKS>(powers, 0, &x);
+                append(&mut self.work.samples, &three);
+                samples[..3].copy_from_slice(&three);
+            } else {
+                let two = horner::<L, 2, BLOCKS>(powers, 0, &x);
+                append(&mut self.work.samples, &two);
+                samples[..2].copy_from_slice(&two);
+            }
+            if axes == 4 {
+                let two = horner::<L, 2, BLOCKS>(powers, 2, &x);
+                append(&mut self.work.samples, &two);
+                samples[2..].copy_from_slice(&two);
             }
 
             let basis = self.basis(&cell, nodes);
@@ -203,16 +221,15 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
                 append(&mut self.work.bases, &basis);
             }
             // Every span counts the same, however narrow, or tiny ones would be ignored.
-            let share = L::splat(width / (inside[span + 1] - inside[span]));
             let mut weights = *weights;
             for weight in &mut weights {
-                *weight = weight.mul(share);
+                *weight = weight.mul(L::splat(share));
             }
             let rows = SpanEquations {
                 band: &mut self.work.band[span * stride..][..ORDER * stride],
                 sums: &mut sums[span..][..ORDER],
             };
-            rows.add_all(&basis, &weights, &[samples[0], samples[1], samples[2], fourth[0]]);
+            rows.add_all(&basis, &weights, &samples);
             self.work.cells.push(cell);
         }
         sums
@@ -300,14 +317,13 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
     /// The error at the nodes, and through their interpolant on an even grid twice as fine.
     #[inline(always)]
     fn measure<L: Lanes>(&self, nodes: &[L; BLOCKS], points: &[Vector]) -> Vec<f64> {
-        let dim = self.problem.dim;
         let resampling = even_resampling(4 * BLOCKS);
         let resampling = &resampling.as_chunks::<BLOCKS>().0[..4 * BLOCKS];
         let mut loads = Vec::with_capacity(points.len());
         let mut last_span = usize::MAX;
         let mut kept = self.work.bases.as_chunks::<BLOCKS>().0.as_chunks::<ORDER>().0.iter();
         for (cell, samples) in
-            self.work.cells.iter().zip(self.work.samples.as_chunks::<BLOCKS>().0.chunks_exact(dim.max(3)))
+            self.work.cells.iter().zip(self.work.samples.as_chunks::<BLOCKS>().0.chunks_exact(self.work.axes))
         {
             let points = &points[cell.span..][..ORDER];
             let computed = &mut None;
@@ -316,7 +332,7 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
                 None => computed.insert(stored(&self.basis(cell, nodes))),
             };
             let mut squares = [[L::zero(); BLOCKS]; 3];
-            for (axis, samples) in samples.iter().enumerate().take(dim.min(4)) {
+            for (axis, samples) in samples.iter().enumerate().take(4) {
                 let mut errors = [Vector::ZERO; BLOCKS];
                 for block in 0..BLOCKS {
                     let mut error = L::zero().sub(L::load(samples[block]));
@@ -325,6 +341,9 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
                     }
                     squares[0][block] = error.mul_add(error, squares[0][block]);
                     errors[block] = error.store();
+                }
+                if cell.is_short {
+                    continue;
                 }
                 // Even and odd parts about the middle: their sum and difference are the two halves of the grid.
                 let mut even = [L::zero(); BLOCKS];
@@ -351,7 +370,7 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
             for &square in squares.as_flattened() {
                 largest = largest.max(square);
             }
-            let excess = largest.largest() / cell.allowed_square;
+            let excess = largest.largest() * cell.strictness;
             match loads.last_mut() {
                 Some(load) if cell.span == last_span => *load = crate::math::worse(*load, excess),
                 _ => loads.push(excess),

@@ -1,6 +1,7 @@
 //! Products, quotients, integrals and restrictions of Chebyshev series.
 
-use super::chebyshev::{self, ChebyshevGrid, eval_many};
+use super::chebyshev::{self, ChebyshevGrid, evaluate_four};
+use crate::math::lanes::{Kernel, Lanes, dispatch, norms};
 use crate::math::{EPS, Linear, Vector};
 
 /// Adds the product of two series to `sum`, which grows as needed. `times` multiplies two coefficients.
@@ -19,6 +20,55 @@ pub fn add_product<A: Copy, B: Copy, T: Linear>(
             sum[i.abs_diff(j)] = sum[i.abs_diff(j)] + half;
         }
     }
+}
+
+/// As [`add_product`] of a series with itself, where `times` commutes, in half the time and with no more rounding.
+#[inline(always)]
+pub fn add_square<A: Copy>(sum: &mut Vec<f64>, series: &[A], times: impl Fn(A, A) -> f64) {
+    sum.resize(sum.len().max(2 * series.len() - 1), 0.0);
+    for (i, &a) in series.iter().enumerate() {
+        let half = times(a, a) * 0.5;
+        sum[0] += half;
+        sum[2 * i] += half;
+        let (differences, totals) = sum.split_at_mut(i + 1);
+        // With j = 0 both terms are T(i).
+        if i > 0 {
+            differences[i] += 2.0 * times(a, series[0]);
+        }
+        let places = differences[..i].iter_mut().rev().zip(totals);
+        for (&b, (difference, total)) in series[..i].iter().skip(1).zip(places) {
+            let both = times(a, b);
+            *difference += both;
+            *total += both;
+        }
+    }
+}
+
+/// [`add_product`] with the negative of lane 0 of `factor`.
+pub fn subtract_multiple(sum: &mut Vec<Vector>, series: &[Vector], factor: &[Vector]) {
+    struct Subtract<'a>(&'a mut [Vector], &'a [Vector], &'a [Vector]);
+    impl Kernel for Subtract<'_> {
+        type Output = ();
+        #[inline(always)]
+        fn run<L: Lanes>(self) {
+            let Self(sum, series, factor) = self;
+            for (i, &term) in series.iter().enumerate() {
+                let half = L::load(term).mul(L::splat(-0.5));
+                for (target, by) in sum[i..].iter_mut().zip(factor) {
+                    *target = half.mul_add(L::splat(by[0]), L::load(*target)).store();
+                }
+                for (target, by) in sum[..i].iter_mut().rev().zip(&factor[1..]) {
+                    *target = half.mul_add(L::splat(by[0]), L::load(*target)).store();
+                }
+                sum[i] = half.mul_add(L::splat(factor[0][0]), L::load(sum[i])).store();
+                for (target, by) in sum[1..].iter_mut().zip(factor.iter().skip(i + 1)) {
+                    *target = half.mul_add(L::splat(by[0]), L::load(*target)).store();
+                }
+            }
+        }
+    }
+    sum.resize(sum.len().max(series.len() + factor.len() - 1), Vector::ZERO);
+    dispatch(Subtract(sum, series, factor));
 }
 
 /// Bounds the rounding in [`add_product`]. With n terms in the shorter factor, a coefficient of the product is a sum of
@@ -74,22 +124,53 @@ pub struct Window {
 /// The series of a part, less the original's constant. Returns a bound on the rounding: that of the samples, as
 /// interpolation magnifies it; that of the transform; and that of adding the centre back.
 pub fn restrict(series: &[Vector], window: Window, part: &mut Vec<Vector>) -> f64 {
-    let grid = ChebyshevGrid::of_degree(series.len() - 1);
-    let places: Vec<f64> = grid.nodes.iter().map(|x| window.middle + window.half * x).collect();
-    let mut values = vec![Vector::ZERO; places.len()];
-    eval_many(series, Vector::ZERO, &places, &mut values);
-    // About one of the values, so that rounding in the transform shrinks with the part.
-    let centre = values[places.len() / 2];
-    let mut largest = 0.0_f64;
-    for value in &mut values {
-        *value -= centre;
-        largest = largest.max(value.dot(*value));
+    dispatch(Restrict { series, window, part })
+}
+
+struct Restrict<'a> {
+    series: &'a [Vector],
+    window: Window,
+    part: &'a mut Vec<Vector>,
+}
+
+impl Kernel for Restrict<'_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) -> f64 {
+        let Self { series, window, part } = self;
+        let grid = ChebyshevGrid::of_degree(series.len() - 1);
+        let count = grid.nodes.len();
+        // The samples are kept behind the result, in whole blocks of four.
+        part.resize(count + count.next_multiple_of(4), Vector::ZERO);
+        let (terms, values) = part.split_at_mut(count);
+        for (nodes, values) in grid.nodes.chunks(4).zip(values.as_chunks_mut::<4>().0) {
+            let places = L::load(Vector::from_slice(nodes)).mul_add(L::splat(window.half), L::splat(window.middle));
+            for (value, lanes) in values.iter_mut().zip(evaluate_four(series, L::zero(), places.store())) {
+                *value = lanes.store();
+            }
+        }
+        // About one of the values, so that rounding in the transform shrinks with the part.
+        let centre = values[count / 2];
+        let mut largest = L::zero();
+        for four in values[..count].chunks_mut(4) {
+            for value in four.iter_mut() {
+                *value = L::load(*value).sub(L::load(centre)).store();
+            }
+            largest = largest.max(norms::<L>(four));
+        }
+        grid.interpolate_in::<L>(values, terms);
+        part.truncate(series.len());
+        part[0] += centre;
+        let mut sensitivity = L::zero();
+        let mut degrees = L::load(Vector([2.0, 3.0, 4.0, 5.0]));
+        for four in series[1..].chunks(4) {
+            sensitivity = norms::<L>(four).mul_add(degrees.mul(degrees), sensitivity);
+            degrees = degrees.add(L::splat(4.0));
+        }
+        let sampling = EVALUATION_ROUNDING * sensitivity.sum();
+        grid.magnification() * sampling + grid.rounding(largest.largest()) + EPS * centre.norm()
     }
-    part.resize(places.len(), Vector::ZERO);
-    grid.interpolate(&mut values, part);
-    part.truncate(series.len());
-    part[0] += centre;
-    grid.magnification() * evaluation_rounding(series) + grid.rounding(largest.sqrt()) + EPS * centre.norm()
 }
 
 /// The integral from -1, in lane 0, multiplied by `scale`.
@@ -115,6 +196,16 @@ mod tests {
     fn operations_agree_with_their_values() {
         let at = |x: f64| evaluate(&SERIES, x);
         assert!((evaluate(&dot(&SERIES, &SERIES), 0.3) - at(0.3).dot(at(0.3))).abs() < 1e-13);
+        let mut square = Vec::new();
+        add_square(&mut square, &SERIES, Vector::dot);
+        assert!((evaluate(&square, 0.3) - at(0.3).dot(at(0.3))).abs() < 1e-13);
+        for (series, factor) in [(&SERIES[..2], &SERIES[..]), (&SERIES[..], &SERIES[..3]), (&SERIES[..], &SERIES[..1])]
+        {
+            let mut rest = SERIES.to_vec();
+            subtract_multiple(&mut rest, series, factor);
+            let expected = at(0.3) - evaluate(series, 0.3) * evaluate(factor, 0.3)[0];
+            assert!((evaluate(&rest, 0.3) - expected).norm() < 1e-13);
+        }
         let mut part = Vec::new();
         let rounding = restrict(&SERIES, Window { middle: 0.5, half: 0.25 }, &mut part);
         assert!((evaluate(&part, -0.5) + SERIES[0] - at(0.375)).norm() <= rounding && rounding < 1e-12);

@@ -8,7 +8,7 @@
 //! |e^(k)|  <=  (|(N - q W)^(k)|  +  Σ binomial(k, j) |W^(j)| |e^(k - j)|)  /  min W,     for j from 1 to k
 //! ```
 
-use super::algebra::add_product;
+use super::algebra::subtract_multiple;
 use super::chebyshev::{self, ChebyshevGrid, bound, derivative_bound, eval_many, markov};
 use super::piecewise::{Piece, Piecewise};
 use crate::error::{Result, ensure};
@@ -194,7 +194,7 @@ impl QuotientBuilder {
             self.series.truncate(chebyshev::chop(&self.series, 4.0 * EPS * size).0);
             self.residual.clear();
             self.residual.extend(numerator);
-            add_product(&mut self.residual, &self.series, denominator, |q, w| q * -w[0]);
+            subtract_multiple(&mut self.residual, &self.series, denominator);
             // The rounding in W and in the product goes with each term of q, most of them small. The product's is
             // twice that of `product_rounding`, because its sums also carry the numerator, which is as large.
             let shorter = denominator.len().min(degree + 1);

@@ -4,7 +4,7 @@
 //! keeps its sign, and |r |T| - 1| = |r² |T|² - 1| / (r |T| + 1) <= e / (1 + √(1 - e)). So r T points exactly along T,
 //! and that is all that its length can be off by.
 
-use super::algebra::{add_product, dot, product_rounding};
+use super::algebra::{add_product, add_square, product_rounding};
 use super::chebyshev::{ChebyshevGrid, bound, chop, eval_many};
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector};
 use crate::pulse;
@@ -36,9 +36,10 @@ impl UnitSeries {
         let mut inverse = inverse_norm(&scaled, aim);
         pulse::beat(8 * (scaled.len() + inverse.len()).pow(2));
 
-        let norm_square = dot(&scaled, &scaled);
+        let mut norm_square = Vec::new();
+        add_square(&mut norm_square, &scaled, Vector::dot);
         let mut inverse_square = Vec::new();
-        add_product(&mut inverse_square, &inverse, &inverse, |a, b| a * b);
+        add_square(&mut inverse_square, &inverse, |a, b| a * b);
         let mut residual = Vec::new();
         add_product(&mut residual, &inverse_square, &norm_square, |a, b| a * b);
         residual[0] -= 1.0;

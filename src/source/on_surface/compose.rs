@@ -13,15 +13,16 @@
 
 use super::face::Face;
 use super::jets::jet;
-use super::patch_values::PatchValues;
+use super::patch_values::{PatchValues, SpanBasis};
 use super::stray::{Stray, Straying};
-use super::trim::TrimPiece;
+use super::trim::{TrimPiece, TrimPlaces};
 use crate::error::{Result, ensure};
 use crate::job::Job;
 use crate::limits::{MAX_COMPOSED_DEGREE, MAX_ORDER};
 use crate::math::lanes::dispatch;
 use crate::math::series::chebyshev::ChebyshevGrid;
 use crate::math::series::quotient::{Description, QuotientBuilder, Ratio, indivisible};
+use crate::math::tables::Table;
 use crate::math::{EPS, LEAST_NORM, Linear, Vector, between};
 use crate::pulse;
 use crate::source::{Breakpoint, Demand, Shape, Source, StandIn, knot_breakpoints};
@@ -58,7 +59,9 @@ struct TrimBuffers {
     net: Vec<Weighted>,
     offsets: Vec<[Vector; 2]>,
     scales: Vec<f64>,
-    rows: [Vec<Vector>; 2],
+    bases: [SpanBasis; 2],
+    /// The last one. Those of a high degree are dear, and not kept elsewhere.
+    grid: Option<Table<ChebyshevGrid>>,
     values: Vec<Weighted>,
     numerators: Vec<Vector>,
     denominators: Vec<Vector>,
@@ -164,7 +167,7 @@ impl OnSurface {
 
     /// With the uv curve as (U, V) / w, multiplying through by w^power makes polynomials of N and W.
     fn compose(&self, work: &mut TrimBuffers, patch: [usize; 2], ratio: &mut Ratio) {
-        let TrimBuffers { trim, net, offsets, scales, rows, values, numerators, denominators, .. } = work;
+        let TrimBuffers { trim, net, offsets, scales, values, numerators, denominators, .. } = work;
         let surface = &self.face.surface;
         let [p, q] = surface.degree();
         let bases = surface.bases();
@@ -179,36 +182,33 @@ impl OnSurface {
 
         // A coordinate that does not move adds nothing to the degree; its weights would only multiply through.
         let power = (0..2).filter(|&axis| !trim.is_constant(axis)).map(|axis| bases[axis].degree()).sum::<usize>();
-        let grid = ChebyshevGrid::of_degree(power * self.uv.degree());
+        let degree = power * self.uv.degree();
+        work.grid.take_if(|grid| grid.nodes.len() != degree + 1);
+        let grid = &**work.grid.get_or_insert_with(|| ChebyshevGrid::of_degree(degree));
         // The basis is taken from the start of the patch. From the trim's origin, which may be far away, a narrow
         // span's two factors would be rounded apart, and no longer sum to 1.
         let corner = [bases[0].inside()[patch[0]], bases[1].inside()[patch[1]]];
         let to_corner = Vector::from_slice(&corner) - trim.origin;
         offsets.clear();
         offsets.resize(grid.nodes.len().div_ceil(4), [Vector::ZERO; 2]);
-        scales.clear();
-        for (node, x) in grid.nodes.iter().enumerate() {
-            let place = trim.at((x + 1.0) / 2.0);
-            let offset = place.point() - to_corner;
-            (0..2).for_each(|axis| offsets[node / 4][axis][node % 4] = offset[axis]);
-            scales.push(if trim.rational { place.weight.powi(power as i32) } else { 1.0 });
-        }
-        dispatch(PatchValues { bases, patch, net, offsets, rows, values });
+        scales.resize(grid.nodes.len(), 1.0);
+        dispatch(TrimPlaces { trim, nodes: &grid.nodes, to_corner, offsets, weights: scales });
+        scales.iter_mut().for_each(|scale| *scale = if trim.rational { scale.powi(power as i32) } else { 1.0 });
+        (0..2).for_each(|axis| work.bases[axis].set(&bases[axis], patch[axis]));
+        dispatch(PatchValues { bases: &mut work.bases, net, offsets, values });
+        let sums = || values.iter().zip(scales.iter()).map(|(&value, &scale)| value * scale);
         numerators.clear();
-        denominators.clear();
-        for (&value, &scale) in values.iter().zip(scales.iter()) {
-            let sum = value * scale;
-            numerators.push(sum.scaled);
-            denominators.push(Vector::scalar(sum.weight));
-        }
+        numerators.extend(sums().map(|sum| sum.scaled));
 
         ratio.origin = unit.point;
         [ratio.numerator_rounding, ratio.denominator_rounding] =
-            self.rounding(trim, patch, net, square_radius.sqrt(), power, &grid);
+            self.rounding(trim, patch, net, square_radius.sqrt(), power, grid);
         ratio.numerator.resize(grid.nodes.len(), Vector::ZERO);
         grid.interpolate(numerators, &mut ratio.numerator);
         ratio.denominator.clear();
         if self.rational {
+            denominators.clear();
+            denominators.extend(sums().map(|sum| Vector::scalar(sum.weight)));
             ratio.denominator.resize(grid.nodes.len(), Vector::ZERO);
             grid.interpolate(denominators, &mut ratio.denominator);
         }

@@ -6,36 +6,51 @@ use crate::pulse;
 use crate::spline::{Knots, Weighted};
 
 pub struct PatchValues<'a> {
-    pub bases: &'a [Knots; 2],
-    pub patch: [usize; 2],
+    pub bases: &'a mut [SpanBasis; 2],
     /// With v fastest.
     pub net: &'a [Weighted],
     /// For each four places, their u and their v less those of the patch's first corner.
     pub offsets: &'a [[Vector; 2]],
-    /// Room for the basis in each direction.
-    pub rows: &'a mut [Vec<Vector>; 2],
     /// Receives four values for each entry of `offsets`.
     pub values: &'a mut Vec<Weighted>,
 }
 
-/// As [`crate::spline::basis::evaluate`] from the start of the span, with one more rounding in each factor.
-#[inline(always)]
-fn basis<L: Lanes>(knots: &Knots, span: usize, offsets: L, row: &mut Vec<Vector>) {
-    let degree = knots.degree();
-    let local = &knots.values()[span + 1..=span + 2 * degree];
-    let start = local[degree - 1];
-    row.resize(degree + 1, Vector::ZERO);
-    row[0] = Vector([1.0; 4]);
-    for level in 1..=degree {
-        let mut carried = L::zero();
-        for i in 0..level {
-            let low = local[degree - level + i];
-            let high = local[degree + i];
-            let scaled = L::load(row[i]).mul(L::splat(1.0 / (high - low)));
-            row[i] = L::splat(high - start).sub(offsets).mul_add(scaled, carried).store();
-            carried = L::splat(start - low).add(offsets).mul(scaled);
+/// The basis of one span, as [`crate::spline::basis::evaluate`] gives it from the start of the span, with one more
+/// rounding in each factor.
+#[derive(Default)]
+pub struct SpanBasis {
+    /// For each step of the recurrence: from its lower knot to the start, from there to its upper, and one over both.
+    steps: Vec<[f64; 3]>,
+    row: Vec<Vector>,
+}
+
+impl SpanBasis {
+    pub fn set(&mut self, knots: &Knots, span: usize) {
+        let degree = knots.degree();
+        let (lows, highs) = knots.values()[span + 1..=span + 2 * degree].split_at(degree);
+        let start = lows[degree - 1];
+        self.row.resize(degree + 1, Vector::ZERO);
+        self.steps.clear();
+        for level in 1..=degree {
+            let pairs = lows[degree - level..].iter().zip(highs);
+            self.steps.extend(pairs.map(|(low, high)| [start - low, high - start, 1.0 / (high - low)]));
         }
-        row[level] = carried.store();
+    }
+
+    #[inline(always)]
+    fn evaluate<L: Lanes>(&mut self, offsets: L) {
+        self.row[0] = Vector([1.0; 4]);
+        let mut steps = &self.steps[..];
+        for level in 1..self.row.len() {
+            let mut carried = L::zero();
+            for (value, &[before, after, inverse]) in self.row[..level].iter_mut().zip(steps) {
+                let scaled = L::load(*value).mul(L::splat(inverse));
+                *value = L::splat(after).sub(offsets).mul_add(scaled, carried).store();
+                carried = L::splat(before).add(offsets).mul(scaled);
+            }
+            self.row[level] = carried.store();
+            steps = &steps[level..];
+        }
     }
 }
 
@@ -47,14 +62,15 @@ impl Kernel for PatchValues<'_> {
         self.values.clear();
         for offsets in self.offsets {
             pulse::beat(4 * self.net.len());
-            for (axis, row) in self.rows.iter_mut().enumerate() {
-                basis(&self.bases[axis], self.patch[axis], L::load(offsets[axis]), row);
+            for (basis, &offsets) in self.bases.iter_mut().zip(offsets) {
+                basis.evaluate(L::load(offsets));
             }
-            let [along_u, along_v] = &*self.rows;
+            let [along_u, along_v] = [&self.bases[0].row, &self.bases[1].row];
             // The lanes of a point are its coordinates, and those of the weights are the four places.
             let mut points = [L::zero(); 4];
             let mut weights = L::zero();
-            for (line, &factor) in self.net.chunks_exact(along_v.len()).zip(along_u) {
+            for (index, &factor) in along_u.iter().enumerate() {
+                let line = &self.net[index * along_v.len()..];
                 let mut line_points = [L::zero(); 4];
                 let mut line_weights = L::zero();
                 for (node, own) in line.iter().zip(along_v) {

@@ -1,5 +1,6 @@
 //! Part of a uv curve: its points, their rounding, and where it lies against a knot line.
 
+use crate::math::lanes::{Kernel, Lanes};
 use crate::math::series::roots::{Sample, bracketed_root};
 use crate::math::{EPS, Vector, resolution};
 use crate::spline::basis::{bezier_rounding, to_bezier};
@@ -136,5 +137,43 @@ impl TrimPiece {
             a.value * b.value < 0.0 && a.value.abs().min(b.value.abs()) > self.blur(axis) / 2.0
         };
         [(start, middle), (middle, end)].into_iter().find(is_clear).map(|(a, b)| bracketed_root(side, a, b))
+    }
+}
+
+/// [`TrimPiece::at`] at nodes in [-1, 1], four at a time. It runs from the start alone, with as many roundings.
+pub struct TrimPlaces<'a> {
+    pub trim: &'a TrimPiece,
+    pub nodes: &'a [f64],
+    /// From the piece's origin.
+    pub to_corner: Vector,
+    /// Receives, for each four nodes, their u and their v less those of the corner.
+    pub offsets: &'a mut [[Vector; 2]],
+    pub weights: &'a mut [f64],
+}
+
+impl Kernel for TrimPlaces<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let points = &self.trim.points;
+        for ((nodes, offsets), weights) in self.nodes.chunks(4).zip(self.offsets).zip(self.weights.chunks_mut(4)) {
+            let share = L::load(Vector::from_slice(nodes)).add(L::splat(1.0)).mul(L::splat(0.5));
+            let rest = L::splat(1.0).sub(share);
+            let mut sums = [L::zero(); 3];
+            let mut factor = L::splat(1.0);
+            for (i, point) in points.iter().enumerate() {
+                for (sum, part) in sums.iter_mut().zip([point.scaled[0], point.scaled[1], point.weight]) {
+                    *sum = sum.mul_add(rest, factor.mul(L::splat(part)));
+                }
+                factor = factor.mul(share.mul(L::splat((points.len() - 1 - i) as f64 / (i + 1) as f64)));
+            }
+            for axis in 0..2 {
+                offsets[axis] = sums[axis].div(sums[2]).sub(L::splat(self.to_corner[axis])).store();
+            }
+            for (weight, sum) in weights.iter_mut().zip(sums[2].store().0) {
+                *weight = sum;
+            }
+        }
     }
 }
