@@ -3,6 +3,7 @@
 //! The coefficients of a product are convex combinations of the products of its factors' coefficients. So sizes
 //! multiply, and errors combine as they do for numbers.
 
+use super::lanes::{Kernel, Lanes, dispatch};
 use super::{EPS, Linear, Vector, binomial, worse};
 use crate::pulse;
 
@@ -40,7 +41,7 @@ impl Tensor {
         [Self::new(size, coefficients.to_vec(), error), partial(0), partial(1)]
     }
 
-    /// `times` is bilinear, and no larger than the product of the norms. A coefficient sums as many terms as the
+    /// `times` is bilinear, no larger than the product of the norms, and blind to the last lane of `other`. A coefficient sums as many terms as the
     /// smaller factor has. Each has at most 6 roundings of its own, 2 from each difference, and 2 for each degree of the
     /// three binomials. The allowance is twice that.
     pub fn times(&self, other: &Self, times: impl Fn(Vector, Vector) -> Vector) -> Self {
@@ -48,10 +49,9 @@ impl Tensor {
         let mut folded = vec![Vector::ZERO; size[0] * size[1]];
         for (k, &a) in self.folded.iter().enumerate() {
             pulse::beat(other.folded.len());
-            for (row, line) in other.folded.chunks_exact(other.size[1]).enumerate() {
-                let sums = &mut folded[(k / self.size[1] + row) * size[1] + k % self.size[1]..];
-                sums.iter_mut().zip(line).for_each(|(sum, &b)| *sum += times(a, b));
-            }
+            let sums = &mut folded[k / self.size[1] * size[1] + k % self.size[1]..];
+            let images = [0, 1, 2].map(|axis| times(a, Vector::axis(axis)));
+            dispatch(AddImages { images, tensor: other, sums, stride: size[1] });
         }
         let roundings = self.folded.len().min(other.folded.len()) + 10 + 4 * (size[0] + size[1]);
         let carried = self.error * (other.largest + other.error) + other.error * self.largest;
@@ -82,5 +82,32 @@ impl Tensor {
 
     pub fn coefficients(&self) -> impl Iterator<Item = Vector> + '_ {
         self.folded.iter().zip(binomials(self.size)).map(|(&term, factor)| term / factor)
+    }
+}
+
+/// Adds a linear map of each coefficient to a block of a larger tensor.
+struct AddImages<'a> {
+    /// Of the first three axes.
+    images: [Vector; 3],
+    tensor: &'a Tensor,
+    sums: &'a mut [Vector],
+    stride: usize,
+}
+
+impl Kernel for AddImages<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let [rows, columns] = self.tensor.size;
+        for row in 0..rows {
+            let line = &self.tensor.folded[row * columns..][..columns];
+            for (sum, term) in self.sums[row * self.stride..].iter_mut().zip(line) {
+                let mut image = L::load(self.images[0]).mul(L::splat(term[0]));
+                image = L::load(self.images[1]).mul_add(L::splat(term[1]), image);
+                image = L::load(self.images[2]).mul_add(L::splat(term[2]), image);
+                *sum = L::load(*sum).add(image).store();
+            }
+        }
     }
 }

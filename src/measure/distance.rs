@@ -180,7 +180,12 @@ impl Kernel for Prove<'_> {
             // A curve in a plane z = c, and its fit, differ in two coordinates only.
             let dim = if dim == 3 && largest_squares.store()[2] == 0.0 { 2 } else { dim };
             let relative = if tolerance.is_finite() { LOOSE } else { FAIR };
-            let mut peak = finder.find::<L>(series, dim, Tightness { relative, absolute: 0.0, ignored: furthest });
+            let first_look = Tightness { relative, absolute: 0.0, ignored: furthest };
+            // The commonest length gets loops that are written out.
+            let mut peak = match series.len() {
+                8 => finder.find::<L>(&series[..8], dim, first_look),
+                _ => finder.find::<L>(series, dim, first_look),
+            };
             if let Precision::Within(accuracy) = precision {
                 if peak.upper > furthest.max(peak.lower) + accuracy {
                     let tight = extreme_norm(series, 1.0, accuracy, furthest.max(0.0));

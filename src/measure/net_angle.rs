@@ -183,13 +183,14 @@ impl NetAngle<'_> {
         if let Some(sine) = own.sine_from(&other).filter(|&sine| sine <= NEGLIGIBLE * self.least_excused()) {
             return sine * ROUNDED_UP;
         }
-        let wedge = own.times(&other, Vector::cross);
-        let inner = own.times(&other, |a, b| Vector::scalar(a.dot(b)));
-        let angle = |(c, d): (Vector, Vector)| match d[0] - inner.error {
-            least if least > 0.0 => (c.norm() + wedge.error).atan2(least) * (1.0 + 8.0 * EPS),
-            _ => PI,
+        // The cross product, with the inner one in the last lane. Together they have the product of the norms.
+        let product = own.times(&other, |a, b| a.cross(b) + Vector::axis(3) * a.dot(b));
+        let tangent = |Vector([x, y, z, inner]): Vector| match inner - product.error {
+            least if least > 0.0 => (Vector([x, y, z, 0.0]).norm() + product.error) / least,
+            _ => f64::INFINITY,
         };
-        let angle = wedge.coefficients().zip(inner.coefficients()).map(angle).fold(0.0, worse);
+        let tangent = product.coefficients().map(tangent).fold(0.0, worse);
+        let angle = if tangent.is_finite() { tangent.atan() * (1.0 + 8.0 * EPS) } else { PI };
         if angle <= self.least_excused() { angle } else { (angle - self.excused_all_over(cell, &patches[1])).max(0.0) }
     }
 

@@ -1,20 +1,19 @@
 //! The first knots: anchors at the breaks that matter, and between them Hölzle's equal shares of the integral of
 //! |C^(p+1)|^(1/(p+1)).
 
+use super::bends::{Bend, CELLS, bends};
 use super::jumps::{self, Jump};
 use super::load::root;
 use super::mesh::{Form, Mesh, Site};
 use super::plan::Plan;
 use super::request::{Request, Size};
-use crate::math::series::chebyshev::{bound, derivative_table};
+use crate::math::series::chebyshev::bound;
 use crate::math::series::piecewise::Piecewise;
-use crate::math::{Linear, Vector, between, distinct};
+use crate::math::{between, distinct};
 use crate::pulse;
 use crate::source::{Breakpoint, MAX_ORDER, Smoothness, StandIn, Tolerances};
 use std::f64::consts::PI;
 
-/// The density is sampled at the middles of this many equal cells of each piece.
-pub(super) const CELLS: usize = 4;
 /// A break is anchored when simple knots would have to be this much closer than they otherwise are.
 const ANCHOR_BELOW: f64 = 0.35;
 /// Where a multiple knot is not allowed, its parts stand this share of the jump's reach apart.
@@ -53,15 +52,6 @@ pub struct FirstGuess {
     keeps_ends: bool,
 }
 
-/// The curve at one cell, scaled to the width h of the cell's piece.
-#[derive(Clone, Copy)]
-pub(super) struct Bend {
-    /// (|C^(p+1)| h^(p+1))^(1/(p+1))
-    pub size: f64,
-    /// How often C^(p+1) would go round over that width, at its present rate of change.
-    pub cycles: f64,
-}
-
 /// A breakpoint whose jumps are too large to ignore at the present tolerance.
 struct SignificantBreak<'a> {
     t: f64,
@@ -75,23 +65,7 @@ impl FirstGuess {
     pub fn new(stand_in: &StandIn, request: &Request) -> Self {
         let Request { form, max_multiplicity, fewest_points, .. } = *request;
         let position = stand_in.position();
-        let order = form.degree + 1;
-        let tables = [order, order + 1].map(derivative_table);
-        let mut bends = Vec::with_capacity(CELLS * position.len());
-        for piece in position.pieces() {
-            let mut derivatives = [[Vector::ZERO; 2]; CELLS];
-            for (k, &coefficient) in piece.series.iter().enumerate().skip(order) {
-                for (cell, [own, next]) in derivatives.iter_mut().enumerate() {
-                    *own += coefficient * tables[0][k][cell];
-                    *next += coefficient * tables[1][k][cell];
-                }
-            }
-            bends.extend(derivatives.iter().map(|[own, next]| {
-                let own = own.norm();
-                let next = next.norm();
-                Bend { size: 2.0 * root(own, order), cycles: if own > 0.0 { next / own / PI } else { 0.0 } }
-            }));
-        }
+        let bends = bends(position, form.degree + 1);
         let mut jumps = Vec::with_capacity(stand_in.breakpoints.len());
         let seam = Breakpoint { highest: MAX_ORDER, ..Breakpoint::new(0, 1) };
         let (given, inner) = stand_in

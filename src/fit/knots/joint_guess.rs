@@ -1,6 +1,7 @@
 //! One first guess for several sources on one knot vector: wherever they differ, that of the one which needs most.
 
-use super::first_guess::{Bend, CELLS, FirstGuess};
+use super::bends::{Bend, CELLS};
+use super::first_guess::FirstGuess;
 use super::request::Request;
 use crate::limits::forgiven_between;
 use crate::math::between;

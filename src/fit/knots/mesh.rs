@@ -1,6 +1,7 @@
 //! Distinct knots, some of them anchored, and how to share the others out.
 
-use crate::math::distinct;
+use crate::limits::MIN_MAGNITUDE;
+use crate::math::{distinct, resolution};
 use crate::spline::Knots;
 use std::ops::Range;
 
@@ -108,23 +109,31 @@ impl Mesh {
     /// Between edges the parameter follows a monotone cubic, so that a graded mesh stays graded when it slides.
     pub fn place(&mut self, edges: &[Site], weights: &[f64], shares: impl Iterator<Item = f64>) {
         let last = edges[weights.len()];
-        let density = |cell: usize| weights[cell] / (edges[cell + 1].t - edges[cell].t);
+        let width = |cell: usize| edges[cell + 1].t - edges[cell].t;
         let mut cell = 0;
         let mut passed = 0.0;
+        let mut previous = self.sites[self.spans()].t;
+        // If two sites can be told apart at the end that is further from zero, they can everywhere.
+        let plainly_distinct = MIN_MAGNITUDE.max(resolution(edges[0].t.min(previous), last.t));
         for share in shares {
             while cell + 1 < weights.len() && passed + weights[cell] <= share {
                 passed += weights[cell];
                 cell += 1;
             }
-            let own = density(cell);
-            let x = ((share - passed) / weights[cell]).min(1.0);
-            let slope = |other: usize| if other < weights.len() { 2.0 * own / (own + density(other)) } else { 1.0 };
-            let left = slope(cell.wrapping_sub(1));
-            let right = slope(cell + 1);
-            let eased = x + x * (1.0 - x) * ((left - 1.0) * (1.0 - x) - (right - 1.0) * x);
-            let t = edges[cell].t + (edges[cell + 1].t - edges[cell].t) * eased;
-            if distinct(self.sites[self.spans()].t, t) && distinct(t, last.t) {
+            let x = (share - passed) / weights[cell];
+            let x = if x < 1.0 { x } else { 1.0 };
+            // The slope at an edge, less 1: the difference of the densities on its two sides, over their sum.
+            let tilt = |other: usize| {
+                let Some(weight) = weights.get(other) else { return 0.0 };
+                let [own, beside] = [weights[cell] * width(other), weight * width(cell)];
+                (own - beside) / (own + beside)
+            };
+            let eased = x + x * (1.0 - x) * (tilt(cell.wrapping_sub(1)) * (1.0 - x) - tilt(cell + 1) * x);
+            let t = edges[cell].t + width(cell) * eased;
+            let is_plain = t - previous >= plainly_distinct && last.t - t >= plainly_distinct;
+            if is_plain || (distinct(previous, t) && distinct(t, last.t)) {
                 self.sites.push(Site { t, anchor: 0 });
+                previous = t;
             }
         }
         self.sites.push(last);

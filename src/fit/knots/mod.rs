@@ -1,5 +1,6 @@
 //! Where the knots go: a first guess from the source, and a search that improves on it.
 
+mod bends;
 mod coarsening;
 mod first_guess;
 mod joint_guess;

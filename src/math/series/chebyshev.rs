@@ -138,10 +138,15 @@ pub fn evaluate_four<L: Lanes>(series: &[Vector], constant: L, x: Vector) -> [L;
     let twice = [L::splat(2.0 * x[0]), L::splat(2.0 * x[1]), L::splat(2.0 * x[2]), L::splat(2.0 * x[3])];
     let mut next = [L::zero(); 4];
     let mut after = [L::zero(); 4];
-    for &coefficient in series[1..].iter().rev() {
-        let coefficient = L::load(coefficient);
+    // Two steps at a time, so that the two rows take turns and nothing is moved.
+    let (pairs, highest) = series[1..].as_chunks::<2>();
+    if let [highest] = *highest {
+        next = [L::load(highest); 4];
+    }
+    for &[lower, upper] in pairs.iter().rev() {
         for i in 0..4 {
-            (next[i], after[i]) = (twice[i].mul_add(next[i], coefficient.sub(after[i])), next[i]);
+            after[i] = twice[i].mul_add(next[i], L::load(upper).sub(after[i]));
+            next[i] = twice[i].mul_add(after[i], L::load(lower).sub(next[i]));
         }
     }
     for i in 0..4 {
@@ -217,23 +222,40 @@ pub fn differentiate<T: Linear>(series: &mut Vec<T>, scale: f64) {
 
 /// Derivatives 0 to `out.len() - 1` at the end x = 1 or x = -1, each multiplied by that power of `scale`.
 pub fn end_derivatives(series: &[Vector], end: f64, scale: f64, out: &mut [Vector]) {
-    let mut power = 1.0;
-    for (order, derivative) in out.iter_mut().enumerate() {
-        // Even and odd terms apart: at x = -1 they have opposite signs.
-        let factors = markov_table(order);
-        let mut sums = [Vector::ZERO; 2];
-        // The terms below the order have no such derivative.
-        let first = (order & !1).min(series.len());
-        let (pairs, rest) = series[first..].as_chunks::<2>();
-        for (terms, factors) in pairs.iter().zip(factors[first..].as_chunks::<2>().0) {
-            sums[0] += terms[0] * factors[0];
-            sums[1] += terms[1] * factors[1];
+    dispatch(EndDerivatives { series, end, scale, out });
+}
+
+struct EndDerivatives<'a> {
+    series: &'a [Vector],
+    end: f64,
+    scale: f64,
+    out: &'a mut [Vector],
+}
+
+impl Kernel for EndDerivatives<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self) {
+        let Self { series, end, scale, out } = self;
+        let mut power = 1.0;
+        for (order, derivative) in out.iter_mut().enumerate() {
+            // Even and odd terms apart: at x = -1 they have opposite signs.
+            let factors = markov_table(order);
+            let mut sums = [L::zero(); 2];
+            // The terms below the order have no such derivative.
+            let first = (order & !1).min(series.len());
+            let (pairs, rest) = series[first..].as_chunks::<2>();
+            for (terms, factors) in pairs.iter().zip(factors[first..].as_chunks::<2>().0) {
+                sums[0] = L::load(terms[0]).mul_add(L::splat(factors[0]), sums[0]);
+                sums[1] = L::load(terms[1]).mul_add(L::splat(factors[1]), sums[1]);
+            }
+            if let [term] = *rest {
+                sums[0] = L::load(term).mul_add(L::splat(factors[series.len() - 1]), sums[0]);
+            }
+            *derivative = sums[1].mul_add(L::splat(end), sums[0]).mul(L::splat(power)).store();
+            power *= end * scale;
         }
-        if let [term] = *rest {
-            sums[0] += term * factors[series.len() - 1];
-        }
-        *derivative = (sums[0] + sums[1] * end) * power;
-        power *= end * scale;
     }
 }
 

@@ -99,13 +99,17 @@ impl PeakFinder {
         if !bend.is_finite() || !total.is_finite() {
             return Peak { upper: f64::INFINITY, slope: f64::INFINITY, ..Peak::default() };
         }
-        let grid = GRIDS.get((2 * series.len()).div_ceil(GRID_STEP), AngleGrid::build);
-        let half = grid.weights.len();
+        // Where the length of the series is known at compile time, so is that of every loop below.
+        let steps = (2 * series.len()).div_ceil(GRID_STEP);
+        let grid = GRIDS.get(steps, AngleGrid::build);
+        let half = steps * GRID_STEP / 8;
+        let (bases, weights) = (&grid.basis[..2 * half * half], &grid.weights[..half]);
         self.squares.resize(2 * half, Vector::ZERO);
+        let kept = &mut self.squares[..2 * half];
         let mut largest = L::zero();
         let mut mean = L::zero();
-        for (pair, basis) in grid.basis.chunks_exact(4 * half).enumerate() {
-            let basis = &basis[..series.len()];
+        for pair in 0..half / 2 {
+            let basis = &bases[pair * 4 * half..][..series.len()];
             let mut squares = [[L::zero(); 2]; 2];
             for axis in 0..dim.min(4) {
                 // Even and odd terms apart: their sum and difference are the values at x and -x.
@@ -129,10 +133,10 @@ impl PeakFinder {
                 }
             }
             for (i, [right, left]) in squares.into_iter().enumerate() {
-                self.squares[2 * pair + i] = right.store();
-                self.squares[half + 2 * pair + i] = left.store();
+                kept[2 * pair + i] = right.store();
+                kept[half + 2 * pair + i] = left.store();
                 largest = largest.max(right.max(left));
-                mean = right.add(left).mul_add(L::load(grid.weights[2 * pair + i]), mean);
+                mean = right.add(left).mul_add(L::load(weights[2 * pair + i]), mean);
             }
         }
         let square = largest.largest();

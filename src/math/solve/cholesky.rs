@@ -33,6 +33,11 @@ impl Symmetric {
         self.upper[row * self.width..][..self.width][column - row] += value;
     }
 
+    /// `other` has the same size and width.
+    pub fn add_multiple(&mut self, factor: f64, other: &Self) {
+        self.upper.iter_mut().zip(&other.upper).for_each(|(sum, entry)| *sum += factor * entry);
+    }
+
     pub fn times(&self, vector: &[f64]) -> Vec<f64> {
         pulse::beat(self.upper.len());
         let mut product = vec![0.0; vector.len()];

@@ -74,6 +74,14 @@ pub struct Uzawa<'a> {
     pub nudge: f64,
     /// A step no longer than this is rounding.
     pub grain: f64,
+    pub curvature: Curvature,
+}
+
+/// What is known of the second derivatives of the nonlinear constraints.
+pub enum Curvature {
+    Varies,
+    /// There is one constraint, and it is quadratic. Its band is found once.
+    Constant(Option<Symmetric>),
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -138,9 +146,22 @@ impl Uzawa<'_> {
         (dot(&state.x, &self.matrix.times(&state.x)) + penalized) / 2.0
     }
 
-    /// Adds the curvature of the nonlinear constraints within the band, from differences of their gradients. Unknowns
-    /// that are two widths apart do not meet there, so they are nudged together.
+    /// Adds the curvature of the nonlinear constraints within the band.
     fn add_curvature(&mut self, state: &State, forces: &[f64], matrix: &mut Symmetric) -> Result<()> {
+        if let Curvature::Constant(None) = self.curvature {
+            let mut band = Symmetric::zero(matrix.size(), matrix.width());
+            self.add_differences(state, &[1.0], &mut band)?;
+            self.curvature = Curvature::Constant(Some(band));
+        }
+        let Curvature::Constant(Some(band)) = &self.curvature else {
+            return self.add_differences(state, forces, matrix);
+        };
+        matrix.add_multiple(forces[0], band);
+        Ok(())
+    }
+
+    /// Of their gradients. Unknowns that are two widths apart do not meet in the band, so they are nudged together.
+    fn add_differences(&mut self, state: &State, forces: &[f64], matrix: &mut Symmetric) -> Result<()> {
         let size = matrix.size();
         let width = matrix.width();
         for first in 0..size.min(2 * width - 1) {
@@ -318,7 +339,15 @@ mod tests {
 
     fn solve_linear(matrix: &Symmetric, rows: &mut [LinearConstraint]) -> (Vec<f64>, Vec<f64>) {
         let nonlinear = &mut |_: &[f64]| panic!("there is nothing nonlinear to ask for");
-        let uzawa = Uzawa { matrix, rows, conditions: &mut [], nonlinear, nudge: 1e-7, grain: 1e-15 };
+        let uzawa = Uzawa {
+            matrix,
+            rows,
+            conditions: &mut [],
+            nonlinear,
+            nudge: 1e-7,
+            grain: 1e-15,
+            curvature: Curvature::Varies,
+        };
         uzawa.solve(vec![0.0; matrix.size()]).unwrap()
     }
 
@@ -363,7 +392,15 @@ mod tests {
         };
         let conditions = &mut [Condition { is_equality: true, slack: SLACK, multiplier: 0.0 }];
         let matrix = &diagonal(&[1.0; 3], 1);
-        let uzawa = Uzawa { matrix, rows: &mut [], conditions, nonlinear, nudge: 1e-7, grain: 1e-15 };
+        let uzawa = Uzawa {
+            matrix,
+            rows: &mut [],
+            conditions,
+            nonlinear,
+            nudge: 1e-7,
+            grain: 1e-15,
+            curvature: Curvature::Varies,
+        };
         assert_near(&uzawa.solve(vec![0.0; 3]).unwrap().0, &centre.map(|part| part * 6.0 / 7.0));
     }
 }

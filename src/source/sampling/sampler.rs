@@ -204,7 +204,7 @@ impl Sampler<'_> {
             let gap = (pair[1] - pair[0]) * half;
             let steps = (gap / feature) as u32 + 1;
             let stride = gap / f64::from(steps);
-            self.parameters.extend((1..steps).map(|step| (low + stride * f64::from(step)).min(end)));
+            (1..steps).for_each(|step| self.parameters.push((low + stride * f64::from(step)).min(end)));
         }
         // A period that the nodes miss shows here.
         self.parameters.push(between(start, end, 0.05 + 0.9 * ((index + 1) as f64 * GOLDEN).fract()));
