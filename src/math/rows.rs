@@ -64,12 +64,26 @@ impl Rows {
     }
 }
 
+/// A larger matrix is read a few columns at a time, so that each line of the cache is fetched once.
+const CACHED_POINTS: usize = 1 << 13;
+const COLUMNS_AT_ONCE: usize = 16;
+
 pub fn transpose(points: &[Vector], width: usize, out: &mut Vec<Vector>) {
     pulse::beat(points.len());
     out.clear();
     out.reserve(points.len());
     let count = points.len() / width;
-    (0..width).for_each(|column| out.extend((0..count).map(|row| points[row * width + column])));
+    if points.len() <= CACHED_POINTS {
+        return (0..width).for_each(|column| out.extend((0..count).map(|row| points[row * width + column])));
+    }
+    for first in (0..width).step_by(COLUMNS_AT_ONCE) {
+        let columns = COLUMNS_AT_ONCE.min(width - first);
+        out.resize((first + columns) * count, Vector::ZERO);
+        for row in 0..count {
+            let places = out[first * count + row..].iter_mut().step_by(count);
+            places.zip(&points[row * width + first..][..columns]).for_each(|(place, &point)| *place = point);
+        }
+    }
 }
 
 /// A matrix of numbers. Each of its rows makes one row of points.
@@ -236,6 +250,13 @@ impl<const MODE: u8> Kernel for Combine<'_, MODE> {
 mod tests {
     use super::*;
     use nalgebra::DMatrix;
+
+    #[test]
+    fn a_large_matrix_is_transposed() {
+        let point = |row: usize, column: usize| Vector([row as f64, column as f64, 0.0, 0.0]);
+        let rows = Rows { width: 101, points: (0..101 * 90).map(|k| point(k / 101, k % 101)).collect() };
+        assert_eq!(rows.transposed().points, (0..101 * 90).map(|k| point(k % 90, k / 90)).collect::<Vec<_>>());
+    }
 
     #[test]
     fn both_ways_agrees_with_dense_products_at_every_width() {

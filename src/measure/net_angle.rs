@@ -82,6 +82,8 @@ impl NetAngle<'_> {
         cells.map(move |[u, v]| {
             let cell = [self.widened(u, 0), self.widened(v, 1)];
             let upper = match self.blur {
+                // Only the largest is wanted of a miss, and no angle is larger than this.
+                Some(_) if self.reached > 0.0 && largest >= PI => PI,
                 Some(blur) => self.prove(cell, &mut grid, blur, largest.min(self.tolerance).max(self.reached)),
                 None => self.estimate(cell, &mut grid),
             };

@@ -163,8 +163,9 @@ fn first_strips(net: &Net, axis: usize, weights_vary: bool) -> Result<Vec<NetStr
     Ok(strips)
 }
 
-/// The net within `target`, as far as rounding allows. Every knot is a break.
-pub fn sheet_of_net(net: &Net, target: f64) -> Result<Sheet> {
+/// The net within `target`, as far as rounding allows. Every knot is a break. Along each axis, the first and the last
+/// strip are resolved to `end_targets`, for the sake of their slopes.
+pub fn sheet_of_net(net: &Net, target: f64, end_targets: [f64; 2]) -> Result<Sheet> {
     let varies = [0, 1].map(|axis| weights_vary_along(net, axis));
     let is_rational = varies.contains(&true);
     let size = |axis: usize, strip: &NetStrip| {
@@ -198,8 +199,12 @@ pub fn sheet_of_net(net: &Net, target: f64) -> Result<Sheet> {
             sheet.errors[index] = error + EPS * (series.quotient[0].norm() + (origin - sheet.origin).norm());
             sheet.set_cell(cell, &series.quotient, sizes[1]);
             let causes = [0, 1].map(|axis| if varies[axis] { causes[axis] } else { 0.0 });
-            for axis in (0..2).filter(|&axis| error > target && causes[axis] > BLAMED_SHARE * causes[1 - axis]) {
-                blamed[axis][cell[axis]] |= !indivisible(parts[axis].start, parts[axis].end);
+            for axis in 0..2 {
+                let is_end = cell[axis] == 0 || cell[axis] + 1 == plan[axis].len();
+                let is_cause = error > target && causes[axis] > BLAMED_SHARE * causes[1 - axis];
+                if is_cause || (is_end && causes[axis] > end_targets[axis]) {
+                    blamed[axis][cell[axis]] |= !indivisible(parts[axis].start, parts[axis].end);
+                }
             }
         }
         rounds += 1;

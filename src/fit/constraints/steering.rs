@@ -20,6 +20,9 @@ const FUTILE_GROWTH: usize = 6;
 /// An error has come nearer if it has fallen to this share, or to this many tolerances.
 const NEARER: f64 = 0.9;
 const NEAR: f64 = 2.0;
+/// Nor will an error fall that has stayed the same to this share, while knots were added in so many rounds.
+const SAME_ERROR: f64 = 1e-3;
+const IDLE_ROUNDS: usize = 3;
 
 pub struct Steering<'a> {
     imposed: Imposed<'a>,
@@ -31,6 +34,9 @@ pub struct Steering<'a> {
     /// The error over the tolerance when it last came nearer, and the control points then.
     nearest_excess: f64,
     nearest_count: usize,
+    /// The same for the last trial, and how many in a row have grown to no effect.
+    last: (f64, usize),
+    idle_rounds: usize,
 }
 
 impl<'a> Steering<'a> {
@@ -42,6 +48,8 @@ impl<'a> Steering<'a> {
             failures: 0,
             nearest_excess: f64::INFINITY,
             nearest_count: 0,
+            last: (f64::INFINITY, 0),
+            idle_rounds: 0,
         }
     }
 
@@ -100,7 +108,10 @@ impl<'a> Steering<'a> {
         self.failures = 0;
         let Some(worst) = trial.loads.worst() else { return Ok(trial) };
         let excess = worst.powi(convergence as i32);
-        if is_hopeless {
+        let (last_excess, last_count) = std::mem::replace(&mut self.last, (excess, knots.count()));
+        let is_idle = excess > 1.0 && knots.count() > last_count && (excess - last_excess).abs() <= SAME_ERROR * excess;
+        self.idle_rounds = if is_idle { self.idle_rounds + 1 } else { 0 };
+        if is_hopeless || (self.idle_rounds >= IDLE_ROUNDS && free()?.loads.are_met()) {
             trial.loads.give_up();
         } else if excess < NEARER * self.nearest_excess || excess <= NEAR {
             self.nearest_excess = excess;

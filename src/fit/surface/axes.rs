@@ -120,7 +120,7 @@ impl AxisSearches<'_> {
     }
 
     fn for_tolerance(&self, tolerance: f64, job: &mut Job) -> Result<WithinCap<NetTrial>> {
-        let NetFitter { source, rows, request, .. } = self.fitter;
+        let NetFitter { source, request, .. } = self.fitter;
         let (roughest, _) = source.sheet.roughest();
         let plans = [0, 1].map(|axis| self.guesses[axis].plan(FIRST_SHARE * (tolerance - roughest)));
         let (first, counts) = match self.order(&plans) {
@@ -131,7 +131,7 @@ impl AxisSearches<'_> {
 
         let errors = source.sheet.errors_along(first);
         let shares = errors.iter().map(|&error| self.first_share(first, tolerance, error)).collect();
-        let lines = || Ok(Lines::of_source(&source.sheet.strips[second], rows[second], LINES_PER_STRIP).0);
+        let lines = || Ok(self.fitter.lines_along(first, LINES_PER_STRIP));
         let fewest = request.axes[second].fewest_points();
         let (mut along_first, used) = match self.search(first, lines, shares, || plans[first].mesh(), fewest, job)? {
             Ok(found) => found,

@@ -5,7 +5,7 @@ use super::guess::AxisGuess;
 use super::normal_check::{NormalCheck, Survey};
 use super::request::TensorRequest;
 use super::sides::KeptSides;
-use super::trial::NetFitter;
+use super::trial::{KeptLines, NetFitter};
 use crate::error::{Error, Result};
 use crate::fit::knots::{Ending, Mesh};
 use crate::fit::pipeline::{CHOP_SHARE, HEADROOM};
@@ -43,14 +43,16 @@ pub fn fit_tensor(mut source: SurfaceStandIn, request: &TensorRequest, job: &mut
     let sides = KeptSides::new(&source, rows, request);
     let guesses = [0, 1].map(|axis| AxisGuess::new(&source, rows[1 - axis], axis, &request.axes[axis], request.effort));
     drop(turned);
-    let needs_slopes =
-        request.axes.iter().any(|axis| axis.keeps_slopes) || request.normals.is_some_and(|normals| normals.is_required);
-    let is_chopped = request.tolerance.is_finite() && !needs_slopes;
-    source.sheet.chop(if is_chopped { CHOP_SHARE / 2.0 * request.tolerance } else { EPS * source.size });
+    let is_chopped = request.tolerance.is_finite() && !request.normals.is_some_and(|normals| normals.is_required);
+    let rounding = EPS * source.size;
+    let allowance = if is_chopped { CHOP_SHARE / 2.0 * request.tolerance } else { rounding };
+    let keeps_slopes = request.axes.iter().any(|axis| axis.keeps_slopes);
+    source.sheet.chop(allowance, if keeps_slopes { rounding } else { allowance });
     allow_for_restriction(&mut source.sheet);
     let (tolerance, shortfall) = reachable(&mut source, request, job)?;
     let turned = source.sheet.terms.transposed();
-    let fitter = NetFitter { source: &source, rows: [&source.sheet.terms, &turned], request, sides, tolerance };
+    let rows = [&source.sheet.terms, &turned];
+    let fitter = NetFitter { source: &source, rows, request, sides, tolerance, lines: KeptLines::default() };
 
     let most_points = request.most_points.unwrap_or(usize::MAX).min(MAX_CONTROL_POINTS);
     let mut searches = AxisSearches { fitter: &fitter, guesses, most_points };

@@ -19,6 +19,7 @@ use crate::pulse;
 use crate::source::SurfaceStandIn;
 use crate::spline::net::Net;
 use crate::spline::{Knots, Node};
+use std::cell::OnceCell;
 
 /// The lines in each strip whose speeds weigh a stiff fit.
 const LINES_FOR_SPEED: usize = 3;
@@ -77,6 +78,14 @@ pub struct NetFitter<'a> {
     pub sides: KeptSides,
     /// The request's, unless that is out of reach.
     pub tolerance: f64,
+    pub lines: KeptLines,
+}
+
+/// The lines along each axis that every round of repairs reads.
+#[derive(Default)]
+pub struct KeptLines {
+    for_errors: [OnceCell<Lines>; 2],
+    for_speeds: [OnceCell<Lines>; 2],
 }
 
 impl NetFitter<'_> {
@@ -87,10 +96,14 @@ impl NetFitter<'_> {
         Ok(HalfFit { axis, points: projection.solve(strips, self.rows[axis]), projection })
     }
 
+    pub fn lines_along(&self, axis: usize, per_strip: usize) -> Lines {
+        Lines::of_source(&self.source.sheet.strips[1 - axis], self.rows[1 - axis], per_strip).0
+    }
+
     /// For each span of these knots, about how far the lines along their axis are from their fits.
     pub fn line_errors(&self, axis: usize, knots: &Knots) -> Result<Vec<f64>> {
         let strips = &self.source.sheet.strips;
-        let (lines, _) = Lines::of_source(&strips[1 - axis], self.rows[1 - axis], LINES_PER_STRIP);
+        let lines = self.lines.for_errors[axis].get_or_init(|| self.lines_along(axis, LINES_PER_STRIP));
         check_sheet([knots.count(), lines.terms.width])?;
         let fit = Projection::new(knots.clone(), &strips[axis], &self.request.axes[axis], None);
         let spans = lines.excesses(&fit, &fit.solve(&strips[axis], &lines.terms), &vec![1.0; strips[axis].len()]);
@@ -136,12 +149,12 @@ impl NetFitter<'_> {
     /// A trial that the angle steers too. An error of the whole distance then fades at half the slope that is allowed.
     pub fn stiff_trial(&self, axes: [AxisKnots; 2], check: &mut NormalCheck, job: &mut Job) -> Result<NetTrial> {
         let length = 2.0 * self.tolerance.min(self.source.size) / check.normals.tolerance;
-        let strips = &self.source.sheet.strips;
-        let lines = [1, 0].map(|across| Lines::of_source(&strips[across], self.rows[across], LINES_FOR_SPEED).0.terms);
+        let lines =
+            [0, 1].map(|axis| self.lines.for_speeds[axis].get_or_init(|| self.lines_along(axis, LINES_FOR_SPEED)));
         let least_travel = LEAST_TRAVEL * self.source.size;
         let stiffness = |axis: usize| {
             let is_free = self.request.axes[axis].fixed_knots.is_none() && length.is_normal();
-            is_free.then_some(Stiffness { length, lines: &lines[axis], least_travel })
+            is_free.then_some(Stiffness { length, lines: &lines[axis].terms, least_travel })
         };
         let half = self.half_fit(0, &axes[0].knots, stiffness(0))?;
         let mut trial = self.trial(axes, half, stiffness(1), job)?;

@@ -215,8 +215,8 @@ impl Sheet {
     }
 
     /// Drops the last terms of each strip for as long as they add no more than `allowance` to the error of any cell,
-    /// along each axis.
-    pub fn chop(&mut self, allowance: f64) {
+    /// along each axis; or than `at_ends`, in its first and its last strip.
+    pub fn chop(&mut self, allowance: f64, at_ends: f64) {
         let norms: Vec<f64> = self.terms.points.iter().map(|term| term.norm()).collect();
         let steps = [self.terms.width, 1];
         let mut kept = [Vec::new(), Vec::new()];
@@ -230,6 +230,7 @@ impl Sheet {
                     other.terms(across).map(|k| norms[term * steps[axis] + k * steps[1 - axis]]).sum()
                 };
                 let terms = own.terms(strip);
+                let allowance = if strip == 0 || strip + 1 == own.len() { at_ends } else { allowance };
                 let needed = |across: usize| {
                     pulse::beat(terms.len() * other.terms(across).len());
                     let allowed = allowance

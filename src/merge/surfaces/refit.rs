@@ -16,8 +16,11 @@ fn fitted(merge: &SurfaceMerge, degrees: [usize; 2], job: &mut Job) -> Result<Jo
         let keeps_slopes = merge.keeps_shape && !options.free_ends && !periodic && degrees[axis] > 1;
         AxisRequest { periodic, closes: merge.closes(axis), keeps_slopes, ..AxisRequest::of_degree(degrees[axis]) }
     });
-    let finest = normals.is_some_and(|normals| normals.is_required) || axes.iter().any(|axis| axis.keeps_slopes);
-    let mut source = SurfaceStandIn::of_net(patchwork.net.clone(), merge.dim, SurfaceDemand::new(tolerance, finest))?;
+    let demand = SurfaceDemand {
+        finest_at_ends: axes.each_ref().map(|axis| axis.keeps_slopes),
+        ..SurfaceDemand::new(tolerance, normals.is_some_and(|normals| normals.is_required))
+    };
+    let mut source = SurfaceStandIn::of_net(patchwork.net.clone(), merge.dim, demand)?;
     for (axis, breakpoints) in source.breakpoints.iter_mut().enumerate() {
         breakpoints.insert(0, Breakpoint::new(0, 0));
         let seams = breakpoints.iter_mut().filter(|breakpoint| breakpoint.lowest == 0);

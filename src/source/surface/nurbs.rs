@@ -22,7 +22,7 @@ impl SurfaceStandIn {
     pub fn of_net(net: Net, dim: usize, demand: SurfaceDemand) -> Result<Self> {
         pulse::step()?;
         let size = net.extent();
-        let sheet = sheet_of_net(&net, demand.target(size))?;
+        let sheet = sheet_of_net(&net, demand.target(size), demand.end_targets(size))?;
         let breakpoints = [0, 1].map(|axis| {
             let knots = &net.knots[axis];
             let at = |(t, repeats): (f64, usize)| {

@@ -143,7 +143,8 @@ impl SurfaceShape for NetOffset {
         if self.is_exact {
             let tolerance = demand.tolerance.min(offset.size);
             // Terms that are only noise would raise the degrees of the proof.
-            offset.sheet.chop(closeness.target(offset.size) / 16.0);
+            let allowance = closeness.target(offset.size) / 16.0;
+            offset.sheet.chop(allowance, allowance);
             let proven = proven_errors(self.points.net(), &offset.sheet, self.points.distance(), tolerance)?;
             offset.certified = proven.is_some();
             offset.sheet.errors = proven.unwrap_or(offset.sheet.errors);

@@ -54,6 +54,8 @@ pub struct SurfaceDemand {
     pub tolerance: f64,
     /// Resolve the source as far as is affordable, whatever the tolerance.
     pub finest: bool,
+    /// The same at the two ends of each axis, for NURBS data.
+    pub finest_at_ends: [bool; 2],
     /// The job's tolerance, which may be looser than that of a source's base.
     pub widest_jump: f64,
     pub normals: NormalsDemand,
@@ -61,11 +63,15 @@ pub struct SurfaceDemand {
 
 impl SurfaceDemand {
     pub fn new(tolerance: f64, finest: bool) -> Self {
-        Self { tolerance, finest, widest_jump: tolerance, normals: NormalsDemand::Nothing }
+        Self { tolerance, finest, finest_at_ends: [false; 2], widest_jump: tolerance, normals: NormalsDemand::Nothing }
     }
 
     pub fn scaled(self, share: f64) -> Self {
         Self { tolerance: share * self.tolerance, ..self }
+    }
+
+    pub fn end_targets(self, size: f64) -> [f64; 2] {
+        self.finest_at_ends.map(|is_finest| if is_finest { FINEST * size } else { f64::INFINITY })
     }
 
     /// The error to aim for, for a source of this size.
