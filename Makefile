@@ -3,7 +3,8 @@ BUILD ?= build
 CMAKE := $(or $(shell command -v cmake),$(abspath $(BUILD))/tools/cmake/data/bin/cmake)
 ctest = $(dir $(CMAKE))ctest --test-dir $(BUILD)/$1 --output-on-failure --no-tests=error -j 2
 CTEST = $(call ctest,cmake)
-CONFIGURE = $(CMAKE) -S . -B $(BUILD)/cmake -DCMAKE_BUILD_TYPE=Release -DRESPLINE_TESTS=ON --log-level=NOTICE
+configure = $(CMAKE) -S . -B $(BUILD)/$1 -DCMAKE_BUILD_TYPE=Release -DRESPLINE_TESTS=ON --log-level=NOTICE
+CONFIGURE = $(call configure,cmake)
 COMPILE = $(CMAKE) --build $(BUILD)/cmake -j 2
 
 VENV = $(abspath $(BUILD))/venv/bin
@@ -17,10 +18,11 @@ all: $(CMAKE)
 	$(CONFIGURE)
 	$(COMPILE)
 
+# In a tree of its own, so that nobody installs or measures its slow library by mistake.
 demo: $(CMAKE)
-	$(CONFIGURE)
-	$(COMPILE) --target example_fit
-	$(BUILD)/cmake/examples_c/example_fit $(BUILD)/fit.svg
+	$(call configure,demo) -DRESPLINE_CARGO_PROFILE=quick
+	$(CMAKE) --build $(BUILD)/demo --target example_fit
+	$(BUILD)/demo/examples_c/example_fit $(BUILD)/fit.svg
 
 test: test-rust test-c test-python
 
@@ -51,11 +53,11 @@ lint: $(VENV)/pytest
 memcheck: all
 	$(CTEST) -L memcheck -T memcheck
 
-# Needs nightly Rust and cargo-fuzz.
+# Needs cargo-fuzz. RUSTC_BOOTSTRAP lets a stable compiler take its flags.
 FUZZ_SECONDS ?= 300
 FUZZ_TARGETS ?= curves fit merge reparam shapes outline surfaces
 fuzz:
-	for target in $(FUZZ_TARGETS); do cargo +nightly fuzz run --sanitizer leak --debug-assertions --codegen-units 16 $$target -- \
+	for target in $(FUZZ_TARGETS); do RUSTC_BOOTSTRAP=1 cargo fuzz run --sanitizer leak --debug-assertions --codegen-units 16 $$target -- \
 		-max_total_time=$(FUZZ_SECONDS) -max_len=1024 -len_control=0 -timeout=120 -rss_limit_mb=4096 || exit; done
 
 bench: $(CMAKE)

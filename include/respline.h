@@ -104,10 +104,10 @@ const char *rsp_last_error(void);
 
 // The release of this header; rsp_version() gives that of the library.
 #define RSP_VERSION_MAJOR 1
-#define RSP_VERSION_MINOR 0
+#define RSP_VERSION_MINOR 1
 #define RSP_VERSION_PATCH 0
 
-// The library's release, such as "1.0.0". Never NULL, never to be freed.
+// The library's release, such as "1.1.0". Never NULL, never to be freed.
 const char *rsp_version(void);
 
 // =====================================================================================================================

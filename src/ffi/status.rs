@@ -118,10 +118,10 @@ pub extern "C" fn rsp_last_error() -> *const c_char {
 
 /// The release of this header; rsp_version() gives that of the library.
 pub const RSP_VERSION_MAJOR: u32 = 1;
-pub const RSP_VERSION_MINOR: u32 = 0;
+pub const RSP_VERSION_MINOR: u32 = 1;
 pub const RSP_VERSION_PATCH: u32 = 0;
 
-/// The library's release, such as "1.0.0". Never NULL, never to be freed.
+/// The library's release, such as "1.1.0". Never NULL, never to be freed.
 #[unsafe(no_mangle)]
 pub extern "C" fn rsp_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()

@@ -156,7 +156,7 @@ impl NetAngle<'_> {
             }
             let decides = |limit: f64| reached < limit && bound > limit.max(ignored);
             let decides = decides(self.least_excused()) || decides(self.tolerance);
-            let allowed = if decides { self.deciding_halvings() } else { TIGHTENING_HALVINGS };
+            let allowed = if decides { DECIDING_HALVINGS } else { TIGHTENING_HALVINGS } / self.dearness();
             if (decides || bound > ignored.max(SLACK * reached)) && halvings < allowed {
                 // Trouble along a side is left behind by halving across it only, so both ways are tried.
                 let [by_u, by_v] =
@@ -172,10 +172,9 @@ impl NetAngle<'_> {
         upper
     }
 
-    fn deciding_halvings(&self) -> usize {
+    fn dearness(&self) -> usize {
         let points: usize = self.nets[0].knots.iter().map(|knots| knots.degree() + 1).product();
-        let dearness = if self.reached > 0.0 { points.div_ceil(CHEAP_POINTS).pow(2) } else { 1 };
-        (DECIDING_HALVINGS / dearness).max(TIGHTENING_HALVINGS)
+        if self.reached > 0.0 { points.div_ceil(CHEAP_POINTS).pow(2) } else { 1 }
     }
 
     /// The proven bound on a cell, less what is excused all over it.

@@ -213,6 +213,34 @@ fn nearly_equal_knots_leave_no_slivers() {
 }
 
 #[test]
+fn a_face_narrower_than_the_tolerance_has_its_place() {
+    let sheet = swept(&bezier(&[[0.0, 0.0], [2.0, 1.0], [4.0, 0.0]], None), 1.0);
+    let tube = swept(&polyline(&[[0.0, 0.0], [2.0, 0.0], [1.0, 2.0], [0.0, 0.0]]), 1.0);
+    let whole = (0.0, 1.0);
+    for (surface, cuts) in [(&sheet, [0.0, 0.5, 0.501, 1.0]), (&tube, [0.0, 1.5, 2.999, 3.0])] {
+        let pieces: Vec<_> = cuts.windows(2).map(|ends| part(surface, [(ends[0], ends[1]), whole])).collect();
+        for order in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [2, 1, 0]] {
+            check(&order.map(|index| pieces[index].clone()), 0.03, &MergeOptions::default());
+        }
+    }
+}
+
+#[test]
+fn a_refit_follows_weights_that_differ_by_many_orders() {
+    let mut random = scattered(7);
+    let points: Vec<_> = (0..16).flat_map(|k| [f64::from(k / 4), f64::from(k % 4), 0.2 * random()]).collect();
+    let weights: Vec<_> = (0..16).map(|_| 1e4_f64.powf(random())).collect();
+    let knots = clamped(3, &[0.0, 1.0]);
+    let sheet = Surface::new(3, [3, 3], &points, Some(&weights), [&knots, &knots]).unwrap();
+    let halves = [(0.0, 0.4), (0.4, 1.0)].map(|range| part(&sheet, [range, (0.0, 1.0)]));
+    let merged = check(&halves, 1e-3, &merging(MergeMethod::Refit));
+    for corner in [[0.0, 0.0], [0.0, 1.0], [1.0, 0.0], [1.0, 1.0]] {
+        let there = [0, 1].map(|axis| <[f64; 2]>::from(merged.domain()[axis])[corner[axis] as usize]);
+        assert!(angle(&normal(&sheet, corner), &normal(&merged, there)) < 1e-6);
+    }
+}
+
+#[test]
 fn surfaces_that_do_not_fit_are_told_why() {
     let sheet = swept(&bezier(&[[0.0, 0.0], [2.0, 1.0], [4.0, 0.0]], None), 1.0);
     let refusal = |parts: &[[(f64, f64); 2]]| {

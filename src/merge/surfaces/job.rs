@@ -7,7 +7,7 @@ use super::patchwork::Patchwork;
 use super::refit;
 use super::sides::Sides;
 use super::tiles::{Tile, Tiles};
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::fit::Normals;
 use crate::job::{Attempt, Job, Outcome};
 use crate::memory::{check_size, ensure_room_to_work};
@@ -24,7 +24,7 @@ pub fn merge_surfaces(surfaces: &[Surface], tolerance: f64, options: &MergeOptio
         check_size("the count of all control points", count)?;
         ensure_room_to_work(count, surfaces.iter().flat_map(Surface::degree).max().unwrap_or(1))?;
         let clamped = surfaces.iter().map(Tile::clamped).collect::<Result<Vec<_>>>()?;
-        let (grid, CutFaces { tiles: clamped, owners }) = in_a_grid(clamped, dim, tolerance)?;
+        let (grid, CutFaces { tiles: clamped, owners }) = in_a_grid(&clamped, dim, tolerance)?;
         ensure!(!options.periodic || grid.rings.contains(&true), Gap, "periodic is set, but the surfaces form no ring");
 
         let counts = [grid.places.len(), grid.places[0].len()];
@@ -45,15 +45,25 @@ pub fn merge_surfaces(surfaces: &[Surface], tolerance: f64, options: &MergeOptio
     })
 }
 
+/// Both sides of a sliver lie within the tolerance of its neighbour, so where no grid is found, sides must come nearer.
+fn in_a_grid(faces: &[Tile], dim: usize, tolerance: f64) -> Result<(TileGrid, CutFaces)> {
+    const NEARER: [f64; 3] = [1.0 / 4.0, 1.0 / 16.0, 1.0 / 256.0];
+    in_a_grid_within(faces, dim, tolerance).or_else(|error| {
+        let is_confused = matches!(error, Error::Argument(_) | Error::Gap(_));
+        let mut shares = NEARER.into_iter().filter(|_| is_confused);
+        shares.find_map(|share| in_a_grid_within(faces, dim, share * tolerance).ok()).ok_or(error)
+    })
+}
+
 /// The surfaces as they are if they form a grid, and otherwise cut at their junctions. If that fails too, the first
 /// error stands, since it speaks of the caller's own surfaces.
-fn in_a_grid(faces: Vec<Tile>, dim: usize, tolerance: f64) -> Result<(TileGrid, CutFaces)> {
-    let sides = Sides::new(&faces, dim, tolerance)?;
+fn in_a_grid_within(faces: &[Tile], dim: usize, tolerance: f64) -> Result<(TileGrid, CutFaces)> {
+    let sides = Sides::new(faces, dim, tolerance)?;
     let error = match arrange(&sides, faces.len()) {
-        Ok(grid) => return Ok((grid, CutFaces { owners: (0..faces.len()).collect(), tiles: faces })),
+        Ok(grid) => return Ok((grid, CutFaces { owners: (0..faces.len()).collect(), tiles: faces.to_vec() })),
         Err(error) => error,
     };
-    let Some(cut) = cut_at_junctions(&faces, &sides)? else { return Err(error) };
+    let Some(cut) = cut_at_junctions(faces, &sides)? else { return Err(error) };
     let Ok(grid) = arrange(&Sides::new(&cut.tiles, dim, tolerance)?, cut.tiles.len()) else { return Err(error) };
     let seams: Vec<f64> = (0..=cut.tiles.len()).map(|seam| seam as f64).collect();
     joined_placements(&placements(&grid, [&seams; 2]), &cut.owners).map(|_| (grid, cut)).ok_or(error)
