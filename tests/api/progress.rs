@@ -43,9 +43,9 @@ fn a_surface_merge_with_wild_weights_reports_inside_its_rounds() {
         let knots = clamped(5, &[0.0, 1.0]);
         Surface::new(3, [5, 5], net.as_flattened(), Some(&weights), [&knots, &knots]).unwrap()
     };
-    let options = changed(&merging(MergeMethod::Refit), |o| o.progress = cancelling_at(100).0);
+    let options = changed(&merging(MergeMethod::Refit), |o| o.progress = cancelling_at(40).0);
     let failure = merge_surfaces(&[face(0), face(1)], 1e-5, &options).unwrap_err();
-    assert!(matches!(failure.error, Error::Cancelled) && failure.report.rounds < 60, "{:?}", failure.report);
+    assert!(matches!(failure.error, Error::Cancelled) && failure.report.rounds < 30, "{:?}", failure.report);
 }
 
 #[test]

@@ -28,6 +28,8 @@ fn a_path_goes_over_a_tooth_however_narrow() {
             assert!(samples(&path).into_iter().all(|t| at(&path, t)[1] >= -1e-11) && path.count() < 12);
             let too_tight = left_of(&wall, &straight, 0.02).unwrap_err();
             assert!(matches!(too_tight.error, Error::Tolerance(_) | Error::Infeasible(_)), "{too_tight}");
+            let says_why = too_tight.to_string().contains(&format!("breaks constraint 0 by {:.3e}", 0.04 - level));
+            assert!(says_why || tooth[1][0] > x + w, "{too_tight}");
         }
     }
 }

@@ -29,6 +29,14 @@ pub struct Breach {
     pub depth: f64,
 }
 
+/// A part of a wall's boundary that a curve cuts off, and how far its tip is from that curve.
+#[derive(Clone, Copy)]
+pub struct Tooth {
+    pub wall: usize,
+    pub tip: Vector,
+    pub depth: f64,
+}
+
 /// Of those that the proof finds on one piece, the deepest so many are imposed.
 const TRESPASSES_PER_DEGREE: usize = 4;
 /// A vertex of the boundary is the tip of a tooth if it is this many times as far from the curve as the breach is deep.

@@ -1,6 +1,6 @@
 //! A set of constraints, checked against one source and made ready for any knots.
 
-use super::along::Barrier;
+use super::along::{Barrier, Breach, Tooth};
 use super::area::area_and_length;
 use super::set::{Constraint, Constraints};
 use super::soundings::Soundings;
@@ -10,6 +10,7 @@ use crate::job::Job;
 use crate::limits::{MIN_MAGNITUDE, within_domain};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{EPS, Linear, Vector};
+use crate::measure::closest::{Nearest, closest};
 use crate::measure::series::polynomial_series;
 use crate::measure::side::Boundary;
 use crate::source::{Demand, Source, StandIn};
@@ -51,6 +52,12 @@ pub struct Imposed<'a> {
     pub(super) grain: f64,
     /// No knots can bring a curve that meets the constraints within the tolerance.
     pub(super) is_hopeless: bool,
+}
+
+fn source_breaks(index: usize, Breach { t, depth }: Breach, job: &mut Job) -> Error {
+    job.report.constraint = index as u32;
+    let message = format!("the source breaks constraint {index} by {depth:.3e} at t = {t}, more than the tolerance");
+    job.blame(t, Error::Tolerance(message))
 }
 
 impl<'a> Imposed<'a> {
@@ -161,13 +168,17 @@ impl<'a> Imposed<'a> {
         let Wall { index, range: (low, high), ref barrier } = *wall;
         let breaches =
             Soundings::default().breaches(barrier, &self.source, SURE_BREACH * tolerance + 2.0 * barrier.error());
-        let Some(breach) = breaches.iter().find(|breach| (low..=high).contains(&breach.t)) else { return Ok(()) };
-        let message = format!(
-            "the source breaks constraint {index} by {:.3e} at t = {}, more than the tolerance",
-            breach.depth, breach.t
-        );
-        job.report.constraint = index as u32;
-        Err(job.blame(breach.t, Error::Tolerance(message)))
+        let breach = breaches.into_iter().find(|breach| (low..=high).contains(&breach.t));
+        breach.map_or(Ok(()), |breach| Err(source_breaks(index, breach, job)))
+    }
+
+    /// A spline within `error` of the source cuts the tooth off. No curve that stays nearer to the source than the tip
+    /// is can have passed it on the way from that spline, so all of them cut it off too.
+    pub(super) fn check_tooth(&self, tooth: Tooth, error: f64, tolerance: f64, job: &mut Job) -> Result<()> {
+        let Wall { index, range, .. } = self.walls[tooth.wall];
+        let Nearest { t, distance } = closest(&self.source, tooth.tip, range);
+        let is_out_of_reach = distance > SURE_BREACH * tolerance.max(error);
+        if is_out_of_reach { Err(source_breaks(index, Breach { t, depth: distance }, job)) } else { Ok(()) }
     }
 
     /// A breach of the wall up to this deep is rounding.

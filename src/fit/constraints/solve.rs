@@ -7,7 +7,7 @@
 mod walls;
 
 use self::walls::Watch;
-use super::along::HalfSpace;
+use super::along::{HalfSpace, Tooth};
 use super::area::AreaForm;
 use super::global::{Global, loops};
 use super::imposed::{Imposed, Wall};
@@ -64,6 +64,8 @@ pub struct Solution {
     pub has_met_loop: bool,
     /// Samples alone show that it keeps to its sides.
     pub needs_proof: bool,
+    /// The deepest that the unconstrained spline cuts off.
+    pub tooth: Option<Tooth>,
 }
 
 /// The nearest spline to the solution of `system` that meets the constraints, or the nearest miss.
@@ -86,6 +88,7 @@ pub fn solve(
         is_thorough,
         advances: Advances::default(),
         has_met_loop: false,
+        tooth: None,
     };
     let (mut curve, mut violation) = solver.run(system, if has_fixed_knots { MARGIN } else { SEARCH_MARGIN })?;
     // Two walls that touch leave no room for a margin. At a cusp of a wall the rounds end only with a wide one.
@@ -99,7 +102,7 @@ pub fn solve(
         }
     }
     let needs_proof = !solver.is_thorough && imposed.walls.iter().any(Wall::needs_proof);
-    Ok(Solution { curve, violation, has_met_loop: solver.has_met_loop, needs_proof })
+    Ok(Solution { curve, violation, has_met_loop: solver.has_met_loop, needs_proof, tooth: solver.tooth })
 }
 
 /// Where a linear constraint comes from.
@@ -137,6 +140,7 @@ struct ConstrainedSolve<'a> {
     is_thorough: bool,
     advances: Advances,
     has_met_loop: bool,
+    tooth: Option<Tooth>,
 }
 
 impl<'a> ConstrainedSolve<'a> {

@@ -3,7 +3,7 @@
 use super::imposed::Imposed;
 use super::opening::loop_persists;
 use super::solve::{Manner, Opening, Solution, solve};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::fit::errors::{Judge, Trial};
 use crate::fit::knots::{Load, Loads};
 use crate::fit::least_squares::Unknowns;
@@ -69,14 +69,21 @@ impl<'a> Steering<'a> {
         job: &mut Job,
     ) -> Result<Trial> {
         let convergence = knots.degree() + 1;
-        let trial_by = |opening: Opening| {
+        let free = || {
+            let curve = Curve::from_vectors(self.imposed.dim, knots.clone(), &unknowns.points(&system.solve()), None);
+            judge.prove(curve, convergence)
+        };
+        let mut trial_by = |opening: Opening| {
             let manner = Manner { opening, has_fixed_knots: self.has_fixed_knots, is_thorough: self.is_thorough };
-            let Solution { curve, violation, has_met_loop, needs_proof } =
+            let Solution { curve, violation, has_met_loop, needs_proof, tooth } =
                 solve(&self.imposed, (knots, unknowns), system, manner)?;
+            if let Some(tooth) = tooth.filter(|tooth| !job.keep_best && tooth.depth > judge.asked()) {
+                self.imposed.check_tooth(tooth, free()?.error(0), judge.asked(), job)?;
+            }
             let mut trial = judge.prove(curve, convergence)?;
             trial.is_final &= !needs_proof;
             trial.violation = Some(violation);
-            Ok((trial, violation, has_met_loop))
+            Ok::<_, Error>((trial, violation, has_met_loop))
         };
         let (mut trial, mut violation, has_met_loop) = trial_by(Opening::BySpan)?;
         if has_met_loop && (violation.fails || !trial.loads.are_met()) {
@@ -86,10 +93,6 @@ impl<'a> Steering<'a> {
                 (trial, violation) = (other, its_violation);
             }
         }
-        let free = || {
-            let curve = Curve::from_vectors(self.imposed.dim, knots.clone(), &unknowns.points(&system.solve()), None);
-            judge.prove(curve, convergence)
-        };
         let mut is_hopeless = self.imposed.is_hopeless;
         if has_met_loop && !self.has_fixed_knots {
             // A spline within the tolerance of the source is within this of the free one.

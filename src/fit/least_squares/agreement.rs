@@ -48,7 +48,7 @@ proptest! {
         for degree in 1..=9 {
             let knots = knots(degree, &steps);
             let mut tuned = NormalEquations::new(source, head[0], degree, TOLERANCE).unwrap();
-            let problem = Problem { source, dim, tolerance: TOLERANCE, knots: &knots, pinned: [head, tail], handles: None };
+            let problem = Problem { source, tolerance: TOLERANCE, knots: &knots, pinned: [head, tail], handles: None };
             let (points, loads) = tuned.project(problem);
 
             let unknowns = Unknowns::clamped(knots.count(), [head, tail]);

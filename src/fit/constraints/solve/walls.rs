@@ -1,7 +1,7 @@
 //! The rows that keep a constrained solve behind its walls.
 
 use super::{ConstrainedSolve, Origin};
-use crate::fit::constraints::along::{Breach, HalfSpace};
+use crate::fit::constraints::along::{Breach, HalfSpace, Tooth};
 use crate::fit::constraints::soundings::Soundings;
 use crate::fit::errors::Violation;
 use crate::math::solve::uzawa::{Condition, LinearConstraint};
@@ -36,6 +36,7 @@ impl ConstrainedSolve<'_> {
         watches: &mut [Watch],
     ) -> Option<Violation> {
         let imposed = self.imposed;
+        let is_free = self.rows.is_empty() && self.globals.is_empty();
         let mut worst = None::<Violation>;
         for (number, (wall, watch)) in imposed.walls.iter().zip(watches).enumerate() {
             let (start, end) = wall.range;
@@ -62,6 +63,9 @@ impl ConstrainedSolve<'_> {
             for (Breach { t, depth }, tip) in breaches {
                 let margin = watch.margin * self.room_for_margin(t);
                 let is_at_tip = tip.is_some();
+                if let Some(half) = tip.filter(|_| is_free && self.tooth.is_none_or(|tooth| tooth.depth < depth)) {
+                    self.tooth = Some(Tooth { wall: number, tip: curve.at(t) + half.normal * depth, depth });
+                }
                 self.origins.push(Origin { index: wall.index, t, wall: Some(number), half: tip, is_at_tip, margin });
                 let condition = Condition { slack: ignored, ..Condition::default() };
                 self.rows.push(LinearConstraint { first: 0, gradient: Vec::new(), constant: 0.0, condition });
