@@ -34,6 +34,7 @@ static void run(const std::string &chart_path, const std::string &rows_path, con
     Cases real_cases = selection::cases(read_sample_models(model_folder));
     std::unique_ptr<std::FILE, int (*)(std::FILE *)> rows(std::fopen(rows_path.c_str(), "w"), std::fclose);
     if (!rows) throw std::runtime_error("cannot write " + rows_path);
+    std::setvbuf(rows.get(), nullptr, _IOLBF, BUFSIZ);
 
     std::vector real = bench_nurbs_jobs(rows.get(), "real models", real_cases);
     std::vector made_up = bench_nurbs_jobs(rows.get(), "synthetic cases", synthetic::cases());

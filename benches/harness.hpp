@@ -56,11 +56,12 @@ struct Outcome {
     std::string refusal;
 };
 
-// `calls` counts callback evaluations, if the case has a callback.
-inline Outcome outcome_of(const Contender &side, long *calls) {
+// `calls` counts callback evaluations, if the case has a callback. A result that errs by more than `allowed` is not timed.
+inline Outcome outcome_of(const Contender &side, double allowed, long *calls) {
     Outcome outcome;
     try {
         outcome.result = side.measure();
+        if (!(outcome.result.error <= allowed)) return outcome;
         if (calls) *calls = 0;
         outcome.bytes = peak_heap(side.run);
         if (calls) outcome.calls = *calls;

@@ -37,6 +37,9 @@ class CountingSurface : public GeomAdaptor_Surface {
     long &calls;
 };
 
+// Where Open CASCADE does not converge it halves its patches until it has this many, and 10,000 take it minutes.
+constexpr int MOST_PATCHES = 1000;
+
 // Open CASCADE lands far under the tolerance, so it gets the loosest of 1, 2, 4 and 8 times that which still meets it.
 inline void surface_rows(Table &table, const Item &item, const std::vector<SurfaceSample> &truth,
                          const std::function<respline::SurfaceSource()> &source,
@@ -54,13 +57,16 @@ inline void surface_rows(Table &table, const Item &item, const std::vector<Surfa
         double slack = 8;
         auto theirs = [&] {
             GeomAbs_Shape smooth = smoothest(degree);
-            return GeomConvert_ApproxSurface(adaptor, slack * tolerance, smooth, smooth, degree, degree, 10000, 1)
+            return GeomConvert_ApproxSurface(adaptor, slack * tolerance, smooth, smooth, degree, degree,
+                                             MOST_PATCHES, 1)
                 .Surface();
         };
         auto measure_loosest = [&] {
             for (;; slack /= 2) {
                 Measured result = measure(present(theirs()));
-                if (result.error <= tolerance || slack == 1) return result;
+                // So far off what it was asked for, it has run out of patches, or does not see its error.
+                bool is_hopeless = result.error > 4 * slack * tolerance;
+                if (result.error <= tolerance || slack == 1 || is_hopeless) return result;
             }
         };
         table.compare(item, setting, {[&] { ours(); }, [&] { return measure(respline::to_occt(ours())); }},

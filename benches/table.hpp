@@ -53,9 +53,9 @@ class Table {
 
     void compare(const Item &item, Setting setting, const Contender &our_side, const Contender &their_side,
                  long *calls) {
-        Outcome ours = outcome_of(our_side, calls);
-        Outcome theirs = outcome_of(their_side, calls);
         double tolerance = item.tolerance(setting);
+        Outcome ours = outcome_of(our_side, OUR_ALLOWANCE * tolerance, calls);
+        Outcome theirs = outcome_of(their_side, THEIR_ALLOWANCE * tolerance, calls);
         std::string name = item.model.empty() ? item.name : item.model + " " + item.name;
         std::fprintf(rows, "%-40s p=%d %-9.3g %7d %7d %7ld %7ld %9.0f %9.0f %7.0f %7.0f %8.3g %8.3g\n", name.c_str(),
                      setting.degree, tolerance, ours.result.points, theirs.result.points, ours.calls, theirs.calls,
