@@ -120,8 +120,10 @@ inline void fit_case(Input &in) {
         Real error = kind == 0 ? to_segment(wanted, at(result, knots[span]), at(result, knots[span + 1]))
                                : (at(result, t) - wanted).norm();
         if (error > tolerance) show("at", {t});
+        // The oracle's own long doubles round at each level of de Boor's triangle.
+        Real own_rounding = 1e-18 * std::max(1.0, degree / 2.0) * magnitude(result);
         if (of.exact)
-            at_most("a certified error", error, result.report().error + 1e-18 * magnitude(result));
+            at_most("a certified error", error, result.report().error + own_rounding);
         else if (!std::isnan(wanted[0]) && result.report().certified)
             at_most("the certified error of an offset", error, result.report().error + 1e-15 * magnitude(result));
         else if (!std::isnan(wanted[0]))

@@ -219,6 +219,11 @@ impl Approximator for LeastSquares<'_> {
         if self.constraints.as_mut().is_some_and(|constraints| !constraints.confirm(&trial)) {
             return self.attempt(trial.curves[0].basis().clone(), judge, job);
         }
+        for solver in &mut self.solvers {
+            if let Solver::NormalEquations(solver) = solver {
+                solver.release();
+            }
+        }
         judge.prove_again(trial)
     }
 

@@ -21,7 +21,7 @@ const SAMPLING_MARGIN: f64 = 1.02;
 const SHORT_CELL: f64 = 0.25;
 
 /// Beyond this many vectors, computing a basis again beats fetching it from memory.
-const KEPT_BASES: usize = 1 << 10;
+const KEPT_BASES: usize = 1 << 9;
 
 /// Where one span and one piece overlap.
 struct Cell {
@@ -70,7 +70,7 @@ impl NormalEquations {
     pub fn new(source: &Piecewise, origin: Vector, degree: usize, tolerance: f64) -> Option<Self> {
         let mut solver = Self::default();
         let mut largest = Vector::ZERO;
-        solver.powers.reserve(source.len() * (source.max_degree() + 1));
+        solver.powers.reserve_exact(source.pieces().map(|piece| piece.series.len()).sum());
         solver.offsets.reserve(source.len() + 1);
         solver.offsets.push(0);
         for piece in source.pieces() {
@@ -87,6 +87,12 @@ impl NormalEquations {
         solver.axes = (3..=4).rfind(|&axes| largest[axes - 1] > 0.0).unwrap_or(2);
         // The normal equations lose about a bit for each degree, and seven more keep that well under the tolerance.
         (degree <= MAX_TUNED_DEGREE && tolerance > f64::from(128 << degree) * EPS * largest.norm()).then_some(solver)
+    }
+
+    /// Gives back the memory of a round, which most searches have no more use for once they prove their result.
+    pub fn release(&mut self) {
+        let Self { powers, offsets, axes, .. } = std::mem::take(self);
+        *self = Self { powers, offsets, axes, ..Self::default() };
     }
 
     /// The control points, and a load for each span that is not empty.
@@ -109,7 +115,8 @@ impl NormalEquations {
 fn empty_for<T>(buffer: &mut Vec<T>, length: usize) {
     buffer.clear();
     if buffer.capacity() < length {
-        *buffer = Vec::with_capacity(length + length / 8 + 8);
+        *buffer = Vec::new();
+        buffer.reserve_exact(length + length / 16 + 2);
     }
 }
 

@@ -19,6 +19,7 @@ struct Accepted {
     index: usize,
 }
 
+#[derive(Default)]
 pub struct Assembly {
     accepted: Vec<Accepted>,
     /// For each interval, the layers that came from the source itself.
@@ -29,10 +30,10 @@ pub struct Assembly {
 }
 
 impl Assembly {
-    pub fn new() -> Self {
-        // Room for a typical curve.
-        let accepted = Vec::with_capacity(32);
-        Self { accepted, expansions: Vec::with_capacity(12), singular: Vec::new(), shortfall: None }
+    /// Makes room for so many more intervals, with so many layers each.
+    pub fn reserve(&mut self, intervals: usize, layers: usize) {
+        self.accepted.reserve(intervals);
+        self.expansions.reserve(intervals * layers);
     }
 
     pub fn len(&self) -> usize {

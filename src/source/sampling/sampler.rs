@@ -132,7 +132,7 @@ pub fn sample(
         expansions: Vec::new(),
         witnesses: Vec::new(),
         surveys: Surveys::default(),
-        assembly: Assembly::new(),
+        assembly: Assembly::default(),
     };
     let mut intervals = sampler.first_generation(hints)?;
     sampler.expand(&intervals)?;
@@ -144,6 +144,7 @@ pub fn sample(
         intervals = sampler.judge(&intervals)?;
         ensure_room((2 * intervals.len() + sampler.assembly.len()) * NODES * SAMPLE_BYTES * sampler.supplied)?;
         if intervals.is_empty() {
+            (sampler.parameters, sampler.values, sampler.expansions, sampler.witnesses) = Default::default();
             let mut stand_in = sampler.assembly.finish(shape.dim(), ends, demand, sampler.probe.job)?;
             sampler.surveys.conclude(&mut stand_in, demand.tolerance[0]);
             return Ok(stand_in);
@@ -264,6 +265,7 @@ impl Sampler<'_> {
                 Some(layer.error)
             })
             .collect();
+        self.assembly.reserve(verdicts.iter().filter(|verdict| verdict.is_none()).count(), self.supplied);
         let mut open = Vec::new();
         for (index, interval) in intervals.iter().enumerate() {
             let Interval { start, end, .. } = *interval;
