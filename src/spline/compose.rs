@@ -25,6 +25,8 @@ struct Composer<'a> {
     map: &'a Curve,
     /// How far rounding may put the map's values off.
     blur: f64,
+    /// Multiplies the map's weights, which are raised to the curve's degree and must not underflow.
+    weight_scale: f64,
     breaks: Vec<f64>,
     /// For each piece, the curve's span and the map's.
     spans: Vec<[usize; 2]>,
@@ -57,7 +59,7 @@ impl Curve {
         let breaks = vec![map.domain().0];
         let spans = Vec::new();
         let points = Vec::new();
-        let mut composer = Composer { curve: self, map, blur, breaks, spans, points };
+        let mut composer = Composer { curve: self, map, blur, weight_scale: towards_one(map), breaks, spans, points };
         for (span, low, high) in map.basis().spans() {
             for cut in composer.cuts(span, (low, high))? {
                 composer.extend_to(span, cut, 0)?;
@@ -67,10 +69,18 @@ impl Curve {
     }
 }
 
+/// The power of 256 that brings the weights nearest to 1. It rounds nothing, and leaves ordinary weights alone.
+fn towards_one(map: &Curve) -> f64 {
+    let exponents = (0..map.count()).map(|i| map.weight(i).log2());
+    let (least, most) = exponents.fold((f64::INFINITY, f64::NEG_INFINITY), |(a, b), x| (a.min(x), b.max(x)));
+    256.0_f64.powi(-((least + most) / 16.0).round() as i32)
+}
+
 impl Composer<'_> {
     /// Part of a span of the map in Bézier form, less `origin`, in lane 0.
     fn part(&self, span: usize, range: (f64, f64), origin: f64) -> Vec<Weighted> {
-        let node = |i: usize| Weighted::new(Vector::scalar(self.map.points()[i] - origin), self.map.weight(i));
+        let weight = |i: usize| self.weight_scale * self.map.weight(i);
+        let node = |i: usize| Weighted::new(Vector::scalar(self.map.points()[i] - origin), weight(i));
         let mut points: Vec<_> = (span..=span + self.map.degree()).map(node).collect();
         to_bezier(self.map.basis(), span, range, &mut points);
         points

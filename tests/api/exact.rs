@@ -52,3 +52,14 @@ proptest! {
         prop_assert!(stretched.domain() == (-3.0, 5.0) && apart(&at(&stretched, 8.0 * t - 3.0), &at(&curve, t)) < 1e-12);
     }
 }
+
+#[test]
+fn a_composition_does_not_depend_on_the_scale_of_the_maps_weights() {
+    let points: Vec<_> = (0..23).map(|k| [f64::from(k), f64::from(k % 3)]).collect();
+    let curve = bezier(&points, None);
+    for scale in [1e-32, 1e32] {
+        let map = bezier(&[[0.1], [0.3], [0.9]], Some(&[scale, 2.0 * scale, scale]));
+        let composed = curve.compose(&map).unwrap();
+        assert!(error_of(&composed, 0, |t| at(&curve, at(&map, t)[0])) < 1e-11);
+    }
+}
