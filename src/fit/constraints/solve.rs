@@ -6,13 +6,13 @@
 
 mod walls;
 
-use self::walls::Watch;
 use super::along::{HalfSpace, Tooth};
 use super::area::AreaForm;
 use super::global::{Global, loops};
 use super::imposed::{Imposed, Wall};
 use super::opening::Advances;
 use super::set::Constraint;
+use super::soundings::Soundings;
 use crate::error::Result;
 use crate::fit::errors::Violation;
 use crate::fit::least_squares::Unknowns;
@@ -123,6 +123,14 @@ impl Origin {
     fn at(index: usize, t: f64) -> Self {
         Self { index, t, wall: None, half: None, is_at_tip: false, margin: 0.0 }
     }
+}
+
+/// What the rounds of one solve keep for a wall.
+#[derive(Default)]
+struct Watch {
+    soundings: Soundings,
+    /// Zero until the first breach.
+    margin: f64,
 }
 
 struct ConstrainedSolve<'a> {

@@ -17,8 +17,6 @@ use crate::spline::Knots;
 const MAX_TUNED_DEGREE: usize = 9;
 /// Samples miss the top of a peak by about this factor, which would otherwise make the proof fail.
 const SAMPLING_MARGIN: f64 = 1.02;
-/// On less than this share of a span, the nodes lie closer together than the finer grid does on all of it.
-const SHORT_CELL: f64 = 0.25;
 
 /// Beyond this many vectors, computing a basis again beats fetching it from memory.
 const KEPT_BASES: usize = 1 << 9;
@@ -31,8 +29,6 @@ struct Cell {
     width: f64,
     /// One over the square of the error that the spline may have here.
     strictness: f64,
-    /// It is so small a part of its span that its nodes show the error well enough.
-    is_short: bool,
 }
 
 /// The source in powers of x, and buffers that last from round to round.
@@ -196,8 +192,7 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
             let allowed = tolerance - piece.error;
             let strictness = SAMPLING_MARGIN * SAMPLING_MARGIN / (allowed * allowed);
             let share = width / (inside[span + 1] - inside[span]);
-            let cell =
-                Cell { span, offset: overlap.start - inside[span], width, strictness, is_short: share < SHORT_CELL };
+            let cell = Cell { span, offset: overlap.start - inside[span], width, strictness };
 
             let stretch = 2.0 / piece.width();
             let slope = L::splat(width * stretch);
@@ -348,9 +343,6 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
                     }
                     squares[0][block] = error.mul_add(error, squares[0][block]);
                     errors[block] = error.store();
-                }
-                if cell.is_short {
-                    continue;
                 }
                 // Even and odd parts about the middle: their sum and difference are the two halves of the grid.
                 let mut even = [L::zero(); BLOCKS];

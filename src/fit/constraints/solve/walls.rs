@@ -1,8 +1,7 @@
 //! The rows that keep a constrained solve behind its walls.
 
-use super::{ConstrainedSolve, Origin};
+use super::{ConstrainedSolve, Origin, Watch};
 use crate::fit::constraints::along::{Breach, HalfSpace, Tooth};
-use crate::fit::constraints::soundings::Soundings;
 use crate::fit::errors::Violation;
 use crate::math::solve::uzawa::{Condition, LinearConstraint};
 use crate::measure::series::polynomial_series;
@@ -10,14 +9,6 @@ use crate::spline::{Curve, Side};
 
 /// A wall whose normal has turned by more than this angle since the last round is met beyond a corner.
 const SAME_SIDE: f64 = 0.3;
-
-/// What the rounds of one solve keep for a wall.
-#[derive(Default)]
-pub struct Watch {
-    soundings: Soundings,
-    /// Zero until the first breach.
-    margin: f64,
-}
 
 impl ConstrainedSolve<'_> {
     /// The share of a wall's margin that fits at `t`. It vanishes where the curve is held.
