@@ -41,9 +41,9 @@ impl Tensor {
         [Self::new(size, coefficients.to_vec(), error), partial(0), partial(1)]
     }
 
-    /// `times` is bilinear, no larger than the product of the norms, and blind to the last lane of `other`. A coefficient sums as many terms as the
-    /// smaller factor has. Each has at most 6 roundings of its own, 2 from each difference, and 2 for each degree of the
-    /// three binomials. The allowance is twice that.
+    /// `times` is bilinear, no larger than the product of the norms, and blind to the last lane of `other`. A coefficient
+    /// sums as many terms as the smaller factor has. Each has at most 6 roundings of its own, 2 from each difference,
+    /// and 2 for each degree of the three binomials. The allowance is twice that.
     pub fn times(&self, other: &Self, times: impl Fn(Vector, Vector) -> Vector) -> Self {
         let size = [0, 1].map(|axis| self.size[axis] + other.size[axis] - 1);
         let mut folded = vec![Vector::ZERO; size[0] * size[1]];

@@ -71,11 +71,6 @@ impl Barrier {
         if let Self::Side { boundary, .. } = self { boundary.error() } else { 0.0 }
     }
 
-    /// Whether samples can miss a breach of it.
-    pub fn needs_proof(&self) -> bool {
-        matches!(self, Self::Side { .. })
-    }
-
     /// Breaches of a side by more than `ignored`, at most so many for each piece. If there are none, that is proven.
     pub fn trespasses(&self, curve: &Piecewise, ignored: f64) -> Vec<Breach> {
         let Self::Side { ref boundary, sign } = *self else { return Vec::new() };

@@ -35,8 +35,9 @@ pub(super) struct Wall {
 }
 
 impl Wall {
+    /// Whether samples can miss a breach of it.
     pub fn needs_proof(&self) -> bool {
-        self.barrier.needs_proof() && self.range.0 < self.range.1
+        matches!(self.barrier, Barrier::Side { .. }) && self.range.0 < self.range.1
     }
 }
 

@@ -11,6 +11,7 @@ use crate::job::Job;
 use crate::math::Vector;
 use crate::math::solve::banded::BandedQr;
 use crate::spline::{Curve, Knots, Side};
+use std::cell::OnceCell;
 
 /// Constraints may fail for want of knots. Those that fail on this many meshes in a row, each finer where they act,
 /// contradict each other.
@@ -31,32 +32,41 @@ pub struct Steering<'a> {
     /// Until samples have missed a breach of a side, only the last spline of a search is proven to keep to it.
     is_thorough: bool,
     failures: usize,
+    headway: Headway,
+}
+
+/// Whether knots still bring the error down.
+struct Headway {
     /// The error over the tolerance when it last came nearer, and the control points then.
-    nearest_excess: f64,
-    nearest_count: usize,
+    nearest: (f64, usize),
     /// The same for the last trial, and how many in a row have grown to no effect.
     last: (f64, usize),
     idle_rounds: usize,
 }
 
+impl Headway {
+    const NONE_YET: Self = Self { nearest: (f64::INFINITY, 0), last: (f64::INFINITY, 0), idle_rounds: 0 };
+
+    /// Notes a trial's error over the tolerance, and its control points.
+    fn is_stuck(&mut self, excess: f64, count: usize) -> bool {
+        let (last_excess, last_count) = std::mem::replace(&mut self.last, (excess, count));
+        let is_idle = excess > 1.0 && count > last_count && (excess - last_excess).abs() <= SAME_ERROR * excess;
+        self.idle_rounds = if is_idle { self.idle_rounds + 1 } else { 0 };
+        if excess < NEARER * self.nearest.0 || excess <= NEAR {
+            self.nearest = (excess, count);
+        }
+        self.idle_rounds >= IDLE_ROUNDS || count >= FUTILE_GROWTH * self.nearest.1
+    }
+}
+
 impl<'a> Steering<'a> {
     pub fn new(imposed: Imposed<'a>, has_fixed_knots: bool) -> Self {
-        Self {
-            imposed,
-            has_fixed_knots,
-            is_thorough: has_fixed_knots,
-            failures: 0,
-            nearest_excess: f64::INFINITY,
-            nearest_count: 0,
-            last: (f64::INFINITY, 0),
-            idle_rounds: 0,
-        }
+        Self { imposed, has_fixed_knots, is_thorough: has_fixed_knots, failures: 0, headway: Headway::NONE_YET }
     }
 
     pub fn forget_failures(&mut self) {
         self.failures = 0;
-        self.nearest_excess = f64::INFINITY;
-        self.nearest_count = 0;
+        self.headway = Headway::NONE_YET;
     }
 
     /// The trial of the spline that is nearest to the solution of `system` and meets the constraints.
@@ -69,9 +79,15 @@ impl<'a> Steering<'a> {
         job: &mut Job,
     ) -> Result<Trial> {
         let convergence = knots.degree() + 1;
-        let free = || {
+        // The spline without constraints tells whether they are to blame. Most rounds never ask.
+        let known = OnceCell::new();
+        let free = || -> Result<&Trial> {
+            if let Some(trial) = known.get() {
+                return Ok(trial);
+            }
             let curve = Curve::from_vectors(self.imposed.dim, knots.clone(), &unknowns.points(&system.solve()), None);
-            judge.prove(curve, convergence)
+            let trial = judge.prove(curve, convergence)?;
+            Ok(known.get_or_init(|| trial))
         };
         let mut trial_by = |opening: Opening| {
             let manner = Manner { opening, has_fixed_knots: self.has_fixed_knots, is_thorough: self.is_thorough };
@@ -93,12 +109,6 @@ impl<'a> Steering<'a> {
                 (trial, violation) = (other, its_violation);
             }
         }
-        let mut is_hopeless = self.imposed.is_hopeless;
-        if has_met_loop && !self.has_fixed_knots {
-            // A spline within the tolerance of the source is within this of the free one.
-            let free = free()?;
-            is_hopeless |= loop_persists(&free.curves[0], free.error(0) + judge.asked());
-        }
         if violation.fails {
             self.failures += 1;
             if self.failures >= MAX_FAILURES && !self.has_fixed_knots {
@@ -110,20 +120,14 @@ impl<'a> Steering<'a> {
 
         self.failures = 0;
         let Some(worst) = trial.loads.worst() else { return Ok(trial) };
-        let excess = worst.powi(convergence as i32);
-        let (last_excess, last_count) = std::mem::replace(&mut self.last, (excess, knots.count()));
-        let is_idle = excess > 1.0 && knots.count() > last_count && (excess - last_excess).abs() <= SAME_ERROR * excess;
-        self.idle_rounds = if is_idle { self.idle_rounds + 1 } else { 0 };
-        if is_hopeless || (self.idle_rounds >= IDLE_ROUNDS && free()?.loads.are_met()) {
+        let is_stuck = self.headway.is_stuck(worst.powi(convergence as i32), knots.count());
+        // A spline within the tolerance of the source is within this of the free one.
+        let keeps_loop = |free: &Trial| loop_persists(&free.curves[0], free.error(0) + judge.asked());
+        if self.imposed.is_hopeless
+            || (has_met_loop && !self.has_fixed_knots && keeps_loop(free()?))
+            || (is_stuck && free()?.loads.are_met())
+        {
             trial.loads.give_up();
-        } else if excess < NEARER * self.nearest_excess || excess <= NEAR {
-            self.nearest_excess = excess;
-            self.nearest_count = knots.count();
-        } else if knots.count() >= FUTILE_GROWTH * self.nearest_count {
-            // If the free spline is close enough, the constraints alone are to blame.
-            if free()?.loads.are_met() {
-                trial.loads.give_up();
-            }
         }
         Ok(trial)
     }

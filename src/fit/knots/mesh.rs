@@ -1,7 +1,6 @@
 //! Distinct knots, some of them anchored, and how to share the others out.
 
-use crate::limits::MIN_MAGNITUDE;
-use crate::math::{distinct, resolution};
+use crate::math::distinct;
 use crate::spline::Knots;
 use std::ops::Range;
 
@@ -113,8 +112,6 @@ impl Mesh {
         let mut cell = 0;
         let mut passed = 0.0;
         let mut previous = self.sites[self.spans()].t;
-        // If two sites can be told apart at the end that is further from zero, they can everywhere.
-        let plainly_distinct = MIN_MAGNITUDE.max(resolution(edges[0].t.min(previous), last.t));
         for share in shares {
             while cell + 1 < weights.len() && passed + weights[cell] <= share {
                 passed += weights[cell];
@@ -130,8 +127,7 @@ impl Mesh {
             };
             let eased = x + x * (1.0 - x) * (tilt(cell.wrapping_sub(1)) * (1.0 - x) - tilt(cell + 1) * x);
             let t = edges[cell].t + width(cell) * eased;
-            let is_plain = t - previous >= plainly_distinct && last.t - t >= plainly_distinct;
-            if is_plain || (distinct(previous, t) && distinct(t, last.t)) {
+            if distinct(previous, t) && distinct(t, last.t) {
                 self.sites.push(Site { t, anchor: 0 });
                 previous = t;
             }

@@ -107,7 +107,8 @@ impl NormalEquations {
     }
 }
 
-/// Growing a buffer would copy what is no longer needed. The next round is often a little larger, so it gets room too.
+/// A buffer that is too small is freed first: growing it would copy it, and hold both at once. The next round is often
+/// a little larger, so it gets room too.
 fn empty_for<T>(buffer: &mut Vec<T>, length: usize) {
     buffer.clear();
     if buffer.capacity() < length {

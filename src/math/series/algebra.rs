@@ -114,6 +114,18 @@ pub fn evaluation_rounding<T: Linear>(series: &[T]) -> f64 {
     EVALUATION_ROUNDING * terms.map(|(k, c)| ((k + 1) * (k + 1)) as f64 * c.norm()).sum::<f64>()
 }
 
+/// The same sum, four terms at a time.
+#[inline(always)]
+fn evaluation_rounding_in<L: Lanes>(series: &[Vector]) -> f64 {
+    let mut sum = L::zero();
+    let mut degrees = L::load(Vector([2.0, 3.0, 4.0, 5.0]));
+    for four in series[1..].chunks(4) {
+        sum = norms::<L>(four).mul_add(degrees.mul(degrees), sum);
+        degrees = degrees.add(L::splat(4.0));
+    }
+    EVALUATION_ROUNDING * sum.sum()
+}
+
 /// The part of [-1, 1] within `half` of `middle`.
 #[derive(Clone, Copy)]
 pub struct Window {
@@ -162,14 +174,9 @@ impl Kernel for Restrict<'_> {
         grid.interpolate_in::<L>(values, terms);
         part.truncate(series.len());
         part[0] += centre;
-        let mut sensitivity = L::zero();
-        let mut degrees = L::load(Vector([2.0, 3.0, 4.0, 5.0]));
-        for four in series[1..].chunks(4) {
-            sensitivity = norms::<L>(four).mul_add(degrees.mul(degrees), sensitivity);
-            degrees = degrees.add(L::splat(4.0));
-        }
-        let sampling = EVALUATION_ROUNDING * sensitivity.sum();
-        grid.magnification() * sampling + grid.rounding(largest.largest()) + EPS * centre.norm()
+        grid.magnification() * evaluation_rounding_in::<L>(series)
+            + grid.rounding(largest.largest())
+            + EPS * centre.norm()
     }
 }
 
@@ -191,6 +198,22 @@ mod tests {
 
     const SERIES: [Vector; 4] =
         [Vector([1.0, 2.0, 0.0, 0.0]), Vector([-3.0, 1.0, 0.0, 0.0]), Vector([0.5; 4]), Vector([2.0; 4])];
+
+    #[test]
+    fn both_sums_of_rounding_agree() {
+        struct InLanes<'a>(&'a [Vector]);
+        impl Kernel for InLanes<'_> {
+            type Output = f64;
+            fn run<L: Lanes>(self) -> f64 {
+                evaluation_rounding_in::<L>(self.0)
+            }
+        }
+        for length in 1..=11 {
+            let series: Vec<_> = SERIES.into_iter().cycle().take(length).collect();
+            let plain = evaluation_rounding(&series);
+            assert!((dispatch(InLanes(&series)) - plain).abs() <= 1e-14 * plain);
+        }
+    }
 
     #[test]
     fn operations_agree_with_their_values() {
