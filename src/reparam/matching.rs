@@ -63,15 +63,15 @@ pub fn reparam_match(
         job.report.verdict = Some(Verdict::Undecided);
         let Attempt { value: found, mut miss } = matcher.find(job)?;
 
-        let Followed { composition, mut ideal, distance } = found;
+        let Followed { composition, ideal, distance } = found;
         let result = if options.is_exact() {
             composition.curve
         } else {
-            // What the map has used of the tolerance is not there for the refit.
-            for (index, piece) in distance.pieces.iter().enumerate().filter(|_| miss.is_none()) {
-                ideal.raise_error(index, piece.upper);
+            let mut stand_in = StandIn::with_every_break(ideal, dim, curve.ends());
+            if miss.is_none() {
+                // What the map has used of the tolerance is not there for the refit.
+                stand_in.set_aside(distance.pieces.iter().map(|piece| piece.upper));
             }
-            let stand_in = StandIn::with_every_break(ideal, dim, curve.ends());
             let stand_in =
                 options.with_headings(stand_in, curve, &series_of(&composition.map, 0.0)?, curve.domain())?;
             let refit = options.refit(stand_in, &options.measures(&Demand::position(tolerance), dim), job)?;

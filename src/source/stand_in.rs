@@ -60,11 +60,13 @@ pub struct Breakpoint {
     pub certain: bool,
     /// The result must have this many continuous derivatives here, whatever the source has.
     pub continuity: usize,
+    /// The errors of the pieces before and after, if they have since been raised for a reason that fakes no jump.
+    pub own_errors: Option<[f64; 2]>,
 }
 
 impl Breakpoint {
     pub fn new(piece: usize, lowest: usize) -> Self {
-        Self { piece, lowest, highest: usize::MAX, certain: false, continuity: 0 }
+        Self { piece, lowest, highest: usize::MAX, certain: false, continuity: 0, own_errors: None }
     }
 }
 
@@ -123,6 +125,16 @@ impl StandIn {
     pub fn with_every_break(position: Piecewise, dim: usize, ends: [Vector; 2]) -> Self {
         let breakpoints = (1..position.len()).map(|piece| Breakpoint::new(piece, 0)).collect();
         Self::certified(dim, breakpoints, vec![position], ends)
+    }
+
+    /// Takes from each piece the part of the tolerance that is used elsewhere, its own error included.
+    pub fn set_aside(&mut self, used: impl Iterator<Item = f64>) {
+        let position = &mut self.layers[0];
+        for breakpoint in self.breakpoints.iter_mut().filter(|breakpoint| breakpoint.piece > 0) {
+            breakpoint.own_errors =
+                Some([breakpoint.piece - 1, breakpoint.piece].map(|index| position.piece(index).error));
+        }
+        used.enumerate().for_each(|(index, error)| position.raise_error(index, error));
     }
 
     /// The parameter and the size of the first jump that is surely above the tolerance.

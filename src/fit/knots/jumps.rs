@@ -62,7 +62,8 @@ pub fn measure(position: &Piecewise, breakpoint: &Breakpoint, degree: usize, jum
     for order in breakpoint.lowest.max(1)..=highest {
         let doubt = |side: usize| {
             let piece = [before, after][side];
-            piece.error * markov(piece.degree() + 2, order) * stretches[side].powi(order as i32)
+            let error = breakpoint.own_errors.map_or(piece.error, |errors| errors[side]);
+            error * markov(piece.degree() + 2, order) * stretches[side].powi(order as i32)
         };
         let jump = right[order] - left[order];
         let size = jump.norm();
