@@ -40,3 +40,4 @@ mod surface_offsets;
 mod surface_operations;
 mod together;
 mod trims;
+mod uneven_speed;

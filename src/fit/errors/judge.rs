@@ -4,6 +4,7 @@
 use super::direction::TangentAngle;
 use super::list::Measures;
 use super::measure::{ErrorMeasure, Finding};
+use super::shifts::cut_shifting_spans;
 use crate::error::{Error, Result, ensure};
 use crate::fit::knots::Loads;
 use crate::job::{Attempt, Job};
@@ -268,8 +269,15 @@ impl<'a> Judge<'a> {
                 finding.weigh(tolerance, floor, convergence.saturating_sub(measure.order()), sites, loads);
                 findings.push(Some(finding));
             }
-            if let Some(sites) = own_sites.as_ref().filter(|_| self.measures.speed_tolerance.is_some()) {
-                loads.spread_to_wide_neighbours(sites, curve.degree());
+            // Where a slope steers the search, a span can fail for what another does.
+            let own_angle = self.direction().filter(|direction| direction.is_required);
+            if let Some(sites) = sites.or(own_sites.as_deref()) {
+                if own_angle.is_some() || (own_sites.is_some() && self.measures.speed_tolerance.is_some()) {
+                    loads.spread_to_wide_neighbours(sites, curve.degree());
+                }
+                if let Some(direction) = own_angle {
+                    cut_shifting_spans(&curve, source.position(), sites, direction.tolerance, loads);
+                }
             }
             curves.push(curve);
         }

@@ -80,6 +80,12 @@ impl Loads {
         spans.iter().enumerate().for_each(|(span, &load)| self.raise(span, Load::Spans(load)));
     }
 
+    /// Lets no span become more than `most`. That is above 1, so a span that fails still does.
+    pub fn cap(&mut self, most: f64) {
+        debug_assert!(most > 1.0);
+        self.spans.iter_mut().for_each(|load| *load = load.min(most));
+    }
+
     /// A narrow span can fail for the slope that it must share with a wide one, which splitting it never changes. So
     /// the spans within `reach` of a failure that are far wider than it are split too.
     pub fn spread_to_wide_neighbours(&mut self, sites: &[f64], reach: usize) {

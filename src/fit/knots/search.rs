@@ -132,21 +132,25 @@ impl<'a> Search<'a> {
     pub fn for_tolerance(&mut self, mesh: Mesh, settings: &SearchSettings) -> Result<(Tried, Ending)> {
         let trial = self.first_attempt(mesh.count(), mesh.form.degree, || mesh.knots())?;
         let began = self.job.report.rounds;
-        let explored = self.explore(Tried { mesh, trial }, settings)?;
+        let (explored, spare) = self.explore(Tried { mesh, trial }, settings)?;
         let is_cut_short = (self.job.report.rounds - began) as usize >= settings.persistence.rounds.max(2);
-        let (found, ending) = self.repair(explored, settings)?;
+        let (mut found, mut ending) = self.repair(explored, settings)?;
+        if let Some(spare) = spare.filter(|_| ending != Ending::Met) {
+            (found, ending) = self.repair(spare, settings)?;
+        }
         let may_try_again = settings.has_memory && settings.persistence.tries_again;
         if !(may_try_again && is_cut_short && ending == Ending::Met && found.mesh.count() <= SMALL_SEARCH) {
             return Ok((found, ending));
         }
         // The rounds went into finding the size and the parameters. What is remembered of those makes a second try worthwhile.
         let again = self.try_mesh(found.mesh.clone())?;
-        let again = self.explore(again, settings)?;
+        let (again, _) = self.explore(again, settings)?;
         let is_leaner = again.trial.loads.are_met() && again.mesh.count() < found.mesh.count();
         Ok((self.if_proven(is_leaner.then_some(again), found)?, ending))
     }
 
-    fn explore(&mut self, mut current: Tried, settings: &SearchSettings) -> Result<Tried> {
+    /// The mesh to repair; and, in case that fails, a larger one that has met the tolerance.
+    fn explore(&mut self, mut current: Tried, settings: &SearchSettings) -> Result<(Tried, Option<Tried>)> {
         let mut records = vec![Record::default(); current.mesh.segments().count()];
         let mut rounds_left = settings.persistence.rounds;
         // The leanest earlier mesh that met the tolerance as a whole.
@@ -197,7 +201,7 @@ impl<'a> Search<'a> {
         }
         // A mesh that still fails will need at least one more knot.
         let least_count = current.mesh.count() + usize::from(!current.trial.loads.are_met());
-        Ok(kept.filter(|kept| kept.mesh.count() <= least_count).unwrap_or(current))
+        Ok((kept.take_if(|kept| kept.mesh.count() <= least_count).unwrap_or(current), kept))
     }
 
     fn repair(&mut self, mut current: Tried, settings: &SearchSettings) -> Result<(Tried, Ending)> {

@@ -3,8 +3,8 @@
 use super::{Interval, Open, Sampler};
 use crate::error::{Error, Result, parameter_text};
 use crate::limits::MAX_PIECES;
-use crate::math::between;
 use crate::math::series::chebyshev;
+use crate::math::{Vector, between};
 use crate::source::sampling::expansion::{Expansion, NODES};
 use crate::source::sampling::noise;
 
@@ -22,6 +22,11 @@ const SEVERAL_JUMPS: usize = 4;
 const LARGEST_NOISE: f64 = 0.02;
 /// Between its last samples a singular place may be this many times as rough as they show.
 const ROUGH_MARGIN: f64 = 2.0;
+/// Noise is as large on this share of an interval. The error of a smooth curve falls below the next share of itself.
+const CLOSE_LOOK: f64 = 1.0 / 32.0;
+const VANISHED: f64 = 1e-3;
+/// No close look is taken once the budget is down to so many of them.
+const AFFORDED_LOOKS: usize = 16;
 /// With this many intervals still unresolved, test whether the budget can resolve them at all.
 const SUSPICIOUS: usize = 256;
 
@@ -39,6 +44,10 @@ impl Sampler<'_> {
         let unchanged = layer.error / NO_CONVERGENCE..layer.error * NO_CONVERGENCE;
         let looks_noisy = has_company && interval.parent_error.is_some_and(|error| unchanged.contains(&error));
         if !layer.slow || !(looks_noisy || self.surveys.has_found_noise) {
+            return Ok(false);
+        }
+        // A steep stretch can pass for noise too. That costs a position little, but leaves it no derivative.
+        if self.demand.order > order && self.is_smooth_up_close(interval, order, layer.error)? {
             return Ok(false);
         }
         let own: Vec<_> = self.samples(index, order).collect();
@@ -63,6 +72,26 @@ impl Sampler<'_> {
         };
         self.expansions[slot] = Expansion { floor: layer.floor, ..found };
         Ok(true)
+    }
+
+    /// Whether a short part of an interval shows next to nothing of its `error`, and is not just one step of a rounding.
+    fn is_smooth_up_close(&mut self, interval: &Interval, order: usize, error: f64) -> Result<bool> {
+        if !self.probe.affords(AFFORDED_LOOKS * NODES) {
+            return Ok(false);
+        }
+        let (close, values) = self.look_closely(interval, order, CLOSE_LOOK)?;
+        Ok(close.error < VANISHED * error && values.windows(2).all(|pair| pair[0] != pair[1]))
+    }
+
+    /// Samples and interpolates a part of an interval, which takes this share of it at most.
+    fn look_closely(&mut self, interval: &Interval, order: usize, share: f64) -> Result<(Expansion, Vec<Vector>)> {
+        let Interval { start, end, .. } = *interval;
+        let span @ (low, high) = (between(start, end, 0.3), between(start, end, 0.3 + 0.7 * share));
+        let parameters: [f64; NODES] = std::array::from_fn(|j| between(low, high, (self.grid.nodes[j] + 1.0) / 2.0));
+        let values = self.probe.layer(&parameters, order)?;
+        let mut expansion = Expansion::EMPTY;
+        expansion.fit(self.grid, span, &parameters, &std::array::from_fn(|j| values[j]));
+        Ok((expansion, values))
     }
 
     /// The size of the source's jumps, if it has them all over. Each would take hundreds of calls to resolve.
@@ -112,13 +141,7 @@ impl Sampler<'_> {
         // Try a few intervals as narrow as the whole budget could make them.
         let share = (open.len() * NODES) as f64 / self.probe.budget as f64;
         for &Open { index, order, .. } in open.iter().step_by(open.len().div_ceil(TRIALS)) {
-            let Interval { start, end, .. } = intervals[index];
-            let span @ (low, high) = (between(start, end, 0.3), between(start, end, 0.3 + 0.7 * share));
-            let parameters: [f64; NODES] =
-                std::array::from_fn(|j| between(low, high, (self.grid.nodes[j] + 1.0) / 2.0));
-            let values = self.probe.layer(&parameters, order)?;
-            let mut trial = Expansion::EMPTY;
-            trial.fit(self.grid, span, &parameters, &std::array::from_fn(|j| values[j]));
+            let (trial, _) = self.look_closely(&intervals[index], order, share)?;
             if trial.error <= self.demand.tolerance[order].max(trial.floor) {
                 return Ok(None);
             }

@@ -1,0 +1,61 @@
+//! A sudden change of speed costs a few knots there, also when an angle is asked for.
+
+use crate::direction::widest_angle;
+use crate::support::*;
+use respline::{Curve, FitOptions, ReparamOptions, Source, fit, reparam_arc_length, reparam_match};
+
+/// A rational curve whose spans differ in width by up to `digits` powers of ten, and its speed with them.
+fn uneven(seed: u32, digits: f64) -> Curve {
+    let mut unit = scattered(seed);
+    let mut sites = vec![0.0];
+    for span in 0..5 {
+        sites.push(sites[span] + 0.1_f64.powf(digits * unit()));
+    }
+    let mut knots = clamped(3, &sites);
+    knots.extend([sites[2], sites[4]]);
+    knots.sort_by(f64::total_cmp);
+    let count = knots.len() - 4;
+    let points: Vec<f64> = (0..count).flat_map(|index| [index as f64 + unit(), 2.0 * unit()]).collect();
+    let weights: Vec<f64> = (0..count).map(|_| 0.3 + 2.0 * unit()).collect();
+    Curve::new(2, 3, &points, Some(&weights), &knots).unwrap()
+}
+
+#[test]
+fn a_steep_stretch_of_a_callback_is_not_taken_for_noise() {
+    for (height, place, width) in [(0.06, 0.41464, 2.3e-3), (0.16, 0.37269, 1.3e-4), (0.035, 0.53271, 1.4e-5)] {
+        let turn = move |t: f64| 2.0 * t + height * ((t - place) / width).tanh();
+        let point = move |t: f64| [turn(t).cos(), turn(t).sin()];
+        let options = with(|o: &mut FitOptions| o.angle_tolerance = Some(5e-3));
+        let result = fit(&Source::from_fn((0.0, 1.0), point).unwrap(), 0.02, &options).unwrap().0;
+        assert!(error_of(&result, 0, point) <= 0.02 && result.count() < 40, "{}", result.count());
+        assert!(widest_angle(&result, |t| vec![-turn(t).sin(), turn(t).cos()]) <= 5e-3);
+    }
+}
+
+#[test]
+fn knots_go_to_the_span_that_makes_others_fail() {
+    for (seed, order) in (1..=12).zip([2, 3, 5].into_iter().cycle()) {
+        let curve = uneven(seed, 6.0);
+        let options = changed(&degree(order), |o| (o.angle_tolerance, o.max_control_points) = (Some(1e-3), Some(900)));
+        let result = fit(&Source::from_curve(&curve), 0.03, &options).unwrap().0;
+        assert!(error_of(&result, 0, |t| at(&curve, t)) <= 0.03);
+        assert!(result.count() < 450, "seed {seed}: {}", result.count());
+    }
+}
+
+#[test]
+fn a_match_sees_the_breaks_of_its_curve() {
+    let mut counts = [0, 0];
+    for seed in 1..=6 {
+        let curve = uneven(seed, 3.0);
+        let reference = reparam_arc_length(&curve, 1e-3, &ReparamOptions::default()).unwrap().0.curve;
+        let reference = mapped(&reference, |point| point[1] += 6e-3);
+        for (count, angle) in counts.iter_mut().zip([None, Some(3e-3)]) {
+            let options = with(|o: &mut ReparamOptions| (o.angle_tolerance, o.max_control_points) = (angle, Some(900)));
+            let result = reparam_match(&curve, &reference, 0.01, &options).unwrap().0.curve;
+            assert!(error_of(&result, 0, |t| at(&reference, t)) <= 0.01);
+            *count += result.count();
+        }
+    }
+    assert!(counts[0] < 152 && counts[1] < 450, "{counts:?}");
+}
