@@ -17,7 +17,9 @@ template <class Job> auto counted(const char *name, double tolerance, double sca
 } catch (const Error &refusal) {
     // A case's callbacks fail, or cancel, only once.
     bool by_caller = refusal.status() == RSP_ERR_CALLBACK || refusal.status() == RSP_ERR_CANCELLED;
-    if (by_caller || !(tolerance > 0)) throw;
+    // What counts as a corner depends on the tolerance, so a tighter one may find fewer.
+    bool by_corners = std::strstr(refusal.what(), "the corners alone take");
+    if (by_caller || by_corners || !(tolerance > 0)) throw;
     double tighter = (std::isinf(tolerance) ? scale : tolerance) / 4;
     attempt([&] {
         job(tighter);
