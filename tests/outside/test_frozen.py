@@ -1,32 +1,49 @@
-"""What release 1.0 offered, as kept in tests/frozen, is still there and means the same."""
+"""What each release offered, as kept in tests/frozen, is still there and means the same."""
 
 import inspect
+import pickle
 import re
 
+import numpy as np
 import pytest
 import respline
 from conftest import ROOT, STRICT, run
 
-FROZEN = ROOT / "tests/frozen"
-HEADER = re.sub(r"//.*", "", (FROZEN / "respline.h").read_text())
-PROTOTYPES = re.findall(r"^(\w[\w ]*[ *](rsp_\w+)\([^)]*\);)", HEADER, re.M)
+RELEASES = {"1.0": ROOT / "tests/frozen", "1.1": ROOT / "tests/frozen/1.1"}
 
 
-@pytest.mark.parametrize("header", [FROZEN, ROOT / "include"], ids=["old header", "new header"])
-def test_the_old_program_runs(header, libraries, tmp_path):
-    flags = f"-I{header}", f"-L{libraries}", f"-Wl,-rpath,{libraries}", "-lrespline", "-lm"
-    run("cc", "-std=c11", *STRICT, FROZEN / "program.c", *flags, "-o", tmp_path / "app")
+@pytest.fixture(params=RELEASES)
+def frozen(request):
+    return RELEASES[request.param]
+
+
+def declarations(folder):
+    return re.sub(r"//.*", "", (folder / "respline.h").read_text())
+
+
+def prototypes(folder):
+    return re.findall(r"^(\w[\w ]*[ *](rsp_\w+)\([^)]*\);)", declarations(folder), re.M)
+
+
+@pytest.mark.parametrize("header", ["old", "new"])
+def test_the_old_program_runs(frozen, header, libraries, tmp_path):
+    include = frozen if header == "old" else ROOT / "include"
+    flags = f"-I{include}", f"-L{libraries}", f"-Wl,-rpath,{libraries}", "-lrespline", "-lm"
+    run("cc", "-std=c11", *STRICT, frozen / "program.c", *flags, "-o", tmp_path / "app")
     run(tmp_path / "app")
 
 
-def test_constants_signatures_and_layouts(tmp_path):
+def test_constants_signatures_and_layouts(frozen, tmp_path):
     """The old declarations are repeated after the new header, so the compiler refuses any that differ."""
-    lines = ["#include <respline.h>", *re.findall(r"typedef \w+ \(\*[^;]*;", HEADER), *(text for text, _ in PROTOTYPES)]
-    claims = [f"{name} == {value}" for name, value in re.findall(r"#define (RSP_\w+) (\d+)", HEADER)]
-    for name, body in re.findall(r"typedef struct (\w+) \{([^}]*)\}", HEADER):
+    header = declarations(frozen)
+    lines = ["#include <respline.h>", *re.findall(r"typedef \w+ \(\*[^;]*;", header)]
+    lines += [text for text, _ in prototypes(frozen)]
+    constants = re.findall(r"#define (RSP_(?!VERSION_)\w+) (\d+)", header)
+    claims = [f"{name} == {value}" for name, value in constants]
+    for name, body in re.findall(r"typedef struct (\w+) \{([^}]*)\}", header):
         lines.append(f"struct old_{name} {{{body}}};")
         claims.append(f"sizeof({name}) {'>=' if 'struct_size' in body else '=='} sizeof(struct old_{name})")
-        for field in re.findall(r"(\w+)(?:\[\d+\])?;", body):
+        for field in re.findall(r"(\w+)(?:\[\w+\])?;", body):
             claims.append(f"offsetof({name}, {field}) == offsetof(struct old_{name}, {field})")
             types = (f"__typeof__((({struct} *)0)->{field})" for struct in (name, f"struct old_{name}"))
             claims.append(f"__builtin_types_compatible_p({', '.join(types)})")
@@ -35,14 +52,14 @@ def test_constants_signatures_and_layouts(tmp_path):
     run("cc", "-std=c11", *STRICT, "-fsyntax-only", f"-I{ROOT}/include", tmp_path / "same.c")
 
 
-def test_symbols(libraries):
+def test_symbols(frozen, libraries):
     exported = run("nm", "-D", "--defined-only", "--format=just-symbols", libraries / "librespline.so").split()
-    frozen = set((FROZEN / "symbols.txt").read_text().split())
-    assert frozen == {name for _, name in PROTOTYPES} and frozen <= set(exported)
+    symbols = set((frozen / "symbols.txt").read_text().split())
+    assert symbols == {name for _, name in prototypes(frozen)} and symbols <= set(exported)
 
 
 def python_interface():
-    """A line for each public name, and for each parameter with its position and default."""
+    """A line for each public name, for each parameter with its position and default, and for each option."""
     named = [(name, getattr(respline, name)) for name in respline.__all__]
     for owner, kind in [item for item in named if inspect.isclass(item[1]) and not issubclass(item[1], Exception)]:
         members = {*dir(kind), *kind.__annotations__}
@@ -54,10 +71,27 @@ def python_interface():
             for place, parameter in enumerate(inspect.signature(value).parameters.values()):
                 where = place if parameter.kind == parameter.POSITIONAL_OR_KEYWORD else "keyword"
                 yield f"{name} {where} {parameter.replace(annotation=parameter.empty)}"
+                if known := re.fullmatch(r"Unpack\[(\w+)\]", str(parameter.annotation)):
+                    options = inspect.unwrap(value).__globals__[known[1]]
+                    yield from (f"{name} option {option}" for option in options.__optional_keys__)
 
 
-def test_python_names():
-    assert set((FROZEN / "python.txt").read_text().splitlines()) <= set(python_interface())
+def test_python_names(frozen):
+    assert set((frozen / "python.txt").read_text().splitlines()) <= set(python_interface())
+
+
+def test_what_release_1_1_pickled_opens_whole():
+    """A shape with its map, and a fit of points, of the unit circle from 0 to 2; and a fit of the surface z = u v."""
+    shape, points, surface = pickle.loads((RELEASES["1.1"] / "results.pickle").read_bytes())
+
+    def circle(t):
+        return np.stack([np.cos(t), np.sin(t)], axis=-1)
+
+    u = np.linspace(*shape.domain, 50)
+    assert shape(u) == pytest.approx(circle(shape.report.map(u)[:, 0]), abs=1e-4)
+    assert 0 < shape.report.angle_error <= 1e-2
+    assert points(points.report.parameters) == pytest.approx(circle(np.linspace(0, 2, 30)), abs=1e-4)
+    assert surface(0.3, 0.6) == pytest.approx([0.3, 0.6, 0.18]) and 0 <= surface.report.parameter_v <= 1
 
 
 def test_null_and_nan_covers_every_function():
