@@ -2,7 +2,9 @@
 
 use crate::direction::widest_angle;
 use crate::support::*;
-use respline::{Curve, FitOptions, ReparamOptions, Source, fit, reparam_arc_length, reparam_match};
+use respline::{
+    ArcOptions, Curve, FitOptions, ReparamOptions, Source, fit, fit_arcs, reparam_arc_length, reparam_match,
+};
 
 /// A rational curve whose spans differ in width by up to `digits` powers of ten, and its speed with them.
 fn uneven(seed: u32, digits: f64) -> Curve {
@@ -29,6 +31,32 @@ fn a_steep_stretch_of_a_callback_is_not_taken_for_noise() {
         let result = fit(&Source::from_fn((0.0, 1.0), point).unwrap(), 0.02, &options).unwrap().0;
         assert!(error_of(&result, 0, point) <= 0.02 && result.count() < 40, "{}", result.count());
         assert!(widest_angle(&result, |t| vec![-turn(t).sin(), turn(t).cos()]) <= 5e-3);
+    }
+}
+
+#[test]
+fn such_a_stretch_has_an_offset_and_arcs() {
+    for (height, place, width) in [(0.2, 0.461, 1.1e-3), (0.082, 0.3331, 8.9e-4), (0.13, 0.6762, 2.7e-4)] {
+        let turn = move |t: f64| 2.0 * t + height * ((t - place) / width).tanh();
+        let source = Source::from_fn((0.0, 1.0), move |t| [turn(t).cos(), turn(t).sin()]).unwrap();
+        for tolerance in [2e-3, 6e-3, 3e-2] {
+            let offset = fit(&source.offset(0.2, None).unwrap(), tolerance, &FitOptions::default()).unwrap().0;
+            assert!(error_of(&offset, 0, |t| [0.8 * turn(t).cos(), 0.8 * turn(t).sin()]) <= tolerance);
+            let arcs = fit_arcs(&source, tolerance, &ArcOptions::default()).unwrap().0;
+            let off_circle = |t: f64| (apart(&at(&arcs, t), &[0.0, 0.0]) - 1.0).abs();
+            assert!(largest(samples(&arcs).into_iter().map(off_circle)) <= tolerance && arcs.count() < 12);
+        }
+    }
+}
+
+#[test]
+fn such_a_stretch_meets_a_tolerance_on_the_derivative() {
+    for (height, place, width) in [(0.5, 0.502, 7.5e-4), (0.16, 0.4661, 1.4e-4)] {
+        let turn = move |t: f64| 2.0 * t + height * ((t - place) / width).tanh();
+        let rate = move |t: f64| 2.0 + height / width / ((t - place) / width).cosh().powi(2);
+        let source = Source::from_fn((0.0, 1.0), move |t| [turn(t).cos(), turn(t).sin()]).unwrap();
+        let result = fit(&source, 2e-3, &with(|o: &mut FitOptions| o.derivative_tolerance[0] = Some(0.05))).unwrap().0;
+        assert!(error_of(&result, 1, |t| [-rate(t) * turn(t).sin(), rate(t) * turn(t).cos()]) <= 0.05);
     }
 }
 

@@ -269,15 +269,8 @@ impl<'a> Judge<'a> {
                 finding.weigh(tolerance, floor, convergence.saturating_sub(measure.order()), sites, loads);
                 findings.push(Some(finding));
             }
-            // Where a slope steers the search, a span can fail for what another does.
-            let own_angle = self.direction().filter(|direction| direction.is_required);
             if let Some(sites) = sites.or(own_sites.as_deref()) {
-                if own_angle.is_some() || (own_sites.is_some() && self.measures.speed_tolerance.is_some()) {
-                    loads.spread_to_wide_neighbours(sites, curve.degree());
-                }
-                if let Some(direction) = own_angle {
-                    cut_shifting_spans(&curve, source.position(), sites, direction.tolerance, loads);
-                }
+                self.blame_other_spans(&curve, source, sites, loads);
             }
             curves.push(curve);
         }
@@ -293,6 +286,18 @@ impl<'a> Judge<'a> {
             findings,
             convergence,
         })
+    }
+
+    /// Where the caller bounds a slope, a span can fail for what another does.
+    fn blame_other_spans(&self, curve: &Curve, source: &StandIn, sites: &[f64], loads: &mut Loads) {
+        let own_angle = self.direction().filter(|direction| direction.is_required);
+        let bounds_derivative = self.tolerances[1..].iter().any(|tolerance| tolerance.is_finite());
+        if own_angle.is_some() || bounds_derivative || self.measures.speed_tolerance.is_some() {
+            loads.spread_to_wide_neighbours(sites, curve.degree());
+        }
+        if let Some(direction) = own_angle {
+            cut_shifting_spans(curve, source.position(), sites, direction.tolerance, loads);
+        }
     }
 
     /// For a loop that places no knots by loads: the trial, and the pieces on which a bound is above its tolerance.

@@ -108,6 +108,8 @@ struct Sampler<'a> {
     expansions: Vec<Expansion>,
     witnesses: Vec<Witness>,
     surveys: Surveys,
+    /// A close look has borne out what seemed to be noise.
+    has_seen_noise: bool,
     assembly: Assembly,
 }
 
@@ -132,6 +134,7 @@ pub fn sample(
         expansions: Vec::new(),
         witnesses: Vec::new(),
         surveys: Surveys::default(),
+        has_seen_noise: false,
         assembly: Assembly::default(),
     };
     let mut intervals = sampler.first_generation(hints)?;

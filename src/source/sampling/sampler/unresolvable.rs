@@ -25,6 +25,8 @@ const ROUGH_MARGIN: f64 = 2.0;
 /// Noise is as large on this share of an interval. The error of a smooth curve falls below the next share of itself.
 const CLOSE_LOOK: f64 = 1.0 / 32.0;
 const VANISHED: f64 = 1e-3;
+/// Where only the position counts, the look is wider, so that a small ripple still passes for noise.
+const WIDE_LOOK: f64 = 0.5;
 /// No close look is taken once the budget is down to so many of them.
 const AFFORDED_LOOKS: usize = 16;
 /// With this many intervals still unresolved, test whether the budget can resolve them at all.
@@ -46,8 +48,8 @@ impl Sampler<'_> {
         if !layer.slow || !(looks_noisy || self.surveys.has_found_noise) {
             return Ok(false);
         }
-        // A steep stretch can pass for noise too. That costs a position little, but leaves it no derivative.
-        if self.demand.order > order && self.is_smooth_up_close(interval, order, layer.error)? {
+        // A steep stretch can pass for noise too. That costs a position little, but leaves it no direction.
+        if self.is_smooth_up_close(interval, order, layer.error)? {
             return Ok(false);
         }
         let own: Vec<_> = self.samples(index, order).collect();
@@ -74,13 +76,17 @@ impl Sampler<'_> {
         Ok(true)
     }
 
-    /// Whether a short part of an interval shows next to nothing of its `error`, and is not just one step of a rounding.
+    /// Whether a part of an interval shows next to nothing of its `error`, and is not just one step of a rounding. Once
+    /// a look has shown noise, no more are taken.
     fn is_smooth_up_close(&mut self, interval: &Interval, order: usize, error: f64) -> Result<bool> {
-        if !self.probe.affords(AFFORDED_LOOKS * NODES) {
+        if self.has_seen_noise || !self.probe.affords(AFFORDED_LOOKS * NODES) {
             return Ok(false);
         }
-        let (close, values) = self.look_closely(interval, order, CLOSE_LOOK)?;
-        Ok(close.error < VANISHED * error && values.windows(2).all(|pair| pair[0] != pair[1]))
+        let needs_detail = self.demand.finest || self.demand.order > order;
+        let (close, values) = self.look_closely(interval, order, if needs_detail { CLOSE_LOOK } else { WIDE_LOOK })?;
+        let is_smooth = close.error < VANISHED * error && values.windows(2).all(|pair| pair[0] != pair[1]);
+        self.has_seen_noise = !is_smooth;
+        Ok(is_smooth)
     }
 
     /// Samples and interpolates a part of an interval, which takes this share of it at most.
