@@ -9,7 +9,7 @@ use crate::fit::Trial;
 use crate::fit::{Approximation, Approximator, Ending, Judge, Mesh, Persistence, Search, SearchSettings, Start};
 use crate::job::Job;
 use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE};
-use crate::math::{Linear, between, distinct};
+use crate::math::{Linear, between, distinct, resolution};
 use crate::source::Smoothness;
 use crate::spline::{Curve, Knots, Side};
 
@@ -163,13 +163,20 @@ impl Approximator for MapSearch<'_> {
         let map = kind.through(&points, self.curve.basis()).revalidated("the map")?;
         let composed = Approximation { curve: self.curve.compose(&map)?, estimated_loads: None };
         let mut trial = judge.assess_between(Some(sites), self.floor, vec![composed], kind.convergence())?;
-        trial.map = Some(map);
 
         let narrowest = self.narrowest * (sites[sites.len() - 1] - sites[0]);
-        let is_stuck = |(&load, ends): (&f64, &[f64])| load > 1.0 && ends[1] - ends[0] < narrowest;
+        // No knots mend a span on which the map has no doubles left to take. A small search may still move it away.
+        let is_large = sites.len() > self.settings().detail;
+        let has_no_room = |ends: &[f64]| {
+            let [low, high] = [ends[0], ends[1]].map(|s| map.at(s)[0]);
+            is_large && high - low <= resolution(low, high)
+        };
+        let is_stuck =
+            |(&load, ends): (&f64, &[f64])| load > 1.0 && (ends[1] - ends[0] < narrowest || has_no_room(ends));
         if trial.loads.wanted().is_some_and(|loads| loads.iter().zip(sites.windows(2)).any(is_stuck)) {
             trial.loads.give_up();
         }
+        trial.map = Some(map);
         Ok(trial)
     }
 
