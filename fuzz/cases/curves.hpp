@@ -102,7 +102,16 @@ inline void operations(Input &in, const Curve &curve) {
         clean_cut("split", before, curve, {-INFINITY, t}), clean_cut("split", after, curve, {t, INFINITY});
     });
     attempt([&] { as_in_files(in, curve); });
-    attempt([&] { same_shape("layout", Curve(*curve.to_arrays(layout)), curve); });
+    attempt([&] {
+        // Knots that are neighbouring doubles move apart by a few, and the curve as far as that step takes it.
+        View knots = curve.knots();
+        auto are_next = [](double a, double b) { return a < b && b - a <= 2 * DBL_EPSILON * std::abs(a); };
+        bool moves = (layout & RSP_LAYOUT_MULTIPLICITIES) &&
+                     std::adjacent_find(knots.begin(), knots.end(), are_next) != knots.end();
+        Interval domain = curve.domain();
+        double step = moves ? 8 * DBL_EPSILON * std::abs(domain.end) / (domain.end - domain.start) : 0;
+        same_shape("layout", Curve(*curve.to_arrays(layout)), curve, 1e-12 + curve.degree() * step);
+    });
     attempt([&] {
         Interval domain = in.interval();
         Curve moved = sound(sound(curve.reverse()).with_domain(in.spoiled(domain.start), domain.end));

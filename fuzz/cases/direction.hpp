@@ -91,12 +91,16 @@ inline void check_direction(const Curve &result, const Path &source, const Promi
     if (result.dim() == 1 || std::isnan(allowed)) return;
     for (double t : samples(result)) size = std::max(size, (at(result, t) - at(result, result.domain().start)).norm());
     if (size <= 2 * std::min(promise.tolerance, 1e60) && promise.angle_tolerance == 0) return;
+    // The slope of a source that rests is the oracle's own rounding.
+    auto rests = [&](Real t) {
+        return source.jet(t).slope.norm() * (source.end() - source.start()) <= 1e-17L * magnitude(result);
+    };
     Real reach =
         2 * (promise.angle_tolerance == 0 ? promise.tolerance : std::min<Real>(promise.tolerance, 0.04 * size));
     for (double t : samples(result)) {
         Real own = place(t),
              off = angle(jet(result, t).slope, source.jet(std::isnan(own) ? source.start() : own).slope) - 1e-9;
-        if (std::isnan(own) || off <= allowed) continue;
+        if (std::isnan(own) || off <= allowed || rests(own)) continue;
         Surroundings near(source, own, reach + blur);
         Real excused = near.kinks + (blur > 0 ? Surroundings(source, own, blur).turn : 0);
         if (!near.stops_or_turns && off > allowed + excused)
@@ -104,6 +108,18 @@ inline void check_direction(const Curve &result, const Path &source, const Promi
                                        double(source.jet(own).slope.norm())}),
                 broken("a tangent", off, allowed + excused);
     }
+}
+
+// Whether a source turns back within the length `reach` of one end. A fit of its shape may cut that off.
+inline bool turns_back_near(const Path &source, bool at_end, Real reach) {
+    Real from = at_end ? source.end() : source.start(), to = at_end ? source.start() : source.end();
+    Jet first = source.jet(from);
+    for (int i = 1; i < 256; i++) {
+        Jet here = source.jet(from + (to - from) * i / 256);
+        if (here.slope.dot(first.slope) < 0) return true;
+        if ((here.point - first.point).norm() > reach) break;
+    }
+    return false;
 }
 
 // `accuracy` is how well the source's direction can be known.

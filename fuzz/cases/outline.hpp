@@ -61,6 +61,20 @@ inline void add_loop(Input &in, double noise, std::vector<Curve> &curves) {
     }
 }
 
+// Whether some curve runs the other way within `reach` of a point. Such a spike has no inside to offset into.
+inline bool is_retraced(const std::vector<Curve> &curves, const Jet &here, Real reach) {
+    for (const Curve &curve : curves) {
+        Interval domain = curve.domain();
+        Vec last = at(curve, domain.start);
+        for (int i = 1; i <= 512; i++) {
+            Vec next = at(curve, domain.start + (Real(domain.end) - domain.start) * i / 512);
+            if ((next - last).dot(here.slope) < 0 && to_segment(here.point, last, next) < reach) return true;
+            last = next;
+        }
+    }
+    return false;
+}
+
 inline void check_outline(const std::vector<Curve> &curves, const std::vector<Curve> &results, double distance,
                           double tolerance, const OutlineOptions &options) {
     bool is_cut = options.join == RSP_JOIN_BEVEL || options.cap == RSP_CAP_FLAT;
@@ -88,7 +102,8 @@ inline void check_outline(const std::vector<Curve> &curves, const std::vector<Cu
         // A tolerance near the size may close a chain, and where a curve rests it has no normal.
         Real travel = here.slope.norm() * (curve.domain().end - curve.domain().start);
         if (is_round && tolerance < 0.02 * travel &&
-            distance_from(curves, here.point + normal * further) > further - 1e-3 * tolerance)
+            distance_from(curves, here.point + normal * further) > further - 1e-3 * tolerance &&
+            !is_retraced(curves, here, tolerance))
             at_most("a part that is lost", distance_from(results, here.point + normal * further), 2 * tolerance);
     }
 }

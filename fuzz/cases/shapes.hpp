@@ -82,11 +82,12 @@ inline void shape_case(Input &in, const Subject &of) {
     for (double knot : of.path->knots)
         has_kinks |= knot > of.domain.start &&
                      angle(of.path->jet(knot - 1e-13L * (knot - of.domain.start)).slope,
-                           of.path->jet(knot).slope) > 1e-3;
+                           of.path->jet(knot + 1e-13L * (of.domain.end - knot)).slope) > 1e-3;
     Promise promise{tolerance, options.angle_tolerance, count == 0 && !has_kinks, false};
     check_direction(result, *of.path, promise, 0, [&](double u) { return at(map, u)[0]; });
     for (bool at_end : {false, true})
-        if (promise.has_default_angle && !options.free_ends && !options.periodic && std::isfinite(tolerance))
+        if (promise.has_default_angle && !options.free_ends && !options.periodic && std::isfinite(tolerance) &&
+            !turns_back_near(*of.path, at_end, tolerance))
             check_end(result, at_end, *of.path, at_end, of.exact ? 2e-6 : 0.02);
 }
 
