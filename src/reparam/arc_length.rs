@@ -59,9 +59,12 @@ pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOption
 
         let guide = InverseGuide { quantity: &lengths.along, breaks: curve.sharp_knots().chain(stops()).collect() };
         let mut measures = options.measures(&demand, curve.dim());
+        let distance_is_free = tolerance.is_infinite();
         if let Some(tolerance) = options.speed_tolerance {
             measures.push(SpeedError { tolerance });
             measures.speed_tolerance = Some(tolerance).filter(|tolerance| tolerance.is_finite());
+            // No speed holds round a corner without its knot, and only a finite distance plans for those.
+            measures.planned_distance = measures.speed_tolerance.and(distance_is_free.then_some(size));
         }
         Ideal { input: &Oriented::new(curve, false), guide: &guide, stand_in, measures }.solve(options, job)
     })

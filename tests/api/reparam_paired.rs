@@ -140,3 +140,14 @@ proptest! {
         prop_assert_eq!(reparam_match(&a, &b, 0.95 * bounds.lower, &methods()[0]).unwrap_err().report.verdict, Some(Verdict::Farther));
     }
 }
+
+#[test]
+fn a_search_for_a_map_ends_when_the_input_has_no_more_doubles() {
+    let corners = [[1.0, 0.0], [1.0, 1.0], [-1.0, 1.0], [-1.0, 0.0]];
+    // The middle side has some 300 doubles.
+    let knots = [0.0, 0.0, 1.0, 1.005, 2.0, 2.0].map(|t| 1e11 + t);
+    let curve = Curve::new(2, 1, corners.as_flattened(), None, &knots).unwrap();
+    let options = with(|o: &mut ReparamOptions| (o.method, o.keep_best) = (ReparamMethod::ExactShape, true));
+    let failure = reparam_radial(&curve, &bezier(&corners, None), [0.0; 2], 1e-4, &options).unwrap_err();
+    assert!(matches!(failure.error, Error::Tolerance(_)) && failure.best.unwrap().curve.count() < 20_000);
+}

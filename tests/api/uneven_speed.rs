@@ -87,3 +87,14 @@ fn a_match_sees_the_breaks_of_its_curve() {
     }
     assert!(counts[0] < 152 && counts[1] < 450, "{counts:?}");
 }
+
+#[test]
+fn a_speed_tolerance_alone_keeps_a_corner() {
+    for end in [[1.0, 1.0], [0.3, 0.0]] {
+        let options = with(|o: &mut ReparamOptions| o.speed_tolerance = Some(0.05));
+        let path = polyline(&[[0.0, 0.0], [1.0, 0.0], end]);
+        let result = reparam_arc_length(&path, f64::INFINITY, &options).unwrap().0.curve;
+        let speed = |t: f64| apart(&derivative(&result, t, 1), &[0.0, 0.0]);
+        assert!(largest(samples(&result).into_iter().map(|t| (speed(t) - 1.0).abs())) <= 0.05 && result.count() <= 7);
+    }
+}
