@@ -53,6 +53,8 @@ inline void clean_cut(const char *operation, const Curve &part, const Curve &cur
     Real moved = is_tame(curve) ? 1e-6 * curve.count() : 0.01 * curve.count() * curve.degree();
     same_shape(operation, part, curve, misses_knot ? moved : 1e-12);
     if (!misses_knot || !is_tame(curve) || !curve.weights().empty() || own.end - own.start < 1e-3 * width) return;
+    // A span that is continued over a sliver may not pass the largest coordinate allowed.
+    if (magnitude(curve) > 1e59) return;
     View knots = part.knots();
     for (size_t i = part.degree(); i < part.count(); i++) {
         bool is_sliver = knots[i] < knots[i + 1] && knots[i + 1] - knots[i] < 1e-12 * width;
@@ -105,11 +107,14 @@ inline void operations(Input &in, const Curve &curve) {
     attempt([&] {
         // Knots that are neighbouring doubles move apart by a few, and the curve as far as that step takes it.
         View knots = curve.knots();
-        auto are_next = [](double a, double b) { return a < b && b - a <= 2 * DBL_EPSILON * std::abs(a); };
-        bool moves = (layout & RSP_LAYOUT_MULTIPLICITIES) &&
-                     std::adjacent_find(knots.begin(), knots.end(), are_next) != knots.end();
-        Interval domain = curve.domain();
-        double step = moves ? 8 * DBL_EPSILON * std::abs(domain.end) / (domain.end - domain.start) : 0;
+        double doubles = 2 * DBL_EPSILON * std::max(-knots[0], knots[knots.size() - 1]), narrowest = INFINITY;
+        bool moves = false;
+        for (size_t i = 1; i < knots.size(); i++) {
+            double width = knots[i] - knots[i - 1];
+            if (width > 2 * DBL_EPSILON * std::abs(knots[i])) narrowest = std::min(narrowest, width);
+            else moves |= width > 0 && (layout & RSP_LAYOUT_MULTIPLICITIES);
+        }
+        double step = moves ? 4 * doubles / narrowest : 0;
         same_shape("layout", Curve(*curve.to_arrays(layout)), curve, 1e-12 + curve.degree() * step);
     });
     attempt([&] {

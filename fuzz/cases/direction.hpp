@@ -97,10 +97,21 @@ inline void check_direction(const Curve &result, const Path &source, const Promi
     };
     Real reach =
         2 * (promise.angle_tolerance == 0 ? promise.tolerance : std::min<Real>(promise.tolerance, 0.04 * size));
+    // The default leaves a span alone on which the source goes under a quarter of the tolerance.
+    Doubles sites = path_of(result).knots;
+    auto is_on_short_span = [&](double t) {
+        auto end = std::upper_bound(sites.begin() + 1, sites.end() - 1, t);
+        Real from = place(end[-1]), to = place(*end), length = 0;
+        if (std::isnan(from + to)) return false;
+        auto point = [&](int step) { return source.jet(from + (to - from) * step / 16).point; };
+        for (int step = 0; step < 16; step++) length += (point(step + 1) - point(step)).norm();
+        return length < promise.tolerance / 4;
+    };
     for (double t : samples(result)) {
         Real own = place(t),
              off = angle(jet(result, t).slope, source.jet(std::isnan(own) ? source.start() : own).slope) - 1e-9;
         if (std::isnan(own) || off <= allowed || rests(own)) continue;
+        if (promise.angle_tolerance == 0 && is_on_short_span(t)) continue;
         Surroundings near(source, own, reach + blur);
         Real excused = near.kinks + (blur > 0 ? Surroundings(source, own, blur).turn : 0);
         if (!near.stops_or_turns && off > allowed + excused)
