@@ -64,7 +64,7 @@ fn such_a_stretch_meets_a_tolerance_on_the_derivative() {
 fn knots_go_to_the_span_that_makes_others_fail() {
     for (seed, order) in (1..=12).zip([2, 3, 5].into_iter().cycle()) {
         let curve = uneven(seed, 6.0);
-        let options = changed(&degree(order), |o| (o.angle_tolerance, o.max_control_points) = (Some(1e-3), Some(900)));
+        let options = changed(&degree(order), |o| o.angle_tolerance = Some(1e-3));
         let result = fit(&Source::from_curve(&curve), 0.03, &options).unwrap().0;
         assert!(error_of(&result, 0, |t| at(&curve, t)) <= 0.03);
         assert!(result.count() < 450, "seed {seed}: {}", result.count());
