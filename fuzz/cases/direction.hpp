@@ -22,6 +22,13 @@ inline Path path_of(const Curve &curve) {
     return {[=](Real t) { return jet(curve, t); }, knots};
 }
 
+// Whether some span is narrower than this share of its own parameters, and so holds few doubles.
+inline bool has_span_under(double share, const Curve &curve) {
+    Doubles sites = path_of(curve).knots;
+    auto is_narrow = [=](double low, double high) { return high - low < share * std::abs(high); };
+    return std::adjacent_find(sites.begin(), sites.end(), is_narrow) != sites.end();
+}
+
 inline Real angle(const Vec &a, const Vec &b) {
     Vec x = a * (1 / a.norm()), y = b * (1 / b.norm());
     Real value = 2 * std::atan2((x - y).norm(), (x + y).norm());

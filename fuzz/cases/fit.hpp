@@ -96,9 +96,7 @@ inline void batch_case(Input &in) {
     std::shared_ptr<rsp_source> owner(source, rsp_source_free);
     auto job = [&](double within) { return detail::run<Curve>(rsp_fit, source, within, nullptr); };
     // A span of a few thousand doubles is a staircase, and whether that passes for noise depends on the tolerance.
-    Doubles sites = path_of(state.curve).knots;
-    auto is_coarse = [](double a, double b) { return b - a < 4096 * DBL_EPSILON * std::abs(b); };
-    bool is_staircase = std::adjacent_find(sites.begin(), sites.end(), is_coarse) != sites.end();
+    bool is_staircase = has_span_under(4096 * DBL_EPSILON, state.curve);
     Curve result = sound(is_staircase ? job(tolerance) : counted("batch fit", tolerance, in.size, job));
     for (double t : is_tame(state.curve) ? samples(state.curve) : Doubles{})
         at_most("a batch fit", (at(result, t) - at(state.curve, t)).norm(),

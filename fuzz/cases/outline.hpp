@@ -3,11 +3,7 @@
 #include "input.hpp"
 
 // Whether every span holds enough doubles for a parameter to name a point.
-inline bool has_wide_spans(const Curve &curve) {
-    View knots = curve.knots();
-    auto is_narrow = [](double low, double high) { return low < high && high - low < 1e-9 * std::abs(low); };
-    return std::adjacent_find(knots.begin(), knots.end(), is_narrow) == knots.end();
-}
+inline bool names_its_points(const Curve &curve) { return !has_span_under(1e-9, curve); }
 
 // The distance of a point from some curves. The library only says where to look; the oracle measures there, between the
 // doubles around that place, and at samples everywhere else.
@@ -79,7 +75,7 @@ inline void check_outline(const std::vector<Curve> &curves, const std::vector<Cu
                           double tolerance, const OutlineOptions &options) {
     bool is_cut = options.join == RSP_JOIN_BEVEL || options.cap == RSP_CAP_FLAT;
     bool is_round = options.join == RSP_JOIN_ROUND && options.cap == RSP_CAP_ROUND;
-    is_round &= std::all_of(curves.begin(), curves.end(), has_wide_spans);
+    is_round &= std::all_of(curves.begin(), curves.end(), names_its_points);
     for (const Curve &result : results) {
         double error = sound(result).report().error;
         at_most("the reported error", error, tolerance);
@@ -149,7 +145,7 @@ inline void intersection_case(Input &in) {
         is_alone ? first.self_intersections(tolerance) : first.intersect(second, tolerance);
     successes["intersection"]++;
     if (is_part && found.empty()) broken("a curve meets its own part");
-    if (!has_wide_spans(first) || !has_wide_spans(second)) return;
+    if (!names_its_points(first) || !names_its_points(second)) return;
     for (const Intersection &one : found)
         for (int end : {0, 1}) {
             // A parameter is only the nearest double.

@@ -169,10 +169,11 @@ impl Approximator for MapSearch<'_> {
         let is_large = sites.len() > self.settings().detail;
         let has_no_room = |ends: &[f64]| {
             let [low, high] = [ends[0], ends[1]].map(|s| map.at(s)[0]);
-            is_large && high - low <= resolution(low, high)
+            high - low <= resolution(low, high)
         };
-        let is_stuck =
-            |(&load, ends): (&f64, &[f64])| load > 1.0 && (ends[1] - ends[0] < narrowest || has_no_room(ends));
+        let is_stuck = |(&load, ends): (&f64, &[f64])| {
+            load > 1.0 && (ends[1] - ends[0] < narrowest || (is_large && has_no_room(ends)))
+        };
         if trial.loads.wanted().is_some_and(|loads| loads.iter().zip(sites.windows(2)).any(is_stuck)) {
             trial.loads.give_up();
         }

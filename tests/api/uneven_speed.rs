@@ -22,10 +22,15 @@ fn uneven(seed: u32, digits: f64) -> Curve {
     Curve::new(2, 3, &points, Some(&weights), &knots).unwrap()
 }
 
+/// An angle that grows steadily, and by twice `height` more within a few times `width` of `place`.
+fn sudden_turn(height: f64, place: f64, width: f64) -> impl Fn(f64) -> f64 + Copy {
+    move |t| 2.0 * t + height * ((t - place) / width).tanh()
+}
+
 #[test]
 fn a_steep_stretch_of_a_callback_is_not_taken_for_noise() {
     for (height, place, width) in [(0.06, 0.41464, 2.3e-3), (0.16, 0.37269, 1.3e-4), (0.035, 0.53271, 1.4e-5)] {
-        let turn = move |t: f64| 2.0 * t + height * ((t - place) / width).tanh();
+        let turn = sudden_turn(height, place, width);
         let point = move |t: f64| [turn(t).cos(), turn(t).sin()];
         let options = with(|o: &mut FitOptions| o.angle_tolerance = Some(5e-3));
         let result = fit(&Source::from_fn((0.0, 1.0), point).unwrap(), 0.02, &options).unwrap().0;
@@ -37,7 +42,7 @@ fn a_steep_stretch_of_a_callback_is_not_taken_for_noise() {
 #[test]
 fn such_a_stretch_has_an_offset_and_arcs() {
     for (height, place, width) in [(0.2, 0.461, 1.1e-3), (0.082, 0.3331, 8.9e-4), (0.13, 0.6762, 2.7e-4)] {
-        let turn = move |t: f64| 2.0 * t + height * ((t - place) / width).tanh();
+        let turn = sudden_turn(height, place, width);
         let source = Source::from_fn((0.0, 1.0), move |t| [turn(t).cos(), turn(t).sin()]).unwrap();
         for tolerance in [2e-3, 6e-3, 3e-2] {
             let offset = fit(&source.offset(0.2, None).unwrap(), tolerance, &FitOptions::default()).unwrap().0;
@@ -52,7 +57,7 @@ fn such_a_stretch_has_an_offset_and_arcs() {
 #[test]
 fn such_a_stretch_meets_a_tolerance_on_the_derivative() {
     for (height, place, width) in [(0.5, 0.502, 7.5e-4), (0.16, 0.4661, 1.4e-4)] {
-        let turn = move |t: f64| 2.0 * t + height * ((t - place) / width).tanh();
+        let turn = sudden_turn(height, place, width);
         let rate = move |t: f64| 2.0 + height / width / ((t - place) / width).cosh().powi(2);
         let source = Source::from_fn((0.0, 1.0), move |t| [turn(t).cos(), turn(t).sin()]).unwrap();
         let result = fit(&source, 2e-3, &with(|o: &mut FitOptions| o.derivative_tolerance[0] = Some(0.05))).unwrap().0;

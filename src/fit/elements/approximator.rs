@@ -8,7 +8,7 @@ use crate::fit::approximator::{Approximator, Start};
 use crate::fit::constraints::{Imposed, Steering};
 use crate::fit::errors::{Care, Judge, Measures, Trial};
 use crate::fit::knots::{Effort, Ending, Loads, Mesh, Persistence, SearchSettings};
-use crate::fit::least_squares::{EndTangents, Functional, Handles};
+use crate::fit::least_squares::{EndTangents, Functional, Handles, cut_shifting_spans};
 use crate::fit::pipeline;
 use crate::job::{Attempt, Job, Outcome};
 use crate::limits::MAX_CONTROL_POINTS;
@@ -173,6 +173,9 @@ impl Approximator for ElementFit<'_> {
                 judge.prove(curve, highest + 1)?
             }
         };
+        if functional.stiffness.is_some() {
+            cut_shifting_spans(&mut trial, judge);
+        }
         // The loads were taken for the highest degree; each element converges by its own.
         if let Some(wanted) = trial.loads.wanted() {
             let own = |(load, degree): (&f64, usize)| load.powf((highest + 1) as f64 / (degree + 1) as f64);

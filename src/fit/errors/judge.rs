@@ -4,7 +4,6 @@
 use super::direction::TangentAngle;
 use super::list::Measures;
 use super::measure::{ErrorMeasure, Finding};
-use super::shifts::cut_shifting_spans;
 use crate::error::{Error, Result, ensure};
 use crate::fit::knots::Loads;
 use crate::job::{Attempt, Job};
@@ -143,6 +142,11 @@ impl<'a> Judge<'a> {
         self.measures.direction.filter(|direction| self.applies(direction) && direction.tolerance.is_finite())
     }
 
+    /// The angle that the caller has asked for, if it steers the search.
+    pub fn own_angle(&self) -> Option<f64> {
+        self.direction().filter(|direction| direction.is_required).map(|direction| direction.tolerance)
+    }
+
     /// The scale on which the angle is proven, if the caller has asked for that; else infinite.
     pub fn required_angle(&self) -> f64 {
         let own = self.measures.direction.filter(|direction| direction.is_required);
@@ -269,8 +273,8 @@ impl<'a> Judge<'a> {
                 finding.weigh(tolerance, floor, convergence.saturating_sub(measure.order()), sites, loads);
                 findings.push(Some(finding));
             }
-            if let Some(sites) = sites.or(own_sites.as_deref()) {
-                self.blame_other_spans(&curve, source, sites, loads);
+            if let Some(sites) = sites.or(own_sites.as_deref()).filter(|_| self.bounds_a_slope()) {
+                loads.spread_to_wide_neighbours(sites, curve.degree());
             }
             curves.push(curve);
         }
@@ -288,16 +292,9 @@ impl<'a> Judge<'a> {
         })
     }
 
-    /// Where the caller bounds a slope, a span can fail for what another does.
-    fn blame_other_spans(&self, curve: &Curve, source: &StandIn, sites: &[f64], loads: &mut Loads) {
-        let own_angle = self.direction().filter(|direction| direction.is_required);
+    fn bounds_a_slope(&self) -> bool {
         let bounds_derivative = self.tolerances[1..].iter().any(|tolerance| tolerance.is_finite());
-        if own_angle.is_some() || bounds_derivative || self.measures.speed_tolerance.is_some() {
-            loads.spread_to_wide_neighbours(sites, curve.degree());
-        }
-        if let Some(direction) = own_angle {
-            cut_shifting_spans(curve, source.position(), sites, direction.tolerance, loads);
-        }
+        self.own_angle().is_some() || bounds_derivative || self.measures.speed_tolerance.is_some()
     }
 
     /// For a loop that places no knots by loads: the trial, and the pieces on which a bound is above its tolerance.

@@ -6,7 +6,6 @@ mod distance;
 mod judge;
 mod list;
 mod measure;
-mod shifts;
 
 pub use chord::ChordDistance;
 pub use direction::{TangentAngle, Tangents};

@@ -136,7 +136,10 @@ impl<'a> Search<'a> {
         let is_cut_short = (self.job.report.rounds - began) as usize >= settings.persistence.rounds.max(2);
         let (mut found, mut ending) = self.repair(explored, settings)?;
         if let Some(spare) = spare.filter(|_| ending != Ending::Met) {
-            (found, ending) = self.repair(spare, settings)?;
+            let (repaired, its_ending) = self.repair(spare, settings)?;
+            if its_ending == Ending::Met {
+                (found, ending) = (repaired, its_ending);
+            }
         }
         let may_try_again = settings.has_memory && settings.persistence.tries_again;
         if !(may_try_again && is_cut_short && ending == Ending::Met && found.mesh.count() <= SMALL_SEARCH) {

@@ -4,6 +4,7 @@ use super::handles::{EndTangents, Handles};
 use super::normal_equations::{NormalEquations, Problem};
 use super::qr::{Functional, default_weight};
 use super::rising::make_rising;
+use super::shifts::cut_shifting_spans;
 use super::unknowns::{Unknowns, pinned_points};
 use crate::error::Result;
 use crate::fit::FitOptions;
@@ -159,6 +160,14 @@ impl Approximator for LeastSquares<'_> {
         let convergence = knots.degree() + 1;
         let tangents = if judge.keeps_ends() { &self.tangents[..] } else { &[] };
         let unknown_count = knots.count() - 2;
+        let is_stiff = self.solvers.iter().any(|solver| matches!(solver, Solver::Stiff(..)));
+        let with_own_needs = |mut trial| {
+            if is_stiff {
+                cut_shifting_spans(&mut trial, judge);
+            }
+            EndTangents::ask_for_room(tangents, unknown_count, &mut trial);
+            trial
+        };
         let mut approximations = Vec::with_capacity(lines);
         for (index, knots) in std::iter::repeat_n(knots, lines).enumerate() {
             pulse::check()?;
@@ -203,16 +212,13 @@ impl Approximator for LeastSquares<'_> {
                     unknowns = Unknowns::clamped(knots.count(), [&points[..2], &points[unknown_count..]]);
                     system = functional.factorize(layers, &knots, &unknowns);
                 }
-                let mut trial = constraints.attempt(&knots, &unknowns, &system, judge, job)?;
-                EndTangents::ask_for_room(tangents, unknown_count, &mut trial);
-                return Ok(trial);
+                let trial = constraints.attempt(&knots, &unknowns, &system, judge, job)?;
+                return Ok(with_own_needs(trial));
             }
             let curve = Curve::from_vectors(source.dim, knots, &points, None);
             approximations.push(Approximation { curve, estimated_loads: None });
         }
-        let mut trial = judge.assess(approximations, convergence)?;
-        EndTangents::ask_for_room(tangents, unknown_count, &mut trial);
-        Ok(trial)
+        judge.assess(approximations, convergence).map(with_own_needs)
     }
 
     fn finish(&mut self, trial: Trial, judge: &Judge, job: &mut Job) -> Result<Trial> {

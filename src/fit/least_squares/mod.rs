@@ -10,6 +10,7 @@ mod normal_equations;
 mod qr;
 mod rising;
 mod shared_knots;
+mod shifts;
 mod together;
 mod unknowns;
 
@@ -18,5 +19,6 @@ pub use fit::{fit, fit_at_equal_parameters, fit_stand_in, stand_in_for};
 pub use handles::{EndTangents, Handles, ask_for_handles, lost_handles};
 pub use qr::Functional;
 pub use shared_knots::fit_on_shared_knots;
+pub use shifts::cut_shifting_spans;
 pub use together::fit_together;
 pub use unknowns::Unknowns;

@@ -4,7 +4,8 @@
 //! out shifted along itself. The span may pass every measure, but the shift tilts all those that it fades over, by about
 //! its size over the source's. Knots help only in the one.
 
-use crate::fit::knots::{Load, Loads};
+use crate::fit::errors::{Judge, Trial};
+use crate::fit::knots::Load;
 use crate::math::series::piecewise::{Piecewise, overlaps};
 use crate::math::{Linear, Vector};
 use crate::spline::Curve;
@@ -16,22 +17,27 @@ const STANDS_OUT: f64 = 8.0;
 const CUTS: f64 = 8.0;
 const MOST_TILTED_LOAD: f64 = 1.5;
 
-/// Acts only while some span between `sites` fails. A gap in the source is no shift, since no knots close it.
-pub fn cut_shifting_spans(curve: &Curve, source: &Piecewise, sites: &[f64], angle: f64, loads: &mut Loads) {
-    if loads.are_met() {
-        return;
+/// Acts only while some span of the trial fails, under the caller's own angle.
+pub fn cut_shifting_spans(trial: &mut Trial, judge: &Judge) {
+    let Some(angle) = judge.own_angle().filter(|_| !trial.loads.are_met()) else { return };
+    let pairs = trial.curves.iter().zip(judge.sources);
+    let shifting: Vec<_> = pairs.flat_map(|(curve, source)| shifting_spans(curve, source.position(), angle)).collect();
+    if !shifting.is_empty() {
+        trial.loads.cap(MOST_TILTED_LOAD);
     }
-    let mut shifts = vec![Vector::ZERO; loads.len()];
-    for overlap in overlaps(sites, source.breaks()) {
+    shifting.into_iter().for_each(|span| trial.loads.raise(span, Load::Spans(CUTS)));
+}
+
+/// A gap in the source is no shift, since no knots close it.
+fn shifting_spans(curve: &Curve, source: &Piecewise, angle: f64) -> Vec<usize> {
+    let sites = curve.basis().sites();
+    let mut shifts = vec![Vector::ZERO; sites.len() - 1];
+    for overlap in overlaps(&sites, source.breaks()) {
         let [span, piece] = overlap.indices;
         let error = |t: f64| curve.at(t) - source.piece(piece).at(t);
         shifts[span] += error(overlap.end) - error(overlap.start);
     }
     let mean = shifts.iter().map(|shift| shift.norm()).sum::<f64>() / shifts.len() as f64;
     let allowed = (TILT_SHARE * angle * source.extent()).max(STANDS_OUT * mean);
-    let shifting: Vec<_> = (0..shifts.len()).filter(|&span| shifts[span].norm() > allowed).collect();
-    if !shifting.is_empty() {
-        loads.cap(MOST_TILTED_LOAD);
-    }
-    shifting.into_iter().for_each(|span| loads.raise(span, Load::Spans(CUTS)));
+    (0..shifts.len()).filter(|&span| shifts[span].norm() > allowed).collect()
 }
