@@ -199,6 +199,23 @@ fn contradictions_are_named() {
 }
 
 #[test]
+fn no_sliver_excuses_a_velocity_that_the_angle_forbids() {
+    let source = Source::from_curve(&bezier(&[[1.0, 0.0], [1.0, 1.0], [0.0, 1.0]], None));
+    for (way, tolerance) in [([0.0, -1.0], 1e-2), ([-1.0, -1.0], 1e-3), ([0.0, -1.0], 1e-5), ([1.0, 1.0], 1e-5)] {
+        for item in [Constraint::Tangent { t: 0.0, direction: way.into() }, point(0.0, 1, way)] {
+            let set = Constraints::new(2, &[item]).ok();
+            let options = with(|o: &mut FitOptions| (o.constraints, o.angle_tolerance) = (set.clone(), Some(0.07)));
+            let elements = with(|o: &mut ElementOptions| (o.constraints, o.angle_tolerance) = (set, Some(0.07)));
+            let of_curve = fit(&source, tolerance, &options).err().map(|failure| failure.error);
+            let of_elements = fit_elements(&source, tolerance, &elements).err().map(|failure| failure.error);
+            for error in [of_curve, of_elements] {
+                assert!(matches!(error, Some(Error::Tolerance(_) | Error::Infeasible(_))), "{way:?}: {error:?}");
+            }
+        }
+    }
+}
+
+#[test]
 fn a_loop_is_opened() {
     let crosses = |curve: &Curve| {
         let points: Vec<_> = (0..=400).map(|k| at(curve, f64::from(k) / 400.0)).collect();

@@ -105,6 +105,12 @@ pub fn solve(
     Ok(Solution { curve, violation, has_met_loop: solver.has_met_loop, needs_proof, tooth: solver.tooth })
 }
 
+/// On a sliver the rounding of the points would excuse any velocity, so rows on it must hold to half this speed.
+fn beyond_rounding(mut rows: Vec<LinearConstraint>, speed: f64) -> Vec<LinearConstraint> {
+    rows.iter_mut().for_each(|row| row.condition.slack = row.condition.slack.min(speed / 2.0));
+    rows
+}
+
 /// Where a linear constraint comes from.
 #[derive(Clone, Copy)]
 struct Origin {
@@ -205,12 +211,23 @@ impl<'a> ConstrainedSolve<'a> {
         let axes = self.axes().filter(|axis| axis[spare] == 0.0);
         let mut rows: Vec<_> = axes.map(|axis| self.row(t, 1, across(axis), true)).collect();
 
+        let least = self.least_speed(t);
+        rows.push(self.row(t, 1, HalfSpace { normal: along, offset: least }, false));
+        beyond_rounding(rows, least)
+    }
+
+    fn derivative_rows(&self, t: f64, order: usize, value: &[f64]) -> Vec<LinearConstraint> {
+        let row = |(normal, &offset)| self.row(t, order, HalfSpace { normal, offset }, true);
+        let rows = self.axes().zip(value).map(row).collect();
+        let least = self.least_speed(t).max(LEAST_SPEED * Vector::from_slice(value).norm());
+        if order == 1 { beyond_rounding(rows, least) } else { rows }
+    }
+
+    fn least_speed(&self, t: f64) -> f64 {
         let piece = self.imposed.source.piece(self.imposed.source.locate(t));
         let (start, end) = self.knots.domain();
         let speed = (piece.last() - piece.first()).norm() / piece.width();
-        let least = LEAST_SPEED * speed.max(LEAST_SPEED * self.imposed.size / (end - start));
-        rows.push(self.row(t, 1, HalfSpace { normal: along, offset: least }, false));
-        rows
+        LEAST_SPEED * speed.max(LEAST_SPEED * self.imposed.size / (end - start))
     }
 
     fn add_global(&mut self, index: usize, global: Global<'a>, is_equality: bool, curve: &Curve) -> Result<()> {
@@ -230,8 +247,7 @@ impl<'a> ConstrainedSolve<'a> {
             let (t, rows) = match *item {
                 Constraint::Derivative { t, order, ref value } => {
                     let t = self.imposed.inside(t);
-                    let row = |(normal, &offset)| self.row(t, order, HalfSpace { normal, offset }, true);
-                    (t, self.axes().zip(value).map(row).collect())
+                    (t, self.derivative_rows(t, order, value))
                 }
                 Constraint::Tangent { t, ref direction } => (t, self.tangent_rows(self.imposed.inside(t), direction)),
                 Constraint::Area(area) => {
