@@ -14,7 +14,7 @@
 //! as it is, and only the error of the last piece.
 
 use super::series::{exact_layers, series_of};
-use super::tangent::own_velocity;
+use super::tangent::{own_velocity, slowed_to_mean};
 use crate::error::Result;
 use crate::math::series::chebyshev::{bound, chop, derivative_bound};
 use crate::math::series::composition::compose;
@@ -132,7 +132,8 @@ pub fn twice_round(curve: &Piecewise, opening: f64) -> Piecewise {
 /// The heading of a curve under a rising map. The map's slope is in it only so that it stops where the map does. Where
 /// the curve's velocity jumps, the place of the jump is off by as much as the map is.
 pub fn heading_under(curve: &Curve, map: &Piecewise) -> Result<Piecewise> {
-    Ok(compose_series(&exact_layers(curve, curve.domain())?[1], map, 0.0)?.times(&own_velocity(map)))
+    let heading = slowed_to_mean(&exact_layers(curve, curve.domain())?[1]);
+    Ok(compose_series(&heading, map, 0.0)?.times(&own_velocity(map)))
 }
 
 /// The end of a piece of the map, and then, falling, the parameters where it passes breaks of the curve.

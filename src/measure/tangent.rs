@@ -157,6 +157,24 @@ pub fn own_velocity(position: &Piecewise) -> Piecewise {
     velocity
 }
 
+/// Pieces take on their neighbours' errors, which must not drown a slow one. Any positive multiple is the same heading,
+/// so fast pieces are scaled down, by powers of two so that nothing rounds.
+pub fn slowed_to_mean(heading: &Piecewise) -> Piecewise {
+    /// So many halvings keep the terms far from underflow.
+    const MOST_SLOWING: i32 = 64;
+    let width = heading.end() - heading.start();
+    let mean: f64 = heading.pieces().map(|piece| bound(piece.series) * (piece.width() / width)).sum();
+    let mut slowed = Piecewise::starting_at(heading.start(), heading.len(), 0);
+    for piece in heading.pieces() {
+        // The cast takes NaN, where the curve never moves, to 0.
+        let halvings = ((bound(piece.series) / mean).log2() as i32).clamp(0, MOST_SLOWING);
+        let factor = 0.5_f64.powi(halvings);
+        let series: Vec<_> = piece.series.iter().map(|&term| term * factor).collect();
+        slowed.push(piece.end, &series, piece.error * factor);
+    }
+    slowed
+}
+
 pub fn is_zero(piece: &Piece) -> bool {
     piece.series == [Vector::ZERO]
 }

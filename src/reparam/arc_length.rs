@@ -42,7 +42,7 @@ pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOption
         // Rounding a corner of angle a slows the curve by about a² / 8.
         let corners = lengths
             .corners(DEFAULT_CORNER_ANGLE.min(speed.sqrt()).min(options.angle_tolerance.unwrap_or(f64::INFINITY)));
-        let ideal = unit_speed(&lengths, target, SPEED_SHARE * speed)?;
+        let ideal = unit_speed(&lengths, target, (SPEED_SHARE * speed).min(options.tangents().slope_closeness()))?;
         let stops = || lengths.stops.iter().copied();
         let knots = curve.basis().inner().map(|(t, _)| t);
         let breakpoints = breakpoints(&ideal, &lengths.along, knots.chain(stops()), &corners);

@@ -21,6 +21,7 @@ use crate::math::series::quotient::indivisible;
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between, distinct};
 use crate::measure::length::Lengths;
 use crate::measure::rising::Rising;
+use crate::measure::tangent::slowed_to_mean;
 use crate::pulse;
 
 const DEGREES: [usize; 3] = [7, 11, 16];
@@ -41,8 +42,6 @@ const MOST_DROPPED: f64 = 1e-3;
 const CHORD_OF_SLOPE: f64 = 1e-3;
 /// The share of its target that a curve by length leaves to the inversion, whose pieces are the dearest.
 const INVERSION_SHARE: f64 = 0.75;
-/// A heading is halved no more often than this, which keeps its terms far from underflow.
-const MOST_SLOWING: i32 = 64;
 
 pub struct Inversion<'a> {
     pub position: &'a Piecewise,
@@ -271,22 +270,6 @@ pub fn heading_over(heading: &Piecewise, quantity: &Rising) -> Result<Piecewise>
     let position = &heading.cut_at(quantity.partial.breaks());
     let target = ACCURACY * heading.magnitude();
     Inversion { position, quantity, is_length: false, target, target_slope: f64::INFINITY }.run()
-}
-
-/// Pieces take on their neighbours' errors, which must not drown a slow one. Any positive multiple is the same heading,
-/// so fast pieces are scaled down, by powers of two so that nothing rounds.
-fn slowed_to_mean(heading: &Piecewise) -> Piecewise {
-    let width = heading.end() - heading.start();
-    let mean: f64 = heading.pieces().map(|piece| bound(piece.series) * (piece.width() / width)).sum();
-    let mut slowed = Piecewise::starting_at(heading.start(), heading.len(), 0);
-    for piece in heading.pieces() {
-        // The cast takes NaN, where the curve never moves, to 0.
-        let halvings = ((bound(piece.series) / mean).log2() as i32).clamp(0, MOST_SLOWING);
-        let factor = 0.5_f64.powi(halvings);
-        let series: Vec<_> = piece.series.iter().map(|&term| term * factor).collect();
-        slowed.push(piece.end, &series, piece.error * factor);
-    }
-    slowed
 }
 
 /// The breakpoints of the result: the images of the parameters where the curve may not be smooth, and of its corners.

@@ -94,6 +94,34 @@ fn a_match_sees_the_breaks_of_its_curve() {
 }
 
 #[test]
+fn a_narrow_span_waits_for_its_wide_neighbour() {
+    let curve = uneven(1, 6.0);
+    let options = changed(&degree(2), |o| o.angle_tolerance = Some(1e-3));
+    for tolerance in [239.0, 241.0].map(|step| 0.03 * (1.0 + step * 1e-6)) {
+        let result = fit(&Source::from_curve(&curve), tolerance, &options).unwrap().0;
+        assert!(error_of(&result, 0, |t| at(&curve, t)) <= tolerance && result.count() < 450);
+    }
+}
+
+#[test]
+fn arc_length_follows_the_tiny_bend_where_a_curve_speeds_up() {
+    let options = with(|o: &mut ReparamOptions| o.angle_tolerance = Some(1e-3));
+    for curve in [1, 2, 7, 14].map(|seed| uneven(seed, 6.0)) {
+        let result = reparam_arc_length(&curve, 1e-3, &options).unwrap().0.curve;
+        assert!(error_of(&result, 0, by_length(&curve).0) <= 1e-3 && result.count() < 450, "{}", result.count());
+    }
+}
+
+#[test]
+fn a_fast_span_does_not_drown_the_heading_of_a_match() {
+    let options = with(|o: &mut ReparamOptions| o.angle_tolerance = Some(3e-4));
+    for curve in [19, 22, 24, 35].map(|seed| uneven(seed, 6.0)) {
+        let result = reparam_match(&curve, &curve, 0.01, &options).unwrap().0.curve;
+        assert!(error_of(&result, 0, |t| at(&curve, t)) <= 0.01 && result.count() < 450, "{}", result.count());
+    }
+}
+
+#[test]
 fn a_speed_tolerance_alone_keeps_a_corner() {
     for end in [[1.0, 1.0], [0.3, 0.0]] {
         let options = with(|o: &mut ReparamOptions| o.speed_tolerance = Some(0.05));

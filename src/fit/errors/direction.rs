@@ -58,6 +58,13 @@ impl Tangents {
         self.angle_tolerance.map_or(f64::INFINITY, |angle| share(angle) * size)
     }
 
+    /// How close the slope of a stand-in by length must be. Where a curve speeds up suddenly it can turn within a length
+    /// that is below any closeness.
+    pub fn slope_closeness(self) -> f64 {
+        const OF_ANGLE: f64 = 1e-3;
+        self.angle_tolerance.map_or(f64::INFINITY, |angle| OF_ANGLE * angle)
+    }
+
     pub fn needs_heading(self) -> bool {
         self.angle_tolerance.is_some()
     }

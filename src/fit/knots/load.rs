@@ -13,6 +13,9 @@ const BARELY_OVER: f64 = 1.0 + 1e-9;
 const FAR_ABOVE_FLOOR: f64 = 16.0;
 /// Spans that follow a sharp bend differ by less than this factor from their near neighbours.
 const FAR_WIDER: f64 = 64.0;
+/// A span whose next neighbour is this many times as wide waits for that to be split, with no more than the next load.
+const VASTLY_WIDER: f64 = 1000.0;
+const WAITING_LOAD: f64 = 1.05;
 
 /// What one span calls for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -87,7 +90,8 @@ impl Loads {
     }
 
     /// A narrow span can fail for the slope that it must share with a wide one, which splitting it never changes. So
-    /// the spans within `reach` of a failure that are far wider than it are split too.
+    /// the spans within `reach` of a failure that are far wider than it are split too. It must not shrink faster
+    /// than they do, or it reaches the spacing of doubles first.
     pub fn spread_to_wide_neighbours(&mut self, sites: &[f64], reach: usize) {
         let width = |span: usize| sites[span + 1] - sites[span];
         let failing: Vec<_> = (0..self.len()).filter(|&span| self.spans[span] > 1.0).collect();
@@ -95,6 +99,9 @@ impl Loads {
             for other in span.saturating_sub(reach)..(span + reach + 1).min(self.len()) {
                 if width(other) > FAR_WIDER * width(span) {
                     self.raise(other, Load::Split);
+                }
+                if other.abs_diff(span) == 1 && width(other) > VASTLY_WIDER * width(span) {
+                    self.spans[span] = self.spans[span].min(WAITING_LOAD);
                 }
             }
         }

@@ -66,7 +66,7 @@ impl ByLength {
         let target = Demand::position(tolerance.min(size)).target(0, size).min(options.tangents().closeness(size));
         let lengths = Lengths::new(position, own_velocity(position), LENGTH_SHARE * target)?;
         ensure!(lengths.along.total() > lengths.along.error, Degenerate, "the source has zero length");
-        let course = unit_speed(&lengths, target, f64::INFINITY)?;
+        let course = unit_speed(&lengths, target, options.tangents().slope_closeness())?;
         course.ensure_room()?;
 
         let periodic = options.periodic;

@@ -95,7 +95,7 @@ fn choices(merge: &CurveMerge, chain: &Chain, marks: &[Mark]) -> Result<Vec<Para
     if size > 0.0 {
         let lengths = Lengths::new(position, own_velocity(position), LENGTH_SHARE * target)?;
         position.ensure_room()?;
-        let even = unit_speed(&lengths, target, f64::INFINITY)?;
+        let even = unit_speed(&lengths, target, merge.options.tangents().slope_closeness())?;
         even.ensure_room()?;
         let heading = matched.heading.as_ref().map(|heading| heading_over(heading, &lengths.along)).transpose()?;
         let even = StandIn {
