@@ -96,7 +96,7 @@ inline void reparam_case(Input &in) {
         auto job = [&](double within) { return reparam_radial(curve, reference, about, within, options, map_out); };
         result = run("radial", job);
         auto turn = [&](double s, Vec point) {
-            Vec centre{{in.shift, in.shift}}, a = point - centre, b = at(reference, s) - centre;
+            Vec centre{{about[0], about[1]}}, a = point - centre, b = at(reference, s) - centre;
             return std::abs(std::atan2(a[0] * b[1] - a[1] * b[0], a[0] * b[0] + a[1] * b[1]));
         };
         check("an angle", [&](double s) { return turn(s, at(result, s)); });
@@ -139,8 +139,11 @@ inline void reparam_case(Input &in) {
             return rate < 0.01 ? NAN : std::clamp<Real>(at(map, s)[0], domain.start, domain.end);
         });
         bool keeps_ends = is_free && !options.free_ends && !options.periodic && options.refit_operator == 0;
+        // A graph cannot leave an end the way that a curve does which retreats there.
+        auto retreats = [&](Real t) { return kind == AXIS && jet(curve, t).slope[0] * (falls ? -1 : 1) < 0; };
         for (bool at_end : {false, true})
-            if (keeps_ends && kind != BY_MAP && std::isfinite(tolerance))
+            if (keeps_ends && kind != BY_MAP && std::isfinite(tolerance) &&
+                !retreats(at_end != falls ? domain.end : domain.start))
                 check_end(result, at_end, path_of(curve), at_end != falls, 2e-6);
     }
     View values = sound(map).points();

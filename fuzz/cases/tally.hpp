@@ -19,7 +19,9 @@ template <class Job> auto counted(const char *name, double tolerance, double sca
     bool by_caller = refusal.status() == RSP_ERR_CALLBACK || refusal.status() == RSP_ERR_CANCELLED;
     // What counts as a corner depends on the tolerance, so a tighter one may find fewer.
     bool by_corners = std::strstr(refusal.what(), "the corners alone take");
-    if (by_caller || by_corners || !(tolerance > 0)) throw;
+    // How far the weights of an exact shape spread depends on where its map has knots.
+    bool by_weights = std::strstr(refusal.what(), "doubles cannot hold the composition: weights");
+    if (by_caller || by_corners || by_weights || !(tolerance > 0)) throw;
     double tighter = (std::isinf(tolerance) ? scale : tolerance) / 4;
     attempt([&] {
         job(tighter);
