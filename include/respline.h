@@ -291,6 +291,7 @@ void rsp_arrays_free(struct rsp_arrays *arrays);
 // The Frechet distance is proven within the tolerance.
 #define RSP_VERDICT_WITHIN 1
 // It is proven larger, at least `lower_bound`: no walk within the tolerance gets past `parameter` on the reference.
+// A refit that is kept as the best reports its own furthest place instead.
 #define RSP_VERDICT_FARTHER 2
 // It is too close to the tolerance to tell.
 #define RSP_VERDICT_UNDECIDED 3

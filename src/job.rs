@@ -14,6 +14,7 @@ pub enum Verdict {
     /// Proven within the tolerance.
     Within,
     /// Proven larger: no walk within the tolerance gets past the report's parameter on the reference.
+    /// A refit that is kept as the best reports its own furthest place instead.
     Farther,
     /// Too close to the tolerance to tell.
     Undecided,

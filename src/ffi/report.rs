@@ -12,6 +12,7 @@ use std::sync::Arc;
 /// The Frechet distance is proven within the tolerance.
 pub const RSP_VERDICT_WITHIN: i32 = 1;
 /// It is proven larger, at least `lower_bound`: no walk within the tolerance gets past `parameter` on the reference.
+/// A refit that is kept as the best reports its own furthest place instead.
 pub const RSP_VERDICT_FARTHER: i32 = 2;
 /// It is too close to the tolerance to tell.
 pub const RSP_VERDICT_UNDECIDED: i32 = 3;

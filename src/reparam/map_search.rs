@@ -42,6 +42,8 @@ pub struct Composition {
     pub curve: Curve,
     /// Set if the curve is to be the result, and is larger than allowed.
     pub oversize: Option<Error>,
+    /// Whether the search has reached what it aimed at.
+    pub is_met: bool,
 }
 
 impl<'a> MapSearch<'a> {
@@ -87,6 +89,7 @@ impl<'a> MapSearch<'a> {
 
     pub fn composition(&self, mut trial: Trial) -> Composition {
         let map = trial.map.take().expect("every attempt has a map");
+        let is_met = trial.loads.are_met();
         let curve = trial.into_curve();
         let count = curve.count();
         let oversize =
@@ -95,7 +98,7 @@ impl<'a> MapSearch<'a> {
                     "the exact shape needs {count} control points, more than max_control_points = {cap}"
                 ))
             });
-        Composition { map, curve, oversize }
+        Composition { map, curve, oversize, is_met }
     }
 
     /// The points that the map runs through. Their values never fall, and stay in the curve's domain.

@@ -62,6 +62,8 @@ pub fn reparam_match(
         let matcher = Matcher { curve, reference, tolerance, options, target: &target, own: &own };
         job.report.verdict = Some(Verdict::Undecided);
         let Attempt { value: found, mut miss } = matcher.find(job)?;
+        let is_farther = job.report.verdict == Some(Verdict::Farther);
+        let witness = (is_farther && options.is_exact()).then_some(job.report.parameter);
 
         let Followed { composition, ideal, distance } = found;
         let result = if options.is_exact() {
@@ -79,7 +81,6 @@ pub fn reparam_match(
             refit.value
         };
 
-        let witness = (job.report.verdict == Some(Verdict::Farther)).then_some(job.report.parameter);
         let measures = Measures::only(PointDistance::position(tolerance));
         let verdict = Judge::new(&target, &measures).verify(result, "a finer map does not help", job)?;
         job.report.parameter = witness.unwrap_or(job.report.parameter);
@@ -143,6 +144,14 @@ impl Matcher<'_> {
     /// The map along a guide, if it meets the tolerance.
     fn try_guide(&self, guide: &dyn Guide, floor: f64, job: &mut Job) -> Result<Option<Attempt<Followed>>> {
         let mut found = self.follow(guide, floor, self.tolerance, job)?;
+        // The floor comes from samples. A search that aims under the true one piles up knots, and follows every leap and
+        // rest of the guide, which a refit would then have to follow too.
+        if !found.composition.is_met && found.distance.upper < self.tolerance {
+            let lean = self.follow(guide, found.distance.upper, self.tolerance, job)?;
+            if lean.distance.upper <= self.tolerance && lean.composition.map.count() < found.composition.map.count() {
+                found = lean;
+            }
+        }
         Ok((found.distance.upper <= self.tolerance).then(|| {
             job.report.verdict = Some(Verdict::Within);
             Attempt { miss: found.composition.oversize.take(), value: found }

@@ -109,11 +109,13 @@ impl<'a> Pairing<'a> {
         self.pins = pins;
     }
 
-    /// The largest distance within the pairs of the table.
+    /// The largest distance within the pairs of the table and the pins.
     pub fn widest(&self) -> f64 {
         let point =
             |side: usize, pair: &[f64; 2]| self.curves[side].at(self.lengths[side].inverse(pair[side], Side::Right));
-        self.table.iter().map(|pair| (point(0, pair) - point(1, pair)).norm()).fold(0.0, f64::max)
+        let in_table = self.table.iter().map(|pair| point(0, pair) - point(1, pair));
+        let at_pins = self.pins.iter().map(|&[t, u]| self.curves[0].at(t) - self.curves[1].at(u));
+        in_table.chain(at_pins).map(|apart| apart.norm()).fold(0.0, f64::max)
     }
 }
 

@@ -59,6 +59,36 @@ fn corners_meet_corners_and_cusps_meet_cusps() {
 }
 
 #[test]
+fn a_match_stays_lean_where_the_curves_are_furthest_apart_at_a_corner() {
+    let quadratic = |points: [[f64; 3]; 5], [start, corner, end]: [f64; 3]| {
+        Curve::new(3, 2, points.as_flattened(), None, &[start, start, start, corner, corner, end, end, end]).unwrap()
+    };
+    let curve = quadratic(
+        [[0.0; 3], [1.0, -1.0, 1.0], [-1.0; 3], [-1.0; 3], [0.0; 3]],
+        [1277533.7116309244, 1285992.5683251044, 1286033.5714770146],
+    );
+    let reference = quadratic(
+        [
+            [0.0; 3],
+            [1.000683041657449, -0.9993116011530808, 1.000688398846919],
+            [-0.9993116011530808, -1.0003421383490676, -0.999660524206178],
+            [-1.000752749278519, -1.0009690257540163, -1.0010511479399065],
+            [0.0; 3],
+        ],
+        [0.0, 0.9951760202341445, 1.0],
+    );
+    let tolerance = 1.2703446667116465e-3;
+    for angle in [None, Some(0.078)] {
+        let options =
+            with(|o: &mut ReparamOptions| (o.degree, o.slopes, o.angle_tolerance) = (Some(1), Slopes::Fitted, angle));
+        let result = reparam_match(&curve, &reference, tolerance, &options).unwrap().0;
+        assert!(error_of(&result.curve, 0, |t| at(&reference, t)) <= tolerance);
+        let counts = [result.curve.count(), result.map.unwrap().count()];
+        assert!(counts[0] < 100 && counts[1] < 100, "{counts:?}");
+    }
+}
+
+#[test]
 fn the_three_verdicts_are_told_apart() {
     let distance = 1.5 / 7_f64.sqrt();
     let bounds = doubled_back().frechet_distance(&segment(), 1e-6).unwrap();
@@ -87,6 +117,26 @@ fn the_three_verdicts_are_told_apart() {
     }
     let bounds = ellipse(3.0, 3.0).frechet_distance(&ellipse(3.0, 2.0), 1e-4).unwrap();
     assert!(bounds.lower <= 1.0 && 1.0 <= bounds.upper);
+}
+
+#[test]
+fn a_failed_match_names_the_obstacle_or_the_furthest_place_of_a_kept_refit() {
+    // The walker on the segment waits within 0.5 of the reference's furthest point, until that has gone back by 1.
+    let (turn, back) = (0.5 - 7_f64.sqrt() / 14.0, 0.5 + 7_f64.sqrt() / 14.0);
+    let reference = doubled_back();
+    let first_impassable = solve(|t| at(&reference, turn)[0] - at(&reference, t)[0], 1.0, (turn, back));
+    for (options, keep_best) in methods().iter().flat_map(|options| [(options, false), (options, true)]) {
+        let options = changed(options, |o| o.keep_best = keep_best);
+        let failure = reparam_match(&segment(), &reference, 0.5, &options).unwrap_err();
+        let place = failure.report.parameter;
+        match failure.best.filter(|_| options.method == ReparamMethod::Refit) {
+            Some(best) => {
+                let furthest = error_of(&best.curve, 0, |t| at(&reference, t));
+                assert!(apart(&at(&best.curve, place), &at(&reference, place)) >= 0.9 * furthest, "{place}");
+            }
+            None => assert!((first_impassable..back).contains(&place), "{place}"),
+        }
+    }
 }
 
 #[test]
