@@ -52,7 +52,8 @@ inline std::vector<Constraint> constraints(Input &in, const Subject &of, double 
     Doubles point(near.begin(), near.begin() + dim), direction = in.points(dim, 2), x_axis(dim);
     point[0] += step, direction.resize(dim), x_axis[0] = 1;
     std::copy(direction.begin(), direction.end(), heading.begin());
-    double slack = 1e-7 * (in.size + in.shift + near.norm()), size = in.size;
+    // The truth is NaN where its formula has no answer.
+    double slack = 1e-7 * (in.size + in.shift + std::fmax(near.norm(), 0)), size = in.size;
     show("constraint", {1.0 * kind, t, step});
     check = [=](const Curve &result) {
         if (kind == POINT) at_most("a point constraint", std::abs(at(result, inside)[0] - point[0]), slack);

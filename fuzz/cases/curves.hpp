@@ -108,14 +108,21 @@ inline void operations(Input &in, const Curve &curve) {
         // Knots that are neighbouring doubles move apart by a few, and the curve as far as that step takes it.
         View knots = curve.knots();
         double doubles = 2 * DBL_EPSILON * std::max(-knots[0], knots[knots.size() - 1]), narrowest = INFINITY;
-        bool moves = false;
+        Doubles moved;
         for (size_t i = 1; i < knots.size(); i++) {
             double width = knots[i] - knots[i - 1];
             if (width > 2 * DBL_EPSILON * std::abs(knots[i])) narrowest = std::min(narrowest, width);
-            else moves |= width > 0 && (layout & RSP_LAYOUT_MULTIPLICITIES);
+            else if (width > 0 && (layout & RSP_LAYOUT_MULTIPLICITIES)) moved.push_back(knots[i]);
         }
-        double step = moves ? 4 * doubles / narrowest : 0;
-        same_shape("layout", Curve(*curve.to_arrays(layout)), curve, 1e-12 + curve.degree() * step);
+        Real allowed = (1e-12 + (moved.empty() ? 0 : curve.degree() * 4 * doubles / narrowest)) * magnitude(curve);
+        Curve copy = sound(Curve(*curve.to_arrays(layout)));
+        for (double t : samples(copy)) {
+            // The span between two such knots can hold a whole leg, which is then passed a few doubles later.
+            auto is_near = [&](double knot) { return std::abs(knot - t) <= 2 * doubles; };
+            if (std::none_of(moved.begin(), moved.end(), is_near))
+                at_most("layout", (at(copy, t) - at(curve, t)).norm(), allowed);
+        }
+        successes["layout"]++;
     });
     attempt([&] {
         Interval domain = in.interval();
