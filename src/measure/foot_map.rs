@@ -31,8 +31,10 @@ const ROOT_SHARE: f64 = 0.05;
 /// For the sake of the angle the map is made at most this much finer. Beyond that the curve all but has a cusp.
 const FINEST_FOR_ANGLE: f64 = 1e-6;
 const NEWTON_STEPS: usize = 8;
-/// For one interval between breaks.
+/// For one interval between breaks. Where the curves are far apart, or their headings are only rounding, no halving
+/// helps. So each interval that uses up the allowance halves it, and each of the others wins one back.
 const MOST_HALVINGS: usize = 200;
+const LEAST_HALVINGS: usize = 8;
 
 /// A parameter of the result, and the source's that goes with it.
 #[derive(Clone, Copy, Debug)]
@@ -57,6 +59,7 @@ struct MapBuilder<'a> {
     accuracy: f64,
     /// The angle by which that may turn the source's tangent.
     turn: f64,
+    allowed_halvings: usize,
     sites: Vec<f64>,
     values: Vec<Vector>,
 }
@@ -81,6 +84,7 @@ pub fn foot_map(
         degree,
         accuracy: MAP_SHARE * tolerance,
         turn: MAP_SHARE * angle_tolerance,
+        allowed_halvings: MOST_HALVINGS,
         sites: Vec::with_capacity(2 * pieces),
         values: vec![Vector::scalar(pins[0].t)],
     };
@@ -128,7 +132,7 @@ impl MapBuilder<'_> {
             pending.push(if u < to.u { self.station_at(u, from, to) } else { to });
             let mut halvings = 0;
             while let Some(&end) = pending.last() {
-                let may_halve = halvings < MOST_HALVINGS && !indivisible(from.u, end.u);
+                let may_halve = halvings < self.allowed_halvings && !indivisible(from.u, end.u);
                 if self.extend(from, end, may_halve) {
                     from = end;
                     pending.pop();
@@ -137,6 +141,8 @@ impl MapBuilder<'_> {
                     halvings += 1;
                 }
             }
+            let next = if halvings < self.allowed_halvings { self.allowed_halvings + 1 } else { halvings / 2 };
+            self.allowed_halvings = next.clamp(LEAST_HALVINGS, MOST_HALVINGS);
         }
     }
 
@@ -273,3 +279,36 @@ static TO_BEZIER: LazyLock<[Vec<f64>; 2]> = LazyLock::new(|| {
         transposed.try_inverse().expect("both are bases").as_slice().to_vec()
     })
 });
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::measure::series::series_of;
+
+    struct SameParameter;
+
+    impl RoughMap for SameParameter {
+        fn to_source(&self, u: f64) -> f64 {
+            u
+        }
+
+        fn to_result(&self, t: f64) -> f64 {
+            t
+        }
+    }
+
+    #[test]
+    fn curves_that_no_map_pairs_get_a_small_one() {
+        let polyline = |points: &[f64]| {
+            let spans = points.len() / 2 - 1;
+            let sites = (0..=spans).map(|index| index as f64 / spans as f64);
+            let knots: Vec<f64> = [0.0].into_iter().chain(sites).chain([1.0]).collect();
+            series_of(&Curve::new(2, 1, points, None, &knots).unwrap(), 0.0).unwrap()
+        };
+        let along_x: Vec<f64> = (0..=300).flat_map(|index| [f64::from(index), 0.0]).collect();
+        let (result, across) = (polyline(&along_x), polyline(&[0.0, 0.0, 0.0, 1.0]));
+        let pins = [0.0, 1.0].map(|end| Station { u: end, t: end });
+        let map = foot_map(&result, &across, &pins, &SameParameter, 1e-9, 1e-3).unwrap();
+        assert!(map.points().is_sorted() && map.count() / map.degree() < 12 * result.len(), "{}", map.count());
+    }
+}
