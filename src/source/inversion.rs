@@ -89,8 +89,9 @@ impl Inversion<'_> {
                 if distinct(low, high) {
                     let level_error = partial.part((start, end), &mut work.level).error - partial.error;
                     let shift = level_error + self.quantity.error + work.normalize(totals[index], (low, high));
-                    let (error, is_done) = self.approximate(&mut work, high - low, shift);
-                    if !is_done && halvings < MAX_HALVINGS && !indivisible(start, end) && !indivisible(low, high) {
+                    let may_halve = halvings < MAX_HALVINGS && !indivisible(start, end) && !indivisible(low, high);
+                    let (error, is_done) = self.approximate(&mut work, high - low, shift, may_halve);
+                    if !is_done && may_halve {
                         result.check_growth()?;
                         pending.push(between(start, end, 0.5));
                         halvings += 1;
@@ -117,7 +118,7 @@ impl Inversion<'_> {
     }
 
     /// Fills in the series. Returns its error, and whether halving is needless or useless.
-    fn approximate(&self, work: &mut Buffers, width: f64, shift: f64) -> (f64, bool) {
+    fn approximate(&self, work: &mut Buffers, width: f64, shift: f64, may_halve: bool) -> (f64, bool) {
         let size = bound(&work.place[1..]);
         let noise =
             CURVE_NOISE * evaluation_rounding(&work.place) + size * evaluation_rounding(&work.level) * LEVEL_NOISE;
@@ -145,8 +146,10 @@ impl Inversion<'_> {
         if !self.is_length {
             slope = derivative_bound(&work.series, 1) * 2.0 / width;
         }
-        // A piece so short that the chord will do ends the grading towards a cusp.
-        if error > allowed && 2.0 * size + EPS * size <= self.target * (CHORD_OF_SLOPE * self.target_slope).min(1.0) {
+        // A piece so short that the chord will do ends the grading towards a cusp. Where doubles end it first, the
+        // chord can still be far closer than a polynomial that has failed.
+        let will_do = 2.0 * size + EPS * size <= self.target * (CHORD_OF_SLOPE * self.target_slope).min(1.0);
+        if error > allowed && (will_do || (!may_halve && 2.0 * size < error)) {
             work.series =
                 vec![Vector::ZERO, work.place.iter().skip(1).step_by(2).fold(Vector::ZERO, |sum, &term| sum + term)];
             error = 2.0 * size;

@@ -137,3 +137,16 @@ fn a_tolerance_near_the_size_is_met_where_the_source_doubles_back() {
     let (pieces, _) = checked(&input, 0.7268555002579653, |o| o.max_radius = Some(2.4623406489044615));
     assert!(largest(radii(&pieces)) <= 2.4623406489044615);
 }
+
+#[test]
+fn an_angle_is_met_beside_the_cusp_of_a_callback() {
+    let mut count = 0;
+    for (truth, place) in (1..=6).map(root_cusp) {
+        let options = with(|o: &mut ArcOptions| o.angle_tolerance = Some(0.014));
+        let pieces = fit_arcs(&Source::from_fn((0.0, 1.0), truth).unwrap(), 0.02, &options).unwrap().0.arcs().unwrap();
+        let nearest = |t: f64| pieces.iter().map(|piece| to_piece(&truth(t), piece)).fold(f64::INFINITY, f64::min);
+        assert!(largest(evenly((0.0, 1.0), 500).chain([place]).map(nearest)) <= 0.02);
+        count += pieces.len();
+    }
+    assert!(count < 900, "{count}");
+}

@@ -199,3 +199,13 @@ fn a_refit_merge_at_high_effort_frees_the_parameter() {
         assert!(places.all(|u| to_segment(&at(&merged.shape, u), &ends[0], &ends[1]) <= 0.05));
     }
 }
+
+#[test]
+fn an_angle_beside_the_cusp_of_a_callback_costs_few_points() {
+    for (truth, _) in (1..=10).map(root_cusp) {
+        let (source, options) =
+            (Source::from_fn((0.0, 1.0), truth).unwrap(), shaping(|o| o.angle_tolerance = Some(0.014)));
+        let count = checked(&source, |t| truth(t).to_vec(), 0.02, &options).0.count();
+        assert!(count < 90, "{count}");
+    }
+}

@@ -257,3 +257,10 @@ pub fn segments_cross(first: &[[f64; 2]], second: &[[f64; 2]]) -> bool {
     };
     parts(first, second) && parts(second, first)
 }
+
+/// Waves on [0, 1] with a cusp like a square root's, where the speed has no bound; and the place of that.
+pub fn root_cusp(seed: u32) -> (impl Fn(f64) -> [f64; 2] + Copy, f64) {
+    let mut unit = scattered(seed);
+    let (place, height, rates) = (0.2 + 0.6 * unit(), 0.03 + 0.5 * unit(), [3.0 + 11.0 * unit(), 3.0 + 11.0 * unit()]);
+    (move |t: f64| [(rates[0] * t).cos(), (rates[1] * t).sin() + height * (t - place).abs().sqrt()], place)
+}

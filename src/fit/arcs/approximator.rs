@@ -1,7 +1,7 @@
 //! The chain of arcs on given first joints, as the pipeline sees it.
 
 use super::biarcs::biarcs;
-use super::chain::{FlatArc, FlatCourse, WIDEST_SWEEP, bearing, to_curve, wrapped};
+use super::chain::{FlatArc, FlatCourse, LEAST_ALLOWED, WIDEST_SWEEP, bearing, to_curve, wrapped};
 use super::fillets::FLAT_SHARE;
 use super::first_joints::{MOST_DETOUR, first_joints};
 use super::solve::SmoothChain;
@@ -67,7 +67,9 @@ impl<'a> ArcChain<'a> {
         let marks = self.source.marks(allowed);
         let kept = judge.with_care(Care::Everything).direction().filter(|_| !self.source.source.is_noisy);
         let angle = kept.map_or(f64::INFINITY, |own| own.tolerance);
-        let course = FlatCourse { position: judge.sources[0].position(), plane: self.plane, marks, allowed, angle };
+        let speck = if judge.required_angle().is_finite() { LEAST_ALLOWED * allowed } else { 0.0 };
+        let course =
+            FlatCourse { position: judge.sources[0].position(), plane: self.plane, marks, allowed, angle, speck };
         let source = &self.source.source;
         let is_smooth_seam = match source.end_headings {
             Some([Some(first), Some(last)]) => {

@@ -5,6 +5,7 @@ use crate::math::series::algebra::derivative;
 use crate::math::series::chebyshev::evaluate;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{Linear, Vector, between, peak_near, resolution, worse};
+use crate::measure::bends::SHARP_TURN;
 use crate::measure::plane::Plane;
 use crate::pulse;
 use crate::source::StandIn;
@@ -84,6 +85,8 @@ pub struct FlatCourse<'a> {
     /// How far from it an arc may be, and the angle that it should keep to; infinite for none.
     pub allowed: f64,
     pub angle: f64,
+    /// Over this length beside a cusp, the direction of a source that is resolved to rounding may be only that.
+    pub speck: f64,
 }
 
 impl FlatCourse<'_> {
@@ -91,8 +94,18 @@ impl FlatCourse<'_> {
         self.plane.flat_point(self.position.at(along))
     }
 
-    /// As it leaves this place, or as it arrives there.
+    /// As it leaves this place, or as it arrives there. At a mark, a sharp turn within a speck does not count.
     pub fn bearing(&self, along: f64, arrives: bool) -> f64 {
+        let own = self.own_bearing(along, arrives);
+        if self.speck == 0.0 || self.marks.binary_search_by(|mark| mark.along.total_cmp(&along)).is_err() {
+            return own;
+        }
+        let speck = if arrives { -self.speck } else { self.speck };
+        let past = self.own_bearing((along + speck).clamp(0.0, self.position.end()), arrives);
+        if wrapped(past - own).abs() > SHARP_TURN { past } else { own }
+    }
+
+    fn own_bearing(&self, along: f64, arrives: bool) -> f64 {
         let piece = self.position.piece(self.position.locate(if arrives { along.next_down() } else { along }));
         bearing(self.plane.flat_vector(evaluate(&derivative(piece.series), piece.local(along))))
     }

@@ -91,8 +91,11 @@ impl Contest<'_> {
             .ok()
             .filter(|own| own.is_sound())
             .map_or(Competition::Nothing, |own| Competition::Rival(own.curve.count()));
+        // A free fit that wins by its corners alone, at this size, has lost its way.
+        let most =
+            own.as_ref().ok().filter(|own| own.has_wrong_corners).map_or(usize::MAX, |own| 2 * own.curve.count());
         let mut best = self.better(self.free_entry(&by_length, course, rival, job)?, own);
-        if best.as_ref().is_ok_and(|best| best.has_wrong_corners) {
+        if best.as_ref().is_ok_and(|best| best.has_wrong_corners || best.curve.count() > most) {
             let mut source = by_length.source.clone();
             by_length.set_breakpoints(&mut source, |kink| kink.t);
             let smoothed = Entry::of_plain(fit_stand_in(None, source, None, self.tolerance, self.options, job), job)?;
