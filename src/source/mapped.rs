@@ -8,8 +8,8 @@ use crate::measure::composed::under_map;
 use crate::spline::Curve;
 use std::ops::Range;
 
-/// Of an angle, for a heading at its largest. It may be far smaller elsewhere. An angle under rounding cannot be met, and
-/// aiming at it would only pile up pieces.
+/// Of an angle, for a heading at its largest. It may be far smaller elsewhere. A target under rounding would only pile up
+/// pieces.
 const HEADING_SHARE: f64 = 1e-7;
 
 impl StandIn {
@@ -69,7 +69,7 @@ impl StandIn {
             heading: self
                 .heading
                 .as_ref()
-                .map(|heading| under_map(heading.clone(), map, HEADING_SHARE * angle.max(EPS) * heading.magnitude()))
+                .map(|heading| under_map(heading.clone(), map, (HEADING_SHARE * angle).max(EPS) * heading.magnitude()))
                 .transpose()?,
             leeway,
             ..self.with_position(position, Vec::new(), self.ends)
