@@ -299,16 +299,19 @@ mod tests {
 
     #[test]
     fn curves_that_no_map_pairs_get_a_small_one() {
-        let polyline = |points: &[f64]| {
-            let spans = points.len() / 2 - 1;
-            let sites = (0..=spans).map(|index| index as f64 / spans as f64);
-            let knots: Vec<f64> = [0.0].into_iter().chain(sites).chain([1.0]).collect();
-            series_of(&Curve::new(2, 1, points, None, &knots).unwrap(), 0.0).unwrap()
+        const SPANS: usize = 300;
+        let cubic = |point: fn(f64) -> [f64; 2]| {
+            let sites = (1..SPANS).map(|index| (index as f64 / SPANS as f64, 1));
+            let knots = Knots::clamped(3, (0.0, 1.0), sites);
+            let points: Vec<_> =
+                (0..SPANS + 3).map(|index| point(index as f64)).map(|[x, y]| Vector([x, y, 0.0, 0.0])).collect();
+            series_of(&Curve::from_vectors(2, knots, &points, None), 0.0).unwrap()
         };
-        let along_x: Vec<f64> = (0..=300).flat_map(|index| [f64::from(index), 0.0]).collect();
-        let (result, across) = (polyline(&along_x), polyline(&[0.0, 0.0, 0.0, 1.0]));
+        let result = cubic(|x| [x, 0.3 * (2.0 * x).sin()]);
+        let source = cubic(|x| [x + 1.5 * (2.5 * x).sin(), 3.0 * (1.7 * x).cos()]);
         let pins = [0.0, 1.0].map(|end| Station { u: end, t: end });
-        let map = foot_map(&result, &across, &pins, &SameParameter, 1e-9, 1e-3).unwrap();
-        assert!(map.points().is_sorted() && map.count() / map.degree() < 12 * result.len(), "{}", map.count());
+        let map = foot_map(&result, &source, &pins, &SameParameter, 1e-12, 1e-9).unwrap();
+        let pieces = map.count() / map.degree();
+        assert!(map.points().is_sorted() && pieces < 30 * SPANS, "{pieces}");
     }
 }
