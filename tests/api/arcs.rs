@@ -18,6 +18,14 @@ fn to_piece(point: &[f64], piece: &ArcPiece) -> f64 {
     }
 }
 
+/// The direction of a piece's line or circle at the foot of a point.
+fn heading_beside(point: &[f64], piece: &ArcPiece) -> [f64; 2] {
+    match piece.is_line {
+        true => [piece.end[0] - piece.start[0], piece.end[1] - piece.start[1]],
+        false => [piece.centre[1] - point[1], point[0] - piece.centre[0]].map(|x| x * piece.sweep),
+    }
+}
+
 /// The pieces and the number of kinks between them, once the distance has been checked both ways.
 fn checked(input: &Curve, tolerance: f64, change: impl FnOnce(&mut ArcOptions)) -> (Vec<ArcPiece>, usize) {
     let (curve, report) = fit_arcs(&Source::from_curve(input), tolerance, &with(change)).unwrap();
@@ -141,11 +149,19 @@ fn a_tolerance_near_the_size_is_met_where_the_source_doubles_back() {
 #[test]
 fn an_angle_is_met_beside_the_cusp_of_a_callback() {
     let mut count = 0;
-    for (truth, place) in (1..=6).map(root_cusp) {
+    for cusp in (1..=6).map(RootCusp::seeded) {
+        let source = Source::from_fn((0.0, 1.0), move |t| cusp.at(t)).unwrap();
         let options = with(|o: &mut ArcOptions| o.angle_tolerance = Some(0.014));
-        let pieces = fit_arcs(&Source::from_fn((0.0, 1.0), truth).unwrap(), 0.02, &options).unwrap().0.arcs().unwrap();
-        let nearest = |t: f64| pieces.iter().map(|piece| to_piece(&truth(t), piece)).fold(f64::INFINITY, f64::min);
-        assert!(largest(evenly((0.0, 1.0), 500).chain([place]).map(nearest)) <= 0.02);
+        let pieces = fit_arcs(&source, 0.02, &options).unwrap().0.arcs().unwrap();
+        let nearest = |t: f64| pieces.iter().map(|piece| to_piece(&cusp.at(t), piece)).fold(f64::INFINITY, f64::min);
+        assert!(largest(evenly((0.0, 1.0), 500).chain([cusp.place]).map(nearest)) <= 0.02);
+        // The waves cross themselves, so any piece within the tolerance may be the one that follows them at t.
+        let turn = |t: f64| {
+            let near = pieces.iter().filter(|piece| to_piece(&cusp.at(t), piece) <= 0.02);
+            near.map(|piece| angle(&heading_beside(&cusp.at(t), piece), &cusp.velocity(t))).fold(PI, f64::min)
+        };
+        let turns: Vec<f64> = evenly((0.0, 1.0), 500).filter(|&t| cusp.is_gentle(t, 0.02)).map(turn).collect();
+        assert!(turns.len() > 400 && largest(turns) <= 0.014);
         count += pieces.len();
     }
     assert!(count < 900, "{count}");

@@ -201,11 +201,15 @@ fn a_refit_merge_at_high_effort_frees_the_parameter() {
 }
 
 #[test]
-fn an_angle_beside_the_cusp_of_a_callback_costs_few_points() {
-    for (truth, _) in (1..=10).map(root_cusp) {
-        let (source, options) =
-            (Source::from_fn((0.0, 1.0), truth).unwrap(), shaping(|o| o.angle_tolerance = Some(0.014)));
-        let count = checked(&source, |t| truth(t).to_vec(), 0.02, &options).0.count();
-        assert!(count < 90, "{count}");
+fn an_angle_beside_the_cusp_of_a_callback_is_met_with_few_points() {
+    for cusp in (1..=10).map(RootCusp::seeded) {
+        let source = Source::from_fn((0.0, 1.0), move |t| cusp.at(t)).unwrap();
+        let options = shaping(|o| o.angle_tolerance = Some(0.014));
+        let (curve, map) = checked(&source, |t| cusp.at(t).to_vec(), 0.02, &options);
+        let pairs = evenly(curve.domain(), 500).map(|u| (u, at(&map, u)[0].clamp(0.0, 1.0)));
+        let promised = pairs.filter(|&(_, t)| cusp.is_gentle(t, 0.02));
+        let turns: Vec<f64> = promised.map(|(u, t)| angle(&derivative(&curve, u, 1), &cusp.velocity(t))).collect();
+        assert!(turns.len() > 400 && largest(turns) <= 0.014);
+        assert!(curve.count() < 90, "{}", curve.count());
     }
 }

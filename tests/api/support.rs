@@ -258,9 +258,36 @@ pub fn segments_cross(first: &[[f64; 2]], second: &[[f64; 2]]) -> bool {
     parts(first, second) && parts(second, first)
 }
 
-/// Waves on [0, 1] with a cusp like a square root's, where the speed has no bound; and the place of that.
-pub fn root_cusp(seed: u32) -> (impl Fn(f64) -> [f64; 2] + Copy, f64) {
-    let mut unit = scattered(seed);
-    let (place, height, rates) = (0.2 + 0.6 * unit(), 0.03 + 0.5 * unit(), [3.0 + 11.0 * unit(), 3.0 + 11.0 * unit()]);
-    (move |t: f64| [(rates[0] * t).cos(), (rates[1] * t).sin() + height * (t - place).abs().sqrt()], place)
+/// Waves on [0, 1] with a cusp like a square root's, where the speed has no bound.
+#[derive(Clone, Copy)]
+pub struct RootCusp {
+    pub place: f64,
+    height: f64,
+    rates: [f64; 2],
+}
+
+impl RootCusp {
+    pub fn seeded(seed: u32) -> Self {
+        let mut unit = scattered(seed);
+        Self { place: 0.2 + 0.6 * unit(), height: 0.03 + 0.5 * unit(), rates: [(); 2].map(|()| 3.0 + 11.0 * unit()) }
+    }
+
+    pub fn at(&self, t: f64) -> [f64; 2] {
+        [(self.rates[0] * t).cos(), (self.rates[1] * t).sin() + self.height * (t - self.place).abs().sqrt()]
+    }
+
+    pub fn velocity(&self, t: f64) -> [f64; 2] {
+        let ([a, b], past) = (self.rates, t - self.place);
+        [-a * (a * t).sin(), b * (b * t).cos() + self.height * past.signum() / (2.0 * past.abs().sqrt())]
+    }
+
+    /// Whether an angle is promised at t. A turn of 30 degrees within the reach would leave a direction within twice
+    /// the reach that is at least 15 degrees from the one at t.
+    pub fn is_gentle(&self, t: f64, reach: f64) -> bool {
+        [-1e-4, 1e-4].into_iter().all(|step| {
+            let places = (0..10_000).map(|i| t + step * f64::from(i));
+            let is_near = |&s: &f64| (0.0..=1.0).contains(&s) && apart(&self.at(s - step), &self.at(t)) <= 2.0 * reach;
+            places.take_while(is_near).all(|s| angle(&self.velocity(s), &self.velocity(t)) < 15_f64.to_radians())
+        })
+    }
 }
