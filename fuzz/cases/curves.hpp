@@ -34,10 +34,14 @@ inline std::vector<Real> lengths(const Curve &curve, Real accuracy) {
     return result;
 }
 
-inline void same_shape(const char *operation, const Curve &result, const Curve &curve, Real share = 1e-12) {
-    for (double t : samples(sound(result)))
-        at_most(operation, (at(result, t) - at(curve, t)).norm(), share * magnitude(curve));
+inline void same_shape_at(const char *operation, const Curve &result, const Curve &curve, const Doubles &places,
+                          Real share) {
+    for (double t : places) at_most(operation, (at(result, t) - at(curve, t)).norm(), share * magnitude(curve));
     successes[operation]++;
+}
+
+inline void same_shape(const char *operation, const Curve &result, const Curve &curve, Real share = 1e-12) {
+    same_shape_at(operation, result, curve, samples(sound(result)), share);
 }
 
 // A cut that misses a knot by rounding keeps its parameter and leaves no sliver. At a corner that moves the curve by
@@ -114,15 +118,15 @@ inline void operations(Input &in, const Curve &curve) {
             if (width > 2 * DBL_EPSILON * std::abs(knots[i])) narrowest = std::min(narrowest, width);
             else if (width > 0 && (layout & RSP_LAYOUT_MULTIPLICITIES)) moved.push_back(knots[i]);
         }
-        Real allowed = (1e-12 + (moved.empty() ? 0 : curve.degree() * 4 * doubles / narrowest)) * magnitude(curve);
+        Real share = 1e-12 + (moved.empty() ? 0 : curve.degree() * 4 * doubles / narrowest);
         Curve copy = sound(Curve(*curve.to_arrays(layout)));
+        Doubles places;
         for (double t : samples(copy)) {
             // The span between two such knots can hold a whole leg, which is then passed a few doubles later.
             auto is_near = [&](double knot) { return std::abs(knot - t) <= 2 * doubles; };
-            if (std::none_of(moved.begin(), moved.end(), is_near))
-                at_most("layout", (at(copy, t) - at(curve, t)).norm(), allowed);
+            if (std::none_of(moved.begin(), moved.end(), is_near)) places.push_back(t);
         }
-        successes["layout"]++;
+        same_shape_at("layout", copy, curve, places, share);
     });
     attempt([&] {
         Interval domain = in.interval();
