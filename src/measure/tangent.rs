@@ -41,8 +41,29 @@ impl Curve {
     /// As [`heading_of_jet`].
     pub(crate) fn heading(&self, t: f64, side: Side) -> Option<Vector> {
         let span = self.basis().span(t, side);
-        let size = Vector::extent((span..=span + self.degree()).map(|index| self.point(index)));
+        let (start, end) = self.domain();
+        let size = self.net_extent(span, if side == Side::Right { (t, end) } else { (start, t) });
         heading_of_jet(|jet| self.jet(t, side, jet), side, self.basis().width(span), size)
+    }
+
+    /// The extent of a span's control points, were the curve trimmed to a range. Points that mostly shape what is cut
+    /// off can be far larger, and beside them a curve that merely slows down would pass for one at rest.
+    fn net_extent(&self, span: usize, (start, end): (f64, f64)) -> f64 {
+        let degree = self.degree();
+        let mut net: Vec<_> = (span..=span + degree).map(|index| self.point(index)).collect();
+        let mut knots = self.knots()[span..][..2 * degree + 2].to_vec();
+        // De Boor's scheme moves the knots before a cut onto it. The end is cut as the start of the mirror image.
+        for cut in [start, -end] {
+            for level in 1..=degree {
+                for index in (0..=degree - level).take_while(|index| knots[index + level] < cut) {
+                    let (low, high) = (knots[index + level], knots[index + degree + 1]);
+                    net[index] = net[index] + (net[index + 1] - net[index]) * ((cut - low) / (high - low));
+                }
+            }
+            knots = knots.iter().rev().map(|knot| -knot.max(cut)).collect();
+            net.reverse();
+        }
+        Vector::extent(net.into_iter())
     }
 
     /// The direction of travel at the start and at the end.

@@ -68,6 +68,25 @@ fn a_source_that_starts_from_rest_is_left_the_way_that_it_goes() {
 }
 
 #[test]
+fn an_unclamped_source_that_is_far_smaller_than_its_net_keeps_its_end_tangents() {
+    for (order, moving) in [(9, 1), (15, 3), (19, 5), (25, 8)] {
+        // Only the first few points differ, and they have next to no share in the one span of the domain.
+        let mut unit = scattered(order as u32);
+        let points: Vec<f64> = (0..2 * order + 2).map(|i| if i < 2 * moving { unit() - 2.0 } else { 0.0 }).collect();
+        let knots: Vec<f64> = (0..2 * order + 2).map(|i| i as f64).collect();
+        let slowing = Curve::new(2, order, &points, None, &knots).unwrap();
+        for source in [slowing.reverse().unwrap(), slowing] {
+            let result = converted(&source, 1.0, &degree(3));
+            let (start, end) = source.domain();
+            let speed = |t: f64| apart(&derivative(&source, t, 1), &[0.0; 2]);
+            for t in [start, end].into_iter().filter(|&t| speed(t) > 1e-3 * speed(start).max(speed(end))) {
+                assert!(angle(&derivative(&result, t, 1), &derivative(&source, t, 1)) < 1e-7, "degree {order} at {t}");
+            }
+        }
+    }
+}
+
+#[test]
 fn the_defaults_give_way_to_a_size_and_to_fixed_knots() {
     let arc = ellipse(1.0, 1.0).trim(0.0, 1.7).unwrap();
     for order in [2, 3] {
