@@ -136,9 +136,11 @@ impl Passes<'_> {
     /// The result of a search that meets its tolerances. One that does not leaves no trace but its counts.
     fn met_with(&mut self, care: Care, job: &mut Job) -> Result<Option<Reviewed>> {
         let before = job.report.clone();
-        let has_own_angle = Judge::new(self.sources, self.measures).direction().is_some();
-        // Where more knots do not bring the caller's own angle down, freeing the ends will not either.
-        let is_final = |found: &Reviewed| has_own_angle && found.ending == Ending::Stalled;
+        let judge = Judge::new(self.sources, self.measures);
+        // Where more knots do not bring the caller's own angle down, freeing the ends will not either. A derivative is
+        // another matter: a stiff solve makes up for a held handle by a drift all along the curve.
+        let is_for_angle = judge.direction().is_some() && !judge.bounds_a_derivative();
+        let is_final = |found: &Reviewed| is_for_angle && found.ending == Ending::Stalled;
         match self.search(care, job) {
             Ok(found) if found.trial.loads.are_met() || is_final(&found) => return Ok(Some(found)),
             Ok(_) | Err(Error::Tolerance(_) | Error::Limit(_) | Error::Infeasible(_)) => {}

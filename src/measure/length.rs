@@ -5,7 +5,7 @@
 
 use super::rising::Rising;
 use super::series::curve_series;
-use super::tangent::{corners, stalls, stopping_ends, without_zeros};
+use super::tangent::{corners, kinks, stalls, stopping_ends, without_zeros};
 use crate::error::Result;
 use crate::math::series::algebra::{add_square, integral, product_rounding};
 use crate::math::series::chebyshev::{self, ChebyshevGrid, bound, eval_many};
@@ -98,6 +98,11 @@ impl Lengths {
     /// The parameters where the curve turns by more than `angle`.
     pub fn corners(&self, angle: f64) -> Vec<f64> {
         corners(&self.directions(), angle)
+    }
+
+    /// Whether a closed curve turns by more than `angle` where its ends meet.
+    pub fn has_corner_at_seam(&self, angle: f64) -> bool {
+        kinks(&self.directions(), angle, true).first().is_some_and(|&(t, _)| t == self.velocity.start())
     }
 
     /// The velocity, with its stops divided out.

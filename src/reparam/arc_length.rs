@@ -14,7 +14,7 @@ use crate::measure::length::Lengths;
 use crate::measure::profile::ErrorProfile;
 use crate::measure::series::{SERIES_SHARE, curve_series};
 use crate::source::inversion::{breakpoints, heading_over, unit_speed};
-use crate::source::{Demand, StandIn};
+use crate::source::{Breakpoint, Demand, StandIn};
 use crate::spline::Curve;
 
 /// How the stand-in's error is shared out. The length's own is cheap to make small, and it is the end of the result's
@@ -40,12 +40,16 @@ pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOption
         ensure!(lengths.along.total() > lengths.along.error, Degenerate, "the curve has zero length");
 
         // Rounding a corner of angle a slows the curve by about a² / 8.
-        let corners = lengths
-            .corners(DEFAULT_CORNER_ANGLE.min(speed.sqrt()).min(options.angle_tolerance.unwrap_or(f64::INFINITY)));
+        let roundable = speed.sqrt().min(options.angle_tolerance.unwrap_or(f64::INFINITY));
+        let corners = lengths.corners(DEFAULT_CORNER_ANGLE.min(roundable));
         let ideal = unit_speed(&lengths, target, (SPEED_SHARE * speed).min(options.tangents().slope_closeness()))?;
         let stops = || lengths.stops.iter().copied();
         let knots = curve.basis().inner().map(|(t, _)| t);
-        let breakpoints = breakpoints(&ideal, &lengths.along, knots.chain(stops()), &corners);
+        let mut breakpoints = breakpoints(&ideal, &lengths.along, knots.chain(stops()), &corners);
+        // A periodic result rounds its seam if the distance allows, unless that would cost it the speed or the angle.
+        if options.periodic && lengths.has_corner_at_seam(roundable) {
+            breakpoints.insert(0, Breakpoint { certain: true, ..Breakpoint::new(0, 1) });
+        }
         let stand_in = StandIn {
             end_headings: Some(curve.end_headings()),
             heading: options.angle_tolerance.map(|_| heading_over(&lengths.velocity, &lengths.along)).transpose()?,

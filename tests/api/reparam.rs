@@ -42,6 +42,10 @@ fn check_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOptions) -> 
     result
 }
 
+fn widest_speed_error(curve: &Curve) -> f64 {
+    largest(samples(curve).into_iter().map(|s| (apart(&derivative(curve, s, 1), &[0.0; 2]) - 1.0).abs()))
+}
+
 /// Tangent-continuous at t = 1, where its speed triples.
 fn lurching() -> Curve {
     let points = [0.0, 0.0, 0.0, 2.0, 2.0, 3.0, 3.0, 3.0, 6.0, 3.0, 7.0, 1.0, 7.0, -2.0];
@@ -105,6 +109,48 @@ fn a_thin_ellipse_comes_back_periodic_with_its_length() {
     );
     assert!((curve.domain().1 - 100.328_582_827).abs() < 1e-8 && curve.knots()[0] < 0.0);
     assert!(apart(&derivative(&curve, 0.0, 2), &derivative(&curve, curve.domain().1, 2)) < 1e-6);
+}
+
+#[test]
+fn a_periodic_refit_keeps_a_corner_at_its_seam_if_the_speed_needs_it() {
+    let drops = [
+        bezier(&[[0.0, 0.0], [3.0, 0.5], [0.5, 3.0], [0.0, 0.0]], None),
+        bezier(&[[0.0, 0.0], [0.0, 0.0], [3.0, 0.5], [0.5, 3.0], [0.0, 0.0]], None),
+        bezier(&[[0.0, 0.0], [1.0, 0.2], [2.0, 3.0], [-2.0, 3.0], [-1.0, 0.2], [0.0, 0.0]], None),
+    ];
+    for (source, order) in drops.iter().flat_map(|source| (2..=5).map(move |order| (source, order))) {
+        let options = changed(&methods()[0], |o| {
+            (o.periodic, o.degree, o.speed_tolerance) = (true, Some(order), Some(5e-3));
+        });
+        let curve = check_arc_length(source, 0.2, &options);
+        assert!(widest_speed_error(&curve) <= 5e-3 && curve.count() < 60, "degree {order}");
+    }
+}
+
+#[test]
+fn a_periodic_refit_keeps_a_corner_at_its_seam_if_the_angle_needs_it() {
+    for seed in 1..=12 {
+        // It starts from rest, so no jump in its velocity tells the corner's angle.
+        let mut unit = scattered(seed);
+        let (sine, cosine) = (0.1 + 0.4 * unit()).sin_cos();
+        let last_leg = [-cosine, sine];
+        let source = bezier(&[[0.0, 0.0], [0.0, 0.0], [1.0, 0.0], [2.0, 3.0], [-2.0, 3.0], last_leg, [0.0, 0.0]], None);
+        let options = changed(&methods()[0], |o| (o.periodic, o.angle_tolerance) = (true, Some(4e-3)));
+        let curve = check_arc_length(&source, 0.06, &options);
+        // The side that stops is excused, and the other is not.
+        assert!(angle(&derivative(&curve, curve.domain().1, 1), &[cosine, -sine]) <= 4e-3, "seed {seed}");
+    }
+}
+
+#[test]
+fn the_end_tangents_give_way_to_a_speed_tolerance_beside_an_angle() {
+    let start = [0.75, -0.15];
+    let points = [start, start, [-0.23, -0.95], [-0.72, -0.41], [-0.32, -0.12], [-0.4, -0.36], start];
+    let options = changed(&methods()[0], |o| {
+        (o.degree, o.speed_tolerance, o.angle_tolerance) = (Some(2), Some(1.1e-3), Some(0.08));
+    });
+    let curve = check_arc_length(&spline(&points, &[0.0, 0.25, 0.5, 0.75, 1.0]), 0.075, &options);
+    assert!(widest_speed_error(&curve) <= 1.1e-3 && curve.count() < 100, "{}", curve.count());
 }
 
 #[test]

@@ -293,8 +293,12 @@ impl<'a> Judge<'a> {
     }
 
     fn bounds_a_slope(&self) -> bool {
-        let bounds_derivative = self.tolerances[1..].iter().any(|tolerance| tolerance.is_finite());
-        self.own_angle().is_some() || bounds_derivative || self.measures.speed_tolerance.is_some()
+        self.own_angle().is_some() || self.bounds_a_derivative()
+    }
+
+    /// Whether a derivative, or its length, has a tolerance.
+    pub fn bounds_a_derivative(&self) -> bool {
+        self.tolerances[1..].iter().any(|tolerance| tolerance.is_finite()) || self.measures.speed_tolerance.is_some()
     }
 
     /// For a loop that places no knots by loads: the trial, and the pieces on which a bound is above its tolerance.
