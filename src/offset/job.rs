@@ -11,7 +11,7 @@ use super::raw::{RawOffset, WayBack};
 use super::results::{Trace, results};
 use super::scales::Scales;
 use super::trim::{Trimmed, trim};
-use super::validity::{bow_chains, check_crossings, crossing_error, winding_on_left};
+use super::validity::{bow_chains, check_crossings, crossing_error, may_hide_a_loop, winding_on_left};
 use crate::error::{Error, Result, ensure, fail};
 use crate::job::{Attempt, Job, Outcome, Report};
 use crate::limits::{MAX_OUTLINE_CURVES, check_count, check_tolerance, check_value};
@@ -139,11 +139,12 @@ fn offset(
 fn raw_offset(outline: &Outline, scales: Scales, style: JoinStyle, back: Option<WayBack>) -> Result<(RawOffset, f64)> {
     let mut raw = RawOffset::new(scales, style);
     let mut largest_speck = 0.0_f64;
-    let mut growth = GrowthCheck::new(BYTES_PER_RAW_PART * (1 + usize::from(back.is_some())));
+    let mut growth = GrowthCheck::new(BYTES_PER_RAW_PART);
     let mut count = 0;
     for chain in &outline.chains {
         let (parts, speck) = parts_of(&chain.spans, &scales)?;
-        count += parts.len();
+        let back = back.or_else(|| may_hide_a_loop(&parts, &scales).then_some(WayBack::Spare));
+        count += parts.len() * (1 + usize::from(back.is_some()));
         growth.allow(count)?;
         largest_speck = largest_speck.max(speck);
         ensure!(!parts.is_empty(), Degenerate, "curves[{}] is too short to have a side", chain.spans[0].curve);

@@ -1,16 +1,22 @@
 //! Closed chains have a left side only if none crosses, and all agree on which side that is.
 
+use super::circle::signed_turn;
 use super::outline::Outline;
+use super::parts::Part;
 use super::scales::Scales;
 use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::math::Vector;
+use crate::math::series::chebyshev::bound;
 use crate::measure::intersection::{Bow, BowChains, ChainContact, contacts};
 use crate::pulse;
+use std::f64::consts::PI;
 
 /// Chains may pass through each other by these shares of the tolerance and the size, which then counts in the error.
 const FORGIVEN: [f64; 2] = [1.0 / 16.0, 0.5];
 const FORGIVEN_OF_SIZE: f64 = 1e-3;
+/// In nudges, the largest part of a loop that may be too thin to show as a crossing.
+const TINY_LOOP: f64 = 4096.0;
 /// A chain's side is tried at these places of its longest bows, since another chain may touch it at one.
 const PLACES: [f64; 3] = [0.123, -0.377, 0.611];
 
@@ -45,6 +51,23 @@ pub fn check_crossings(
         }
     }
     Err(crossing_error(outline, &contact, job))
+}
+
+/// Whether a closed chain may have a loop to the left that is too small to show as a crossing, as where a noisy handle
+/// points backwards. A loop takes more than half a turn, and hides the arc that the corner would have had without it.
+pub fn may_hide_a_loop(parts: &[Part], scales: &Scales) -> bool {
+    let mut turned = 0.0_f64;
+    // Twice round, since a loop may lie across the start.
+    let round = || parts.iter().cycle().take(2 * parts.len());
+    round().zip(round().skip(1)).any(|(part, next)| {
+        pulse::beat(64);
+        let is_tiny = bound(&part.base[1..]) <= TINY_LOOP * scales.nudge;
+        let along = || [-1.0, 0.0].map(|x| signed_turn(part.heading(x), part.heading(x + 1.0))).iter().sum::<f64>();
+        turned = if is_tiny { (turned + along()).max(0.0) } else { 0.0 };
+        let before_corner = turned;
+        turned = (turned + signed_turn(part.heading(1.0), next.heading(-1.0))).max(0.0);
+        before_corner.max(turned) > PI
+    })
 }
 
 pub fn crossing_error(outline: &Outline, contact: &ChainContact, job: &mut Job) -> Error {

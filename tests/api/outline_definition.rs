@@ -106,6 +106,20 @@ fn check(outline: &[Curve], distance: f64) {
     }
 }
 
+/// The handle is too long to pass for a repeated point, and where it points backwards its loop is only 1e-8 across.
+#[test]
+fn a_loop_too_small_to_see_does_not_hide_the_arc_of_its_corner() {
+    for turn in evenly((0.0, TAU), 11) {
+        let [notch, handle] = [[6.0, 9.0], [6.0 + 2e-4 * turn.cos(), 9.0 + 2e-4 * turn.sin()]];
+        let outline = [
+            bezier(&[[7.0, 10.0], [6.2, 10.1], handle, notch], None),
+            bezier(&[notch, [5.2, 10.0], [4.4, 9.2]], None),
+            polyline(&[[4.4, 9.2], [0.0, 8.4], [0.0, 2.0], [10.0, 2.0], [10.0, 8.8], [7.0, 10.0]]),
+        ];
+        [1.0, 2.0].into_iter().for_each(|distance| check(&outline, distance));
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(80))]
     #[test]
