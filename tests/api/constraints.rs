@@ -244,3 +244,15 @@ fn an_area_out_of_reach_is_refused_without_endless_refinement() {
     let failure = fit(&arc, 1e-3, &options).unwrap_err();
     assert!(matches!(failure.error, Error::Tolerance(_)) && failure.best.unwrap().count() < 1000, "{}", failure.error);
 }
+
+#[test]
+fn a_tangent_survives_rounding_where_the_source_hardly_moves() {
+    for (size, t) in [0.0, 1e-12, 1e-9].into_iter().flat_map(|size| [0.0, 0.4, 1.0].map(|t| (size, t))) {
+        let source = bezier(&[[7.0, -3.0], [7.0, -3.0], [7.0 + size, -3.0], [7.0 + size, -3.0]], None);
+        let constraints = Constraints::new(2, &[Constraint::Tangent { t, direction: vec![-1.0, 2.0] }]).unwrap();
+        let options = with(|o: &mut FitOptions| o.constraints = Some(constraints));
+        let curve = fit(&Source::from_curve(&source), 1e-6, &options).unwrap().0;
+        assert!(angle(&derivative(&curve, t, 1), &[-1.0, 2.0]) < 2e-3, "size {size:e} at {t}");
+        assert!(error_of(&curve, 0, |t| at(&source, t)) <= 1e-6);
+    }
+}

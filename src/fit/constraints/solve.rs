@@ -35,6 +35,8 @@ const SEARCH_MARGIN: f64 = 0.02;
 const WIDE_MARGIN: f64 = 0.1;
 /// A tangent's speed must stay above this share of the source's, or the curve could head the other way.
 const LEAST_SPEED: f64 = 1e-3;
+/// And above this many times its rounding, or the control points would lose it.
+const LEAST_ROUNDINGS: f64 = 256.0;
 /// Differences of gradients are taken over this share of the size, near the root of [`EPS`], or this many roundings.
 const NUDGE_OF_SIZE: f64 = 1e-7;
 const NUDGE_OF_GRAIN: f64 = 1e3;
@@ -211,8 +213,9 @@ impl<'a> ConstrainedSolve<'a> {
         let axes = self.axes().filter(|axis| axis[spare] == 0.0);
         let mut rows: Vec<_> = axes.map(|axis| self.row(t, 1, across(axis), true)).collect();
 
-        let least = self.least_speed(t);
-        rows.push(self.row(t, 1, HalfSpace { normal: along, offset: least }, false));
+        let at_least = |speed: f64| self.row(t, 1, HalfSpace { normal: along, offset: speed }, false);
+        let least = self.least_speed(t).max(LEAST_ROUNDINGS * at_least(0.0).condition.slack);
+        rows.push(at_least(least));
         beyond_rounding(rows, least)
     }
 
