@@ -114,3 +114,19 @@ fn outlines_sections_and_surfaces_can_be_watched() {
     let ripples = SurfaceSource::from_fn([(0.0, 20.0); 2], |u, v| [u, v, u.sin() * v.cos()]).unwrap();
     can_be_watched(|progress| fit_surface(&ripples, 1e-4, &with(|o: &mut SurfaceFitOptions| o.progress = progress)));
 }
+
+/// The calls count the work, and the proof of an angle is most of it.
+#[test]
+fn a_shape_that_is_far_too_small_for_its_distance_spends_little_on_its_angle() {
+    let points: Vec<_> = (0..63).map(|k| [f64::from(k), f64::from(k * k % 7)]).collect();
+    let source = Source::from_curve(&spline(&points, &evenly((0.0, 1.0), 60).collect::<Vec<_>>()));
+    let [without, with_angle] = [None, Some(1e-5)].map(|angle| {
+        let (progress, calls) = cancelling_at(0);
+        let options = with(|o: &mut ShapeOptions| {
+            (o.progress, o.control_points, o.angle_tolerance) = (progress, Some(20), angle)
+        });
+        assert!(matches!(fit_shape(&source, 1e-4, &options).unwrap_err().error, Error::Tolerance(_)));
+        calls.load(Relaxed)
+    });
+    assert!(with_angle < 4 * without, "{with_angle} calls, against {without}");
+}

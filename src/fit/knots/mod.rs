@@ -15,7 +15,7 @@ mod search;
 mod search_tests;
 
 pub use first_guess::FirstGuess;
-pub use load::{Load, Loads, root};
+pub use load::{Load, Loads, largest, root};
 pub use mesh::{Form, Mesh, Site};
 pub use plan::Plan;
 pub use repairs::repaired;

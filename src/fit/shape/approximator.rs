@@ -4,13 +4,13 @@ use super::by_length::ByLength;
 use crate::error::{Result, ensure};
 use crate::fit::approximator::{Approximator, Start};
 use crate::fit::errors::{Care, Judge, Measures, Trial};
-use crate::fit::knots::{Effort, Persistence, Request};
+use crate::fit::knots::{Effort, Persistence, Request, largest, root};
 use crate::fit::least_squares::{ask_for_handles, lost_handles};
 use crate::fit::sliding::{Course, Held, Sliding, convergence};
 use crate::fit::{FitOptions, pipeline};
 use crate::job::{Attempt, Job};
 use crate::source::StandIn;
-use crate::spline::Knots;
+use crate::spline::{Curve, Knots};
 
 /// A spline that may slide errs about this many times less than the first guess expects.
 const EXPECTED_GAIN: f64 = 10.0;
@@ -21,6 +21,8 @@ const EVENNESS: f64 = 80.0;
 const MOST_GROWTH: usize = 2;
 const SPARE_POINTS: usize = 16;
 const MOST_PROOFS: usize = 24;
+/// An estimate of this many tolerances is a miss, whatever a proof would say.
+const FAR_OFF: f64 = 4.0;
 
 /// What limits a search, besides its options.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -66,6 +68,16 @@ struct FreeParameter<'a> {
 }
 
 impl FreeParameter<'_> {
+    /// A spline that may not grow and misses the distance by far has no use for its angle, whose proof is dearest there.
+    /// Its loads are for the tolerance that was asked, so that it ranks below any that meets it.
+    fn loads_if_far_off(&self, curve: &Curve, loads: &[f64], judge: &Judge) -> Option<Vec<f64>> {
+        let may_not_grow = self.request.size.is_some() || self.request.most_points == Some(curve.count());
+        let order = convergence(curve.degree());
+        let factor = root(self.allowed / judge.asked(), order);
+        let is_far_off = (factor * largest(loads)).powi(order as i32) > FAR_OFF;
+        (may_not_grow && is_far_off).then(|| loads.iter().map(|load| factor * load).collect())
+    }
+
     fn with_room_for_handles(&self, mut trial: Trial, judge: &Judge) -> Trial {
         // At degree 1 the control point beside an end may be a corner.
         if trial.curves[0].count() < 4 || self.request.form.degree == 1 {
@@ -99,12 +111,14 @@ impl Approximator for FreeParameter<'_> {
         let course = Course { position: judge.sources[0].position(), doubt: &[], allowed: self.allowed };
         let sliding = self.sliding.as_mut().expect("the search has prepared it");
         let (curve, loads) = sliding.fit(knots, course)?;
-        let trial = Trial::estimated(curve, loads, sliding.map(false));
+        let map = sliding.map(false);
+        if judge.direction().is_none() {
+            return Ok(self.with_room_for_handles(Trial::estimated(curve, loads, map), judge));
+        }
         // Only a proof tells the angle.
-        if judge.direction().is_some() {
-            self.finish(trial, judge, job)
-        } else {
-            Ok(self.with_room_for_handles(trial, judge))
+        match self.loads_if_far_off(&curve, &loads, judge) {
+            Some(loads) => Ok(Trial::estimated(curve, loads, map)),
+            None => self.finish(Trial::estimated(curve, loads, map), judge, job),
         }
     }
 
