@@ -63,7 +63,7 @@ impl Curve {
             knots = knots.iter().rev().map(|knot| -knot.max(cut)).collect();
             net.reverse();
         }
-        Vector::extent(net.into_iter())
+        Vector::extent(net)
     }
 
     /// The direction of travel at the start and at the end.
