@@ -78,7 +78,8 @@ inline void shape_case(Input &in, const Subject &of) {
     }
     if (!of.path) return;
     // A kink that is smoothed excuses more than the reach.
-    bool has_kinks = false;
+    bool has_kinks =
+        options.periodic && angle(of.path->jet(of.domain.end).slope, of.path->jet(of.domain.start).slope) > 1e-3;
     for (double knot : of.path->knots)
         has_kinks |= knot > of.domain.start &&
                      angle(of.path->jet(knot - 1e-13L * (knot - of.domain.start)).slope,
