@@ -1,7 +1,7 @@
 //! What every job has in common: its report, its progress callback and the two ways it can end.
 
 use crate::error::{Error, Result};
-use crate::pulse::{self, Progress};
+use crate::progress::{self, Progress};
 use std::fmt;
 
 /// Marks a figure of the report that the job did not measure.
@@ -185,7 +185,7 @@ impl Job {
     }
 
     pub fn run<T>(mut self, work: impl FnOnce(&mut Self) -> Result<Attempt<T>>) -> Outcome<T> {
-        let (error, best) = match pulse::listening(self.progress.take(), || work(&mut self)) {
+        let (error, best) = match progress::listening(self.progress.take(), || work(&mut self)) {
             Ok(Attempt { value, miss: None }) => return Ok((value, self.report)),
             Ok(Attempt { value, miss: Some(error) }) => (error, self.keep_best.then_some(value)),
             Err(error) => (error, None),

@@ -15,7 +15,7 @@ mod error;
 mod job;
 mod limits;
 mod memory;
-mod pulse;
+mod progress;
 
 // Each of these uses only those above it.
 mod math;
@@ -44,11 +44,11 @@ pub use fit::{Constraint, ConstraintFn, Constraints, ElementOptions, Elements, f
 pub use fit::{Effort, FitOptions, HermiteOptions, Operator, PolylineOptions, fit, fit_hermite, fit_polyline};
 pub use fit::{SurfaceFitOptions, fit_surface, fit_together};
 pub use job::{Failure, Outcome, Report, Verdict};
-pub use measure::intersection::{Intersection, IntersectionKind};
+pub use measure::planar::intersection::{Intersection, IntersectionKind};
 pub use measure::{Bounds, Continuity};
 pub use merge::{MergeMethod, MergeOptions, Merged, Placement, merge_curves, merge_surfaces};
 pub use offset::{Cap, Join, OutlineForm, OutlineOptions, offset_outline};
-pub use pulse::Progress;
+pub use progress::Progress;
 pub use reparam::{InverseMeasure, MapKind, ReparamMethod, ReparamOptions, Slopes};
 pub use reparam::{reparam_arc_length, reparam_axis, reparam_by_map, reparam_inverse, reparam_match, reparam_radial};
 pub use source::{Source, SourceOptions, SurfaceSource, SurfaceSourceOptions};

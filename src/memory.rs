@@ -13,7 +13,7 @@ const WORK_BYTES: usize = 160;
 
 /// A stage that starts is also a place to end a job that has been cancelled.
 pub fn ensure_room(bytes: usize) -> Result<()> {
-    crate::pulse::check()?;
+    crate::progress::check()?;
     if bytes >= LEAST_ASKED {
         let mut trial = Vec::<u8>::new();
         let granted = trial.try_reserve_exact(bytes).is_ok();
@@ -52,7 +52,7 @@ impl GrowthCheck {
     /// Before the list reaches this length.
     pub fn allow(&mut self, count: usize) -> Result<()> {
         if count < self.next {
-            return crate::pulse::check();
+            return crate::progress::check();
         }
         self.next = count + count / 4 + 64;
         ensure_room(self.next.saturating_mul(self.bytes_each))

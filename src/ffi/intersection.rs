@@ -4,7 +4,7 @@ use super::curve::{curve_at, rsp_curve};
 use super::pointers::{borrow, free, write_struct};
 use super::status::{guard, make, rsp_status};
 use crate::error::ensure;
-use crate::measure::intersection::{Intersection, IntersectionKind};
+use crate::measure::planar::intersection::{Intersection, IntersectionKind};
 
 /// The curves meet in one point, at an angle.
 pub const RSP_INTERSECTION_TRANSVERSAL: i32 = 1;

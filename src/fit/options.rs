@@ -1,15 +1,15 @@
 //! The options of a fit, and the checks on them.
 
 use super::constraints::Constraints;
-use super::errors::Tangents;
-use super::knots::{Effort, FirstGuess, Form, Mesh, Request, Size};
+use super::engine::errors::Tangents;
+use super::engine::knots::{Effort, FirstGuess, Form, Mesh, Request, Size};
 use crate::error::{Result, ensure};
 use crate::limits::{
     MAX_CONTROL_POINTS, MAX_DEGREE, MAX_MAGNITUDE, check_degree, check_tolerance, check_values, forgiven_between,
 };
 use crate::memory::check_size;
-use crate::pulse::Progress;
-use crate::source::{Demand, MAX_ORDER, StandIn};
+use crate::progress::Progress;
+use crate::source::{Demand, MAX_ORDER, Proxy};
 use crate::spline::{Knots, put_in_order};
 
 /// Options of [`fit`](crate::fit()). Start from the default and set what you need.
@@ -104,12 +104,12 @@ impl FitOptions {
     }
 
     /// Roughly the number of control points that a fit of this source will have.
-    pub(crate) fn estimate_count(&self, source: &StandIn, tolerance: f64) -> f64 {
+    pub(crate) fn estimate_count(&self, source: &Proxy, tolerance: f64) -> f64 {
         FirstGuess::new(source, &self.request()).plan(source, &Demand::position(tolerance).tolerance).count()
     }
 
     /// Roughly the distinct knots of that fit, with the two ends; only those if it would be too large.
-    pub(crate) fn first_sites(&self, source: &StandIn, tolerance: f64) -> Vec<f64> {
+    pub(crate) fn first_sites(&self, source: &Proxy, tolerance: f64) -> Vec<f64> {
         let plan = FirstGuess::new(source, &self.request()).plan(source, &Demand::position(tolerance).tolerance);
         let mesh = if plan.count() <= MAX_CONTROL_POINTS as f64 {
             plan.mesh()

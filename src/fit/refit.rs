@@ -1,13 +1,14 @@
-//! Fits a stand-in that another job has made. Reparametrizing and merging reach the pipeline through here.
+//! Fits a proxy that another job has made. Reparametrizing and merging reach the pipeline through here.
 
-use super::approximator::Approximator;
-use super::errors::{Measures, Trial};
+use super::FitOptions;
+use super::engine::approximator::Approximator;
+use super::engine::errors::{Candidate, Measures};
+use super::engine::pipeline;
 use super::interpolate::{Hermite, VariationDiminishing};
 use super::least_squares::LeastSquares;
-use super::{FitOptions, pipeline};
 use crate::error::Result;
 use crate::job::{Attempt, Job};
-use crate::source::StandIn;
+use crate::source::Proxy;
 
 /// How a refit chooses its control points.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,12 +24,12 @@ pub enum Operator {
 }
 
 pub fn refit(
-    source: StandIn,
+    source: Proxy,
     operator: Operator,
     options: &FitOptions,
     measures: &Measures,
     job: &mut Job,
-) -> Result<Attempt<Trial>> {
+) -> Result<Attempt<Candidate>> {
     let request = options.request();
     let approximator: &mut dyn Approximator = match operator {
         Operator::LeastSquares => &mut LeastSquares::new(options),

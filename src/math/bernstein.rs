@@ -5,7 +5,7 @@
 
 use super::lanes::{Kernel, Lanes, dispatch};
 use super::{EPS, Linear, Vector, binomial, worse};
-use crate::pulse;
+use crate::progress;
 
 pub struct Tensor {
     size: [usize; 2],
@@ -48,7 +48,7 @@ impl Tensor {
         let size = [0, 1].map(|axis| self.size[axis] + other.size[axis] - 1);
         let mut folded = vec![Vector::ZERO; size[0] * size[1]];
         for (k, &a) in self.folded.iter().enumerate() {
-            pulse::beat(other.folded.len());
+            progress::beat(other.folded.len());
             let sums = &mut folded[k / self.size[1] * size[1] + k % self.size[1]..];
             let images = [0, 1, 2].map(|axis| times(a, Vector::axis(axis)));
             dispatch(AddImages { images, tensor: other, sums, stride: size[1] });

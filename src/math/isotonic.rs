@@ -11,7 +11,7 @@ pub fn pool_falling(values: &mut [f64]) {
     }
     let mut pools: Vec<Pool> = Vec::with_capacity(values.len());
     for (index, &value) in values.iter().enumerate() {
-        crate::pulse::beat_in(index, 8);
+        crate::progress::beat_in(index, 8);
         let mut pool = Pool { mean: value, count: 1 };
         while let Some(before) = pools.pop_if(|before| before.mean > pool.mean) {
             let count = before.count + pool.count;

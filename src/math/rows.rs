@@ -5,7 +5,7 @@
 
 use super::Vector;
 use super::lanes::{Kernel, Lanes, dispatch};
-use crate::pulse;
+use crate::progress;
 use std::ops::Range;
 
 #[derive(Clone, Debug, Default)]
@@ -69,7 +69,7 @@ const CACHED_POINTS: usize = 1 << 13;
 const COLUMNS_AT_ONCE: usize = 16;
 
 pub fn transpose(points: &[Vector], width: usize, out: &mut Vec<Vector>) {
-    pulse::beat(points.len());
+    progress::beat(points.len());
     out.clear();
     out.reserve(points.len());
     let count = points.len() / width;
@@ -228,7 +228,7 @@ impl<const MODE: u8> Kernel for Combine<'_, MODE> {
         // Both are far below 2^32, where dividing is quicker.
         let count = (self.rows.len() as u32 / self.width as u32) as usize;
         let wanted = (self.out.len() as u32 / self.width as u32) as usize;
-        pulse::beat(self.out.len() * count / 4);
+        progress::beat(self.out.len() * count / 4);
         let filled = if self.factors.is_upper || count == 0 { wanted.min(count) } else { wanted };
         if MODE == SET {
             self.out[filled * self.width..].fill(Vector::ZERO);

@@ -1,9 +1,9 @@
 //! The public measures: proven bounds, to a requested accuracy, on distance, speed and length.
 
-use super::distance::{Precision, distance};
-use super::length::Lengths;
-use super::rising::Rising;
-use super::series::curve_series;
+use super::along::length::Lengths;
+use super::along::rising::Rising;
+use super::distance::curve::{Precision, distance};
+use super::series::curve::curve_series;
 use crate::error::{Result, ensure};
 use crate::limits::{check_tolerance, check_value};
 use crate::math::series::algebra::{Window, restrict};

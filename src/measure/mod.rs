@@ -1,35 +1,13 @@
-//! What is true of a spline: proven bounds on distance, speed and length; closest points; continuity.
+//! What is true of a spline, with a folder for each kind of question.
 
-pub mod angle;
-pub mod bends;
-pub mod bounding;
-mod bounds;
-pub mod box_tree;
-pub mod clearance;
-pub mod closest;
-pub mod composed;
-mod continuity;
-pub mod crossing;
+pub mod along;
+pub mod bounds;
 pub mod distance;
-pub mod foot;
-pub mod foot_map;
-pub mod intersection;
-pub mod length;
-pub mod monotone;
-pub mod net_angle;
-mod net_bends;
-pub mod net_distance;
-pub mod net_series;
-mod normal_samples;
-pub mod overlay;
-pub mod patch;
-pub mod plane;
-pub mod profile;
-pub mod rising;
+pub mod nearest;
+pub mod normals;
+pub mod planar;
 pub mod series;
-pub mod sheet_distance;
-pub mod side;
-pub mod tangent;
+pub mod tangents;
 
 pub use bounds::Bounds;
-pub use continuity::Continuity;
+pub use tangents::continuity::Continuity;

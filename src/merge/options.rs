@@ -6,7 +6,7 @@ use crate::job::{Attempt, Job, Report};
 use crate::limits::{
     DEFAULT_CORNER_ANGLE, MAX_DEGREE, MAX_MERGED, check_corner_angle, check_count, check_degree, check_tolerance,
 };
-use crate::pulse::Progress;
+use crate::progress::Progress;
 
 pub(super) const LEAST_WEIGHT_FLOOR: f64 = 1e-6;
 

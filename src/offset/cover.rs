@@ -3,8 +3,8 @@
 use super::joins::{JoinShape, Wedge};
 use super::raw::RawOffset;
 use crate::math::{Linear, Vector};
-use crate::measure::box_tree::{BoundingBox, BoxTree, Neighbour};
-use crate::measure::intersection::BowChains;
+use crate::measure::nearest::box_tree::{BoundingBox, BoxTree, Neighbour};
+use crate::measure::planar::intersection::BowChains;
 
 /// The most that a speck's chord turns from the bow beside it.
 const SPECK_KINK: f64 = 1e-2;

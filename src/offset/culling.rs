@@ -5,8 +5,8 @@
 
 use super::cover::Cover;
 use crate::math::Linear;
-use crate::measure::box_tree::BoxTree;
-use crate::measure::intersection::Bow;
+use crate::measure::nearest::box_tree::BoxTree;
+use crate::measure::planar::intersection::Bow;
 use std::collections::VecDeque;
 
 /// A bow is looked at if its box meets more than so many others. Fewer are quicker to cross than to cull.

@@ -16,9 +16,9 @@ use crate::error::{Error, Result, ensure, fail};
 use crate::job::{Attempt, Job, Outcome, Report};
 use crate::limits::{MAX_OUTLINE_CURVES, check_count, check_tolerance, check_value};
 use crate::math::{ROUNDED_UP, Vector};
-use crate::measure::plane::unit_normal;
+use crate::measure::planar::plane::unit_normal;
 use crate::memory::GrowthCheck;
-use crate::pulse;
+use crate::progress;
 use crate::spline::Curve;
 
 /// Nudges that are tried. One fails where it happens to leave a near tie.
@@ -45,7 +45,7 @@ pub fn offset_outline(
             job.report = Report { error: 0.0, certified: true, ..Report::default() };
             return Ok(Attempt { value: Vec::new(), miss: None });
         }
-        pulse::step()?;
+        progress::step()?;
         let outline = Outline::new(curves, normal, distance < 0.0, tolerance, job)?;
         Ok(Attempt { value: offset(&outline, distance.abs(), tolerance, options, job)?, miss: None })
     })
@@ -108,7 +108,7 @@ fn offset(
 
     let mut doubt = Vector::ZERO;
     for attempt in 0..MAX_ATTEMPTS {
-        pulse::step()?;
+        progress::step()?;
         let nudge = scales.nudge * (1.0 - scattered(attempt + 1) / 2.0);
         let cover = Cover::new(&chains, &raw, winding, nudge / 2.0);
         let loops = match trim(&raw, &cover, nudge, attempt)? {

@@ -8,7 +8,7 @@ use crate::math::series::algebra::derivative;
 use crate::math::series::chebyshev::evaluate;
 use crate::math::series::piecewise::Piece;
 use crate::math::{Linear, Vector, between};
-use crate::pulse;
+use crate::progress;
 
 /// In nudges: a leg under the first is the nudge's doing, and so is a row of them, or of dips, within the second.
 const LEAST_LEG: f64 = 0.25;
@@ -142,7 +142,7 @@ pub fn legs_of<'a>(raw: &'a RawOffset, kept: &[KeptRange]) -> Vec<Leg<'a>> {
 /// Two legs with the vertex between them where they cross, by Newton's method, or as near to that as they come. Each
 /// may be continued by `reach` beyond its piece.
 pub fn settled<'a>([mut before, mut after]: [Leg<'a>; 2], reach: f64, scales: &Scales) -> [Leg<'a>; 2] {
-    pulse::beat(256);
+    progress::beat(256);
     let mut places = [before.range.1, after.range.0];
     let gap_at = |[x, y]: [f64; 2]| after.raw.at(y) - before.raw.at(x);
     let mut gap = gap_at(places);

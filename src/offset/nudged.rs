@@ -9,10 +9,10 @@ use crate::error::Result;
 use crate::limits::{MAX_INTERSECTIONS, check_count};
 use crate::math::series::algebra::add_product;
 use crate::math::{Linear, Vector};
-use crate::measure::box_tree::BoxTree;
-use crate::measure::intersection::{BYTES_PER_BOW, Bow, pair_events};
+use crate::measure::nearest::box_tree::BoxTree;
+use crate::measure::planar::intersection::{BYTES_PER_BOW, Bow, pair_events};
 use crate::memory::{GrowthCheck, ensure_room};
-use crate::pulse;
+use crate::progress;
 use std::ops::Range;
 
 /// The nudge changes by at most this share of the length that it changes over, so that no piece turns far.
@@ -112,7 +112,7 @@ impl NudgedCurves {
         let tree = self.tree();
         let mut culling = Culling::new(cover, &tree, least_length);
         let kept: Vec<_> =
-            self.bows.iter().map(|bow| pulse::check().map(|()| culling.kept(bow))).collect::<Result<_>>()?;
+            self.bows.iter().map(|bow| progress::check().map(|()| culling.kept(bow))).collect::<Result<_>>()?;
         if kept.iter().all(|ranges| ranges[..] == [(-1.0, 1.0)]) {
             return Ok((self, tree));
         }

@@ -3,7 +3,7 @@
 use crate::error::{Result, ensure};
 use crate::fit::Effort;
 use crate::limits::{MAX_DEGREE, MAX_MITRE_LIMIT, check_degree};
-use crate::pulse::Progress;
+use crate::progress::Progress;
 
 const DEFAULT_MITRE_LIMIT: f64 = 4.0;
 

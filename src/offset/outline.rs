@@ -8,11 +8,11 @@ use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::math::series::chebyshev::bound;
 use crate::math::{EPS, Linear, Vector, between};
-use crate::measure::box_tree::BoundingBox;
-use crate::measure::plane::{FLAT, Plane};
-use crate::measure::series::series_of;
+use crate::measure::nearest::box_tree::BoundingBox;
+use crate::measure::planar::plane::{FLAT, Plane};
+use crate::measure::series::curve::series_of;
 use crate::memory::{GrowthCheck, ensure_room};
-use crate::pulse;
+use crate::progress;
 use crate::spline::Curve;
 
 /// A span within the first share of the tolerance, and the second of its chain's size, has no direction of its own.
@@ -102,7 +102,7 @@ impl Outline {
         let mut anchor = None;
         let is_lost = lost_in_gaps(&all, is_closed, speck * (LOST_OF_TOLERANCE / SPECK_OF_TOLERANCE));
         for (mut span, is_lost) in all.into_iter().zip(is_lost) {
-            pulse::beat(16 * span.series.len() * span.series.len());
+            progress::beat(16 * span.series.len() * span.series.len());
             if is_lost || span.reach_from(*anchor.get_or_insert(span.series[0])) <= speck {
                 specks.push((spans.len(), span));
                 continue;

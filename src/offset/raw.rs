@@ -13,7 +13,7 @@ use crate::limits::DEFAULT_CORNER_ANGLE;
 use crate::math::series::chebyshev::{bound, evaluate};
 use crate::math::series::piecewise::Piece;
 use crate::math::{EPS, Linear, Vector, between};
-use crate::pulse;
+use crate::progress;
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
@@ -129,7 +129,7 @@ impl RawOffset {
         let is_wall = way == WayBack::Wall;
         let shape = if way == WayBack::Wanted { self.style.corner } else { JoinShape::Arc };
         for (index, part) in parts.iter().enumerate() {
-            pulse::beat(1024);
+            progress::beat(1024);
             for (range, is_forward) in part.ranges(self.scales.distance + FORWARD_MARGIN * self.scales.nudge) {
                 if is_forward { self.offset(part, range, is_wall) } else { self.dip(part, range) }
             }

@@ -10,10 +10,10 @@ use crate::job::{Job, Report};
 use crate::limits::DEFAULT_CORNER_ANGLE;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{EPS, Vector};
-use crate::measure::intersection::{BowChains, contacts};
-use crate::measure::series::series_of;
+use crate::measure::planar::intersection::{BowChains, contacts};
+use crate::measure::series::curve::series_of;
 use crate::memory::GrowthCheck;
-use crate::pulse;
+use crate::progress;
 use crate::spline::Curve;
 
 /// A stretch that crosses another is made again at this share of its tolerance.
@@ -91,7 +91,7 @@ pub fn results(
     }
     let mut doubt = Vector::ZERO;
     for _ in 0..MAX_ROUNDS {
-        pulse::step()?;
+        progress::step()?;
         let mut faults = drafting.faults(&drafts)?;
         let Some(&(index, t)) = faults.first() else {
             report(&drafts, job);
@@ -139,7 +139,7 @@ impl Drafting<'_> {
         // With room for the rounding in joining them.
         let left = self.tolerance - (32.0 * EPS * length).min(self.tolerance / 2.0);
         let tolerance = left.min((LOOSEST * length).max(2.0 * LEAST_FEATURE * self.scales.nudge));
-        let part = |stretch| pulse::check().and_then(|()| StretchCurve::new(stretch, tolerance, self.options, job));
+        let part = |stretch| progress::check().and_then(|()| StretchCurve::new(stretch, tolerance, self.options, job));
         let parts: Vec<_> = stretches.iter().map(part).collect::<Result<_>>()?;
         let whole = joined(&parts, self.options)?;
         let series = series_of(&whole.curve, self.scales.fine)?;

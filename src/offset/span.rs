@@ -6,7 +6,7 @@ use crate::math::series::chebyshev::{bound, evaluate};
 use crate::math::series::piecewise::Piece;
 use crate::math::series::roots::sign_changes;
 use crate::math::{Linear, Vector, between};
-use crate::measure::tangent::RESTING;
+use crate::measure::tangents::field::RESTING;
 
 /// A span that bends by no more than this share of its length is a line.
 const STRAIGHT: f64 = 1e-9;

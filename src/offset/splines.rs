@@ -4,13 +4,13 @@ use super::legs::Leg;
 use super::options::{OutlineForm, OutlineOptions};
 use super::stretches::{LegStretch, StretchShape};
 use crate::error::Result;
-use crate::fit::pipeline::CHOP_SHARE;
-use crate::fit::{WIDEST_SWEEP, fit_stand_in_arcs, fit_stand_in_shape};
+use crate::fit::engine::pipeline::CHOP_SHARE;
+use crate::fit::{WIDEST_SWEEP, fit_proxy_arcs, fit_proxy_shape};
 use crate::job::Job;
 use crate::limits::DEFAULT_ANGLE;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{EPS, Linear, Vector, between};
-use crate::source::StandIn;
+use crate::source::Proxy;
 use crate::spline::{Concatenation, Curve, Knots};
 
 const CURVED_DEGREE: usize = 3;
@@ -57,12 +57,12 @@ impl StretchCurve {
                 Ok(Self { curve: Curve::from_vectors(2, knots, &points, Some(weights)), error: stretch.error, width })
             }
             StretchShape::Curved => {
-                let source = stand_in(stretch, tolerance);
+                let source = proxy(stretch, tolerance);
                 let curve = match options.form {
-                    OutlineForm::Arcs => fit_stand_in_arcs(source, tolerance, options.effort, job)?,
+                    OutlineForm::Arcs => fit_proxy_arcs(source, tolerance, options.effort, job)?,
                     _ => {
                         let degree = options.degree.unwrap_or(CURVED_DEGREE);
-                        fit_stand_in_shape(source, tolerance, degree, options.effort, job)?
+                        fit_proxy_shape(source, tolerance, degree, options.effort, job)?
                     }
                 };
                 Ok(Self { curve, error: job.report.error, width: stretch.length })
@@ -72,7 +72,7 @@ impl StretchCurve {
 }
 
 /// The legs, each on a range as wide as it is long and with its ends drawn to its vertices.
-fn stand_in(stretch: &LegStretch, tolerance: f64) -> StandIn {
+fn proxy(stretch: &LegStretch, tolerance: f64) -> Proxy {
     let ends = stretch.vertices();
     let speck = SPECK_SHARE * tolerance.min(stretch.length);
     let legs: Vec<_> = without_specks(&stretch.legs, speck).into_iter().map(|leg| leg.without_stops(speck)).collect();
@@ -93,7 +93,7 @@ fn stand_in(stretch: &LegStretch, tolerance: f64) -> StandIn {
         let [outer, inner] = [&stretch.legs, &legs].map(|legs| legs[end * (legs.len() - 1)].heading(end));
         Some(if outer.angle(inner) <= DEFAULT_ANGLE { outer } else { inner }).filter(|heading| heading.is_finite())
     };
-    StandIn { end_headings: Some([heading(0), heading(1)]), ..StandIn::with_every_break(position, 2, ends) }
+    Proxy { end_headings: Some([heading(0), heading(1)]), ..Proxy::with_every_break(position, 2, ends) }
 }
 
 /// The shift of a vertex would turn a leg this short. So the one before it, or at the start the one after, takes its

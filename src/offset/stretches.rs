@@ -7,7 +7,7 @@ use super::raw::RawRole;
 use super::scales::Scales;
 use crate::limits::DEFAULT_CORNER_ANGLE;
 use crate::math::{Linear, ROUNDED_UP, Vector};
-use crate::pulse;
+use crate::progress;
 use std::f64::consts::TAU;
 
 /// Legs are one arc within the first share of its height, as those from a file with seven digits are, and within the
@@ -119,7 +119,7 @@ impl StretchFinder {
     fn groups<T>(&self, items: Vec<T>, go_together: impl Fn(&T, &T) -> bool) -> Vec<Vec<T>> {
         let mut groups: Vec<Vec<T>> = Vec::new();
         for item in items {
-            pulse::beat(256);
+            progress::beat(256);
             match groups.last_mut().filter(|group| go_together(&group[group.len() - 1], &item)) {
                 Some(group) => group.push(item),
                 None => groups.push(vec![item]),

@@ -11,9 +11,9 @@ use super::nudged::{BowEdge, NudgedCurves};
 use super::raw::{RawOffset, RawRole};
 use crate::error::Result;
 use crate::math::Vector;
-use crate::measure::box_tree::{BoundingBox, BoxTree};
-use crate::measure::intersection::Bow;
-use crate::pulse;
+use crate::measure::nearest::box_tree::{BoundingBox, BoxTree};
+use crate::measure::planar::intersection::Bow;
+use crate::progress;
 
 /// In nudges: no shorter part than the first is checked, and an unswept path within the second of the result is only its
 /// double.
@@ -68,7 +68,7 @@ impl Arrangement<'_> {
         let mut loops = Vec::new();
         let mut is_kept = vec![false; self.bows.len()];
         for cycle in (0..self.edges.len()).map(walk).filter(|cycle| !cycle.is_empty()) {
-            pulse::check()?;
+            progress::check()?;
             let check = |edges: &[BowEdge], role| self.check_point(edges, role, 0.0);
             // Chords stand in for the centres of curvature. Where those can show, the two methods differ beside them.
             let points: Vec<_> = match self.cover.cuts_corners {
@@ -89,7 +89,7 @@ impl Arrangement<'_> {
         }
 
         for slice in paths.iter().flat_map(|path| slices(path)) {
-            pulse::check()?;
+            progress::check()?;
             let is_checked = !(self.cover.cuts_corners && slice.iter().any(|edge| edge.is_under));
             if let Some(point) = self.check_point(slice, RawRole::Offset, LIFT * self.nudge).filter(|_| is_checked)
                 && !self.cover.holds_with_margin(point, LIFT * self.nudge)

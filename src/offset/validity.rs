@@ -8,8 +8,8 @@ use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::math::Vector;
 use crate::math::series::chebyshev::bound;
-use crate::measure::intersection::{Bow, BowChains, ChainContact, contacts};
-use crate::pulse;
+use crate::measure::planar::intersection::{Bow, BowChains, ChainContact, contacts};
+use crate::progress;
 use std::f64::consts::PI;
 
 /// Chains may pass through each other by these shares of the tolerance and the size, which then counts in the error.
@@ -60,7 +60,7 @@ pub fn may_hide_a_loop(parts: &[Part], scales: &Scales) -> bool {
     // Twice round, since a loop may lie across the start.
     let round = || parts.iter().cycle().take(2 * parts.len());
     round().zip(round().skip(1)).any(|(part, next)| {
-        pulse::beat(64);
+        progress::beat(64);
         let is_tiny = bound(&part.base[1..]) <= TINY_LOOP * scales.nudge;
         let along = || [-1.0, 0.0].map(|x| signed_turn(part.heading(x), part.heading(x + 1.0))).iter().sum::<f64>();
         turned = if is_tiny { (turned + along()).max(0.0) } else { 0.0 };
@@ -81,7 +81,7 @@ pub fn crossing_error(outline: &Outline, contact: &ChainContact, job: &mut Job) 
 pub fn winding_on_left(outline: &Outline, chains: &BowChains, scales: &Scales) -> Result<Option<i64>> {
     let mut first: Option<(usize, i64)> = None;
     for chain in chains.chains.iter().filter(|chain| chain.is_closed) {
-        pulse::check()?;
+        progress::check()?;
         let mut bows: Vec<_> = chains.bows[chain.bows.clone()].iter().collect();
         bows.sort_by(|a, b| b.length.total_cmp(&a.length));
         let beside = |(bow, x): (&&Bow, f64)| -> Vector { bow.at(x) + bow.tangent(x).left() * scales.nudge };

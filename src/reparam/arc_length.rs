@@ -9,19 +9,19 @@ use crate::fit::{ErrorMeasure, Finding};
 use crate::job::{NOT_MEASURED, Outcome, Report};
 use crate::limits::{DEFAULT_CORNER_ANGLE, MIN_MAGNITUDE};
 use crate::math::series::quotient::Targets;
-use crate::measure::bounding::speed_deviation;
-use crate::measure::length::Lengths;
-use crate::measure::profile::ErrorProfile;
-use crate::measure::series::{SERIES_SHARE, curve_series};
+use crate::measure::along::length::Lengths;
+use crate::measure::along::speed::speed_deviation;
+use crate::measure::distance::profile::ErrorProfile;
+use crate::measure::series::curve::{SERIES_SHARE, curve_series};
 use crate::source::inversion::{breakpoints, heading_over, unit_speed};
-use crate::source::{Breakpoint, Demand, StandIn};
+use crate::source::{Breakpoint, Demand, Proxy};
 use crate::spline::Curve;
 
-/// How the stand-in's error is shared out. The length's own is cheap to make small, and it is the end of the result's
+/// How the proxy's error is shared out. The length's own is cheap to make small, and it is the end of the result's
 /// domain; the inversion takes the rest.
 const LENGTH_SHARE: f64 = 1.0 / 16.0;
 const POSITION_SHARE: f64 = 1.0 / 8.0;
-/// The share of a speed tolerance that the stand-in's slope may take. A derivative magnifies its error.
+/// The share of a speed tolerance that the proxy's slope may take. A derivative magnifies its error.
 const SPEED_SHARE: f64 = 1e-3;
 /// However loose the speed tolerance, the speed is measured as for this one, so that the report tells something.
 const LOOSEST_SPEED: f64 = 0.01;
@@ -50,10 +50,10 @@ pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOption
         if options.periodic && lengths.has_corner_at_seam(roundable) {
             breakpoints.insert(0, Breakpoint { certain: true, ..Breakpoint::new(0, 1) });
         }
-        let stand_in = StandIn {
+        let proxy = Proxy {
             end_headings: Some(curve.end_headings()),
             heading: options.angle_tolerance.map(|_| heading_over(&lengths.velocity, &lengths.along)).transpose()?,
-            ..StandIn::certified(curve.dim(), breakpoints, vec![ideal], curve.ends())
+            ..Proxy::certified(curve.dim(), breakpoints, vec![ideal], curve.ends())
         };
         if let Some(t) = stops().next().filter(|_| options.is_exact() && speed < 1.0) {
             let message =
@@ -70,7 +70,7 @@ pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOption
             // No speed holds round a corner without its knot, and only a finite distance plans for those.
             measures.planned_distance = measures.speed_tolerance.and(distance_is_free.then_some(size));
         }
-        Ideal { input: &Oriented::new(curve, false), guide: &guide, stand_in, measures }.solve(options, job)
+        Ideal { input: &Oriented::new(curve, false), guide: &guide, proxy, measures }.solve(options, job)
     })
 }
 
@@ -92,7 +92,7 @@ impl ErrorMeasure for SpeedError {
         1
     }
 
-    fn measure(&self, curve: &Curve, _: &StandIn, tolerance: f64) -> Result<Finding> {
+    fn measure(&self, curve: &Curve, _: &Proxy, tolerance: f64) -> Result<Finding> {
         let targets = Targets::velocity(SERIES_SHARE * tolerance.min(LOOSEST_SPEED));
         let velocity = curve_series(curve, curve.domain(), targets)?.remove(1);
         Ok(Finding::Bounds(ErrorProfile { distance: speed_deviation(&velocity), breaks: velocity.into_breaks() }))

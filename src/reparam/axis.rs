@@ -12,11 +12,11 @@ use crate::job::{Outcome, Report};
 use crate::limits::check_values;
 use crate::math::Vector;
 use crate::math::series::piecewise::Piecewise;
-use crate::measure::composed::compose_series;
-use crate::measure::distance::{Precision, distance};
-use crate::measure::profile::ErrorProfile;
-use crate::measure::series::{polynomial_series, series_of};
-use crate::source::{Demand, StandIn};
+use crate::measure::distance::curve::{Precision, distance};
+use crate::measure::distance::profile::ErrorProfile;
+use crate::measure::series::composed::compose_series;
+use crate::measure::series::curve::{polynomial_series, series_of};
+use crate::source::{Demand, Proxy};
 use crate::spline::{Curve, Knots};
 
 /// The share of a residual's tolerance that composing the function with its inverse may take.
@@ -32,13 +32,13 @@ pub fn reparam_axis(curve: &Curve, axis: &[f64], tolerance: f64, options: &Repar
         ensure!(axis.is_finite(), Argument, "axis is zero");
         let graph = Graph::new(curve, axis, "the coordinate", (Ordinate::Point, tolerance), job)?;
         let closeness = tolerance.min(options.tangents().closeness(curve.extent()));
-        let stand_in = StandIn {
+        let proxy = Proxy {
             end_headings: Some(graph.end_headings()),
             heading: options.angle_tolerance.map(|_| graph.heading()).transpose()?,
-            ..graph.stand_in(&graph.position, curve.dim(), graph.input.curve.ends(), closeness)?
+            ..graph.proxy(&graph.position, curve.dim(), graph.input.curve.ends(), closeness)?
         };
         let measures = options.measures(&Demand::position(tolerance), curve.dim());
-        Ideal { input: &graph.input, guide: &graph.guide(), stand_in, measures }.solve(options, job)
+        Ideal { input: &graph.input, guide: &graph.guide(), proxy, measures }.solve(options, job)
     })
 }
 
@@ -62,8 +62,8 @@ pub fn reparam_inverse(function: &Curve, tolerance: f64, options: &ReparamOption
             measures.push(Residual { function: &graph.position, tolerance });
         }
         let closeness = if by_residual { tolerance / graph.steepest } else { tolerance };
-        let stand_in = graph.stand_in(&parameter, 1, identity.ends(), closeness)?;
-        let ideal = Ideal { input: &Oriented::new(&identity, false), guide: &graph.guide(), stand_in, measures };
+        let proxy = graph.proxy(&parameter, 1, identity.ends(), closeness)?;
+        let ideal = Ideal { input: &Oriented::new(&identity, false), guide: &graph.guide(), proxy, measures };
         let attempt = ideal.solve(&ReparamOptions { with_map: false, ..options.clone() }, job)?;
         Ok(attempt.map(|inverse| if graph.input.mirrored { inverse.curve.negated() } else { inverse.curve }))
     })
@@ -90,7 +90,7 @@ impl ErrorMeasure for NeverFalls {
         2
     }
 
-    fn measure(&self, curve: &Curve, _: &StandIn, _: f64) -> Result<Finding> {
+    fn measure(&self, curve: &Curve, _: &Proxy, _: f64) -> Result<Finding> {
         let falls = |span: usize| !curve.points()[span..=span + curve.degree()].is_sorted();
         let falling = curve.basis().spans().filter(|&(span, ..)| falls(span));
         let ranges: Vec<_> = falling.map(|(_, start, end)| (start, end)).collect();
@@ -115,7 +115,7 @@ impl ErrorMeasure for Residual<'_> {
         self.tolerance
     }
 
-    fn measure(&self, inverse: &Curve, _: &StandIn, tolerance: f64) -> Result<Finding> {
+    fn measure(&self, inverse: &Curve, _: &Proxy, tolerance: f64) -> Result<Finding> {
         if !inverse.points().is_sorted() {
             return Ok(Finding::Blocked);
         }

@@ -16,7 +16,7 @@ use crate::limits::{MAX_FRECHET_CELLS, check_tolerance};
 use crate::math::{EPS, Linear, Vector, between};
 use crate::measure::Bounds;
 use crate::memory::ensure_room_to_work;
-use crate::pulse;
+use crate::progress;
 use crate::spline::{Curve, Side};
 
 /// Cells that are remembered for tracing a walk back.
@@ -88,7 +88,7 @@ impl Polylines {
 
     /// The share of a segment nearest to a vertex of the other polyline, and the part within `leash` of that vertex.
     fn free(&self, side: usize, segment: usize, vertex: usize, leash: f64) -> (f64, Shares) {
-        pulse::beat(16);
+        progress::beat(16);
         let from = self.vertices[side][segment];
         let along = self.vertices[side][segment + 1] - from;
         let offset = self.vertices[1 - side][vertex] - from;

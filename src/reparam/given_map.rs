@@ -11,16 +11,16 @@ use crate::math::series::algebra::derivative;
 use crate::math::series::chebyshev::evaluate;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::roots::{Sample, bracketed_root};
-use crate::measure::composed::compose_series;
-use crate::measure::monotone::{deepest_retreat, direction};
-use crate::measure::series::{exact_layers, series_of};
-use crate::measure::tangent::velocity_of;
-use crate::source::{Demand, Source, StandIn};
+use crate::measure::along::monotone::{deepest_retreat, direction};
+use crate::measure::series::composed::compose_series;
+use crate::measure::series::curve::{exact_derivatives, series_of};
+use crate::measure::tangents::field::velocity_of;
+use crate::source::{Demand, Proxy, Source};
 use crate::spline::{Curve, Side};
 
 /// A map may leave the curve's domain by its own noise, but by no more than this share of it.
 const MOST_OUTSIDE: f64 = 1e-6;
-/// Shares of the stand-in's error. The curve's own counts twice on each piece that a piece of the map touches.
+/// Shares of the proxy's error. The curve's own counts twice on each piece that a piece of the map touches.
 const CURVE_SHARE: f64 = 1.0 / 16.0;
 const COMPOSITION_SHARE: f64 = 0.5;
 
@@ -34,7 +34,7 @@ pub fn reparam_by_map(
     options.job().run(|job| {
         options.check(Kind::Other, &[curve], tolerance)?;
         ensure!(map.dim() == 1, Argument, "map has dimension {}; it must be 1", map.dim());
-        let given = map.shape().stand_in(&Demand::position(f64::INFINITY), job)?;
+        let given = map.shape().proxy(&Demand::position(f64::INFINITY), job)?;
         let values = given.ends.map(|end| end[0]);
         let turns = |t: f64| job.blame(t, Error::NotMonotone(format!("the map turns back at t = {t}")));
         let falls = falls(map, &given)?.map_err(turns)?;
@@ -54,25 +54,25 @@ pub fn reparam_by_map(
         let own = series_of(&input.curve, CURVE_SHARE * target)?;
         let ideal = compose_series(&own, &rising, COMPOSITION_SHARE * target)?;
         let ends = values.map(|value| curve.at(value.clamp(start, end)));
-        let stand_in = StandIn {
+        let proxy = Proxy {
             certified: given.certified,
             smoothness: given.smoothness,
-            ..StandIn::with_every_break(ideal, curve.dim(), ends)
+            ..Proxy::with_every_break(ideal, curve.dim(), ends)
         };
         let (low, high) = input.curve.domain();
         let range = values.map(|value| (sign * value).clamp(low, high));
-        let stand_in = options.with_headings(stand_in, &input.curve, &rising, range.into())?;
+        let proxy = options.with_headings(proxy, &input.curve, &rising, range.into())?;
         let guide = GivenGuide { map: &rising, ends: values.map(|value| sign * value), curve: &input.curve };
-        Ideal { input: &input, guide: &guide, stand_in, measures: options.measures(&demand, curve.dim()) }
+        Ideal { input: &input, guide: &guide, proxy, measures: options.measures(&demand, curve.dim()) }
             .solve(options, job)
     })
 }
 
 /// Whether the map falls; or else a parameter where it turns back. The proof does not rest on the answer.
-fn falls(map: &Source, given: &StandIn) -> Result<std::result::Result<bool, f64>> {
+fn falls(map: &Source, given: &Proxy) -> Result<std::result::Result<bool, f64>> {
     // A curve's own slope keeps its digits however large its values are.
     let slope = match map.shape().as_curve() {
-        Some(curve) => exact_layers(curve, curve.domain())?.swap_remove(1),
+        Some(curve) => exact_derivatives(curve, curve.domain())?.swap_remove(1),
         None => velocity_of(given.position()),
     };
     Ok(direction(&slope).and_then(|sign| {

@@ -8,12 +8,12 @@ use crate::job::Job;
 use crate::math::series::chebyshev::bound;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{EPS, Linear, Vector, between};
-use crate::measure::monotone::direction;
-use crate::measure::rising::Rising;
-use crate::measure::series::exact_layers;
-use crate::measure::tangent::stalls;
+use crate::measure::along::monotone::direction;
+use crate::measure::along::rising::Rising;
+use crate::measure::series::curve::exact_derivatives;
+use crate::measure::tangents::field::stalls;
 use crate::source::inversion::{Inversion, breakpoints, heading_over};
-use crate::source::{Demand, StandIn};
+use crate::source::{Demand, Proxy};
 use crate::spline::{Curve, Side};
 
 /// The unit axis is off by 6 u, and the dot product adds 3 u.
@@ -43,8 +43,8 @@ pub struct Graph {
     pub steepest: f64,
 }
 
-fn project(layer: &Piecewise, axis: Vector) -> Piecewise {
-    layer.map(|term| Vector::scalar(term.dot(axis)), PROJECTION_ROUNDING)
+fn project(derivative: &Piecewise, axis: Vector) -> Piecewise {
+    derivative.map(|term| Vector::scalar(term.dot(axis)), PROJECTION_ROUNDING)
 }
 
 /// Where a coordinate fails to rise, on the caller's curve, and a verb for how.
@@ -61,13 +61,13 @@ impl Graph {
     /// `name` is what messages call the coordinate.
     pub fn new(curve: &Curve, axis: Vector, name: &str, within: (Ordinate, f64), job: &mut Job) -> Result<Self> {
         ensure!(curve.extent() > 0.0, Degenerate, "the curve has zero length");
-        let mut series = exact_layers(curve, curve.domain())?;
+        let mut series = exact_derivatives(curve, curve.domain())?;
         let sign = direction(&project(&series[1], axis));
         let [first, last] = curve.ends().map(|end| end.dot(axis));
         let input = Oriented::new(curve, sign.map_or(last < first, |sign| sign < 0.0));
         let rise = if input.mirrored { first - last } else { last - first };
         if input.mirrored {
-            series = exact_layers(&input.curve, input.curve.domain())?;
+            series = exact_derivatives(&input.curve, input.curve.domain())?;
         }
         let made = |pauses: Vec<Pause>| Self::with_pauses(&input, &series, axis, pauses);
         let (t, how) = match sign.map_err(|t| (t, "turns back")).and_then(|_| made(Vec::new())) {
@@ -149,7 +149,7 @@ impl Graph {
     }
 
     /// `position`, which has the graph's breaks, as a function of the coordinate.
-    pub fn stand_in(&self, position: &Piecewise, dim: usize, ends: [Vector; 2], tolerance: f64) -> Result<StandIn> {
+    pub fn proxy(&self, position: &Piecewise, dim: usize, ends: [Vector; 2], tolerance: f64) -> Result<Proxy> {
         let quantity = &self.coordinate;
         let target = Demand::position(tolerance).target(0, (ends[1] - ends[0]).norm()) / ERROR_SPREAD;
         let still = (!self.pauses.is_empty()).then(|| held_still(position, &self.pauses));
@@ -158,7 +158,7 @@ impl Graph {
             Inversion { position: moving, quantity, is_length: false, target, target_slope: f64::INFINITY }.run()?;
         cover_doublings(&mut ideal, position, &self.doublings);
         let knots = self.input.curve.basis().inner().map(|(t, _)| t);
-        Ok(StandIn::certified(dim, breakpoints(&ideal, quantity, knots, &self.stops), vec![ideal], ends))
+        Ok(Proxy::certified(dim, breakpoints(&ideal, quantity, knots, &self.stops), vec![ideal], ends))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::fit::Reparametrized;
 use crate::job::Attempt;
-use crate::measure::rising::Rising;
+use crate::measure::along::rising::Rising;
 use crate::spline::{Curve, Side};
 
 /// The ideal change of parameter, from the result's to the input's. It never falls.

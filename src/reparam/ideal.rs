@@ -5,12 +5,13 @@ use super::map_search::{Composition, MapSearch};
 use super::options::ReparamOptions;
 use crate::error::{Error, Result};
 use crate::fit::Reparametrized;
-use crate::fit::{Judge, Measures, PointDistance, pipeline};
+use crate::fit::engine::pipeline;
+use crate::fit::{Measures, PointDistance, Verifier};
 use crate::job::{Attempt, Job};
-use crate::measure::composed::under_map;
-use crate::measure::distance::{Precision, distance};
-use crate::measure::series::{SERIES_SHARE, series_of};
-use crate::source::StandIn;
+use crate::measure::distance::curve::{Precision, distance};
+use crate::measure::series::composed::under_map;
+use crate::measure::series::curve::{SERIES_SHARE, series_of};
+use crate::source::Proxy;
 use crate::spline::Curve;
 
 /// The share of the tolerance that a second search for a map leaves spare, if the first map's own proof has failed.
@@ -20,7 +21,7 @@ pub struct Ideal<'a> {
     pub input: &'a Oriented,
     pub guide: &'a dyn Guide,
     /// The input under the ideal map.
-    pub stand_in: StandIn,
+    pub proxy: Proxy,
     pub measures: Measures<'a>,
 }
 
@@ -31,34 +32,34 @@ impl Ideal<'_> {
 
     fn compose(mut self, options: &ReparamOptions, job: &mut Job) -> Result<Attempt<Reparametrized>> {
         // The guide says where the map breaks, and a steep piece of map may cross a small jump.
-        self.stand_in.breakpoints.clear();
-        let search = |ideal: StandIn, job: &mut Job| {
+        self.proxy.breakpoints.clear();
+        let search = |ideal: Proxy, job: &mut Job| {
             let mut search = MapSearch::new(&self.input.curve, self.guide, options);
             let Attempt { value, miss } = pipeline::run(&mut [ideal], &mut search, &self.measures, job)?;
             let mut value = search.composition(value);
             Ok(Attempt { miss: miss.or(value.oversize.take()), value })
         };
         let Attempt { value, miss } = match options.with_map {
-            true => self.with_proven_map(&self.stand_in, self.measures.tolerances()[0], job, search)?,
-            false => search(self.stand_in, job)?,
+            true => self.with_proven_map(&self.proxy, self.measures.tolerances()[0], job, search)?,
+            false => search(self.proxy, job)?,
         };
         Ok(self.input.deliver(Attempt { value: value.curve, miss }, Some(value.map)))
     }
 
     fn refit(self, options: &ReparamOptions, job: &mut Job) -> Result<Attempt<Reparametrized>> {
         if !options.with_map {
-            return Ok(self.input.deliver(options.refit(self.stand_in, &self.measures, job)?, None));
+            return Ok(self.input.deliver(options.refit(self.proxy, &self.measures, job)?, None));
         }
-        let mut attempt = options.refit(self.stand_in.clone(), &self.measures, job)?;
+        let mut attempt = options.refit(self.proxy.clone(), &self.measures, job)?;
 
         // The input under the map is held as close to the ideal curve as the result is.
         let tolerance = self.measures.tolerances()[0].max(job.report.error);
         let measures = Measures::only(PointDistance::position(tolerance));
-        let search = |ideal: StandIn, job: &mut Job| {
+        let search = |ideal: Proxy, job: &mut Job| {
             let search = MapSearch::new(&self.input.curve, self.guide, options);
-            Ok(Attempt { value: search.find(Judge::new(&[ideal], &measures), job)?, miss: None })
+            Ok(Attempt { value: search.find(Verifier::new(&[ideal], &measures), job)?, miss: None })
         };
-        let found = self.with_proven_map(&self.stand_in, tolerance, job, search)?;
+        let found = self.with_proven_map(&self.proxy, tolerance, job, search)?;
         attempt.miss = attempt.miss.or(found.miss);
         Ok(self.input.deliver(attempt, Some(found.value.map)))
     }
@@ -67,10 +68,10 @@ impl Ideal<'_> {
     /// map that is handed out is proven from the input itself.
     fn with_proven_map(
         &self,
-        ideal: &StandIn,
+        ideal: &Proxy,
         tolerance: f64,
         job: &mut Job,
-        search: impl Fn(StandIn, &mut Job) -> Result<Attempt<Composition>>,
+        search: impl Fn(Proxy, &mut Job) -> Result<Attempt<Composition>>,
     ) -> Result<Attempt<Composition>> {
         let mut found = search(ideal.clone(), job)?;
         if found.miss.is_some() {
@@ -82,7 +83,7 @@ impl Ideal<'_> {
         }
         let mut stricter = ideal.clone();
         let spare = SPARE_FOR_MAP * (tolerance - ideal.position().roughest().error).max(0.0);
-        (0..ideal.position().len()).for_each(|index| stricter.layers[0].widen(index, spare));
+        (0..ideal.position().len()).for_each(|index| stricter.derivatives[0].widen(index, spare));
         let report = job.report.clone();
         match search(stricter, job) {
             Ok(finer) if finer.miss.is_none() && self.miss_of_map(&finer.value.map, ideal, tolerance)?.is_none() => {
@@ -94,7 +95,7 @@ impl Ideal<'_> {
         Ok(found)
     }
 
-    fn miss_of_map(&self, map: &Curve, ideal: &StandIn, tolerance: f64) -> Result<Option<Error>> {
+    fn miss_of_map(&self, map: &Curve, ideal: &Proxy, tolerance: f64) -> Result<Option<Error>> {
         let closeness = SERIES_SHARE * tolerance.min(self.input.curve.extent());
         let mapped = under_map(series_of(&self.input.curve, closeness / 8.0)?, map, closeness / 4.0)?;
         let found = distance(&mapped, ideal.position(), ideal.dim, Precision::Decide(tolerance));

@@ -5,8 +5,8 @@ use super::guide::{Guidance, Guide};
 use super::maps::MapPoint;
 use super::options::{MapKind, ReparamOptions};
 use crate::error::{Error, Result, ensure};
-use crate::fit::Trial;
-use crate::fit::{Approximation, Approximator, Ending, Judge, Mesh, Persistence, Search, SearchSettings, Start};
+use crate::fit::Candidate;
+use crate::fit::{Approximation, Approximator, Ending, Mesh, Persistence, Search, SearchSettings, Start, Verifier};
 use crate::job::Job;
 use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE};
 use crate::math::{Linear, between, distinct, resolution};
@@ -79,18 +79,18 @@ impl<'a> MapSearch<'a> {
     }
 
     /// The search as one stage of a job, which judges the composition itself.
-    pub fn find(mut self, judge: Judge, job: &mut Job) -> Result<Composition> {
+    pub fn find(mut self, verifier: Verifier, job: &mut Job) -> Result<Composition> {
         let mesh = self.first_mesh();
         let settings = self.settings();
-        let (found, ending) = Search::new(&mut self, judge, job).for_tolerance(mesh, &settings)?;
-        self.review(&found.trial, ending, job)?;
-        Ok(self.composition(found.trial))
+        let (found, ending) = Search::new(&mut self, verifier, job).for_tolerance(mesh, &settings)?;
+        self.review(&found.candidate, ending, job)?;
+        Ok(self.composition(found.candidate))
     }
 
-    pub fn composition(&self, mut trial: Trial) -> Composition {
-        let map = trial.map.take().expect("every attempt has a map");
-        let is_met = trial.loads.are_met();
-        let curve = trial.into_curve();
+    pub fn composition(&self, mut candidate: Candidate) -> Composition {
+        let map = candidate.map.take().expect("every attempt has a map");
+        let is_met = candidate.loads.are_met();
+        let curve = candidate.into_curve();
         let count = curve.count();
         let oversize =
             self.options.max_control_points.filter(|&cap| self.options.is_exact() && count > cap).map(|cap| {
@@ -154,18 +154,18 @@ impl<'a> MapSearch<'a> {
 }
 
 impl Approximator for MapSearch<'_> {
-    fn start(&mut self, _: &Judge, _: &mut Job) -> Result<Start> {
+    fn start(&mut self, _: &Verifier, _: &mut Job) -> Result<Start> {
         Ok(Start::Mesh(self.first_mesh(), self.settings()))
     }
 
-    fn attempt(&mut self, partition: Knots, judge: &Judge, _: &mut Job) -> Result<Trial> {
+    fn attempt(&mut self, partition: Knots, verifier: &Verifier, _: &mut Job) -> Result<Candidate> {
         let sites = partition.inside();
         let kind = self.kind();
         let mut points = self.points_at(sites);
-        self.snap_to_knots(&mut points, judge.tolerances[0]);
+        self.snap_to_knots(&mut points, verifier.tolerances[0]);
         let map = kind.through(&points, self.curve.basis()).revalidated("the map")?;
         let composed = Approximation { curve: self.curve.compose(&map)?, estimated_loads: None };
-        let mut trial = judge.assess_between(Some(sites), self.floor, vec![composed], kind.convergence())?;
+        let mut candidate = verifier.assess_between(Some(sites), self.floor, vec![composed], kind.convergence())?;
 
         let narrowest = self.narrowest * (sites[sites.len() - 1] - sites[0]);
         // No knots mend a span on which the map has no doubles left to take. A small search may still move it away.
@@ -177,14 +177,14 @@ impl Approximator for MapSearch<'_> {
         let is_stuck = |(&load, ends): (&f64, &[f64])| {
             load > 1.0 && (ends[1] - ends[0] < narrowest || (is_large && has_no_room(ends)))
         };
-        if trial.loads.wanted().is_some_and(|loads| loads.iter().zip(sites.windows(2)).any(is_stuck)) {
-            trial.loads.give_up();
+        if candidate.loads.wanted().is_some_and(|loads| loads.iter().zip(sites.windows(2)).any(is_stuck)) {
+            candidate.loads.give_up();
         }
-        trial.map = Some(map);
-        Ok(trial)
+        candidate.map = Some(map);
+        Ok(candidate)
     }
 
-    fn review(&self, _: &Trial, ending: Ending, _: &mut Job) -> Result<&'static str> {
+    fn review(&self, _: &Candidate, ending: Ending, _: &mut Job) -> Result<&'static str> {
         let most = self.settings().most_points;
         ensure!(!matches!(ending, Ending::TooLarge(_)), Limit, "the map needs more than the limit of {most} pieces");
         Ok(ending.reason())

@@ -11,15 +11,15 @@ use super::options::{Kind, ReparamOptions};
 use super::pairing::Pairing;
 use crate::error::{Error, Result, ensure};
 use crate::fit::Reparametrized;
-use crate::fit::{Judge, Measures, PointDistance};
+use crate::fit::{Measures, PointDistance, Verifier};
 use crate::job::{Attempt, Job, Outcome, Verdict};
 use crate::math::series::piecewise::Piecewise;
-use crate::measure::composed::compose_series;
-use crate::measure::distance::{Precision, distance};
-use crate::measure::profile::Distance;
-use crate::measure::series::{SERIES_SHARE, series_of};
-use crate::pulse;
-use crate::source::{Demand, StandIn};
+use crate::measure::distance::curve::{Precision, distance};
+use crate::measure::distance::profile::Distance;
+use crate::measure::series::composed::compose_series;
+use crate::measure::series::curve::{SERIES_SHARE, series_of};
+use crate::progress;
+use crate::source::{Demand, Proxy};
 use crate::spline::Curve;
 
 /// What a refit leaves of the tolerance to the map. Less makes the map finer, more makes the refit larger.
@@ -57,7 +57,7 @@ pub fn reparam_match(
         ensure!(curve.extent() > 0.0, Degenerate, "the curve has zero length");
         ensure!(reference.extent() > 0.0, Degenerate, "the reference has zero length");
         let target = series_of(reference, SERIES_SHARE * tolerance)?;
-        let target = [StandIn::certified(dim, Vec::new(), vec![target], reference.ends())];
+        let target = [Proxy::certified(dim, Vec::new(), vec![target], reference.ends())];
         let own = series_of(curve, (SERIES_SHARE * tolerance).min(options.tangents().closeness(curve.extent())) / 8.0)?;
         let matcher = Matcher { curve, reference, tolerance, options, target: &target, own: &own };
         job.report.verdict = Some(Verdict::Undecided);
@@ -69,20 +69,19 @@ pub fn reparam_match(
         let result = if options.is_exact() {
             composition.curve
         } else {
-            let mut stand_in = StandIn::with_every_break(ideal, dim, curve.ends());
+            let mut proxy = Proxy::with_every_break(ideal, dim, curve.ends());
             if miss.is_none() {
                 // What the map has used of the tolerance is not there for the refit.
-                stand_in.set_aside(distance.pieces.iter().map(|piece| piece.upper));
+                proxy.set_aside(distance.pieces.iter().map(|piece| piece.upper));
             }
-            let stand_in =
-                options.with_headings(stand_in, curve, &series_of(&composition.map, 0.0)?, curve.domain())?;
-            let refit = options.refit(stand_in, &options.measures(&Demand::position(tolerance), dim), job)?;
+            let proxy = options.with_headings(proxy, curve, &series_of(&composition.map, 0.0)?, curve.domain())?;
+            let refit = options.refit(proxy, &options.measures(&Demand::position(tolerance), dim), job)?;
             miss = miss.or(refit.miss);
             refit.value
         };
 
         let measures = Measures::only(PointDistance::position(tolerance));
-        let verdict = Judge::new(&target, &measures).verify(result, "a finer map does not help", job)?;
+        let verdict = Verifier::new(&target, &measures).verify(result, "a finer map does not help", job)?;
         job.report.parameter = witness.unwrap_or(job.report.parameter);
         job.report.error = job.report.error.max(distance.upper);
         let value = Reparametrized { curve: verdict.value, map: Some(composition.map) };
@@ -95,8 +94,8 @@ struct Matcher<'a> {
     reference: &'a Curve,
     tolerance: f64,
     options: &'a ReparamOptions,
-    /// The reference, as the one source that a judge needs.
-    target: &'a [StandIn; 1],
+    /// The reference, as the one source that a verifier needs.
+    target: &'a [Proxy; 1],
     own: &'a Piecewise,
 }
 
@@ -132,7 +131,7 @@ impl Matcher<'_> {
         let mut search = MapSearch::new(self.curve, guide, self.options);
         search.floor = floor;
         search.narrowest = NARROWEST * (spare / size).min(1.0);
-        let composition = search.find(Judge::new(self.target, &measures), job)?;
+        let composition = search.find(Verifier::new(self.target, &measures), job)?;
 
         let map = series_of(&composition.map, 0.0)?;
         let closeness = (SERIES_SHARE * tolerance.min(size)).min(self.options.tangents().closeness(size));
@@ -195,7 +194,7 @@ impl Matcher<'_> {
         let coarse = coarse.filter(|&flatness| flatness > FLATNESS[0] * tolerance);
         let most_vertices = MOST_VERTICES + VERTICES_PER_POINT * (self.curve.count() + self.reference.count());
         for flatness in coarse.chain(FLATNESS.map(|share| share * tolerance)) {
-            pulse::step()?;
+            progress::step()?;
             // Polylines that run into a limit leave the question open.
             let Ok(mut lines) = Polylines::new(curves, flatness) else { break };
             let Ok(decision) = self.decide(&mut lines, flatness) else { break };

@@ -1,14 +1,14 @@
 //! The options of a reparametrization, and which kinds can honour them.
 
 use crate::error::{Result, ensure};
-use crate::fit::{Effort, FitOptions, Measures, Operator, Tangents, Trial, refit};
+use crate::fit::{Candidate, Effort, FitOptions, Measures, Operator, Tangents, refit};
 use crate::job::{Attempt, Job};
 use crate::limits::check_tolerance;
 use crate::math::series::piecewise::Piecewise;
-use crate::measure::composed::heading_under;
+use crate::measure::series::composed::heading_under;
 use crate::memory::ensure_room_to_work;
-use crate::pulse::Progress;
-use crate::source::{Demand, StandIn};
+use crate::progress::Progress;
+use crate::source::{Demand, Proxy};
 use crate::spline::{Curve, Side};
 
 /// How a reparametrization makes its result.
@@ -120,23 +120,23 @@ impl ReparamOptions {
         Measures::distances(demand).with_tangents(self.tangents(), dim)
     }
 
-    /// The stand-in of a curve under a rising map, with the headings that a refit keeps. The map runs from the first of
+    /// The proxy of a curve under a rising map, with the headings that a refit keeps. The map runs from the first of
     /// `values` to the second.
     pub(super) fn with_headings(
         &self,
-        stand_in: StandIn,
+        proxy: Proxy,
         curve: &Curve,
         map: &Piecewise,
         values: (f64, f64),
-    ) -> Result<StandIn> {
+    ) -> Result<Proxy> {
         let end_headings = Some([curve.heading(values.0, Side::Right), curve.heading(values.1, Side::Left)]);
         let heading = self.angle_tolerance.map(|_| heading_under(curve, map)).transpose()?;
-        Ok(StandIn { end_headings, heading, ..stand_in })
+        Ok(Proxy { end_headings, heading, ..proxy })
     }
 
     /// Fits the input under its map.
-    pub(super) fn refit(&self, ideal: StandIn, measures: &Measures, job: &mut Job) -> Result<Attempt<Curve>> {
-        Ok(refit(ideal, self.refit_operator, &self.fit_options(), measures, job)?.map(Trial::into_curve))
+    pub(super) fn refit(&self, ideal: Proxy, measures: &Measures, job: &mut Job) -> Result<Attempt<Curve>> {
+        Ok(refit(ideal, self.refit_operator, &self.fit_options(), measures, job)?.map(Candidate::into_curve))
     }
 
     fn fit_options(&self) -> FitOptions {

@@ -8,9 +8,9 @@ use super::guide::{Guidance, Guide};
 use super::options::Slopes;
 use crate::error::Result;
 use crate::math::{Linear, between};
-use crate::measure::foot::{FOOT_STEPS, foot_point};
-use crate::measure::length::Lengths;
-use crate::measure::rising::Rising;
+use crate::measure::along::length::Lengths;
+use crate::measure::along::rising::Rising;
+use crate::measure::nearest::foot::{FOOT_STEPS, foot_point};
 use crate::spline::{Curve, Side};
 
 /// Side 0 is the reference and side 1 the curve.

@@ -9,8 +9,8 @@ use crate::math::series::chebyshev::bound;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::roots::{Sample, bracketed_root, sign_changes};
 use crate::math::{Linear, SAFELY_UP, Vector, between};
-use crate::measure::box_tree::BoundingBox;
-use crate::measure::rising::Rising;
+use crate::measure::along::rising::Rising;
+use crate::measure::nearest::box_tree::BoundingBox;
 use crate::spline::Side;
 
 #[derive(Clone, Copy)]

@@ -7,16 +7,16 @@ use super::options::{Kind, ReparamOptions, Slopes};
 use super::star::Star;
 use crate::error::{Error, Result, ensure};
 use crate::fit::Reparametrized;
-use crate::fit::{ErrorMeasure, Finding, Judge, Measures};
+use crate::fit::{ErrorMeasure, Finding, Measures, Verifier};
 use crate::job::{Attempt, Job, Outcome};
 use crate::limits::check_values;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{EPS, Linear, Vector, between};
-use crate::measure::bounding::angle_between;
-use crate::measure::composed::{twice_round, under_map};
-use crate::measure::profile::ErrorProfile;
-use crate::measure::series::{SERIES_SHARE, series_of};
-use crate::source::{Demand, StandIn};
+use crate::measure::along::speed::angle_between;
+use crate::measure::distance::profile::ErrorProfile;
+use crate::measure::series::composed::{twice_round, under_map};
+use crate::measure::series::curve::{SERIES_SHARE, series_of};
+use crate::source::{Demand, Proxy};
 use crate::spline::{Curve, Side};
 use std::f64::consts::TAU;
 
@@ -58,12 +58,12 @@ pub fn reparam_radial(
 
         let closeness = SERIES_SHARE * tolerance * own.nearest;
         let angle = |tolerance| RadialAngle { reference: &wanted, closeness, tolerance };
-        let sources = std::slice::from_ref(&wanted.stand_in);
+        let sources = std::slice::from_ref(&wanted.proxy);
         let search = |share: f64, job: &mut Job| {
             let measures = Measures::only(angle(between(floor, tolerance, share)));
             let mut search = MapSearch::new(&input.curve, &guide, options);
             search.floor = floor;
-            search.find(Judge::new(sources, &measures), job)
+            search.find(Verifier::new(sources, &measures), job)
         };
         // The search sees only a restarted copy, and a rounded composition of that. This starts from the caller's curve.
         let mapped = |map: &Curve, closeness: f64| {
@@ -76,7 +76,7 @@ pub fn reparam_radial(
             under_map(series, map, closeness)
         };
         let miss_of_map = |mapped: &Piecewise| {
-            let found = angle_between(mapped, wanted.stand_in.position(), centre);
+            let found = angle_between(mapped, wanted.proxy.position(), centre);
             (options.with_map && found.upper > tolerance).then(|| {
                 Error::Tolerance(format!(
                     "the input under the map is off by an angle of up to {:.3e} at t = {}, above the tolerance \
@@ -94,8 +94,8 @@ pub fn reparam_radial(
                 of_map = miss_of_map(&mapped(&found.map, closeness / 4.0)?);
             }
             let measures = Measures::only(angle(tolerance));
-            let judge = Judge::new(sources, &measures);
-            let Attempt { value, miss } = judge.verify(found.curve, "a finer map does not help", job)?;
+            let verifier = Verifier::new(sources, &measures);
+            let Attempt { value, miss } = verifier.verify(found.curve, "a finer map does not help", job)?;
             return Ok(input.deliver(Attempt { value, miss: found.oversize.or(miss).or(of_map) }, Some(found.map)));
         }
 
@@ -107,9 +107,9 @@ pub fn reparam_radial(
         let of_map = miss_of_map(&ideal);
         let mut measures = options.measures(&Demand::position(spare.sin() * own.nearest), curve.dim());
         measures.push(angle(tolerance));
-        let stand_in = StandIn::with_every_break(ideal, curve.dim(), input.curve.ends());
-        let stand_in = options.with_headings(stand_in, &input.curve, &map, input.curve.domain())?;
-        let Attempt { value, miss } = options.refit(stand_in, &measures, job)?;
+        let proxy = Proxy::with_every_break(ideal, curve.dim(), input.curve.ends());
+        let proxy = options.with_headings(proxy, &input.curve, &map, input.curve.domain())?;
+        let Attempt { value, miss } = options.refit(proxy, &measures, job)?;
         Ok(input.deliver(Attempt { value, miss: miss.or(of_map) }, Some(found.map)))
     })
 }
@@ -149,7 +149,7 @@ struct RadialAngle<'a> {
 impl RadialAngle<'_> {
     fn profile(&self, curve: &Curve) -> Result<ErrorProfile> {
         let series = series_of(curve, self.closeness)?;
-        let distance = angle_between(&series, self.reference.stand_in.position(), self.reference.centre);
+        let distance = angle_between(&series, self.reference.proxy.position(), self.reference.centre);
         Ok(ErrorProfile { distance, breaks: series.into_breaks() })
     }
 }
@@ -163,7 +163,7 @@ impl ErrorMeasure for RadialAngle<'_> {
         self.tolerance
     }
 
-    fn measure(&self, curve: &Curve, _: &StandIn, _: f64) -> Result<Finding> {
+    fn measure(&self, curve: &Curve, _: &Proxy, _: f64) -> Result<Finding> {
         self.profile(curve).map(Finding::Bounds)
     }
 }

@@ -8,10 +8,10 @@ use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::quotient::{Targets, indivisible};
 use crate::math::series::roots::{Sample, bracketed_root, extreme_norm};
 use crate::math::{Linear, Vector, between};
-use crate::measure::bounding::{cross_product, seen_from};
-use crate::measure::monotone::direction;
-use crate::measure::series::curve_series;
-use crate::source::StandIn;
+use crate::measure::along::monotone::direction;
+use crate::measure::along::speed::{cross_product, seen_from};
+use crate::measure::series::curve::curve_series;
+use crate::source::Proxy;
 use crate::spline::{Curve, Side};
 use std::f64::consts::TAU;
 
@@ -26,7 +26,7 @@ const NARROW: f64 = 0.7;
 pub struct Star {
     pub curve: Curve,
     pub centre: Vector,
-    pub stand_in: StandIn,
+    pub proxy: Proxy,
     /// 1 for anticlockwise, -1 for clockwise.
     pub sign: f64,
     /// The angle rises by less than a right angle from each to the next.
@@ -46,8 +46,8 @@ impl Star {
     /// `name` is what messages call the curve.
     pub fn new(curve: &Curve, centre: Vector, name: &str, job: &mut Job) -> Result<Self> {
         ensure!(curve.extent() > 0.0, Degenerate, "the {name} has zero length");
-        let layers = curve_series(curve, curve.domain(), Targets { order: 1, ..Targets::position(0.0) })?;
-        let [position, velocity]: [Piecewise; 2] = layers.try_into().expect("two layers");
+        let derivatives = curve_series(curve, curve.domain(), Targets { order: 1, ..Targets::position(0.0) })?;
+        let [position, velocity]: [Piecewise; 2] = derivatives.try_into().expect("two derivatives");
         let mut refuse = |t: f64, how: &str| {
             job.blame(t, Error::NotMonotone(format!("the {name} is not star-shaped: it {how} at t = {t}")))
         };
@@ -75,8 +75,8 @@ impl Star {
         let sign = direction(&turning).map_err(|t| refuse(t, "turns back"))?;
         ensure!(sign != 0.0, Degenerate, "the {name} does not move in x and y");
 
-        let stand_in = StandIn::certified(curve.dim(), Vec::new(), vec![position], curve.ends());
-        let mut star = Self { curve: curve.clone(), centre, stand_in, sign, rays: Vec::new(), nearest };
+        let proxy = Proxy::certified(curve.dim(), Vec::new(), vec![position], curve.ends());
+        let mut star = Self { curve: curve.clone(), centre, proxy, sign, rays: Vec::new(), nearest };
         for t in places {
             let before = star.rays.last().map(|ray| ray.angle);
             let angle = star.angle_near(t, before.unwrap_or(0.0));

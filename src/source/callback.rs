@@ -1,7 +1,7 @@
 //! Sources given by the caller's code.
 
 use super::calls::{Refusal, call_in_batches, check_hints};
-use super::{Demand, Shape, Source, SourceOptions, StandIn, sampling};
+use super::{CurveSource, Demand, Proxy, Source, SourceOptions, sampling};
 use crate::error::{Result, ensure, parameter_text};
 use crate::job::Job;
 use crate::limits::{MAX_DEGREE, check_dim, check_interval};
@@ -61,7 +61,7 @@ impl Source {
     }
 }
 
-impl Shape for Callback {
+impl CurveSource for Callback {
     fn dim(&self) -> usize {
         self.dim
     }
@@ -70,7 +70,7 @@ impl Shape for Callback {
         self.domain
     }
 
-    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
+    fn proxy(&self, demand: &Demand, job: &mut Job) -> Result<Proxy> {
         let budget = job.max_calls.saturating_sub(job.report.calls);
         sampling::sample(self, &self.options, demand, budget, job)
     }

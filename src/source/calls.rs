@@ -4,7 +4,7 @@ use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::limits::{MAX_MAGNITUDE, MIN_MAGNITUDE};
 use crate::math::Vector;
-use crate::pulse;
+use crate::progress;
 
 /// A callback's non-zero answer, and the parameter that it was for, if known.
 pub struct Refusal {
@@ -53,13 +53,13 @@ pub fn call_in_batches<Place: Copy>(
     let mut values = Vec::new();
     for (index, (places, out)) in places.chunks(BATCH).zip(out.chunks_mut(BATCH * each)).enumerate() {
         if index > 0 {
-            pulse::step()?;
+            progress::step()?;
         }
-        pulse::beat(WORK_PER_SAMPLE * places.len());
+        progress::beat(WORK_PER_SAMPLE * places.len());
         // A callback that writes nothing is caught by the NaN that it leaves.
         values.clear();
         values.resize(out.len() * dim, f64::NAN);
-        if let Err(Refusal { index, code }) = pulse::outside(|| evaluate(places, &mut values))? {
+        if let Err(Refusal { index, code }) = progress::outside(|| evaluate(places, &mut values))? {
             job.report.calls += index.map_or(places.len(), |index| index + 1) as u64;
             let how = if index.is_some() { "at" } else { "for the batch that starts at" };
             let place = blame(places[index.unwrap_or(0)], job);

@@ -19,10 +19,10 @@ use crate::math::series::composition::compose;
 use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::quotient::indivisible;
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between, distinct};
-use crate::measure::length::Lengths;
-use crate::measure::rising::Rising;
-use crate::measure::tangent::slowed_to_mean;
-use crate::pulse;
+use crate::measure::along::length::Lengths;
+use crate::measure::along::rising::Rising;
+use crate::measure::tangents::field::slowed_to_mean;
+use crate::progress;
 
 const DEGREES: [usize; 3] = [7, 11, 16];
 const MAX_HALVINGS: usize = 4000;
@@ -253,7 +253,7 @@ fn share_errors(result: &mut Piecewise, doubt: f64) {
 
 /// The curve by its length, to a target on its error and one on its slope.
 pub fn unit_speed(lengths: &Lengths, target: f64, target_slope: f64) -> Result<Piecewise> {
-    pulse::step()?;
+    progress::step()?;
     let inversion = Inversion {
         position: &lengths.position,
         quantity: &lengths.along,

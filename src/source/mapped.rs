@@ -1,10 +1,10 @@
-//! Stand-ins made from another: a part of it, or all of it as seen from a result that has a parameter of its own.
+//! Proxies made from another: a part of it, or all of it as seen from a result that has a parameter of its own.
 
-use super::{Breakpoint, StandIn};
+use super::{Breakpoint, Proxy};
 use crate::error::Result;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{EPS, Vector, between};
-use crate::measure::composed::under_map;
+use crate::measure::series::composed::under_map;
 use crate::spline::Curve;
 use std::ops::Range;
 
@@ -12,7 +12,7 @@ use std::ops::Range;
 /// pieces.
 const HEADING_SHARE: f64 = 1e-7;
 
-impl StandIn {
+impl Proxy {
     /// These pieces of the position. It ends where its neighbours do, or the source itself.
     pub fn part(&self, pieces: Range<usize>) -> Self {
         let cut = |function: &Piecewise, range: (f64, f64)| {

@@ -2,24 +2,24 @@
 
 mod callback;
 mod calls;
+mod curve;
 pub mod inversion;
 mod mapped;
 mod nurbs;
 mod offset;
 mod on_surface;
+mod proxy;
 mod sampling;
-mod shape;
-mod stand_in;
 mod surface;
 
 pub use callback::Evaluator;
 pub use calls::Refusal;
+pub use curve::{CurveSource, Source, SourceOptions};
 pub use nurbs::knot_breakpoints;
-pub use shape::{Shape, Source, SourceOptions};
-pub use stand_in::{Breakpoint, Demand, Smoothness, StandIn, Tolerances};
+pub use proxy::{Breakpoint, Demand, Proxy, Smoothness, Tolerances};
 pub use surface::{
-    FoundNoise, NormalsDemand, SheetTilt, SurfaceDemand, SurfaceEvaluator, SurfaceShape, SurfaceSource,
-    SurfaceSourceOptions, SurfaceStandIn, uv_text,
+    FoundNoise, NormalsDemand, ParametricSurface, SheetTilt, SurfaceDemand, SurfaceEvaluator, SurfaceProxy,
+    SurfaceSource, SurfaceSourceOptions, uv_text,
 };
 
 pub use crate::limits::MAX_ORDER;

@@ -1,13 +1,13 @@
-//! A NURBS curve as a source. Its stand-in is certified.
+//! A NURBS curve as a source. Its proxy is certified.
 
-use super::{Breakpoint, Demand, Shape, Source, StandIn};
+use super::{Breakpoint, CurveSource, Demand, Proxy, Source};
 use crate::error::Result;
 use crate::job::Job;
 use crate::limits::MAX_EXACT_DEGREE;
 use crate::math::Vector;
 use crate::math::series::piecewise::Piecewise;
-use crate::measure::series::curve_series;
-use crate::pulse;
+use crate::measure::series::curve::curve_series;
+use crate::progress;
 use crate::spline::{Curve, Knots, Side};
 
 impl Source {
@@ -29,7 +29,7 @@ pub fn knot_breakpoints(knots: &Knots, position: &Piecewise) -> Vec<Breakpoint> 
     breakpoints
 }
 
-impl Shape for Curve {
+impl CurveSource for Curve {
     fn dim(&self) -> usize {
         self.dim()
     }
@@ -38,11 +38,12 @@ impl Shape for Curve {
         self.domain()
     }
 
-    fn stand_in(&self, demand: &Demand, _: &mut Job) -> Result<StandIn> {
-        pulse::step()?;
-        let layers = curve_series(self, self.domain(), demand.targets(self.extent()))?;
-        let stand_in = StandIn::certified(self.dim(), knot_breakpoints(self.basis(), &layers[0]), layers, self.ends());
-        Ok(StandIn { end_headings: Some(self.end_headings()), ..stand_in })
+    fn proxy(&self, demand: &Demand, _: &mut Job) -> Result<Proxy> {
+        progress::step()?;
+        let derivatives = curve_series(self, self.domain(), demand.targets(self.extent()))?;
+        let proxy =
+            Proxy::certified(self.dim(), knot_breakpoints(self.basis(), &derivatives[0]), derivatives, self.ends());
+        Ok(Proxy { end_headings: Some(self.end_headings()), ..proxy })
     }
 
     fn is_exact(&self) -> bool {

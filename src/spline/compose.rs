@@ -13,7 +13,7 @@ use crate::math::series::roots::{Sample, bracketed_root, sign_changes};
 use crate::math::{EPS, Vector, between, binomial};
 use crate::memory::check_size;
 use crate::memory::ensure_room_to_work;
-use crate::pulse;
+use crate::progress;
 
 /// Knots that more smoothness than this would let go are kept: removing them magnifies rounding.
 const MOST_CONTINUITY: usize = 4;
@@ -200,7 +200,7 @@ impl Composer<'_> {
         let mut weights = Vec::new();
         let mut first = 0;
         for support in knots.values().windows(degree + 2) {
-            pulse::beat(16 * degree * degree * degree);
+            progress::beat(16 * degree * degree * degree);
             // The blossom of any piece in the support gives the control point; the widest reaches least beyond itself.
             first += usize::from(self.breaks[first] < support[0]);
             let width = |piece: usize| self.breaks[piece + 1] - self.breaks[piece];

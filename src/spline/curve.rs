@@ -5,7 +5,7 @@ use super::{Knots, Node, Side};
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_EXACT_DEGREE, MAX_WEIGHT_RATIO, MIN_MAGNITUDE, check_count, check_values};
 use crate::math::{EPS, Linear, Vector};
-use crate::pulse;
+use crate::progress;
 use std::sync::Arc;
 
 /// An immutable NURBS curve of dimension 1 to 4. Clones share their data.
@@ -222,7 +222,7 @@ impl Curve {
 
     /// Writes the point and as many derivatives as `jet` has room for.
     pub(crate) fn jet(&self, t: f64, side: Side, jet: &mut [Vector]) {
-        pulse::beat(4 * jet.len() * self.degree() * self.degree());
+        progress::beat(4 * jet.len() * self.degree() * self.degree());
         let span = self.basis().span(t, side);
         let degree = self.degree();
         let mut row = NO_BASIS_VALUES;

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result, ensure};
 use crate::limits::{MIN_MAGNITUDE, check_interval, check_values, within_domain};
-use crate::pulse;
+use crate::progress;
 
 /// Which span answers at a knot. At the ends of the domain there is only one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -138,7 +138,7 @@ impl Knots {
         self.inside()
             .windows(2)
             .enumerate()
-            .inspect(|&(span, _)| pulse::beat_in(span, 16 * self.degree() * self.degree()))
+            .inspect(|&(span, _)| progress::beat_in(span, 16 * self.degree() * self.degree()))
             .filter(|(_, ends)| ends[0] < ends[1])
             .map(|(i, ends)| (i, ends[0], ends[1]))
     }

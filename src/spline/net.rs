@@ -6,7 +6,7 @@ use super::transfer::{Transfer, combine};
 use super::{Curve, Knots, Node, Side, Surface};
 use crate::error::{Error, Result};
 use crate::math::{EPS, Linear, Vector};
-use crate::pulse;
+use crate::progress;
 
 #[derive(Clone)]
 pub struct Net {
@@ -62,7 +62,7 @@ impl Net {
     }
 
     pub fn line(&self, axis: usize, across: usize) -> Vec<Node> {
-        pulse::beat(16 * self.counts()[axis]);
+        progress::beat(16 * self.counts()[axis]);
         (0..self.knots[axis].count()).map(|along| self.node(axis, along, across)).collect()
     }
 

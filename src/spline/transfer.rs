@@ -5,7 +5,7 @@
 
 use super::{Knots, Node};
 use crate::math::{EPS, Vector};
-use crate::pulse;
+use crate::progress;
 
 /// Each new control point as a convex combination of neighbouring old ones.
 pub struct Transfer {
@@ -28,7 +28,7 @@ impl Transfer {
         let mut means = vec![0.0; width * width];
         let mut interval = 0;
         for (arguments, factors) in to.values().windows(high + 1).zip(transfer.factors.chunks_exact_mut(width)) {
-            pulse::beat(high * width * width);
+            progress::beat(high * width * width);
             interval += old[interval + 1..old.len() - 1].partition_point(|&knot| knot <= arguments[0]);
             means.fill(0.0);
             means[0] = 1.0;
@@ -79,7 +79,7 @@ impl Transfer {
 /// A convex combination of the control points from `first` on.
 #[inline]
 pub fn combine(first: usize, factors: &[f64], old: impl Fn(usize) -> Node) -> Node {
-    pulse::beat(8 * factors.len());
+    progress::beat(8 * factors.len());
     let terms = || (first..).zip(factors).filter(|&(_, &factor)| factor != 0.0);
     // About the heaviest point, so that a coordinate that all share comes out to the bit.
     let mut origin = Vector::ZERO;

@@ -58,7 +58,7 @@ IMPORTS = {
 
 
 def test_imports_are_followed_to_where_an_item_is_defined():
-    assert {("fit", "errors", "judge"), ("fit", "knots", "search"), ("math", "scalar")} <= IMPORTS["fit", "pipeline"]
+    assert {("fit", "engine", "errors", "verifier"), ("math", "scalar")} <= IMPORTS["fit", "engine", "pipeline"]
 
 
 def test_no_files_import_each_other_even_by_way_of_others():

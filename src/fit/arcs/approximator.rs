@@ -6,15 +6,15 @@ use super::fillets::FLAT_SHARE;
 use super::first_joints::{MOST_DETOUR, first_joints};
 use super::solve::SmoothChain;
 use crate::error::Result;
-use crate::fit::approximator::{Approximator, Start};
-use crate::fit::errors::{Care, Judge, Trial};
-use crate::fit::knots::{Ending, Loads, Request, root};
+use crate::fit::engine::approximator::{Approximator, Start};
+use crate::fit::engine::errors::{Candidate, Care, Verifier};
+use crate::fit::engine::knots::{Ending, Loads, Request, root};
 use crate::fit::shape::ByLength;
 use crate::job::Job;
 use crate::limits::DEFAULT_CORNER_ANGLE;
 use crate::math::{Linear, Vector};
-use crate::measure::plane::Plane;
-use crate::pulse;
+use crate::measure::planar::plane::Plane;
+use crate::progress;
 use crate::spline::Knots;
 use std::f64::consts::PI;
 
@@ -61,15 +61,15 @@ impl<'a> ArcChain<'a> {
         Self { source, plane, request, max_radius, of_biarcs: false, bounds }
     }
 
-    fn setting<'b>(&self, judge: &Judge<'b>) -> Setting<'b> {
-        let whole = self.source.allowed(judge);
+    fn setting<'b>(&self, verifier: &Verifier<'b>) -> Setting<'b> {
+        let whole = self.source.allowed(verifier);
         let allowed = (whole * whole - self.plane.thickness.powi(2)).max(whole * whole / 4.0).sqrt();
         let marks = self.source.marks(allowed);
-        let kept = judge.with_care(Care::Everything).direction().filter(|_| !self.source.source.is_noisy);
+        let kept = verifier.with_care(Care::Everything).direction().filter(|_| !self.source.source.is_noisy);
         let angle = kept.map_or(f64::INFINITY, |own| own.tolerance);
-        let speck = if judge.required_angle().is_finite() { LEAST_ALLOWED * allowed } else { 0.0 };
+        let speck = if verifier.required_angle().is_finite() { LEAST_ALLOWED * allowed } else { 0.0 };
         let course =
-            FlatCourse { position: judge.sources[0].position(), plane: self.plane, marks, allowed, angle, speck };
+            FlatCourse { position: verifier.sources[0].position(), plane: self.plane, marks, allowed, angle, speck };
         let source = &self.source.source;
         let is_smooth_seam = match source.end_headings {
             Some([Some(first), Some(last)]) => {
@@ -184,23 +184,23 @@ impl Setting<'_> {
 }
 
 impl Approximator for ArcChain<'_> {
-    fn start(&mut self, judge: &Judge, _: &mut Job) -> Result<Start> {
-        let setting = self.setting(judge);
+    fn start(&mut self, verifier: &Verifier, _: &mut Job) -> Result<Start> {
+        let setting = self.setting(verifier);
         let mesh = first_joints(&setting.course, &self.bounds, &self.source.kinks)?;
-        let mut settings = self.request.settings(&judge.sources[0]);
+        let mut settings = self.request.settings(&verifier.sources[0]);
         settings.detail = settings.detail.max(mesh.count());
         settings.most_points = settings.most_points.min(MOST_GROWTH * mesh.count() + SPARE_POINTS);
         Ok(Start::Mesh(mesh, settings))
     }
 
-    fn attempt(&mut self, knots: Knots, judge: &Judge, job: &mut Job) -> Result<Trial> {
-        let setting = self.setting(judge);
+    fn attempt(&mut self, knots: Knots, verifier: &Verifier, job: &mut Job) -> Result<Candidate> {
+        let setting = self.setting(verifier);
         let sites = knots.sites();
         let [leaving, arriving] =
-            self.source.handles(judge).map(|handle| handle.map(|handle| self.plane.flat_vector(handle)));
+            self.source.handles(verifier).map(|handle| handle.map(|handle| self.plane.flat_vector(handle)));
         let (mut arcs, mut loads) = (Vec::new(), Vec::new());
         for (index, run) in self.bounds.windows(2).enumerate() {
-            pulse::check()?;
+            progress::check()?;
             let own =
                 &sites[sites.partition_point(|&site| site < run[0])..sites.partition_point(|&site| site <= run[1])];
             let held = [
@@ -214,23 +214,23 @@ impl Approximator for ArcChain<'_> {
             loads.extend(more_loads);
         }
         let (curve, rough) = to_curve(&arcs, &self.plane, &self.source.source);
-        let trial = Trial::estimated(curve, loads, rough);
+        let candidate = Candidate::estimated(curve, loads, rough);
         // Only a proof tells the angle.
-        if judge.direction().is_some() { self.finish(trial, judge, job) } else { Ok(trial) }
+        if verifier.direction().is_some() { self.finish(candidate, verifier, job) } else { Ok(candidate) }
     }
 
     fn may_remove(&self, along: f64) -> bool {
         self.bounds.binary_search_by(|bound| bound.total_cmp(&along)).is_err()
     }
 
-    fn review(&self, _: &Trial, _: Ending, _: &mut Job) -> Result<&'static str> {
+    fn review(&self, _: &Candidate, _: Ending, _: &mut Job) -> Result<&'static str> {
         Ok("more arcs do not help: noise, rounding, or a turn too sharp for corner_angle stands in the way")
     }
 
     /// The proof cannot see a kink, a sweep or a radius, so a span that has failed stays failed.
-    fn finish(&mut self, trial: Trial, judge: &Judge, _: &mut Job) -> Result<Trial> {
-        let estimated = trial.loads.clone();
-        let mut proven = self.source.finish(trial, self.source.allowed(judge), CONVERGENCE, judge)?;
+    fn finish(&mut self, candidate: Candidate, verifier: &Verifier, _: &mut Job) -> Result<Candidate> {
+        let estimated = candidate.loads.clone();
+        let mut proven = self.source.finish(candidate, self.source.allowed(verifier), CONVERGENCE, verifier)?;
         if let Some(of_arcs) = proven.loads.wanted().filter(|loads| loads.len() > estimated.len()) {
             proven.loads = Loads::of_spans(of_arcs.chunks(2).map(|pair| pair[0].max(pair[1])).collect());
         }

@@ -1,14 +1,14 @@
 //! Arcs in the plane by their ends and their turns, and a chain of them as one rational quadratic.
 
-use crate::fit::sliding::Target;
+use crate::fit::engine::sliding::Target;
 use crate::math::series::algebra::derivative;
 use crate::math::series::chebyshev::evaluate;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{Linear, Vector, between, peak_near, resolution, worse};
-use crate::measure::bends::SHARP_TURN;
-use crate::measure::plane::Plane;
-use crate::pulse;
-use crate::source::StandIn;
+use crate::measure::planar::plane::Plane;
+use crate::measure::tangents::bends::SHARP_TURN;
+use crate::progress;
+use crate::source::Proxy;
 use crate::spline::{Curve, Knots};
 use std::f64::consts::{PI, TAU};
 
@@ -176,14 +176,14 @@ impl FlatCourse<'_> {
 
 /// The curve with the source's own ends, and a polyline from its parameter to the source's length. An arc is as wide as
 /// its chord is long, which gives it unit speed at both its ends.
-pub fn to_curve(arcs: &[FlatArc], plane: &Plane, source: &StandIn) -> (Curve, Curve) {
+pub fn to_curve(arcs: &[FlatArc], plane: &Plane, source: &Proxy) -> (Curve, Curve) {
     let mut points = vec![source.ends[0]];
     let mut weights = vec![1.0];
     let mut sites = vec![0.0];
     let mut rough = Vec::with_capacity(ROUGH_STEPS * arcs.len() + 1);
     let least_width = 16.0 * ROUGH_STEPS as f64 * resolution(0.0, arcs[arcs.len() - 1].range.1);
     for (index, arc) in arcs.iter().enumerate() {
-        pulse::beat_in(index, 256);
+        progress::beat_in(index, 256);
         let half_turn = arc.half_turn.clamp(-(PI + WIDEST_SWEEP) / 4.0, (PI + WIDEST_SWEEP) / 4.0);
         let start = points[points.len() - 1];
         let end = if index + 1 == arcs.len() { source.ends[1] } else { plane.point(arc.ends[1]) };

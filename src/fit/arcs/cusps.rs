@@ -1,6 +1,6 @@
 //! Finds where a source turns back within a small share of the tolerance.
 //!
-//! The stand-in of a callback or an offset has a tiny loop or hairpin there, and no kink. No smooth chain could follow
+//! The proxy of a callback or an offset has a tiny loop or hairpin there, and no kink. No smooth chain could follow
 //! it, and none should. The course is graded towards such a place, so its breaks are the candidates.
 
 use crate::fit::shape::ByLength;

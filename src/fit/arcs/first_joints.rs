@@ -5,12 +5,12 @@
 
 use super::chain::{FlatCourse, LEAST_ALLOWED, WIDEST_SWEEP};
 use crate::error::Result;
-use crate::fit::knots::{Form, Mesh, Site};
+use crate::fit::engine::knots::{Form, Mesh, Site};
 use crate::fit::shape::Kink;
 use crate::math::series::quotient::indivisible;
 use crate::math::{Linear, Vector, between};
 use crate::memory::check_size;
-use crate::pulse;
+use crate::progress;
 
 const FORM: Form = Form { degree: 2, repeats: 2, periodic: false };
 /// A span's length is found to these shares. One that ended before a jump would leave a sliver.
@@ -103,7 +103,7 @@ impl Reach<'_> {
         // The first of the spans in a row that their sweep has cut short.
         let mut first_wide = None;
         while self.reached() < limit {
-            pulse::check()?;
+            progress::check()?;
             check_size("the size of the result", 2 * self.sites.len())?;
             let start = self.reached();
             let mut end = self.furthest(guess, limit, PRECISION);

@@ -4,15 +4,15 @@ use super::chain::LEAST_ALLOWED;
 use super::cusps::mark_cusps;
 use super::task::ArcTask;
 use crate::error::{Error, Result, ensure};
-use crate::fit::errors::Trial;
-use crate::fit::shape::{ByLength, unbroken_stand_in};
+use crate::fit::engine::errors::Candidate;
+use crate::fit::shape::{ByLength, unbroken_proxy};
 use crate::fit::{Effort, FitOptions};
 use crate::job::{Attempt, Job, Outcome, hopeful};
 use crate::limits::{MAX_MAGNITUDE, check_corner_angle, check_tolerance};
 use crate::math::between;
-use crate::measure::plane::{FLAT, Plane};
-use crate::pulse::Progress;
-use crate::source::{Demand, Source, StandIn};
+use crate::measure::planar::plane::{FLAT, Plane};
+use crate::progress::Progress;
+use crate::source::{Demand, Proxy, Source};
 use crate::spline::Curve;
 
 /// A tolerance above this share of the source's size that is missed is tried again at the next share of it, so at most
@@ -60,21 +60,21 @@ pub fn fit_arcs(source: &Source, tolerance: f64, options: &ArcOptions) -> Outcom
         check_tolerance("max_radius", max_radius)?;
 
         let source = source.for_job(tolerance, job)?;
-        let stand_in = |demand, job: &mut Job| unbroken_stand_in(source.shape(), demand, tolerance, &shared, job);
-        ArcOrder { stand_in: &stand_in, options: &shared, corner_angle, max_radius, tolerance }.fulfil(job)
+        let proxy = |demand, job: &mut Job| unbroken_proxy(source.shape(), demand, tolerance, &shared, job);
+        ArcOrder { proxy: &proxy, options: &shared, corner_angle, max_radius, tolerance }.fulfil(job)
     })
 }
 
-/// The same for a stand-in that another job has made, with its end headings.
-pub fn fit_stand_in_arcs(source: StandIn, tolerance: f64, effort: Effort, job: &mut Job) -> Result<Curve> {
+/// The same for a proxy that another job has made, with its end headings.
+pub fn fit_proxy_arcs(source: Proxy, tolerance: f64, effort: Effort, job: &mut Job) -> Result<Curve> {
     let options = &FitOptions { degree: 2, effort, ..FitOptions::default() };
-    let stand_in = &|_, _: &mut Job| Ok(source.clone());
-    ArcOrder { stand_in, options, corner_angle: None, max_radius: f64::INFINITY, tolerance }.fulfil(job)?.met()
+    let proxy = &|_, _: &mut Job| Ok(source.clone());
+    ArcOrder { proxy, options, corner_angle: None, max_radius: f64::INFINITY, tolerance }.fulfil(job)?.met()
 }
 
 /// What the caller asked for.
 struct ArcOrder<'a> {
-    stand_in: &'a dyn Fn(Demand, &mut Job) -> Result<StandIn>,
+    proxy: &'a dyn Fn(Demand, &mut Job) -> Result<Proxy>,
     options: &'a FitOptions,
     corner_angle: Option<f64>,
     max_radius: f64,
@@ -108,11 +108,11 @@ impl ArcOrder<'_> {
         let Self { options, corner_angle, max_radius, .. } = *self;
         // An infinite tolerance would have the source resolved to rounding.
         let demand = Demand::position(tolerance.min(MAX_MAGNITUDE));
-        let mut stand_in = (self.stand_in)(demand, job)?;
-        let shortfall = stand_in.shortfall.take();
-        let size = stand_in.position().extent();
+        let mut proxy = (self.proxy)(demand, job)?;
+        let shortfall = proxy.shortfall.take();
+        let size = proxy.position().extent();
         let scale = tolerance.min(size);
-        let (mut source, mut course) = ByLength::new(stand_in, options, LEAST_ALLOWED * scale)?;
+        let (mut source, mut course) = ByLength::new(proxy, options, LEAST_ALLOWED * scale)?;
         course.shortfall = shortfall;
         let plane = plane_of(&source.source, self.tolerance, job)?;
         source.choose_corners(&mut course, options, corner_angle, scale);
@@ -121,7 +121,7 @@ impl ArcOrder<'_> {
         let task = ArcTask { source: &source, plane, options, tolerance, scale, max_radius };
         let found = hopeful(task.fewest(&course, job).and_then(|found| task.tidied(found, job)))?;
         job.report.breaks = source.corners().count() as u32;
-        let checked = |found: Attempt<Trial>| Attempt {
+        let checked = |found: Attempt<Candidate>| Attempt {
             miss: found.miss.or_else(|| task.flaw(&found.value.curves[0], max_radius)),
             value: found.value.into_curve(),
         };
@@ -130,7 +130,7 @@ impl ArcOrder<'_> {
 }
 
 /// The proof does not rest on this: it measures in the source's own space.
-fn plane_of(source: &StandIn, tolerance: f64, job: &mut Job) -> Result<Plane> {
+fn plane_of(source: &Proxy, tolerance: f64, job: &mut Job) -> Result<Plane> {
     if source.dim == 2 {
         return Ok(Plane::level(source.ends[0]));
     }

@@ -14,4 +14,4 @@ mod solve;
 mod task;
 
 pub use chain::WIDEST_SWEEP;
-pub use fit::{ArcOptions, fit_arcs, fit_stand_in_arcs};
+pub use fit::{ArcOptions, fit_arcs, fit_proxy_arcs};

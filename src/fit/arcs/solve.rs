@@ -7,7 +7,7 @@
 use super::chain::{FlatArc, FlatCourse, bearing, towards, wrapped};
 use crate::math::solve::banded::BandedQr;
 use crate::math::{EPS, Linear, Vector};
-use crate::pulse;
+use crate::progress;
 
 const UNKNOWNS: usize = 3;
 /// Steps in which the joints slide, and further ones in which the chain only closes up.
@@ -118,7 +118,7 @@ impl SmoothChain {
         let mut points = Vec::new();
         let mut cost_before = 0.0;
         for index in 0..last {
-            pulse::beat(512);
+            progress::beat(512);
             let arc = self.arc(index);
             let chord = arc.chord();
             let length = chord.norm();

@@ -4,14 +4,15 @@ use super::approximator::{ArcChain, CONVERGENCE};
 use super::chain::{FlatArc, to_curve};
 use super::fillets::with_fillets;
 use crate::error::{Error, Result};
-use crate::fit::errors::{Judge, Measures, Trial};
+use crate::fit::FitOptions;
+use crate::fit::engine::errors::{Candidate, Measures, Verifier};
+use crate::fit::engine::pipeline;
 use crate::fit::shape::ByLength;
-use crate::fit::{FitOptions, pipeline};
 use crate::job::{Attempt, Job, hopeful};
 use crate::limits::DEFAULT_ANGLE;
 use crate::math::{EPS, Linear};
-use crate::measure::plane::Plane;
-use crate::source::{Demand, StandIn};
+use crate::measure::planar::plane::Plane;
+use crate::source::{Demand, Proxy};
 use crate::spline::{ArcPiece, Curve};
 
 /// Under a bound on the radius the arcs take the first share of the angle that is allowed, and their fillets the second.
@@ -36,7 +37,7 @@ impl ArcTask<'_> {
             .with_tangents(self.options.tangents(), self.source.source.dim)
     }
 
-    fn search(&self, course: &StandIn, of_biarcs: bool, job: &mut Job) -> Result<Attempt<Trial>> {
+    fn search(&self, course: &Proxy, of_biarcs: bool, job: &mut Job) -> Result<Attempt<Candidate>> {
         let mut measures = self.measures();
         if let Some(direction) = measures.direction.as_mut().filter(|_| self.max_radius.is_finite()) {
             direction.tolerance *= ANGLE_SHARES.0;
@@ -51,17 +52,18 @@ impl ArcTask<'_> {
     }
 
     /// The smooth chain, unless its search has lost its way and biarcs do better.
-    pub fn fewest(&self, course: &StandIn, job: &mut Job) -> Result<Attempt<Trial>> {
+    pub fn fewest(&self, course: &Proxy, job: &mut Job) -> Result<Attempt<Candidate>> {
         let chain = hopeful(self.search(course, false, job))?;
-        let is_sound = |found: &Attempt<Trial>| {
+        let is_sound = |found: &Attempt<Candidate>| {
             found.miss.is_none() && found.value.loads.are_met() && !found.value.loses_direction
         };
         if course.shortfall.is_some() || chain.as_ref().is_ok_and(is_sound) {
             return chain;
         }
         let before = job.report.clone();
-        let rank =
-            |found: &Attempt<Trial>| (found.miss.is_some(), found.value.loses_direction, found.value.curves[0].count());
+        let rank = |found: &Attempt<Candidate>| {
+            (found.miss.is_some(), found.value.loses_direction, found.value.curves[0].count())
+        };
         match hopeful(self.search(course, true, job))? {
             Ok(biarcs) if biarcs.miss.is_none() && !chain.as_ref().is_ok_and(|chain| rank(chain) <= rank(&biarcs)) => {
                 Ok(biarcs)
@@ -74,7 +76,7 @@ impl ArcTask<'_> {
     }
 
     /// With fillets in place of the arcs that are too flat, and one line for several, if that changes anything.
-    pub fn tidied(&self, found: Attempt<Trial>, job: &mut Job) -> Result<Attempt<Trial>> {
+    pub fn tidied(&self, found: Attempt<Candidate>, job: &mut Job) -> Result<Attempt<Candidate>> {
         if found.miss.is_some() {
             return Ok(found);
         }
@@ -87,10 +89,11 @@ impl ArcTask<'_> {
         }
         let (curve, rough) = to_curve(&tidy, &self.plane, &self.source.source);
         let measures = self.measures();
-        let judge = Judge::new(&[], &measures);
+        let verifier = Verifier::new(&[], &measures);
         let before = job.report.clone();
-        let proven = self.source.finish(Trial::estimated(curve, vec![1.0], rough), self.scale, CONVERGENCE, &judge)?;
-        let tidied = judge.conclude(proven, "max_radius allows no better", job)?;
+        let proven =
+            self.source.finish(Candidate::estimated(curve, vec![1.0], rough), self.scale, CONVERGENCE, &verifier)?;
+        let tidied = verifier.conclude(proven, "max_radius allows no better", job)?;
         if tidied.miss.is_none() || is_too_flat {
             return Ok(tidied);
         }
@@ -118,9 +121,9 @@ impl ArcTask<'_> {
     }
 }
 
-/// The arcs of a final trial.
-fn flat_arcs(trial: &Trial, source: &ByLength, plane: &Plane) -> Result<Vec<FlatArc>> {
-    let (curve, map) = (&trial.curves[0], trial.map.as_ref().expect("a final trial has its map"));
+/// The arcs of a final candidate.
+fn flat_arcs(candidate: &Candidate, source: &ByLength, plane: &Plane) -> Result<Vec<FlatArc>> {
+    let (curve, map) = (&candidate.curves[0], candidate.map.as_ref().expect("a final candidate has its map"));
     let along = |u: f64| source.along.at(map.at(u)[0]);
     let arc = |((first, start, end), piece): ((usize, f64, f64), ArcPiece)| {
         let [from, apex, to] = [0, 1, 2].map(|index| plane.flat_point(curve.point(first + index)));

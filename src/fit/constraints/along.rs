@@ -3,9 +3,9 @@
 use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::roots::maximum;
 use crate::math::{EPS, Linear, Vector, between};
-use crate::measure::clearance::Clearance;
-use crate::measure::foot::{FOOT_STEPS, foot_point};
-use crate::measure::side::Boundary;
+use crate::measure::nearest::foot::{FOOT_STEPS, foot_point};
+use crate::measure::planar::clearance::Clearance;
+use crate::measure::planar::side::Boundary;
 use crate::spline::{Curve, Side};
 
 pub enum Barrier {

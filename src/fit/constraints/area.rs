@@ -5,7 +5,7 @@ use crate::math::series::algebra::derivative;
 use crate::math::series::chebyshev::evaluate;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{Linear, Vector};
-use crate::pulse;
+use crate::progress;
 use crate::spline::basis::{self, NO_BASIS_VALUES};
 use crate::spline::{Curve, Knots};
 
@@ -40,7 +40,7 @@ impl AreaForm {
         let gauss = Gauss::exact_for(2 * degree);
         let [mut values, mut slopes] = [NO_BASIS_VALUES; 2];
         for (span, start, end) in knots.spans() {
-            pulse::beat_in(span, width * width * width);
+            progress::beat_in(span, width * width * width);
             for (x, weight) in gauss.points() {
                 basis::evaluate(knots, span, (start, x * (end - start)), 0, &mut values);
                 basis::evaluate(knots, span, (start, x * (end - start)), 1, &mut slopes);
@@ -60,7 +60,7 @@ impl AreaForm {
         let origin = curve.ends()[0];
         let mut total = 0.0;
         let mut lost = 0.0;
-        pulse::beat(4 * self.moments.len());
+        progress::beat(4 * self.moments.len());
         for (i, row) in self.moments.chunks_exact(2 * self.degree + 1).enumerate() {
             // A row sums to zero, so the points can be taken from a near one, and no digits are lost to their place.
             let near = points[i.saturating_sub(self.degree)..].iter().zip(&row[self.degree.saturating_sub(i)..]);

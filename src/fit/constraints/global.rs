@@ -4,8 +4,8 @@ use super::area::AreaForm;
 use super::set::ConstraintFn;
 use crate::error::{Result, ensure};
 use crate::math::{Linear, Vector};
-use crate::measure::crossing::{CLOSED, segments_cross, turn};
-use crate::pulse;
+use crate::measure::planar::crossing::{CLOSED, segments_cross, turn};
+use crate::progress;
 use crate::spline::Curve;
 use crate::spline::basis::to_bezier;
 
@@ -104,7 +104,7 @@ impl Global<'_> {
             Self::Custom(function) => {
                 // A callback that writes nothing is caught by the NaN that it leaves.
                 let mut flat = vec![f64::NAN; curve.points().len()];
-                let value = pulse::outside(|| function(curve, &mut flat))?;
+                let value = progress::outside(|| function(curve, &mut flat))?;
                 ensure!(value.is_some(), Callback, "a constraint's callback returned an error");
                 let is_usable = value.iter().chain(&flat).all(|x| x.abs() <= crate::limits::MAX_MAGNITUDE);
                 ensure!(

@@ -5,15 +5,15 @@ use super::area::area_and_length;
 use super::set::{Constraint, Constraints};
 use super::soundings::Soundings;
 use crate::error::{Error, Result, ensure, fail};
-use crate::fit::errors::Violation;
+use crate::fit::engine::errors::Violation;
 use crate::job::Job;
 use crate::limits::{MIN_MAGNITUDE, within_domain};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{EPS, Linear, Vector};
-use crate::measure::closest::{Nearest, closest};
-use crate::measure::series::polynomial_series;
-use crate::measure::side::Boundary;
-use crate::source::{Demand, Source, StandIn};
+use crate::measure::nearest::closest::{Nearest, closest};
+use crate::measure::planar::side::Boundary;
+use crate::measure::series::curve::polynomial_series;
+use crate::source::{Demand, Proxy, Source};
 use crate::spline::Curve;
 
 /// A source that breaks a barrier by this many tolerances is refused before any solve. The spare over 1 is for the
@@ -64,16 +64,16 @@ fn source_breaks(index: usize, Breach { t, depth }: Breach, job: &mut Job) -> Er
 impl<'a> Imposed<'a> {
     pub fn new(
         constraints: &'a Constraints,
-        stand_in: &StandIn,
+        proxy: &Proxy,
         degree: usize,
         tolerance: f64,
         job: &mut Job,
     ) -> Result<Self> {
-        let dim = stand_in.dim;
+        let dim = proxy.dim;
         let own_dim = constraints.dim;
         ensure!(own_dim == dim, Argument, "the constraints have dimension {own_dim}, the source {dim}");
-        let (start, end) = stand_in.domain();
-        let source = stand_in.position().clone();
+        let (start, end) = proxy.domain();
+        let source = proxy.position().clone();
         let mut imposed = Self {
             items: &constraints.items,
             walls: Vec::new(),
@@ -213,7 +213,7 @@ impl<'a> Imposed<'a> {
 }
 
 fn resolve_boundary(boundary: &Source, index: usize, tolerance: f64, job: &mut Job) -> Result<Boundary> {
-    let resolved = boundary.shape().stand_in(&Demand { finest: true, ..Demand::position(tolerance) }, job)?;
+    let resolved = boundary.shape().proxy(&Demand { finest: true, ..Demand::position(tolerance) }, job)?;
     if let Some((t, error)) = resolved.shortfall {
         return Err(job.blame(t, error));
     }

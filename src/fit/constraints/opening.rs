@@ -4,8 +4,8 @@
 use super::along::{HalfSpace, deepest_beyond_plane};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{Linear, Vector};
-use crate::measure::crossing::{CLOSED, crossings};
-use crate::measure::series::polynomial_series;
+use crate::measure::planar::crossing::{CLOSED, crossings};
+use crate::measure::series::curve::polynomial_series;
 use crate::spline::{Curve, Side};
 
 /// The curve must advance at this share of the speed at which it went back. Less leaves a sharper bend, and more moves

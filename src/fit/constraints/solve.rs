@@ -14,15 +14,15 @@ use super::opening::Advances;
 use super::set::Constraint;
 use super::soundings::Soundings;
 use crate::error::Result;
-use crate::fit::errors::Violation;
+use crate::fit::engine::errors::Violation;
 use crate::fit::least_squares::Unknowns;
 use crate::limits::MAX_GLOBAL_CONSTRAINTS;
 use crate::math::solve::banded::BandedQr;
 use crate::math::solve::cholesky::Symmetric;
 use crate::math::solve::uzawa::{Condition, Curvature, LinearConstraint, Linearized, Uzawa};
 use crate::math::{EPS, Linear, Vector};
-use crate::measure::crossing::crossings;
-use crate::pulse;
+use crate::measure::planar::crossing::crossings;
+use crate::progress;
 use crate::spline::basis::{self, NO_BASIS_VALUES};
 use crate::spline::{Curve, Knots, Side};
 
@@ -308,7 +308,7 @@ impl<'a> ConstrainedSolve<'a> {
         let mut conditions = std::mem::take(&mut self.conditions);
         let Imposed { dim, size, grain, .. } = *self.imposed;
         let nonlinear = &mut |change: &[f64]| {
-            pulse::step()?;
+            progress::step()?;
             let curve = self.curve(change, "a step towards the constraints")?;
             let linearize = |(_, global): &(usize, Global)| {
                 let (value, gradient) = global.evaluate(&curve, size)?;
@@ -354,7 +354,7 @@ impl<'a> ConstrainedSolve<'a> {
         self.start(&self.curve(&change, "the projection")?)?;
         let mut rounds_left = MAX_ROUNDS;
         loop {
-            pulse::step()?;
+            progress::step()?;
             rounds_left -= 1;
             let violation;
             (change, violation) = self.minimize(&matrix, change)?;

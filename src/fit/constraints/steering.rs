@@ -4,8 +4,8 @@ use super::imposed::Imposed;
 use super::opening::loop_persists;
 use super::solve::{Manner, Opening, Solution, solve};
 use crate::error::{Error, Result};
-use crate::fit::errors::{Judge, Trial};
-use crate::fit::knots::{Load, Loads};
+use crate::fit::engine::errors::{Candidate, Verifier};
+use crate::fit::engine::knots::{Load, Loads};
 use crate::fit::least_squares::Unknowns;
 use crate::job::Job;
 use crate::math::Vector;
@@ -39,7 +39,7 @@ pub struct Steering<'a> {
 struct Headway {
     /// The error over the tolerance when it last came nearer, and the control points then.
     nearest: (f64, usize),
-    /// The same for the last trial, and how many in a row have grown to no effect.
+    /// The same for the last candidate, and how many in a row have grown to no effect.
     last: (f64, usize),
     idle_rounds: usize,
 }
@@ -47,7 +47,7 @@ struct Headway {
 impl Headway {
     const NONE_YET: Self = Self { nearest: (f64::INFINITY, 0), last: (f64::INFINITY, 0), idle_rounds: 0 };
 
-    /// Notes a trial's error over the tolerance, and its control points.
+    /// Notes a candidate's error over the tolerance, and its control points.
     fn is_stuck(&mut self, excess: f64, count: usize) -> bool {
         let (last_excess, last_count) = std::mem::replace(&mut self.last, (excess, count));
         let is_idle = excess > 1.0 && count > last_count && (excess - last_excess).abs() <= SAME_ERROR * excess;
@@ -69,44 +69,44 @@ impl<'a> Steering<'a> {
         self.headway = Headway::NONE_YET;
     }
 
-    /// The trial of the spline that is nearest to the solution of `system` and meets the constraints.
+    /// The candidate of the spline that is nearest to the solution of `system` and meets the constraints.
     pub fn attempt(
         &mut self,
         knots: &Knots,
         unknowns: &Unknowns,
         system: &BandedQr<Vector>,
-        judge: &Judge,
+        verifier: &Verifier,
         job: &mut Job,
-    ) -> Result<Trial> {
+    ) -> Result<Candidate> {
         let convergence = knots.degree() + 1;
         // The spline without constraints tells whether they are to blame. Most rounds never ask.
         let known = OnceCell::new();
-        let free = || -> Result<&Trial> {
-            if let Some(trial) = known.get() {
-                return Ok(trial);
+        let free = || -> Result<&Candidate> {
+            if let Some(candidate) = known.get() {
+                return Ok(candidate);
             }
             let curve = Curve::from_vectors(self.imposed.dim, knots.clone(), &unknowns.points(&system.solve()), None);
-            let trial = judge.prove(curve, convergence)?;
-            Ok(known.get_or_init(|| trial))
+            let candidate = verifier.prove(curve, convergence)?;
+            Ok(known.get_or_init(|| candidate))
         };
-        let mut trial_by = |opening: Opening| {
+        let mut candidate_by = |opening: Opening| {
             let manner = Manner { opening, has_fixed_knots: self.has_fixed_knots, is_thorough: self.is_thorough };
             let Solution { curve, violation, has_met_loop, needs_proof, tooth } =
                 solve(&self.imposed, (knots, unknowns), system, manner)?;
-            if let Some(tooth) = tooth.filter(|tooth| !job.keep_best && tooth.depth > judge.asked()) {
-                self.imposed.check_tooth(tooth, free()?.error(0), judge.asked(), job)?;
+            if let Some(tooth) = tooth.filter(|tooth| !job.keep_best && tooth.depth > verifier.asked()) {
+                self.imposed.check_tooth(tooth, free()?.error(0), verifier.asked(), job)?;
             }
-            let mut trial = judge.prove(curve, convergence)?;
-            trial.is_final &= !needs_proof;
-            trial.violation = Some(violation);
-            Ok::<_, Error>((trial, violation, has_met_loop))
+            let mut candidate = verifier.prove(curve, convergence)?;
+            candidate.is_final &= !needs_proof;
+            candidate.violation = Some(violation);
+            Ok::<_, Error>((candidate, violation, has_met_loop))
         };
-        let (mut trial, mut violation, has_met_loop) = trial_by(Opening::BySpan)?;
-        if has_met_loop && (violation.fails || !trial.loads.are_met()) {
-            let (other, its_violation, _) = trial_by(Opening::ByAdvancing)?;
-            let load = |trial: &Trial| trial.loads.worst().unwrap_or(f64::INFINITY);
-            if !its_violation.fails && (violation.fails || load(&other) < load(&trial)) {
-                (trial, violation) = (other, its_violation);
+        let (mut candidate, mut violation, has_met_loop) = candidate_by(Opening::BySpan)?;
+        if has_met_loop && (violation.fails || !candidate.loads.are_met()) {
+            let (other, its_violation, _) = candidate_by(Opening::ByAdvancing)?;
+            let load = |candidate: &Candidate| candidate.loads.worst().unwrap_or(f64::INFINITY);
+            if !its_violation.fails && (violation.fails || load(&other) < load(&candidate)) {
+                (candidate, violation) = (other, its_violation);
             }
         }
         if violation.fails {
@@ -114,34 +114,34 @@ impl<'a> Steering<'a> {
             if self.failures >= MAX_FAILURES && !self.has_fixed_knots {
                 return Err(self.imposed.infeasible(&violation, job));
             }
-            trial.loads = splitting_around(knots, violation.range);
-            return Ok(trial);
+            candidate.loads = splitting_around(knots, violation.range);
+            return Ok(candidate);
         }
 
         self.failures = 0;
-        let Some(worst) = trial.loads.worst() else { return Ok(trial) };
+        let Some(worst) = candidate.loads.worst() else { return Ok(candidate) };
         let is_stuck = self.headway.is_stuck(worst.powi(convergence as i32), knots.count());
         // A spline within the tolerance of the source is within this of the free one.
-        let keeps_loop = |free: &Trial| loop_persists(&free.curves[0], free.error(0) + judge.asked());
+        let keeps_loop = |free: &Candidate| loop_persists(&free.curves[0], free.error(0) + verifier.asked());
         if self.imposed.is_hopeless
             || (has_met_loop && !self.has_fixed_knots && keeps_loop(free()?))
             || (is_stuck && free()?.loads.are_met())
         {
-            trial.loads.give_up();
+            candidate.loads.give_up();
         }
-        Ok(trial)
+        Ok(candidate)
     }
 
-    /// Whether a trial keeps to its sides, by proof. If not, it is to be made again, and all from now on are thorough.
-    pub fn confirm(&mut self, trial: &Trial) -> bool {
-        let holds = trial.is_final || self.imposed.keeps_to_sides(&trial.curves[0]);
+    /// Whether a candidate keeps to its sides, by proof. If not, it is to be made again, and all from now on are thorough.
+    pub fn confirm(&mut self, candidate: &Candidate) -> bool {
+        let holds = candidate.is_final || self.imposed.keeps_to_sides(&candidate.curves[0]);
         self.is_thorough |= !holds;
         holds
     }
 
     /// Refuses a result that breaks a constraint, and reports the violation of one that does not.
-    pub fn accept(&self, trial: &Trial, job: &mut Job) -> Result<()> {
-        let violation = trial.violation.unwrap_or_default();
+    pub fn accept(&self, candidate: &Candidate, job: &mut Job) -> Result<()> {
+        let violation = candidate.violation.unwrap_or_default();
         job.report.constraint = violation.index as u32;
         job.report.violation = violation.amount;
         if violation.fails { Err(self.imposed.infeasible(&violation, job)) } else { Ok(()) }

@@ -4,19 +4,19 @@
 use super::options::ElementOptions;
 use super::{figures, partition, space};
 use crate::error::{Error, Result, ensure};
-use crate::fit::approximator::{Approximator, Start};
 use crate::fit::constraints::{Imposed, Steering};
-use crate::fit::errors::{Care, Judge, Measures, Trial};
-use crate::fit::knots::{Effort, Ending, Loads, Mesh, Persistence, SearchSettings};
+use crate::fit::engine::approximator::{Approximator, Start};
+use crate::fit::engine::errors::{Candidate, Care, Measures, Verifier};
+use crate::fit::engine::knots::{Effort, Ending, Loads, Mesh, Persistence, SearchSettings};
+use crate::fit::engine::pipeline;
 use crate::fit::least_squares::{EndTangents, Functional, Handles, cut_shifting_spans};
-use crate::fit::pipeline;
 use crate::job::{Attempt, Job, Outcome};
 use crate::limits::MAX_CONTROL_POINTS;
 use crate::math::series::piecewise::Piecewise;
-use crate::measure::distance::{Precision, distance};
-use crate::measure::series::polynomial_series;
+use crate::measure::distance::curve::{Precision, distance};
+use crate::measure::series::curve::polynomial_series;
 use crate::memory::ensure_room_to_work;
-use crate::source::{Demand, Smoothness, Source, StandIn};
+use crate::source::{Demand, Proxy, Smoothness, Source};
 use crate::spline::{Curve, Knots};
 
 /// An element whose load is under this share of a neighbour's may fail only because of that neighbour, and waits a
@@ -45,7 +45,7 @@ pub fn fit_elements(source: &Source, tolerance: f64, options: &ElementOptions) -
         let tangents = options.tangents();
         tangents.check(source.dim())?;
         let source = source.for_job(tolerance, job)?;
-        let mut sources = [source.shape().headed_stand_in(&demand, tangents.needs_heading(), job)?];
+        let mut sources = [source.shape().headed_proxy(&demand, tangents.needs_heading(), job)?];
         let measures = Measures::distances(&demand).with_tangents(tangents, source.dim());
         let mut approximator = ElementFit {
             options,
@@ -70,7 +70,7 @@ pub fn fit_elements(source: &Source, tolerance: f64, options: &ElementOptions) -
 }
 
 /// Lowering an element to its own degree rounds it, so the proof of the whole curve says nothing of it.
-fn prove_elements(elements: &[Curve], source: &StandIn, tolerance: f64, job: &mut Job) -> Option<Error> {
+fn prove_elements(elements: &[Curve], source: &Proxy, tolerance: f64, job: &mut Job) -> Option<Error> {
     let mut all = Piecewise::starting_at(source.domain().0, elements.len(), 0);
     for element in elements {
         let series = polynomial_series(element, element.domain(), 0);
@@ -116,16 +116,16 @@ impl ElementFit<'_> {
 }
 
 impl Approximator for ElementFit<'_> {
-    fn start(&mut self, judge: &Judge, job: &mut Job) -> Result<Start> {
+    fn start(&mut self, verifier: &Verifier, job: &mut Job) -> Result<Start> {
         let options = self.options;
-        let source = &judge.sources[0];
+        let source = &verifier.sources[0];
         source.position().ensure_room()?;
         let by_curvature =
-            || partition::by_curvature(source, &self.corners, judge.tolerances[0], options.most_elements());
+            || partition::by_curvature(source, &self.corners, verifier.tolerances[0], options.most_elements());
         self.breaks = options.breaks.clone().unwrap_or_else(by_curvature);
         self.degrees = options.degrees.clone().unwrap_or(vec![options.first_degree(); self.breaks.len() + 1]);
         if let Some(constraints) = &options.constraints {
-            let imposed = Imposed::new(constraints, source, options.highest_degree(), judge.asked(), job)?;
+            let imposed = Imposed::new(constraints, source, options.highest_degree(), verifier.asked(), job)?;
             self.constraints = Some(Steering::new(imposed, options.breaks.is_some()));
         }
 
@@ -145,53 +145,53 @@ impl Approximator for ElementFit<'_> {
         Ok(Start::Mesh(mesh, settings))
     }
 
-    fn prepare(&mut self, judge: &Judge) {
-        self.may_raise = judge.care != Care::Everything;
+    fn prepare(&mut self, verifier: &Verifier) {
+        self.may_raise = verifier.care != Care::Everything;
         self.constraints.iter_mut().for_each(Steering::forget_failures);
     }
 
-    fn attempt(&mut self, partition: Knots, judge: &Judge, job: &mut Job) -> Result<Trial> {
-        let source = &judge.sources[0];
+    fn attempt(&mut self, partition: Knots, verifier: &Verifier, job: &mut Job) -> Result<Candidate> {
+        let source = &verifier.sources[0];
         let degrees = self.degrees_between(partition.inside());
         let highest = degrees.iter().copied().max().unwrap_or(1);
         ensure_room_to_work(degrees.len() * highest, highest)?;
         let (knots, unknowns) = space::of_elements(partition.inside(), &degrees, self.options.continuity, source.ends);
         let [alpha, beta, gamma] = self.options.weights;
         let may_stiffen = self.options.breaks.is_none() && beta == 0.0 && gamma == 0.0;
-        let stiff = may_stiffen.then(|| Functional::stiff(judge, source)).flatten();
+        let stiff = may_stiffen.then(|| Functional::stiff(verifier, source)).flatten();
         let functional =
             stiff.unwrap_or(Functional { weights: [alpha, beta, gamma, 0.0], per_span: false, stiffness: None });
-        let tangents = judge.keeps_ends().then_some(self.tangents);
-        let system = functional.factorize(&source.layers, &knots, &unknowns);
-        let mut trial = match &mut self.constraints {
-            Some(constraints) => constraints.attempt(&knots, &unknowns, &system, judge, job)?,
+        let tangents = verifier.keeps_ends().then_some(self.tangents);
+        let system = functional.factorize(&source.derivatives, &knots, &unknowns);
+        let mut candidate = match &mut self.constraints {
+            Some(constraints) => constraints.attempt(&knots, &unknowns, &system, verifier, job)?,
             None => {
                 let handles =
-                    tangents.and_then(|ends| ends.handles(source, &knots, unknowns.count, judge.tolerances[0]));
+                    tangents.and_then(|ends| ends.handles(source, &knots, unknowns.count, verifier.tolerances[0]));
                 let points = unknowns.points(&Handles::solve(handles, &system));
                 let curve = Curve::from_vectors(source.dim, knots, &points, None);
-                judge.prove(curve, highest + 1)?
+                verifier.prove(curve, highest + 1)?
             }
         };
         if functional.stiffness.is_some() {
-            cut_shifting_spans(&mut trial, judge);
+            cut_shifting_spans(&mut candidate, verifier);
         }
         // The loads were taken for the highest degree; each element converges by its own.
-        if let Some(wanted) = trial.loads.wanted() {
+        if let Some(wanted) = candidate.loads.wanted() {
             let own = |(load, degree): (&f64, usize)| load.powf((highest + 1) as f64 / (degree + 1) as f64);
-            trial.loads = Loads::of_spans(wanted.iter().zip(degrees).map(own).collect());
+            candidate.loads = Loads::of_spans(wanted.iter().zip(degrees).map(own).collect());
         }
-        EndTangents::ask_for_room(tangents.as_slice(), unknowns.count, &mut trial);
-        Ok(trial)
+        EndTangents::ask_for_room(tangents.as_slice(), unknowns.count, &mut candidate);
+        Ok(candidate)
     }
 
     /// The errors are proven already, and only a side may not be.
-    fn finish(&mut self, mut trial: Trial, judge: &Judge, job: &mut Job) -> Result<Trial> {
-        if self.constraints.as_mut().is_some_and(|constraints| !constraints.confirm(&trial)) {
-            return self.attempt(Mesh::partition(trial.curves[0].basis().sites()).knots(), judge, job);
+    fn finish(&mut self, mut candidate: Candidate, verifier: &Verifier, job: &mut Job) -> Result<Candidate> {
+        if self.constraints.as_mut().is_some_and(|constraints| !constraints.confirm(&candidate)) {
+            return self.attempt(Mesh::partition(candidate.curves[0].basis().sites()).knots(), verifier, job);
         }
-        trial.is_final = true;
-        Ok(trial)
+        candidate.is_final = true;
+        Ok(candidate)
     }
 
     /// A constrained solve is dear, and one that fails counts towards giving up.
@@ -202,8 +202,8 @@ impl Approximator for ElementFit<'_> {
     }
 
     /// Raises at least one degree or none, so the cap on the degrees bounds the rounds.
-    fn enrich(&mut self, trial: &Trial) -> bool {
-        let Some(loads) = trial.loads.wanted().filter(|_| self.may_raise) else { return false };
+    fn enrich(&mut self, candidate: &Candidate) -> bool {
+        let Some(loads) = candidate.loads.wanted().filter(|_| self.may_raise) else { return false };
         let cap = self.options.max_degree.unwrap_or(0);
         let around = |index: usize| loads[index.saturating_sub(1)..].iter().take(3).copied().fold(0.0, f64::max);
         let failing: Vec<_> =
@@ -220,7 +220,7 @@ impl Approximator for ElementFit<'_> {
         true
     }
 
-    fn review(&self, trial: &Trial, ending: Ending, job: &mut Job) -> Result<&'static str> {
+    fn review(&self, candidate: &Candidate, ending: Ending, job: &mut Job) -> Result<&'static str> {
         let reason = match ending {
             Ending::FixedKnots => "the partition is fixed",
             Ending::TooLarge(_) => {
@@ -233,7 +233,7 @@ impl Approximator for ElementFit<'_> {
             }
             _ => "more elements do not help",
         };
-        self.constraints.iter().try_for_each(|constraints| constraints.accept(trial, job))?;
+        self.constraints.iter().try_for_each(|constraints| constraints.accept(candidate, job))?;
         Ok(reason)
     }
 }

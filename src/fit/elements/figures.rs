@@ -6,13 +6,13 @@ use crate::job::{NOT_MEASURED, Report};
 use crate::math::quadrature::Gauss;
 use crate::math::series::piecewise::{Piecewise, overlaps};
 use crate::math::{Linear, Vector, between, distinct, resolution};
-use crate::measure::composed::compose_series;
-use crate::measure::distance::{Precision, distance};
-use crate::measure::foot::foot_point;
-use crate::measure::series::polynomial_series;
+use crate::measure::distance::curve::{Precision, distance};
+use crate::measure::nearest::foot::foot_point;
+use crate::measure::series::composed::compose_series;
+use crate::measure::series::curve::polynomial_series;
 use crate::memory::ensure_room_to_work;
-use crate::pulse;
-use crate::source::StandIn;
+use crate::progress;
+use crate::source::Proxy;
 use crate::spline::Curve;
 
 /// The curvature is no polynomial, so each cell is integrated in this many parts.
@@ -22,22 +22,21 @@ const CORRECTIONS_PER_DEGREE: usize = 8;
 /// The share of the error that composing the fit with that map may add.
 const COMPOSITION_SHARE: f64 = 1e-3;
 
-pub fn report(curve: &Curve, stand_in: &StandIn, report: &mut Report) -> Result<()> {
+pub fn report(curve: &Curve, proxy: &Proxy, report: &mut Report) -> Result<()> {
     ensure_room_to_work(CORRECTIONS_PER_DEGREE * curve.count() / 2, curve.degree())?;
     let fitted = [0, 1, 2].map(|order| polynomial_series(curve, curve.domain(), order));
     let mut norms = [0.0; 3];
     let mut length = 0.0;
     let mut bending = 0.0;
     let mut curvature_error = 0.0;
-    for cell in overlaps(fitted[0].breaks(), stand_in.position().breaks()) {
-        let gauss =
-            Gauss::exact_for(2 * curve.degree().max(stand_in.position().piece(cell.indices[1]).degree()).max(7));
-        pulse::beat(PANELS * 32 * gauss.nodes.len() * gauss.nodes.len());
+    for cell in overlaps(fitted[0].breaks(), proxy.position().breaks()) {
+        let gauss = Gauss::exact_for(2 * curve.degree().max(proxy.position().piece(cell.indices[1]).degree()).max(7));
+        progress::beat(PANELS * 32 * gauss.nodes.len() * gauss.nodes.len());
         for (panel, (x, weight)) in (0..PANELS).flat_map(|panel| gauss.points().map(move |node| (panel, node))) {
             let t = between(cell.start, cell.end, (panel as f64 + x) / PANELS as f64);
             let weight = weight * (cell.end - cell.start) / PANELS as f64;
             let own = [0, 1, 2].map(|order| fitted[order].piece(cell.indices[0]).at(t));
-            let wanted = [0, 1, 2].map(|order| stand_in.layers[order].piece(cell.indices[1]).at(t));
+            let wanted = [0, 1, 2].map(|order| proxy.derivatives[order].piece(cell.indices[1]).at(t));
             (0..3).for_each(|order| norms[order] += weight * (own[order] - wanted[order]).norm().powi(2));
             let bends = [own, wanted].map(|jet| curvature(jet[1], jet[2], curve.dim()));
             length += weight * wanted[1].norm();
@@ -50,11 +49,10 @@ pub fn report(curve: &Curve, stand_in: &StandIn, report: &mut Report) -> Result<
     report.norms_per_length = norms.map(|norm| measured(norm / (length * length)));
     report.curvature_error = measured(curvature_error);
     report.relative_curvature_error = measured(curvature_error / bending);
-    let map = correction(&fitted, stand_in.position(), curve.degree());
+    let map = correction(&fitted, proxy.position(), curve.degree());
     let corrected = compose_series(&fitted[0], &map, COMPOSITION_SHARE * report.error)?;
-    report.corrected_error = distance(&corrected, stand_in.position(), curve.dim(), Precision::Decide(f64::INFINITY))
-        .upper
-        .min(report.error);
+    report.corrected_error =
+        distance(&corrected, proxy.position(), curve.dim(), Precision::Decide(f64::INFINITY)).upper.min(report.error);
     Ok(())
 }
 

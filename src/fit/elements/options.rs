@@ -4,7 +4,7 @@ use crate::error::{Result, ensure};
 use crate::fit::{Constraints, Tangents};
 use crate::limits::{MAX_CONTROL_POINTS, MAX_DEGREE, MAX_MAGNITUDE, check_count, check_degree, check_tolerance};
 use crate::math::distinct;
-use crate::pulse::Progress;
+use crate::progress::Progress;
 
 /// Options of [`fit_elements`](crate::fit_elements).
 #[derive(Clone)]

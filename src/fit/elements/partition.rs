@@ -3,8 +3,8 @@
 use crate::limits::{DEFAULT_CORNER_ANGLE, LAST_DIGITS};
 use crate::math::series::piecewise::Piece;
 use crate::math::{Linear, Vector, between, distinct};
-use crate::measure::tangent::{corners, without_zeros};
-use crate::source::StandIn;
+use crate::measure::tangents::field::{corners, without_zeros};
+use crate::source::Proxy;
 
 const SAMPLES_PER_PIECE: usize = 16;
 const NARROWINGS: usize = 30;
@@ -36,14 +36,14 @@ pub fn curvature(velocity: Vector, acceleration: Vector, dim: usize) -> f64 {
 }
 
 /// Where the size of the curvature is greatest or least. An inflection is one of its minima.
-fn curvature_extrema(stand_in: &StandIn) -> Vec<f64> {
-    let layers = &stand_in.layers;
-    let bend = |t: f64| curvature(layers[1].at(t), layers[2].at(t), stand_in.dim).abs();
+fn curvature_extrema(proxy: &Proxy) -> Vec<f64> {
+    let derivatives = &proxy.derivatives;
+    let bend = |t: f64| curvature(derivatives[1].at(t), derivatives[2].at(t), proxy.dim).abs();
     let in_piece = |piece: Piece| {
         let Piece { start, end, .. } = piece;
         (0..SAMPLES_PER_PIECE).map(move |k| between(start, end, k as f64 / SAMPLES_PER_PIECE as f64))
     };
-    let places: Vec<f64> = layers[0].pieces().flat_map(in_piece).chain([layers[0].end()]).collect();
+    let places: Vec<f64> = derivatives[0].pieces().flat_map(in_piece).chain([derivatives[0].end()]).collect();
     let bends: Vec<f64> = places.iter().map(|&t| bend(t)).collect();
 
     let mut extrema = Vec::new();
@@ -78,29 +78,30 @@ fn narrow_to_maximum(function: impl Fn(f64) -> f64, mut low: f64, mut high: f64)
     between(low, high, 0.5)
 }
 
-pub fn corners_of(stand_in: &StandIn) -> Vec<f64> {
-    corners(&without_zeros(&stand_in.layers[1]), DEFAULT_CORNER_ANGLE)
+pub fn corners_of(proxy: &Proxy) -> Vec<f64> {
+    corners(&without_zeros(&proxy.derivatives[1]), DEFAULT_CORNER_ANGLE)
 }
 
 /// The inner breaks of at most `most` elements.
-pub fn by_curvature(stand_in: &StandIn, corners: &[f64], tolerance: f64, most: usize) -> Vec<f64> {
-    let layers = &stand_in.layers;
-    let (start, end) = stand_in.domain();
-    let extrema = curvature_extrema(stand_in).into_iter().map(|t| Landmark { t, is_corner: false });
+pub fn by_curvature(proxy: &Proxy, corners: &[f64], tolerance: f64, most: usize) -> Vec<f64> {
+    let derivatives = &proxy.derivatives;
+    let (start, end) = proxy.domain();
+    let extrema = curvature_extrema(proxy).into_iter().map(|t| Landmark { t, is_corner: false });
     let mut landmarks: Vec<_> = extrema.chain(corners.iter().map(|&t| Landmark { t, is_corner: true })).collect();
     landmarks.sort_by(|a, b| a.t.total_cmp(&b.t));
 
-    let least = (BULGE_OF_TOLERANCE * tolerance).min(BULGE_OF_SIZE * layers[0].extent());
+    let least = (BULGE_OF_TOLERANCE * tolerance).min(BULGE_OF_SIZE * derivatives[0].extent());
     let bulges = |low: f64, high: f64| {
-        let from = layers[0].at(low);
-        let along = (layers[0].at(high) - layers[0].at(low)).unit();
-        let off = [0.25, 0.5, 0.75].map(|share| layers[0].at(between(low, high, share)) - from);
+        let from = derivatives[0].at(low);
+        let along = (derivatives[0].at(high) - derivatives[0].at(low)).unit();
+        let off = [0.25, 0.5, 0.75].map(|share| derivatives[0].at(between(low, high, share)) - from);
         !along.is_finite() || off.into_iter().any(|off| (off - along * off.dot(along)).norm() > least)
     };
     // The noise at a cusp can show as two corners, with a speck between them.
-    let speck = LAST_DIGITS * layers[0].extent();
+    let speck = LAST_DIGITS * derivatives[0].extent();
     let has_room = |low: f64, high: f64| {
-        distinct(low, high) && (high - low > NARROWEST * (end - start) || layers[0].rough_length(low, high) > speck)
+        distinct(low, high)
+            && (high - low > NARROWEST * (end - start) || derivatives[0].rough_length(low, high) > speck)
     };
     let mut breaks = vec![start];
     for (index, &Landmark { t, is_corner }) in landmarks.iter().enumerate() {

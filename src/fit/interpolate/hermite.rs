@@ -1,16 +1,16 @@
 //! Hölzle's Hermite pieces of odd degree, which match the source and half their degree in derivatives at each knot.
 
 use crate::error::{Result, ensure};
-use crate::fit::approximator::{Approximator, Start};
-use crate::fit::errors::{Judge, Measures, Tangents, Trial};
-use crate::fit::knots::{Effort, Form, Request, Size};
-use crate::fit::pipeline;
+use crate::fit::engine::approximator::{Approximator, Start};
+use crate::fit::engine::errors::{Candidate, Measures, Tangents, Verifier};
+use crate::fit::engine::knots::{Effort, Form, Request, Size};
+use crate::fit::engine::pipeline;
 use crate::job::{Job, Outcome};
 use crate::limits::{MAX_CONTROL_POINTS, MAX_DEGREE, check_count, check_degree, check_tolerance};
 use crate::math::series::chebyshev::{differentiate, evaluate};
 use crate::math::{Vector, binomial};
-use crate::pulse::Progress;
-use crate::source::{Demand, MAX_ORDER, Shape, Source, StandIn};
+use crate::progress::Progress;
+use crate::source::{CurveSource, Demand, MAX_ORDER, Proxy, Source};
 use crate::spline::{Curve, Knots, Side};
 
 /// Options of [`fit_hermite`].
@@ -54,10 +54,9 @@ pub fn fit_hermite(source: &Source, tolerance: f64, options: &HermiteOptions) ->
         let approximator = &mut Hermite::new(request, Some(shape));
         let demand = Demand::position(tolerance);
         let order = if shape.is_exact() { 0 } else { (degree / 2).min(shape.max_order()).min(MAX_ORDER) };
-        let stand_in =
-            shape.headed_stand_in(&Demand { order, finest: true, ..demand }, tangents.needs_heading(), job)?;
+        let proxy = shape.headed_proxy(&Demand { order, finest: true, ..demand }, tangents.needs_heading(), job)?;
         let measures = Measures::distances(&demand).with_tangents(tangents, shape.dim());
-        Ok(pipeline::run(&mut [stand_in], approximator, &measures, job)?.map(Trial::into_curve))
+        Ok(pipeline::run(&mut [proxy], approximator, &measures, job)?.map(Candidate::into_curve))
     })
 }
 
@@ -76,12 +75,12 @@ pub(super) fn request_pieces(degree: usize, pieces: Option<usize>) -> Result<Req
 pub struct Hermite<'a> {
     request: Request,
     /// Gives the final points, so that they lie on the source itself.
-    shape: Option<&'a dyn Shape>,
+    shape: Option<&'a dyn CurveSource>,
     fixed_knots: Option<Knots>,
 }
 
 impl<'a> Hermite<'a> {
-    pub fn new(mut request: Request, shape: Option<&'a dyn Shape>) -> Self {
+    pub fn new(mut request: Request, shape: Option<&'a dyn CurveSource>) -> Self {
         request.form.repeats = request.form.degree.div_ceil(2);
         request.is_local = true;
         request.descends = request.form.degree > 1 && request.effort != Effort::Fast;
@@ -93,13 +92,19 @@ impl<'a> Hermite<'a> {
     }
 
     /// A shape that costs calls, and so is asked only once the knots are found.
-    fn costly_shape(&self) -> Option<&'a dyn Shape> {
+    fn costly_shape(&self) -> Option<&'a dyn CurveSource> {
         self.shape.filter(|shape| !shape.is_exact())
     }
 
-    /// `on_source` holds the point at each distinct knot, if the stand-in's will not do.
-    fn interpolate(&self, knots: Knots, on_source: Option<&[Vector]>, judge: &Judge, job: &mut Job) -> Result<Trial> {
-        let source = &judge.sources[0];
+    /// `on_source` holds the point at each distinct knot, if the proxy's will not do.
+    fn interpolate(
+        &self,
+        knots: Knots,
+        on_source: Option<&[Vector]>,
+        verifier: &Verifier,
+        job: &mut Job,
+    ) -> Result<Candidate> {
+        let source = &verifier.sources[0];
         let degree = knots.degree();
         let (start, end) = knots.domain();
         let sites = knots.sites();
@@ -131,19 +136,19 @@ impl<'a> Hermite<'a> {
             let term = |k: usize| jet[k] * (sums[k] / binomial(degree, k));
             points.push((1..jet.len()).rev().fold(Vector::ZERO, |sum, k| sum + term(k)) + jet[0]);
         }
-        judge.prove(Curve::from_vectors(source.dim, knots, &points, None), degree + 1)
+        verifier.prove(Curve::from_vectors(source.dim, knots, &points, None), degree + 1)
     }
 }
 
-/// Derivatives from the stand-in's layers, and beyond them from the last layer's polynomial.
-fn estimate_jet(source: &StandIn, t: f64, side: Side, jet: &mut [Vector], series: &mut Vec<Vector>) {
+/// Derivatives from the proxy's derivatives, and beyond them from the last derivative's polynomial.
+fn estimate_jet(source: &Proxy, t: f64, side: Side, jet: &mut [Vector], series: &mut Vec<Vector>) {
     let position = source.position();
     let index = position.locate(t);
     let index = index - usize::from(side == Side::Left && index > 0 && position.breaks()[index] == t);
     let piece = position.piece(index);
     for (order, value) in jet.iter_mut().enumerate() {
-        match source.layers.get(order) {
-            Some(layer) => layer.piece(index).series.clone_into(series),
+        match source.derivatives.get(order) {
+            Some(derivative) => derivative.piece(index).series.clone_into(series),
             None => differentiate(series, 2.0 / piece.width()),
         }
         *value = evaluate(series, piece.local(t));
@@ -151,22 +156,22 @@ fn estimate_jet(source: &StandIn, t: f64, side: Side, jet: &mut [Vector], series
 }
 
 impl Approximator for Hermite<'_> {
-    fn start(&mut self, _: &Judge, _: &mut Job) -> Result<Start> {
+    fn start(&mut self, _: &Verifier, _: &mut Job) -> Result<Start> {
         Ok(self.fixed_knots.take().map_or(Start::Guess(self.request), Start::Fixed))
     }
 
-    fn attempt(&mut self, knots: Knots, judge: &Judge, job: &mut Job) -> Result<Trial> {
-        let mut trial = self.interpolate(knots, None, judge, job)?;
-        trial.is_final = self.costly_shape().is_none();
-        Ok(trial)
+    fn attempt(&mut self, knots: Knots, verifier: &Verifier, job: &mut Job) -> Result<Candidate> {
+        let mut candidate = self.interpolate(knots, None, verifier, job)?;
+        candidate.is_final = self.costly_shape().is_none();
+        Ok(candidate)
     }
 
-    fn finish(&mut self, trial: Trial, judge: &Judge, job: &mut Job) -> Result<Trial> {
-        let Some(shape) = self.costly_shape() else { return judge.prove_again(trial) };
-        let knots = trial.curves[0].basis().clone();
+    fn finish(&mut self, candidate: Candidate, verifier: &Verifier, job: &mut Job) -> Result<Candidate> {
+        let Some(shape) = self.costly_shape() else { return verifier.prove_again(candidate) };
+        let knots = candidate.curves[0].basis().clone();
         let sites = knots.sites();
         let mut on_source = vec![Vector::ZERO; sites.len()];
         shape.jets(&sites, Side::Right, 0, &mut on_source, job)?;
-        self.interpolate(knots, Some(&on_source), judge, job)
+        self.interpolate(knots, Some(&on_source), verifier, job)
     }
 }

@@ -3,14 +3,14 @@
 use super::hermite::{Hermite, request_pieces};
 use super::thinning::thinned;
 use crate::error::ensure;
-use crate::fit::errors::{ChordDistance, Measures, PointDistance, Trial};
-use crate::fit::knots::{Effort, Mesh, Request};
-use crate::fit::pipeline;
+use crate::fit::engine::errors::{Candidate, ChordDistance, Measures, PointDistance};
+use crate::fit::engine::knots::{Effort, Mesh, Request};
+use crate::fit::engine::pipeline;
 use crate::job::{Job, Outcome};
 use crate::limits::{DEFAULT_CORNER_ANGLE, check_corner_angle, check_tolerance};
-use crate::measure::tangent::{corners, velocity_of, without_zeros};
-use crate::pulse::Progress;
-use crate::source::{Breakpoint, Demand, Shape, Source};
+use crate::measure::tangents::field::{corners, velocity_of, without_zeros};
+use crate::progress::Progress;
+use crate::source::{Breakpoint, CurveSource, Demand, Source};
 use crate::spline::Curve;
 
 /// Options of [`fit_polyline`].
@@ -44,31 +44,31 @@ pub fn fit_polyline(source: &Source, tolerance: f64, options: &PolylineOptions) 
         check_corner_angle(options.corner_angle)?;
         let source = source.for_job(tolerance, job)?;
         let shape = source.shape();
-        let mut stand_in = shape.stand_in(&Demand { finest: true, ..Demand::position(tolerance) }, job)?;
+        let mut proxy = shape.proxy(&Demand { finest: true, ..Demand::position(tolerance) }, job)?;
 
         // Only corners matter to a polyline. They replace the breakpoints, which are the last trace of a jump.
-        stand_in.check_gaps(tolerance, false, job)?;
-        let corners = corners(&without_zeros(&velocity_of(stand_in.position())), options.corner_angle);
+        proxy.check_gaps(tolerance, false, job)?;
+        let corners = corners(&without_zeros(&velocity_of(proxy.position())), options.corner_angle);
         let count = corners.len();
         let pieces = options.pieces.unwrap_or(usize::MAX);
         ensure!(count < pieces, Argument, "pieces is {pieces}, too few for {count} corners; raise it or corner_angle");
-        let position = stand_in.position().cut_at(&corners);
+        let position = proxy.position().cut_at(&corners);
         let corner = |&t: &f64| Breakpoint { certain: true, ..Breakpoint::new(position.locate(t), 1) };
-        stand_in.breakpoints = corners.iter().map(corner).collect();
-        stand_in.layers = vec![position];
+        proxy.breakpoints = corners.iter().map(corner).collect();
+        proxy.derivatives = vec![position];
 
         let measures = Measures::only(ChordDistance { tolerance });
-        let sources = &mut [stand_in];
+        let sources = &mut [proxy];
         let vertices = options.pieces.is_none().then(|| thinned(sources[0].position(), &corners, tolerance)).flatten();
         if let Some(vertices) = vertices.filter(|_| sources[0].shortfall.is_none()) {
             let approximator = &mut Hermite::new(request, Some(shape)).on_knots(Mesh::partition(vertices).knots());
             let thinned = pipeline::run(sources, approximator, &measures, job)?;
             if thinned.miss.is_none() {
                 job.report.breaks = count as u32;
-                return Ok(thinned.map(Trial::into_curve));
+                return Ok(thinned.map(Candidate::into_curve));
             }
         }
-        Ok(pipeline::run(sources, &mut Hermite::new(request, Some(shape)), &measures, job)?.map(Trial::into_curve))
+        Ok(pipeline::run(sources, &mut Hermite::new(request, Some(shape)), &measures, job)?.map(Candidate::into_curve))
     })
 }
 
@@ -77,8 +77,8 @@ pub fn flatten(curve: &Curve, tolerance: f64) -> Outcome<Curve> {
     Job::new(None, false, None).run(|job| {
         check_tolerance("tolerance", tolerance)?;
         let approximator = &mut Hermite::new(Request { effort: Effort::Fast, ..request_pieces(1, None)? }, Some(curve));
-        let stand_in = curve.stand_in(&Demand { finest: true, ..Demand::position(tolerance) }, job)?;
+        let proxy = curve.proxy(&Demand { finest: true, ..Demand::position(tolerance) }, job)?;
         let measures = Measures::only(PointDistance::position(tolerance));
-        Ok(pipeline::run(&mut [stand_in], approximator, &measures, job)?.map(Trial::into_curve))
+        Ok(pipeline::run(&mut [proxy], approximator, &measures, job)?.map(Candidate::into_curve))
     })
 }

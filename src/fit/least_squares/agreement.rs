@@ -41,8 +41,8 @@ proptest! {
         steps in prop::collection::vec((0.0..2.0, prop_oneof![4 => Just(1), 1 => 2..10_usize]), 4..90),
         pins in 1..=2_usize,
     ) {
-        let layers = [source(dim, &terms)];
-        let source = &layers[0];
+        let derivatives = [source(dim, &terms)];
+        let source = &derivatives[0];
         let head = &[source.at(0.0), source.at(0.01)][..pins];
         let tail = &[source.at(0.99), source.at(1.0)][2 - pins..];
         for degree in 1..=9 {
@@ -53,7 +53,7 @@ proptest! {
 
             let unknowns = Unknowns::clamped(knots.count(), [head, tail]);
             let functional = Functional { weights: [1.0, 0.0, 0.0, 0.0], per_span: true, stiffness: None };
-            let expected = unknowns.points(&functional.factorize(&layers, &knots, &unknowns).solve());
+            let expected = unknowns.points(&functional.factorize(&derivatives, &knots, &unknowns).solve());
             for (&point, &expected) in points.iter().zip(&expected) {
                 prop_assert!((point - expected).norm() < 1e-8 * (1.0 + expected.norm()), "degree {degree}");
             }

@@ -2,10 +2,11 @@
 
 use super::approximator::LeastSquares;
 use crate::error::{Error, Result};
-use crate::fit::errors::{Judge, Measures, Trial};
-use crate::fit::{FitOptions, pipeline};
+use crate::fit::FitOptions;
+use crate::fit::engine::errors::{Candidate, Measures, Verifier};
+use crate::fit::engine::pipeline;
 use crate::job::{Attempt, Job, Outcome};
-use crate::source::{Demand, Shape, Source, StandIn};
+use crate::source::{CurveSource, Demand, Proxy, Source};
 use crate::spline::{Curve, Knots};
 
 /// Fits a polynomial B-spline that stays within `tolerance` of the source at the same parameter, and keeps its ends.
@@ -21,7 +22,7 @@ pub fn fit(source: &Source, tolerance: f64, options: &FitOptions) -> Outcome<Cur
 
 /// For options that have been checked.
 pub fn fit_at_equal_parameters(
-    shape: &dyn Shape,
+    shape: &dyn CurveSource,
     knots: Option<Knots>,
     tolerance: f64,
     options: &FitOptions,
@@ -43,25 +44,25 @@ pub fn fit_at_equal_parameters(
 }
 
 fn fit_anew(
-    shape: &dyn Shape,
+    shape: &dyn CurveSource,
     knots: Option<Knots>,
     demand: Demand,
     options: &FitOptions,
     job: &mut Job,
 ) -> Result<Attempt<Curve>> {
-    let source = stand_in_for(shape, Demand { finest: knots.is_some(), ..demand }, options, job)?;
-    fit_stand_in(Some(shape), source, knots, demand.tolerance[0], options, job)
+    let source = proxy_for(shape, Demand { finest: knots.is_some(), ..demand }, options, job)?;
+    fit_proxy(Some(shape), source, knots, demand.tolerance[0], options, job)
 }
 
-pub fn stand_in_for(shape: &dyn Shape, demand: Demand, options: &FitOptions, job: &mut Job) -> Result<StandIn> {
+pub fn proxy_for(shape: &dyn CurveSource, demand: Demand, options: &FitOptions, job: &mut Job) -> Result<Proxy> {
     let finest = demand.finest || options.control_points.is_some() || options.end_derivatives > shape.max_order();
-    shape.headed_stand_in(&Demand { finest, ..demand }, options.tangents().needs_heading(), job)
+    shape.headed_proxy(&Demand { finest, ..demand }, options.tangents().needs_heading(), job)
 }
 
-/// `shape` gives the derivatives at the ends, where it knows them better than its stand-in.
-pub fn fit_stand_in(
-    shape: Option<&dyn Shape>,
-    source: StandIn,
+/// `shape` gives the derivatives at the ends, where it knows them better than its proxy.
+pub fn fit_proxy(
+    shape: Option<&dyn CurveSource>,
+    source: Proxy,
     knots: Option<Knots>,
     tolerance: f64,
     options: &FitOptions,
@@ -69,7 +70,7 @@ pub fn fit_stand_in(
 ) -> Result<Attempt<Curve>> {
     let measures = Measures::distances(&options.demand(tolerance)).with_tangents(options.tangents(), source.dim);
     let approximator = &mut LeastSquares::new(options).of_shapes(vec![shape]).on_knots(knots);
-    Ok(pipeline::run(&mut [source], approximator, &measures, job)?.map(Trial::into_curve))
+    Ok(pipeline::run(&mut [source], approximator, &measures, job)?.map(Candidate::into_curve))
 }
 
 /// The knots that hold the input itself at the degree asked for, if they meet the options.
@@ -104,10 +105,10 @@ fn keep_own_form(
     let measures = Measures::distances(&demand).with_tangents(tangents, input.dim());
     let reason = "that is only rounding";
     if *input.basis() == own {
-        let trial = Trial::identical(plain, &measures);
-        return Ok(Judge::new(&[], &measures).conclude(trial, reason, job)?.map(Trial::into_curve));
+        let candidate = Candidate::identical(plain, &measures);
+        return Ok(Verifier::new(&[], &measures).conclude(candidate, reason, job)?.map(Candidate::into_curve));
     }
-    Judge::new(&[input.headed_stand_in(&demand, tangents.needs_heading(), job)?], &measures).verify(
+    Verifier::new(&[input.headed_proxy(&demand, tangents.needs_heading(), job)?], &measures).verify(
         plain.on_knots(own),
         reason,
         job,

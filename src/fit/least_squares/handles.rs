@@ -5,14 +5,14 @@
 //! on its ray, that is a quadratic in the two lengths. The others then move by their columns of A⁻¹ times G⁻¹ δ.
 
 use crate::error::Result;
-use crate::fit::errors::Trial;
-use crate::fit::knots::{Load, Loads};
+use crate::fit::engine::errors::Candidate;
+use crate::fit::engine::knots::{Load, Loads};
 use crate::job::Job;
 use crate::math::series::chebyshev::{bound, end_derivatives};
 use crate::math::solve::banded::BandedQr;
 use crate::math::{EPS, Linear, Vector, between};
-use crate::measure::tangent::heading_of_jet;
-use crate::source::{Shape, StandIn};
+use crate::measure::tangents::field::heading_of_jet;
+use crate::source::{CurveSource, Proxy};
 use crate::spline::{Curve, Knots, Side};
 
 /// A handle is no shorter than these shares of the source's own and of its span's chord, whichever is less. A shorter
@@ -57,8 +57,8 @@ struct HandleRay {
 pub struct Handles([Option<HandleRay>; 2]);
 
 impl EndTangents {
-    /// From the stand-in's own headings if it has them, else from an exact shape, else from its pieces.
-    pub fn of(source: &StandIn, shape: Option<&dyn Shape>, job: &mut Job) -> Result<Self> {
+    /// From the proxy's own headings if it has them, else from an exact shape, else from its pieces.
+    pub fn of(source: &Proxy, shape: Option<&dyn CurveSource>, job: &mut Job) -> Result<Self> {
         let position = source.position();
         let mut tangents = [None; 2];
         for (end, side) in [Side::Right, Side::Left].into_iter().enumerate().filter(|_| source.dim > 1) {
@@ -98,7 +98,7 @@ impl EndTangents {
     }
 
     /// None if there is nothing to keep, or if the two ends would share a control point.
-    pub fn handles(&self, source: &StandIn, knots: &Knots, unknowns: usize, tolerance: f64) -> Option<Handles> {
+    pub fn handles(&self, source: &Proxy, knots: &Knots, unknowns: usize, tolerance: f64) -> Option<Handles> {
         let position = source.position();
         let inside = knots.inside();
         let spans = [[inside[0], inside[1]], [inside[inside.len() - 1], inside[inside.len() - 2]]];
@@ -119,9 +119,9 @@ impl EndTangents {
     }
 
     /// As [`ask_for_handles`], for splines with too few unknowns to have handles.
-    pub fn ask_for_room(tangents: &[Self], unknowns: usize, trial: &mut Trial) {
-        for (tangents, curve) in tangents.iter().zip(&trial.curves).filter(|_| unknowns < 2) {
-            ask_for_handles(tangents.directions(), curve, &mut trial.loads);
+    pub fn ask_for_room(tangents: &[Self], unknowns: usize, candidate: &mut Candidate) {
+        for (tangents, curve) in tangents.iter().zip(&candidate.curves).filter(|_| unknowns < 2) {
+            ask_for_handles(tangents.directions(), curve, &mut candidate.loads);
         }
     }
 }

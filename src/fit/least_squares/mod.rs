@@ -15,7 +15,7 @@ mod together;
 mod unknowns;
 
 pub use approximator::LeastSquares;
-pub use fit::{fit, fit_at_equal_parameters, fit_stand_in, stand_in_for};
+pub use fit::{fit, fit_at_equal_parameters, fit_proxy, proxy_for};
 pub use handles::{EndTangents, Handles, ask_for_handles, lost_handles};
 pub use qr::Functional;
 pub use shared_knots::fit_on_shared_knots;

@@ -5,13 +5,13 @@
 
 use super::handles::Handles;
 use super::kernels::{SpanEquations, append, basis_at, horner, stored};
-use crate::fit::knots::root;
+use crate::fit::engine::knots::root;
 use crate::math::lanes::{Kernel, Lanes, dispatch};
 use crate::math::quadrature::{Gauss, even_resampling};
 use crate::math::series::chebyshev::to_powers;
 use crate::math::series::piecewise::{Piecewise, overlaps};
 use crate::math::{EPS, Linear, Vector};
-use crate::pulse;
+use crate::progress;
 use crate::spline::Knots;
 
 const MAX_TUNED_DEGREE: usize = 9;
@@ -186,7 +186,7 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
         empty_for(&mut self.work.bases, kept_bases);
         empty_for(&mut self.work.samples, most_cells * axes * BLOCKS);
         for overlap in overlaps(inside, source.breaks()) {
-            pulse::beat_in(overlap.indices[0] + overlap.indices[1], 8 * ORDER * ORDER);
+            progress::beat_in(overlap.indices[0] + overlap.indices[1], 8 * ORDER * ORDER);
             let [span, index] = overlap.indices;
             let width = overlap.end - overlap.start;
             let piece = source.piece(index);
@@ -259,7 +259,7 @@ impl<const ORDER: usize, const BLOCKS: usize> Project<'_, ORDER, BLOCKS> {
         if self.problem.handles.is_some() {
             Handles::unit_loads(free.len(), ORDER, response);
         }
-        pulse::beat(4 * ORDER * ORDER * count);
+        progress::beat(4 * ORDER * ORDER * count);
         for i in free.clone() {
             let rows = &mut band[i * stride..][..ORDER * stride];
             let sums = &mut points[i..][..ORDER];

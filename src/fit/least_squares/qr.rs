@@ -5,13 +5,13 @@
 //! it for the plain case, which it solves several times as fast, at the price of half the digits.
 
 use super::unknowns::Unknowns;
-use crate::fit::errors::Judge;
+use crate::fit::engine::errors::Verifier;
 use crate::math::quadrature::Gauss;
 use crate::math::series::chebyshev::eval_many;
 use crate::math::series::piecewise::{Piecewise, overlaps};
 use crate::math::solve::banded::BandedQr;
 use crate::math::{Linear, Vector};
-use crate::source::{MAX_ORDER, StandIn};
+use crate::source::{MAX_ORDER, Proxy};
 use crate::spline::Knots;
 use crate::spline::basis::{self, NO_BASIS_VALUES};
 
@@ -36,17 +36,17 @@ const LEAST_LENGTH_SHARE: f64 = 1e-9;
 
 impl Functional {
     /// For a search that is steered by the angle or the speed.
-    pub fn stiff(judge: &Judge, source: &StandIn) -> Option<Self> {
-        let stiffness = judge.stiffness(source)?;
+    pub fn stiff(verifier: &Verifier, source: &Proxy) -> Option<Self> {
+        let stiffness = verifier.stiffness(source)?;
         Some(Self { weights: [1.0, 1.0, 0.0, 0.0], per_span: true, stiffness: Some(stiffness) })
     }
 
-    /// `layers` are the source and its derivatives.
-    pub fn factorize(&self, layers: &[Piecewise], knots: &Knots, unknowns: &Unknowns) -> BandedQr<Vector> {
+    /// `derivatives` are the source and its derivatives.
+    pub fn factorize(&self, derivatives: &[Piecewise], knots: &Knots, unknowns: &Unknowns) -> BandedQr<Vector> {
         let degree = knots.degree();
         let inside = knots.inside();
         let mut width = 1;
-        let mut cells: Vec<_> = overlaps(inside, layers[0].breaks())
+        let mut cells: Vec<_> = overlaps(inside, derivatives[0].breaks())
             .filter_map(|overlap| {
                 let span = overlap.indices[0];
                 let used = unknowns.used(span..span + degree + 1)?;
@@ -57,7 +57,7 @@ impl Functional {
         cells.sort_by_key(|&(lowest, _)| lowest);
 
         let mut system = BandedQr::new(unknowns.count, width);
-        let least_length = self.stiffness.map_or(0.0, |_| LEAST_LENGTH_SHARE * layers[0].extent());
+        let least_length = self.stiffness.map_or(0.0, |_| LEAST_LENGTH_SHARE * derivatives[0].extent());
         let mut factors = NO_BASIS_VALUES;
         let mut row = vec![0.0; width];
         let mut places = Vec::new();
@@ -70,12 +70,12 @@ impl Functional {
             let mut least_speed = 0.0;
             if let Some(stiffness) = self.stiffness {
                 // Spans shorter than ℓ count by their length. The slope gives them weight enough.
-                let along = layers[0].rough_length(inside[span], inside[span + 1]).max(least_length);
+                let along = derivatives[0].rough_length(inside[span], inside[span + 1]).max(least_length);
                 measure *= (along / stiffness).min(1.0);
                 least_speed = LEAST_SPEED_SHARE * along / span_width;
             }
-            for (order, layer) in layers.iter().enumerate().filter(|&(order, _)| self.weights[order] > 0.0) {
-                let piece = layer.piece(overlap.indices[1]);
+            for (order, derivative) in derivatives.iter().enumerate().filter(|&(order, _)| self.weights[order] > 0.0) {
+                let piece = derivative.piece(overlap.indices[1]);
                 let own_degree = degree.saturating_sub(order);
                 let gauss = Gauss::exact_for(own_degree + own_degree.max(piece.degree()));
                 places.clear();
@@ -112,10 +112,10 @@ impl Functional {
 }
 
 /// The paper's weight for a derivative: 10^k over its squared range, scaled so that position has weight 1.
-pub fn default_weight(layers: &[Piecewise], order: usize) -> f64 {
-    let size = layers[0].extent();
-    let length = layers[0].end() - layers[0].start();
+pub fn default_weight(derivatives: &[Piecewise], order: usize) -> f64 {
+    let size = derivatives[0].extent();
+    let length = derivatives[0].end() - derivatives[0].start();
     // A derivative that is nearly constant has no range to speak of; the domain gives it a scale instead.
-    let ratio = (size / layers[order].extent()).min(length.powi(order as i32));
+    let ratio = (size / derivatives[order].extent()).min(length.powi(order as i32));
     10.0_f64.powi(order as i32) * ratio * ratio
 }

@@ -1,12 +1,13 @@
-//! Fits several stand-ins on one knot vector, as a stage of a job on surfaces: the lines of a net.
+//! Fits several proxies on one knot vector, as a stage of a job on surfaces: the lines of a net.
 
 use super::approximator::{LeastSquares, check_lines};
 use crate::error::Result;
-use crate::fit::errors::{Measures, Trial};
-use crate::fit::knots::Effort;
-use crate::fit::{FitOptions, pipeline};
+use crate::fit::FitOptions;
+use crate::fit::engine::errors::{Candidate, Measures};
+use crate::fit::engine::knots::Effort;
+use crate::fit::engine::pipeline;
 use crate::job::Job;
-use crate::source::{Demand, StandIn};
+use crate::source::{Demand, Proxy};
 
 /// Control points over all lines, beyond which a further round takes too long for what it can save.
 const HEAVY: f64 = 1e5;
@@ -14,11 +15,11 @@ const HEAVY: f64 = 1e5;
 /// The spline of each source, with a bound on its error, on the fewest knots found that meet the tolerance. Missing that
 /// is no error, since the caller proves the surface as a whole.
 pub fn fit_on_shared_knots(
-    sources: &mut [StandIn],
+    sources: &mut [Proxy],
     tolerance: f64,
     options: &FitOptions,
     job: &mut Job,
-) -> Result<Trial> {
+) -> Result<Candidate> {
     let floor = sources.iter().map(|source| source.position().error_floor()).fold(0.0, f64::max);
     let tolerance = tolerance.max(pipeline::HEADROOM * floor);
     let mut approximator = LeastSquares::new(options);

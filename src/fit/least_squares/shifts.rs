@@ -4,8 +4,8 @@
 //! out shifted along itself. The span may pass every measure, but the shift tilts all those that it fades over, by about
 //! its size over the source's. Knots help only in the one.
 
-use crate::fit::errors::{Judge, Trial};
-use crate::fit::knots::Load;
+use crate::fit::engine::errors::{Candidate, Verifier};
+use crate::fit::engine::knots::Load;
 use crate::math::series::piecewise::{Piecewise, overlaps};
 use crate::math::{Linear, Vector};
 use crate::spline::Curve;
@@ -17,15 +17,15 @@ const STANDS_OUT: f64 = 8.0;
 const CUTS: f64 = 8.0;
 const MOST_TILTED_LOAD: f64 = 1.5;
 
-/// Acts only while some span of the trial fails, under the caller's own angle.
-pub fn cut_shifting_spans(trial: &mut Trial, judge: &Judge) {
-    let Some(angle) = judge.own_angle().filter(|_| !trial.loads.are_met()) else { return };
-    let pairs = trial.curves.iter().zip(judge.sources);
+/// Acts only while some span of the candidate fails, under the caller's own angle.
+pub fn cut_shifting_spans(candidate: &mut Candidate, verifier: &Verifier) {
+    let Some(angle) = verifier.own_angle().filter(|_| !candidate.loads.are_met()) else { return };
+    let pairs = candidate.curves.iter().zip(verifier.sources);
     let shifting: Vec<_> = pairs.flat_map(|(curve, source)| shifting_spans(curve, source.position(), angle)).collect();
     if !shifting.is_empty() {
-        trial.loads.cap(MOST_TILTED_LOAD);
+        candidate.loads.cap(MOST_TILTED_LOAD);
     }
-    shifting.into_iter().for_each(|span| trial.loads.raise(span, Load::Spans(CUTS)));
+    shifting.into_iter().for_each(|span| candidate.loads.raise(span, Load::Spans(CUTS)));
 }
 
 /// A gap in the source is no shift, since no knots close it.

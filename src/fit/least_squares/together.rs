@@ -1,17 +1,18 @@
 //! Fits of several sources on one knot vector, as a job.
 
 use super::approximator::LeastSquares;
-use super::fit::stand_in_for;
+use super::fit::proxy_for;
 use crate::error::{Error, Result, ensure};
-use crate::fit::errors::Measures;
-use crate::fit::{FitOptions, pipeline};
+use crate::fit::FitOptions;
+use crate::fit::engine::errors::Measures;
+use crate::fit::engine::pipeline;
 use crate::job::{Job, Outcome};
 use crate::limits::{MAX_PIECES, MAX_TOGETHER, check_count, forgiven_between};
 use crate::memory::GrowthCheck;
 use crate::source::{Demand, Source};
 use crate::spline::Curve;
 
-/// A piece of a stand-in, and the copies that its solver keeps.
+/// A piece of a proxy, and the copies that its solver keeps.
 const BYTES_PER_PIECE: usize = 2048;
 
 /// Fits each source within `tolerance`, all on one knot vector over the first one's domain. The others must have the same
@@ -27,24 +28,24 @@ pub fn fit_together(sources: &[Source], tolerance: f64, options: &FitOptions) ->
         let demand = Demand { finest: knots.is_some(), ..options.demand(tolerance) };
 
         let mut resolved = Vec::with_capacity(sources.len());
-        let mut stand_ins = Vec::with_capacity(sources.len());
+        let mut proxies = Vec::with_capacity(sources.len());
         let mut pieces = 0;
         let mut growth = GrowthCheck::new(BYTES_PER_PIECE * (demand.order + 1));
         for (index, source) in sources.iter().enumerate() {
             let mut prepare = |job: &mut Job| {
                 resolved.push(source.for_job(tolerance, job)?);
-                let mut stand_in = stand_in_for(resolved[index].shape(), demand, options, job)?;
-                stand_in.check_gaps(tolerance, options.periodic, job)?;
+                let mut proxy = proxy_for(resolved[index].shape(), demand, options, job)?;
+                proxy.check_gaps(tolerance, options.periodic, job)?;
                 if source.domain() != domain {
-                    stand_in.move_ends(domain)?;
+                    proxy.move_ends(domain)?;
                 }
-                Ok(stand_in)
+                Ok(proxy)
             };
-            let stand_in = prepare(job).map_err(|error: Error| error.about(&format!("for sources[{index}]")))?;
-            pieces += stand_in.position().len();
+            let proxy = prepare(job).map_err(|error: Error| error.about(&format!("for sources[{index}]")))?;
+            pieces += proxy.position().len();
             check_count("the count of pieces in all the sources", pieces, MAX_PIECES)?;
             growth.allow(pieces)?;
-            stand_ins.push(stand_in);
+            proxies.push(proxy);
         }
 
         let most_dim = sources.iter().map(Source::dim).max().unwrap_or(1);
@@ -53,8 +54,8 @@ pub fn fit_together(sources: &[Source], tolerance: f64, options: &FitOptions) ->
         let shapes = resolved.iter().map(|source| (source.domain() == domain).then(|| source.shape())).collect();
         let mut approximator = LeastSquares::new(options).of_shapes(shapes).on_knots(knots);
         approximator.request.lead =
-            (0..stand_ins.len()).max_by_key(|&index| stand_ins[index].position().len()).unwrap_or(0);
-        Ok(pipeline::run(&mut stand_ins, &mut approximator, &measures, job)?.map(|trial| trial.curves))
+            (0..proxies.len()).max_by_key(|&index| proxies[index].position().len()).unwrap_or(0);
+        Ok(pipeline::run(&mut proxies, &mut approximator, &measures, job)?.map(|candidate| candidate.curves))
     })
 }
 

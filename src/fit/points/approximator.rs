@@ -4,11 +4,11 @@ use super::course::{course, first_plan};
 use super::options::PointsOptions;
 use super::trail::Trail;
 use crate::error::Result;
-use crate::fit::approximator::{Approximator, Start};
-use crate::fit::errors::{Judge, Trial};
-use crate::fit::knots::{Effort, Form, Mesh, Persistence, Request, SearchSettings};
+use crate::fit::engine::approximator::{Approximator, Start};
+use crate::fit::engine::errors::{Candidate, Verifier};
+use crate::fit::engine::knots::{Effort, Form, Mesh, Persistence, Request, SearchSettings};
+use crate::fit::engine::sliding::{Course, Held, Sliding, Target, convergence};
 use crate::fit::least_squares::ask_for_handles;
-use crate::fit::sliding::{Course, Held, Sliding, Target, convergence};
 use crate::job::Job;
 use crate::math::series::piecewise::Piecewise;
 use crate::source::Smoothness;
@@ -65,9 +65,9 @@ pub fn with_ends(curve: Curve, trail: &Trail, options: &PointsOptions) -> Result
 }
 
 impl Approximator for ThroughPoints<'_> {
-    fn start(&mut self, judge: &Judge, _: &mut Job) -> Result<Start> {
+    fn start(&mut self, verifier: &Verifier, _: &mut Job) -> Result<Start> {
         let form = self.request.form;
-        let settings = self.request.settings(&judge.sources[0]);
+        let settings = self.request.settings(&verifier.sources[0]);
         if let Some(mesh) = &self.cautious_start {
             return Ok(Start::Mesh(
                 mesh.clone(),
@@ -78,7 +78,7 @@ impl Approximator for ThroughPoints<'_> {
         Start::planned(&plan, self.options.control_points, settings)
     }
 
-    fn prepare(&mut self, _: &Judge) {
+    fn prepare(&mut self, _: &Verifier) {
         let Trail { points, along, indices, corners, .. } = self.trail;
         let mut marks: Vec<_> = points.iter().zip(along).map(|(&point, &along)| Target::mark(point, along)).collect();
         let last = self.trail.last();
@@ -91,16 +91,16 @@ impl Approximator for ThroughPoints<'_> {
         self.sliding = Some(Sliding::new(self.trail.dim, marks, held));
     }
 
-    fn attempt(&mut self, knots: Knots, judge: &Judge, _: &mut Job) -> Result<Trial> {
-        let floor = judge.sources[0].position().error_floor().min(self.scale / 2.0);
+    fn attempt(&mut self, knots: Knots, verifier: &Verifier, _: &mut Job) -> Result<Candidate> {
+        let floor = verifier.sources[0].position().error_floor().min(self.scale / 2.0);
         let course = Course { position: &self.course, doubt: &self.doubt, allowed: TARGET_SHARE * self.scale - floor };
         let sliding = self.sliding.as_mut().expect("the search has prepared it");
         let (curve, loads) = sliding.fit(knots, course)?;
-        let mut trial = Trial::estimated(curve, loads, sliding.map(true));
-        if trial.curves[0].count() < 4 {
-            ask_for_handles(self.options.handles(), &trial.curves[0], &mut trial.loads);
+        let mut candidate = Candidate::estimated(curve, loads, sliding.map(true));
+        if candidate.curves[0].count() < 4 {
+            ask_for_handles(self.options.handles(), &candidate.curves[0], &mut candidate.loads);
         }
-        Ok(trial)
+        Ok(candidate)
     }
 
     fn may_remove(&self, t: f64) -> bool {
@@ -108,11 +108,12 @@ impl Approximator for ThroughPoints<'_> {
         self.cautious_start.is_some() && !is_corner
     }
 
-    fn finish(&mut self, mut trial: Trial, judge: &Judge, _: &mut Job) -> Result<Trial> {
-        let Some(map) = trial.map.take_if(|_| !trial.is_final) else { return Ok(trial) };
-        let estimated = trial.loads.clone();
-        let curve = with_ends(trial.into_curve(), self.trail, self.options)?;
-        let mut proven = judge.prove_under(curve, &judge.sources[0], map, 0.0, convergence(self.options.degree))?;
+    fn finish(&mut self, mut candidate: Candidate, verifier: &Verifier, _: &mut Job) -> Result<Candidate> {
+        let Some(map) = candidate.map.take_if(|_| !candidate.is_final) else { return Ok(candidate) };
+        let estimated = candidate.loads.clone();
+        let curve = with_ends(candidate.into_curve(), self.trail, self.options)?;
+        let mut proven =
+            verifier.prove_under(curve, &verifier.sources[0], map, 0.0, convergence(self.options.degree))?;
         // The proof knows nothing of the way between the points.
         proven.loads.raise_to(estimated.wanted().unwrap_or_default());
         Ok(proven)

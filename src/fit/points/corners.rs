@@ -5,7 +5,7 @@
 
 use super::trail::Trail;
 use crate::math::{Linear, Vector};
-use crate::pulse;
+use crate::progress;
 
 /// The least length of an arm, in tolerances, and its most as a share of the trail.
 const ARM: f64 = 12.0;
@@ -39,7 +39,7 @@ pub fn find_corners(trail: &Trail, angle: Option<f64>, tolerance: f64) -> Vec<us
     // Every point within an arm of a corner sees some of its turn, and the one that sees most is taken.
     let mut found: Vec<(usize, Turn)> = Vec::new();
     for index in 0..trail.last() {
-        pulse::beat_in(index, 128);
+        progress::beat_in(index, 128);
         let Some(turn) = turns.at(index as isize) else { continue };
         if !angle.map_or_else(|| turns.stands_out(turn), |angle| turn.angle > angle) {
             continue;

@@ -5,10 +5,10 @@
 //! further from the course a result may go.
 
 use super::trail::Trail;
-use crate::fit::knots::{Form, Mesh, Plan, Site, root};
+use crate::fit::engine::knots::{Form, Mesh, Plan, Site, root};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{Linear, Vector, between};
-use crate::pulse;
+use crate::progress;
 use crate::spline::Curve;
 
 /// The doubt, as shares of the bulge and of the disagreement. Less costs control points on sparse data.
@@ -143,7 +143,7 @@ fn sketch(points: &[Vector], first: usize, closeness: f64) -> Vec<usize> {
     let mut vertices = vec![first];
     let mut from = first;
     while from < last {
-        pulse::beat(256);
+        progress::beat(256);
         let is_near = |to: usize| {
             let chord = points[to] - points[from];
             (1..4)

@@ -8,9 +8,9 @@ use super::misses::PointMisses;
 use super::options::PointsOptions;
 use super::trail::Trail;
 use crate::error::{Error, Result, ensure};
-use crate::fit::approximator::Approximator;
-use crate::fit::errors::Measures;
-use crate::fit::pipeline;
+use crate::fit::engine::approximator::Approximator;
+use crate::fit::engine::errors::Measures;
+use crate::fit::engine::pipeline;
 use crate::job::{Attempt, Job, Outcome, Report, hopeful};
 use crate::limits::MAX_CONTROL_POINTS;
 use crate::math::{EPS, Linear, Vector};
@@ -128,14 +128,14 @@ fn run(
     job: &mut Job,
 ) -> Result<Fitted> {
     let measures = Measures::only(PointMisses { points: &trail.points, tolerance });
-    let Attempt { value: mut trial, miss } = pipeline::run(&mut [trail.polyline()], approximator, &measures, job)?;
+    let Attempt { value: mut candidate, miss } = pipeline::run(&mut [trail.polyline()], approximator, &measures, job)?;
     job.report.breaks = trail.corners.len() as u32;
-    let wanders = !trial.loads.are_met();
-    let map = trial.map.take();
+    let wanders = !candidate.loads.are_met();
+    let map = candidate.map.take();
     let own = map.as_ref().map_or(&trail.along[..], |map| map.basis().inside());
     let parameters: Vec<f64> = trail.indices.iter().map(|&index| own[index]).collect();
     let worst = parameters.partition_point(|&u| u < job.report.parameter).min(parameters.len() - 1);
-    let fitted = FittedPoints { curve: trial.into_curve(), parameters };
+    let fitted = FittedPoints { curve: candidate.into_curve(), parameters };
     let miss = miss.map(|error| Error::Tolerance(format!("{error} (point {worst})")));
     Ok(Fitted {
         miss: miss.or_else(|| broken_promise(&fitted, trail, options)),

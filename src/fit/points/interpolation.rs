@@ -9,9 +9,9 @@ use super::course::course;
 use super::options::PointsOptions;
 use super::trail::Trail;
 use crate::error::{Error, Result};
-use crate::fit::approximator::{Approximator, Start};
-use crate::fit::errors::{Judge, Trial};
-use crate::fit::knots::{Ending, Form, Mesh, Site};
+use crate::fit::engine::approximator::{Approximator, Start};
+use crate::fit::engine::errors::{Candidate, Verifier};
+use crate::fit::engine::knots::{Ending, Form, Mesh, Site};
 use crate::fit::least_squares::Unknowns;
 use crate::job::Job;
 use crate::math::solve::banded::BandedQr;
@@ -106,7 +106,7 @@ impl Interpolant<'_> {
 }
 
 impl Approximator for Interpolant<'_> {
-    fn start(&mut self, _: &Judge, _: &mut Job) -> Result<Start> {
+    fn start(&mut self, _: &Verifier, _: &mut Job) -> Result<Start> {
         let mesh = self.mesh();
         let spare = self.options.control_points.map_or(0, |size| size - mesh.count());
         let mut sites = vec![mesh.sites[0]];
@@ -124,7 +124,7 @@ impl Approximator for Interpolant<'_> {
         Ok(Start::Fixed(knots))
     }
 
-    fn attempt(&mut self, knots: Knots, judge: &Judge, _: &mut Job) -> Result<Trial> {
+    fn attempt(&mut self, knots: Knots, verifier: &Verifier, _: &mut Job) -> Result<Candidate> {
         let degree = knots.degree();
         let unknowns = self.unknowns(&knots);
         let mut width = 1;
@@ -147,10 +147,10 @@ impl Approximator for Interpolant<'_> {
             system.add_row(lowest, &mut row, ((point - unknowns.origin) - known) * weight);
         }
         let curve = Curve::from_vectors(self.trail.dim, knots, &unknowns.points(&system.solve()), None);
-        judge.prove(with_ends(curve, self.trail, self.options)?, degree + 1)
+        verifier.prove(with_ends(curve, self.trail, self.options)?, degree + 1)
     }
 
-    fn review(&self, _: &Trial, _: Ending, _: &mut Job) -> Result<&'static str> {
+    fn review(&self, _: &Candidate, _: Ending, _: &mut Job) -> Result<&'static str> {
         Ok("the points are too unevenly spaced for doubles to hold their interpolant")
     }
 }

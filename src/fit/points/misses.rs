@@ -1,14 +1,14 @@
 //! A proven bound on the distance from each point to the result, at that point's parameter.
 
 use crate::error::Result;
-use crate::fit::errors::{ErrorMeasure, Finding};
+use crate::fit::engine::errors::{ErrorMeasure, Finding};
 use crate::math::series::algebra::evaluation_rounding;
 use crate::math::series::chebyshev::variation;
 use crate::math::{EPS, Linear, Vector};
-use crate::measure::profile::{Distance, ErrorProfile, PieceDistance};
-use crate::measure::series::polynomial_series;
-use crate::pulse;
-use crate::source::StandIn;
+use crate::measure::distance::profile::{Distance, ErrorProfile, PieceDistance};
+use crate::measure::series::curve::polynomial_series;
+use crate::progress;
+use crate::source::Proxy;
 use crate::spline::Curve;
 
 /// The source has a break for each point, which is its parameter.
@@ -26,13 +26,13 @@ impl ErrorMeasure for PointMisses<'_> {
         self.tolerance
     }
 
-    fn layer(&self) -> Option<usize> {
+    fn derivative(&self) -> Option<usize> {
         Some(0)
     }
 
     /// The series' constant is taken off the point first, which rounds once at the size of that difference. The sum and
     /// its norm round four more times.
-    fn measure(&self, curve: &Curve, source: &StandIn, _: f64) -> Result<Finding> {
+    fn measure(&self, curve: &Curve, source: &Proxy, _: f64) -> Result<Finding> {
         debug_assert!(!curve.is_rational() && source.position().breaks().len() == self.points.len());
         let series = polynomial_series(curve, curve.domain(), 0);
         let mut distance = Distance::of_pieces(series.len());
@@ -40,7 +40,7 @@ impl ErrorMeasure for PointMisses<'_> {
         for (index, piece) in series.pieces().enumerate() {
             let own = piece.error + evaluation_rounding(piece.series);
             while let Some((round, (&u, &point))) = pending.next_if(|(_, (u, _))| **u <= piece.end) {
-                pulse::beat_in(round, 8 * piece.series.len());
+                progress::beat_in(round, 8 * piece.series.len());
                 let constant = piece.series[0] - point;
                 let floor = own + EPS * constant.norm();
                 let miss = (constant + variation(piece.series, piece.local(u))).norm();

@@ -5,7 +5,7 @@ use crate::fit::{Effort, FitOptions};
 use crate::limits::{MAX_POINTS, check_corner_angle, check_count, check_dim, check_value, check_values};
 use crate::math::Vector;
 use crate::memory::ensure_room_to_work;
-use crate::pulse::Progress;
+use crate::progress::Progress;
 
 /// Options of [`fit_points`](crate::fit_points). Start from the default and set what you need.
 #[derive(Clone)]

@@ -2,13 +2,13 @@
 
 use super::options::PointsOptions;
 use crate::error::{Result, ensure};
-use crate::fit::sliding::least_gap;
+use crate::fit::engine::sliding::least_gap;
 use crate::limits::{LAST_DIGITS, MIN_MAGNITUDE};
 use crate::math::isotonic::spread_in_order;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{Linear, Vector, distinct};
-use crate::pulse;
-use crate::source::StandIn;
+use crate::progress;
+use crate::source::Proxy;
 
 /// With fewer points than this, closed data have no direction at their seam.
 const FEWEST_IN_RING: usize = 4;
@@ -40,7 +40,7 @@ impl Trail {
         let mut along = Vec::new();
         let mut indices = Vec::with_capacity(count);
         for (index, point) in coordinates.chunks_exact(dim).map(Vector::from_slice).enumerate() {
-            pulse::beat_in(index, 8);
+            progress::beat_in(index, 8);
             let mut is_repeat = points.last() == Some(&point);
             if let Some(times) = times {
                 let (before, t) = (times[index.saturating_sub(1)], times[index]);
@@ -97,7 +97,7 @@ impl Trail {
         self.waypoints = vec![0];
         let mut may_go = false;
         for index in 1..=last {
-            pulse::beat_in(index, 8);
+            progress::beat_in(index, 8);
             let is_far = (points[index] - points[self.waypoints[self.waypoints.len() - 1]]).norm() >= spacing;
             let must_stay = corners.next_if_eq(&index).is_some() || index == last;
             if must_stay && !is_far && may_go && !self.has_fixed_parameters {
@@ -136,11 +136,11 @@ impl Trail {
     }
 
     /// The source of a fit: the polyline through the points, with a break at each.
-    pub fn polyline(&self) -> StandIn {
+    pub fn polyline(&self) -> Proxy {
         let mut position = Piecewise::starting_at(self.along[0], self.last(), 2 * self.last());
         for (ends, &end) in self.points.windows(2).zip(&self.along[1..]) {
             position.push(end, &[(ends[0] + ends[1]) * 0.5, (ends[1] - ends[0]) * 0.5], 0.0);
         }
-        StandIn::certified(self.dim, Vec::new(), vec![position], [self.points[0], self.points[self.last()]])
+        Proxy::certified(self.dim, Vec::new(), vec![position], [self.points[0], self.points[self.last()]])
     }
 }

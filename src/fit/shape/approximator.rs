@@ -2,14 +2,15 @@
 
 use super::by_length::ByLength;
 use crate::error::{Result, ensure};
-use crate::fit::approximator::{Approximator, Start};
-use crate::fit::errors::{Care, Judge, Measures, Trial};
-use crate::fit::knots::{Effort, Persistence, Request, largest, root};
+use crate::fit::FitOptions;
+use crate::fit::engine::approximator::{Approximator, Start};
+use crate::fit::engine::errors::{Candidate, Care, Measures, Verifier};
+use crate::fit::engine::knots::{Effort, Persistence, Request, largest, root};
+use crate::fit::engine::pipeline;
+use crate::fit::engine::sliding::{Course, Held, Sliding, convergence};
 use crate::fit::least_squares::{ask_for_handles, lost_handles};
-use crate::fit::sliding::{Course, Held, Sliding, convergence};
-use crate::fit::{FitOptions, pipeline};
 use crate::job::{Attempt, Job};
-use crate::source::StandIn;
+use crate::source::Proxy;
 use crate::spline::{Curve, Knots};
 
 /// A spline that may slide errs about this many times less than the first guess expects.
@@ -34,15 +35,15 @@ pub enum Competition {
     Time,
 }
 
-/// `course` is the source by its length, with the breakpoints that the result may have. The trial has the map.
+/// `course` is the source by its length, with the breakpoints that the result may have. The candidate has the map.
 pub fn fit_freely(
     source: &ByLength,
-    course: StandIn,
+    course: Proxy,
     options: &FitOptions,
     mut measures: Measures,
     competition: Competition,
     job: &mut Job,
-) -> Result<Attempt<Trial>> {
+) -> Result<Attempt<Candidate>> {
     let rival = if let Competition::Rival(count) = competition { Some(count) } else { None };
     let persistence =
         (competition == Competition::Time && options.effort == Effort::Normal).then_some(Persistence::BRISK);
@@ -53,7 +54,7 @@ pub fn fit_freely(
     let proofs_left = if rival.is_some() { MOST_PROOFS } else { usize::MAX };
     let approximator = &mut FreeParameter { source, request, sliding: None, allowed: 0.0, proofs_left };
     let mut found = pipeline::run(&mut [course], approximator, &measures, job)?;
-    let handles = source.handles(&Judge::new(&[], &measures).with_care(Care::Ends));
+    let handles = source.handles(&Verifier::new(&[], &measures).with_care(Care::Ends));
     found.value.loses_direction |= lost_handles(handles, &found.value.curves[0]).next().is_some();
     Ok(found)
 }
@@ -70,20 +71,20 @@ struct FreeParameter<'a> {
 impl FreeParameter<'_> {
     /// A spline that may not grow and misses the distance by far has no use for its angle, whose proof is dearest there.
     /// Its loads are for the tolerance that was asked, so that it ranks below any that meets it.
-    fn loads_if_far_off(&self, curve: &Curve, loads: &[f64], judge: &Judge) -> Option<Vec<f64>> {
+    fn loads_if_far_off(&self, curve: &Curve, loads: &[f64], verifier: &Verifier) -> Option<Vec<f64>> {
         let may_not_grow = self.request.size.is_some() || self.request.most_points == Some(curve.count());
         let order = convergence(curve.degree());
-        let factor = root(self.allowed / judge.asked(), order);
+        let factor = root(self.allowed / verifier.asked(), order);
         let is_far_off = (factor * largest(loads)).powi(order as i32) > FAR_OFF;
         (may_not_grow && is_far_off).then(|| loads.iter().map(|load| factor * load).collect())
     }
 
-    fn with_room_for_handles(&self, mut trial: Trial, judge: &Judge) -> Trial {
+    fn with_room_for_handles(&self, mut candidate: Candidate, verifier: &Verifier) -> Candidate {
         // At degree 1 the control point beside an end may be a corner.
-        if trial.curves[0].count() < 4 || self.request.form.degree == 1 {
-            ask_for_handles(self.source.handles(judge), &trial.curves[0], &mut trial.loads);
+        if candidate.curves[0].count() < 4 || self.request.form.degree == 1 {
+            ask_for_handles(self.source.handles(verifier), &candidate.curves[0], &mut candidate.loads);
         }
-        trial
+        candidate
     }
 }
 
@@ -92,40 +93,40 @@ impl Approximator for FreeParameter<'_> {
         self.request.form.periodic
     }
 
-    fn start(&mut self, _: &Judge, _: &mut Job) -> Result<Start> {
+    fn start(&mut self, _: &Verifier, _: &mut Job) -> Result<Start> {
         Ok(Start::Guess(self.request))
     }
 
-    fn prepare(&mut self, judge: &Judge) {
+    fn prepare(&mut self, verifier: &Verifier) {
         let held = Held {
-            handles: self.source.handles(judge),
+            handles: self.source.handles(verifier),
             periodic: self.is_periodic(),
             parameters: false,
             evenness: EVENNESS,
         };
-        self.allowed = self.source.allowed(judge);
-        self.sliding = Some(Sliding::new(judge.sources[0].dim, self.source.marks(self.allowed), held));
+        self.allowed = self.source.allowed(verifier);
+        self.sliding = Some(Sliding::new(verifier.sources[0].dim, self.source.marks(self.allowed), held));
     }
 
-    fn attempt(&mut self, knots: Knots, judge: &Judge, job: &mut Job) -> Result<Trial> {
-        let course = Course { position: judge.sources[0].position(), doubt: &[], allowed: self.allowed };
+    fn attempt(&mut self, knots: Knots, verifier: &Verifier, job: &mut Job) -> Result<Candidate> {
+        let course = Course { position: verifier.sources[0].position(), doubt: &[], allowed: self.allowed };
         let sliding = self.sliding.as_mut().expect("the search has prepared it");
         let (curve, loads) = sliding.fit(knots, course)?;
         let map = sliding.map(false);
-        if judge.direction().is_none() {
-            return Ok(self.with_room_for_handles(Trial::estimated(curve, loads, map), judge));
+        if verifier.direction().is_none() {
+            return Ok(self.with_room_for_handles(Candidate::estimated(curve, loads, map), verifier));
         }
         // Only a proof tells the angle.
-        match self.loads_if_far_off(&curve, &loads, judge) {
-            Some(loads) => Ok(Trial::estimated(curve, loads, map)),
-            None => self.finish(Trial::estimated(curve, loads, map), judge, job),
+        match self.loads_if_far_off(&curve, &loads, verifier) {
+            Some(loads) => Ok(Candidate::estimated(curve, loads, map)),
+            None => self.finish(Candidate::estimated(curve, loads, map), verifier, job),
         }
     }
 
-    fn finish(&mut self, trial: Trial, judge: &Judge, _: &mut Job) -> Result<Trial> {
+    fn finish(&mut self, candidate: Candidate, verifier: &Verifier, _: &mut Job) -> Result<Candidate> {
         ensure!(self.proofs_left > 0, Tolerance, "a free parameter does not help");
-        self.proofs_left -= usize::from(!trial.is_final);
+        self.proofs_left -= usize::from(!candidate.is_final);
         let order = convergence(self.request.form.degree);
-        Ok(self.with_room_for_handles(self.source.finish(trial, self.allowed, order, judge)?, judge))
+        Ok(self.with_room_for_handles(self.source.finish(candidate, self.allowed, order, verifier)?, verifier))
     }
 }

@@ -3,21 +3,21 @@
 use super::corners::{Kink, have_noisy_ends, leeway, mark_corners};
 use crate::error::{Result, ensure};
 use crate::fit::FitOptions;
-use crate::fit::errors::{Judge, Trial};
-use crate::fit::least_squares::{EndTangents, stand_in_for};
-use crate::fit::sliding::{Target, least_gap};
+use crate::fit::engine::errors::{Candidate, Verifier};
+use crate::fit::engine::sliding::{Target, least_gap};
+use crate::fit::least_squares::{EndTangents, proxy_for};
 use crate::job::Job;
 use crate::limits::{DEFAULT_CORNER_ANGLE, MIN_MAGNITUDE};
 use crate::math::series::chebyshev::evaluate;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{Linear, Vector, on_polyline};
-use crate::measure::foot_map::{RoughMap, Station, foot_map};
-use crate::measure::length::Lengths;
-use crate::measure::rising::Rising;
-use crate::measure::series::{SERIES_SHARE, series_of};
-use crate::measure::tangent::{kinks, own_velocity};
+use crate::measure::along::length::Lengths;
+use crate::measure::along::rising::Rising;
+use crate::measure::nearest::foot_map::{RoughMap, Station, foot_map};
+use crate::measure::series::curve::{SERIES_SHARE, series_of};
+use crate::measure::tangents::field::{kinks, own_velocity};
 use crate::source::inversion::{breakpoints, unit_speed};
-use crate::source::{Breakpoint, Demand, Shape, StandIn};
+use crate::source::{Breakpoint, CurveSource, Demand, Proxy};
 use crate::spline::{Curve, Side};
 
 /// The share of the course's error that its length may take.
@@ -33,23 +33,23 @@ const LEAST_TARGET_SHARE: f64 = 0.01;
 /// The map is made as for the error that the targets show, but for no less than this share of what they are allowed.
 const LEAST_MAP_SCALE: f64 = 0.25;
 
-/// The stand-in that a fit with a free parameter starts from: without a gap above `tolerance`, and with its end headings.
-pub fn unbroken_stand_in(
-    shape: &dyn Shape,
+/// The proxy that a fit with a free parameter starts from: without a gap above `tolerance`, and with its end headings.
+pub fn unbroken_proxy(
+    shape: &dyn CurveSource,
     demand: Demand,
     tolerance: f64,
     options: &FitOptions,
     job: &mut Job,
-) -> Result<StandIn> {
-    let mut stand_in = stand_in_for(shape, demand, options, job)?;
-    stand_in.check_gaps(tolerance, options.periodic, job)?;
-    stand_in.end_headings = Some(EndTangents::of(&stand_in, Some(shape), job)?.headings());
-    Ok(stand_in)
+) -> Result<Proxy> {
+    let mut proxy = proxy_for(shape, demand, options, job)?;
+    proxy.check_gaps(tolerance, options.periodic, job)?;
+    proxy.end_headings = Some(EndTangents::of(&proxy, Some(shape), job)?.headings());
+    Ok(proxy)
 }
 
 pub struct ByLength {
     /// On its own parameter, with its end headings. Results are proven against this.
-    pub source: StandIn,
+    pub source: Proxy,
     pub along: Rising,
     /// With the seam first, if the result is periodic and the source has a kink there.
     pub kinks: Vec<Kink>,
@@ -58,7 +58,7 @@ pub struct ByLength {
 
 impl ByLength {
     /// Also returns the course, within a small share of `tolerance`. Its corners are still to be chosen.
-    pub fn new(source: StandIn, options: &FitOptions, tolerance: f64) -> Result<(Self, StandIn)> {
+    pub fn new(source: Proxy, options: &FitOptions, tolerance: f64) -> Result<(Self, Proxy)> {
         let position = source.position();
         let size = position.extent();
         ensure!(size > 1e3 * MIN_MAGNITUDE, Degenerate, "the source has zero length");
@@ -76,16 +76,16 @@ impl ByLength {
         kinks.retain(|kink| source.certified || kink.angle > doubt_of_turn(position, kink.t).min(MOST_DOUBT));
         let rough = source.breakpoints.iter().map(|breakpoint| position.breaks()[breakpoint.piece]);
         let breakpoints = breakpoints(&course, &lengths.along, rough.chain(lengths.stops.iter().copied()), &[]);
-        let course = StandIn {
+        let course = Proxy {
             smoothness: source.smoothness,
             is_noisy: source.is_noisy,
-            ..StandIn::certified(source.dim, breakpoints, vec![course], source.ends)
+            ..Proxy::certified(source.dim, breakpoints, vec![course], source.ends)
         };
         Ok((Self { source, along: lengths.along, kinks, periodic }, course))
     }
 
     /// By the caller's angle, or else by what they cost.
-    pub fn choose_corners(&mut self, course: &mut StandIn, options: &FitOptions, angle: Option<f64>, tolerance: f64) {
+    pub fn choose_corners(&mut self, course: &mut Proxy, options: &FitOptions, angle: Option<f64>, tolerance: f64) {
         let own_angle = options.angle_tolerance.filter(|angle| angle.is_finite());
         if options.max_multiplicity.is_some_and(|most| most < options.degree) {
             // No knot may be sharp.
@@ -116,27 +116,27 @@ impl ByLength {
         self.kinks.iter().filter(|kink| kink.is_corner)
     }
 
-    /// Lets a spline on `stand_in` be sharp at the corners alone. `place` gives a kink's parameter there.
-    pub fn set_breakpoints(&self, stand_in: &mut StandIn, place: fn(&Kink) -> f64) {
-        let mut breakpoints = std::mem::take(&mut stand_in.breakpoints);
+    /// Lets a spline on `proxy` be sharp at the corners alone. `place` gives a kink's parameter there.
+    pub fn set_breakpoints(&self, proxy: &mut Proxy, place: fn(&Kink) -> f64) {
+        let mut breakpoints = std::mem::take(&mut proxy.breakpoints);
         breakpoints.extend(self.periodic.then_some(Breakpoint::new(0, 1)));
         breakpoints.iter_mut().for_each(|breakpoint| breakpoint.continuity = 1);
-        let corner = |kink| Breakpoint { certain: true, ..Breakpoint::new(stand_in.position().locate(place(kink)), 1) };
+        let corner = |kink| Breakpoint { certain: true, ..Breakpoint::new(proxy.position().locate(place(kink)), 1) };
         breakpoints.extend(self.corners().map(corner));
         breakpoints.sort_by_key(|breakpoint| (breakpoint.piece, breakpoint.continuity));
         breakpoints.dedup_by_key(|breakpoint| breakpoint.piece);
-        stand_in.breakpoints = breakpoints;
+        proxy.breakpoints = breakpoints;
     }
 
     /// The directions in which a result must leave its ends, going into it.
-    pub fn handles(&self, judge: &Judge) -> [Option<Vector>; 2] {
-        let [first, last] = self.source.end_headings.filter(|_| judge.keeps_ends()).unwrap_or_default();
+    pub fn handles(&self, verifier: &Verifier) -> [Option<Vector>; 2] {
+        let [first, last] = self.source.end_headings.filter(|_| verifier.keeps_ends()).unwrap_or_default();
         [first, last.map(|heading| -heading)]
     }
 
     /// How far from the course a result's targets may be.
-    pub fn allowed(&self, judge: &Judge) -> f64 {
-        let tolerance = judge.tolerances[0].min(self.along.total());
+    pub fn allowed(&self, verifier: &Verifier) -> f64 {
+        let tolerance = verifier.tolerances[0].min(self.along.total());
         (TARGET_SHARE * tolerance - self.source.position().roughest().error).max(LEAST_TARGET_SHARE * tolerance)
     }
 
@@ -156,15 +156,21 @@ impl ByLength {
         marks
     }
 
-    /// The final form of an estimated trial, whose targets were `allowed` so much. Its map is a polyline from the
+    /// The final form of an estimated candidate, whose targets were `allowed` so much. Its map is a polyline from the
     /// result's parameter to the length, with a vertex at each corner.
-    pub fn finish(&self, trial: Trial, allowed: f64, convergence: usize, judge: &Judge) -> Result<Trial> {
-        let Some(rough) = trial.map.clone().filter(|_| !trial.is_final) else { return Ok(trial) };
-        let reached = trial.loads.worst().map_or(f64::INFINITY, |load| load.powi(convergence as i32));
+    pub fn finish(
+        &self,
+        candidate: Candidate,
+        allowed: f64,
+        convergence: usize,
+        verifier: &Verifier,
+    ) -> Result<Candidate> {
+        let Some(rough) = candidate.map.clone().filter(|_| !candidate.is_final) else { return Ok(candidate) };
+        let reached = candidate.loads.worst().map_or(f64::INFINITY, |load| load.powi(convergence as i32));
         let pin =
             |kink: &Kink| Station { u: on_polyline(rough.points(), rough.basis().inside(), kink.along), t: kink.t };
         let pins: Vec<_> = self.corners().map(pin).collect();
-        self.prove(trial.into_curve(), &rough, &pins, allowed * reached.max(LEAST_MAP_SCALE), convergence, judge)
+        self.prove(candidate.into_curve(), &rough, &pins, allowed * reached.max(LEAST_MAP_SCALE), convergence, verifier)
     }
 
     /// Finds a map through the `pins` that suits an error of about `scale`, and bounds every error under it.
@@ -175,11 +181,11 @@ impl ByLength {
         pins: &[Station],
         scale: f64,
         convergence: usize,
-        judge: &Judge,
-    ) -> Result<Trial> {
+        verifier: &Verifier,
+    ) -> Result<Candidate> {
         ensure!(curve.check("the result").is_ok(), Tolerance, "doubles cannot hold a spline that follows this source");
-        let angle = judge.required_angle();
-        let scale = scale.min(judge.tolerances[0]).min(self.along.total());
+        let angle = verifier.required_angle();
+        let scale = scale.min(verifier.tolerances[0]).min(self.along.total());
         let [first, last] = [
             Station { u: curve.domain().0, t: self.source.domain().0 },
             Station { u: curve.domain().1, t: self.source.domain().1 },
@@ -194,7 +200,7 @@ impl ByLength {
         let rough = RoughLengths { sites: rough.basis().inside(), lengths: rough.points(), along: &self.along };
         let series = series_of(&curve, SERIES_SHARE * scale)?;
         let map = foot_map(&series, self.source.position(), &stations, &rough, scale, angle)?;
-        judge.prove_under(curve, &self.source, map, SERIES_SHARE * scale, convergence)
+        verifier.prove_under(curve, &self.source, map, SERIES_SHARE * scale, convergence)
     }
 }
 

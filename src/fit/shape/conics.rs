@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::roots::{Sample, bracketed_root};
 use crate::math::{EPS, Linear, Vector, between};
-use crate::pulse;
+use crate::progress;
 use std::f64::consts::TAU;
 use std::ops::Range;
 
@@ -64,7 +64,7 @@ impl ConicFinder<'_> {
     pub fn find(&self, pieces: Range<usize>, found: &mut Vec<Stretch>) -> Result<()> {
         let mut first = pieces.start;
         while first < pieces.end {
-            pulse::check()?;
+            progress::check()?;
             // Lengths double until one fails, and then the last step is halved.
             let mut best = None;
             let (mut good, mut bad) = (first, None);
@@ -83,7 +83,7 @@ impl ConicFinder<'_> {
 
     /// The stretch, if it passes, and whether that tells anything.
     fn test(&self, pieces: Range<usize>) -> Option<(Stretch, bool)> {
-        pulse::beat(64 * SAMPLES * pieces.len());
+        progress::beat(64 * SAMPLES * pieces.len());
         let own = || pieces.clone().map(|index| self.position.piece(index));
         let places = own()
             .flat_map(|piece| (0..SAMPLES).map(move |k| between(piece.start, piece.end, k as f64 / SAMPLES as f64)));

@@ -4,11 +4,11 @@ use super::approximator::{Competition, fit_freely};
 use super::by_length::ByLength;
 use crate::error::{Error, Result};
 use crate::fit::FitOptions;
-use crate::fit::errors::{Measures, Trial};
-use crate::fit::least_squares::fit_stand_in;
+use crate::fit::engine::errors::{Candidate, Measures};
+use crate::fit::least_squares::fit_proxy;
 use crate::job::{Attempt, Job, Report, hopeful};
 use crate::limits::MIN_MAGNITUDE;
-use crate::source::{Demand, StandIn};
+use crate::source::{Demand, Proxy};
 use crate::spline::{Curve, Side};
 
 /// A result that turns by less than this at a sharp knot has no kink there.
@@ -45,9 +45,9 @@ impl Entry {
         Ok(hopeful(outcome)?.map(|attempt| Self::new(attempt, None, job)))
     }
 
-    pub fn of_trial(Attempt { value: mut trial, miss }: Attempt<Trial>, job: &Job) -> Self {
-        let (map, loses_direction) = (trial.map.take(), trial.loses_direction);
-        Self { loses_direction, ..Self::new(Attempt { value: trial.into_curve(), miss }, map, job) }
+    pub fn of_candidate(Attempt { value: mut candidate, miss }: Attempt<Candidate>, job: &Job) -> Self {
+        let (map, loses_direction) = (candidate.map.take(), candidate.loses_direction);
+        Self { loses_direction, ..Self::new(Attempt { value: candidate.into_curve(), miss }, map, job) }
     }
 
     fn is_sound(&self) -> bool {
@@ -64,10 +64,10 @@ impl Entry {
 
 impl Contest<'_> {
     /// `own` is the fit at equal parameters, if that has been made.
-    pub fn hold(&self, source: StandIn, own: Option<Entered>, job: &mut Job) -> Result<Entry> {
+    pub fn hold(&self, source: Proxy, own: Option<Entered>, job: &mut Job) -> Result<Entry> {
         let mut own = match own {
             Some(own) => own,
-            None => Entry::of_plain(fit_stand_in(None, source.clone(), None, self.tolerance, self.options, job), job)?,
+            None => Entry::of_plain(fit_proxy(None, source.clone(), None, self.tolerance, self.options, job), job)?,
         };
         let is_size_fixed = self.options.control_points.is_some();
         // At a fixed size the error that is reached tells which details matter.
@@ -98,14 +98,14 @@ impl Contest<'_> {
         if best.as_ref().is_ok_and(|best| best.has_wrong_corners || best.curve.count() > most) {
             let mut source = by_length.source.clone();
             by_length.set_breakpoints(&mut source, |kink| kink.t);
-            let smoothed = Entry::of_plain(fit_stand_in(None, source, None, self.tolerance, self.options, job), job)?;
+            let smoothed = Entry::of_plain(fit_proxy(None, source, None, self.tolerance, self.options, job), job)?;
             best = self.better(smoothed, best);
         }
         best.map_err(|error| job.blame(failed_at, error))
     }
 
     /// The fit with a free parameter, if it has no fault that a rival might not have.
-    pub fn walkover(&self, source: StandIn, job: &mut Job) -> Result<Option<Entry>> {
+    pub fn walkover(&self, source: Proxy, job: &mut Job) -> Result<Option<Entry>> {
         let scale = self.tolerance.min(source.position().extent());
         if source.position().error_floor() >= self.tolerance {
             return Ok(None);
@@ -118,11 +118,11 @@ impl Contest<'_> {
         Ok(entry.ok().filter(|entry| entry.miss.is_none() && !entry.loses_direction))
     }
 
-    fn free_entry(&self, source: &ByLength, course: StandIn, rival: Competition, job: &mut Job) -> Result<Entered> {
+    fn free_entry(&self, source: &ByLength, course: Proxy, rival: Competition, job: &mut Job) -> Result<Entered> {
         let measures =
             Measures::distances(&Demand::position(self.tolerance)).with_tangents(self.options.tangents(), course.dim);
         let free = hopeful(fit_freely(source, course, self.options, measures, rival, job))?;
-        Ok(free.map(|attempt| Entry::of_trial(attempt, job)))
+        Ok(free.map(|attempt| Entry::of_candidate(attempt, job)))
     }
 
     /// The first, unless the second is better. Of two errors the second stands.

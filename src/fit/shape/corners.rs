@@ -6,8 +6,8 @@
 
 use crate::limits::DEFAULT_CORNER_ANGLE;
 use crate::math::series::piecewise::Piecewise;
-use crate::measure::rising::Rising;
-use crate::pulse;
+use crate::measure::along::rising::Rising;
+use crate::progress;
 use crate::spline::Side;
 use std::collections::BTreeSet;
 use std::f64::consts::PI;
@@ -51,7 +51,7 @@ pub fn mark_corners(kinks: &mut [Kink], smooth: &[f64], is_closed: bool, toleran
     let (start, end) = if is_closed { (f64::NEG_INFINITY, f64::INFINITY) } else { (0.0, length) };
     let mut corners = BTreeSet::<usize>::new();
     for (round, index) in order.into_iter().enumerate() {
-        pulse::beat_in(round, 128);
+        progress::beat_in(round, 128);
         let kink = kinks[index];
         let before = corners.range(..index).next_back().copied();
         let after = corners.range(index..).next().copied();
@@ -89,7 +89,7 @@ pub fn have_noisy_ends(kinks: &[Kink], length: f64, tolerance: f64) -> [bool; 2]
 pub fn leeway(kinks: &[Kink], position: &Piecewise, along: &Rising, tolerance: f64) -> Vec<f64> {
     let mut leeway = Vec::new();
     for (index, kink) in kinks.iter().enumerate().filter(|(_, kink)| !kink.is_corner) {
-        pulse::beat_in(index, 256);
+        progress::beat_in(index, 256);
         leeway.resize(position.len(), 0.0);
         let window = kink.window(tolerance);
         let low = (kink.along - window).max(index.checked_sub(1).map_or(0.0, |before| kinks[before].along));

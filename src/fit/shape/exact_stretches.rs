@@ -5,15 +5,15 @@ use super::conics::{ConicArc, ConicFinder, Stretch};
 use super::contest::{Contest, Entry};
 use crate::error::Result;
 use crate::fit::FitOptions;
-use crate::fit::errors::{Judge, Measures};
+use crate::fit::engine::errors::{Measures, Verifier};
 use crate::job::{Job, hopeful};
 use crate::limits::DEFAULT_CORNER_ANGLE;
 use crate::math::{EPS, Linear, between};
-use crate::measure::foot::{FOOT_STEPS, foot_point};
-use crate::measure::foot_map::Station;
-use crate::measure::series::SERIES_SHARE;
-use crate::measure::tangent::{velocity_of, without_zeros};
-use crate::source::{Demand, StandIn};
+use crate::measure::nearest::foot::{FOOT_STEPS, foot_point};
+use crate::measure::nearest::foot_map::Station;
+use crate::measure::series::curve::SERIES_SHARE;
+use crate::measure::tangents::field::{velocity_of, without_zeros};
+use crate::source::{Demand, Proxy};
 use crate::spline::{Concatenation, Curve, Knots};
 use std::ops::Range;
 
@@ -27,13 +27,13 @@ const FINEST_OF_COORDINATES: f64 = 1e3 * EPS;
 const ROUGH_STEPS: usize = 8;
 
 /// None if the source has no such stretch, or if that result does not meet the tolerance and the options.
-pub fn with_exact_stretches(source: &StandIn, contest: &Contest, job: &mut Job) -> Result<Option<Entry>> {
+pub fn with_exact_stretches(source: &Proxy, contest: &Contest, job: &mut Job) -> Result<Option<Entry>> {
     let entry = if source.shortfall.is_some() { None } else { hopeful(assemble(source, contest, job))?.ok().flatten() };
     let most = contest.options.max_control_points.unwrap_or(usize::MAX);
     Ok(entry.filter(|entry| entry.miss.is_none() && entry.curve.count() <= most))
 }
 
-fn assemble(source: &StandIn, contest: &Contest, job: &mut Job) -> Result<Option<Entry>> {
+fn assemble(source: &Proxy, contest: &Contest, job: &mut Job) -> Result<Option<Entry>> {
     let options = contest.options;
     let position = source.position();
     let tolerance = contest.tolerance.min(position.extent());
@@ -67,11 +67,11 @@ fn assemble(source: &StandIn, contest: &Contest, job: &mut Job) -> Result<Option
     let (curve, rough, pins) = whole.finish(options.periodic)?;
     let measures = Measures::with_series_error(&Demand::position(contest.tolerance), SERIES_SHARE * scale)
         .with_tangents(options.tangents(), source.dim);
-    let judge = Judge::new(std::slice::from_ref(source), &measures);
-    let trial = by_length.prove(curve, &rough, &pins, scale, options.degree + 1, &judge)?;
+    let verifier = Verifier::new(std::slice::from_ref(source), &measures);
+    let candidate = by_length.prove(curve, &rough, &pins, scale, options.degree + 1, &verifier)?;
     job.report.breaks = pins.len() as u32 - 1;
-    let attempt = judge.conclude(trial, "its lines and conics are kept", job)?;
-    Ok(Some(Entry::of_trial(attempt, job)))
+    let attempt = verifier.conclude(candidate, "its lines and conics are kept", job)?;
+    Ok(Some(Entry::of_candidate(attempt, job)))
 }
 
 /// Lines and conics stay only if they do not stand for something smoother: the sides of a polyline that is smoothed,
@@ -106,7 +106,7 @@ fn kept_stretches(finder: &ConicFinder, source: &ByLength, least_corner: f64) ->
 }
 
 /// Where the source is smooth, the part takes its tangents from its neighbours, which have them exactly.
-fn part_of(source: &StandIn, finder: &ConicFinder, pieces: Range<usize>) -> StandIn {
+fn part_of(source: &Proxy, finder: &ConicFinder, pieces: Range<usize>) -> Proxy {
     let mut part = source.part(pieces.clone());
     let (start, end) = part.domain();
     let heading = |t: f64, arrives: bool| {

@@ -1,6 +1,6 @@
 //! The fit of a shape as a job.
 
-use super::by_length::unbroken_stand_in;
+use super::by_length::unbroken_proxy;
 use super::contest::{Contest, Entry};
 use super::exact_stretches::with_exact_stretches;
 use super::options::ShapeOptions;
@@ -10,7 +10,7 @@ use crate::fit::{Effort, FitOptions};
 use crate::job::{Attempt, Job, Outcome};
 use crate::math::Linear;
 use crate::memory::check_size;
-use crate::source::{Demand, Shape, Source, StandIn};
+use crate::source::{CurveSource, Demand, Proxy, Source};
 use crate::spline::Curve;
 
 /// A single span whose legs differ by no more than this factor has a speed that needs no mending.
@@ -42,14 +42,8 @@ pub fn fit_shape(source: &Source, tolerance: f64, options: &ShapeOptions) -> Out
     })
 }
 
-/// The same for a stand-in that another job has made, with its end headings and no parameter worth keeping.
-pub fn fit_stand_in_shape(
-    source: StandIn,
-    tolerance: f64,
-    degree: usize,
-    effort: Effort,
-    job: &mut Job,
-) -> Result<Curve> {
+/// The same for a proxy that another job has made, with its end headings and no parameter worth keeping.
+pub fn fit_proxy_shape(source: Proxy, tolerance: f64, degree: usize, effort: Effort, job: &mut Job) -> Result<Curve> {
     let options = &FitOptions { degree, effort, ..FitOptions::default() };
     let contest = Contest { tolerance, options, corner_angle: None };
     let walkover = if effort == Effort::High { None } else { contest.walkover(source.clone(), job)? };
@@ -58,10 +52,10 @@ pub fn fit_stand_in_shape(
     Attempt { value: curve, miss }.met()
 }
 
-fn leanest(shape: &dyn Shape, contest: &Contest, rational: bool, job: &mut Job) -> Result<Entry> {
+fn leanest(shape: &dyn CurveSource, contest: &Contest, rational: bool, job: &mut Job) -> Result<Entry> {
     let Contest { tolerance, options, .. } = *contest;
     let demand = Demand { finest: rational, ..Demand::position(tolerance) };
-    // A NURBS may come back as it is, and then needs no stand-in.
+    // A NURBS may come back as it is, and then needs no proxy.
     let mut own = None;
     if shape.as_curve().is_some() && !rational {
         match Entry::of_plain(fit_at_equal_parameters(shape, None, tolerance, options, job), job)? {
@@ -69,11 +63,11 @@ fn leanest(shape: &dyn Shape, contest: &Contest, rational: bool, job: &mut Job) 
             outcome => own = Some(outcome),
         }
     }
-    let stand_in = unbroken_stand_in(shape, demand, tolerance, options, job)?;
-    if rational && let Some(entry) = with_exact_stretches(&stand_in, contest, job)? {
+    let proxy = unbroken_proxy(shape, demand, tolerance, options, job)?;
+    if rational && let Some(entry) = with_exact_stretches(&proxy, contest, job)? {
         return Ok(entry);
     }
-    contest.hold(stand_in, own, job)
+    contest.hold(proxy, own, job)
 }
 
 fn cannot_be_beaten(Entry { curve, miss, .. }: &Entry) -> bool {

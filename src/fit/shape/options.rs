@@ -3,7 +3,7 @@
 use crate::error::{Result, ensure};
 use crate::fit::{Effort, FitOptions};
 use crate::limits::check_corner_angle;
-use crate::pulse::Progress;
+use crate::progress::Progress;
 
 /// Options of [`fit_shape`](crate::fit_shape). Those without a comment of their own are as in [`FitOptions`].
 #[derive(Clone)]

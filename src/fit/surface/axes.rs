@@ -1,11 +1,11 @@
 //! The knots along both parameters: which comes first, how they share the tolerance, and how they keep under a cap.
 
+use super::candidate::{AxisKnots, HalfFit, NetCandidate, NetFitter};
 use super::guess::AxisGuess;
 use super::lines::{LINES_PER_STRIP, Lines};
 use super::search::{FoundMesh, LineSearch};
-use super::trial::{AxisKnots, HalfFit, NetFitter, NetTrial};
 use crate::error::{Error, Result, ensure};
-use crate::fit::knots::{Ending, Mesh, Plan, SearchSettings};
+use crate::fit::engine::knots::{Ending, Mesh, Plan, SearchSettings};
 use crate::job::Job;
 use crate::limits::MAX_CONTROL_POINTS;
 use crate::spline::Knots;
@@ -33,18 +33,18 @@ pub struct AxisSearches<'a> {
     pub most_points: usize,
 }
 
-/// A trial, or about how many control points one would have had.
+/// A candidate, or about how many control points one would have had.
 type WithinCap<T> = std::result::Result<T, f64>;
 
 impl AxisSearches<'_> {
-    /// The first trial, and whether it has had to aim above the tolerance.
-    pub fn within_cap(&self, job: &mut Job) -> Result<(NetTrial, bool)> {
+    /// The first candidate, and whether it has had to aim above the tolerance.
+    pub fn within_cap(&self, job: &mut Job) -> Result<(NetCandidate, bool)> {
         let request = self.fitter.request;
         let most = self.most_points;
         let mut aim = self.within_fixed_knots(job)?;
         for _ in 0..MAX_LOOSENINGS {
             let needed = match self.for_tolerance(aim, job)? {
-                Ok(trial) => return Ok((trial, aim > self.fitter.tolerance)),
+                Ok(candidate) => return Ok((candidate, aim > self.fitter.tolerance)),
                 Err(needed) => needed,
             };
             ensure!(
@@ -119,7 +119,7 @@ impl AxisSearches<'_> {
         Ok((usize::from(rank(1) < rank(0)), counts))
     }
 
-    fn for_tolerance(&self, tolerance: f64, job: &mut Job) -> Result<WithinCap<NetTrial>> {
+    fn for_tolerance(&self, tolerance: f64, job: &mut Job) -> Result<WithinCap<NetCandidate>> {
         let NetFitter { source, request, .. } = self.fitter;
         let (roughest, _) = source.sheet.roughest();
         let plans = [0, 1].map(|axis| self.guesses[axis].plan(FIRST_SHARE * (tolerance - roughest)));
@@ -157,7 +157,7 @@ impl AxisSearches<'_> {
             }
         }
         let axes = if first == 0 { [along_first, along_second] } else { [along_second, along_first] };
-        self.fitter.trial(axes, half, None, job).map(Ok)
+        self.fitter.candidate(axes, half, None, job).map(Ok)
     }
 
     /// The search along the axis that `half` has not been fitted along, with what that leaves of the tolerance.

@@ -1,9 +1,9 @@
-//! Which spans of which axis need more knots where a trial misses.
+//! Which spans of which axis need more knots where a candidate misses.
 
+use super::candidate::{NetCandidate, NetFitter};
 use super::normal_check::NormalCheck;
-use super::trial::{NetFitter, NetTrial};
 use crate::error::Result;
-use crate::fit::knots::root;
+use crate::fit::engine::knots::root;
 
 /// An axis is blamed for a cell if its slope is this share of the other's. It falls by the next factor in each round
 /// without progress, in case the blame is wrong.
@@ -25,16 +25,22 @@ const SPREAD: usize = 2;
 impl NetFitter<'_> {
     /// For each axis and span. An error changes along the parameter that causes it, so its slopes tell which is to blame.
     /// `setbacks` counts the rounds since the worst error last fell.
-    pub fn loads(&self, trial: &NetTrial, check: Option<&NormalCheck>, setbacks: usize) -> Result<[Vec<f64>; 2]> {
-        let of_lines = |axis: usize| check.map_or(Ok(Vec::new()), |_| self.line_errors(axis, &trial.axes[axis].knots));
+    pub fn loads(
+        &self,
+        candidate: &NetCandidate,
+        check: Option<&NormalCheck>,
+        setbacks: usize,
+    ) -> Result<[Vec<f64>; 2]> {
+        let of_lines =
+            |axis: usize| check.map_or(Ok(Vec::new()), |_| self.line_errors(axis, &candidate.axes[axis].knots));
         let line_errors = [of_lines(0)?, of_lines(1)?];
         // A span that passes may barely do so, and must not widen.
-        let mut loads = trial.overlays.each_ref().map(|overlay| vec![1.0_f64; overlay.spans()]);
+        let mut loads = candidate.overlays.each_ref().map(|overlay| vec![1.0_f64; overlay.spans()]);
         let least_share = |axis: usize| {
-            let is_alone = trial.axes[1 - axis].mesh.is_none();
+            let is_alone = candidate.axes[1 - axis].mesh.is_none();
             if is_alone { BLAMED_ALONE } else { BLAMED_SHARE * BLAME_FADING.powi(setbacks as i32) }
         };
-        for (index, (cell, found)) in trial.cells().zip(&trial.distance.cells).enumerate() {
+        for (index, (cell, found)) in candidate.cells().zip(&candidate.distance.cells).enumerate() {
             let mut blame = |excess: f64, causes: [f64; 2], lost_orders: usize| {
                 for axis in (0..2).filter(|&axis| causes[axis] >= least_share(axis) * causes[1 - axis]) {
                     let load = &mut loads[axis][cell[axis].span];
@@ -45,9 +51,9 @@ impl NetFitter<'_> {
                 let causes = [0, 1].map(|axis| found.slopes[axis] / cell[axis].share);
                 blame((found.upper - found.floor) / (self.tolerance - found.floor), causes, 0);
             }
-            if let Some(check) = check.filter(|check| trial.angles[index] > check.normals.tolerance) {
+            if let Some(check) = check.filter(|check| candidate.angles[index] > check.normals.tolerance) {
                 let tilts = check.tilts(cell, found);
-                let is_telling = tilts[0] + tilts[1] < MOST_OVERESTIMATE * trial.angles[index];
+                let is_telling = tilts[0] + tilts[1] < MOST_OVERESTIMATE * candidate.angles[index];
                 let is_blameless = [0, 1].map(|axis| {
                     let tilt = check.tilt_by_knots(cell, axis, line_errors[axis][cell[axis].span]);
                     tilt < BLAMELESS * check.normals.tolerance
@@ -58,7 +64,7 @@ impl NetFitter<'_> {
                     _ if is_telling => tilts,
                     _ => [1.0; 2],
                 };
-                blame(trial.angles[index] / check.normals.tolerance, causes, 1);
+                blame(candidate.angles[index] / check.normals.tolerance, causes, 1);
             }
         }
         Ok(if check.is_some() && setbacks > 0 { loads.map(|own| stubborn(&own, setbacks)) } else { loads })

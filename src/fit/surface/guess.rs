@@ -2,11 +2,11 @@
 
 use super::lines::Lines;
 use super::request::AxisRequest;
-use crate::fit::knots::{Effort, FirstGuess, Plan, SearchSettings};
+use crate::fit::engine::knots::{Effort, FirstGuess, Plan, SearchSettings};
 use crate::math::Vector;
 use crate::math::rows::Rows;
 use crate::math::series::piecewise::Piecewise;
-use crate::source::{Demand, StandIn, SurfaceStandIn};
+use crate::source::{Demand, Proxy, SurfaceProxy};
 
 /// Lines in each strip across, among which those few are chosen.
 const LINES_PER_STRIP: usize = 5;
@@ -17,7 +17,7 @@ const NEARLY_AS_MUCH: f64 = 0.7;
 
 pub struct AxisGuess {
     guess: FirstGuess,
-    lead: StandIn,
+    lead: Proxy,
     pub settings: SearchSettings,
     /// The widest jump in the position between two strips.
     pub gap: f64,
@@ -33,7 +33,7 @@ fn choose(chosen: &mut Vec<usize>, squares: &[f64]) {
 
 impl AxisGuess {
     /// `rows` has a row for each term across the axis.
-    pub fn new(source: &SurfaceStandIn, rows: &Rows, axis: usize, request: &AxisRequest, effort: Effort) -> Self {
+    pub fn new(source: &SurfaceProxy, rows: &Rows, axis: usize, request: &AxisRequest, effort: Effort) -> Self {
         let sheet = &source.sheet;
         let strips = &sheet.strips[axis];
         let (Lines { terms, .. }, across) = Lines::of_source(&sheet.strips[1 - axis], rows, LINES_PER_STRIP);
@@ -69,7 +69,7 @@ impl AxisGuess {
             }
         }
 
-        let stand_in = |&line: &usize| {
+        let proxy = |&line: &usize| {
             let column = terms.columns(&[line]);
             let mut position = Piecewise::starting_at(strips.breaks[0], strips.len(), column.points.len());
             for strip in 0..strips.len() {
@@ -81,10 +81,10 @@ impl AxisGuess {
                 );
             }
             let line =
-                StandIn::certified(source.dim, source.breakpoints[axis].clone(), vec![position], [Vector::ZERO; 2]);
-            StandIn { smoothness: source.smoothness, ..line }
+                Proxy::certified(source.dim, source.breakpoints[axis].clone(), vec![position], [Vector::ZERO; 2]);
+            Proxy { smoothness: source.smoothness, ..line }
         };
-        let mut lines: Vec<_> = chosen.iter().map(stand_in).collect();
+        let mut lines: Vec<_> = chosen.iter().map(proxy).collect();
         let search = request.search(effort);
         let guess = FirstGuess::of_all(&lines, &search).keeping_ends(request.keeps_slopes);
         let lead = lines.swap_remove(0);

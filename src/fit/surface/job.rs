@@ -6,7 +6,7 @@ use super::request::{AxisRequest, TensorRequest};
 use super::tensor::{FittedNet, fit_tensor};
 use crate::error::{Error, Result};
 use crate::job::{Attempt, Job, Outcome};
-use crate::source::{NormalsDemand, SheetTilt, SurfaceDemand, SurfaceShape, SurfaceSource, SurfaceStandIn, uv_text};
+use crate::source::{NormalsDemand, ParametricSurface, SheetTilt, SurfaceDemand, SurfaceProxy, SurfaceSource, uv_text};
 use crate::spline::net::Net;
 use crate::spline::{Knots, Surface};
 use std::f64::consts::PI;
@@ -60,7 +60,7 @@ pub fn fit_surface(source: &SurfaceSource, tolerance: f64, options: &SurfaceFitO
 }
 
 fn fit_anew(
-    shape: &dyn SurfaceShape,
+    shape: &dyn ParametricSurface,
     axes: [AxisRequest; 2],
     tolerance: f64,
     options: &SurfaceFitOptions,
@@ -74,7 +74,7 @@ fn fit_anew(
         Some(normals) if normals.is_required => NormalsDemand::Within(normals.tolerance),
         Some(_) => NormalsDemand::Default,
     };
-    let source = shape.stand_in(SurfaceDemand { normals: of_sheet, ..SurfaceDemand::new(tolerance, finest) }, job)?;
+    let source = shape.proxy(SurfaceDemand { normals: of_sheet, ..SurfaceDemand::new(tolerance, finest) }, job)?;
     source.check_gaps(tolerance, options.periodic, job)?;
     // The angle is measured from the sheet, so the sheet's own is taken off first.
     let tilt = options.angle_tolerance.map_or(Ok(0.0), |most| own_tilt(&source, most, job))?;
@@ -93,7 +93,7 @@ fn fit_anew(
 }
 
 /// Of a sampled sheet from its source, unless that leaves too little of the `angle_tolerance`.
-fn own_tilt(source: &SurfaceStandIn, most: f64, job: &mut Job) -> Result<f64> {
+fn own_tilt(source: &SurfaceProxy, most: f64, job: &mut Job) -> Result<f64> {
     let SheetTilt { angle, place } = source.tilt;
     if angle <= MOST_TILT * most || job.keep_best || source.shortfall.is_some() {
         return Ok(angle);

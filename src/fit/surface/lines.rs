@@ -11,7 +11,7 @@ use crate::math::rows::{Factors, Rows};
 use crate::math::series::matrices::to_nodes;
 use crate::math::series::sheet::{Strips, check_sheet};
 use crate::math::{Vector, between, worse};
-use crate::pulse;
+use crate::progress;
 use crate::spline::{Side, basis};
 
 /// Lines in each strip of the other parameter, where that has no knots yet.
@@ -94,7 +94,7 @@ impl Lines {
         let mut spans = vec![LineExcess::default(); overlay.spans()];
         let [mut series, mut own, mut floors, mut peaks] = [const { Vec::new() }; 4];
         for cell in &overlay.cells {
-            pulse::beat(16 * width);
+            progress::beat(16 * width);
             let is_short = cell.share < SHORT_CELL && overlay.spans() > 2;
             let degree = if is_short { SAMPLES_OF_SHORT_CELL } else { (fit.knots.degree() + SAMPLES_OVER_DEGREE) & !1 };
             overlay.difference(

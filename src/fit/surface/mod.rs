@@ -5,13 +5,14 @@
 //! | Anchors at the creases, and a first spacing, from the lines that need most | `guess` |
 //! | Knots along one axis for a share of the tolerance, then along the other for the rest | `axes`, `search`, `lines` |
 //! | Least squares along both, with the corners and the collapsed sides put in place | `projection`, `sides` |
-//! | The distance and the angle | `trial`, `normal_check` |
+//! | The distance and the angle | `candidate`, `normal_check` |
 //! | More knots where either fails | `blame`, `repair` |
 //!
 //! The fit of a surface source (`job`) and the refit of merged surfaces both call [`fit_tensor`].
 
 mod axes;
 mod blame;
+mod candidate;
 mod guess;
 mod job;
 mod lines;
@@ -24,7 +25,6 @@ mod request;
 mod search;
 mod sides;
 mod tensor;
-mod trial;
 
 pub use job::fit_surface;
 pub use normals::Normals;

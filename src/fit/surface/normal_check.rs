@@ -1,17 +1,17 @@
-//! The angles between the normals of trials and of their source, cell by cell.
+//! The angles between the normals of candidates and of their source, cell by cell.
 
 use super::normals::Normals;
 use super::sides::KeptSides;
 use crate::error::Result;
 use crate::math::rows::BothWays;
 use crate::math::{Linear, between, worse};
-use crate::measure::net_angle::{NetAngle, creases};
-use crate::measure::net_series::net_of_sheet;
-use crate::measure::overlay::OverlayCell;
-use crate::measure::patch::SpanPart;
-use crate::measure::sheet_distance::CellDistance;
-use crate::pulse;
-use crate::source::SurfaceStandIn;
+use crate::measure::distance::proxy::CellDistance;
+use crate::measure::normals::angle::{NetAngle, creases};
+use crate::measure::series::overlay::OverlayCell;
+use crate::measure::series::patch::SpanPart;
+use crate::measure::series::surface::net_of_sheet;
+use crate::progress;
+use crate::source::SurfaceProxy;
 use crate::spline::Side;
 use crate::spline::net::Net;
 use std::f64::consts::PI;
@@ -27,7 +27,7 @@ const SAMPLING_MARGIN: f64 = 1.15;
 const NEAR_SPANS: f64 = 3.0;
 const FEW_NEAR: f64 = 0.25;
 
-/// How much is to be known of a trial that misses. One that passes has been measured everywhere.
+/// How much is to be known of a candidate that misses. One that passes has been measured everywhere.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Survey {
     /// Only that it misses.
@@ -39,7 +39,7 @@ pub enum Survey {
 }
 
 pub struct NormalCheck<'a> {
-    source: &'a SurfaceStandIn,
+    source: &'a SurfaceProxy,
     pub normals: Normals,
     blur: f64,
     /// For each cell of the sheet and each axis, the angle by which a unit slope along it can tilt the normal:
@@ -53,7 +53,7 @@ pub struct NormalCheck<'a> {
 }
 
 impl<'a> NormalCheck<'a> {
-    pub fn new(source: &'a SurfaceStandIn, sides: &'a KeptSides, normals: Normals, blur: f64) -> Self {
+    pub fn new(source: &'a SurfaceProxy, sides: &'a KeptSides, normals: Normals, blur: f64) -> Self {
         let mut work = BothWays::default();
         let mut buffers = Default::default();
         let leverage = |cell: [usize; 2]| {
@@ -131,7 +131,7 @@ impl<'a> NormalCheck<'a> {
             let mut largest = 0.0;
             for batch in batches {
                 for (&index, angle) in batch.iter().zip(measure.on_cells(batch.iter().map(strips))) {
-                    pulse::check()?;
+                    progress::check()?;
                     angles[index] = (margin * angle).min(PI);
                     largest = worse(largest, angles[index]);
                     if largest >= enough {

@@ -1,10 +1,10 @@
 //! What a fit or a merge of surfaces asks of its normals.
 
 use crate::error::{Result, ensure};
-use crate::fit::errors::TangentAngle;
-use crate::measure::net_angle::{NetAngle, creases};
-use crate::measure::patch::{Strip, common_strips};
-use crate::measure::profile::ErrorProfile;
+use crate::fit::engine::errors::TangentAngle;
+use crate::measure::distance::profile::ErrorProfile;
+use crate::measure::normals::angle::{NetAngle, creases};
+use crate::measure::series::patch::{Strip, common_strips};
 use crate::spline::net::Net;
 
 #[derive(Clone, Copy)]

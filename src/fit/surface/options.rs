@@ -3,10 +3,10 @@
 use super::request::AxisRequest;
 use crate::error::{Result, ensure};
 use crate::fit::FitOptions;
-use crate::fit::errors::Tangents;
-use crate::fit::knots::Effort;
+use crate::fit::engine::errors::Tangents;
+use crate::fit::engine::knots::Effort;
 use crate::limits::check_tolerance;
-use crate::pulse::Progress;
+use crate::progress::Progress;
 use crate::spline::in_axis;
 
 /// Options of [`fit_surface`](crate::fit_surface). Each pair holds u, then v. Start from the default and set what you need.

@@ -12,7 +12,7 @@ use crate::math::series::matrices::to_legendre;
 use crate::math::series::sheet::Strips;
 use crate::math::solve::banded::{Rotation, rotate_in};
 use crate::math::{Linear, Vector, between};
-use crate::measure::overlay::{Overlay, OverlayCell};
+use crate::measure::series::overlay::{Overlay, OverlayCell};
 use crate::spline::Knots;
 
 /// A length ℓ, to minimize ∫ |e|² + ℓ² |de/ds|². A gap, or the error of a wide span, then fades over that length.

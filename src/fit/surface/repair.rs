@@ -1,9 +1,9 @@
-//! Further knots where a trial misses, for as long as they help.
+//! Further knots where a candidate misses, for as long as they help.
 
+use super::candidate::{NetCandidate, NetFitter};
 use super::normal_check::NormalCheck;
-use super::trial::{NetFitter, NetTrial};
 use crate::error::Result;
-use crate::fit::knots::repaired;
+use crate::fit::engine::knots::repaired;
 use crate::job::Job;
 
 /// Repairs soon halve a failing span, so this many close in on anything that doubles can hold.
@@ -23,18 +23,18 @@ struct LastGain {
 }
 
 impl NetFitter<'_> {
-    /// Adds knots until the distance holds, and the angle if there is a check of it. Gives the closest trial, and whether
+    /// Adds knots until the distance holds, and the angle if there is a check of it. Gives the closest candidate, and whether
     /// the size has stopped it.
     pub fn repair(
         &self,
-        first: NetTrial,
+        first: NetCandidate,
         mut check: Option<&mut NormalCheck>,
         most_points: usize,
         job: &mut Job,
-    ) -> Result<(NetTrial, bool)> {
+    ) -> Result<(NetCandidate, bool)> {
         let normals = check.as_ref().map(|check| check.normals);
         let mut gain = LastGain { excess: self.excess(&first, normals), size: first.patches(), round: 0 };
-        let mut best = None::<NetTrial>;
+        let mut best = None::<NetCandidate>;
         let mut current = first;
         let mut is_capped = false;
         for round in 0..MAX_ROUNDS {
@@ -60,10 +60,10 @@ impl NetFitter<'_> {
                 break;
             }
             let next = match &mut check {
-                Some(check) => self.stiff_trial(axes, check, job)?,
+                Some(check) => self.stiff_candidate(axes, check, job)?,
                 None => {
                     let half = self.half_fit(0, &axes[0].knots, None)?;
-                    self.trial(axes, half, None, job)?
+                    self.candidate(axes, half, None, job)?
                 }
             };
             let previous = std::mem::replace(&mut current, next);

@@ -1,7 +1,7 @@
 //! What a tensor-product fit is asked for.
 
 use super::normals::Normals;
-use crate::fit::knots::{Effort, Form, Request};
+use crate::fit::engine::knots::{Effort, Form, Request};
 use crate::spline::Knots;
 
 /// Along one parameter.

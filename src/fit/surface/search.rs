@@ -4,9 +4,9 @@ use super::lines::Lines;
 use super::projection::Projection;
 use super::request::AxisRequest;
 use crate::error::Result;
-use crate::fit::approximator::{Approximator, Start};
-use crate::fit::errors::{Judge, Measures, Trial};
-use crate::fit::knots::{Ending, Mesh, Search, SearchSettings, root};
+use crate::fit::engine::approximator::{Approximator, Start};
+use crate::fit::engine::errors::{Candidate, Measures, Verifier};
+use crate::fit::engine::knots::{Ending, Mesh, Search, SearchSettings, root};
 use crate::job::Job;
 use crate::math::series::sheet::{Strips, check_sheet};
 use crate::source::Demand;
@@ -46,15 +46,17 @@ impl<'a> LineSearch<'a> {
     }
 
     pub fn run(mut self, job: &mut Job) -> Result<FoundMesh> {
-        // The lines bring their own tolerances, so the judge has nothing to measure.
+        // The lines bring their own tolerances, so the verifier has nothing to measure.
         let measures = Measures::distances(&Demand::position(f64::INFINITY));
         let (mesh, settings) = self.start.clone();
-        let (found, ending) = Search::new(&mut self, Judge::new(&[], &measures), job).for_tolerance(mesh, &settings)?;
-        let excess = found.trial.loads.worst().map_or(f64::INFINITY, |load| load.powi(self.request.degree as i32 + 1));
+        let (found, ending) =
+            Search::new(&mut self, Verifier::new(&[], &measures), job).for_tolerance(mesh, &settings)?;
+        let excess =
+            found.candidate.loads.worst().map_or(f64::INFINITY, |load| load.powi(self.request.degree as i32 + 1));
         Ok(FoundMesh { mesh: found.mesh, excess, ending })
     }
 
-    fn trial(&mut self, knots: Knots, on_all_lines: bool) -> Result<Trial> {
+    fn candidate(&mut self, knots: Knots, on_all_lines: bool) -> Result<Candidate> {
         let lines = self.few.as_ref().filter(|_| !on_all_lines).unwrap_or(&self.all);
         check_sheet([knots.count(), lines.terms.width.div_ceil(2)])?;
         let is_final = lines.terms.width == self.all.terms.width;
@@ -70,20 +72,20 @@ impl<'a> LineSearch<'a> {
         }
         let loads = spans.iter().map(|span| root(span.excess, self.request.degree + 1)).collect();
         let first_line = Curve::from_vectors(1, fit.knots, &points.columns(&[0]).points, None);
-        Ok(Trial::of_loads(first_line, loads, is_final))
+        Ok(Candidate::of_loads(first_line, loads, is_final))
     }
 }
 
 impl Approximator for LineSearch<'_> {
-    fn start(&mut self, _: &Judge, _: &mut Job) -> Result<Start> {
+    fn start(&mut self, _: &Verifier, _: &mut Job) -> Result<Start> {
         Ok(Start::Mesh(self.start.0.clone(), self.start.1))
     }
 
-    fn attempt(&mut self, knots: Knots, _: &Judge, _: &mut Job) -> Result<Trial> {
-        self.trial(knots, false)
+    fn attempt(&mut self, knots: Knots, _: &Verifier, _: &mut Job) -> Result<Candidate> {
+        self.candidate(knots, false)
     }
 
-    fn finish(&mut self, trial: Trial, _: &Judge, _: &mut Job) -> Result<Trial> {
-        self.trial(trial.curves[0].basis().clone(), true)
+    fn finish(&mut self, candidate: Candidate, _: &Verifier, _: &mut Job) -> Result<Candidate> {
+        self.candidate(candidate.curves[0].basis().clone(), true)
     }
 }

@@ -3,7 +3,7 @@
 use super::request::TensorRequest;
 use crate::math::Vector;
 use crate::math::rows::Rows;
-use crate::source::SurfaceStandIn;
+use crate::source::SurfaceProxy;
 use crate::spline::net::Net;
 use crate::spline::{Knots, Side, basis};
 use std::ops::Range;
@@ -18,7 +18,7 @@ pub struct KeptSides {
 
 impl KeptSides {
     /// For each axis, `rows` has the source's terms with a row for each along it.
-    pub fn new(source: &SurfaceStandIn, rows: [&Rows; 2], request: &TensorRequest) -> Self {
+    pub fn new(source: &SurfaceProxy, rows: [&Rows; 2], request: &TensorRequest) -> Self {
         let periodic = request.axes.each_ref().map(|axis| axis.periodic);
         let is_collapsed = |axis: usize, end: usize| source.is_collapsed(rows[axis], axis, end, request.tolerance);
         let is_closed =

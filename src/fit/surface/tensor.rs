@@ -1,19 +1,19 @@
-//! From the stand-in of a surface to a net that is bounded against it: the stages in their order.
+//! From the proxy of a surface to a net that is bounded against it: the stages in their order.
 
 use super::axes::AxisSearches;
+use super::candidate::{KeptLines, NetFitter};
 use super::guess::AxisGuess;
 use super::normal_check::{NormalCheck, Survey};
 use super::request::TensorRequest;
 use super::sides::KeptSides;
-use super::trial::{KeptLines, NetFitter};
 use crate::error::{Error, Result};
-use crate::fit::knots::{Ending, Mesh};
-use crate::fit::pipeline::{CHOP_SHARE, HEADROOM};
+use crate::fit::engine::knots::{Ending, Mesh};
+use crate::fit::engine::pipeline::{CHOP_SHARE, HEADROOM};
 use crate::job::Job;
 use crate::limits::MAX_CONTROL_POINTS;
 use crate::math::{EPS, Linear};
-use crate::measure::sheet_distance::{allow_for_restriction, spline_rounding};
-use crate::source::{SurfaceStandIn, uv_text};
+use crate::measure::distance::proxy::{allow_for_restriction, spline_rounding};
+use crate::source::{SurfaceProxy, uv_text};
 use crate::spline::net::Net;
 
 /// The default angle may take a net of so many times the size that the distance does, and so many points more.
@@ -36,7 +36,7 @@ pub struct FittedNet {
 }
 
 /// Missing the tolerance is no error here. Without `keep_best`, one that is out of reach from the start is.
-pub fn fit_tensor(mut source: SurfaceStandIn, request: &TensorRequest, job: &mut Job) -> Result<FittedNet> {
+pub fn fit_tensor(mut source: SurfaceProxy, request: &TensorRequest, job: &mut Job) -> Result<FittedNet> {
     // Small terms show the jumps of high derivatives, and whether a side is a point; so those are looked at first.
     let turned = source.sheet.terms.transposed();
     let rows = [&source.sheet.terms, &turned];
@@ -57,46 +57,49 @@ pub fn fit_tensor(mut source: SurfaceStandIn, request: &TensorRequest, job: &mut
     let most_points = request.most_points.unwrap_or(usize::MAX).min(MAX_CONTROL_POINTS);
     let mut searches = AxisSearches { fitter: &fitter, guesses, most_points };
     let (first, was_loosened) = searches.within_cap(job)?;
-    let (mut trial, mut is_capped) =
+    let (mut candidate, mut is_capped) =
         if was_loosened { (first, true) } else { fitter.repair(first, None, most_points, job)? };
-    let is_met = trial.distance.upper <= request.tolerance;
+    let is_met = candidate.distance.upper <= request.tolerance;
     if let Some(normals) = request.normals.filter(|normals| normals.is_required || (is_met && !source.is_rough)) {
         let mut check = NormalCheck::new(&source, &fitter.sides, normals, request.blur);
-        // A miss of the default is not reported, and the stiff trial will have other misses than this one.
+        // A miss of the default is not reported, and the stiff candidate will have other misses than this one.
         let survey = if normals.is_required { Survey::ForRepair } else { Survey::FirstMiss };
-        fitter.measure_angles(&mut trial, &mut check, survey)?;
-        let is_free = trial.axes.iter().any(|axis| axis.mesh.is_some());
-        if is_met && is_free && trial.angle() > normals.tolerance {
-            let moderate = MOST_GROWTH_FOR_ANGLE * trial.net.nodes.len() + SPARE_POINTS_FOR_ANGLE;
+        fitter.measure_angles(&mut candidate, &mut check, survey)?;
+        let is_free = candidate.axes.iter().any(|axis| axis.mesh.is_some());
+        if is_met && is_free && candidate.angle() > normals.tolerance {
+            let moderate = MOST_GROWTH_FOR_ANGLE * candidate.net.nodes.len() + SPARE_POINTS_FOR_ANGLE;
             let most = if normals.is_required { most_points } else { most_points.min(moderate) };
-            let stiff =
-                fitter.stiff_trial(searches.for_angle(&trial.axes, normals.tolerance, most), &mut check, job)?;
+            let stiff = fitter.stiff_candidate(
+                searches.for_angle(&candidate.axes, normals.tolerance, most),
+                &mut check,
+                job,
+            )?;
             let (careful, was_capped) = fitter.repair(stiff, Some(&mut check), most, job)?;
             let excess = fitter.excess(&careful, Some(normals));
-            if excess <= 1.0 || (normals.is_required && excess < fitter.excess(&trial, Some(normals))) {
-                trial = careful;
+            if excess <= 1.0 || (normals.is_required && excess < fitter.excess(&candidate, Some(normals))) {
+                candidate = careful;
             }
             is_capped = was_capped;
         }
-        if normals.is_required && trial.angle() > normals.tolerance {
-            fitter.measure_angles(&mut trial, &mut check, Survey::Whole)?;
+        if normals.is_required && candidate.angle() > normals.tolerance {
+            fitter.measure_angles(&mut candidate, &mut check, Survey::Whole)?;
         }
     }
-    job.report.breaks = trial.axes.iter().filter_map(|axis| axis.mesh.as_ref()).map(Mesh::breaks).sum();
+    job.report.breaks = candidate.axes.iter().filter_map(|axis| axis.mesh.as_ref()).map(Mesh::breaks).sum();
     let ending = if is_capped && request.most_points.is_some() {
         Ending::Capped
-    } else if trial.axes.iter().any(|axis| axis.mesh.is_none()) {
+    } else if candidate.axes.iter().any(|axis| axis.mesh.is_none()) {
         Ending::FixedKnots
     } else {
         Ending::Stalled
     };
-    let angle = trial.angle();
+    let angle = candidate.angle();
     let certified =
         source.certified && (source.net.is_some() || !request.normals.is_some_and(|normals| normals.is_required));
     Ok(FittedNet {
-        net: trial.net,
-        error: trial.distance.upper,
-        place: trial.distance.place,
+        net: candidate.net,
+        error: candidate.distance.upper,
+        place: candidate.distance.place,
         angle,
         certified,
         reason: ending.reason(),
@@ -105,7 +108,7 @@ pub fn fit_tensor(mut source: SurfaceStandIn, request: &TensorRequest, job: &mut
 }
 
 /// The tolerance to work to, and why that is not the one asked for.
-fn reachable(source: &mut SurfaceStandIn, request: &TensorRequest, job: &mut Job) -> Result<(f64, Option<Error>)> {
+fn reachable(source: &mut SurfaceProxy, request: &TensorRequest, job: &mut Job) -> Result<(f64, Option<Error>)> {
     let (roughest, place) = source.sheet.roughest();
     let rounding = spline_rounding(request.axes.each_ref().map(|axis| axis.degree)) * source.size;
     let floor = roughest + rounding + 8.0 * EPS * (source.sheet.origin.norm() + source.size);

@@ -12,7 +12,7 @@
 use super::algebra::evaluation_rounding;
 use super::chebyshev::{ChebyshevGrid, bound, derivative_bound, eval_many};
 use crate::math::{EPS, Linear, Vector};
-use crate::pulse;
+use crate::progress;
 
 /// The degrees tried in turn.
 const DEGREES: [usize; 4] = [11, 16, 24, MOST_DEGREE];
@@ -61,7 +61,7 @@ fn choose_degree(outer: &[Vector], inner: &[Vector], allowance: f64) -> (usize, 
 /// rounding of an evaluation. Returns a bound on the error, which is within `allowance` if a moderate degree can make
 /// it so.
 pub fn compose(outer: &[Vector], inner: &[Vector], allowance: f64, series: &mut Vec<Vector>) -> f64 {
-    pulse::beat(64 * (outer.len() + inner.len()));
+    progress::beat(64 * (outer.len() + inner.len()));
     let (degree, aliasing) = choose_degree(outer, inner, allowance);
     let grid = ChebyshevGrid::of_degree(degree);
     let mut values = [Vector::ZERO; MOST_DEGREE + 1];

@@ -6,7 +6,7 @@ use crate::error::{Result, ensure};
 use crate::limits::MAX_PIECES;
 use crate::math::{EPS, Linear, UNDERFLOW, Vector, between, worse};
 use crate::memory::ensure_room;
-use crate::pulse;
+use crate::progress;
 
 /// Stands for some true function, which on each piece lies within that piece's error of its polynomial.
 #[derive(Clone, Debug)]
@@ -112,7 +112,7 @@ impl Piecewise {
     #[inline(always)]
     pub fn push(&mut self, end: f64, series: &[Vector], error: f64) {
         debug_assert!(end > self.end() && !series.is_empty());
-        pulse::beat_in(self.len(), 4 * series.len() * series.len());
+        progress::beat_in(self.len(), 4 * series.len() * series.len());
         self.breaks.push(end);
         self.coefficients.extend_from_slice(series);
         self.offsets.push(self.coefficients.len());
@@ -122,7 +122,7 @@ impl Piecewise {
     /// For a loop that adds pieces until it is content: checks the limit, and now and then the memory.
     pub fn check_growth(&self) -> Result<()> {
         ensure!(self.len() < MAX_PIECES, Limit, "the job needs more than the limit of {MAX_PIECES} pieces");
-        if self.len().is_multiple_of(256) { self.ensure_room() } else { pulse::check() }
+        if self.len().is_multiple_of(256) { self.ensure_room() } else { progress::check() }
     }
 
     /// For a few more of its size.
@@ -163,7 +163,7 @@ impl Piecewise {
     pub fn pieces(&self) -> impl DoubleEndedIterator<Item = Piece<'_>> + ExactSizeIterator {
         (0..self.len()).map(|index| {
             let piece = self.piece(index);
-            pulse::beat_in(index, 8 * piece.series.len() * piece.series.len());
+            progress::beat_in(index, 8 * piece.series.len() * piece.series.len());
             piece
         })
     }
@@ -176,7 +176,7 @@ impl Piecewise {
 
     #[inline]
     pub fn at(&self, t: f64) -> Vector {
-        pulse::beat(32);
+        progress::beat(32);
         self.piece(self.locate(t)).at(t)
     }
 

@@ -19,7 +19,7 @@ use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between, binomial, resolution
 #[derive(Clone, Copy)]
 pub struct Targets {
     pub errors: [f64; MAX_ORDER + 1],
-    /// The highest derivative that needs a layer.
+    /// The highest derivative that needs a derivative.
     pub order: usize,
     /// The error of the first derivative, as a share of that derivative's size on each piece.
     pub slope_share: f64,
@@ -73,7 +73,7 @@ const MAX_ATTEMPTS: usize = 1 << 16;
 const ATTEMPTS_PER_CUT: usize = 16;
 
 pub struct QuotientBuilder {
-    pub layers: Vec<Piecewise>,
+    pub derivatives: Vec<Piecewise>,
     pub ratio: Ratio,
     targets: Targets,
     series: Vec<Vector>,
@@ -88,11 +88,18 @@ pub fn indivisible(start: f64, end: f64) -> bool {
 
 impl QuotientBuilder {
     pub fn new(start: f64, targets: Targets, pieces: usize) -> Self {
-        let layers = (0..=targets.order).map(|_| Piecewise::starting_at(start, pieces, 10 * pieces)).collect();
-        Self { layers, ratio: Ratio::default(), targets, series: Vec::new(), residual: Vec::new(), pending: Vec::new() }
+        let derivatives = (0..=targets.order).map(|_| Piecewise::starting_at(start, pieces, 10 * pieces)).collect();
+        Self {
+            derivatives,
+            ratio: Ratio::default(),
+            targets,
+            series: Vec::new(),
+            residual: Vec::new(),
+            pending: Vec::new(),
+        }
     }
 
-    /// Extends the layers to `end`. `describe` fills in the ratio for an interval, and is told the pieces so far.
+    /// Extends the derivatives to `end`. `describe` fills in the ratio for an interval, and is told the pieces so far.
     pub fn extend_to(
         &mut self,
         end: f64,
@@ -102,12 +109,12 @@ impl QuotientBuilder {
         let mut attempts = 0;
         let mut cuts = 0;
         while let Some(&high) = self.pending.last() {
-            let low = self.layers[0].end();
-            let done = self.layers[0].len();
+            let low = self.derivatives[0].end();
+            let done = self.derivatives[0].len();
             attempts += 1;
             let is_bounded = attempts <= MAX_ATTEMPTS + ATTEMPTS_PER_CUT * cuts + done;
             ensure!(is_bounded, Limit, "the curve needs too many pieces near t = {low}");
-            self.layers[0].check_growth()?;
+            self.derivatives[0].check_growth()?;
             match describe(low, high, &mut self.ratio, done)? {
                 Description::Done if self.append(low, high) => drop(self.pending.pop()),
                 Description::CutAt(t) if low < t && t < high => {
@@ -133,12 +140,12 @@ impl QuotientBuilder {
         if !good && !last_chance {
             return false;
         }
-        for (order, layer) in self.layers.iter_mut().enumerate().skip(1) {
+        for (order, derivative) in self.derivatives.iter_mut().enumerate().skip(1) {
             let rounding = Piece { start, end, series: &self.series, error: 0.0 }.derivative(order, &mut self.residual);
-            layer.push(end, &self.residual, errors[order] + rounding + self.ratio.slack[order]);
+            derivative.push(end, &self.residual, errors[order] + rounding + self.ratio.slack[order]);
         }
         self.series[0] += self.ratio.origin;
-        self.layers[0].push(end, &self.series, errors[0] + self.ratio.slack[0] + EPS * self.series[0].norm());
+        self.derivatives[0].push(end, &self.series, errors[0] + self.ratio.slack[0] + EPS * self.series[0].norm());
         true
     }
 

@@ -5,7 +5,7 @@ use super::chebyshev::{bound, evaluate};
 use super::extrema::{Peak, PeakFinder, Tightness};
 use crate::math::lanes::{Kernel, Lanes, dispatch};
 use crate::math::{EPS, Linear, SAFELY_UP, Vector, between};
-use crate::pulse;
+use crate::progress;
 use std::f64::consts::PI;
 
 /// A function's value at one place.
@@ -23,7 +23,7 @@ impl Sample {
 
 /// The root of a function that changes sign from `low` to `high`, by false position with the Illinois rule.
 pub fn bracketed_root(function: impl Fn(f64) -> f64, mut low: Sample, mut high: Sample) -> f64 {
-    pulse::beat(256);
+    progress::beat(256);
     /// A simple root takes about ten; after these the root is a multiple one, and halving is quicker.
     const SECANT_STEPS: usize = 24;
     const MAX_STEPS: usize = 120;
@@ -52,7 +52,7 @@ pub fn bracketed_root(function: impl Fn(f64) -> f64, mut low: Sample, mut high: 
 /// In θ = acos x the series stays within a known slack of its chords, as in [`super::extrema`]; an interval is halved
 /// until that slack rules a root out, or leaves room for only one.
 pub fn sign_changes(series: &[f64]) -> Vec<f64> {
-    pulse::beat(16 * series.len() * series.len());
+    progress::beat(16 * series.len() * series.len());
     /// Around a root of high multiplicity there is no end to the doubt, and nothing to gain from it. So intervals
     /// narrower than about a sixth of a wave get only this many halvings for each coefficient, in all.
     const FINE_HALVINGS: usize = 200;
@@ -97,7 +97,7 @@ pub struct Extreme {
 
 /// Bounds the largest norm of a series.
 pub fn peak(series: &[Vector], tightness: Tightness) -> Peak {
-    pulse::beat(16 * series.len() * series.len());
+    progress::beat(16 * series.len() * series.len());
     struct Find<'a>(&'a [Vector], Tightness);
     impl Kernel for Find<'_> {
         type Output = Peak;

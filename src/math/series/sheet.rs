@@ -9,7 +9,7 @@ use crate::limits::{MAX_SURFACE_TERMS, check_count};
 use crate::math::rows::{BothWays, Factors, Rows};
 use crate::math::{Linear, ROUNDED_UP, Vector, between, worse};
 use crate::memory::ensure_room;
-use crate::pulse;
+use crate::progress;
 use std::ops::Range;
 
 /// Copies of a sheet's terms that a fit may hold at once.
@@ -145,7 +145,7 @@ impl Sheet {
     /// Each term of a cell, with its degrees.
     pub fn terms_of(&self, cell: [usize; 2]) -> impl Iterator<Item = ([usize; 2], Vector)> + '_ {
         let [rows, columns] = self.ranges(cell);
-        pulse::beat(4 * rows.len() * columns.len());
+        progress::beat(4 * rows.len() * columns.len());
         rows.enumerate().flat_map(move |(k, row)| {
             self.terms.row(row)[columns.clone()].iter().enumerate().map(move |(l, &term)| ([k, l], term))
         })
@@ -208,7 +208,7 @@ impl Sheet {
         (0..strips.len()).flat_map(move |strip| {
             let series = &row[strips.terms(strip)];
             let grid = ChebyshevGrid::of_degree(series.len().min(8));
-            pulse::beat(8 * series.len());
+            progress::beat(8 * series.len());
             (0..grid.nodes.len())
                 .map(move |node| (strip, strips.parameter(strip, grid.nodes[node]), evaluate(series, grid.nodes[node])))
         })
@@ -232,7 +232,7 @@ impl Sheet {
                 let terms = own.terms(strip);
                 let allowance = if strip == 0 || strip + 1 == own.len() { at_ends } else { allowance };
                 let needed = |across: usize| {
-                    pulse::beat(terms.len() * other.terms(across).len());
+                    progress::beat(terms.len() * other.terms(across).len());
                     let allowed = allowance
                         .min(SHARE_OF_SWING * self.swings(cell(across)).into_iter().fold(f64::INFINITY, f64::min));
                     let mut dropped = 0.0;

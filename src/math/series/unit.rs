@@ -7,7 +7,7 @@
 use super::algebra::{add_product, add_square, product_rounding};
 use super::chebyshev::{ChebyshevGrid, bound, chop, eval_many};
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector};
-use crate::pulse;
+use crate::progress;
 
 const DEGREE: usize = 16;
 /// The share of the error that each of the two series may lose with its last terms.
@@ -34,7 +34,7 @@ impl UnitSeries {
         let scale = (-bound(vector).log2().round()).exp2();
         let scaled: Vec<Vector> = vector.iter().map(|&term| term * scale).collect();
         let mut inverse = inverse_norm(&scaled, aim);
-        pulse::beat(8 * (scaled.len() + inverse.len()).pow(2));
+        progress::beat(8 * (scaled.len() + inverse.len()).pow(2));
 
         let mut norm_square = Vec::new();
         add_square(&mut norm_square, &scaled, Vector::dot);

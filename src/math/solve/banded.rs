@@ -4,7 +4,7 @@
 
 use super::cholesky::Symmetric;
 use crate::math::Linear;
-use crate::pulse;
+use crate::progress;
 
 /// A new number for one of `count` unknowns that stand in a ring. They are taken from both ends in turn, which folds a
 /// cyclic band into an ordinary one of twice the width.
@@ -23,7 +23,7 @@ pub struct Rotation {
 /// Rotates a row into a triangular factor, as for [`BandedQr::add_row`], and hands each rotation to `rotate`.
 #[inline]
 pub fn rotate_in(factor: &mut [f64], width: usize, first: usize, row: &mut [f64], mut rotate: impl FnMut(Rotation)) {
-    pulse::beat(width * width);
+    progress::beat(width * width);
     for offset in 0..width.min((factor.len() / width).saturating_sub(first)) {
         let index = first + offset;
         let row = &mut row[offset..];
@@ -68,7 +68,7 @@ impl<T: Linear> BandedQr<T> {
 
     /// RᵀR for `copies` independent problems with their unknowns interleaved, scaled so that its entries are about 1.
     pub fn normal_matrix(&self, copies: usize) -> Symmetric {
-        pulse::beat(self.upper.len() * self.width);
+        progress::beat(self.upper.len() * self.width);
         let count = self.targets.len();
         let largest = self.upper.iter().fold(0.0, |most, entry| entry.abs().max(most));
         let mut matrix = Symmetric::zero(count * copies, self.width * copies);

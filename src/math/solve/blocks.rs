@@ -2,7 +2,7 @@
 
 use crate::math::Vector;
 use crate::math::lanes::{Kernel, Lanes, dispatch};
-use crate::pulse;
+use crate::progress;
 
 /// The rows of one entry.
 pub type Block = [Vector; 4];
@@ -40,7 +40,7 @@ impl BlockBand {
         let mut result = Self::default();
         result.reset(size, width);
         for (index, row) in self.blocks.chunks_exact(self.width).enumerate() {
-            pulse::beat_in(index, 8 * self.width);
+            progress::beat_in(index, 8 * self.width);
             result.loads[place(index)] += self.loads[index];
             for (offset, block) in row.iter().enumerate().take(self.loads.len() - index) {
                 let [first, second] = [place(index), place(index + offset)];
@@ -124,7 +124,7 @@ impl<const DIM: usize> Kernel for Eliminate<'_, DIM> {
         let BlockBand { width, blocks, loads } = self.0;
         let width = *width;
         for index in 0..loads.len() {
-            pulse::beat_in(index, 8 * width * width);
+            progress::beat_in(index, 8 * width * width);
             let (row, below) = blocks[index * width..].split_at_mut(width);
             let row = &mut row[..width.min(loads.len() - index)];
             let Some(inverse) = inverse_factor::<DIM>(row[0]) else { return false };

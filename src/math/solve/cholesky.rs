@@ -1,6 +1,6 @@
 //! Symmetric banded matrices and their Cholesky factors.
 
-use crate::pulse;
+use crate::progress;
 
 #[derive(Clone)]
 pub struct Symmetric {
@@ -39,7 +39,7 @@ impl Symmetric {
     }
 
     pub fn times(&self, vector: &[f64]) -> Vec<f64> {
-        pulse::beat(self.upper.len());
+        progress::beat(self.upper.len());
         let mut product = vec![0.0; vector.len()];
         for (i, row) in self.upper.chunks_exact(self.width).enumerate() {
             product[i] += row.iter().zip(&vector[i..]).map(|(entry, x)| entry * x).sum::<f64>();
@@ -51,7 +51,7 @@ impl Symmetric {
     /// None unless the matrix is positive definite.
     pub fn factorize(mut self) -> Option<Cholesky> {
         for i in 0..self.size() {
-            pulse::beat_in(i, self.width * self.width);
+            progress::beat_in(i, self.width * self.width);
             let (row, below) = self.upper[i * self.width..].split_at_mut(self.width);
             let pivot = row[0].sqrt();
             if !pivot.is_normal() {

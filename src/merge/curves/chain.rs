@@ -7,11 +7,11 @@ use crate::math::series::chebyshev::bound;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
 use crate::math::{EPS, Linear, Vector, between, distinct};
-use crate::measure::composed::compose_series;
-use crate::measure::series::{curve_series, exact_layers};
+use crate::measure::series::composed::compose_series;
+use crate::measure::series::curve::{curve_series, exact_derivatives};
 use crate::merge::joints::{JointKind, Motion, space_out};
 use crate::merge::options::{MergeOptions, Merged, Placement};
-use crate::source::StandIn;
+use crate::source::Proxy;
 use crate::spline::{Curve, Knots, Side};
 
 /// Matched weights can drift geometrically along a chain. Beyond this factor a piece is reparametrized to end with the
@@ -181,14 +181,15 @@ impl Chain {
 
     /// The pieces as they were given, on the chain's parameter, each within `error` of its polynomials. With a heading
     /// they are resolved to rounding, and unless a link has a map, the two have the same breaks.
-    pub fn stand_in(&self, merge: &CurveMerge, error: f64) -> Result<StandIn> {
+    pub fn proxy(&self, merge: &CurveMerge, error: f64) -> Result<Proxy> {
         let needs_heading = merge.options.tangents().needs_heading();
-        let position = self.laid_out(|link| if needs_heading { link.exact_layer(0) } else { link.series(error) })?;
+        let position =
+            self.laid_out(|link| if needs_heading { link.exact_derivative(0) } else { link.series(error) })?;
         let last = &self.links[self.links.len() - 1];
-        Ok(StandIn {
-            heading: needs_heading.then(|| self.laid_out(|link| link.exact_layer(1))).transpose()?,
+        Ok(Proxy {
+            heading: needs_heading.then(|| self.laid_out(|link| link.exact_derivative(1))).transpose()?,
             end_headings: Some([self.links[0].curve.end_headings()[0], last.curve.end_headings()[1]]),
-            ..StandIn::certified(merge.curves[0].dim(), Vec::new(), vec![position], merge.ends)
+            ..Proxy::certified(merge.curves[0].dim(), Vec::new(), vec![position], merge.ends)
         })
     }
 
@@ -246,11 +247,11 @@ impl Link {
         self.joint == JointKind::Corner
     }
 
-    /// As [`Link::series`] to rounding, or the heading for layer 1.
-    fn exact_layer(&self, layer: usize) -> Result<Piecewise> {
-        let given = exact_layers(&self.given, self.curve.domain())?.swap_remove(layer);
+    /// As [`Link::series`] to rounding, or the heading for derivative 1.
+    fn exact_derivative(&self, derivative: usize) -> Result<Piecewise> {
+        let given = exact_derivatives(&self.given, self.curve.domain())?.swap_remove(derivative);
         let Some(map) = &self.map else { return Ok(given) };
-        compose_series(&given, &exact_layers(map, map.domain())?[0], 0.0)
+        compose_series(&given, &exact_derivatives(map, map.domain())?[0], 0.0)
     }
 
     /// The part as it was given, on the link's own parameter.

@@ -2,9 +2,9 @@
 
 use super::chain::{Chain, CurveMerge, MergedChain, Purpose};
 use crate::error::Result;
-use crate::fit::{Judge, Measures};
+use crate::fit::{Measures, Verifier};
 use crate::job::{Attempt, Job};
-use crate::measure::series::SERIES_SHARE;
+use crate::measure::series::curve::SERIES_SHARE;
 use crate::memory::{check_size, ensure_room_to_work};
 use crate::merge::joints::{Joining, ShapeRules};
 use crate::merge::options::{MergeMethod, Merged};
@@ -24,26 +24,28 @@ pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<MergedChain>> {
     let chain = Chain::new(merge, Purpose::Local)?;
     let broken = broken(&chain, degree)?;
     let closeness = (SERIES_SHARE * tolerance).min(SERIES_OF_SIZE * broken.extent());
-    let sources = [chain.stand_in(merge, closeness)?];
+    let sources = [chain.proxy(merge, closeness)?];
     let tangents = options.tangents().unless(!merge.keeps_shape);
     let mut measures =
         Measures::with_series_error(&Demand::position(tolerance), closeness).with_tangents(tangents, dim);
     // Repeating a knot mends a fold however short the span.
     measures.direction.iter_mut().for_each(|direction| direction.spares_short_spans = false);
-    let judge = Judge::new(&sources, &measures);
+    let verifier = Verifier::new(&sources, &measures);
 
     let kinds: Vec<_> = chain.links.iter().map(|link| link.joint).collect();
     let shape = merge.keeps_shape.then(|| ShapeRules::new(options, dim, Some(merge.ends)));
     let joining = Joining { broken: &broken, axis: 0, kinds: &kinds, shape, closed: options.periodic, options };
-    let trial =
-        joining.run(tolerance, |net| judge.locate_excesses(net.curve(dim, 0, 0).revalidated("the result")?), job)?;
+    let candidate =
+        joining.run(tolerance, |net| verifier.locate_excesses(net.curve(dim, 0, 0).revalidated("the result")?), job)?;
     let reason = match options.method {
         MergeMethod::Exact => "another method can close a joint more gently",
         _ => "more knots at the joints do not help",
     };
     let placements = chain.placements(merge.order, |t| t);
-    let loses_direction = !judge.keeps_direction(&trial)?;
-    let merged = judge.conclude(trial, reason, job)?.map(|trial| Merged { shape: trial.into_curve(), placements });
+    let loses_direction = !verifier.keeps_direction(&candidate)?;
+    let merged = verifier
+        .conclude(candidate, reason, job)?
+        .map(|candidate| Merged { shape: candidate.into_curve(), placements });
     Ok(merged.map(|merged| MergedChain { merged, loses_direction }))
 }
 

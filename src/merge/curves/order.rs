@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::math::{EPS, Linear, Vector};
-use crate::measure::box_tree::BoxTree;
+use crate::measure::nearest::box_tree::BoxTree;
 use crate::spline::Curve;
 
 /// A piece in its place in the chain.

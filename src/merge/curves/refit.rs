@@ -4,21 +4,21 @@
 use super::chain::{Chain, CurveMerge, MergedChain, Purpose};
 use super::local;
 use crate::error::{Error, Result};
-use crate::fit::{ByLength, Competition, Effort, Measures, Operator, Tangents, Trial, fit_freely, refit};
+use crate::fit::{ByLength, Candidate, Competition, Effort, Measures, Operator, Tangents, fit_freely, refit};
 use crate::job::{Attempt, Job, Report};
 use crate::limits::DEFAULT_ANGLE;
 use crate::math::{Linear, on_polyline};
-use crate::measure::length::Lengths;
-use crate::measure::tangent::own_velocity;
+use crate::measure::along::length::Lengths;
+use crate::measure::tangents::field::own_velocity;
 use crate::merge::options::{MergeMethod, MergeOptions, Merged, Placement};
 use crate::source::inversion::{heading_over, unit_speed};
-use crate::source::{Breakpoint, Demand, StandIn};
+use crate::source::{Breakpoint, Demand, Proxy};
 use crate::spline::Curve;
 
-/// Shares of the stand-in's error, for the chain's own series and for its length. Arc length adds its own to them.
+/// Shares of the proxy's error, for the chain's own series and for its length. Arc length adds its own to them.
 const SERIES_SHARE: f64 = 1.0 / 4.0;
 const LENGTH_SHARE: f64 = 1.0 / 8.0;
-/// The stand-in is made as for a tolerance of at most this many sizes; for an infinite one it would go to rounding.
+/// The proxy is made as for a tolerance of at most this many sizes; for an infinite one it would go to rounding.
 const LOOSEST: f64 = 1e3;
 
 /// A gap under this share of its coordinates is rounding.
@@ -43,7 +43,7 @@ struct Mark {
 
 /// The chain on one choice of parameter.
 struct Parametrized {
-    stand_in: StandIn,
+    proxy: Proxy,
     placements: Vec<Placement>,
 }
 
@@ -63,10 +63,10 @@ fn parametrized(
     merge: &CurveMerge,
     chain: &Chain,
     marks: &[Mark],
-    stand_in: StandIn,
+    proxy: Proxy,
     place: impl Fn(f64) -> f64,
 ) -> Parametrized {
-    let position = stand_in.position();
+    let position = proxy.position();
     let breakpoint = |mark: &Mark| Breakpoint {
         certain: mark.corner,
         continuity: if mark.corner { 0 } else { merge.options.smoothness(merge.degree) },
@@ -75,10 +75,10 @@ fn parametrized(
     let mut breakpoints: Vec<_> = marks.iter().filter(|mark| place(mark.t) < position.end()).map(breakpoint).collect();
     breakpoints.sort_by_key(|breakpoint| (breakpoint.piece, !breakpoint.certain, breakpoint.lowest));
     breakpoints.dedup_by_key(|breakpoint| breakpoint.piece);
-    Parametrized { stand_in: StandIn { breakpoints, ..stand_in }, placements: chain.placements(merge.order, place) }
+    Parametrized { proxy: Proxy { breakpoints, ..proxy }, placements: chain.placements(merge.order, place) }
 }
 
-/// The size of the largest piece, and the error that a stand-in aims for.
+/// The size of the largest piece, and the error that a proxy aims for.
 fn size_and_target(merge: &CurveMerge) -> (f64, f64) {
     let size = merge.curves.iter().map(Curve::extent).fold(0.0, f64::max);
     let target = Demand::position(merge.tolerance.min(LOOSEST * size)).target(0, size);
@@ -88,7 +88,7 @@ fn size_and_target(merge: &CurveMerge) -> (f64, f64) {
 /// With speeds matched, and by arc length if there is any.
 fn choices(merge: &CurveMerge, chain: &Chain, marks: &[Mark]) -> Result<Vec<Parametrized>> {
     let (size, target) = size_and_target(merge);
-    let matched = chain.stand_in(merge, SERIES_SHARE * target)?;
+    let matched = chain.proxy(merge, SERIES_SHARE * target)?;
     let position = matched.position();
     position.ensure_room()?;
     let mut by_length = None;
@@ -98,10 +98,10 @@ fn choices(merge: &CurveMerge, chain: &Chain, marks: &[Mark]) -> Result<Vec<Para
         let even = unit_speed(&lengths, target, merge.options.tangents().slope_closeness())?;
         even.ensure_room()?;
         let heading = matched.heading.as_ref().map(|heading| heading_over(heading, &lengths.along)).transpose()?;
-        let even = StandIn {
+        let even = Proxy {
             heading,
             end_headings: matched.end_headings,
-            ..StandIn::certified(matched.dim, Vec::new(), vec![even], matched.ends)
+            ..Proxy::certified(matched.dim, Vec::new(), vec![even], matched.ends)
         };
         by_length = Some(parametrized(merge, chain, marks, even, |t| lengths.along.at(t)));
     }
@@ -119,22 +119,25 @@ fn with_free_parameter(
 ) -> Result<Attempt<MergedChain>> {
     let (_, target) = size_and_target(merge);
     let options = &merge.options.fit_options(merge.degree, merge.options.periodic);
-    let (mut source, course) = ByLength::new(chain.stand_in(merge, SERIES_SHARE * target)?, options, merge.tolerance)?;
+    let (mut source, course) = ByLength::new(chain.proxy(merge, SERIES_SHARE * target)?, options, merge.tolerance)?;
     source.set_corners(marks.iter().filter(|mark| mark.corner).map(|mark| mark.t));
-    let course = parametrized(merge, chain, marks, course, |t| source.along.at(t)).stand_in;
+    let course = parametrized(merge, chain, marks, course, |t| source.along.at(t)).proxy;
     Ok(fit_freely(&source, course, options, measures, rival.map_or(Competition::Nothing, Competition::Rival), job)?
-        .map(|trial| {
+        .map(|candidate| {
             // Every joint is at a knot of the map.
-            let map = trial.map.as_ref().expect("a fit with a free parameter has a map");
+            let map = candidate.map.as_ref().expect("a fit with a free parameter has a map");
             let (sites, values) =
                 (map.basis().sites(), map.points().iter().step_by(map.degree()).copied().collect::<Vec<_>>());
-            MergedChain::of_trial(chain.placements(merge.order, |t| on_polyline(&values, &sites, t)), trial)
+            MergedChain::of_candidate(chain.placements(merge.order, |t| on_polyline(&values, &sites, t)), candidate)
         }))
 }
 
 impl MergedChain {
-    fn of_trial(placements: Vec<Placement>, trial: Trial) -> Self {
-        Self { loses_direction: trial.loses_direction, merged: Merged { shape: trial.into_curve(), placements } }
+    fn of_candidate(placements: Vec<Placement>, candidate: Candidate) -> Self {
+        Self {
+            loses_direction: candidate.loses_direction,
+            merged: Merged { shape: candidate.into_curve(), placements },
+        }
     }
 }
 
@@ -165,7 +168,7 @@ pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<MergedChain>> {
     let chain = Chain::new(merge, Purpose::Refit)?;
     let marks = marks(&chain);
     let fit_options = options.fit_options(degree, options.periodic);
-    let estimated = |choice: Parametrized| (fit_options.estimate_count(&choice.stand_in, tolerance), choice);
+    let estimated = |choice: Parametrized| (fit_options.estimate_count(&choice.proxy, tolerance), choice);
     let mut choices: Vec<_> = choices(merge, &chain, &marks)?.into_iter().map(estimated).collect();
     choices.sort_by(|(a, _), (b, _)| a.total_cmp(b));
 
@@ -175,10 +178,13 @@ pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<MergedChain>> {
         measures.direction.is_some_and(|own| !own.is_required) && has_gap_beside_short_handle(&chain);
     let mut best = Best::default();
     let (fewest, _) = choices[0];
-    for (estimate, Parametrized { stand_in, placements }) in choices {
+    for (estimate, Parametrized { proxy, placements }) in choices {
         if best.count().is_none_or(|count| count > degree + 1 && estimate <= hopeless(options.effort) * fewest) {
-            let fitted = refit(stand_in, Operator::LeastSquares, &fit_options, &measures, job);
-            best.offer(fitted.map(|attempt| attempt.map(|trial| MergedChain::of_trial(placements, trial))), job)?;
+            let fitted = refit(proxy, Operator::LeastSquares, &fit_options, &measures, job);
+            best.offer(
+                fitted.map(|attempt| attempt.map(|candidate| MergedChain::of_candidate(placements, candidate))),
+                job,
+            )?;
         }
     }
     if options.effort == Effort::High && tolerance.is_finite() && best.count().is_none_or(|count| count > degree + 1) {

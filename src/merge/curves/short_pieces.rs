@@ -3,7 +3,7 @@
 
 use super::order::{Order, Speck, Step};
 use crate::math::Vector;
-use crate::measure::bends::SHARP_TURN;
+use crate::measure::tangents::bends::SHARP_TURN;
 use crate::spline::Curve;
 
 /// A run of short pieces that is longer than the tolerance is a detail, but may hold far shorter ones. So the search is

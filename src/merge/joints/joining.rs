@@ -15,10 +15,10 @@ use super::shape::{ShapeRules, align, align_seam, are_proportional, is_straight,
 use crate::error::Result;
 use crate::job::Job;
 use crate::math::{Linear, Vector};
-use crate::measure::profile::Excess;
+use crate::measure::distance::profile::Excess;
 use crate::memory::ensure_room_to_work;
 use crate::merge::options::{MergeMethod, MergeOptions};
-use crate::pulse;
+use crate::progress;
 use crate::spline::net::Net;
 use crate::spline::{Knots, Node, Side, Weighted, basis};
 
@@ -212,25 +212,35 @@ impl Joining<'_> {
         })
     }
 
-    /// What `judge` made of the last net tried. It also says where that net misses its tolerances.
-    pub fn run<T>(&self, tolerance: f64, judge: impl Fn(Net) -> Result<(T, Vec<Excess>)>, job: &mut Job) -> Result<T> {
+    /// What `verifier` made of the last net tried. It also says where that net misses its tolerances.
+    pub fn run<T>(
+        &self,
+        tolerance: f64,
+        verifier: impl Fn(Net) -> Result<(T, Vec<Excess>)>,
+        job: &mut Job,
+    ) -> Result<T> {
         let closed = self.shape.map(|shape| shape.without_gaps(self.broken, self.axis, self.closed, tolerance));
-        Joining { broken: closed.as_ref().unwrap_or(self.broken), ..*self }.search(tolerance, judge, job)
+        Joining { broken: closed.as_ref().unwrap_or(self.broken), ..*self }.search(tolerance, verifier, job)
     }
 
-    fn search<T>(&self, tolerance: f64, judge: impl Fn(Net) -> Result<(T, Vec<Excess>)>, job: &mut Job) -> Result<T> {
+    fn search<T>(
+        &self,
+        tolerance: f64,
+        verifier: impl Fn(Net) -> Result<(T, Vec<Excess>)>,
+        job: &mut Job,
+    ) -> Result<T> {
         let mut joints = self.first_joints(tolerance);
         let mut size = self.broken.counts().iter().product();
         let mut rounds_left = MAX_ROUNDS;
         loop {
-            pulse::step()?;
+            progress::step()?;
             job.report.rounds += 1;
             rounds_left -= 1;
             ensure_room_to_work(size, self.knots().degree())?;
             let net = self.blend(&joints);
             size = 2 * net.counts().iter().product::<usize>();
             let knots = net.knots[self.axis].clone();
-            let (judged, excesses) = judge(net)?;
+            let (judged, excesses) = verifier(net)?;
             // A joint without a knot moves next to nothing, so it is blamed only when no other can be.
             let changed = [1, 0].into_iter().any(|least| {
                 let mut suspects: Vec<_> = joints.iter_mut().filter(|joint| joint.repeats >= least).collect();

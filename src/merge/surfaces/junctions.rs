@@ -6,10 +6,10 @@ use super::tiles::Tile;
 use crate::error::Result;
 use crate::limits::{MAX_MERGED, check_count};
 use crate::math::{Linear, Vector};
-use crate::measure::box_tree::{BoundingBox, BoxTree};
+use crate::measure::nearest::box_tree::{BoundingBox, BoxTree};
 use crate::memory::check_size;
 use crate::merge::options::Placement;
-use crate::pulse;
+use crate::progress;
 
 /// Cuts for each face on average. A grid of faces needs fewer than one; a cut that winds round a ring never ends.
 const CUTS_PER_FACE: usize = 64;
@@ -32,7 +32,7 @@ pub fn cut_at_junctions(faces: &[Tile], sides: &Sides) -> Result<Option<CutFaces
         .collect();
     let mut count = 0;
     while let Some((owner, corner)) = corners.pop() {
-        pulse::check()?;
+        progress::check()?;
         for side in tree.meeting(BoundingBox::of_points([corner])).filter(|side| side / 4 != owner) {
             let Some((t, reach)) = sides.holding(side, corner) else { continue };
             // Side 2 * axis + end runs along the other axis.

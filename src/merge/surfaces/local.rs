@@ -5,9 +5,9 @@ use crate::error::{Result, fail};
 use crate::fit::Normals;
 use crate::job::Job;
 use crate::math::{Linear, worse};
-use crate::measure::net_distance::net_distance;
-use crate::measure::patch::common_strips;
-use crate::measure::profile::{Distance, ErrorProfile};
+use crate::measure::distance::net::net_distance;
+use crate::measure::distance::profile::{Distance, ErrorProfile};
+use crate::measure::series::patch::common_strips;
 use crate::merge::joints::{Joining, JointKind, ShapeRules};
 use crate::merge::options::MergeOptions;
 use crate::spline::net::Net;
@@ -92,7 +92,7 @@ impl SurfaceMerge<'_> {
                 if is_crease || (index == 0 && !self.options.periodic) { JointKind::Corner } else { JointKind::Smooth }
             };
             let kinds: Vec<_> = self.patchwork.seams[axis].creases.iter().enumerate().map(kind).collect();
-            let judge = |joined: Net| {
+            let verifier = |joined: Net| {
                 let profile = measure(&joined, &net, axis, tolerance)?;
                 let mut excesses: Vec<_> = profile.excesses(tolerance, true).collect();
                 let mut angle = 0.0;
@@ -105,7 +105,7 @@ impl SurfaceMerge<'_> {
             };
             let shape = self.keeps_shape.then(|| ShapeRules::new(self.options, self.dim, None));
             let joining = Joining { broken: &net, axis, kinds: &kinds, shape, closed, options: self.options };
-            let mut joined = joining.run(tolerance, judge, job)?;
+            let mut joined = joining.run(tolerance, verifier, job)?;
             if let Some(normals) = normals {
                 joined.angle = normals.bound_of_miss(joined.angle, [&joined.net, &net], axis, self.patchwork.blur);
             }

@@ -23,11 +23,11 @@ use crate::error::{Result, ensure};
 use crate::fit::Normals;
 use crate::job::Job;
 use crate::math::{EPS, between, worse};
-use crate::measure::net_distance::net_distance;
-use crate::measure::patch::paired_strips;
+use crate::measure::distance::net::net_distance;
+use crate::measure::series::patch::paired_strips;
 use crate::memory::check_size;
 use crate::merge::options::{MergeMethod, MergeOptions};
-use crate::pulse;
+use crate::progress;
 use crate::spline::Knots;
 use crate::spline::net::Net;
 
@@ -135,7 +135,7 @@ impl Band {
         let axis = self.axis;
         let mut common = Vec::<CommonKnot>::new();
         for across in 0..tiles.counts[1 - axis] {
-            pulse::step()?;
+            progress::step()?;
             let index = tiles.index(axis, self.along, across);
             self.stretch(&mut tiles.all[index], &common)?;
             if across > 0 && self.may_reparametrize {

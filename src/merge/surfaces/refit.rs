@@ -4,9 +4,9 @@ use super::local::{Joined, SurfaceMerge};
 use crate::error::Result;
 use crate::fit::{AxisRequest, TensorRequest, fit_tensor};
 use crate::job::Job;
-use crate::measure::profile::Distance;
+use crate::measure::distance::profile::Distance;
 use crate::merge::options::{MergeMethod, MergeOptions};
-use crate::source::{Breakpoint, SurfaceDemand, SurfaceStandIn};
+use crate::source::{Breakpoint, SurfaceDemand, SurfaceProxy};
 use crate::spline::Knots;
 
 fn fitted(merge: &SurfaceMerge, degrees: [usize; 2], job: &mut Job) -> Result<Joined> {
@@ -20,7 +20,7 @@ fn fitted(merge: &SurfaceMerge, degrees: [usize; 2], job: &mut Job) -> Result<Jo
         finest_at_ends: axes.each_ref().map(|axis| axis.keeps_slopes),
         ..SurfaceDemand::new(tolerance, normals.is_some_and(|normals| normals.is_required))
     };
-    let mut source = SurfaceStandIn::of_net(patchwork.net.clone(), merge.dim, demand)?;
+    let mut source = SurfaceProxy::of_net(patchwork.net.clone(), merge.dim, demand)?;
     for (axis, breakpoints) in source.breakpoints.iter_mut().enumerate() {
         breakpoints.insert(0, Breakpoint::new(0, 0));
         let seams = breakpoints.iter_mut().filter(|breakpoint| breakpoint.lowest == 0);

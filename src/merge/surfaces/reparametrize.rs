@@ -22,10 +22,10 @@ use crate::fit::{FitOptions, fit_on_shared_knots};
 use crate::job::Job;
 use crate::math::series::roots::{Sample, bracketed_root};
 use crate::math::{EPS, Vector, between, worse};
-use crate::measure::composed::compose_series;
-use crate::measure::patch::{SpanPart, Strip, paired_strips};
-use crate::measure::series::{polynomial_series, series_of};
-use crate::source::StandIn;
+use crate::measure::series::composed::compose_series;
+use crate::measure::series::curve::{polynomial_series, series_of};
+use crate::measure::series::patch::{SpanPart, Strip, paired_strips};
+use crate::source::Proxy;
 use crate::spline::net::Net;
 use crate::spline::{Curve, Knots, Node, Side};
 
@@ -157,9 +157,9 @@ fn refit_under(map: &SeamMap, tile: &Tile, dim: usize, axis: usize, allowed: f64
             sources.push(match &factor {
                 Some((factor, at_ends)) => {
                     let ends = [0, 1].map(|end| line.ends()[end] * at_ends[end][0]);
-                    StandIn::with_every_break(composed.times(factor), dim, ends)
+                    Proxy::with_every_break(composed.times(factor), dim, ends)
                 }
-                None => StandIn::with_every_break(composed, dim, line.ends()),
+                None => Proxy::with_every_break(composed, dim, line.ends()),
             });
         }
     }

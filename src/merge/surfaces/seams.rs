@@ -3,8 +3,8 @@
 use super::tiles::Tiles;
 use crate::error::Result;
 use crate::math::{Linear, Vector, between};
-use crate::measure::closest::closest;
-use crate::measure::series::series_of;
+use crate::measure::nearest::closest::closest;
+use crate::measure::series::curve::series_of;
 use crate::merge::joints::{Motion, space_out};
 use crate::spline::net::Net;
 use crate::spline::{Curve, Side};

@@ -5,9 +5,9 @@ use crate::error::{Error, Result};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
 use crate::math::{Linear, Vector, between};
-use crate::measure::box_tree::{BoundingBox, BoxTree};
-use crate::measure::closest::{Nearest, closest};
-use crate::measure::series::curve_series;
+use crate::measure::nearest::box_tree::{BoundingBox, BoxTree};
+use crate::measure::nearest::closest::{Nearest, closest};
+use crate::measure::series::curve::curve_series;
 use crate::spline::Curve;
 
 /// Points at which two sides are compared. The merge itself proves the rest.

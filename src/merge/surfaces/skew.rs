@@ -2,8 +2,8 @@
 
 use super::tiles::{Tile, Tiles};
 use crate::math::Linear;
-use crate::measure::net_distance::net_distance;
-use crate::measure::patch::paired_strips;
+use crate::measure::distance::net::net_distance;
+use crate::measure::series::patch::paired_strips;
 use crate::spline::{Curve, Node, Side};
 
 /// A ratio this near 1 is rounding, and one beyond the next is no change of parameter.

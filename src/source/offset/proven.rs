@@ -2,7 +2,7 @@
 //!
 //! The base and its velocity are series with proven errors, and [`UnitSeries`] proves the direction of the normal.
 //! Where the base stops, k factors (1 ± x) are divided out of the velocity. Its error E then becomes a divided
-//! difference of order k, which is at most max |E^(k)| / k!, and the base's further layers bound that.
+//! difference of order k, which is at most max |E^(k)| / k!, and the base's further derivatives bound that.
 
 use crate::error::Result;
 use crate::job::Job;
@@ -13,7 +13,7 @@ use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::indivisible;
 use crate::math::series::unit::UnitSeries;
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between};
-use crate::source::{Breakpoint, Demand, Shape, StandIn};
+use crate::source::{Breakpoint, CurveSource, Demand, Proxy};
 
 /// A speed under this share of the greatest on its span is a file's rounding of a stop. Its direction means nothing,
 /// and would swing the offset round on an arc.
@@ -25,27 +25,27 @@ const MAX_HALVINGS: usize = 200;
 
 /// A base with a multiple of its normal on each piece.
 pub struct ProvenBase {
-    base: StandIn,
+    base: Proxy,
     normals: Piecewise,
 }
 
 impl ProvenBase {
     /// `base` has its velocity. None if it is only estimated, rests, or has a handle that is noise.
-    pub fn new(shape: &dyn Shape, base: &StandIn, axis: Vector, job: &mut Job) -> Result<Option<Self>> {
-        if !base.certified || base.layers.len() < 2 {
+    pub fn new(shape: &dyn CurveSource, base: &Proxy, axis: Vector, job: &mut Job) -> Result<Option<Self>> {
+        if !base.certified || base.derivatives.len() < 2 {
             return Ok(None);
         }
-        let with_layers = |base: StandIn| normals(&base.layers, axis).map(|normals| Self { base, normals });
-        if let Some(proven) = with_layers(base.clone()).filter(|_| base.shortfall.is_none()) {
+        let with_derivatives = |base: Proxy| normals(&base.derivatives, axis).map(|normals| Self { base, normals });
+        if let Some(proven) = with_derivatives(base.clone()).filter(|_| base.shortfall.is_none()) {
             return Ok(Some(proven));
         }
         let demand = Demand { order: MAX_ORDER, finest: true, ..Demand::position(f64::INFINITY) };
-        Ok(shape.as_curve().map(|curve| curve.stand_in(&demand, job)).transpose()?.and_then(with_layers))
+        Ok(shape.as_curve().map(|curve| curve.proxy(&demand, job)).transpose()?.and_then(with_derivatives))
     }
 
     /// The position of the offset, to rounding: any rougher, and its cusps would be tiny loops. None if the normal
     /// cannot be resolved.
-    pub fn offset(&self, distance: f64, ends: [Vector; 2]) -> Result<Option<StandIn>> {
+    pub fn offset(&self, distance: f64, ends: [Vector; 2]) -> Result<Option<Proxy>> {
         let base = self.base.position();
         let mut position = Piecewise::starting_at(base.start(), 2 * base.len(), 24 * base.len());
         let mut firsts = Vec::with_capacity(base.len());
@@ -83,13 +83,13 @@ impl ProvenBase {
         // The normal has one derivative less than the base.
         let lowered = |own: &Breakpoint| Breakpoint::new(firsts[own.piece], own.lowest.saturating_sub(1));
         let breakpoints = self.base.breakpoints.iter().map(lowered).collect();
-        Ok(Some(StandIn::certified(self.base.dim, breakpoints, vec![position], ends)))
+        Ok(Some(Proxy::certified(self.base.dim, breakpoints, vec![position], ends)))
     }
 }
 
-/// The axis crossed with the velocity, whose stops at the ends of pieces are divided out as far as the layers allow.
-fn normals(layers: &[Piecewise], axis: Vector) -> Option<Piecewise> {
-    let velocity = &layers[1];
+/// The axis crossed with the velocity, whose stops at the ends of pieces are divided out as far as the derivatives allow.
+fn normals(derivatives: &[Piecewise], axis: Vector) -> Option<Piecewise> {
+    let velocity = &derivatives[1];
     let mut field = Piecewise::starting_at(velocity.start(), velocity.len(), 0);
     for (index, piece) in velocity.pieces().enumerate() {
         let size = bound(piece.series);
@@ -99,7 +99,7 @@ fn normals(layers: &[Piecewise], axis: Vector) -> Option<Piecewise> {
         for side in [-1.0, 1.0] {
             while series.len() > 1 && evaluate(&series, side).norm() <= ZERO * (error + evaluation_rounding(&series)) {
                 stops += 1;
-                let further = layers.get(1 + stops)?.piece(index).error * (piece.width() / 2.0).powi(stops as i32);
+                let further = derivatives.get(1 + stops)?.piece(index).error * (piece.width() / 2.0).powi(stops as i32);
                 // The velocity's own rounding is a polynomial, and so is that of each division.
                 let own = piece.error + EPS * (piece.series.len() * piece.series.len()) as f64 * size;
                 error = further + own * (1..=stops).map(|order| markov(piece.degree(), order)).sum::<f64>();

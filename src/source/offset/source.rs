@@ -11,9 +11,9 @@ use crate::math::series::algebra::{add_product, derivative, dot, product_roundin
 use crate::math::series::chebyshev::{self, bound, markov};
 use crate::math::series::piecewise::{Piece, Piecewise, overlaps};
 use crate::math::{EPS, Linear, Vector};
-use crate::measure::plane::unit_normal;
-use crate::measure::tangent::{is_zero, velocity_of, without_zeros};
-use crate::source::{Demand, Shape, Source, SourceOptions, StandIn, sampling};
+use crate::measure::planar::plane::unit_normal;
+use crate::measure::tangents::field::{is_zero, velocity_of, without_zeros};
+use crate::source::{CurveSource, Demand, Proxy, Source, SourceOptions, sampling};
 use crate::spline::Side;
 
 /// A proof whose rounding takes more than this share of the tolerance gives way to samples.
@@ -61,7 +61,7 @@ impl Source {
 
 /// An offset whose base has been resolved.
 struct Resolved {
-    base: StandIn,
+    base: Proxy,
     normals: Piecewise,
     distance: f64,
     proven: Option<ProvenBase>,
@@ -71,13 +71,12 @@ struct Resolved {
 impl Offset {
     fn resolve(&self, tolerance: f64, job: &mut Job) -> Result<Resolved> {
         let order = self.base.shape().max_order().min(1);
-        let mut base =
-            self.base.shape().stand_in(&Demand { order, finest: true, ..Demand::position(tolerance) }, job)?;
+        let mut base = self.base.shape().proxy(&Demand { order, finest: true, ..Demand::position(tolerance) }, job)?;
         let proven = match self.normal {
             Normal::About(axis) => ProvenBase::new(self.base.shape(), &base, axis, job)?,
             Normal::Principal => None,
         };
-        let velocity = if order == 1 { base.layers.remove(1) } else { velocity_of(base.position()) };
+        let velocity = if order == 1 { base.derivatives.remove(1) } else { velocity_of(base.position()) };
         let tangents = without_zeros(&without_noisy_handles(&velocity));
         let (start, _) = base.domain();
         let mut field = Piecewise::starting_at(start, tangents.len(), 0);
@@ -153,15 +152,15 @@ fn principal(tangent: &Piece) -> (Vec<Vector>, f64) {
 
 impl Resolved {
     /// Only the position is proven, so a demand for derivatives has none.
-    fn proven(&self, demand: &Demand, job: &mut Job) -> Result<Option<StandIn>> {
+    fn proven(&self, demand: &Demand, job: &mut Job) -> Result<Option<Proxy>> {
         let Some(base) = self.proven.as_ref().filter(|_| demand.order == 0) else { return Ok(None) };
         let mut ends = [Vector::ZERO; 2];
         self.jets(&<[f64; 2]>::from(self.domain()), Side::Right, 0, &mut ends, job)?;
-        let is_close = |offset: &StandIn| offset.position().error_floor() <= MOST_PROOF_ERROR * demand.tolerance[0];
+        let is_close = |offset: &Proxy| offset.position().error_floor() <= MOST_PROOF_ERROR * demand.tolerance[0];
         Ok(base.offset(self.distance, ends)?.filter(is_close))
     }
 
-    fn sampled(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
+    fn sampled(&self, demand: &Demand, job: &mut Job) -> Result<Proxy> {
         let breaks = self.normals.breaks()[1..self.normals.len()].to_vec();
         let budget = DEFAULT_MAX_CALLS + 200 * breaks.len() as u64;
         let mut offset =
@@ -176,15 +175,15 @@ impl Resolved {
                 (overlap.indices[0], Piece { error, series: &normal.series[..normal.series.len().min(6)], ..normal })
             })
             .collect();
-        for (order, layer) in offset.layers.iter_mut().enumerate() {
-            inherited.iter().for_each(|(index, piece)| layer.widen(*index, piece.derivative_uncertainty(order)));
+        for (order, derivative) in offset.derivatives.iter_mut().enumerate() {
+            inherited.iter().for_each(|(index, piece)| derivative.widen(*index, piece.derivative_uncertainty(order)));
         }
         offset.shortfall = self.base.shortfall.clone().or(offset.shortfall);
         Ok(offset)
     }
 }
 
-impl Shape for Resolved {
+impl CurveSource for Resolved {
     fn dim(&self) -> usize {
         self.base.dim
     }
@@ -193,12 +192,12 @@ impl Shape for Resolved {
         self.base.domain()
     }
 
-    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
+    fn proxy(&self, demand: &Demand, job: &mut Job) -> Result<Proxy> {
         let is_unbroken = self.base.first_gap(demand.tolerance[0]).is_none();
         let cause_of_gaps = (is_unbroken && !self.is_principal).then_some(CORNER_ADVICE);
         match (self.proven(demand, job)?.map_or_else(|| self.sampled(demand, job), Ok), cause_of_gaps) {
             (Err(Error::Gap(message)), Some(cause)) => Err(Error::Gap(format!("{message}: {cause}"))),
-            (offset, _) => Ok(StandIn { cause_of_gaps, ..offset? }),
+            (offset, _) => Ok(Proxy { cause_of_gaps, ..offset? }),
         }
     }
 
@@ -221,7 +220,7 @@ impl Shape for Resolved {
     }
 }
 
-impl Shape for Offset {
+impl CurveSource for Offset {
     fn dim(&self) -> usize {
         self.base.dim()
     }
@@ -230,8 +229,8 @@ impl Shape for Offset {
         self.base.domain()
     }
 
-    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
-        self.resolve(demand.tolerance[0], job)?.stand_in(demand, job)
+    fn proxy(&self, demand: &Demand, job: &mut Job) -> Result<Proxy> {
+        self.resolve(demand.tolerance[0], job)?.proxy(demand, job)
     }
 
     fn max_order(&self) -> usize {

@@ -1,4 +1,4 @@
-//! The curve S(u(t), v(t)) as a source. Its stand-in is certified.
+//! The curve S(u(t), v(t)) as a source. Its proxy is certified.
 //!
 //! While the uv curve stays in one patch, the composition is a ratio of polynomials of known degree, which its values
 //! at that many nodes give exactly. The uv curve is cut where it crosses a knot line. What still lies beyond the line,
@@ -24,8 +24,8 @@ use crate::math::series::chebyshev::ChebyshevGrid;
 use crate::math::series::quotient::{Description, QuotientBuilder, Ratio, indivisible};
 use crate::math::tables::Table;
 use crate::math::{EPS, LEAST_NORM, Linear, Vector, between};
-use crate::pulse;
-use crate::source::{Breakpoint, Demand, Shape, Source, StandIn, knot_breakpoints};
+use crate::progress;
+use crate::source::{Breakpoint, CurveSource, Demand, Proxy, Source, knot_breakpoints};
 use crate::spline::{Curve, Side, Surface, Weighted};
 
 /// The share of a piece's error that straying past one knot line may take. More saves cuts near the lines.
@@ -277,7 +277,7 @@ impl OnSurface {
     }
 }
 
-impl Shape for OnSurface {
+impl CurveSource for OnSurface {
     fn dim(&self) -> usize {
         self.face.surface.dim()
     }
@@ -286,8 +286,8 @@ impl Shape for OnSurface {
         self.uv.domain()
     }
 
-    fn stand_in(&self, demand: &Demand, _: &mut Job) -> Result<StandIn> {
-        pulse::step()?;
+    fn proxy(&self, demand: &Demand, _: &mut Job) -> Result<Proxy> {
+        progress::step()?;
         let (start, end) = self.domain();
         let targets = demand.targets(self.face.slopes.size);
         // Derivatives jump at knot lines, so for their sake every crossing is cut exactly.
@@ -301,7 +301,7 @@ impl Shape for OnSurface {
                 self.describe(&mut work, interval, ratio)
             })?;
         }
-        let mut breakpoints = knot_breakpoints(self.uv.basis(), &builder.layers[0]);
+        let mut breakpoints = knot_breakpoints(self.uv.basis(), &builder.derivatives[0]);
         let crossing = |piece: usize| {
             Some(Breakpoint::new(piece, self.break_between(work.patches[piece - 1], work.patches[piece])?))
         };
@@ -311,7 +311,7 @@ impl Shape for OnSurface {
         let mut ends = [Vector::ZERO; 2];
         jet(&self.face, &self.uv, start, Side::Right, &mut ends[..1]);
         jet(&self.face, &self.uv, end, Side::Left, &mut ends[1..]);
-        Ok(StandIn::certified(self.dim(), breakpoints, builder.layers, ends))
+        Ok(Proxy::certified(self.dim(), breakpoints, builder.derivatives, ends))
     }
 
     fn is_exact(&self) -> bool {

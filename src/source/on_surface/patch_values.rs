@@ -2,7 +2,7 @@
 
 use crate::math::Vector;
 use crate::math::lanes::{Kernel, Lanes};
-use crate::pulse;
+use crate::progress;
 use crate::spline::{Knots, Weighted};
 
 pub struct PatchValues<'a> {
@@ -61,7 +61,7 @@ impl Kernel for PatchValues<'_> {
     fn run<L: Lanes>(self) {
         self.values.clear();
         for offsets in self.offsets {
-            pulse::beat(4 * self.net.len());
+            progress::beat(4 * self.net.len());
             for (basis, &offsets) in self.bases.iter_mut().zip(offsets) {
                 basis.evaluate(L::load(offsets));
             }

@@ -22,7 +22,7 @@ use crate::limits::{MAX_MAGNITUDE, MAX_ORDER, forgiven_between};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
 use crate::math::{Vector, binomial};
-use crate::measure::series::curve_series;
+use crate::measure::series::curve::curve_series;
 use crate::spline::{Curve, Side};
 
 /// A side of a patch that a piece may pass.
@@ -72,11 +72,15 @@ impl Straying<'_> {
             if beyond <= 0.0 {
                 continue;
             }
-            let layers = self.layers(range)?;
-            let mut path = largest(&layers);
+            let derivatives = self.jets(range)?;
+            let mut path = largest(&derivatives);
             let at_end = |share: f64, t: f64| {
-                let error = layers[1].piece(layers[1].locate(t)).error;
-                if inner.beyond_at(share, axis, line, sign) > 0.0 { layers[1].at(t)[axis].abs() + error } else { 0.0 }
+                let error = derivatives[1].piece(derivatives[1].locate(t)).error;
+                if inner.beyond_at(share, axis, line, sign) > 0.0 {
+                    derivatives[1].at(t)[axis].abs() + error
+                } else {
+                    0.0
+                }
             };
             let uphill = (2.0 * beyond * path[2][axis]).sqrt() + at_end(0.0, range.0).max(at_end(1.0, range.1));
             path[1][axis] = path[1][axis].min(uphill);
@@ -101,13 +105,13 @@ impl Straying<'_> {
     /// Bounds the derivatives themselves, for a piece that is taken for a point.
     pub fn derivatives(&self, window: [[f64; 2]; 2]) -> Result<[f64; MAX_ORDER + 1]> {
         let Some(range) = self.inner_range() else { return Ok([0.0; MAX_ORDER + 1]) };
-        let path = largest(&self.layers(range)?);
+        let path = largest(&self.jets(range)?);
         let partials = Partials::within(self.face, window);
         let bound = |order: usize| chain_rule(order, &path, |i, j| partials.bound(i, j));
         Ok(std::array::from_fn(|order| if order == 0 { 0.0 } else { finite(bound(order)) }))
     }
 
-    fn layers(&self, range: (f64, f64)) -> Result<Vec<Piecewise>> {
+    fn jets(&self, range: (f64, f64)) -> Result<Vec<Piecewise>> {
         curve_series(self.uv, range, Targets { order: MAX_ORDER, ..Targets::position(0.0) })
     }
 }
@@ -118,9 +122,9 @@ fn finite(bound: f64) -> f64 {
 }
 
 /// Bounds on each derivative of the uv curve, in u and in v.
-fn largest(layers: &[Piecewise]) -> [Vector; MAX_ORDER + 1] {
+fn largest(derivatives: &[Piecewise]) -> [Vector; MAX_ORDER + 1] {
     std::array::from_fn(|order| {
-        layers[order].pieces().fold(Vector::ZERO, |most, piece| {
+        derivatives[order].pieces().fold(Vector::ZERO, |most, piece| {
             let size =
                 piece.series.iter().fold(Vector([piece.error; 4]), |sum, &term| sum.zip(term, |a, b| a + b.abs()));
             most.zip(size, f64::max)

@@ -114,7 +114,7 @@ impl Stencil {
     fn zoom(&self, centre: usize, probe: &mut Probe, order: usize) -> Result<Self> {
         let first = centre.clamp(3, POINTS - 4) - 3;
         let middles: [f64; 6] = std::array::from_fn(|i| between(self.t[first + i], self.t[first + i + 1], 0.5));
-        let new = probe.layer(&middles, order)?;
+        let new = probe.derivative(&middles, order)?;
         Ok(Self {
             t: std::array::from_fn(|i| if i % 2 == 0 { self.t[first + i / 2] } else { middles[i / 2] }),
             values: std::array::from_fn(|i| if i % 2 == 0 { self.values[first + i / 2] } else { new[i / 2] }),
@@ -163,7 +163,7 @@ impl Stencil {
             if t <= below.t || t >= above.t {
                 break;
             }
-            let point = probe.layer(&[t], order)?[0];
+            let point = probe.derivative(&[t], order)?[0];
             if is_left(t, point) {
                 below = Witness { t, point };
             } else {
@@ -198,7 +198,7 @@ pub fn locate(
     min_width: f64,
 ) -> Result<Option<Break>> {
     let t = std::array::from_fn(|i| between(start, end, i as f64 / (POINTS - 1) as f64));
-    let samples = probe.layer(&t, order)?;
+    let samples = probe.derivative(&t, order)?;
     let mut window = Stencil { t, values: std::array::from_fn(|i| samples[i]) };
     let mut first_peak = 0.0;
     let mut last_peak = 0.0;

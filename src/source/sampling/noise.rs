@@ -5,7 +5,7 @@ use super::probe::Probe;
 use crate::error::{Error, Result};
 use crate::math::series::chebyshev::{cos_pi, evaluate};
 use crate::math::{Linear, Vector, between};
-use crate::source::StandIn;
+use crate::source::Proxy;
 
 /// Noise between a few dozen samples can exceed the largest seen at them by this factor.
 const NOISE_MARGIN: f64 = 1.5;
@@ -36,16 +36,17 @@ pub const MAX_HALVINGS: usize = 80;
 
 /// The expansion without its noisy terms, with an error that covers the noise; and whether the misfit is like noise.
 pub fn smoothed<'a>(
-    mut layer: Expansion,
+    mut derivative: Expansion,
     span: (f64, f64),
     samples: impl Iterator<Item = &'a Witness>,
 ) -> (Expansion, bool) {
-    layer.drop_noise();
-    let mut misfits: Vec<f64> = samples.map(|sample| (layer.piece(span).at(sample.t) - sample.point).norm()).collect();
+    derivative.drop_noise();
+    let mut misfits: Vec<f64> =
+        samples.map(|sample| (derivative.piece(span).at(sample.t) - sample.point).norm()).collect();
     misfits.sort_by(f64::total_cmp);
     let largest = misfits[misfits.len() - 1];
-    layer.error = NOISE_MARGIN * largest;
-    (layer, largest <= CONCENTRATED * misfits[misfits.len() / 2])
+    derivative.error = NOISE_MARGIN * largest;
+    (derivative, largest <= CONCENTRATED * misfits[misfits.len() / 2])
 }
 
 /// Closer looks at noise that is nearly as large as the tolerance.
@@ -75,34 +76,35 @@ impl Surveys {
         witnesses: &[Witness],
         tolerance: f64,
     ) -> Result<Option<Expansion>> {
-        let (mut layer, changes) = survey(probe, span, range)?;
-        layer.error = layer.error.max(layer.misfit(span, witnesses));
-        let is_taken = layer.error <= SURVEYED_SHARE * tolerance && (self.has_found_noise || changes >= FEWEST_CHANGES);
+        let (mut derivative, changes) = survey(probe, span, range)?;
+        derivative.error = derivative.error.max(derivative.misfit(span, witnesses));
+        let is_taken =
+            derivative.error <= SURVEYED_SHARE * tolerance && (self.has_found_noise || changes >= FEWEST_CHANGES);
         self.has_found_noise |= is_taken;
         self.in_vain += usize::from(!is_taken);
-        Ok(is_taken.then_some(layer))
+        Ok(is_taken.then_some(derivative))
     }
 
-    /// Marks a stand-in as noisy. A result goes through the source's own ends, noise and all, and could only hook back
+    /// Marks a proxy as noisy. A result goes through the source's own ends, noise and all, and could only hook back
     /// to the smooth curve; so an end that is too far from that is a shortfall. So is a step from one smooth piece to
     /// the next that the noise leaves no room for.
-    pub fn conclude(&self, stand_in: &mut StandIn, tolerance: f64) {
+    pub fn conclude(&self, proxy: &mut Proxy, tolerance: f64) {
         if !self.has_found_noise {
             return;
         }
-        stand_in.is_noisy = true;
-        let position = stand_in.position();
+        proxy.is_noisy = true;
+        let position = proxy.position();
         let [head, tail] = [0, position.len() - 1].map(|index| position.piece(index));
         let ends = [(head.start, head.first(), head.error), (tail.end, tail.last(), tail.error)];
         let at_ends =
-            ends.into_iter().zip(stand_in.ends).map(|((t, smooth, noise), own)| (t, noise + (own - smooth).norm()));
+            ends.into_iter().zip(proxy.ends).map(|((t, smooth, noise), own)| (t, noise + (own - smooth).norm()));
         let between_pieces = position.pieces().zip(position.pieces().skip(1)).map(|(before, after)| {
             (after.start, (before.error + after.error) / 2.0 + STEP_SHARE * (after.first() - before.last()).norm())
         });
         let too_noisy = at_ends.chain(between_pieces).find(|&(_, needed)| needed > END_SHARE * tolerance);
         if let Some((t, needed)) = too_noisy {
             let message = format!("the source's noise takes {needed:.3e} at t = {t}; loosen the tolerance");
-            stand_in.shortfall.get_or_insert((t, Error::Tolerance(message)));
+            proxy.shortfall.get_or_insert((t, Error::Tolerance(message)));
         }
     }
 }
@@ -117,33 +119,33 @@ fn survey(probe: &mut Probe, span: (f64, f64), (first, last): (f64, f64)) -> Res
     // At the zeros of a Chebyshev polynomial the lower ones are orthogonal, so each coefficient is a plain sum.
     let term = |k: usize, j: usize| cos_pi(k * (2 * j + 1), 2 * SURVEY_SAMPLES);
     let place = |j: usize| between(span.0, span.1, (term(1, j) + 1.0) / 2.0).max(first).min(last);
-    let values = probe.layer(&(0..SURVEY_SAMPLES).map(place).collect::<Vec<_>>(), 0)?;
+    let values = probe.derivative(&(0..SURVEY_SAMPLES).map(place).collect::<Vec<_>>(), 0)?;
     let origin = values[SURVEY_SAMPLES / 2];
-    let mut layer = Expansion { slow: true, ..Expansion::EMPTY };
-    for (k, coefficient) in layer.series.iter_mut().enumerate() {
+    let mut derivative = Expansion { slow: true, ..Expansion::EMPTY };
+    for (k, coefficient) in derivative.series.iter_mut().enumerate() {
         let sum = values.iter().enumerate().fold(Vector::ZERO, |sum, (j, &value)| sum + (value - origin) * term(k, j));
         *coefficient = sum * (if k == 0 { 1.0 } else { 2.0 } / SURVEY_SAMPLES as f64);
     }
     let misfits = |series: &[Vector]| -> Vec<Vector> {
         values.iter().enumerate().map(|(j, &value)| value - origin - evaluate(series, term(1, j))).collect()
     };
-    let squares: f64 = misfits(&layer.series).iter().map(|misfit| misfit.dot(*misfit)).sum();
+    let squares: f64 = misfits(&derivative.series).iter().map(|misfit| misfit.dot(*misfit)).sum();
     // Samples on one step of a rounded source tell no more than one of them.
     let changes = values.windows(2).filter(|pair| pair[0] != pair[1]).count();
     let level = SIGNIFICANT * (2.0 * squares / (SURVEY_SAMPLES * (changes + 1)) as f64).sqrt();
     let is_signal = |pair: &&[Vector]| pair.iter().any(|term| term.norm() > level);
-    layer.length = (1 + layer.series[1..].windows(2).take_while(is_signal).count()).clamp(2, NODES);
+    derivative.length = (1 + derivative.series[1..].windows(2).take_while(is_signal).count()).clamp(2, NODES);
 
     // Coordinates are rounded one by one, and samples seldom show them all at their worst together.
-    let misfits = misfits(&layer.series[..layer.length]);
+    let misfits = misfits(&derivative.series[..derivative.length]);
     let reach = |axis: usize| {
         let mut sizes: Vec<f64> = misfits.iter().map(|misfit| misfit[axis].abs()).collect();
         sizes.sort_by(|a, b| b.total_cmp(a));
         sizes[0] + TAIL_STEPS * (sizes[0] - sizes[TAIL_SAMPLES])
     };
-    layer.error = Vector([0, 1, 2, 3].map(reach)).norm();
-    layer.series[0] += origin;
-    Ok((layer, changes))
+    derivative.error = Vector([0, 1, 2, 3].map(reach)).norm();
+    derivative.series[0] += origin;
+    Ok((derivative, changes))
 }
 
 /// Halves the longest stride between samples, always towards the larger change. Gives the change that is left between
@@ -157,7 +159,7 @@ pub fn jump_among(probe: &mut Probe, samples: &[Witness], least: f64) -> Result<
         if change(low, high) < least || t <= low.t || t >= high.t {
             break;
         }
-        let middle = Witness { t, point: probe.layer(&[t], 0)?[0] };
+        let middle = Witness { t, point: probe.derivative(&[t], 0)?[0] };
         if change(low, middle) >= change(middle, high) {
             high = middle;
         } else {

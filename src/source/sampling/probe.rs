@@ -3,11 +3,11 @@
 use crate::error::Result;
 use crate::job::Job;
 use crate::math::Vector;
-use crate::source::Shape;
+use crate::source::CurveSource;
 use crate::spline::Side;
 
 pub struct Probe<'a> {
-    pub shape: &'a dyn Shape,
+    pub shape: &'a dyn CurveSource,
     pub job: &'a mut Job,
     /// Samples that may still be taken.
     pub budget: u64,
@@ -26,7 +26,7 @@ impl Probe<'_> {
     }
 
     /// One derivative alone at each parameter.
-    pub fn layer(&mut self, parameters: &[f64], order: usize) -> Result<Vec<Vector>> {
+    pub fn derivative(&mut self, parameters: &[f64], order: usize) -> Result<Vec<Vector>> {
         let mut jets = Vec::new();
         self.jets(parameters, order, &mut jets)?;
         Ok(jets.into_iter().skip(order).step_by(order + 1).collect())

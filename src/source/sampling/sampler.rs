@@ -1,4 +1,4 @@
-//! Samples a source once, into a stand-in whose errors are estimates.
+//! Samples a source once, into a proxy whose errors are estimates.
 //!
 //! Intervals are interpolated at Chebyshev nodes, a generation at a time so that a batch callback sees few calls. One
 //! that has not converged is cut at its break if it has one, accepted if it is only noisy, and halved otherwise. Every
@@ -17,8 +17,8 @@ use crate::limits::{MAX_PIECES, MIN_MAGNITUDE};
 use crate::math::series::chebyshev::ChebyshevGrid;
 use crate::math::{Vector, between, resolution};
 use crate::memory::ensure_room;
-use crate::pulse;
-use crate::source::{Demand, Shape, SourceOptions, StandIn};
+use crate::progress;
+use crate::source::{CurveSource, Demand, Proxy, SourceOptions};
 use std::ops::Range;
 
 /// Steps of the golden ratio never fall in with a grid.
@@ -78,7 +78,7 @@ impl Interval {
 /// An interval that is not resolved yet.
 struct Open {
     index: usize,
-    /// The lowest layer that is not.
+    /// The lowest derivative that is not.
     order: usize,
     /// It does not lie between others like it, so a single break may be to blame.
     is_alone: bool,
@@ -98,7 +98,7 @@ struct Sampler<'a> {
     probe: Probe<'a>,
     demand: &'a Demand,
     grid: &'a ChebyshevGrid,
-    /// Layers that come from the source itself, and not by differentiating.
+    /// Derivatives that come from the source itself, and not by differentiating.
     supplied: usize,
     size: f64,
     min_width: f64,
@@ -114,12 +114,12 @@ struct Sampler<'a> {
 }
 
 pub fn sample(
-    shape: &dyn Shape,
+    shape: &dyn CurveSource,
     hints: &SourceOptions,
     demand: &Demand,
     budget: u64,
     job: &mut Job,
-) -> Result<StandIn> {
+) -> Result<Proxy> {
     let (start, end) = shape.domain();
     let grid = ChebyshevGrid::of_degree(DEGREE);
     let mut sampler = Sampler {
@@ -144,13 +144,13 @@ pub fn sample(
     sampler.size = Vector::extent(landmarks.chain(ends));
     // Each generation at least halves its intervals or cuts them at a break, and every sample is counted.
     loop {
-        intervals = sampler.judge(&intervals)?;
+        intervals = sampler.verifier(&intervals)?;
         ensure_room((2 * intervals.len() + sampler.assembly.len()) * NODES * SAMPLE_BYTES * sampler.supplied)?;
         if intervals.is_empty() {
             (sampler.parameters, sampler.values, sampler.expansions, sampler.witnesses) = Default::default();
-            let mut stand_in = sampler.assembly.finish(shape.dim(), ends, demand, sampler.probe.job)?;
-            sampler.surveys.conclude(&mut stand_in, demand.tolerance[0]);
-            return Ok(stand_in);
+            let mut proxy = sampler.assembly.finish(shape.dim(), ends, demand, sampler.probe.job)?;
+            sampler.surveys.conclude(&mut proxy, demand.tolerance[0]);
+            return Ok(proxy);
         }
         sampler.expand(&intervals)?;
     }
@@ -216,7 +216,7 @@ impl Sampler<'_> {
 
     /// Samples and interpolates a generation.
     fn expand(&mut self, intervals: &[Interval]) -> Result<()> {
-        pulse::step()?;
+        progress::step()?;
         self.parameters.clear();
         self.parameters.reserve(intervals.len() * NODES);
         for &Interval { start, end, first, last, .. } in intervals {
@@ -246,26 +246,26 @@ impl Sampler<'_> {
         Ok(())
     }
 
-    /// The lowest supplied layer of an interval that is not resolved well enough.
+    /// The lowest supplied derivative of an interval that is not resolved well enough.
     fn unresolved(&self, index: usize, span: (f64, f64)) -> Option<usize> {
-        let layers = &self.expansions[index * self.supplied..][..self.supplied];
+        let derivatives = &self.expansions[index * self.supplied..][..self.supplied];
         let target = |order: usize| self.demand.target(order, self.size);
-        let top = &layers[self.supplied - 1];
+        let top = &derivatives[self.supplied - 1];
         let derived_fails =
             |order: usize| top.piece(span).derivative_uncertainty(order + 1 - self.supplied) > target(order);
         let top_fails = top.error > top.floor && (self.supplied..=self.demand.order).any(derived_fails);
-        let fails = |order: usize| layers[order].error > target(order).max(layers[order].floor);
+        let fails = |order: usize| derivatives[order].error > target(order).max(derivatives[order].floor);
         (0..self.supplied).find(|&order| fails(order)).or(top_fails.then_some(self.supplied - 1))
     }
 
     /// Accepts what it can of a generation, and returns the next.
-    fn judge(&mut self, intervals: &[Interval]) -> Result<Vec<Interval>> {
+    fn verifier(&mut self, intervals: &[Interval]) -> Result<Vec<Interval>> {
         let verdicts: Vec<_> =
             intervals.iter().enumerate().map(|(i, interval)| self.unresolved(i, interval.span())).collect();
         let roughness: Vec<_> = (0..intervals.len())
             .map(|index| {
-                let layer = &self.expansions[index * self.supplied + verdicts[index]?];
-                Some(layer.error)
+                let derivative = &self.expansions[index * self.supplied + verdicts[index]?];
+                Some(derivative.error)
             })
             .collect();
         self.assembly.reserve(verdicts.iter().filter(|verdict| verdict.is_none()).count(), self.supplied);
@@ -326,10 +326,11 @@ impl Sampler<'_> {
         search: bool,
         next: &mut Vec<Interval>,
     ) -> Result<()> {
-        let layer = self.expansions[index * self.supplied + order];
+        let derivative = self.expansions[index * self.supplied + order];
         let Interval { start, end, first, last, .. } = *interval;
-        let found = if search && layer.slow && interval.singular_end.is_none() {
-            let negligible = NEGLIGIBLE * self.demand.target(order, self.size).min(NEGLIGIBLE_OF_ERROR * layer.error);
+        let found = if search && derivative.slow && interval.singular_end.is_none() {
+            let negligible =
+                NEGLIGIBLE * self.demand.target(order, self.size).min(NEGLIGIBLE_OF_ERROR * derivative.error);
             breaks::locate(&mut self.probe, order, (first, last), negligible, self.min_width)?
         } else {
             None
@@ -372,7 +373,7 @@ impl Sampler<'_> {
                 (t, t)
             }
             Cut::Anywhere => {
-                whole.parent_error = Some(layer.error);
+                whole.parent_error = Some(derivative.error);
                 // Towards a singular end, steps of a quarter converge with fewer samples than halves.
                 let t = between(start, end, whole.singular_end.map_or(0.5, |side| [0.25, 0.75][side]));
                 (t, t)

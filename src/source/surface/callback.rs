@@ -1,7 +1,7 @@
 //! Surfaces given by the caller's code.
 
-use super::shape::{SurfaceShape, SurfaceSource, SurfaceSourceOptions};
-use super::stand_in::{SurfaceDemand, SurfaceStandIn, uv_text};
+use super::proxy::{SurfaceDemand, SurfaceProxy, uv_text};
+use super::source::{ParametricSurface, SurfaceSource, SurfaceSourceOptions};
 use crate::error::Result;
 use crate::job::Job;
 use crate::limits::{check_dim, check_interval};
@@ -65,7 +65,7 @@ impl SurfaceSource {
     }
 }
 
-impl SurfaceShape for SurfaceCallback {
+impl ParametricSurface for SurfaceCallback {
     fn dim(&self) -> usize {
         self.dim
     }
@@ -74,7 +74,7 @@ impl SurfaceShape for SurfaceCallback {
         self.domain
     }
 
-    fn stand_in(&self, demand: SurfaceDemand, job: &mut Job) -> Result<SurfaceStandIn> {
+    fn proxy(&self, demand: SurfaceDemand, job: &mut Job) -> Result<SurfaceProxy> {
         let plans = [0, 1].map(|axis| {
             let (start, end) = self.domain[axis];
             let feature_size = self.options.feature_size[axis].unwrap_or(FEATURE_SHARE * (end - start));

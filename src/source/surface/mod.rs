@@ -5,10 +5,10 @@ mod nurbs;
 mod offset;
 mod offset_points;
 mod offset_proof;
-mod shape;
-mod stand_in;
+mod proxy;
+mod source;
 mod traced;
 
 pub use callback::SurfaceEvaluator;
-pub use shape::{SurfaceShape, SurfaceSource, SurfaceSourceOptions};
-pub use stand_in::{FoundNoise, NormalsDemand, SheetTilt, SurfaceDemand, SurfaceStandIn, uv_text};
+pub use proxy::{FoundNoise, NormalsDemand, SheetTilt, SurfaceDemand, SurfaceProxy, uv_text};
+pub use source::{ParametricSurface, SurfaceSource, SurfaceSourceOptions};

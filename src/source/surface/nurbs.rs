@@ -1,12 +1,12 @@
-//! A NURBS surface as a source. Its stand-in is certified.
+//! A NURBS surface as a source. Its proxy is certified.
 
-use super::shape::{SurfaceShape, SurfaceSource};
-use super::stand_in::{SheetTilt, SurfaceDemand, SurfaceStandIn};
+use super::proxy::{SheetTilt, SurfaceDemand, SurfaceProxy};
+use super::source::{ParametricSurface, SurfaceSource};
 use crate::error::Result;
 use crate::job::Job;
 use crate::math::Vector;
-use crate::measure::net_series::sheet_of_net;
-use crate::pulse;
+use crate::measure::series::surface::sheet_of_net;
+use crate::progress;
 use crate::source::{Breakpoint, Smoothness};
 use crate::spline::net::Net;
 use crate::spline::{Side, Surface};
@@ -18,9 +18,9 @@ impl SurfaceSource {
     }
 }
 
-impl SurfaceStandIn {
+impl SurfaceProxy {
     pub fn of_net(net: Net, dim: usize, demand: SurfaceDemand) -> Result<Self> {
-        pulse::step()?;
+        progress::step()?;
         let size = net.extent();
         let sheet = sheet_of_net(&net, demand.target(size), demand.end_targets(size))?;
         let breakpoints = [0, 1].map(|axis| {
@@ -49,7 +49,7 @@ impl SurfaceStandIn {
     }
 }
 
-impl SurfaceShape for Surface {
+impl ParametricSurface for Surface {
     fn dim(&self) -> usize {
         self.dim()
     }
@@ -58,8 +58,8 @@ impl SurfaceShape for Surface {
         self.domain()
     }
 
-    fn stand_in(&self, demand: SurfaceDemand, _: &mut Job) -> Result<SurfaceStandIn> {
-        SurfaceStandIn::of_net(Net::of_surface(self), self.dim(), demand)
+    fn proxy(&self, demand: SurfaceDemand, _: &mut Job) -> Result<SurfaceProxy> {
+        SurfaceProxy::of_net(Net::of_surface(self), self.dim(), demand)
     }
 
     fn points(&self, uv: &[[f64; 2]], out: &mut [Vector], _: &mut Job) -> Result<()> {

@@ -3,14 +3,14 @@
 
 use super::offset_points::OffsetPoints;
 use super::offset_proof::proven_errors;
-use super::shape::{SurfaceShape, SurfaceSource};
-use super::stand_in::{SheetTilt, SurfaceDemand, SurfaceStandIn, uv_text};
+use super::proxy::{SheetTilt, SurfaceDemand, SurfaceProxy, uv_text};
+use super::source::{ParametricSurface, SurfaceSource};
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::limits::{DEFAULT_MAX_CALLS, check_value};
 use crate::math::Vector;
 use crate::math::series::chebyshev::markov;
-use crate::measure::net_series::net_of_sheet;
+use crate::measure::series::surface::net_of_sheet;
 use crate::source::Smoothness;
 use crate::source::sampling::{LatticePlan, sample_surface};
 use crate::spline::net::Net;
@@ -79,7 +79,7 @@ impl SurfaceOffset {
                 is_exact: true,
             });
         }
-        let base = self.base.shape().stand_in(SurfaceDemand { finest: true, ..demand.scaled(BASE_SHARE) }, job)?;
+        let base = self.base.shape().proxy(SurfaceDemand { finest: true, ..demand.scaled(BASE_SHARE) }, job)?;
         let sheet = &base.sheet;
         let inherited = |cell: [usize; 2]| {
             let error = sheet.errors[sheet.index(cell)];
@@ -103,7 +103,7 @@ impl SurfaceOffset {
 }
 
 /// For a sampled base whose normal is too uncertain in a cell.
-fn without_normal(base: &SurfaceStandIn, cell: [usize; 2], job: &mut Job) -> Error {
+fn without_normal(base: &SurfaceProxy, cell: [usize; 2], job: &mut Job) -> Error {
     if let Some((place, error)) = base.shortfall.clone().filter(|_| !base.is_rough) {
         return job.blame_at(place, error.about("in the base of the offset"));
     }
@@ -116,7 +116,7 @@ fn without_normal(base: &SurfaceStandIn, cell: [usize; 2], job: &mut Job) -> Err
     job.blame_at(place, Error::Degenerate(message))
 }
 
-impl SurfaceShape for NetOffset {
+impl ParametricSurface for NetOffset {
     fn dim(&self) -> usize {
         3
     }
@@ -125,7 +125,7 @@ impl SurfaceShape for NetOffset {
         self.points.knots().each_ref().map(|knots| knots.domain())
     }
 
-    fn stand_in(&self, demand: SurfaceDemand, job: &mut Job) -> Result<SurfaceStandIn> {
+    fn proxy(&self, demand: SurfaceDemand, job: &mut Job) -> Result<SurfaceProxy> {
         let breaks = self.points.knots().each_ref().map(|knots| knots.inner().map(|(t, _)| t).collect::<Vec<_>>());
         let plans = [0, 1].map(|axis| LatticePlan {
             breaks: &breaks[axis],
@@ -150,7 +150,7 @@ impl SurfaceShape for NetOffset {
             offset.sheet.errors = proven.unwrap_or(offset.sheet.errors);
             offset.smoothness = Smoothness::Knotted;
         }
-        Ok(SurfaceStandIn { cause_of_gaps, tilt: offset.tilt.plus(self.tilt), ..offset })
+        Ok(SurfaceProxy { cause_of_gaps, tilt: offset.tilt.plus(self.tilt), ..offset })
     }
 
     fn points(&self, uv: &[[f64; 2]], out: &mut [Vector], job: &mut Job) -> Result<()> {
@@ -166,7 +166,7 @@ impl SurfaceShape for NetOffset {
     }
 }
 
-impl SurfaceShape for SurfaceOffset {
+impl ParametricSurface for SurfaceOffset {
     fn dim(&self) -> usize {
         3
     }
@@ -175,8 +175,8 @@ impl SurfaceShape for SurfaceOffset {
         self.base.domain()
     }
 
-    fn stand_in(&self, demand: SurfaceDemand, job: &mut Job) -> Result<SurfaceStandIn> {
-        self.resolve(demand, job)?.stand_in(demand, job)
+    fn proxy(&self, demand: SurfaceDemand, job: &mut Job) -> Result<SurfaceProxy> {
+        self.resolve(demand, job)?.proxy(demand, job)
     }
 
     fn points(&self, uv: &[[f64; 2]], out: &mut [Vector], job: &mut Job) -> Result<()> {

@@ -1,10 +1,10 @@
 //! Points of the offset of a net, with the checks that there is one.
 
-use super::stand_in::uv_text;
+use super::proxy::uv_text;
 use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::math::{Linear, Vector, between};
-use crate::pulse;
+use crate::progress;
 use crate::spline::net::Net;
 use crate::spline::{Knots, Node, Side, Weighted, basis};
 
@@ -93,10 +93,10 @@ impl OffsetPoints {
         let across = BasisJets::new(&self.net.knots[1], vs);
         let mut line = vec![[Weighted::default(); ORDERS]; across.size];
         for (i, &u) in us.iter().enumerate() {
-            pulse::check()?;
+            progress::check()?;
             let mut unit = Node::default();
             for (j, &v) in vs.iter().enumerate() {
-                pulse::beat_in(i * vs.len() + j, 32 * across.size);
+                progress::beat_in(i * vs.len() + j, 32 * across.size);
                 if j == 0 || across.spans[j] != across.spans[j - 1] {
                     unit = self.net.node(0, along.spans[i], across.spans[j]);
                     line.fill([Weighted::default(); ORDERS]);

@@ -19,9 +19,9 @@ use crate::math::series::chebyshev::{ChebyshevGrid, bound};
 use crate::math::series::matrices::{restriction, restriction_rounding, to_nodes, to_slopes};
 use crate::math::series::sheet::Sheet;
 use crate::math::{EPS, LEAST_NORM, Linear, ROUNDED_UP, Vector, between, worse};
-use crate::measure::net_series::PatchSeries;
-use crate::measure::patch::{Patch, SpanPart};
-use crate::pulse;
+use crate::measure::series::patch::{Patch, SpanPart};
+use crate::measure::series::surface::PatchSeries;
+use crate::progress;
 use crate::spline::Side;
 use crate::spline::net::Net;
 use std::collections::VecDeque;
@@ -62,7 +62,7 @@ pub fn proven_errors(net: &Net, sheet: &Sheet, distance: f64, tolerance: f64) ->
         let mut largest = 0.0;
         let mut cuts = 0;
         while let Some(ranges) = pending.pop_front() {
-            pulse::check()?;
+            progress::check()?;
             let error = proof.on_part(cell, ranges);
             if error > WANTED_SHARE * tolerance && cuts < MAX_CUTS {
                 let [us, vs] =

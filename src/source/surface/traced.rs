@@ -1,12 +1,12 @@
 //! A curve on a surface that is no NURBS data. It is sampled like a callback.
 
-use super::shape::SurfaceSource;
+use super::source::SurfaceSource;
 use crate::error::{Result, ensure};
 use crate::job::Job;
 use crate::limits::DEFAULT_MAX_CALLS;
 use crate::math::Vector;
 use crate::source::on_surface::check_inside;
-use crate::source::{Demand, Shape, Source, SourceOptions, StandIn, sampling};
+use crate::source::{CurveSource, Demand, Proxy, Source, SourceOptions, sampling};
 use crate::spline::{Curve, Side};
 
 /// Samples that each span of the uv curve adds to the budget, where they are no calls of the caller's code.
@@ -32,7 +32,7 @@ impl Source {
     }
 }
 
-impl Shape for Traced {
+impl CurveSource for Traced {
     fn dim(&self) -> usize {
         self.surface.dim()
     }
@@ -41,9 +41,9 @@ impl Shape for Traced {
         self.uv.domain()
     }
 
-    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
+    fn proxy(&self, demand: &Demand, job: &mut Job) -> Result<Proxy> {
         if let Some(resolved) = self.resolved(demand.tolerance[0], job)? {
-            return resolved.shape().stand_in(demand, job);
+            return resolved.shape().proxy(demand, job);
         }
         let breaks: Vec<_> = self.uv.basis().inner().map(|(t, _)| t).collect();
         let budget = match self.counts_calls {
@@ -52,7 +52,8 @@ impl Shape for Traced {
         };
         let mut curve =
             sampling::sample(self, &SourceOptions { breaks, ..SourceOptions::default() }, demand, budget, job)?;
-        (0..curve.position().len()).for_each(|piece| curve.layers[0].widen(piece, self.surface.shape().uncertainty()));
+        (0..curve.position().len())
+            .for_each(|piece| curve.derivatives[0].widen(piece, self.surface.shape().uncertainty()));
         Ok(curve)
     }
 

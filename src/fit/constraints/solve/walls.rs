@@ -2,9 +2,9 @@
 
 use super::{ConstrainedSolve, Origin, Watch};
 use crate::fit::constraints::along::{Breach, HalfSpace, Tooth};
-use crate::fit::errors::Violation;
+use crate::fit::engine::errors::Violation;
 use crate::math::solve::uzawa::{Condition, LinearConstraint};
-use crate::measure::series::polynomial_series;
+use crate::measure::series::curve::polynomial_series;
 use crate::spline::{Curve, Side};
 
 /// A wall whose normal has turned by more than this angle since the last round is met beyond a corner.

@@ -8,7 +8,7 @@ use crate::math::rows::{BothWays, Rows};
 use crate::math::series::matrices::from_nodes;
 use crate::math::series::sheet::{Sheet, Strips};
 use crate::math::{Linear, Vector, worse};
-use crate::source::SurfaceShape;
+use crate::source::ParametricSurface;
 
 /// Where terms decay slowly, a crease has not been located, and the error is measured half way between the nodes. It peaks
 /// at up to this many times that.
@@ -79,7 +79,7 @@ pub fn assemble(
 pub fn add_sides(
     sheet: &mut Sheet,
     lattice: &Lattice,
-    shape: &dyn SurfaceShape,
+    shape: &dyn ParametricSurface,
     job: &mut Job,
 ) -> Result<[[Vector; 2]; 2]> {
     let points = &lattice.points;

@@ -9,7 +9,7 @@ use crate::source::sampling::breaks::{Break, MAX_SAMPLES, locate};
 use crate::source::sampling::expansion::{DEGREE, Decay, Expansion, NODES};
 use crate::source::sampling::probe::Probe;
 use crate::source::sampling::sampler::{GOLDEN, sample};
-use crate::source::{Demand, Shape, SourceOptions, StandIn, SurfaceDemand, SurfaceShape, uv_text};
+use crate::source::{CurveSource, Demand, ParametricSurface, Proxy, SourceOptions, SurfaceDemand, uv_text};
 use crate::spline::Side;
 
 /// A crease is looked for again on the furthest line that has this share of the worst line's error.
@@ -36,12 +36,12 @@ pub const MOST_SAMPLES: u64 = (2 * MAX_SAMPLES + TRIALS * NODES) as u64;
 
 /// The curve along an axis at which the other parameter is `across`.
 struct ParameterLine<'a> {
-    shape: &'a dyn SurfaceShape,
+    shape: &'a dyn ParametricSurface,
     axis: usize,
     across: f64,
 }
 
-impl Shape for ParameterLine<'_> {
+impl CurveSource for ParameterLine<'_> {
     fn dim(&self) -> usize {
         self.shape.dim()
     }
@@ -50,7 +50,7 @@ impl Shape for ParameterLine<'_> {
         self.shape.domain()[self.axis]
     }
 
-    fn stand_in(&self, demand: &Demand, job: &mut Job) -> Result<StandIn> {
+    fn proxy(&self, demand: &Demand, job: &mut Job) -> Result<Proxy> {
         sample(self, &SourceOptions::default(), demand, job.max_calls.saturating_sub(job.report.calls), job)
     }
 
@@ -88,7 +88,7 @@ impl<const COUNT: usize> From<[LatticeStrip; COUNT]> for Refinement {
 
 /// One strip that has not converged, with what each line along it has shown.
 pub struct RoughStrip<'a> {
-    pub shape: &'a dyn SurfaceShape,
+    pub shape: &'a dyn ParametricSurface,
     pub lattice: &'a Lattice,
     pub axis: usize,
     pub strip: LatticeStrip,
@@ -143,7 +143,7 @@ impl RoughStrip<'_> {
             let low = (1.0 - share) * (trial as f64 * GOLDEN).fract();
             let [start, end] = [low, low + share].map(|share| between(self.strip.first, self.strip.last, share));
             let parameters: Vec<_> = grid.nodes.iter().map(|x| between(start, end, (x + 1.0) / 2.0)).collect();
-            let values = self.along(worst_line(self.decays), budget, job, |probe| probe.layer(&parameters, 0))?;
+            let values = self.along(worst_line(self.decays), budget, job, |probe| probe.derivative(&parameters, 0))?;
             let mut found = Expansion::EMPTY;
             found.fit(&grid, (start, end), &parameters, &std::array::from_fn(|node| values[node]));
             if !found.slow || found.error <= harmless || found.error.is_nan() {

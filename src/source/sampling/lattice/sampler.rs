@@ -10,10 +10,11 @@ use crate::job::Job;
 use crate::limits::{DEFAULT_ANGLE, MAX_ORDER};
 use crate::math::series::sheet::{Sheet, check_sheet};
 use crate::math::{Linear, Vector, resolution};
-use crate::pulse;
+use crate::progress;
 use crate::source::sampling::expansion::{Decay, SAMPLE_ROUNDING};
 use crate::source::{
-    Breakpoint, FoundNoise, NormalsDemand, SheetTilt, Smoothness, SurfaceDemand, SurfaceShape, SurfaceStandIn, uv_text,
+    Breakpoint, FoundNoise, NormalsDemand, ParametricSurface, SheetTilt, Smoothness, SurfaceDemand, SurfaceProxy,
+    uv_text,
 };
 
 /// A crease that is no parameter line may take this share of the tolerance, or of the next share of the size.
@@ -44,7 +45,7 @@ const MOST_ERROR: f64 = 0.9;
 const MAX_ROUNDS: usize = 200;
 
 struct LatticeSampler<'a> {
-    shape: &'a dyn SurfaceShape,
+    shape: &'a dyn ParametricSurface,
     lattice: Lattice,
     witnesses: Vec<GridSamples>,
     /// Samples that may still be taken.
@@ -66,17 +67,17 @@ struct LatticeSampler<'a> {
 
 /// Smooth cells are resolved as `closeness` demands. Noise, jumps and creases are judged by the other `demand`.
 pub fn sample_surface(
-    shape: &dyn SurfaceShape,
+    shape: &dyn ParametricSurface,
     plans: [LatticePlan; 2],
     demand: SurfaceDemand,
     closeness: SurfaceDemand,
     budget: u64,
     job: &mut Job,
-) -> Result<SurfaceStandIn> {
+) -> Result<SurfaceProxy> {
     let mut sampler = LatticeSampler::start(shape, plans, demand, closeness, budget, job)?;
     let mut rounds = 0;
     loop {
-        pulse::step()?;
+        progress::step()?;
         let decays = [0, 1].map(|axis| sampler.lattice.decays(axis));
         let mut failing = sampler.unconverged(&decays);
         if sampler.finds_noise(&decays, &failing, job)? {
@@ -108,13 +109,13 @@ pub fn sample_surface(
             },
         };
         let sheet = sheet.map_or_else(|| sampler.sheet(&decays, job), Ok)?;
-        return sampler.stand_in(sheet, &decays, &reason, job);
+        return sampler.proxy(sheet, &decays, &reason, job);
     }
 }
 
 impl<'a> LatticeSampler<'a> {
     fn start(
-        shape: &'a dyn SurfaceShape,
+        shape: &'a dyn ParametricSurface,
         plans: [LatticePlan; 2],
         demand: SurfaceDemand,
         closeness: SurfaceDemand,
@@ -328,7 +329,7 @@ impl<'a> LatticeSampler<'a> {
     }
 
     /// `reason` says why the sheet is no closer.
-    fn stand_in(&self, mut sheet: Sheet, decays: &Decays, reason: &str, job: &mut Job) -> Result<SurfaceStandIn> {
+    fn proxy(&self, mut sheet: Sheet, decays: &Decays, reason: &str, job: &mut Job) -> Result<SurfaceProxy> {
         let axes = &self.lattice.axes;
         let tolerance = self.demand.tolerance;
         let is_oblique = |(index, cell): (usize, [usize; 2])| {
@@ -340,7 +341,7 @@ impl<'a> LatticeSampler<'a> {
         let unknown = |piece| Breakpoint { highest: MAX_ORDER, ..Breakpoint::new(piece, 0) };
         let found =
             |noise: NoiseLevel| FoundNoise { place: noise.place, error: NOISE_MARGIN * noise.amplitude + self.floor };
-        let mut stand_in = SurfaceStandIn {
+        let mut proxy = SurfaceProxy {
             dim: self.shape.dim(),
             breakpoints: axes.each_ref().map(|axis| (1..axis.strips.len()).map(unknown).collect()),
             corners,
@@ -355,12 +356,12 @@ impl<'a> LatticeSampler<'a> {
             cause_of_gaps: None,
             sheet,
         };
-        let (error, place) = stand_in.sheet.roughest();
+        let (error, place) = proxy.sheet.roughest();
         if error > MOST_ERROR * tolerance && error > 8.0 * self.floor {
-            let place = stand_in.place_of_cause(error, place);
+            let place = proxy.place_of_cause(error, place);
             let message = format!("the source cannot be resolved near {}: {reason}", uv_text(place));
-            stand_in.shortfall = Some((place, Error::Tolerance(message)));
+            proxy.shortfall = Some((place, Error::Tolerance(message)));
         }
-        Ok(stand_in)
+        Ok(proxy)
     }
 }

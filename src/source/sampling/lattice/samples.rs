@@ -7,7 +7,7 @@ use crate::math::series::chebyshev::ChebyshevGrid;
 use crate::math::series::matrices::from_nodes;
 use crate::math::series::sheet::check_sheet;
 use crate::math::{Linear, between};
-use crate::source::SurfaceShape;
+use crate::source::ParametricSurface;
 use crate::source::sampling::expansion::{DEGREE, Decay};
 use std::ops::Range;
 
@@ -90,7 +90,7 @@ pub struct GridSamples {
 }
 
 impl GridSamples {
-    pub fn take(shape: &dyn SurfaceShape, parameters: [Vec<f64>; 2], job: &mut Job) -> Result<Self> {
+    pub fn take(shape: &dyn ParametricSurface, parameters: [Vec<f64>; 2], job: &mut Job) -> Result<Self> {
         let mut points = Rows::zero(parameters[0].len(), parameters[1].len());
         if !points.points.is_empty() {
             shape.grid([&parameters[0], &parameters[1]], &mut points.points, job)?;
@@ -126,7 +126,7 @@ impl Lattice {
     pub fn move_to(
         &mut self,
         axes: [LatticeAxis; 2],
-        shape: &dyn SurfaceShape,
+        shape: &dyn ParametricSurface,
         witnesses: &mut Vec<GridSamples>,
         job: &mut Job,
     ) -> Result<()> {

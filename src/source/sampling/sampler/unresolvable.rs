@@ -42,19 +42,19 @@ impl Sampler<'_> {
         has_company: bool,
     ) -> Result<bool> {
         let slot = index * self.supplied + order;
-        let layer = self.expansions[slot];
-        let unchanged = layer.error / NO_CONVERGENCE..layer.error * NO_CONVERGENCE;
+        let derivative = self.expansions[slot];
+        let unchanged = derivative.error / NO_CONVERGENCE..derivative.error * NO_CONVERGENCE;
         let looks_noisy = has_company && interval.parent_error.is_some_and(|error| unchanged.contains(&error));
-        if !layer.slow || !(looks_noisy || self.surveys.has_found_noise) {
+        if !derivative.slow || !(looks_noisy || self.surveys.has_found_noise) {
             return Ok(false);
         }
         // A steep stretch can pass for noise too. That costs a position little, but leaves it no direction.
-        if self.is_smooth_up_close(interval, order, layer.error)? {
+        if self.is_smooth_up_close(interval, order, derivative.error)? {
             return Ok(false);
         }
         let own: Vec<_> = self.samples(index, order).collect();
         let witnesses = if order == 0 { &self.witnesses[interval.witnesses.clone()] } else { &[] };
-        let (smooth, is_spread) = noise::smoothed(layer, interval.span(), own.iter().chain(witnesses));
+        let (smooth, is_spread) = noise::smoothed(derivative, interval.span(), own.iter().chain(witnesses));
         let tolerance = self.demand.tolerance[order];
         let allowed = match NOISE_SHARE * tolerance {
             f64::INFINITY if order == 0 => NOISE_WITHOUT_TOLERANCE * self.size,
@@ -72,7 +72,7 @@ impl Sampler<'_> {
         let Some(found) = self.surveys.take(&mut self.probe, interval.span(), range, witnesses, tolerance)? else {
             return Ok(false);
         };
-        self.expansions[slot] = Expansion { floor: layer.floor, ..found };
+        self.expansions[slot] = Expansion { floor: derivative.floor, ..found };
         Ok(true)
     }
 
@@ -94,7 +94,7 @@ impl Sampler<'_> {
         let Interval { start, end, .. } = *interval;
         let span @ (low, high) = (between(start, end, 0.3), between(start, end, 0.3 + 0.7 * share));
         let parameters: [f64; NODES] = std::array::from_fn(|j| between(low, high, (self.grid.nodes[j] + 1.0) / 2.0));
-        let values = self.probe.layer(&parameters, order)?;
+        let values = self.probe.derivative(&parameters, order)?;
         let mut expansion = Expansion::EMPTY;
         expansion.fit(self.grid, span, &parameters, &std::array::from_fn(|j| values[j]));
         Ok((expansion, values))

@@ -1,0 +1,215 @@
+//! The angle between the tangents of a result and its source, at equal parameters.
+
+use super::measure::{ErrorMeasure, Finding};
+use crate::error::{Result, ensure};
+use crate::job::{NOT_MEASURED, Report};
+use crate::limits::{DEFAULT_ANGLE, check_tolerance};
+use crate::math::series::piecewise::overlaps;
+use crate::math::series::quotient::Targets;
+use crate::measure::distance::profile::{Distance, ErrorProfile, PieceDistance};
+use crate::measure::series::curve::curve_series;
+use crate::measure::tangents::angle::{AngleBuffers, AngleProof};
+use crate::measure::tangents::bends::Bends;
+use crate::measure::tangents::field::velocity_of;
+use crate::source::Proxy;
+use crate::spline::{Curve, Side};
+use std::f64::consts::FRAC_PI_2;
+
+/// The default is held to this share of itself. It is measured on the proxy alone, which leaves the rest for that.
+const DEFAULT_SHARE: f64 = 0.9;
+/// The share of the tolerance that the velocity of a rational result may be off by.
+const SERIES_SHARE: f64 = 0.005;
+/// While knots are placed, angles above this share of the tolerance are found closely, so that the loads tell something.
+const STEERING_SHARE: f64 = 1.0 / 3.0;
+/// A caller's own tolerance is excused over no more than this share of the source's size, however loose the distance.
+const LONGEST_REACH: f64 = 0.01;
+/// For that, its size counts as at least this share of its coordinates. One that is only rounding is a single stop.
+const LEAST_SIZE: f64 = 1e-9;
+/// For the default, a span shorter than this many reaches is not split: that would only make slivers.
+const SHORTEST_SPLIT: f64 = 0.25;
+/// A sine up to this stands for its angle.
+const SMALL_SINE: f64 = 0.3;
+
+/// What a job asks of the tangents of its result.
+#[derive(Clone, Copy, Debug)]
+pub struct Tangents {
+    /// The caller's own bound, in place of the default.
+    pub angle_tolerance: Option<f64>,
+    pub has_default_angle: bool,
+    pub keeps_ends: bool,
+}
+
+impl Tangents {
+    pub fn new(angle_tolerance: Option<f64>, free_ends: bool) -> Self {
+        Self { angle_tolerance, has_default_angle: true, keeps_ends: !free_ends }
+    }
+
+    /// Without the defaults if `is_overruled`: the caller has chosen the knots, or constrains the tangents.
+    pub fn unless(self, is_overruled: bool) -> Self {
+        if is_overruled { Self { has_default_angle: false, keeps_ends: false, ..self } } else { self }
+    }
+
+    /// How close a proxy of this size must be. A spline follows its direction, and an error in a length turns the
+    /// heading by the curvature times that error.
+    pub fn closeness(self, size: f64) -> f64 {
+        const OF_ANGLE: f64 = 1e-7;
+        const TIGHTEST: f64 = 1e-13;
+        let share = |angle: f64| if angle.is_finite() { (OF_ANGLE * angle).max(TIGHTEST) } else { TIGHTEST };
+        self.angle_tolerance.map_or(f64::INFINITY, |angle| share(angle) * size)
+    }
+
+    /// How close the slope of a proxy by length must be. Where a curve speeds up suddenly it can turn within a length
+    /// that is below any closeness.
+    pub fn slope_closeness(self) -> f64 {
+        const OF_ANGLE: f64 = 1e-3;
+        self.angle_tolerance.map_or(f64::INFINITY, |angle| OF_ANGLE * angle)
+    }
+
+    pub fn needs_heading(self) -> bool {
+        self.angle_tolerance.is_some()
+    }
+
+    pub fn check(self, dim: usize) -> Result<()> {
+        let Some(angle) = self.angle_tolerance else { return Ok(()) };
+        ensure!(dim > 1, Argument, "angle_tolerance is set, but a function of dimension 1 has no direction");
+        check_tolerance("angle_tolerance", angle)?;
+        let is_acute = angle < FRAC_PI_2 || angle.is_infinite();
+        ensure!(is_acute, Argument, "angle_tolerance is {angle}; it is in radians, and must be under a right angle");
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct TangentAngle {
+    pub tolerance: f64,
+    /// The caller has asked for it, so it is proven, and missing it is an error.
+    pub is_required: bool,
+    /// The tolerance on the position.
+    pub distance: f64,
+    /// No bound under this is made tighter.
+    ignored: f64,
+    /// Spans too short to be split pass, whatever their angle.
+    pub spares_short_spans: bool,
+}
+
+impl TangentAngle {
+    pub fn required(tolerance: f64, distance: f64) -> Self {
+        let ignored = if tolerance.is_finite() { STEERING_SHARE * tolerance.min(DEFAULT_ANGLE) } else { 0.0 };
+        Self { tolerance, is_required: true, distance, ignored, spares_short_spans: false }
+    }
+
+    pub fn by_default(distance: f64) -> Self {
+        Self::preferred(DEFAULT_SHARE * DEFAULT_ANGLE, distance)
+    }
+
+    pub fn preferred(tolerance: f64, distance: f64) -> Self {
+        Self { is_required: false, spares_short_spans: true, ..Self::required(tolerance, distance) }
+    }
+
+    /// The length within which a bend of the source excuses the result.
+    pub fn reach(&self, size: impl FnOnce() -> f64) -> f64 {
+        if self.is_required { self.distance.min(LONGEST_REACH * size()) } else { self.distance }
+    }
+
+    /// Whether the tolerance holds on every span, however short.
+    pub fn holds(&self, curve: &Curve, source: &Proxy, position: Option<&Finding>) -> Result<bool> {
+        if let Some(Finding::Bounds(ErrorProfile { distance: Distance { sines, .. }, .. })) = position
+            && !sines.is_empty()
+            && sines.iter().all(|&sine| sine <= self.tolerance)
+        {
+            return Ok(true);
+        }
+        let check = Self { ignored: self.tolerance, spares_short_spans: false, ..*self };
+        let finding = check.measure_after(position, curve, source, self.tolerance)?;
+        Ok(finding.upper().is_some_and(|angle| angle <= self.tolerance))
+    }
+
+    /// `position` has a rough sine for each of its pieces, and those that are small enough are taken as they are.
+    fn profile(&self, curve: &Curve, source: &Proxy, position: Option<&ErrorProfile>) -> Result<ErrorProfile> {
+        let slope_share = SERIES_SHARE * self.tolerance.min(DEFAULT_ANGLE);
+        let slope_share = if self.tolerance.is_finite() { slope_share } else { 0.0 };
+        let targets = Targets { order: 1, slope_share, ..Targets::position(f64::INFINITY) };
+        let velocity = curve_series(curve, curve.domain(), targets)?.remove(1);
+        let estimated = &mut None;
+        let heading = source.heading.as_ref().unwrap_or_else(|| estimated.insert(velocity_of(source.position())));
+        debug_assert!(source.heading.is_some() || !self.is_required, "a proof needs the source's own heading");
+        let reach = self.reach(|| source.position().extent().max(LEAST_SIZE * source.position().magnitude()));
+        let least_excused = self.tolerance.min(DEFAULT_ANGLE);
+        let mut proof = AngleProof {
+            bends: Bends { position: source.position(), heading, reach, least_excused },
+            tolerance: self.tolerance,
+            ignored: self.ignored,
+            counts_errors: self.is_required,
+            buffers: AngleBuffers::default(),
+        };
+
+        let (first, last) = curve.domain();
+        let sharp: Vec<f64> = [first].into_iter().chain(curve.sharp_knots()).chain([last]).collect();
+        let mut distance = Distance::of_pieces(velocity.len());
+        for overlap in overlaps(velocity.breaks(), heading.breaks()) {
+            let [own, other] = overlap.indices;
+            let rough = position.map_or(f64::INFINITY, |profile| profile.sine_on(overlap.range()));
+            let leeway = source.leeway.get(other).filter(|_| !self.is_required).copied().unwrap_or(0.0);
+            (proof.tolerance, proof.ignored) = (self.tolerance + leeway, self.ignored + leeway);
+            if rough <= proof.ignored.min(SMALL_SINE.max(self.ignored)) {
+                distance.record(own, PieceDistance { upper: (rough - leeway).max(0.0), floor: 0.0 }, overlap.start);
+            } else if !(self.spares_short_spans && is_short(curve, source, overlap.start, SHORTEST_SPLIT * reach)) {
+                let after = sharp.partition_point(|&t| t <= overlap.start);
+                let pieces = [velocity.piece(own), heading.piece(other)];
+                let widest = proof.widest(pieces, overlap.range(), (sharp[after - 1], sharp[after]));
+                let upper = (widest.bound.upper - leeway).max(0.0);
+                distance.record(own, PieceDistance { upper, floor: widest.bound.floor.min(upper) }, widest.t);
+            }
+        }
+        Ok(ErrorProfile { distance, breaks: velocity.into_breaks() })
+    }
+}
+
+/// Whether the source is shorter than `length` on the span that starts at or before `t`.
+fn is_short(curve: &Curve, source: &Proxy, t: f64, length: f64) -> bool {
+    let span = curve.basis().span(t, Side::Right);
+    let ends = &curve.basis().inside()[span..];
+    source.position().rough_length(ends[0], ends[1]) < length
+}
+
+impl ErrorMeasure for TangentAngle {
+    fn name(&self) -> &'static str {
+        "the tangent's angle"
+    }
+
+    fn tolerance(&self) -> f64 {
+        self.tolerance
+    }
+
+    fn order(&self) -> usize {
+        1
+    }
+
+    fn is_required(&self) -> bool {
+        self.is_required
+    }
+
+    fn measure(&self, curve: &Curve, source: &Proxy, _: f64) -> Result<Finding> {
+        self.profile(curve, source, None).map(Finding::Bounds)
+    }
+
+    fn measure_after(&self, position: Option<&Finding>, curve: &Curve, source: &Proxy, _: f64) -> Result<Finding> {
+        let position = match position {
+            Some(Finding::Bounds(profile)) if !self.is_required && !profile.distance.sines.is_empty() => profile,
+            _ => return self.measure(curve, source, self.tolerance),
+        };
+        let sines = &position.distance.sines;
+        if !sines.iter().all(|&sine| sine <= self.ignored) {
+            return self.profile(curve, source, Some(position)).map(Finding::Bounds);
+        }
+        let mut distance = Distance::of_pieces(sines.len());
+        for (index, &upper) in sines.iter().enumerate() {
+            distance.record(index, PieceDistance { upper, floor: 0.0 }, position.breaks[index]);
+        }
+        Ok(Finding::Bounds(ErrorProfile { distance, breaks: position.breaks.clone() }))
+    }
+
+    fn report(&self, finding: &Finding, report: &mut Report) {
+        report.angle_error = finding.upper().unwrap_or(NOT_MEASURED);
+    }
+}

@@ -1,0 +1,257 @@
+//! The one way from a source to a proven result: check for gaps, find what is reachable, search for knots, conclude.
+
+use super::approximator::{Approximator, Start};
+use super::errors::{Candidate, Care, Measures, Verifier, derivative_name};
+use super::knots::{Ending, FirstGuess, Request, Search, Size};
+use crate::error::{Error, Result, ensure};
+use crate::job::{Attempt, Job};
+use crate::limits::MAX_CONTROL_POINTS;
+use crate::math::EPS;
+use crate::memory::ensure_room_to_work;
+use crate::source::{Proxy, Tolerances};
+
+/// The share of the tolerance up to which a proxy's small terms are dropped. More makes each round cheaper, and
+/// leaves less of the tolerance to the spline.
+pub const CHOP_SHARE: f64 = 0.01;
+/// A tolerance that is out of reach gives way to this many times the error that no knots can remove. Nearer to that
+/// error the search would spend knots on rounding.
+pub const HEADROOM: f64 = 4.0;
+/// At a fixed size the search steers by a made-up tolerance. It stays above this share of the coordinates, or the
+/// rounding of a solve would pass for an error that knots can mend.
+const LEAST_STEERING_TOLERANCE: f64 = 1e3 * EPS;
+
+/// The default angle may take this many times the control points that the distance does, and the next many more. A
+/// source that needs more is rough on the scale of the tolerance, and following that is of no use to anyone.
+const MOST_GROWTH_FOR_ANGLE: usize = 8;
+const SPARE_POINTS_FOR_ANGLE: usize = 100;
+/// The share of the distance that a search is held to once it has stalled on the caller's own angle.
+const CLOSER: f64 = 1.0 / 16.0;
+
+/// Approximates the sources, which share a domain, on one knot vector. The candidate that comes back is proven by every
+/// measure, and its errors are in the job's report.
+pub fn run(
+    sources: &mut [Proxy],
+    approximator: &mut dyn Approximator,
+    measures: &Measures,
+    job: &mut Job,
+) -> Result<Attempt<Candidate>> {
+    let asked = measures.tolerances();
+    let mut working = asked;
+    let mut shortfall = None;
+    for source in sources.iter_mut() {
+        source.check_gaps(asked[0], approximator.is_periodic(), job)?;
+        shortfall = shortfall.or(loosen_to_reachable(source, &mut working, job)?);
+    }
+
+    let start = approximator.start(&Verifier::new(sources, measures).working_to(working), job)?;
+    let mut passes = Passes { sources, approximator, measures, working, start };
+    let Reviewed { candidate, reason, .. } =
+        if shortfall.is_some() { passes.search(Care::Required, job)? } else { passes.keeping_the_shape(job)? };
+
+    let Attempt { value, miss } = Verifier::new(sources, measures).conclude(candidate, reason, job)?;
+    Ok(Attempt { value, miss: shortfall.or(miss) })
+}
+
+/// Loosens the tolerances that the source's own error leaves no room under, and says why. That is an error at once,
+/// unless the caller wants the best result anyway.
+fn loosen_to_reachable(source: &mut Proxy, tolerances: &mut Tolerances, job: &mut Job) -> Result<Option<Error>> {
+    let mut shortfall = source.shortfall.take();
+    for (order, derivative) in source.derivatives.iter().enumerate() {
+        let floor = derivative.error_floor();
+        let t = derivative.roughest().start;
+        let asked = tolerances[order];
+        if !floor.is_finite() {
+            let (t, error) = shortfall.unwrap_or((t, Error::Limit("a derivative is too large for a double".into())));
+            return Err(job.blame(t, error));
+        }
+        if floor >= asked {
+            tolerances[order] = HEADROOM * floor;
+            let name = derivative_name(order);
+            let message = format!(
+                "the tolerance {asked:.3e} on {name} is below the {floor:.3e} that noise and rounding leave \
+                 near t = {t}"
+            );
+            shortfall.get_or_insert((t, Error::Tolerance(message)));
+        }
+    }
+    match shortfall {
+        Some((t, error)) if !job.keep_best => Err(job.blame(t, error)),
+        shortfall => Ok(shortfall.map(|(_, error)| error)),
+    }
+}
+
+/// A final candidate, and why it is no closer to the source.
+struct Reviewed {
+    candidate: Candidate,
+    ending: Ending,
+    reason: &'static str,
+}
+
+/// What the searches of one job share.
+struct Passes<'a> {
+    sources: &'a mut [Proxy],
+    approximator: &'a mut dyn Approximator,
+    measures: &'a Measures<'a>,
+    working: Tolerances,
+    start: Start,
+}
+
+impl Passes<'_> {
+    /// Nearly every spline that keeps the distance keeps the default angle too, so the first search only checks it. What
+    /// a job merely prefers never costs it a success: it gives way to a size, a constraint, or the digits of a double.
+    fn keeping_the_shape(&mut self, job: &mut Job) -> Result<Reviewed> {
+        let kept = if self.measures.keeps_ends { self.met_with(Care::Ends, job)? } else { None };
+        let mut plain = match kept {
+            Some(kept) => kept,
+            None => self.search(Care::Required, job)?,
+        };
+        if !plain.candidate.loads.are_met() {
+            return Ok(self.closer_for_own_angle(&plain, job)?.unwrap_or(plain));
+        }
+        if self.sources.iter().any(|source| source.is_noisy) {
+            return Ok(plain);
+        }
+        plain.candidate.loses_direction =
+            !Verifier::new(self.sources, self.measures).keeps_direction(&plain.candidate)?;
+        if !plain.candidate.loses_direction && !self.measures.invites_hooks {
+            return Ok(plain);
+        }
+        let most = MOST_GROWTH_FOR_ANGLE * plain.candidate.curves[0].count() + SPARE_POINTS_FOR_ANGLE;
+        self.start.cap(most);
+        Ok(self.met_with(Care::Everything, job)?.unwrap_or(plain))
+    }
+
+    /// Errors as large as a loose distance allows can keep the caller's own angle out of reach, however fine the knots
+    /// get where it fails. So a search that has stalled is made again, held to less.
+    fn closer_for_own_angle(&mut self, missed: &Reviewed, job: &mut Job) -> Result<Option<Reviewed>> {
+        if missed.ending != Ending::Stalled || Verifier::new(self.sources, self.measures).direction().is_none() {
+            return Ok(None);
+        }
+        self.working[0] = CLOSER * self.working[0].min(self.sources[0].position().extent());
+        let before = job.report.clone();
+        let found = self.met_with(Care::Ends, job)?.filter(|found| found.candidate.loads.are_met());
+        job.report.breaks = if found.is_some() { job.report.breaks } else { before.breaks };
+        Ok(found)
+    }
+
+    /// The result of a search that meets its tolerances. One that does not leaves no trace but its counts.
+    fn met_with(&mut self, care: Care, job: &mut Job) -> Result<Option<Reviewed>> {
+        let before = job.report.clone();
+        let verifier = Verifier::new(self.sources, self.measures);
+        // Where more knots do not bring the caller's own angle down, freeing the ends will not either. A derivative is
+        // another matter: a stiff solve makes up for a held handle by a drift all along the curve.
+        let is_for_angle = verifier.direction().is_some() && !verifier.bounds_a_derivative();
+        let is_final = |found: &Reviewed| is_for_angle && found.ending == Ending::Stalled;
+        match self.search(care, job) {
+            Ok(found) if found.candidate.loads.are_met() || is_final(&found) => return Ok(Some(found)),
+            Ok(_) | Err(Error::Tolerance(_) | Error::Limit(_) | Error::Infeasible(_)) => {}
+            Err(error) => return Err(error),
+        }
+        job.report = before.with_counts_of(&job.report);
+        Ok(None)
+    }
+
+    fn search(&mut self, care: Care, job: &mut Job) -> Result<Reviewed> {
+        let verifier = Verifier::new(self.sources, self.measures).working_to(self.working).with_care(care);
+        let (candidate, ending) = match self.start.clone() {
+            Start::Fixed(knots) => {
+                (Search::new(self.approximator, verifier, job).on_fixed_knots(&knots)?, Ending::FixedKnots)
+            }
+            Start::Mesh(mesh, settings) => {
+                let mut search = Search::new(self.approximator, verifier, job);
+                let (mut found, ending) = search.for_tolerance(mesh, &settings)?;
+                if ending == Ending::Met {
+                    found = search.join_neighbours(found)?;
+                }
+                (found.candidate, ending)
+            }
+            Start::Sized(mesh, spans, settings) => {
+                let found = Search::new(self.approximator, verifier, job).for_size(mesh, spans, &settings)?;
+                ensure!(
+                    found.mesh.spans() == spans,
+                    Argument,
+                    "the domain is too narrow for doubles to hold {spans} spans"
+                );
+                (self.approximator.finish(found.candidate, &verifier, job)?, Ending::FixedSize)
+            }
+            Start::Guess(request) => self.search_from_guess(&request, care, job)?,
+        };
+        Ok(Reviewed { reason: self.approximator.review(&candidate, ending, job)?, candidate, ending })
+    }
+
+    /// Searches for the fewest knots that meet the tolerances; or, where the size is fixed or the cap on it is reached, for
+    /// the least error at that size.
+    fn search_from_guess(&mut self, request: &Request, care: Care, job: &mut Job) -> Result<(Candidate, Ending)> {
+        let Self { sources, approximator, measures, working, .. } = self;
+        let working = *working;
+        sources[request.lead].position().ensure_room()?;
+        let verifier = Verifier::new(sources, measures).with_care(care);
+        let angle = verifier.direction().map(|direction| direction.tolerance);
+        let mut guess = FirstGuess::of_all(sources, request).keeping_ends(verifier.keeps_ends());
+        let settings = request.settings(&sources[request.lead]);
+        let most_points = settings.most_points;
+        if request.size.is_none() {
+            let mut planned = working;
+            planned[0] = measures.planned_distance.unwrap_or(working[0]);
+            let mut plan = guess.with_angle(angle).plan(&sources[request.lead], &planned);
+            // The guess does not know which bends are excused, so it is no reason to give up on the angle.
+            if (angle.is_some() || planned != working) && plan.count() > most_points as f64 {
+                plan = guess.with_angle(None).plan(&sources[request.lead], &working);
+            }
+            let mut needed = plan.count();
+            if needed <= most_points as f64 {
+                ensure_room_to_work(needed as usize, request.form.degree)?;
+                // Small terms matter to an interpolant's derivatives, and to any measure but the distance.
+                if let [source] = sources
+                    && !request.is_local
+                    && measures.is_distance_alone()
+                    && working[0].is_finite()
+                {
+                    source.derivatives[0].chop(CHOP_SHARE * working[0]);
+                }
+                let verifier = Verifier::new(sources, measures).working_to(working).with_care(care);
+                let mut search = Search::new(*approximator, verifier, job);
+                let (mut found, ending) = search.for_tolerance(plan.mesh(), &settings)?;
+                if request.descends && ending == Ending::Met {
+                    let lead = &sources[request.lead];
+                    let guess = guess.with_angle(None);
+                    let corners: Vec<f64> = found.mesh.corners().collect();
+                    let first_mesh = |spans| {
+                        let (mesh, _) = guess.for_size(lead, Size::Spans(spans), &working);
+                        let keeps_corners = mesh.corners().eq(corners.iter().copied());
+                        keeps_corners.then_some(mesh)
+                    };
+                    found = search.descend(found, lead.smoothness, &settings, first_mesh)?;
+                }
+                job.report.breaks = found.mesh.breaks();
+                let Ending::TooLarge(count) = ending else { return Ok((found.candidate, ending)) };
+                needed = count;
+            }
+            ensure!(
+                most_points < MAX_CONTROL_POINTS && care != Care::Everything,
+                Limit,
+                "the tolerance needs about {needed:.0} control points, above the limit of {most_points}"
+            );
+        }
+
+        let lead = &sources[request.lead];
+        let size = request.size.unwrap_or(Size::Points(most_points));
+        let (mesh, mut steering) = guess.with_angle(None).for_size(lead, size, &working);
+        let spans = match size {
+            Size::Points(count) => mesh.spans() + (count - mesh.count()) / request.form.repeats,
+            Size::Spans(spans) => spans,
+        };
+        for (tolerance, derivative) in steering.iter_mut().zip(&lead.derivatives) {
+            *tolerance = tolerance
+                .max(HEADROOM * derivative.roughest().error + LEAST_STEERING_TOLERANCE * derivative.magnitude());
+        }
+        let verifier = Verifier::new(sources, measures).with_care(care);
+        let found = Search::new(*approximator, verifier.working_to(steering), job).for_size(mesh, spans, &settings)?;
+        let is_placed = request.size.is_none() || found.mesh.spans() == spans;
+        ensure!(is_placed, Argument, "the domain is too narrow for doubles to hold {spans} spans");
+        job.report.breaks = found.mesh.breaks();
+        // A proof is tight only near the tolerance that it is given, so the verdict needs its own.
+        let candidate = approximator.finish(found.candidate, &verifier.working_to(working), job)?;
+        Ok((candidate, if request.size.is_some() { Ending::FixedSize } else { Ending::Capped }))
+    }
+}

@@ -1,0 +1,176 @@
+//! The surface on two knot vectors, and its errors.
+
+use super::lines::{LINES_PER_STRIP, Lines};
+use super::normal_check::{NormalCheck, Survey};
+use super::normals::Normals;
+use super::projection::{Projection, Stiffness};
+use super::request::TensorRequest;
+use super::sides::KeptSides;
+use crate::error::{Result, ensure};
+use crate::fit::engine::knots::Mesh;
+use crate::job::Job;
+use crate::limits::MAX_MAGNITUDE;
+use crate::math::rows::Rows;
+use crate::math::series::sheet::check_sheet;
+use crate::math::{Linear, worse};
+use crate::measure::distance::proxy::{SheetDistance, sheet_distance};
+use crate::measure::series::overlay::{Overlay, OverlayCell};
+use crate::progress;
+use crate::source::SurfaceProxy;
+use crate::spline::net::Net;
+use crate::spline::{Knots, Node};
+use std::cell::OnceCell;
+
+/// The lines in each strip whose speeds weigh a stiff fit.
+const LINES_FOR_SPEED: usize = 3;
+/// A strip counts as covering at least this share of the surface's size, so that one on which it rests has a speed.
+const LEAST_TRAVEL: f64 = 1e-9;
+
+/// The knots along one parameter; with their mesh, unless they are fixed.
+#[derive(Clone)]
+pub struct AxisKnots {
+    pub knots: Knots,
+    pub mesh: Option<Mesh>,
+}
+
+impl From<Mesh> for AxisKnots {
+    fn from(mesh: Mesh) -> Self {
+        Self { knots: mesh.knots(), mesh: Some(mesh) }
+    }
+}
+
+/// The fit along one parameter of every term along the other.
+pub struct HalfFit {
+    pub axis: usize,
+    pub projection: Projection,
+    pub points: Rows,
+}
+
+pub struct NetCandidate {
+    pub axes: [AxisKnots; 2],
+    pub overlays: [Overlay; 2],
+    pub net: Net,
+    pub distance: SheetDistance,
+    /// For each cell of the distance; empty unless they have been measured.
+    pub angles: Vec<f64>,
+}
+
+impl NetCandidate {
+    pub fn angle(&self) -> f64 {
+        self.angles.iter().copied().fold(0.0, worse)
+    }
+
+    pub fn patches(&self) -> usize {
+        self.overlays[0].spans() * self.overlays[1].spans()
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = [&OverlayCell; 2]> {
+        self.overlays[0].cells.iter().flat_map(|u| self.overlays[1].cells.iter().map(move |v| [u, v]))
+    }
+}
+
+/// What all the candidates of one fit share.
+pub struct NetFitter<'a> {
+    pub source: &'a SurfaceProxy,
+    /// For each axis, the source's terms with a row for each along it.
+    pub rows: [&'a Rows; 2],
+    pub request: &'a TensorRequest,
+    pub sides: KeptSides,
+    /// The request's, unless that is out of reach.
+    pub tolerance: f64,
+    pub lines: KeptLines,
+}
+
+/// The lines along each axis that every round of repairs reads.
+#[derive(Default)]
+pub struct KeptLines {
+    for_errors: [OnceCell<Lines>; 2],
+    for_speeds: [OnceCell<Lines>; 2],
+}
+
+impl NetFitter<'_> {
+    pub fn half_fit(&self, axis: usize, knots: &Knots, stiffness: Option<Stiffness>) -> Result<HalfFit> {
+        check_sheet([knots.count(), self.rows[axis].width])?;
+        let strips = &self.source.sheet.strips[axis];
+        let projection = Projection::new(knots.clone(), strips, &self.request.axes[axis], stiffness);
+        Ok(HalfFit { axis, points: projection.solve(strips, self.rows[axis]), projection })
+    }
+
+    pub fn lines_along(&self, axis: usize, per_strip: usize) -> Lines {
+        Lines::of_source(&self.source.sheet.strips[1 - axis], self.rows[1 - axis], per_strip).0
+    }
+
+    /// For each span of these knots, about how far the lines along their axis are from their fits.
+    pub fn line_errors(&self, axis: usize, knots: &Knots) -> Result<Vec<f64>> {
+        let strips = &self.source.sheet.strips;
+        let lines = self.lines.for_errors[axis].get_or_init(|| self.lines_along(axis, LINES_PER_STRIP));
+        check_sheet([knots.count(), lines.terms.width])?;
+        let fit = Projection::new(knots.clone(), &strips[axis], &self.request.axes[axis], None);
+        let spans = lines.excesses(&fit, &fit.solve(&strips[axis], &lines.terms), &vec![1.0; strips[axis].len()]);
+        Ok(spans.iter().map(|span| span.excess).collect())
+    }
+
+    /// `half` has been made on the knots of its axis.
+    pub fn candidate(
+        &self,
+        axes: [AxisKnots; 2],
+        half: HalfFit,
+        stiffness: Option<Stiffness>,
+        job: &mut Job,
+    ) -> Result<NetCandidate> {
+        progress::step()?;
+        job.report.rounds += 1;
+        let sheet = &self.source.sheet;
+        let axis = 1 - half.axis;
+        check_sheet(axes.each_ref().map(|axis| axis.knots.count()))?;
+        let second =
+            Projection::new(axes[axis].knots.clone(), &sheet.strips[axis], &self.request.axes[axis], stiffness);
+        let mut points = second.solve(&sheet.strips[axis], &half.points.transposed());
+        let mut overlays = [second.overlay, half.projection.overlay];
+        if axis == 1 {
+            points = points.transposed();
+            overlays.reverse();
+        }
+        points.points.iter_mut().for_each(|point| *point += sheet.origin);
+        self.sides.impose(axes.each_ref().map(|axis| &axis.knots), &mut points);
+        let is_usable = points.points.iter().all(|point| point.norm() <= MAX_MAGNITUDE);
+        ensure!(is_usable, Tolerance, "doubles cannot hold a spline that follows this source");
+        let distance = sheet_distance(&points, overlays.each_ref(), sheet, self.tolerance)?;
+        let nodes = points.points.into_iter().map(|point| Node { point, weight: 1.0 }).collect();
+        let net = Net { knots: axes.each_ref().map(|axis| axis.knots.clone()), nodes };
+        Ok(NetCandidate { axes, overlays, net, distance, angles: Vec::new() })
+    }
+
+    pub fn measure_angles(&self, candidate: &mut NetCandidate, check: &mut NormalCheck, survey: Survey) -> Result<()> {
+        candidate.angles =
+            check.angles(&candidate.net, &candidate.cells().collect::<Vec<_>>(), &candidate.distance.cells, survey)?;
+        Ok(())
+    }
+
+    /// A candidate that the angle steers too. An error of the whole distance then fades at half the slope that is allowed.
+    pub fn stiff_candidate(
+        &self,
+        axes: [AxisKnots; 2],
+        check: &mut NormalCheck,
+        job: &mut Job,
+    ) -> Result<NetCandidate> {
+        let length = 2.0 * self.tolerance.min(self.source.size) / check.normals.tolerance;
+        let lines =
+            [0, 1].map(|axis| self.lines.for_speeds[axis].get_or_init(|| self.lines_along(axis, LINES_FOR_SPEED)));
+        let least_travel = LEAST_TRAVEL * self.source.size;
+        let stiffness = |axis: usize| {
+            let is_free = self.request.axes[axis].fixed_knots.is_none() && length.is_normal();
+            is_free.then_some(Stiffness { length, lines: &lines[axis].terms, least_travel })
+        };
+        let half = self.half_fit(0, &axes[0].knots, stiffness(0))?;
+        let mut candidate = self.candidate(axes, half, stiffness(1), job)?;
+        self.measure_angles(&mut candidate, check, Survey::ForRepair)?;
+        Ok(candidate)
+    }
+
+    /// The largest error over its tolerance.
+    pub fn excess(&self, candidate: &NetCandidate, normals: Option<Normals>) -> f64 {
+        let of_angle = normals.map_or(0.0, |normals| candidate.angle() / normals.tolerance);
+        worse(if self.tolerance.is_finite() { candidate.distance.upper / self.tolerance } else { 0.0 }, of_angle)
+    }
+}

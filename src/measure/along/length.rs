@@ -1,0 +1,150 @@
+//! Arc length as a piecewise polynomial with a proven error.
+//!
+//! If the polynomial σ > 0 stands for the speed v, then |v - σ| = |v² - σ²| / (v + σ), and v² - σ² is a polynomial.
+//! Near a cusp, where σ vanishes, |v - σ| is at most the root of |v² - σ²|, on pieces that get short enough for that.
+
+use super::rising::Rising;
+use crate::error::Result;
+use crate::math::series::algebra::{add_square, integral, product_rounding};
+use crate::math::series::chebyshev::{self, ChebyshevGrid, bound, eval_many};
+use crate::math::series::piecewise::{Piece, Piecewise};
+use crate::math::series::quotient::{Targets, indivisible};
+use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between};
+use crate::measure::series::curve::curve_series;
+use crate::measure::tangents::field::{corners, kinks, stalls, stopping_ends, without_zeros};
+use crate::spline::Curve;
+use std::borrow::Cow;
+
+/// A curve and the length along it, on the same pieces.
+pub struct Lengths {
+    pub position: Piecewise,
+    pub along: Rising,
+    /// The parameters where the curve stops, its ends included.
+    pub stops: Vec<f64>,
+    /// On pieces of its own.
+    pub velocity: Piecewise,
+}
+
+/// A fraction of each piece's share of the error is open to any part of it, so that grading towards a cusp ends.
+const CUSP_SHARE: f64 = 1.0 / 128.0;
+const MAX_HALVINGS: usize = 2000;
+/// However loose the accuracy, speeds are resolved to this share, so that the length keeps rising as the curve moves.
+const LOOSEST_SPEED: f64 = 1e-3;
+/// The degree at which a speed is interpolated, and the share of its error that dropping its last terms may take.
+const SPEED_DEGREE: usize = 16;
+const TAIL_SHARE: f64 = 1.0 / 16.0;
+/// Halving does not lower an excess that is under this many times its rounding.
+const ONLY_ROUNDING: f64 = 1.5;
+
+impl Lengths {
+    /// Aims for errors of `accuracy` in the lengths and `closeness` in the positions.
+    pub fn of_curve(curve: &Curve, range: (f64, f64), accuracy: f64, closeness: f64) -> Result<Self> {
+        let polygon = curve.polygon_length();
+        let slope_share = (accuracy / polygon / 8.0).min(LOOSEST_SPEED);
+        let targets = Targets { order: 1, slope_share, ..Targets::position(closeness) };
+        let [position, velocity]: [Piecewise; 2] =
+            curve_series(curve, range, targets)?.try_into().expect("two derivatives");
+        Self::new(&position, velocity, accuracy / 2.0)
+    }
+
+    pub fn new(whole_position: &Piecewise, velocity: Piecewise, accuracy: f64) -> Result<Self> {
+        let rough: f64 = velocity.pieces().map(|piece| bound(piece.series) * piece.width()).sum();
+        let share = (accuracy / rough / 2.0).min(LOOSEST_SPEED);
+        let count = velocity.len();
+        let empty = || Piecewise::starting_at(velocity.start(), 2 * count, 20 * count);
+        let mut position = empty();
+        let mut along = Rising { partial: empty(), totals: vec![0.0], error: 0.0 };
+        let mut stops = Vec::new();
+        let mut speed = Speed::default();
+        let mut part = Vec::new();
+        let mut lost = 0.0;
+        let mut pending = Vec::new();
+        for (place, whole) in whole_position.pieces().zip(velocity.pieces()) {
+            let inside = stalls(&whole);
+            pending.extend([whole.end].iter().chain(inside.iter().rev()));
+            stops.extend(stopping_ends(&whole).chain(inside));
+            let mut halvings = 0;
+            while let Some(&end) = pending.last() {
+                let start = position.end();
+                let piece = whole.part((start, end), &mut part);
+                let allowed = share * (bound(piece.series) + CUSP_SHARE * rough / (count as f64 * piece.width()));
+                let (error, improvable) = speed.approximate(piece.series, allowed);
+                if error > allowed && improvable && halvings < MAX_HALVINGS && !indivisible(start, end) {
+                    position.check_growth()?;
+                    pending.push(between(start, end, 0.5));
+                    halvings += 1;
+                    continue;
+                }
+                pending.pop();
+                let series = integral(&speed.series, piece.width() / 2.0);
+                let width = piece.width();
+                // The speed's errors, over the width. The integral's n terms add up to at most the speed times the
+                // width; each has 5 roundings, and they are summed for the constant and for the end: (1.5 n + 5) u.
+                let own = (error + piece.error + EPS * (series.len() + 8) as f64 * bound(&speed.series)) * width;
+                along.partial.push(end, &series, own);
+                // Compensated, so that the running total is off by one rounding however many pieces there are.
+                let before = along.total();
+                let rise = Piece { series: &series, ..piece }.last()[0];
+                along.totals.push(if rise > 0.0 { (before + (rise + lost)).max(before) } else { before });
+                lost = rise.max(0.0) + lost - (along.total() - before);
+                along.error += own;
+                let place = place.part((start, end), &mut part);
+                position.push(end, place.series, place.error);
+            }
+        }
+        along.error += 2.0 * EPS * along.total();
+        Ok(Self { position, along, stops, velocity })
+    }
+
+    /// The parameters where the curve turns by more than `angle`.
+    pub fn corners(&self, angle: f64) -> Vec<f64> {
+        corners(&self.directions(), angle)
+    }
+
+    /// Whether a closed curve turns by more than `angle` where its ends meet.
+    pub fn has_corner_at_seam(&self, angle: f64) -> bool {
+        kinks(&self.directions(), angle, true).first().is_some_and(|&(t, _)| t == self.velocity.start())
+    }
+
+    /// The velocity, with its stops divided out.
+    pub fn directions(&self) -> Cow<'_, Piecewise> {
+        if self.stops.is_empty() { Cow::Borrowed(&self.velocity) } else { Cow::Owned(without_zeros(&self.velocity)) }
+    }
+}
+
+#[derive(Default)]
+struct Speed {
+    series: Vec<f64>,
+    excess: Vec<f64>,
+}
+
+impl Speed {
+    /// A polynomial for the norm of `velocity`. Returns a bound on its error, and whether halving would lower that.
+    fn approximate(&mut self, velocity: &[Vector], allowed: f64) -> (f64, bool) {
+        let grid = ChebyshevGrid::of_degree(SPEED_DEGREE);
+        let mut values = [Vector::ZERO; SPEED_DEGREE + 1];
+        let mut terms = [Vector::ZERO; SPEED_DEGREE + 1];
+        eval_many(velocity, velocity[0], &grid.nodes, &mut values);
+        values.iter_mut().for_each(|value| *value = Vector::scalar(value.norm()));
+        grid.interpolate(&mut values, &mut terms);
+        self.series.clear();
+        self.series.extend(terms.iter().map(|term| term[0]));
+        let (length, _) = chebyshev::chop(&self.series, (TAIL_SHARE * allowed).max(4.0 * EPS * terms[0][0]));
+        self.series.truncate(length);
+
+        self.excess.clear();
+        add_square(&mut self.excess, velocity, Vector::dot);
+        add_square(&mut self.excess, &self.series, |a, b| -a * b);
+        // Twice, because the second product's sums also carry the first.
+        let rounding = 2.0 * (product_rounding(velocity, velocity) + product_rounding(&self.series, &self.series));
+        let excess = bound(&self.excess) + rounding;
+        let swing = bound(&self.series[1..]) * ROUNDED_UP;
+        let least = self.series[0] - swing;
+        // With σ >= least, also v >= √(least² - excess). Where σ may be negative, it is twice that from its own size.
+        let error = match least * least > excess && least > 0.0 {
+            true => excess / (least + (least * least - excess).sqrt()),
+            false => excess.sqrt() + 2.0 * (-least).max(0.0),
+        };
+        (error * ROUNDED_UP, excess > ONLY_ROUNDING * rounding || swing > least)
+    }
+}

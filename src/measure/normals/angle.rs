@@ -1,0 +1,234 @@
+//! The angle between the normals of two surfaces at corresponding points: proven, or estimated from samples.
+//!
+//! A patch X / W has its normal along the polynomial n = W X_u × X_v + W_u X_v × X + W_v X × X_u. For two patches,
+//! n × m and n · m are polynomials of one size. If the Bernstein coefficients d_k of the second are all positive, the
+//! tangent of the angle is a convex combination of their ratios c_k / d_k, and so
+//!
+//! ```text
+//! angle  <=  the largest  atan((|c_k| + its error) / (d_k - its error))
+//! ```
+//!
+//! A pair of patches is halved while that is loose. As for curves, nothing is asked within a short way of a place where
+//! the source has no normal or turns sharply, and a crease that the result smooths is taken off the angle beside it.
+
+use super::bends::NetBends;
+use super::samples::NormalSamples;
+use crate::limits::DEFAULT_ANGLE;
+use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between, worse};
+use crate::measure::distance::profile::{Distance, PieceDistance};
+use crate::measure::series::patch::{Patch, SpanPart, Strip};
+use crate::spline::Weighted;
+use crate::spline::net::Net;
+use std::collections::VecDeque;
+use std::f64::consts::PI;
+
+/// Halvings of one pair of patches: few while the bound is only being tightened, more where it decides.
+const TIGHTENING_HALVINGS: usize = 8;
+const DECIDING_HALVINGS: usize = 200;
+/// Once the angle is missed, halvings only tighten the report. Their cost goes with the square of a patch's control
+/// points, so patches with more than these get fewer.
+const CHEAP_POINTS: usize = 64;
+/// A bound within this factor of an angle that is reached is tight enough, unless it decides.
+const SLACK: f64 = 1.2;
+/// Patches whose points differ by no more than this share of their size have the same normals, for an estimate.
+const SAME_POINTS: f64 = 1e-13;
+/// Normals that differ by no more than this share of the angle allowed are not multiplied. Their angle is then its sine,
+/// to twelve digits.
+const NEGLIGIBLE: f64 = 1e-5;
+/// No strip is looked at on less than this share of its spans.
+const THINNEST: f64 = 1e-5;
+
+pub struct NetAngle<'a> {
+    /// The result, then the source.
+    pub nets: [&'a Net; 2],
+    /// For each axis, the source's parameters at which the result may have a crease, and its two ends; rising.
+    pub creases: [Vec<f64>; 2],
+    pub tolerance: f64,
+    /// The length within which a bend of the source excuses the result.
+    pub reach: f64,
+    /// For a proof, how far rounding has moved the source's control points. None for an estimate.
+    pub blur: Option<f64>,
+    /// An angle that a sample is known to have, or 0. Nothing under it is left for a proof to decide.
+    pub reached: f64,
+}
+
+/// For each axis, the parts of the two nets.
+type PatchPair = [Strip; 2];
+
+/// Where a net is at most C0 along each axis, with the ends.
+pub fn creases(net: &Net) -> [Vec<f64>; 2] {
+    net.knots.each_ref().map(|knots| {
+        let sharp = knots.inner().filter(|&(_, repeats)| repeats >= knots.degree()).map(|(t, _)| t);
+        [knots.domain().0].into_iter().chain(sharp).chain([knots.domain().1]).collect()
+    })
+}
+
+impl NetAngle<'_> {
+    /// One piece for each strip along `axis`.
+    pub fn profile(&self, strips: &[Vec<Strip>; 2], axis: usize) -> Distance {
+        let mut result = Distance::of_pieces(strips[axis].len());
+        let cells = || (0..strips[0].len()).flat_map(|i| (0..strips[1].len()).map(move |j| [i, j]));
+        for (cell, upper) in cells().zip(self.on_cells(cells().map(|[i, j]| [strips[0][i], strips[1][j]]))) {
+            let [part, _] = strips[axis][cell[axis]];
+            result.record(cell[axis], PieceDistance { upper, floor: 0.0 }, between(part.start, part.end, 0.5));
+        }
+        result
+    }
+
+    /// The angle on each cell. A proof is not made tighter than the largest before it, unless that decides.
+    pub fn on_cells(&self, cells: impl Iterator<Item = PatchPair>) -> impl Iterator<Item = f64> {
+        let mut grid = NormalSamples::new(self.nets);
+        let mut largest = 0.0_f64;
+        cells.map(move |[u, v]| {
+            let cell = [self.widened(u, 0), self.widened(v, 1)];
+            let upper = match self.blur {
+                // Only the largest is wanted of a miss, and no angle is larger than this.
+                Some(_) if self.reached > 0.0 && largest >= PI => PI,
+                Some(blur) => self.prove(cell, &mut grid, blur, largest.min(self.tolerance).max(self.reached)),
+                None => self.estimate(cell, &mut grid),
+            };
+            largest = worse(largest, upper);
+            upper
+        })
+    }
+
+    /// Knots that nearly coincide leave a strip too thin to have a normal in doubles. A bound on a wider part of the
+    /// same two polynomials holds for it too.
+    fn widened(&self, strip: Strip, axis: usize) -> Strip {
+        let margins = [0, 1].map(|net| THINNEST * self.nets[net].knots[axis].width(strip[net].span));
+        let margin = margins[0].min(margins[1]);
+        let is_thin = strip.iter().any(|part| part.end - part.start < margin);
+        strip.map(|part| if is_thin { SpanPart::new(part.span, part.start - margin, part.end + margin) } else { part })
+    }
+
+    /// The two patches, and the largest distance of their control points from their origin.
+    fn patches(&self, [u, v]: PatchPair) -> ([Patch; 2], f64) {
+        let origin = self.nets[0].node(0, u[0].span, v[0].span).point;
+        let [(first, own), (second, other)] = [0, 1].map(|net| Patch::of(self.nets[net], [u[net], v[net]], origin));
+        ([first, second], own.max(other))
+    }
+
+    fn estimate(&self, cell: PatchPair, grid: &mut NormalSamples) -> f64 {
+        let angle = angle_of(grid.sample(cell));
+        if angle <= self.least_excused() {
+            return angle;
+        }
+        let (patches, radius) = self.patches(cell);
+        let is_same = |(a, b): (&Weighted, &Weighted)| {
+            (a.scaled - b.scaled).norm() + (a.weight - b.weight).abs() * radius <= SAME_POINTS * radius
+        };
+        let are_same =
+            patches[0].size == patches[1].size && patches[0].points.iter().zip(&patches[1].points).all(is_same);
+        if are_same || self.excused_all_over(cell, &patches[1]) >= angle {
+            0.0
+        } else {
+            self.unexcused(cell, grid, 0.0)
+        }
+    }
+
+    /// The largest angle among the samples of a cell, less what is excused at each; or `widest`, if that is more.
+    fn unexcused(&self, cell: PatchPair, grid: &NormalSamples, mut widest: f64) -> f64 {
+        for (square, share) in grid.falling() {
+            let angle = angle_of(square);
+            if angle <= widest {
+                break;
+            }
+            let excuse = if angle > self.least_excused() { self.excuse(cell, share) } else { 0.0 };
+            widest = widest.max(angle - excuse);
+        }
+        widest
+    }
+
+    fn least_excused(&self) -> f64 {
+        self.tolerance.min(DEFAULT_ANGLE)
+    }
+
+    fn prove(&self, cell: PatchPair, grid: &mut NormalSamples, blur: f64, ignored: f64) -> f64 {
+        let mut pending = VecDeque::from([(cell, self.bound(cell, grid, blur))]);
+        let mut reached = 0.0_f64;
+        let mut upper = 0.0;
+        let mut halvings = 0;
+        while let Some((cell, bound)) = pending.pop_front() {
+            let ignored = ignored.max(NEGLIGIBLE * self.least_excused());
+            if bound > ignored {
+                grid.sample(cell);
+                reached = self.unexcused(cell, grid, reached);
+            }
+            let decides = |limit: f64| reached < limit && bound > limit.max(ignored);
+            let decides = decides(self.least_excused()) || decides(self.tolerance);
+            let allowed = if decides { DECIDING_HALVINGS } else { TIGHTENING_HALVINGS } / self.dearness();
+            if (decides || bound > ignored.max(SLACK * reached)) && halvings < allowed {
+                // Trouble along a side is left behind by halving across it only, so both ways are tried.
+                let [by_u, by_v] =
+                    [0, 1].map(|axis| halves(cell, axis).map(|half| (half, self.bound(half, grid, blur))));
+                let left = |halves: &[(PatchPair, f64); 2]| halves[0].1 + halves[1].1;
+                let is_u = if left(&by_u) == left(&by_v) { halvings % 2 == 0 } else { left(&by_u) < left(&by_v) };
+                pending.extend(if is_u { by_u } else { by_v });
+                halvings += 1;
+            } else {
+                upper = worse(upper, bound);
+            }
+        }
+        upper
+    }
+
+    fn dearness(&self) -> usize {
+        let points: usize = self.nets[0].knots.iter().map(|knots| knots.degree() + 1).product();
+        if self.reached > 0.0 { points.div_ceil(CHEAP_POINTS).pow(2) } else { 1 }
+    }
+
+    /// The proven bound on a cell, less what is excused all over it.
+    fn bound(&self, cell: PatchPair, grid: &NormalSamples, blur: f64) -> f64 {
+        let (patches, radius) = self.patches(cell);
+        let [own, other] = [0, 1].map(|net| patches[net].normals(grid.is_rational(net), radius, [0.0, blur][net]));
+        if let Some(sine) = own.sine_from(&other).filter(|&sine| sine <= NEGLIGIBLE * self.least_excused()) {
+            return sine * ROUNDED_UP;
+        }
+        // The cross product, with the inner one in the last lane. Together they have the product of the norms.
+        let product = own.times(&other, |a, b| a.cross(b) + Vector::axis(3) * a.dot(b));
+        let tangent = |Vector([x, y, z, inner]): Vector| match inner - product.error {
+            least if least > 0.0 => (Vector([x, y, z, 0.0]).norm() + product.error) / least,
+            _ => f64::INFINITY,
+        };
+        let tangent = product.coefficients().map(tangent).fold(0.0, worse);
+        let angle = if tangent.is_finite() { tangent.atan() * (1.0 + 8.0 * EPS) } else { PI };
+        if angle <= self.least_excused() { angle } else { (angle - self.excused_all_over(cell, &patches[1])).max(0.0) }
+    }
+
+    /// On a cell that is thinner than the reach, nine places stand for all. `source` is the source's patch on it.
+    fn excused_all_over(&self, cell: PatchPair, source: &Patch) -> f64 {
+        if source.thickness() >= self.reach {
+            return 0.0;
+        }
+        let mut least = PI;
+        for share in [0.5, 0.0, 1.0].into_iter().flat_map(|x| [0.5, 0.0, 1.0].map(|y| [x, y])) {
+            least = least.min(self.excuse(cell, share));
+            if least == 0.0 {
+                break;
+            }
+        }
+        least
+    }
+
+    /// The angle that is excused at a point of a cell, by what the source does within the reach of it.
+    fn excuse(&self, cell: PatchPair, share: [f64; 2]) -> f64 {
+        let bends = NetBends { source: self.nets[1], creases: &self.creases, reach: self.reach };
+        bends.excuse(cell.map(|[_, part]| part), share)
+    }
+}
+
+/// From the square of its tangent. Beyond a right angle all count as a half turn.
+fn angle_of(square: f64) -> f64 {
+    if square.is_finite() { square.sqrt().atan() } else { PI }
+}
+
+fn halves(cell: PatchPair, axis: usize) -> [PatchPair; 2] {
+    let mut halves = [cell; 2];
+    for (net, part) in cell[axis].into_iter().enumerate() {
+        debug_assert_eq!(part.skew, 1.0);
+        let middle = between(part.start, part.end, 0.5);
+        halves[0][axis][net].end = middle;
+        halves[1][axis][net].start = middle;
+    }
+    halves
+}

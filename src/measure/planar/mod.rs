@@ -1,0 +1,7 @@
+//! Curves in a plane: where they meet, and which side of one a point or a curve is on.
+
+pub mod clearance;
+pub mod crossing;
+pub mod intersection;
+pub mod plane;
+pub mod side;

@@ -1,0 +1,7 @@
+//! Splines as polynomial pieces with proven errors, which is what every proof works on.
+
+pub mod composed;
+pub mod curve;
+pub mod overlay;
+pub mod patch;
+pub mod surface;

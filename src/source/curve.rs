@@ -1,0 +1,94 @@
+//! A source, and what each kind of source must provide.
+
+use super::{Demand, Proxy};
+use crate::error::Result;
+use crate::job::Job;
+use crate::math::Vector;
+use crate::spline::{Curve, Side};
+use std::sync::Arc;
+
+/// A curve that can be fitted. Clones share their data.
+#[derive(Clone)]
+pub struct Source(Arc<dyn CurveSource>);
+
+/// What is known about a callback.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SourceOptions {
+    /// The highest derivative that the callback can give.
+    pub max_order: usize,
+    /// The parameter width of the narrowest feature. Default: 1/128 of the domain.
+    pub feature_size: Option<f64>,
+    /// Rising parameters where the curve may not be smooth. The callback is asked at the doubles on either side.
+    pub breaks: Vec<f64>,
+}
+
+/// What the fit asks of every kind of source.
+pub trait CurveSource: Send + Sync {
+    fn dim(&self) -> usize;
+
+    fn domain(&self) -> (f64, f64);
+
+    fn proxy(&self, demand: &Demand, job: &mut Job) -> Result<Proxy>;
+
+    /// With a heading as well, if `with_heading` is set. The source is then resolved to rounding.
+    fn headed_proxy(&self, demand: &Demand, with_heading: bool, job: &mut Job) -> Result<Proxy> {
+        if !with_heading {
+            return self.proxy(demand, job);
+        }
+        let mut proxy = self.proxy(&Demand { order: demand.order.max(1), finest: true, ..*demand }, job)?;
+        proxy.heading = if demand.order == 0 { proxy.derivatives.pop() } else { Some(proxy.derivatives[1].clone()) };
+        Ok(proxy)
+    }
+
+    /// The highest derivative that [`CurveSource::jets`] can give.
+    fn max_order(&self) -> usize;
+
+    /// Writes the point and derivatives 1 to `order` for each parameter.
+    fn jets(&self, parameters: &[f64], side: Side, order: usize, out: &mut [Vector], job: &mut Job) -> Result<()>;
+
+    /// Whether [`CurveSource::jets`] is cheap, and exact on both sides of a break.
+    fn is_exact(&self) -> bool {
+        false
+    }
+
+    /// The source itself, if it is a NURBS curve.
+    fn as_curve(&self) -> Option<&Curve> {
+        None
+    }
+
+    /// The same curve, if there is work that [`CurveSource::proxy`] and [`CurveSource::jets`] would each do anew.
+    fn resolved(&self, _tolerance: f64, _job: &mut Job) -> Result<Option<Source>> {
+        Ok(None)
+    }
+
+    /// How many sources this one is built on, one inside the other.
+    fn nesting(&self) -> usize {
+        0
+    }
+}
+
+impl Source {
+    pub(crate) fn new(shape: impl CurveSource + 'static) -> Self {
+        Self(Arc::new(shape))
+    }
+
+    pub(crate) fn shape(&self) -> &dyn CurveSource {
+        &*self.0
+    }
+
+    /// For a job that asks the source more than once.
+    pub(crate) fn for_job(&self, tolerance: f64, job: &mut Job) -> Result<Self> {
+        Ok(self.0.resolved(tolerance, job)?.unwrap_or_else(|| self.clone()))
+    }
+
+    /// The number of coordinates of a point.
+    pub fn dim(&self) -> usize {
+        self.0.dim()
+    }
+
+    /// The first and the last parameter.
+    pub fn domain(&self) -> (f64, f64) {
+        self.0.domain()
+    }
+}
