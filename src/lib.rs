@@ -15,6 +15,7 @@ mod error;
 mod job;
 mod limits;
 mod memory;
+mod options;
 mod progress;
 
 // Each of these uses only those above it.

@@ -1,9 +1,10 @@
 //! Fitting lines and arcs.
 
 use super::curve::{curve_at, rsp_curve};
-use super::fit::{effort, free_ends, source_job};
-use super::pointers::{borrow, flag, given, read_struct, reserved, write_struct};
-use super::report::{progress, rsp_progress_fn, rsp_report};
+use super::fit::source_job;
+use super::options::{read_options, reserved};
+use super::pointers::{borrow, read_struct, write_struct};
+use super::report::{rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
 use super::status::{guard, rsp_status};
 use crate::fit::{ArcOptions, fit_arcs};
@@ -45,15 +46,8 @@ pub unsafe extern "C" fn rsp_fit_arcs(
     source_job(source, out, report, |source| {
         let raw = read_struct("options", options)?;
         reserved(raw.reserved)?;
-        let options = ArcOptions {
-            max_radius: given(raw.max_radius),
-            corner_angle: given(raw.corner_angle),
-            keep_best: flag("keep_best", raw.keep_best)?,
-            effort: effort(raw.effort)?,
-            max_calls: given(raw.max_calls),
-            progress: progress(raw.progress, raw.progress_user),
-            angle_tolerance: given(raw.angle_tolerance),
-            free_ends: free_ends(raw.free_ends)?,
+        let options = read_options! {
+            raw => ArcOptions: max_radius, corner_angle, keep_best, effort, max_calls, angle_tolerance, free_ends
         };
         Ok(fit_arcs(source, tolerance, &options))
     })

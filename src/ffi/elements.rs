@@ -2,9 +2,9 @@
 
 use super::constraints::rsp_constraints;
 use super::curve::rsp_curve;
-use super::fit::free_ends;
-use super::pointers::{Slot, array, borrow, flag, free, given, read_struct, reserved, size};
-use super::report::{ReportSlot, guard_job, progress, rsp_progress_fn, rsp_report};
+use super::options::{given, read_options, reserved};
+use super::pointers::{Slot, array, borrow, free, read_struct, size};
+use super::report::{ReportSlot, guard_job, rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
 use super::status::rsp_status;
 use crate::error::{Result, ensure};
@@ -58,20 +58,13 @@ unsafe fn element_options(options: *const rsp_element_options) -> Result<Element
         "breaks or degrees is given, but element_count is 0"
     );
     let degrees = (!raw.degrees.is_null()).then(|| array("degrees", raw.degrees, count)).transpose()?;
-    Ok(ElementOptions {
-        degree: given(raw.degree as usize),
-        max_degree: given(raw.max_degree as usize),
-        continuity: raw.continuity as usize,
+    Ok(read_options! {
+        raw => ElementOptions: degree, max_degree, continuity, max_elements, keep_best, max_calls, angle_tolerance,
+            free_ends;
         weights: given(raw.weights).unwrap_or(ElementOptions::default().weights),
         breaks: (count > 0).then(|| array("breaks", raw.breaks, count - 1)).transpose()?.map(<[f64]>::to_vec),
         degrees: degrees.map(|degrees| degrees.iter().map(|&degree| degree as usize).collect()),
-        max_elements: given(size(raw.max_elements)),
         constraints: raw.constraints.as_ref().map(|set| set.0.clone()),
-        keep_best: flag("keep_best", raw.keep_best)?,
-        max_calls: given(raw.max_calls),
-        progress: progress(raw.progress, raw.progress_user),
-        angle_tolerance: given(raw.angle_tolerance),
-        free_ends: free_ends(raw.free_ends)?,
     })
 }
 

@@ -2,12 +2,13 @@
 
 use super::constraints::rsp_constraints;
 use super::curve::rsp_curve;
-use super::pointers::{Slot, borrow, choice, flag, given, listed, read_struct, reserved, size};
-use super::report::{guard_job, outputs, progress, rsp_progress_fn, rsp_report};
+use super::options::{read_options, reserved};
+use super::pointers::{Slot, borrow, listed, read_struct};
+use super::report::{guard_job, outputs, rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
 use super::status::rsp_status;
 use crate::error::Result;
-use crate::fit::{Effort, FitOptions, Reparametrized, fit};
+use crate::fit::{FitOptions, Reparametrized, fit};
 use crate::job::Outcome;
 use crate::limits::MAX_CONTROL_POINTS;
 use crate::source::Source;
@@ -71,35 +72,14 @@ pub struct rsp_fit_options {
     pub free_ends: u64,
 }
 
-pub(super) fn effort(value: i32) -> Result<Effort> {
-    choice("effort", value, &[Effort::Normal, Effort::Fast, Effort::High])
-}
-
-/// This flag is wide, so that its structs end without padding.
-pub(super) fn free_ends(value: u64) -> Result<bool> {
-    flag("free_ends", u32::try_from(value).unwrap_or(u32::MAX))
-}
-
 pub(super) unsafe fn fit_options(options: *const rsp_fit_options) -> Result<FitOptions> {
     let raw = read_struct("options", options)?;
     reserved(raw.reserved)?;
-    Ok(FitOptions {
-        degree: given(raw.degree as usize).unwrap_or(FitOptions::default().degree),
-        end_derivatives: raw.end_derivatives as usize,
-        max_multiplicity: given(raw.max_multiplicity as usize),
-        periodic: flag("periodic", raw.periodic)?,
-        keep_best: flag("keep_best", raw.keep_best)?,
-        effort: effort(raw.effort)?,
-        derivative_tolerance: raw.derivative_tolerance.map(given),
-        derivative_weight: raw.derivative_weight.map(given),
-        control_points: given(size(raw.control_points)),
-        max_control_points: given(size(raw.max_control_points)),
-        max_calls: given(raw.max_calls),
+    Ok(read_options! {
+        raw => FitOptions: degree, end_derivatives, max_multiplicity, periodic, keep_best, effort, derivative_tolerance,
+            derivative_weight, control_points, max_control_points, max_calls, angle_tolerance, free_ends;
         knots: listed("knots", raw.knots, raw.knot_count, MAX_CONTROL_POINTS)?,
         constraints: raw.constraints.as_ref().map(|set| set.0.clone()),
-        progress: progress(raw.progress, raw.progress_user),
-        angle_tolerance: given(raw.angle_tolerance),
-        free_ends: free_ends(raw.free_ends)?,
     })
 }
 

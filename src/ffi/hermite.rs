@@ -2,8 +2,9 @@
 
 use super::curve::rsp_curve;
 use super::fit::source_job;
-use super::pointers::{flag, given, read_struct, size};
-use super::report::{progress, rsp_progress_fn, rsp_report};
+use super::options::{read_options, reserved};
+use super::pointers::read_struct;
+use super::report::{rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
 use super::status::rsp_status;
 use crate::fit::{HermiteOptions, PolylineOptions, fit_hermite, fit_polyline};
@@ -36,12 +37,8 @@ pub unsafe extern "C" fn rsp_fit_polyline(
 ) -> rsp_status {
     source_job(source, out, report, |source| {
         let raw = read_struct("options", options)?;
-        let options = PolylineOptions {
-            corner_angle: given(raw.corner_angle).unwrap_or(PolylineOptions::default().corner_angle),
-            pieces: given(size(raw.pieces)),
-            keep_best: flag("keep_best", raw.keep_best)?,
-            max_calls: given(raw.max_calls),
-            progress: progress(raw.progress, raw.progress_user),
+        let options = read_options! {
+            raw => PolylineOptions: corner_angle, pieces, keep_best, max_calls
         };
         Ok(fit_polyline(source, tolerance, &options))
     })
@@ -76,14 +73,9 @@ pub unsafe extern "C" fn rsp_fit_hermite(
 ) -> rsp_status {
     source_job(source, out, report, |source| {
         let raw = read_struct("options", options)?;
-        super::pointers::reserved(raw.reserved)?;
-        let options = HermiteOptions {
-            degree: given(raw.degree as usize).unwrap_or(HermiteOptions::default().degree),
-            pieces: given(size(raw.pieces)),
-            keep_best: flag("keep_best", raw.keep_best)?,
-            max_calls: given(raw.max_calls),
-            progress: progress(raw.progress, raw.progress_user),
-            angle_tolerance: given(raw.angle_tolerance),
+        reserved(raw.reserved)?;
+        let options = read_options! {
+            raw => HermiteOptions: degree, pieces, keep_best, max_calls, angle_tolerance
         };
         Ok(fit_hermite(source, tolerance, &options))
     })

@@ -1,7 +1,8 @@
 //! Curves and surfaces in other kernels' layouts.
 
 use super::curve::{curve_at, rsp_curve};
-use super::pointers::{Slot, array, borrow, flag, free, read_struct, size};
+use super::options::flag;
+use super::pointers::{Slot, array, borrow, free, read_struct, size};
 use super::status::{guard, make, rsp_status};
 use super::surface::rsp_surface;
 use crate::error::{Result, ensure};

@@ -1,9 +1,9 @@
 //! Merging curves or surfaces.
 
 use super::curve::rsp_curve;
-use super::fit::{effort, free_ends};
-use super::pointers::{choice, flag, given, handles, read_struct};
-use super::report::{guard_job, outputs, progress, rsp_progress_fn, rsp_report};
+use super::options::{choice, read_options};
+use super::pointers::{handles, read_struct};
+use super::report::{guard_job, outputs, rsp_progress_fn, rsp_report};
 use super::status::rsp_status;
 use super::surface::rsp_surface;
 use crate::job::Outcome;
@@ -76,19 +76,10 @@ unsafe fn run<Handle, Shape>(
         let (out, report) = outputs(out, report)?;
         let raw = read_struct("options", options)?;
         let pieces = handles(name, pieces, count, MAX_MERGED, unwrap)?;
-        let options = MergeOptions {
+        let options = read_options! {
+            raw => MergeOptions: degree, corner_angle, continuity, weight_floor, sort, periodic, keep_best, effort,
+                angle_tolerance, free_ends;
             method: choice("method", raw.method, &[MergeMethod::Local, MergeMethod::Refit, MergeMethod::Exact])?,
-            degree: given(raw.degree as usize),
-            corner_angle: given(raw.corner_angle),
-            continuity: given(raw.continuity as usize),
-            weight_floor: given(raw.weight_floor),
-            sort: flag("sort", raw.sort)?,
-            periodic: flag("periodic", raw.periodic)?,
-            keep_best: flag("keep_best", raw.keep_best)?,
-            effort: effort(raw.effort)?,
-            progress: progress(raw.progress, raw.progress_user),
-            angle_tolerance: given(raw.angle_tolerance),
-            free_ends: free_ends(raw.free_ends)?,
         };
         report.conclude(merge(&pieces, &options), |merged| {
             for (index, placement) in merged.placements.iter().enumerate().filter(|_| !raw.placements.is_null()) {

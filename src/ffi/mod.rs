@@ -54,4 +54,6 @@ mod measure;
 
 mod intersection;
 
+mod options;
+
 mod pointers;

@@ -2,9 +2,9 @@
 
 use super::curve::rsp_curve;
 use super::curves::rsp_curves;
-use super::fit::effort;
-use super::pointers::{choice, flag, given, handles, read_struct, reserved};
-use super::report::{guard_job, outputs, progress, rsp_progress_fn, rsp_report};
+use super::options::{choice, given, read_options, reserved};
+use super::pointers::{handles, read_struct};
+use super::report::{guard_job, outputs, rsp_progress_fn, rsp_report};
 use super::status::rsp_status;
 use crate::limits::MAX_OUTLINE_CURVES;
 use crate::offset::{Cap, Join, OutlineForm, OutlineOptions, offset_outline};
@@ -81,16 +81,12 @@ pub unsafe extern "C" fn rsp_offset_outline(
         let raw = read_struct("options", options)?;
         reserved(raw.reserved)?;
         let curves = handles("curves", curves, count, MAX_OUTLINE_CURVES, |curve| curve.0.clone())?;
-        let options = OutlineOptions {
+        let options = read_options! {
+            raw => OutlineOptions: mitre_limit, both_sides, degree, effort;
             join: choice("join", raw.join, &[Join::Round, Join::Mitre, Join::Bevel])?,
-            mitre_limit: given(raw.mitre_limit),
-            both_sides: flag("both_sides", raw.both_sides)?,
             cap: choice("cap", raw.cap, &[Cap::Round, Cap::Flat, Cap::Square])?,
             form: choice("form", raw.form, &[OutlineForm::Rational, OutlineForm::Polynomial, OutlineForm::Arcs])?,
-            degree: given(raw.degree as usize),
             normal: given(raw.normal),
-            effort: effort(raw.effort)?,
-            progress: progress(raw.progress, raw.progress_user),
         };
         report.conclude(offset_outline(&curves, distance, tolerance, &options), |results| out.fill(results.into()))
     })

@@ -78,30 +78,8 @@ pub(super) unsafe fn put_optional<T>(pointer: *mut T, value: T) {
     }
 }
 
-/// A field that only pads a struct must be zero, so that a later release can give it a meaning.
-pub(super) fn reserved(value: u32) -> Result<()> {
-    ensure!(value == 0, Argument, "reserved is {value}; it must be 0");
-    Ok(())
-}
-
 pub(super) fn size(count: u64) -> usize {
     usize::try_from(count).unwrap_or(usize::MAX)
-}
-
-/// Zero means default.
-pub(super) fn given<T: Default + PartialEq>(value: T) -> Option<T> {
-    (value != T::default()).then_some(value)
-}
-
-pub(super) fn flag(name: &str, value: u32) -> Result<bool> {
-    ensure!(value <= 1, Argument, "{name} is {value}; it must be 0 or 1");
-    Ok(value == 1)
-}
-
-/// The meaning of a field whose constants count up from zero.
-pub(super) fn choice<T: Copy>(name: &str, value: i32, meanings: &[T]) -> Result<T> {
-    let meaning = usize::try_from(value).ok().and_then(|index| meanings.get(index));
-    meaning.copied().ok_or_else(|| Error::Argument(format!("{name} is {value}, which is none of its constants")))
 }
 
 /// Where a new handle goes. It holds NULL until then, so every failure leaves NULL there.

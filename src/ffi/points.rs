@@ -1,9 +1,9 @@
 //! Fitting points.
 
 use super::curve::rsp_curve;
-use super::fit::effort;
-use super::pointers::{array, flag, given, listed, optional_array, read_struct, size};
-use super::report::{guard_job, outputs, progress, rsp_progress_fn, rsp_report};
+use super::options::read_options;
+use super::pointers::{array, listed, optional_array, read_struct, size};
+use super::report::{guard_job, outputs, rsp_progress_fn, rsp_report};
 use super::status::rsp_status;
 use crate::error::Result;
 use crate::fit::{PointsOptions, fit_points};
@@ -52,21 +52,14 @@ unsafe fn points_options(options: *const rsp_points_options, dim: usize, count: 
     };
     let copied = |pointer: *const f64, length: usize| optional_array(pointer, length).map(<[f64]>::to_vec);
     ensure_room(count * size_of::<f64>())?;
-    Ok(PointsOptions {
-        degree: given(raw.degree as usize).unwrap_or(PointsOptions::default().degree),
-        periodic: flag("periodic", raw.periodic)?,
-        interpolate: flag("interpolate", raw.interpolate)?,
+    Ok(read_options! {
+        raw => PointsOptions: degree, periodic, interpolate, corner_angle, control_points, max_control_points,
+            keep_best, effort;
         parameters: copied(raw.parameters, count),
         corners: indices("corners", raw.corners, raw.corner_count)?,
-        corner_angle: given(raw.corner_angle),
         exact: indices("exact", raw.exact, raw.exact_count)?.unwrap_or_default(),
         start_tangent: copied(raw.start_tangent, dim),
         end_tangent: copied(raw.end_tangent, dim),
-        control_points: given(size(raw.control_points)),
-        max_control_points: given(size(raw.max_control_points)),
-        keep_best: flag("keep_best", raw.keep_best)?,
-        effort: effort(raw.effort)?,
-        progress: progress(raw.progress, raw.progress_user),
     })
 }
 

@@ -1,9 +1,10 @@
 //! Reparametrizing.
 
 use super::curve::{curve_at, rsp_curve};
-use super::fit::{effort, free_ends, mapped_job};
-use super::pointers::{array, borrow, choice, flag, given, read_struct, size};
-use super::report::{guard_job, outputs, progress, rsp_progress_fn, rsp_report};
+use super::fit::mapped_job;
+use super::options::{choice, read_options};
+use super::pointers::{array, borrow, read_struct};
+use super::report::{guard_job, outputs, rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
 use super::status::rsp_status;
 use crate::error::Result;
@@ -74,31 +75,23 @@ pub struct rsp_reparam_options {
     pub free_ends: u64,
 }
 
-unsafe fn reparam_options(options: *const rsp_reparam_options, with_map: bool) -> Result<ReparamOptions> {
+unsafe fn reparam_options(options: *const rsp_reparam_options, wants_map: bool) -> Result<ReparamOptions> {
     let raw = read_struct("options", options)?;
     let kinds = [None, Some(MapKind::Linear), Some(MapKind::LinearRational), Some(MapKind::Quadratic)];
     let operators = [Operator::LeastSquares, Operator::Hermite, Operator::VariationDiminishing];
-    Ok(ReparamOptions {
+    Ok(read_options! {
+        raw => ReparamOptions: degree, speed_tolerance, periodic, keep_best, effort, max_control_points, max_calls,
+            angle_tolerance, free_ends;
         method: choice("method", raw.method, &[ReparamMethod::Refit, ReparamMethod::ExactShape])?,
-        degree: given(raw.degree as usize),
         refit_operator: choice("refit_operator", raw.refit_operator, &operators)?,
         map_kind: choice("map_kind", raw.map_kind, &kinds)?,
-        with_map,
+        with_map: wants_map,
         slopes: choice("slopes", raw.slopes, &[Slopes::Projected, Slopes::Fitted])?,
         inverse_measure: choice(
             "inverse_measure",
             raw.inverse_measure,
             &[InverseMeasure::Parameter, InverseMeasure::Residual],
         )?,
-        speed_tolerance: given(raw.speed_tolerance),
-        periodic: flag("periodic", raw.periodic)?,
-        keep_best: flag("keep_best", raw.keep_best)?,
-        effort: effort(raw.effort)?,
-        max_control_points: given(size(raw.max_control_points)),
-        max_calls: given(raw.max_calls),
-        progress: progress(raw.progress, raw.progress_user),
-        angle_tolerance: given(raw.angle_tolerance),
-        free_ends: free_ends(raw.free_ends)?,
     })
 }
 

@@ -1,9 +1,10 @@
 //! Fitting the shape alone.
 
 use super::curve::rsp_curve;
-use super::fit::{effort, free_ends, mapped_job};
-use super::pointers::{borrow, flag, given, read_struct, reserved, size};
-use super::report::{progress, rsp_progress_fn, rsp_report};
+use super::fit::mapped_job;
+use super::options::{read_options, reserved};
+use super::pointers::{borrow, read_struct};
+use super::report::{rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
 use super::status::rsp_status;
 use crate::fit::{ShapeOptions, fit_shape};
@@ -51,25 +52,14 @@ pub unsafe extern "C" fn rsp_fit_shape(
     map: *mut *mut rsp_curve,
     report: *mut rsp_report,
 ) -> rsp_status {
-    mapped_job([out, map], report, |with_map| {
+    mapped_job([out, map], report, |wants_map| {
         let source = &borrow("source", source)?.0;
         let raw = read_struct("options", options)?;
         reserved(raw.reserved)?;
-        let options = ShapeOptions {
-            degree: given(raw.degree as usize).unwrap_or(ShapeOptions::default().degree),
-            rational: flag("rational", raw.rational)?,
-            corner_angle: given(raw.corner_angle),
-            with_map,
-            max_multiplicity: given(raw.max_multiplicity as usize),
-            periodic: flag("periodic", raw.periodic)?,
-            keep_best: flag("keep_best", raw.keep_best)?,
-            effort: effort(raw.effort)?,
-            control_points: given(size(raw.control_points)),
-            max_control_points: given(size(raw.max_control_points)),
-            max_calls: given(raw.max_calls),
-            progress: progress(raw.progress, raw.progress_user),
-            angle_tolerance: given(raw.angle_tolerance),
-            free_ends: free_ends(raw.free_ends)?,
+        let options = read_options! {
+            raw => ShapeOptions: degree, rational, corner_angle, max_multiplicity, periodic, keep_best, effort,
+                control_points, max_control_points, max_calls, angle_tolerance, free_ends;
+            with_map: wants_map,
         };
         Ok(fit_shape(source, tolerance, &options))
     })

@@ -1,7 +1,8 @@
 //! Sources: the curves that can be fitted.
 
 use super::curve::{curve_at, rsp_curve};
-use super::pointers::{User, borrow, free, given, listed, read_struct, required};
+use super::options::given;
+use super::pointers::{User, borrow, free, listed, read_struct, required};
 use super::status::{make, rsp_status};
 use super::surface::rsp_surface;
 use crate::error::Result;

@@ -1,8 +1,8 @@
 //! Fitting a surface.
 
-use super::fit::effort;
-use super::pointers::{borrow, flag, given, listed, read_struct, reserved, size};
-use super::report::{guard_job, outputs, progress, rsp_progress_fn, rsp_report};
+use super::options::{read_options, reserved};
+use super::pointers::{borrow, listed, read_struct};
+use super::report::{guard_job, outputs, rsp_progress_fn, rsp_report};
 use super::status::rsp_status;
 use super::surface::rsp_surface;
 use super::surface_source::rsp_surface_source;
@@ -44,19 +44,10 @@ unsafe fn surface_fit_options(options: *const rsp_surface_fit_options) -> Result
     reserved(raw.reserved)?;
     let knots =
         |axis: usize| listed(&format!("knots[{axis}]"), raw.knots[axis], raw.knot_count[axis], MAX_CONTROL_POINTS);
-    Ok(SurfaceFitOptions {
-        degree: [0, 1]
-            .map(|axis| given(raw.degree[axis] as usize).unwrap_or(SurfaceFitOptions::default().degree[axis])),
-        end_derivatives: raw.end_derivatives.map(|order| order as usize),
-        max_multiplicity: raw.max_multiplicity.map(|most| given(most as usize)),
-        periodic: [flag("periodic[0]", raw.periodic[0])?, flag("periodic[1]", raw.periodic[1])?],
+    Ok(read_options! {
+        raw => SurfaceFitOptions: degree, end_derivatives, max_multiplicity, periodic, keep_best, effort,
+            max_control_points, max_calls, angle_tolerance;
         knots: [knots(0)?, knots(1)?],
-        keep_best: flag("keep_best", raw.keep_best)?,
-        effort: effort(raw.effort)?,
-        max_control_points: given(size(raw.max_control_points)),
-        max_calls: given(raw.max_calls),
-        progress: progress(raw.progress, raw.progress_user),
-        angle_tolerance: given(raw.angle_tolerance),
     })
 }
 

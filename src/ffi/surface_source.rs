@@ -1,7 +1,8 @@
 //! Surface sources: the surfaces that can be fitted.
 
 use super::curve::{curve_at, rsp_curve};
-use super::pointers::{borrow, free, given, listed, read_struct, required, reserved};
+use super::options::{given, reserved};
+use super::pointers::{borrow, free, listed, read_struct, required};
 use super::source::{Owned, rsp_destroy_fn, rsp_source};
 use super::status::{make, rsp_status};
 use super::surface::rsp_surface;

@@ -8,70 +8,28 @@ use crate::limits::{
     MAX_CONTROL_POINTS, MAX_DEGREE, MAX_MAGNITUDE, check_degree, check_tolerance, check_values, forgiven_between,
 };
 use crate::memory::check_size;
-use crate::progress::Progress;
+use crate::options::define_options;
 use crate::source::{Demand, MAX_ORDER, Proxy};
 use crate::spline::{Knots, put_in_order};
 
-/// Options of [`fit`](crate::fit()). Start from the default and set what you need.
-#[derive(Clone)]
-#[non_exhaustive]
-pub struct FitOptions {
-    /// 1 to 25. Default 3.
-    pub degree: usize,
-    /// Match derivatives 1 to this order at both ends.
-    pub end_derivatives: usize,
-    /// Repeat no inner knot more often than this.
-    pub max_multiplicity: Option<usize>,
-    /// For a closed source: unclamped knots, and the first points repeated at the end.
-    pub periodic: bool,
-    /// Hand back the best curve found when the tolerance is missed.
-    pub keep_best: bool,
-    /// How long to search for fewer control points.
-    pub effort: Effort,
-    /// Tolerances on derivatives 1 to 3. An infinite one only measures that derivative.
-    pub derivative_tolerance: [Option<f64>; 3],
-    /// Weights of derivatives 1 to 3 in the least-squares integral, in place of Qu and Sarma's.
-    pub derivative_weight: [Option<f64>; 3],
-    /// Exactly this many control points, placed for the least error.
-    pub control_points: Option<usize>,
-    /// No more control points than this, or else [`Error::Tolerance`](crate::Error::Tolerance).
-    pub max_control_points: Option<usize>,
-    /// Evaluate a callback at no more parameters than this. Default two million.
-    pub max_calls: Option<u64>,
-    /// The result's whole knot vector.
-    pub knots: Option<Vec<f64>>,
-    /// Constraints that the result must meet as well.
-    pub constraints: Option<Constraints>,
-    /// Lets the caller watch and cancel.
-    pub progress: Option<Progress>,
-    /// Bounds the angle between the tangents of the result and the source, and reports it. An infinite one only
-    /// measures. Default: 5 degrees, as far as the other options allow.
-    pub angle_tolerance: Option<f64>,
-    /// The end tangents need not be the source's.
-    pub free_ends: bool,
-}
-
-impl Default for FitOptions {
-    fn default() -> Self {
-        Self {
-            degree: 3,
-            end_derivatives: 0,
-            max_multiplicity: None,
-            periodic: false,
-            keep_best: false,
-            effort: Effort::Normal,
-            derivative_tolerance: [None; 3],
-            derivative_weight: [None; 3],
-            control_points: None,
-            max_control_points: None,
-            max_calls: None,
-            knots: None,
-            constraints: None,
-            progress: None,
-            angle_tolerance: None,
-            free_ends: false,
-        }
+define_options! {
+    /// Options of [`fit`](crate::fit()).
+    pub struct FitOptions {
+        /// Match derivatives 1 to this order at both ends.
+        end_derivatives: usize => with_end_derivatives,
+        /// For a closed source: unclamped knots, and the first points repeated at the end.
+        periodic: bool => with_periodic,
+        /// Tolerances on derivatives 1 to 3. An infinite one only measures that derivative.
+        derivative_tolerance: [Option<f64>; 3] => with_derivative_tolerance,
+        /// Weights of derivatives 1 to 3 in the least-squares integral, in place of Qu and Sarma's.
+        derivative_weight: [Option<f64>; 3] => with_derivative_weight,
+        /// The result's whole knot vector.
+        knots: Option<Vec<f64>> => with_knots,
+        /// Constraints that the result must meet as well.
+        constraints: Option<Constraints> => with_constraints,
     }
+    shared: degree, max_multiplicity, control_points, max_control_points, angle_tolerance, free_ends, effort, keep_best,
+        max_calls, progress
 }
 
 impl FitOptions {

@@ -6,7 +6,7 @@ use crate::job::{Attempt, Job, Report};
 use crate::limits::{
     DEFAULT_CORNER_ANGLE, MAX_DEGREE, MAX_MERGED, check_corner_angle, check_count, check_degree, check_tolerance,
 };
-use crate::progress::Progress;
+use crate::options::define_options;
 
 pub(super) const LEAST_WEIGHT_FLOOR: f64 = 1e-6;
 
@@ -23,36 +23,28 @@ pub enum MergeMethod {
     Exact,
 }
 
-/// Options of [`merge_curves`](crate::merge_curves) and [`merge_surfaces`](crate::merge_surfaces). One that the method
-/// cannot honour is an error.
-#[derive(Clone, Default)]
-#[non_exhaustive]
-pub struct MergeOptions {
-    /// Local, a refit, or exact.
-    pub method: MergeMethod,
-    /// Default: the inputs' highest. Only a refit can go below that.
-    pub degree: Option<usize>,
-    /// A joint that turns by more than this stays sharp. Default 0.5 degrees; π rounds every corner.
-    pub corner_angle: Option<f64>,
-    /// The least number of continuous derivatives at a smooth joint. Default 1.
-    pub continuity: Option<usize>,
-    /// For the local method, the least weight of a moved control point, where the joint's is 1. Default 0.5.
-    pub weight_floor: Option<f64>,
-    /// Curves may come in any order.
-    pub sort: bool,
-    /// Joins the ends of a closed chain, or of a ring of surfaces, as well.
-    pub periodic: bool,
-    /// Hand back the best result found when the tolerance is missed.
-    pub keep_best: bool,
-    /// For a refit, how long to search for fewer control points.
-    pub effort: Effort,
-    /// Lets the caller watch and cancel.
-    pub progress: Option<Progress>,
-    /// Bounds the angle between the tangents, or the normals, of the result and the pieces, and reports it. An infinite
-    /// one only measures. Default: 5 degrees, as far as the other options allow.
-    pub angle_tolerance: Option<f64>,
-    /// The tangents at the ends of a chain, or across the sides of a grid, need not be the pieces'.
-    pub free_ends: bool,
+define_options! {
+    /// Options of [`merge_curves`](crate::merge_curves) and [`merge_surfaces`](crate::merge_surfaces). One that the
+    /// method cannot honour is an error.
+    pub struct MergeOptions {
+        /// Local, a refit, or exact.
+        method: MergeMethod => with_method,
+        /// Default: the inputs' highest. Only a refit can go below that.
+        degree: Option<usize> => with_degree,
+        /// A joint that turns by more than this stays sharp. Default 0.5 degrees; π rounds every corner.
+        corner_angle: Option<f64> => with_corner_angle,
+        /// The least number of continuous derivatives at a smooth joint. Default 1.
+        continuity: Option<usize> => with_continuity,
+        /// For the local method, the least weight of a moved control point, where the joint's is 1. Default 0.5.
+        weight_floor: Option<f64> => with_weight_floor,
+        /// Curves may come in any order.
+        sort: bool => with_sort,
+        /// Joins the ends of a closed chain, or of a ring of surfaces, as well.
+        periodic: bool => with_periodic,
+        /// For a refit, how long to search for fewer control points.
+        effort: Effort => with_effort,
+    }
+    shared: angle_tolerance, free_ends, keep_best, progress
 }
 
 /// Where an input lies in the result. A curve uses index 0 alone.

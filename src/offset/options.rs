@@ -3,7 +3,7 @@
 use crate::error::{Result, ensure};
 use crate::fit::Effort;
 use crate::limits::{MAX_DEGREE, MAX_MITRE_LIMIT, check_degree};
-use crate::progress::Progress;
+use crate::options::define_options;
 
 const DEFAULT_MITRE_LIMIT: f64 = 4.0;
 
@@ -46,28 +46,25 @@ pub enum OutlineForm {
     Arcs,
 }
 
-/// Options of [`offset_outline`](crate::offset_outline). Start from the default and set what you need.
-#[derive(Clone, Default)]
-#[non_exhaustive]
-pub struct OutlineOptions {
-    /// What fills a corner that opens.
-    pub join: Join,
-    /// A mitre is cut off at this many distances from its corner. From 1 to 1000; default 4.
-    pub mitre_limit: Option<f64>,
-    /// Offset every chain to both sides, so that every result is closed.
-    pub both_sides: bool,
-    /// With `both_sides`, what ends an open chain.
-    pub cap: Cap,
-    /// What the results are made of.
-    pub form: OutlineForm,
-    /// Of every result, 1 to 25. Default: 1 for a result of lines, 2 if it has exact arcs too, and else 3.
-    pub degree: Option<usize>,
-    /// The normal of the plane, which curves of dimension 3 need. Left is as seen from its tip.
-    pub normal: Option<[f64; 3]>,
-    /// How long to search for fewer control points.
-    pub effort: Effort,
-    /// Lets the caller watch and cancel.
-    pub progress: Option<Progress>,
+define_options! {
+    /// Options of [`offset_outline`](crate::offset_outline).
+    pub struct OutlineOptions {
+        /// What fills a corner that opens.
+        join: Join => with_join,
+        /// A mitre is cut off at this many distances from its corner. From 1 to 1000; default 4.
+        mitre_limit: Option<f64> => with_mitre_limit,
+        /// Offset every chain to both sides, so that every result is closed.
+        both_sides: bool => with_both_sides,
+        /// With `both_sides`, what ends an open chain.
+        cap: Cap => with_cap,
+        /// What the results are made of.
+        form: OutlineForm => with_form,
+        /// Of every result, 1 to 25. Default: 1 for a result of lines, 2 if it has exact arcs too, and else 3.
+        degree: Option<usize> => with_degree,
+        /// The normal of the plane, which curves of dimension 3 need. Left is as seen from its tip.
+        normal: Option<[f64; 3]> => with_normal,
+    }
+    shared: effort, progress
 }
 
 impl OutlineOptions {

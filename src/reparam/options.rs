@@ -7,7 +7,7 @@ use crate::limits::check_tolerance;
 use crate::math::series::piecewise::Piecewise;
 use crate::measure::series::composed::heading_under;
 use crate::memory::ensure_room_to_work;
-use crate::progress::Progress;
+use crate::options::define_options;
 use crate::source::{Demand, Proxy};
 use crate::spline::{Curve, Side};
 
@@ -56,42 +56,33 @@ pub enum InverseMeasure {
     Residual,
 }
 
-/// Options of every reparametrization. One that a kind or a method cannot honour is an error.
-#[derive(Clone, Default)]
-#[non_exhaustive]
-pub struct ReparamOptions {
-    /// A refit, or the exact shape.
-    pub method: ReparamMethod,
-    /// Of a refit. Default 3.
-    pub degree: Option<usize>,
-    /// How a refit chooses its control points.
-    pub refit_operator: Operator,
-    /// Default: linear rational for the exact shape, quadratic for the map that comes with a refit.
-    pub map_kind: Option<MapKind>,
-    /// Also find the map when the method does not need it.
-    pub with_map: bool,
-    /// For matching and radially, how the map's slopes are estimated.
-    pub slopes: Slopes,
-    /// For the inverse, what the tolerance bounds.
-    pub inverse_measure: InverseMeasure,
-    /// For arc length, a bound on |speed - 1|.
-    pub speed_tolerance: Option<f64>,
-    /// For a least-squares refit of a closed curve.
-    pub periodic: bool,
-    /// Hand back the best result found when the tolerance is missed.
-    pub keep_best: bool,
-    /// How long to search for fewer control points.
-    pub effort: Effort,
-    /// No more control points than this, or else [`Error::Tolerance`](crate::Error::Tolerance).
-    pub max_control_points: Option<usize>,
-    /// Evaluate a map that is a callback at no more parameters than this. Default two million.
-    pub max_calls: Option<u64>,
-    /// Lets the caller watch and cancel.
-    pub progress: Option<Progress>,
-    /// For a refit, as in [`FitOptions`].
-    pub angle_tolerance: Option<f64>,
-    /// The end tangents of a least-squares refit need not be the input's.
-    pub free_ends: bool,
+define_options! {
+    /// Options of every reparametrization. One that a kind or a method cannot honour is an error.
+    pub struct ReparamOptions {
+        /// A refit, or the exact shape.
+        method: ReparamMethod => with_method,
+        /// Of a refit. Default 3.
+        degree: Option<usize> => with_degree,
+        /// How a refit chooses its control points.
+        refit_operator: Operator => with_refit_operator,
+        /// Default: linear rational for the exact shape, quadratic for the map that comes with a refit.
+        map_kind: Option<MapKind> => with_map_kind,
+        /// Also find the map when the method does not need it.
+        with_map: bool => with_map,
+        /// For matching and radially, how the map's slopes are estimated.
+        slopes: Slopes => with_slopes,
+        /// For the inverse, what the tolerance bounds.
+        inverse_measure: InverseMeasure => with_inverse_measure,
+        /// For arc length, a bound on |speed - 1|.
+        speed_tolerance: Option<f64> => with_speed_tolerance,
+        /// For a least-squares refit of a closed curve.
+        periodic: bool => with_periodic,
+        /// For a refit, as in [`FitOptions`].
+        angle_tolerance: Option<f64> => with_angle_tolerance,
+        /// The end tangents of a least-squares refit need not be the input's.
+        free_ends: bool => with_free_ends,
+    }
+    shared: max_control_points, effort, keep_best, max_calls, progress
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -4,23 +4,31 @@ use super::{Demand, Proxy};
 use crate::error::Result;
 use crate::job::Job;
 use crate::math::Vector;
+use crate::options::define_options;
 use crate::spline::{Curve, Side};
+use std::fmt;
 use std::sync::Arc;
 
 /// A curve that can be fitted. Clones share their data.
 #[derive(Clone)]
 pub struct Source(Arc<dyn CurveSource>);
 
-/// What is known about a callback.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct SourceOptions {
-    /// The highest derivative that the callback can give.
-    pub max_order: usize,
-    /// The parameter width of the narrowest feature. Default: 1/128 of the domain.
-    pub feature_size: Option<f64>,
-    /// Rising parameters where the curve may not be smooth. The callback is asked at the doubles on either side.
-    pub breaks: Vec<f64>,
+impl fmt::Debug for Source {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Source").field("dim", &self.dim()).field("domain", &self.domain()).finish_non_exhaustive()
+    }
+}
+
+define_options! {
+    /// What is known about a callback.
+    pub struct SourceOptions {
+        /// The highest derivative that the callback can give.
+        max_order: usize => with_max_order,
+        /// The parameter width of the narrowest feature. Default: 1/128 of the domain.
+        feature_size: Option<f64> => with_feature_size,
+        /// Rising parameters where the curve may not be smooth. The callback is asked at the doubles on either side.
+        breaks: Vec<f64> => with_breaks,
+    }
 }
 
 /// What the fit asks of every kind of source.

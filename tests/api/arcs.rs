@@ -27,8 +27,8 @@ fn heading_beside(point: &[f64], piece: &ArcPiece) -> [f64; 2] {
 }
 
 /// The pieces and the number of kinks between them, once the distance has been checked both ways.
-fn checked(input: &Curve, tolerance: f64, change: impl FnOnce(&mut ArcOptions)) -> (Vec<ArcPiece>, usize) {
-    let (curve, report) = fit_arcs(&Source::from_curve(input), tolerance, &with(change)).unwrap();
+fn checked(input: &Curve, tolerance: f64, change: impl FnOnce(ArcOptions) -> ArcOptions) -> (Vec<ArcPiece>, usize) {
+    let (curve, report) = fit_arcs(&Source::from_curve(input), tolerance, &change(ArcOptions::default())).unwrap();
     let pieces = curve.arcs().unwrap();
     let nearest = |t: f64| pieces.iter().map(|piece| to_piece(&at(input, t), piece)).fold(f64::INFINITY, f64::min);
     assert!(report.certified && report.error <= tolerance);
@@ -56,7 +56,7 @@ fn a_spiral_takes_the_fewest_arcs_that_theory_allows() {
         let term = |n: i32| (s * s / 2.0).powi(n) / (1..=n).map(f64::from).product::<f64>() * s / f64::from(2 * n + 1);
         [0, 1].map(|odd| (0..20).map(|k| term(2 * k + odd) * (-1.0_f64).powi(k)).sum())
     };
-    let (pieces, kinks) = checked(&fitted((0.0, 3.0), euler, 1e-9), 1e-5, |_| {});
+    let (pieces, kinks) = checked(&fitted((0.0, 3.0), euler, 1e-9), 1e-5, |o| o);
     assert!(kinks == 0 && pieces.len() as f64 <= 1.1 * 3.0 / (1e-5_f64 / 0.008).cbrt(), "{}", pieces.len());
 }
 
@@ -69,23 +69,23 @@ fn a_spline_of_lines_and_arcs_gets_them_back() {
         _ => [3.5 - 0.5 * (t - 4.0).cos(), 15.0 - 1.5 * PI + 0.5 * (t - 4.0).sin()],
     };
     for tolerance in [1e-3, 1e-6] {
-        let (pieces, kinks) = checked(&fitted((-20.0, 6.0), hook, tolerance / 3.0), tolerance, |_| {});
+        let (pieces, kinks) = checked(&fitted((-20.0, 6.0), hook, tolerance / 3.0), tolerance, |o| o);
         assert_eq!(pieces.iter().map(|piece| piece.is_line).collect::<Vec<_>>(), [true, false, true, false]);
         assert!(kinks == 0 && apart(&radii(&pieces), &[0.0, 3.0, 0.0, 0.5]) < 5.0 * tolerance);
         assert!(apart(&pieces[1].centre, &[0.0, 3.0, 0.0]) < 10.0 * tolerance);
         assert!(apart(&[pieces[1].sweep, pieces[3].sweep], &[FRAC_PI_2, -2.0]) < 20.0 * tolerance);
     }
-    assert!(apart(&radii(&checked(&ellipse(2.0, 2.0), 1e-9, |_| {}).0), &[2.0; 3]) < 1e-9);
+    assert!(apart(&radii(&checked(&ellipse(2.0, 2.0), 1e-9, |o| o).0), &[2.0; 3]) < 1e-9);
 }
 
 #[test]
 fn corners_stay_or_are_rounded() {
     let outline = polyline(&[[0.0, 0.0], [4.0, 0.0], [4.0, 3.0], [2.0, 1.0], [0.0, 3.0]]);
-    let (pieces, kinks) = checked(&outline, 1e-3, |_| {});
+    let (pieces, kinks) = checked(&outline, 1e-3, |o| o);
     assert!(kinks == 3 && radii(&pieces) == [0.0; 4]);
-    let (pieces, kinks) = checked(&outline, 1e-2, |o| o.corner_angle = Some(PI));
+    let (pieces, kinks) = checked(&outline, 1e-2, |o| o.with_corner_angle(PI));
     assert!(kinks == 0 && pieces.len() == 7);
-    let (pieces, kinks) = checked(&polyline(&evenly((0.0, 6.0), 200).map(contour).collect::<Vec<_>>()), 0.05, |_| {});
+    let (pieces, kinks) = checked(&polyline(&evenly((0.0, 6.0), 200).map(contour).collect::<Vec<_>>()), 0.05, |o| o);
     assert!(kinks == 0 && pieces.len() <= 15);
 }
 
@@ -93,7 +93,7 @@ fn corners_stay_or_are_rounded() {
 fn hairpins_are_followed_and_the_cusps_of_an_offset_become_corners() {
     for tolerance in [1e-2, 1e-3] {
         let (pieces, _) =
-            checked(&fitted((0.0, 1.0), |t| [(12.51 * t).cos(), (6.24 * t).sin()], 1e-9), tolerance, |_| {});
+            checked(&fitted((0.0, 1.0), |t| [(12.51 * t).cos(), (6.24 * t).sin()], 1e-9), tolerance, |o| o);
         assert!(pieces.len() <= 60, "{}", pieces.len());
     }
     let swallowtail =
@@ -105,8 +105,8 @@ fn hairpins_are_followed_and_the_cusps_of_an_offset_become_corners() {
 #[test]
 fn no_radius_is_above_its_bound() {
     let input = fitted((0.0, 6.0), contour, 1e-6);
-    assert!(largest(radii(&checked(&input, 0.01, |_| {}).0)) > 20.0);
-    let (pieces, kinks) = checked(&input, 0.01, |o| o.max_radius = Some(12.0));
+    assert!(largest(radii(&checked(&input, 0.01, |o| o).0)) > 20.0);
+    let (pieces, kinks) = checked(&input, 0.01, |o| o.with_max_radius(12.0));
     assert!(kinks == 0 && largest(radii(&pieces)) <= 12.0);
 }
 
@@ -142,7 +142,7 @@ fn a_tolerance_near_the_size_is_met_where_the_source_doubles_back() {
         [1073.032286349389, 1072.1369784986225],
     ];
     let input = spline(&points, &[&[0.0][..], &knots, &last].concat());
-    let (pieces, _) = checked(&input, 0.7268555002579653, |o| o.max_radius = Some(2.4623406489044615));
+    let (pieces, _) = checked(&input, 0.7268555002579653, |o| o.with_max_radius(2.4623406489044615));
     assert!(largest(radii(&pieces)) <= 2.4623406489044615);
 }
 
@@ -151,7 +151,7 @@ fn an_angle_is_met_beside_the_cusp_of_a_callback() {
     let mut count = 0;
     for cusp in (1..=6).map(RootCusp::seeded) {
         let source = Source::from_fn((0.0, 1.0), move |t| cusp.at(t)).unwrap();
-        let options = with(|o: &mut ArcOptions| o.angle_tolerance = Some(0.014));
+        let options = ArcOptions::default().with_angle_tolerance(0.014);
         let pieces = fit_arcs(&source, 0.02, &options).unwrap().0.arcs().unwrap();
         let nearest = |t: f64| pieces.iter().map(|piece| to_piece(&cusp.at(t), piece)).fold(f64::INFINITY, f64::min);
         assert!(largest(evenly((0.0, 1.0), 500).chain([cusp.place]).map(nearest)) <= 0.02);

@@ -77,7 +77,7 @@ fn single_precision_is_only_noise() {
 #[test]
 fn a_cap_on_multiplicity_rounds_the_corner() {
     for (p, cap) in [(3, 1), (3, 2), (5, 1), (5, 3)] {
-        let options = with(|o: &mut FitOptions| (o.degree, o.max_multiplicity) = (p, Some(cap)));
+        let options = FitOptions::default().with_degree(p).with_max_multiplicity(cap);
         let (curve, _) = checked_fit((0.0, 1.0), broken(1, 0.37), 1e-6, &options);
         let sharp = checked_fit((0.0, 1.0), broken(1, 0.37), 1e-6, &degree(p)).0;
         assert!(multiple_knots(&curve).iter().all(|&(_, repeats)| repeats <= cap));
@@ -93,9 +93,10 @@ fn derivative_tolerances_hold_on_both_sides_of_a_corner() {
             out.copy_from_slice(&[broken(1, 0.37)(t), slope(t)].as_flattened()[..2 * order + 2]);
             true
         };
-        let source = Source::from_callback(2, (0.0, 1.0), eval, &with(|o: &mut SourceOptions| o.max_order = max_order));
+        let source = Source::from_callback(2, (0.0, 1.0), eval, &SourceOptions::default().with_max_order(max_order));
         let (curve, _) =
-            fit(&source.unwrap(), 1e-4, &with(|o: &mut FitOptions| o.derivative_tolerance[0] = Some(1e-4))).unwrap();
+            fit(&source.unwrap(), 1e-4, &FitOptions::default().with_derivative_tolerance([Some(1e-4), None, None]))
+                .unwrap();
         let away = samples(&curve).into_iter().filter(|t| (t - 0.37).abs() > 1e-11);
         assert!(largest(away.map(|t| apart(&derivative(&curve, t, 1), &slope(t)))) <= 1e-4 && curve.count() < 25);
     }

@@ -12,8 +12,8 @@ fn arch(t: f64) -> [f64; 2] {
 
 const KNOTS: [f64; 12] = [0.0, 0.0, 0.0, 0.0, 0.2, 0.45, 0.6, 0.8, 1.0, 1.0, 1.0, 1.0];
 
-fn constrained(items: &[Constraint], tolerance: f64, change: impl FnOnce(&mut FitOptions)) -> Outcome<Curve> {
-    let options = changed(&with(change), |o| o.constraints = Some(Constraints::new(2, items).unwrap()));
+fn constrained(items: &[Constraint], tolerance: f64, change: impl FnOnce(FitOptions) -> FitOptions) -> Outcome<Curve> {
+    let options = change(FitOptions::default()).with_constraints(Constraints::new(2, items).unwrap());
     let outcome = fit(&Source::from_fn((0.0, 1.0), arch).unwrap(), tolerance, &options);
     outcome.inspect(|(curve, report)| {
         assert!(error_of(curve, 0, arch) <= report.error && report.error <= tolerance && report.violation < 1e-11)
@@ -21,7 +21,7 @@ fn constrained(items: &[Constraint], tolerance: f64, change: impl FnOnce(&mut Fi
 }
 
 fn on_fixed_knots(items: &[Constraint]) -> Curve {
-    constrained(items, f64::INFINITY, |o| o.knots = Some(KNOTS.into())).unwrap().0
+    constrained(items, f64::INFINITY, |o| o.with_knots(KNOTS.to_vec())).unwrap().0
 }
 
 fn point(t: f64, order: usize, value: [f64; 2]) -> Constraint {
@@ -126,20 +126,20 @@ fn a_plane_holds_between_samples_and_only_pushes() {
     let (pressed, _) = constrained(
         &[ceiling(Some((0.5, 1.0)), 0.982), Constraint::Plane { range: None, normal: vec![0.0, 1.0], offset: 0.0 }],
         1e-3,
-        |_| {},
+        |o| o,
     )
     .unwrap();
     assert!(
         samples(&pressed).into_iter().all(|t| (0.0..=if t < 0.5 { 2.0 } else { 0.982 }).contains(&at(&pressed, t)[1]))
     );
-    assert!(matches!(constrained(&[ceiling(None, 0.9)], 1e-3, |_| {}).unwrap_err().error, Error::Tolerance(_)));
+    assert!(matches!(constrained(&[ceiling(None, 0.9)], 1e-3, |o| o).unwrap_err().error, Error::Tolerance(_)));
 }
 
 #[test]
 fn a_tool_path_does_not_gouge() {
     for (left, sign) in [(true, 1.0), (false, -1.0)] {
         let side = Constraint::Side { range: None, boundary: Source::from_fn((0.0, 1.0), arch).unwrap(), left };
-        let (curve, _) = constrained(&[side], 1e-5, |_| {}).unwrap();
+        let (curve, _) = constrained(&[side], 1e-5, |o| o).unwrap();
         let gouge = |t: f64| sign * (arch(at(&curve, t)[0])[1] - at(&curve, t)[1]);
         assert!(largest((0..=50_000).map(|k| gouge(f64::from(k) / 5e4))) < 1e-12 && curve.count() < 40);
     }
@@ -149,8 +149,7 @@ fn a_tool_path_does_not_gouge() {
         &[Constraint::Side { range: None, boundary: circle.clone(), left: false }, Constraint::Area(PI + 2e-4)],
     )
     .unwrap();
-    let (ring, _) =
-        fit(&circle, 1e-4, &with(|o: &mut FitOptions| (o.periodic, o.constraints) = (true, Some(outside)))).unwrap();
+    let (ring, _) = fit(&circle, 1e-4, &FitOptions::default().with_periodic(true).with_constraints(outside)).unwrap();
     assert!(
         samples(&ring).into_iter().all(|t| apart(&at(&ring, t), &[0.0; 2]) > 1.0 - 1e-12)
             && (area(&ring) - PI - 2e-4).abs() < 1e-12
@@ -160,7 +159,7 @@ fn a_tool_path_does_not_gouge() {
 #[test]
 fn knots_are_added_until_the_constraints_can_hold() {
     let through: Vec<_> = (1..20).map(|k| f64::from(k) / 20.0).map(|t| point(t, 0, arch(t))).collect();
-    let (curve, _) = constrained(&through, 0.1, |_| {}).unwrap();
+    let (curve, _) = constrained(&through, 0.1, |o| o).unwrap();
     assert!((1..20).all(|k| apart(&at(&curve, f64::from(k) / 20.0), &arch(f64::from(k) / 20.0)) < 1e-13));
 
     let set = Constraints::new(
@@ -170,7 +169,7 @@ fn knots_are_added_until_the_constraints_can_hold() {
             Constraint::Tangent { t: 4.0, direction: vec![0.76, -0.65, 1.0] },
         ],
     );
-    let options = with(|o: &mut ElementOptions| (o.constraints, o.continuity, o.max_degree) = (set.ok(), 2, Some(6)));
+    let options = ElementOptions::default().with_constraints(set.ok()).with_continuity(2).with_max_degree(6);
     let helix =
         fit_elements(&Source::from_fn((0.0, TAU), |t| [t.cos(), t.sin(), t]).unwrap(), 1e-3, &options).unwrap().0.curve;
     assert!(
@@ -191,7 +190,7 @@ fn contradictions_are_named() {
         vec![harmless, point(0.5, 1, [1.0, 0.0]), Constraint::Tangent { t: 0.5, direction: vec![-1.0, 0.0] }],
     ];
     for items in cases {
-        let failure = constrained(&items, 0.5, |_| {}).unwrap_err();
+        let failure = constrained(&items, 0.5, |o| o).unwrap_err();
         let named = format!("constraint {} ", failure.report.constraint);
         assert!(matches!(&failure.error, Error::Infeasible(message) if message.contains(&named)), "{failure}");
         assert!(failure.report.constraint > 0 && failure.report.violation > 0.01, "{failure}");
@@ -204,8 +203,8 @@ fn no_sliver_excuses_a_velocity_that_the_angle_forbids() {
     for (way, tolerance) in [([0.0, -1.0], 1e-2), ([-1.0, -1.0], 1e-3), ([0.0, -1.0], 1e-5), ([1.0, 1.0], 1e-5)] {
         for item in [Constraint::Tangent { t: 0.0, direction: way.into() }, point(0.0, 1, way)] {
             let set = Constraints::new(2, &[item]).ok();
-            let options = with(|o: &mut FitOptions| (o.constraints, o.angle_tolerance) = (set.clone(), Some(0.07)));
-            let elements = with(|o: &mut ElementOptions| (o.constraints, o.angle_tolerance) = (set, Some(0.07)));
+            let options = FitOptions::default().with_constraints(set.clone()).with_angle_tolerance(0.07);
+            let elements = ElementOptions::default().with_constraints(set).with_angle_tolerance(0.07);
             let of_curve = fit(&source, tolerance, &options).err().map(|failure| failure.error);
             let of_elements = fit_elements(&source, tolerance, &elements).err().map(|failure| failure.error);
             for error in [of_curve, of_elements] {
@@ -227,11 +226,11 @@ fn a_loop_is_opened() {
     };
     for reach in [7.0, 9.0, 14.0] {
         let looped = bezier(&[[0.0, 0.0], [reach, 6.0], [5.5 - reach, 5.0], [6.0, 0.0]], None);
-        let open = |o: &mut ElementOptions| o.constraints = Constraints::new(2, &[Constraint::OpenLoop]).ok();
-        let one = changed(&with(open), |o| o.breaks = Some(Vec::new()));
+        let open = |o: ElementOptions| o.with_constraints(Constraints::new(2, &[Constraint::OpenLoop]).ok());
+        let one = open(ElementOptions::default()).with_breaks(Vec::new());
         let (opened, report) = fit_elements(&Source::from_curve(&looped), f64::INFINITY, &one).unwrap();
         assert!(crosses(&looped) && !crosses(&opened.curve) && report.error < reach / 3.0, "{reach}: {}", report.error);
-        let tight = fit_elements(&Source::from_curve(&looped), 1e-4, &with(open)).unwrap_err();
+        let tight = fit_elements(&Source::from_curve(&looped), 1e-4, &open(ElementOptions::default())).unwrap_err();
         assert!(matches!(tight.error, Error::Infeasible(_) | Error::Tolerance(_)));
     }
 }
@@ -240,7 +239,7 @@ fn a_loop_is_opened() {
 fn an_area_out_of_reach_is_refused_without_endless_refinement() {
     let arc = Source::from_fn((0.0, 3.0), |t| [t.cos(), t.sin()]).unwrap();
     let constraints = Some(Constraints::new(2, &[Constraint::Area(1.0)]).unwrap());
-    let options = with(|options: &mut FitOptions| (options.constraints, options.keep_best) = (constraints, true));
+    let options = FitOptions::default().with_constraints(constraints).with_keep_best(true);
     let failure = fit(&arc, 1e-3, &options).unwrap_err();
     assert!(matches!(failure.error, Error::Tolerance(_)) && failure.best.unwrap().count() < 1000, "{}", failure.error);
 }
@@ -250,7 +249,7 @@ fn a_tangent_survives_rounding_where_the_source_hardly_moves() {
     for (size, t) in [0.0, 1e-12, 1e-9].into_iter().flat_map(|size| [0.0, 0.4, 1.0].map(|t| (size, t))) {
         let source = bezier(&[[7.0, -3.0], [7.0, -3.0], [7.0 + size, -3.0], [7.0 + size, -3.0]], None);
         let constraints = Constraints::new(2, &[Constraint::Tangent { t, direction: vec![-1.0, 2.0] }]).unwrap();
-        let options = with(|o: &mut FitOptions| o.constraints = Some(constraints));
+        let options = FitOptions::default().with_constraints(constraints);
         let curve = fit(&Source::from_curve(&source), 1e-6, &options).unwrap().0;
         assert!(angle(&derivative(&curve, t, 1), &[-1.0, 2.0]) < 2e-3, "size {size:e} at {t}");
         assert!(error_of(&curve, 0, |t| at(&source, t)) <= 1e-6);

@@ -44,7 +44,7 @@ fn a_closed_smooth_source_gets_no_corner_unless_the_ends_are_freed() {
         assert!(seam(&result) < 1e-12, "degree {order} at {tolerance}");
         assert!(widest_angle(&result, |t| derivative(&circle, t, 1)) <= FIVE_DEGREES, "degree {order} at {tolerance}");
     }
-    assert!(seam(&converted(&circle, 1e-2, &with(|o: &mut FitOptions| o.free_ends = true))) > 1e-3);
+    assert!(seam(&converted(&circle, 1e-2, &FitOptions::default().with_free_ends(true))) > 1e-3);
     let elements = fit_elements(&Source::from_curve(&circle), 1e-2, &ElementOptions::default()).unwrap().0.curve;
     assert!(seam(&elements) < 1e-12);
     let even = reparam_arc_length(&circle, 1e-2, &ReparamOptions::default()).unwrap().0.curve;
@@ -90,13 +90,13 @@ fn an_unclamped_source_that_is_far_smaller_than_its_net_keeps_its_end_tangents()
 fn the_defaults_give_way_to_a_size_and_to_fixed_knots() {
     let arc = ellipse(1.0, 1.0).trim(0.0, 1.7).unwrap();
     for order in [2, 3] {
-        let capped = changed(&degree(order), |o| o.max_control_points = Some(order + 1));
-        let free = changed(&capped, |o| o.free_ends = true);
+        let capped = degree(order).with_max_control_points(order + 1);
+        let free = capped.clone().with_free_ends(true);
         let least = fit(&Source::from_curve(&arc), f64::INFINITY, &free).unwrap().1.error;
         assert_eq!(converted(&arc, 1.02 * least, &capped).count(), order + 1);
     }
-    let fixed = with(|o: &mut FitOptions| o.knots = Some(vec![0.0, 0.0, 0.0, 0.0, 0.8, 1.7, 1.7, 1.7, 1.7]));
-    assert_eq!(converted(&arc, 1.0, &fixed), converted(&arc, f64::INFINITY, &changed(&fixed, |o| o.free_ends = true)));
+    let fixed = FitOptions::default().with_knots(vec![0.0, 0.0, 0.0, 0.0, 0.8, 1.7, 1.7, 1.7, 1.7]);
+    assert_eq!(converted(&arc, 1.0, &fixed), converted(&arc, f64::INFINITY, &fixed.clone().with_free_ends(true)));
 }
 
 #[test]
@@ -115,17 +115,17 @@ fn an_angle_tolerance_is_met_and_its_report_is_a_close_bound() {
     for (allowed, tolerance) in [(1e-2, 1e-2), (1e-4, 0.5), (1e-7, 1e-3), (1e-3, f64::INFINITY), (f64::INFINITY, 1e-2)]
     {
         let asked = Some(allowed);
-        let elements = fit_elements(&source, tolerance, &with(|o: &mut ElementOptions| o.angle_tolerance = asked));
+        let elements = fit_elements(&source, tolerance, &ElementOptions::default().with_angle_tolerance(asked));
         let results = [
-            fit(&source, tolerance, &changed(&degree(5), |o| o.angle_tolerance = asked)).unwrap(),
-            fit_hermite(&source, tolerance, &with(|o: &mut HermiteOptions| o.angle_tolerance = asked)).unwrap(),
+            fit(&source, tolerance, &degree(5).with_angle_tolerance(asked)).unwrap(),
+            fit_hermite(&source, tolerance, &HermiteOptions::default().with_angle_tolerance(asked)).unwrap(),
             elements.map(|(elements, report)| (elements.curve, report)).unwrap(),
         ];
         for (result, report) in results {
             let found = widest_angle(&result, |t| derivative(&circle, t, 1));
             assert!(report.certified && found <= report.angle_error && report.angle_error <= allowed.min(1.5 * found));
         }
-        let options = with(|o: &mut ReparamOptions| o.angle_tolerance = asked);
+        let options = ReparamOptions::default().with_angle_tolerance(asked);
         let (even, report) = reparam_arc_length(&circle, tolerance, &options).unwrap();
         let found = widest_angle(&even.curve, |s| vec![-s.sin(), s.cos()]);
         assert!(found <= report.angle_error && report.angle_error <= allowed.min(1.5 * found));
@@ -136,7 +136,7 @@ fn an_angle_tolerance_is_met_and_its_report_is_a_close_bound() {
 #[test]
 fn an_angle_tolerance_reaches_every_refit_and_every_source() {
     let arc = ellipse(1.0, 1.0).trim(0.2, 1.8).unwrap();
-    let options = with(|o: &mut ReparamOptions| o.angle_tolerance = Some(1e-5));
+    let options = ReparamOptions::default().with_angle_tolerance(1e-5);
     let easing = Source::from_curve(&bezier(&[[0.2], [0.5], [1.8]], None));
     let reference = reparam_arc_length(&arc, 1e-6, &ReparamOptions::default()).unwrap().0.curve;
     let refits = [
@@ -150,12 +150,12 @@ fn an_angle_tolerance_reaches_every_refit_and_every_source() {
         assert!(report.angle_error <= 1e-5 && widest_angle(&result.curve, round_the_circle(&result.curve)) < 3e-5);
     }
 
-    let options = with(|o: &mut FitOptions| o.angle_tolerance = Some(1e-5));
+    let options = FitOptions::default().with_angle_tolerance(1e-5);
     let unit = [0.0, 0.0, 1.0, 1.0];
     let saddle = Surface::new(3, [1, 1], &[0., 0., 0., 0., 1., 0., 1., 0., 0., 1., 1., 1.], None, [&unit, &unit]);
     let trim = Source::on_surface(&saddle.unwrap(), &bezier(&[[0.0, 0.0], [0.5, 0.0], [1.0, 1.0]], None)).unwrap();
     for source in [trim, Source::from_fn((0.0, 1.0), |t| [t, t * t, t * t * t]).unwrap()] {
-        let result = fit(&source, 0.1, &changed(&options, |o| o.degree = 2)).unwrap().0;
+        let result = fit(&source, 0.1, &options.clone().with_degree(2)).unwrap().0;
         assert!(widest_angle(&result, |t| vec![1.0, 2.0 * t, 3.0 * t * t]) <= 1e-5);
     }
 }
@@ -163,7 +163,7 @@ fn an_angle_tolerance_reaches_every_refit_and_every_source() {
 #[test]
 fn the_angle_is_excused_only_near_a_cusp() {
     let cusp = bezier(&[[0.0, 0.0], [1.0, 1.0], [0.0, 1.0], [1.0, 0.0]], Some(&[1.0, 2.0, 2.0, 1.0]));
-    let result = converted(&cusp, 1e-4, &with(|o: &mut FitOptions| o.angle_tolerance = Some(1e-3)));
+    let result = converted(&cusp, 1e-4, &FitOptions::default().with_angle_tolerance(1e-3));
     let is_near = |t: f64| apart(&at(&cusp, t), &at(&cusp, 0.5)) <= 1e-4;
     assert!(widest_angle(&result, |t| derivative(if is_near(t) { &result } else { &cusp }, t, 1)) <= 1e-3);
     assert!(result.count() < 30);
@@ -173,7 +173,7 @@ fn the_angle_is_excused_only_near_a_cusp() {
 fn an_angle_that_cannot_be_met_or_meant_is_refused() {
     let circle = Source::from_curve(&ellipse(1.0, 1.0));
     let refusal = |source: &Source, angle: f64, size| {
-        let options = with(|o: &mut FitOptions| (o.angle_tolerance, o.max_control_points) = (Some(angle), size));
+        let options = FitOptions::default().with_angle_tolerance(angle).with_max_control_points(size);
         fit(source, 0.1, &options).unwrap_err().error
     };
     assert!(matches!(refusal(&circle, 1e-6, Some(12)), Error::Tolerance(text) if text.contains("angle")));
@@ -193,7 +193,7 @@ fn the_knots_of_a_map_meet_those_of_the_curve_or_stay_clear_of_them() {
     {
         let wave = bezier(&[[0.0, 0.0], [1.0, 1.0], [2.0, -1.0], [3.0, 0.0]], None);
         let curve = wave.insert_knots(&[0.5 + off]).unwrap();
-        let options = with(|o: &mut ReparamOptions| (o.method, o.map_kind) = (ReparamMethod::ExactShape, Some(kind)));
+        let options = ReparamOptions::default().with_method(ReparamMethod::ExactShape).with_map_kind(kind);
         for tolerance in [0.3, 0.1, 1e-2, 1e-3] {
             let result = reparam_arc_length(&curve, tolerance, &options).unwrap().0.curve;
             assert!(least_span(&result) > 1e-3, "{kind:?} at {tolerance}, off by {off}");
@@ -205,7 +205,7 @@ proptest! {
     #![proptest_config(seeded(40))]
     #[test]
     fn a_reported_angle_bounds_the_true_one(curve in (2..=4_usize).prop_flat_map(|dim| curves(dim, 2..=6, 0.5)), digits in 1.0..4.0_f64) {
-        let options = changed(&degree(5), |o| o.angle_tolerance = Some(0.1_f64.powf(digits)));
+        let options = degree(5).with_angle_tolerance(0.1_f64.powf(digits));
         // So tight a distance excuses next to nothing.
         let (result, report) = fit(&Source::from_curve(&curve), 1e-7, &options).unwrap();
         prop_assert!(widest_angle(&result, |t| derivative(&curve, t, 1)) <= report.angle_error + 1e-9);

@@ -15,7 +15,7 @@ fn helix_source(max_order: usize) -> Source {
         out.chunks_mut(3).enumerate().for_each(|(k, values)| values.copy_from_slice(&helix(k, t)));
         order <= max_order
     };
-    Source::from_callback(3, (0.0, 9.0), eval, &with(|o: &mut SourceOptions| o.max_order = max_order)).unwrap()
+    Source::from_callback(3, (0.0, 9.0), eval, &SourceOptions::default().with_max_order(max_order)).unwrap()
 }
 
 fn bump(t: f64) -> [f64; 2] {
@@ -34,9 +34,8 @@ fn every_degree_meets_the_tolerance_with_simple_knots() {
 fn size_is_near_the_asymptotic_minimum() {
     // The best cubic errs by h^4 |C''''| / 768.
     let fewest = 9.0 / (768.0 * 1e-8 / 3.0_f64).powf(0.25) + 3.0;
-    let count = |effort| {
-        checked_fit((0.0, 9.0), |t| helix(0, t), 1e-8, &with(|o: &mut FitOptions| o.effort = effort)).0.count()
-    };
+    let count =
+        |effort| checked_fit((0.0, 9.0), |t| helix(0, t), 1e-8, &FitOptions::default().with_effort(effort)).0.count();
     assert!(count(Effort::High) <= count(Effort::Normal) && count(Effort::Normal) <= count(Effort::Fast));
     assert!((count(Effort::Normal) as f64) < 1.06 * fewest);
 }
@@ -44,7 +43,7 @@ fn size_is_near_the_asymptotic_minimum() {
 #[test]
 fn fixed_knots_give_the_true_minimizer() {
     let knots = vec![0.0, 0.0, 0.0, 0.0, 0.01, 0.35, 0.4, 0.4, 0.8, 1.0, 1.0, 1.0, 1.0];
-    let options = with(|o: &mut FitOptions| o.knots = Some(knots.clone()));
+    let options = FitOptions::default().with_knots(knots.clone());
     let (curve, report) = checked_fit((0.0, 1.0), bump, f64::INFINITY, &options);
     let energy = |curve: &respline::Curve| integrate(curve, |t| apart(&at(curve, t), &bump(t)).powi(2));
     assert_eq!(curve.knots(), knots);
@@ -64,7 +63,7 @@ fn fixed_knots_give_the_true_minimizer() {
 fn a_fixed_size_is_as_good_as_a_tolerance_that_needs_it() {
     for tolerance in [1e-2, 1e-4, 1e-7] {
         let count = checked_fit((0.0, 1.0), bump, tolerance, &degree(3)).0.count();
-        let options = with(|o: &mut FitOptions| o.control_points = Some(count));
+        let options = FitOptions::default().with_control_points(count);
         let (curve, report) = checked_fit((0.0, 1.0), bump, f64::INFINITY, &options);
         assert!(curve.count() == count && report.error < 1.3 * tolerance, "{count}: {:e}", report.error);
     }
@@ -74,7 +73,7 @@ fn a_fixed_size_is_as_good_as_a_tolerance_that_needs_it() {
 fn derivative_tolerances_hold_with_and_without_the_callers_derivatives() {
     let tolerances = [1e-5, 1e-4, 1e-2];
     for max_order in 0..=3 {
-        let options = with(|o: &mut FitOptions| (o.degree, o.derivative_tolerance) = (5, tolerances.map(Some)));
+        let options = FitOptions::default().with_degree(5).with_derivative_tolerance(tolerances.map(Some));
         let (curve, report) = fit(&helix_source(max_order), 1e-3, &options).unwrap();
         for order in 1..=3 {
             let (error, reported) = (error_of(&curve, order, |t| helix(order, t)), report.derivative_error[order - 1]);
@@ -93,29 +92,30 @@ fn wrong_derivatives_are_refused() {
         out.fill(t.sin());
         true
     };
-    let source = Source::from_callback(1, (0.0, 1.0), eval, &with(|o: &mut SourceOptions| o.max_order = 1)).unwrap();
-    let failure = fit(&source, 1e-4, &with(|o: &mut FitOptions| o.derivative_tolerance[0] = Some(1e-3))).unwrap_err();
+    let source = Source::from_callback(1, (0.0, 1.0), eval, &SourceOptions::default().with_max_order(1)).unwrap();
+    let failure =
+        fit(&source, 1e-4, &FitOptions::default().with_derivative_tolerance([Some(1e-3), None, None])).unwrap_err();
     assert!(matches!(failure.error, Error::Callback(message) if message.contains("derivative 1")));
 }
 
 /// Qu and Sarma's table 7, on fixed knots so that only the weights differ.
 #[test]
 fn derivative_weights_lower_the_derivative_errors() {
-    let errors = |change: fn(&mut FitOptions)| {
-        let mut options = with(change);
+    let errors = |change: fn(FitOptions) -> FitOptions| {
+        let mut options = change(FitOptions::default());
         options.knots = Some((0..16).map(|i| f64::from(i - 3).clamp(0.0, 9.0)).collect());
         let curve = fit(&helix_source(0), f64::INFINITY, &options).unwrap().0;
         [0, 1, 2].map(|order| integrate(&curve, |t| apart(&derivative(&curve, t, order), &helix(order, t)).powi(2)))
     };
-    let (plain, own) = (errors(|_| {}), errors(|o| o.derivative_weight[0] = Some(100.0)));
-    let papers = errors(|o| o.derivative_tolerance = [Some(1.0), Some(1.0), None]);
+    let (plain, own) = (errors(|o| o), errors(|o| o.with_derivative_weight([Some(100.0), None, None])));
+    let papers = errors(|o| o.with_derivative_tolerance([Some(1.0), Some(1.0), None]));
     assert!(own[1] < plain[1] && papers[2] < 0.95 * plain[2] && plain[0] < own[0].min(papers[0]));
 }
 
 #[test]
 fn end_derivatives_are_matched() {
     for (max_order, slack) in [(2, 1e-11), (0, 1e-8)] {
-        let options = with(|o: &mut FitOptions| (o.degree, o.end_derivatives) = (4, 2));
+        let options = FitOptions::default().with_degree(4).with_end_derivatives(2);
         let (curve, _) = fit(&helix_source(max_order), 1e-2, &options).unwrap();
         for (t, order) in [(0.0, 1), (0.0, 2), (9.0, 1), (9.0, 2)] {
             assert!(apart(&derivative(&curve, t, order), &helix(order, t)) < slack);
@@ -129,7 +129,7 @@ fn periodic_results_are_smooth_across_the_seam() {
     let trefoil = |t: f64| [(2.0 + (3.0 * t).cos()) * (2.0 * t).cos(), (2.0 + (3.0 * t).cos()) * (2.0 * t).sin()];
     for (p, tolerance) in [(1, 1e-2), (2, 1e-3), (3, 1e-6), (5, 10.0), (12, 1e-7)] {
         let (curve, _) =
-            checked_fit((0.0, TAU), trefoil, tolerance, &with(|o: &mut FitOptions| (o.degree, o.periodic) = (p, true)));
+            checked_fit((0.0, TAU), trefoil, tolerance, &FitOptions::default().with_degree(p).with_periodic(true));
         assert_eq!(curve.points()[..2 * p], curve.points()[2 * (curve.count() - p)..]);
         assert!(apart(&at(&curve, 0.0), &trefoil(0.0)) < 1e-13);
         for order in 0..p.min(4) {
@@ -139,7 +139,7 @@ fn periodic_results_are_smooth_across_the_seam() {
     // A corner at the seam stays one.
     let drop = |t: f64| [(t / 2.0).sin(), t.sin()];
     let count =
-        |periodic| checked_fit((0.0, TAU), drop, 1e-6, &with(|o: &mut FitOptions| o.periodic = periodic)).0.count();
+        |periodic| checked_fit((0.0, TAU), drop, 1e-6, &FitOptions::default().with_periodic(periodic)).0.count();
     assert!(count(true) <= count(false) + 3);
 }
 
@@ -150,15 +150,14 @@ fn a_small_feature_size_finds_a_needle() {
         out[0] = needle(t);
         true
     };
-    let source = Source::from_callback(1, (0.0, 1.0), eval, &with(|o: &mut SourceOptions| o.feature_size = Some(4e-4)));
+    let source = Source::from_callback(1, (0.0, 1.0), eval, &SourceOptions::default().with_feature_size(4e-4));
     let (curve, _) = fit(&source.unwrap(), 1e-5, &degree(3)).unwrap();
     assert!(error_of(&curve, 0, |t| [needle(t)]) <= 1e-5 && at(&curve, 0.61803)[0] > 0.99);
 }
 
 #[test]
 fn keep_best_survives_an_unreachable_tolerance() {
-    let failure =
-        fit(&helix_source(0), 1e-20, &with(|o: &mut FitOptions| (o.degree, o.keep_best) = (7, true))).unwrap_err();
+    let failure = fit(&helix_source(0), 1e-20, &FitOptions::default().with_degree(7).with_keep_best(true)).unwrap_err();
     let error = error_of(failure.best.as_ref().unwrap(), 0, |t| helix(0, t));
     assert!(
         matches!(failure.error, Error::Tolerance(_)) && error <= failure.report.error && failure.report.error < 1e-11

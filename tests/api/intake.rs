@@ -73,7 +73,7 @@ fn a_parameter_just_outside_means_the_end() {
     assert_eq!(at(&far, far.domain().1.next_up().next_up()), HILL[5]);
 
     let level = [Constraint::Tangent { t: after, direction: vec![1.0, 0.0] }];
-    let options = with(|o: &mut FitOptions| o.constraints = Constraints::new(2, &level).ok());
+    let options = FitOptions::default().with_constraints(Constraints::new(2, &level).ok());
     let (fitted, _) = fit(&Source::from_curve(&curve), 0.5, &options).unwrap();
     assert!(angle(&derivative(&fitted, 1.0, 1), &[1.0, 0.0]) < 1e-12);
 }

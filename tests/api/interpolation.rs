@@ -51,13 +51,11 @@ fn polylines_keep_corners_and_nothing_else() {
 #[test]
 fn a_given_number_of_pieces_shares_the_error_equally() {
     let source = Source::from_curve(&ellipse(1.0, 1.0));
-    let (line, report) =
-        fit_polyline(&source, f64::INFINITY, &with(|o: &mut PolylineOptions| o.pieces = Some(17))).unwrap();
+    let (line, report) = fit_polyline(&source, f64::INFINITY, &PolylineOptions::default().with_pieces(17)).unwrap();
     assert!(line.count() == 18 && (report.error / (1.0 - (PI / 17.0).cos()) - 1.0).abs() < 0.01);
     // Hölzle's estimate: h^4 |C''''| / 384.
     let arc = Source::from_fn((0.0, 3.0), |t| [t.cos(), t.sin()]).unwrap();
-    let (curve, report) =
-        fit_hermite(&arc, f64::INFINITY, &with(|o: &mut HermiteOptions| o.pieces = Some(10))).unwrap();
+    let (curve, report) = fit_hermite(&arc, f64::INFINITY, &HermiteOptions::default().with_pieces(10)).unwrap();
     assert!(spans(&curve).count() == 10 && (report.error / (0.3_f64.powi(4) / 384.0) - 1.0).abs() < 0.03);
 }
 
@@ -66,7 +64,7 @@ fn hermite_pieces_of_any_odd_degree_follow_a_callback() {
     let wave = |order: usize, t: f64| [3_f64.powi(order as i32) * (3.0 * t + order as f64 * PI / 2.0).sin()];
     for p in (1..=25).step_by(2) {
         let source = Source::from_fn((0.0, 5.0), move |t| wave(0, t)).unwrap();
-        let (curve, report) = fit_hermite(&source, 1e-5, &with(|o: &mut HermiteOptions| o.degree = p)).unwrap();
+        let (curve, report) = fit_hermite(&source, 1e-5, &HermiteOptions::default().with_degree(p)).unwrap();
         assert!(error_of(&curve, 0, |t| wave(0, t)) <= report.error && report.error <= 1e-5 && curve.degree() == p);
         for ((t, _), order) in spans(&curve).zip((0..=(p / 2).min(2)).cycle()) {
             assert!(apart(&derivative(&curve, t, order), &wave(order, t)) < 1e-7, "degree {p}");
@@ -78,7 +76,7 @@ proptest! {
     #![proptest_config(seeded(40))]
     #[test]
     fn hermite_pieces_match_a_curve_at_their_ends(curve in curves(2, 2..=7, 1.0), half in 1..5_usize) {
-        let options = with(|o: &mut HermiteOptions| o.degree = 2 * half + 1);
+        let options = HermiteOptions::default().with_degree(2 * half + 1);
         let (result, report) = fit_hermite(&Source::from_curve(&curve), 1e-5, &options).unwrap();
         prop_assert!(report.certified && error_of(&result, 0, |t| at(&curve, t)) <= report.error + 1e-14 && report.error <= 1e-5);
         for (t, _) in spans(&result) {

@@ -163,7 +163,7 @@ fn surface_fits() {
         |frame| SurfaceSource::from_surface(&frame.face(0.0)).offset(0.02 * frame.scale).unwrap(),
     ];
     for (source, degree) in sources.into_iter().zip([[3, 3], [1, 2], [3, 3]]) {
-        let options = with(|o: &mut SurfaceFitOptions| o.degree = degree);
+        let options = SurfaceFitOptions::default().with_degree(degree);
         same_size(|frame| fit_surface(&source(frame), frame.tolerance(), &options).unwrap().0.count().iter().sum());
     }
     same_size(|frame| {
@@ -178,7 +178,7 @@ fn fits_with_a_free_parameter() {
         [|frame| frame.callback(wave), |frame| Source::from_curve(&frame.curve(&ellipse(3.0, 1.0)))];
     for source in sources {
         for rational in [false, true] {
-            let options = with(|o: &mut ShapeOptions| o.rational = rational);
+            let options = ShapeOptions::default().with_rational(rational);
             same_size(|frame| fit_shape(&source(frame), 10.0 * frame.tolerance(), &options).unwrap().0.curve.count());
         }
         same_size(|frame| {
@@ -194,12 +194,12 @@ fn fits_with_a_free_parameter() {
 
 #[test]
 fn angle_tolerances() {
-    let options = with(|o: &mut FitOptions| o.angle_tolerance = Some(1e-4));
+    let options = FitOptions::default().with_angle_tolerance(1e-4);
     same_size(|frame| {
         let oval = Source::from_curve(&frame.curve(&ellipse(3.0, 1.0)));
         fit(&oval, 1000.0 * frame.tolerance(), &options).unwrap().0.count()
     });
-    let options = with(|o: &mut SurfaceFitOptions| (o.degree, o.angle_tolerance) = ([1, 2], Some(0.02)));
+    let options = SurfaceFitOptions::default().with_degree([1, 2]).with_angle_tolerance(0.02);
     same_size(|frame| {
         let face = SurfaceSource::from_surface(&frame.face(0.0));
         fit_surface(&face, 0.1 * frame.scale, &options).unwrap().0.count().iter().sum()
@@ -225,7 +225,7 @@ fn outlines() {
         for (distance, loops) in [(0.6, 2), (-0.6, 1)] {
             same_size(|frame| {
                 let outline = [frame.curve(&waist), frame.curve(&walls)];
-                let options = with(|o: &mut OutlineOptions| o.form = form);
+                let options = OutlineOptions::default().with_form(form);
                 let tolerance = 10.0 * frame.tolerance();
                 let (results, _) = offset_outline(&outline, distance * frame.scale, tolerance, &options).unwrap();
                 assert_eq!(results.len(), loops, "{frame:?}");

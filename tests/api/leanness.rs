@@ -35,7 +35,7 @@ fn thinning_keeps_some_of_the_vertices_and_no_more_than_douglas_and_peucker() {
         (0..=200).map(lobes).collect(),
         (0..300).map(walk).collect(),
     ];
-    let options = with(|o: &mut PolylineOptions| o.corner_angle = PI);
+    let options = PolylineOptions::default().with_corner_angle(PI);
     for (points, tolerance) in
         shapes.iter().flat_map(|points| [1e-4, 1e-2, 0.3, 3.1].map(|tolerance| (points, tolerance)))
     {
@@ -54,15 +54,15 @@ fn thinning_keeps_some_of_the_vertices_and_no_more_than_douglas_and_peucker() {
 #[test]
 fn a_callback_that_is_a_polyline_gains_no_vertex() {
     let source = Source::from_fn((-1.0, 2.0), |t| [t, t.abs() + (t - 0.7).abs()]).unwrap();
-    assert_eq!(fit_polyline(&source, 1e-6, &with(|o: &mut PolylineOptions| o.corner_angle = PI)).unwrap().0.count(), 4);
+    assert_eq!(fit_polyline(&source, 1e-6, &PolylineOptions::default().with_corner_angle(PI)).unwrap().0.count(), 4);
 }
 
 #[test]
 fn elements_are_merged_but_not_across_a_corner() {
     let sextic = bezier(&[[0.0, 0.0], [1.0, 2.0], [2.0, -1.0], [3.0, 2.5], [4.0, -1.0], [5.0, 1.0], [6.0, 0.0]], None);
-    let seven = with(|o: &mut HermiteOptions| o.pieces = Some(7));
+    let seven = HermiteOptions::default().with_pieces(7);
     let cubics = fit_hermite(&Source::from_curve(&sextic), f64::INFINITY, &seven).unwrap().0;
-    let options = with(|o: &mut ElementOptions| o.degree = Some(6));
+    let options = ElementOptions::default().with_degree(6);
     for source in [cubics, sextic] {
         let result = fit_elements(&Source::from_curve(&source), 0.1, &options).unwrap().0;
         assert!(result.elements.len() == 1 && error_of(&result.curve, 0, |t| at(&source, t)) < 0.01);
@@ -82,9 +82,8 @@ fn hermite_pieces_by_tolerance_are_as_few_as_by_count() {
     let points: Vec<f64> = (0..43).flat_map(point).collect();
     let source = Source::from_curve(&Curve::new(2, 3, &points, None, &knots).unwrap());
     for tolerance in [2e-4, 4e-4, 1e-3] {
-        let is_enough = |pieces: &usize| {
-            fit_hermite(&source, tolerance, &with(|o: &mut HermiteOptions| o.pieces = Some(*pieces))).is_ok()
-        };
+        let is_enough =
+            |pieces: &usize| fit_hermite(&source, tolerance, &HermiteOptions::default().with_pieces(*pieces)).is_ok();
         let by_tolerance = fit_hermite(&source, tolerance, &HermiteOptions::default()).unwrap().0;
         assert!(spans(&by_tolerance).count() <= (1..100).find(is_enough).unwrap() + 1, "at {tolerance}");
     }

@@ -18,7 +18,7 @@ fn crosses(curve: &Curve, range: (f64, f64)) -> bool {
 }
 
 fn on_sites(source: &Source, sites: &[f64], constraints: Option<Constraints>) -> Curve {
-    let options = with(|o: &mut FitOptions| (o.knots, o.constraints) = (Some(clamped(3, sites)), constraints));
+    let options = FitOptions::default().with_knots(clamped(3, sites)).with_constraints(constraints);
     fit(source, f64::INFINITY, &options).unwrap().0
 }
 
@@ -51,8 +51,8 @@ fn the_swallowtail_of_an_offset_is_opened() {
     let parabola = Source::from_curve(&bezier(&[[-2.0, 4.0], [0.0, -4.0], [2.0, 4.0]], None));
     for (distance, tolerance) in [(0.51, 0.4), (0.7, 0.2), (0.9, 0.35)] {
         let source = parabola.offset(distance, None).unwrap();
-        let fitted = fit(&source, tolerance, &with(|o: &mut FitOptions| o.constraints = no_loops()));
-        let elements = fit_elements(&source, tolerance, &with(|o: &mut ElementOptions| o.constraints = no_loops()));
+        let fitted = fit(&source, tolerance, &FitOptions::default().with_constraints(no_loops()));
+        let elements = fit_elements(&source, tolerance, &ElementOptions::default().with_constraints(no_loops()));
         assert!(!crosses(&fitted.unwrap().0, (0.0, 1.0)) && !crosses(&elements.unwrap().0.curve, (0.0, 1.0)));
     }
 }
@@ -62,13 +62,13 @@ fn every_loop_of_a_ring_is_opened_and_its_seam_is_none() {
     // Three inner loops, one of them across the seam.
     let rosette = |t: f64| [4.0 * t.cos() - 1.2 * (4.0 * t).cos(), 4.0 * t.sin() - 1.2 * (4.0 * t).sin()];
     let source = Source::from_fn((0.0, TAU), rosette).unwrap();
-    let options = with(|o: &mut FitOptions| (o.periodic, o.constraints) = (true, no_loops()));
+    let options = FitOptions::default().with_periodic(true).with_constraints(no_loops());
     let (ring, _) = fit(&source, 0.2, &options).unwrap();
     assert!(!crosses(&ring, ring.domain()) && error_of(&ring, 0, rosette) <= 0.2);
 
     let oval = ellipse(2.0, 1.0);
     let (ring, _) = fit(&Source::from_curve(&oval), 1e-6, &options).unwrap();
     assert!(ring.count() < 100 && error_of(&ring, 0, |t| at(&oval, t)) <= 1e-6);
-    let (free, _) = fit(&Source::from_curve(&oval), 1e-6, &changed(&options, |o| o.constraints = None)).unwrap();
+    let (free, _) = fit(&Source::from_curve(&oval), 1e-6, &options.clone().with_constraints(None)).unwrap();
     assert!(error_of(&ring, 0, |t| at(&free, t)) < 1e-12);
 }

@@ -88,7 +88,7 @@ fn the_weight_floor_holds_where_the_plain_solve_breaks_it() {
         bezier(&[[0.0, 0.0], [1.0, 0.0], [2.0, 0.0], [2.0, 2.0]], Some(&[1.0, 0.55, 0.55, 1.0])),
     ];
     let lightest = |floor: Option<f64>| {
-        let merged = check(&arcs, f64::INFINITY, &with(|o: &mut MergeOptions| o.weight_floor = floor)).0.shape;
+        let merged = check(&arcs, f64::INFINITY, &MergeOptions::default().with_weight_floor(floor)).0.shape;
         merged.weights().unwrap().iter().copied().fold(f64::INFINITY, f64::min)
     };
     assert!(lightest(Some(1e-6)) < 0.45 && lightest(None) == 0.5 && lightest(Some(0.9)) == 0.9);
@@ -114,8 +114,7 @@ fn corners_stay_and_other_joints_become_smooth() {
         assert!(method != MergeMethod::Refit || merged.shape.weights().is_none());
     }
     for method in [MergeMethod::Local, MergeMethod::Refit] {
-        let options =
-            changed(&merging(method), |o| (o.degree, o.corner_angle, o.continuity) = (Some(5), Some(PI), Some(3)));
+        let options = merging(method).with_degree(5).with_corner_angle(PI).with_continuity(3);
         let rounded = check(&pieces, 1e-5, &options).0.shape;
         assert!(multiple_knots(&rounded).iter().all(|knot| knot.1 <= 2) && rounded.count() < 70, "{}", rounded.count());
     }
@@ -143,8 +142,7 @@ fn a_closed_chain_keeps_its_start_in_any_order() {
         part(1.7, 2.2),
     ];
     for (method, periodic) in MERGE_METHODS.into_iter().flat_map(|method| [(method, false), (method, true)]) {
-        let curve =
-            check(&pieces, 1e-6, &changed(&merging(method), |o| (o.sort, o.periodic) = (true, periodic))).0.shape;
+        let curve = check(&pieces, 1e-6, &merging(method).with_sort(true).with_periodic(periodic)).0.shape;
         let (start, end) = curve.domain();
         assert!(apart(&at(&curve, start), &at(&oval, 0.4)) < 1e-14 && apart(&at(&curve, end), &at(&oval, 0.4)) < 1e-14);
         if periodic && method != MergeMethod::Exact {
@@ -156,7 +154,7 @@ fn a_closed_chain_keeps_its_start_in_any_order() {
     let open = check(
         &[part(1.0, 2.0), part(0.0, 0.5), part(2.0, 3.0), part(0.5, 1.0)],
         1e-6,
-        &with(|o: &mut MergeOptions| o.sort = true),
+        &MergeOptions::default().with_sort(true),
     );
     assert_eq!(at(&open.0.shape, open.0.shape.domain().0), [3.0, 0.0]);
     assert!(matches!(merge_curves(&pieces, 1e-6, &MergeOptions::default()).unwrap_err().error, Error::Gap(_)));
@@ -193,7 +191,7 @@ proptest! {
         let pieces = [curve.trim(0.0, cuts.0).unwrap(), flip(curve.trim(cuts.0, cuts.1).unwrap(), flips[0]), flip(curve.trim(cuts.1, 1.0).unwrap(), flips[1])];
         let merged = check(&pieces, 1e-7, &MergeOptions::default()).0.shape;
         prop_assert!(merged.count() <= curve.count() && error_of(&merged, 0, |t| at(&curve, t.min(1.0))) < 1e-8);
-        let refit = check(&pieces, 1e-4, &changed(&merging(MergeMethod::Refit), |o| o.degree = Some(curve.degree().max(2)))).0.shape;
+        let refit = check(&pieces, 1e-4, &merging(MergeMethod::Refit).with_degree(curve.degree().max(2))).0.shape;
         prop_assert!(curve.weights().is_some() || curve.degree() == 1 || refit.count() <= curve.count());
     }
 
@@ -204,7 +202,7 @@ proptest! {
             let (end, start) = (at(&chain[chain.len() - 1], 1.0), at(piece, 0.0));
             chain.push(mapped(piece, |point| (0..2).for_each(|axis| point[axis] += end[axis] - start[axis] + 4e-5)));
         }
-        let options = changed(&merging(MERGE_METHODS[method]), |o| (o.degree, o.corner_angle) = (Some(5), (rounded && method < 2).then_some(PI)));
+        let options = merging(MERGE_METHODS[method]).with_degree(5).with_corner_angle((rounded && method < 2).then_some(PI));
         check(&chain, 1e-4, &options);
     }
 }
@@ -222,7 +220,7 @@ fn sorting_strands_neither_of_two_pieces_whose_ends_coincide() {
     let [first, short, long] =
         [line([0.0, 0.0], [10.0, 0.0]), line([10.1, 0.0], [10.2, 0.0]), line([10.1, 0.0], [20.0, 5.0])];
     for pieces in [[first.clone(), short.clone(), long.clone()], [first, long, short]] {
-        let merged = check(&pieces, 0.25, &with(|o: &mut MergeOptions| o.sort = true)).0.shape;
+        let merged = check(&pieces, 0.25, &MergeOptions::default().with_sort(true)).0.shape;
         assert_eq!(at(&merged, merged.domain().1), [20.0, 5.0]);
     }
 }

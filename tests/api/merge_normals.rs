@@ -41,7 +41,7 @@ fn tangent_walls_keep_their_normals_and_their_size() {
 fn an_angle_tolerance_bounds_the_normals_even_at_an_apex() {
     for (taper, method) in [0.5, 0.0].into_iter().flat_map(|taper| MERGE_METHODS.map(|method| (taper, method))) {
         let cone = [(0.0, 1.0), (1.0, 2.5)].map(|(start, end)| swept(&arc(start, end, 1.0, [0.0; 2]), taper));
-        let options = changed(&merging(method), |o| (o.degree, o.angle_tolerance) = (Some(3), Some(1e-4)));
+        let options = merging(method).with_degree(3).with_angle_tolerance(1e-4);
         let (merged, report) = merge_surfaces(&cone, 1e-3, &options).unwrap();
         let found = widest_normal(&merged.shape, |p| [p[0], p[1], (1.0 - taper) / 2.0 * p[0].hypot(p[1])]);
         // The normal at the result's own point differs from that at its partner by their angle about the axis.
@@ -53,10 +53,10 @@ fn an_angle_tolerance_bounds_the_normals_even_at_an_apex() {
 fn a_normal_that_must_turn_is_reported_or_refused() {
     let flat = |from: [f64; 2], to: [f64; 2]| swept(&bezier(&[from, to], None), 1.0);
     let step = [flat([0.0, 0.0], [1.0, 0.0]), flat([1.0, 0.01], [2.0, 0.01])];
-    let asking = |angle: f64| changed(&merging(MergeMethod::Exact), |o| o.angle_tolerance = Some(angle));
+    let asking = |angle: f64| merging(MergeMethod::Exact).with_angle_tolerance(angle);
     let report = merge_surfaces(&step, 0.02, &asking(f64::INFINITY)).unwrap().1;
     assert!((report.angle_error - 0.005_f64.atan()).abs() < 1e-9);
-    let missed = merge_surfaces(&step, 0.02, &changed(&asking(1e-3), |o| o.keep_best = true)).unwrap_err();
+    let missed = merge_surfaces(&step, 0.02, &asking(1e-3).with_keep_best(true)).unwrap_err();
     assert!(matches!(missed.error, Error::Tolerance(_)));
     assert!((0.005_f64.atan()..0.006).contains(&missed.report.angle_error));
 }
@@ -94,11 +94,11 @@ fn seams_that_really_differ_stay_lean() {
     let [first, second] = halves();
     let eased = along(&second, 1, |line| line.compose(&bezier(&[[0.0], [0.3], [1.0]], None)).unwrap());
     let round = arc(0.0, 1.5, 5.0, [0.0; 2]);
-    let even = respline::reparam_arc_length(&round, 1e-8, &with(|o: &mut respline::ReparamOptions| o.degree = Some(5)));
+    let even = respline::reparam_arc_length(&round, 1e-8, &respline::ReparamOptions::default().with_degree(5));
     let above = along(&swept(&even.unwrap().0.curve, 1.0), 1, |line| mapped(line, |p| p[2] += 2.0));
     for pieces in [[first, eased], [swept(&round, 1.0), above]] {
         for angle_tolerance in [None, Some(1e-3)] {
-            let merged = check(&pieces, 1e-6, &with(|o: &mut MergeOptions| o.angle_tolerance = angle_tolerance));
+            let merged = check(&pieces, 1e-6, &MergeOptions::default().with_angle_tolerance(angle_tolerance));
             assert!(merged.count().iter().product::<usize>() <= 64, "{:?}", merged.count());
         }
     }

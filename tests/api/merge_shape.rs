@@ -50,7 +50,7 @@ fn velocity_jump(curve: &Curve) -> f64 {
 #[test]
 fn lines_and_arcs_that_are_tangent_stay_exact_and_become_c1() {
     for (degree, periodic, count) in [(2, false, 17), (3, false, 25), (2, true, 17)] {
-        let options = with(|o: &mut MergeOptions| (o.degree, o.periodic) = (Some(degree), periodic));
+        let options = MergeOptions::default().with_degree(degree).with_periodic(periodic);
         let (result, report) = merge_curves(&rounded_rectangle(), 0.01, &options).unwrap();
         let (distance, angle) = off_the_rectangle(&result.shape);
         assert!(distance < 1e-12 && angle < 1e-11 && velocity_jump(&result.shape) < 1e-11);
@@ -60,7 +60,7 @@ fn lines_and_arcs_that_are_tangent_stay_exact_and_become_c1() {
 
 #[test]
 fn a_higher_continuity_or_a_refit_makes_no_fold() {
-    let smoother = with(|o: &mut MergeOptions| (o.degree, o.continuity) = (Some(3), Some(2)));
+    let smoother = MergeOptions::default().with_degree(3).with_continuity(2);
     for options in [smoother, merging(MergeMethod::Refit)] {
         let (distance, angle) = off_the_rectangle(&merged(&rounded_rectangle(), 0.01, &options));
         assert!(distance <= 0.01 && angle <= FIVE_DEGREES);
@@ -70,13 +70,13 @@ fn a_higher_continuity_or_a_refit_makes_no_fold() {
 #[test]
 fn an_angle_tolerance_holds_for_every_method() {
     for method in MERGE_METHODS {
-        let options = changed(&merging(method), |o| (o.degree, o.angle_tolerance) = (Some(3), Some(1e-4)));
+        let options = merging(method).with_degree(3).with_angle_tolerance(1e-4);
         let (result, report) = merge_curves(&rounded_rectangle(), 0.01, &options).unwrap();
         // The heading at the result's own point is off by its distance along an arc, over the radius.
         assert!(report.angle_error <= 1e-4 && off_the_rectangle(&result.shape).1 <= report.angle_error + report.error);
     }
     let apart = [bezier(&[[0.0, 0.0], [1.0, 0.0]], None), bezier(&[[1.0, 0.01], [2.0, 0.01]], None)];
-    let options = changed(&merging(MergeMethod::Exact), |o| o.angle_tolerance = Some(1e-3));
+    let options = merging(MergeMethod::Exact).with_angle_tolerance(1e-3);
     assert!(matches!(merge_curves(&apart, 0.02, &options).unwrap_err().error, Error::Tolerance(_)));
 }
 
@@ -87,7 +87,7 @@ fn arcs_of_one_circle_become_as_few_as_can_hold_them() {
     {
         let turn = |k: i32| sweep * (f64::from(k) / f64::from(pieces)).powf(1.3);
         let arcs: Vec<_> = (0..pieces).map(|k| arc(turn(k), turn(k + 1), 3.0, [5.0, 5.0])).collect();
-        let result = merged(&arcs, 1e-3, &with(|o: &mut MergeOptions| o.periodic = periodic));
+        let result = merged(&arcs, 1e-3, &MergeOptions::default().with_periodic(periodic));
         assert_eq!(result.count(), count);
         assert!(samples(&result).into_iter().all(|t| (apart(&at(&result, t), &[5.0, 5.0]) - 3.0).abs() < 1e-12));
         assert!(periodic || apart(&at(&result, 0.4), &at(&arcs[0], 0.4)) < 1e-12, "the first keeps its parameter");

@@ -145,11 +145,7 @@ fn tangent_seams_become_smooth_and_creases_stay() {
 fn two_halves_of_a_tube_close() {
     let halves = [(0.0, 2.0), (2.0, 4.0)].map(|(start, end)| swept(&ellipse(2.0, 1.0).trim(start, end).unwrap(), 1.0));
     for (method, periodic) in MERGE_METHODS.into_iter().flat_map(|method| [(method, false), (method, true)]) {
-        let tube = check(
-            &[halves[0].clone(), turned(&halves[1], 7)],
-            1e-5,
-            &changed(&merging(method), |o| o.periodic = periodic),
-        );
+        let tube = check(&[halves[0].clone(), turned(&halves[1], 7)], 1e-5, &merging(method).with_periodic(periodic));
         let (start, end) = tube.domain()[0];
         assert!(
             apart(&point(&tube, [start, 0.3]), &point(&tube, [end, 0.3])) < 1e-14
@@ -192,7 +188,7 @@ fn the_error_counts_the_rounding_of_points_far_beyond_an_unclamped_end() {
         Surface::new(3, [3, 1], &points, None, [&knots, &[0.0, 0.0, 1.0, 1.0]]).unwrap()
     };
     let faces = [face(0.0), face(1.0)];
-    let exact = with(|options: &mut MergeOptions| options.method = MergeMethod::Exact);
+    let exact = MergeOptions::default().with_method(MergeMethod::Exact);
     let (merged, report) = merge_surfaces(&faces, 1e-3, &exact).unwrap();
     let corner = |surface: &Surface, u: f64| precise::on_surface(surface, &[u.into(), 0.0.into()]);
     let moved = largest([0.0, 1.0].map(|u| precise::gap(&corner(&merged.shape, u), &corner(&faces[0], u))));

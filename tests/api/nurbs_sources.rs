@@ -56,7 +56,7 @@ proptest! {
     #[test]
     fn derivative_bounds_hold(curve in curves(2, 3..=6, 0.6)) {
         let tolerances = [Some(1e-3), Some(1e-1), None];
-        let options = with(|o: &mut FitOptions| (o.degree, o.derivative_tolerance) = (5, tolerances));
+        let options = FitOptions::default().with_degree(5).with_derivative_tolerance(tolerances);
         let (result, report) = fit(&Source::from_curve(&curve), 1e-4, &options).unwrap();
         for order in 1..=2 {
             let (error, bound) = (error_of(&result, order, |t| derivative(&curve, t, order)), report.derivative_error[order - 1]);
@@ -105,15 +105,18 @@ fn a_line_on_a_plane_is_one_span_however_narrow_a_patch_it_crosses() {
 #[test]
 fn trims_take_the_options_of_the_fit() {
     let (surface, uv) = (creased(true), bezier(&[[0.1, 0.1], [0.9, 0.2], [0.8, 0.9]], Some(&[1.0, 2.0, 1.0])));
-    let options =
-        with(|o: &mut FitOptions| (o.degree, o.end_derivatives, o.derivative_tolerance[0]) = (4, 2, Some(1e-3)));
+    let options = FitOptions::default().with_degree(4).with_end_derivatives(2).with_derivative_tolerance([
+        Some(1e-3),
+        None,
+        None,
+    ]);
     let result = check_trim(&surface, &uv, 1e-4, &options);
     let slope_error =
         |t: f64| apart(&derivative(&result, t, 1), &velocity(|t| on_surface(&surface, &on_curve(&uv, t)), t, 1e-12));
     assert!(largest((0..200).map(|i| slope_error(f64::from(i) / 200.0))) <= 1e-3 && slope_error(0.0) < 1e-10);
 
     let (ring, _) =
-        fit(&Source::from_curve(&ellipse(2.0, 1.0)), 1e-6, &with(|o: &mut FitOptions| o.periodic = true)).unwrap();
+        fit(&Source::from_curve(&ellipse(2.0, 1.0)), 1e-6, &FitOptions::default().with_periodic(true)).unwrap();
     assert!(error_of(&ring, 0, |t| at(&ellipse(2.0, 1.0), t)) <= 1e-6);
     assert!(apart(&derivative(&ring, 0.0, 1), &derivative(&ring, 4.0, 1)) < 1e-10);
 }

@@ -4,14 +4,14 @@ use crate::support::*;
 use respline::{Cap, Curve, Error, Join, OutlineForm, OutlineOptions, offset_outline};
 use std::f64::consts::{FRAC_1_SQRT_2, PI};
 
-fn offset(curves: &[Curve], distance: f64, change: impl FnOnce(&mut OutlineOptions)) -> Vec<Curve> {
-    let (results, report) = offset_outline(curves, distance, 1e-6, &with(change)).unwrap();
+fn offset(curves: &[Curve], distance: f64, change: impl FnOnce(OutlineOptions) -> OutlineOptions) -> Vec<Curve> {
+    let (results, report) = offset_outline(curves, distance, 1e-6, &change(OutlineOptions::default())).unwrap();
     assert!(report.certified && report.error <= 1e-6);
     results
 }
 
-fn refusal(curves: &[Curve], distance: f64, change: impl FnOnce(&mut OutlineOptions)) -> String {
-    let failure = offset_outline(curves, distance, 1e-6, &with(change)).unwrap_err();
+fn refusal(curves: &[Curve], distance: f64, change: impl FnOnce(OutlineOptions) -> OutlineOptions) -> String {
+    let failure = offset_outline(curves, distance, 1e-6, &change(OutlineOptions::default())).unwrap_err();
     assert!(matches!(failure.error, Error::Argument(_)), "{failure}");
     failure.to_string()
 }
@@ -61,7 +61,7 @@ fn rounded_rectangle() -> Vec<Curve> {
 
 #[test]
 fn a_parabola_loses_its_swallowtail() {
-    let [result] = &offset(&[bezier(&[[-2.0, 4.0], [0.0, -4.0], [2.0, 4.0]], None)], 1.0, |_| {})[..] else { panic!() };
+    let [result] = &offset(&[bezier(&[[-2.0, 4.0], [0.0, -4.0], [2.0, 4.0]], None)], 1.0, |o| o)[..] else { panic!() };
     let truth = |t: f64| [t - 2.0 * t / (2.0 * t).hypot(1.0), t * t + 1.0 / (2.0 * t).hypot(1.0)];
     let [(corner, 3)] = multiple_knots(result)[..] else { panic!("{:?}", result.knots()) };
     assert!(apart(&at(result, corner), &[0.0, 1.25]) < 1e-7 && result.count() < 30);
@@ -76,13 +76,13 @@ fn a_parabola_loses_its_swallowtail() {
 #[test]
 fn a_rounded_rectangle_becomes_sharp_and_then_nothing() {
     let outline = rounded_rectangle();
-    assert_polygon(&offset(&outline, 3.0, |_| {}), &[[3.0, 3.0], [27.0, 3.0], [27.0, 9.0], [3.0, 9.0]]);
-    assert_polygon(&offset(&outline, 4.0, |_| {}), &[[4.0, 4.0], [26.0, 4.0], [26.0, 8.0], [4.0, 8.0]]);
+    assert_polygon(&offset(&outline, 3.0, |o| o), &[[3.0, 3.0], [27.0, 3.0], [27.0, 9.0], [3.0, 9.0]]);
+    assert_polygon(&offset(&outline, 4.0, |o| o), &[[4.0, 4.0], [26.0, 4.0], [26.0, 8.0], [4.0, 8.0]]);
     for distance in [6.0 - 1e-7, 6.0, 6.5, 100.0] {
-        assert!(offset(&outline, distance, |_| {}).is_empty());
+        assert!(offset(&outline, distance, |o| o).is_empty());
     }
     for distance in [-2.0, 0.0, 1.0, 2.999] {
-        let results = offset(&outline, distance, |_| {});
+        let results = offset(&outline, distance, |o| o);
         let radii = results[0].arcs().unwrap().into_iter().filter(|piece| !piece.is_line).map(|piece| piece.radius);
         assert!(radii.map(|radius| (radius + distance - 3.0).abs() < 1e-10).eq([true; 4]) && results[0].count() == 17);
     }
@@ -93,13 +93,13 @@ fn a_circle_stays_an_exact_circle() {
     let circle = ellipse(2.0, 2.0);
     for input in [circle.elevate(5).unwrap().insert_knots(&[0.3, 2.2]).unwrap(), circle] {
         for distance in [-50.0, 0.5, 1.99] {
-            let [result] = &offset(std::slice::from_ref(&input), distance, |_| {})[..] else { panic!() };
+            let [result] = &offset(std::slice::from_ref(&input), distance, |o| o)[..] else { panic!() };
             let error =
                 largest(samples(result).iter().map(|&t| (apart(&at(result, t), &[0.0; 2]) + distance - 2.0).abs()));
             assert!(error < 1e-10 && result.count() == 7 && area(std::slice::from_ref(result)) > 0.0, "{error:e}");
         }
         assert!(
-            [2.0, 2.1, 5.0].iter().all(|&distance| offset(std::slice::from_ref(&input), distance, |_| {}).is_empty())
+            [2.0, 2.1, 5.0].iter().all(|&distance| offset(std::slice::from_ref(&input), distance, |o| o).is_empty())
         );
     }
 }
@@ -107,42 +107,43 @@ fn a_circle_stays_an_exact_circle() {
 #[test]
 fn each_join_has_its_shape() {
     let square = [rectangle([0.0; 2], [2.0; 2])];
-    assert!((area(&offset(&square, -1.0, |_| {})) - 12.0 - PI).abs() < 1e-9);
+    assert!((area(&offset(&square, -1.0, |o| o)) - 12.0 - PI).abs() < 1e-9);
     assert_polygon(
-        &offset(&square, -1.0, |o| o.join = Join::Mitre),
+        &offset(&square, -1.0, |o| o.with_join(Join::Mitre)),
         &[[-1.0, -1.0], [3.0, -1.0], [3.0, 3.0], [-1.0, 3.0]],
     );
     let octagon = |cut: f64| {
         let [near, far] = [cut - 1.0, 3.0 - cut];
         [[near, -1.0], [far, -1.0], [3.0, near], [3.0, far], [far, 3.0], [near, 3.0], [-1.0, far], [-1.0, near]]
     };
-    assert_polygon(&offset(&square, -1.0, |o| o.join = Join::Bevel), &octagon(1.0));
-    let limited = offset(&square, -1.0, |o| (o.join, o.mitre_limit) = (Join::Mitre, Some(1.2)));
+    assert_polygon(&offset(&square, -1.0, |o| o.with_join(Join::Bevel)), &octagon(1.0));
+    let limited = offset(&square, -1.0, |o| o.with_join(Join::Mitre).with_mitre_limit(1.2));
     assert_polygon(&limited, &octagon(2.0 - 1.2 * 2.0_f64.sqrt()));
 }
 
 #[test]
 fn each_cap_has_its_shape_and_the_named_side_runs_forwards() {
     let bend = [polyline(&[[0.0, 0.0], [4.0, 0.0], [4.0, 4.0]])];
-    let stroke = |distance, cap| offset(&bend, distance, |o| (o.both_sides, o.cap, o.join) = (true, cap, Join::Mitre));
+    let stroke =
+        |distance, cap| offset(&bend, distance, |o| o.with_both_sides(true).with_cap(cap).with_join(Join::Mitre));
     assert_polygon(
         &stroke(1.0, Cap::Flat),
         &[[0.0, 1.0], [3.0, 1.0], [3.0, 4.0], [5.0, 4.0], [5.0, -1.0], [0.0, -1.0]],
     );
     assert!((area(&stroke(-1.0, Cap::Square)) - 20.0).abs() < 1e-9);
     assert!((area(&stroke(1.0, Cap::Round)) + 16.0 + PI).abs() < 1e-9);
-    assert_eq!(offset(&bend, 1.0, |_| {})[0].points(), [0.0, 1.0, 3.0, 1.0, 3.0, 4.0]);
+    assert_eq!(offset(&bend, 1.0, |o| o)[0].points(), [0.0, 1.0, 3.0, 1.0, 3.0, 4.0]);
 }
 
 #[test]
 fn an_open_chain_is_trimmed_by_its_own_end_and_its_other_side() {
     // The last side stops 1 above the first, so the circle about its end cuts the first's offset in two.
     let hook = [polyline(&[[-9.0, 0.0], [9.0, 0.0], [9.0, 9.0], [0.0, 9.0], [0.0, 1.0]])];
-    let results = offset(&hook, 2.0, |_| {});
+    let results = offset(&hook, 2.0, |o| o);
     let ends: Vec<_> = results.iter().map(|result| at(result, result.domain().1)).collect();
     assert!(ends.len() == 2 && ends.iter().any(|end| apart(end, &[-2.0, 2.0]) < 1e-9), "{ends:?}");
     // A way there and back has a left side both times.
-    let [round] = &offset(&[polyline(&[[0.0, 0.0], [4.0, 0.0], [1.0, 0.0]])], 1.0, |_| {})[..] else { panic!() };
+    let [round] = &offset(&[polyline(&[[0.0, 0.0], [4.0, 0.0], [1.0, 0.0]])], 1.0, |o| o)[..] else { panic!() };
     assert!(apart(&[at(round, 0.0), at(round, round.domain().1)].concat(), &[0.0, 1.0, 1.0, -1.0]) < 1e-9, "{round:?}");
 }
 
@@ -150,17 +151,17 @@ fn an_open_chain_is_trimmed_by_its_own_end_and_its_other_side() {
 fn outlines_fall_apart_and_grow_together_at_exact_ties() {
     let half = [[0.0, 0.0], [6.0, 0.0], [6.0, 2.0], [10.0, 2.0], [10.0, 0.0], [16.0, 0.0]];
     let dumbbell = [polygon(&[half, half.map(|[x, y]| [16.0 - x, 6.0 - y])].concat())];
-    assert_eq!([0.99, 1.0, 1.5, 3.0].map(|distance| offset(&dumbbell, distance, |_| {}).len()), [1, 2, 2, 0]);
+    assert_eq!([0.99, 1.0, 1.5, 3.0].map(|distance| offset(&dumbbell, distance, |o| o).len()), [1, 2, 2, 0]);
     let pair = [rectangle([0.0; 2], [2.0; 2]), rectangle([4.0, 0.0], [6.0, 2.0])];
-    assert_eq!([-0.99, -1.0].map(|distance| offset(&pair, distance, |_| {}).len()), [2, 1]);
+    assert_eq!([-0.99, -1.0].map(|distance| offset(&pair, distance, |o| o).len()), [2, 1]);
     assert_polygon(
-        &offset(&pair, -1.0, |o| o.join = Join::Mitre),
+        &offset(&pair, -1.0, |o| o.with_join(Join::Mitre)),
         &[[-1.0, -1.0], [7.0, -1.0], [7.0, 3.0], [-1.0, 3.0]],
     );
     // Loops that touch, at a corner and along a side.
     let touching = [rectangle([0.0; 2], [2.0; 2]), rectangle([2.0; 2], [4.0; 2]), rectangle([4.0, 2.0], [6.0, 4.0])];
-    assert!((area(&offset(&touching, 0.5, |_| {})) - 3.0).abs() < 1e-9);
-    assert!((area(&offset(&touching, -0.5, |o| o.join = Join::Mitre)) - 23.0).abs() < 1e-9);
+    assert!((area(&offset(&touching, 0.5, |o| o)) - 3.0).abs() < 1e-9);
+    assert!((area(&offset(&touching, -0.5, |o| o.with_join(Join::Mitre))) - 23.0).abs() < 1e-9);
 }
 
 #[test]
@@ -168,7 +169,8 @@ fn a_neck_that_is_all_but_closed_gives_loops_that_do_not_cross() {
     for (step, tip) in [(1, 4.0), (2, 3.7), (3, 5.1), (4, 2.9)] {
         let notched = [[0.0, 0.0], [8.0, 0.0], [8.0, 6.0], [tip + 0.2, 6.0], [tip, 2.0], [tip - 0.2, 6.0], [0.0, 6.0]];
         let (loops, _) =
-            offset_outline(&[polygon(&notched)], 1.0 - 2e-8 * f64::from(step), 1e-3, &with(|_| {})).unwrap();
+            offset_outline(&[polygon(&notched)], 1.0 - 2e-8 * f64::from(step), 1e-3, &OutlineOptions::default())
+                .unwrap();
         assert_eq!(loops.len(), 2);
         // The line along the bottom is the lowest part of each, so no arc dips through it.
         for result in &loops {
@@ -188,7 +190,7 @@ fn gaps_specks_and_noisy_handles_leave_no_trace() {
         polyline(&[[4.0 + 2e-7, 4.0], [0.0, 4.0], [0.0, -2e-7]]),
     ];
     for join in [Join::Round, Join::Mitre] {
-        let [result] = &offset(&pieces, -1.0, |o| o.join = join)[..] else { panic!() };
+        let [result] = &offset(&pieces, -1.0, |o| o.with_join(join))[..] else { panic!() };
         let (count, wanted) = if join == Join::Round { (17, 32.0 + PI) } else { (5, 36.0) };
         assert!(result.count() == count && (area(std::slice::from_ref(result)) - wanted).abs() < 1e-5, "{result:?}");
     }
@@ -197,7 +199,7 @@ fn gaps_specks_and_noisy_handles_leave_no_trace() {
 #[test]
 fn the_form_and_the_degree_are_the_callers() {
     let outline = [ellipse(5.0, 3.0), rectangle([1.0, -1.0], [-1.0, 1.0])];
-    let made = |form, degree| offset(&outline, 0.3, |o| (o.form, o.degree) = (form, degree));
+    let made = |form, degree| offset(&outline, 0.3, |o| o.with_form(form).with_degree(degree));
     let wanted = area(&made(OutlineForm::Rational, None));
     for degree in [1, 2, 5] {
         let results = made(OutlineForm::Polynomial, Some(degree));
@@ -214,37 +216,38 @@ fn the_form_and_the_degree_are_the_callers() {
 fn curves_in_space_go_left_about_the_normal() {
     let corners = [[0.0, 0.0], [5.0, 0.0], [5.0, 5.0], [0.0, 5.0], [0.0, 0.0]];
     let tilted = [polyline(&corners.map(|[u, v]| [1e3 + u, 0.6 * v, 0.8 * v]))];
-    let [inner] = &offset(&tilted, -1.0, |o| o.normal = Some([0.0, 8.0, -6.0]))[..] else { panic!() };
+    let [inner] = &offset(&tilted, -1.0, |o| o.with_normal([0.0, 8.0, -6.0]))[..] else { panic!() };
     assert!(inner.count() == 5 && inner.points().chunks(3).any(|point| apart(point, &[1001.0, 0.6, 0.8]) < 1e-11));
-    assert!(refusal(&tilted, 1.0, |o| o.normal = Some([0.0, 0.0, 1.0])).contains("not in one plane"));
-    assert!(refusal(&tilted, 1.0, |_| {}).contains("dimension 3"));
+    assert!(refusal(&tilted, 1.0, |o| o.with_normal([0.0, 0.0, 1.0])).contains("not in one plane"));
+    assert!(refusal(&tilted, 1.0, |o| o).contains("dimension 3"));
 }
 
 #[test]
 fn closed_chains_that_cross_or_disagree_are_refused_with_the_place() {
     let bow_tie = [polygon(&[[0.0, 0.0], [2.0, 2.0], [2.0, 0.0], [0.0, 2.0]])];
-    assert!(refusal(&bow_tie, 0.1, |_| {}).contains("crosses itself at (1, 1): curves[0] at t = 0.5"));
-    assert_eq!(offset(&bow_tie, 0.1, |o| o.both_sides = true).len(), 3);
+    assert!(refusal(&bow_tie, 0.1, |o| o).contains("crosses itself at (1, 1): curves[0] at t = 0.5"));
+    assert_eq!(offset(&bow_tie, 0.1, |o| o.with_both_sides(true)).len(), 3);
     let overlapping = [rectangle([0.0; 2], [2.0, 1.0]), rectangle([1.0, 0.0], [3.0, 1.0])];
-    assert!(refusal(&overlapping, 0.1, |_| {}).contains("crosses itself"));
+    assert!(refusal(&overlapping, 0.1, |o| o).contains("crosses itself"));
     for second in [rectangle([1.0; 2], [2.0; 2]), rectangle([9.0, 0.0], [8.0, 1.0])] {
-        assert!(refusal(&[rectangle([0.0; 2], [4.0; 2]), second], 0.1, |_| {}).contains("curves[1] at ("));
+        assert!(refusal(&[rectangle([0.0; 2], [4.0; 2]), second], 0.1, |o| o).contains("curves[1] at ("));
     }
     // A crossing within the tolerance is a file's rounding.
     let grazing = [rectangle([0.0; 2], [2.0; 2]), rectangle([2.0 - 2e-7; 2], [4.0; 2])];
-    assert!((area(&offset(&grazing, 0.5, |_| {})) - 2.0).abs() < 1e-5);
+    assert!((area(&offset(&grazing, 0.5, |o| o)) - 2.0).abs() < 1e-5);
 }
 
 #[test]
 fn options_that_cannot_be_honoured_are_refused() {
     let square = [rectangle([0.0; 2], [2.0; 2])];
-    assert!(refusal(&square, 1.0, |o| o.mitre_limit = Some(2.0)).contains("not a mitre"));
-    assert!(refusal(&square, 1.0, |o| (o.join, o.mitre_limit) = (Join::Mitre, Some(0.5))).contains("must be 1 to"));
-    assert!(refusal(&square, 1.0, |o| (o.form, o.degree) = (OutlineForm::Arcs, Some(3))).contains("degree is 3"));
-    assert!(refusal(&square, 0.0, |o| o.both_sides = true).contains("distance is 0"));
-    assert!(offset(&[], 1.0, |_| {}).is_empty());
-    let failure =
-        |curves: &[Curve], tolerance| offset_outline(curves, 1.0, tolerance, &with(|_| {})).unwrap_err().error;
+    assert!(refusal(&square, 1.0, |o| o.with_mitre_limit(2.0)).contains("not a mitre"));
+    assert!(refusal(&square, 1.0, |o| o.with_join(Join::Mitre).with_mitre_limit(0.5)).contains("must be 1 to"));
+    assert!(refusal(&square, 1.0, |o| o.with_form(OutlineForm::Arcs).with_degree(3)).contains("degree is 3"));
+    assert!(refusal(&square, 0.0, |o| o.with_both_sides(true)).contains("distance is 0"));
+    assert!(offset(&[], 1.0, |o| o).is_empty());
+    let failure = |curves: &[Curve], tolerance| {
+        offset_outline(curves, 1.0, tolerance, &OutlineOptions::default()).unwrap_err().error
+    };
     assert!(matches!(failure(&square, 1e-13), Error::Tolerance(_)));
     assert!(matches!(failure(&[bezier(&[[1.0; 2]; 2], None)], 1e-3), Error::Degenerate(_)));
 }
@@ -254,9 +257,9 @@ fn a_distance_far_above_the_sides_keeps_every_side() {
     let corners: Vec<_> = evenly((0.0, 2.0 * PI), 600).take(600).map(|angle| [angle.cos(), angle.sin()]).collect();
     let apothem = (PI / 600.0).cos();
     let scaled: Vec<_> = corners.iter().map(|corner| corner.map(|value| value * (1.0 - 0.98 / apothem))).collect();
-    assert_polygon(&offset(&[polygon(&corners)], 0.98, |_| {}), &scaled);
-    assert!(offset(&[polygon(&corners)], apothem, |_| {}).is_empty());
+    assert_polygon(&offset(&[polygon(&corners)], 0.98, |o| o), &scaled);
+    assert!(offset(&[polygon(&corners)], apothem, |o| o).is_empty());
     // Sides of a twentieth of the tolerance, round a disc of five times it.
-    let small = offset(&[polygon(&corners)], apothem - 5e-6, |_| {});
+    let small = offset(&[polygon(&corners)], apothem - 5e-6, |o| o);
     assert!((area(&small) / (PI * 25e-12) - 1.0).abs() < 0.4, "{small:?}");
 }

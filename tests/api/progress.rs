@@ -5,11 +5,13 @@ use respline::*;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
+type Watcher = Box<dyn Fn(f64) -> bool + Send + Sync>;
+
 /// Counts its calls, and cancels at this one.
-fn cancelling_at(last: u32) -> (Option<Progress>, Arc<AtomicU32>) {
+fn cancelling_at(last: u32) -> (Watcher, Arc<AtomicU32>) {
     let calls = Arc::new(AtomicU32::new(0));
     let counted = calls.clone();
-    (Some(Arc::new(move |_| counted.fetch_add(1, Relaxed) + 1 != last)), calls)
+    (Box::new(move |_| counted.fetch_add(1, Relaxed) + 1 != last), calls)
 }
 
 fn long_wave() -> Curve {
@@ -22,7 +24,7 @@ fn one_long_round_reports_many_times_and_ends_at_any_of_them() {
     let wave = long_wave();
     let run = |last: u32| {
         let (progress, calls) = cancelling_at(last);
-        let options = with(|o: &mut FitOptions| (o.progress, o.knots) = (progress, Some(wave.knots().into())));
+        let options = FitOptions::default().with_progress(progress).with_knots(wave.knots().to_vec());
         (fit(&Source::from_curve(&wave), 1e-6, &options), calls.load(Relaxed))
     };
     let (outcome, all) = run(0);
@@ -43,7 +45,7 @@ fn a_surface_merge_with_wild_weights_reports_inside_its_rounds() {
         let knots = clamped(5, &[0.0, 1.0]);
         Surface::new(3, [5, 5], net.as_flattened(), Some(&weights), [&knots, &knots]).unwrap()
     };
-    let options = changed(&merging(MergeMethod::Refit), |o| o.progress = cancelling_at(40).0);
+    let options = merging(MergeMethod::Refit).with_progress(cancelling_at(40).0);
     let failure = merge_surfaces(&[face(0), face(1)], 1e-5, &options).unwrap_err();
     assert!(matches!(failure.error, Error::Cancelled) && failure.report.rounds < 30, "{:?}", failure.report);
 }
@@ -59,7 +61,7 @@ fn a_job_inside_a_callback_does_not_report_to_the_one_outside() {
         };
         let (progress, calls) = cancelling_at(0);
         let source = Source::from_fn((0.0, 3.0), function).unwrap();
-        fit(&source, 1e-6, &with(|o: &mut FitOptions| o.progress = progress)).unwrap();
+        fit(&source, 1e-6, &FitOptions::default().with_progress(progress)).unwrap();
         calls.load(Relaxed)
     };
     assert_eq!(calls_with(Some(long_wave())), calls_with(None));
@@ -70,19 +72,19 @@ fn a_map_is_not_refined_below_the_rounding_of_a_far_domain() {
     let points = [[0.0, 0.0], [1.0, 2.0], [2.0, -1.0], [4.0, 1.0], [5.0, 3.0], [7.0, 0.0], [8.0, 1.0]];
     let source = Source::from_curve(&spline(&points, &[0.0, 0.3, 0.7, 1.0].map(|t| 3e8 + t)));
     for tolerance in [2e-8, 1e-7] {
-        fit_shape(&source, tolerance, &with(|o: &mut ShapeOptions| o.progress = cancelling_at(400).0)).unwrap();
+        fit_shape(&source, tolerance, &ShapeOptions::default().with_progress(cancelling_at(400).0)).unwrap();
     }
 }
 
 /// The job reports many fractions that never fall, and ends at once when it is cancelled early, midway or last.
 #[track_caller]
-fn can_be_watched<T: std::fmt::Debug>(job: impl Fn(Option<Progress>) -> Outcome<T>) {
+fn can_be_watched<T: std::fmt::Debug>(job: impl Fn(Watcher) -> Outcome<T>) {
     let seen = Arc::new(Mutex::new(Vec::new()));
     let record = seen.clone();
-    job(Some(Arc::new(move |fraction| {
+    job(Box::new(move |fraction| {
         record.lock().unwrap().push(fraction);
         true
-    })))
+    }))
     .unwrap();
     let fractions = seen.lock().unwrap();
     let all = fractions.len() as u32;
@@ -99,20 +101,20 @@ fn can_be_watched<T: std::fmt::Debug>(job: impl Fn(Option<Progress>) -> Outcome<
 fn fits_with_a_free_parameter_can_be_watched() {
     let wave = long_wave().trim(0.0, 0.01).unwrap();
     let source = Source::from_curve(&wave);
-    can_be_watched(|progress| fit_shape(&source, 1e-2, &with(|o: &mut ShapeOptions| o.progress = progress)));
-    can_be_watched(|progress| fit_arcs(&source, 1e-2, &with(|o: &mut ArcOptions| o.progress = progress)));
+    can_be_watched(|progress| fit_shape(&source, 1e-2, &ShapeOptions::default().with_progress(progress)));
+    can_be_watched(|progress| fit_arcs(&source, 1e-2, &ArcOptions::default().with_progress(progress)));
     let points: Vec<_> = evenly(wave.domain(), 3000).flat_map(|t| at(&wave, t)).collect();
-    can_be_watched(|progress| fit_points(2, &points, 1e-2, &with(|o: &mut PointsOptions| o.progress = progress)));
+    can_be_watched(|progress| fit_points(2, &points, 1e-2, &PointsOptions::default().with_progress(progress)));
 }
 
 #[test]
 fn outlines_sections_and_surfaces_can_be_watched() {
     let wave = [long_wave().trim(0.0, 0.01).unwrap()];
-    can_be_watched(|progress| offset_outline(&wave, 0.7, 1e-2, &with(|o: &mut OutlineOptions| o.progress = progress)));
+    can_be_watched(|progress| offset_outline(&wave, 0.7, 1e-2, &OutlineOptions::default().with_progress(progress)));
     let sections = [1.0, 1.1].map(|rate| Source::from_fn((0.0, 2e3), move |t| [t, (rate * t).sin()]).unwrap());
-    can_be_watched(|progress| fit_together(&sections, 1e-4, &with(|o: &mut FitOptions| o.progress = progress)));
+    can_be_watched(|progress| fit_together(&sections, 1e-4, &FitOptions::default().with_progress(progress)));
     let ripples = SurfaceSource::from_fn([(0.0, 20.0); 2], |u, v| [u, v, u.sin() * v.cos()]).unwrap();
-    can_be_watched(|progress| fit_surface(&ripples, 1e-4, &with(|o: &mut SurfaceFitOptions| o.progress = progress)));
+    can_be_watched(|progress| fit_surface(&ripples, 1e-4, &SurfaceFitOptions::default().with_progress(progress)));
 }
 
 /// The calls count the work, and the proof of an angle is most of it.
@@ -122,9 +124,8 @@ fn a_shape_that_is_far_too_small_for_its_distance_spends_little_on_its_angle() {
     let source = Source::from_curve(&spline(&points, &evenly((0.0, 1.0), 60).collect::<Vec<_>>()));
     let [without, with_angle] = [None, Some(1e-5)].map(|angle| {
         let (progress, calls) = cancelling_at(0);
-        let options = with(|o: &mut ShapeOptions| {
-            (o.progress, o.control_points, o.angle_tolerance) = (progress, Some(20), angle)
-        });
+        let options =
+            ShapeOptions::default().with_progress(progress).with_control_points(20).with_angle_tolerance(angle);
         assert!(matches!(fit_shape(&source, 1e-4, &options).unwrap_err().error, Error::Tolerance(_)));
         calls.load(Relaxed)
     });

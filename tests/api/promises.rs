@@ -61,9 +61,8 @@ fn clamping_far_knots_counts_towards_a_surface_merge() {
 fn a_radial_map_holds_for_the_curve_that_was_given() {
     let diamond = [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0], [1.0, 0.0]];
     let reference = polyline(&[diamond[2], diamond[3], diamond[0], diamond[1], diamond[2]]);
-    let options = with(|o: &mut ReparamOptions| {
-        (o.method, o.map_kind, o.with_map) = (ReparamMethod::ExactShape, Some(MapKind::Linear), true)
-    });
+    let options =
+        ReparamOptions::default().with_method(ReparamMethod::ExactShape).with_map_kind(MapKind::Linear).with_map(true);
     for (first_side, must_succeed) in [(1e-3, true), (1e-12, false)] {
         let curve = spline(&diamond, &[0.0, first_side, 0.4, 0.7, 1.0]);
         let found = unless_out_of_reach(reparam_radial(&curve, &reference, [0.0; 2], 1e-6, &options));
@@ -104,7 +103,7 @@ fn a_speed_tolerance_is_met_on_smooth_curves() {
         let points: Vec<_> = (0..6).map(|k| [f64::from(k) + 1.5 * next(), 4.0 * next()]).collect();
         let curve = spline(&points, &evenly((0.0, 1.0), 3 + seed % 2).collect::<Vec<_>>());
         let (tolerance, speed) = [(1e-4, 1e-3), (f64::INFINITY, 0.1), (1e-2, 1e-4)][seed as usize % 3];
-        let options = with(|o: &mut ReparamOptions| o.speed_tolerance = Some(speed));
+        let options = ReparamOptions::default().with_speed_tolerance(speed);
         let even = reparam_arc_length(&curve, tolerance, &options).unwrap().0.curve;
         let off = |s: f64| (apart(&derivative(&even, s, 1), &[0.0; 2]) - 1.0).abs();
         assert!(largest(samples(&even).into_iter().map(off)) <= speed, "seed {seed}");
@@ -113,7 +112,7 @@ fn a_speed_tolerance_is_met_on_smooth_curves() {
 
 #[test]
 fn every_rising_polyline_has_an_inverse_by_its_residual() {
-    let options = with(|o: &mut ReparamOptions| o.inverse_measure = InverseMeasure::Residual);
+    let options = ReparamOptions::default().with_inverse_measure(InverseMeasure::Residual);
     for seed in 0..40 {
         let mut next = scattered(seed);
         let mut height = 0.0;

@@ -59,7 +59,7 @@ fn scalar(degree: usize, values: &[f64], (start, end): (f64, f64)) -> Curve {
 #[test]
 fn arc_length_by_every_method_bounds_the_speed_and_keeps_smoothness() {
     for options in methods() {
-        let options = changed(&options, |o| o.speed_tolerance = Some(0.02));
+        let options = options.clone().with_speed_tolerance(0.02);
         let (curve, report) =
             (check_arc_length(&lurching(), 1e-3, &options), reparam_arc_length(&lurching(), 1e-3, &options).unwrap().1);
         let deviation =
@@ -81,18 +81,14 @@ fn arc_length_takes_cusps_stalls_and_repeated_points() {
     ];
     for curve in &awkward {
         methods().iter().for_each(|options| drop(check_arc_length(curve, 1e-3, options)));
-        let (fine, report) = reparam_arc_length(
-            curve,
-            1e-8,
-            &with(|o: &mut ReparamOptions| (o.degree, o.speed_tolerance) = (Some(5), Some(1e-3))),
-        )
-        .unwrap();
+        let (fine, report) =
+            reparam_arc_length(curve, 1e-8, &ReparamOptions::default().with_degree(5).with_speed_tolerance(1e-3))
+                .unwrap();
         assert!(fine.curve.count() < 200 && report.speed_error <= 1e-3, "{}", fine.curve.count());
     }
     let corner = check_arc_length(&awkward[3], 1e-9, &methods()[0]);
     assert!(corner.count() == 7 && (corner.knots()[4] - 5_f64.sqrt()).abs() < 1e-14);
-    let stopped =
-        reparam_arc_length(&awkward[1], 1e-3, &changed(&methods()[4], |o| o.speed_tolerance = Some(0.1))).unwrap_err();
+    let stopped = reparam_arc_length(&awkward[1], 1e-3, &methods()[4].clone().with_speed_tolerance(0.1)).unwrap_err();
     assert!(matches!(stopped.error, Error::Tolerance(_)) && (stopped.report.parameter - 0.5).abs() < 1e-9);
     assert!(matches!(
         reparam_arc_length(&bezier(&[[7.0, 7.0]; 4], None), 1e-6, &methods()[0]).unwrap_err().error,
@@ -102,11 +98,7 @@ fn arc_length_takes_cusps_stalls_and_repeated_points() {
 
 #[test]
 fn a_thin_ellipse_comes_back_periodic_with_its_length() {
-    let curve = check_arc_length(
-        &ellipse(25.0, 1.0),
-        1e-6,
-        &changed(&methods()[0], |o| (o.periodic, o.degree) = (true, Some(5))),
-    );
+    let curve = check_arc_length(&ellipse(25.0, 1.0), 1e-6, &methods()[0].clone().with_periodic(true).with_degree(5));
     assert!((curve.domain().1 - 100.328_582_827).abs() < 1e-8 && curve.knots()[0] < 0.0);
     assert!(apart(&derivative(&curve, 0.0, 2), &derivative(&curve, curve.domain().1, 2)) < 1e-6);
 }
@@ -119,9 +111,7 @@ fn a_periodic_refit_keeps_a_corner_at_its_seam_if_the_speed_needs_it() {
         bezier(&[[0.0, 0.0], [1.0, 0.2], [2.0, 3.0], [-2.0, 3.0], [-1.0, 0.2], [0.0, 0.0]], None),
     ];
     for (source, order) in drops.iter().flat_map(|source| (2..=5).map(move |order| (source, order))) {
-        let options = changed(&methods()[0], |o| {
-            (o.periodic, o.degree, o.speed_tolerance) = (true, Some(order), Some(5e-3));
-        });
+        let options = methods()[0].clone().with_periodic(true).with_degree(order).with_speed_tolerance(5e-3);
         let curve = check_arc_length(source, 0.2, &options);
         assert!(widest_speed_error(&curve) <= 5e-3 && curve.count() < 60, "degree {order}");
     }
@@ -135,7 +125,7 @@ fn a_periodic_refit_keeps_a_corner_at_its_seam_if_the_angle_needs_it() {
         let (sine, cosine) = (0.1 + 0.4 * unit()).sin_cos();
         let last_leg = [-cosine, sine];
         let source = bezier(&[[0.0, 0.0], [0.0, 0.0], [1.0, 0.0], [2.0, 3.0], [-2.0, 3.0], last_leg, [0.0, 0.0]], None);
-        let options = changed(&methods()[0], |o| (o.periodic, o.angle_tolerance) = (true, Some(4e-3)));
+        let options = methods()[0].clone().with_periodic(true).with_angle_tolerance(4e-3);
         let curve = check_arc_length(&source, 0.06, &options);
         // The side that stops is excused, and the other is not.
         assert!(angle(&derivative(&curve, curve.domain().1, 1), &[cosine, -sine]) <= 4e-3, "seed {seed}");
@@ -146,9 +136,7 @@ fn a_periodic_refit_keeps_a_corner_at_its_seam_if_the_angle_needs_it() {
 fn the_end_tangents_give_way_to_a_speed_tolerance_beside_an_angle() {
     let start = [0.75, -0.15];
     let points = [start, start, [-0.23, -0.95], [-0.72, -0.41], [-0.32, -0.12], [-0.4, -0.36], start];
-    let options = changed(&methods()[0], |o| {
-        (o.degree, o.speed_tolerance, o.angle_tolerance) = (Some(2), Some(1.1e-3), Some(0.08));
-    });
+    let options = methods()[0].clone().with_degree(2).with_speed_tolerance(1.1e-3).with_angle_tolerance(0.08);
     let curve = check_arc_length(&spline(&points, &[0.0, 0.25, 0.5, 0.75, 1.0]), 0.075, &options);
     assert!(widest_speed_error(&curve) <= 1.1e-3 && curve.count() < 100, "{}", curve.count());
 }
@@ -210,7 +198,7 @@ fn inverses_hold_in_either_measure() {
             methods().iter().flat_map(|o| [(o, InverseMeasure::Parameter), (o, InverseMeasure::Residual)])
         {
             let (result, report) =
-                reparam_inverse(&function, 1e-3, &changed(options, |o| o.inverse_measure = measure)).unwrap();
+                reparam_inverse(&function, 1e-3, &options.clone().with_inverse_measure(measure)).unwrap();
             let error = |s: f64| match measure {
                 InverseMeasure::Residual => (at(&function, at(&result, s)[0])[0] - s).abs(),
                 _ => (at(&result, s)[0] - solve(|t| sign * at(&function, t)[0], sign * s, function.domain())).abs(),
@@ -252,7 +240,7 @@ proptest! {
     #![proptest_config(seeded(40))]
     #[test]
     fn random_curves_meet_their_arc_length(curve in curves(3, 1..=9, 1.5), p in 3..=6_usize, digits in 2.0..5.5_f64) {
-        check_arc_length(&curve, 0.1_f64.powf(digits), &changed(&methods()[0], |o| o.degree = Some(p)));
+        check_arc_length(&curve, 0.1_f64.powf(digits), &methods()[0].clone().with_degree(p));
     }
 
     #[test]

@@ -10,7 +10,7 @@ use respline::{
 fn every_way() -> Vec<ReparamOptions> {
     methods()
         .iter()
-        .flat_map(|options| [Slopes::Projected, Slopes::Fitted].map(|slopes| changed(options, |o| o.slopes = slopes)))
+        .flat_map(|options| [Slopes::Projected, Slopes::Fitted].map(|slopes| options.clone().with_slopes(slopes)))
         .collect()
 }
 
@@ -79,8 +79,7 @@ fn a_match_stays_lean_where_the_curves_are_furthest_apart_at_a_corner() {
     );
     let tolerance = 1.2703446667116465e-3;
     for angle in [None, Some(0.078)] {
-        let options =
-            with(|o: &mut ReparamOptions| (o.degree, o.slopes, o.angle_tolerance) = (Some(1), Slopes::Fitted, angle));
+        let options = ReparamOptions::default().with_degree(1).with_slopes(Slopes::Fitted).with_angle_tolerance(angle);
         let result = reparam_match(&curve, &reference, tolerance, &options).unwrap().0;
         assert!(error_of(&result.curve, 0, |t| at(&reference, t)) <= tolerance);
         let counts = [result.curve.count(), result.map.unwrap().count()];
@@ -101,8 +100,7 @@ fn the_three_verdicts_are_told_apart() {
     for (curve, reference) in [(doubled_back(), segment()), (segment(), doubled_back())] {
         check_match(&curve, &reference, 0.6, &methods()[0]);
         check_match(&curve, &reference, 0.58, &methods()[4]);
-        let farther =
-            reparam_match(&curve, &reference, 0.5, &changed(&methods()[0], |o| o.keep_best = true)).unwrap_err();
+        let farther = reparam_match(&curve, &reference, 0.5, &methods()[0].clone().with_keep_best(true)).unwrap_err();
         assert!(
             matches!(farther.error, Error::Tolerance(_))
                 && farther.report.verdict == Some(Verdict::Farther)
@@ -126,7 +124,7 @@ fn a_failed_match_names_the_obstacle_or_the_furthest_place_of_a_kept_refit() {
     let reference = doubled_back();
     let first_impassable = solve(|t| at(&reference, turn)[0] - at(&reference, t)[0], 1.0, (turn, back));
     for (options, keep_best) in methods().iter().flat_map(|options| [(options, false), (options, true)]) {
-        let options = changed(options, |o| o.keep_best = keep_best);
+        let options = options.clone().with_keep_best(keep_best);
         let failure = reparam_match(&segment(), &reference, 0.5, &options).unwrap_err();
         let place = failure.report.parameter;
         match failure.best.filter(|_| options.method == ReparamMethod::Refit) {
@@ -197,7 +195,7 @@ fn a_search_for_a_map_ends_when_the_input_has_no_more_doubles() {
     // The middle side has some 300 doubles.
     let knots = [0.0, 0.0, 1.0, 1.005, 2.0, 2.0].map(|t| 1e11 + t);
     let curve = Curve::new(2, 1, corners.as_flattened(), None, &knots).unwrap();
-    let options = with(|o: &mut ReparamOptions| (o.method, o.keep_best) = (ReparamMethod::ExactShape, true));
+    let options = ReparamOptions::default().with_method(ReparamMethod::ExactShape).with_keep_best(true);
     let failure = reparam_radial(&curve, &bezier(&corners, None), [0.0; 2], 1e-4, &options).unwrap_err();
     assert!(matches!(failure.error, Error::Tolerance(_)) && failure.best.unwrap().curve.count() < 20_000);
 }

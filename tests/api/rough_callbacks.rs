@@ -50,7 +50,7 @@ fn rounding_near_the_tolerance_gets_a_lean_fit_or_a_prompt_answer() {
 #[test]
 fn an_offset_samples_its_base_once() {
     let offset = Source::from_fn((0.0, 5.0), |t| [t, t.cos()]).unwrap().offset(0.2, None).unwrap();
-    let calls = |order| fit(&offset, 1e-5, &with(|o: &mut FitOptions| o.end_derivatives = order)).unwrap().1.calls;
+    let calls = |order| fit(&offset, 1e-5, &FitOptions::default().with_end_derivatives(order)).unwrap().1.calls;
     assert_eq!([calls(1), calls(2)], [calls(0); 2]);
 }
 

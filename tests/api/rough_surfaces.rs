@@ -1,7 +1,7 @@
 //! Callbacks of surfaces that fail, jump or have noise.
 
 use crate::merge_surfaces::point;
-use crate::surface_fit::{UNIT, attempt, checked, options, surface_error, wave};
+use crate::surface_fit::{UNIT, attempt, checked, surface_error, wave};
 use respline::*;
 
 #[test]
@@ -101,7 +101,7 @@ fn the_base_of_an_offset_may_step_and_is_blamed_for_what_it_has() {
 
     let steep = offset(|u, v| [u, v, (2.0 - u * u - v * v).sqrt()], &Default::default()).unwrap_err();
     assert!(matches!(steep.error, Error::Degenerate(_)) && steep.report.parameter.min(steep.report.parameter_v) > 0.99);
-    let short = options(|o| o.max_calls = Some(3000));
+    let short = SurfaceFitOptions::default().with_max_calls(3000);
     let wavy = offset(|u, v| [u, v, 0.002 * (70.0 * u).sin()], &short).unwrap_err();
     assert!(matches!(&wavy.error, Error::Tolerance(message) if message.contains("max_calls")), "{wavy}");
 }

@@ -4,8 +4,8 @@ use crate::support::*;
 use respline::{Curve, Effort, Error, FitOptions, MergeMethod, ShapeOptions, Source, fit, fit_shape, merge_curves};
 use std::f64::consts::{PI, TAU};
 
-fn shaping(change: impl FnOnce(&mut ShapeOptions)) -> ShapeOptions {
-    changed(&with(change), |o| o.with_map = true)
+fn shaping() -> ShapeOptions {
+    ShapeOptions::default().with_map(true)
 }
 
 /// The result and its map, once the tolerance, the report and the ends have been checked.
@@ -39,7 +39,7 @@ fn speed_ratio(curve: &Curve) -> f64 {
 #[test]
 fn a_bad_parameter_costs_nothing() {
     let lurching = |t: f64| contour(t + 0.15 * (6.0 * t).sin());
-    let curve = of_function((0.0, 6.0), lurching, 1e-4, &shaping(|_| {}));
+    let curve = of_function((0.0, 6.0), lurching, 1e-4, &shaping());
     let (plain, _) = checked_fit((0.0, 6.0), lurching, 1e-4, &FitOptions::default());
     let (even, _) = checked_fit((0.0, 6.0), contour, 1e-4, &FitOptions::default());
     assert!(2 * curve.count() < plain.count() && curve.count() <= even.count(), "{}", curve.count());
@@ -50,7 +50,7 @@ fn a_bad_parameter_costs_nothing() {
 #[test]
 fn a_line_with_a_resting_handle_gets_an_even_speed() {
     let line = bezier(&[[0.0, 0.0], [0.0, 0.0], [1.0, 2.0], [3.0, 6.0]], None);
-    let curve = of_curve(&line, 1e-9, &shaping(|_| {}));
+    let curve = of_curve(&line, 1e-9, &shaping());
     assert!(curve.count() == 4 && speed_ratio(&curve) < 1.01);
 }
 
@@ -63,19 +63,19 @@ fn smooth_curves_never_come_back_larger_than_from_a_plain_fit() {
         let tolerance = 10.0_f64.powf(-2.0 - 5.0 * next());
         let own = 3 + 2 * (case as usize % 2);
         let (plain, _) = fit(&Source::from_curve(&input), tolerance, &degree(own)).unwrap();
-        assert!(of_curve(&input, tolerance, &shaping(|o| o.degree = own)).count() <= plain.count(), "case {case}");
+        assert!(of_curve(&input, tolerance, &shaping().with_degree(own)).count() <= plain.count(), "case {case}");
     }
 }
 
 #[test]
 fn short_lines_round_a_contour_are_smoothed_and_a_real_corner_stays() {
     let mut points: Vec<_> = evenly((0.0, TAU), 200).map(contour).collect();
-    let curve = of_curve(&polyline(&points), 0.05, &shaping(|_| {}));
+    let curve = of_curve(&polyline(&points), 0.05, &shaping());
     assert!(curve.count() <= 21 && multiple_knots(&curve).is_empty(), "{}", curve.count());
 
     points.truncate(120);
     points.push([0.0, 0.0]);
-    let curve = of_curve(&polyline(&points), 0.05, &shaping(|_| {}));
+    let curve = of_curve(&polyline(&points), 0.05, &shaping());
     let [(u, 3)] = multiple_knots(&curve)[..] else { panic!("{:?}", curve.knots()) };
     assert!(apart(&at(&curve, u), &points[119]) < 1e-12 && curve.count() <= 21);
 }
@@ -83,7 +83,7 @@ fn short_lines_round_a_contour_are_smoothed_and_a_real_corner_stays() {
 #[test]
 fn a_staircase_of_pixels_gets_no_corner_and_no_hook() {
     let pixels: Vec<_> = evenly((0.0, 3.0), 1500).map(|t| contour(t).map(|x| (8.0 * x).round() / 8.0)).collect();
-    let curve = of_curve(&polyline(&pixels), 0.15, &shaping(|_| {}));
+    let curve = of_curve(&polyline(&pixels), 0.15, &shaping());
     assert!(curve.count() <= 12 && multiple_knots(&curve).is_empty());
     assert!(spans(&curve).all(|(start, end)| end - start > 1.0), "{:?}", curve.knots());
 }
@@ -92,25 +92,25 @@ fn a_staircase_of_pixels_gets_no_corner_and_no_hook() {
 fn corner_angle_overrides_the_cost() {
     let square = polyline(&[[0.0, 0.0], [4.0, 0.0], [4.0, 3.0], [0.0, 3.0], [0.0, 0.0]]);
     let corners = |curve: &Curve| multiple_knots(curve).iter().filter(|&&(_, repeats)| repeats == 3).count();
-    assert_eq!(of_curve(&square, 0.01, &shaping(|_| {})).count(), 13);
-    assert_eq!(corners(&of_curve(&square, 0.01, &shaping(|o| o.corner_angle = Some(PI)))), 0);
-    assert!(multiple_knots(&of_curve(&square, 0.01, &shaping(|o| o.max_multiplicity = Some(1)))).is_empty());
+    assert_eq!(of_curve(&square, 0.01, &shaping()).count(), 13);
+    assert_eq!(corners(&of_curve(&square, 0.01, &shaping().with_corner_angle(PI))), 0);
+    assert!(multiple_knots(&of_curve(&square, 0.01, &shaping().with_max_multiplicity(1))).is_empty());
 
     let ring = polyline(&evenly((0.0, 3.0), 30).map(|t| [t.cos(), t.sin()]).collect::<Vec<_>>());
-    assert_eq!(corners(&of_curve(&ring, 0.01, &shaping(|_| {}))), 0);
-    assert_eq!(corners(&of_curve(&ring, 0.01, &shaping(|o| o.corner_angle = Some(0.05)))), 29);
+    assert_eq!(corners(&of_curve(&ring, 0.01, &shaping())), 0);
+    assert_eq!(corners(&of_curve(&ring, 0.01, &shaping().with_corner_angle(0.05))), 29);
 }
 
 #[test]
 fn a_tangent_joint_with_a_jump_in_speed_gets_no_kink() {
-    let curve = of_curve(&ellipse(3.0, 1.0), 1e-5, &shaping(|_| {}));
+    let curve = of_curve(&ellipse(3.0, 1.0), 1e-5, &shaping());
     assert!(multiple_knots(&curve).is_empty());
 }
 
 #[test]
 fn a_circle_comes_back_exact_whatever_the_tolerance() {
     for (tolerance, periodic) in [(1.0, false), (1e-3, true), (1e-11, false)] {
-        let options = shaping(|o| (o.rational, o.degree, o.periodic) = (true, 2, periodic));
+        let options = shaping().with_rational(true).with_degree(2).with_periodic(periodic);
         let curve = of_function((0.0, TAU), |t| [t.cos(), t.sin()], tolerance, &options);
         assert!(curve.count() <= 9 && (curve.knots()[0] < 0.0) == periodic);
         assert!(largest(samples(&curve).into_iter().map(|u| (apart(&at(&curve, u), &[0.0; 2]) - 1.0).abs())) < 1e-12);
@@ -119,7 +119,7 @@ fn a_circle_comes_back_exact_whatever_the_tolerance() {
 
 #[test]
 fn other_conics_come_back_exact_under_any_parameter() {
-    let options = shaping(|o| o.rational = true);
+    let options = shaping().with_rational(true);
     let ellipse = of_function((0.0, 2.4), |t| [9.0 * (t * t).cos(), (t * t).sin()], 1e-3, &options);
     let hyperbola = of_function((-1.0, 2.0), |t| [t.cosh(), t.sinh()], 1e-3, &options);
     let off = |curve: &Curve, form: fn(&[f64]) -> f64| {
@@ -136,7 +136,7 @@ fn exact_stretches_stand_beside_lean_ones() {
         0.0..PI => [t.sin(), 1.0 - t.cos()],
         _ => [PI - t, 2.2 - 0.2 * (2.0 * t).cos()],
     };
-    let curve = of_function((-2.0, 8.0), path, 1e-4, &shaping(|o| o.rational = true));
+    let curve = of_function((-2.0, 8.0), path, 1e-4, &shaping().with_rational(true));
     for point in samples(&curve).into_iter().map(|u| at(&curve, u)) {
         assert!(point[0] <= 0.0 || (apart(&point, &[0.0, 1.0]) - 1.0).abs() < 1e-11, "{point:?}");
         assert!(point[0] >= 0.0 || point[1] > 1.0 || point[1].abs() < 1e-12, "{point:?}");
@@ -144,17 +144,17 @@ fn exact_stretches_stand_beside_lean_ones() {
     for (u, _) in multiple_knots(&curve) {
         assert!(angle(&derivative(&curve, u.next_down(), 1), &derivative(&curve, u, 1)) < 1e-9);
     }
-    assert!(curve.count() <= of_function((PI, 8.0), path, 1e-4, &shaping(|_| {})).count() + 10);
+    assert!(curve.count() <= of_function((PI, 8.0), path, 1e-4, &shaping()).count() + 10);
 
     // Neither the sides of a polyline nor a curve that is only smooth count as such stretches.
     let sides = polyline(&evenly((0.0, TAU), 200).map(contour).collect::<Vec<_>>());
-    assert!(of_curve(&sides, 0.05, &shaping(|o| o.rational = true)).count() <= 21);
-    assert!(of_function((0.0, 6.0), contour, 1e-3, &shaping(|o| o.rational = true)).weights().is_none());
+    assert!(of_curve(&sides, 0.05, &shaping().with_rational(true)).count() <= 21);
+    assert!(of_function((0.0, 6.0), contour, 1e-3, &shaping().with_rational(true)).weights().is_none());
 }
 
 #[test]
 fn a_periodic_result_is_smooth_across_its_seam() {
-    let curve = of_curve(&ellipse(3.0, 1.0), 1e-4, &shaping(|o| o.periodic = true));
+    let curve = of_curve(&ellipse(3.0, 1.0), 1e-4, &shaping().with_periodic(true));
     let (start, end) = curve.domain();
     assert!(curve.knots()[0] < start);
     (0..3).for_each(|order| assert!(apart(&derivative(&curve, start, order), &derivative(&curve, end, order)) < 1e-9));
@@ -163,11 +163,11 @@ fn a_periodic_result_is_smooth_across_its_seam() {
 #[test]
 fn sizes_are_fixed_or_capped() {
     let source = Source::from_fn((0.0, 6.0), contour).unwrap();
-    let (_, plain) = fit(&source, f64::INFINITY, &with(|o: &mut FitOptions| o.control_points = Some(12))).unwrap();
-    let fixed = of_function((0.0, 6.0), contour, 0.8 * plain.error, &shaping(|o| o.control_points = Some(12)));
+    let (_, plain) = fit(&source, f64::INFINITY, &FitOptions::default().with_control_points(12)).unwrap();
+    let fixed = of_function((0.0, 6.0), contour, 0.8 * plain.error, &shaping().with_control_points(12));
     assert_eq!(fixed.count(), 12);
 
-    let capped = shaping(|o| (o.max_control_points, o.keep_best) = (Some(10), true));
+    let capped = shaping().with_max_control_points(10).with_keep_best(true);
     let failure = fit_shape(&source, 1e-4, &capped).unwrap_err();
     assert!(matches!(failure.error, Error::Tolerance(_)) && failure.best.unwrap().curve.count() <= 10);
 }
@@ -176,7 +176,7 @@ fn sizes_are_fixed_or_capped() {
 fn an_angle_tolerance_holds_between_points_that_correspond() {
     let input =
         bezier(&[[0.0, 0.0], [0.1, 0.1], [9.0, 6.0], [-2.0, 5.0], [8.0, -2.0]], Some(&[1.0, 3.0, 1.0, 1.0, 2.0]));
-    let options = shaping(|o| o.angle_tolerance = Some(2e-3));
+    let options = shaping().with_angle_tolerance(2e-3);
     let (curve, map) = checked(&Source::from_curve(&input), |t| at(&input, t), 0.01, &options);
     let turn = |u: f64| angle(&derivative(&curve, u, 1), &derivative(&input, at(&map, u)[0].clamp(0.0, 1.0), 1));
     assert!(largest(samples(&curve).into_iter().map(turn)) <= 2e-3);
@@ -187,9 +187,7 @@ fn a_refit_merge_at_high_effort_frees_the_parameter() {
     let points: Vec<_> = evenly((0.0, 6.0), 200).map(contour).collect();
     let lines: Vec<_> = points.windows(2).map(polyline).collect();
     let merge = |effort: Effort| {
-        let options = changed(&merging(MergeMethod::Refit), |o| {
-            (o.degree, o.corner_angle, o.effort) = (Some(3), Some(PI), effort)
-        });
+        let options = merging(MergeMethod::Refit).with_degree(3).with_corner_angle(PI).with_effort(effort);
         merge_curves(&lines, 0.05, &options).unwrap().0
     };
     let merged = merge(Effort::High);
@@ -204,7 +202,7 @@ fn a_refit_merge_at_high_effort_frees_the_parameter() {
 fn an_angle_beside_the_cusp_of_a_callback_is_met_with_few_points() {
     for cusp in (1..=10).map(RootCusp::seeded) {
         let source = Source::from_fn((0.0, 1.0), move |t| cusp.at(t)).unwrap();
-        let options = shaping(|o| o.angle_tolerance = Some(0.014));
+        let options = shaping().with_angle_tolerance(0.014);
         let (curve, map) = checked(&source, |t| cusp.at(t).to_vec(), 0.02, &options);
         let pairs = evenly(curve.domain(), 500).map(|u| (u, at(&map, u)[0].clamp(0.0, 1.0)));
         let promised = pairs.filter(|&(_, t)| cusp.is_gentle(t, 0.02));

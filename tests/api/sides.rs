@@ -5,7 +5,7 @@ use respline::{Constraint, Constraints, Curve, Error, FitOptions, Outcome, Sourc
 
 fn left_of(boundary: &Curve, path: &Curve, tolerance: f64) -> Outcome<Curve> {
     let side = Constraint::Side { range: None, boundary: Source::from_curve(boundary), left: true };
-    let options = with(|o: &mut FitOptions| o.constraints = Constraints::new(2, &[side]).ok());
+    let options = FitOptions::default().with_constraints(Constraints::new(2, &[side]).ok());
     fit(&Source::from_curve(path), tolerance, &options)
 }
 

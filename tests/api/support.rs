@@ -15,15 +15,8 @@ pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     }
 }
 
-/// The default options with some changes.
-pub fn with<T: Default>(change: impl FnOnce(&mut T)) -> T {
-    let mut options = T::default();
-    change(&mut options);
-    options
-}
-
 pub fn degree(degree: usize) -> FitOptions {
-    with(|options: &mut FitOptions| options.degree = degree)
+    FitOptions::default().with_degree(degree)
 }
 
 pub fn apart(a: &[f64], b: &[f64]) -> f64 {
@@ -212,10 +205,10 @@ pub fn by_length(curve: &Curve) -> (impl Fn(f64) -> Vec<f64>, f64) {
 /// Every method of reparametrizing, each asked for its map.
 pub fn methods() -> Vec<ReparamOptions> {
     let refits = [Operator::LeastSquares, Operator::Hermite, Operator::VariationDiminishing]
-        .map(|operator| with(|o: &mut ReparamOptions| o.refit_operator = operator));
+        .map(|operator| ReparamOptions::default().with_refit_operator(operator));
     let exact = [MapKind::Linear, MapKind::LinearRational, MapKind::Quadratic]
-        .map(|kind| with(|o: &mut ReparamOptions| (o.method, o.map_kind) = (ReparamMethod::ExactShape, Some(kind))));
-    refits.into_iter().chain(exact).map(|options| changed(&options, |o| o.with_map = true)).collect()
+        .map(|kind| ReparamOptions::default().with_method(ReparamMethod::ExactShape).with_map_kind(kind));
+    refits.into_iter().chain(exact).map(|options| options.clone().with_map(true)).collect()
 }
 
 pub fn changed<T: Clone>(options: &T, change: impl FnOnce(&mut T)) -> T {
@@ -231,7 +224,7 @@ pub fn is_monotone(map: &Curve) -> bool {
 pub const MERGE_METHODS: [MergeMethod; 3] = [MergeMethod::Local, MergeMethod::Refit, MergeMethod::Exact];
 
 pub fn merging(method: MergeMethod) -> MergeOptions {
-    with(|options: &mut MergeOptions| options.method = method)
+    MergeOptions::default().with_method(method)
 }
 
 pub fn angle(a: &[f64], b: &[f64]) -> f64 {

@@ -52,10 +52,6 @@ pub fn surface_error<P: AsRef<[f64]>>(surface: &Surface, truth: impl Fn(f64, f64
     largest(places(surface).into_iter().map(|[u, v]| apart(&point(surface, [u, v]), truth(u, v).as_ref())))
 }
 
-pub fn options(change: impl FnOnce(&mut SurfaceFitOptions)) -> SurfaceFitOptions {
-    with(change)
-}
-
 pub fn attempt(
     domain: [(f64, f64); 2],
     truth: impl Fn(f64, f64) -> [f64; 3] + Send + Sync + 'static,
@@ -87,7 +83,7 @@ fn every_degree_meets_the_tolerance_and_keeps_the_corners() {
     for (degree, tolerance) in
         [([1, 1], 1e-2), ([2, 3], 1e-4), ([3, 3], 1e-6), ([7, 5], 1e-10), ([25, 1], 1e-3), ([25, 25], 1e-8)]
     {
-        let (surface, _) = checked(UNIT, wave, tolerance, &options(|o| o.degree = degree));
+        let (surface, _) = checked(UNIT, wave, tolerance, &SurfaceFitOptions::default().with_degree(degree));
         let [rows, columns] = surface.count();
         for (index, [u, v]) in [(0, [0.0, 0.0]), (columns - 1, [0.0, 1.0]), (rows * columns - 1, [1.0, 1.0])] {
             assert_eq!(surface.points()[3 * index..][..3], wave(u, v));
@@ -128,7 +124,7 @@ fn a_dimple_is_kept_and_named_and_no_place_is_asked_twice() {
 #[test]
 fn a_feature_size_finds_what_the_default_misses() {
     let spike = |u: f64, v: f64| [u, v, 0.1 * (-2.5e5 * (u - 0.5712).powi(2)).exp() * (1.0 + v)];
-    let hints = with(|o: &mut SurfaceSourceOptions| o.feature_size[0] = Some(2e-3));
+    let hints = SurfaceSourceOptions::default().with_feature_size([Some(2e-3), None]);
     let source =
         SurfaceSource::from_callback(3, UNIT, move |u, v, out| (out.copy_from_slice(&spike(u, v)), true).1, &hints)
             .unwrap();
@@ -139,16 +135,16 @@ fn a_feature_size_finds_what_the_default_misses() {
 #[test]
 fn poles_stay_points_and_closed_surfaces_closed() {
     for periodic in [[false; 2], [true, false]] {
-        let (surface, _) = checked(GLOBE, sphere, 1e-4, &options(|o| o.periodic = periodic));
+        let (surface, _) = checked(GLOBE, sphere, 1e-4, &SurfaceFitOptions::default().with_periodic(periodic));
         let rows: Vec<_> = surface.points().chunks(3 * surface.count()[1]).collect();
         assert!(rows.iter().all(|row| row[..3] == rows[0][..3] && row[row.len() - 3..] == rows[0][row.len() - 3..]));
         let shared = if periodic[0] { 3 } else { 1 };
         assert_eq!(rows[..shared], rows[rows.len() - shared..]);
     }
-    let (ring, _) = checked([(0.0, TAU); 2], torus, 1e-4, &options(|o| o.periodic = [true; 2]));
+    let (ring, _) = checked([(0.0, TAU); 2], torus, 1e-4, &SurfaceFitOptions::default().with_periodic([true; 2]));
     let [before, after] = [0.0, TAU].map(|t| ring.eval(t, t, 2).unwrap());
     assert!(apart(&before, &after) < 1e-10 && apart(&before[..3], &torus(0.0, 0.0)) < 1e-14);
-    let open = attempt(UNIT, wave, 1e-3, &options(|o| o.periodic[1] = true)).unwrap_err();
+    let open = attempt(UNIT, wave, 1e-3, &SurfaceFitOptions::default().with_periodic([false, true])).unwrap_err();
     assert!(matches!(open.error, Error::Gap(message) if message.contains("periodic is set in v")));
 }
 
@@ -161,7 +157,7 @@ fn creases_along_parameter_lines_are_found_and_kept_sharp() {
     };
     assert!((u - 0.3137).abs() < 1e-12 && (v - 0.61).abs() < 1e-7 && report.breaks == 2 && surface.count()[1] == 6);
 
-    let (rounded, _) = checked(UNIT, creased, 1e-4, &options(|o| o.max_multiplicity = [Some(1); 2]));
+    let (rounded, _) = checked(UNIT, creased, 1e-4, &SurfaceFitOptions::default().with_max_multiplicity([Some(1); 2]));
     assert!(repeated(&rounded, 0).is_empty() && repeated(&rounded, 1).is_empty());
     // One that fades out is still a parameter line.
     let (partly, _) =
@@ -177,7 +173,8 @@ fn other_creases_are_followed_within_the_tolerance_or_the_budget() {
     checked(UNIT, |u, v| [u, v, (u - 0.4).hypot(v - 0.55)], 1e-4, &Default::default());
 
     let failure =
-        attempt(UNIT, oblique, 1e-5, &options(|o| (o.max_calls, o.keep_best) = (Some(50_000), true))).unwrap_err();
+        attempt(UNIT, oblique, 1e-5, &SurfaceFitOptions::default().with_max_calls(50_000).with_keep_best(true))
+            .unwrap_err();
     assert!(
         matches!(&failure.error, Error::Tolerance(message) if message.contains("max_calls"))
             && failure.report.calls <= 50_000
@@ -187,8 +184,12 @@ fn other_creases_are_followed_within_the_tolerance_or_the_budget() {
 
 #[test]
 fn end_derivatives_are_those_of_the_source() {
-    let (surface, _) =
-        checked(UNIT, |u, v| [u, v, (3.0 * u).sin() * (1.0 + v)], 1e-3, &options(|o| o.end_derivatives[0] = 1));
+    let (surface, _) = checked(
+        UNIT,
+        |u, v| [u, v, (3.0 * u).sin() * (1.0 + v)],
+        1e-3,
+        &SurfaceFitOptions::default().with_end_derivatives([1, 0]),
+    );
     for [u, v] in [[0.0, 0.3], [1.0, 0.8]] {
         assert!(apart(&surface.eval(u, v, 1).unwrap()[6..9], &[1.0, 0.0, 3.0 * (3.0 * u).cos() * (1.0 + v)]) < 1e-8);
     }
@@ -197,20 +198,21 @@ fn end_derivatives_are_those_of_the_source() {
 #[test]
 fn fixed_knots_and_caps_hold() {
     let knots = clamped(3, &evenly((0.0, 1.0), 7).collect::<Vec<_>>());
-    let fixed = options(|o| (o.knots[1], o.keep_best) = (Some(knots.clone()), true));
+    let fixed = SurfaceFitOptions::default().with_knots([None, Some(knots.clone())]).with_keep_best(true);
     assert_eq!(checked(UNIT, wave, 1e-3, &fixed).0.knots()[1], knots);
     let missed = attempt(UNIT, wave, 1e-7, &fixed).unwrap_err();
     assert!(matches!(&missed.error, Error::Tolerance(message) if message.contains("the knots are fixed")));
     assert!(missed.best.unwrap().count()[0] < 30, "knots along u cannot make up for those along v");
 
     let capped =
-        attempt(UNIT, wave, 1e-9, &options(|o| (o.max_control_points, o.keep_best) = (Some(200), true))).unwrap_err();
+        attempt(UNIT, wave, 1e-9, &SurfaceFitOptions::default().with_max_control_points(200).with_keep_best(true))
+            .unwrap_err();
     let best = capped.best.clone().unwrap();
     assert!(matches!(&capped.error, Error::Tolerance(message) if message.contains("max_control_points")));
     assert!(
         (150..=200).contains(&(best.count()[0] * best.count()[1])) && surface_error(&best, wave) <= capped.report.error
     );
-    let huge = attempt(UNIT, wave, 1e-9, &options(|o| o.degree = [1; 2])).unwrap_err();
+    let huge = attempt(UNIT, wave, 1e-9, &SurfaceFitOptions::default().with_degree([1; 2])).unwrap_err();
     assert!(matches!(huge.error, Error::Limit(_)) && huge.report.rounds == 0);
 }
 
@@ -219,7 +221,7 @@ fn a_surface_in_the_form_asked_for_never_grows() {
     let profile =
         spline(&[[0.0, 0.0], [1.0, 2.0], [2.0, -1.0], [4.0, 1.0], [5.0, 3.0], [7.0, 0.0]], &[0.0, 0.3, 0.7, 1.0]);
     let input = swept(&profile, 0.7);
-    let same = options(|o| o.degree = input.degree());
+    let same = SurfaceFitOptions::default().with_degree(input.degree());
     for tolerance in [1e-30, 1e-9, 1e-2] {
         let (result, report) = fit_surface(&SurfaceSource::from_surface(&input), tolerance, &same).unwrap();
         assert!(result == input && report.certified && report.error == 0.0);
@@ -232,8 +234,12 @@ fn a_surface_in_the_form_asked_for_never_grows() {
 
 #[test]
 fn a_rational_sphere_becomes_polynomial() {
-    let (surface, report) =
-        fit_surface(&SurfaceSource::from_surface(&exact_sphere()), 1e-8, &options(|o| o.degree = [5; 2])).unwrap();
+    let (surface, report) = fit_surface(
+        &SurfaceSource::from_surface(&exact_sphere()),
+        1e-8,
+        &SurfaceFitOptions::default().with_degree([5; 2]),
+    )
+    .unwrap();
     let off = largest(places(&surface).into_iter().map(|uv| (apart(&point(&surface, uv), &[0.0; 3]) - 1.0).abs()));
     assert!(report.certified && off <= report.error && report.error <= 1e-8 && surface.weights().is_none());
 }
@@ -248,7 +254,7 @@ proptest! {
     ) {
         let tolerance = 0.1_f64.powi(digits);
         let source = SurfaceSource::from_surface(&input);
-        let (result, report) = fit_surface(&source, tolerance, &options(|o| o.degree = degree)).unwrap();
+        let (result, report) = fit_surface(&source, tolerance, &SurfaceFitOptions::default().with_degree(degree)).unwrap();
         let all = places(&result);
         let worst = [report.parameter, report.parameter_v];
         let gap = |uv: &[f64; 2]| {

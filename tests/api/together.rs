@@ -40,8 +40,7 @@ fn every_corner_gets_one_knot_whichever_source_has_it() {
 fn nurbs_sections_are_certified_even_if_their_domains_differ_in_the_last_digits() {
     let rings = [ellipse(3.0, 1.0), ellipse(1.0, 2.0).with_domain(-1e-10, 4.0 + 1e-9).unwrap()];
     let (curves, report) =
-        fit_together(&rings.each_ref().map(Source::from_curve), 1e-6, &changed(&degree(5), |o| o.periodic = true))
-            .unwrap();
+        fit_together(&rings.each_ref().map(Source::from_curve), 1e-6, &degree(5).with_periodic(true)).unwrap();
     assert!(report.certified && report.error <= 1e-6 && curves[1].domain() == (0.0, 4.0));
     assert!(curves.iter().zip(&rings).all(|(curve, ring)| error_of(curve, 0, |t| at(ring, t)) <= report.error));
 }

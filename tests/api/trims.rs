@@ -79,7 +79,7 @@ fn a_trim_that_grazes_a_crease_has_a_true_bound_on_its_derivative() {
     let net = [0.0, 0.0, 1.0, 1.0, 0.0, 0.0];
     let roof = Surface::new(1, [1, 1], &net, None, [&[0.0, 0.0, 0.25, 1.0, 1.0], &[0.0, 0.0, 1.0, 1.0]]).unwrap();
     let uv = bezier(&[[0.125, 0.0], [0.375 + 4e-15, 0.5], [0.125, 1.0]], None);
-    let options = with(|o: &mut FitOptions| o.derivative_tolerance = [Some(1e-3), Some(1e-3), None]);
+    let options = FitOptions::default().with_derivative_tolerance([Some(1e-3), Some(1e-3), None]);
     match fit(&Source::on_surface(&roof, &uv).unwrap(), 1e-6, &options) {
         // Beyond the ridge the slope is -4/3, and u'' is -1.
         Ok((curve, report)) => assert!((derivative(&curve, 0.5, 2)[0] - 4.0 / 3.0).abs() <= report.derivative_error[1]),

@@ -32,7 +32,7 @@ fn a_steep_stretch_of_a_callback_is_not_taken_for_noise() {
     for (height, place, width) in [(0.06, 0.41464, 2.3e-3), (0.16, 0.37269, 1.3e-4), (0.035, 0.53271, 1.4e-5)] {
         let turn = sudden_turn(height, place, width);
         let point = move |t: f64| [turn(t).cos(), turn(t).sin()];
-        let options = with(|o: &mut FitOptions| o.angle_tolerance = Some(5e-3));
+        let options = FitOptions::default().with_angle_tolerance(5e-3);
         let result = fit(&Source::from_fn((0.0, 1.0), point).unwrap(), 0.02, &options).unwrap().0;
         assert!(error_of(&result, 0, point) <= 0.02 && result.count() < 40, "{}", result.count());
         assert!(widest_angle(&result, |t| vec![-turn(t).sin(), turn(t).cos()]) <= 5e-3);
@@ -60,7 +60,8 @@ fn such_a_stretch_meets_a_tolerance_on_the_derivative() {
         let turn = sudden_turn(height, place, width);
         let rate = move |t: f64| 2.0 + height / width / ((t - place) / width).cosh().powi(2);
         let source = Source::from_fn((0.0, 1.0), move |t| [turn(t).cos(), turn(t).sin()]).unwrap();
-        let result = fit(&source, 2e-3, &with(|o: &mut FitOptions| o.derivative_tolerance[0] = Some(0.05))).unwrap().0;
+        let result =
+            fit(&source, 2e-3, &FitOptions::default().with_derivative_tolerance([Some(0.05), None, None])).unwrap().0;
         assert!(error_of(&result, 1, |t| [-rate(t) * turn(t).sin(), rate(t) * turn(t).cos()]) <= 0.05);
     }
 }
@@ -69,7 +70,7 @@ fn such_a_stretch_meets_a_tolerance_on_the_derivative() {
 fn knots_go_to_the_span_that_makes_others_fail() {
     for (seed, order) in (1..=12).zip([2, 3, 5].into_iter().cycle()) {
         let curve = uneven(seed, 6.0);
-        let options = changed(&degree(order), |o| o.angle_tolerance = Some(1e-3));
+        let options = degree(order).with_angle_tolerance(1e-3);
         let result = fit(&Source::from_curve(&curve), 0.03, &options).unwrap().0;
         assert!(error_of(&result, 0, |t| at(&curve, t)) <= 0.03);
         assert!(result.count() < 450, "seed {seed}: {}", result.count());
@@ -84,7 +85,7 @@ fn a_match_sees_the_breaks_of_its_curve() {
         let reference = reparam_arc_length(&curve, 1e-3, &ReparamOptions::default()).unwrap().0.curve;
         let reference = mapped(&reference, |point| point[1] += 6e-3);
         for (count, angle) in counts.iter_mut().zip([None, Some(3e-3)]) {
-            let options = with(|o: &mut ReparamOptions| (o.angle_tolerance, o.max_control_points) = (angle, Some(900)));
+            let options = ReparamOptions::default().with_angle_tolerance(angle).with_max_control_points(900);
             let result = reparam_match(&curve, &reference, 0.01, &options).unwrap().0.curve;
             assert!(error_of(&result, 0, |t| at(&reference, t)) <= 0.01);
             *count += result.count();
@@ -96,7 +97,7 @@ fn a_match_sees_the_breaks_of_its_curve() {
 #[test]
 fn a_narrow_span_waits_for_its_wide_neighbour() {
     let curve = uneven(1, 6.0);
-    let options = changed(&degree(2), |o| o.angle_tolerance = Some(1e-3));
+    let options = degree(2).with_angle_tolerance(1e-3);
     for tolerance in [239.0, 241.0].map(|step| 0.03 * (1.0 + step * 1e-6)) {
         let result = fit(&Source::from_curve(&curve), tolerance, &options).unwrap().0;
         assert!(error_of(&result, 0, |t| at(&curve, t)) <= tolerance && result.count() < 450);
@@ -105,7 +106,7 @@ fn a_narrow_span_waits_for_its_wide_neighbour() {
 
 #[test]
 fn arc_length_follows_the_tiny_bend_where_a_curve_speeds_up() {
-    let options = with(|o: &mut ReparamOptions| o.angle_tolerance = Some(1e-3));
+    let options = ReparamOptions::default().with_angle_tolerance(1e-3);
     for curve in [1, 2, 7, 14].map(|seed| uneven(seed, 6.0)) {
         let result = reparam_arc_length(&curve, 1e-3, &options).unwrap().0.curve;
         assert!(error_of(&result, 0, by_length(&curve).0) <= 1e-3 && result.count() < 450, "{}", result.count());
@@ -114,7 +115,7 @@ fn arc_length_follows_the_tiny_bend_where_a_curve_speeds_up() {
 
 #[test]
 fn a_fast_span_does_not_drown_the_heading_of_a_match() {
-    let options = with(|o: &mut ReparamOptions| o.angle_tolerance = Some(3e-4));
+    let options = ReparamOptions::default().with_angle_tolerance(3e-4);
     for curve in [19, 22, 24, 35].map(|seed| uneven(seed, 6.0)) {
         let result = reparam_match(&curve, &curve, 0.01, &options).unwrap().0.curve;
         assert!(error_of(&result, 0, |t| at(&curve, t)) <= 0.01 && result.count() < 450, "{}", result.count());
@@ -124,7 +125,7 @@ fn a_fast_span_does_not_drown_the_heading_of_a_match() {
 #[test]
 fn a_speed_tolerance_alone_keeps_a_corner() {
     for end in [[1.0, 1.0], [0.3, 0.0]] {
-        let options = with(|o: &mut ReparamOptions| o.speed_tolerance = Some(0.05));
+        let options = ReparamOptions::default().with_speed_tolerance(0.05);
         let path = polyline(&[[0.0, 0.0], [1.0, 0.0], end]);
         let result = reparam_arc_length(&path, f64::INFINITY, &options).unwrap().0.curve;
         let speed = |t: f64| apart(&derivative(&result, t, 1), &[0.0, 0.0]);

@@ -11,7 +11,7 @@ use crate::job::{Attempt, Job, Outcome, hopeful};
 use crate::limits::{MAX_MAGNITUDE, check_corner_angle, check_tolerance};
 use crate::math::between;
 use crate::measure::planar::plane::{FLAT, Plane};
-use crate::progress::Progress;
+use crate::options::define_options;
 use crate::source::{Demand, Proxy, Source};
 use crate::spline::Curve;
 
@@ -22,27 +22,16 @@ const TIGHTER: f64 = 1.0 / 8.0;
 /// Steps across each piece, in finding the plane.
 const SAMPLES: usize = 8;
 
-/// Options of [`fit_arcs`]. Start from the default and set what you need.
-#[derive(Clone, Default)]
-#[non_exhaustive]
-pub struct ArcOptions {
-    /// No arc has a larger radius. Lines take the place of those that would.
-    pub max_radius: Option<f64>,
-    /// Exactly the kinks that turn by more than this stay sharp. Default: those above 0.5 degrees that would cost more
-    /// to follow smoothly.
-    pub corner_angle: Option<f64>,
-    /// Hand back the best curve found when the tolerance is missed.
-    pub keep_best: bool,
-    /// How long to search for fewer arcs.
-    pub effort: Effort,
-    /// Evaluate a callback at no more parameters than this. Default two million.
-    pub max_calls: Option<u64>,
-    /// Lets the caller watch and cancel.
-    pub progress: Option<Progress>,
-    /// Bounds the angle between the tangents of the result and the source, at points that correspond.
-    pub angle_tolerance: Option<f64>,
-    /// The end tangents need not be the source's.
-    pub free_ends: bool,
+define_options! {
+    /// Options of [`fit_arcs`].
+    pub struct ArcOptions {
+        /// No arc has a larger radius. Lines take the place of those that would.
+        max_radius: Option<f64> => with_max_radius,
+        /// Exactly the kinks that turn by more than this stay sharp. Default: those above 0.5 degrees that would cost
+        /// more to follow smoothly.
+        corner_angle: Option<f64> => with_corner_angle,
+    }
+    shared: angle_tolerance, free_ends, effort, keep_best, max_calls, progress
 }
 
 /// Fits the fewest lines and circular arcs to a planar source, within `tolerance` under a monotone correspondence of

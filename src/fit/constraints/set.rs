@@ -7,6 +7,7 @@ use crate::limits::{
 use crate::math::Vector;
 use crate::source::Source;
 use crate::spline::Curve;
+use std::fmt;
 use std::sync::Arc;
 
 /// Is given a candidate and room for one value per coordinate of its control points. It writes the gradient there and
@@ -65,7 +66,7 @@ pub enum Constraint {
 }
 
 /// A checked set of constraints. Clones share their data.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Constraints {
     pub(super) dim: usize,
     pub(super) items: Arc<[Constraint]>,
@@ -95,6 +96,20 @@ impl Constraints {
         self.items
             .iter()
             .any(|item| matches!(item, Derivative { order: 1.., .. } | Tangent { .. } | Custom { .. } | OpenLoop))
+    }
+}
+
+impl fmt::Debug for Constraint {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Derivative { t, order, value } => write!(out, "Derivative({t:?}, {order}, {value:?})"),
+            Self::Tangent { t, direction } => write!(out, "Tangent({t:?}, {direction:?})"),
+            Self::Area(area) => write!(out, "Area({area:?})"),
+            Self::Plane { range, normal, offset } => write!(out, "Plane({range:?}, {normal:?}, {offset:?})"),
+            Self::Side { range, boundary, left } => write!(out, "Side({range:?}, {boundary:?}, {left})"),
+            Self::Custom { is_equality, .. } => write!(out, "Custom(.., {is_equality})"),
+            Self::OpenLoop => write!(out, "OpenLoop"),
+        }
     }
 }
 

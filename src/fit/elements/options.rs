@@ -4,58 +4,29 @@ use crate::error::{Result, ensure};
 use crate::fit::{Constraints, Tangents};
 use crate::limits::{MAX_CONTROL_POINTS, MAX_DEGREE, MAX_MAGNITUDE, check_count, check_degree, check_tolerance};
 use crate::math::distinct;
-use crate::progress::Progress;
+use crate::options::define_options;
 
-/// Options of [`fit_elements`](crate::fit_elements).
-#[derive(Clone)]
-#[non_exhaustive]
-pub struct ElementOptions {
-    /// The degree that every element starts with. Default 3.
-    pub degree: Option<usize>,
-    /// Elements that miss the tolerance have their degree raised up to this, before any is split.
-    pub max_degree: Option<usize>,
-    /// The number of continuous derivatives between elements.
-    pub continuity: usize,
-    /// α, β and γ: the weights of position, first and second derivative. Default 1, 0, 0.
-    pub weights: [f64; 3],
-    /// The parameters between the elements, which are then never split. Default: automatic.
-    pub breaks: Option<Vec<f64>>,
-    /// With `breaks`, a degree for each element.
-    pub degrees: Option<Vec<usize>>,
-    /// No more elements than this, or else [`Error::Tolerance`](crate::Error::Tolerance).
-    pub max_elements: Option<usize>,
-    /// Constraints that the result must meet as well.
-    pub constraints: Option<Constraints>,
-    /// Hand back the best elements found when the tolerance is missed.
-    pub keep_best: bool,
-    /// Evaluate a callback at no more parameters than this. Default two million.
-    pub max_calls: Option<u64>,
-    /// Lets the caller watch and cancel.
-    pub progress: Option<Progress>,
-    /// As in [`FitOptions`](crate::FitOptions).
-    pub angle_tolerance: Option<f64>,
-    /// The end tangents need not be the source's.
-    pub free_ends: bool,
-}
-
-impl Default for ElementOptions {
-    fn default() -> Self {
-        Self {
-            degree: None,
-            max_degree: None,
-            continuity: 0,
-            weights: [1.0, 0.0, 0.0],
-            breaks: None,
-            degrees: None,
-            max_elements: None,
-            constraints: None,
-            keep_best: false,
-            max_calls: None,
-            progress: None,
-            angle_tolerance: None,
-            free_ends: false,
-        }
+define_options! {
+    /// Options of [`fit_elements`](crate::fit_elements).
+    pub struct ElementOptions {
+        /// The degree that every element starts with. Default 3.
+        degree: Option<usize> => with_degree,
+        /// Elements that miss the tolerance have their degree raised up to this, before any is split.
+        max_degree: Option<usize> => with_max_degree,
+        /// The number of continuous derivatives between elements.
+        continuity: usize => with_continuity,
+        /// α, β and γ: the weights of position, first and second derivative. Default 1, 0, 0.
+        weights: [f64; 3] = [1.0, 0.0, 0.0] => with_weights,
+        /// The parameters between the elements, which are then never split. Default: automatic.
+        breaks: Option<Vec<f64>> => with_breaks,
+        /// With `breaks`, a degree for each element.
+        degrees: Option<Vec<usize>> => with_degrees,
+        /// No more elements than this, or else [`Error::Tolerance`](crate::Error::Tolerance).
+        max_elements: Option<usize> => with_max_elements,
+        /// Constraints that the result must meet as well.
+        constraints: Option<Constraints> => with_constraints,
     }
+    shared: angle_tolerance, free_ends, keep_best, max_calls, progress
 }
 
 impl ElementOptions {

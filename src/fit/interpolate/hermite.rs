@@ -9,32 +9,19 @@ use crate::job::{Job, Outcome};
 use crate::limits::{MAX_CONTROL_POINTS, MAX_DEGREE, check_count, check_degree, check_tolerance};
 use crate::math::series::chebyshev::{differentiate, evaluate};
 use crate::math::{Vector, binomial};
-use crate::progress::Progress;
+use crate::options::define_options;
 use crate::source::{CurveSource, Demand, MAX_ORDER, Proxy, Source};
 use crate::spline::{Curve, Knots, Side};
 
-/// Options of [`fit_hermite`].
-#[derive(Clone)]
-#[non_exhaustive]
-pub struct HermiteOptions {
-    /// Odd, 1 to 25. Default 3.
-    pub degree: usize,
-    /// Exactly this many pieces, placed for the least error.
-    pub pieces: Option<usize>,
-    /// Hand back the best curve found when the tolerance is missed.
-    pub keep_best: bool,
-    /// Evaluate a callback at no more parameters than this. Default two million.
-    pub max_calls: Option<u64>,
-    /// Lets the caller watch and cancel.
-    pub progress: Option<Progress>,
-    /// As in [`FitOptions`](crate::FitOptions).
-    pub angle_tolerance: Option<f64>,
-}
-
-impl Default for HermiteOptions {
-    fn default() -> Self {
-        Self { degree: 3, pieces: None, keep_best: false, max_calls: None, progress: None, angle_tolerance: None }
+define_options! {
+    /// Options of [`fit_hermite`].
+    pub struct HermiteOptions {
+        /// Odd, 1 to 25. Default 3.
+        degree: usize = 3 => with_degree,
+        /// Exactly this many pieces, placed for the least error.
+        pieces: Option<usize> => with_pieces,
     }
+    shared: angle_tolerance, keep_best, max_calls, progress
 }
 
 /// Pieces that match the source and its first `(degree - 1) / 2` derivatives at both ends, within `tolerance` of it at

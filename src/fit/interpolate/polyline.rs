@@ -9,30 +9,19 @@ use crate::fit::engine::pipeline;
 use crate::job::{Job, Outcome};
 use crate::limits::{DEFAULT_CORNER_ANGLE, check_corner_angle, check_tolerance};
 use crate::measure::tangents::field::{corners, velocity_of, without_zeros};
-use crate::progress::Progress;
+use crate::options::define_options;
 use crate::source::{Breakpoint, CurveSource, Demand, Source};
 use crate::spline::Curve;
 
-/// Options of [`fit_polyline`].
-#[derive(Clone)]
-#[non_exhaustive]
-pub struct PolylineOptions {
-    /// A place where the source turns by more than this is always a vertex. Default 0.5 degrees.
-    pub corner_angle: f64,
-    /// Exactly this many segments, placed for the least error.
-    pub pieces: Option<usize>,
-    /// Hand back the best polyline found when the tolerance is missed.
-    pub keep_best: bool,
-    /// Evaluate a callback at no more parameters than this. Default two million.
-    pub max_calls: Option<u64>,
-    /// Lets the caller watch and cancel.
-    pub progress: Option<Progress>,
-}
-
-impl Default for PolylineOptions {
-    fn default() -> Self {
-        Self { corner_angle: DEFAULT_CORNER_ANGLE, pieces: None, keep_best: false, max_calls: None, progress: None }
+define_options! {
+    /// Options of [`fit_polyline`].
+    pub struct PolylineOptions {
+        /// A place where the source turns by more than this is always a vertex. Default 0.5 degrees.
+        corner_angle: f64 = DEFAULT_CORNER_ANGLE => with_corner_angle,
+        /// Exactly this many segments, placed for the least error.
+        pieces: Option<usize> => with_pieces,
     }
+    shared: keep_best, max_calls, progress
 }
 
 /// A curve of degree 1 whose points lie on the source and whose knots are their parameters. Every point of the source

@@ -5,62 +5,31 @@ use crate::fit::{Effort, FitOptions};
 use crate::limits::{MAX_POINTS, check_corner_angle, check_count, check_dim, check_value, check_values};
 use crate::math::Vector;
 use crate::memory::ensure_room_to_work;
-use crate::progress::Progress;
+use crate::options::define_options;
 
-/// Options of [`fit_points`](crate::fit_points). Start from the default and set what you need.
-#[derive(Clone)]
-#[non_exhaustive]
-pub struct PointsOptions {
-    /// 1 to 25. Default 3.
-    pub degree: usize,
-    /// The result goes on from the last point to the first, with unclamped knots and its first control points repeated.
-    pub periodic: bool,
-    /// The result passes through every point.
-    pub interpolate: bool,
-    /// The result's parameter for each point, such as a time. They rise.
-    pub parameters: Option<Vec<f64>>,
-    /// The indices of the points where the result may turn sharply. Default: they are found.
-    pub corners: Option<Vec<usize>>,
-    /// Every point where the data turn by more than this is a corner. Default: those that stand out from their
-    /// neighbours, unless the result interpolates or the parameters are given.
-    pub corner_angle: Option<f64>,
-    /// The indices of the points that the result passes through, besides the ends and the corners.
-    pub exact: Vec<usize>,
-    /// The direction of travel at the first point.
-    pub start_tangent: Option<Vec<f64>>,
-    /// The direction of travel at the last point.
-    pub end_tangent: Option<Vec<f64>>,
-    /// Exactly this many control points, placed for the least error.
-    pub control_points: Option<usize>,
-    /// No more control points than this, or else [`Error::Tolerance`](crate::Error::Tolerance).
-    pub max_control_points: Option<usize>,
-    /// Hand back the best curve found when the tolerance is missed.
-    pub keep_best: bool,
-    /// How long to search for fewer control points.
-    pub effort: Effort,
-    /// Lets the caller watch and cancel.
-    pub progress: Option<Progress>,
-}
-
-impl Default for PointsOptions {
-    fn default() -> Self {
-        Self {
-            degree: 3,
-            periodic: false,
-            interpolate: false,
-            parameters: None,
-            corners: None,
-            corner_angle: None,
-            exact: Vec::new(),
-            start_tangent: None,
-            end_tangent: None,
-            control_points: None,
-            max_control_points: None,
-            keep_best: false,
-            effort: Effort::Normal,
-            progress: None,
-        }
+define_options! {
+    /// Options of [`fit_points`](crate::fit_points).
+    pub struct PointsOptions {
+        /// The result goes on from the last point to the first, with unclamped knots and its first control points
+        /// repeated.
+        periodic: bool => with_periodic,
+        /// The result passes through every point.
+        interpolate: bool => with_interpolate,
+        /// The result's parameter for each point, such as a time. They rise.
+        parameters: Option<Vec<f64>> => with_parameters,
+        /// The indices of the points where the result may turn sharply. Default: they are found.
+        corners: Option<Vec<usize>> => with_corners,
+        /// Every point where the data turn by more than this is a corner. Default: those that stand out from their
+        /// neighbours, unless the result interpolates or the parameters are given.
+        corner_angle: Option<f64> => with_corner_angle,
+        /// The indices of the points that the result passes through, besides the ends and the corners.
+        exact: Vec<usize> => with_exact,
+        /// The direction of travel at the first point.
+        start_tangent: Option<Vec<f64>> => with_start_tangent,
+        /// The direction of travel at the last point.
+        end_tangent: Option<Vec<f64>> => with_end_tangent,
     }
+    shared: degree, control_points, max_control_points, effort, keep_best, progress
 }
 
 impl PointsOptions {

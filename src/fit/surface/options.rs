@@ -6,54 +6,24 @@ use crate::fit::FitOptions;
 use crate::fit::engine::errors::Tangents;
 use crate::fit::engine::knots::Effort;
 use crate::limits::check_tolerance;
-use crate::progress::Progress;
+use crate::options::define_options;
 use crate::spline::in_axis;
 
-/// Options of [`fit_surface`](crate::fit_surface). Each pair holds u, then v. Start from the default and set what you need.
-#[derive(Clone)]
-#[non_exhaustive]
-pub struct SurfaceFitOptions {
-    /// 1 to 25. Default 3.
-    pub degree: [usize; 2],
-    /// 1 to match the derivative across the two sides at the ends of that parameter.
-    pub end_derivatives: [usize; 2],
-    /// Repeat no inner knot more often than this.
-    pub max_multiplicity: [Option<usize>; 2],
-    /// For a source that closes: unclamped knots, and the first rows repeated at the end.
-    pub periodic: [bool; 2],
-    /// The result's whole knot vector.
-    pub knots: [Option<Vec<f64>>; 2],
-    /// Hand back the best surface found when the tolerance is missed.
-    pub keep_best: bool,
-    /// How long to search for fewer control points.
-    pub effort: Effort,
-    /// No more control points than this in the whole net, or else [`Error::Tolerance`](crate::Error::Tolerance).
-    pub max_control_points: Option<usize>,
-    /// Evaluate a callback at no more places than this. Default two million.
-    pub max_calls: Option<u64>,
-    /// Lets the caller watch and cancel.
-    pub progress: Option<Progress>,
-    /// Bounds the angle between the normals of the result and the source, and reports it. An infinite one only measures.
-    /// Default: 5 degrees, as far as the other options allow.
-    pub angle_tolerance: Option<f64>,
-}
-
-impl Default for SurfaceFitOptions {
-    fn default() -> Self {
-        Self {
-            degree: [3; 2],
-            end_derivatives: [0; 2],
-            max_multiplicity: [None; 2],
-            periodic: [false; 2],
-            knots: [None, None],
-            keep_best: false,
-            effort: Effort::Normal,
-            max_control_points: None,
-            max_calls: None,
-            progress: None,
-            angle_tolerance: None,
-        }
+define_options! {
+    /// Options of [`fit_surface`](crate::fit_surface). Each pair holds u, then v.
+    pub struct SurfaceFitOptions {
+        /// 1 to 25. Default 3.
+        degree: [usize; 2] = [3; 2] => with_degree,
+        /// 1 to match the derivative across the two sides at the ends of that parameter.
+        end_derivatives: [usize; 2] => with_end_derivatives,
+        /// Repeat no inner knot more often than this.
+        max_multiplicity: [Option<usize>; 2] => with_max_multiplicity,
+        /// For a source that closes: unclamped knots, and the first rows repeated at the end.
+        periodic: [bool; 2] => with_periodic,
+        /// The result's whole knot vector.
+        knots: [Option<Vec<f64>>; 2] => with_knots,
     }
+    shared: max_control_points, angle_tolerance, effort, keep_best, max_calls, progress
 }
 
 impl SurfaceFitOptions {

@@ -4,21 +4,32 @@ use super::proxy::{SurfaceDemand, SurfaceProxy};
 use crate::error::Result;
 use crate::job::Job;
 use crate::math::Vector;
+use crate::options::define_options;
 use crate::spline::Surface;
+use std::fmt;
 use std::sync::Arc;
 
 /// A surface that can be fitted. Clones share their data.
 #[derive(Clone)]
 pub struct SurfaceSource(Arc<dyn ParametricSurface>);
 
-/// What is known about a surface's callback, along u and along v.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct SurfaceSourceOptions {
-    /// The parameter width of the narrowest feature. Default: 1/30 of the domain.
-    pub feature_size: [Option<f64>; 2],
-    /// Rising parameters where the surface may not be smooth. The callback is asked at the doubles on either side.
-    pub breaks: [Vec<f64>; 2],
+impl fmt::Debug for SurfaceSource {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("SurfaceSource")
+            .field("dim", &self.dim())
+            .field("domain", &self.domain())
+            .finish_non_exhaustive()
+    }
+}
+
+define_options! {
+    /// What is known about a surface's callback, along u and along v.
+    pub struct SurfaceSourceOptions {
+        /// The parameter width of the narrowest feature. Default: 1/30 of the domain.
+        feature_size: [Option<f64>; 2] => with_feature_size,
+        /// Rising parameters where the surface may not be smooth. The callback is asked at the doubles on either side.
+        breaks: [Vec<f64>; 2] => with_breaks,
+    }
 }
 
 /// What the fits ask of every kind of surface source.
