@@ -18,7 +18,7 @@ pub use curve::{CurveSource, Source, SourceOptions};
 pub use nurbs::knot_breakpoints;
 pub use proxy::{Breakpoint, Demand, Proxy, Smoothness, Tolerances};
 pub use surface::{
-    FoundNoise, NormalsDemand, ParametricSurface, SheetTilt, SurfaceDemand, SurfaceEvaluator, SurfaceProxy,
+    FoundNoise, NormalError, NormalsDemand, ParametricSurface, SurfaceDemand, SurfaceEvaluator, SurfaceProxy,
     SurfaceSource, SurfaceSourceOptions, uv_text,
 };
 

@@ -2,7 +2,7 @@
 
 use super::candidate::{AxisKnots, HalfFit, NetCandidate, NetFitter};
 use super::guess::AxisGuess;
-use super::lines::{LINES_PER_STRIP, Lines};
+use super::lines::{LINES_PER_INTERVAL, Lines};
 use super::search::{FoundMesh, LineSearch};
 use crate::error::{Error, Result, ensure};
 use crate::fit::engine::knots::{Ending, Mesh, Plan, SearchSettings};
@@ -72,8 +72,8 @@ impl AxisSearches<'_> {
         Ok(if error > tolerance { LEAST_LOOSENING * error } else { tolerance })
     }
 
-    /// Where to start from if these knots miss the angle. Halving spans never lands on a crease, so an axis starts afresh
-    /// if the angle calls for anchors that it has not.
+    /// Where to start from if these knots miss the angle. Halving spans never lands on a crease, so an axis starts
+    /// afresh if the angle calls for anchors that it has not.
     pub fn for_angle(&mut self, missed: &[AxisKnots; 2], angle: f64, most_points: usize) -> [AxisKnots; 2] {
         let anchored = |mesh: &Mesh| mesh.sites[1..mesh.spans()].iter().map(|site| site.anchor).sum::<usize>();
         let mut axes = missed.clone();
@@ -95,7 +95,7 @@ impl AxisSearches<'_> {
         axes
     }
 
-    /// What the first axis may err by, where the sheet itself errs by `error`.
+    /// What the first axis may err by, where the proxy itself errs by `error`.
     fn first_share(&self, axis: usize, tolerance: f64, error: f64) -> f64 {
         let room = tolerance - error;
         let forced = (GAP_SHARE * self.guesses[axis].gap).min(AIM * room);
@@ -121,7 +121,7 @@ impl AxisSearches<'_> {
 
     fn for_tolerance(&self, tolerance: f64, job: &mut Job) -> Result<WithinCap<NetCandidate>> {
         let NetFitter { source, request, .. } = self.fitter;
-        let (roughest, _) = source.sheet.roughest();
+        let (roughest, _) = source.series.roughest();
         let plans = [0, 1].map(|axis| self.guesses[axis].plan(FIRST_SHARE * (tolerance - roughest)));
         let (first, counts) = match self.order(&plans) {
             Ok(order) => order,
@@ -129,9 +129,9 @@ impl AxisSearches<'_> {
         };
         let second = 1 - first;
 
-        let errors = source.sheet.errors_along(first);
+        let errors = source.series.errors_along(first);
         let shares = errors.iter().map(|&error| self.first_share(first, tolerance, error)).collect();
-        let lines = || Ok(self.fitter.lines_along(first, LINES_PER_STRIP));
+        let lines = || Ok(self.fitter.lines_along(first, LINES_PER_INTERVAL));
         let fewest = request.axes[second].fewest_points();
         let (mut along_first, used) = match self.search(first, lines, shares, || plans[first].mesh(), fewest, job)? {
             Ok(found) => found,
@@ -170,8 +170,9 @@ impl AxisSearches<'_> {
     ) -> Result<WithinCap<(AxisKnots, f64)>> {
         let NetFitter { source, rows, .. } = self.fitter;
         let axis = 1 - half.axis;
-        let lines = || Lines::of_fit(&source.sheet.strips[half.axis], rows[half.axis], &half.projection, &half.points);
-        let allowed = source.sheet.errors_along(axis).iter().map(|error| AIM * (tolerance - error)).collect();
+        let lines =
+            || Lines::of_fit(&source.series.intervals[half.axis], rows[half.axis], &half.projection, &half.points);
+        let allowed = source.series.errors_along(axis).iter().map(|error| AIM * (tolerance - error)).collect();
         self.search(axis, lines, allowed, first_mesh, half.projection.knots.count(), job)
     }
 
@@ -204,9 +205,9 @@ impl AxisSearches<'_> {
         let mesh = first_mesh();
         // A first mesh above the cap may still come down, so only the result is held to that.
         let settings = SearchSettings { most_points: most_points.max(mesh.count()), ..self.guesses[axis].settings };
-        let strips = &self.fitter.source.sheet.strips[axis];
+        let intervals = &self.fitter.source.series.intervals[axis];
         let FoundMesh { mesh, excess, ending } =
-            LineSearch::new(strips, request, lines()?, allowed, (mesh, settings)).run(job)?;
+            LineSearch::new(intervals, request, lines()?, allowed, (mesh, settings)).run(job)?;
         Ok(match (own, ending) {
             (Some((count, own)), _) if count <= mesh.count() || ending != Ending::Met => within_cap(own.into(), 0.0),
             (_, Ending::TooLarge(count)) => Err(count * across as f64),

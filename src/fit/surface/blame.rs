@@ -23,8 +23,8 @@ const SETBACK_SURPLUS: f64 = 0.15;
 const SPREAD: usize = 2;
 
 impl NetFitter<'_> {
-    /// For each axis and span. An error changes along the parameter that causes it, so its slopes tell which is to blame.
-    /// `setbacks` counts the rounds since the worst error last fell.
+    /// For each axis and span. An error changes along the parameter that causes it, so its slopes tell which is to
+    /// blame. `setbacks` counts the rounds since the worst error last fell.
     pub fn loads(
         &self,
         candidate: &NetCandidate,
@@ -35,7 +35,7 @@ impl NetFitter<'_> {
             |axis: usize| check.map_or(Ok(Vec::new()), |_| self.line_errors(axis, &candidate.axes[axis].knots));
         let line_errors = [of_lines(0)?, of_lines(1)?];
         // A span that passes may barely do so, and must not widen.
-        let mut loads = candidate.overlays.each_ref().map(|overlay| vec![1.0_f64; overlay.spans()]);
+        let mut loads = candidate.refinements.each_ref().map(|refinement| vec![1.0_f64; refinement.spans()]);
         let least_share = |axis: usize| {
             let is_alone = candidate.axes[1 - axis].mesh.is_none();
             if is_alone { BLAMED_ALONE } else { BLAMED_SHARE * BLAME_FADING.powi(setbacks as i32) }
@@ -52,16 +52,17 @@ impl NetFitter<'_> {
                 blame((found.upper - found.floor) / (self.tolerance - found.floor), causes, 0);
             }
             if let Some(check) = check.filter(|check| candidate.angles[index] > check.normals.tolerance) {
-                let tilts = check.tilts(cell, found);
-                let is_telling = tilts[0] + tilts[1] < MOST_OVERESTIMATE * candidate.angles[index];
+                let angles_by_slopes = check.angles_by_slopes(cell, found);
+                let is_telling =
+                    angles_by_slopes[0] + angles_by_slopes[1] < MOST_OVERESTIMATE * candidate.angles[index];
                 let is_blameless = [0, 1].map(|axis| {
-                    let tilt = check.tilt_by_knots(cell, axis, line_errors[axis][cell[axis].span]);
-                    tilt < BLAMELESS * check.normals.tolerance
+                    let angle = check.angle_by_knots(cell, axis, line_errors[axis][cell[axis].span]);
+                    angle < BLAMELESS * check.normals.tolerance
                 });
                 let causes = match is_blameless {
                     [true, false] => [0.0, 1.0],
                     [false, true] => [1.0, 0.0],
-                    _ if is_telling => tilts,
+                    _ if is_telling => angles_by_slopes,
                     _ => [1.0; 2],
                 };
                 blame(candidate.angles[index] / check.normals.tolerance, causes, 1);
@@ -71,8 +72,8 @@ impl NetFitter<'_> {
     }
 }
 
-/// A span that keeps missing the angle converges more slowly than its load assumes. And the slope of a wide span's error
-/// carries on into narrow neighbours, so each span hands the square root of its load to either side.
+/// A span that keeps missing the angle converges more slowly than its load assumes. And the slope of a wide span's
+/// error carries on into narrow neighbours, so each span hands the square root of its load to either side.
 fn stubborn(loads: &[f64], setbacks: usize) -> Vec<f64> {
     let surplus = 1.0 + SETBACK_SURPLUS * setbacks as f64;
     let at = |span: usize| {

@@ -1,6 +1,6 @@
 //! The surface on two knot vectors, and its errors.
 
-use super::lines::{LINES_PER_STRIP, Lines};
+use super::lines::{LINES_PER_INTERVAL, Lines};
 use super::normal_check::{NormalCheck, Survey};
 use super::normals::Normals;
 use super::projection::{Projection, Stiffness};
@@ -11,19 +11,19 @@ use crate::fit::engine::knots::Mesh;
 use crate::job::Job;
 use crate::limits::MAX_MAGNITUDE;
 use crate::math::rows::Rows;
-use crate::math::series::sheet::check_sheet;
+use crate::math::series::tensor::check_terms;
 use crate::math::{Linear, worse};
-use crate::measure::distance::proxy::{SheetDistance, sheet_distance};
-use crate::measure::series::overlay::{Overlay, OverlayCell};
+use crate::measure::distance::proxy::{ProxyDistance, proxy_distance};
+use crate::measure::series::refinement::{CommonPart, CommonRefinement};
 use crate::progress;
 use crate::source::SurfaceProxy;
 use crate::spline::net::Net;
 use crate::spline::{Knots, Node};
 use std::cell::OnceCell;
 
-/// The lines in each strip whose speeds weigh a stiff fit.
+/// The lines in each interval whose speeds weigh a stiff fit.
 const LINES_FOR_SPEED: usize = 3;
-/// A strip counts as covering at least this share of the surface's size, so that one on which it rests has a speed.
+/// An interval counts as covering at least this share of the surface's size, so that one on which it rests has a speed.
 const LEAST_TRAVEL: f64 = 1e-9;
 
 /// The knots along one parameter; with their mesh, unless they are fixed.
@@ -48,9 +48,9 @@ pub struct HalfFit {
 
 pub struct NetCandidate {
     pub axes: [AxisKnots; 2],
-    pub overlays: [Overlay; 2],
+    pub refinements: [CommonRefinement; 2],
     pub net: Net,
-    pub distance: SheetDistance,
+    pub distance: ProxyDistance,
     /// For each cell of the distance; empty unless they have been measured.
     pub angles: Vec<f64>,
 }
@@ -61,11 +61,11 @@ impl NetCandidate {
     }
 
     pub fn patches(&self) -> usize {
-        self.overlays[0].spans() * self.overlays[1].spans()
+        self.refinements[0].spans() * self.refinements[1].spans()
     }
 
-    pub fn cells(&self) -> impl Iterator<Item = [&OverlayCell; 2]> {
-        self.overlays[0].cells.iter().flat_map(|u| self.overlays[1].cells.iter().map(move |v| [u, v]))
+    pub fn cells(&self) -> impl Iterator<Item = [&CommonPart; 2]> {
+        self.refinements[0].cells.iter().flat_map(|u| self.refinements[1].cells.iter().map(move |v| [u, v]))
     }
 }
 
@@ -90,23 +90,23 @@ pub struct KeptLines {
 
 impl NetFitter<'_> {
     pub fn half_fit(&self, axis: usize, knots: &Knots, stiffness: Option<Stiffness>) -> Result<HalfFit> {
-        check_sheet([knots.count(), self.rows[axis].width])?;
-        let strips = &self.source.sheet.strips[axis];
-        let projection = Projection::new(knots.clone(), strips, &self.request.axes[axis], stiffness);
-        Ok(HalfFit { axis, points: projection.solve(strips, self.rows[axis]), projection })
+        check_terms([knots.count(), self.rows[axis].width])?;
+        let intervals = &self.source.series.intervals[axis];
+        let projection = Projection::new(knots.clone(), intervals, &self.request.axes[axis], stiffness);
+        Ok(HalfFit { axis, points: projection.solve(intervals, self.rows[axis]), projection })
     }
 
-    pub fn lines_along(&self, axis: usize, per_strip: usize) -> Lines {
-        Lines::of_source(&self.source.sheet.strips[1 - axis], self.rows[1 - axis], per_strip).0
+    pub fn lines_along(&self, axis: usize, per_interval: usize) -> Lines {
+        Lines::of_source(&self.source.series.intervals[1 - axis], self.rows[1 - axis], per_interval).0
     }
 
     /// For each span of these knots, about how far the lines along their axis are from their fits.
     pub fn line_errors(&self, axis: usize, knots: &Knots) -> Result<Vec<f64>> {
-        let strips = &self.source.sheet.strips;
-        let lines = self.lines.for_errors[axis].get_or_init(|| self.lines_along(axis, LINES_PER_STRIP));
-        check_sheet([knots.count(), lines.terms.width])?;
-        let fit = Projection::new(knots.clone(), &strips[axis], &self.request.axes[axis], None);
-        let spans = lines.excesses(&fit, &fit.solve(&strips[axis], &lines.terms), &vec![1.0; strips[axis].len()]);
+        let intervals = &self.source.series.intervals;
+        let lines = self.lines.for_errors[axis].get_or_init(|| self.lines_along(axis, LINES_PER_INTERVAL));
+        check_terms([knots.count(), lines.terms.width])?;
+        let fit = Projection::new(knots.clone(), &intervals[axis], &self.request.axes[axis], None);
+        let spans = lines.excesses(&fit, &fit.solve(&intervals[axis], &lines.terms), &vec![1.0; intervals[axis].len()]);
         Ok(spans.iter().map(|span| span.excess).collect())
     }
 
@@ -120,25 +120,25 @@ impl NetFitter<'_> {
     ) -> Result<NetCandidate> {
         progress::step()?;
         job.report.rounds += 1;
-        let sheet = &self.source.sheet;
+        let series = &self.source.series;
         let axis = 1 - half.axis;
-        check_sheet(axes.each_ref().map(|axis| axis.knots.count()))?;
+        check_terms(axes.each_ref().map(|axis| axis.knots.count()))?;
         let second =
-            Projection::new(axes[axis].knots.clone(), &sheet.strips[axis], &self.request.axes[axis], stiffness);
-        let mut points = second.solve(&sheet.strips[axis], &half.points.transposed());
-        let mut overlays = [second.overlay, half.projection.overlay];
+            Projection::new(axes[axis].knots.clone(), &series.intervals[axis], &self.request.axes[axis], stiffness);
+        let mut points = second.solve(&series.intervals[axis], &half.points.transposed());
+        let mut refinements = [second.refinement, half.projection.refinement];
         if axis == 1 {
             points = points.transposed();
-            overlays.reverse();
+            refinements.reverse();
         }
-        points.points.iter_mut().for_each(|point| *point += sheet.origin);
+        points.points.iter_mut().for_each(|point| *point += series.origin);
         self.sides.impose(axes.each_ref().map(|axis| &axis.knots), &mut points);
         let is_usable = points.points.iter().all(|point| point.norm() <= MAX_MAGNITUDE);
         ensure!(is_usable, Tolerance, "doubles cannot hold a spline that follows this source");
-        let distance = sheet_distance(&points, overlays.each_ref(), sheet, self.tolerance)?;
+        let distance = proxy_distance(&points, refinements.each_ref(), series, self.tolerance)?;
         let nodes = points.points.into_iter().map(|point| Node { point, weight: 1.0 }).collect();
         let net = Net { knots: axes.each_ref().map(|axis| axis.knots.clone()), nodes };
-        Ok(NetCandidate { axes, overlays, net, distance, angles: Vec::new() })
+        Ok(NetCandidate { axes, refinements, net, distance, angles: Vec::new() })
     }
 
     pub fn measure_angles(&self, candidate: &mut NetCandidate, check: &mut NormalCheck, survey: Survey) -> Result<()> {
@@ -147,7 +147,8 @@ impl NetFitter<'_> {
         Ok(())
     }
 
-    /// A candidate that the angle steers too. An error of the whole distance then fades at half the slope that is allowed.
+    /// A candidate that the angle steers too. An error of the whole distance then fades at half the slope that is
+    /// allowed.
     pub fn stiff_candidate(
         &self,
         axes: [AxisKnots; 2],

@@ -1,4 +1,4 @@
-//! The first knots along one parameter, from the lines that bend most on some strip or break most between two.
+//! The first knots along one parameter, from the lines that bend most on some interval or break most between two.
 
 use super::lines::Lines;
 use super::request::AxisRequest;
@@ -8,8 +8,8 @@ use crate::math::rows::Rows;
 use crate::math::series::piecewise::Piecewise;
 use crate::source::{Demand, Proxy, SurfaceProxy};
 
-/// Lines in each strip across, among which those few are chosen.
-const LINES_PER_STRIP: usize = 5;
+/// Lines in each interval across, among which those few are chosen.
+const LINES_PER_INTERVAL: usize = 5;
 /// A line is chosen for its jumps in the derivatives up to this one.
 const JUMP_ORDERS: usize = 3;
 /// One that is chosen already will do if it has this share of the largest.
@@ -19,7 +19,7 @@ pub struct AxisGuess {
     guess: FirstGuess,
     lead: Proxy,
     pub settings: SearchSettings,
-    /// The widest jump in the position between two strips.
+    /// The widest jump in the position between two intervals.
     pub gap: f64,
 }
 
@@ -34,14 +34,14 @@ fn choose(chosen: &mut Vec<usize>, squares: &[f64]) {
 impl AxisGuess {
     /// `rows` has a row for each term across the axis.
     pub fn new(source: &SurfaceProxy, rows: &Rows, axis: usize, request: &AxisRequest, effort: Effort) -> Self {
-        let sheet = &source.sheet;
-        let strips = &sheet.strips[axis];
-        let (Lines { terms, .. }, across) = Lines::of_source(&sheet.strips[1 - axis], rows, LINES_PER_STRIP);
+        let series = &source.series;
+        let intervals = &series.intervals[axis];
+        let (Lines { terms, .. }, across) = Lines::of_source(&series.intervals[1 - axis], rows, LINES_PER_INTERVAL);
         let mut chosen = Vec::new();
-        for strip in 0..strips.len() {
+        for interval in 0..intervals.len() {
             let high = |line: usize| -> f64 {
-                strips
-                    .terms(strip)
+                intervals
+                    .terms(interval)
                     .skip(request.degree + 1)
                     .take(2)
                     .map(|k| terms.row(k)[line].dot(terms.row(k)[line]))
@@ -53,16 +53,19 @@ impl AxisGuess {
         let inner = source.breakpoints[axis].iter().filter(|breakpoint| breakpoint.piece > 0);
         // A crease that is known of may have a gap too.
         let breaks = inner.map(|breakpoint| (breakpoint.piece, if breakpoint.certain { 0 } else { breakpoint.lowest }));
-        for (strip, lowest) in breaks.chain(request.periodic.then_some((0, 0))) {
-            let before = (strip + strips.len() - 1) % strips.len();
+        for (interval, lowest) in breaks.chain(request.periodic.then_some((0, 0))) {
+            let before = (interval + intervals.len() - 1) % intervals.len();
             for order in lowest..=JUMP_ORDERS.min(request.degree).max(lowest.min(request.degree)) {
-                let jumps =
-                    strips.at_end(&terms, strip, 0, order).into_iter().zip(strips.at_end(&terms, before, 1, order));
+                let jumps = intervals
+                    .at_end(&terms, interval, 0, order)
+                    .into_iter()
+                    .zip(intervals.at_end(&terms, before, 1, order));
                 let squares: Vec<_> = jumps.map(|(own, other)| (own - other).dot(own - other)).collect();
                 if order == 0 {
                     // A periodic result keeps one side of its seam; elsewhere it passes in the middle.
-                    gap = gap
-                        .max(squares.iter().copied().fold(0.0, f64::max).sqrt() * if strip == 0 { 2.0 } else { 1.0 });
+                    gap = gap.max(
+                        squares.iter().copied().fold(0.0, f64::max).sqrt() * if interval == 0 { 2.0 } else { 1.0 },
+                    );
                 } else {
                     choose(&mut chosen, &squares);
                 }
@@ -71,13 +74,13 @@ impl AxisGuess {
 
         let proxy = |&line: &usize| {
             let column = terms.columns(&[line]);
-            let mut position = Piecewise::starting_at(strips.breaks[0], strips.len(), column.points.len());
-            for strip in 0..strips.len() {
-                let cell = if axis == 0 { [strip, across[line]] } else { [across[line], strip] };
+            let mut position = Piecewise::starting_at(intervals.breaks[0], intervals.len(), column.points.len());
+            for interval in 0..intervals.len() {
+                let cell = if axis == 0 { [interval, across[line]] } else { [across[line], interval] };
                 position.push(
-                    strips.breaks[strip + 1],
-                    column.part(strips.terms(strip)),
-                    sheet.errors[sheet.index(cell)],
+                    intervals.breaks[interval + 1],
+                    column.part(intervals.terms(interval)),
+                    series.errors[series.index(cell)],
                 );
             }
             let line =

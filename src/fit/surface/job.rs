@@ -6,13 +6,15 @@ use super::request::{AxisRequest, TensorRequest};
 use super::tensor::{FittedNet, fit_tensor};
 use crate::error::{Error, Result};
 use crate::job::{Attempt, Job, Outcome};
-use crate::source::{NormalsDemand, ParametricSurface, SheetTilt, SurfaceDemand, SurfaceProxy, SurfaceSource, uv_text};
+use crate::source::{
+    NormalError, NormalsDemand, ParametricSurface, SurfaceDemand, SurfaceProxy, SurfaceSource, uv_text,
+};
 use crate::spline::net::Net;
 use crate::spline::{Knots, Surface};
 use std::f64::consts::PI;
 
 /// The share of an `angle_tolerance` that the uncertainty of a sampled source's normals may take.
-const MOST_TILT: f64 = 0.8;
+const PROXY_ANGLE_SHARE: f64 = 0.8;
 
 /// Fits a polynomial B-spline surface that stays within `tolerance` of the source at the same parameters, and keeps its
 /// corners.
@@ -69,17 +71,18 @@ fn fit_anew(
     let finest = options.angle_tolerance.is_some() || axes.iter().any(|axis| axis.keeps_slopes);
     let has_default = tolerance.is_finite() && axes.iter().all(|axis| axis.fixed_knots.is_none());
     let normals = |size: f64| Normals::of(options.angle_tolerance, tolerance, shape.dim(), size, has_default);
-    let of_sheet = match normals(0.0)? {
+    let of_proxy = match normals(0.0)? {
         None => NormalsDemand::Nothing,
         Some(normals) if normals.is_required => NormalsDemand::Within(normals.tolerance),
         Some(_) => NormalsDemand::Default,
     };
-    let source = shape.proxy(SurfaceDemand { normals: of_sheet, ..SurfaceDemand::new(tolerance, finest) }, job)?;
+    let source = shape.proxy(SurfaceDemand { normals: of_proxy, ..SurfaceDemand::new(tolerance, finest) }, job)?;
     source.check_gaps(tolerance, options.periodic, job)?;
-    // The angle is measured from the sheet, so the sheet's own is taken off first.
-    let tilt = options.angle_tolerance.map_or(Ok(0.0), |most| own_tilt(&source, most, job))?;
-    let normals = normals(source.size)?
-        .map(|normals| normals.with_tolerance((normals.tolerance - tilt).max((1.0 - MOST_TILT) * normals.tolerance)));
+    // The angle is measured from the proxy, so the proxy's own is taken off first.
+    let own_angle = options.angle_tolerance.map_or(Ok(0.0), |most| normal_error(&source, most, job))?;
+    let normals = normals(source.size)?.map(|normals| {
+        normals.with_tolerance((normals.tolerance - own_angle).max((1.0 - PROXY_ANGLE_SHARE) * normals.tolerance))
+    });
     let request = TensorRequest {
         axes,
         tolerance,
@@ -89,13 +92,13 @@ fn fit_anew(
         most_points: options.max_control_points,
     };
     let fitted = fit_tensor(source, &request, job)?;
-    Ok(FittedNet { angle: (fitted.angle + tilt).min(PI), ..fitted })
+    Ok(FittedNet { angle: (fitted.angle + own_angle).min(PI), ..fitted })
 }
 
-/// Of a sampled sheet from its source, unless that leaves too little of the `angle_tolerance`.
-fn own_tilt(source: &SurfaceProxy, most: f64, job: &mut Job) -> Result<f64> {
-    let SheetTilt { angle, place } = source.tilt;
-    if angle <= MOST_TILT * most || job.keep_best || source.shortfall.is_some() {
+/// Of a sampled proxy from its source, unless that leaves too little of the `angle_tolerance`.
+fn normal_error(source: &SurfaceProxy, most: f64, job: &mut Job) -> Result<f64> {
+    let NormalError { angle, place } = source.normal_error;
+    if angle <= PROXY_ANGLE_SHARE * most || job.keep_best || source.shortfall.is_some() {
         return Ok(angle);
     }
     let message = format!(

@@ -9,13 +9,13 @@ use crate::error::Result;
 use crate::math::lanes::{Kernel, Lanes, dispatch};
 use crate::math::rows::{Factors, Rows};
 use crate::math::series::matrices::to_nodes;
-use crate::math::series::sheet::{Strips, check_sheet};
+use crate::math::series::tensor::{Intervals, check_terms};
 use crate::math::{Vector, between, worse};
 use crate::progress;
 use crate::spline::{Side, basis};
 
-/// Lines in each strip of the other parameter, where that has no knots yet.
-pub const LINES_PER_STRIP: usize = 7;
+/// Lines in each interval of the other parameter, where that has no knots yet.
+pub const LINES_PER_INTERVAL: usize = 7;
 /// Lines in each span of the other parameter, whose error peaks at its knots and its middle.
 const LINES_PER_SPAN: usize = 6;
 /// Few spans have more peaks than that, so there are at least this many lines for each degree.
@@ -27,7 +27,7 @@ const SHORT_CELL: f64 = 0.3;
 /// Where the other parameter has taken nearly all of the tolerance, a line still gets this share of it.
 const LEAST_ROOM: f64 = 0.3;
 
-/// Each has a row for each term of the strips, and a column for each line.
+/// Each has a row for each term of the intervals, and a column for each line.
 pub struct Lines {
     pub terms: Rows,
     /// How far they are off their source already.
@@ -42,31 +42,33 @@ pub struct LineExcess {
 }
 
 impl Lines {
-    /// Of the source itself, at up to `most` nodes in each strip `across` them. `rows` has a row for each term of those.
-    pub fn of_source(across: &Strips, rows: &Rows, most: usize) -> (Self, Vec<usize>) {
-        let count = |strip: usize| across.terms(strip).len().clamp(2, most);
-        let strips: Vec<_> = (0..across.len()).flat_map(|strip| std::iter::repeat_n(strip, count(strip))).collect();
-        let mut values = Rows::zero(strips.len(), rows.width);
+    /// Of the source itself, at up to `most` nodes in each interval `across` them. `rows` has a row for each term of
+    /// those.
+    pub fn of_source(across: &Intervals, rows: &Rows, most: usize) -> (Self, Vec<usize>) {
+        let count = |interval: usize| across.terms(interval).len().clamp(2, most);
+        let intervals: Vec<_> =
+            (0..across.len()).flat_map(|interval| std::iter::repeat_n(interval, count(interval))).collect();
+        let mut values = Rows::zero(intervals.len(), rows.width);
         let mut done = 0;
-        for strip in 0..across.len() {
-            let out = values.part_mut(done..done + count(strip));
-            to_nodes(count(strip) - 1).combine(rows.part(across.terms(strip)), rows.width, out);
-            done += count(strip);
+        for interval in 0..across.len() {
+            let out = values.part_mut(done..done + count(interval));
+            to_nodes(count(interval) - 1).combine(rows.part(across.terms(interval)), rows.width, out);
+            done += count(interval);
         }
-        (Self { terms: values.transposed(), floors: None }, strips)
+        (Self { terms: values.transposed(), floors: None }, intervals)
     }
 
     /// Of the fit across them, which has given these control `points`.
-    pub fn of_fit(across: &Strips, rows: &Rows, fit: &Projection, points: &Rows) -> Result<Self> {
+    pub fn of_fit(across: &Intervals, rows: &Rows, fit: &Projection, points: &Rows) -> Result<Self> {
         let knots = &fit.knots;
-        let per_span = LINES_PER_SPAN.max(LINES_PER_DEGREE * (knots.degree() + 1) / fit.overlay.spans());
+        let per_span = LINES_PER_SPAN.max(LINES_PER_DEGREE * (knots.degree() + 1) / fit.refinement.spans());
         let mut places = Vec::new();
-        for cell in &fit.overlay.cells {
+        for cell in &fit.refinement.cells {
             let count = (per_span as f64 * cell.share).ceil();
             places.extend((0..count as usize).map(|step| between(cell.range.0, cell.range.1, step as f64 / count)));
         }
         places.push(knots.domain().1);
-        check_sheet([places.len(), rows.width])?;
+        check_terms([places.len(), rows.width])?;
         let mut floors = across.evaluate(rows, &places);
         let mut fitted = Rows::zero(places.len(), rows.width);
         let mut factors = vec![0.0; knots.degree() + 1];
@@ -87,17 +89,17 @@ impl Lines {
         Self { terms: self.terms.columns(kept), floors: self.floors.as_ref().map(|floors| floors.columns(kept)) }
     }
 
-    /// For each span. `points` are the lines' control points, and `allowed` is the error that each strip may have.
+    /// For each span. `points` are the lines' control points, and `allowed` is the error that each interval may have.
     pub fn excesses(&self, fit: &Projection, points: &Rows, allowed: &[f64]) -> Vec<LineExcess> {
-        let overlay = &fit.overlay;
+        let refinement = &fit.refinement;
         let width = self.terms.width;
-        let mut spans = vec![LineExcess::default(); overlay.spans()];
+        let mut spans = vec![LineExcess::default(); refinement.spans()];
         let [mut series, mut own, mut floors, mut peaks] = [const { Vec::new() }; 4];
-        for cell in &overlay.cells {
+        for cell in &refinement.cells {
             progress::beat(16 * width);
-            let is_short = cell.share < SHORT_CELL && overlay.spans() > 2;
+            let is_short = cell.share < SHORT_CELL && refinement.spans() > 2;
             let degree = if is_short { SAMPLES_OF_SHORT_CELL } else { (fit.knots.degree() + SAMPLES_OVER_DEGREE) & !1 };
-            overlay.difference(
+            refinement.difference(
                 cell,
                 self.terms.part(cell.terms.clone()),
                 points.part(cell.points.clone()),
@@ -107,7 +109,7 @@ impl Lines {
             to_nodes(degree).combine_into(degree + 1, &series, width, &mut own);
             match &self.floors {
                 Some(rows) => {
-                    overlay.part(cell).combine_into(
+                    refinement.part(cell).combine_into(
                         cell.terms.len(),
                         rows.part(cell.terms.clone()),
                         width,
@@ -119,7 +121,7 @@ impl Lines {
             }
             dispatch(LinePeaks { own: &own, floors: &floors, width, peaks: &mut peaks });
             for (line, &squares) in peaks.iter().enumerate() {
-                let excess = excess(squares, allowed[cell.strip]);
+                let excess = excess(squares, allowed[cell.interval]);
                 if excess > spans[cell.span].excess {
                     spans[cell.span] = LineExcess { line, excess };
                 }

@@ -7,9 +7,9 @@ use crate::math::rows::BothWays;
 use crate::math::{Linear, between, worse};
 use crate::measure::distance::proxy::CellDistance;
 use crate::measure::normals::angle::{NetAngle, creases};
-use crate::measure::series::overlay::OverlayCell;
 use crate::measure::series::patch::SpanPart;
-use crate::measure::series::surface::net_of_sheet;
+use crate::measure::series::refinement::CommonPart;
+use crate::measure::series::surface::net_of_series;
 use crate::progress;
 use crate::source::SurfaceProxy;
 use crate::spline::Side;
@@ -42,7 +42,7 @@ pub struct NormalCheck<'a> {
     source: &'a SurfaceProxy,
     pub normals: Normals,
     blur: f64,
-    /// For each cell of the sheet and each axis, the angle by which a unit slope along it can tilt the normal:
+    /// For each cell of the proxy and each axis, the angle by which a unit slope along it can turn the normal:
     /// |S_v| / |S_u × S_v| for u, in the cell's own coordinates.
     leverages: Vec<[f64; 2]>,
     sides: &'a KeptSides,
@@ -57,11 +57,11 @@ impl<'a> NormalCheck<'a> {
         let mut work = BothWays::default();
         let mut buffers = Default::default();
         let leverage = |cell: [usize; 2]| {
-            source.sheet.partials(cell, SAMPLED_DEGREE, &mut work, &mut buffers);
+            source.series.partials(cell, SAMPLED_DEGREE, &mut work, &mut buffers);
             // The error's slope along a collapsed side vanishes with the surface's own.
             let is_at_pole = |index: usize| {
                 let node = [index / (SAMPLED_DEGREE + 1), index % (SAMPLED_DEGREE + 1)];
-                let last = |axis: usize| source.sheet.strips[axis].len() - 1;
+                let last = |axis: usize| source.series.intervals[axis].len() - 1;
                 sides
                     .collapsed_sides()
                     .any(|(axis, end)| (cell[axis], node[axis]) == (end * last(axis), end * SAMPLED_DEGREE))
@@ -72,40 +72,45 @@ impl<'a> NormalCheck<'a> {
                 [worse(most[0], along_v.norm() / area), worse(most[1], along_u.norm() / area)]
             })
         };
-        let leverages = source.sheet.cells().map(leverage).collect();
+        let leverages = source.series.cells().map(leverage).collect();
         Self { source, sides, normals, blur, leverages, net: None, missed: Default::default() }
     }
 
-    /// About the most that the error's slope along each axis tilts the normal on a cell.
-    pub fn tilts(&self, cell: [&OverlayCell; 2], distance: &CellDistance) -> [f64; 2] {
-        let sheet = &self.source.sheet;
-        let leverage = self.leverages[sheet.index(cell.map(|own| own.strip))];
+    /// About the most that the error's slope along each axis turns the normal on a cell.
+    pub fn angles_by_slopes(&self, cell: [&CommonPart; 2], distance: &CellDistance) -> [f64; 2] {
+        let series = &self.source.series;
+        let leverage = self.leverages[series.index(cell.map(|own| own.interval))];
         [0, 1].map(|axis| {
-            distance.slopes[axis] * sheet.strips[axis].width(cell[axis].strip) / cell[axis].width() * leverage[axis]
+            distance.slopes[axis] * series.intervals[axis].width(cell[axis].interval) / cell[axis].width()
+                * leverage[axis]
         })
     }
 
-    /// The same for the `error` that the knots along one axis leave in its lines. By Markov's inequality its slope is up
-    /// to the square of the order times that: in the span's own coordinate along the axis, and in the strip's across it.
-    pub fn tilt_by_knots(&self, cell: [&OverlayCell; 2], axis: usize, error: f64) -> f64 {
-        let sheet = &self.source.sheet;
-        let leverage = self.leverages[sheet.index(cell.map(|own| own.strip))];
-        let spans_in_strip = sheet.strips[axis].width(cell[axis].strip) * cell[axis].share / cell[axis].width();
-        error * cell[axis].points.len().pow(2) as f64 * (spans_in_strip * leverage[axis] + leverage[1 - axis])
+    /// The same for the `error` that the knots along one axis leave in its lines. By Markov's inequality its slope is
+    /// up to the square of the order times that: in the span's own coordinate along the axis, and in the interval's
+    /// across it.
+    pub fn angle_by_knots(&self, cell: [&CommonPart; 2], axis: usize, error: f64) -> f64 {
+        let series = &self.source.series;
+        let leverage = self.leverages[series.index(cell.map(|own| own.interval))];
+        let spans_in_interval =
+            series.intervals[axis].width(cell[axis].interval) * cell[axis].share / cell[axis].width();
+        error * cell[axis].points.len().pow(2) as f64 * (spans_in_interval * leverage[axis] + leverage[1 - axis])
     }
 
-    /// The angle on each cell, or 0 where it has not been looked for. For the default that is wherever it cannot matter.
-    /// A proof is dear, and loose once it has failed, so it is only made if the samples pass or the survey is whole.
+    /// The angle on each cell, or 0 where it has not been looked for. For the default that is wherever it cannot
+    /// matter. A proof is dear, and loose once it has failed, so it is only made if the samples pass or the survey is
+    /// whole.
     pub fn angles(
         &mut self,
         result: &Net,
-        cells: &[[&OverlayCell; 2]],
+        cells: &[[&CommonPart; 2]],
         distances: &[CellDistance],
         survey: Survey,
     ) -> Result<Vec<f64>> {
         let Normals { tolerance, is_required, .. } = self.normals;
-        let is_harmless =
-            |index: usize| self.tilts(cells[index], &distances[index]).iter().sum::<f64>() <= HARMLESS * tolerance;
+        let is_harmless = |index: usize| {
+            self.angles_by_slopes(cells[index], &distances[index]).iter().sum::<f64>() <= HARMLESS * tolerance
+        };
         let doubtful: Vec<_> = (0..cells.len()).filter(|&index| is_required || !is_harmless(index)).collect();
         let mut angles = vec![0.0; cells.len()];
         if doubtful.is_empty() {
@@ -115,9 +120,9 @@ impl<'a> NormalCheck<'a> {
         let is_proven = is_required && self.source.net.is_some();
         self.make_net(is_proven)?;
         let original = self.net.as_ref().expect("it has just been made");
-        let strips = |&index: &usize| {
+        let intervals = |&index: &usize| {
             [0, 1].map(|axis| {
-                let OverlayCell { range: (start, end), ref points, .. } = *cells[index][axis];
+                let CommonPart { range: (start, end), ref points, .. } = *cells[index][axis];
                 let span = original.knots[axis].span(between(start, end, 0.5).min(end.next_down()), Side::Right);
                 [points.start, span].map(|span| SpanPart::new(span, start, end))
             })
@@ -130,7 +135,7 @@ impl<'a> NormalCheck<'a> {
         let look = |measure: &NetAngle, margin: f64, batches: &[Vec<usize>], angles: &mut [f64]| -> Result<f64> {
             let mut largest = 0.0;
             for batch in batches {
-                for (&index, angle) in batch.iter().zip(measure.on_cells(batch.iter().map(strips))) {
+                for (&index, angle) in batch.iter().zip(measure.on_cells(batch.iter().map(intervals))) {
                     progress::check()?;
                     angles[index] = (margin * angle).min(PI);
                     largest = worse(largest, angles[index]);
@@ -161,7 +166,7 @@ impl<'a> NormalCheck<'a> {
 
     fn make_net(&mut self, is_proven: bool) -> Result<()> {
         if self.net.is_none() {
-            let mut net = self.source.net.clone().map_or_else(|| net_of_sheet(&self.source.sheet), Ok)?;
+            let mut net = self.source.net.clone().map_or_else(|| net_of_series(&self.source.series), Ok)?;
             // The noise in a side that is one point would pass for normals there.
             if !is_proven {
                 self.sides.collapse(&mut net);
@@ -172,8 +177,8 @@ impl<'a> NormalCheck<'a> {
     }
 
     /// The cells near the last misses, if they are few; and then the others.
-    fn batches(&self, doubtful: Vec<usize>, cells: &[[&OverlayCell; 2]]) -> [Vec<usize>; 2] {
-        let is_near = |cell: &OverlayCell, missed: &[f64]| {
+    fn batches(&self, doubtful: Vec<usize>, cells: &[[&CommonPart; 2]]) -> [Vec<usize>; 2] {
+        let is_near = |cell: &CommonPart, missed: &[f64]| {
             let reach = NEAR_SPANS * cell.width() / cell.share;
             missed
                 .get(missed.partition_point(|&t| t < cell.range.0 - reach))
@@ -184,7 +189,7 @@ impl<'a> NormalCheck<'a> {
         if near.len() as f64 <= FEW_NEAR * doubtful.len() as f64 { [near, others] } else { [Vec::new(), doubtful] }
     }
 
-    fn remember_misses(&mut self, cells: &[[&OverlayCell; 2]], angles: &[f64]) {
+    fn remember_misses(&mut self, cells: &[[&CommonPart; 2]], angles: &[f64]) {
         let missed = cells.iter().zip(angles).filter(|&(_, &angle)| angle > self.normals.tolerance);
         self.missed = [0, 1].map(|axis| {
             let mut middles: Vec<_> =

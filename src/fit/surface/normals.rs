@@ -4,7 +4,7 @@ use crate::error::{Result, ensure};
 use crate::fit::engine::errors::TangentAngle;
 use crate::measure::distance::profile::ErrorProfile;
 use crate::measure::normals::angle::{NetAngle, creases};
-use crate::measure::series::patch::{Strip, common_strips};
+use crate::measure::series::patch::{PartPair, common_parts};
 use crate::spline::net::Net;
 
 #[derive(Clone, Copy)]
@@ -38,7 +38,7 @@ impl Normals {
         }))
     }
 
-    /// At equal parameters, strip by strip along an axis. Rounding has moved the original's points by up to `blur`.
+    /// At equal parameters, part by part along an axis. Rounding has moved the original's points by up to `blur`.
     pub fn profile(self, net: &Net, original: &Net, axis: usize, blur: f64) -> ErrorProfile {
         self.profile_above(0.0, [net, original], axis, blur)
     }
@@ -46,9 +46,9 @@ impl Normals {
     /// The same, where a sample has `reached` an angle already.
     fn profile_above(self, reached: f64, [net, original]: [&Net; 2], axis: usize, blur: f64) -> ErrorProfile {
         let measure = NetAngle { reached, ..self.measure([net, original], creases(net), blur) };
-        let strips = [0, 1].map(|axis| common_strips(&net.knots[axis], &original.knots[axis]));
-        let breaks = strips[axis].iter().map(|[own, _]| own.start).chain([net.knots[axis].domain().1]).collect();
-        ErrorProfile { distance: measure.profile(&strips, axis), breaks }
+        let pairs = [0, 1].map(|axis| common_parts(&net.knots[axis], &original.knots[axis]));
+        let breaks = pairs[axis].iter().map(|[own, _]| own.start).chain([net.knots[axis].domain().1]).collect();
+        ErrorProfile { distance: measure.profile(&pairs, axis), breaks }
     }
 
     /// The same, but only from samples if those miss already. A proof is dear, and a search needs none of a miss.
@@ -66,9 +66,9 @@ impl Normals {
         if is_sampled { self.profile_above(largest, nets, axis, blur).distance.upper } else { largest }
     }
 
-    /// The bound for a tile that has changed its parameter, and keeps its creases.
-    pub fn between(self, changed: &Net, original: &Net, strips: &[Vec<Strip>; 2], blur: f64) -> f64 {
-        self.measure([changed, original], creases(original), blur).profile(strips, 0).upper
+    /// The bound for a patch that has changed its parameter, and keeps its creases.
+    pub fn between(self, changed: &Net, original: &Net, pairs: &[Vec<PartPair>; 2], blur: f64) -> f64 {
+        self.measure([changed, original], creases(original), blur).profile(pairs, 0).upper
     }
 
     pub(super) fn measure(self, nets: [&Net; 2], creases: [Vec<f64>; 2], blur: f64) -> NetAngle<'_> {

@@ -1,53 +1,53 @@
-//! Least squares along one parameter, for any number of lines on the same strips.
+//! Least squares along one parameter, for any number of lines on the same intervals.
 //!
-//! On each overlap of a span and a strip, the integral of the squared error is the sum of the squares of its Legendre
-//! coefficients, and only the first `degree + 1` of those depend on the spline. They are the rows of a banded problem.
-//! Its rotations are found once, and then applied to the right-hand sides of all lines.
+//! On each overlap of a span and an interval, the integral of the squared error is the sum of the squares of its
+//! Legendre coefficients, and only the first `degree + 1` of those depend on the spline. They are the rows of a banded
+//! problem. Its rotations are found once, and then applied to the right-hand sides of all lines.
 
 use super::request::AxisRequest;
 use crate::fit::least_squares::Unknowns;
 use crate::math::lanes::{Kernel, Lanes, dispatch};
 use crate::math::rows::{Factors, Rows};
 use crate::math::series::matrices::to_legendre;
-use crate::math::series::sheet::Strips;
+use crate::math::series::tensor::Intervals;
 use crate::math::solve::banded::{Rotation, rotate_in};
 use crate::math::{Linear, Vector, between};
-use crate::measure::series::overlay::{Overlay, OverlayCell};
+use crate::measure::series::refinement::{CommonPart, CommonRefinement};
 use crate::spline::Knots;
 
 /// A length ℓ, to minimize ∫ |e|² + ℓ² |de/ds|². A gap, or the error of a wide span, then fades over that length.
 #[derive(Clone, Copy)]
 pub struct Stiffness<'a> {
     pub length: f64,
-    /// A few lines of the source, with a row for each term of the strips.
+    /// A few lines of the source, with a row for each term of the intervals.
     pub lines: &'a Rows,
-    /// What a strip on which they all rest is taken to cover.
+    /// What an interval on which they all rest is taken to cover.
     pub least_travel: f64,
 }
 
 impl Stiffness<'_> {
-    /// How far the fastest line goes on a cell. A whole strip's speed would leave a slope that turns a short handle.
-    fn travel(&self, strips: &Strips, cell: &OverlayCell) -> f64 {
+    /// How far the fastest line goes on a cell. A whole interval's speed would leave a slope that turns a short handle.
+    fn travel(&self, intervals: &Intervals, cell: &CommonPart) -> f64 {
         // The middles of its thirds, which lie on its own side of any gap.
         let places = [1.0, 3.0, 5.0].map(|sixths| between(cell.range.0, cell.range.1, sixths / 6.0));
-        let points = strips.evaluate(self.lines, &places);
+        let points = intervals.evaluate(self.lines, &places);
         let step = |row: usize, line: usize| (points.row(row + 1)[line] - points.row(row)[line]).norm();
-        let least = self.least_travel * cell.width() / strips.width(cell.strip);
+        let least = self.least_travel * cell.width() / intervals.width(cell.interval);
         (0..points.width).map(|line| 1.5 * (step(0, line) + step(1, line))).fold(least, f64::max)
     }
 }
 
-/// The rows that one cell of the overlay gives.
+/// The rows that one cell of the common refinement gives.
 struct CellRows {
     cell: usize,
     count: usize,
-    /// Of its two matrices: from the strip's terms, and from the control points.
+    /// Of its two matrices: from the interval's terms, and from the control points.
     offset: usize,
 }
 
 pub struct Projection {
     pub knots: Knots,
-    pub overlay: Overlay,
+    pub refinement: CommonRefinement,
     is_periodic: bool,
     keeps_slopes: bool,
     unknowns: Unknowns,
@@ -75,8 +75,8 @@ fn push_product(out: &mut Vec<f64>, scale: f64, left: Factors, count: usize, rig
 }
 
 impl Projection {
-    pub fn new(knots: Knots, strips: &Strips, axis: &AxisRequest, stiffness: Option<Stiffness>) -> Self {
-        let overlay = Overlay::new(&knots, strips);
+    pub fn new(knots: Knots, intervals: &Intervals, axis: &AxisRequest, stiffness: Option<Stiffness>) -> Self {
+        let refinement = CommonRefinement::new(&knots, intervals);
         let order = knots.degree() + 1;
         let pinned = &[Vector::ZERO; 2][..=usize::from(axis.keeps_slopes)];
         let unknowns = if axis.periodic {
@@ -84,32 +84,32 @@ impl Projection {
         } else {
             Unknowns::clamped(knots.count(), [pinned; 2])
         };
-        let used = |(index, cell): (usize, &OverlayCell)| Some((unknowns.used(cell.points.clone())?, index));
-        let mut sorted: Vec<_> = overlay.cells.iter().enumerate().filter_map(used).collect();
+        let used = |(index, cell): (usize, &CommonPart)| Some((unknowns.used(cell.points.clone())?, index));
+        let mut sorted: Vec<_> = refinement.cells.iter().enumerate().filter_map(used).collect();
         sorted.sort_by_key(|(used, _)| used.start);
         let band = sorted.iter().map(|(used, _)| used.len()).max().unwrap_or(1);
 
         let mut factor = vec![0.0; unknowns.count * band];
         let mut cells = Vec::with_capacity(sorted.len());
-        let mut matrices = Vec::with_capacity(sorted.len() * order * (order + strips.most_terms()));
+        let mut matrices = Vec::with_capacity(sorted.len() * order * (order + intervals.most_terms()));
         let mut rotations = Vec::with_capacity(sorted.len() * order * band);
         let mut row_ends = Vec::with_capacity(sorted.len() * order);
         let mut row = vec![0.0; band];
         for (used, index) in sorted {
-            let cell = &overlay.cells[index];
+            let cell = &refinement.cells[index];
             // Every span counts the same, however narrow, unless the knots are the caller's.
-            let (start, end) = strips.domain();
+            let (start, end) = intervals.domain();
             let mut measure = if axis.fixed_knots.is_some() { cell.width() / (end - start) } else { cell.share };
             let mut slope_weight = None;
             if let Some(stiffness @ Stiffness { length, .. }) = stiffness {
-                let travel = stiffness.travel(strips, cell);
+                let travel = stiffness.travel(intervals, cell);
                 // Spans shorter than ℓ count by their length. The slope gives them weight enough.
                 measure *= (travel / cell.share / length).min(1.0);
                 slope_weight = Some(2.0 * length / travel);
             }
             let scale = measure.sqrt();
             let offset = matrices.len();
-            for (matrix, size) in [(overlay.part(cell), cell.terms.len()), (overlay.basis(cell), order)] {
+            for (matrix, size) in [(refinement.part(cell), cell.terms.len()), (refinement.basis(cell), order)] {
                 push_product(&mut matrices, scale, to_legendre(0), order, matrix, size);
                 if let Some(weight) = slope_weight {
                     push_product(&mut matrices, scale * weight, to_legendre(1), order - 1, matrix, size);
@@ -125,23 +125,35 @@ impl Projection {
             cells.push(CellRows { cell: index, count, offset });
         }
         let (is_periodic, keeps_slopes) = (axis.periodic, axis.keeps_slopes);
-        Self { knots, overlay, is_periodic, keeps_slopes, unknowns, cells, matrices, rotations, row_ends, factor, band }
+        Self {
+            knots,
+            refinement,
+            is_periodic,
+            keeps_slopes,
+            unknowns,
+            cells,
+            matrices,
+            rotations,
+            row_ends,
+            factor,
+            band,
+        }
     }
 
     /// Control points that keep each line's ends, and are its first point wherever they are free.
-    fn pinned(&self, strips: &Strips, lines: &Rows) -> Rows {
+    fn pinned(&self, intervals: &Intervals, lines: &Rows) -> Rows {
         let count = self.knots.count();
-        let mut points = Rows { width: lines.width, points: strips.at_end(lines, 0, 0, 0).repeat(count) };
+        let mut points = Rows { width: lines.width, points: intervals.at_end(lines, 0, 0, 0).repeat(count) };
         if self.is_periodic {
             return points;
         }
-        let last = strips.len() - 1;
-        points.row_mut(count - 1).copy_from_slice(&strips.at_end(lines, last, 1, 0));
+        let last = intervals.len() - 1;
+        points.row_mut(count - 1).copy_from_slice(&intervals.at_end(lines, last, 1, 0));
         if self.keeps_slopes {
             let degree = self.knots.degree();
             let steps = [self.knots.width(0), -self.knots.width(count - degree - 1)].map(|width| width / degree as f64);
-            for (end, strip, outer, inner) in [(0, 0, 0, 1), (1, last, count - 1, count - 2)] {
-                for (line, slope) in strips.at_end(lines, strip, end, 1).into_iter().enumerate() {
+            for (end, interval, outer, inner) in [(0, 0, 0, 1), (1, last, count - 1, count - 2)] {
+                for (line, slope) in intervals.at_end(lines, interval, end, 1).into_iter().enumerate() {
                     points.row_mut(inner)[line] = points.row(outer)[line] + slope * steps[end];
                 }
             }
@@ -149,15 +161,15 @@ impl Projection {
         points
     }
 
-    /// From a row for each term of the strips to a row for each control point. Each column is a line.
-    pub fn solve(&self, strips: &Strips, lines: &Rows) -> Rows {
+    /// From a row for each term of the intervals to a row for each control point. Each column is a line.
+    pub fn solve(&self, intervals: &Intervals, lines: &Rows) -> Rows {
         let width = lines.width;
-        let mut points = self.pinned(strips, lines);
+        let mut points = self.pinned(intervals, lines);
         let mut solution = Rows::zero(self.unknowns.count, width);
         let mut targets = Vec::new();
         let mut rows_done = 0;
         for &CellRows { cell, count, offset } in &self.cells {
-            let OverlayCell { terms, points: own, .. } = &self.overlay.cells[cell];
+            let CommonPart { terms, points: own, .. } = &self.refinement.cells[cell];
             Factors::new(&self.matrices[offset..], terms.len()).combine_into(
                 count,
                 lines.part(terms.clone()),

@@ -23,8 +23,8 @@ struct LastGain {
 }
 
 impl NetFitter<'_> {
-    /// Adds knots until the distance holds, and the angle if there is a check of it. Gives the closest candidate, and whether
-    /// the size has stopped it.
+    /// Adds knots until the distance holds, and the angle if there is a check of it. Gives the closest candidate, and
+    /// whether the size has stopped it.
     pub fn repair(
         &self,
         first: NetCandidate,

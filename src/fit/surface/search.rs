@@ -8,7 +8,7 @@ use crate::fit::engine::approximator::{Approximator, Start};
 use crate::fit::engine::errors::{Candidate, Measures, Verifier};
 use crate::fit::engine::knots::{Ending, Mesh, Search, SearchSettings, root};
 use crate::job::Job;
-use crate::math::series::sheet::{Strips, check_sheet};
+use crate::math::series::tensor::{Intervals, check_terms};
 use crate::source::Demand;
 use crate::spline::{Curve, Knots};
 
@@ -16,10 +16,10 @@ use crate::spline::{Curve, Knots};
 const FEW_LINES: usize = 6;
 
 pub struct LineSearch<'a> {
-    strips: &'a Strips,
+    intervals: &'a Intervals,
     request: &'a AxisRequest,
     all: Lines,
-    /// The error that each strip may have.
+    /// The error that each interval may have.
     allowed: Vec<f64>,
     /// The lines that have been the worst on some span; none before the first attempt.
     steering: Vec<usize>,
@@ -36,13 +36,13 @@ pub struct FoundMesh {
 
 impl<'a> LineSearch<'a> {
     pub fn new(
-        strips: &'a Strips,
+        intervals: &'a Intervals,
         request: &'a AxisRequest,
         all: Lines,
         allowed: Vec<f64>,
         start: (Mesh, SearchSettings),
     ) -> Self {
-        Self { strips, request, all, allowed, steering: Vec::new(), few: None, start }
+        Self { intervals, request, all, allowed, steering: Vec::new(), few: None, start }
     }
 
     pub fn run(mut self, job: &mut Job) -> Result<FoundMesh> {
@@ -58,10 +58,10 @@ impl<'a> LineSearch<'a> {
 
     fn candidate(&mut self, knots: Knots, on_all_lines: bool) -> Result<Candidate> {
         let lines = self.few.as_ref().filter(|_| !on_all_lines).unwrap_or(&self.all);
-        check_sheet([knots.count(), lines.terms.width.div_ceil(2)])?;
+        check_terms([knots.count(), lines.terms.width.div_ceil(2)])?;
         let is_final = lines.terms.width == self.all.terms.width;
-        let fit = Projection::new(knots, self.strips, self.request, None);
-        let points = fit.solve(self.strips, &lines.terms);
+        let fit = Projection::new(knots, self.intervals, self.request, None);
+        let points = fit.solve(self.intervals, &lines.terms);
         let spans = lines.excesses(&fit, &points, &self.allowed);
         if is_final && self.all.terms.width > FEW_LINES {
             let is_first = self.steering.is_empty();

@@ -38,8 +38,8 @@ pub struct FittedNet {
 /// Missing the tolerance is no error here. Without `keep_best`, one that is out of reach from the start is.
 pub fn fit_tensor(mut source: SurfaceProxy, request: &TensorRequest, job: &mut Job) -> Result<FittedNet> {
     // Small terms show the jumps of high derivatives, and whether a side is a point; so those are looked at first.
-    let turned = source.sheet.terms.transposed();
-    let rows = [&source.sheet.terms, &turned];
+    let turned = source.series.terms.transposed();
+    let rows = [&source.series.terms, &turned];
     let sides = KeptSides::new(&source, rows, request);
     let guesses = [0, 1].map(|axis| AxisGuess::new(&source, rows[1 - axis], axis, &request.axes[axis], request.effort));
     drop(turned);
@@ -47,11 +47,11 @@ pub fn fit_tensor(mut source: SurfaceProxy, request: &TensorRequest, job: &mut J
     let rounding = EPS * source.size;
     let allowance = if is_chopped { CHOP_SHARE / 2.0 * request.tolerance } else { rounding };
     let keeps_slopes = request.axes.iter().any(|axis| axis.keeps_slopes);
-    source.sheet.chop(allowance, if keeps_slopes { rounding } else { allowance });
-    allow_for_restriction(&mut source.sheet);
+    source.series.chop(allowance, if keeps_slopes { rounding } else { allowance });
+    allow_for_restriction(&mut source.series);
     let (tolerance, shortfall) = reachable(&mut source, request, job)?;
-    let turned = source.sheet.terms.transposed();
-    let rows = [&source.sheet.terms, &turned];
+    let turned = source.series.terms.transposed();
+    let rows = [&source.series.terms, &turned];
     let fitter = NetFitter { source: &source, rows, request, sides, tolerance, lines: KeptLines::default() };
 
     let most_points = request.most_points.unwrap_or(usize::MAX).min(MAX_CONTROL_POINTS);
@@ -109,9 +109,9 @@ pub fn fit_tensor(mut source: SurfaceProxy, request: &TensorRequest, job: &mut J
 
 /// The tolerance to work to, and why that is not the one asked for.
 fn reachable(source: &mut SurfaceProxy, request: &TensorRequest, job: &mut Job) -> Result<(f64, Option<Error>)> {
-    let (roughest, place) = source.sheet.roughest();
+    let (roughest, place) = source.series.roughest();
     let rounding = spline_rounding(request.axes.each_ref().map(|axis| axis.degree)) * source.size;
-    let floor = roughest + rounding + 8.0 * EPS * (source.sheet.origin.norm() + source.size);
+    let floor = roughest + rounding + 8.0 * EPS * (source.series.origin.norm() + source.size);
     let asked = request.tolerance;
     let below_floor = (floor >= asked).then(|| {
         let near = uv_text(place);

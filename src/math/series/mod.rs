@@ -8,6 +8,6 @@ pub mod matrices;
 pub mod piecewise;
 pub mod quotient;
 pub mod roots;
-pub mod sheet;
-pub mod sheet_peak;
+pub mod tensor;
+pub mod tensor_peak;
 pub mod unit;

@@ -8,11 +8,11 @@
 //! ```
 //!
 //! The patch is halved where that hull is too loose. Where both have one size and nearly the same weights, there is no
-//! need to multiply; see [`Patch::bound_by_points`]. The rounding is derived at [`rounding`].
+//! need to multiply; see [`BezierPatch::bound_by_points`]. The rounding is derived at [`rounding`].
 
 use super::profile::{Distance, PieceDistance};
 use crate::math::{EPS, Linear, UNDERFLOW, binomial, worse};
-use crate::measure::series::patch::{Patch, Strip};
+use crate::measure::series::patch::{BezierPatch, PartPair};
 use crate::progress;
 use crate::spline::basis::bezier_rounding;
 use crate::spline::net::Net;
@@ -37,7 +37,7 @@ struct Comparison {
     change: f64,
 }
 
-impl Patch {
+impl BezierPatch {
     /// Multiplies each point by its binomial coefficients to this power.
     fn scaled(mut self, power: i32) -> Self {
         for axis in 0..2 {
@@ -157,15 +157,15 @@ fn rounding(nets: [&Net; 2]) -> f64 {
     4.0 * (bezier_rounding(degrees) + EPS * (first.min(second) + 16 * degrees) as f64)
 }
 
-/// One piece for each strip along `axis`.
-pub fn net_distance(nets: [&Net; 2], strips: &[Vec<Strip>; 2], axis: usize, tolerance: f64) -> Distance {
-    let mut result = Distance::of_pieces(strips[axis].len());
+/// One piece for each part along `axis`.
+pub fn net_distance(nets: [&Net; 2], pairs: &[Vec<PartPair>; 2], axis: usize, tolerance: f64) -> Distance {
+    let mut result = Distance::of_pieces(pairs[axis].len());
     let rounding = rounding(nets);
-    for (i, u) in strips[0].iter().enumerate() {
-        for (j, v) in strips[1].iter().enumerate() {
+    for (i, u) in pairs[0].iter().enumerate() {
+        for (j, v) in pairs[1].iter().enumerate() {
             let origin = nets[0].node(0, u[0].span, v[0].span).point;
-            let (first, first_radius) = Patch::of(nets[0], [u[0], v[0]], origin);
-            let (second, second_radius) = Patch::of(nets[1], [u[1], v[1]], origin);
+            let (first, first_radius) = BezierPatch::of(nets[0], [u[0], v[0]], origin);
+            let (second, second_radius) = BezierPatch::of(nets[1], [u[1], v[1]], origin);
             let radius = first_radius.max(second_radius);
             let floor = rounding * radius + UNDERFLOW;
             let ignored = result.upper.min(tolerance);

@@ -16,7 +16,7 @@ use super::samples::NormalSamples;
 use crate::limits::DEFAULT_ANGLE;
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between, worse};
 use crate::measure::distance::profile::{Distance, PieceDistance};
-use crate::measure::series::patch::{Patch, SpanPart, Strip};
+use crate::measure::series::patch::{BezierPatch, PartPair, SpanPart};
 use crate::spline::Weighted;
 use crate::spline::net::Net;
 use std::collections::VecDeque;
@@ -32,10 +32,10 @@ const CHEAP_POINTS: usize = 64;
 const SLACK: f64 = 1.2;
 /// Patches whose points differ by no more than this share of their size have the same normals, for an estimate.
 const SAME_POINTS: f64 = 1e-13;
-/// Normals that differ by no more than this share of the angle allowed are not multiplied. Their angle is then its sine,
-/// to twelve digits.
+/// Normals that differ by no more than this share of the angle allowed are not multiplied. Their angle is then its
+/// sine, to twelve digits.
 const NEGLIGIBLE: f64 = 1e-5;
-/// No strip is looked at on less than this share of its spans.
+/// No part is looked at on less than this share of its spans.
 const THINNEST: f64 = 1e-5;
 
 pub struct NetAngle<'a> {
@@ -53,7 +53,7 @@ pub struct NetAngle<'a> {
 }
 
 /// For each axis, the parts of the two nets.
-type PatchPair = [Strip; 2];
+type PatchPair = [PartPair; 2];
 
 /// Where a net is at most C0 along each axis, with the ends.
 pub fn creases(net: &Net) -> [Vec<f64>; 2] {
@@ -64,12 +64,12 @@ pub fn creases(net: &Net) -> [Vec<f64>; 2] {
 }
 
 impl NetAngle<'_> {
-    /// One piece for each strip along `axis`.
-    pub fn profile(&self, strips: &[Vec<Strip>; 2], axis: usize) -> Distance {
-        let mut result = Distance::of_pieces(strips[axis].len());
-        let cells = || (0..strips[0].len()).flat_map(|i| (0..strips[1].len()).map(move |j| [i, j]));
-        for (cell, upper) in cells().zip(self.on_cells(cells().map(|[i, j]| [strips[0][i], strips[1][j]]))) {
-            let [part, _] = strips[axis][cell[axis]];
+    /// One piece for each part along `axis`.
+    pub fn profile(&self, pairs: &[Vec<PartPair>; 2], axis: usize) -> Distance {
+        let mut result = Distance::of_pieces(pairs[axis].len());
+        let cells = || (0..pairs[0].len()).flat_map(|i| (0..pairs[1].len()).map(move |j| [i, j]));
+        for (cell, upper) in cells().zip(self.on_cells(cells().map(|[i, j]| [pairs[0][i], pairs[1][j]]))) {
+            let [part, _] = pairs[axis][cell[axis]];
             result.record(cell[axis], PieceDistance { upper, floor: 0.0 }, between(part.start, part.end, 0.5));
         }
         result
@@ -92,19 +92,20 @@ impl NetAngle<'_> {
         })
     }
 
-    /// Knots that nearly coincide leave a strip too thin to have a normal in doubles. A bound on a wider part of the
+    /// Knots that nearly coincide leave a part too thin to have a normal in doubles. A bound on a wider part of the
     /// same two polynomials holds for it too.
-    fn widened(&self, strip: Strip, axis: usize) -> Strip {
-        let margins = [0, 1].map(|net| THINNEST * self.nets[net].knots[axis].width(strip[net].span));
+    fn widened(&self, pair: PartPair, axis: usize) -> PartPair {
+        let margins = [0, 1].map(|net| THINNEST * self.nets[net].knots[axis].width(pair[net].span));
         let margin = margins[0].min(margins[1]);
-        let is_thin = strip.iter().any(|part| part.end - part.start < margin);
-        strip.map(|part| if is_thin { SpanPart::new(part.span, part.start - margin, part.end + margin) } else { part })
+        let is_thin = pair.iter().any(|part| part.end - part.start < margin);
+        pair.map(|part| if is_thin { SpanPart::new(part.span, part.start - margin, part.end + margin) } else { part })
     }
 
     /// The two patches, and the largest distance of their control points from their origin.
-    fn patches(&self, [u, v]: PatchPair) -> ([Patch; 2], f64) {
+    fn patches(&self, [u, v]: PatchPair) -> ([BezierPatch; 2], f64) {
         let origin = self.nets[0].node(0, u[0].span, v[0].span).point;
-        let [(first, own), (second, other)] = [0, 1].map(|net| Patch::of(self.nets[net], [u[net], v[net]], origin));
+        let [(first, own), (second, other)] =
+            [0, 1].map(|net| BezierPatch::of(self.nets[net], [u[net], v[net]], origin));
         ([first, second], own.max(other))
     }
 
@@ -196,7 +197,7 @@ impl NetAngle<'_> {
     }
 
     /// On a cell that is thinner than the reach, nine places stand for all. `source` is the source's patch on it.
-    fn excused_all_over(&self, cell: PatchPair, source: &Patch) -> f64 {
+    fn excused_all_over(&self, cell: PatchPair, source: &BezierPatch) -> f64 {
         if source.thickness() >= self.reach {
             return 0.0;
         }

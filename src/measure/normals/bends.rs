@@ -1,10 +1,10 @@
-//! Where a surface cannot be held to its source's normal. The rules are those of [`crate::measure::tangents::bends`], along the two
-//! parameter lines through a place.
+//! Where a surface cannot be held to its source's normal. The rules are those of [`crate::measure::tangents::bends`],
+//! along the two parameter lines through a place.
 //!
 //! The lines are walked in steps, since the speed at the place says little of how far the reach goes: at a hairpin or a
-//! short handle it is all but zero. A bend that the steps miss excuses nothing. A corner whose two sides are in line has
-//! no normal, but lies on no line through the places beside it. It is within the reach if the ways to both sides together
-//! are.
+//! short handle it is all but zero. A bend that the steps miss excuses nothing. A corner whose two sides are in line
+//! has no normal, but lies on no line through the places beside it. It is within the reach if the ways to both sides
+//! together are.
 
 use crate::limits::MAX_DEGREE;
 use crate::math::{Linear, Vector, between, worse};

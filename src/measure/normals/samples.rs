@@ -1,11 +1,11 @@
 //! Samples of the angle between the normals of two nets, on a grid over a part of one patch of each.
 //!
-//! Every cell of a fit may need them, so the basis is kept for each strip, and four samples along u share the lanes.
+//! Every cell of a fit may need them, so the basis is kept for each part, and four samples along u share the lanes.
 
 use crate::math::Vector;
 use crate::math::lanes::{Kernel, Lanes, dispatch};
 use crate::math::series::chebyshev::ChebyshevGrid;
-use crate::measure::series::patch::{SpanPart, Strip};
+use crate::measure::series::patch::{PartPair, SpanPart};
 use crate::progress;
 use crate::spline::Knots;
 use crate::spline::basis::{self, NO_BASIS_VALUES};
@@ -73,7 +73,8 @@ struct NetSamples<'a> {
     axes: [AxisSamples<'a>; 2],
     /// Those of one patch, about its first and in units of their extent; the last coordinate is the weight.
     points: Vec<Vector>,
-    /// For each four samples along u, the control points of the lines along v; and the part and the span that gave them.
+    /// For each four samples along u, the control points of the lines along v; and the part and the span that gave
+    /// them.
     lines: Vec<LinePoint>,
     lines_of: Option<(PartKey, usize)>,
     /// For each four samples along u and each along v, three coordinates.
@@ -152,7 +153,7 @@ impl<'a> NormalSamples<'a> {
 
     /// Samples a cell, and returns the largest square of the tangent of the angle. That is infinite from a right angle
     /// on, and where a normal is missing.
-    pub fn sample(&mut self, [u, v]: [Strip; 2]) -> f64 {
+    pub fn sample(&mut self, [u, v]: [PartPair; 2]) -> f64 {
         (0..2).for_each(|net| self.nets[net].sample([u[net], v[net]], &self.shares));
         let normals = self.nets.each_ref().map(|net| &net.normals[..]);
         dispatch(SquareTangents { normals, squares: &mut self.squares })

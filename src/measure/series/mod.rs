@@ -2,6 +2,6 @@
 
 pub mod composed;
 pub mod curve;
-pub mod overlay;
 pub mod patch;
+pub mod refinement;
 pub mod surface;

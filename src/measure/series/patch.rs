@@ -25,29 +25,29 @@ impl SpanPart {
 }
 
 /// The parts of the two nets that correspond, along one axis.
-pub type Strip = [SpanPart; 2];
+pub type PartPair = [SpanPart; 2];
 
 /// Equal parameters correspond.
-pub fn common_strips(first: &Knots, second: &Knots) -> Vec<Strip> {
+pub fn common_parts(first: &Knots, second: &Knots) -> Vec<PartPair> {
     overlaps(first.inside(), second.inside())
         .map(|overlap| overlap.indices.map(|span| SpanPart::new(span, overlap.start, overlap.end)))
         .collect()
 }
 
 /// Spans correspond in their order, wherever they lie.
-pub fn paired_strips(first: &Knots, second: &Knots) -> Vec<Strip> {
+pub fn paired_spans(first: &Knots, second: &Knots) -> Vec<PartPair> {
     let part = |(span, start, end)| SpanPart::new(span, start, end);
     first.spans().zip(second.spans()).map(|(a, b)| [part(a), part(b)]).collect()
 }
 
 /// A rational Bézier patch.
 #[derive(Clone)]
-pub struct Patch {
+pub struct BezierPatch {
     pub size: [usize; 2],
     pub points: Vec<Weighted>,
 }
 
-impl Patch {
+impl BezierPatch {
     /// A part of a net about `origin`, and the largest distance of its control points from there.
     pub fn of(net: &Net, parts: [SpanPart; 2], origin: Vector) -> (Self, f64) {
         progress::beat(

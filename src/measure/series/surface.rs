@@ -1,18 +1,18 @@
-//! Nets as sheets, each cell with a proven error; and sheets as nets.
+//! Nets as tensor series, each cell with a proven error; and tensor series as nets.
 //!
 //! A patch N / W with weights is replaced by its interpolant q. The error of that is (N - q W) / W. The numerator is a
 //! polynomial, and so is at most its largest value on a grid of its own degree times the grid's Lebesgue constants. The
-//! denominator is at least the least weight of the Bézier form. A strip whose cells err too much gets more terms, and
-//! then is halved.
+//! denominator is at least the least weight of the Bézier form. An interval whose cells err too much gets more terms,
+//! and then is halved.
 
-use super::patch::{Patch, SpanPart};
+use super::patch::{BezierPatch, SpanPart};
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_PIECES, check_count};
 use crate::math::rows::{BothWays, Factors};
 use crate::math::series::chebyshev::{ChebyshevGrid, bernstein_table, bound};
 use crate::math::series::matrices::{from_nodes, to_bernstein, to_nodes};
 use crate::math::series::quotient::indivisible;
-use crate::math::series::sheet::{Sheet, Strips, check_sheet};
+use crate::math::series::tensor::{Intervals, TensorSeries, check_terms};
 use crate::math::{EPS, LEAST_NORM, Linear, ROUNDED_UP, Vector, between, worse};
 use crate::measure::distance::proxy::spline_rounding;
 use crate::progress;
@@ -22,10 +22,10 @@ use crate::spline::{Knots, Node};
 
 /// The degrees tried in turn along a parameter that the weights vary with: at least these, and so many above the net's.
 const DEGREES: [(usize, usize); 2] = [(11, 2), (16, 6)];
-/// Strips start so narrow that the weights along no line of the net differ by more than this within one. Both the terms
-/// that a quotient needs and its rounding go with that ratio.
+/// Intervals start so narrow that the weights along no line of the net differ by more than this within one. Both the
+/// terms that a quotient needs and its rounding go with that ratio.
 const MOST_WEIGHT_RATIO: f64 = 3.0;
-/// Each round doubles the digits of the strips that need it, or nearly.
+/// Each round doubles the digits of the intervals that need it, or nearly.
 const MAX_ROUNDS: usize = 8;
 /// Only weights that differ by many orders within a patch, along both parameters, take more cells than these.
 const CELLS_PER_PATCH: usize = 64;
@@ -34,7 +34,7 @@ const SPARE_CELLS: usize = 16_000;
 const BLAMED_SHARE: f64 = 0.1;
 
 #[derive(Clone, Copy)]
-struct NetStrip {
+struct NetInterval {
     part: SpanPart,
     /// Its place in [`DEGREES`].
     level: usize,
@@ -51,7 +51,7 @@ pub struct PatchSeries {
 
 impl PatchSeries {
     /// Gives the rounding in both, as a share of the largest control point and of 1; and a lower bound on the weight.
-    pub fn set(&mut self, patch: &Patch, is_rational: bool, work: &mut BothWays) -> (f64, f64) {
+    pub fn set(&mut self, patch: &BezierPatch, is_rational: bool, work: &mut BothWays) -> (f64, f64) {
         let degrees = patch.size.map(|size| size - 1);
         let tables = degrees.map(bernstein_table);
         let to_series = [0, 1].map(|axis| Factors::new(&tables[axis], patch.size[axis]));
@@ -87,8 +87,9 @@ struct CellError {
 }
 
 impl CellSeries {
-    /// Leaves the series of the patch in `quotient`, with `sizes` terms. Its control points are within `radius` of zero.
-    fn expand(&mut self, patch: &Patch, radius: f64, sizes: [usize; 2], is_rational: bool) -> CellError {
+    /// Leaves the series of the patch in `quotient`, with `sizes` terms. Its control points are within `radius` of
+    /// zero.
+    fn expand(&mut self, patch: &BezierPatch, radius: f64, sizes: [usize; 2], is_rational: bool) -> CellError {
         let degrees = patch.size.map(|size| size - 1);
         let (rounding, least) = self.patch.set(patch, is_rational, &mut self.work);
         if !is_rational {
@@ -137,10 +138,10 @@ fn weights_vary_along(net: &Net, axis: usize) -> bool {
 }
 
 /// The spans along an axis, halved until their weights are alike if those vary.
-fn first_strips(net: &Net, axis: usize, weights_vary: bool) -> Result<Vec<NetStrip>> {
+fn first_intervals(net: &Net, axis: usize, weights_vary: bool) -> Result<Vec<NetInterval>> {
     let knots = &net.knots[axis];
     let mut weights = vec![0.0; knots.degree() + 1];
-    let mut strips = Vec::new();
+    let mut intervals = Vec::new();
     for (span, start, end) in knots.spans() {
         let mut pending = vec![(start, end)];
         while let Some((low, high)) = pending.pop() {
@@ -155,30 +156,33 @@ fn first_strips(net: &Net, axis: usize, weights_vary: bool) -> Result<Vec<NetStr
             if weights_vary && !indivisible(low, high) && (0..net.counts()[1 - axis]).any(&mut is_uneven) {
                 pending.extend([(between(low, high, 0.5), high), (low, between(low, high, 0.5))]);
             } else {
-                strips.push(NetStrip { part: SpanPart::new(span, low, high), level: 0 });
+                intervals.push(NetInterval { part: SpanPart::new(span, low, high), level: 0 });
             }
         }
-        check_count("the count of strips that the weights need", strips.len(), MAX_PIECES)?;
+        check_count("the count of intervals that the weights need", intervals.len(), MAX_PIECES)?;
     }
-    Ok(strips)
+    Ok(intervals)
 }
 
 /// The net within `target`, as far as rounding allows. Every knot is a break. Along each axis, the first and the last
-/// strip are resolved to `end_targets`, for the sake of their slopes.
-pub fn sheet_of_net(net: &Net, target: f64, end_targets: [f64; 2]) -> Result<Sheet> {
+/// interval are resolved to `end_targets`, for the sake of their slopes.
+pub fn series_of_net(net: &Net, target: f64, end_targets: [f64; 2]) -> Result<TensorSeries> {
     let varies = [0, 1].map(|axis| weights_vary_along(net, axis));
     let is_rational = varies.contains(&true);
-    let size = |axis: usize, strip: &NetStrip| {
-        let (least, more) = if varies[axis] { DEGREES[strip.level] } else { (0, 0) };
+    let size = |axis: usize, interval: &NetInterval| {
+        let (least, more) = if varies[axis] { DEGREES[interval.level] } else { (0, 0) };
         least.max(net.knots[axis].degree() + more) + 1
     };
-    let mut plan = [first_strips(net, 0, varies[0])?, first_strips(net, 1, varies[1])?];
+    let mut plan = [first_intervals(net, 0, varies[0])?, first_intervals(net, 1, varies[1])?];
     let patches: usize = net.knots.iter().map(|knots| knots.spans().count()).product();
-    let mut series = CellSeries::default();
+    let mut work = CellSeries::default();
     let mut rounds = 0;
     loop {
-        let strips = |axis: usize| {
-            Strips::new(plan[axis][0].part.start, plan[axis].iter().map(|strip| (strip.part.end, size(axis, strip))))
+        let intervals = |axis: usize| {
+            Intervals::new(
+                plan[axis][0].part.start,
+                plan[axis].iter().map(|interval| (interval.part.end, size(axis, interval))),
+            )
         };
         let most = CELLS_PER_PATCH * patches + SPARE_CELLS;
         ensure!(
@@ -186,18 +190,18 @@ pub fn sheet_of_net(net: &Net, target: f64, end_targets: [f64; 2]) -> Result<She
             Limit,
             "the weights differ so much that the surface takes more than the limit of {most} pieces"
         );
-        let mut sheet = Sheet::zero([0, 1].map(strips), net.nodes[0].point)?;
-        let mut blamed = plan.each_ref().map(|strips| vec![false; strips.len()]);
-        for (index, cell) in sheet.cells().enumerate() {
+        let mut series = TensorSeries::zero([0, 1].map(intervals), net.nodes[0].point)?;
+        let mut blamed = plan.each_ref().map(|intervals| vec![false; intervals.len()]);
+        for (index, cell) in series.cells().enumerate() {
             progress::check()?;
             let parts = [0, 1].map(|axis| plan[axis][cell[axis]].part);
-            let sizes = sheet.ranges(cell).map(|range| range.len());
+            let sizes = series.ranges(cell).map(|range| range.len());
             let origin = net.node(0, parts[0].span, parts[1].span).point;
-            let (patch, radius) = Patch::of(net, parts, origin);
-            let CellError { error, causes } = series.expand(&patch, radius + LEAST_NORM, sizes, is_rational);
-            series.quotient[0] += origin - sheet.origin;
-            sheet.errors[index] = error + EPS * (series.quotient[0].norm() + (origin - sheet.origin).norm());
-            sheet.set_cell(cell, &series.quotient, sizes[1]);
+            let (patch, radius) = BezierPatch::of(net, parts, origin);
+            let CellError { error, causes } = work.expand(&patch, radius + LEAST_NORM, sizes, is_rational);
+            work.quotient[0] += origin - series.origin;
+            series.errors[index] = error + EPS * (work.quotient[0].norm() + (origin - series.origin).norm());
+            series.set_cell(cell, &work.quotient, sizes[1]);
             let causes = [0, 1].map(|axis| if varies[axis] { causes[axis] } else { 0.0 });
             for axis in 0..2 {
                 let is_end = cell[axis] == 0 || cell[axis] + 1 == plan[axis].len();
@@ -209,14 +213,15 @@ pub fn sheet_of_net(net: &Net, target: f64, end_targets: [f64; 2]) -> Result<She
         }
         rounds += 1;
         if rounds == MAX_ROUNDS || !blamed.iter().flatten().any(|&is_blamed| is_blamed) {
-            return Ok(sheet);
+            return Ok(series);
         }
-        plan = [0, 1]
-            .map(|axis| plan[axis].iter().zip(&blamed[axis]).flat_map(|(strip, &is)| strip.refined(is)).collect());
+        plan = [0, 1].map(|axis| {
+            plan[axis].iter().zip(&blamed[axis]).flat_map(|(interval, &is)| interval.refined(is)).collect()
+        });
     }
 }
 
-impl NetStrip {
+impl NetInterval {
     fn refined(self, is_blamed: bool) -> Vec<Self> {
         let SpanPart { span, start, end, .. } = self.part;
         let middle = between(start, end, 0.5);
@@ -230,17 +235,17 @@ impl NetStrip {
     }
 }
 
-/// One Bézier patch for each cell, less the sheet's origin. Rounding is not counted.
-pub fn net_of_sheet(sheet: &Sheet) -> Result<Net> {
-    let sizes = sheet.strips.each_ref().map(|strips| strips.most_terms().max(2));
-    let counts = [0, 1].map(|axis| sizes[axis] * sheet.strips[axis].len());
-    check_sheet(counts)?;
+/// One Bézier patch for each cell, less the tensor series's origin. Rounding is not counted.
+pub fn net_of_series(series: &TensorSeries) -> Result<Net> {
+    let sizes = series.intervals.each_ref().map(|intervals| intervals.most_terms().max(2));
+    let counts = [0, 1].map(|axis| sizes[axis] * series.intervals[axis].len());
+    check_terms(counts)?;
     let mut nodes = vec![Node::default(); counts[0] * counts[1]];
     let mut work = BothWays::default();
     let [mut block, mut points] = [const { Vec::new() }; 2];
-    for cell in sheet.cells() {
-        sheet.terms.block(sheet.ranges(cell), &mut block);
-        let width = sheet.strips[1].terms(cell[1]).len();
+    for cell in series.cells() {
+        series.terms.block(series.ranges(cell), &mut block);
+        let width = series.intervals[1].terms(cell[1]).len();
         work.apply(sizes.map(|size| to_bernstein(size - 1)), sizes, &block, width, &mut points);
         for (index, &point) in points.iter().enumerate() {
             let row = cell[0] * sizes[0] + index / sizes[1];
@@ -248,7 +253,7 @@ pub fn net_of_sheet(sheet: &Sheet) -> Result<Net> {
         }
     }
     let knots = |axis: usize| {
-        let breaks = sheet.strips[axis].breaks.iter();
+        let breaks = series.intervals[axis].breaks.iter();
         Knots::trusted(sizes[axis] - 1, breaks.flat_map(|&t| std::iter::repeat_n(t, sizes[axis])).collect())
     };
     Ok(Net { knots: [0, 1].map(knots), nodes })

@@ -1,12 +1,12 @@
 //! The merge of surfaces as a job.
 
-use super::grid::{TileGrid, arrange};
+use super::composite::Composite;
+use super::grid::{PatchGrid, arrange};
 use super::junctions::{CutFaces, cut_at_junctions, joined_placements};
 use super::local::SurfaceMerge;
-use super::patchwork::Patchwork;
+use super::patches::{Patch, Patches};
 use super::refit;
 use super::sides::Sides;
-use super::tiles::{Tile, Tiles};
 use crate::error::{Error, Result, ensure};
 use crate::fit::Normals;
 use crate::job::{Attempt, Job, Outcome};
@@ -23,21 +23,21 @@ pub fn merge_surfaces(surfaces: &[Surface], tolerance: f64, options: &MergeOptio
         let count = surfaces.iter().map(|surface| surface.count()[0] * surface.count()[1]).sum();
         check_size("the count of all control points", count)?;
         ensure_room_to_work(count, surfaces.iter().flat_map(Surface::degree).max().unwrap_or(1))?;
-        let clamped = surfaces.iter().map(Tile::clamped).collect::<Result<Vec<_>>>()?;
-        let (grid, CutFaces { tiles: clamped, owners }) = in_a_grid(&clamped, dim, tolerance)?;
+        let clamped = surfaces.iter().map(Patch::clamped).collect::<Result<Vec<_>>>()?;
+        let (grid, CutFaces { patches: clamped, owners }) = in_a_grid(&clamped, dim, tolerance)?;
         ensure!(!options.periodic || grid.rings.contains(&true), Gap, "periodic is set, but the surfaces form no ring");
 
         let counts = [grid.places.len(), grid.places[0].len()];
         let turned: Vec<_> = grid.places.iter().flatten().map(|place| place.turn(&clamped[place.index])).collect();
-        let highest = [0, 1].map(|axis| turned.iter().map(|tile| tile.net.knots[axis].degree()).max().unwrap_or(1));
+        let highest = [0, 1].map(|axis| turned.iter().map(|patch| patch.net.knots[axis].degree()).max().unwrap_or(1));
         // Continuity is asked of the directions that have seams.
         let degree = |axis: usize| {
             let continuity = options.continuity.filter(|_| counts[axis] > 1);
             MergeOptions { continuity, ..options.clone() }.degree_for(highest[axis])
         };
         let degrees = [degree(0)?, degree(1)?];
-        let tiles = Tiles::new(turned, counts, dim, [0, 1].map(|axis| degrees[axis].max(highest[axis])))?;
-        let laid_out = LaidOut { grid, tiles, owners, degrees, tolerance, options };
+        let patches = Patches::new(turned, counts, dim, [0, 1].map(|axis| degrees[axis].max(highest[axis])))?;
+        let laid_out = LaidOut { grid, patches, owners, degrees, tolerance, options };
         if options.method == MergeMethod::Exact {
             return laid_out.merge(false, job);
         }
@@ -46,7 +46,7 @@ pub fn merge_surfaces(surfaces: &[Surface], tolerance: f64, options: &MergeOptio
 }
 
 /// Both sides of a sliver lie within the tolerance of its neighbour, so where no grid is found, sides must come nearer.
-fn in_a_grid(faces: &[Tile], dim: usize, tolerance: f64) -> Result<(TileGrid, CutFaces)> {
+fn in_a_grid(faces: &[Patch], dim: usize, tolerance: f64) -> Result<(PatchGrid, CutFaces)> {
     const NEARER: [f64; 3] = [1.0 / 4.0, 1.0 / 16.0, 1.0 / 256.0];
     in_a_grid_within(faces, dim, tolerance).or_else(|error| {
         let is_confused = matches!(error, Error::Argument(_) | Error::Gap(_));
@@ -57,22 +57,22 @@ fn in_a_grid(faces: &[Tile], dim: usize, tolerance: f64) -> Result<(TileGrid, Cu
 
 /// The surfaces as they are if they form a grid, and otherwise cut at their junctions. If that fails too, the first
 /// error stands, since it speaks of the caller's own surfaces.
-fn in_a_grid_within(faces: &[Tile], dim: usize, tolerance: f64) -> Result<(TileGrid, CutFaces)> {
+fn in_a_grid_within(faces: &[Patch], dim: usize, tolerance: f64) -> Result<(PatchGrid, CutFaces)> {
     let sides = Sides::new(faces, dim, tolerance)?;
     let error = match arrange(&sides, faces.len()) {
-        Ok(grid) => return Ok((grid, CutFaces { owners: (0..faces.len()).collect(), tiles: faces.to_vec() })),
+        Ok(grid) => return Ok((grid, CutFaces { owners: (0..faces.len()).collect(), patches: faces.to_vec() })),
         Err(error) => error,
     };
     let Some(cut) = cut_at_junctions(faces, &sides)? else { return Err(error) };
-    let Ok(grid) = arrange(&Sides::new(&cut.tiles, dim, tolerance)?, cut.tiles.len()) else { return Err(error) };
-    let seams: Vec<f64> = (0..=cut.tiles.len()).map(|seam| seam as f64).collect();
+    let Ok(grid) = arrange(&Sides::new(&cut.patches, dim, tolerance)?, cut.patches.len()) else { return Err(error) };
+    let seams: Vec<f64> = (0..=cut.patches.len()).map(|seam| seam as f64).collect();
     joined_placements(&placements(&grid, [&seams; 2]), &cut.owners).map(|_| (grid, cut)).ok_or(error)
 }
 
 /// The checked input, in its grid.
 struct LaidOut<'a> {
-    grid: TileGrid,
-    tiles: Tiles,
+    grid: PatchGrid,
+    patches: Patches,
     /// For each piece that has a place in the grid, the surface that it is part of.
     owners: Vec<usize>,
     degrees: [usize; 2],
@@ -84,18 +84,18 @@ impl LaidOut<'_> {
     /// Unless it `is_careful`, this is the paper's method and no more.
     fn merge(&self, is_careful: bool, job: &mut Job) -> Result<Attempt<Merged<Surface>>> {
         let Self { tolerance, options, .. } = *self;
-        let dim = self.tiles.dim;
+        let dim = self.patches.dim;
         let keeps_shape = is_careful && options.keeps_shape(tolerance);
-        let size = self.tiles.all.iter().map(|tile| tile.net.extent()).fold(0.0, f64::max);
+        let size = self.patches.all.iter().map(|patch| patch.net.extent()).fold(0.0, f64::max);
         let normals = Normals::of(options.angle_tolerance, tolerance, dim, size, keeps_shape)?;
-        let patchwork =
-            Patchwork::new(self.tiles.clone(), tolerance, normals, is_careful, self.grid.rings, options, job)?;
+        let composite =
+            Composite::new(self.patches.clone(), tolerance, normals, is_careful, self.grid.rings, options, job)?;
 
         let merge = SurfaceMerge {
-            patchwork: &patchwork,
+            composite: &composite,
             dim,
-            tolerance: tolerance - patchwork.error,
-            normals: normals.map(|normals| normals.with_tolerance(normals.tolerance - patchwork.angle)),
+            tolerance: tolerance - composite.error,
+            normals: normals.map(|normals| normals.with_tolerance(normals.tolerance - composite.angle)),
             keeps_shape,
             rings: self.grid.rings,
             options,
@@ -107,12 +107,12 @@ impl LaidOut<'_> {
         };
         ensure!(joined.distance.upper.is_finite(), Tolerance, "doubles cannot bound the error of the merge");
         joined.distance.report(&mut job.report);
-        job.report.error += patchwork.error;
+        job.report.error += composite.error;
         job.report.certified = true;
         if options.angle_tolerance.is_some() {
-            job.report.angle_error = (joined.angle + patchwork.angle).min(std::f64::consts::PI);
+            job.report.angle_error = (joined.angle + composite.angle).min(std::f64::consts::PI);
         }
-        let seams = patchwork.seams.each_ref().map(|seams| &seams.parameters[..]);
+        let seams = composite.seams.each_ref().map(|seams| &seams.parameters[..]);
         let placements =
             joined_placements(&placements(&self.grid, seams), &self.owners).expect("the grid was checked for this");
         let value = Merged { shape: joined.net.to_surface(dim)?, placements };
@@ -120,7 +120,7 @@ impl LaidOut<'_> {
     }
 }
 
-fn placements(grid: &TileGrid, [us, vs]: [&[f64]; 2]) -> Vec<Placement> {
+fn placements(grid: &PatchGrid, [us, vs]: [&[f64]; 2]) -> Vec<Placement> {
     let mut placements = vec![Placement::default(); grid.places.len() * grid.places[0].len()];
     for (i, row) in grid.places.iter().enumerate() {
         for (j, place) in row.iter().enumerate() {

@@ -1,8 +1,8 @@
 //! Faces that meet in a T. Wherever a corner lies inside another face's side, that face is cut right across, and so on
 //! from the far end of the cut. What is left is a grid.
 
+use super::patches::Patch;
 use super::sides::Sides;
-use super::tiles::Tile;
 use crate::error::Result;
 use crate::limits::{MAX_MERGED, check_count};
 use crate::math::{Linear, Vector};
@@ -16,16 +16,16 @@ const CUTS_PER_FACE: usize = 64;
 
 /// The faces' pieces, in the order of the faces.
 pub struct CutFaces {
-    pub tiles: Vec<Tile>,
+    pub patches: Vec<Patch>,
     /// The face of each.
     pub owners: Vec<usize>,
 }
 
 /// None if no corner lies inside a side.
-pub fn cut_at_junctions(faces: &[Tile], sides: &Sides) -> Result<Option<CutFaces>> {
+pub fn cut_at_junctions(faces: &[Patch], sides: &Sides) -> Result<Option<CutFaces>> {
     let tree = BoxTree::of_boxes(&(0..4 * faces.len()).map(|side| sides.bounds(side)).collect::<Vec<_>>());
     // For each face and axis, the rising parameters of its cuts and its two ends.
-    let ends = |face: &Tile| face.net.knots.each_ref().map(|knots| <[f64; 2]>::from(knots.domain()).to_vec());
+    let ends = |face: &Patch| face.net.knots.each_ref().map(|knots| <[f64; 2]>::from(knots.domain()).to_vec());
     let mut cuts: Vec<_> = faces.iter().map(ends).collect();
     let mut corners: Vec<(usize, Vector)> = (0..faces.len())
         .flat_map(|face| (0..2).flat_map(move |end| sides.curve(4 * face + end).ends().map(|corner| (face, corner))))
@@ -60,16 +60,16 @@ pub fn cut_at_junctions(faces: &[Tile], sides: &Sides) -> Result<Option<CutFaces
     }
     let pieces = cuts.iter().map(|[us, vs]| (us.len() - 1) * (vs.len() - 1)).sum();
     check_count("the count of the pieces that the junctions cut the surfaces into", pieces, MAX_MERGED)?;
-    let mut result = CutFaces { tiles: Vec::with_capacity(pieces), owners: Vec::with_capacity(pieces) };
+    let mut result = CutFaces { patches: Vec::with_capacity(pieces), owners: Vec::with_capacity(pieces) };
     let mut size = 0;
     for (owner, (face, [us, vs])) in faces.iter().zip(&cuts).enumerate() {
         for u in us.windows(2) {
             let band = face.part(0, (u[0], u[1]))?;
             for v in vs.windows(2) {
-                let tile = band.part(1, (v[0], v[1]))?;
-                size += tile.net.nodes.len();
+                let patch = band.part(1, (v[0], v[1]))?;
+                size += patch.net.nodes.len();
                 check_size("the size of the merged net", size)?;
-                result.tiles.push(tile);
+                result.patches.push(patch);
                 result.owners.push(owner);
             }
         }

@@ -1,13 +1,13 @@
 //! The local and the exact method for surfaces: the seams across u are joined, and then those across v.
 
-use super::patchwork::Patchwork;
+use super::composite::Composite;
 use crate::error::{Result, fail};
 use crate::fit::Normals;
 use crate::job::Job;
 use crate::math::{Linear, worse};
 use crate::measure::distance::net::net_distance;
 use crate::measure::distance::profile::{Distance, ErrorProfile};
-use crate::measure::series::patch::common_strips;
+use crate::measure::series::patch::common_parts;
 use crate::merge::joints::{Joining, JointKind, ShapeRules};
 use crate::merge::options::MergeOptions;
 use crate::spline::net::Net;
@@ -18,11 +18,11 @@ const FIRST_SHARE: f64 = 0.55;
 /// If next to nothing is left, the second still works to this share, for the sake of `keep_best`.
 const LEAST_SHARE: f64 = 1.0 / 64.0;
 
-/// A patchwork that is to become one surface.
+/// A composite surface that is to become one surface.
 pub struct SurfaceMerge<'a> {
-    pub patchwork: &'a Patchwork,
+    pub composite: &'a Composite,
     pub dim: usize,
-    /// What the patchwork has left of the tolerance.
+    /// What the composite surface has left of the tolerance.
     pub tolerance: f64,
     /// With what it has left of theirs.
     pub normals: Option<Normals>,
@@ -32,7 +32,7 @@ pub struct SurfaceMerge<'a> {
     pub options: &'a MergeOptions,
 }
 
-/// A net without breaks, and its distance from the patchwork.
+/// A net without breaks, and its distance from the composite surface.
 pub struct Joined {
     pub net: Net,
     pub distance: Distance,
@@ -40,15 +40,15 @@ pub struct Joined {
     pub angle: f64,
 }
 
-/// The distance between two nets at equal parameters, strip by strip along an axis.
+/// The distance between two nets at equal parameters, part by part along an axis.
 pub fn measure(net: &Net, original: &Net, axis: usize, tolerance: f64) -> Result<ErrorProfile> {
     let is_valid = |node: &Node| node.point.is_finite() && node.weight > 0.0;
     if let Some(Node { point, weight }) = net.nodes.iter().find(|node| !is_valid(node)) {
         fail!(Limit, "doubles cannot hold the result: it has the point {:?} with weight {weight}", point.0);
     }
-    let strips = [0, 1].map(|axis| common_strips(&net.knots[axis], &original.knots[axis]));
-    let breaks = strips[axis].iter().map(|[own, _]| own.start).chain([net.knots[axis].domain().1]).collect();
-    Ok(ErrorProfile { distance: net_distance([net, original], &strips, axis, tolerance), breaks })
+    let pairs = [0, 1].map(|axis| common_parts(&net.knots[axis], &original.knots[axis]));
+    let breaks = pairs[axis].iter().map(|[own, _]| own.start).chain([net.knots[axis].domain().1]).collect();
+    Ok(ErrorProfile { distance: net_distance([net, original], &pairs, axis, tolerance), breaks })
 }
 
 impl SurfaceMerge<'_> {
@@ -69,7 +69,7 @@ impl SurfaceMerge<'_> {
 
     /// Whether the first and the last line across an axis can be made one.
     pub fn closes(&self, axis: usize) -> bool {
-        let net = &self.patchwork.net;
+        let net = &self.composite.net;
         let is_near = |(a, b): (Node, Node)| (a.point - b.point).norm() <= self.tolerance / 2.0;
         let meet = || net.line(1 - axis, 0).into_iter().zip(net.line(1 - axis, net.counts()[axis] - 1)).all(is_near);
         self.rings[axis] && (self.options.periodic || meet())
@@ -77,10 +77,10 @@ impl SurfaceMerge<'_> {
 
     /// The second direction is measured against the result of the first, so their errors add.
     pub fn local(&self, job: &mut Job) -> Result<Joined> {
-        let mut net = self.patchwork.net.clone();
+        let mut net = self.composite.net.clone();
         let mut total = Distance::default();
         let mut angle = 0.0;
-        let axes: Vec<_> = (0..2).filter(|&axis| self.patchwork.seams[axis].creases.len() > 1).collect();
+        let axes: Vec<_> = (0..2).filter(|&axis| self.composite.seams[axis].creases.len() > 1).collect();
         for (done, &axis) in axes.iter().enumerate() {
             let share = if done + 1 < axes.len() { FIRST_SHARE } else { 1.0 };
             let tolerance = ((self.tolerance - total.upper) * share).max(LEAST_SHARE * self.tolerance);
@@ -91,13 +91,13 @@ impl SurfaceMerge<'_> {
             let kind = |(index, &is_crease): (usize, &bool)| {
                 if is_crease || (index == 0 && !self.options.periodic) { JointKind::Corner } else { JointKind::Smooth }
             };
-            let kinds: Vec<_> = self.patchwork.seams[axis].creases.iter().enumerate().map(kind).collect();
+            let kinds: Vec<_> = self.composite.seams[axis].creases.iter().enumerate().map(kind).collect();
             let verifier = |joined: Net| {
                 let profile = measure(&joined, &net, axis, tolerance)?;
                 let mut excesses: Vec<_> = profile.excesses(tolerance, true).collect();
                 let mut angle = 0.0;
                 if let Some(normals) = normals {
-                    let profile = normals.profile_or_miss(&joined, &net, axis, self.patchwork.blur);
+                    let profile = normals.profile_or_miss(&joined, &net, axis, self.composite.blur);
                     excesses.extend(profile.excesses(normals.tolerance, normals.is_required));
                     angle = profile.distance.upper;
                 }
@@ -107,7 +107,7 @@ impl SurfaceMerge<'_> {
             let joining = Joining { broken: &net, axis, kinds: &kinds, shape, closed, options: self.options };
             let mut joined = joining.run(tolerance, verifier, job)?;
             if let Some(normals) = normals {
-                joined.angle = normals.bound_of_miss(joined.angle, [&joined.net, &net], axis, self.patchwork.blur);
+                joined.angle = normals.bound_of_miss(joined.angle, [&joined.net, &net], axis, self.composite.blur);
             }
             net = joined.net;
             angle += joined.angle;
@@ -118,7 +118,7 @@ impl SurfaceMerge<'_> {
             }
         }
         if let Some(normals) = self.normals.filter(|_| axes.is_empty()) {
-            angle = normals.profile(&net, &net, 0, self.patchwork.blur).distance.upper;
+            angle = normals.profile(&net, &net, 0, self.composite.blur).distance.upper;
         }
         Ok(Joined { net, distance: total, angle })
     }

@@ -1,4 +1,5 @@
-//! A lean polynomial surface for a patchwork: the tensor-product fit, with its creases kept and its other seams smoothed.
+//! A lean polynomial form of a composite surface: the tensor-product fit, with its creases kept and its other seams
+//! smoothed.
 
 use super::local::{Joined, SurfaceMerge};
 use crate::error::Result;
@@ -10,7 +11,7 @@ use crate::source::{Breakpoint, SurfaceDemand, SurfaceProxy};
 use crate::spline::Knots;
 
 fn fitted(merge: &SurfaceMerge, degrees: [usize; 2], job: &mut Job) -> Result<Joined> {
-    let SurfaceMerge { patchwork, options, tolerance, normals, .. } = *merge;
+    let SurfaceMerge { composite, options, tolerance, normals, .. } = *merge;
     let axes = [0, 1].map(|axis| {
         let periodic = options.periodic && merge.rings[axis];
         let keeps_slopes = merge.keeps_shape && !options.free_ends && !periodic && degrees[axis] > 1;
@@ -20,18 +21,18 @@ fn fitted(merge: &SurfaceMerge, degrees: [usize; 2], job: &mut Job) -> Result<Jo
         finest_at_ends: axes.each_ref().map(|axis| axis.keeps_slopes),
         ..SurfaceDemand::new(tolerance, normals.is_some_and(|normals| normals.is_required))
     };
-    let mut source = SurfaceProxy::of_net(patchwork.net.clone(), merge.dim, demand)?;
+    let mut source = SurfaceProxy::of_net(composite.net.clone(), merge.dim, demand)?;
     for (axis, breakpoints) in source.breakpoints.iter_mut().enumerate() {
         breakpoints.insert(0, Breakpoint::new(0, 0));
         let seams = breakpoints.iter_mut().filter(|breakpoint| breakpoint.lowest == 0);
-        for (seam, &is_crease) in seams.zip(&patchwork.seams[axis].creases) {
+        for (seam, &is_crease) in seams.zip(&composite.seams[axis].creases) {
             let continuity = if is_crease { 0 } else { options.smoothness(degrees[axis]) };
             *seam =
                 Breakpoint { certain: is_crease, continuity, ..Breakpoint::new(seam.piece, usize::from(is_crease)) };
         }
     }
     let request =
-        TensorRequest { axes, tolerance, normals, blur: patchwork.blur, effort: options.effort, most_points: None };
+        TensorRequest { axes, tolerance, normals, blur: composite.blur, effort: options.effort, most_points: None };
     let fitted = fit_tensor(source, &request, job)?;
     let distance = Distance { upper: fitted.error, parameter: fitted.place[0], ..Distance::default() };
     Ok(Joined { net: fitted.net, distance, angle: fitted.angle })
@@ -41,7 +42,7 @@ pub fn run(merge: &SurfaceMerge, degrees: [usize; 2], job: &mut Job) -> Result<J
     let best = fitted(merge, degrees, job)?;
 
     // Surfaces that already have the form asked for may need no more than their seams mended.
-    let original = &merge.patchwork.net;
+    let original = &merge.composite.net;
     if !original.is_rational() && original.knots.each_ref().map(Knots::degree) == degrees {
         let options = &MergeOptions { method: MergeMethod::Local, ..merge.options.clone() };
         let breaks = job.report.breaks;

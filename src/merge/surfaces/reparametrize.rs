@@ -1,10 +1,10 @@
-//! Changes a tile's parameter along a seam, so that it agrees with its neighbour's.
+//! Changes a patch's parameter along a seam, so that it agrees with its neighbour's.
 //!
 //! A linear rational change is exact; see [`super::skew`]. Any other needs a refit.
 //!
-//! For that, each line of the net is composed with the map and refitted in homogeneous coordinates, about an origin O on the
-//! tile and with the lightest weight 1. Let N and W be the true numerator and denominator, N + dN and W + dW the
-//! refitted ones, and R the tile's extent. The surface S = O + N / W moves by
+//! For that, each line of the net is composed with the map and refitted in homogeneous coordinates, about an origin O
+//! on the patch and with the lightest weight 1. Let N and W be the true numerator and denominator, N + dN and W + dW
+//! the refitted ones, and R the patch's extent. The surface S = O + N / W moves by
 //!
 //! ```text
 //! |dN - (S - O) dW| / (W + dW)  <=  (|dN| + R |dW|) / (the least new weight)
@@ -13,9 +13,9 @@
 //! The weights are fitted as R W, so the numerator is the sum of two fits' errors. Across the lines the surface is a
 //! convex combination, so the worst line bounds it all.
 
+use super::patches::Patch;
 use super::seam_map::{SERIES_SHARE, SeamMap, SeamPair};
 use super::skew::skewed;
-use super::tiles::Tile;
 use crate::error::{Result, ensure};
 use crate::fit::Normals;
 use crate::fit::{FitOptions, fit_on_shared_knots};
@@ -24,7 +24,7 @@ use crate::math::series::roots::{Sample, bracketed_root};
 use crate::math::{EPS, Vector, between, worse};
 use crate::measure::series::composed::compose_series;
 use crate::measure::series::curve::{polynomial_series, series_of};
-use crate::measure::series::patch::{SpanPart, Strip, paired_strips};
+use crate::measure::series::patch::{PartPair, SpanPart, paired_spans};
 use crate::source::Proxy;
 use crate::spline::net::Net;
 use crate::spline::{Curve, Knots, Node, Side};
@@ -35,7 +35,7 @@ const MISMATCH_SHARE: f64 = 0.6;
 const FAR_CLOSER: f64 = 0.1;
 /// The refit's share of the tolerance. More leaves too little for the joint; less makes the net larger.
 const REFIT_SHARE: f64 = 0.15;
-/// Under a tolerance on the angle, the refit is also held to this share of that angle times the tile's size.
+/// Under a tolerance on the angle, the refit is also held to this share of that angle times the patch's size.
 const REFIT_OF_ANGLE: f64 = 1e-4;
 /// The proof of its angle follows the map by chords, which may take this share; it tries so many to a span in turn.
 const ANGLE_SHARE: f64 = 0.2;
@@ -53,21 +53,21 @@ pub struct Agreement {
 }
 
 impl Agreement {
-    /// Reparametrizes the tile along the axis, if its side at the start of the other axis is not close to `reference`
+    /// Reparametrizes the patch along the axis, if its side at the start of the other axis is not close to `reference`
     /// at equal parameters, and a map can bring it closer. Returns whether it did.
-    pub fn reach(&self, reference: &Curve, tile: &mut Tile, tolerance: f64, job: &mut Job) -> Result<bool> {
+    pub fn reach(&self, reference: &Curve, patch: &mut Patch, tolerance: f64, job: &mut Job) -> Result<bool> {
         let side = |net: &Net| net.side(self.dim, 1 - self.axis, 0);
-        let tolerance = tolerance.min(LOOSEST * reference.extent().max(tolerance.min(tile.net.extent())));
-        let pair = SeamPair::new(reference, side(&tile.net), tolerance)?;
+        let tolerance = tolerance.min(LOOSEST * reference.extent().max(tolerance.min(patch.net.extent())));
+        let pair = SeamPair::new(reference, side(&patch.net), tolerance)?;
         let apart = pair.apart(&pair.side)?;
         let is_close = |apart: f64| apart <= MISMATCH_SHARE * tolerance;
         if self.is_careful
-            && let Some(skewed) = skewed(tile, self.axis, pair.skew()?)
+            && let Some(skewed) = skewed(patch, self.axis, pair.skew()?)
             && let left = pair.apart(&side(&skewed.net))?
             && is_close(left)
             && (!is_close(apart) || left <= FAR_CLOSER * apart)
         {
-            *tile = skewed;
+            *patch = skewed;
             return Ok(true);
         }
         if is_close(apart) {
@@ -75,23 +75,23 @@ impl Agreement {
         }
         let Some(map) = pair.map(apart, self.is_careful) else { return Ok(false) };
         let by_angle =
-            self.normals.map_or(f64::INFINITY, |normals| REFIT_OF_ANGLE * normals.tolerance * tile.net.extent());
-        let mut refitted = refit_under(&map, tile, self.dim, self.axis, by_angle.min(REFIT_SHARE * tolerance), job)?;
+            self.normals.map_or(f64::INFINITY, |normals| REFIT_OF_ANGLE * normals.tolerance * patch.net.extent());
+        let mut refitted = refit_under(&map, patch, self.dim, self.axis, by_angle.min(REFIT_SHARE * tolerance), job)?;
         if let Some(normals) = self.normals {
-            refitted.angle += self.angle_under(&map.map, &refitted.net, tile, normals);
+            refitted.angle += self.angle_under(&map.map, &refitted.net, patch, normals);
         }
-        *tile = refitted;
+        *patch = refitted;
         Ok(true)
     }
 
-    /// Bounds the angle between a refit and its tile. Any monotone correspondence will do, so the map's chords serve.
-    fn angle_under(&self, map: &Curve, refitted: &Net, tile: &Tile, normals: Normals) -> f64 {
+    /// Bounds the angle between a refit and its patch. Any monotone correspondence will do, so the map's chords serve.
+    fn angle_under(&self, map: &Curve, refitted: &Net, patch: &Patch, normals: Normals) -> f64 {
         let normals = normals.with_tolerance(ANGLE_SHARE * normals.tolerance);
-        let mut strips = [0, 1].map(|axis| paired_strips(&refitted.knots[axis], &tile.net.knots[axis]));
+        let mut pairs = [0, 1].map(|axis| paired_spans(&refitted.knots[axis], &patch.net.knots[axis]));
         let mut angle = f64::INFINITY;
         for chords in CHORDS {
-            strips[self.axis] = chord_strips(map, &refitted.knots[self.axis], &tile.net.knots[self.axis], chords);
-            angle = normals.between(refitted, &tile.net, &strips, tile.blur);
+            pairs[self.axis] = chord_parts(map, &refitted.knots[self.axis], &patch.net.knots[self.axis], chords);
+            angle = normals.between(refitted, &patch.net, &pairs, patch.blur);
             if angle <= normals.tolerance && (normals.tolerance.is_finite() || chords > CHORDS[1]) {
                 break;
             }
@@ -101,10 +101,10 @@ impl Agreement {
 }
 
 /// Pairs the spans of two knot vectors along the chords of a rising map from the first's parameter to the second's.
-fn chord_strips(map: &Curve, new: &Knots, old: &Knots, chords: usize) -> Vec<Strip> {
+fn chord_parts(map: &Curve, new: &Knots, old: &Knots, chords: usize) -> Vec<PartPair> {
     let (start, end) = old.domain();
     let sites = new.sites();
-    let mut strips = Vec::new();
+    let mut pairs = Vec::new();
     let mut from = [start, start];
     for (old_span, _, knot) in old.spans() {
         let offset = |s: f64| map.at(s)[0] - knot;
@@ -118,19 +118,19 @@ fn chord_strips(map: &Curve, new: &Knots, old: &Knots, chords: usize) -> Vec<Str
             let low = from[0];
             for s in (1..=chords).map(|chord| between(low, high, chord as f64 / chords as f64)) {
                 let t = if s == last { knot } else { map.at(s)[0].clamp(from[1], knot) };
-                strips
+                pairs
                     .push([SpanPart::new(new.span(low, Side::Right), from[0], s), SpanPart::new(old_span, from[1], t)]);
                 from = [s, t];
             }
         }
     }
-    // A map that meets a knot at a site leaves a strip of no width, which holds no point that the others do not.
-    strips.retain(|strip| strip.iter().any(|part| part.start < part.end));
-    strips
+    // A map that meets a knot at a site leaves a part of no width, which holds no point that the others do not.
+    pairs.retain(|pair| pair.iter().any(|part| part.start < part.end));
+    pairs
 }
 
-fn refit_under(map: &SeamMap, tile: &Tile, dim: usize, axis: usize, allowed: f64, job: &mut Job) -> Result<Tile> {
-    let net = &tile.net;
+fn refit_under(map: &SeamMap, patch: &Patch, dim: usize, axis: usize, allowed: f64, job: &mut Job) -> Result<Patch> {
+    let net = &patch.net;
     let factor =
         map.weight_factor.as_ref().map(|factor| (polynomial_series(factor, factor.domain(), 0), factor.ends()));
     let map = series_of(&map.map, 0.0)?;
@@ -181,5 +181,5 @@ fn refit_under(map: &SeamMap, tile: &Tile, dim: usize, axis: usize, allowed: f64
     // Lifting rounds N three times and W twice: 5 u R. Coming back takes 4 u of the new points' distance from the
     // origin, which is one of them, and 1 u of their coordinates.
     let rounding = EPS * (3.0 * radius + 3.0 * refitted.extent() + refitted.magnitude());
-    Ok(Tile { net: refitted, error: tile.error + worst / least + rounding, ..*tile })
+    Ok(Patch { net: refitted, error: patch.error + worst / least + rounding, ..*patch })
 }

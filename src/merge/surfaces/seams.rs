@@ -1,6 +1,6 @@
 //! Where the seams of a grid lie on the merged parameter, and which of them are creases.
 
-use super::tiles::Tiles;
+use super::patches::Patches;
 use crate::error::Result;
 use crate::math::{Linear, Vector, between};
 use crate::measure::nearest::closest::closest;
@@ -21,32 +21,33 @@ const AT_REST: f64 = 1e-7;
 pub struct Seams {
     /// Of the seams and the two ends.
     pub parameters: Vec<f64>,
-    /// Whether the seam before each tile is a crease; the first is that of a ring.
+    /// Whether the seam before each patch is a crease; the first is that of a ring.
     pub creases: Vec<bool>,
 }
 
-/// How a tile runs into one of its sides, at one place.
+/// How a patch runs into one of its sides, at one place.
 struct Crossing {
     speed: f64,
-    /// Perpendicular to the side; None where the tile is at rest.
+    /// Perpendicular to the side; None where the patch is at rest.
     direction: Option<Vector>,
 }
 
 impl Seams {
-    pub fn of(tiles: &Tiles, axis: usize, corner_angle: f64) -> Result<Self> {
-        let count = tiles.counts[axis];
+    pub fn of(patches: &Patches, axis: usize, corner_angle: f64) -> Result<Self> {
+        let count = patches.counts[axis];
         let motion = |along: usize| {
-            let net = &tiles.all[tiles.index(axis, along, 0)].net;
+            let net = &patches.all[patches.index(axis, along, 0)].net;
             let (start, end) = net.knots[axis].domain();
-            let lengths = (0..net.counts()[1 - axis]).map(|across| net.curve(tiles.dim, axis, across).polygon_length());
+            let lengths =
+                (0..net.counts()[1 - axis]).map(|across| net.curve(patches.dim, axis, across).polygon_length());
             Motion { width: end - start, length: lengths.fold(0.0, f64::max), speeds: [0.0; 2], corner: false }
         };
         let mut motions: Vec<_> = (0..count).map(motion).collect();
         for along in 0..count {
             let before = (along + count - 1) % count;
-            for across in 0..tiles.counts[1 - axis] {
-                let pair = [before, along].map(|along| tiles.index(axis, along, across));
-                let ([arriving, leaving], is_crease) = survey(tiles, axis, pair, corner_angle)?;
+            for across in 0..patches.counts[1 - axis] {
+                let pair = [before, along].map(|along| patches.index(axis, along, across));
+                let ([arriving, leaving], is_crease) = survey(patches, axis, pair, corner_angle)?;
                 motions[along].corner |= is_crease;
                 if across == 0 {
                     motions[before].speeds[1] = arriving;
@@ -54,26 +55,26 @@ impl Seams {
                 }
             }
         }
-        let (start, end) = tiles.all[0].net.knots[axis].domain();
+        let (start, end) = patches.all[0].net.knots[axis].domain();
         let parameters = if count == 1 { vec![start, end] } else { space_out(start, &motions)? };
         Ok(Self { parameters, creases: motions.iter().map(|motion| motion.corner).collect() })
     }
 }
 
-/// The mean speeds across the seam between two tiles, and whether it is a crease.
-fn survey(tiles: &Tiles, axis: usize, [before, after]: [usize; 2], corner_angle: f64) -> Result<([f64; 2], bool)> {
-    let own = tiles.side(before, axis, 1);
-    let other = tiles.side(after, axis, 0);
+/// The mean speeds across the seam between two patches, and whether it is a crease.
+fn survey(patches: &Patches, axis: usize, [before, after]: [usize; 2], corner_angle: f64) -> Result<([f64; 2], bool)> {
+    let own = patches.side(before, axis, 1);
+    let other = patches.side(after, axis, 0);
     let series = series_of(&other, SIDE_ACCURACY * other.extent())?;
     let (start, end) = own.domain();
-    let sizes = [before, after].map(|index| tiles.all[index].net.extent());
+    let sizes = [before, after].map(|index| patches.all[index].net.extent());
     let mut speeds = [0.0; 2];
     let mut is_crease = false;
     for probe in 0..PROBES {
         let t = between(start, end, (probe as f64 + PROBE_OFFSET) / PROBES as f64);
         let foot = closest(&series, own.at(t), other.domain());
-        let arriving = crossing(&tiles.all[before].net, sizes[0], axis, 1, &own, t);
-        let leaving = crossing(&tiles.all[after].net, sizes[1], axis, 0, &other, foot.t);
+        let arriving = crossing(&patches.all[before].net, sizes[0], axis, 1, &own, t);
+        let leaving = crossing(&patches.all[after].net, sizes[1], axis, 0, &other, foot.t);
         speeds = [speeds[0] + arriving.speed, speeds[1] + leaving.speed];
         is_crease |= arriving.direction.zip(leaving.direction).is_some_and(|(a, b)| a.angle(b) > corner_angle);
     }

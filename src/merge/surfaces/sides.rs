@@ -1,6 +1,6 @@
 //! Which sides of the surfaces are shared.
 
-use super::tiles::Tile;
+use super::patches::Patch;
 use crate::error::{Error, Result};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
@@ -90,9 +90,9 @@ pub struct Partner {
 }
 
 impl Sides {
-    pub fn new(tiles: &[Tile], dim: usize, tolerance: f64) -> Result<Self> {
+    pub fn new(patches: &[Patch], dim: usize, tolerance: f64) -> Result<Self> {
         let mut sides = Vec::new();
-        for Tile { net, .. } in tiles {
+        for Patch { net, .. } in patches {
             let size = net.extent();
             let collapsed = (COLLAPSED_OF_SIZE * size).max(COLLAPSED_OF_TOLERANCE * tolerance.min(LOOSEST * size));
             for (axis, end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {

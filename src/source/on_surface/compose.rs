@@ -8,8 +8,8 @@
 //! |S(uv) - polynomial|  <=  |S - the patch continued|  +  |the patch - N / W|  +  |N / W - polynomial|
 //! ```
 //!
-//! The first term is the ratio's slack, from [`Face::cost`], and for the derivatives from [`Straying::cost`]. The second
-//! is the rounding in N and W, from [`OnSurface::rounding`]. The third is the [`QuotientBuilder`]'s.
+//! The first term is the ratio's slack, from [`Face::cost`], and for the derivatives from [`Straying::cost`]. The
+//! second is the rounding in N and W, from [`OnSurface::rounding`]. The third is the [`QuotientBuilder`]'s.
 
 use super::face::Face;
 use super::jets::jet;
@@ -226,8 +226,8 @@ impl OnSurface {
     /// | the rounding in u, and likewise v | times the basis's slopes, which sum to 2 p over the narrowest support |
     ///
     /// On a narrow span the last is far too much, since the net hardly moves there: the slope of N or W is also at most
-    /// p times the largest step between neighbours over its own support. Interpolation magnifies the samples' errors, and
-    /// its transform adds its own rounding on values under 2. An extended net adds its blur.
+    /// p times the largest step between neighbours over its own support. Interpolation magnifies the samples' errors,
+    /// and its transform adds its own rounding on values under 2. An extended net adds its blur.
     fn rounding(
         &self,
         trim: &TrimPiece,

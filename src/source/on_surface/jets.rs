@@ -5,8 +5,8 @@ use crate::limits::MAX_ORDER;
 use crate::math::{Linear, Vector};
 use crate::spline::{Curve, Side};
 
-/// Derivative `order` of S(u(t), v(t)). `path` holds the uv curve and its derivatives, and `partial(i, j)` gives that of
-/// S of order i in u and j in v. With bounds for both, it is a bound.
+/// Derivative `order` of S(u(t), v(t)). `path` holds the uv curve and its derivatives, and `partial(i, j)` gives that
+/// of S of order i in u and j in v. With bounds for both, it is a bound.
 pub fn chain_rule<T: Linear>(order: usize, path: &[Vector; MAX_ORDER + 1], partial: impl Fn(usize, usize) -> T) -> T {
     // The differential of order n, applied to n derivatives of the path.
     let differential = |steps: &[usize]| {

@@ -4,7 +4,7 @@
 //! smooth curve the peak then falls 16-fold each time; at a break of derivative k it falls only 2^k-fold, and soon
 //! stands alone. Cubics through the samples on either side then meet at the break.
 
-use super::expansion::Witness;
+use super::expansion::CurveSample;
 use super::probe::Probe;
 use crate::error::Result;
 use crate::math::{EPS, Linear, Vector, between, resolution};
@@ -156,7 +156,8 @@ impl Stencil {
     ) -> Result<Break> {
         // Doubles in their order as integers, so that 64 halvings suffice even around zero.
         let flip = |bits: i64| if bits < 0 { i64::MIN - bits } else { bits };
-        let [mut below, mut above] = [low, high].map(|index| Witness { t: self.t[index], point: self.values[index] });
+        let [mut below, mut above] =
+            [low, high].map(|index| CurveSample { t: self.t[index], point: self.values[index] });
         for _ in 0..u64::BITS {
             let middle = flip(below.t.to_bits() as i64).midpoint(flip(above.t.to_bits() as i64));
             let t = f64::from_bits(flip(middle) as u64);
@@ -165,9 +166,9 @@ impl Stencil {
             }
             let point = probe.derivative(&[t], order)?[0];
             if is_left(t, point) {
-                below = Witness { t, point };
+                below = CurveSample { t, point };
             } else {
-                above = Witness { t, point };
+                above = CurveSample { t, point };
             }
         }
         Ok(Break::Jump { below: below.t, above: above.t, size: (above.point - below.point).norm() })

@@ -48,7 +48,7 @@ impl Decay {
 
 /// A sample that a piece is checked against.
 #[derive(Clone, Copy)]
-pub struct Witness {
+pub struct CurveSample {
     pub t: f64,
     pub point: Vector,
 }
@@ -96,7 +96,7 @@ impl Expansion {
     }
 
     /// The largest distance to some samples.
-    pub fn misfit(&self, span: (f64, f64), samples: &[Witness]) -> f64 {
+    pub fn misfit(&self, span: (f64, f64), samples: &[CurveSample]) -> f64 {
         dispatch(Misfit { piece: self.piece(span), samples })
     }
 
@@ -149,7 +149,7 @@ impl Kernel for Expand<'_> {
 
 struct Misfit<'a> {
     piece: Piece<'a>,
-    samples: &'a [Witness],
+    samples: &'a [CurveSample],
 }
 
 impl Kernel for Misfit<'_> {

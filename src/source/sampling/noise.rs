@@ -1,6 +1,6 @@
 //! Noise in a source: how large it is beside the smooth curve under it, and whether it is made of jumps.
 
-use super::expansion::{Expansion, NODES, Witness};
+use super::expansion::{CurveSample, Expansion, NODES};
 use super::probe::Probe;
 use crate::error::{Error, Result};
 use crate::math::series::chebyshev::{cos_pi, evaluate};
@@ -38,7 +38,7 @@ pub const MAX_HALVINGS: usize = 80;
 pub fn smoothed<'a>(
     mut derivative: Expansion,
     span: (f64, f64),
-    samples: impl Iterator<Item = &'a Witness>,
+    samples: impl Iterator<Item = &'a CurveSample>,
 ) -> (Expansion, bool) {
     derivative.drop_noise();
     let mut misfits: Vec<f64> =
@@ -73,11 +73,11 @@ impl Surveys {
         probe: &mut Probe,
         span: (f64, f64),
         range: (f64, f64),
-        witnesses: &[Witness],
+        checks: &[CurveSample],
         tolerance: f64,
     ) -> Result<Option<Expansion>> {
         let (mut derivative, changes) = survey(probe, span, range)?;
-        derivative.error = derivative.error.max(derivative.misfit(span, witnesses));
+        derivative.error = derivative.error.max(derivative.misfit(span, checks));
         let is_taken =
             derivative.error <= SURVEYED_SHARE * tolerance && (self.has_found_noise || changes >= FEWEST_CHANGES);
         self.has_found_noise |= is_taken;
@@ -150,8 +150,8 @@ fn survey(probe: &mut Probe, span: (f64, f64), (first, last): (f64, f64)) -> Res
 
 /// Halves the longest stride between samples, always towards the larger change. Gives the change that is left between
 /// neighbouring doubles, unless it falls under `least` on the way, as that of a continuous source does.
-pub fn jump_among(probe: &mut Probe, samples: &[Witness], least: f64) -> Result<Option<f64>> {
-    let change = |a: Witness, b: Witness| (a.point - b.point).norm();
+pub fn jump_among(probe: &mut Probe, samples: &[CurveSample], least: f64) -> Result<Option<f64>> {
+    let change = |a: CurveSample, b: CurveSample| (a.point - b.point).norm();
     let longest = samples.windows(2).max_by(|a, b| change(a[0], a[1]).total_cmp(&change(b[0], b[1])));
     let Some(&[mut low, mut high]) = longest else { return Ok(None) };
     for _ in 0..MAX_HALVINGS {
@@ -159,7 +159,7 @@ pub fn jump_among(probe: &mut Probe, samples: &[Witness], least: f64) -> Result<
         if change(low, high) < least || t <= low.t || t >= high.t {
             break;
         }
-        let middle = Witness { t, point: probe.derivative(&[t], 0)?[0] };
+        let middle = CurveSample { t, point: probe.derivative(&[t], 0)?[0] };
         if change(low, middle) >= change(middle, high) {
             high = middle;
         } else {

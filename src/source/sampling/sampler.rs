@@ -8,7 +8,7 @@ mod unresolvable;
 
 use super::assembly::Assembly;
 use super::breaks::{self, Break};
-use super::expansion::{DEGREE, Expansion, NODES, Witness};
+use super::expansion::{CurveSample, DEGREE, Expansion, NODES};
 use super::noise::Surveys;
 use super::probe::Probe;
 use crate::error::{Error, Result, ensure, parameter_text};
@@ -29,8 +29,8 @@ const FEATURE_SHARE: f64 = 1.0 / 128.0;
 const FEATURES_PER_INTERVAL: f64 = 22.0;
 /// Noise is about as large in the next interval: within this factor.
 const ALIKE: f64 = 8.0;
-/// A small kink can hide under the terms of a smooth curve. It then shows at the witnesses, but peaks between them by up
-/// to this many times more. A smooth curve's misfit is far under its estimate, so that costs it nothing.
+/// A small kink can hide under the terms of a smooth curve. It then shows at the check points, but peaks between them
+/// by up to this many times more. A smooth curve's misfit is far under its estimate, so that costs it nothing.
 const UNSEEN: f64 = 7.0;
 /// Terms that decay slowly, but are small enough, belong to a kink or a cusp that was not worth locating. Their
 /// estimate gets this many times itself as a margin.
@@ -60,7 +60,7 @@ struct Interval {
     first: f64,
     last: f64,
     /// Samples of other intervals that lie in this one.
-    witnesses: Range<usize>,
+    checks: Range<usize>,
     /// The error of the interval that this is a half of, if it is a half.
     parent_error: Option<f64>,
     /// The end at which the source is known to be singular.
@@ -106,7 +106,7 @@ struct Sampler<'a> {
     parameters: Vec<f64>,
     values: Vec<Vector>,
     expansions: Vec<Expansion>,
-    witnesses: Vec<Witness>,
+    checks: Vec<CurveSample>,
     surveys: Surveys,
     /// A close look has borne out what seemed to be noise.
     has_seen_noise: bool,
@@ -132,7 +132,7 @@ pub fn sample(
         parameters: Vec::new(),
         values: Vec::new(),
         expansions: Vec::new(),
-        witnesses: Vec::new(),
+        checks: Vec::new(),
         surveys: Surveys::default(),
         has_seen_noise: false,
         assembly: Assembly::default(),
@@ -147,7 +147,7 @@ pub fn sample(
         intervals = sampler.verifier(&intervals)?;
         ensure_room((2 * intervals.len() + sampler.assembly.len()) * NODES * SAMPLE_BYTES * sampler.supplied)?;
         if intervals.is_empty() {
-            (sampler.parameters, sampler.values, sampler.expansions, sampler.witnesses) = Default::default();
+            (sampler.parameters, sampler.values, sampler.expansions, sampler.checks) = Default::default();
             let mut proxy = sampler.assembly.finish(shape.dim(), ends, demand, sampler.probe.job)?;
             sampler.surveys.conclude(&mut proxy, demand.tolerance[0]);
             return Ok(proxy);
@@ -187,7 +187,7 @@ impl Sampler<'_> {
                     end: b,
                     first: a.max(first),
                     last: b.min(last),
-                    witnesses: guards..self.parameters.len(),
+                    checks: guards..self.parameters.len(),
                     parent_error: None,
                     singular_end: None,
                     blur: 0.0,
@@ -196,7 +196,7 @@ impl Sampler<'_> {
             low = high;
         }
         self.probe.jets(&self.parameters, 0, &mut self.values)?;
-        self.witnesses.extend(self.parameters.iter().zip(&self.values).map(|(&t, &point)| Witness { t, point }));
+        self.checks.extend(self.parameters.iter().zip(&self.values).map(|(&t, &point)| CurveSample { t, point }));
         Ok(intervals)
     }
 
@@ -236,9 +236,9 @@ impl Sampler<'_> {
                 self.expansions[index * self.supplied + order].fit(self.grid, interval.span(), parameters, &values);
             }
             let position = &mut self.expansions[index * self.supplied];
-            let witnesses = &self.witnesses[interval.witnesses.clone()];
+            let checks = &self.checks[interval.checks.clone()];
             position.floor = position.floor.max(interval.blur);
-            let misfit = position.misfit(interval.span(), witnesses);
+            let misfit = position.misfit(interval.span(), checks);
             // Only where the terms decay fast: slow ones have their margin already.
             let unseen = if position.slow { 0.0 } else { UNSEEN * (misfit - position.floor).max(0.0) };
             position.error = position.error.max(misfit + unseen);
@@ -313,9 +313,9 @@ impl Sampler<'_> {
         Ok(next)
     }
 
-    fn samples(&self, index: usize, order: usize) -> impl Iterator<Item = Witness> + '_ {
+    fn samples(&self, index: usize, order: usize) -> impl Iterator<Item = CurveSample> + '_ {
         (index * NODES..(index + 1) * NODES)
-            .map(move |at| Witness { t: self.parameters[at], point: self.values[at * self.supplied + order] })
+            .map(move |at| CurveSample { t: self.parameters[at], point: self.values[at * self.supplied + order] })
     }
 
     fn split(
@@ -386,19 +386,19 @@ impl Sampler<'_> {
         Ok(())
     }
 
-    /// Hands a new interval its parent's samples and witnesses, so that nothing seen is forgotten.
+    /// Hands a new interval its parent's samples and check points, so that nothing seen is forgotten.
     fn add_interval(&mut self, index: usize, parent: &Interval, child: Interval, next: &mut Vec<Interval>) {
-        let first = self.witnesses.len();
-        let mut witnesses = std::mem::take(&mut self.witnesses);
-        let inside = |witness: &Witness| child.first < witness.t && witness.t < child.last;
-        for inherited in parent.witnesses.clone() {
-            if inside(&witnesses[inherited]) {
-                witnesses.push(witnesses[inherited]);
+        let first = self.checks.len();
+        let mut checks = std::mem::take(&mut self.checks);
+        let inside = |check: &CurveSample| child.first < check.t && check.t < child.last;
+        for inherited in parent.checks.clone() {
+            if inside(&checks[inherited]) {
+                checks.push(checks[inherited]);
             }
         }
-        witnesses.extend(self.samples(index, 0).filter(inside));
-        next.push(Interval { witnesses: first..witnesses.len(), ..child });
-        self.witnesses = witnesses;
+        checks.extend(self.samples(index, 0).filter(inside));
+        next.push(Interval { checks: first..checks.len(), ..child });
+        self.checks = checks;
     }
 
     fn accept(&mut self, index: usize, interval: &Interval) {

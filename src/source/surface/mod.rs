@@ -1,4 +1,4 @@
-//! Surfaces that can be fitted, and how each kind becomes a sheet of polynomials with a known error.
+//! Surfaces that can be fitted, and how each kind becomes polynomials with a known error.
 
 mod callback;
 mod nurbs;
@@ -10,5 +10,5 @@ mod source;
 mod traced;
 
 pub use callback::SurfaceEvaluator;
-pub use proxy::{FoundNoise, NormalsDemand, SheetTilt, SurfaceDemand, SurfaceProxy, uv_text};
+pub use proxy::{FoundNoise, NormalError, NormalsDemand, SurfaceDemand, SurfaceProxy, uv_text};
 pub use source::{ParametricSurface, SurfaceSource, SurfaceSourceOptions};

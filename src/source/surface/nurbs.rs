@@ -1,11 +1,11 @@
 //! A NURBS surface as a source. Its proxy is certified.
 
-use super::proxy::{SheetTilt, SurfaceDemand, SurfaceProxy};
+use super::proxy::{NormalError, SurfaceDemand, SurfaceProxy};
 use super::source::{ParametricSurface, SurfaceSource};
 use crate::error::Result;
 use crate::job::Job;
 use crate::math::Vector;
-use crate::measure::series::surface::sheet_of_net;
+use crate::measure::series::surface::series_of_net;
 use crate::progress;
 use crate::source::{Breakpoint, Smoothness};
 use crate::spline::net::Net;
@@ -22,18 +22,18 @@ impl SurfaceProxy {
     pub fn of_net(net: Net, dim: usize, demand: SurfaceDemand) -> Result<Self> {
         progress::step()?;
         let size = net.extent();
-        let sheet = sheet_of_net(&net, demand.target(size), demand.end_targets(size))?;
+        let series = series_of_net(&net, demand.target(size), demand.end_targets(size))?;
         let breakpoints = [0, 1].map(|axis| {
             let knots = &net.knots[axis];
             let at = |(t, repeats): (f64, usize)| {
-                Breakpoint::new(sheet.strips[axis].locate(t), knots.degree() + 1 - repeats)
+                Breakpoint::new(series.intervals[axis].locate(t), knots.degree() + 1 - repeats)
             };
             knots.inner().map(at).collect()
         });
         let corners = <[f64; 2]>::from(net.knots[0].domain()).map(|u| net.iso_curve(dim, 1, u).ends());
         Ok(Self {
             dim,
-            sheet,
+            series,
             breakpoints,
             corners,
             size,
@@ -42,7 +42,7 @@ impl SurfaceProxy {
             smoothness: Smoothness::Knotted,
             is_rough: false,
             noise: None,
-            tilt: SheetTilt::default(),
+            normal_error: NormalError::default(),
             shortfall: None,
             cause_of_gaps: None,
         })

@@ -3,14 +3,14 @@
 
 use super::offset_points::OffsetPoints;
 use super::offset_proof::proven_errors;
-use super::proxy::{SheetTilt, SurfaceDemand, SurfaceProxy, uv_text};
+use super::proxy::{NormalError, SurfaceDemand, SurfaceProxy, uv_text};
 use super::source::{ParametricSurface, SurfaceSource};
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::limits::{DEFAULT_MAX_CALLS, check_value};
 use crate::math::Vector;
 use crate::math::series::chebyshev::markov;
-use crate::measure::series::surface::net_of_sheet;
+use crate::measure::series::surface::net_of_series;
 use crate::source::Smoothness;
 use crate::source::sampling::{LatticePlan, sample_surface};
 use crate::spline::net::Net;
@@ -59,7 +59,7 @@ struct NetOffset {
     points: OffsetPoints,
     /// What the errors of a sampled base and of its normals add.
     inherited: f64,
-    tilt: SheetTilt,
+    normal_error: NormalError,
     is_unbroken: bool,
     /// The net is the caller's own surface.
     is_exact: bool,
@@ -74,28 +74,30 @@ impl SurfaceOffset {
             return Ok(NetOffset {
                 points,
                 inherited: 0.0,
-                tilt: SheetTilt::default(),
+                normal_error: NormalError::default(),
                 is_unbroken: true,
                 is_exact: true,
             });
         }
         let base = self.base.shape().proxy(SurfaceDemand { finest: true, ..demand.scaled(BASE_SHARE) }, job)?;
-        let sheet = &base.sheet;
+        let series = &base.series;
         let inherited = |cell: [usize; 2]| {
-            let error = sheet.errors[sheet.index(cell)];
-            let turn: f64 = sheet.swings(cell).map(|swing| 2.0 * markov(ERROR_DEGREE, 1) * error / swing).iter().sum();
+            let error = series.errors[series.index(cell)];
+            let turn: f64 = series.swings(cell).map(|swing| 2.0 * markov(ERROR_DEGREE, 1) * error / swing).iter().sum();
             error + self.distance.abs() * turn.min(2.0)
         };
-        let (inherited, cell) =
-            sheet.cells().map(|cell| (inherited(cell), cell)).fold((0.0, [0; 2]), |a, b| if b.0 > a.0 { b } else { a });
+        let (inherited, cell) = series
+            .cells()
+            .map(|cell| (inherited(cell), cell))
+            .fold((0.0, [0; 2]), |a, b| if b.0 > a.0 { b } else { a });
         if inherited >= tolerance {
             return Err(without_normal(&base, cell, job));
         }
         let is_unbroken = job.stage(|job| Ok(base.check_gaps(tolerance, [false; 2], job).is_ok()))?;
         Ok(NetOffset {
-            points: points(net_of_sheet(sheet)?, sheet.origin),
+            points: points(net_of_series(series)?, series.origin),
             inherited,
-            tilt: base.tilt,
+            normal_error: base.normal_error,
             is_unbroken,
             is_exact: false,
         })
@@ -107,7 +109,7 @@ fn without_normal(base: &SurfaceProxy, cell: [usize; 2], job: &mut Job) -> Error
     if let Some((place, error)) = base.shortfall.clone().filter(|_| !base.is_rough) {
         return job.blame_at(place, error.about("in the base of the offset"));
     }
-    let place = base.place_of_cause(base.sheet.errors[base.sheet.index(cell)], base.sheet.middle(cell));
+    let place = base.place_of_cause(base.series.errors[base.series.index(cell)], base.series.middle(cell));
     let message = format!(
         "the base's samples do not tell its normal near {}: it has noise, no area or an unbounded derivative there, or a \
          crease or a jump in curvature that is no parameter line",
@@ -139,18 +141,18 @@ impl ParametricSurface for NetOffset {
             (Err(Error::Gap(message)), Some(cause)) => Err(Error::Gap(format!("{message}: {cause}"))),
             (offset, _) => offset,
         }?;
-        offset.sheet.errors.iter_mut().for_each(|error| *error += self.inherited);
+        offset.series.errors.iter_mut().for_each(|error| *error += self.inherited);
         if self.is_exact {
             let tolerance = demand.tolerance.min(offset.size);
             // Terms that are only noise would raise the degrees of the proof.
             let allowance = closeness.target(offset.size) / 16.0;
-            offset.sheet.chop(allowance, allowance);
-            let proven = proven_errors(self.points.net(), &offset.sheet, self.points.distance(), tolerance)?;
+            offset.series.chop(allowance, allowance);
+            let proven = proven_errors(self.points.net(), &offset.series, self.points.distance(), tolerance)?;
             offset.certified = proven.is_some();
-            offset.sheet.errors = proven.unwrap_or(offset.sheet.errors);
+            offset.series.errors = proven.unwrap_or(offset.series.errors);
             offset.smoothness = Smoothness::Knotted;
         }
-        Ok(SurfaceProxy { cause_of_gaps, tilt: offset.tilt.plus(self.tilt), ..offset })
+        Ok(SurfaceProxy { cause_of_gaps, normal_error: offset.normal_error.plus(self.normal_error), ..offset })
     }
 
     fn points(&self, uv: &[[f64; 2]], out: &mut [Vector], job: &mut Job) -> Result<()> {

@@ -141,7 +141,8 @@ impl OffsetPoints {
         })
     }
 
-    /// The offset by d has the principal directions of its base, stretched by 1 - d k. It folds where that is not positive.
+    /// The offset by d has the principal directions of its base, stretched by 1 - d k. It folds where that is not
+    /// positive.
     fn check_curvature(&self, jet: &SurfaceJet, normal: Vector, area: f64, uv: [f64; 2]) -> Result<()> {
         let [along_u, along_v] = jet.slopes;
         let [uu, mixed, vv] = jet.bends.map(|bend| bend.dot(normal) / area);

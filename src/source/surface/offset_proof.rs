@@ -1,25 +1,25 @@
-//! Proves how far a sheet is from the offset of a NURBS surface, which no polynomial holds.
+//! Proves how far a proxy is from the offset of a NURBS surface, which no polynomial holds.
 //!
-//! On a cell the base is S = X / W, its unit normal N, and the sheet Q. Write Q - S = α N + t, with t tangent. The
-//! polynomials T_u = W X_u - W_u X and T_v lie along the partial derivatives, and T_u × T_v = W n for the polynomial n of
-//! [`Patch::normals`]. With R = Q W - X,
+//! On a cell the base is S = X / W, its unit normal N, and the proxy Q. Write Q - S = α N + t, with t tangent. The
+//! polynomials T_u = W X_u - W_u X and T_v lie along the partial derivatives, and T_u × T_v = W n for the polynomial n
+//! of [`BezierPatch::normals`]. With R = Q W - X,
 //!
 //! ```text
 //! |t|        <=  (|R · T_u| |T_v|  +  |R · T_v| |T_u|)  /  (W² |n|)
 //! |α² - d²|  <=  ||R|² - d² W²| / W²  +  |t|²
 //! ```
 //!
-//! If the second is under d², then α keeps its sign on the cell, and where that is d's, |α - d| <= |α² - d²| / |d|. Each
-//! numerator is a polynomial, and is bounded by its values on a grid. W and |n| are bounded from below by their Bernstein
-//! coefficients. So a cell that touches a collapsed side has no proof.
+//! If the second is under d², then α keeps its sign on the cell, and where that is d's, |α - d| <= |α² - d²| / |d|.
+//! Each numerator is a polynomial, and is bounded by its values on a grid. W and |n| are bounded from below by their
+//! Bernstein coefficients. So a cell that touches a collapsed side has no proof.
 
 use crate::error::Result;
 use crate::math::rows::{BothWays, Factors};
 use crate::math::series::chebyshev::{ChebyshevGrid, bound};
 use crate::math::series::matrices::{restriction, restriction_rounding, to_nodes, to_slopes};
-use crate::math::series::sheet::Sheet;
+use crate::math::series::tensor::TensorSeries;
 use crate::math::{EPS, LEAST_NORM, Linear, ROUNDED_UP, Vector, between, worse};
-use crate::measure::series::patch::{Patch, SpanPart};
+use crate::measure::series::patch::{BezierPatch, SpanPart};
 use crate::measure::series::surface::PatchSeries;
 use crate::progress;
 use crate::spline::Side;
@@ -27,8 +27,8 @@ use crate::spline::net::Net;
 use std::collections::VecDeque;
 use std::f64::consts::FRAC_PI_2;
 
-/// A part of a cell is quartered while its bound is above this share of the tolerance, and so many times in one cell. That
-/// brings the least |n| nearer to the largest.
+/// A part of a cell is quartered while its bound is above this share of the tolerance, and so many times in one cell.
+/// That brings the least |n| nearer to the largest.
 const WANTED_SHARE: f64 = 0.04;
 const MAX_CUTS: usize = 24;
 /// A proof that takes more than this share gives way to the samples' estimate.
@@ -44,21 +44,22 @@ struct GridValues {
 
 struct OffsetProof<'a> {
     net: &'a Net,
-    sheet: &'a Sheet,
+    series: &'a TensorSeries,
     distance: f64,
     is_rational: bool,
-    series: PatchSeries,
+    base: PatchSeries,
     work: BothWays,
 }
 
 /// For each cell a bound on its distance from the offset, if all of them leave enough of the tolerance.
-pub fn proven_errors(net: &Net, sheet: &Sheet, distance: f64, tolerance: f64) -> Result<Option<Vec<f64>>> {
-    let (series, work) = Default::default();
-    let mut proof = OffsetProof { net, sheet, distance, is_rational: net.is_rational(), series, work };
-    let mut errors = Vec::with_capacity(sheet.errors.len());
-    for cell in sheet.cells() {
-        let strip = |axis: usize| (sheet.strips[axis].breaks[cell[axis]], sheet.strips[axis].breaks[cell[axis] + 1]);
-        let mut pending = VecDeque::from([[0, 1].map(strip)]);
+pub fn proven_errors(net: &Net, series: &TensorSeries, distance: f64, tolerance: f64) -> Result<Option<Vec<f64>>> {
+    let (base, work) = Default::default();
+    let mut proof = OffsetProof { net, series, distance, is_rational: net.is_rational(), base, work };
+    let mut errors = Vec::with_capacity(series.errors.len());
+    for cell in series.cells() {
+        let interval =
+            |axis: usize| (series.intervals[axis].breaks[cell[axis]], series.intervals[axis].breaks[cell[axis] + 1]);
+        let mut pending = VecDeque::from([[0, 1].map(interval)]);
         let mut largest = 0.0;
         let mut cuts = 0;
         while let Some(ranges) = pending.pop_front() {
@@ -91,9 +92,9 @@ fn beyond_grid(degrees: [usize; 2], grid: [usize; 2]) -> f64 {
 }
 
 impl GridValues {
-    /// Of a series of this width that is off by a polynomial under `error`, or of its derivative along an axis. A value has
-    /// a rounding for each term along either side, and 6 more. By Markov's inequality a derivative magnifies both by the
-    /// square of the degree, and its table has as many roundings again.
+    /// Of a series of this width that is off by a polynomial under `error`, or of its derivative along an axis. A value
+    /// has a rounding for each term along either side, and 6 more. By Markov's inequality a derivative magnifies both
+    /// by the square of the degree, and its table has as many roundings again.
     fn new(
         series: &[Vector],
         width: usize,
@@ -139,18 +140,18 @@ impl GridValues {
 }
 
 impl OffsetProof<'_> {
-    /// The sheet's series on part of a cell, less `origin`, and the rounding in that.
-    fn sheet_on(&mut self, cell: [usize; 2], ranges: [(f64, f64); 2], origin: Vector) -> (Vec<Vector>, f64) {
-        let sheet = self.sheet;
-        let sizes = sheet.ranges(cell).map(|range| range.len());
+    /// The proxy's series on part of a cell, less `origin`, and the rounding in that.
+    fn series_on(&mut self, cell: [usize; 2], ranges: [(f64, f64); 2], origin: Vector) -> (Vec<Vector>, f64) {
+        let series = self.series;
+        let sizes = series.ranges(cell).map(|range| range.len());
         let matrices = [0, 1].map(|axis| {
             let mut matrix = vec![0.0; sizes[axis] * sizes[axis]];
-            restriction(sheet.strips[axis].window(cell[axis], ranges[axis]), sizes[axis], &mut matrix);
+            restriction(series.intervals[axis].window(cell[axis], ranges[axis]), sizes[axis], &mut matrix);
             matrix
         });
         let [mut whole, mut part] = [const { Vec::new() }; 2];
-        sheet.terms.block(sheet.ranges(cell), &mut whole);
-        whole[0] += sheet.origin - origin;
+        series.terms.block(series.ranges(cell), &mut whole);
+        whole[0] += series.origin - origin;
         self.work.apply(
             [0, 1].map(|axis| Factors::upper(&matrices[axis], sizes[axis])),
             sizes,
@@ -161,7 +162,7 @@ impl OffsetProof<'_> {
         let rounding = |(index, term): (usize, &Vector)| {
             restriction_rounding(sizes[0].max(sizes[1]), [index / sizes[1], index % sizes[1]]) * term.norm()
         };
-        (part, whole.iter().enumerate().map(rounding).sum::<f64>() + EPS * (sheet.origin - origin).norm())
+        (part, whole.iter().enumerate().map(rounding).sum::<f64>() + EPS * (series.origin - origin).norm())
     }
 
     fn on_part(&mut self, cell: [usize; 2], ranges: [(f64, f64); 2]) -> f64 {
@@ -173,7 +174,7 @@ impl OffsetProof<'_> {
             SpanPart::new(net.knots[axis].span(ranges[axis].0, Side::Right), ranges[axis].0, ranges[axis].1)
         });
         let origin = net.node(0, parts[0].span, parts[1].span).point;
-        let (patch, radius) = Patch::of(net, parts, origin);
+        let (patch, radius) = BezierPatch::of(net, parts, origin);
         let radius = radius + LEAST_NORM;
         // The tensor's derivatives are by parameters that are half as wide as the series'.
         let normals = patch.normals(is_rational, radius, 0.0);
@@ -187,24 +188,24 @@ impl OffsetProof<'_> {
             return f64::INFINITY;
         }
 
-        let own = self.sheet.ranges(cell).map(|range| range.len() - 1);
+        let own = self.series.ranges(cell).map(|range| range.len() - 1);
         let base = patch.size.map(|size| size - 1);
         let of_weight = if is_rational { base } else { [0; 2] };
         let of_residual = [0, 1].map(|axis| (own[axis] + of_weight[axis]).max(base[axis]));
         let of_tangent = [0, 1].map(|axis| base[axis] + of_weight[axis]);
         let grid = [0, 1].map(|axis| of_residual[axis] + of_residual[axis].max(of_tangent[axis]));
-        let (series, rounding) = self.sheet_on(cell, ranges, origin);
-        let (share, least_weight) = self.series.set(&patch, is_rational, &mut self.work);
-        let PatchSeries { numerator, denominator, .. } = &self.series;
+        let (series, rounding) = self.series_on(cell, ranges, origin);
+        let (share, least_weight) = self.base.set(&patch, is_rational, &mut self.work);
+        let PatchSeries { numerator, denominator, .. } = &self.base;
         let work = &mut self.work;
-        let sheet = GridValues::new(&series, own[1] + 1, rounding, None, grid, work);
+        let fitted = GridValues::new(&series, own[1] + 1, rounding, None, grid, work);
         let [x, x_u, x_v] = [None, Some(0), Some(1)]
             .map(|slope| GridValues::new(numerator, patch.size[1], share * radius, slope, grid, work));
         let one = GridValues { values: vec![Vector([1.0; 4]); x.values.len()], largest: 1.0, rounding: 0.0 };
         let mut weight = |slope| GridValues::new(denominator, patch.size[1], share, slope, grid, work);
         let own_weight = is_rational.then(|| weight(None));
         let w = own_weight.as_ref().unwrap_or(&one);
-        let residual = GridValues::difference([&sheet, w], [&x, &one]);
+        let residual = GridValues::difference([&fitted, w], [&x, &one]);
         let tangents = [(x_u, 0), (x_v, 1)].map(|(slope, axis)| {
             if is_rational { GridValues::difference([&slope, w], [&x, &weight(Some(axis))]) } else { slope }
         });

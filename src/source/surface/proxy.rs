@@ -1,9 +1,9 @@
-//! The proxy of a surface: a sheet that takes its place for the rest of a job, and what is known of its sides.
+//! The proxy of a surface: polynomials that take its place for the rest of a job, and what is known of its sides.
 
 use crate::error::{Error, Result, parameter_text};
 use crate::job::Job;
 use crate::math::rows::Rows;
-use crate::math::series::sheet::Sheet;
+use crate::math::series::tensor::TensorSeries;
 use crate::math::{EPS, Linear, Vector};
 use crate::source::{Breakpoint, Demand, Smoothness};
 use crate::spline::AXES;
@@ -22,7 +22,7 @@ pub fn uv_text([u, v]: [f64; 2]) -> String {
     format!("(u, v) = ({}, {})", parameter_text(u), parameter_text(v))
 }
 
-/// What a job needs of the normals of a sampled sheet.
+/// What a job needs of the normals of a sampled proxy.
 #[derive(Clone, Copy, PartialEq)]
 pub enum NormalsDemand {
     Nothing,
@@ -31,14 +31,14 @@ pub enum NormalsDemand {
     Within(f64),
 }
 
-/// About how far the normals of a sheet are from its source's, and where that is largest.
+/// About how far the normals of a proxy are from its source's, and where that is largest.
 #[derive(Clone, Copy, Default)]
-pub struct SheetTilt {
+pub struct NormalError {
     pub angle: f64,
     pub place: [f64; 2],
 }
 
-impl SheetTilt {
+impl NormalError {
     pub fn larger(self, other: Self) -> Self {
         if other.angle > self.angle { other } else { self }
     }
@@ -48,7 +48,7 @@ impl SheetTilt {
     }
 }
 
-/// How close a sheet must be.
+/// How close a proxy must be.
 #[derive(Clone, Copy)]
 pub struct SurfaceDemand {
     pub tolerance: f64,
@@ -97,22 +97,22 @@ pub struct FoundNoise {
 
 pub struct SurfaceProxy {
     pub dim: usize,
-    pub sheet: Sheet,
-    /// Along each axis; a piece is a strip.
+    pub series: TensorSeries,
+    /// Along each axis; a piece is an interval.
     pub breakpoints: [Vec<Breakpoint>; 2],
     /// The source's own, by their ends in u and in v.
     pub corners: [[Vector; 2]; 2],
     /// Roughly the diagonal of the box around it.
     pub size: f64,
-    /// The sheet's errors are proven, not estimated.
+    /// The proxy's errors are proven, not estimated.
     pub certified: bool,
     /// The source itself, if it is a NURBS surface.
     pub net: Option<Net>,
     pub smoothness: Smoothness,
-    /// It has noise, or creases across its cells, and so the sheet has no normals worth keeping.
+    /// It has noise, or creases across its cells, and so the proxy has no normals worth keeping.
     pub is_rough: bool,
     pub noise: Option<FoundNoise>,
-    pub tilt: SheetTilt,
+    pub normal_error: NormalError,
     /// Why some cells are rougher than the tolerance allows. Their errors say by how much.
     pub shortfall: Option<([f64; 2], Error)>,
     /// What to tell the caller if it jumps.
@@ -129,26 +129,27 @@ pub struct WidestGap {
 }
 
 impl SurfaceProxy {
-    /// Where to look for the cause of an `error` that the sheet has at a `place`.
+    /// Where to look for the cause of an `error` that the proxy has at a `place`.
     pub fn place_of_cause(&self, error: f64, place: [f64; 2]) -> [f64; 2] {
         self.noise.filter(|noise| error <= noise.error).map_or(place, |noise| noise.place)
     }
 
     /// The distance within which sides are the same.
     fn sameness(&self, tolerance: f64) -> f64 {
-        let rounding = SAME_IN_ROUNDINGS * EPS * (self.size + self.sheet.origin.norm());
+        let rounding = SAME_IN_ROUNDINGS * EPS * (self.size + self.series.origin.norm());
         (SAME_OF_SIZE * self.size)
             .min(SAME_OF_TOLERANCE * tolerance)
             .max(rounding.min(ROUNDINGS_OF_TOLERANCE * tolerance))
     }
 
-    /// Whether the side at one end of an axis is a single point. `rows` are the terms, with a row for each along the axis.
+    /// Whether the side at one end of an axis is a single point. `rows` are the terms, with a row for each along the
+    /// axis.
     pub fn is_collapsed(&self, rows: &Rows, axis: usize, end: usize, tolerance: f64) -> bool {
-        let strips = &self.sheet.strips[axis];
-        let side = strips.at_end(rows, end * (strips.len() - 1), end, 0);
-        let corner = if axis == 0 { self.corners[end][0] } else { self.corners[0][end] } - self.sheet.origin;
+        let intervals = &self.series.intervals[axis];
+        let side = intervals.at_end(rows, end * (intervals.len() - 1), end, 0);
+        let corner = if axis == 0 { self.corners[end][0] } else { self.corners[0][end] } - self.series.origin;
         let sameness = self.sameness(tolerance);
-        self.sheet.sampled(1 - axis, &side).all(|(_, _, point)| (point - corner).norm() <= sameness)
+        self.series.sampled(1 - axis, &side).all(|(_, _, point)| (point - corner).norm() <= sameness)
     }
 
     /// Whether the two sides at the ends of an axis are one.
@@ -158,17 +159,17 @@ impl SurfaceProxy {
         (last - self.corners[0][0]).norm() <= sameness && self.gap_before(rows, axis, 0).size <= sameness
     }
 
-    /// Between a strip and the one before it, which for the first is the last.
-    pub fn gap_before(&self, rows: &Rows, axis: usize, strip: usize) -> WidestGap {
-        let sheet = &self.sheet;
-        let strips = &sheet.strips[axis];
-        let before = (strip + strips.len() - 1) % strips.len();
-        let mut gap = strips.at_end(rows, strip, 0, 0);
-        gap.iter_mut().zip(strips.at_end(rows, before, 1, 0)).for_each(|(own, other)| *own -= other);
+    /// Between an interval and the one before it, which for the first is the last.
+    pub fn gap_before(&self, rows: &Rows, axis: usize, interval: usize) -> WidestGap {
+        let series = &self.series;
+        let intervals = &series.intervals[axis];
+        let before = (interval + intervals.len() - 1) % intervals.len();
+        let mut gap = intervals.at_end(rows, interval, 0, 0);
+        gap.iter_mut().zip(intervals.at_end(rows, before, 1, 0)).for_each(|(own, other)| *own -= other);
         let mut widest = WidestGap::default();
-        for (other, across, gap) in sheet.sampled(1 - axis, &gap) {
-            let error = |own: usize| sheet.errors[sheet.index(if axis == 0 { [own, other] } else { [other, own] })];
-            let certain = gap.norm() - error(strip) - error(before);
+        for (other, across, gap) in series.sampled(1 - axis, &gap) {
+            let error = |own: usize| series.errors[series.index(if axis == 0 { [own, other] } else { [other, own] })];
+            let certain = gap.norm() - error(interval) - error(before);
             widest.size = widest.size.max(gap.norm());
             if certain > widest.certain {
                 widest = WidestGap { certain, across, ..widest };
@@ -181,17 +182,17 @@ impl SurfaceProxy {
     pub fn check_gaps(&self, tolerance: f64, periodic: [bool; 2], job: &mut Job) -> Result<()> {
         for axis in 0..2 {
             let inner = self.breakpoints[axis].iter().filter(|breakpoint| breakpoint.lowest == 0);
-            let mut strips = inner.map(|breakpoint| breakpoint.piece).chain(periodic[axis].then_some(0)).peekable();
-            let turned = (axis == 1 && strips.peek().is_some()).then(|| self.sheet.terms.transposed());
-            for strip in strips {
-                let gap = self.gap_before(turned.as_ref().unwrap_or(&self.sheet.terms), axis, strip);
+            let mut intervals = inner.map(|breakpoint| breakpoint.piece).chain(periodic[axis].then_some(0)).peekable();
+            let turned = (axis == 1 && intervals.peek().is_some()).then(|| self.series.terms.transposed());
+            for interval in intervals {
+                let gap = self.gap_before(turned.as_ref().unwrap_or(&self.series.terms), axis, interval);
                 if gap.certain <= tolerance {
                     continue;
                 }
                 let mut place = [gap.across; 2];
-                place[axis] = self.sheet.strips[axis].breaks[strip];
+                place[axis] = self.series.intervals[axis].breaks[interval];
                 let (size, at) = (gap.size, uv_text(place));
-                let message = if strip == 0 {
+                let message = if interval == 0 {
                     format!("periodic is set in {}, but the source's sides are {size:.3e} apart at {at}", AXES[axis])
                 } else {
                     let cause = self.cause_of_gaps.map_or(String::new(), |cause| format!(": {cause}"));

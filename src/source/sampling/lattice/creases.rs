@@ -1,6 +1,6 @@
-//! Looks along single lines of a lattice for what keeps a strip from converging: a crease, a jump, or noise.
+//! Looks along single lines of a lattice for what keeps an interval from converging: a crease, a jump, or noise.
 
-use super::samples::{Lattice, LatticeStrip};
+use super::samples::{Lattice, LatticeInterval};
 use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::math::series::chebyshev::{ChebyshevGrid, evaluate};
@@ -14,10 +14,10 @@ use crate::spline::Side;
 
 /// A crease is looked for again on the furthest line that has this share of the worst line's error.
 const ALSO_CREASED: f64 = 0.25;
-/// That is done within the first share of the strip, and it is a parameter line if it is found within the second.
+/// That is done within the first share of the interval, and it is a parameter line if it is found within the second.
 const SECOND_LOOK: f64 = 1.0 / 64.0;
 const SAME_PLACE: f64 = 1e-4;
-/// A break nearer than this share to the end of a strip, or than so many doubles, is taken to be at that end.
+/// A break nearer than this share to the end of an interval, or than so many doubles, is taken to be at that end.
 const SLIVER: f64 = 1e-9;
 const SLIVER_IN_DOUBLES: f64 = 64.0;
 /// A break is not followed once it is under this share of the target.
@@ -25,13 +25,14 @@ const NEGLIGIBLE: f64 = 0.01;
 /// A jump that no cut can follow stays in its cells, however small they get. It is smoothed up to this share of the
 /// tolerance: it errs by twice its size, and the spline needs the other half.
 const MOST_STRAY_JUMP: f64 = 0.25;
-/// Before a strip has been halved so often, what looks like one rough feature may be several that are not resolved yet.
+/// Before an interval has been halved so often, what looks like one rough feature may be several that are not resolved
+/// yet.
 pub const HALVINGS_FOR_ROUGH: usize = 2;
 /// Narrow intervals that are tried for noise. All must show it.
 const TRIALS: usize = 4;
 /// So many terms of such an interval are the surface, and the rest is noise.
 const SMOOTH_TERMS: usize = 4;
-/// The most samples that one strip is looked into with.
+/// The most samples that one interval is looked into with.
 pub const MOST_SAMPLES: u64 = (2 * MAX_SAMPLES + TRIALS * NODES) as u64;
 
 /// The curve along an axis at which the other parameter is `across`.
@@ -73,25 +74,25 @@ pub struct NoiseLevel {
     pub place: [f64; 2],
 }
 
-/// What takes the place of a strip.
-pub struct Refinement {
-    pub strips: Vec<LatticeStrip>,
+/// What takes the place of an interval.
+pub struct Replacement {
+    pub intervals: Vec<LatticeInterval>,
     /// The size of a jump across the parameter lines that stays in them, or else 0.
     pub oblique_jump: f64,
 }
 
-impl<const COUNT: usize> From<[LatticeStrip; COUNT]> for Refinement {
-    fn from(strips: [LatticeStrip; COUNT]) -> Self {
-        Self { strips: strips.into(), oblique_jump: 0.0 }
+impl<const COUNT: usize> From<[LatticeInterval; COUNT]> for Replacement {
+    fn from(intervals: [LatticeInterval; COUNT]) -> Self {
+        Self { intervals: intervals.into(), oblique_jump: 0.0 }
     }
 }
 
-/// One strip that has not converged, with what each line along it has shown.
-pub struct RoughStrip<'a> {
+/// One interval that has not converged, with what each line along it has shown.
+pub struct RoughInterval<'a> {
     pub shape: &'a dyn ParametricSurface,
     pub lattice: &'a Lattice,
     pub axis: usize,
-    pub strip: LatticeStrip,
+    pub interval: LatticeInterval,
     pub decays: &'a [Decay],
 }
 
@@ -105,19 +106,19 @@ fn creased_lines(decays: &[Decay]) -> impl Iterator<Item = usize> {
     (0..decays.len()).filter(move |&line| decays[line].error >= least)
 }
 
-/// Whether what roughens a strip runs along it, and so stays near one place in each of its lines.
+/// Whether what roughens an interval runs along it, and so stays near one place in each of its lines.
 pub fn is_lengthwise(decays: &[Decay]) -> bool {
     2 * creased_lines(decays).count() >= decays.len()
 }
 
-impl LatticeStrip {
+impl LatticeInterval {
     /// Whether a crease runs across it, as these `decays` of its lines show.
     pub fn is_crossed(&self, decays: &[Decay]) -> bool {
         self.is_oblique && !is_lengthwise(decays)
     }
 }
 
-impl RoughStrip<'_> {
+impl RoughInterval<'_> {
     fn along<T>(
         &self,
         line: usize,
@@ -133,15 +134,18 @@ impl RoughStrip<'_> {
         found
     }
 
-    /// Noise above `harmless`, if intervals of this share of the strip have it too.
+    /// Noise above `harmless`, if intervals of this share of the interval have it too.
     pub fn noise(&self, share: f64, harmless: f64, budget: &mut u64, job: &mut Job) -> Result<Option<NoiseLevel>> {
         let grid = ChebyshevGrid::of_degree(DEGREE);
-        let place =
-            self.lattice.place(self.axis, worst_line(self.decays), between(self.strip.start, self.strip.end, 0.5));
+        let place = self.lattice.place(
+            self.axis,
+            worst_line(self.decays),
+            between(self.interval.start, self.interval.end, 0.5),
+        );
         let mut level = NoiseLevel { as_decay: 0.0, amplitude: 0.0, place };
         for trial in 1..=TRIALS {
             let low = (1.0 - share) * (trial as f64 * GOLDEN).fract();
-            let [start, end] = [low, low + share].map(|share| between(self.strip.first, self.strip.last, share));
+            let [start, end] = [low, low + share].map(|share| between(self.interval.first, self.interval.last, share));
             let parameters: Vec<_> = grid.nodes.iter().map(|x| between(start, end, (x + 1.0) / 2.0)).collect();
             let values = self.along(worst_line(self.decays), budget, job, |probe| probe.derivative(&parameters, 0))?;
             let mut found = Expansion::EMPTY;
@@ -156,9 +160,9 @@ impl RoughStrip<'_> {
         Ok(Some(level))
     }
 
-    /// The strip, cut at a break that is a parameter line, or else halved.
-    pub fn refined(&self, target: f64, demand: SurfaceDemand, budget: &mut u64, job: &mut Job) -> Result<Refinement> {
-        let LatticeStrip { start, end, first, last, .. } = self.strip;
+    /// The interval, cut at a break that is a parameter line, or else halved.
+    pub fn refined(&self, target: f64, demand: SurfaceDemand, budget: &mut u64, job: &mut Job) -> Result<Replacement> {
+        let LatticeInterval { start, end, first, last, .. } = self.interval;
         let width = end - start;
         let margin = (SLIVER * width).max(SLIVER_IN_DOUBLES * resolution(start, end));
         let mut find = |line: usize, range: (f64, f64), job: &mut Job| {
@@ -170,7 +174,7 @@ impl RoughStrip<'_> {
             Break::Jump { above: t, .. } | Break::Kink { t, .. } | Break::Singular { t, .. } => t,
         };
         let worst = worst_line(self.decays);
-        let Some(found) = find(worst, (first, last), job)? else { return Ok(self.strip.halves().into()) };
+        let Some(found) = find(worst, (first, last), job)? else { return Ok(self.interval.halves().into()) };
         let t = place(&found);
         let jump = if let Break::Jump { size, .. } = found { size } else { 0.0 };
         let check_jump = |most: f64, excess: &str, job: &mut Job| {
@@ -184,15 +188,15 @@ impl RoughStrip<'_> {
             Break::Jump { below, above, .. } if t - start <= margin || end - t <= margin => {
                 let (low, high) = self.shape.domain()[self.axis];
                 let (is_at_side, inside) = match t - start <= margin {
-                    true => (start == low, LatticeStrip { first: above, ..self.strip }),
-                    false => (end == high, LatticeStrip { last: below, ..self.strip }),
+                    true => (start == low, LatticeInterval { first: above, ..self.interval }),
+                    false => (end == high, LatticeInterval { last: below, ..self.interval }),
                 };
                 if is_at_side {
                     check_jump(MOST_STRAY_JUMP * demand.tolerance, "too much to smooth on a side", job)?;
                 }
                 return Ok([inside].into());
             }
-            _ if t - start <= blur || end - t <= blur => return Ok(self.strip.halves().into()),
+            _ if t - start <= blur || end - t <= blur => return Ok(self.interval.halves().into()),
             _ => {}
         }
 
@@ -201,13 +205,13 @@ impl RoughStrip<'_> {
         let near = ((t - SECOND_LOOK * GOLDEN * width).max(first), (t + SECOND_LOOK * width).min(last));
         let again = if other == worst { None } else { find(other, near, job)? };
         if again.is_none_or(|again| (place(&again) - t).abs() > SAME_PLACE * width + blur) {
-            let strips = LatticeStrip { is_oblique: true, ..self.strip }.halves().into();
-            if self.strip.halvings < HALVINGS_FOR_ROUGH {
-                return Ok(Refinement { strips, oblique_jump: 0.0 });
+            let intervals = LatticeInterval { is_oblique: true, ..self.interval }.halves().into();
+            if self.interval.halvings < HALVINGS_FOR_ROUGH {
+                return Ok(Replacement { intervals, oblique_jump: 0.0 });
             }
             check_jump(MOST_STRAY_JUMP * demand.tolerance, "too much to smooth across the parameter lines", job)?;
-            return Ok(Refinement { strips, oblique_jump: jump });
+            return Ok(Replacement { intervals, oblique_jump: jump });
         }
-        Ok(self.strip.cut(if let Break::Jump { below, .. } = found { below } else { t }, t).into())
+        Ok(self.interval.cut(if let Break::Jump { below, .. } = found { below } else { t }, t).into())
     }
 }

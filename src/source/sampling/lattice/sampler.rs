@@ -1,19 +1,19 @@
-//! Refines a lattice until its sheet is close enough, or says why it stops.
+//! Refines a lattice until its proxy is close enough, or says why it stops.
 
 use super::assembly::{NOISE_MARGIN, add_sides, assemble};
-use super::creases::{HALVINGS_FOR_ROUGH, MOST_SAMPLES, NoiseLevel, RoughStrip, is_lengthwise, worst_line};
-use super::plan::{LatticePlan, narrowest, witness_lines};
-use super::samples::{Decays, GridSamples, Lattice, LatticeAxis, LatticeStrip};
-use super::tilts::largest_tilt;
+use super::creases::{HALVINGS_FOR_ROUGH, MOST_SAMPLES, NoiseLevel, RoughInterval, is_lengthwise, worst_line};
+use super::normals::largest_normal_error;
+use super::plan::{LatticePlan, check_lines, narrowest};
+use super::samples::{Decays, GridSamples, Lattice, LatticeAxis, LatticeInterval};
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::limits::{DEFAULT_ANGLE, MAX_ORDER};
-use crate::math::series::sheet::{Sheet, check_sheet};
+use crate::math::series::tensor::{TensorSeries, check_terms};
 use crate::math::{Linear, Vector, resolution};
 use crate::progress;
 use crate::source::sampling::expansion::{Decay, SAMPLE_ROUNDING};
 use crate::source::{
-    Breakpoint, FoundNoise, NormalsDemand, ParametricSurface, SheetTilt, Smoothness, SurfaceDemand, SurfaceProxy,
+    Breakpoint, FoundNoise, NormalError, NormalsDemand, ParametricSurface, Smoothness, SurfaceDemand, SurfaceProxy,
     uv_text,
 };
 
@@ -21,33 +21,33 @@ use crate::source::{
 /// Its error only falls with the width, so halving this share takes four times the samples.
 const ROUGH_SHARE: f64 = 0.45;
 const ROUGHEST: f64 = 0.01;
-/// However loose the tolerance, a sheet is resolved to this share of its size, or noise would pass for its normals.
+/// However loose the tolerance, a proxy is resolved to this share of its size, or noise would pass for its normals.
 const LOOSEST: f64 = 2e-5;
 /// A cell with a jump across it errs by up to this many times that, however small it is.
 const JUMP_ERROR: f64 = 2.0;
-/// A cell is refined if its witnesses show this many times the error that its strips may have.
+/// A cell is refined if its check points show this many times the error that its intervals may have.
 const CONTRADICTED: f64 = 1.4;
 /// At the worst place and angle, a crease errs by this many times what its decay says.
 const UNCHECKED: f64 = 3.0;
 /// The worst of many lines shows up to this many times the noise that a few trials do.
 const NOISE_SPREAD: f64 = 3.0;
-/// Noise above this share of the tolerance, or above that loosest target, leaves the sheet no normals to keep.
+/// Noise above this share of the tolerance, or above that loosest target, leaves the proxy no normals to keep.
 const ROUGH_NOISE: f64 = 0.01;
-/// Each axis may tilt the sheet's normals by this share of the angle that the job allows.
-const TILT_SHARE: f64 = 0.3;
-/// The default angle refines a lattice of up to this many times the samples that the distance took. The budget must hold
-/// the next many lattices more, so that enough is left to check the last.
+/// Each axis may turn the proxy's normals by this share of the angle that the job allows.
+const ANGLE_SHARE: f64 = 0.3;
+/// The default angle refines a lattice of up to this many times the samples that the distance took. The budget must
+/// hold the next many lattices more, so that enough is left to check the last.
 const MOST_GROWTH_FOR_ANGLE: usize = 3;
 const SPARE_LATTICES: usize = 8;
-/// A sheet that could not be refined is a shortfall above this share of the tolerance.
+/// A proxy that could not be refined is a shortfall above this share of the tolerance.
 const MOST_ERROR: f64 = 0.9;
-/// Each halves the strips that need it or cuts them at a break, so this is far more than doubles allow.
+/// Each halves the intervals that need it or cuts them at a break, so this is far more than doubles allow.
 const MAX_ROUNDS: usize = 200;
 
 struct LatticeSampler<'a> {
     shape: &'a dyn ParametricSurface,
     lattice: Lattice,
-    witnesses: Vec<GridSamples>,
+    checks: Vec<GridSamples>,
     /// Samples that may still be taken.
     budget: u64,
     demand: SurfaceDemand,
@@ -85,18 +85,18 @@ pub fn sample_surface(
         }
         let is_passed = |failing: &[Vec<bool>; 2]| !failing.iter().flatten().any(|&fails| fails);
         if is_passed(&failing) {
-            failing = sampler.tilted(&decays);
+            failing = sampler.with_uncertain_normals(&decays);
         }
-        let mut sheet = None;
+        let mut series = None;
         if is_passed(&failing) {
-            let made = sheet.insert(sampler.sheet(&decays, job)?);
+            let made = series.insert(sampler.series(&decays, job)?);
             failing = sampler.contradicted(made, &decays);
         }
         rounds += 1;
         let reason = match sampler.next_axes(&decays, &failing, job)?.filter(|_| rounds < MAX_ROUNDS) {
             Some(axes) if sampler.lattice.cost(&axes) <= sampler.budget => {
                 sampler.budget -= sampler.lattice.cost(&axes);
-                sampler.lattice.move_to(axes, shape, &mut sampler.witnesses, job)?;
+                sampler.lattice.move_to(axes, shape, &mut sampler.checks, job)?;
                 continue;
             }
             Some(_) => format!("it takes more than max_calls = {} calls", job.max_calls),
@@ -108,8 +108,8 @@ pub fn sample_surface(
                 None => "it is noisy or too steep there for doubles to resolve".into(),
             },
         };
-        let sheet = sheet.map_or_else(|| sampler.sheet(&decays, job), Ok)?;
-        return sampler.proxy(sheet, &decays, &reason, job);
+        let series = series.map_or_else(|| sampler.series(&decays, job), Ok)?;
+        return sampler.proxy(series, &decays, &reason, job);
     }
 }
 
@@ -125,8 +125,8 @@ impl<'a> LatticeSampler<'a> {
         let domain = shape.domain();
         let lines = |axis: usize| {
             let plan = &plans[axis];
-            let strips = ((domain[axis].1 - domain[axis].0) / plan.widest(domain[axis])).ceil().max(1.0);
-            strips.max(plan.breaks.len() as f64 + 1.0) * plan.degree() as f64 + 1.0
+            let intervals = ((domain[axis].1 - domain[axis].0) / plan.widest(domain[axis])).ceil().max(1.0);
+            intervals.max(plan.breaks.len() as f64 + 1.0) * plan.degree() as f64 + 1.0
         };
         let check_budget = |needed: f64| {
             let affordable = needed <= budget as f64;
@@ -138,14 +138,14 @@ impl<'a> LatticeSampler<'a> {
             Ok(())
         };
         check_budget(lines(0) * lines(1))?;
-        check_sheet([0, 1].map(|axis| lines(axis) as usize))?;
+        check_terms([0, 1].map(|axis| lines(axis) as usize))?;
         let axes = [0, 1].map(|axis| plans[axis].axis(domain[axis]));
-        let off_nodes = axes.each_ref().map(witness_lines);
+        let off_nodes = axes.each_ref().map(check_lines);
         let needed = axes[0].parameters.len() * axes[1].parameters.len() + off_nodes[0].len() * off_nodes[1].len();
         check_budget(needed as f64)?;
-        check_sheet(axes.each_ref().map(|axis| axis.parameters.len()))?;
+        check_terms(axes.each_ref().map(|axis| axis.parameters.len()))?;
         let points = GridSamples::take(shape, axes.each_ref().map(|axis| axis.parameters.clone()), job)?.points;
-        let witnesses = vec![GridSamples::take(shape, off_nodes, job)?];
+        let checks = vec![GridSamples::take(shape, off_nodes, job)?];
 
         let size = Vector::extent(points.points.iter().copied());
         // Far from zero, the samples lie measurably off their nodes.
@@ -154,7 +154,7 @@ impl<'a> LatticeSampler<'a> {
         Ok(Self {
             shape,
             lattice: Lattice { axes, points },
-            witnesses,
+            checks,
             budget: budget - needed as u64,
             demand,
             size,
@@ -167,20 +167,20 @@ impl<'a> LatticeSampler<'a> {
         })
     }
 
-    /// The error that a strip may have, if its worst line has this decay.
-    fn allowed(&self, strip: &LatticeStrip, decay: Decay) -> f64 {
-        let is_rough = decay.is_slow && strip.halvings >= HALVINGS_FOR_ROUGH;
+    /// The error that an interval may have, if its worst line has this decay.
+    fn allowed(&self, interval: &LatticeInterval, decay: Decay) -> f64 {
+        let is_rough = decay.is_slow && interval.halvings >= HALVINGS_FOR_ROUGH;
         let of_crease = ROUGH_SHARE * self.demand.tolerance.min(ROUGHEST * self.size);
         let rough = if is_rough { of_crease.max(JUMP_ERROR * self.oblique_jump) } else { 0.0 };
         self.target.max(rough).max(self.noise_error())
     }
 
-    /// What the decay of a strip may claim for noise alone.
+    /// What the decay of an interval may claim for noise alone.
     fn noise_error(&self) -> f64 {
         self.noise.map_or(0.0, |noise| NOISE_SPREAD * noise.as_decay)
     }
 
-    /// An error under this is not taken to tilt the sheet.
+    /// An error under this is not taken to turn a normal.
     fn harmless_to_normals(&self) -> f64 {
         match self.demand.normals {
             NormalsDemand::Nothing => f64::INFINITY,
@@ -190,22 +190,22 @@ impl<'a> LatticeSampler<'a> {
     }
 
     fn unconverged(&self, decays: &Decays) -> [Vec<bool>; 2] {
-        let fails = |(strip, lines): (&LatticeStrip, &Vec<Decay>)| {
+        let fails = |(interval, lines): (&LatticeInterval, &Vec<Decay>)| {
             let worst = lines[worst_line(lines)];
-            worst.error > self.allowed(strip, worst)
+            worst.error > self.allowed(interval, worst)
         };
-        [0, 1].map(|axis| self.lattice.axes[axis].strips.iter().zip(&decays[axis]).map(fails).collect())
+        [0, 1].map(|axis| self.lattice.axes[axis].intervals.iter().zip(&decays[axis]).map(fails).collect())
     }
 
-    /// The strips of the cells whose witnesses show more than their decays do.
-    fn contradicted(&self, sheet: &Sheet, decays: &Decays) -> [Vec<bool>; 2] {
+    /// The intervals of the cells whose check points show more than their decays do.
+    fn contradicted(&self, series: &TensorSeries, decays: &Decays) -> [Vec<bool>; 2] {
         let allowed = [0, 1].map(|axis| {
-            let strips = self.lattice.axes[axis].strips.iter().zip(&decays[axis]);
+            let intervals = self.lattice.axes[axis].intervals.iter().zip(&decays[axis]);
             let slowest = |lines: &[Decay]| Decay { is_slow: lines.iter().any(|line| line.is_slow), ..lines[0] };
-            strips.map(|(strip, lines)| self.allowed(strip, slowest(lines))).collect::<Vec<_>>()
+            intervals.map(|(interval, lines)| self.allowed(interval, slowest(lines))).collect::<Vec<_>>()
         });
-        let mut failing = allowed.each_ref().map(|strips| vec![false; strips.len()]);
-        for ([i, j], &error) in sheet.cells().zip(&sheet.errors) {
+        let mut failing = allowed.each_ref().map(|intervals| vec![false; intervals.len()]);
+        for ([i, j], &error) in series.cells().zip(&series.errors) {
             if error > CONTRADICTED * allowed[0][i].max(allowed[1][j]).max(2.0 * self.target) + 2.0 * self.floor {
                 failing[0][i] = true;
                 failing[1][j] = true;
@@ -214,35 +214,38 @@ impl<'a> LatticeSampler<'a> {
         failing
     }
 
-    /// The strips whose normals are too uncertain, and would be less so if they were narrower.
-    fn tilted(&mut self, decays: &Decays) -> [Vec<bool>; 2] {
+    /// The intervals whose normals are too uncertain, and would be less so if they were narrower.
+    fn with_uncertain_normals(&mut self, decays: &Decays) -> [Vec<bool>; 2] {
         let samples = self.lattice.points.points.len();
         let is_cheap = samples <= MOST_GROWTH_FOR_ANGLE * *self.samples_for_distance.get_or_insert(samples)
             && (SPARE_LATTICES * samples) as u64 <= self.budget;
         let required = if let NormalsDemand::Within(angle) = self.demand.normals { Some(angle) } else { None };
-        let tilts =
-            self.lattice.tilts(decays, self.harmless_to_normals().max(self.noise_error()), self.noise.is_some());
-        // The default does not apply to a sheet with a crease across its lines.
+        let normal_errors = self.lattice.normal_errors(
+            decays,
+            self.harmless_to_normals().max(self.noise_error()),
+            self.noise.is_some(),
+        );
+        // The default does not apply to a proxy with a crease across its lines.
         let is_crossed = |axis: usize| {
-            let mut strips = self.lattice.axes[axis].strips.iter().zip(&decays[axis]).zip(&tilts[axis]);
-            strips.any(|((strip, lines), tilt)| tilt.angle > 0.0 && strip.is_crossed(lines))
+            let mut intervals = self.lattice.axes[axis].intervals.iter().zip(&decays[axis]).zip(&normal_errors[axis]);
+            intervals.any(|((interval, lines), normal_error)| normal_error.angle > 0.0 && interval.is_crossed(lines))
         };
         let has_default = !(0..2).any(is_crossed);
-        let fails = |(lines, tilt): (&Vec<Decay>, &SheetTilt)| {
+        let fails = |(lines, normal_error): (&Vec<Decay>, &NormalError)| {
             // A feature that is not lengthwise takes samples, and then knots, along both axes: too many for a default.
             let is_worth_it = || is_cheap && (required.is_some() || (has_default && is_lengthwise(lines)));
-            let misses = |angle: f64| tilt.angle > TILT_SHARE * angle;
+            let misses = |angle: f64| normal_error.angle > ANGLE_SHARE * angle;
             required.is_some_and(misses) || (misses(DEFAULT_ANGLE) && is_worth_it())
         };
-        [0, 1].map(|axis| decays[axis].iter().zip(&tilts[axis]).map(fails).collect())
+        [0, 1].map(|axis| decays[axis].iter().zip(&normal_errors[axis]).map(fails).collect())
     }
 
-    fn rough<'b>(&'b self, decays: &'b Decays, axis: usize, index: usize) -> RoughStrip<'b> {
-        let strip = self.lattice.axes[axis].strips[index];
-        RoughStrip { shape: self.shape, lattice: &self.lattice, axis, strip, decays: &decays[axis][index] }
+    fn rough<'b>(&'b self, decays: &'b Decays, axis: usize, index: usize) -> RoughInterval<'b> {
+        let interval = self.lattice.axes[axis].intervals[index];
+        RoughInterval { shape: self.shape, lattice: &self.lattice, axis, interval, decays: &decays[axis][index] }
     }
 
-    /// Tries the roughest strip of each axis on intervals as narrow as the whole budget could make it.
+    /// Tries the roughest interval of each axis on intervals as narrow as the whole budget could make it.
     fn finds_noise(&mut self, decays: &Decays, failing: &[Vec<bool>; 2], job: &mut Job) -> Result<bool> {
         let mut is_found = false;
         for axis in 0..2 {
@@ -255,9 +258,11 @@ impl<'a> LatticeSampler<'a> {
             let harmless = self.noise.map_or(self.target, |noise| noise.as_decay);
             let mut budget = self.budget;
             // A short budget is no sign of noise, and in a narrow interval rounding in the parameter would pass for it.
-            let strip = self.rough(decays, axis, index);
-            let least = 1e6 * resolution(strip.strip.start, strip.strip.end) / (strip.strip.end - strip.strip.start);
-            let found = strip.noise(share.clamp(1e-4, 1.0 / 64.0).max(least).min(1.0), harmless, &mut budget, job)?;
+            let interval = self.rough(decays, axis, index);
+            let least = 1e6 * resolution(interval.interval.start, interval.interval.end)
+                / (interval.interval.end - interval.interval.start);
+            let found =
+                interval.noise(share.clamp(1e-4, 1.0 / 64.0).max(least).min(1.0), harmless, &mut budget, job)?;
             self.budget = budget;
             is_found |= found.is_some();
             self.noise = found.or(self.noise);
@@ -265,7 +270,7 @@ impl<'a> LatticeSampler<'a> {
         Ok(is_found)
     }
 
-    /// None if no strip that fails can be refined.
+    /// None if no interval that fails can be refined.
     fn next_axes(
         &mut self,
         decays: &Decays,
@@ -276,11 +281,11 @@ impl<'a> LatticeSampler<'a> {
         let mut has_changed = false;
         let mut budget = self.budget;
         for axis in 0..2 {
-            for (index, &strip) in self.lattice.axes[axis].strips.iter().enumerate() {
-                let is_narrow =
-                    strip.end - strip.start <= narrowest((strip.start, strip.end), self.shape.domain()[axis]);
+            for (index, &interval) in self.lattice.axes[axis].intervals.iter().enumerate() {
+                let is_narrow = interval.end - interval.start
+                    <= narrowest((interval.start, interval.end), self.shape.domain()[axis]);
                 if !failing[axis][index] || is_narrow {
-                    next[axis].push(strip);
+                    next[axis].push(interval);
                     continue;
                 }
                 has_changed = true;
@@ -289,9 +294,9 @@ impl<'a> LatticeSampler<'a> {
                     let refined =
                         self.rough(decays, axis, index).refined(self.target, self.demand, &mut budget, job)?;
                     self.oblique_jump = self.oblique_jump.max(refined.oblique_jump);
-                    next[axis].extend(refined.strips);
+                    next[axis].extend(refined.intervals);
                 } else {
-                    next[axis].extend(strip.halves());
+                    next[axis].extend(interval.halves());
                 }
             }
         }
@@ -302,48 +307,50 @@ impl<'a> LatticeSampler<'a> {
     }
 
     /// The decay says little of a cell with a crease in it, so that is sampled between its nodes as well.
-    fn sheet(&mut self, decays: &Decays, job: &mut Job) -> Result<Sheet> {
+    fn series(&mut self, decays: &Decays, job: &mut Job) -> Result<TensorSeries> {
         let [along_u, along_v] = &self.lattice.axes;
-        for row in (0..along_u.strips.len()).filter(|_| self.noise.is_none()) {
+        for row in (0..along_u.intervals.len()).filter(|_| self.noise.is_none()) {
             let is_creased = |&column: &usize| {
                 self.lattice
                     .decays_of(decays, [row, column])
                     .iter()
                     .any(|decay| decay.is_slow && decay.error > self.target)
             };
-            let vs: Vec<_> =
-                (0..along_v.strips.len()).filter(is_creased).flat_map(|column| along_v.between_nodes(column)).collect();
+            let vs: Vec<_> = (0..along_v.intervals.len())
+                .filter(is_creased)
+                .flat_map(|column| along_v.between_nodes(column))
+                .collect();
             let needed = (vs.len() * along_u.degree) as u64;
             if needed > self.budget {
                 self.is_unchecked = true;
             } else if needed > 0 {
                 self.budget -= needed;
-                self.witnesses.push(GridSamples::take(self.shape, [along_u.between_nodes(row).collect(), vs], job)?);
+                self.checks.push(GridSamples::take(self.shape, [along_u.between_nodes(row).collect(), vs], job)?);
             }
         }
-        let mut sheet = assemble(&self.lattice, decays, &self.witnesses, self.noise, self.floor)?;
+        let mut series = assemble(&self.lattice, decays, &self.checks, self.noise, self.floor)?;
         if self.is_unchecked {
-            sheet.errors.iter_mut().for_each(|error| *error *= UNCHECKED);
+            series.errors.iter_mut().for_each(|error| *error *= UNCHECKED);
         }
-        Ok(sheet)
+        Ok(series)
     }
 
-    /// `reason` says why the sheet is no closer.
-    fn proxy(&self, mut sheet: Sheet, decays: &Decays, reason: &str, job: &mut Job) -> Result<SurfaceProxy> {
+    /// `reason` says why the proxy is no closer.
+    fn proxy(&self, mut series: TensorSeries, decays: &Decays, reason: &str, job: &mut Job) -> Result<SurfaceProxy> {
         let axes = &self.lattice.axes;
         let tolerance = self.demand.tolerance;
         let is_oblique = |(index, cell): (usize, [usize; 2])| {
-            (0..2).any(|axis| axes[axis].strips[cell[axis]].is_oblique) && sheet.errors[index] > 4.0 * self.target
+            (0..2).any(|axis| axes[axis].intervals[cell[axis]].is_oblique) && series.errors[index] > 4.0 * self.target
         };
         let is_loud = |noise: NoiseLevel| noise.amplitude > (ROUGH_NOISE * tolerance).min(LOOSEST * self.size);
-        let is_rough = sheet.cells().enumerate().any(is_oblique) || self.noise.is_some_and(is_loud);
-        let corners = add_sides(&mut sheet, &self.lattice, self.shape, job)?;
+        let is_rough = series.cells().enumerate().any(is_oblique) || self.noise.is_some_and(is_loud);
+        let corners = add_sides(&mut series, &self.lattice, self.shape, job)?;
         let unknown = |piece| Breakpoint { highest: MAX_ORDER, ..Breakpoint::new(piece, 0) };
         let found =
             |noise: NoiseLevel| FoundNoise { place: noise.place, error: NOISE_MARGIN * noise.amplitude + self.floor };
         let mut proxy = SurfaceProxy {
             dim: self.shape.dim(),
-            breakpoints: axes.each_ref().map(|axis| (1..axis.strips.len()).map(unknown).collect()),
+            breakpoints: axes.each_ref().map(|axis| (1..axis.intervals.len()).map(unknown).collect()),
             corners,
             size: self.size,
             certified: false,
@@ -351,12 +358,16 @@ impl<'a> LatticeSampler<'a> {
             smoothness: Smoothness::Smooth,
             is_rough,
             noise: self.noise.map(found),
-            tilt: largest_tilt(self.lattice.tilts(decays, self.harmless_to_normals(), self.noise.is_some())),
+            normal_error: largest_normal_error(self.lattice.normal_errors(
+                decays,
+                self.harmless_to_normals(),
+                self.noise.is_some(),
+            )),
             shortfall: None,
             cause_of_gaps: None,
-            sheet,
+            series,
         };
-        let (error, place) = proxy.sheet.roughest();
+        let (error, place) = proxy.series.roughest();
         if error > MOST_ERROR * tolerance && error > 8.0 * self.floor {
             let place = proxy.place_of_cause(error, place);
             let message = format!("the source cannot be resolved near {}: {reason}", uv_text(place));

@@ -5,25 +5,25 @@ use crate::job::Job;
 use crate::math::rows::Rows;
 use crate::math::series::chebyshev::ChebyshevGrid;
 use crate::math::series::matrices::from_nodes;
-use crate::math::series::sheet::check_sheet;
+use crate::math::series::tensor::check_terms;
 use crate::math::{Linear, between};
 use crate::source::ParametricSurface;
 use crate::source::sampling::expansion::{DEGREE, Decay};
 use std::ops::Range;
 
 #[derive(Clone, Copy)]
-pub struct LatticeStrip {
+pub struct LatticeInterval {
     pub start: f64,
     pub end: f64,
     /// Where the two ends are sampled: just inside them, at a break.
     pub first: f64,
     pub last: f64,
     pub halvings: usize,
-    /// It comes from a strip with a crease that is no parameter line.
+    /// It comes from an interval with a crease that is no parameter line.
     pub is_oblique: bool,
 }
 
-impl LatticeStrip {
+impl LatticeInterval {
     /// At `above`, with the first part sampled up to `below`.
     pub fn cut(self, below: f64, above: f64) -> [Self; 2] {
         [Self { end: above, last: below, ..self }, Self { start: above, first: above, ..self }]
@@ -35,20 +35,20 @@ impl LatticeStrip {
     }
 }
 
-/// The strips along one parameter, and their nodes. Neighbours share a node unless there is a break between them.
+/// The intervals along one parameter, and their nodes. Neighbours share a node unless there is a break between them.
 pub struct LatticeAxis {
-    pub strips: Vec<LatticeStrip>,
+    pub intervals: Vec<LatticeInterval>,
     pub degree: usize,
     pub parameters: Vec<f64>,
     firsts: Vec<usize>,
 }
 
 impl LatticeAxis {
-    pub fn new(strips: Vec<LatticeStrip>, degree: usize) -> Self {
+    pub fn new(intervals: Vec<LatticeInterval>, degree: usize) -> Self {
         let grid = ChebyshevGrid::of_degree(degree);
-        let mut parameters = Vec::with_capacity(strips.len() * (degree + 1));
-        let mut firsts = Vec::with_capacity(strips.len());
-        for &LatticeStrip { start, end, first, last, .. } in &strips {
+        let mut parameters = Vec::with_capacity(intervals.len() * (degree + 1));
+        let mut firsts = Vec::with_capacity(intervals.len());
+        for &LatticeInterval { start, end, first, last, .. } in &intervals {
             if parameters.last() != Some(&first) {
                 parameters.push(first);
             }
@@ -56,15 +56,15 @@ impl LatticeAxis {
             let inner = grid.nodes[1..degree].iter().map(|x| between(start, end, (x + 1.0) / 2.0).max(first).min(last));
             parameters.extend(inner.chain([last]));
         }
-        Self { strips, degree, parameters, firsts }
+        Self { intervals, degree, parameters, firsts }
     }
 
-    pub fn nodes(&self, strip: usize) -> Range<usize> {
-        self.firsts[strip]..self.firsts[strip] + self.degree + 1
+    pub fn nodes(&self, interval: usize) -> Range<usize> {
+        self.firsts[interval]..self.firsts[interval] + self.degree + 1
     }
 
     fn ends(&self) -> [f64; 2] {
-        [self.strips[0].start, self.strips[self.strips.len() - 1].end]
+        [self.intervals[0].start, self.intervals[self.intervals.len() - 1].end]
     }
 
     /// Whether the nodes stop short of an end of the domain, as they do inside a jump there.
@@ -72,9 +72,9 @@ impl LatticeAxis {
         self.parameters[end * (self.parameters.len() - 1)] != self.ends()[end]
     }
 
-    /// Half way between the nodes of a strip.
-    pub fn between_nodes(&self, strip: usize) -> impl Iterator<Item = f64> {
-        self.parameters[self.nodes(strip)].windows(2).map(|pair| between(pair[0], pair[1], 0.5))
+    /// Half way between the nodes of an interval.
+    pub fn between_nodes(&self, interval: usize) -> impl Iterator<Item = f64> {
+        self.parameters[self.nodes(interval)].windows(2).map(|pair| between(pair[0], pair[1], 0.5))
     }
 
     /// For each parameter, its place among those of another.
@@ -99,7 +99,7 @@ impl GridSamples {
     }
 }
 
-/// For each axis, each of its strips, and each line along it.
+/// For each axis, each of its intervals, and each line along it.
 pub type Decays = [Vec<Vec<Decay>>; 2];
 
 pub struct Lattice {
@@ -122,16 +122,16 @@ impl Lattice {
         axes[0].parameters.len() as u64 * axes[1].parameters.len() as u64 - kept[0] * kept[1]
     }
 
-    /// Samples what is new on other axes. The samples that are not on them become `witnesses`.
+    /// Samples what is new on other axes. The samples that are not on them become `checks`.
     pub fn move_to(
         &mut self,
         axes: [LatticeAxis; 2],
         shape: &dyn ParametricSurface,
-        witnesses: &mut Vec<GridSamples>,
+        checks: &mut Vec<GridSamples>,
         job: &mut Job,
     ) -> Result<()> {
         let counts = axes.each_ref().map(|axis| axis.parameters.len());
-        check_sheet(counts)?;
+        check_terms(counts)?;
         let mut points = Rows::zero(counts[0], counts[1]);
         let old = [0, 1].map(|axis| axes[axis].places_in(&self.axes[axis]));
         for (row, old_row) in old[0].iter().enumerate().filter_map(|(row, old)| Some((row, (*old)?))) {
@@ -156,7 +156,7 @@ impl Lattice {
                 width: columns.len(),
                 points: points.map(|(row, column)| self.points.row(row)[column]).collect(),
             };
-            witnesses.push(GridSamples { parameters: parameters_at(&self.axes, [&rows, &columns]), points });
+            checks.push(GridSamples { parameters: parameters_at(&self.axes, [&rows, &columns]), points });
         }
         *self = Self { axes, points };
         Ok(())
@@ -195,7 +195,7 @@ impl Lattice {
         })
     }
 
-    /// For each strip of an axis, how each line along it has converged there.
+    /// For each interval of an axis, how each line along it has converged there.
     pub fn decays(&self, axis: usize) -> Vec<Vec<Decay>> {
         let turned = (axis == 1).then(|| self.points.transposed());
         let rows = turned.as_ref().unwrap_or(&self.points);
@@ -203,13 +203,13 @@ impl Lattice {
         // The last quarter of the terms, and the quarter before it.
         let quarter = degree / 4;
         let mut terms = Vec::new();
-        let of_strip = |strip: usize| {
+        let of_interval = |interval: usize| {
             let transform = from_nodes(degree).starting_at(degree + 1 - 2 * quarter);
-            transform.combine_into(2 * quarter, rows.part(self.axes[axis].nodes(strip)), rows.width, &mut terms);
+            transform.combine_into(2 * quarter, rows.part(self.axes[axis].nodes(interval)), rows.width, &mut terms);
             let sum =
                 |first: usize, line: usize| (first..first + quarter).map(|k| terms[k * rows.width + line].norm()).sum();
             (0..rows.width).map(|line| Decay::of(sum(0, line), sum(quarter, line), degree < DEGREE)).collect()
         };
-        (0..self.axes[axis].strips.len()).map(of_strip).collect()
+        (0..self.axes[axis].intervals.len()).map(of_interval).collect()
     }
 }

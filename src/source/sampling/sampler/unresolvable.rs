@@ -53,8 +53,8 @@ impl Sampler<'_> {
             return Ok(false);
         }
         let own: Vec<_> = self.samples(index, order).collect();
-        let witnesses = if order == 0 { &self.witnesses[interval.witnesses.clone()] } else { &[] };
-        let (smooth, is_spread) = noise::smoothed(derivative, interval.span(), own.iter().chain(witnesses));
+        let checks = if order == 0 { &self.checks[interval.checks.clone()] } else { &[] };
+        let (smooth, is_spread) = noise::smoothed(derivative, interval.span(), own.iter().chain(checks));
         let tolerance = self.demand.tolerance[order];
         let allowed = match NOISE_SHARE * tolerance {
             f64::INFINITY if order == 0 => NOISE_WITHOUT_TOLERANCE * self.size,
@@ -69,7 +69,7 @@ impl Sampler<'_> {
             return Ok(false);
         }
         let range = (interval.first, interval.last);
-        let Some(found) = self.surveys.take(&mut self.probe, interval.span(), range, witnesses, tolerance)? else {
+        let Some(found) = self.surveys.take(&mut self.probe, interval.span(), range, checks, tolerance)? else {
             return Ok(false);
         };
         self.expansions[slot] = Expansion { floor: derivative.floor, ..found };

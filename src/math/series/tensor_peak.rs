@@ -17,7 +17,7 @@ const TAIL_OF_SLACK: f64 = 0.25;
 const MOST_NODES: usize = 512;
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct SheetPeak {
+pub struct TensorPeak {
     pub upper: f64,
     /// The largest sample's place in [-1, 1]².
     pub place: [f64; 2],
@@ -27,25 +27,25 @@ pub struct SheetPeak {
 
 /// Buffers that are reused from one polynomial to the next.
 #[derive(Default)]
-pub struct SheetPeakFinder {
+pub struct TensorPeakFinder {
     /// Of the norms in each row, and in each column.
     sums: [Vec<f64>; 2],
     kept: Vec<Vector>,
     values: Vec<Vector>,
 }
 
-impl SheetPeakFinder {
+impl TensorPeakFinder {
     /// Nothing under `ignored` is looked at more closely. The series' own rounding is the caller's to add.
-    pub fn find(&mut self, series: &[Vector], width: usize, tolerance: f64, ignored: f64) -> SheetPeak {
+    pub fn find(&mut self, series: &[Vector], width: usize, tolerance: f64, ignored: f64) -> TensorPeak {
         let [rows, columns] = &mut self.sums;
         let (total, bends) = dispatch(SumNorms { series, width, rows, columns });
         if !(total + bends[0] + bends[1]).is_finite() {
-            return SheetPeak { upper: f64::INFINITY, place: [0.0; 2], bends };
+            return TensorPeak { upper: f64::INFINITY, place: [0.0; 2], bends };
         }
         // A sample has one rounding for each term along either side, and 8 more in the bases and the norm. The sums
         // have one for each term, and no more than the total is ever claimed.
         let rounding = EPS * (series.len() + 8) as f64 * total;
-        let mut peak = SheetPeak { upper: total + rounding, place: [0.0; 2], bends };
+        let mut peak = TensorPeak { upper: total + rounding, place: [0.0; 2], bends };
         for share in SLACKS.into_iter().filter(|_| total > ignored) {
             // The last rows and columns are paid for with their sums, and not sampled.
             let [(rows, below), (columns, beside)] =
@@ -148,7 +148,7 @@ mod tests {
                 let line: Vec<_> = series.chunks(width).map(|row| evaluate(row, y)).collect();
                 dense = (0..=300).map(|i| evaluate(&line, cos_pi(i, 300)).norm()).fold(dense, f64::max);
             }
-            let peak = SheetPeakFinder::default().find(&series, width, 1.02 * dense, 0.0);
+            let peak = TensorPeakFinder::default().find(&series, width, 1.02 * dense, 0.0);
             prop_assert!(dense <= peak.upper && peak.upper <= 1.02 * dense);
         }
     }

@@ -1,10 +1,11 @@
-//! Brings the tiles of a grid onto common parameters, knots and weights, as one net that is still broken at the seams.
+//! Brings the patches of a grid onto common parameters, knots and weights, as one net that is still broken at the
+//! seams.
 //!
-//! Every step changes one tile, under a correspondence that is monotone in u and in v, and adds a bound on that change
-//! to the tile's error. By the triangle inequality,
+//! Every step changes one patch, under a correspondence that is monotone in u and in v, and adds a bound on that change
+//! to the patch's error. By the triangle inequality,
 //!
 //! ```text
-//! error  =  the largest, over the tiles, of  clamping + raising + moving knots + refitting + weights + refining
+//! error  =  the largest, over the patches, of  clamping + raising + moving knots + refitting + weights + refining
 //! ```
 //!
 //! | Step | Bounded by |
@@ -15,16 +16,16 @@
 //! | refitting along a seam | the fits' proofs: [`super::reparametrize`] |
 //! | scaling the weights | their rounding: [`SCALING_ROUNDING`] |
 
+use super::patches::{Patch, Patches};
 use super::reparametrize::Agreement;
 use super::seams::Seams;
 use super::skew::smooth_weights;
-use super::tiles::{Tile, Tiles};
 use crate::error::{Result, ensure};
 use crate::fit::Normals;
 use crate::job::Job;
 use crate::math::{EPS, between, worse};
 use crate::measure::distance::net::net_distance;
-use crate::measure::series::patch::paired_strips;
+use crate::measure::series::patch::paired_spans;
 use crate::memory::check_size;
 use crate::merge::options::{MergeMethod, MergeOptions};
 use crate::progress;
@@ -36,31 +37,31 @@ const SNAP_SHARE: f64 = 0.05;
 const SNAP_OF_SIZE: f64 = 1e-4;
 /// Knots count as nearly equal within these shares of their spans; the widest that the tolerance allows is taken.
 const SNAP_RADII: [f64; 6] = [1e-2, 1e-4, 1e-6, 1e-8, 1e-11, 0.0];
-/// Matched weights can drift geometrically along a strip. Beyond this factor they start again from 1.
+/// Matched weights can drift geometrically along a row. Beyond this factor they start again from 1.
 const MOST_WEIGHT_DRIFT: f64 = 1e8;
 /// Scaling rounds each weight twice. Weights that are off by the share c move a point by at most 2 c of the extent.
 const SCALING_ROUNDING: f64 = 2.0 * EPS;
 
-pub struct Patchwork {
+pub struct Composite {
     pub net: Net,
     pub seams: [Seams; 2],
     /// A bound on the distance from the surfaces as they were given.
     pub error: f64,
-    /// As for a [`Tile`].
+    /// As for a [`Patch`].
     pub blur: f64,
     pub angle: f64,
 }
 
-/// A distinct knot of a band of tiles.
+/// A distinct knot of a band of patches.
 #[derive(Clone, Copy)]
 struct CommonKnot {
     t: f64,
     repeats: usize,
 }
 
-impl Patchwork {
+impl Composite {
     pub fn new(
-        mut tiles: Tiles,
+        mut patches: Patches,
         tolerance: f64,
         normals: Option<Normals>,
         is_careful: bool,
@@ -68,12 +69,12 @@ impl Patchwork {
         options: &MergeOptions,
         job: &mut Job,
     ) -> Result<Self> {
-        let mut seams = [Seams::of(&tiles, 0, options.angle())?, Seams::of(&tiles, 1, options.angle())?];
+        let mut seams = [Seams::of(&patches, 0, options.angle())?, Seams::of(&patches, 1, options.angle())?];
         let smooths_weights = is_careful && options.keeps_shape(tolerance) && options.method == MergeMethod::Local;
         // A ring must come back to the weight that it started with.
         for axis in (0..2).filter(|&axis| smooths_weights && !rings[axis]) {
-            if smooth_weights(&mut tiles, axis, &seams[axis].creases) {
-                seams[axis] = Seams::of(&tiles, axis, options.angle())?;
+            if smooth_weights(&mut patches, axis, &seams[axis].creases) {
+                seams[axis] = Seams::of(&patches, axis, options.angle())?;
             }
         }
         let may_reparametrize = options.method != MergeMethod::Exact;
@@ -83,23 +84,23 @@ impl Patchwork {
             for (along, ends) in seams[axis].parameters.windows(2).enumerate() {
                 let band =
                     Band { axis, along, range: (ends[0], ends[1]), tolerance, normals, may_reparametrize, is_careful };
-                bands[axis].push(band.unify(&mut tiles, job)?);
+                bands[axis].push(band.unify(&mut patches, job)?);
             }
         }
         let knots = bands.each_ref().map(|bands| end_to_end(bands));
         check_size("the size of the merged net", knots[0].count().saturating_mul(knots[1].count()))?;
-        match_weights(&mut tiles);
+        match_weights(&mut patches);
 
         let mut nodes = Vec::with_capacity(knots[0].count() * knots[1].count());
         let [mut error, mut blur, mut angle] = [0.0; 3];
-        let mut remaining = tiles.all.into_iter();
+        let mut remaining = patches.all.into_iter();
         for row in &bands[0] {
-            let refine = |(column, tile): (&Knots, Tile)| tile.on_knots([row.clone(), column.clone()]);
+            let refine = |(column, patch): (&Knots, Patch)| patch.on_knots([row.clone(), column.clone()]);
             let refined: Vec<_> = bands[1].iter().zip(&mut remaining).map(refine).collect();
-            error = refined.iter().map(|tile| tile.error).fold(error, worse);
-            blur = refined.iter().map(|tile| tile.blur).fold(blur, worse);
-            angle = refined.iter().map(|tile| tile.angle).fold(angle, worse);
-            nodes.extend((0..row.count()).flat_map(|i| refined.iter().flat_map(move |tile| tile.net.line(1, i))));
+            error = refined.iter().map(|patch| patch.error).fold(error, worse);
+            blur = refined.iter().map(|patch| patch.blur).fold(blur, worse);
+            angle = refined.iter().map(|patch| patch.angle).fold(angle, worse);
+            nodes.extend((0..row.count()).flat_map(|i| refined.iter().flat_map(move |patch| patch.net.line(1, i))));
         }
         ensure!(error < tolerance, Tolerance, "putting the surfaces on common knots already moves them by {error:.3e}");
         let keeps_normals = normals.is_none_or(|normals| angle < normals.tolerance);
@@ -115,7 +116,7 @@ fn end_to_end(bands: &[Knots]) -> Knots {
     Knots::trusted(degree, bands[0].values()[..=degree].iter().chain(rest).copied().collect())
 }
 
-/// The tiles that lie side by side at one place along an axis, and so must share their knots along it.
+/// The patches that lie side by side at one place along an axis, and so must share their knots along it.
 struct Band {
     axis: usize,
     along: usize,
@@ -124,38 +125,39 @@ struct Band {
     tolerance: f64,
     /// If their angle is to be proven.
     normals: Option<Normals>,
-    /// A tile may change its parameter where its neighbour parametrizes their seam differently.
+    /// A patch may change its parameter where its neighbour parametrizes their seam differently.
     may_reparametrize: bool,
     is_careful: bool,
 }
 
 impl Band {
-    /// Gives the tiles one parameter. Returns knots that hold those of them all.
-    fn unify(&self, tiles: &mut Tiles, job: &mut Job) -> Result<Knots> {
+    /// Gives the patches one parameter. Returns knots that hold those of them all.
+    fn unify(&self, patches: &mut Patches, job: &mut Job) -> Result<Knots> {
         let axis = self.axis;
         let mut common = Vec::<CommonKnot>::new();
-        for across in 0..tiles.counts[1 - axis] {
+        for across in 0..patches.counts[1 - axis] {
             progress::step()?;
-            let index = tiles.index(axis, self.along, across);
-            self.stretch(&mut tiles.all[index], &common)?;
+            let index = patches.index(axis, self.along, across);
+            self.stretch(&mut patches.all[index], &common)?;
             if across > 0 && self.may_reparametrize {
-                let reference = tiles.side(tiles.index(axis, self.along, across - 1), 1 - axis, 1);
-                let agreement = Agreement { axis, dim: tiles.dim, normals: self.normals, is_careful: self.is_careful };
-                if agreement.reach(&reference, &mut tiles.all[index], self.tolerance, job)? {
-                    self.stretch(&mut tiles.all[index], &common)?;
+                let reference = patches.side(patches.index(axis, self.along, across - 1), 1 - axis, 1);
+                let agreement =
+                    Agreement { axis, dim: patches.dim, normals: self.normals, is_careful: self.is_careful };
+                if agreement.reach(&reference, &mut patches.all[index], self.tolerance, job)? {
+                    self.stretch(&mut patches.all[index], &common)?;
                 }
             }
-            common.extend(tiles.all[index].net.knots[axis].inner().map(|(t, repeats)| CommonKnot { t, repeats }));
+            common.extend(patches.all[index].net.knots[axis].inner().map(|(t, repeats)| CommonKnot { t, repeats }));
             common.sort_by(|a, b| a.t.total_cmp(&b.t).then(b.repeats.cmp(&a.repeats)));
             common.dedup_by_key(|knot| knot.t);
         }
-        let degree = tiles.all[0].net.knots[axis].degree();
+        let degree = patches.all[0].net.knots[axis].degree();
         Ok(Knots::clamped(degree, self.range, common.into_iter().map(|knot| (knot.t, knot.repeats))))
     }
 
-    /// Moves a tile's knots onto the band's range, and onto those of `common` that are near.
-    fn stretch(&self, tile: &mut Tile, common: &[CommonKnot]) -> Result<()> {
-        let net = &tile.net;
+    /// Moves a patch's knots onto the band's range, and onto those of `common` that are near.
+    fn stretch(&self, patch: &mut Patch, common: &[CommonKnot]) -> Result<()> {
+        let net = &patch.net;
         let knots = &net.knots[self.axis];
         let (start, end) = knots.domain();
         let (low, high) = self.range;
@@ -177,16 +179,16 @@ impl Band {
             if moved.knots == net.knots {
                 return Ok(());
             }
-            let strips = |nets: [&Net; 2]| [0, 1].map(|axis| paired_strips(&nets[0].knots[axis], &nets[1].knots[axis]));
-            error = net_distance([net, &moved], &strips([net, &moved]), self.axis, allowed).upper;
-            angle = normals.map_or(0.0, |normals| normals.between(&moved, net, &strips([&moved, net]), tile.blur));
+            let pairs = |nets: [&Net; 2]| [0, 1].map(|axis| paired_spans(&nets[0].knots[axis], &nets[1].knots[axis]));
+            error = net_distance([net, &moved], &pairs([net, &moved]), self.axis, allowed).upper;
+            angle = normals.map_or(0.0, |normals| normals.between(&moved, net, &pairs([&moved, net]), patch.blur));
             if error <= allowed.min(SNAP_OF_SIZE * net.extent())
                 && normals.is_none_or(|normals| angle <= normals.tolerance)
             {
                 break;
             }
         }
-        *tile = Tile { net: moved, error: tile.error + error, angle: tile.angle + angle, ..*tile };
+        *patch = Patch { net: moved, error: patch.error + error, angle: patch.angle + angle, ..*patch };
         Ok(())
     }
 }
@@ -197,14 +199,14 @@ fn nearest_within(common: &[CommonKnot], t: f64, reach: f64) -> Option<f64> {
     beside.min_by(|a, b| (a - t).abs().total_cmp(&(b - t).abs())).filter(|other| (other - t).abs() <= reach)
 }
 
-/// Scales each tile's weights to agree, on the whole, with those of the tile before it.
-fn match_weights(tiles: &mut Tiles) {
-    let columns = tiles.counts[1];
-    for index in 0..tiles.all.len() {
+/// Scales each patch's weights to agree, on the whole, with those of the patch before it.
+fn match_weights(patches: &mut Patches) {
+    let columns = patches.counts[1];
+    for index in 0..patches.all.len() {
         let (axis, before) = if index % columns > 0 { (1, index - 1) } else { (0, index.saturating_sub(columns)) };
         // The first weight along the seam, and the factor from it to the geometric mean of the first and the last.
         let at_seam = |index: usize, end: usize| {
-            let net = &tiles.all[index].net;
+            let net = &patches.all[index].net;
             let line = net.line(1 - axis, end * (net.counts()[axis] - 1));
             (line[0].weight, (line[line.len() - 1].weight / line[0].weight).sqrt())
         };
@@ -212,8 +214,8 @@ fn match_weights(tiles: &mut Tiles) {
         let (other_first, other_growth) = at_seam(before, 1);
         let is_bounded = index > 0 && (1.0 / MOST_WEIGHT_DRIFT..MOST_WEIGHT_DRIFT).contains(&other_first);
         let wanted = if is_bounded { other_first * (other_growth / own_growth) } else { 1.0 };
-        let tile = &mut tiles.all[index];
-        tile.net.nodes.iter_mut().for_each(|node| node.weight = node.weight / own_first * wanted);
-        tile.add_rounding(SCALING_ROUNDING * tile.net.extent());
+        let patch = &mut patches.all[index];
+        patch.net.nodes.iter_mut().for_each(|node| node.weight = node.weight / own_first * wanted);
+        patch.add_rounding(SCALING_ROUNDING * patch.net.extent());
     }
 }

@@ -6,7 +6,7 @@ use crate::spline::net::Net;
 use crate::spline::{Curve, Knots, Surface};
 
 #[derive(Clone)]
-pub struct Tile {
+pub struct Patch {
     /// Clamped.
     pub net: Net,
     /// Bounds the distance from the surface as it was given, under a correspondence that is monotone in u and in v.
@@ -17,7 +17,7 @@ pub struct Tile {
     pub angle: f64,
 }
 
-impl Tile {
+impl Patch {
     pub fn clamped(surface: &Surface) -> Result<Self> {
         Self { net: Net::of_surface(surface), error: 0.0, blur: 0.0, angle: 0.0 }.raised(surface.degree())
     }
@@ -44,10 +44,10 @@ impl Tile {
     fn keeping_equal_weights(self, [u, v]: [Knots; 2]) -> Result<Self> {
         check_size("the size of the merged net", u.count().saturating_mul(v.count()))?;
         let is_rational = self.net.is_rational();
-        let mut tile = self.on_knots([u, v]);
+        let mut patch = self.on_knots([u, v]);
         // Equal weights must stay equal, which the combinations do only to rounding.
-        tile.net.nodes.iter_mut().filter(|_| !is_rational).for_each(|node| node.weight = 1.0);
-        Ok(tile)
+        patch.net.nodes.iter_mut().filter(|_| !is_rational).for_each(|node| node.weight = 1.0);
+        Ok(patch)
     }
 
     /// The same shape on knots that hold its own. The rounding goes by the points that are combined, and those of an
@@ -62,32 +62,32 @@ impl Tile {
 
 /// Turned to agree with each other, and of the same degrees.
 #[derive(Clone)]
-pub struct Tiles {
+pub struct Patches {
     /// With the second axis fastest.
-    pub all: Vec<Tile>,
+    pub all: Vec<Patch>,
     pub counts: [usize; 2],
     pub dim: usize,
 }
 
-impl Tiles {
-    pub fn new(turned: Vec<Tile>, counts: [usize; 2], dim: usize, degrees: [usize; 2]) -> Result<Self> {
+impl Patches {
+    pub fn new(turned: Vec<Patch>, counts: [usize; 2], dim: usize, degrees: [usize; 2]) -> Result<Self> {
         let mut all = Vec::with_capacity(turned.len());
         let mut total = 0;
-        for tile in turned {
-            let tile = tile.raised(degrees)?;
-            total += tile.net.nodes.len();
+        for patch in turned {
+            let patch = patch.raised(degrees)?;
+            total += patch.net.nodes.len();
             check_size("the size of the merged net", total)?;
-            all.push(tile);
+            all.push(patch);
         }
         Ok(Self { all, counts, dim })
     }
 
-    /// The tile at `along` on an axis and `across` on the other.
+    /// The patch at `along` on an axis and `across` on the other.
     pub fn index(&self, axis: usize, along: usize, across: usize) -> usize {
         if axis == 0 { along * self.counts[1] + across } else { across * self.counts[1] + along }
     }
 
-    /// The side of a tile at one end of an axis.
+    /// The side of a patch at one end of an axis.
     pub fn side(&self, index: usize, axis: usize, end: usize) -> Curve {
         self.all[index].net.side(self.dim, axis, end)
     }

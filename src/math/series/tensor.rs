@@ -12,7 +12,7 @@ use crate::memory::ensure_room;
 use crate::progress;
 use std::ops::Range;
 
-/// Copies of a sheet's terms that a fit may hold at once.
+/// Copies of a tensor series's terms that a fit may hold at once.
 const COPIES: usize = 8;
 /// Dropped terms change a slope by about a hundred times their size, so they stay under this share of a cell's
 /// shorter side.
@@ -20,19 +20,19 @@ const SHARE_OF_SWING: f64 = 5e-5;
 
 /// The pieces along one parameter, and how many terms the cells of each have along it.
 #[derive(Clone, Debug)]
-pub struct Strips {
+pub struct Intervals {
     pub breaks: Vec<f64>,
     offsets: Vec<usize>,
 }
 
-impl Strips {
+impl Intervals {
     pub fn new(start: f64, ends_and_terms: impl IntoIterator<Item = (f64, usize)>) -> Self {
-        let mut strips = Self { breaks: vec![start], offsets: vec![0] };
+        let mut intervals = Self { breaks: vec![start], offsets: vec![0] };
         for (end, terms) in ends_and_terms {
-            strips.breaks.push(end);
-            strips.offsets.push(strips.all_terms() + terms);
+            intervals.breaks.push(end);
+            intervals.offsets.push(intervals.all_terms() + terms);
         }
-        strips
+        intervals
     }
 
     pub fn len(&self) -> usize {
@@ -44,32 +44,32 @@ impl Strips {
     }
 
     #[inline]
-    pub fn terms(&self, strip: usize) -> Range<usize> {
-        self.offsets[strip]..self.offsets[strip + 1]
+    pub fn terms(&self, interval: usize) -> Range<usize> {
+        self.offsets[interval]..self.offsets[interval + 1]
     }
 
     pub fn most_terms(&self) -> usize {
-        (0..self.len()).map(|strip| self.terms(strip).len()).max().unwrap_or(1)
+        (0..self.len()).map(|interval| self.terms(interval).len()).max().unwrap_or(1)
     }
 
     pub fn domain(&self) -> (f64, f64) {
         (self.breaks[0], self.breaks[self.len()])
     }
 
-    pub fn width(&self, strip: usize) -> f64 {
-        self.breaks[strip + 1] - self.breaks[strip]
+    pub fn width(&self, interval: usize) -> f64 {
+        self.breaks[interval + 1] - self.breaks[interval]
     }
 
     /// The parameter at a place in [-1, 1].
-    pub fn parameter(&self, strip: usize, x: f64) -> f64 {
-        between(self.breaks[strip], self.breaks[strip + 1], (x + 1.0) / 2.0)
+    pub fn parameter(&self, interval: usize, x: f64) -> f64 {
+        between(self.breaks[interval], self.breaks[interval + 1], (x + 1.0) / 2.0)
     }
 
-    pub fn window(&self, strip: usize, range: (f64, f64)) -> Window {
-        Piece { start: self.breaks[strip], end: self.breaks[strip + 1], series: &[], error: 0.0 }.window(range)
+    pub fn window(&self, interval: usize, range: (f64, f64)) -> Window {
+        Piece { start: self.breaks[interval], end: self.breaks[interval + 1], series: &[], error: 0.0 }.window(range)
     }
 
-    /// The strip that holds `t`; at a break, the one that starts there.
+    /// The interval that holds `t`; at a break, the one that starts there.
     pub fn locate(&self, t: f64) -> usize {
         self.breaks[1..self.len()].partition_point(|&place| place <= t)
     }
@@ -79,9 +79,9 @@ impl Strips {
         let mut values = Rows::zero(parameters.len(), rows.width);
         let mut basis = [1.0; MAX_TERMS];
         for (index, &t) in parameters.iter().enumerate() {
-            let strip = self.locate(t);
-            let terms = self.terms(strip);
-            let x = self.window(strip, (t, t)).middle;
+            let interval = self.locate(t);
+            let terms = self.terms(interval);
+            let x = self.window(interval, (t, t)).middle;
             basis[1] = x;
             (2..terms.len()).for_each(|k| basis[k] = 2.0 * x * basis[k - 1] - basis[k - 2]);
             Factors::new(&basis, MAX_TERMS).combine(rows.part(terms), rows.width, values.row_mut(index));
@@ -89,10 +89,10 @@ impl Strips {
         values
     }
 
-    /// For each column of such rows, a derivative at one end of a strip.
-    pub fn at_end(&self, rows: &Rows, strip: usize, end: usize, order: usize) -> Vec<Vector> {
-        let scale = (2.0 / self.width(strip)).powi(order as i32);
-        let terms = self.terms(strip);
+    /// For each column of such rows, a derivative at one end of an interval.
+    pub fn at_end(&self, rows: &Rows, interval: usize, end: usize, order: usize) -> Vec<Vector> {
+        let scale = (2.0 / self.width(interval)).powi(order as i32);
+        let terms = self.terms(interval);
         let mut factors = [0.0; MAX_TERMS];
         for (k, factor) in factors[..terms.len()].iter_mut().enumerate() {
             *factor = markov(k, order) * if end == 0 && (k + order) % 2 == 1 { -scale } else { scale };
@@ -105,8 +105,8 @@ impl Strips {
 
 /// Stands for some true surface, which on each cell lies within that cell's error of `origin` plus its series.
 #[derive(Clone, Debug)]
-pub struct Sheet {
-    pub strips: [Strips; 2],
+pub struct TensorSeries {
+    pub intervals: [Intervals; 2],
     pub origin: Vector,
     /// With a row for each term along u, and a column for each along v.
     pub terms: Rows,
@@ -114,32 +114,32 @@ pub struct Sheet {
     pub errors: Vec<f64>,
 }
 
-/// For a sheet, or a grid of samples, with so many terms along each parameter.
-pub fn check_sheet([rows, columns]: [usize; 2]) -> Result<()> {
+/// For a tensor series, or a grid of samples, with so many terms along each parameter.
+pub fn check_terms([rows, columns]: [usize; 2]) -> Result<()> {
     check_count("the count of terms in the surface's pieces", rows.saturating_mul(columns), MAX_SURFACE_TERMS)?;
     ensure_room(rows * columns * COPIES * size_of::<Vector>())
 }
 
-impl Sheet {
-    pub fn zero(strips: [Strips; 2], origin: Vector) -> Result<Self> {
-        let [rows, columns] = strips.each_ref().map(Strips::all_terms);
-        check_sheet([rows, columns])?;
-        let errors = vec![0.0; strips[0].len() * strips[1].len()];
-        Ok(Self { strips, origin, terms: Rows::zero(rows, columns), errors })
+impl TensorSeries {
+    pub fn zero(intervals: [Intervals; 2], origin: Vector) -> Result<Self> {
+        let [rows, columns] = intervals.each_ref().map(Intervals::all_terms);
+        check_terms([rows, columns])?;
+        let errors = vec![0.0; intervals[0].len() * intervals[1].len()];
+        Ok(Self { intervals, origin, terms: Rows::zero(rows, columns), errors })
     }
 
     pub fn cells(&self) -> impl Iterator<Item = [usize; 2]> + use<> {
-        let columns = self.strips[1].len();
+        let columns = self.intervals[1].len();
         (0..self.errors.len()).map(move |index| [index / columns, index % columns])
     }
 
     #[inline]
     pub fn index(&self, [i, j]: [usize; 2]) -> usize {
-        i * self.strips[1].len() + j
+        i * self.intervals[1].len() + j
     }
 
     pub fn ranges(&self, cell: [usize; 2]) -> [Range<usize>; 2] {
-        [self.strips[0].terms(cell[0]), self.strips[1].terms(cell[1])]
+        [self.intervals[0].terms(cell[0]), self.intervals[1].terms(cell[1])]
     }
 
     /// Each term of a cell, with its degrees.
@@ -160,12 +160,12 @@ impl Sheet {
     }
 
     pub fn middle(&self, cell: [usize; 2]) -> [f64; 2] {
-        [0, 1].map(|axis| self.strips[axis].parameter(cell[axis], 0.0))
+        [0, 1].map(|axis| self.intervals[axis].parameter(cell[axis], 0.0))
     }
 
     /// The values less the origin, at each u with each v.
     pub fn on_grid(&self, [us, vs]: [&[f64]; 2]) -> Rows {
-        let [along_u, along_v] = &self.strips;
+        let [along_u, along_v] = &self.intervals;
         along_v.evaluate(&along_u.evaluate(&self.terms, us).transposed(), vs).transposed()
     }
 
@@ -176,9 +176,9 @@ impl Sheet {
         (error(&cell), self.middle(cell))
     }
 
-    /// For each strip of an axis, the largest error of its cells.
+    /// For each interval of an axis, the largest error of its cells.
     pub fn errors_along(&self, axis: usize) -> Vec<f64> {
-        let mut errors = vec![0.0; self.strips[axis].len()];
+        let mut errors = vec![0.0; self.intervals[axis].len()];
         self.cells().zip(&self.errors).for_each(|(cell, &error)| errors[cell[axis]] = worse(errors[cell[axis]], error));
         errors
     }
@@ -196,41 +196,43 @@ impl Sheet {
     /// The two partial derivatives in a cell's own coordinates, on a grid of this degree.
     pub fn partials(&self, cell: [usize; 2], degree: usize, work: &mut BothWays, out: &mut [Vec<Vector>; 3]) {
         let [along_u, along_v, block] = out;
-        let width = self.strips[1].terms(cell[1]).len();
+        let width = self.intervals[1].terms(cell[1]).len();
         self.terms.block(self.ranges(cell), block);
         work.apply([to_slopes(degree), to_nodes(degree)], [degree + 1; 2], block, width, along_u);
         work.apply([to_nodes(degree), to_slopes(degree)], [degree + 1; 2], block, width, along_v);
     }
 
-    /// The values of a row of terms along an axis, at the nodes of each strip: the strip, the parameter and the value.
+    /// The values of a row of terms along an axis, at the nodes of each interval: the interval, the parameter and the
+    /// value.
     pub fn sampled<'a>(&'a self, axis: usize, row: &'a [Vector]) -> impl Iterator<Item = (usize, f64, Vector)> + 'a {
-        let strips = &self.strips[axis];
-        (0..strips.len()).flat_map(move |strip| {
-            let series = &row[strips.terms(strip)];
+        let intervals = &self.intervals[axis];
+        (0..intervals.len()).flat_map(move |interval| {
+            let series = &row[intervals.terms(interval)];
             let grid = ChebyshevGrid::of_degree(series.len().min(8));
             progress::beat(8 * series.len());
-            (0..grid.nodes.len())
-                .map(move |node| (strip, strips.parameter(strip, grid.nodes[node]), evaluate(series, grid.nodes[node])))
+            (0..grid.nodes.len()).map(move |node| {
+                (interval, intervals.parameter(interval, grid.nodes[node]), evaluate(series, grid.nodes[node]))
+            })
         })
     }
 
-    /// Drops the last terms of each strip for as long as they add no more than `allowance` to the error of any cell,
-    /// along each axis; or than `at_ends`, in its first and its last strip.
+    /// Drops the last terms of each interval for as long as they add no more than `allowance` to the error of any cell,
+    /// along each axis; or than `at_ends`, in its first and its last interval.
     pub fn chop(&mut self, allowance: f64, at_ends: f64) {
         let norms: Vec<f64> = self.terms.points.iter().map(|term| term.norm()).collect();
         let steps = [self.terms.width, 1];
         let mut kept = [Vec::new(), Vec::new()];
-        let mut strips = self.strips.clone();
+        let mut intervals = self.intervals.clone();
         for axis in 0..2 {
-            let (own, other) = (&self.strips[axis], &self.strips[1 - axis]);
+            let (own, other) = (&self.intervals[axis], &self.intervals[1 - axis]);
             let mut lengths = Vec::with_capacity(own.len());
-            for strip in 0..own.len() {
-                let cell = |across: usize| if axis == 0 { [strip, across] } else { [across, strip] };
+            for interval in 0..own.len() {
+                let cell = |across: usize| if axis == 0 { [interval, across] } else { [across, interval] };
                 let size = |term: usize, across: usize| -> f64 {
                     other.terms(across).map(|k| norms[term * steps[axis] + k * steps[1 - axis]]).sum()
                 };
-                let terms = own.terms(strip);
-                let allowance = if strip == 0 || strip + 1 == own.len() { at_ends } else { allowance };
+                let terms = own.terms(interval);
+                let allowance = if interval == 0 || interval + 1 == own.len() { at_ends } else { allowance };
                 let needed = |across: usize| {
                     progress::beat(terms.len() * other.terms(across).len());
                     let allowed = allowance
@@ -248,13 +250,13 @@ impl Sheet {
                     self.errors[index] += ROUNDED_UP * (end..terms.end).map(|term| size(term, across)).sum::<f64>();
                 }
                 kept[axis].extend(terms.start..end);
-                lengths.push((own.breaks[strip + 1], end - terms.start));
+                lengths.push((own.breaks[interval + 1], end - terms.start));
             }
-            strips[axis] = Strips::new(own.breaks[0], lengths);
+            intervals[axis] = Intervals::new(own.breaks[0], lengths);
         }
         let mut points = Vec::with_capacity(kept[0].len() * kept[1].len());
         kept[0].iter().for_each(|&row| points.extend(kept[1].iter().map(|&column| self.terms.row(row)[column])));
         self.terms = Rows { width: kept[1].len(), points };
-        self.strips = strips;
+        self.intervals = intervals;
     }
 }
