@@ -141,14 +141,6 @@ impl<T> Attempt<T> {
     }
 }
 
-/// Sets aside the errors that another method might not have.
-pub fn hopeful<T>(outcome: Result<T>) -> Result<std::result::Result<T, Error>> {
-    match outcome {
-        Err(error @ (Error::Tolerance(_) | Error::Limit(_) | Error::Degenerate(_))) => Ok(Err(error)),
-        outcome => outcome.map(Ok),
-    }
-}
-
 /// The state of one running job.
 pub struct Job {
     pub report: Report,

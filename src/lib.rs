@@ -11,6 +11,7 @@
 // The unit tests are built without `ffi`, which is the only user of some items.
 #![cfg_attr(test, allow(dead_code, unused_imports))]
 
+mod choice;
 mod error;
 mod job;
 mod limits;

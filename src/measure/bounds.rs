@@ -10,6 +10,7 @@ use crate::math::series::algebra::{Window, restrict};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
 use crate::math::series::roots::extreme_norm;
+use crate::math::subdivision::Branches;
 use crate::math::{EPS, Linear, SAFELY_UP};
 use crate::memory::check_size;
 use crate::spline::{Curve, Side};
@@ -127,24 +128,22 @@ fn reach(along: &Rising, length: f64, accuracy: f64) -> Result<f64> {
 /// The greatest norm if `sign` is 1, the least if it is -1.
 fn extreme_speed(velocity: &Piecewise, sign: f64, accuracy: f64) -> Bounds {
     // Near zero the square root magnifies rounding; a smaller part has less of it.
-    const MAX_HALVINGS: usize = 400;
+    const MOST_SPLITS: usize = 400;
     let mut reached = f64::NEG_INFINITY;
     let mut possible = f64::NEG_INFINITY;
     let mut part = Vec::new();
     for piece in velocity.pieces() {
-        let mut pending = vec![Window { middle: 0.0, half: 1.0 }];
-        let mut halvings = 0;
-        while let Some(window) = pending.pop() {
+        let mut windows = Branches::of(Window { middle: 0.0, half: 1.0 });
+        while let Some(window) = windows.next() {
             let error = piece.error + restrict(piece.series, window, &mut part) + EPS * piece.series[0].norm();
             part[0] += piece.series[0];
             let found = extreme_norm(&part, sign, accuracy / 4.0, (sign * reached).max(0.0));
             let (inner, outer) = if sign > 0.0 { (found.lower, found.upper) } else { (-found.upper, -found.lower) };
             reached = reached.max(inner - error);
-            if outer > reached + accuracy / 2.0 + 2.0 * error && halvings < MAX_HALVINGS && error < accuracy {
-                let half = window.half / 2.0;
-                pending.extend([window.middle - half, window.middle + half].map(|middle| Window { middle, half }));
-                halvings += 1;
-            } else {
+            let half = window.half / 2.0;
+            let halves = || [window.middle - half, window.middle + half].map(|middle| Window { middle, half });
+            let is_loose = outer > reached + accuracy / 2.0 + 2.0 * error && error < accuracy;
+            if !(is_loose && windows.split(MOST_SPLITS, halves)) {
                 possible = crate::math::worse(possible, outer + error);
             }
         }

@@ -176,7 +176,7 @@ impl Drafting<'_> {
         for index in faulty {
             draft.tolerances[index] *= TIGHTER;
             let closer = StretchCurve::new(&draft.stretches[index], draft.tolerances[index], self.options, job);
-            if let Ok(part) = crate::job::hopeful(closer)? {
+            if let Ok(part) = crate::choice::hopeful(closer)? {
                 draft.parts[index] = part;
                 is_changed = true;
             }

@@ -1,12 +1,12 @@
 //! One polynomial piece of an outline, and the small changes that mend it.
 
 use super::circle::Circle;
+use crate::math::AT_REST;
 use crate::math::series::algebra::derivative;
 use crate::math::series::chebyshev::{bound, evaluate};
 use crate::math::series::piecewise::Piece;
 use crate::math::series::roots::sign_changes;
 use crate::math::{Linear, Vector, between};
-use crate::measure::tangents::field::RESTING;
 
 /// A span that bends by no more than this share of its length is a line.
 const STRAIGHT: f64 = 1e-9;
@@ -67,7 +67,7 @@ impl OutlineSpan {
     pub fn drop_noisy_handles(&mut self, speck: f64) {
         for side in [-1.0, 1.0] {
             let handle = evaluate(&derivative(&self.series), side);
-            if self.series.len() > 2 && handle.norm() <= speck.min(RESTING * bound(&self.series[1..])) {
+            if self.series.len() > 2 && handle.norm() <= speck.min(AT_REST * bound(&self.series[1..])) {
                 // The cubic (x² - 1)(x + side) / 4 has slope 1 at that end and 0 at the other, and stays under 0.3.
                 self.series.resize(self.series.len().max(4), Vector::ZERO);
                 for (term, factor) in self.series.iter_mut().zip([-2.0 * side, -1.0, 2.0 * side, 1.0]) {

@@ -41,13 +41,15 @@ pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOption
 
         // Rounding a corner of angle a slows the curve by about a² / 8.
         let roundable = speed.sqrt().min(options.angle_tolerance.unwrap_or(f64::INFINITY));
-        let corners = lengths.corners(DEFAULT_CORNER_ANGLE.min(roundable));
+        let kinks = lengths.kinks(DEFAULT_CORNER_ANGLE.min(roundable), options.periodic);
+        let seam = kinks.first().filter(|&&(t, _)| t == curve.domain().0);
+        let corners: Vec<f64> = kinks.iter().map(|&(t, _)| t).collect();
         let ideal = unit_speed(&lengths, target, (SPEED_SHARE * speed).min(options.tangents().slope_closeness()))?;
         let stops = || lengths.stops.iter().copied();
         let knots = curve.basis().inner().map(|(t, _)| t);
         let mut breakpoints = breakpoints(&ideal, &lengths.along, knots.chain(stops()), &corners);
         // A periodic result rounds its seam if the distance allows, unless that would cost it the speed or the angle.
-        if options.periodic && lengths.has_corner_at_seam(roundable) {
+        if seam.is_some_and(|&(_, angle)| angle > roundable) {
             breakpoints.insert(0, Breakpoint { certain: true, ..Breakpoint::new(0, 1) });
         }
         let proxy = Proxy {

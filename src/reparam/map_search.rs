@@ -6,7 +6,8 @@ use super::maps::MapPoint;
 use super::options::{MapKind, ReparamOptions};
 use crate::error::{Error, Result, ensure};
 use crate::fit::Candidate;
-use crate::fit::{Approximation, Approximator, Ending, Mesh, Persistence, Search, SearchSettings, Start, Verifier};
+use crate::fit::engine::approximator::search;
+use crate::fit::{Approximation, Approximator, Ending, Mesh, Persistence, SearchSettings, Start, Verifier};
 use crate::job::Job;
 use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE};
 use crate::math::{Linear, between, distinct, resolution};
@@ -82,7 +83,7 @@ impl<'a> MapSearch<'a> {
     pub fn find(mut self, verifier: Verifier, job: &mut Job) -> Result<Composition> {
         let mesh = self.first_mesh();
         let settings = self.settings();
-        let (found, ending) = Search::new(&mut self, verifier, job).for_tolerance(mesh, &settings)?;
+        let (found, ending) = search(&mut self, verifier, job).for_tolerance(mesh, &settings)?;
         self.review(&found.candidate, ending, job)?;
         Ok(self.composition(found.candidate))
     }

@@ -17,15 +17,15 @@ use crate::math::series::algebra::{derivative, evaluation_rounding};
 use crate::math::series::chebyshev::{self, ChebyshevGrid, bound, derivative_bound, eval_many};
 use crate::math::series::composition::compose;
 use crate::math::series::piecewise::{Piece, Piecewise};
-use crate::math::series::quotient::indivisible;
-use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between, distinct};
+use crate::math::subdivision::Bisection;
+use crate::math::subdivision::indivisible;
+use crate::math::{EPS, Linear, ROUNDED_UP, Vector, distinct};
 use crate::measure::along::length::Lengths;
 use crate::measure::along::rising::Rising;
 use crate::measure::tangents::field::slowed_to_mean;
 use crate::progress;
 
 const DEGREES: [usize; 3] = [7, 11, 16];
-const MAX_HALVINGS: usize = 4000;
 /// An error under this many roundings of the curve's values, or the next many of the quantity's, does not fall by
 /// halving.
 const CURVE_NOISE: f64 = 64.0;
@@ -68,17 +68,15 @@ impl Inversion<'_> {
         let count = self.position.len();
         let mut result = Piecewise::starting_at(totals[0], 2 * count, 24 * count);
         let mut work = Buffers::default();
-        let mut pending = Vec::new();
+        let mut parts = Bisection::new();
         // How far the curve has moved in pieces too short to be told apart in the quantity.
         let mut skipped = 0.0;
         // For a length: the centre and the radius of a ball around each such piece.
         let mut resting = Vec::new();
         for (index, whole) in self.position.pieces().enumerate() {
-            let mut start = whole.start;
-            let mut halvings = 0;
             let partial = self.quantity.partial.piece(index);
-            pending.push(whole.end);
-            while let Some(&end) = pending.last() {
+            parts.begin((whole.start, whole.end), []);
+            while let Some((start, end)) = parts.next()? {
                 let low = result.end();
                 let high = if end == whole.end {
                     totals[index + 1]
@@ -89,12 +87,9 @@ impl Inversion<'_> {
                 if distinct(low, high) {
                     let level_error = partial.part((start, end), &mut work.level).error - partial.error;
                     let shift = level_error + self.quantity.error + work.normalize(totals[index], (low, high));
-                    let may_halve = halvings < MAX_HALVINGS && !indivisible(start, end) && !indivisible(low, high);
+                    let may_halve = parts.may_halve() && !indivisible(low, high);
                     let (error, is_done) = self.approximate(&mut work, high - low, shift, may_halve);
-                    if !is_done && may_halve {
-                        result.check_growth()?;
-                        pending.push(between(start, end, 0.5));
-                        halvings += 1;
+                    if !is_done && may_halve && parts.halve() {
                         continue;
                     }
                     result.push(high, &work.series, error + place_error + std::mem::take(&mut skipped));
@@ -104,8 +99,6 @@ impl Inversion<'_> {
                 } else {
                     skipped += 2.0 * (bound(&work.place[1..]) + place_error);
                 }
-                start = end;
-                pending.pop();
             }
         }
         ensure!(result.len() > 0, Degenerate, "the curve is too short for doubles to tell its ends apart");

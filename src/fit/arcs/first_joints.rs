@@ -7,7 +7,7 @@ use super::chain::{FlatCourse, LEAST_ALLOWED, WIDEST_SWEEP};
 use crate::error::Result;
 use crate::fit::engine::knots::{Form, Mesh, Site};
 use crate::fit::shape::Kink;
-use crate::math::series::quotient::indivisible;
+use crate::math::subdivision::indivisible;
 use crate::math::{Linear, Vector, between};
 use crate::memory::check_size;
 use crate::progress;

@@ -3,11 +3,12 @@
 use super::chain::LEAST_ALLOWED;
 use super::cusps::mark_cusps;
 use super::task::ArcTask;
+use crate::choice::hopeful;
 use crate::error::{Error, Result, ensure};
 use crate::fit::engine::errors::Candidate;
 use crate::fit::shape::{ByLength, unbroken_proxy};
 use crate::fit::{Effort, FitOptions};
-use crate::job::{Attempt, Job, Outcome, hopeful};
+use crate::job::{Attempt, Job, Outcome};
 use crate::limits::{MAX_MAGNITUDE, check_corner_angle, check_tolerance};
 use crate::math::between;
 use crate::measure::planar::plane::{FLAT, Plane};

@@ -3,12 +3,13 @@
 use super::approximator::{ArcChain, CONVERGENCE};
 use super::chain::{FlatArc, to_curve};
 use super::fillets::with_fillets;
+use crate::choice::hopeful;
 use crate::error::{Error, Result};
 use crate::fit::FitOptions;
 use crate::fit::engine::errors::{Candidate, Measures, Verifier};
 use crate::fit::engine::pipeline;
 use crate::fit::shape::ByLength;
-use crate::job::{Attempt, Job, hopeful};
+use crate::job::{Attempt, Job};
 use crate::limits::DEFAULT_ANGLE;
 use crate::math::{EPS, Linear};
 use crate::measure::planar::plane::Plane;

@@ -3,7 +3,7 @@
 use crate::limits::{DEFAULT_CORNER_ANGLE, LAST_DIGITS};
 use crate::math::series::piecewise::Piece;
 use crate::math::{Linear, Vector, between, distinct};
-use crate::measure::tangents::field::{corners, without_zeros};
+use crate::measure::tangents::field::kinks;
 use crate::source::Proxy;
 
 const SAMPLES_PER_PIECE: usize = 16;
@@ -79,7 +79,7 @@ fn narrow_to_maximum(function: impl Fn(f64) -> f64, mut low: f64, mut high: f64)
 }
 
 pub fn corners_of(proxy: &Proxy) -> Vec<f64> {
-    corners(&without_zeros(&proxy.derivatives[1]), DEFAULT_CORNER_ANGLE)
+    kinks(proxy.position(), &proxy.derivatives[1], DEFAULT_CORNER_ANGLE, false).into_iter().map(|(t, _)| t).collect()
 }
 
 /// The inner breaks of at most `most` elements.

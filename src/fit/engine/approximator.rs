@@ -1,7 +1,7 @@
 //! What the pipeline asks of a way to approximate.
 
 use super::errors::{Candidate, Verifier};
-use super::knots::{Ending, Mesh, Plan, Request, SearchSettings};
+use super::knots::{Ending, LoadFunction, Mesh, Plan, Request, Search, SearchSettings};
 use crate::error::{Result, ensure};
 use crate::job::Job;
 use crate::spline::Knots;
@@ -90,5 +90,48 @@ pub trait Approximator {
     /// May refuse the final candidate. Otherwise says, in the caller's terms, why it is no closer to the source.
     fn review(&self, _candidate: &Candidate, ending: Ending, _job: &mut Job) -> Result<&'static str> {
         Ok(ending.reason())
+    }
+}
+
+/// An approximator under a verifier, as the function that the search works on.
+pub struct Verified<'a> {
+    approximator: &'a mut dyn Approximator,
+    verifier: Verifier<'a>,
+    is_first: bool,
+}
+
+pub fn search<'a>(
+    approximator: &'a mut dyn Approximator,
+    verifier: Verifier<'a>,
+    job: &'a mut Job,
+) -> Search<'a, Verified<'a>> {
+    approximator.prepare(&verifier);
+    Search::new(Verified { approximator, verifier, is_first: true }, job)
+}
+
+impl LoadFunction for Verified<'_> {
+    type Candidate = Candidate;
+
+    /// Tries the first knots for as long as the approximator has other means than knots. It bounds that itself.
+    fn attempt(&mut self, knots: Knots, job: &mut Job) -> Result<Candidate> {
+        if !std::mem::take(&mut self.is_first) {
+            return self.approximator.attempt(knots, &self.verifier, job);
+        }
+        loop {
+            let candidate = self.approximator.attempt(knots.clone(), &self.verifier, job)?;
+            if !self.approximator.enrich(&candidate) {
+                return Ok(candidate);
+            }
+            job.report.rounds += 1;
+            crate::progress::step()?;
+        }
+    }
+
+    fn finish(&mut self, candidate: Candidate, job: &mut Job) -> Result<Candidate> {
+        if candidate.is_final { Ok(candidate) } else { self.approximator.finish(candidate, &self.verifier, job) }
+    }
+
+    fn may_remove(&self, t: f64) -> bool {
+        self.approximator.may_remove(t)
     }
 }

@@ -1,8 +1,8 @@
 //! The one way from a source to a proven result: check for gaps, find what is reachable, search for knots, conclude.
 
-use super::approximator::{Approximator, Start};
+use super::approximator::{Approximator, Start, search};
 use super::errors::{Candidate, Care, Measures, Verifier, derivative_name};
-use super::knots::{Ending, FirstGuess, Request, Search, Size};
+use super::knots::{Ending, FirstGuess, Request, Size};
 use crate::error::{Error, Result, ensure};
 use crate::job::{Attempt, Job};
 use crate::limits::MAX_CONTROL_POINTS;
@@ -155,10 +155,10 @@ impl Passes<'_> {
         let verifier = Verifier::new(self.sources, self.measures).working_to(self.working).with_care(care);
         let (candidate, ending) = match self.start.clone() {
             Start::Fixed(knots) => {
-                (Search::new(self.approximator, verifier, job).on_fixed_knots(&knots)?, Ending::FixedKnots)
+                (search(self.approximator, verifier, job).on_fixed_knots(&knots)?, Ending::FixedKnots)
             }
             Start::Mesh(mesh, settings) => {
-                let mut search = Search::new(self.approximator, verifier, job);
+                let mut search = search(self.approximator, verifier, job);
                 let (mut found, ending) = search.for_tolerance(mesh, &settings)?;
                 if ending == Ending::Met {
                     found = search.join_neighbours(found)?;
@@ -166,7 +166,7 @@ impl Passes<'_> {
                 (found.candidate, ending)
             }
             Start::Sized(mesh, spans, settings) => {
-                let found = Search::new(self.approximator, verifier, job).for_size(mesh, spans, &settings)?;
+                let found = search(self.approximator, verifier, job).for_size(mesh, spans, &settings)?;
                 ensure!(
                     found.mesh.spans() == spans,
                     Argument,
@@ -210,7 +210,7 @@ impl Passes<'_> {
                     source.derivatives[0].chop(CHOP_SHARE * working[0]);
                 }
                 let verifier = Verifier::new(sources, measures).working_to(working).with_care(care);
-                let mut search = Search::new(*approximator, verifier, job);
+                let mut search = search(*approximator, verifier, job);
                 let (mut found, ending) = search.for_tolerance(plan.mesh(), &settings)?;
                 if request.descends && ending == Ending::Met {
                     let lead = &sources[request.lead];
@@ -246,7 +246,7 @@ impl Passes<'_> {
                 .max(HEADROOM * derivative.roughest().error + LEAST_STEERING_TOLERANCE * derivative.magnitude());
         }
         let verifier = Verifier::new(sources, measures).with_care(care);
-        let found = Search::new(*approximator, verifier.working_to(steering), job).for_size(mesh, spans, &settings)?;
+        let found = search(*approximator, verifier.working_to(steering), job).for_size(mesh, spans, &settings)?;
         let is_placed = request.size.is_none() || found.mesh.spans() == spans;
         ensure!(is_placed, Argument, "the domain is too narrow for doubles to hold {spans} spans");
         job.report.breaks = found.mesh.breaks();

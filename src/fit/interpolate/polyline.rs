@@ -8,7 +8,7 @@ use crate::fit::engine::knots::{Effort, Mesh, Request};
 use crate::fit::engine::pipeline;
 use crate::job::{Job, Outcome};
 use crate::limits::{DEFAULT_CORNER_ANGLE, check_corner_angle, check_tolerance};
-use crate::measure::tangents::field::{corners, velocity_of, without_zeros};
+use crate::measure::tangents::field::{kinks, velocity_of};
 use crate::options::define_options;
 use crate::source::{Breakpoint, CurveSource, Demand, Source};
 use crate::spline::Curve;
@@ -37,7 +37,10 @@ pub fn fit_polyline(source: &Source, tolerance: f64, options: &PolylineOptions) 
 
         // Only corners matter to a polyline. They replace the breakpoints, which are the last trace of a jump.
         proxy.check_gaps(tolerance, false, job)?;
-        let corners = corners(&without_zeros(&velocity_of(proxy.position())), options.corner_angle);
+        let corners = kinks(proxy.position(), &velocity_of(proxy.position()), options.corner_angle, false)
+            .into_iter()
+            .map(|(t, _)| t)
+            .collect::<Vec<_>>();
         let count = corners.len();
         let pieces = options.pieces.unwrap_or(usize::MAX);
         ensure!(count < pieces, Argument, "pieces is {pieces}, too few for {count} corners; raise it or corner_angle");

@@ -15,7 +15,7 @@ use crate::measure::along::length::Lengths;
 use crate::measure::along::rising::Rising;
 use crate::measure::nearest::foot_map::{RoughMap, Station, foot_map};
 use crate::measure::series::curve::{SERIES_SHARE, series_of};
-use crate::measure::tangents::field::{kinks, own_velocity};
+use crate::measure::tangents::field::own_velocity;
 use crate::source::inversion::{breakpoints, unit_speed};
 use crate::source::{Breakpoint, CurveSource, Demand, Proxy};
 use crate::spline::{Curve, Side};
@@ -71,7 +71,7 @@ impl ByLength {
 
         let periodic = options.periodic;
         let kink = |(t, angle)| Kink { t, along: lengths.along.at(t), angle, is_corner: false };
-        let mut kinks: Vec<_> = kinks(&lengths.directions(), LEAST_KINK, periodic).into_iter().map(kink).collect();
+        let mut kinks: Vec<_> = lengths.kinks(LEAST_KINK, periodic).into_iter().map(kink).collect();
         kinks.retain(|kink| kink.t == position.start() || (0.0 < kink.along && kink.along < course.end()));
         kinks.retain(|kink| source.certified || kink.angle > doubt_of_turn(position, kink.t).min(MOST_DOUBT));
         let rough = source.breakpoints.iter().map(|breakpoint| position.breaks()[breakpoint.piece]);

@@ -2,11 +2,12 @@
 
 use super::approximator::{Competition, fit_freely};
 use super::by_length::ByLength;
+use crate::choice::hopeful;
 use crate::error::{Error, Result};
 use crate::fit::FitOptions;
 use crate::fit::engine::errors::{Candidate, Measures};
 use crate::fit::least_squares::fit_proxy;
-use crate::job::{Attempt, Job, Report, hopeful};
+use crate::job::{Attempt, Job, Report};
 use crate::limits::MIN_MAGNITUDE;
 use crate::source::{Demand, Proxy};
 use crate::spline::{Curve, Side};

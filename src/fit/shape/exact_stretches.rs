@@ -3,10 +3,11 @@
 use super::by_length::ByLength;
 use super::conics::{ConicArc, ConicFinder, Stretch};
 use super::contest::{Contest, Entry};
+use crate::choice::hopeful;
 use crate::error::Result;
 use crate::fit::FitOptions;
 use crate::fit::engine::errors::{Measures, Verifier};
-use crate::job::{Job, hopeful};
+use crate::job::Job;
 use crate::limits::DEFAULT_CORNER_ANGLE;
 use crate::math::{EPS, Linear, between};
 use crate::measure::nearest::foot::{FOOT_STEPS, foot_point};
@@ -39,7 +40,7 @@ fn assemble(source: &Proxy, contest: &Contest, job: &mut Job) -> Result<Option<E
     let tolerance = contest.tolerance.min(position.extent());
     let (mut by_length, mut course) = ByLength::new(source.clone(), options, tolerance)?;
     by_length.choose_corners(&mut course, options, contest.corner_angle, tolerance);
-    let directions = &without_zeros(&velocity_of(position));
+    let directions = &without_zeros(&velocity_of(position), |_| 0.0);
     let finder = ConicFinder { position, directions, tolerance, lines_only: options.degree == 1 };
     let stretches = kept_stretches(&finder, &by_length, contest.corner_angle.unwrap_or(DEFAULT_CORNER_ANGLE))?;
     if stretches.is_empty() {

@@ -4,9 +4,10 @@ use super::lines::Lines;
 use super::projection::Projection;
 use super::request::AxisRequest;
 use crate::error::Result;
+use crate::fit::engine::approximator::search;
 use crate::fit::engine::approximator::{Approximator, Start};
 use crate::fit::engine::errors::{Candidate, Measures, Verifier};
-use crate::fit::engine::knots::{Ending, Mesh, Search, SearchSettings, root};
+use crate::fit::engine::knots::{Ending, Mesh, SearchSettings, root};
 use crate::job::Job;
 use crate::math::series::tensor::{Intervals, check_terms};
 use crate::source::Demand;
@@ -49,8 +50,7 @@ impl<'a> LineSearch<'a> {
         // The lines bring their own tolerances, so the verifier has nothing to measure.
         let measures = Measures::distances(&Demand::position(f64::INFINITY));
         let (mesh, settings) = self.start.clone();
-        let (found, ending) =
-            Search::new(&mut self, Verifier::new(&[], &measures), job).for_tolerance(mesh, &settings)?;
+        let (found, ending) = search(&mut self, Verifier::new(&[], &measures), job).for_tolerance(mesh, &settings)?;
         let excess =
             found.candidate.loads.worst().map_or(f64::INFINITY, |load| load.powi(self.request.degree as i32 + 1));
         Ok(FoundMesh { mesh: found.mesh, excess, ending })

@@ -185,6 +185,12 @@ impl Piecewise {
         self.errors[index] = worse(self.errors[index] + error, 0.0);
     }
 
+    /// Makes one piece exactly zero.
+    pub fn clear(&mut self, index: usize) {
+        self.coefficients[self.offsets[index]..self.offsets[index + 1]].fill(Vector::ZERO);
+        self.errors[index] = UNDERFLOW;
+    }
+
     pub fn raise_error(&mut self, index: usize, error: f64) {
         self.errors[index] = worse(self.errors[index], error);
     }

@@ -12,8 +12,10 @@ use super::algebra::subtract_multiple;
 use super::chebyshev::{self, ChebyshevGrid, bound, derivative_bound, eval_many, markov};
 use super::piecewise::{Piece, Piecewise};
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_ORDER, MIN_MAGNITUDE};
-use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between, binomial, resolution};
+use crate::limits::MAX_ORDER;
+use crate::math::subdivision::Bisection;
+use crate::math::subdivision::indivisible;
+use crate::math::{EPS, Linear, ROUNDED_UP, Vector, binomial};
 
 /// The errors to aim for. Where rounding does not allow them, the pieces carry what was reached.
 #[derive(Clone, Copy)]
@@ -45,6 +47,8 @@ pub struct Ratio {
     /// Bounds on the polynomials, of no higher degree, by which rounding has changed the two.
     pub numerator_rounding: f64,
     pub denominator_rounding: f64,
+    /// Bounds a constant by which rounding has changed the numerator besides. No derivative magnifies that.
+    pub constant_rounding: f64,
     /// A further error in the values and in each derivative, which halving need not lower.
     pub slack: [f64; MAX_ORDER + 1],
 }
@@ -67,10 +71,6 @@ const TAIL_OF_ROUNDING: f64 = 1.0 / 8.0;
 /// A degree is hopeless if its last terms are this many times the target, or than the next share of the quotient.
 const HOPELESS: f64 = 100.0;
 const NOISY_TAIL: f64 = 1e3 * EPS;
-/// Pieces tried for one interval. Grading towards both ends takes some hundreds at the most extreme weights.
-const MAX_ATTEMPTS: usize = 1 << 16;
-/// And so many more for each cut at a given place. Each leads to a piece, and those have a limit of their own.
-const ATTEMPTS_PER_CUT: usize = 16;
 
 pub struct QuotientBuilder {
     pub derivatives: Vec<Piecewise>,
@@ -78,12 +78,7 @@ pub struct QuotientBuilder {
     targets: Targets,
     series: Vec<Vector>,
     residual: Vec<Vector>,
-    pending: Vec<f64>,
-}
-
-/// Whether an interval is too narrow to be cut again.
-pub fn indivisible(start: f64, end: f64) -> bool {
-    end - start <= (4.0 * resolution(start, end)).max(4.0 * MIN_MAGNITUDE)
+    parts: Bisection,
 }
 
 impl QuotientBuilder {
@@ -95,7 +90,7 @@ impl QuotientBuilder {
             targets,
             series: Vec::new(),
             residual: Vec::new(),
-            pending: Vec::new(),
+            parts: Bisection::new(),
         }
     }
 
@@ -105,23 +100,12 @@ impl QuotientBuilder {
         end: f64,
         mut describe: impl FnMut(f64, f64, &mut Ratio, usize) -> Result<Description>,
     ) -> Result<()> {
-        self.pending.push(end);
-        let mut attempts = 0;
-        let mut cuts = 0;
-        while let Some(&high) = self.pending.last() {
-            let low = self.derivatives[0].end();
-            let done = self.derivatives[0].len();
-            attempts += 1;
-            let is_bounded = attempts <= MAX_ATTEMPTS + ATTEMPTS_PER_CUT * cuts + done;
-            ensure!(is_bounded, Limit, "the curve needs too many pieces near t = {low}");
-            self.derivatives[0].check_growth()?;
-            match describe(low, high, &mut self.ratio, done)? {
-                Description::Done if self.append(low, high) => drop(self.pending.pop()),
-                Description::CutAt(t) if low < t && t < high => {
-                    self.pending.push(t);
-                    cuts += 1;
-                }
-                _ => self.pending.push(between(low, high, 0.5)),
+        self.parts.begin((self.derivatives[0].end(), end), []);
+        while let Some((low, high)) = self.parts.next()? {
+            match describe(low, high, &mut self.ratio, self.derivatives[0].len())? {
+                Description::Done if self.append(low, high) => {}
+                Description::CutAt(t) if low < t && t < high => self.parts.cut_at(t),
+                _ => ensure!(self.parts.halve(), Limit, "the curve needs too many pieces near t = {low}"),
             }
         }
         Ok(())
@@ -213,7 +197,8 @@ impl QuotientBuilder {
             };
             let mut local = [0.0; MAX_ORDER + 1];
             for order in 0..=self.targets.order {
-                let own = derivative_bound(&self.residual, order) + noise(order);
+                let constant = if order == 0 { self.ratio.constant_rounding } else { 0.0 };
+                let own = derivative_bound(&self.residual, order) + noise(order) + constant;
                 let weight = |k: usize| {
                     derivative_bound(denominator, k) + denominator_rounding * markov(denominator.len() - 1, k)
                 };

@@ -8,12 +8,12 @@ use crate::error::Result;
 use crate::math::series::algebra::{add_square, integral, product_rounding};
 use crate::math::series::chebyshev::{self, ChebyshevGrid, bound, eval_many};
 use crate::math::series::piecewise::{Piece, Piecewise};
-use crate::math::series::quotient::{Targets, indivisible};
-use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between};
+use crate::math::series::quotient::Targets;
+use crate::math::subdivision::Bisection;
+use crate::math::{EPS, Linear, ROUNDED_UP, Vector};
 use crate::measure::series::curve::curve_series;
-use crate::measure::tangents::field::{corners, kinks, stalls, stopping_ends, without_zeros};
+use crate::measure::tangents::field::{kinks, stalls, stopping_ends};
 use crate::spline::Curve;
-use std::borrow::Cow;
 
 /// A curve and the length along it, on the same pieces.
 pub struct Lengths {
@@ -27,7 +27,6 @@ pub struct Lengths {
 
 /// A fraction of each piece's share of the error is open to any part of it, so that grading towards a cusp ends.
 const CUSP_SHARE: f64 = 1.0 / 128.0;
-const MAX_HALVINGS: usize = 2000;
 /// However loose the accuracy, speeds are resolved to this share, so that the length keeps rising as the curve moves.
 const LOOSEST_SPEED: f64 = 1e-3;
 /// The degree at which a speed is interpolated, and the share of its error that dropping its last terms may take.
@@ -58,24 +57,18 @@ impl Lengths {
         let mut speed = Speed::default();
         let mut part = Vec::new();
         let mut lost = 0.0;
-        let mut pending = Vec::new();
+        let mut parts = Bisection::new();
         for (place, whole) in whole_position.pieces().zip(velocity.pieces()) {
             let inside = stalls(&whole);
-            pending.extend([whole.end].iter().chain(inside.iter().rev()));
+            parts.begin((whole.start, whole.end), inside.iter().rev().copied());
             stops.extend(stopping_ends(&whole).chain(inside));
-            let mut halvings = 0;
-            while let Some(&end) = pending.last() {
-                let start = position.end();
+            while let Some((start, end)) = parts.next()? {
                 let piece = whole.part((start, end), &mut part);
                 let allowed = share * (bound(piece.series) + CUSP_SHARE * rough / (count as f64 * piece.width()));
                 let (error, improvable) = speed.approximate(piece.series, allowed);
-                if error > allowed && improvable && halvings < MAX_HALVINGS && !indivisible(start, end) {
-                    position.check_growth()?;
-                    pending.push(between(start, end, 0.5));
-                    halvings += 1;
+                if error > allowed && improvable && parts.halve() {
                     continue;
                 }
-                pending.pop();
                 let series = integral(&speed.series, piece.width() / 2.0);
                 let width = piece.width();
                 // The speed's errors, over the width. The integral's n terms add up to at most the speed times the
@@ -96,19 +89,9 @@ impl Lengths {
         Ok(Self { position, along, stops, velocity })
     }
 
-    /// The parameters where the curve turns by more than `angle`.
-    pub fn corners(&self, angle: f64) -> Vec<f64> {
-        corners(&self.directions(), angle)
-    }
-
-    /// Whether a closed curve turns by more than `angle` where its ends meet.
-    pub fn has_corner_at_seam(&self, angle: f64) -> bool {
-        kinks(&self.directions(), angle, true).first().is_some_and(|&(t, _)| t == self.velocity.start())
-    }
-
-    /// The velocity, with its stops divided out.
-    pub fn directions(&self) -> Cow<'_, Piecewise> {
-        if self.stops.is_empty() { Cow::Borrowed(&self.velocity) } else { Cow::Owned(without_zeros(&self.velocity)) }
+    /// As [`kinks`].
+    pub fn kinks(&self, least: f64, is_closed: bool) -> Vec<(f64, f64)> {
+        kinks(&self.position, &self.velocity, least, is_closed)
     }
 }
 

@@ -18,6 +18,7 @@
 //! basis in place of their control polygon, which overstates an oscillating error severalfold.
 
 use super::profile::{Distance, PieceDistance};
+use crate::math::AT_REST;
 use crate::math::lanes::{Kernel, Lanes, dispatch};
 use crate::math::series::algebra::{EVALUATION_ROUNDING, Window};
 use crate::math::series::chebyshev::{ChebyshevGrid, evaluate_four, markov_table};
@@ -44,9 +45,6 @@ const TIGHT: f64 = 1e-6;
 /// Fewer nodes are used when their remainder is at most this share of the largest distance so far. More would show
 /// in the bound; less would seldom allow it.
 const SHORTCUT: f64 = 2e-3;
-
-/// A curve that is slower than this share of its mean speed has stopped, and has no direction to keep.
-const AT_REST: f64 = 1e-6;
 
 /// Both must cover the same interval, and have `dim` lanes in use. There is a bound for each piece of `first`.
 pub fn distance(first: &Piecewise, second: &Piecewise, dim: usize, precision: Precision) -> Distance {

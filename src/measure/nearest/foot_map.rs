@@ -10,7 +10,7 @@ use crate::limits::MIN_MAGNITUDE;
 use crate::math::isotonic::spread_in_order;
 use crate::math::series::chebyshev::{ChebyshevGrid, bernstein_table, eval_many};
 use crate::math::series::piecewise::{Piece, Piecewise};
-use crate::math::series::quotient::indivisible;
+use crate::math::subdivision::indivisible;
 use crate::math::{Linear, Vector, between, resolution};
 use crate::measure::tangents::field::own_velocity;
 use crate::memory::ensure_room;

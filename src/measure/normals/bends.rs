@@ -7,9 +7,10 @@
 //! together are.
 
 use crate::limits::MAX_DEGREE;
+use crate::math::STOP;
 use crate::math::{Linear, Vector, between, worse};
 use crate::measure::series::patch::SpanPart;
-use crate::measure::tangents::bends::{SHARP_TURN, STOP_SHARE};
+use crate::measure::tangents::bends::SHARP_TURN;
 use crate::progress;
 use crate::spline::net::Net;
 use crate::spline::{Knots, Side, Weighted, basis};
@@ -103,7 +104,7 @@ impl NetBends<'_> {
         for (axis, [back, on]) in ways.into_iter().enumerate() {
             let Some(back) = self.walk(&home, here, back) else { return PI };
             let Some(on) = self.walk(&home, here, on) else { return PI };
-            if back.sizes[0].min(on.sizes[0]) <= STOP_SHARE * back.sizes[1].max(on.sizes[1]) {
+            if back.sizes[0].min(on.sizes[0]) <= STOP * back.sizes[1].max(on.sizes[1]) {
                 return PI;
             }
             kinks += back.kink + on.kink;
@@ -129,7 +130,7 @@ impl NetBends<'_> {
         }
         let [along_u, along_v] = self.frame([&corner[0], &corner[1]]).partials.map(Vector::unit);
         let sine = along_u.cross(along_v).norm();
-        sine <= STOP_SHARE || sine.is_nan()
+        sine <= STOP || sine.is_nan()
     }
 
     /// None if the source turns sharply, or stops.
@@ -170,7 +171,7 @@ impl NetBends<'_> {
                 return None;
             }
             (least, most) = (least.min(size), most.max(size));
-            if least <= STOP_SHARE * most {
+            if least <= STOP * most {
                 return None;
             }
             (span, t, last) = (next_span, next, there);

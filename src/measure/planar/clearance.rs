@@ -19,8 +19,8 @@ use crate::math::series::algebra::evaluation_rounding;
 use crate::math::series::chebyshev::{ChebyshevGrid, bound, evaluate};
 use crate::math::series::composition::compose;
 use crate::math::series::piecewise::Piece;
-use crate::math::series::quotient::indivisible;
 use crate::math::series::roots::{Extreme, Sample, bracketed_root, maximum, sign_changes};
+use crate::math::subdivision::indivisible;
 use crate::math::{EPS, Vector, between};
 use crate::measure::nearest::box_tree::BoundingBox;
 

@@ -3,7 +3,7 @@
 //! A Bézier arc lies in the hull of its points, and cannot meet itself if all its legs head into one half plane. Arcs
 //! are halved until that, or a strip between them, keeps them apart; or until both are no longer than rounding.
 
-use crate::math::series::quotient::indivisible;
+use crate::math::subdivision::indivisible;
 use crate::math::{EPS, Linear, Vector, between};
 use crate::measure::nearest::box_tree::{BoundingBox, BoxTree};
 use crate::progress;

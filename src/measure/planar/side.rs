@@ -2,8 +2,8 @@
 
 use crate::math::series::chebyshev::bound;
 use crate::math::series::piecewise::{Piece, Piecewise};
-use crate::math::series::quotient::indivisible;
 use crate::math::series::roots::{Sample, bracketed_root};
+use crate::math::subdivision::indivisible;
 use crate::math::{Linear, Vector, between, resolution};
 use crate::measure::nearest::box_tree::{BoundingBox, BoxTree};
 use crate::measure::nearest::foot::{FOOT_STEPS, Foot, foot_point};
@@ -82,7 +82,7 @@ fn straight_cuts(directions: &Piecewise) -> Vec<f64> {
 impl Boundary {
     /// None if the curve has no length.
     pub fn new(whole: &Piecewise) -> Option<Self> {
-        let directions = without_zeros(&own_velocity(whole));
+        let directions = without_zeros(&own_velocity(whole), |_| 0.0);
         let position = whole.cut_at(&straight_cuts(&directions));
         let bit = |index: usize| {
             progress::beat_in(index, 128);

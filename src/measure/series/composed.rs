@@ -18,16 +18,15 @@ use crate::error::Result;
 use crate::math::series::chebyshev::{bound, chop, derivative_bound};
 use crate::math::series::composition::compose;
 use crate::math::series::piecewise::{Piece, Piecewise};
-use crate::math::series::quotient::indivisible;
 use crate::math::series::roots::{Sample, bracketed_root, maximum};
-use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between, resolution, worse};
+use crate::math::subdivision::Bisection;
+use crate::math::subdivision::indivisible;
+use crate::math::{EPS, Linear, ROUNDED_UP, Vector, resolution, worse};
 use crate::measure::tangents::field::{own_velocity, slowed_to_mean};
 use crate::spline::Curve;
 
 /// A part that needs more terms is halved, since later steps cost the square of that.
 const MOST_TERMS: usize = 25;
-/// For one piece of the map.
-const MAX_HALVINGS: usize = 4000;
 /// Shares of the target, for composing and again for dropping terms.
 const STEP_SHARE: f64 = 1.0 / 4.0;
 /// Terms above this share of the part's swing stay, so that a small part keeps its direction.
@@ -36,20 +35,16 @@ const MOST_DROPPED: f64 = 1e-6;
 /// smaller are only rounding, and are dropped whatever the target.
 const NOISE: f64 = 1e3 * EPS;
 const DROPPED_NOISE: f64 = 1.0 / 256.0;
-/// A map's error counts as rounding up to this share of its values.
-const MOST_BLUR: f64 = 1e3 * EPS;
 
 /// The errors hold for any map, whose values beyond the curve's domain mean its ends. They are small if the map rises.
 pub fn compose_series(curve: &Piecewise, map: &Piecewise, target: f64) -> Result<Piecewise> {
     let mut result = Piecewise::starting_at(map.start(), map.len() + curve.len(), 0);
     let mut inner = Vec::new();
     let mut series = Vec::new();
-    let mut pending = Vec::new();
+    let mut parts = Bisection::new();
     for whole in map.pieces() {
-        push_cuts(curve, &whole, &mut pending);
-        let mut halvings = 0;
-        while let Some(&end) = pending.last() {
-            let start = result.end();
+        parts.begin((whole.start, whole.end), cuts(curve, whole));
+        while let Some((start, end)) = parts.next()? {
             let part = whole.part((start, end), &mut inner);
             let ((low, high), own_error) = (range_of(&part), part.error);
             let outer = curve.piece(curve.locate((low + high) / 2.0));
@@ -63,10 +58,7 @@ pub fn compose_series(curve: &Piecewise, map: &Piecewise, target: f64) -> Result
             let noise = NOISE * derivative_bound(outer.series, 1);
             let droppable = (STEP_SHARE * target).min(MOST_DROPPED * bound(&series[1..])).max(DROPPED_NOISE * noise);
             let (length, dropped) = chop(&series, droppable);
-            if (own > target.max(noise) || length > MOST_TERMS) && halvings < MAX_HALVINGS && !indivisible(start, end) {
-                result.check_growth()?;
-                pending.push(between(start, end, 0.5));
-                halvings += 1;
+            if (own > target.max(noise) || length > MOST_TERMS) && parts.halve() {
                 continue;
             }
             let touched = curve.locate(low)..=curve.locate(high.max(low));
@@ -78,7 +70,6 @@ pub fn compose_series(curve: &Piecewise, map: &Piecewise, target: f64) -> Result
             let on_the_way = cost_of_the_way(touched.map(|index| curve.piece(index)), way_in);
             series[0] += outer.series[0];
             result.push(end, &series[..length], own + dropped + on_the_way + EPS * series[0].norm());
-            pending.pop();
         }
     }
     Ok(result)
@@ -136,21 +127,22 @@ pub fn heading_under(curve: &Curve, map: &Piecewise) -> Result<Piecewise> {
     Ok(compose_series(&heading, map, 0.0)?.times(&own_velocity(map)))
 }
 
-/// The end of a piece of the map, and then, falling, the parameters where it passes breaks of the curve.
-fn push_cuts(curve: &Piecewise, piece: &Piece, pending: &mut Vec<f64>) {
+/// Falling, the parameters where a piece of the map passes breaks of the curve.
+fn cuts(curve: &Piecewise, piece: Piece) -> impl Iterator<Item = f64> {
     let first = piece.first()[0];
     let last = piece.last()[0];
     // A map that ends on a break, but for its own error, would get a sliver of the wrong piece.
-    let blur = 2.0 * piece.error.min(MOST_BLUR * first.abs().max(last.abs()));
-    pending.push(piece.end);
+    let blur = 2.0 * piece.error.min(NOISE * first.abs().max(last.abs()));
     let levels = &curve.breaks()[curve.locate(first) + 1..=curve.locate(last.max(first))];
-    for &level in levels.iter().rev().filter(|&&level| first + blur < level && level < last - blur) {
+    let mut later = piece.end;
+    levels.iter().rev().filter(move |&&level| first + blur < level && level < last - blur).filter_map(move |&level| {
         let offset = |t| piece.at(t)[0] - level;
         let t = bracketed_root(offset, Sample::new(piece.start, first - level), Sample::new(piece.end, last - level));
-        if !indivisible(piece.start, t) && !indivisible(t, pending[pending.len() - 1]) {
-            pending.push(t);
-        }
-    }
+        (!indivisible(piece.start, t) && !indivisible(t, later)).then(|| {
+            later = t;
+            t
+        })
+    })
 }
 
 /// Bounds how far a polynomial moves while its parameter moves by `shift`.

@@ -14,17 +14,17 @@ use crate::math::series::algebra::{add_product, dot, product_rounding};
 use crate::math::series::chebyshev::{bound, evaluate};
 use crate::math::series::extrema::{Peak, PeakFinder, Tightness};
 use crate::math::series::piecewise::Piece;
-use crate::math::series::quotient::indivisible;
+use crate::math::subdivision::indivisible;
+use crate::math::subdivision::{Branches, halves};
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between};
 use crate::measure::distance::profile::PieceDistance;
 use crate::progress;
-use std::collections::VecDeque;
 use std::f64::consts::PI;
 
-/// Windows for one overlap. Closing in on a corner or a stop takes two for each bit of a double.
-const MAX_WINDOWS: usize = 200;
+/// Halvings of one overlap. Closing in on a corner or a stop takes one for each bit of a double.
+const MOST_SPLITS: usize = 100;
 /// Once the tolerance is seen to be missed, these are enough to tell by roughly how much.
-const WINDOWS_AFTER_MISS: usize = 32;
+const SPLITS_AFTER_MISS: usize = 16;
 /// A bound within this factor of an angle that is reached is tight enough, unless it decides.
 const SLACK: f64 = 1.1;
 /// An angle this near the tolerance counts as a miss; telling would take many windows.
@@ -36,6 +36,8 @@ const PEAK: Tightness = Tightness { relative: 0.02, absolute: 0.0, ignored: 0.0 
 pub struct AngleProof<'a> {
     pub bends: Bends<'a>,
     pub tolerance: f64,
+    /// Smaller angles need no excuse.
+    pub least_excused: f64,
     /// No bound under this is made tighter.
     pub ignored: f64,
     /// Whether the fields' own errors count. Without them the result is an estimate.
@@ -48,7 +50,7 @@ pub struct AngleBuffers {
     parts: [Vec<Vector>; 2],
     wedge: Vec<Vector>,
     finder: PeakFinder,
-    pending: VecDeque<(f64, f64)>,
+    windows: Branches<(f64, f64)>,
 }
 
 /// The bound on an overlap, and where it is about reached.
@@ -70,13 +72,12 @@ impl AngleProof<'_> {
     pub fn widest(&mut self, pieces: [Piece; 2], range: (f64, f64), smooth: (f64, f64)) -> WidestAngle {
         let mut widest = WidestAngle { bound: PieceDistance::default(), t: range.0 };
         let mut reached = 0.0_f64;
-        let mut windows = 1;
-        self.buffers.pending.push_back(range);
-        while let Some((start, end)) = self.buffers.pending.pop_front() {
+        self.buffers.windows.begin([range]);
+        while let Some((start, end)) = self.buffers.windows.next() {
             let WindowAngle { mut bound, mut sampled, at_middle, mut t } = self.on_window(pieces, (start, end));
             let middle = between(start, end, 0.5);
             let mut may_be_excused = false;
-            if bound.upper > self.bends.least_excused {
+            if bound.upper > self.least_excused {
                 let radius = self.bends.radius((start, end));
                 let reach = self.bends.reach;
                 // Beside a stop every window has it for its worst sample, and asking about it each time is dear.
@@ -84,7 +85,7 @@ impl AngleProof<'_> {
                     sampled = at_middle;
                     t = middle;
                 }
-                let near = if sampled > self.bends.least_excused { self.bends.excuse(t, reach, smooth) } else { 0.0 };
+                let near = if sampled > self.least_excused { self.bends.excuse(t, reach, smooth) } else { 0.0 };
                 let all_over = if radius < reach { self.bends.excuse(middle, reach - radius, smooth) } else { 0.0 };
                 sampled -= near;
                 bound.upper = (bound.upper - all_over).max(0.0);
@@ -97,11 +98,10 @@ impl AngleProof<'_> {
             let decides = bound.upper > self.tolerance && reached + bound.floor < TOO_CLOSE * self.tolerance;
             let is_loose = own > self.ignored.max(SLACK * reached).max(bound.floor);
             let is_worth_it = decides || is_loose || (may_be_excused && bound.upper > self.tolerance);
-            let allowed = if reached > self.tolerance { WINDOWS_AFTER_MISS } else { MAX_WINDOWS };
-            if is_worth_it && windows < allowed && !indivisible(start, end) {
-                self.buffers.pending.extend([(start, middle), (middle, end)]);
-                windows += 2;
-            } else if bound.upper > widest.bound.upper {
+            let budget = if reached > self.tolerance { SPLITS_AFTER_MISS } else { MOST_SPLITS };
+            let is_split =
+                is_worth_it && !indivisible(start, end) && self.buffers.windows.split(budget, || halves((start, end)));
+            if !is_split && bound.upper > widest.bound.upper {
                 widest = WidestAngle { bound, t };
             }
         }

@@ -3,8 +3,9 @@
 //!
 //! These are found from samples. One that is missed excuses nothing, so that can cost knots but not a wrong success.
 
+use crate::math::STOP;
 use crate::math::series::algebra::derivative;
-use crate::math::series::chebyshev::{bound, derivative_bound, evaluate};
+use crate::math::series::chebyshev::{derivative_bound, evaluate};
 use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::{Linear, Vector, between};
 use crate::measure::nearest::foot::{FOOT_STEPS, foot_point};
@@ -13,11 +14,6 @@ use std::f64::consts::PI;
 /// A source that turns by more than this within the reach has no direction to keep. Less would give up on fillets of a
 /// few tolerances; more would spend knots on details that the tolerance lets go.
 pub const SHARP_TURN: f64 = PI / 6.0;
-/// A source stops where its speed is under this share of the most within the reach. A short handle is no stop.
-pub const STOP_SHARE: f64 = 1e-3;
-/// A speed under a few times its own error is a stop too, but only if it is under this share of that most.
-const DOUBTFUL_STOP_SHARE: f64 = 0.1;
-const DOUBT: f64 = 4.0;
 /// Steps that double, to get as far as the reach; then halvings of the last.
 const MAX_DOUBLINGS: usize = 200;
 const HALVINGS: usize = 5;
@@ -32,8 +28,6 @@ pub struct Bends<'a> {
     pub heading: &'a Piecewise,
     /// The length, along the source, over which a bend excuses.
     pub reach: f64,
-    /// Smaller angles need no excuse.
-    pub least_excused: f64,
 }
 
 impl Bends<'_> {
@@ -64,7 +58,7 @@ impl Bends<'_> {
         for index in first..=last {
             let piece = self.heading.piece(index);
             let range = (piece.local(start.max(piece.start)), piece.local(end.min(piece.end)));
-            if self.is_speck(&piece) || is_sharp(&piece, range, here) {
+            if is_sharp(&piece, range, here) {
                 return PI;
             }
             if index > first {
@@ -72,12 +66,6 @@ impl Bends<'_> {
             }
         }
         if kinks.is_nan() { PI } else { kinks }
-    }
-
-    /// A piece within the reach whose errors leave it no direction, as at the singular end of a callback.
-    fn is_speck(&self, piece: &Piece) -> bool {
-        DOUBT * piece.error > self.least_excused * bound(piece.series)
-            && self.radius((piece.start, piece.end)) < self.reach / 2.0
     }
 
     /// The parameter, from `t` towards `limit`, at which the source has gone nearly the length `reach`.
@@ -128,5 +116,5 @@ fn is_sharp(piece: &Piece, (low, high): (f64, f64), here: Vector) -> bool {
     let slope = derivative(piece.series);
     let path = (|x| evaluate(piece.series, x), |x| evaluate(&slope, x));
     let least = foot_point(&path, Vector::ZERO, guess, (low, high), FOOT_STEPS).point.norm();
-    least <= (DOUBT * piece.error).clamp(STOP_SHARE * fastest, DOUBTFUL_STOP_SHARE * fastest)
+    least <= STOP * fastest
 }

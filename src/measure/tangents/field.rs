@@ -3,10 +3,12 @@
 use crate::math::series::algebra::{deflate, derivative, dot, evaluation_rounding};
 use crate::math::series::chebyshev::{bound, derivative_bound, evaluate, markov};
 use crate::math::series::piecewise::{Piece, Piecewise};
-use crate::math::series::quotient::indivisible;
 use crate::math::series::roots::sign_changes;
+use crate::math::subdivision::indivisible;
+use crate::math::{AT_REST, EPS, Resolution, STOP};
 use crate::math::{Linear, Vector, between, resolution};
 use crate::measure::nearest::foot::foot_point;
+use crate::spline::Weighted;
 use crate::spline::{Curve, Side};
 
 /// A vector counts as zero when it is under this many times its uncertainty.
@@ -16,14 +18,9 @@ const ZERO: f64 = 4.0;
 const CLEAR_OF_ZERO: f64 = 1.01;
 /// At a double zero each step only halves the distance.
 const STALL_STEPS: usize = 40;
-/// An end that is above this share of the piece's size is never divided out, however uncertain the piece.
-const LARGEST_ZERO: f64 = 1e-3;
 
 /// The highest derivative that a heading is taken from.
 const HEADING_ORDER: usize = 3;
-/// A term of a Taylor series that moves the curve by less than this share of its size gives it no direction. Such a
-/// handle is a file's rounding of a repeated point, and following it would make a hook.
-pub const RESTING: f64 = 1e-4;
 
 /// The unit direction of travel on one side of a point, even if the curve is at rest there. `fill` writes the point
 /// and its first derivatives, for a piece that moves by about `size` over the parameter width `width`.
@@ -31,57 +28,53 @@ pub fn heading_of_jet(mut fill: impl FnMut(&mut [Vector]), side: Side, width: f6
     let mut jet = [Vector::ZERO; HEADING_ORDER + 1];
     let order = (1..=HEADING_ORDER).find(|&order| {
         fill(&mut jet[..=order]);
-        (1..=order).fold(jet[order], |term, k| term * (width / k as f64)).norm() > RESTING * size
+        (1..=order).fold(jet[order], |term, k| term * (width / k as f64)).norm() > AT_REST * size
     })?;
     let sign = if side == Side::Left && order % 2 == 0 { -1.0 } else { 1.0 };
     Some(jet[order].unit() * sign).filter(|heading| heading.is_finite())
 }
 
 impl Curve {
-    /// As [`heading_of_jet`].
+    /// The unit direction of travel on one side of a parameter, even if the curve is at rest there: towards the first
+    /// control point that is no stray handle, were the curve cut at `t`.
     pub(crate) fn heading(&self, t: f64, side: Side) -> Option<Vector> {
-        let span = self.basis().span(t, side);
-        let (start, end) = self.domain();
-        let size = self.net_extent(span, if side == Side::Right { (t, end) } else { (start, t) });
-        heading_of_jet(|jet| self.jet(t, side, jet), side, self.basis().width(span), size)
-    }
-
-    /// The extent of a span's control points, were the curve trimmed to a range. Points that mostly shape what is cut
-    /// off can be far larger, and beside them a curve that merely slows down would pass for one at rest.
-    fn net_extent(&self, span: usize, (start, end): (f64, f64)) -> f64 {
-        let degree = self.degree();
-        let mut net: Vec<_> = (span..=span + degree).map(|index| self.point(index)).collect();
+        let (degree, span) = (self.degree(), self.basis().span(t, side));
+        let origin = self.point(span + degree / 2);
+        let mut net: Vec<_> =
+            (span..=span + degree).map(|i| Weighted::new(self.point(i) - origin, self.weight(i))).collect();
         let mut knots = self.knots()[span..][..2 * degree + 2].to_vec();
-        // De Boor's scheme moves the knots before a cut onto it. The end is cut as the start of the mirror image.
-        for cut in [start, -end] {
+        // Points that mostly shape what is beyond the domain can be far larger, and beside them a curve that merely slows
+        // down would pass for one at rest. De Boor's scheme moves the knots before a cut onto it; the other cut is made
+        // in the mirror image.
+        for cut in if side == Side::Right { [t, -self.domain().1] } else { [self.domain().0, -t] } {
             for level in 1..=degree {
                 for index in (0..=degree - level).take_while(|index| knots[index + level] < cut) {
                     let (low, high) = (knots[index + level], knots[index + degree + 1]);
-                    net[index] = net[index] + (net[index + 1] - net[index]) * ((cut - low) / (high - low));
+                    net[index] =
+                        net[index] * ((high - cut) / (high - low)) + net[index + 1] * ((cut - low) / (high - low));
                 }
             }
             knots = knots.iter().rev().map(|knot| -knot.max(cut)).collect();
             net.reverse();
         }
-        Vector::extent(net)
+        if side == Side::Left {
+            net.reverse();
+        }
+        let size = Vector::extent(net.iter().map(|node| node.point()));
+        let rounding = Resolution::new(0.0, size, origin.norm()).rounding();
+        let leg = |node: &Weighted| node.point() - net[0].point();
+        // A clamped curve leaves along its first leg, at the degree times that leg and its weight.
+        let moves = |node: &&Weighted| {
+            leg(node).norm() > rounding
+                && leg(node).norm() * degree as f64 * node.weight > AT_REST * size * net[0].weight
+        };
+        net[1..].iter().find(moves).map(|node| leg(node).unit() * if side == Side::Left { -1.0 } else { 1.0 })
     }
 
     /// The direction of travel at the start and at the end.
     pub(crate) fn end_headings(&self) -> [Option<Vector>; 2] {
         let (start, end) = self.domain();
-        let last = self.count() - 1;
-        // A clamped curve leaves along its first leg, at the degree times that leg and its weight over a span's width.
-        let along_leg = |[outer, inner, furthest]: [usize; 3]| {
-            let leg = self.point(inner) - self.point(outer);
-            let size = Vector::extent((outer.min(furthest)..=outer.max(furthest)).map(|index| self.point(index)));
-            let travel = leg.norm() * self.degree() as f64 * self.weight(inner) / self.weight(outer);
-            Some(leg / leg.norm())
-                .filter(|unit| self.basis().is_clamped() && travel > RESTING * size && unit.is_finite())
-        };
-        [
-            along_leg([0, 1, self.degree()]).or_else(|| self.heading(start, Side::Right)),
-            along_leg([last, last - 1, last - self.degree()]).map(|leg| -leg).or_else(|| self.heading(end, Side::Left)),
-        ]
+        [self.heading(start, Side::Right), self.heading(end, Side::Left)]
     }
 }
 
@@ -129,35 +122,85 @@ pub fn stopping_ends(piece: &Piece) -> impl Iterator<Item = f64> {
         .filter_map(move |(t, value)| (value.norm() <= zero).then_some(t))
 }
 
-/// The same directions with no zeros: pieces are cut where they vanish, and the vanishing factor is divided out.
-/// A piece that vanishes altogether becomes exactly zero.
-pub fn without_zeros(field: &Piecewise) -> Piecewise {
-    let mut result = Piecewise::starting_at(field.start(), field.len(), 0);
-    let mut buffer = Vec::new();
+/// What [`divide_out_stops`] has done to a velocity.
+#[derive(Default)]
+pub struct Stops {
+    /// The factors 1 ± x that it has divided out.
+    pub count: usize,
+    /// The quotient times those factors is within this of the velocity.
+    pub change: f64,
+}
+
+/// Leaves a positive multiple of a velocity that does not vanish at either end. An end is a stop if it is under the
+/// series' own `noise`, or is a `stray` handle. A ramp takes what is left there, and leaves the other end alone.
+pub fn divide_out_stops(series: &mut Vec<Vector>, noise: f64, stray: f64) -> Stops {
+    let size = bound(series);
+    let mut stops = Stops::default();
+    for side in [-1.0, 1.0] {
+        let mut zero = noise;
+        while series.len() > 1 {
+            let rest = evaluate(series, side);
+            // However uncertain the series, an end that moves is not divided out.
+            if rest.norm() > zero.min(STOP * size).max(stray) {
+                break;
+            }
+            // Each earlier factor is at most 2. The division has n roundings of sums that are up to n² times the terms.
+            let rounding = EPS * series.len().pow(3) as f64 * bound(series);
+            stops.change += 2.0_f64.powi(stops.count as i32) * (rest.norm() + rounding);
+            stops.count += 1;
+            series[0] -= rest / 2.0;
+            series[1] -= rest * (side / 2.0);
+            deflate(series, side);
+            // A double zero is located only to the root of the noise.
+            zero = ZERO * (noise * size).sqrt();
+        }
+    }
+    stops
+}
+
+/// The same directions with no zeros: pieces are cut where they vanish, and their stops are divided out. A piece that
+/// vanishes altogether becomes exactly zero. `stray` gives the longest stray handle on a piece of some size.
+pub fn without_zeros(field: &Piecewise, stray: impl Fn(f64) -> f64) -> Piecewise {
+    let mut result = Piecewise::starting_at(field.start(), field.len(), field.len() * field.piece(0).series.len());
+    let mut series = Vec::new();
     for whole in field.pieces() {
+        if whole.series[0].norm() > CLEAR_OF_ZERO * bound(&whole.series[1..]) + ZERO * whole.error {
+            result.push(whole.end, whole.series, whole.error);
+            continue;
+        }
         for end in stalls(&whole).into_iter().chain([whole.end]) {
-            let part = whole.part((result.end(), end), &mut buffer);
-            let mut series = part.series.to_vec();
-            let mut error = part.error;
-            let zero = uncertainty(&whole).max(uncertainty(&part));
-            let size = bound(&series);
-            if size <= zero {
+            let part = whole.part((result.end(), end), &mut series);
+            let (noise, size) = (uncertainty(&whole).max(uncertainty(&part)), bound(part.series));
+            let (error, half) = (part.error, part.width() / 2.0);
+            if size <= noise {
                 result.push(end, &[Vector::ZERO], 0.0);
                 continue;
             }
-            for side in [-1.0, 1.0] {
-                // A double zero is located only to the root of the uncertainty, so the second test is that much looser.
-                let mut threshold = zero;
-                while series.len() > 1 && evaluate(&series, side).norm() <= threshold.min(LARGEST_ZERO * size) {
-                    error *= markov(series.len().min(4), 1) / 2.0;
-                    deflate(&mut series, side);
-                    threshold = ZERO * (zero * size).sqrt();
-                }
-            }
-            result.push(end, &series, error);
+            let growth = markov(series.len().min(4), 1) / 2.0;
+            let stops = divide_out_stops(&mut series, noise, stray(size * half) / half);
+            result.push(end, &series, error * growth.powi(stops.count as i32));
         }
     }
     result
+}
+
+/// Whether a piece of a velocity turns from those beside it by more than `angle`, but is so short that the rounding of the
+/// input's points could be all there is to that.
+pub fn is_rounding(field: &Piecewise, index: usize, resolution: &Resolution, angle: f64) -> bool {
+    let piece = field.piece(index);
+    let before = index.checked_sub(1).map_or(piece.first(), |index| field.piece(index).last());
+    let after = || if index + 1 < field.len() { field.piece(index + 1).first() } else { piece.last() };
+    let turn = || before.angle(piece.first()) + piece.first().angle(piece.last()) + piece.last().angle(after());
+    bound(piece.series) * piece.width() * angle.min(1.0) <= resolution.rounding() && turn() > angle
+}
+
+/// The one pass that reads a velocity for every job. The result heads the same way and never vanishes, but on pieces that
+/// have no direction, where it is exactly zero. Turns under `angle` do not matter to the caller.
+pub fn tangent_field(velocity: &Piecewise, resolution: &Resolution, angle: f64) -> Piecewise {
+    let mut field = without_zeros(velocity, |size| resolution.stray_handle(size));
+    let noise: Vec<_> = (0..field.len()).filter(|&index| is_rounding(&field, index, resolution, angle)).collect();
+    noise.into_iter().for_each(|index| field.clear(index));
+    field
 }
 
 /// The first derivative, with an error that is an estimate.
@@ -197,16 +240,14 @@ pub fn slowed_to_mean(heading: &Piecewise) -> Piecewise {
 }
 
 pub fn is_zero(piece: &Piece) -> bool {
-    piece.series == [Vector::ZERO]
+    piece.series.iter().all(|&term| term == Vector::ZERO)
 }
 
-/// The parameters where the direction turns by more than `angle`, cusps included. `directions` has no zeros.
-pub fn corners(directions: &Piecewise, angle: f64) -> Vec<f64> {
-    kinks(directions, angle, false).into_iter().map(|(t, _)| t).collect()
-}
-
-/// As [`corners`], each with its angle. Those of a closed curve begin with its seam.
-pub fn kinks(directions: &Piecewise, least: f64, is_closed: bool) -> Vec<(f64, f64)> {
+/// The parameters where a curve turns by more than `least`, cusps included, each with its angle. Those of a closed curve
+/// begin with its seam. Nothing is moved, so every handle at rest is passed over, whatever the job's tolerance.
+pub fn kinks(position: &Piecewise, velocity: &Piecewise, least: f64, is_closed: bool) -> Vec<(f64, f64)> {
+    let directions =
+        tangent_field(velocity, &Resolution::new(f64::INFINITY, f64::INFINITY, position.magnitude()), least);
     let moving: Vec<_> = directions.pieces().filter(|piece| !is_zero(piece)).collect();
     let kink = |t: f64, arriving: &Piece, leaving: &Piece| {
         let [before, after] = [arriving.last(), leaving.first()];

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::math::series::chebyshev::bound;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
-use crate::math::{EPS, Linear, Vector, between, distinct};
+use crate::math::{Linear, Vector, between, distinct};
 use crate::measure::series::composed::compose_series;
 use crate::measure::series::curve::{curve_series, exact_derivatives};
 use crate::merge::joints::{JointKind, Motion, space_out};
@@ -17,9 +17,6 @@ use crate::spline::{Curve, Knots, Side};
 /// Matched weights can drift geometrically along a chain. Beyond this factor a piece is reparametrized to end with the
 /// weight that it starts with.
 const MOST_WEIGHT_DRIFT: f64 = 1e4;
-/// A control point this near an end, as a share of the piece's size or of its coordinates, gives no direction.
-const SAME_POINT_OF_SIZE: f64 = 1e-12;
-const SAME_POINT_OF_COORDINATES: f64 = 16.0 * EPS;
 /// A skewed piece's own series takes this share of the error; composing it with its map counts that several times.
 const SKEWED_SHARE: f64 = 1.0 / 8.0;
 
@@ -72,11 +69,11 @@ pub struct Chain {
     pub links: Vec<Link>,
 }
 
-/// The direction in which a clamped curve leaves one of its ends, even if it starts from rest.
-fn heading(curve: &Curve, at_end: bool) -> Vector {
-    let point = |index: usize| curve.point(if at_end { curve.count() - 1 - index } else { index });
-    let noise = SAME_POINT_OF_COORDINATES * point(0).norm() + SAME_POINT_OF_SIZE * curve.extent();
-    (1..curve.count()).map(|index| point(index) - point(0)).find(|step| step.norm() > noise).unwrap_or_default()
+/// The angle from the end of one curve to the start of another. Spans that stand still there are passed over.
+fn turn(before: &Curve, after: &Curve) -> f64 {
+    let arriving = before.basis().spans().rev().find_map(|(_, _, end)| before.heading(end, Side::Left));
+    let leaving = after.basis().spans().find_map(|(_, start, _)| after.heading(start, Side::Right));
+    arriving.zip(leaving).map_or(0.0, |(arriving, leaving)| arriving.angle(leaving))
 }
 
 /// The same shape under a linear rational change of parameter that starts `ratio` times as fast; and that change.
@@ -155,7 +152,7 @@ impl Chain {
         let mut motions = Vec::with_capacity(links.len());
         for (index, Link { curve, .. }) in links.iter().enumerate() {
             let before = &links[index.checked_sub(1).unwrap_or(links.len() - 1)].curve;
-            let corner = (-heading(before, true)).angle(heading(curve, false)) > merge.options.angle();
+            let corner = turn(before, curve) > merge.options.angle();
             let (start, end) = curve.domain();
             let [_, leaving] = curve.derivatives(start, Side::Right);
             let [_, arriving] = curve.derivatives(end, Side::Left);

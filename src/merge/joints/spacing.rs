@@ -2,12 +2,11 @@
 
 use crate::error::{Result, ensure};
 use crate::limits::MAX_MAGNITUDE;
+use crate::math::AT_REST;
 use crate::math::distinct;
 
 /// Matched speeds can drift geometrically along a chain. Beyond this factor the mismatch is left to the joint.
 const MOST_SPEED_DRIFT: f64 = 1e3;
-/// An end that is slower than this share of the piece's mean speed is at rest, and has no speed to match.
-const AT_REST: f64 = 1e-6;
 /// A start further from zero than this many of the narrowest piece would cost that piece too many of its digits.
 const FARTHEST_START: f64 = 1e6;
 

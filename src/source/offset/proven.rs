@@ -7,21 +7,18 @@
 use crate::error::Result;
 use crate::job::Job;
 use crate::limits::MAX_ORDER;
-use crate::math::series::algebra::{deflate, evaluation_rounding};
-use crate::math::series::chebyshev::{bound, chop, evaluate, markov};
+use crate::math::Resolution;
+use crate::math::series::algebra::evaluation_rounding;
+use crate::math::series::chebyshev::{bound, chop, markov};
 use crate::math::series::piecewise::Piecewise;
-use crate::math::series::quotient::indivisible;
 use crate::math::series::unit::UnitSeries;
-use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between};
+use crate::math::subdivision::Bisection;
+use crate::math::{EPS, ROUNDED_UP, Vector};
+use crate::measure::tangents::field::{divide_out_stops, is_rounding};
 use crate::source::{Breakpoint, CurveSource, Demand, Proxy};
 
-/// A speed under this share of the greatest on its span is a file's rounding of a stop. Its direction means nothing,
-/// and would swing the offset round on an arc.
-pub const NOISY_HANDLE: f64 = 1e-8;
 /// A speed under this many times its error is a stop that the caller's own numbers have.
 const ZERO: f64 = 4.0;
-/// Of one piece. Only a base that all but stops needs more.
-const MAX_HALVINGS: usize = 200;
 
 /// A base with a multiple of its normal on each piece.
 pub struct ProvenBase {
@@ -31,11 +28,18 @@ pub struct ProvenBase {
 
 impl ProvenBase {
     /// `base` has its velocity. None if it is only estimated, rests, or has a handle that is noise.
-    pub fn new(shape: &dyn CurveSource, base: &Proxy, axis: Vector, job: &mut Job) -> Result<Option<Self>> {
+    pub fn new(
+        shape: &dyn CurveSource,
+        base: &Proxy,
+        axis: Vector,
+        reading: (&Resolution, f64),
+        job: &mut Job,
+    ) -> Result<Option<Self>> {
         if !base.certified || base.derivatives.len() < 2 {
             return Ok(None);
         }
-        let with_derivatives = |base: Proxy| normals(&base.derivatives, axis).map(|normals| Self { base, normals });
+        let with_derivatives =
+            |base: Proxy| normals(&base.derivatives, axis, reading).map(|normals| Self { base, normals });
         if let Some(proven) = with_derivatives(base.clone()).filter(|_| base.shortfall.is_none()) {
             return Ok(Some(proven));
         }
@@ -50,22 +54,18 @@ impl ProvenBase {
         let mut position = Piecewise::starting_at(base.start(), 2 * base.len(), 24 * base.len());
         let mut firsts = Vec::with_capacity(base.len());
         let [mut series, mut buffer] = [Vec::new(), Vec::new()];
+        let mut parts = Bisection::new();
         for (whole, normal) in base.pieces().zip(self.normals.pieces()) {
             firsts.push(position.len());
-            let mut pending = vec![whole.end];
-            let mut halvings = 0;
-            while let Some(&end) = pending.last() {
-                position.check_growth()?;
-                let range = (position.end(), end);
+            parts.begin((whole.start, whole.end), []);
+            while let Some(range @ (_, end)) = parts.next()? {
                 let part = normal.part(range, &mut buffer);
                 let unit = UnitSeries::of(part.series, part.error, 0.0);
                 if unit.wants_halving {
-                    if halvings == MAX_HALVINGS || indivisible(range.0, range.1) {
-                        return Ok(None);
+                    if parts.halve() {
+                        continue;
                     }
-                    halvings += 1;
-                    pending.push(between(range.0, range.1, 0.5));
-                    continue;
+                    return Ok(None);
                 }
                 let own = whole.part(range, &mut series).error;
                 series.resize(series.len().max(unit.series.len()), Vector::ZERO);
@@ -77,7 +77,6 @@ impl ProvenBase {
                     &series[..length],
                     (own + distance.abs() * unit.error + rounding + dropped) * ROUNDED_UP,
                 );
-                pending.pop();
             }
         }
         // The normal has one derivative less than the base.
@@ -88,27 +87,29 @@ impl ProvenBase {
 }
 
 /// The axis crossed with the velocity, whose stops at the ends of pieces are divided out as far as the derivatives allow.
-fn normals(derivatives: &[Piecewise], axis: Vector) -> Option<Piecewise> {
+fn normals(derivatives: &[Piecewise], axis: Vector, (resolution, angle): (&Resolution, f64)) -> Option<Piecewise> {
     let velocity = &derivatives[1];
     let mut field = Piecewise::starting_at(velocity.start(), velocity.len(), 0);
     for (index, piece) in velocity.pieces().enumerate() {
         let size = bound(piece.series);
         let mut series = piece.series.to_vec();
+        let half = piece.width() / 2.0;
+        let noise = ZERO * (piece.error + evaluation_rounding(&series));
+        let stops = divide_out_stops(&mut series, noise, resolution.stray_handle(size * half) / half);
         let mut error = piece.error;
-        let mut stops = 0;
-        for side in [-1.0, 1.0] {
-            while series.len() > 1 && evaluate(&series, side).norm() <= ZERO * (error + evaluation_rounding(&series)) {
-                stops += 1;
-                let further = derivatives.get(1 + stops)?.piece(index).error * (piece.width() / 2.0).powi(stops as i32);
-                // The velocity's own rounding is a polynomial, and so is that of each division.
-                let own = piece.error + EPS * (piece.series.len() * piece.series.len()) as f64 * size;
-                error = further + own * (1..=stops).map(|order| markov(piece.degree(), order)).sum::<f64>();
-                deflate(&mut series, side);
-            }
-            if evaluate(&series, side).norm() <= NOISY_HANDLE * size {
-                return None;
-            }
+        if stops.count > 0 {
+            let further = derivatives.get(1 + stops.count)?.piece(index).error * half.powi(stops.count as i32);
+            // The velocity's own rounding is a polynomial, and so is that of each division.
+            let own = piece.error + EPS * piece.series.len().pow(3) as f64 * size;
+            error = further + own * (1..=stops.count).map(|order| markov(piece.degree(), order)).sum::<f64>();
         }
+        // What was dropped is more than rounding: the offset is that of another curve.
+        if stops.change > (noise + ZERO * error) * 2.0_f64.powi(stops.count as i32)
+            || is_rounding(velocity, index, resolution, angle)
+        {
+            return None;
+        }
+        error += stops.change;
         let crossed: Vec<_> = series.iter().map(|&term| axis.cross(term)).collect();
         // The axis is a unit vector to within 4 roundings, and the product has 3 more.
         field.push(piece.end, &crossed, error + 4.0 * EPS * bound(&series));

@@ -3,15 +3,17 @@
 //! The base is resolved to rounding once. Its normal is a piecewise polynomial vector with its zeros divided out, which
 //! gives the limit where the base stops. Unless the offset can be proven, it is then sampled like a callback.
 
-use super::proven::{NOISY_HANDLE, ProvenBase};
+use super::proven::ProvenBase;
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::limits::{DEFAULT_MAX_CALLS, MAX_NESTING, check_value};
+use crate::math::Resolution;
 use crate::math::series::algebra::{add_product, derivative, dot, product_rounding};
 use crate::math::series::chebyshev::{self, bound, markov};
 use crate::math::series::piecewise::{Piece, Piecewise, overlaps};
 use crate::math::{EPS, Linear, Vector};
 use crate::measure::planar::plane::unit_normal;
+use crate::measure::tangents::field::tangent_field;
 use crate::measure::tangents::field::{is_zero, velocity_of, without_zeros};
 use crate::source::{CurveSource, Demand, Proxy, Source, SourceOptions, sampling};
 use crate::spline::Side;
@@ -72,12 +74,15 @@ impl Offset {
     fn resolve(&self, tolerance: f64, job: &mut Job) -> Result<Resolved> {
         let order = self.base.shape().max_order().min(1);
         let mut base = self.base.shape().proxy(&Demand { order, finest: true, ..Demand::position(tolerance) }, job)?;
+        let resolution = Resolution::new(tolerance, base.position().extent(), base.position().magnitude());
+        // A smaller turn leaves no gap that matters.
+        let angle = resolution.negligible() / self.distance.abs();
         let proven = match self.normal {
-            Normal::About(axis) => ProvenBase::new(self.base.shape(), &base, axis, job)?,
+            Normal::About(axis) => ProvenBase::new(self.base.shape(), &base, axis, (&resolution, angle), job)?,
             Normal::Principal => None,
         };
         let velocity = if order == 1 { base.derivatives.remove(1) } else { velocity_of(base.position()) };
-        let tangents = without_zeros(&without_noisy_handles(&velocity));
+        let tangents = tangent_field(&velocity, &resolution, angle);
         let (start, _) = base.domain();
         let mut field = Piecewise::starting_at(start, tangents.len(), 0);
         for piece in tangents.pieces() {
@@ -90,7 +95,7 @@ impl Offset {
             };
             field.push(piece.end, &series, error);
         }
-        let field = without_zeros(&field);
+        let field = without_zeros(&field, |_| 0.0);
 
         // Where the base is at rest it keeps the normal that it had, or at first the one that it will have.
         let mut resting = field.pieces().find(|piece| !is_zero(piece)).map(|piece| piece.first());
@@ -115,22 +120,6 @@ impl Offset {
         let is_principal = matches!(self.normal, Normal::Principal);
         Ok(Resolved { base, normals, distance: self.distance, proven, is_principal })
     }
-}
-
-/// A velocity that all but vanishes at an end of a piece is made to, by a ramp that leaves the other end alone.
-fn without_noisy_handles(velocity: &Piecewise) -> Piecewise {
-    let mut result = Piecewise::starting_at(velocity.start(), velocity.len(), 0);
-    for piece in velocity.pieces() {
-        let mut series = piece.series.to_vec();
-        for (side, value) in [(-1.0, piece.first()), (1.0, piece.last())] {
-            if series.len() > 1 && value.norm() <= NOISY_HANDLE * bound(piece.series) {
-                series[0] -= value / 2.0;
-                series[1] -= value * (side / 2.0);
-            }
-        }
-        result.push(piece.end, &series, piece.error);
-    }
-    result
 }
 
 /// (T·T) T' - (T·T') T, which points along the principal normal whatever the length of T, and its error.

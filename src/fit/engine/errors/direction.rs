@@ -4,6 +4,7 @@ use super::measure::{ErrorMeasure, Finding};
 use crate::error::{Result, ensure};
 use crate::job::{NOT_MEASURED, Report};
 use crate::limits::{DEFAULT_ANGLE, check_tolerance};
+use crate::math::series::chebyshev::bound;
 use crate::math::series::piecewise::overlaps;
 use crate::math::series::quotient::Targets;
 use crate::measure::distance::profile::{Distance, ErrorProfile, PieceDistance};
@@ -27,6 +28,7 @@ const LONGEST_REACH: f64 = 0.01;
 const LEAST_SIZE: f64 = 1e-9;
 /// For the default, a span shorter than this many reaches is not split: that would only make slivers.
 const SHORTEST_SPLIT: f64 = 0.25;
+const UNSAMPLED: f64 = 1e-6;
 /// A sine up to this stands for its angle.
 const SMALL_SINE: f64 = 0.3;
 
@@ -136,13 +138,22 @@ impl TangentAngle {
         let reach = self.reach(|| source.position().extent().max(LEAST_SIZE * source.position().magnitude()));
         let least_excused = self.tolerance.min(DEFAULT_ANGLE);
         let mut proof = AngleProof {
-            bends: Bends { position: source.position(), heading, reach, least_excused },
+            bends: Bends { position: source.position(), heading, reach },
+            least_excused,
             tolerance: self.tolerance,
             ignored: self.ignored,
             counts_errors: self.is_required,
             buffers: AngleBuffers::default(),
         };
 
+        // Samples tell no direction at the very tip of a callback's cusp. That exempts nothing beside it.
+        let bends = proof.bends;
+        let is_unsampled = |index: usize| {
+            let piece = heading.piece(index);
+            !source.certified
+                && piece.error > least_excused.max(UNSAMPLED) * bound(piece.series) / 4.0
+                && bends.radius((piece.start, piece.end)) < reach / 2.0
+        };
         let (first, last) = curve.domain();
         let sharp: Vec<f64> = [first].into_iter().chain(curve.sharp_knots()).chain([last]).collect();
         let mut distance = Distance::of_pieces(velocity.len());
@@ -153,7 +164,9 @@ impl TangentAngle {
             (proof.tolerance, proof.ignored) = (self.tolerance + leeway, self.ignored + leeway);
             if rough <= proof.ignored.min(SMALL_SINE.max(self.ignored)) {
                 distance.record(own, PieceDistance { upper: (rough - leeway).max(0.0), floor: 0.0 }, overlap.start);
-            } else if !(self.spares_short_spans && is_short(curve, source, overlap.start, SHORTEST_SPLIT * reach)) {
+            } else if !is_unsampled(other)
+                && !(self.spares_short_spans && is_short(curve, source, overlap.start, SHORTEST_SPLIT * reach))
+            {
                 let after = sharp.partition_point(|&t| t <= overlap.start);
                 let pieces = [velocity.piece(own), heading.piece(other)];
                 let widest = proof.widest(pieces, overlap.range(), (sharp[after - 1], sharp[after]));

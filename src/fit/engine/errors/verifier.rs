@@ -4,6 +4,7 @@
 use super::direction::TangentAngle;
 use super::list::Measures;
 use super::measure::{ErrorMeasure, Finding};
+use crate::choice::Ranked;
 use crate::error::{Error, Result, ensure};
 use crate::fit::engine::knots::Loads;
 use crate::job::{Attempt, Job};
@@ -49,6 +50,22 @@ pub struct Candidate {
     findings: Vec<Option<Finding>>,
     /// The power of a span's width with which the error in the position falls.
     convergence: usize,
+}
+
+impl Ranked for Candidate {
+    fn size(&self) -> usize {
+        self.curves[0].count()
+    }
+
+    fn flaws(&self) -> u32 {
+        u32::from(self.loses_direction)
+    }
+}
+
+impl AsRef<Loads> for Candidate {
+    fn as_ref(&self) -> &Loads {
+        &self.loads
+    }
 }
 
 impl Candidate {

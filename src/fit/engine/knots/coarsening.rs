@@ -4,9 +4,10 @@
 //! source with small ripples errs alike on narrow and on wide spans, and a first partition may be finer than the
 //! tolerance needs. Only trying tells.
 
+use super::load::Loads;
 use super::mesh::Mesh;
 use super::request::SearchSettings;
-use super::search::{Search, Tried};
+use super::search::{LoadFunction, Search, Tried};
 use crate::error::Result;
 use crate::source::Smoothness;
 
@@ -23,20 +24,20 @@ const MOST_RETREATS: usize = 3;
 /// Two spans whose loads add up to more than this will not do as one.
 const MOST_JOINED_LOAD: f64 = 1.9;
 
-impl Search<'_> {
+impl<C: AsRef<Loads>, F: LoadFunction<Candidate = C>> Search<'_, F> {
     /// Tries smaller sizes as a fit of fixed size would. `first_mesh` gives that fit's start, with the same corners.
     pub fn descend(
         &mut self,
-        found: Tried,
+        found: Tried<C>,
         source: Smoothness,
         settings: &SearchSettings,
         first_mesh: impl Fn(usize) -> Option<Mesh>,
-    ) -> Result<Tried> {
-        let total: f64 = found.candidate.loads.wanted().map_or(0.0, |loads| loads.iter().sum());
+    ) -> Result<Tried<C>> {
+        let total: f64 = found.loads().wanted().map_or(0.0, |loads| loads.iter().sum());
         if source == Smoothness::Smooth && total > (found.mesh.spans() - 1) as f64 {
             return Ok(found);
         }
-        let mut best = None::<Tried>;
+        let mut best = None::<Tried<C>>;
         let mut tried = Vec::new();
         while tried.len() < MOST_TRIES && tried.iter().sum::<usize>() < MOST_SPANS_TRIED {
             let spans = best.as_ref().unwrap_or(&found).mesh.spans();
@@ -45,23 +46,23 @@ impl Search<'_> {
             let Some(size) = sizes.find(|size| *size > 0 && !tried.contains(size)) else { break };
             tried.push(size);
             let Some(mesh) = first_mesh(size) else { continue };
-            best = Some(self.until_met(mesh, size, settings)?).filter(|fewer| fewer.candidate.loads.are_met()).or(best);
+            best = Some(self.until_met(mesh, size, settings)?).filter(|fewer| fewer.loads().are_met()).or(best);
         }
         self.if_proven(best, found)
     }
 
     /// Removes the sites that the approximator can do without, every other one at a time.
-    pub fn join_neighbours(&mut self, found: Tried) -> Result<Tried> {
-        let mut leanest = None::<Tried>;
+    pub fn join_neighbours(&mut self, found: Tried<C>) -> Result<Tried<C>> {
+        let mut leanest = None::<Tried<C>>;
         let mut idle_sweeps = 0;
         for sweep in 0..MOST_SWEEPS {
             let best = leanest.as_ref().unwrap_or(&found);
-            let Some(loads) = best.candidate.loads.wanted().filter(|_| idle_sweeps < 2) else { break };
+            let Some(loads) = best.loads().wanted().filter(|_| idle_sweeps < 2) else { break };
             let sites = &best.mesh.sites;
             let may_go = |index: usize| {
                 (0 < index && index + 1 < sites.len() && (index + sweep) % 2 == 1)
                     && loads[index - 1] + loads[index] <= MOST_JOINED_LOAD
-                    && self.approximator.may_remove(sites[index].t)
+                    && self.function.may_remove(sites[index].t)
             };
             let mut goes: Vec<bool> = (0..sites.len()).map(may_go).collect();
             let mut joined = None;
@@ -72,13 +73,13 @@ impl Search<'_> {
                 }
                 let tried = self
                     .try_mesh(Mesh { form: best.mesh.form, sites: kept.iter().map(|&index| sites[index]).collect() })?;
-                let Some(loads) = tried.candidate.loads.wanted() else { break };
+                let Some(loads) = tried.loads().wanted() else { break };
                 for (ends, _) in kept.windows(2).zip(loads).filter(|&(_, &load)| load > 1.0) {
                     // A span that was not joined fails for the sake of its neighbours.
                     let reach = usize::from(ends[1] == ends[0] + 1);
                     goes[ends[0].saturating_sub(reach)..(ends[1] + reach + 1).min(sites.len())].fill(false);
                 }
-                if tried.candidate.loads.are_met() {
+                if tried.loads().are_met() {
                     joined = Some(tried);
                     break;
                 }
@@ -90,9 +91,9 @@ impl Search<'_> {
     }
 
     /// The leaner mesh, if there is one and it still meets the tolerance in its final form.
-    pub(super) fn if_proven(&mut self, leaner: Option<Tried>, found: Tried) -> Result<Tried> {
+    pub(super) fn if_proven(&mut self, leaner: Option<Tried<C>>, found: Tried<C>) -> Result<Tried<C>> {
         let Some(Tried { mesh, candidate }) = leaner else { return Ok(found) };
         let candidate = self.finish(candidate)?;
-        Ok(if candidate.loads.are_met() { Tried { mesh, candidate } } else { found })
+        Ok(if candidate.as_ref().are_met() { Tried { mesh, candidate } } else { found })
     }
 }

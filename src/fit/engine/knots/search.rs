@@ -4,13 +4,12 @@
 //! there. It then *repairs*: knots are only added, and only near spans that still fail. After Hölzle, with measured
 //! errors in place of his estimate.
 
-use super::load::{MOST_LOAD, largest};
+use super::load::{Loads, MOST_LOAD, largest};
 use super::mesh::{Mesh, Site};
 use super::repairs::{Repair, plan_repairs, with_repairs};
 use super::request::{Ending, SearchSettings};
 use crate::error::Result;
-use crate::fit::engine::approximator::Approximator;
-use crate::fit::engine::errors::{Candidate, Verifier};
+
 use crate::job::Job;
 use crate::memory::ensure_room_to_work;
 use crate::progress;
@@ -48,16 +47,41 @@ const HOPEFUL_EXCESS: f64 = 0.5;
 const STALLED_GROWTH: usize = 4;
 const PROGRESS: f64 = 0.9;
 
-pub struct Search<'a> {
-    pub(super) approximator: &'a mut dyn Approximator,
-    verifier: Verifier<'a>,
+/// What the search works on: a function from knots to loads.
+pub trait LoadFunction {
+    /// The loads, and whatever else was made on the way.
+    type Candidate: AsRef<Loads>;
+
+    /// Must give the same loads for the same knots, since the search may come back to them; or about the same, if its
+    /// settings say that it has a memory.
+    fn attempt(&mut self, knots: Knots, job: &mut Job) -> Result<Self::Candidate>;
+
+    /// With bounds in place of estimates, unless it has them already.
+    fn finish(&mut self, candidate: Self::Candidate, _job: &mut Job) -> Result<Self::Candidate> {
+        Ok(candidate)
+    }
+
+    /// Whether a site may be removed once the tolerance is met.
+    fn may_remove(&self, _t: f64) -> bool {
+        false
+    }
+}
+
+pub struct Search<'a, F> {
+    pub(super) function: F,
     job: &'a mut Job,
 }
 
 /// A mesh and the candidate on it.
-pub struct Tried {
+pub struct Tried<C> {
     pub mesh: Mesh,
-    pub candidate: Candidate,
+    pub candidate: C,
+}
+
+impl<C: AsRef<Loads>> Tried<C> {
+    pub fn loads(&self) -> &Loads {
+        self.candidate.as_ref()
+    }
 }
 
 /// What is known of the spans between two anchors.
@@ -71,72 +95,66 @@ struct Record {
     is_settled: bool,
 }
 
-/// The size and the worst load when that last fell.
-struct Milestone {
+/// Tells when more knots have stopped helping.
+pub struct Stall {
+    /// The size and the worst load when that last fell.
     count: usize,
     load: f64,
+    /// The size up to which errors may stay as they are.
+    detail: usize,
 }
 
-impl Milestone {
-    fn of(tried: &Tried) -> Self {
-        Self { count: tried.mesh.count(), load: tried.candidate.loads.worst().unwrap_or(f64::INFINITY) }
+impl Stall {
+    pub fn new(detail: usize) -> Self {
+        Self { count: 0, load: f64::INFINITY, detail }
     }
 
-    fn has_stalled(&mut self, mesh: &Mesh, worst: f64, settings: &SearchSettings) -> bool {
-        if worst < PROGRESS * self.load {
-            *self = Self { count: mesh.count(), load: worst };
+    /// Is told the size and the worst load of each round.
+    pub fn is_reached(&mut self, count: usize, load: f64) -> bool {
+        if load < PROGRESS * self.load {
+            (self.count, self.load) = (count, load);
         }
-        mesh.count() > STALLED_GROWTH * self.count.max(settings.detail)
+        count > STALLED_GROWTH * self.count.max(self.detail)
     }
 }
 
-impl<'a> Search<'a> {
-    pub fn new(approximator: &'a mut dyn Approximator, verifier: Verifier<'a>, job: &'a mut Job) -> Self {
-        approximator.prepare(&verifier);
-        Self { approximator, verifier, job }
+impl<'a, C: AsRef<Loads>, F: LoadFunction<Candidate = C>> Search<'a, F> {
+    pub fn new(function: F, job: &'a mut Job) -> Self {
+        Self { function, job }
     }
 
-    fn attempt(&mut self, count: usize, degree: usize, knots: impl FnOnce() -> Knots) -> Result<Candidate> {
+    fn attempt(&mut self, count: usize, degree: usize, knots: impl FnOnce() -> Knots) -> Result<C> {
         progress::step()?;
         ensure_room_to_work(count, degree)?;
         self.job.report.rounds += 1;
-        self.approximator.attempt(knots(), &self.verifier, self.job)
+        self.function.attempt(knots(), self.job)
     }
 
-    pub(super) fn try_mesh(&mut self, mesh: Mesh) -> Result<Tried> {
+    pub(super) fn try_mesh(&mut self, mesh: Mesh) -> Result<Tried<C>> {
         let candidate = self.attempt(mesh.count(), mesh.form.degree, || mesh.knots())?;
         Ok(Tried { mesh, candidate })
     }
 
-    /// Tries the first knots for as long as the approximator has other means than knots. It bounds that itself.
-    fn first_attempt(&mut self, count: usize, degree: usize, knots: impl Fn() -> Knots) -> Result<Candidate> {
-        loop {
-            let candidate = self.attempt(count, degree, &knots)?;
-            if !self.approximator.enrich(&candidate) {
-                return Ok(candidate);
-            }
-        }
-    }
-
-    pub(super) fn finish(&mut self, candidate: Candidate) -> Result<Candidate> {
-        if candidate.is_final { Ok(candidate) } else { self.approximator.finish(candidate, &self.verifier, self.job) }
+    pub fn finish(&mut self, candidate: C) -> Result<C> {
+        self.function.finish(candidate, self.job)
     }
 
     /// The final candidate on knots that may not change.
-    pub fn on_fixed_knots(mut self, knots: &Knots) -> Result<Candidate> {
-        let candidate = self.first_attempt(knots.count(), knots.degree(), || knots.clone())?;
+    pub fn on_fixed_knots(mut self, knots: &Knots) -> Result<C> {
+        let candidate = self.attempt(knots.count(), knots.degree(), || knots.clone())?;
         self.finish(candidate)
     }
 
     /// The leanest mesh found that meets the tolerance, or the last one tried. The candidate is final either way.
-    pub fn for_tolerance(&mut self, mesh: Mesh, settings: &SearchSettings) -> Result<(Tried, Ending)> {
-        let candidate = self.first_attempt(mesh.count(), mesh.form.degree, || mesh.knots())?;
+    pub fn for_tolerance(&mut self, mesh: Mesh, settings: &SearchSettings) -> Result<(Tried<C>, Ending)> {
+        let first = self.try_mesh(mesh)?;
+        let stall = &mut Stall::new(settings.detail);
         let began = self.job.report.rounds;
-        let (explored, spare) = self.explore(Tried { mesh, candidate }, settings)?;
+        let (explored, spare) = self.explore(first, settings, stall)?;
         let is_cut_short = (self.job.report.rounds - began) as usize >= settings.persistence.rounds.max(2);
-        let (mut found, mut ending) = self.repair(explored, settings)?;
+        let (mut found, mut ending) = self.repair(explored, settings, stall)?;
         if let Some(spare) = spare.filter(|_| ending != Ending::Met) {
-            let (repaired, its_ending) = self.repair(spare, settings)?;
+            let (repaired, its_ending) = self.repair(spare, settings, &mut Stall::new(settings.detail))?;
             if its_ending == Ending::Met {
                 (found, ending) = (repaired, its_ending);
             }
@@ -147,24 +165,28 @@ impl<'a> Search<'a> {
         }
         // The rounds went into finding the size and the parameters. What is remembered of those makes a second try worthwhile.
         let again = self.try_mesh(found.mesh.clone())?;
-        let (again, _) = self.explore(again, settings)?;
-        let is_leaner = again.candidate.loads.are_met() && again.mesh.count() < found.mesh.count();
+        let (again, _) = self.explore(again, settings, stall)?;
+        let is_leaner = again.loads().are_met() && again.mesh.count() < found.mesh.count();
         Ok((self.if_proven(is_leaner.then_some(again), found)?, ending))
     }
 
     /// The mesh to repair; and, in case that fails, a larger one that has met the tolerance.
-    fn explore(&mut self, mut current: Tried, settings: &SearchSettings) -> Result<(Tried, Option<Tried>)> {
+    fn explore(
+        &mut self,
+        mut current: Tried<C>,
+        settings: &SearchSettings,
+        stall: &mut Stall,
+    ) -> Result<(Tried<C>, Option<Tried<C>>)> {
         let mut records = vec![Record::default(); current.mesh.segments().count()];
         let mut rounds_left = settings.persistence.rounds;
         // The leanest earlier mesh that met the tolerance as a whole.
-        let mut kept = None::<Tried>;
+        let mut kept = None::<Tried<C>>;
         let mut weights = Vec::new();
-        let mut milestone = Milestone::of(&current);
+
         for round in 0..MAX_ROUNDS {
             let mesh = &current.mesh;
-            let Some(loads) = current.candidate.loads.wanted() else { break };
-            if self.verifier.direction().is_some() && milestone.has_stalled(mesh, largest(loads), settings) {
-                current.candidate.loads.give_up();
+            let Some(loads) = current.loads().wanted() else { break };
+            if stall.is_reached(mesh.count(), largest(loads)) {
                 break;
             }
             let mean = loads.iter().sum::<f64>() / mesh.spans() as f64;
@@ -195,7 +217,7 @@ impl<'a> Search<'a> {
             };
             let previous = std::mem::replace(&mut current, next);
             let is_leanest = kept.as_ref().is_none_or(|kept| previous.mesh.count() < kept.mesh.count());
-            if is_leanest && previous.candidate.loads.are_met() {
+            if is_leanest && previous.loads().are_met() {
                 kept = Some(previous);
             }
             if rounds_left == 0 {
@@ -203,21 +225,26 @@ impl<'a> Search<'a> {
             }
         }
         // A mesh that still fails will need at least one more knot.
-        let least_count = current.mesh.count() + usize::from(!current.candidate.loads.are_met());
+        let least_count = current.mesh.count() + usize::from(!current.loads().are_met());
         Ok((kept.take_if(|kept| kept.mesh.count() <= least_count).unwrap_or(current), kept))
     }
 
-    fn repair(&mut self, mut current: Tried, settings: &SearchSettings) -> Result<(Tried, Ending)> {
+    fn repair(
+        &mut self,
+        mut current: Tried<C>,
+        settings: &SearchSettings,
+        stall: &mut Stall,
+    ) -> Result<(Tried<C>, Ending)> {
         let mut ending = Ending::Stalled;
-        let mut milestone = Milestone::of(&current);
+
         for round in 0..MAX_ROUNDS {
-            if current.candidate.loads.are_met() {
+            if current.loads().are_met() {
                 current.candidate = self.finish(current.candidate)?;
             }
             let mesh = &current.mesh;
-            let Some(loads) = current.candidate.loads.wanted() else { break };
+            let Some(loads) = current.loads().wanted() else { break };
             let worst = largest(loads);
-            if milestone.has_stalled(mesh, worst, settings) || worst <= 1.0 {
+            if stall.is_reached(mesh.count(), worst) || worst <= 1.0 {
                 break;
             }
 
@@ -235,17 +262,17 @@ impl<'a> Search<'a> {
             current = self.try_mesh(next)?;
         }
         current.candidate = self.finish(current.candidate)?;
-        let ending = if current.candidate.loads.are_met() { Ending::Met } else { ending };
+        let ending = if current.loads().are_met() { Ending::Met } else { ending };
         Ok((current, ending))
     }
 
     /// The mesh of least error found with this many spans, from one with the same anchors. The candidate may not be final.
-    pub fn for_size(mut self, first: Mesh, spans: usize, settings: &SearchSettings) -> Result<Tried> {
+    pub fn for_size(mut self, first: Mesh, spans: usize, settings: &SearchSettings) -> Result<Tried<C>> {
         self.even_out(first, spans, settings, |_, _| false)
     }
 
     /// The same, but only until the tolerance is met, or plainly will not be.
-    pub(super) fn until_met(&mut self, first: Mesh, spans: usize, settings: &SearchSettings) -> Result<Tried> {
+    pub(super) fn until_met(&mut self, first: Mesh, spans: usize, settings: &SearchSettings) -> Result<Tried<C>> {
         let is_decided = |loads: &[f64], round: usize| {
             let mean = loads.iter().sum::<f64>() / loads.len() as f64;
             largest(loads) <= 1.0 || mean > 1.0 + HOPEFUL_EXCESS / round as f64
@@ -259,10 +286,10 @@ impl<'a> Search<'a> {
         spans: usize,
         settings: &SearchSettings,
         is_decided: fn(&[f64], usize) -> bool,
-    ) -> Result<Tried> {
+    ) -> Result<Tried<C>> {
         let mut mesh = apportion(&first, &vec![1.0; first.spans()], spans, settings);
         let mut best = self.try_mesh(mesh.clone())?;
-        let mut loads = best.candidate.loads.clone();
+        let mut loads = best.loads().clone();
         // The size is known, so all the rounds that finding it would take go into evening the loads out.
         for round in 0..2 * settings.persistence.rounds {
             let Some(wanted) = loads.wanted().filter(|wanted| !is_decided(wanted, round)) else { break };
@@ -273,8 +300,8 @@ impl<'a> Search<'a> {
             let relative: Vec<f64> = wanted.iter().map(|load| load / mean).collect();
             mesh = apportion(&mesh, &relative, spans, settings);
             let tried = self.try_mesh(mesh.clone())?;
-            loads.clone_from(&tried.candidate.loads);
-            let is_closer = loads.worst().zip(best.candidate.loads.worst()).is_some_and(|(new, old)| new < old);
+            loads.clone_from(tried.loads());
+            let is_closer = loads.worst().zip(best.loads().worst()).is_some_and(|(new, old)| new < old);
             if is_closer && mesh.spans() >= best.mesh.spans() {
                 best = tried;
             }

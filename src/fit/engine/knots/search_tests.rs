@@ -1,57 +1,47 @@
 //! The search, on a made-up error whose best knots are known.
 
+use super::load::{Load, Loads};
 use super::mesh::{Mesh, Site};
 use super::request::{Effort, Ending, Persistence, SearchSettings};
-use super::search::{Search, Tried};
+use super::search::{LoadFunction, Search, Tried};
 use crate::error::Result;
-use crate::fit::engine::approximator::{Approximator, Start};
-use crate::fit::engine::errors::{Approximation, Candidate, ErrorMeasure, Finding, Measures, Verifier};
 use crate::job::Job;
-use crate::math::Vector;
-use crate::math::series::piecewise::Piecewise;
-use crate::measure::distance::profile::{Distance, ErrorProfile, PieceDistance};
-use crate::source::{Proxy, Smoothness};
-use crate::spline::{Curve, Knots};
+use crate::measure::distance::profile::PieceDistance;
+use crate::source::Smoothness;
+use crate::spline::Knots;
 
 /// The error of a span from its two ends, against a tolerance of 1.
 struct MadeUp(fn(f64, f64) -> PieceDistance);
 
-impl ErrorMeasure for MadeUp {
-    fn name(&self) -> &'static str {
-        "the made-up error"
-    }
-
-    fn tolerance(&self) -> f64 {
-        1.0
-    }
-
-    fn derivative(&self) -> Option<usize> {
-        Some(0)
-    }
-
-    fn measure(&self, curve: &Curve, _: &Proxy, _: f64) -> Result<Finding> {
-        let breaks = curve.basis().sites();
-        let mut distance = Distance::of_pieces(breaks.len() - 1);
-        breaks.windows(2).enumerate().for_each(|(span, ends)| distance.record(span, self.0(ends[0], ends[1]), ends[0]));
-        Ok(Finding::Bounds(ErrorProfile { breaks, distance }))
-    }
-}
-
-/// Only its knots matter. It may offer estimates that are too kind by a factor.
-struct KnotsOnly {
+/// It may offer estimates that are too kind by a factor.
+struct Estimating {
+    error: MadeUp,
     kindness: Option<f64>,
 }
 
-impl Approximator for KnotsOnly {
-    fn start(&mut self, _: &Verifier, _: &mut Job) -> Result<Start> {
-        Ok(Start::Mesh(Mesh::partition([0.0, 1.0]), SETTINGS))
+struct OnKnots(Knots, Loads);
+
+impl AsRef<Loads> for OnKnots {
+    fn as_ref(&self) -> &Loads {
+        &self.1
+    }
+}
+
+impl LoadFunction for Estimating {
+    type Candidate = OnKnots;
+
+    fn attempt(&mut self, knots: Knots, job: &mut Job) -> Result<OnKnots> {
+        let Some(kindness) = self.kindness else { return self.finish(OnKnots(knots, Loads::zero(0)), job) };
+        let loads = Loads::of_spans(knots.spans().map(|(_, start, end)| load(start, end) / kindness).collect());
+        Ok(OnKnots(knots, loads))
     }
 
-    fn attempt(&mut self, knots: Knots, verifier: &Verifier, _: &mut Job) -> Result<Candidate> {
-        let estimate = |kindness: f64| knots.spans().map(|(_, start, end)| load(start, end) / kindness).collect();
-        let estimated_loads = self.kindness.map(estimate);
-        let curve = Curve::from_vectors(1, knots.clone(), &vec![Vector::ZERO; knots.count()], None);
-        verifier.assess(vec![Approximation { curve, estimated_loads }], 2)
+    fn finish(&mut self, OnKnots(knots, _): OnKnots, _: &mut Job) -> Result<OnKnots> {
+        let mut loads = Loads::zero(knots.spans().count());
+        knots
+            .spans()
+            .for_each(|(span, start, end)| loads.raise(span, Load::of_error(self.error.0(start, end), 1.0, 2)));
+        Ok(OnKnots(knots, loads))
     }
 }
 
@@ -73,15 +63,13 @@ fn graded(start: f64, end: f64) -> PieceDistance {
     PieceDistance { upper: load(start, end).powi(2), floor: 0.0 }
 }
 
-fn searching<T>(measure: MadeUp, kindness: Option<f64>, run: impl FnOnce(Search) -> Result<T>) -> (T, u32) {
-    let sources = [Proxy::certified(1, Vec::new(), vec![Piecewise::starting_at(0.0, 0, 0)], [Vector::ZERO; 2])];
-    let measures = Measures::only(measure);
+fn searching<T>(error: MadeUp, kindness: Option<f64>, run: impl FnOnce(Search<Estimating>) -> Result<T>) -> (T, u32) {
     let job = &mut Job::new(None, false, None);
-    let found = run(Search::new(&mut KnotsOnly { kindness }, Verifier::new(&sources, &measures), job)).unwrap();
+    let found = run(Search::new(Estimating { error, kindness }, job)).unwrap();
     (found, job.report.rounds)
 }
 
-fn for_tolerance(measure: MadeUp, kindness: Option<f64>, settings: SearchSettings) -> ((Tried, Ending), u32) {
+fn for_tolerance(measure: MadeUp, kindness: Option<f64>, settings: SearchSettings) -> ((Tried<OnKnots>, Ending), u32) {
     searching(measure, kindness, |mut search| search.for_tolerance(Mesh::partition([0.0, 1.0]), &settings))
 }
 
@@ -107,12 +95,12 @@ fn less_effort_takes_fewer_rounds_and_still_meets_the_tolerance() {
 #[test]
 fn estimates_only_steer_and_the_proof_decides() {
     let ((found, ending), _) = for_tolerance(MadeUp(graded), Some(1.3), SETTINGS);
-    assert!(ending == Ending::Met && found.candidate.is_final && worst(&found.mesh) <= 1.0);
+    assert!(ending == Ending::Met && worst(&found.mesh) <= 1.0);
 }
 
 #[test]
 fn anchors_stay_where_they_are() {
-    let run = |mut search: Search| search.for_tolerance(Mesh::partition([0.0, 0.123, 0.9, 1.0]), &SETTINGS);
+    let run = |mut search: Search<_>| search.for_tolerance(Mesh::partition([0.0, 0.123, 0.9, 1.0]), &SETTINGS);
     let ((found, _), _) = searching(MadeUp(graded), None, run);
     let anchors: Vec<_> = found.mesh.sites.iter().filter(|site| site.anchor > 0).map(|&Site { t, .. }| t).collect();
     assert_eq!(anchors, [0.0, 0.123, 0.9, 1.0]);
@@ -122,7 +110,7 @@ fn anchors_stay_where_they_are() {
 
 #[test]
 fn a_fixed_size_evens_the_loads_out() {
-    let run = |search: Search| search.for_size(Mesh::partition([0.0, 1.0]), 10, &SETTINGS);
+    let run = |search: Search<_>| search.for_size(Mesh::partition([0.0, 1.0]), 10, &SETTINGS);
     let (found, _) = searching(MadeUp(graded), None, run);
     assert!(found.mesh.spans() == 10 && worst(&found.mesh) < 1.001 * 3.95);
 }
