@@ -125,6 +125,7 @@ typedef struct rsp_curve rsp_curve;
 //
 // What files get wrong is mended: knots that fall by up to 1e-9 of the domain, weights that are all negative, and
 // knots that are repeated more often where the curve does not jump. Such repeats lose their spare control points.
+// What that moves counts in the error of every job on the curve.
 rsp_status rsp_curve_new(uint32_t dim,
                          uint32_t degree,
                          size_t count,
@@ -160,7 +161,8 @@ rsp_status rsp_curve_domain(const struct rsp_curve *curve, double *start, double
 
 // Writes the point at `t`, then derivatives 1 to `order`: `(order + 1) * dim` doubles. At a knot the derivatives are
 // those of the span that starts there. Here and in every call, a parameter that is outside the domain by up to 1e-9 of
-// its width, or by a few doubles, means its end. Further out is RSP_ERR_ARGUMENT.
+// its width, by a few doubles, or by up to 2e-9 and a sixteenth of its width, means its end. Further out is
+// RSP_ERR_ARGUMENT.
 rsp_status rsp_curve_eval(const struct rsp_curve *curve, double t, uint32_t order, double *out);
 
 // At a knot, take derivatives from the span that starts there.
@@ -267,6 +269,9 @@ typedef struct rsp_arrays {
   const double *knots[2];
   // NULL without RSP_LAYOUT_MULTIPLICITIES.
   const int32_t *multiplicities[2];
+  // A bound on how far the shape is from the arrays that it was first made of; 0 unless they were repaired. An export
+  // writes it, and an import adds its own repairs to it. Every job counts it in its error.
+  double displacement;
 } rsp_arrays;
 
 // Copies a curve from another layout. It takes degrees up to 128, so that any exported curve can come back.

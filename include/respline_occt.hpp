@@ -115,16 +115,6 @@ template <class Make> auto unless_refused(Make make) -> std::optional<decltype(m
     }
 }
 
-// Open CASCADE's readers leave a range that passes its curve's end by its parametric confusion. That means the end.
-inline Curve cut_to_range(const Curve &curve, double first, double last) {
-    Interval domain = curve.domain();
-    auto meant = [&](double t) {
-        double inside = std::clamp(t, domain.start, domain.end);
-        return std::abs(t - inside) <= 2 * Precision::PConfusion() ? inside : t;
-    };
-    return curve.trim(meant(first), meant(last));
-}
-
 // A line, a Bezier curve or a B-spline over the adaptor's range, with the same parameters.
 template <class Adaptor> std::optional<Curve> nurbs_of(const Adaptor &curve, int dim) {
     GeomAbs_CurveType type = curve.GetType();
@@ -140,10 +130,10 @@ template <class Adaptor> std::optional<Curve> nurbs_of(const Adaptor &curve, int
             Net net = curve_net(*curve.Bezier(), dim);
             auto degree = static_cast<uint32_t>(curve.Degree());
             Curve whole(static_cast<uint32_t>(dim), degree, net.points, bezier_knots(curve.Degree()), net.weights);
-            return cut_to_range(whole, first, last);
+            return whole.trim(first, last);
         }
         auto spline = curve.BSpline();
-        if (!spline->IsPeriodic()) return cut_to_range(curve_from_occt(spline, dim), first, last);
+        if (!spline->IsPeriodic()) return curve_from_occt(spline, dim).trim(first, last);
         double start = spline->FirstParameter(), period = spline->LastParameter() - start;
         return curve_from_occt(spline, dim, std::floor((first - start) / period), 2).trim(first, last);
     });

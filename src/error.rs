@@ -1,49 +1,37 @@
 //! The error type shared by every call.
 
-use std::fmt;
-
 /// Why a call failed. The text names the argument, index or parameter at fault.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A NaN, a bad knot vector, a weight not above zero, a value out of range.
+    #[error("{0}")]
     Argument(String),
     /// A callback failed or left a value that is not finite.
+    #[error("{0}")]
     Callback(String),
     /// The tolerance was not met within the caller's budget, or is below what doubles resolve.
+    #[error("{0}")]
     Tolerance(String),
     /// A jump in a source, or pieces that do not meet.
+    #[error("{0}")]
     Gap(String),
     /// Zero length, no normal or the like, where the job needs one.
+    #[error("{0}")]
     Degenerate(String),
     /// Not invertible, not monotone along the axis, or not star-shaped.
+    #[error("{0}")]
     NotMonotone(String),
     /// Constraints that contradict each other.
+    #[error("{0}")]
     Infeasible(String),
     /// Past a documented limit of size or work.
+    #[error("{0}")]
     Limit(String),
     /// The progress callback asked to stop.
+    #[error("the progress callback asked to stop")]
     Cancelled,
 }
-
-// Written out, since a derive would put a parser of Rust into every user's build.
-impl fmt::Display for Error {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        formatter.write_str(match self {
-            Self::Argument(message)
-            | Self::Callback(message)
-            | Self::Tolerance(message)
-            | Self::Gap(message)
-            | Self::Degenerate(message)
-            | Self::NotMonotone(message)
-            | Self::Infeasible(message)
-            | Self::Limit(message) => message,
-            Self::Cancelled => "the progress callback asked to stop",
-        })
-    }
-}
-
-impl std::error::Error for Error {}
 
 impl Error {
     /// Says which part of the input it is about.

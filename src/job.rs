@@ -1,5 +1,6 @@
 //! What every job has in common: its report, its progress callback and the two ways it can end.
 
+use crate::displacement::Displacement;
 use crate::error::{Error, Result};
 use crate::progress::{self, Progress};
 use std::fmt;
@@ -68,6 +69,20 @@ pub struct Report {
 }
 
 impl Report {
+    /// Makes what was measured from a repaired input hold for the caller's own.
+    fn count(&mut self, displacement: Displacement) {
+        if displacement.size == 0.0 {
+            return;
+        }
+        self.error = displacement.added_to(self.error);
+        self.corrected_error = displacement.added_to(self.corrected_error);
+        if self.lower_bound > 0.0 {
+            self.lower_bound = (self.lower_bound - displacement.size).next_down().max(0.0);
+        }
+        let of_derivatives = [self.derivative_error[0], self.angle_error, self.speed_error];
+        self.certified &= !displacement.is_estimate && of_derivatives == [NOT_MEASURED; 3];
+    }
+
     /// With the rounds and the calls of a later one.
     pub(crate) fn with_counts_of(self, later: &Self) -> Self {
         Self { rounds: later.rounds, calls: later.calls, ..self }
@@ -147,12 +162,19 @@ pub struct Job {
     pub keep_best: bool,
     pub max_calls: u64,
     progress: Option<Progress>,
+    displacement: Displacement,
 }
 
 impl Job {
     pub fn new(progress: Option<Progress>, keep_best: bool, max_calls: Option<u64>) -> Self {
         let max_calls = max_calls.unwrap_or(crate::limits::DEFAULT_MAX_CALLS);
-        Self { report: Report::default(), keep_best, max_calls, progress }
+        Self { report: Report::default(), keep_best, max_calls, progress, displacement: Displacement::default() }
+    }
+
+    /// The tolerance that is left for the work on an input with this displacement, which the report will count.
+    pub fn allow_for(&mut self, displacement: Displacement, tolerance: f64) -> Result<f64> {
+        self.displacement = displacement;
+        displacement.left_of("tolerance", tolerance)
     }
 
     /// Runs a stage whose errors are not the job's. If it succeeds, only its counts stay in the report.
@@ -177,7 +199,9 @@ impl Job {
     }
 
     pub fn run<T>(mut self, work: impl FnOnce(&mut Self) -> Result<Attempt<T>>) -> Outcome<T> {
-        let (error, best) = match progress::listening(self.progress.take(), || work(&mut self)) {
+        let attempt = progress::listening(self.progress.take(), || work(&mut self));
+        self.report.count(self.displacement);
+        let (error, best) = match attempt {
             Ok(Attempt { value, miss: None }) => return Ok((value, self.report)),
             Ok(Attempt { value, miss: Some(error) }) => (error, self.keep_best.then_some(value)),
             Err(error) => (error, None),

@@ -6,12 +6,21 @@
 //! let arc = Source::from_fn((0.0, 3.0), |t| [t.cos(), t.sin()]).unwrap();
 //! let (curve, report) = fit(&arc, 1e-6, &FitOptions::default()).unwrap();
 //! assert!(report.error <= 1e-6 && curve.count() < 25);
+//!
+//! let options = FitOptions::default().with_degree(5).with_angle_tolerance(1e-4).with_progress(|_| true);
+//! let (quintic, _) = fit(&arc, 1e-6, &options).unwrap();
+//! let [x, y] = quintic.point_at(2.0).unwrap();
+//! assert!((x.hypot(y) - 1.0).abs() <= 1e-6);
 //! ```
+//!
+//! A [`Curve`] or a [`Surface`] comes from plain arrays, or from another kernel's [`Arrays`]. A [`Source`] or a
+//! [`SurfaceSource`] comes from one of those, or from a function that takes one parameter or a batch at a time.
 
 // The unit tests are built without `ffi`, which is the only user of some items.
 #![cfg_attr(test, allow(dead_code, unused_imports))]
 
 mod choice;
+mod displacement;
 mod error;
 mod job;
 mod limits;
@@ -54,4 +63,4 @@ pub use progress::Progress;
 pub use reparam::{InverseMeasure, MapKind, ReparamMethod, ReparamOptions, Slopes};
 pub use reparam::{reparam_arc_length, reparam_axis, reparam_by_map, reparam_inverse, reparam_match, reparam_radial};
 pub use source::{Source, SourceOptions, SurfaceSource, SurfaceSourceOptions};
-pub use spline::{ArcPiece, Curve, Side, Surface};
+pub use spline::{ArcPiece, Arrays, Curve, Direction, Layout, Side, Surface};

@@ -51,14 +51,29 @@ pub const LAST_DIGITS: f64 = 1e-9;
 
 /// How far off a parameter or a knot may be on this domain: its last digits, or a few doubles.
 pub fn forgiven_between(start: f64, end: f64) -> f64 {
-    (LAST_DIGITS * (end - start).abs()).max(4.0 * f64::EPSILON * start.abs().max(end.abs()))
+    (LAST_DIGITS * (end - start).abs()).max(few_doubles(start, end))
+}
+
+/// How far apart two ways of computing one parameter of this domain may come out.
+pub fn few_doubles(start: f64, end: f64) -> f64 {
+    4.0 * f64::EPSILON * start.abs().max(end.abs())
+}
+
+/// STEP readers leave ranges that pass a domain's end by 1e-9, whatever its width. Twice that has room for rounding.
+const OVERSHOOT: f64 = 2e-9;
+/// On a domain so narrow that the overshoot is more than this share of it, a parameter that far out is a mistake.
+const MOST_OVERSHOOT: f64 = 1.0 / 16.0;
+
+/// How far outside this domain a parameter may be, and mean its end.
+pub fn forgiven_outside(start: f64, end: f64) -> f64 {
+    forgiven_between(start, end).max(OVERSHOOT.min(MOST_OVERSHOOT * (end - start)))
 }
 
 /// The parameter of the domain that `t` stands for, if there is one.
 #[inline]
 pub fn within_domain(t: f64, (start, end): (f64, f64)) -> Option<f64> {
     let inside = t.clamp(start, end);
-    (inside == t || (inside - t).abs() <= forgiven_between(start, end)).then_some(inside)
+    (inside == t || (inside - t).abs() <= forgiven_outside(start, end)).then_some(inside)
 }
 
 pub fn check_dim(dim: usize) -> Result<()> {

@@ -9,7 +9,7 @@ use super::source::rsp_source;
 use super::status::{guard, rsp_status};
 use crate::fit::{ArcOptions, fit_arcs};
 use crate::spline::ArcPiece;
-use std::ffi::c_void;
+use libc::c_void;
 
 /// Options of rsp_fit_arcs. Fields without a comment are as in rsp_shape_options.
 #[repr(C)]

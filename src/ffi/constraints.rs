@@ -7,7 +7,7 @@ use super::status::{guard, rsp_status};
 use crate::error::{Result, ensure, fail};
 use crate::fit::{Constraint, Constraints};
 use crate::limits::{MAX_CONSTRAINTS, check_count, check_dim};
-use std::ffi::c_void;
+use libc::c_void;
 use std::sync::Arc;
 
 /// A set of constraints, for rsp_fit and rsp_fit_elements.

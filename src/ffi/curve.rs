@@ -23,6 +23,7 @@ pub(super) unsafe fn curve_at<'a>(name: &str, handle: *const rsp_curve) -> Resul
 ///
 /// What files get wrong is mended: knots that fall by up to 1e-9 of the domain, weights that are all negative, and
 /// knots that are repeated more often where the curve does not jump. Such repeats lose their spare control points.
+/// What that moves counts in the error of every job on the curve.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_curve_new(
     dim: u32,
@@ -100,7 +101,8 @@ pub unsafe extern "C" fn rsp_curve_domain(curve: *const rsp_curve, start: *mut f
 
 /// Writes the point at `t`, then derivatives 1 to `order`: `(order + 1) * dim` doubles. At a knot the derivatives are
 /// those of the span that starts there. Here and in every call, a parameter that is outside the domain by up to 1e-9 of
-/// its width, or by a few doubles, means its end. Further out is RSP_ERR_ARGUMENT.
+/// its width, by a few doubles, or by up to 2e-9 and a sixteenth of its width, means its end. Further out is
+/// RSP_ERR_ARGUMENT.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_curve_eval(curve: *const rsp_curve, t: f64, order: u32, out: *mut f64) -> rsp_status {
     rsp_curve_eval_many(curve, &t, 1, order, RSP_SIDE_RIGHT, out)

@@ -10,7 +10,7 @@ use super::status::rsp_status;
 use crate::error::{Result, ensure};
 use crate::fit::{ElementOptions, fit_elements};
 use crate::memory::check_size;
-use std::ffi::c_void;
+use libc::c_void;
 use std::ptr;
 
 /// The elements of a fit, each at its own degree.

@@ -13,7 +13,7 @@ use crate::job::Outcome;
 use crate::limits::MAX_CONTROL_POINTS;
 use crate::source::Source;
 use crate::spline::Curve;
-use std::ffi::c_void;
+use libc::c_void;
 
 /// A few rounds of knot placement: within a few percent of the fewest control points.
 pub const RSP_EFFORT_NORMAL: i32 = 0;

@@ -8,7 +8,7 @@ use super::surface::rsp_surface;
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_EXACT_DEGREE, check_dim};
 use crate::memory::check_size;
-use crate::spline::layout::{Arrays, Direction, Layout};
+use crate::spline::{Arrays, Curve, Direction, Layout, Surface};
 use std::ptr;
 
 /// Distinct knot values with their multiplicities, as in Open CASCADE and STEP. Combine layouts with `|`; 0 is ours.
@@ -43,6 +43,9 @@ pub struct rsp_arrays {
     pub knots: [*const f64; 2],
     /// NULL without RSP_LAYOUT_MULTIPLICITIES.
     pub multiplicities: [*const i32; 2],
+    /// A bound on how far the shape is from the arrays that it was first made of; 0 unless they were repaired. An export
+    /// writes it, and an import adds its own repairs to it. Every job counts it in its error.
+    pub displacement: f64,
 }
 
 /// The view comes first, so that the caller's pointer to it is also a pointer to the whole.
@@ -96,7 +99,8 @@ unsafe fn import(arrays: *const rsp_arrays, axes: usize) -> Result<Arrays> {
     };
     let directions = (0..axes).map(direction).collect::<Result<_>>()?;
     let weights = array("weights", raw.weights, if separate { count } else { 0 })?.to_vec();
-    let mut arrays = Arrays { layout, dim, rational, directions, points: Vec::new(), weights };
+    let mut arrays =
+        Arrays { layout, dim, rational, directions, points: Vec::new(), weights, displacement: raw.displacement };
     arrays.points = array("points", raw.points, count * arrays.stride())?.to_vec();
     Ok(arrays)
 }
@@ -123,6 +127,7 @@ unsafe fn export(flags: u32, out: *mut *mut rsp_arrays, arrays: impl FnOnce(Layo
             weights: lend(&arrays.weights),
             knots: axes.map(|axis| lend(&axis.knots)),
             multiplicities: axes.map(|axis| lend(&axis.multiplicities)),
+            displacement: arrays.displacement,
         };
         out.fill(Exported(view, arrays));
         Ok(())
@@ -132,13 +137,13 @@ unsafe fn export(flags: u32, out: *mut *mut rsp_arrays, arrays: impl FnOnce(Layo
 /// Copies a curve from another layout. It takes degrees up to 128, so that any exported curve can come back.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_curve_import(arrays: *const rsp_arrays, out: *mut *mut rsp_curve) -> rsp_status {
-    make(out, || Ok(rsp_curve(import(arrays, 1)?.to_curve()?)))
+    make(out, || Ok(rsp_curve(Curve::import(&import(arrays, 1)?)?)))
 }
 
 /// Copies a surface from another layout.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_surface_import(arrays: *const rsp_arrays, out: *mut *mut rsp_surface) -> rsp_status {
-    make(out, || Ok(rsp_surface(import(arrays, 2)?.to_surface()?)))
+    make(out, || Ok(rsp_surface(Surface::import(&import(arrays, 2)?)?)))
 }
 
 /// Copies a curve into a layout given by RSP_LAYOUT_ flags. Free the arrays with rsp_arrays_free.
@@ -148,10 +153,7 @@ pub unsafe extern "C" fn rsp_curve_export(
     layout: u32,
     out: *mut *mut rsp_arrays,
 ) -> rsp_status {
-    export(layout, out, |layout| {
-        let curve = curve_at("curve", curve)?;
-        check_size("count", curve.count()).and_then(|()| Arrays::of_curve(curve, layout))
-    })
+    export(layout, out, |layout| curve_at("curve", curve)?.export(layout))
 }
 
 /// Copies a surface into a layout given by RSP_LAYOUT_ flags. Free the arrays with rsp_arrays_free.
@@ -161,10 +163,7 @@ pub unsafe extern "C" fn rsp_surface_export(
     layout: u32,
     out: *mut *mut rsp_arrays,
 ) -> rsp_status {
-    export(layout, out, |layout| {
-        let surface = &borrow("surface", surface)?.0;
-        check_size("count", surface.points().len() / surface.dim()).and_then(|()| Arrays::of_surface(surface, layout))
-    })
+    export(layout, out, |layout| borrow("surface", surface)?.0.export(layout))
 }
 
 /// Frees arrays that an export gave. Arrays that the caller filled in stay the caller's.

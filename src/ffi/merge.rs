@@ -9,7 +9,7 @@ use super::surface::rsp_surface;
 use crate::job::Outcome;
 use crate::limits::MAX_MERGED;
 use crate::merge::{MergeMethod, MergeOptions, Merged, merge_curves, merge_surfaces};
-use std::ffi::c_void;
+use libc::c_void;
 
 /// Moves only control points near the joints, by least squares, and adds knots at a joint that misses the tolerance.
 pub const RSP_MERGE_LOCAL: i32 = 0;

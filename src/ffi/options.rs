@@ -18,18 +18,18 @@ macro_rules! read_options {
 pub(super) use read_options;
 
 /// An option that C holds as a `Raw`.
-pub(super) trait Setting<Raw> {
+pub(super) trait OptionField<Raw> {
     /// Takes a value other than zero.
     fn set(&mut self, name: &str, raw: Raw) -> Result<()>;
 }
 
-pub(super) fn read<Raw: Default + PartialEq>(name: &str, raw: Raw, option: &mut impl Setting<Raw>) -> Result<()> {
+pub(super) fn read<Raw: Default + PartialEq>(name: &str, raw: Raw, option: &mut impl OptionField<Raw>) -> Result<()> {
     given(raw).map_or(Ok(()), |raw| option.set(name, raw))
 }
 
-macro_rules! settings {
+macro_rules! option_fields {
     ($($raw:ty => $option:ty: $meaning:expr;)+) => {$(
-        impl Setting<$raw> for $option {
+        impl OptionField<$raw> for $option {
             fn set(&mut self, name: &str, raw: $raw) -> Result<()> {
                 let meaning: fn(&str, $raw) -> Result<Self> = $meaning;
                 meaning(name, raw).map(|value| *self = value)
@@ -38,7 +38,7 @@ macro_rules! settings {
     )+};
 }
 
-settings! {
+option_fields! {
     f64 => f64: |_, value| Ok(value);
     u64 => u64: |_, count| Ok(count);
     u64 => usize: |_, count| Ok(size(count));
@@ -48,13 +48,13 @@ settings! {
     i32 => Effort: |name, value| choice(name, value, &[Effort::Normal, Effort::Fast, Effort::High]);
 }
 
-impl<Raw, T: Setting<Raw> + Default> Setting<Raw> for Option<T> {
+impl<Raw, T: OptionField<Raw> + Default> OptionField<Raw> for Option<T> {
     fn set(&mut self, name: &str, raw: Raw) -> Result<()> {
         self.get_or_insert_default().set(name, raw)
     }
 }
 
-impl<Raw: Default + PartialEq, T: Setting<Raw>, const N: usize> Setting<[Raw; N]> for [T; N] {
+impl<Raw: Default + PartialEq, T: OptionField<Raw>, const N: usize> OptionField<[Raw; N]> for [T; N] {
     fn set(&mut self, name: &str, raw: [Raw; N]) -> Result<()> {
         let mut items = raw.into_iter().zip(self).enumerate();
         items.try_for_each(|(index, (raw, option))| read(&format!("{name}[{index}]"), raw, option))

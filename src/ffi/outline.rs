@@ -8,7 +8,7 @@ use super::report::{guard_job, outputs, rsp_progress_fn, rsp_report};
 use super::status::rsp_status;
 use crate::limits::MAX_OUTLINE_CURVES;
 use crate::offset::{Cap, Join, OutlineForm, OutlineOptions, offset_outline};
-use std::ffi::c_void;
+use libc::c_void;
 
 /// An arc about the corner.
 pub const RSP_JOIN_ROUND: i32 = 0;

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result, ensure};
 use crate::limits::check_count;
 use crate::memory::ensure_room;
-use std::ffi::c_void;
+use libc::c_void;
 use std::{mem, ptr, slice};
 
 /// A `struct_size` above this is taken for uninitialised memory, and is not followed.

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::fit::{PointsOptions, fit_points};
 use crate::limits::{MAX_POINTS, check_count, check_dim};
 use crate::memory::ensure_room;
-use std::ffi::c_void;
+use libc::c_void;
 use std::ptr;
 
 /// Options of rsp_fit_points. Fields without a comment are as in rsp_fit_options.

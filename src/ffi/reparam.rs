@@ -13,7 +13,7 @@ use crate::fit::Reparametrized;
 use crate::job::Outcome;
 use crate::reparam::{self, InverseMeasure, MapKind, ReparamMethod, ReparamOptions, Slopes};
 use crate::spline::Curve;
-use std::ffi::c_void;
+use libc::c_void;
 
 /// A polynomial spline within tolerance.
 pub const RSP_REPARAM_REFIT: i32 = 0;

@@ -5,7 +5,7 @@ use super::status::{RSP_MESSAGE_BYTES, RSP_OK, guard, last_message, rsp_status};
 use crate::error::Result;
 use crate::job::{Outcome, Report, Verdict};
 use crate::progress::Progress;
-use std::ffi::{c_char, c_void};
+use libc::{c_char, c_void};
 use std::mem::offset_of;
 use std::sync::Arc;
 

@@ -8,7 +8,7 @@ use super::report::{rsp_progress_fn, rsp_report};
 use super::source::rsp_source;
 use super::status::rsp_status;
 use crate::fit::{ShapeOptions, fit_shape};
-use std::ffi::c_void;
+use libc::c_void;
 
 /// Options of rsp_fit_shape. Fields without a comment are as in rsp_fit_options.
 #[repr(C)]

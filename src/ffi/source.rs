@@ -8,7 +8,7 @@ use super::surface::rsp_surface;
 use crate::error::Result;
 use crate::limits::MAX_CONTROL_POINTS;
 use crate::source::{Evaluator, Refusal, Source, SourceOptions};
-use std::ffi::c_void;
+use libc::c_void;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 

@@ -4,8 +4,8 @@
 
 use super::pointers::Slot;
 use crate::error::{Error, Result};
+use libc::c_char;
 use std::cell::Cell;
-use std::ffi::c_char;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// How a call ended: RSP_OK or one of the RSP_ERR_ values.

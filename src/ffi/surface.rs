@@ -94,11 +94,7 @@ pub unsafe extern "C" fn rsp_surface_eval(
     order: u32,
     out: *mut f64,
 ) -> rsp_status {
-    guard(|| {
-        let values = borrow("surface", surface)?.0.eval(u, v, order as usize)?;
-        output_array("out", out, values.len())?.copy_from_slice(&values);
-        Ok(())
-    })
+    rsp_surface_eval_many(surface, [u, v].as_ptr(), 1, order, out)
 }
 
 /// As rsp_surface_eval, for `count` places in any order. `uv` holds u and v for each in turn, and `out` takes

@@ -9,7 +9,7 @@ use super::surface_source::rsp_surface_source;
 use crate::error::Result;
 use crate::fit::{SurfaceFitOptions, fit_surface};
 use crate::limits::MAX_CONTROL_POINTS;
-use std::ffi::c_void;
+use libc::c_void;
 
 /// Options of rsp_fit_surface. Each pair holds u, then v. Fields without a comment are as in rsp_fit_options.
 #[repr(C)]

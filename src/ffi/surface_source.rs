@@ -9,7 +9,7 @@ use super::surface::rsp_surface;
 use crate::error::Result;
 use crate::limits::MAX_CONTROL_POINTS;
 use crate::source::{Refusal, Source, SurfaceEvaluator, SurfaceSource, SurfaceSourceOptions};
-use std::ffi::c_void;
+use libc::c_void;
 use std::sync::Arc;
 
 /// Any surface that can be fitted.

@@ -4,6 +4,7 @@ use super::along::length::Lengths;
 use super::along::rising::Rising;
 use super::distance::curve::{Precision, distance};
 use super::series::curve::curve_series;
+use crate::displacement::Displacement;
 use crate::error::{Result, ensure};
 use crate::limits::{check_tolerance, check_value};
 use crate::math::series::algebra::{Window, restrict};
@@ -25,6 +26,14 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    /// For a value of a repaired input, which the repair has changed by up to this.
+    pub(crate) fn widened(self, change: f64) -> Self {
+        match change > 0.0 {
+            true => Self { lower: (self.lower - change).next_down().max(0.0), upper: (self.upper + change).next_up() },
+            false => self,
+        }
+    }
+
     fn within(self, accuracy: f64, what: &str) -> Result<Self> {
         let Self { lower, upper } = self;
         let tight = upper.is_finite() && upper - lower <= accuracy;
@@ -46,9 +55,14 @@ impl Curve {
         let domain = self.domain();
         ensure!(dim == other.dim(), Argument, "the curves have dimensions {dim} and {}", other.dim());
         ensure!(domain == other.domain(), Argument, "the curves have domains {domain:?} and {:?}", other.domain());
+        let change = self.displacement() + other.displacement();
+        let accuracy = Displacement::proven(2.0 * change).left_of("accuracy", accuracy)?;
         let series = |curve| curve_series(curve, domain, Targets::position(accuracy / 16.0));
         let found = distance(&series(self)?[0], &series(other)?[0], dim, Precision::Within(accuracy / 4.0));
-        Ok((Bounds { lower: found.lower, upper: found.upper }.within(accuracy, "the distance")?, found.parameter))
+        Ok((
+            Bounds { lower: found.lower, upper: found.upper }.within(accuracy, "the distance")?.widened(change),
+            found.parameter,
+        ))
     }
 
     /// Bounds that hold the speed from `start` to `end`, each within `accuracy` of its extreme.
@@ -69,12 +83,16 @@ impl Curve {
         if self.basis().admit(|| "start".into(), start)? == self.basis().admit(|| "end".into(), end)? {
             return Ok(Bounds { lower: 0.0, upper: 0.0 });
         }
+        let change = self.length_change();
+        let accuracy = Displacement::proven(2.0 * change).left_of("accuracy", accuracy)?;
         let lengths =
             Lengths::of_curve(self, self.basis().admit_range((start, end))?, accuracy / 2.0, f64::INFINITY)?.along;
         let total = lengths.total();
         // The error is a sum over the pieces, and adding it to the total rounds once more.
         let error = lengths.error * SAFELY_UP + EPS * lengths.total();
-        Bounds { lower: (total - error).max(0.0), upper: total + error }.within(accuracy, "the length")
+        Ok(Bounds { lower: (total - error).max(0.0), upper: total + error }
+            .within(accuracy, "the length")?
+            .widened(change))
     }
 
     /// The parameter that lies `length` along the curve from `start`, or before it, to within the length `accuracy`.
@@ -109,7 +127,15 @@ impl Curve {
 
     fn lengths(&self, accuracy: f64) -> Result<Rising> {
         check_tolerance("accuracy", accuracy)?;
-        Ok(Lengths::of_curve(self, self.domain(), accuracy / 8.0, f64::INFINITY)?.along)
+        // `reach` counts each error four times.
+        let accuracy = Displacement::proven(4.0 * self.length_change()).left_of("accuracy", accuracy)?;
+        let along = Lengths::of_curve(self, self.domain(), accuracy / 8.0, f64::INFINITY)?.along;
+        Ok(Rising { error: along.error + self.length_change(), ..along })
+    }
+
+    /// Bounds how much its repair has changed any length along it.
+    fn length_change(&self) -> f64 {
+        2.0 * self.displacement()
     }
 }
 

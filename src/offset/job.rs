@@ -12,6 +12,7 @@ use super::results::{Trace, results};
 use super::scales::Scales;
 use super::trim::{Trimmed, trim};
 use super::validity::{bow_chains, check_crossings, crossing_error, may_hide_a_loop, winding_on_left};
+use crate::displacement::Displacement;
 use crate::error::{Error, Result, ensure, fail};
 use crate::job::{Attempt, Job, Outcome, Report};
 use crate::limits::{MAX_OUTLINE_CURVES, check_count, check_tolerance, check_value};
@@ -40,6 +41,10 @@ pub fn offset_outline(
     options: &OutlineOptions,
 ) -> Outcome<Vec<Curve>> {
     Job::new(options.progress.clone(), false, None).run(|job| {
+        let tolerance = job.allow_for(
+            Displacement::estimated(curves.iter().map(Curve::displacement).fold(0.0, f64::max)),
+            tolerance,
+        )?;
         let normal = check(curves, distance, tolerance, options)?;
         if curves.is_empty() {
             job.report = Report { error: 0.0, certified: true, ..Report::default() };

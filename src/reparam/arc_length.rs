@@ -3,6 +3,7 @@
 use super::guide::{InverseGuide, Oriented};
 use super::ideal::Ideal;
 use super::options::{Kind, ReparamOptions};
+use crate::displacement::Displacement;
 use crate::error::{Error, Result, ensure};
 use crate::fit::Reparametrized;
 use crate::fit::{ErrorMeasure, Finding};
@@ -29,6 +30,8 @@ const LOOSEST_SPEED: f64 = 0.01;
 /// The curve over [0, length], within `tolerance` of the point that lies that far along it.
 pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOptions) -> Outcome<Reparametrized> {
     options.job().run(|job| {
+        // A repair moves the point itself, and by twice as much the length up to it.
+        let tolerance = job.allow_for(Displacement::proven(3.0 * curve.displacement()), tolerance)?;
         options.check(Kind::ArcLength, &[curve], tolerance)?;
         let speed = options.speed_tolerance.unwrap_or(f64::INFINITY);
         let size = curve.extent();

@@ -5,6 +5,7 @@ use super::graph::{Graph, Ordinate};
 use super::guide::Oriented;
 use super::ideal::Ideal;
 use super::options::{InverseMeasure, Kind, ReparamOptions};
+use crate::displacement::Displacement;
 use crate::error::{Result, ensure};
 use crate::fit::Reparametrized;
 use crate::fit::{ErrorMeasure, Finding, Measures};
@@ -25,6 +26,7 @@ const COMPOSITION_SHARE: f64 = 0.01;
 /// The curve with its coordinate along `axis` as the parameter. One that runs against the axis comes back reversed.
 pub fn reparam_axis(curve: &Curve, axis: &[f64], tolerance: f64, options: &ReparamOptions) -> Outcome<Reparametrized> {
     options.job().run(|job| {
+        let tolerance = job.allow_for(Displacement::estimated(curve.displacement()), tolerance)?;
         options.check(Kind::Other, &[curve], tolerance)?;
         ensure!(axis.len() == curve.dim(), Argument, "axis has {} coordinates, not {}", axis.len(), curve.dim());
         check_values("axis", axis)?;
@@ -50,6 +52,13 @@ pub fn reparam_inverse(function: &Curve, tolerance: f64, options: &ReparamOption
         let by_residual = options.inverse_measure == InverseMeasure::Residual;
         let within = (if by_residual { Ordinate::Point } else { Ordinate::Parameter }, tolerance);
         let graph = Graph::new(function, Vector::scalar(1.0), "the function", within, job)?;
+        let displacement = match by_residual {
+            true => Displacement::proven(function.displacement()),
+            false => Displacement::estimated(
+                function.displacement() * (function.domain().1 - function.domain().0) / function.extent(),
+            ),
+        };
+        let tolerance = job.allow_for(displacement, tolerance)?;
         let identity = identity(graph.input.curve.domain());
         let parameter = polynomial_series(&identity, identity.domain(), 0).cut_at(graph.position.breaks());
 

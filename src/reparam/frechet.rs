@@ -10,6 +10,7 @@
 //! F <= leash. It only compares the ends of the free intervals, so all its rounding is in those; see [`FREE_ROUNDING`].
 
 use super::guide::{Guidance, Guide};
+use crate::displacement::Displacement;
 use crate::error::{Result, ensure};
 use crate::fit::flatten;
 use crate::limits::{MAX_FRECHET_CELLS, check_tolerance};
@@ -229,6 +230,8 @@ impl Curve {
         check_tolerance("accuracy", accuracy)?;
         ensure!(self.dim() == other.dim(), Argument, "the curves have dimensions {} and {}", self.dim(), other.dim());
         ensure_room_to_work(self.count() + other.count(), 1)?;
+        let change = self.displacement() + other.displacement();
+        let accuracy = Displacement::proven(2.0 * change).left_of("accuracy", accuracy)?;
 
         // Every walk joins the starts and the ends, and stays in the box around both curves. An unclamped end of
         // degree p is off by (12 p + 6) u of the largest control point, and the norm by 4 u: under 32 p u for each.
@@ -263,6 +266,6 @@ impl Curve {
             );
             cells = lines.cells;
         }
-        Ok(bounds)
+        Ok(bounds.widened(change))
     }
 }

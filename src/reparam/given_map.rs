@@ -3,10 +3,11 @@
 use super::guide::{Guidance, Guide, Oriented};
 use super::ideal::Ideal;
 use super::options::{Kind, ReparamOptions};
+use crate::displacement::Displacement;
 use crate::error::{Error, Result, ensure};
 use crate::fit::Reparametrized;
 use crate::job::Outcome;
-use crate::limits::forgiven_between;
+use crate::limits::forgiven_outside;
 use crate::math::series::algebra::derivative;
 use crate::math::series::chebyshev::evaluate;
 use crate::math::series::piecewise::Piecewise;
@@ -32,6 +33,8 @@ pub fn reparam_by_map(
     options: &ReparamOptions,
 ) -> Outcome<Reparametrized> {
     options.job().run(|job| {
+        let size = curve.displacement_under(map.displacement().size);
+        let tolerance = job.allow_for(Displacement { size, ..map.displacement() }, tolerance)?;
         options.check(Kind::Other, &[curve], tolerance)?;
         ensure!(map.dim() == 1, Argument, "map has dimension {}; it must be 1", map.dim());
         let given = map.shape().proxy(&Demand::position(f64::INFINITY), job)?;
@@ -40,7 +43,7 @@ pub fn reparam_by_map(
         let falls = falls(map, &given)?.map_err(turns)?;
         let (start, end) = curve.domain();
         let noise = given.position().roughest().error.min(MOST_OUTSIDE * (end - start));
-        let blur = noise + forgiven_between(start, end);
+        let blur = noise + forgiven_outside(start, end);
         for (value, t) in values.into_iter().zip(<[f64; 2]>::from(map.domain())) {
             let inside = start - blur <= value && value <= end + blur;
             ensure!(inside, Argument, "map is {value} at t = {t}, outside the curve's domain from {start} to {end}");

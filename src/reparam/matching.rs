@@ -9,6 +9,7 @@ use super::guide::Guide;
 use super::map_search::{Composition, MapSearch};
 use super::options::{Kind, ReparamOptions};
 use super::pairing::Pairing;
+use crate::displacement::Displacement;
 use crate::error::{Error, Result, ensure};
 use crate::fit::Reparametrized;
 use crate::fit::{Measures, PointDistance, Verifier};
@@ -51,6 +52,8 @@ pub fn reparam_match(
     options: &ReparamOptions,
 ) -> Outcome<Reparametrized> {
     options.job().run(|job| {
+        let tolerance =
+            job.allow_for(Displacement::proven(curve.displacement() + reference.displacement()), tolerance)?;
         options.check(Kind::Paired, &[curve, reference], tolerance)?;
         let dim = curve.dim();
         ensure!(dim == reference.dim(), Argument, "curve has dimension {dim}, reference {}", reference.dim());
@@ -161,8 +164,10 @@ impl Matcher<'_> {
     /// the tolerance therefore proves it one margin longer, and a walk on one two margins shorter leaves one to spare.
     fn decide(&self, lines: &mut Polylines, flatness: f64) -> Result<Decision> {
         let margin = lines.error.max(flatness / 2.0);
-        if let Some(t) = lines.obstacle(self.tolerance + 2.0 * margin)? {
-            return Ok(Decision::Farther { t, lower_bound: self.tolerance + margin });
+        // Repairs have taken their share of the tolerance, and may have moved the curves apart by as much again.
+        let beyond = self.tolerance + 2.0 * (self.curve.displacement() + self.reference.displacement());
+        if let Some(t) = lines.obstacle(beyond + 2.0 * margin)? {
+            return Ok(Decision::Farther { t, lower_bound: beyond + margin });
         }
         let found = lines.short_walk(self.tolerance - 2.0 * margin)?;
         Ok(found.map_or(Decision::TooClose, |(walk, leash)| Decision::Walk { walk, leash: leash + margin }))

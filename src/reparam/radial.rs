@@ -5,6 +5,7 @@ use super::map_search::MapSearch;
 use super::matching::MAP_SHARE;
 use super::options::{Kind, ReparamOptions, Slopes};
 use super::star::Star;
+use crate::displacement::Displacement;
 use crate::error::{Error, Result, ensure};
 use crate::fit::Reparametrized;
 use crate::fit::{ErrorMeasure, Finding, Measures, Verifier};
@@ -52,6 +53,8 @@ pub fn reparam_radial(
         let tolerance = tolerance.min(WIDEST);
         let wanted = Star::new(reference, centre, "reference", job)?;
         let (input, own) = aligned(curve, &wanted, tolerance, job)?;
+        let turned = curve.displacement() / own.nearest + reference.displacement() / wanted.nearest;
+        let tolerance = job.allow_for(Displacement::estimated(turned), tolerance)?;
         let turns = TAU * ((own.first().angle - wanted.first().angle) / TAU).round();
         let guide = Rays { wanted: &wanted, own: &own, turns, slopes: options.slopes };
         let floor = guide.angle_at_ends(tolerance, job)?;

@@ -46,6 +46,31 @@ impl Source {
         Self::from_evaluator(dim, domain, Box::new(evaluator), options)
     }
 
+    /// As [`Source::from_callback`], for many parameters at once: `eval(t, order, out)` writes `(order + 1) * dim` values
+    /// for each in turn. The result of a fit is the same to the bit.
+    ///
+    /// ```
+    /// use respline::{Source, SourceOptions};
+    ///
+    /// let circle = |t: &[f64], _order, out: &mut [f64]| {
+    ///     for (t, point) in t.iter().zip(out.chunks_exact_mut(2)) {
+    ///         point.copy_from_slice(&[t.cos(), t.sin()]);
+    ///     }
+    ///     true
+    /// };
+    /// let source = Source::from_batch(2, (0.0, 6.0), circle, &SourceOptions::default())?;
+    /// # Ok::<(), respline::Error>(())
+    /// ```
+    pub fn from_batch(
+        dim: usize,
+        domain: (f64, f64),
+        eval: impl Fn(&[f64], usize, &mut [f64]) -> bool + Send + Sync + 'static,
+        options: &SourceOptions,
+    ) -> Result<Self> {
+        let evaluator = move |t: &[f64], order, out: &mut [f64]| Refusal::of_code((!eval(t, order, out)).into(), None);
+        Self::from_evaluator(dim, domain, Box::new(evaluator), options)
+    }
+
     pub(crate) fn from_evaluator(
         dim: usize,
         (start, end): (f64, f64),

@@ -1,6 +1,7 @@
 //! A source, and what each kind of source must provide.
 
 use super::{Demand, Proxy};
+use crate::displacement::Displacement;
 use crate::error::Result;
 use crate::job::Job;
 use crate::math::Vector;
@@ -11,7 +12,7 @@ use std::sync::Arc;
 
 /// A curve that can be fitted. Clones share their data.
 #[derive(Clone)]
-pub struct Source(Arc<dyn CurveSource>);
+pub struct Source(Arc<dyn CurveSource>, Displacement);
 
 impl fmt::Debug for Source {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
@@ -78,7 +79,15 @@ pub trait CurveSource: Send + Sync {
 
 impl Source {
     pub(crate) fn new(shape: impl CurveSource + 'static) -> Self {
-        Self(Arc::new(shape))
+        Self(Arc::new(shape), Displacement::default())
+    }
+
+    pub(crate) fn with_displacement(self, displacement: Displacement) -> Self {
+        Self(self.0, displacement)
+    }
+
+    pub(crate) fn displacement(&self) -> Displacement {
+        self.1
     }
 
     pub(crate) fn shape(&self) -> &dyn CurveSource {

@@ -1,6 +1,7 @@
 //! A NURBS curve as a source. Its proxy is certified.
 
 use super::{Breakpoint, CurveSource, Demand, Proxy, Source};
+use crate::displacement::Displacement;
 use crate::error::Result;
 use crate::job::Job;
 use crate::limits::MAX_EXACT_DEGREE;
@@ -13,7 +14,7 @@ use crate::spline::{Curve, Knots, Side};
 impl Source {
     /// For degree reduction, rational to polynomial, and knot removal.
     pub fn from_curve(curve: &Curve) -> Self {
-        Self::new(curve.clone())
+        Self::new(curve.clone()).with_displacement(Displacement::proven(curve.displacement()))
     }
 }
 

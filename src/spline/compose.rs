@@ -38,7 +38,7 @@ impl Curve {
     /// The curve at the values of `map`, which has dimension 1 and stays in the domain. Degrees multiply.
     pub fn compose(&self, map: &Self) -> Result<Self> {
         ensure!(map.dim() == 1, Argument, "map has dimension {}; it must be 1", map.dim());
-        match self.compose_inside(map) {
+        let composed = match self.compose_inside(map) {
             // A map that leaves the domain by rounding means its end.
             Err(Error::Argument(_)) => {
                 let inside = |&value: &f64| Vector::scalar(within_domain(value, self.domain()).unwrap_or(value));
@@ -47,7 +47,8 @@ impl Curve {
                 self.compose_inside(&Self::from_vectors(1, map.basis().clone(), &values, weights))
             }
             composed => composed,
-        }
+        };
+        Ok(composed?.with_displacement(self.displacement_under(map.displacement())))
     }
 
     fn compose_inside(&self, map: &Self) -> Result<Self> {

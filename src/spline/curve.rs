@@ -1,9 +1,10 @@
 //! NURBS curves and their evaluation.
 
 use super::basis::{self, NO_BASIS_VALUES};
+use super::scratch::Scratch;
 use super::{Knots, Node, Side};
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_EXACT_DEGREE, MAX_WEIGHT_RATIO, MIN_MAGNITUDE, check_count, check_values};
+use crate::limits::{MAX_EXACT_DEGREE, MAX_ORDER, MAX_WEIGHT_RATIO, MIN_MAGNITUDE, check_count, check_values};
 use crate::math::{EPS, Linear, Vector};
 use crate::progress;
 use std::sync::Arc;
@@ -12,12 +13,13 @@ use std::sync::Arc;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Curve(Arc<CurveData>);
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 struct CurveData {
     dim: usize,
     knots: Knots,
     points: Vec<f64>,
     weights: Option<Vec<f64>>,
+    displacement: f64,
 }
 
 /// Checks the control points of a curve or a surface.
@@ -47,20 +49,20 @@ pub(super) fn flatten(dim: usize, vectors: &[Vector]) -> Vec<f64> {
 impl Curve {
     pub(crate) fn checked(dim: usize, knots: Knots, points: Vec<f64>, weights: Option<Vec<f64>>) -> Result<Self> {
         check_net(dim, knots.count(), &points, weights.as_deref())?;
-        Ok(Self(Arc::new(CurveData { dim, knots, points, weights })))
+        Ok(Self(Arc::new(CurveData { dim, knots, points, weights, displacement: 0.0 })))
     }
 
     /// For computed control points, which the caller checks before they leave the library.
     pub(crate) fn from_vectors(dim: usize, knots: Knots, vectors: &[Vector], weights: Option<Vec<f64>>) -> Self {
         debug_assert_eq!(vectors.len(), knots.count());
-        Self(Arc::new(CurveData { dim, knots, points: flatten(dim, vectors), weights }))
+        Self(Arc::new(CurveData { dim, knots, points: flatten(dim, vectors), weights, displacement: 0.0 }))
     }
 
     /// The function of degree 1 through these pairs of a parameter and a value.
     pub(crate) fn polyline_map(vertices: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let (sites, points): (Vec<f64>, Vec<f64>) = vertices.into_iter().unzip();
         let knots = Knots::trusted(1, [&sites[..1], &sites, &sites[sites.len() - 1..]].concat());
-        Self(Arc::new(CurveData { dim: 1, knots, points, weights: None }))
+        Self(Arc::new(CurveData { dim: 1, knots, points, weights: None, displacement: 0.0 }))
     }
 
     /// The number of coordinates of a point.
@@ -103,6 +105,19 @@ impl Curve {
     #[inline]
     pub fn domain(&self) -> (f64, f64) {
         self.0.knots.domain()
+    }
+
+    /// A bound on how far it is from the arrays that it comes from: 0 unless [`Curve::new`] has repaired them. Exact
+    /// operations hand it on, and every job counts it in its error.
+    pub fn displacement(&self) -> f64 {
+        self.0.displacement
+    }
+
+    pub(crate) fn with_displacement(mut self, displacement: f64) -> Self {
+        if displacement != self.0.displacement {
+            Arc::make_mut(&mut self.0).displacement = displacement;
+        }
+        self
     }
 
     #[inline(always)]
@@ -191,14 +206,34 @@ impl Curve {
         self.0.points.chunks_exact(self.0.dim).map(Vector::from_slice).collect()
     }
 
+    /// The point at `t` of a curve of dimension `DIM`. It allocates nothing.
+    ///
+    /// ```
+    /// let line = respline::Curve::new(2, 1, &[0.0, 0.0, 4.0, 2.0], None, &[0.0, 0.0, 1.0, 1.0])?;
+    /// let [x, y] = line.point_at(0.5)?;
+    /// let mut jet = [0.0; 4];
+    /// line.eval_into(0.5, 1, &mut jet)?;
+    /// assert_eq!(jet, [x, y, 4.0, 2.0]);
+    /// # Ok::<(), respline::Error>(())
+    /// ```
+    pub fn point_at<const DIM: usize>(&self, t: f64) -> Result<[f64; DIM]> {
+        let mut point = [0.0; DIM];
+        self.eval_into(t, 0, &mut point).map(|()| point)
+    }
+
     /// The point at `t`, then derivatives 1 to `order`.
     pub fn eval(&self, t: f64, order: usize) -> Result<Vec<f64>> {
         check_count("order", order, MAX_EXACT_DEGREE)?;
         let mut values = vec![0.0; (order + 1) * self.dim()];
-        self.eval_many(&[t], order, Side::Right, &mut values).map(|()| values)
+        self.eval_into(t, order, &mut values).map(|()| values)
     }
 
-    /// Writes `(order + 1) * dim` values for each parameter.
+    /// As [`Curve::eval`], into `(order + 1) * dim` values. Up to order 3 it allocates nothing.
+    pub fn eval_into(&self, t: f64, order: usize, out: &mut [f64]) -> Result<()> {
+        self.eval_many(&[t], order, Side::Right, out)
+    }
+
+    /// As [`Curve::eval_into`], for each parameter in turn.
     pub fn eval_many(&self, parameters: &[f64], order: usize, side: Side, out: &mut [f64]) -> Result<()> {
         check_count("order", order, MAX_EXACT_DEGREE)?;
         let dim = self.dim();
@@ -209,9 +244,10 @@ impl Curve {
             self.basis().admit(name, t)?;
         }
         let (start, end) = self.domain();
-        let mut jet = vec![Vector::ZERO; order + 1];
+        let mut jet = Scratch::<Vector, { MAX_ORDER + 1 }>::new();
+        let jet = jet.take(order + 1);
         for (&t, row) in parameters.iter().zip(out.chunks_exact_mut((order + 1) * dim)) {
-            self.jet(t.clamp(start, end), side, &mut jet);
+            self.jet(t.clamp(start, end), side, jet);
             for (order, (vector, values)) in jet.iter().zip(row.chunks_exact_mut(dim)).enumerate() {
                 ensure!(vector.is_finite(), Limit, "derivative {order} at t = {t} is too large for a double");
                 values.copy_from_slice(&vector.0[..dim]);

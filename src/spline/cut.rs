@@ -85,7 +85,7 @@ impl Curve {
             let reached = std::mem::replace(&mut points[head.count() - 1], last);
             let travel = self.part((knot, end))?.extent().max((reached - last).norm());
             let knots = Knots::clamped(head.degree(), (start, end), head.basis().inner());
-            let mended = Self::from_vectors(head.dim(), knots, &points, weights);
+            let mended = head.rewritten(knots, &points, weights);
             if travel <= sliver.travel && mended.check("the part").is_ok() {
                 return Ok(mended);
             }

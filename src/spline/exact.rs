@@ -60,12 +60,17 @@ impl Knots {
 }
 
 impl Curve {
+    /// The same shape with other knots and control points.
+    pub(super) fn rewritten(&self, knots: Knots, points: &[Vector], weights: Option<Vec<f64>>) -> Self {
+        Self::from_vectors(self.dim(), knots, points, weights).with_displacement(self.displacement())
+    }
+
     /// The curve on knots that hold its own.
     pub(crate) fn on_knots(&self, knots: Knots) -> Self {
         let transfer = Transfer::new(self.basis(), &knots);
         let nodes = (0..knots.count()).map(|index| transfer.apply(index, |old| self.node(old)));
         let (points, weights): (Vec<_>, _) = nodes.map(|node| (node.point, node.weight)).unzip();
-        Self::from_vectors(self.dim(), knots, &points, self.weights().map(|_| weights))
+        self.rewritten(knots, &points, self.weights().map(|_| weights))
     }
 
     /// Inserts each value once, in any order. They must lie strictly inside the domain.
@@ -102,12 +107,7 @@ impl Curve {
 
     fn backwards(&self, knots: Knots) -> Self {
         let points: Vec<_> = self.vectors().into_iter().rev().collect();
-        Self::from_vectors(
-            self.dim(),
-            knots,
-            &points,
-            self.weights().map(|weights| weights.iter().rev().copied().collect()),
-        )
+        self.rewritten(knots, &points, self.weights().map(|weights| weights.iter().rev().copied().collect()))
     }
 
     /// The weight as a function, scaled to start from a first weight of 1.
@@ -157,12 +157,7 @@ impl Curve {
         check_size("count", self.count())?;
         let (low, high) = self.domain();
         let values = self.knots().iter().map(|t| between(start, end, (t - low) / (high - low))).collect();
-        Ok(Self::from_vectors(
-            self.dim(),
-            self.basis().moved(values)?,
-            &self.vectors(),
-            self.weights().map(<[f64]>::to_vec),
-        ))
+        Ok(self.rewritten(self.basis().moved(values)?, &self.vectors(), self.weights().map(<[f64]>::to_vec)))
     }
 
     /// The curve with every inner knot repeated `degree` times: Bézier piece i has control points `i * degree` to

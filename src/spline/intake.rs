@@ -1,10 +1,13 @@
 //! Curves and surfaces from arrays as files hold them. Arrays that are valid as they stand are kept to the bit.
+//!
+//! What the repairs move adds up to the shape's displacement. As a sum it bounds the change of length too, by twice itself.
 
 use super::curve::check_net;
-use super::{AXES, Curve, Knots, Surface, check_knot_count};
+use super::net::Net;
+use super::{AXES, Curve, Knots, Node, Surface, check_knot_count};
 use crate::error::{Result, ensure, fail};
-use crate::limits::{LAST_DIGITS, MAX_DEGREE, check_degree, check_dim, check_values, forgiven_between};
-use crate::math::{EPS, Linear, Vector};
+use crate::limits::{LAST_DIGITS, MAX_DEGREE, check_degree, check_dim, check_values, few_doubles, forgiven_between};
+use crate::math::{EPS, Linear, SAFELY_UP, Vector};
 use crate::memory::check_size;
 
 /// One parameter direction, with flat knots that have not been checked.
@@ -12,6 +15,8 @@ pub struct GivenKnots {
     pub name: String,
     pub degree: usize,
     pub values: Vec<f64>,
+    /// If some of the values fell and have been moved, those that were given.
+    pub fallen: Option<Vec<f64>>,
 }
 
 /// A net with one direction or two, and the last of them fastest.
@@ -20,6 +25,7 @@ pub struct GivenNet {
     pub directions: Vec<GivenKnots>,
     pub points: Vec<f64>,
     pub weights: Option<Vec<f64>>,
+    pub displacement: f64,
 }
 
 impl Curve {
@@ -27,13 +33,14 @@ impl Curve {
     ///
     /// Knots that fall by rounding, knots repeated more than `degree` times where the curve does not jump, and weights
     /// that are all negative or empty are mended, so the curve may have fewer control points than were given.
+    /// [`Curve::displacement`] bounds what that moves.
     pub fn new(dim: usize, degree: usize, points: &[f64], weights: Option<&[f64]>, knots: &[f64]) -> Result<Self> {
         check_dim(dim)?;
         check_degree("degree", degree, MAX_DEGREE)?;
         let count = points.len() / dim;
         check_size("count", count)?;
         check_knot_count("knots", degree, count, knots.len())?;
-        let directions = vec![GivenKnots { name: "knots".into(), degree, values: knots.to_vec() }];
+        let directions = vec![GivenKnots { name: "knots".into(), degree, values: knots.to_vec(), fallen: None }];
         GivenNet::copied(dim, directions, points, weights)?.into_curve()
     }
 }
@@ -55,6 +62,7 @@ impl Surface {
                 name: format!("knots_{}", AXES[axis]),
                 degree: degrees[axis],
                 values: knots[axis].to_vec(),
+                fallen: None,
             })
         };
         GivenNet::copied(dim, vec![direction(0)?, direction(1)?], points, weights)?.into_surface()
@@ -87,10 +95,13 @@ impl GivenKnots {
     }
 
     fn put_in_order(&mut self) -> Result<()> {
-        let Self { name, degree, values } = &*self;
+        let Self { ref name, degree, ref values, .. } = *self;
         let least = 2 * degree + 2;
         ensure!(values.len() >= least, Argument, "{name} has {} values; degree {degree} needs {least}", values.len());
         check_values(name, values)?;
+        if !values.is_sorted() {
+            self.fallen.get_or_insert_with(|| values.clone());
+        }
         let domain = self.domain();
         put_in_order(&self.name, &mut self.values, domain)?;
         let (start, end) = self.domain();
@@ -102,17 +113,17 @@ impl GivenKnots {
 impl GivenNet {
     fn copied(dim: usize, directions: Vec<GivenKnots>, points: &[f64], weights: Option<&[f64]>) -> Result<Self> {
         check_size("the size of the net", (points.len() / dim).max(weights.map_or(0, <[f64]>::len)))?;
-        Ok(Self { dim, directions, points: points.to_vec(), weights: weights.map(<[f64]>::to_vec) })
+        Ok(Self { dim, directions, points: points.to_vec(), weights: weights.map(<[f64]>::to_vec), displacement: 0.0 })
     }
 
     pub fn into_curve(mut self) -> Result<Curve> {
         let [knots] = self.mend()?;
-        Curve::checked(self.dim, knots, self.points, self.weights)
+        Ok(Curve::checked(self.dim, knots, self.points, self.weights)?.with_displacement(self.displacement))
     }
 
     pub fn into_surface(mut self) -> Result<Surface> {
         let knots = self.mend()?;
-        Surface::checked(self.dim, knots, self.points, self.weights)
+        Ok(Surface::checked(self.dim, knots, self.points, self.weights)?.with_displacement(self.displacement))
     }
 
     fn counts(&self) -> [usize; 2] {
@@ -126,6 +137,7 @@ impl GivenNet {
             weights.iter_mut().for_each(|weight| *weight = -*weight);
         }
         for axis in 0..COUNT {
+            self.displacement += self.moved_by_ordering(axis)?;
             let GivenKnots { degree, ref values, .. } = self.directions[axis];
             let (start, end) = self.directions[axis].domain();
             let is_broken = |run: &[f64]| run.len() > degree + usize::from(run[0] <= start || run[0] >= end);
@@ -133,20 +145,49 @@ impl GivenNet {
                 self.join_at_full_knots(axis)?;
             }
         }
-        let checked = |GivenKnots { name, degree, values }| Knots::new(&name, degree, values);
+        let checked = |GivenKnots { name, degree, values, .. }| Knots::new(&name, degree, values);
         let knots: Vec<_> = self.directions.drain(..).map(checked).collect::<Result<_>>()?;
         Ok(knots.try_into().expect("one for each direction"))
+    }
+
+    /// Knots that fall describe no shape. The nearest that do are the same ones in order, unless they are only a few
+    /// doubles off: then they are one value, rounded in two ways.
+    fn moved_by_ordering(&mut self, axis: usize) -> Result<f64> {
+        let Some(mut given) = self.directions[axis].fallen.take() else { return Ok(0.0) };
+        given.sort_by(f64::total_cmp);
+        let (start, end) = self.directions[axis].domain();
+        let is_same = |(a, b): (&f64, &f64)| (a - b).abs() <= few_doubles(start, end);
+        match given.iter().zip(&self.directions[axis].values).all(is_same) {
+            true => Ok(0.0),
+            false => Ok(self.net()?.moved_by_knots(axis, &given)),
+        }
+    }
+
+    /// With the knots in order, but not yet checked.
+    fn net(&self) -> Result<Net> {
+        let count = self.counts()[0].saturating_mul(self.counts()[1]);
+        check_size("the size of the net", count)?;
+        check_net(self.dim, count, &self.points, self.weights.as_deref())?;
+        let node = |(index, point)| Node {
+            point: Vector::from_slice(point),
+            weight: self.weights.as_ref().map_or(1.0, |weights: &Vec<f64>| weights[index]),
+        };
+        let nodes = self.points.chunks_exact(self.dim).enumerate().map(node).collect();
+        let knots = |axis: usize| Knots::trusted(self.directions[axis].degree, self.directions[axis].values.clone());
+        Ok(if self.directions.len() == 1 {
+            Net::of_line(knots(0), nodes)
+        } else {
+            Net { knots: [0, 1].map(knots), nodes }
+        })
     }
 
     /// A knot of multiplicity `degree + 1` ends one piece and starts the next, each at a row of the net. Rows between
     /// those two act nowhere. They go, with the second of the two, and the weights after it are scaled to go on.
     fn join_at_full_knots(&mut self, axis: usize) -> Result<()> {
-        let counts = self.counts();
-        check_size("the size of the net", counts[0].saturating_mul(counts[1]))?;
-        check_net(self.dim, counts[0] * counts[1], &self.points, self.weights.as_deref())?;
-        let GivenKnots { degree, ref values, .. } = self.directions[axis];
+        let net = self.net()?;
+        let GivenKnots { ref name, degree, ref values, .. } = self.directions[axis];
         let (start, end) = self.directions[axis].domain();
-        let extent = Vector::extent(self.points.chunks_exact(self.dim).map(Vector::from_slice));
+        let extent = net.extent();
         // Each row that stays, with the factor on its weights; it takes its first knot along.
         let mut rows: Vec<(usize, f64)> = Vec::new();
         let mut knots = Vec::new();
@@ -155,7 +196,10 @@ impl GivenNet {
         for (row, support) in values.windows(degree + 2).enumerate().filter(|(_, ends)| ends[0] < ends[degree + 1]) {
             let t = support[0];
             if t == support[degree] && start < t && t < end {
-                scale *= self.ratio_of_weights(axis, [before, row], t, extent)?;
+                let cause = || format!("{name} repeats {t} more than degree = {degree} times");
+                let (ratio, moved) = joint(&net, axis, [before, row], extent, cause)?;
+                scale *= ratio;
+                self.displacement += moved;
             } else {
                 rows.push((row, scale));
                 knots.push(t);
@@ -164,46 +208,32 @@ impl GivenNet {
         }
         knots.extend(&values[before + 1..=before + degree + 1]);
 
-        let kept = |index: usize| {
-            let (along, across) = match axis {
-                0 => (index / counts[1], index % counts[1]),
-                _ => (index % rows.len(), index / rows.len()),
-            };
-            (self.index(axis, rows[along].0, across), rows[along].1)
+        let kept = |line: &[Node]| {
+            rows.iter().map(|&(row, scale)| Node { weight: line[row].weight * scale, ..line[row] }).collect()
         };
-        let nodes = || (0..rows.len() * counts[1 - axis]).map(kept);
-        let points = nodes().flat_map(|(index, _)| &self.points[index * self.dim..][..self.dim]).copied().collect();
-        let weights = self.weights.as_ref().map(|own| nodes().map(|(index, scale)| own[index] * scale).collect());
-        (self.points, self.weights) = (points, weights);
+        let joined = net.map_lines(axis, Knots::trusted(degree, knots.clone()), kept).nodes;
+        self.points = joined.iter().flat_map(|node| &node.point.0[..self.dim]).copied().collect();
+        self.weights.iter_mut().for_each(|weights| *weights = joined.iter().map(|node| node.weight).collect());
         self.directions[axis].values = knots;
         Ok(())
     }
+}
 
-    fn index(&self, axis: usize, along: usize, across: usize) -> usize {
-        let [_, columns] = self.counts();
-        if axis == 0 { along * columns + across } else { across * columns + along }
+/// For two rows that are one curve: the weights of the first over those of the second, and a bound on how far the shape
+/// moves if the first takes the second's place.
+///
+/// It moves by no more than the points do, and by the extent times the share by which the weights change.
+fn joint(net: &Net, axis: usize, rows: [usize; 2], extent: f64, cause: impl Fn() -> String) -> Result<(f64, f64)> {
+    let pair = |across: usize| rows.map(|row| net.node(axis, row, across));
+    let ratio = |[a, b]: [Node; 2]| a.weight / b.weight;
+    let (mut widest, mut unlike) = (0.0_f64, 0.0_f64);
+    for [a, b] in (0..net.counts()[1 - axis]).map(pair) {
+        let gap = (b.point - a.point).norm();
+        let is_closed = gap <= LAST_DIGITS * extent + 4.0 * EPS * a.point.norm();
+        ensure!(is_closed, Argument, "{}, and the shape jumps by {gap:.3e} there", cause());
+        widest = widest.max(gap);
+        unlike = unlike.max((ratio([a, b]) / ratio(pair(0)) - 1.0).abs());
+        ensure!(unlike <= LAST_DIGITS, Argument, "{}, and the weights jump there by unlike factors", cause());
     }
-
-    /// The weights of the first row over those of the second, if the two rows are one curve.
-    fn ratio_of_weights(&self, axis: usize, rows: [usize; 2], t: f64, extent: f64) -> Result<f64> {
-        let pair = |across: usize| rows.map(|row| self.index(axis, row, across));
-        let point = |index: usize| Vector::from_slice(&self.points[index * self.dim..][..self.dim]);
-        let ratio = |[a, b]: [usize; 2]| self.weights.as_ref().map_or(1.0, |weights| weights[a] / weights[b]);
-        let GivenKnots { name, degree, .. } = &self.directions[axis];
-        for indices in (0..self.counts()[1 - axis]).map(pair) {
-            let [a, b] = indices.map(point);
-            let gap = (b - a).norm();
-            ensure!(
-                gap <= LAST_DIGITS * extent + 4.0 * EPS * a.norm(),
-                Argument,
-                "{name} repeats {t} more than degree = {degree} times, and the shape jumps by {gap:.3e} there"
-            );
-            ensure!(
-                (ratio(indices) / ratio(pair(0)) - 1.0).abs() <= LAST_DIGITS,
-                Argument,
-                "{name} repeats {t} more than degree = {degree} times, and the weights jump there by unlike factors"
-            );
-        }
-        Ok(ratio(pair(0)))
-    }
+    Ok((ratio(pair(0)), SAFELY_UP * (widest + unlike * extent)))
 }

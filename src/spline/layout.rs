@@ -3,76 +3,144 @@
 use super::exportable::spread_apart;
 use super::intake::{GivenKnots, GivenNet, put_in_order};
 use super::net::Net;
-use super::{AXES, Curve, Knots, Node, Surface, check_knot_count};
+use super::{Curve, Knots, Node, Surface, check_knot_count};
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_DEGREE, MAX_EXACT_DEGREE, check_degree, check_dim, check_values};
+use crate::limits::{MAX_DEGREE, MAX_EXACT_DEGREE, check_degree, check_dim, check_value, check_values};
 use crate::memory::check_size;
+use std::iter::repeat_n;
 
-#[derive(Clone, Copy, Default)]
+/// The ways in which a kernel's arrays differ from those of [`Curve::new`]. The default is in none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Layout {
     /// Distinct knot values, each with its multiplicity.
     pub multiplicities: bool,
-    /// On export, store a periodic direction as one period.
+    /// With `multiplicities`: on export, store a periodic direction as one period.
     pub periodic: bool,
-    /// Without the first and the last knot.
+    /// Flat knots without the first and the last.
     pub short_knots: bool,
-    /// Rational points are (w x, w y, ..., w).
+    /// Rational points are (w x, w y, ..., w), and there are no separate weights.
     pub premultiplied: bool,
+    /// A surface's points run with u fastest.
     pub u_fastest: bool,
 }
 
-/// One parameter direction.
-#[derive(Default)]
+/// One parameter direction of [`Arrays`].
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Direction {
+    /// 1 to 128 for a curve, and to 25 for a surface.
     pub degree: usize,
+    /// The number of control points stored.
     pub count: usize,
+    /// Open CASCADE's periodic form: the knots of one period with both its ends, and no control point repeated.
     pub periodic: bool,
+    /// As the layout says.
     pub knots: Vec<f64>,
+    /// One for each knot if the layout has them, and else none.
     pub multiplicities: Vec<i32>,
 }
 
-/// A curve has one direction, a surface two.
+/// A curve or a surface as plain arrays in some layout.
+///
+/// ```
+/// use respline::{Arrays, Curve, Direction, Layout};
+///
+/// let along = Direction { degree: 2, count: 3, knots: vec![0.0, 1.0], multiplicities: vec![3, 3], periodic: false };
+/// let points = vec![0.0, 0.0, 1.0, 2.0, 2.0, 0.0];
+/// let arrays = Arrays { layout: Layout::STEP, dim: 2, directions: vec![along], points, ..Arrays::default() };
+/// let arch = Curve::import(&arrays)?;
+/// assert_eq!(arch.export(Layout::OPENNURBS)?.directions[0].knots, [0.0, 0.0, 1.0, 1.0]);
+/// # Ok::<(), respline::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Arrays {
+    /// How the other fields are to be read.
     pub layout: Layout,
+    /// The number of coordinates of a point, without its weight.
     pub dim: usize,
+    /// There are weights, separate or premultiplied.
     pub rational: bool,
+    /// One for a curve; u and v for a surface.
     pub directions: Vec<Direction>,
+    /// The coordinates of each control point in turn.
     pub points: Vec<f64>,
+    /// One for each control point if they are separate, and else none.
     pub weights: Vec<f64>,
+    /// See [`Curve::displacement`]. An export writes it, and an import adds its own repairs to it.
+    pub displacement: f64,
 }
 
 impl Layout {
-    pub fn check(self) -> Result<()> {
+    const OURS: Self =
+        Self { multiplicities: false, periodic: false, short_knots: false, premultiplied: false, u_fastest: false };
+    /// That of STEP files.
+    pub const STEP: Self = Self { multiplicities: true, ..Self::OURS };
+    /// That of Open CASCADE.
+    pub const OCCT: Self = Self { periodic: true, ..Self::STEP };
+    /// That of openNURBS.
+    pub const OPENNURBS: Self = Self { short_knots: true, premultiplied: true, ..Self::OURS };
+    /// That of SISL.
+    pub const SISL: Self = Self { premultiplied: true, u_fastest: true, ..Self::OURS };
+
+    pub(crate) fn check(self) -> Result<()> {
         ensure!(!(self.multiplicities && self.short_knots), Argument, "layout asks for multiplicities and short knots");
         ensure!(self.multiplicities || !self.periodic, Argument, "the periodic layout needs multiplicities too");
         Ok(())
     }
 }
 
+impl Curve {
+    /// From another kernel's layout, mended as for [`Curve::new`].
+    pub fn import(arrays: &Arrays) -> Result<Self> {
+        arrays.net(&["knots"], MAX_EXACT_DEGREE)?.into_curve()
+    }
+
+    /// In another kernel's layout.
+    pub fn export(&self, layout: Layout) -> Result<Arrays> {
+        check_size("count", self.count())?;
+        let arrays = Arrays::of_net(Net::of_curve(self), 1, self.dim(), self.weights().is_some(), layout)?;
+        Ok(Arrays { displacement: self.displacement(), ..arrays })
+    }
+}
+
+impl Surface {
+    /// From another kernel's layout, mended as for [`Curve::new`].
+    pub fn import(arrays: &Arrays) -> Result<Self> {
+        arrays.net(&["knots_u", "knots_v"], MAX_DEGREE)?.into_surface()
+    }
+
+    /// In another kernel's layout.
+    pub fn export(&self, layout: Layout) -> Result<Arrays> {
+        check_size("count", self.points().len() / self.dim())?;
+        let arrays = Arrays::of_net(Net::of_surface(self), 2, self.dim(), self.weights().is_some(), layout)?;
+        Ok(Arrays { displacement: self.displacement(), ..arrays })
+    }
+}
+
 impl Direction {
-    fn to_knots(&self, name: String, layout: Layout) -> Result<GivenKnots> {
+    fn to_knots(&self, name: &str, layout: Layout, most_degree: usize) -> Result<GivenKnots> {
         let degree = self.degree;
         let values = &self.knots;
-        check_degree("degree", degree, MAX_EXACT_DEGREE)?;
-        check_values(&name, values)?;
+        check_degree("degree", degree, most_degree)?;
+        check_size("count", self.count)?;
+        check_values(name, values)?;
         ensure!(values.len() >= 2, Argument, "{name} has {} values", values.len());
         ensure!(layout.multiplicities || !self.periodic, Argument, "a periodic direction needs multiplicities");
+        let (given, needed) = (self.multiplicities.len(), if layout.multiplicities { values.len() } else { 0 });
+        ensure!(given == needed, Argument, "there are {given} multiplicities for {name}; the layout needs {needed}");
         let mut flat = values.clone();
+        let mut fallen = None;
         if layout.short_knots {
             flat = [&values[..1], values, &values[values.len() - 1..]].concat();
         } else if layout.multiplicities {
             let mut total = 0;
-            put_in_order(&name, &mut flat, (values[0], values[values.len() - 1]))?;
+            put_in_order(name, &mut flat, (values[0], values[values.len() - 1]))?;
             for (index, &repeats) in self.multiplicities.iter().enumerate() {
                 ensure!(repeats >= 1, Argument, "multiplicities[{index}] is {repeats}; it must be at least 1");
                 total += repeats as usize;
             }
             check_size("the sum of the multiplicities", total)?;
-            flat = flat
-                .iter()
-                .zip(&self.multiplicities)
-                .flat_map(|(&t, &repeats)| std::iter::repeat_n(t, repeats as usize))
-                .collect();
+            fallen = (flat != *values).then(|| self.repeated(values));
+            flat = self.repeated(&flat);
         }
         if self.periodic {
             let (start, end) = (flat[0], flat[flat.len() - 1]);
@@ -83,11 +151,21 @@ impl Direction {
             let count = self.count;
             let needed = flat.len() - last;
             ensure!(count == needed, Argument, "count is {count}, but periodic {name} need {needed} control points");
-            flat = Knots::periodic(degree, &flat[..needed], end).values().to_vec();
+            let wrapped = Knots::periodic(degree, &flat[..needed], end).values().to_vec();
+            // Each knot that fell is as far off in every period. The first of the seam stands at `degree + 1 - first`.
+            fallen = fallen.map(|fallen| {
+                let place = |index: usize| (index + (degree + 1) * (needed - 1) + first) % needed;
+                wrapped.iter().enumerate().map(|(index, t)| t + (fallen[place(index)] - flat[place(index)])).collect()
+            });
+            flat = wrapped;
         } else {
-            self.check_count(&name, layout, flat.len())?;
+            self.check_count(name, layout, flat.len())?;
         }
-        Ok(GivenKnots { name, degree, values: flat })
+        Ok(GivenKnots { name: name.into(), degree, values: flat, fallen })
+    }
+
+    fn repeated(&self, values: &[f64]) -> Vec<f64> {
+        values.iter().zip(&self.multiplicities).flat_map(|(&t, &repeats)| repeat_n(t, repeats as usize)).collect()
     }
 
     /// The message counts the knots as the layout holds them.
@@ -126,7 +204,7 @@ impl Direction {
 
 impl Arrays {
     /// The doubles in one point.
-    pub fn stride(&self) -> usize {
+    pub(crate) fn stride(&self) -> usize {
         self.dim + usize::from(self.rational && self.layout.premultiplied)
     }
 
@@ -135,11 +213,24 @@ impl Arrays {
     }
 
     /// With Cartesian points, and v fastest. A periodic direction wraps round.
-    fn net(&self, directions: Vec<GivenKnots>) -> Result<GivenNet> {
-        let size = [directions[0].count(), directions.get(1).map_or(1, GivenKnots::count)];
+    fn net(&self, names: &[&str], most_degree: usize) -> Result<GivenNet> {
+        let Self { layout, displacement, .. } = *self;
+        let (given, needed) = (self.directions.len(), names.len());
+        ensure!(given == needed, Argument, "the arrays have {given} directions, not {needed}");
+        layout.check()?;
         check_dim(self.dim)?;
+        check_value("displacement", displacement)?;
+        ensure!(displacement >= 0.0, Argument, "displacement is {displacement}; it must be 0 or more");
+        let knots = |(direction, name): (&Direction, &&str)| direction.to_knots(name, layout, most_degree);
+        let directions: Vec<_> = self.directions.iter().zip(names).map(knots).collect::<Result<_>>()?;
+        let size = [directions[0].count(), directions.get(1).map_or(1, GivenKnots::count)];
         check_size("the size of the net", size[0].saturating_mul(size[1]))?;
         let counts = self.counts();
+        let separate = usize::from(self.rational && !layout.premultiplied);
+        for (name, values, each) in [("points", &self.points, self.stride()), ("weights", &self.weights, separate)] {
+            let (given, needed) = (values.len(), counts[0] * counts[1] * each);
+            ensure!(given == needed, Argument, "{name} has {given} values, not {needed}");
+        }
         let mut points = Vec::new();
         let mut weights = Vec::new();
         for (i, j) in (0..size[0] * size[1]).map(|index| (index / size[1] % counts[0], index % size[1] % counts[1])) {
@@ -150,30 +241,11 @@ impl Arrays {
             points.extend(point.iter().map(|value| value / divisor));
             weights.push(self.weights.get(index).copied().unwrap_or(divisor));
         }
-        Ok(GivenNet { dim: self.dim, directions, points, weights: self.rational.then_some(weights) })
-    }
-
-    pub fn to_curve(&self) -> Result<Curve> {
-        self.net(vec![self.directions[0].to_knots("knots".into(), self.layout)?])?.into_curve()
-    }
-
-    pub fn to_surface(&self) -> Result<Surface> {
-        let direction = |axis: usize| {
-            check_degree("degree", self.directions[axis].degree, MAX_DEGREE)?;
-            self.directions[axis].to_knots(format!("knots_{}", AXES[axis]), self.layout)
-        };
-        self.net(vec![direction(0)?, direction(1)?])?.into_surface()
-    }
-
-    pub fn of_curve(curve: &Curve, layout: Layout) -> Result<Self> {
-        Self::of_net(Net::of_curve(curve), 1, curve.dim(), curve.weights().is_some(), layout)
-    }
-
-    pub fn of_surface(surface: &Surface, layout: Layout) -> Result<Self> {
-        Self::of_net(Net::of_surface(surface), 2, surface.dim(), surface.weights().is_some(), layout)
+        Ok(GivenNet { dim: self.dim, directions, points, weights: self.rational.then_some(weights), displacement })
     }
 
     fn of_net(mut net: Net, axes: usize, dim: usize, rational: bool, layout: Layout) -> Result<Self> {
+        layout.check()?;
         let mut directions = Vec::new();
         for axis in 0..axes {
             if layout.multiplicities || layout.short_knots {
@@ -188,7 +260,7 @@ impl Arrays {
             }
             directions.push(Direction::from_knots(&net.knots[axis], layout, period)?);
         }
-        let mut arrays = Self { layout, dim, rational, directions, points: Vec::new(), weights: Vec::new() };
+        let mut arrays = Self { layout, dim, rational, directions, ..Self::default() };
         let [rows, columns] = arrays.counts();
         for index in 0..rows * columns {
             let (i, j) =

@@ -2,9 +2,10 @@
 
 use super::basis;
 use super::curve::check_net;
+use super::scratch::Scratch;
 use super::{Knots, Node, Side};
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_DEGREE, check_count};
+use crate::limits::{MAX_DEGREE, MAX_ORDER, check_count};
 use crate::math::{Vector, binomial};
 use crate::memory::check_size;
 use std::sync::Arc;
@@ -13,13 +14,17 @@ use std::sync::Arc;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Surface(Arc<SurfaceData>);
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 struct SurfaceData {
     dim: usize,
     knots: [Knots; 2],
     points: Vec<f64>,
     weights: Option<Vec<f64>>,
+    displacement: f64,
 }
+
+/// For the partial derivatives of the weight, and those of the basis along each axis.
+type PartialScratch = Scratch<f64, { (MAX_ORDER + 1) * (MAX_ORDER + 1 + 2 * (MAX_DEGREE + 1)) }>;
 
 pub const AXES: [&str; 2] = ["u", "v"];
 
@@ -33,7 +38,7 @@ impl Surface {
         let count = knots[0].count().saturating_mul(knots[1].count());
         check_size("the size of the net", count)?;
         check_net(dim, count, &points, weights.as_deref())?;
-        Ok(Self(Arc::new(SurfaceData { dim, knots, points, weights })))
+        Ok(Self(Arc::new(SurfaceData { dim, knots, points, weights, displacement: 0.0 })))
     }
 
     /// The number of coordinates of a point.
@@ -71,6 +76,19 @@ impl Surface {
         self.0.weights.as_deref()
     }
 
+    /// A bound on how far it is from the arrays that it comes from: 0 unless [`Surface::new`] has repaired them. Exact
+    /// operations hand it on, and every job counts it in its error.
+    pub fn displacement(&self) -> f64 {
+        self.0.displacement
+    }
+
+    pub(crate) fn with_displacement(mut self, displacement: f64) -> Self {
+        if displacement != self.0.displacement {
+            Arc::make_mut(&mut self.0).displacement = displacement;
+        }
+        self
+    }
+
     pub(crate) fn bases(&self) -> &[Knots; 2] {
         &self.0.knots
     }
@@ -86,14 +104,25 @@ impl Surface {
         Node { point, weight: self.weights().map_or(1.0, |weights| weights[index]) }
     }
 
+    /// The point at (u, v) of a surface of dimension `DIM`. It allocates nothing.
+    pub fn point_at<const DIM: usize>(&self, u: f64, v: f64) -> Result<[f64; DIM]> {
+        let mut point = [0.0; DIM];
+        self.eval_into(u, v, 0, &mut point).map(|()| point)
+    }
+
     /// The partial derivatives of orders 0 to `order` in each of u and v, with the order in v running fastest.
     pub fn eval(&self, u: f64, v: f64, order: usize) -> Result<Vec<f64>> {
         check_count("order", order, MAX_DEGREE)?;
         let mut out = vec![0.0; (order + 1) * (order + 1) * self.dim()];
-        self.eval_many(&[[u, v]], order, &mut out).map(|()| out)
+        self.eval_into(u, v, order, &mut out).map(|()| out)
     }
 
-    /// As [`Surface::eval`], for each pair of parameters in turn.
+    /// As [`Surface::eval`], into `(order + 1)² * dim` values. Up to order 3 it allocates nothing.
+    pub fn eval_into(&self, u: f64, v: f64, order: usize, out: &mut [f64]) -> Result<()> {
+        self.eval_many(&[[u, v]], order, out)
+    }
+
+    /// As [`Surface::eval_into`], for each pair of parameters in turn.
     pub fn eval_many(&self, uv: &[[f64; 2]], order: usize, out: &mut [f64]) -> Result<()> {
         check_count("order", order, MAX_DEGREE)?;
         let dim = self.dim();
@@ -105,14 +134,13 @@ impl Surface {
             self.bases()[axis].admit(name, uv[index][axis])?;
         }
         let domain = self.domain();
-        let mut buffers = PartialBuffers::new(self.degree(), order);
-        for (&[u, v], row) in uv.iter().zip(out.chunks_exact_mut(each)) {
-            self.fill_partials(
-                [u.clamp(domain[0].0, domain[0].1), v.clamp(domain[1].0, domain[1].1)],
-                [Side::Right; 2],
-                &mut buffers,
-            );
-            for (partial, values) in buffers.partials.iter().zip(row.chunks_exact_mut(dim)) {
+        let mut partials = Scratch::<Vector, { (MAX_ORDER + 1) * (MAX_ORDER + 1) }>::new();
+        let partials = partials.take((order + 1) * (order + 1));
+        let scratch = &mut Scratch::new();
+        for (place, row) in uv.iter().zip(out.chunks_exact_mut(each)) {
+            let inside = [0, 1].map(|axis| place[axis].clamp(domain[axis].0, domain[axis].1));
+            self.fill_partials(inside, [Side::Right; 2], order + 1, partials, scratch);
+            for (partial, values) in partials.iter().zip(row.chunks_exact_mut(dim)) {
                 ensure!(partial.is_finite(), Limit, "a derivative is too large for a double");
                 values.iter_mut().zip(partial.0).for_each(|(value, coordinate)| *value = coordinate);
             }
@@ -122,15 +150,24 @@ impl Surface {
 
     /// As [`Surface::eval`]. Outside the domain the nearest patch is continued.
     pub(crate) fn partials(&self, uv: [f64; 2], sides: [Side; 2], order: usize) -> Vec<Vector> {
-        let mut buffers = PartialBuffers::new(self.degree(), order);
-        self.fill_partials(uv, sides, &mut buffers);
-        buffers.partials
+        let mut partials = vec![Vector::ZERO; (order + 1) * (order + 1)];
+        self.fill_partials(uv, sides, order + 1, &mut partials, &mut Scratch::new());
+        partials
     }
 
-    fn fill_partials(&self, uv: [f64; 2], sides: [Side; 2], buffers: &mut PartialBuffers) {
-        let PartialBuffers { size, ref mut partials, ref mut weights, ref mut rows } = *buffers;
-        let SurfaceData { dim, ref knots, ref points, weights: ref own_weights } = *self.0;
+    /// `size` is the order plus one.
+    fn fill_partials(
+        &self,
+        uv: [f64; 2],
+        sides: [Side; 2],
+        size: usize,
+        partials: &mut [Vector],
+        scratch: &mut PartialScratch,
+    ) {
+        let SurfaceData { dim, ref knots, ref points, weights: ref own_weights, .. } = *self.0;
         let [height, width] = self.degree().map(|degree| degree + 1);
+        let (weights, rows) = scratch.take(size * (size + height + width)).split_at_mut(size * size);
+        let rows = <[_; 2]>::from(rows.split_at_mut(size * height));
         let spans = [0, 1].map(|axis| knots[axis].span(uv[axis], sides[axis]));
         for (axis, length) in [height, width].into_iter().enumerate() {
             for (order, row) in rows[axis].chunks_exact_mut(length).enumerate() {
@@ -158,23 +195,5 @@ impl Surface {
             }
             partials[k * size + l] = sum / weights[0];
         }
-    }
-}
-
-/// For the partial derivatives at one place after another.
-struct PartialBuffers {
-    /// The order plus one.
-    size: usize,
-    partials: Vec<Vector>,
-    weights: Vec<f64>,
-    /// For each axis, the basis and then each of its derivatives.
-    rows: [Vec<f64>; 2],
-}
-
-impl PartialBuffers {
-    fn new(degrees: [usize; 2], order: usize) -> Self {
-        let size = order + 1;
-        let rows = degrees.map(|degree| vec![0.0; size * (degree + 1)]);
-        Self { size, partials: vec![Vector::ZERO; size * size], weights: vec![0.0; size * size], rows }
     }
 }

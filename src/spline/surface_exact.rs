@@ -38,7 +38,8 @@ impl Surface {
         let (points, weights): (Vec<_>, _) = net.nodes.iter().map(|node| (node.point, node.weight)).unzip();
         let equal = |given: &[f64]| vec![given[0]; points.len()];
         let weights = if self.is_rational() { Some(weights) } else { self.weights().map(equal) };
-        Self::checked(self.dim(), net.knots, flatten(self.dim(), &points), weights)
+        Ok(Self::checked(self.dim(), net.knots, flatten(self.dim(), &points), weights)?
+            .with_displacement(self.displacement()))
     }
 
     /// The net on knots that hold its own.
@@ -52,7 +53,8 @@ impl Surface {
         check_axis(axis)?;
         let t = self.bases()[axis].admit(|| AXES[axis].into(), t)?;
         let node = |i, j| self.node(i, j);
-        Ok(Net::iso_curve_of(self.bases(), node, self.is_rational(), self.dim(), 1 - axis, t))
+        Ok(Net::iso_curve_of(self.bases(), node, self.is_rational(), self.dim(), 1 - axis, t)
+            .with_displacement(self.displacement()))
     }
 
     /// The part over a range of u and one of v, clamped, with its parameters unchanged. A cut that misses a knot by

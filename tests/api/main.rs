@@ -8,6 +8,7 @@ mod elements;
 mod exact;
 mod fit;
 mod intake;
+mod interface;
 mod interpolation;
 mod intersections;
 mod invariance;

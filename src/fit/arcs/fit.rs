@@ -39,6 +39,7 @@ define_options! {
 /// parameters. They share their tangents except at corners, and form one rational quadratic: see [`Curve::arcs`].
 pub fn fit_arcs(source: &Source, tolerance: f64, options: &ArcOptions) -> Outcome<Curve> {
     Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
+        let tolerance = job.allow_for(source.displacement(), tolerance)?;
         let ArcOptions { effort, angle_tolerance, free_ends, corner_angle, .. } = *options;
         let shared = FitOptions { degree: 2, effort, angle_tolerance, free_ends, ..FitOptions::default() };
         let dim = source.dim();

@@ -40,6 +40,7 @@ pub struct Elements {
 /// Fits Bézier elements within `tolerance` of the source at the same parameter.
 pub fn fit_elements(source: &Source, tolerance: f64, options: &ElementOptions) -> Outcome<Elements> {
     Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
+        let tolerance = job.allow_for(source.displacement(), tolerance)?;
         options.check(tolerance, source.domain())?;
         let demand = Demand { order: 2, finest: true, ..Demand::position(tolerance) };
         let tangents = options.tangents();

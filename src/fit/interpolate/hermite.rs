@@ -28,6 +28,7 @@ define_options! {
 /// the same parameter.
 pub fn fit_hermite(source: &Source, tolerance: f64, options: &HermiteOptions) -> Outcome<Curve> {
     Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
+        let tolerance = job.allow_for(source.displacement(), tolerance)?;
         let degree = options.degree;
         check_degree("degree", degree, MAX_DEGREE)?;
         ensure!(degree % 2 == 1, Argument, "degree is {degree}; Hermite pieces have odd degree");

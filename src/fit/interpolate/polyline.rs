@@ -28,6 +28,7 @@ define_options! {
 /// is within `tolerance` of the segment that spans its parameter.
 pub fn fit_polyline(source: &Source, tolerance: f64, options: &PolylineOptions) -> Outcome<Curve> {
     Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
+        let tolerance = job.allow_for(source.displacement(), tolerance)?;
         check_tolerance("tolerance", tolerance)?;
         let request = request_pieces(1, options.pieces)?;
         check_corner_angle(options.corner_angle)?;

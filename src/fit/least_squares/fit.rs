@@ -12,6 +12,7 @@ use crate::spline::{Curve, Knots};
 /// Fits a polynomial B-spline that stays within `tolerance` of the source at the same parameter, and keeps its ends.
 pub fn fit(source: &Source, tolerance: f64, options: &FitOptions) -> Outcome<Curve> {
     Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
+        let tolerance = job.allow_for(source.displacement(), tolerance)?;
         options.check(tolerance)?;
         options.tangents().check(source.dim())?;
         let knots = options.fixed_knots(source.domain())?;

@@ -2,6 +2,7 @@
 
 use super::approximator::LeastSquares;
 use super::fit::proxy_for;
+use crate::displacement::Displacement;
 use crate::error::{Error, Result, ensure};
 use crate::fit::FitOptions;
 use crate::fit::engine::errors::Measures;
@@ -19,6 +20,7 @@ const BYTES_PER_PIECE: usize = 2048;
 /// domain, but for its last digits. They may differ in dimension.
 pub fn fit_together(sources: &[Source], tolerance: f64, options: &FitOptions) -> Outcome<Vec<Curve>> {
     Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
+        let tolerance = job.allow_for(Displacement::largest(sources.iter().map(Source::displacement)), tolerance)?;
         options.check(tolerance)?;
         ensure!(options.constraints.is_none(), Argument, "constraints are for a single curve");
         let domain = common_domain(sources)?;

@@ -30,6 +30,7 @@ pub struct Reparametrized {
 /// It keeps the source's ends and direction.
 pub fn fit_shape(source: &Source, tolerance: f64, options: &ShapeOptions) -> Outcome<Reparametrized> {
     Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
+        let tolerance = job.allow_for(source.displacement(), tolerance)?;
         let plain = options.checked(tolerance, source.dim())?;
         let contest = Contest { tolerance, options: &plain, corner_angle: options.corner_angle };
         let source = source.for_job(tolerance, job)?;

@@ -20,6 +20,7 @@ const PROXY_ANGLE_SHARE: f64 = 0.8;
 /// corners.
 pub fn fit_surface(source: &SurfaceSource, tolerance: f64, options: &SurfaceFitOptions) -> Outcome<Surface> {
     Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
+        let tolerance = job.allow_for(source.displacement(), tolerance)?;
         let shape = source.shape();
         let mut axes = options.axes(tolerance, shape.domain())?;
         Normals::of(options.angle_tolerance, tolerance, shape.dim(), 0.0, false)?;

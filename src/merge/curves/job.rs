@@ -4,6 +4,7 @@ use super::chain::CurveMerge;
 use super::order::order;
 use super::short_pieces::without_short_pieces;
 use super::{local, refit};
+use crate::displacement::Displacement;
 use crate::error::{Result, ensure};
 use crate::job::{Attempt, Job, Outcome};
 use crate::math::{EPS, Linear};
@@ -14,6 +15,8 @@ use crate::spline::Curve;
 /// One curve within `tolerance` of a chain, whose pieces may differ in degree, weights, scale and direction.
 pub fn merge_curves(curves: &[Curve], tolerance: f64, options: &MergeOptions) -> Outcome<Merged<Curve>> {
     options.job().run(|job| {
+        let tolerance =
+            job.allow_for(Displacement::proven(curves.iter().map(Curve::displacement).fold(0.0, f64::max)), tolerance)?;
         options.check(tolerance, curves.iter().map(Curve::dim))?;
         let count = curves.iter().map(Curve::count).sum();
         check_size("the count of all control points", count)?;

@@ -7,6 +7,7 @@ use super::local::SurfaceMerge;
 use super::patches::{Patch, Patches};
 use super::refit;
 use super::sides::Sides;
+use crate::displacement::Displacement;
 use crate::error::{Error, Result, ensure};
 use crate::fit::Normals;
 use crate::job::{Attempt, Job, Outcome};
@@ -18,6 +19,10 @@ use crate::spline::Surface;
 /// They may meet in a T. It has the directions, and so the normal, of the first.
 pub fn merge_surfaces(surfaces: &[Surface], tolerance: f64, options: &MergeOptions) -> Outcome<Merged<Surface>> {
     options.job().run(|job| {
+        let tolerance = job.allow_for(
+            Displacement::proven(surfaces.iter().map(Surface::displacement).fold(0.0, f64::max)),
+            tolerance,
+        )?;
         options.check(tolerance, surfaces.iter().map(Surface::dim))?;
         let dim = surfaces[0].dim();
         let count = surfaces.iter().map(|surface| surface.count()[0] * surface.count()[1]).sum();

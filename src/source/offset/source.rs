@@ -4,6 +4,7 @@
 //! gives the limit where the base stops. Unless the offset can be proven, it is then sampled like a callback.
 
 use super::proven::ProvenBase;
+use crate::displacement::Displacement;
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::limits::{DEFAULT_MAX_CALLS, MAX_NESTING, check_value};
@@ -57,7 +58,11 @@ impl Source {
     fn offset_along(&self, distance: f64, normal: Normal) -> Result<Self> {
         check_value("distance", distance)?;
         ensure!(self.shape().nesting() < MAX_NESTING, Limit, "offsets nest deeper than the limit of {MAX_NESTING}");
-        Ok(if distance == 0.0 { self.clone() } else { Self::new(Offset { base: self.clone(), distance, normal }) })
+        if distance == 0.0 {
+            return Ok(self.clone());
+        }
+        let displacement = Displacement::estimated(self.displacement().size);
+        Ok(Self::new(Offset { base: self.clone(), distance, normal }).with_displacement(displacement))
     }
 }
 

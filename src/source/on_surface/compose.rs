@@ -16,6 +16,7 @@ use super::jets::jet;
 use super::patch_values::{PatchValues, SpanBasis};
 use super::stray::{Stray, Straying};
 use super::trim::{TrimPiece, TrimPlaces};
+use crate::displacement::Displacement;
 use crate::error::{Result, ensure};
 use crate::job::Job;
 use crate::limits::{MAX_COMPOSED_DEGREE, MAX_ORDER};
@@ -49,7 +50,8 @@ impl Source {
         ensure!(degree <= MAX_COMPOSED_DEGREE, Limit, "the curve has degree {degree}, above {MAX_COMPOSED_DEGREE}");
         let face = Face::new(surface, uv)?;
         let rational = face.surface.is_rational() || uv.is_rational();
-        Ok(Self::new(OnSurface { face, uv: uv.clone(), rational }))
+        let displacement = Displacement::proven(surface.displacement_under(uv.displacement()));
+        Ok(Self::new(OnSurface { face, uv: uv.clone(), rational }).with_displacement(displacement))
     }
 }
 

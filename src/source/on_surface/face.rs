@@ -4,7 +4,7 @@ use super::extension::{Blur, extended};
 use super::slopes::SlopeBounds;
 use super::trim::TrimPiece;
 use crate::error::{Result, ensure, fail};
-use crate::limits::{MAX_TURNS, forgiven_between};
+use crate::limits::{MAX_TURNS, forgiven_outside};
 use crate::math::{EPS, Linear, Vector, between};
 use crate::spline::net::Net;
 use crate::spline::{AXES, Curve, Surface};
@@ -47,7 +47,7 @@ impl Outside {
 pub fn check_inside(uv: &Curve, domain: [(f64, f64); 2]) -> Result<()> {
     for (axis, (first, last)) in domain.into_iter().enumerate() {
         for (edge, sign) in [(first, -1.0), (last, 1.0)] {
-            let found = outside(uv, axis, edge, sign, forgiven_between(first, last));
+            let found = outside(uv, axis, edge, sign, forgiven_outside(first, last));
             found.map_or(Ok(()), |point| point.refuse(axis, (first, last)))?;
         }
     }

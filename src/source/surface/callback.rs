@@ -50,6 +50,18 @@ impl SurfaceSource {
         Self::from_evaluator(dim, domain, Box::new(evaluator), options)
     }
 
+    /// As [`SurfaceSource::from_callback`], for many places at once: `eval(uv, out)` writes the point of each in turn.
+    /// The result of a fit is the same to the bit.
+    pub fn from_batch(
+        dim: usize,
+        domain: [(f64, f64); 2],
+        eval: impl Fn(&[[f64; 2]], &mut [f64]) -> bool + Send + Sync + 'static,
+        options: &SurfaceSourceOptions,
+    ) -> Result<Self> {
+        let evaluator = move |uv: &[[f64; 2]], out: &mut [f64]| Refusal::of_code((!eval(uv, out)).into(), None);
+        Self::from_evaluator(dim, domain, Box::new(evaluator), options)
+    }
+
     pub(crate) fn from_evaluator(
         dim: usize,
         domain: [(f64, f64); 2],

@@ -2,6 +2,7 @@
 
 use super::proxy::{NormalError, SurfaceDemand, SurfaceProxy};
 use super::source::{ParametricSurface, SurfaceSource};
+use crate::displacement::Displacement;
 use crate::error::Result;
 use crate::job::Job;
 use crate::math::Vector;
@@ -14,7 +15,7 @@ use crate::spline::{Side, Surface};
 impl SurfaceSource {
     /// For degree reduction, rational to polynomial, and knot removal.
     pub fn from_surface(surface: &Surface) -> Self {
-        Self::new(surface.clone())
+        Self::new(surface.clone()).with_displacement(Displacement::proven(surface.displacement()))
     }
 }
 

@@ -5,6 +5,7 @@ use super::offset_points::OffsetPoints;
 use super::offset_proof::proven_errors;
 use super::proxy::{NormalError, SurfaceDemand, SurfaceProxy, uv_text};
 use super::source::{ParametricSurface, SurfaceSource};
+use crate::displacement::Displacement;
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::limits::{DEFAULT_MAX_CALLS, check_value};
@@ -50,7 +51,8 @@ impl SurfaceSource {
         }
         let reach = [distance.min(0.0), distance.max(0.0)];
         let further = self.shape().offset_further(distance);
-        Ok(further.unwrap_or_else(|| Self::new(SurfaceOffset { base: self.clone(), distance, reach })))
+        let offset = further.unwrap_or_else(|| Self::new(SurfaceOffset { base: self.clone(), distance, reach }));
+        Ok(offset.with_displacement(Displacement::estimated(self.displacement().size)))
     }
 }
 

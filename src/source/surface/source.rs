@@ -1,6 +1,7 @@
 //! A surface source, and what each kind must provide.
 
 use super::proxy::{SurfaceDemand, SurfaceProxy};
+use crate::displacement::Displacement;
 use crate::error::Result;
 use crate::job::Job;
 use crate::math::Vector;
@@ -11,7 +12,7 @@ use std::sync::Arc;
 
 /// A surface that can be fitted. Clones share their data.
 #[derive(Clone)]
-pub struct SurfaceSource(Arc<dyn ParametricSurface>);
+pub struct SurfaceSource(Arc<dyn ParametricSurface>, Displacement);
 
 impl fmt::Debug for SurfaceSource {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
@@ -72,7 +73,15 @@ pub trait ParametricSurface: Send + Sync {
 
 impl SurfaceSource {
     pub(crate) fn new(shape: impl ParametricSurface + 'static) -> Self {
-        Self(Arc::new(shape))
+        Self(Arc::new(shape), Displacement::default())
+    }
+
+    pub(crate) fn with_displacement(self, displacement: Displacement) -> Self {
+        Self(self.0, displacement)
+    }
+
+    pub(crate) fn displacement(&self) -> Displacement {
+        self.1
     }
 
     pub(crate) fn shape(&self) -> &dyn ParametricSurface {

@@ -28,7 +28,8 @@ impl Source {
         }
         ensure!(uv.dim() == 2, Argument, "uv has dimension {}; it must be 2", uv.dim());
         check_inside(uv, surface.domain())?;
-        Ok(Self::new(Traced { surface: surface.clone(), uv: uv.clone(), counts_calls: true }))
+        Ok(Self::new(Traced { surface: surface.clone(), uv: uv.clone(), counts_calls: true })
+            .with_displacement(surface.displacement()))
     }
 }
 
