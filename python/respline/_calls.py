@@ -11,7 +11,7 @@ from operator import attrgetter
 from typing import Any
 
 from ._abi import lib, rsp_progress_fn
-from ._errors import BY_STATUS, Error, WrongTypeError
+from ._errors import BY_STATUS, Error
 
 
 class _Pending(threading.local):
@@ -42,7 +42,7 @@ def call(function: Any, *arguments: object) -> None:
     try:
         status = function(*arguments)
     except ArgumentError as error:
-        raise WrongTypeError(f"an argument has the wrong type: {str(error).split(': ')[-1]}") from None
+        raise TypeError(f"an argument has the wrong type: {str(error).split(': ')[-1]}") from None
     finally:
         raised, _pending.error = _pending.error, None
     if raised is not None:

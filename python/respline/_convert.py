@@ -12,9 +12,17 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _abi
-from ._errors import ArgumentError, WrongTypeError
+from ._errors import ArgumentError
 
 Array = NDArray[np.float64]
+# The fields whose constants are not named after them.
+GROUPS = {
+    "kind": "constraint",
+    "refit_operator": "operator",
+    "map_kind": "map",
+    "inverse_measure": "inverse",
+    "form": "outline",
+}
 
 
 def real(name: str, values: Any) -> Array:
@@ -75,9 +83,9 @@ def number(name: str, value: float) -> float:
     if type(value) is float:
         return value
     try:
-        return ctypes.c_double(value.value if isinstance(value, ctypes.c_double) else value).value
+        return ctypes.c_double(value).value
     except TypeError:
-        raise WrongTypeError(f"{name} must be a real number, not {value!r}") from None
+        raise TypeError(f"{name} must be a real number, not {value!r}") from None
 
 
 def whole(name: str, value: int, bits: int = 32) -> int:
@@ -89,11 +97,13 @@ def whole(name: str, value: int, bits: int = 32) -> int:
     return operator.index(value)
 
 
-def choice(name: str, value: str) -> int:
-    names = _abi.CHOICES[name][1]
-    if value not in names:
-        raise ArgumentError(f"{name.split('.')[-1]} is {value!r}; it must be one of {list(filter(None, names))}")
-    return names.index(value)
+def choice(name: str, value: str, struct: str = "") -> int:
+    # The constants of `method` are named after the job, as in rsp_merge_options.
+    group = struct.split("_")[1] if name == "method" else GROUPS.get(name, name)
+    constants = _abi.CONSTANTS[group]
+    if not isinstance(value, str) or value not in constants:
+        raise ArgumentError(f"{name} is {value!r}; it must be one of {list(constants)}")
+    return constants[value]
 
 
 def set_fields(struct: Any, values: Mapping[str, Any]) -> Any:
@@ -109,8 +119,7 @@ def set_fields(struct: Any, values: Mapping[str, Any]) -> Any:
                 raise ArgumentError(f"{name} has {len(items)} values, which is too many")
             value = kind(*items)
         elif kind is ctypes.c_int32:
-            qualified = f"{type(struct).__name__}.{name}"
-            value = choice(qualified if qualified in _abi.CHOICES else name, value)
+            value = choice(name, value, type(struct).__name__)
         elif kind in (ctypes.c_uint32, ctypes.c_uint64):
             value = whole(name, bool(value) if isinstance(value, np.bool_) else value, 8 * ctypes.sizeof(kind))
         setattr(struct, name, value)

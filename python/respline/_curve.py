@@ -18,6 +18,7 @@ from ._drawing import curve_svg
 from ._errors import ArgumentError
 from ._intersection import Intersection, find_intersections
 from ._nurbs import CType, Nurbs
+from ._report import Report
 
 Interval = tuple[float, float]
 
@@ -30,6 +31,11 @@ class Curve(Nurbs):
 
     def __init__(self, degree: int, points: ArrayLike, knots: ArrayLike, weights: ArrayLike | None = None) -> None:
         self._build([degree], points, [knots], weights)
+
+    @property
+    def report(self) -> Report[Curve] | None:
+        """What the job that made it measured."""
+        return self._report
 
     @property
     def degree(self) -> int:
@@ -236,7 +242,7 @@ class Curve(Nurbs):
         return self
 
     def _repr_svg_(self) -> str:
-        return curve_svg(self)
+        return curve_svg(self, np.unique(np.clip(self.knots, *self.domain)))
 
 
 def handle_of(name: str, curve: Curve) -> Handle:

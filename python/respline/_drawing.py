@@ -2,25 +2,23 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from ._curve import Curve
+from ._convert import Array
 
 SIZE, MARGIN = 360, 10
 MOST_KNOTS, MOST_SAMPLES = 300, 5000
 
 
-def curve_svg(curve: Curve) -> str:
-    """The curve with a dot at each knot: a graph in dimension 1, and else the two coordinates that vary most."""
-    knots = np.unique(np.clip(curve.knots, *curve.domain))
+def curve_svg(curve: Callable[[Array], Array], knots: Array) -> str:
+    """The curve with a dot at each distinct knot: a graph in dimension 1, else the two coordinates that vary most."""
     places = np.linspace(0, len(knots) - 1, min(MOST_SAMPLES, 64 * len(knots)))
-    samples = np.clip(np.interp(places, np.arange(len(knots)), knots), *curve.domain)
+    samples = np.clip(np.interp(places, np.arange(len(knots)), knots), knots[0], knots[-1])
     t = np.concatenate([samples, knots if len(knots) <= MOST_KNOTS else []])
     points = curve(t)
-    if curve.dim == 1:
+    if points.shape[1] == 1:
         points = np.column_stack([t, points])
         extent = np.ptp(points, axis=0)
     else:

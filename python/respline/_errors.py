@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import ctypes
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from ._report import Report
+from ._report import Report
 
 
 class Error(Exception):
@@ -18,10 +16,6 @@ class Error(Exception):
     """What a job had measured when it failed."""
     best: Any = None
     """With `keep_best`, the best result found: a Curve, a Surface, or for `fit_together` a tuple of curves."""
-
-
-class WrongTypeError(TypeError, ctypes.ArgumentError):
-    """A TypeError that is also what ctypes raises, which programs may catch."""
 
 
 class ArgumentError(Error, ValueError):

@@ -8,6 +8,8 @@ from typing import Any, Literal
 from . import _abi
 from ._calls import Handle, call
 
+KINDS = {value: name for name, value in _abi.CONSTANTS["intersection"].items()}
+
 
 @dataclass(frozen=True)
 class Intersection:
@@ -29,7 +31,7 @@ def find_intersections(dim: int, function: Any, *arguments: object) -> tuple[Int
     def read(index: int) -> Intersection:
         one = _abi.rsp_intersection()
         call(_abi.lib.rsp_intersections_get, found, index, one)
-        kind: Any = _abi.CHOICES["rsp_intersection.kind"][1][one.kind]
+        kind: Any = KINDS[one.kind]
         return Intersection(kind, bool(one.crosses), tuple(one.first), tuple(one.second), tuple(one.point[:dim]))
 
     return tuple(map(read, range(_abi.lib.rsp_intersections_count(found))))

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _abi
 from ._calls import Handle
-from ._convert import array, both_axes, control_points, copied, pointer, whole
+from ._convert import array, both_axes, control_points, copied, number, pointer, whole
 from ._errors import ArgumentError
 
 Flag = Literal["multiplicities", "periodic", "short_knots", "premultiplied", "u_fastest"]
@@ -24,7 +24,7 @@ KERNELS = {
     "opennurbs": ("short_knots", "premultiplied"),
     "sisl": ("premultiplied", "u_fastest"),
 }
-BITS = {name: 1 << place for place, name in enumerate(_abi.LAYOUT_FLAGS)}
+BITS = _abi.CONSTANTS["layout"]
 AXES = {"curve": 1, "surface": 2}
 
 
@@ -43,6 +43,8 @@ class Arrays:
     periodic: Any = False
     rational: bool | None = None
     """Whether there are weights. It must be given with "premultiplied": they are then the last coordinate."""
+    displacement: float = 0.0
+    """How far repairs have moved the shape, at most. Every job counts it in its error."""
 
 
 def _bits_of(layout: Layout) -> int:
@@ -82,7 +84,7 @@ def struct_of(kind: str, arrays: Arrays) -> Any:
         return (getattr(arrays, name),) if kind == "curve" else both_axes(name, getattr(arrays, name))
 
     struct = plain_struct(kind, by_axis("degree"), arrays.points, by_axis("knots"), arrays.weights)
-    struct.layout = _bits_of(arrays.layout)
+    struct.layout, struct.displacement = _bits_of(arrays.layout), number("displacement", arrays.displacement)
     if struct.layout & BITS["premultiplied"]:
         if arrays.rational is None or struct.rational:
             raise ArgumentError("this layout takes no weights; say with `rational` whether the points end in one")
@@ -126,4 +128,5 @@ def exported(kind: str, handle: Handle, layout: Layout) -> Arrays:
         lists(struct.multiplicities),
         by_axis([bool(flag) for flag in struct.periodic]),
         bool(struct.rational),
+        struct.displacement,
     )

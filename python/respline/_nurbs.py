@@ -125,13 +125,16 @@ class Nurbs:
             "knots": [knots.tolist() for _, knots in self._axes()],
             "points": self.points.tolist(),
             "weights": None if weights is None else weights.tolist(),
+            "displacement": self.to_arrays(()).displacement,
             "report": report and stored_report(report),
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state["version"] != STORED_VERSION:
             raise ArgumentError(f"this {self._NAME} is stored in version {state['version']}; upgrade respline")
-        self._build(state["degrees"], state["points"], state["knots"], state["weights"])
+        struct = _layouts.plain_struct(self._NAME, state["degrees"], state["points"], state["knots"], state["weights"])
+        struct.displacement = state.get("displacement", 0.0)
+        self._import(struct)
         if report := state["report"]:
             self._report = restored_report(report)
 

@@ -10,8 +10,6 @@ from ._errors import ArgumentError, DegenerateError
 from ._layouts import Arrays
 
 MAX_DEGREE = 25
-# Open CASCADE's readers leave a range that passes its curve's end by about its parametric confusion, 1e-9.
-OVERSHOOT = 2e-9
 
 Range = tuple[float, float]
 
@@ -40,10 +38,7 @@ def read(given: Any) -> tuple[Arrays, Range | None]:
         return _arrays_of(spline), None
     if spline.IsPeriodic():
         return _two_turns(_arrays_of(spline), first), (first, last)
-    return _arrays_of(spline), (
-        start if start - OVERSHOOT <= first < start else first,
-        end if end < last <= end + OVERSHOOT else last,
-    )
+    return _arrays_of(spline), (first, last)
 
 
 def _basis_and_range(given: Any) -> tuple[Any, float, float]:

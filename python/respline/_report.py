@@ -5,13 +5,20 @@ from __future__ import annotations
 import ctypes
 from dataclasses import dataclass, field, fields
 from operator import attrgetter
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from . import _abi
-from ._convert import Array, array
 
+# A curve has a report, and a report holds curves. So here their class is a parameter, which `Curve.report` fills in.
 if TYPE_CHECKING:
-    from ._curve import Curve
+    import typing_extensions
+
+    AnyCurve = typing_extensions.TypeVar("AnyCurve", default=Any)
+else:
+    AnyCurve = TypeVar("AnyCurve")
 
 
 @dataclass(frozen=True)
@@ -25,7 +32,7 @@ class Placement:
 
 
 @dataclass(frozen=True, repr=False)
-class Report:
+class Report(Generic[AnyCurve]):
     """The fields of rsp_report, in which -1 is a figure that was not measured, and a job's further outputs."""
 
     certified: bool
@@ -48,12 +55,12 @@ class Report:
     corrected_error: float
     placements: tuple[Placement, ...] = ()
     """For a merge, one for each input."""
-    elements: tuple[Curve, ...] = field(default=(), compare=False)
+    elements: tuple[AnyCurve, ...] = field(default=(), compare=False)
     """For `fit_elements`, each element at its own degree."""
-    map: Curve | None = field(default=None, compare=False)
+    map: AnyCurve | None = field(default=None, compare=False)
     """With `with_map`, the change of parameter from the result's to the input's."""
     angle_error: float = -1.0
-    parameters: Array | None = field(default=None, compare=False)
+    parameters: NDArray[np.float64] | None = field(default=None, compare=False)
     """For `fit_points`, the result's parameter for each point."""
     parameter_v: float = 0.0
     """For `fit_surface`, the v that goes with `parameter`."""
@@ -69,6 +76,7 @@ class Report:
 _BLANK = {own.name: own.default for own in fields(Report)}
 _FIGURES = [name for name, _ in _abi.rsp_report._fields_ if name in _BLANK]
 _TRIPLES = [name for name, kind in _abi.rsp_report._fields_ if name in _BLANK and issubclass(kind, ctypes.Array)]
+_VERDICTS = {value: name for name, value in _abi.CONSTANTS["verdict"].items()}
 _figures_of = attrgetter(*_FIGURES)
 
 
@@ -80,22 +88,19 @@ def read_report(struct: Any, **outputs: Any) -> Report:
     values.update(zip(_FIGURES, _figures_of(struct), strict=True), **outputs)
     for name in _TRIPLES:
         values[name] = tuple(values[name][:])
-    values["certified"], values["verdict"] = bool(struct.certified), _abi.CHOICES["verdict"][1][struct.verdict]
+    values["certified"], values["verdict"] = bool(struct.certified), _VERDICTS.get(struct.verdict)
     return report
 
 
 def stored_report(report: Report) -> dict[str, Any]:
-    """For a pickle, in plain lists. `parameters` and `parameter_v` are left out where they are not set."""
-    stored = {**vars(report), "placements": [vars(place) for place in report.placements]}
-    del stored["parameters"]
-    if not report.parameter_v:
-        del stored["parameter_v"]
-    return stored if report.parameters is None else {**stored, "parameters": report.parameters.tolist()}
+    """For a pickle, in plain lists."""
+    parameters = None if report.parameters is None else report.parameters.tolist()
+    return {**vars(report), "placements": [vars(place) for place in report.placements], "parameters": parameters}
 
 
 def restored_report(stored: dict[str, Any]) -> Report:
     values = {**stored, "placements": tuple(Placement(**at) for at in stored["placements"])}
-    if "parameters" in stored:
-        values["parameters"] = array("parameters", stored["parameters"], None)
+    if stored.get("parameters") is not None:
+        values["parameters"] = np.array(stored["parameters"], np.float64)
         values["parameters"].flags.writeable = False
     return Report(**values)

@@ -1,66 +1,43 @@
-"""The ctypes declarations must say what the header says."""
+"""The package must say what the header says."""
 
 import ctypes
 import re
+import runpy
+import subprocess
 from pathlib import Path
 
 import respline
 from respline import _abi, _options
 
-HEADER = re.sub(r"//.*", "", (Path(__file__).parents[2] / "include/respline.h").read_text())
-HEADER = HEADER.replace("[RSP_MESSAGE_BYTES]", "[{}]".format(*re.findall(r"RSP_MESSAGE_BYTES (\d+)", HEADER)))
-SCALARS = {
-    "void": None, "double": ctypes.c_double, "int32_t": ctypes.c_int32, "rsp_status": ctypes.c_int32,
-    "uint32_t": ctypes.c_uint32, "uint64_t": ctypes.c_uint64, "size_t": ctypes.c_size_t, "char": ctypes.c_char,
-}  # fmt: skip
-OPAQUE = {f"rsp_{name}": getattr(_abi, name)._type_ for name in re.findall(r"typedef struct rsp_(\w+) rsp_", HEADER)}
+ROOT = Path(__file__).parents[2]
+HEADER = re.sub(r"//.*", "", (ROOT / "include/respline.h").read_text())
 
 
-def parse(declaration):
-    """The name and the ctypes type of something like `const double *knots[2]`."""
-    text = re.sub(r"\b(const|struct)\b|\s", lambda word: "" if word[1] else " ", declaration)
-    base, stars, name, length = re.fullmatch(r" *(\w+)([ *]*)(\w*)(?:\[(\d+)\])? *", text).groups()
-    stars = stars.count("*")
-    if stars and base in ("void", "char"):
-        kind, stars = ctypes.c_void_p if base == "void" else ctypes.c_char_p, stars - 1
-    else:
-        kind = SCALARS[base] if base in SCALARS else OPAQUE.get(base) or getattr(_abi, base)
-    for _ in range(stars):
-        kind = ctypes.POINTER(kind)
-    return name, kind * int(length) if length else kind
+def test_the_declarations_are_current():
+    generated = runpy.run_path(str(ROOT / "scripts/write_abi.py"))["generated"]()
+    assert Path(_abi.__file__).read_text() == generated, "_abi.py is stale: run `make header`"
 
 
-def signature(result, arguments):
-    return (parse(result)[1], *(parse(argument)[1] for argument in arguments.split(",") if argument != "void"))
+def test_every_function_is_declared():
+    names = set(re.findall(r"[ *](rsp_\w+)\(", HEADER))
+    assert len(names) > 90 and all(getattr(_abi.lib, name).argtypes is not None for name in names)
 
 
-def test_functions():
-    found = re.findall(r"^(\w[\w ]*[ *])(rsp_\w+)\(([^)]*)\);", HEADER, re.M)
-    assert {name: signature(result, arguments) for result, name, arguments in found} == _abi.FUNCTIONS
+def test_a_compiler_lays_the_structs_out_alike():
+    claims = []
+    for name in re.findall(r"^\} (rsp_\w+);", HEADER, re.M):
+        struct = getattr(_abi, name)
+        claims.append(f"sizeof({name}) == {ctypes.sizeof(struct)}")
+        claims += [f"offsetof({name}, {field}) == {getattr(struct, field).offset}" for field in struct.kinds]
+    code = "#include <respline.h>\n" + "".join(f'_Static_assert({claim}, "");\n' for claim in claims)
+    assert len(claims) > 200
+    subprocess.run(["cc", "-fsyntax-only", f"-I{ROOT}/include", "-xc", "-"], input=code, text=True, check=True)
 
 
-def test_callbacks():
-    found = re.findall(r"typedef (\w+) \(\*(\w+)\)\(([^)]*)\);", HEADER)
-    assert len(found) == HEADER.count("(*rsp_")
-    for result, name, arguments in found:
-        assert (getattr(_abi, name)._restype_, *getattr(_abi, name)._argtypes_) == signature(result, arguments)
-
-
-def test_structs():
-    found = re.findall(r"typedef struct (\w+) \{([^}]*)\}", HEADER)
-    assert len(found) == HEADER.count("} rsp_")
-    for name, body in found:
-        assert getattr(_abi, name)._fields_ == [parse(field) for field in body.split(";")[:-1]], name
-
-
-def test_constants():
-    found = re.findall(r"#define (RSP_(?!OK|VERSION_|MESSAGE_)\w+) (\d+)", HEADER)
-    header = {name: int(value) for name, value in found}
-    ours = {prefix + name.upper(): i for prefix, names in _abi.CHOICES.values() for i, name in enumerate(names) if name}
-    ours |= {f"RSP_LAYOUT_{name.upper()}": 2**i for i, name in enumerate(_abi.LAYOUT_FLAGS)}
-    assert ours == header
-    for kind in respline.Error.__subclasses__():
-        assert _abi.CHOICES["status"][1][kind.status].replace("_", "") + "error" == kind.__name__.lower()
+def test_each_exception_has_its_status():
+    statuses = {name.replace("_", "") + "error": value for name, value in _abi.CONSTANTS["err"].items()}
+    del statuses["cancellederror"]
+    assert {kind.__name__.lower(): kind.status for kind in respline.Error.__subclasses__()} == statuses
 
 
 def test_every_option_is_a_keyword():

@@ -1,5 +1,6 @@
 """SciPy, pickles and notebooks."""
 
+import copy
 import gc
 import multiprocessing
 import pickle
@@ -43,9 +44,18 @@ def stored():
 def test_pickles_keep_every_bit():
     for original in stored():
         data = pickle.dumps(original)
-        copy = pickle.loads(data)
-        assert copy.report == original.report and pickle.dumps(copy.points) == pickle.dumps(original.points)
-        assert np.array_equal(copy.weights, original.weights) and b"numpy" not in data and b"respline._" not in data
+        same = pickle.loads(data)
+        assert same.report == original.report and pickle.dumps(same.points) == pickle.dumps(original.points)
+        assert np.array_equal(same.weights, original.weights) and b"numpy" not in data and b"respline._" not in data
+
+
+def test_a_copy_of_a_repaired_shape_still_counts_the_repair():
+    points, knots = np.array([[0, 0], [1000, 0], [1000, 1e-6], [2000, 0]]), [0, 0, 1, 1, 2, 2]
+    curve = respline.Curve(1, points, knots)
+    wall = respline.Surface((1, 1), [[[*point, 0], [*point, 9]] for point in points], (knots, [0, 0, 1, 1]))
+    for shape, job in (curve, respline.fit), (wall, respline.fit_surface):
+        for same in pickle.loads(pickle.dumps(shape)), copy.copy(shape), shape.from_arrays(shape.to_arrays("occt")):
+            assert job(same, tolerance=1e-5, degree=1).report.error >= 1e-6
 
 
 def test_version_1_pickles_open():

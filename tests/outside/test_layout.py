@@ -1,5 +1,6 @@
-"""The Rust sources keep the layout that docs/architecture.md describes."""
+"""The sources keep the layout that docs/architecture.md describes."""
 
+import ast
 import re
 from collections import Counter
 from graphlib import TopologicalSorter
@@ -74,5 +75,23 @@ def test_each_layer_uses_only_those_before_it():
 
 
 def test_no_two_types_have_one_name():
-    found = (re.findall(r"^(?:pub\S* )?(?:struct|enum|trait|type) (\w+)", code, re.M) for code in CODE.values())
+    found = (
+        re.findall(r"^(?:pub\S* |    pub )?(?:struct|enum|trait|type) (\w+)", code, re.M) for code in CODE.values()
+    )
     assert not [name for name, count in Counter(name for names in found for name in names).items() if count > 1]
+
+
+def python_imports(path):
+    """Wherever they stand, be it in a function or for a type checker alone."""
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            names = [node.module] if node.module else [alias.name for alias in node.names]
+            yield from (name if path.with_stem(name).exists() else "__init__" for name in names)
+        elif isinstance(node, ast.Import | ast.ImportFrom):
+            assert not re.search(r"(import|from) respline\b", ast.unparse(node)), "the package imports itself by name"
+
+
+def test_no_python_modules_import_each_other_even_by_way_of_others():
+    imports = {path.stem: set(python_imports(path)) for path in (ROOT / "python/respline").glob("*.py")}
+    assert {"_ocp", "_nurbs"} <= imports["_curve"]
+    TopologicalSorter(imports).prepare()
