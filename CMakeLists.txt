@@ -9,7 +9,6 @@ option(RESPLINE_INSTALL "Add install rules" ${is_top_level})
 option(RESPLINE_TESTS "Build the C tests and examples" OFF)
 option(RESPLINE_BENCHMARKS "Build the benchmark, which needs Open CASCADE" OFF)
 set(RESPLINE_CARGO_TARGET_DIR "${PROJECT_BINARY_DIR}/cargo" CACHE PATH "Where cargo builds; share it to build once")
-set(RESPLINE_CARGO_PROFILE release CACHE STRING "release, or quick for a library that is not optimized")
 set(RESPLINE_GLIBC "" CACHE STRING "On Linux, the oldest glibc to run on, such as 2.28; needs cargo-zigbuild")
 
 find_program(RESPLINE_CARGO cargo HINTS "$ENV{CARGO_HOME}/bin" "$ENV{HOME}/.cargo/bin" REQUIRED)
@@ -29,7 +28,7 @@ else()
 endif()
 
 # Cargo knows what is stale, so it always runs. Naming the crate types leaves out the rlib, which would turn LTO off.
-set(built "${RESPLINE_CARGO_TARGET_DIR}/${RESPLINE_PLATFORM}/${RESPLINE_CARGO_PROFILE}")
+set(built "${RESPLINE_CARGO_TARGET_DIR}/${RESPLINE_PLATFORM}/release")
 set(staged "${PROJECT_BINARY_DIR}/lib")
 set(stage_commands "")
 set(staged_files "")
@@ -45,7 +44,7 @@ if(NOT RESPLINE_SHARED_FILE STREQUAL RESPLINE_SHARED_BUILT)
   file(CREATE_LINK "${RESPLINE_SHARED_FILE}" "${staged}/${RESPLINE_SHARED_BUILT}" SYMBOLIC)
 endif()
 add_custom_target(respline_cargo ALL
-  COMMAND ${cargo_rustc} --profile ${RESPLINE_CARGO_PROFILE} --locked --lib --crate-type cdylib,staticlib
+  COMMAND ${cargo_rustc} --release --locked --lib --crate-type cdylib,staticlib
     --target-dir "${RESPLINE_CARGO_TARGET_DIR}" -- ${RESPLINE_RUSTC_FLAGS}
   ${stage_commands}
   BYPRODUCTS ${staged_files}

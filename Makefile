@@ -3,8 +3,7 @@ BUILD ?= build
 CMAKE := $(or $(shell command -v cmake),$(abspath $(BUILD))/tools/cmake/data/bin/cmake)
 ctest = $(dir $(CMAKE))ctest --test-dir $(BUILD)/$1 --output-on-failure --no-tests=error -j 2
 CTEST = $(call ctest,cmake)
-configure = $(CMAKE) -S . -B $(BUILD)/$1 -DCMAKE_BUILD_TYPE=Release -DRESPLINE_TESTS=ON --log-level=NOTICE
-CONFIGURE = $(call configure,cmake)
+CONFIGURE = $(CMAKE) -S . -B $(BUILD)/cmake -DCMAKE_BUILD_TYPE=Release -DRESPLINE_TESTS=ON --log-level=NOTICE
 COMPILE = $(CMAKE) --build $(BUILD)/cmake -j 2
 
 VENV = $(abspath $(BUILD))/venv/bin
@@ -12,19 +11,23 @@ PIP = $(VENV)/python -m pip install --quiet --disable-pip-version-check
 PYTEST = CMAKE=$(CMAKE) RESPLINE_BUILD=$(abspath $(BUILD)) MAKEFLAGS= $(VENV)/pytest -q -rs
 
 MAKEFLAGS += --no-print-directory
-.PHONY: all demo test test-rust test-c test-python python-package lint memcheck fuzz bench bench-python header pictures clean
+.PHONY: all demo test test-slow test-rust test-c test-python python-package lint memcheck fuzz bench bench-python
+.PHONY: header pictures clean
 
 all: $(CMAKE)
 	$(CONFIGURE)
 	$(COMPILE)
 
-# In a tree of its own, so that nobody installs or measures its slow library by mistake.
 demo: $(CMAKE)
-	$(call configure,demo) -DRESPLINE_CARGO_PROFILE=quick
-	$(CMAKE) --build $(BUILD)/demo --target example_fit
-	$(BUILD)/demo/examples_c/example_fit $(BUILD)/fit.svg
+	$(CONFIGURE)
+	$(COMPILE) --target example_fit
+	$(BUILD)/cmake/examples_c/example_fit $(BUILD)/fit.svg
 
 test: test-rust test-c test-python
+
+# Each platform needs a release build of its own.
+test-slow: memcheck test-old-linux test-windows test-arm
+	cargo test --locked --test c_programs -- --ignored
 
 test-rust:
 	cargo test --locked
@@ -36,7 +39,7 @@ test-c: all
 python-package: all $(VENV)/pytest
 	RESPLINE_LIBRARY_DIR=$(abspath $(BUILD))/cmake/lib $(PIP) .
 
-test-python: test-c python-package host-library
+test-python: python-package
 	$(PYTEST) python/tests tests/outside
 
 lint: $(VENV)/pytest
@@ -51,6 +54,8 @@ lint: $(VENV)/pytest
 	$(VENV)/mypy
 
 memcheck: all
+	scripts/install-packages valgrind
+	$(CONFIGURE)
 	$(CTEST) -L memcheck -T memcheck
 
 # Needs cargo-fuzz. RUSTC_BOOTSTRAP lets a stable compiler take its flags.
@@ -73,6 +78,7 @@ include platforms.mk
 
 header:
 	RESPLINE_WRITE_HEADER=1 cargo test --locked --test header
+	python3 scripts/write_abi.py
 
 pictures: all
 	$(CTEST) -L example

@@ -1,5 +1,5 @@
 # The release archives, and the tests on other platforms. Each platform has a CMake tree named after its Rust target.
-.PHONY: dist dist-windows dist-arm test-windows test-arm as-released host-library windows-library arm-library
+.PHONY: dist dist-windows dist-arm test-old-linux test-windows test-arm host-library windows-library arm-library
 
 DIST ?= dist
 VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
@@ -30,10 +30,6 @@ cross = -DCMAKE_TOOLCHAIN_FILE=cmake/toolchains/$1.cmake -DRESPLINE_TESTS=ON -DC
 
 host-library: $(CMAKE) $(if $(findstring linux-gnu,$(HOST)),$(ZIG)/cargo-zigbuild)
 	$(call library,$(HOST),$(if $(findstring linux-gnu,$(HOST)),$(OLD_GLIBC)))
-
-# From then on `make` and its tests use the very library of `make dist`, which is so built only once.
-as-released: $(CMAKE) $(ZIG)/cargo-zigbuild
-	$(CONFIGURE) $(OLD_GLIBC) -DRESPLINE_CARGO_TARGET_DIR=$(abspath $(BUILD))/$(HOST)/cargo
 
 windows-library: $(CMAKE)
 	scripts/install-packages g++-mingw-w64-x86-64-posix $(call rust_packages,$(WINDOWS))
@@ -67,6 +63,9 @@ define test_on
 $(call ctest,$1)
 $(PYTEST) tests/outside/on_$2.py
 endef
+
+test-old-linux: host-library $(VENV)/pytest
+	$(PYTEST) tests/outside/on_old_linux.py
 
 test-windows: export WINEPREFIX = $(abspath $(BUILD))/wine
 test-windows: export WINEDEBUG = -all

@@ -28,17 +28,25 @@ fn run(what: &str, command: &mut Command) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
+fn check(name: &str) {
+    let source = Path::new(ROOT).join(format!("c_tests/{name}.c"));
+    let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    run(name, compiler().arg(&source).arg(library()).args(["-lm", "-o"]).arg(&program));
+    run(name, &mut Command::new(program));
+}
+
 #[test]
 fn c_tests_pass() {
-    let files = std::fs::read_dir(Path::new(ROOT).join("c_tests")).unwrap().map(|entry| entry.unwrap().path());
-    let sources: Vec<_> = files.filter(|path| path.extension().is_some_and(|extension| extension == "c")).collect();
-    assert!(!sources.is_empty());
-    for source in sources {
-        let name = source.file_stem().unwrap().to_str().unwrap();
-        let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
-        run(name, compiler().arg(&source).arg(library()).args(["-lm", "-o"]).arg(&program));
-        run(name, &mut Command::new(program));
-    }
+    let files = std::fs::read_dir(Path::new(ROOT).join("c_tests")).unwrap().map(|entry| entry.unwrap().file_name());
+    let names: Vec<_> = files.filter_map(|file| Some(file.to_str()?.strip_suffix(".c")?.to_owned())).collect();
+    assert!(names.len() > 1);
+    names.iter().filter(|&name| name != "memory").for_each(|name| check(name));
+}
+
+#[test]
+#[ignore = "it takes minutes with the debug library, so `make test-slow` runs it; `make test` uses the release build"]
+fn the_test_of_memory_passes() {
+    check("memory");
 }
 
 #[test]

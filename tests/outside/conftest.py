@@ -35,7 +35,7 @@ def build():
 
 
 def unpacked(make_target, build, folder):
-    """An archive, which is an installed tree that has been moved."""
+    """The folder that a release archive holds."""
     run("make", make_target, f"DIST={folder}", f"BUILD={build}", cwd=ROOT)
     (archive,) = folder.iterdir()
     shutil.unpack_archive(archive, folder)
@@ -44,7 +44,10 @@ def unpacked(make_target, build, folder):
 
 @pytest.fixture(scope="session")
 def prefix(build, tmp_path_factory):
-    return unpacked("dist", build, tmp_path_factory.mktemp("dist"))
+    """An installed tree that has been moved, as an archive is."""
+    folder = tmp_path_factory.mktemp("prefix")
+    run(CMAKE, "--install", build / "cmake", "--prefix", folder / "installed")
+    return (folder / "installed").rename(folder / "moved")
 
 
 @pytest.fixture(scope="session")

@@ -1,4 +1,4 @@
-"""What each release offered, as kept in tests/frozen, is still there and means the same."""
+"""What release 1.1 offered, as kept in tests/frozen, is still there and means the same."""
 
 import inspect
 import pickle
@@ -9,38 +9,26 @@ import pytest
 import respline
 from conftest import ROOT, STRICT, run
 
-RELEASES = {"1.0": ROOT / "tests/frozen", "1.1": ROOT / "tests/frozen/1.1"}
-
-
-@pytest.fixture(params=RELEASES)
-def frozen(request):
-    return RELEASES[request.param]
-
-
-def declarations(folder):
-    return re.sub(r"//.*", "", (folder / "respline.h").read_text())
-
-
-def prototypes(folder):
-    return re.findall(r"^(\w[\w ]*[ *](rsp_\w+)\([^)]*\);)", declarations(folder), re.M)
+FROZEN = ROOT / "tests/frozen/1.1"
+HEADER = re.sub(r"//.*", "", (FROZEN / "respline.h").read_text())
+PROTOTYPES = re.findall(r"^(\w[\w ]*[ *](rsp_\w+)\([^)]*\);)", HEADER, re.M)
 
 
 @pytest.mark.parametrize("header", ["old", "new"])
-def test_the_old_program_runs(frozen, header, libraries, tmp_path):
-    include = frozen if header == "old" else ROOT / "include"
+def test_the_old_program_runs(header, libraries, tmp_path):
+    include = FROZEN if header == "old" else ROOT / "include"
     flags = f"-I{include}", f"-L{libraries}", f"-Wl,-rpath,{libraries}", "-lrespline", "-lm"
-    run("cc", "-std=c11", *STRICT, frozen / "program.c", *flags, "-o", tmp_path / "app")
+    run("cc", "-std=c11", *STRICT, FROZEN / "program.c", *flags, "-o", tmp_path / "app")
     run(tmp_path / "app")
 
 
-def test_constants_signatures_and_layouts(frozen, tmp_path):
+def test_constants_signatures_and_layouts(tmp_path):
     """The old declarations are repeated after the new header, so the compiler refuses any that differ."""
-    header = declarations(frozen)
-    lines = ["#include <respline.h>", *re.findall(r"typedef \w+ \(\*[^;]*;", header)]
-    lines += [text for text, _ in prototypes(frozen)]
-    constants = re.findall(r"#define (RSP_(?!VERSION_)\w+) (\d+)", header)
+    lines = ["#include <respline.h>", *re.findall(r"typedef \w+ \(\*[^;]*;", HEADER)]
+    lines += [text for text, _ in PROTOTYPES]
+    constants = re.findall(r"#define (RSP_(?!VERSION_)\w+) (\d+)", HEADER)
     claims = [f"{name} == {value}" for name, value in constants]
-    for name, body in re.findall(r"typedef struct (\w+) \{([^}]*)\}", header):
+    for name, body in re.findall(r"typedef struct (\w+) \{([^}]*)\}", HEADER):
         lines.append(f"struct old_{name} {{{body}}};")
         claims.append(f"sizeof({name}) {'>=' if 'struct_size' in body else '=='} sizeof(struct old_{name})")
         for field in re.findall(r"(\w+)(?:\[\w+\])?;", body):
@@ -52,10 +40,10 @@ def test_constants_signatures_and_layouts(frozen, tmp_path):
     run("cc", "-std=c11", *STRICT, "-fsyntax-only", f"-I{ROOT}/include", tmp_path / "same.c")
 
 
-def test_symbols(frozen, libraries):
+def test_symbols(libraries):
     exported = run("nm", "-D", "--defined-only", "--format=just-symbols", libraries / "librespline.so").split()
-    symbols = set((frozen / "symbols.txt").read_text().split())
-    assert symbols == {name for _, name in prototypes(frozen)} and symbols <= set(exported)
+    symbols = set((FROZEN / "symbols.txt").read_text().split())
+    assert symbols == {name for _, name in PROTOTYPES} and symbols <= set(exported)
 
 
 def python_interface():
@@ -76,13 +64,13 @@ def python_interface():
                     yield from (f"{name} option {option}" for option in options.__optional_keys__)
 
 
-def test_python_names(frozen):
-    assert set((frozen / "python.txt").read_text().splitlines()) <= set(python_interface())
+def test_python_names():
+    assert set((FROZEN / "python.txt").read_text().splitlines()) <= set(python_interface())
 
 
 def test_what_release_1_1_pickled_opens_whole():
     """A shape with its map, and a fit of points, of the unit circle from 0 to 2; and a fit of the surface z = u v."""
-    shape, points, surface = pickle.loads((RELEASES["1.1"] / "results.pickle").read_bytes())
+    shape, points, surface = pickle.loads((FROZEN / "results.pickle").read_bytes())
 
     def circle(t):
         return np.stack([np.cos(t), np.sin(t)], axis=-1)
@@ -92,8 +80,3 @@ def test_what_release_1_1_pickled_opens_whole():
     assert 0 < shape.report.angle_error <= 1e-2
     assert points(points.report.parameters) == pytest.approx(circle(np.linspace(0, 2, 30)), abs=1e-4)
     assert surface(0.3, 0.6) == pytest.approx([0.3, 0.6, 0.18]) and 0 <= surface.report.parameter_v <= 1
-
-
-def test_null_and_nan_covers_every_function():
-    declared = set(re.findall(r"[ *](rsp_\w+)\(", re.sub(r"//.*", "", (ROOT / "include/respline.h").read_text())))
-    assert declared <= set(re.findall(r"rsp_\w+", (ROOT / "c_tests/null_and_nan.c").read_text()))

@@ -1,16 +1,11 @@
 """Each way of getting respline, with the manual's own recipes and the README's C program."""
 
-import platform
 import re
-import shutil
-import sys
 
 import pytest
 from conftest import CMAKE, ROOT, STRICT, attempt, run
-from consumer import build_with_cmake, check, newest_glibc, readme_project
+from consumer import build_with_cmake, check, check_installed, newest_glibc, readme_project
 from manual import block_with
-
-PIP = sys.executable, "-m", "pip", "--disable-pip-version-check"
 
 
 @pytest.fixture
@@ -82,46 +77,11 @@ def test_pkg_config_keeps_rusts_runtime_out_of_the_host(project, libraries):
     assert "cbrt@GLIBC" in run("nm", "-D", "--undefined-only", project / "host.so")
 
 
-def test_the_archive_runs_on_glibc_2_28(project, prefix, libraries, build):
-    assert newest_glibc(libraries / "librespline.so") <= (2, 28)
-    if not shutil.which("micromamba") or platform.machine() != "x86_64":
-        pytest.skip("that glibc is fetched with micromamba, for x86-64")
-    old = build / "glibc"
-    if not old.exists():
-        run("micromamba", "create", "-y", "-q", "-p", old, "-c", "conda-forge", "sysroot_linux-64=2.28", "libgcc")
-    (root,) = old.glob("*/sysroot")
-    # The old libraries come before this machine's own.
-    flags = f"--sysroot={root}", f"-B{root}/usr/lib64", f"-L{root}/lib64", f"-L{old}/lib", f"-I{prefix}/include"
-    for library in "librespline.so", "librespline.a":
-        inputs = ROOT / "c_tests/threads.c", libraries / library, "-lm", "-lpthread", "-ldl"
-        run("cc", *flags, *inputs, "-o", "app", cwd=project)
-        loader = root / "lib64/ld-linux-x86-64.so.2", "--library-path", f"{root}/lib64:{old}/lib:{libraries}"
-        assert f"{root}/lib64/libm.so.6" in run(*loader, "--list", project / "app")
-        run(*loader, project / "app")
-
-
-def test_the_archive_needs_no_rust(project, prefix, libraries):
+def test_the_installed_tree_needs_no_rust(project, prefix, libraries):
     without_rust = {"PATH": "/usr/bin:/bin", "HOME": project, "CARGO_HOME": project, "RUSTUP_HOME": project}
     command = "cc", *STRICT, "main.c", f"-I{prefix}/include", "-lm", libraries / "librespline.a", "-lm", "-o", "app"
     run(*command, cwd=project, **without_rust)
     check(project / "app", **without_rust)
-
-
-def check_installed(package, site, *options):
-    """Returns the minor release of glibc that its tag asks for."""
-    run(*PIP, "install", "--no-deps", "--target", site, *options, package)
-    program = "import math, respline; print(respline.__file__, *respline.fit(math.exp, (0, 2), tolerance=1e-9)(1))"
-    place, value = run(sys.executable, "-c", program, cwd=site.parent, PYTHONPATH=site).split()
-    assert place.startswith(str(site)) and float(value) == pytest.approx(2.718281828459, abs=1e-9)
-    return int(re.search(r"Tag: py3-none-manylinux_2_(\d+)_", next(site.glob("*/WHEEL")).read_text())[1])
-
-
-def test_the_wheel(tmp_path, repository, quick_cargo):
-    run(*PIP, "wheel", "--no-deps", repository, cwd=tmp_path)
-    (wheel,) = tmp_path.glob("respline-*-py3-none-*.whl")
-    assert check_installed(wheel, tmp_path / "site") == 28
-    verdict = re.search(r'tag:\s+"manylinux_2_(\d+)_', run(sys.executable, "-m", "auditwheel", "show", wheel))
-    assert int(verdict[1]) <= 28
 
 
 def test_pip_from_git_and_without_zig(tmp_path, repository, quick_cargo):
