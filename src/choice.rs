@@ -27,7 +27,8 @@ pub fn hopeful<T>(outcome: Result<T>) -> Result<Result<T>> {
 /// The best outcome so far, with its own report.
 ///
 /// One that meets the tolerance beats one that misses it, and that beats an error. Among those that meet it, the fewest
-/// flaws win, and then the least size. Of two of one size, or two that miss, the closer wins. Otherwise the earlier stays.
+/// flaws win, and then the least size. Of two of one size, or two that miss, the closer wins. Otherwise the earlier stays; but
+/// of two errors the later, since each method asks for less than those before it.
 pub struct Choice<T> {
     best: Option<(Result<Attempt<T>>, Report)>,
     /// The report as every method finds it.
@@ -40,6 +41,7 @@ impl<T: Ranked> Choice<T> {
     }
 
     /// Runs a method, and keeps its outcome if that is the best. Fails only with an error that leaves no hope.
+
     pub fn offer(&mut self, job: &mut Job, method: impl FnOnce(&mut Job) -> Result<Attempt<T>>) -> Result<()> {
         let outcome = hopeful(method(job))?;
         let fresh = self.before.clone().with_counts_of(&job.report);
@@ -49,13 +51,15 @@ impl<T: Ranked> Choice<T> {
             Ok(_) => (1, 0, 0, report.error),
             Err(_) => (2, 0, 0, 0.0),
         };
-        if self.best.as_ref().is_none_or(|best| rank(&offered) < rank(best)) {
+
+        if self.best.as_ref().is_none_or(|best| best.0.is_err() || rank(&offered) < rank(best)) {
             self.best = Some(offered);
         }
         Ok(())
     }
 
     /// The same, but only if nothing so far is sound.
+
     pub fn or_else(&mut self, job: &mut Job, method: impl FnOnce(&mut Job) -> Result<Attempt<T>>) -> Result<()> {
         if self.sound().is_some() { Ok(()) } else { self.offer(job, method) }
     }
@@ -64,6 +68,11 @@ impl<T: Ranked> Choice<T> {
     pub fn best(&self) -> Option<(&Attempt<T>, &Report)> {
         let (outcome, report) = self.best.as_ref()?;
         Some((outcome.as_ref().ok()?, report))
+    }
+
+    /// For a flaw that is found only after the result has been offered.
+    pub fn best_mut(&mut self) -> Option<&mut T> {
+        Some(&mut self.best.as_mut()?.0.as_mut().ok()?.value)
     }
 
     /// The best result, if it meets the tolerance.

@@ -112,6 +112,9 @@ pub fn check_interval(start: f64, end: f64) -> Result<()> {
     Ok(())
 }
 
+/// A result's tangents that differ by no more than this angle are one: it keeps an end tangent, or has no kink.
+pub const SAME_TANGENT: f64 = 1e-6;
+
 pub const DEFAULT_CORNER_ANGLE: f64 = 0.5_f64.to_radians();
 
 /// How far a result's tangent or normal may be from its source's, unless the caller says otherwise.

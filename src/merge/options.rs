@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result, ensure};
 use crate::fit::{Effort, FitOptions, Tangents};
-use crate::job::{Attempt, Job, Report};
+use crate::job::{Job, Report};
 use crate::limits::{
     DEFAULT_CORNER_ANGLE, MAX_DEGREE, MAX_MERGED, check_corner_angle, check_count, check_degree, check_tolerance,
 };
@@ -91,25 +91,11 @@ impl MergeOptions {
         Tangents::new(self.angle_tolerance, self.free_ends)
     }
 
-    /// Whether the joints get more than the paper's method, which an infinite tolerance asks for.
-    pub(super) fn keeps_shape(&self, tolerance: f64) -> bool {
+    /// Whether the joints get no more than the paper's method: an infinite tolerance asks for its result, and the exact
+    /// merge for less.
+    pub(super) fn is_plain(&self, tolerance: f64) -> bool {
         let is_bounded = tolerance.is_finite() || self.angle_tolerance.is_some_and(f64::is_finite);
-        is_bounded && self.method != MergeMethod::Exact
-    }
-
-    /// The first attempt if it meets the tolerance, or else the second. Keeping the shape never costs a success.
-    pub(super) fn with_fallback<T>(
-        job: &mut Job,
-        first: impl FnOnce(&mut Job) -> Result<Attempt<T>>,
-        second: impl FnOnce(&mut Job) -> Result<Attempt<T>>,
-    ) -> Result<Attempt<T>> {
-        let before = job.report.clone();
-        match first(job) {
-            Ok(Attempt { miss: Some(_), .. }) | Err(Error::Tolerance(_) | Error::Limit(_) | Error::Degenerate(_)) => {}
-            outcome => return outcome,
-        }
-        job.report = Report { rounds: job.report.rounds, ..before };
-        second(job)
+        !is_bounded || self.method == MergeMethod::Exact
     }
 
     /// The error for a report that misses the tolerance.

@@ -74,13 +74,12 @@ pub struct Walk {
 
 impl Polylines {
     pub fn new(curves: [&Curve; 2], accuracy: f64) -> Result<Self> {
-        let flat = |curve| flatten(curve, accuracy / 2.0).map_err(|failure| failure.error);
-        let (first, first_report) = flat(curves[0])?;
-        let (second, second_report) = flat(curves[1])?;
+        let (first, first_error) = flatten(curves[0], accuracy / 2.0)?;
+        let (second, second_error) = flatten(curves[1], accuracy / 2.0)?;
         let vertices = [first.vectors(), second.vectors()];
         let parameters = [first, second].map(|line| line.basis().inside().to_vec());
         let rounding = FREE_ROUNDING * Vector::extent(vertices.iter().flatten().copied());
-        Ok(Self { error: first_report.error + second_report.error + rounding, vertices, parameters, cells: 0 })
+        Ok(Self { error: first_error + second_error + rounding, vertices, parameters, cells: 0 })
     }
 
     pub fn vertex_count(&self) -> usize {

@@ -11,6 +11,7 @@ use crate::fit::Reparametrized;
 use crate::fit::{ErrorMeasure, Finding, Measures, Verifier};
 use crate::job::{Attempt, Job, Outcome};
 use crate::limits::check_values;
+use crate::limits::forgiven_between;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{EPS, Linear, Vector, between};
 use crate::measure::along::speed::angle_between;
@@ -21,8 +22,6 @@ use crate::source::{Demand, Proxy};
 use crate::spline::{Curve, Side};
 use std::f64::consts::TAU;
 
-/// Ends this close, as a share of the size, make a curve closed.
-const CLOSED: f64 = 1e-9;
 /// A looser tolerance is met as this one; near a right angle nothing keeps the result star-shaped.
 const WIDEST: f64 = 1.0;
 /// Starts within this share of the tolerance are aligned already; moving one would only leave a sliver.
@@ -31,9 +30,6 @@ const ALIGNED: f64 = 0.01;
 const LEAST_SPARE: f64 = 0.01;
 /// The share of the tolerance for a second map, if the first one's own proof has failed.
 const SECOND_MAP_SHARE: f64 = 0.5;
-/// Breaks of the map, and parameters beside a knot, that differ by these shares of the domain differ by rounding.
-const SAME_BREAK: f64 = 1e-12;
-const SAME_KNOT: f64 = 1e-11;
 
 /// The curve over the reference's domain, on the same ray from `centre` to within the angle `tolerance`.
 /// Two closed curves get their starts aligned first; the map then runs on past the end of the curve's domain.
@@ -132,9 +128,9 @@ fn aligned(curve: &Curve, wanted: &Star, tolerance: f64, job: &mut Job) -> Resul
     if input.mirrored {
         own = Star::new(&input.curve, centre, "curve", job)?;
     }
-    let is_closed = |curve: &Curve| (curve.ends()[1] - curve.ends()[0]).norm() <= CLOSED * curve.extent();
+
     let ahead = (wanted.first().angle - own.first().angle).rem_euclid(TAU);
-    if is_closed(curve) && is_closed(&wanted.curve) && ahead.min(TAU - ahead) > ALIGNED * tolerance {
+    if curve.is_closed() && wanted.curve.is_closed() && ahead.min(TAU - ahead) > ALIGNED * tolerance {
         input.curve = input.curve.restarted_at(own.parameter_at(own.first().angle + ahead))?;
         own = Star::new(&input.curve, centre, "curve", job)?;
     }
@@ -203,7 +199,7 @@ impl Guide for Rays<'_> {
         let passed = self.own.curve.sharp_knots().map(|u| self.wanted.parameter_at(self.own.angle_at(u) - self.turns));
         let mut breaks: Vec<_> = self.wanted.curve.sharp_knots().chain(passed).chain([start, end]).collect();
         breaks.sort_by(f64::total_cmp);
-        breaks.dedup_by(|later, earlier| *later - *earlier < SAME_BREAK * (end - start) && *later < end);
+        breaks.dedup_by(|later, earlier| *later - *earlier < forgiven_between(start, end) && *later < end);
         breaks
     }
 
@@ -219,7 +215,7 @@ impl Guide for Rays<'_> {
             // A knot that is missed by rounding would put both slopes on one side of it.
             let knots = self.own.curve.basis();
             let beside = &knots.inside()[knots.span(u, Side::Right)..][..2];
-            beside.iter().copied().find(|knot| (knot - u).abs() < SAME_KNOT * (high - low)).unwrap_or(u)
+            beside.iter().copied().find(|knot| (knot - u).abs() < forgiven_between(low, high)).unwrap_or(u)
         };
         let slope = self.wanted.turning_rate(t, side) / self.own.turning_rate(value, side);
         Guidance { value, slope: (self.slopes == Slopes::Projected && !slope.is_nan()).then_some(slope) }

@@ -4,10 +4,10 @@ use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::math::series::algebra::product_rounding;
 use crate::math::series::chebyshev::bound;
-use crate::math::series::piecewise::{Piece, Piecewise};
+use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
 use crate::math::series::roots::{Sample, bracketed_root, extreme_norm};
-use crate::math::subdivision::indivisible;
+use crate::math::subdivision::Bisection;
 use crate::math::{Linear, Vector, between};
 use crate::measure::along::monotone::direction;
 use crate::measure::along::speed::{cross_product, seen_from};
@@ -56,6 +56,7 @@ impl Star {
         let mut seen = Vec::new();
         let mut nearest = f64::INFINITY;
         let mut places = vec![position.start()];
+        let mut parts = Bisection::new();
         for (piece, slope) in position.pieces().zip(velocity.pieces()) {
             let error = seen_from(centre, &piece, (piece.start, piece.end), &mut seen);
             let least = extreme_norm(&seen, -1.0, NEAREST_ACCURACY * bound(&seen), f64::INFINITY);
@@ -71,7 +72,13 @@ impl Star {
             }
             turning.push(piece.end, &series, noise);
             nearest = nearest.min(least.lower - error);
-            cut_narrow(centre, &piece, &mut places);
+            parts.begin((piece.start, piece.end), []);
+            while let Some(range) = parts.next()? {
+                seen_from(centre, &piece, range, &mut seen);
+                if bound(&seen[1..]) < NARROW * seen[0].norm() || !parts.halve() {
+                    places.push(range.1);
+                }
+            }
         }
         let sign = direction(&turning).map_err(|t| refuse(t, "turns back"))?;
         ensure!(sign != 0.0, Degenerate, "the {name} does not move in x and y");
@@ -120,20 +127,5 @@ impl Star {
         let [point, velocity] = self.curve.derivatives(t, side);
         let offset = point - self.centre;
         (offset[0] * velocity[1] - offset[1] * velocity[0]).abs() / (offset[0] * offset[0] + offset[1] * offset[1])
-    }
-}
-
-/// Appends parameters up to the end of the piece, between which it turns by less than a right angle.
-fn cut_narrow(centre: Vector, piece: &Piece, places: &mut Vec<f64>) {
-    let mut seen = Vec::new();
-    let mut pending = vec![piece.end];
-    while let Some(&end) = pending.last() {
-        let start = places[places.len() - 1];
-        seen_from(centre, piece, (start, end), &mut seen);
-        if bound(&seen[1..]) < NARROW * seen[0].norm() || indivisible(start, end) {
-            places.extend(pending.pop());
-        } else {
-            pending.push(between(start, end, 0.5));
-        }
     }
 }

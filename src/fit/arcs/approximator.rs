@@ -196,8 +196,10 @@ impl Approximator for ArcChain<'_> {
     fn attempt(&mut self, knots: Knots, verifier: &Verifier, job: &mut Job) -> Result<Candidate> {
         let setting = self.setting(verifier);
         let sites = knots.sites();
-        let [leaving, arriving] =
-            self.source.handles(verifier).map(|handle| handle.map(|handle| self.plane.flat_vector(handle)));
+        let [leaving, arriving] = self
+            .source
+            .handles(verifier.keeps_ends())
+            .map(|handle| handle.map(|handle| self.plane.flat_vector(handle)));
         let (mut arcs, mut loads) = (Vec::new(), Vec::new());
         for (index, run) in self.bounds.windows(2).enumerate() {
             progress::check()?;

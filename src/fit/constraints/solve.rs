@@ -323,7 +323,21 @@ impl<'a> ConstrainedSolve<'a> {
         let is_quadratic = matches!(self.globals[..], [(_, Global::Area(..))]);
         let curvature = if is_quadratic { Curvature::Constant(None) } else { Curvature::Varies };
         let uzawa = Uzawa { matrix, rows: &mut rows, conditions: &mut conditions, nonlinear, nudge, grain, curvature };
-        let (change, values) = uzawa.solve(change)?;
+        let (change, mut values) = uzawa.solve(change)?;
+        // On a sliver, rounding the points undoes what the solve has met. So the rows are taken as the curve holds them.
+        let origin = self.unknowns.origin;
+        let held = |index: usize| {
+            let [origin, free] = [origin, self.free[index / dim]].map(|point| point[index % dim]);
+            (origin + (free + change[index])) - origin - free
+        };
+        for (value, row) in values.iter_mut().zip(&rows) {
+            *value += row
+                .gradient
+                .iter()
+                .zip(row.first..)
+                .map(|(slope, index)| slope * (held(index) - change[index]))
+                .sum::<f64>();
+        }
         self.rows = rows;
         self.conditions = conditions;
         Ok((change, self.worst_violation(&values)))

@@ -3,6 +3,7 @@
 use super::approximator::{Approximator, Start, search};
 use super::errors::{Candidate, Care, Measures, Verifier, derivative_name};
 use super::knots::{Ending, FirstGuess, Request, Size};
+use crate::choice::{Choice, Ranked};
 use crate::error::{Error, Result, ensure};
 use crate::job::{Attempt, Job};
 use crate::limits::MAX_CONTROL_POINTS;
@@ -45,11 +46,9 @@ pub fn run(
 
     let start = approximator.start(&Verifier::new(sources, measures).working_to(working), job)?;
     let mut passes = Passes { sources, approximator, measures, working, start };
-    let Reviewed { candidate, reason, .. } =
-        if shortfall.is_some() { passes.search(Care::Required, job)? } else { passes.keeping_the_shape(job)? };
-
-    let Attempt { value, miss } = Verifier::new(sources, measures).conclude(candidate, reason, job)?;
-    Ok(Attempt { value, miss: shortfall.or(miss) })
+    let Attempt { value, miss } =
+        if shortfall.is_some() { passes.attempt(Care::Required, job)? } else { passes.with_most_care(job)? };
+    Ok(Attempt { value: value.candidate, miss: shortfall.or(miss) })
 }
 
 /// Loosens the tolerances that the source's own error leaves no room under, and says why. That is an error at once,
@@ -80,11 +79,21 @@ fn loosen_to_reachable(source: &mut Proxy, tolerances: &mut Tolerances, job: &mu
     }
 }
 
-/// A final candidate, and why it is no closer to the source.
-struct Reviewed {
+/// A final candidate, and how its search ended.
+struct Searched {
     candidate: Candidate,
     ending: Ending,
-    reason: &'static str,
+    may_hook: bool,
+}
+
+impl Ranked for Searched {
+    fn size(&self) -> usize {
+        self.candidate.size()
+    }
+
+    fn flaws(&self) -> u32 {
+        if self.candidate.loads.are_met() { u32::from(self.candidate.loses_direction || self.may_hook) } else { 2 }
+    }
 }
 
 /// What the searches of one job share.
@@ -99,61 +108,45 @@ struct Passes<'a> {
 impl Passes<'_> {
     /// Nearly every spline that keeps the distance keeps the default angle too, so the first search only checks it. What
     /// a job merely prefers never costs it a success: it gives way to a size, a constraint, or the digits of a double.
-    fn keeping_the_shape(&mut self, job: &mut Job) -> Result<Reviewed> {
-        let kept = if self.measures.keeps_ends { self.met_with(Care::Ends, job)? } else { None };
-        let mut plain = match kept {
-            Some(kept) => kept,
-            None => self.search(Care::Required, job)?,
-        };
-        if !plain.candidate.loads.are_met() {
-            return Ok(self.closer_for_own_angle(&plain, job)?.unwrap_or(plain));
-        }
-        if self.sources.iter().any(|source| source.is_noisy) {
-            return Ok(plain);
-        }
-        plain.candidate.loses_direction =
-            !Verifier::new(self.sources, self.measures).keeps_direction(&plain.candidate)?;
-        if !plain.candidate.loses_direction && !self.measures.invites_hooks {
-            return Ok(plain);
-        }
-        let most = MOST_GROWTH_FOR_ANGLE * plain.candidate.curves[0].count() + SPARE_POINTS_FOR_ANGLE;
-        self.start.cap(most);
-        Ok(self.met_with(Care::Everything, job)?.unwrap_or(plain))
-    }
-
-    /// Errors as large as a loose distance allows can keep the caller's own angle out of reach, however fine the knots
-    /// get where it fails. So a search that has stalled is made again, held to less.
-    fn closer_for_own_angle(&mut self, missed: &Reviewed, job: &mut Job) -> Result<Option<Reviewed>> {
-        if missed.ending != Ending::Stalled || Verifier::new(self.sources, self.measures).direction().is_none() {
-            return Ok(None);
-        }
-        self.working[0] = CLOSER * self.working[0].min(self.sources[0].position().extent());
-        let before = job.report.clone();
-        let found = self.met_with(Care::Ends, job)?.filter(|found| found.candidate.loads.are_met());
-        job.report.breaks = if found.is_some() { job.report.breaks } else { before.breaks };
-        Ok(found)
-    }
-
-    /// The result of a search that meets its tolerances. One that does not leaves no trace but its counts.
-    fn met_with(&mut self, care: Care, job: &mut Job) -> Result<Option<Reviewed>> {
-        let before = job.report.clone();
+    fn with_most_care(&mut self, job: &mut Job) -> Result<Attempt<Searched>> {
         let verifier = Verifier::new(self.sources, self.measures);
+        let (has_own_angle, bounds_a_derivative) = (verifier.own_angle().is_some(), verifier.bounds_a_derivative());
+        let is_reached = |choice: &Choice<Searched>| choice.met().is_some_and(|found| found.candidate.loads.are_met());
+        let has_stalled = |choice: &Choice<Searched>| {
+            has_own_angle && choice.best().is_some_and(|(found, _)| found.value.ending == Ending::Stalled)
+        };
+        let mut choice = Choice::new(job);
+        choice.offer(job, |job| self.attempt(Care::Ends, job))?;
         // Where more knots do not bring the caller's own angle down, freeing the ends will not either. A derivative is
         // another matter: a stiff solve makes up for a held handle by a drift all along the curve.
-        let is_for_angle = verifier.direction().is_some() && !verifier.bounds_a_derivative();
-        let is_final = |found: &Reviewed| is_for_angle && found.ending == Ending::Stalled;
-        match self.search(care, job) {
-            Ok(found) if found.candidate.loads.are_met() || is_final(&found) => return Ok(Some(found)),
-            Ok(_) | Err(Error::Tolerance(_) | Error::Limit(_) | Error::Infeasible(_)) => {}
-            Err(error) => return Err(error),
+        if !is_reached(&choice) && self.measures.keeps_ends && (bounds_a_derivative || !has_stalled(&choice)) {
+            choice.offer(job, |job| self.attempt(Care::Required, job))?;
         }
-        job.report = before.with_counts_of(&job.report);
-        Ok(None)
+        if let Some(found) = choice.met().filter(|_| is_reached(&choice)) {
+            self.start.cap(MOST_GROWTH_FOR_ANGLE * found.size() + SPARE_POINTS_FOR_ANGLE);
+            choice.or_else(job, |job| self.attempt(Care::Everything, job))?;
+        } else if has_stalled(&choice) {
+            // Errors as large as a loose distance allows can keep that angle out of reach, however fine the knots get.
+            self.working[0] = CLOSER * self.working[0].min(self.sources[0].position().extent());
+            choice.offer(job, |job| self.attempt(Care::Ends, job))?;
+        }
+        choice.take(job)
     }
 
-    fn search(&mut self, care: Care, job: &mut Job) -> Result<Reviewed> {
+    fn attempt(&mut self, care: Care, job: &mut Job) -> Result<Attempt<Searched>> {
+        let (mut candidate, ending) = self.search(care, job)?;
+        let reason = self.approximator.review(&candidate, ending, job)?;
+        let verifier = Verifier::new(self.sources, self.measures);
+        let is_unchecked = care != Care::Everything && !self.sources.iter().any(|source| source.is_noisy);
+        candidate.loses_direction =
+            is_unchecked && candidate.loads.are_met() && !verifier.keeps_direction(&candidate)?;
+        let may_hook = is_unchecked && self.measures.invites_hooks;
+        Ok(verifier.conclude(candidate, reason, job)?.map(|candidate| Searched { candidate, ending, may_hook }))
+    }
+
+    fn search(&mut self, care: Care, job: &mut Job) -> Result<(Candidate, Ending)> {
         let verifier = Verifier::new(self.sources, self.measures).working_to(self.working).with_care(care);
-        let (candidate, ending) = match self.start.clone() {
+        Ok(match self.start.clone() {
             Start::Fixed(knots) => {
                 (search(self.approximator, verifier, job).on_fixed_knots(&knots)?, Ending::FixedKnots)
             }
@@ -175,8 +168,7 @@ impl Passes<'_> {
                 (self.approximator.finish(found.candidate, &verifier, job)?, Ending::FixedSize)
             }
             Start::Guess(request) => self.search_from_guess(&request, care, job)?,
-        };
-        Ok(Reviewed { reason: self.approximator.review(&candidate, ending, job)?, candidate, ending })
+        })
     }
 
     /// Searches for the fewest knots that meet the tolerances; or, where the size is fixed or the cap on it is reached, for

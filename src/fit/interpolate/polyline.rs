@@ -2,6 +2,8 @@
 
 use super::hermite::{Hermite, request_pieces};
 use super::thinning::thinned;
+use crate::choice::Choice;
+use crate::error::Result;
 use crate::error::ensure;
 use crate::fit::engine::errors::{Candidate, ChordDistance, Measures, PointDistance};
 use crate::fit::engine::knots::{Effort, Mesh, Request};
@@ -53,25 +55,23 @@ pub fn fit_polyline(source: &Source, tolerance: f64, options: &PolylineOptions) 
         let measures = Measures::only(ChordDistance { tolerance });
         let sources = &mut [proxy];
         let vertices = options.pieces.is_none().then(|| thinned(sources[0].position(), &corners, tolerance)).flatten();
+        let mut choice = Choice::new(job);
         if let Some(vertices) = vertices.filter(|_| sources[0].shortfall.is_none()) {
+            job.report.breaks = count as u32;
             let approximator = &mut Hermite::new(request, Some(shape)).on_knots(Mesh::partition(vertices).knots());
-            let thinned = pipeline::run(sources, approximator, &measures, job)?;
-            if thinned.miss.is_none() {
-                job.report.breaks = count as u32;
-                return Ok(thinned.map(Candidate::into_curve));
-            }
+            choice.offer(job, |job| pipeline::run(sources, approximator, &measures, job))?;
         }
-        Ok(pipeline::run(sources, &mut Hermite::new(request, Some(shape)), &measures, job)?.map(Candidate::into_curve))
+        choice.or_else(job, |job| pipeline::run(sources, &mut Hermite::new(request, Some(shape)), &measures, job))?;
+        Ok(choice.take(job)?.map(Candidate::into_curve))
     })
 }
 
-/// A polyline within `tolerance` at equal parameters, found with no care for its size.
-pub fn flatten(curve: &Curve, tolerance: f64) -> Outcome<Curve> {
-    Job::new(None, false, None).run(|job| {
-        check_tolerance("tolerance", tolerance)?;
-        let approximator = &mut Hermite::new(Request { effort: Effort::Fast, ..request_pieces(1, None)? }, Some(curve));
-        let proxy = curve.proxy(&Demand { finest: true, ..Demand::position(tolerance) }, job)?;
-        let measures = Measures::only(PointDistance::position(tolerance));
-        Ok(pipeline::run(&mut [proxy], approximator, &measures, job)?.map(Candidate::into_curve))
-    })
+/// A polyline within `tolerance` at equal parameters, found with no care for its size; and the bound on its distance.
+pub fn flatten(curve: &Curve, tolerance: f64) -> Result<(Curve, f64)> {
+    check_tolerance("tolerance", tolerance)?;
+    let job = &mut Job::new(None, false, None);
+    let approximator = &mut Hermite::new(Request { effort: Effort::Fast, ..request_pieces(1, None)? }, Some(curve));
+    let proxy = curve.proxy(&Demand { finest: true, ..Demand::position(tolerance) }, job)?;
+    let measures = Measures::only(PointDistance::position(tolerance));
+    Ok((pipeline::run(&mut [proxy], approximator, &measures, job)?.met()?.into_curve(), job.report.error))
 }

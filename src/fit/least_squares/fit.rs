@@ -1,7 +1,8 @@
 //! The fit as a job. An input that already has the form asked for never comes back larger.
 
 use super::approximator::LeastSquares;
-use crate::error::{Error, Result};
+use crate::choice::{Choice, Ranked};
+use crate::error::Result;
 use crate::fit::FitOptions;
 use crate::fit::engine::errors::{Candidate, Measures, Verifier};
 use crate::fit::engine::pipeline;
@@ -21,6 +22,12 @@ pub fn fit(source: &Source, tolerance: f64, options: &FitOptions) -> Outcome<Cur
     })
 }
 
+impl Ranked for Curve {
+    fn size(&self) -> usize {
+        self.count()
+    }
+}
+
 /// For options that have been checked.
 pub fn fit_at_equal_parameters(
     shape: &dyn CurveSource,
@@ -34,14 +41,14 @@ pub fn fit_at_equal_parameters(
     let Some((input, own)) = input.and_then(|curve| Some((curve, own_knots(curve, options)?))) else {
         return fit_anew(shape, knots, demand, options, job);
     };
+    let mut choice = Choice::new(job);
     if own.count() > options.fewest_control_points() {
-        match fit_anew(shape, None, demand, options, job) {
-            Ok(leaner) if leaner.miss.is_none() && leaner.value.count() < own.count() => return Ok(leaner),
-            Ok(_) | Err(Error::Tolerance(_) | Error::Limit(_)) => {}
-            Err(error) => return Err(error),
-        }
+        choice.offer(job, |job| fit_anew(shape, None, demand, options, job))?;
     }
-    keep_own_form(input, own, demand, options, job)
+    if choice.met().is_none_or(|found| found.count() >= own.count()) {
+        choice.offer(job, |job| keep_own_form(input, own, demand, options, job))?;
+    }
+    choice.take(job)
 }
 
 fn fit_anew(

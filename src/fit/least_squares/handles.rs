@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::fit::engine::errors::Candidate;
 use crate::fit::engine::knots::{Load, Loads};
 use crate::job::Job;
+use crate::limits::SAME_TANGENT;
 use crate::math::series::chebyshev::{bound, end_derivatives};
 use crate::math::solve::banded::BandedQr;
 use crate::math::{EPS, Linear, Vector, between};
@@ -27,8 +28,7 @@ const RESTING_OF_TOLERANCE: f64 = 0.1;
 const STEADY: std::ops::Range<f64> = 0.4..2.5;
 /// A handle under this many roundings of its end point has no direction that doubles could hold.
 const LEAST_ROUNDINGS: f64 = 1e3;
-/// A spline too small to have two handles keeps its tangents if they are off by no more than this.
-const SAME_TANGENT: f64 = 1e-6;
+
 /// Added to the right-hand side of a response, which would otherwise decay into the slow subnormal range.
 const ABOVE_SUBNORMAL: f64 = 1e-200;
 

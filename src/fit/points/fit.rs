@@ -7,13 +7,14 @@ use super::interpolation::Interpolant;
 use super::misses::PointMisses;
 use super::options::PointsOptions;
 use super::trail::Trail;
-use crate::choice::hopeful;
+use crate::choice::{Choice, Ranked};
 use crate::error::{Error, Result, ensure};
 use crate::fit::engine::approximator::Approximator;
 use crate::fit::engine::errors::Measures;
 use crate::fit::engine::pipeline;
-use crate::job::{Attempt, Job, Outcome, Report};
+use crate::job::{Attempt, Job, Outcome};
 use crate::limits::MAX_CONTROL_POINTS;
+use crate::limits::SAME_TANGENT;
 use crate::math::{EPS, Linear, Vector};
 use crate::memory::check_size;
 use crate::spline::Curve;
@@ -27,7 +28,6 @@ const SCALE_AT_FIXED_SIZE: f64 = 1e-3;
 const MOST_GROWTH: usize = 8;
 /// A point that must be met exactly, and a tangent, are kept to this share of the coordinates and this angle.
 const EXACT: f64 = 1e3 * EPS;
-const SAME_TANGENT: f64 = 1e-6;
 
 /// The result of [`fit_points`].
 #[derive(Clone, Debug)]
@@ -54,32 +54,47 @@ pub fn fit_points(dim: usize, points: &[f64], tolerance: f64, options: &PointsOp
             trail.measure(spacing);
         }
 
-        let Fitted { points, miss, report, .. } = leanest(&mut trail, tolerance, scale, options, job)?;
-        job.report = report.with_counts_of(&job.report);
-        Ok(Attempt { value: points, miss })
+        Ok(leanest(&mut trail, tolerance, scale, options, job)?.map(|fitted| fitted.points))
     })
 }
 
 struct Fitted {
     points: FittedPoints,
-    miss: Option<Error>,
-    report: Report,
+
     /// It is further from the course than it should be. That is no miss, but a reason to try another way.
     wanders: bool,
 }
 
+impl Ranked for Fitted {
+    fn size(&self) -> usize {
+        self.points.curve.count()
+    }
+
+    fn flaws(&self) -> u32 {
+        u32::from(self.wanders)
+    }
+}
+
 /// The free search, as long as it needs no more control points than the interpolant. Then the interpolant, and if that
 /// wanders, searches that may have more.
-fn leanest(trail: &mut Trail, tolerance: f64, scale: f64, options: &PointsOptions, job: &mut Job) -> Result<Fitted> {
+fn leanest(
+    trail: &mut Trail,
+    tolerance: f64,
+    scale: f64,
+    options: &PointsOptions,
+    job: &mut Job,
+) -> Result<Attempt<Fitted>> {
     let cap = options.max_control_points.unwrap_or(usize::MAX).min(MAX_CONTROL_POINTS);
     let needed = Interpolant { trail, options }.mesh().count();
+    let is_size_fixed = options.control_points.is_some();
+    let mut choice = Choice::new(job);
     if !options.interpolate {
         let most = options.control_points.unwrap_or(cap.min(needed));
-        let free = hopeful(run(trail, &mut ThroughPoints::new(trail, options, most, scale), tolerance, options, job))?;
-        let is_good =
-            free.as_ref().is_ok_and(|free| free.miss.is_none() && (options.control_points.is_some() || !free.wanders));
-        if is_good || needed > most {
-            return free;
+        choice.offer(job, |job| {
+            run(trail, &mut ThroughPoints::new(trail, options, most, scale), tolerance, options, job)
+        })?;
+        if choice.met().is_some_and(|free| is_size_fixed || !free.wanders) || needed > most {
+            return choice.take(job);
         }
         trail.measure(0.0);
     }
@@ -89,23 +104,19 @@ fn leanest(trail: &mut Trail, tolerance: f64, scale: f64, options: &PointsOption
         Tolerance,
         "the interpolant needs {needed} control points, above max_control_points = {cap}"
     );
-    let interpolant = hopeful(run(trail, &mut Interpolant { trail, options }, tolerance, options, job))?;
-    let is_good = |found: &Fitted| found.miss.is_none() && keeps_near_course(&found.points.curve, trail, scale);
-    if options.interpolate || options.control_points.is_some() || interpolant.as_ref().is_ok_and(is_good) {
-        return interpolant;
+    let may_search = !(options.interpolate || is_size_fixed);
+    choice.offer(job, |job| {
+        let mut found = run(trail, &mut Interpolant { trail, options }, tolerance, options, job)?;
+        found.value.wanders = may_search && !keeps_near_course(&found.value.points.curve, trail, scale);
+        Ok(found)
+    })?;
+    if may_search && choice.sound().is_none() {
+        let search = || ThroughPoints::new(trail, options, cap.min(MOST_GROWTH * needed), scale);
+        let cautious = &mut search().starting_from(Interpolant { trail, options }.mesh());
+        choice.offer(job, |job| run(trail, cautious, tolerance, options, job))?;
+        choice.offer(job, |job| run(trail, &mut search(), tolerance, options, job))?;
     }
-    let most = cap.min(MOST_GROWTH * needed);
-    let cautious = ThroughPoints::new(trail, options, most, scale).starting_from(Interpolant { trail, options }.mesh());
-    let mut best = interpolant.map(|found| Fitted { wanders: true, ..found });
-    for mut search in [cautious, ThroughPoints::new(trail, options, most, scale)] {
-        let rank = |found: &Fitted| (found.wanders, found.points.curve.count());
-        if let Ok(found @ Fitted { miss: None, .. }) = hopeful(run(trail, &mut search, tolerance, options, job))?
-            && !best.as_ref().is_ok_and(|best| best.miss.is_none() && rank(best) <= rank(&found))
-        {
-            best = Ok(found);
-        }
-    }
-    best
+    choice.take(job)
 }
 
 /// Those given, and those found unless the caller has said all there is to say.
@@ -127,7 +138,7 @@ fn run(
     tolerance: f64,
     options: &PointsOptions,
     job: &mut Job,
-) -> Result<Fitted> {
+) -> Result<Attempt<Fitted>> {
     let measures = Measures::only(PointMisses { points: &trail.points, tolerance });
     let Attempt { value: mut candidate, miss } = pipeline::run(&mut [trail.polyline()], approximator, &measures, job)?;
     job.report.breaks = trail.corners.len() as u32;
@@ -138,12 +149,8 @@ fn run(
     let worst = parameters.partition_point(|&u| u < job.report.parameter).min(parameters.len() - 1);
     let fitted = FittedPoints { curve: candidate.into_curve(), parameters };
     let miss = miss.map(|error| Error::Tolerance(format!("{error} (point {worst})")));
-    Ok(Fitted {
-        miss: miss.or_else(|| broken_promise(&fitted, trail, options)),
-        points: fitted,
-        report: job.report.clone(),
-        wanders,
-    })
+    let miss = miss.or_else(|| broken_promise(&fitted, trail, options));
+    Ok(Attempt { value: Fitted { points: fitted, wanders }, miss })
 }
 
 /// The search draws a spline through its exact points and along its tangents, but too few knots may not let it.

@@ -4,7 +4,7 @@ use super::by_length::ByLength;
 use crate::error::{Result, ensure};
 use crate::fit::FitOptions;
 use crate::fit::engine::approximator::{Approximator, Start};
-use crate::fit::engine::errors::{Candidate, Care, Measures, Verifier};
+use crate::fit::engine::errors::{Candidate, Measures, Verifier};
 use crate::fit::engine::knots::{Effort, Persistence, Request, largest, root};
 use crate::fit::engine::pipeline;
 use crate::fit::engine::sliding::{Course, Held, Sliding, convergence};
@@ -54,7 +54,7 @@ pub fn fit_freely(
     let proofs_left = if rival.is_some() { MOST_PROOFS } else { usize::MAX };
     let approximator = &mut FreeParameter { source, request, sliding: None, allowed: 0.0, proofs_left };
     let mut found = pipeline::run(&mut [course], approximator, &measures, job)?;
-    let handles = source.handles(&Verifier::new(&[], &measures).with_care(Care::Ends));
+    let handles = source.handles(measures.keeps_ends);
     found.value.loses_direction |= lost_handles(handles, &found.value.curves[0]).next().is_some();
     Ok(found)
 }
@@ -82,7 +82,7 @@ impl FreeParameter<'_> {
     fn with_room_for_handles(&self, mut candidate: Candidate, verifier: &Verifier) -> Candidate {
         // At degree 1 the control point beside an end may be a corner.
         if candidate.curves[0].count() < 4 || self.request.form.degree == 1 {
-            ask_for_handles(self.source.handles(verifier), &candidate.curves[0], &mut candidate.loads);
+            ask_for_handles(self.source.handles(verifier.keeps_ends()), &candidate.curves[0], &mut candidate.loads);
         }
         candidate
     }
@@ -99,7 +99,7 @@ impl Approximator for FreeParameter<'_> {
 
     fn prepare(&mut self, verifier: &Verifier) {
         let held = Held {
-            handles: self.source.handles(verifier),
+            handles: self.source.handles(verifier.keeps_ends()),
             periodic: self.is_periodic(),
             parameters: false,
             evenness: EVENNESS,

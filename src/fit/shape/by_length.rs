@@ -129,8 +129,8 @@ impl ByLength {
     }
 
     /// The directions in which a result must leave its ends, going into it.
-    pub fn handles(&self, verifier: &Verifier) -> [Option<Vector>; 2] {
-        let [first, last] = self.source.end_headings.filter(|_| verifier.keeps_ends()).unwrap_or_default();
+    pub fn handles(&self, are_kept: bool) -> [Option<Vector>; 2] {
+        let [first, last] = self.source.end_headings.filter(|_| are_kept).unwrap_or_default();
         [first, last.map(|heading| -heading)]
     }
 

@@ -3,17 +3,17 @@
 use super::approximator::{Competition, fit_freely};
 use super::by_length::ByLength;
 use crate::choice::hopeful;
-use crate::error::{Error, Result};
+use crate::choice::{Choice, Ranked};
+use crate::error::Result;
+use crate::error::ensure;
 use crate::fit::FitOptions;
 use crate::fit::engine::errors::{Candidate, Measures};
 use crate::fit::least_squares::fit_proxy;
-use crate::job::{Attempt, Job, Report};
+use crate::job::{Attempt, Job};
 use crate::limits::MIN_MAGNITUDE;
+use crate::limits::SAME_TANGENT;
 use crate::source::{Demand, Proxy};
-use crate::spline::{Curve, Side};
-
-/// A result that turns by less than this at a sharp knot has no kink there.
-const NO_KINK: f64 = 1e-6;
+use crate::spline::Curve;
 
 #[derive(Clone, Copy)]
 pub struct Contest<'a> {
@@ -22,118 +22,110 @@ pub struct Contest<'a> {
     pub corner_angle: Option<f64>,
 }
 
-/// One result, with what was measured on it.
-pub struct Entry {
+/// A spline of the shape.
+pub struct ShapeSpline {
     pub curve: Curve,
     /// None where the parameter is the source's.
     pub map: Option<Curve>,
-    pub miss: Option<Error>,
-    pub report: Report,
     /// It has a kink that is no corner, or lacks one that the caller asked for.
     has_wrong_corners: bool,
     loses_direction: bool,
+    /// At one size a free parameter wins, for its even speed; unless that size is fixed, and the error is what counts.
+    yields_ties: bool,
 }
 
-/// An entry, or an error that leaves hope for another.
-pub type Entered = std::result::Result<Entry, Error>;
-
-impl Entry {
-    pub fn new(Attempt { value: curve, miss }: Attempt<Curve>, map: Option<Curve>, job: &Job) -> Self {
-        Self { curve, map, miss, report: job.report.clone(), has_wrong_corners: false, loses_direction: false }
+impl Ranked for ShapeSpline {
+    fn size(&self) -> usize {
+        2 * self.curve.count() + usize::from(self.yields_ties)
     }
 
-    pub fn of_plain(outcome: Result<Attempt<Curve>>, job: &Job) -> Result<Entered> {
-        Ok(hopeful(outcome)?.map(|attempt| Self::new(attempt, None, job)))
+    fn flaws(&self) -> u32 {
+        2 * u32::from(self.has_wrong_corners) + u32::from(self.loses_direction)
     }
+}
 
-    pub fn of_candidate(Attempt { value: mut candidate, miss }: Attempt<Candidate>, job: &Job) -> Self {
-        let (map, loses_direction) = (candidate.map.take(), candidate.loses_direction);
-        Self { loses_direction, ..Self::new(Attempt { value: candidate.into_curve(), miss }, map, job) }
+impl From<Curve> for ShapeSpline {
+    fn from(curve: Curve) -> Self {
+        Self { curve, map: None, has_wrong_corners: false, loses_direction: false, yields_ties: false }
     }
+}
 
-    fn is_sound(&self) -> bool {
-        self.miss.is_none() && !self.has_wrong_corners
-    }
-
-    /// Lower is better. Of two that miss, and at a fixed size, the error decides.
-    fn rank(&self, is_size_fixed: bool) -> (bool, bool, bool, f64) {
-        let is_by_error = is_size_fixed || self.miss.is_some();
-        let size = if is_by_error { self.report.error } else { self.curve.count() as f64 };
-        (self.miss.is_some(), self.has_wrong_corners, self.loses_direction && self.miss.is_none(), size)
+impl From<Candidate> for ShapeSpline {
+    fn from(mut candidate: Candidate) -> Self {
+        Self { map: candidate.map.take(), loses_direction: candidate.loses_direction, ..candidate.into_curve().into() }
     }
 }
 
 impl Contest<'_> {
-    /// `own` is the fit at equal parameters, if that has been made.
-    pub fn hold(&self, source: Proxy, own: Option<Entered>, job: &mut Job) -> Result<Entry> {
-        let mut own = match own {
-            Some(own) => own,
-            None => Entry::of_plain(fit_proxy(None, source.clone(), None, self.tolerance, self.options, job), job)?,
-        };
+    /// The fit at equal parameters against the one with a free parameter.
+    pub fn hold(&self, source: Proxy, job: &mut Job) -> Result<Attempt<ShapeSpline>> {
+        let mut choice = Choice::new(job);
+        choice.offer(job, |job| self.plain(source.clone(), job))?;
+        self.challenge(source, choice, job)
+    }
+
+    /// The same, where the `choice` has been offered the first of the two.
+    pub fn challenge(
+        &self,
+        source: Proxy,
+        mut choice: Choice<ShapeSpline>,
+        job: &mut Job,
+    ) -> Result<Attempt<ShapeSpline>> {
         let is_size_fixed = self.options.control_points.is_some();
         // At a fixed size the error that is reached tells which details matter.
-        let reached = own.as_ref().ok().filter(|_| is_size_fixed).map(|own| own.report.error.max(MIN_MAGNITUDE));
-        let scale = reached.unwrap_or(self.tolerance).min(source.position().extent());
-        let failed_at = job.report.parameter;
+        let reached = choice.best().filter(|_| is_size_fixed).map(|(_, report)| report.error.max(MIN_MAGNITUDE));
         let is_hopeless = source.shortfall.is_some()
             || source.position().error_floor() >= self.tolerance
             || !(is_size_fixed || self.tolerance.is_finite());
-        let prepared = if is_hopeless { None } else { hopeful(ByLength::new(source, self.options, scale))?.ok() };
-        let Some((mut by_length, mut course)) = prepared else {
-            return own.map_err(|error| job.blame(failed_at, error));
-        };
-        by_length.choose_corners(&mut course, self.options, self.corner_angle, scale);
+        let prepared = (!is_hopeless).then(|| hopeful(self.by_length(source, reached.unwrap_or(self.tolerance))));
+        let Some(Ok((by_length, course))) = prepared.transpose()? else { return choice.take(job) };
 
-        if let Ok(own) = &mut own {
+        // A free fit that wins by its corners alone, at twice the size, has lost its way.
+        let mut most = usize::MAX;
+        if let Some(own) = choice.best_mut() {
+            own.yields_ties = !is_size_fixed;
             own.has_wrong_corners = self.has_wrong_corners(&own.curve, &by_length);
+            most = if own.has_wrong_corners { 2 * own.curve.count() } else { most };
         }
-        let rival = own
-            .as_ref()
-            .ok()
-            .filter(|own| own.is_sound())
-            .map_or(Competition::Nothing, |own| Competition::Rival(own.curve.count()));
-        // A free fit that wins by its corners alone, at this size, has lost its way.
-        let most =
-            own.as_ref().ok().filter(|own| own.has_wrong_corners).map_or(usize::MAX, |own| 2 * own.curve.count());
-        let mut best = self.better(self.free_entry(&by_length, course, rival, job)?, own);
-        if best.as_ref().is_ok_and(|best| best.has_wrong_corners || best.curve.count() > most) {
+        let rival = choice.sound().map_or(Competition::Nothing, |own| Competition::Rival(own.curve.count()));
+        choice.offer(job, |job| self.free(&by_length, course, rival, job))?;
+        if choice.best().is_some_and(|(best, _)| best.value.has_wrong_corners || best.value.curve.count() > most) {
             let mut source = by_length.source.clone();
             by_length.set_breakpoints(&mut source, |kink| kink.t);
-            let smoothed = Entry::of_plain(fit_proxy(None, source, None, self.tolerance, self.options, job), job)?;
-            best = self.better(smoothed, best);
+            choice.offer(job, |job| self.plain(source, job))?;
         }
-        best.map_err(|error| job.blame(failed_at, error))
+        choice.take(job)
     }
 
-    /// The fit with a free parameter, if it has no fault that a rival might not have.
-    pub fn walkover(&self, source: Proxy, job: &mut Job) -> Result<Option<Entry>> {
-        let scale = self.tolerance.min(source.position().extent());
-        if source.position().error_floor() >= self.tolerance {
-            return Ok(None);
-        }
-        let Ok((mut by_length, mut course)) = hopeful(ByLength::new(source, self.options, scale))? else {
-            return Ok(None);
-        };
+    /// The fit with a free parameter, as one of many in a job.
+    pub fn unopposed(&self, source: Proxy, job: &mut Job) -> Result<Attempt<ShapeSpline>> {
+        ensure!(source.position().error_floor() < self.tolerance, Tolerance, "rounding leaves no room for a fit");
+        let (by_length, course) = self.by_length(source, self.tolerance)?;
+        self.free(&by_length, course, Competition::Time, job)
+    }
+
+    /// With the corners that matter at this scale.
+    pub fn by_length(&self, source: Proxy, scale: f64) -> Result<(ByLength, Proxy)> {
+        let scale = scale.min(source.position().extent());
+        let (mut by_length, mut course) = ByLength::new(source, self.options, scale)?;
         by_length.choose_corners(&mut course, self.options, self.corner_angle, scale);
-        let entry = self.free_entry(&by_length, course, Competition::Time, job)?;
-        Ok(entry.ok().filter(|entry| entry.miss.is_none() && !entry.loses_direction))
+        Ok((by_length, course))
     }
 
-    fn free_entry(&self, source: &ByLength, course: Proxy, rival: Competition, job: &mut Job) -> Result<Entered> {
+    fn plain(&self, source: Proxy, job: &mut Job) -> Result<Attempt<ShapeSpline>> {
+        Ok(fit_proxy(None, source, None, self.tolerance, self.options, job)?.map(ShapeSpline::from))
+    }
+
+    fn free(
+        &self,
+        source: &ByLength,
+        course: Proxy,
+        rival: Competition,
+        job: &mut Job,
+    ) -> Result<Attempt<ShapeSpline>> {
         let measures =
             Measures::distances(&Demand::position(self.tolerance)).with_tangents(self.options.tangents(), course.dim);
-        let free = hopeful(fit_freely(source, course, self.options, measures, rival, job))?;
-        Ok(free.map(|attempt| Entry::of_candidate(attempt, job)))
-    }
-
-    /// The first, unless the second is better. Of two errors the second stands.
-    fn better(&self, first: Entered, second: Entered) -> Entered {
-        let rank = |entry: &Entry| entry.rank(self.options.control_points.is_some());
-        match (first, second) {
-            (Ok(first), Ok(second)) => Ok(if rank(&second) < rank(&first) { second } else { first }),
-            (Ok(only), Err(_)) => Ok(only),
-            (Err(_), second) => second,
-        }
+        Ok(fit_freely(source, course, self.options, measures, rival, job)?.map(ShapeSpline::from))
     }
 
     /// For a curve on the source's own parameter.
@@ -142,12 +134,9 @@ impl Contest<'_> {
             return false;
         }
         let (start, end) = curve.domain();
-        let turn = |before: f64, after: f64| {
-            let headings = curve.heading(before, Side::Left).zip(curve.heading(after, Side::Right));
-            headings.map_or(0.0, |(arriving, leaving)| arriving.angle(leaving))
-        };
-        let seam = (self.options.periodic && turn(end, start) > NO_KINK).then_some(start);
-        let kinks: Vec<f64> = seam.into_iter().chain(curve.sharp_knots().filter(|&t| turn(t, t) > NO_KINK)).collect();
+        let is_kink = |before: f64, after: f64| curve.turn_to(before, curve, after) > SAME_TANGENT;
+        let seam = (self.options.periodic && is_kink(end, start)).then_some(start);
+        let kinks: Vec<f64> = seam.into_iter().chain(curve.sharp_knots().filter(|&t| is_kink(t, t))).collect();
         let corners: Vec<f64> = source.corners().map(|kink| kink.t).collect();
         let is_within =
             |some: &[f64], all: &[f64]| some.iter().all(|t| all.binary_search_by(|x| x.total_cmp(t)).is_ok());

@@ -2,11 +2,12 @@
 
 use super::by_length::ByLength;
 use super::conics::{ConicArc, ConicFinder, Stretch};
-use super::contest::{Contest, Entry};
+use super::contest::{Contest, ShapeSpline};
 use crate::choice::hopeful;
 use crate::error::Result;
 use crate::fit::FitOptions;
 use crate::fit::engine::errors::{Measures, Verifier};
+use crate::job::Attempt;
 use crate::job::Job;
 use crate::limits::DEFAULT_CORNER_ANGLE;
 use crate::math::{EPS, Linear, between};
@@ -28,19 +29,18 @@ const FINEST_OF_COORDINATES: f64 = 1e3 * EPS;
 const ROUGH_STEPS: usize = 8;
 
 /// None if the source has no such stretch, or if that result does not meet the tolerance and the options.
-pub fn with_exact_stretches(source: &Proxy, contest: &Contest, job: &mut Job) -> Result<Option<Entry>> {
+pub fn with_exact_stretches(source: &Proxy, contest: &Contest, job: &mut Job) -> Result<Option<ShapeSpline>> {
     let entry = if source.shortfall.is_some() { None } else { hopeful(assemble(source, contest, job))?.ok().flatten() };
     let most = contest.options.max_control_points.unwrap_or(usize::MAX);
-    Ok(entry.filter(|entry| entry.miss.is_none() && entry.curve.count() <= most))
+    Ok(entry.and_then(|entry| entry.met().ok()).filter(|entry| entry.curve.count() <= most))
 }
 
-fn assemble(source: &Proxy, contest: &Contest, job: &mut Job) -> Result<Option<Entry>> {
+fn assemble(source: &Proxy, contest: &Contest, job: &mut Job) -> Result<Option<Attempt<ShapeSpline>>> {
     let options = contest.options;
     let position = source.position();
     let tolerance = contest.tolerance.min(position.extent());
-    let (mut by_length, mut course) = ByLength::new(source.clone(), options, tolerance)?;
-    by_length.choose_corners(&mut course, options, contest.corner_angle, tolerance);
-    let directions = &without_zeros(&velocity_of(position), |_| 0.0);
+    let (by_length, _) = contest.by_length(source.clone(), tolerance)?;
+    let directions = &without_zeros(&velocity_of(position), None);
     let finder = ConicFinder { position, directions, tolerance, lines_only: options.degree == 1 };
     let stretches = kept_stretches(&finder, &by_length, contest.corner_angle.unwrap_or(DEFAULT_CORNER_ANGLE))?;
     if stretches.is_empty() {
@@ -55,8 +55,8 @@ fn assemble(source: &Proxy, contest: &Contest, job: &mut Job) -> Result<Option<E
     for stretch in stretches.iter().map(Some).chain([None]) {
         let between = done..stretch.map_or(position.len(), |stretch| stretch.pieces.start);
         if whole.is_long_enough(&between) {
-            let part = contest_of_part.hold(part_of(source, &finder, between), None, job)?;
-            scale = scale.max(part.report.error);
+            let part = contest_of_part.hold(part_of(source, &finder, between), job)?.value;
+            scale = scale.max(job.report.error);
             whole.push_spline(&part)?;
         }
         for arc in stretch.iter().flat_map(|stretch| &stretch.arcs) {
@@ -72,7 +72,7 @@ fn assemble(source: &Proxy, contest: &Contest, job: &mut Job) -> Result<Option<E
     let candidate = by_length.prove(curve, &rough, &pins, scale, options.degree + 1, &verifier)?;
     job.report.breaks = pins.len() as u32 - 1;
     let attempt = verifier.conclude(candidate, "its lines and conics are kept", job)?;
-    Ok(Some(Entry::of_candidate(attempt, job)))
+    Ok(Some(attempt.map(ShapeSpline::from)))
 }
 
 /// Lines and conics stay only if they do not stand for something smoother: the sides of a polyline that is smoothed,
@@ -156,7 +156,7 @@ impl<'a> Whole<'a> {
         Ok(())
     }
 
-    fn push_spline(&mut self, Entry { curve, map, .. }: &Entry) -> Result<()> {
+    fn push_spline(&mut self, ShapeSpline { curve, map, .. }: &ShapeSpline) -> Result<()> {
         let to_source = |u: f64| map.as_ref().map_or(u, |map| map.at(u)[0]);
         let [start, end] = <[f64; 2]>::from(curve.domain()).map(|u| self.source.along.at(to_source(u)));
         self.push(curve, end - start, to_source)

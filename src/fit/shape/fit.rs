@@ -1,9 +1,10 @@
 //! The fit of a shape as a job.
 
 use super::by_length::unbroken_proxy;
-use super::contest::{Contest, Entry};
+use super::contest::{Contest, ShapeSpline};
 use super::exact_stretches::with_exact_stretches;
 use super::options::ShapeOptions;
+use crate::choice::Choice;
 use crate::error::Result;
 use crate::fit::least_squares::fit_at_equal_parameters;
 use crate::fit::{Effort, FitOptions};
@@ -34,8 +35,8 @@ pub fn fit_shape(source: &Source, tolerance: f64, options: &ShapeOptions) -> Out
         let plain = options.checked(tolerance, source.dim())?;
         let contest = Contest { tolerance, options: &plain, corner_angle: options.corner_angle };
         let source = source.for_job(tolerance, job)?;
-        let Entry { curve, map, miss, report, .. } = leanest(source.shape(), &contest, options.rational, job)?;
-        job.report = report.with_counts_of(&job.report);
+        let Attempt { value: ShapeSpline { curve, map, .. }, miss } =
+            leanest(source.shape(), &contest, options.rational, job)?;
         let (start, end) = curve.domain();
         let map = options.with_map.then(|| map.unwrap_or_else(|| Curve::polyline_map([(start, start), (end, end)])));
         map.iter().try_for_each(|map| check_size("the size of the map", map.count()))?;
@@ -47,32 +48,37 @@ pub fn fit_shape(source: &Source, tolerance: f64, options: &ShapeOptions) -> Out
 pub fn fit_proxy_shape(source: Proxy, tolerance: f64, degree: usize, effort: Effort, job: &mut Job) -> Result<Curve> {
     let options = &FitOptions { degree, effort, ..FitOptions::default() };
     let contest = Contest { tolerance, options, corner_angle: None };
-    let walkover = if effort == Effort::High { None } else { contest.walkover(source.clone(), job)? };
-    let Entry { curve, miss, report, .. } = walkover.map_or_else(|| contest.hold(source, None, job), Ok)?;
-    job.report = report.with_counts_of(&job.report);
-    Attempt { value: curve, miss }.met()
+    let mut choice = Choice::new(job);
+    if effort != Effort::High {
+        choice.offer(job, |job| contest.unopposed(source.clone(), job))?;
+    }
+    choice.or_else(job, |job| contest.hold(source, job))?;
+    Ok(choice.take(job)?.met()?.curve)
 }
 
-fn leanest(shape: &dyn CurveSource, contest: &Contest, rational: bool, job: &mut Job) -> Result<Entry> {
+fn leanest(shape: &dyn CurveSource, contest: &Contest, rational: bool, job: &mut Job) -> Result<Attempt<ShapeSpline>> {
     let Contest { tolerance, options, .. } = *contest;
     let demand = Demand { finest: rational, ..Demand::position(tolerance) };
     // A NURBS may come back as it is, and then needs no proxy.
-    let mut own = None;
     if shape.as_curve().is_some() && !rational {
-        match Entry::of_plain(fit_at_equal_parameters(shape, None, tolerance, options, job), job)? {
-            Ok(entry) if contest.corner_angle.is_none() && cannot_be_beaten(&entry) => return Ok(entry),
-            outcome => own = Some(outcome),
+        let mut choice = Choice::new(job);
+        choice.offer(job, |job| {
+            Ok(fit_at_equal_parameters(shape, None, tolerance, options, job)?.map(ShapeSpline::from))
+        })?;
+        if contest.corner_angle.is_none() && choice.met().is_some_and(cannot_be_beaten) {
+            return choice.take(job);
         }
+        return contest.challenge(unbroken_proxy(shape, demand, tolerance, options, job)?, choice, job);
     }
     let proxy = unbroken_proxy(shape, demand, tolerance, options, job)?;
-    if rational && let Some(entry) = with_exact_stretches(&proxy, contest, job)? {
-        return Ok(entry);
+    if rational && let Some(value) = with_exact_stretches(&proxy, contest, job)? {
+        return Ok(Attempt { value, miss: None });
     }
-    contest.hold(proxy, own, job)
+    contest.hold(proxy, job)
 }
 
-fn cannot_be_beaten(Entry { curve, miss, .. }: &Entry) -> bool {
+fn cannot_be_beaten(ShapeSpline { curve, .. }: &ShapeSpline) -> bool {
     let legs = || (1..curve.count()).map(|index| (curve.point(index) - curve.point(index - 1)).norm());
     let is_even = || legs().fold(0.0, f64::max) <= EVEN_LEGS * legs().fold(f64::INFINITY, f64::min);
-    miss.is_none() && curve.count() == curve.degree() + 1 && is_even()
+    curve.count() == curve.degree() + 1 && is_even()
 }

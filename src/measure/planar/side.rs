@@ -82,7 +82,7 @@ fn straight_cuts(directions: &Piecewise) -> Vec<f64> {
 impl Boundary {
     /// None if the curve has no length.
     pub fn new(whole: &Piecewise) -> Option<Self> {
-        let directions = without_zeros(&own_velocity(whole), |_| 0.0);
+        let directions = without_zeros(&own_velocity(whole), None);
         let position = whole.cut_at(&straight_cuts(&directions));
         let bit = |index: usize| {
             progress::beat_in(index, 128);

@@ -55,14 +55,23 @@ impl Bends<'_> {
         let last = self.heading.locate(end.next_down().max(t)).min(own + MOST_PIECES);
         let here = self.heading.at(t);
         let mut kinks = 0.0;
+        // The least and the most speed so far. Each piece has a scale of its own, so they are carried across in proportion.
+        let mut speeds = [f64::INFINITY, 0.0_f64];
         for index in first..=last {
             let piece = self.heading.piece(index);
-            let range = (piece.local(start.max(piece.start)), piece.local(end.min(piece.end)));
-            if is_sharp(&piece, range, here) {
-                return PI;
-            }
             if index > first {
-                kinks += self.heading.piece(index - 1).last().angle(piece.first());
+                let before = self.heading.piece(index - 1);
+                kinks += before.last().angle(piece.first());
+                let is_known =
+                    before.error + piece.error < STOP.sqrt() * before.last().norm().min(piece.first().norm());
+                let scale = piece.first().norm() / before.last().norm();
+                speeds = if is_known { speeds.map(|speed| speed * scale) } else { [f64::INFINITY, 0.0] };
+            }
+            let range = (piece.local(start.max(piece.start)), piece.local(end.min(piece.end)));
+            let Some([least, most]) = speeds_unless_sharp(&piece, range, here) else { return PI };
+            speeds = [speeds[0].min(least), speeds[1].max(most)];
+            if speeds[0] <= STOP * speeds[1] {
+                return PI;
             }
         }
         if kinks.is_nan() { PI } else { kinks }
@@ -94,15 +103,15 @@ impl Bends<'_> {
     }
 }
 
-/// Whether the heading stops on a range of its piece, or turns sharply away from `here`.
-fn is_sharp(piece: &Piece, (low, high): (f64, f64), here: Vector) -> bool {
+/// The least and the most speed on a range of a piece; None if it turns sharply away from `here`.
+fn speeds_unless_sharp(piece: &Piece, (low, high): (f64, f64), here: Vector) -> Option<[f64; 2]> {
     let mut fastest = 0.0_f64;
     let mut slowest = f64::INFINITY;
     let mut guess = low;
     for x in (0..=SAMPLES).map(|sample| between(low, high, sample as f64 / SAMPLES as f64)) {
         let heading = evaluate(piece.series, x);
         if heading.angle(here) > SHARP_TURN {
-            return true;
+            return None;
         }
         fastest = fastest.max(heading.norm());
         if heading.norm() < slowest {
@@ -111,10 +120,10 @@ fn is_sharp(piece: &Piece, (low, high): (f64, f64), here: Vector) -> bool {
         }
     }
     if slowest > fastest / 2.0 {
-        return false;
+        return Some([slowest, fastest]);
     }
     let slope = derivative(piece.series);
     let path = (|x| evaluate(piece.series, x), |x| evaluate(&slope, x));
     let least = foot_point(&path, Vector::ZERO, guess, (low, high), FOOT_STEPS).point.norm();
-    least <= STOP * fastest
+    Some([least, fastest])
 }

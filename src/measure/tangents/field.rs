@@ -1,5 +1,6 @@
 //! Where a curve stops, which way it heads even there, and where it has corners.
 
+use crate::limits::DEFAULT_CORNER_ANGLE;
 use crate::math::series::algebra::{deflate, derivative, dot, evaluation_rounding};
 use crate::math::series::chebyshev::{bound, derivative_bound, evaluate, markov};
 use crate::math::series::piecewise::{Piece, Piecewise};
@@ -64,11 +65,29 @@ impl Curve {
         let rounding = Resolution::new(0.0, size, origin.norm()).rounding();
         let leg = |node: &Weighted| node.point() - net[0].point();
         // A clamped curve leaves along its first leg, at the degree times that leg and its weight.
+        // A cut just before the end of a span shortens that leg, and does not slow the curve.
+        let rest =
+            if side == Side::Right { self.basis().inside()[span + 1] - t } else { t - self.basis().inside()[span] };
+        let share = (rest / self.basis().width(span)).max(AT_REST);
         let moves = |node: &&Weighted| {
-            leg(node).norm() > rounding
-                && leg(node).norm() * degree as f64 * node.weight > AT_REST * size * net[0].weight
+            let length = leg(node).norm();
+            length > rounding && length * degree as f64 * node.weight > AT_REST * share * size * net[0].weight
         };
         net[1..].iter().find(moves).map(|node| leg(node).unit() * if side == Side::Left { -1.0 } else { 1.0 })
+    }
+
+    /// The angle from this curve, as it arrives at `t`, to one that leaves `other_t`. Short handles that are in line were
+    /// drawn so, and others at rest are stray; so it is the less of the angles with and without them.
+    pub(crate) fn turn_to(&self, t: f64, other: &Self, other_t: f64) -> f64 {
+        let [[_, arriving], [_, leaving]] = [self.derivatives(t, Side::Left), other.derivatives(other_t, Side::Right)];
+        let headings = self.heading(t, Side::Left).zip(other.heading(other_t, Side::Right));
+        headings.map_or(0.0, |(before, after)| before.angle(after).min(arriving.angle(leaving)))
+    }
+
+    /// Whether its two ends are one point, as a file holds it.
+    pub(crate) fn is_closed(&self) -> bool {
+        let [start, end] = self.ends();
+        (end - start).norm() <= Resolution::new(0.0, self.extent(), start.norm()).coincident()
     }
 
     /// The direction of travel at the start and at the end.
@@ -132,11 +151,11 @@ pub struct Stops {
 }
 
 /// Leaves a positive multiple of a velocity that does not vanish at either end. An end is a stop if it is under the
-/// series' own `noise`, or is a `stray` handle. A ramp takes what is left there, and leaves the other end alone.
-pub fn divide_out_stops(series: &mut Vec<Vector>, noise: f64, stray: f64) -> Stops {
+/// series' own `noise`, or under the length of a `stray` handle at that end. A ramp takes what is left there, and leaves the other end alone.
+pub fn divide_out_stops(series: &mut Vec<Vector>, noise: f64, stray: [f64; 2]) -> Stops {
     let size = bound(series);
     let mut stops = Stops::default();
-    for side in [-1.0, 1.0] {
+    for (side, stray) in [-1.0, 1.0].into_iter().zip(stray) {
         let mut zero = noise;
         while series.len() > 1 {
             let rest = evaluate(series, side);
@@ -158,12 +177,24 @@ pub fn divide_out_stops(series: &mut Vec<Vector>, noise: f64, stray: f64) -> Sto
     stops
 }
 
+/// The speeds up to which the start and the end of a piece of a velocity are stray handles. One that goes on as its
+/// neighbour does is none, however short: it was drawn so.
+pub fn stray_speeds(velocity: &Piecewise, index: usize, resolution: &Resolution) -> [f64; 2] {
+    let piece = velocity.piece(index);
+    let half = piece.width() / 2.0;
+    let stray = resolution.stray_handle(bound(piece.series) * half) / half;
+    [index, index + 1].map(|after| {
+        let turn = || velocity.piece(after - 1).last().angle(velocity.piece(after).first());
+        if (1..velocity.len()).contains(&after) && turn() <= DEFAULT_CORNER_ANGLE { 0.0 } else { stray }
+    })
+}
+
 /// The same directions with no zeros: pieces are cut where they vanish, and their stops are divided out. A piece that
-/// vanishes altogether becomes exactly zero. `stray` gives the longest stray handle on a piece of some size.
-pub fn without_zeros(field: &Piecewise, stray: impl Fn(f64) -> f64) -> Piecewise {
+/// vanishes altogether becomes exactly zero.  With a `resolution` it is a velocity, which may have stray handles.
+pub fn without_zeros(field: &Piecewise, resolution: Option<&Resolution>) -> Piecewise {
     let mut result = Piecewise::starting_at(field.start(), field.len(), field.len() * field.piece(0).series.len());
     let mut series = Vec::new();
-    for whole in field.pieces() {
+    for (index, whole) in field.pieces().enumerate() {
         if whole.series[0].norm() > CLEAR_OF_ZERO * bound(&whole.series[1..]) + ZERO * whole.error {
             result.push(whole.end, whole.series, whole.error);
             continue;
@@ -171,13 +202,15 @@ pub fn without_zeros(field: &Piecewise, stray: impl Fn(f64) -> f64) -> Piecewise
         for end in stalls(&whole).into_iter().chain([whole.end]) {
             let part = whole.part((result.end(), end), &mut series);
             let (noise, size) = (uncertainty(&whole).max(uncertainty(&part)), bound(part.series));
-            let (error, half) = (part.error, part.width() / 2.0);
+            let (error, start) = (part.error, part.start);
             if size <= noise {
                 result.push(end, &[Vector::ZERO], 0.0);
                 continue;
             }
             let growth = markov(series.len().min(4), 1) / 2.0;
-            let stops = divide_out_stops(&mut series, noise, stray(size * half) / half);
+            let [first, last] = resolution.map_or([0.0; 2], |resolution| stray_speeds(field, index, resolution));
+            let stray = [if start == whole.start { first } else { 0.0 }, if end == whole.end { last } else { 0.0 }];
+            let stops = divide_out_stops(&mut series, noise, stray);
             result.push(end, &series, error * growth.powi(stops.count as i32));
         }
     }
@@ -197,7 +230,7 @@ pub fn is_rounding(field: &Piecewise, index: usize, resolution: &Resolution, ang
 /// The one pass that reads a velocity for every job. The result heads the same way and never vanishes, but on pieces that
 /// have no direction, where it is exactly zero. Turns under `angle` do not matter to the caller.
 pub fn tangent_field(velocity: &Piecewise, resolution: &Resolution, angle: f64) -> Piecewise {
-    let mut field = without_zeros(velocity, |size| resolution.stray_handle(size));
+    let mut field = without_zeros(velocity, Some(resolution));
     let noise: Vec<_> = (0..field.len()).filter(|&index| is_rounding(&field, index, resolution, angle)).collect();
     noise.into_iter().for_each(|index| field.clear(index));
     field

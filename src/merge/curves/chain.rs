@@ -2,6 +2,7 @@
 
 use super::conics::shared_conics;
 use super::order::Order;
+use crate::choice::Ranked;
 use crate::error::Result;
 use crate::math::series::chebyshev::bound;
 use crate::math::series::piecewise::Piecewise;
@@ -30,8 +31,6 @@ pub struct CurveMerge<'a> {
     pub options: &'a MergeOptions,
     /// Of the whole chain, with any pieces that are passed over.
     pub ends: [Vector; 2],
-    /// The local method does more than the paper's, to keep the shape.
-    pub keeps_shape: bool,
 }
 
 /// What a method has made of a chain.
@@ -39,6 +38,16 @@ pub struct MergedChain {
     pub merged: Merged<Curve>,
     /// It has had to give the default angle up.
     pub loses_direction: bool,
+}
+
+impl Ranked for MergedChain {
+    fn size(&self) -> usize {
+        self.merged.shape.count()
+    }
+
+    fn flaws(&self) -> u32 {
+        u32::from(self.loses_direction)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -70,10 +79,10 @@ pub struct Chain {
 }
 
 /// The angle from the end of one curve to the start of another. Spans that stand still there are passed over.
-fn turn(before: &Curve, after: &Curve) -> f64 {
-    let arriving = before.basis().spans().rev().find_map(|(_, _, end)| before.heading(end, Side::Left));
-    let leaving = after.basis().spans().find_map(|(_, start, _)| after.heading(start, Side::Right));
-    arriving.zip(leaving).map_or(0.0, |(arriving, leaving)| arriving.angle(leaving))
+pub fn turn(before: &Curve, after: &Curve) -> f64 {
+    let arrives = before.basis().spans().rev().find(|&(_, _, end)| before.heading(end, Side::Left).is_some());
+    let leaves = after.basis().spans().find(|&(_, start, _)| after.heading(start, Side::Right).is_some());
+    arrives.zip(leaves).map_or(0.0, |((_, _, end), (_, start, _))| before.turn_to(end, after, start))
 }
 
 /// The same shape under a linear rational change of parameter that starts `ratio` times as fast; and that change.
@@ -90,8 +99,7 @@ fn skewed(curve: &Curve, ratio: f64) -> Result<(Curve, Curve)> {
 fn cut_into_links(merge: &CurveMerge, purpose: Purpose) -> Result<Vec<Link>> {
     let mut links = Vec::with_capacity(merge.order.steps.len());
     for step in &merge.order.steps {
-        let piece = &merge.curves[step.index];
-        let given = if step.reversed { piece.mirrored() } else { piece.clone() };
+        let given = step.curve(merge.curves);
         let whole = given.clamp()?;
         let cuts: Vec<f64> = whole.sharp_knots().filter(|_| purpose == Purpose::Refit).collect();
         let (mut start, last) = given.domain();
@@ -117,7 +125,7 @@ fn cut_into_links(merge: &CurveMerge, purpose: Purpose) -> Result<Vec<Link>> {
 /// Makes the weights continuous along the chain, and arcs of one conic one polynomial.
 fn match_weights(links: &mut [Link], merge: &CurveMerge) -> Result<()> {
     let periodic = merge.options.periodic;
-    let arcs = links.iter().map(|link| &link.curve).filter(|_| merge.keeps_shape);
+    let arcs = links.iter().map(|link| &link.curve).filter(|_| !merge.options.is_plain(merge.tolerance));
     let conics = shared_conics(arcs, merge.tolerance, !periodic);
     let is_alone = links.len() == 1;
     // At the end of the links so far.
@@ -156,7 +164,10 @@ impl Chain {
             let (start, end) = curve.domain();
             let [_, leaving] = curve.derivatives(start, Side::Right);
             let [_, arriving] = curve.derivatives(end, Side::Left);
-            let speeds = [leaving.norm(), arriving.norm()];
+            // A stray handle has no speed to match.
+            let [_, wanted] = before.derivatives(before.domain().1, Side::Left);
+            let is_stray = wanted.angle(leaving) > merge.options.angle();
+            let speeds = [if is_stray { 0.0 } else { leaving.norm() }, arriving.norm()];
             motions.push(Motion { width: end - start, length: curve.polygon_length(), speeds, corner });
         }
         let (start, end) = merge.curves[merge.order.steps[0].index].domain();

@@ -1,9 +1,11 @@
 //! The merge of curves as a job.
 
 use super::chain::CurveMerge;
+use super::chain::MergedChain;
 use super::order::order;
 use super::short_pieces::without_short_pieces;
 use super::{local, refit};
+use crate::choice::Choice;
 use crate::displacement::Displacement;
 use crate::error::{Result, ensure};
 use crate::job::{Attempt, Job, Outcome};
@@ -30,26 +32,24 @@ pub fn merge_curves(curves: &[Curve], tolerance: f64, options: &MergeOptions) ->
         let closes = !options.periodic || opening <= tolerance;
         ensure!(closes, Gap, "periodic is set, but pieces {} and {} are {opening:.3e} apart", last.index, first.index);
 
-        let plain = CurveMerge { curves, order: &order, tolerance, degree, options, ends, keeps_shape: false };
-        if !options.keeps_shape(tolerance) {
-            return run(&plain, job);
+        let whole = CurveMerge { curves, order: &order, tolerance, degree, options, ends };
+        let mut choice = Choice::new(job);
+        if !options.is_plain(tolerance)
+            && let Some(order) = &without_short_pieces(&order, curves, tolerance, options.angle())
+        {
+            choice.offer(job, |job| run(&CurveMerge { order, ..whole }, job))?;
         }
-        let careful = CurveMerge { keeps_shape: true, ..plain };
-        let whole = |job: &mut Job| match options.angle_tolerance.filter(|angle| angle.is_finite()) {
-            Some(_) => run(&careful, job),
-            None => MergeOptions::with_fallback(job, |job| run(&careful, job), |job| run(&plain, job)),
-        };
-        match &without_short_pieces(&order, curves, tolerance, options.angle()) {
-            Some(order) => MergeOptions::with_fallback(job, |job| run(&CurveMerge { order, ..careful }, job), whole),
-            None => whole(job),
+        if choice.met().is_none() {
+            choice.offer(job, |job| run(&whole, job))?;
         }
+        Ok(choice.take(job)?.map(|chain| chain.merged))
     })
 }
 
-fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<Merged<Curve>>> {
+fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<MergedChain>> {
     let method = if merge.options.method == MergeMethod::Refit { refit::run } else { local::run };
-    let mut attempt = method(merge, job)?.map(|chain| chain.merged);
-    let Merged { shape, placements } = &attempt.value;
+    let mut attempt = method(merge, job)?;
+    let Merged { shape, placements } = &attempt.value.merged;
     for speck in &merge.order.specks {
         let [(t, _), _] = placements[speck.index].ranges;
         job.report.error = job.report.error.max(distance_from_speck(shape, t, &merge.curves[speck.index]));

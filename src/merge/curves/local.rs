@@ -25,7 +25,7 @@ pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<MergedChain>> {
     let broken = broken(&chain, degree)?;
     let closeness = (SERIES_SHARE * tolerance).min(SERIES_OF_SIZE * broken.extent());
     let sources = [chain.proxy(merge, closeness)?];
-    let tangents = options.tangents().unless(!merge.keeps_shape);
+    let tangents = options.tangents().unless(options.is_plain(tolerance));
     let mut measures =
         Measures::with_series_error(&Demand::position(tolerance), closeness).with_tangents(tangents, dim);
     // Repeating a knot mends a fold however short the span.
@@ -33,7 +33,7 @@ pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<MergedChain>> {
     let verifier = Verifier::new(&sources, &measures);
 
     let kinds: Vec<_> = chain.links.iter().map(|link| link.joint).collect();
-    let shape = merge.keeps_shape.then(|| ShapeRules::new(options, dim, Some(merge.ends)));
+    let shape = (!options.is_plain(tolerance)).then(|| ShapeRules::new(options, dim, Some(merge.ends)));
     let joining = Joining { broken: &broken, axis: 0, kinds: &kinds, shape, closed: options.periodic, options };
     let candidate =
         joining.run(tolerance, |net| verifier.locate_excesses(net.curve(dim, 0, 0).revalidated("the result")?), job)?;

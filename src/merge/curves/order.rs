@@ -1,7 +1,8 @@
 //! Puts the pieces of a chain head to tail.
 
 use crate::error::{Error, Result};
-use crate::math::{EPS, Linear, Vector};
+use crate::math::Resolution;
+use crate::math::{Linear, Vector};
 use crate::measure::nearest::box_tree::BoxTree;
 use crate::spline::Curve;
 
@@ -13,6 +14,10 @@ pub struct Step {
 }
 
 impl Step {
+    pub fn curve(self, curves: &[Curve]) -> Curve {
+        if self.reversed { curves[self.index].mirrored() } else { curves[self.index].clone() }
+    }
+
     /// In the chain's direction.
     pub fn ends(self, curves: &[Curve]) -> [Vector; 2] {
         let [start, end] = curves[self.index].ends();
@@ -33,9 +38,6 @@ pub struct Order {
     pub specks: Vec<Speck>,
 }
 
-/// A piece under this share of the tolerance, and the next of the chain's size, has no direction worth following.
-const SPECK_OF_TOLERANCE: f64 = 1.0 / 16.0;
-const SPECK_OF_SIZE: f64 = 1e-7;
 /// However loose the tolerance, a gap above this share of a piece counts as a contact only if there is no better one.
 const CONTACT: f64 = 0.1;
 
@@ -51,8 +53,10 @@ fn gap_error(first: usize, second: usize, gap: f64) -> Error {
 pub fn order(curves: &[Curve], tolerance: f64, sort: bool) -> Result<Order> {
     let pieces: Vec<_> = curves.iter().map(|curve| Ends { points: curve.ends(), extent: curve.extent() }).collect();
     let size = pieces.iter().map(|piece| piece.extent).fold(0.0, f64::max);
-    let small = (SPECK_OF_TOLERANCE * tolerance).min(SPECK_OF_SIZE * size);
-    let is_speck = |index: &usize| pieces[*index].extent <= small.max(4.0 * EPS * pieces[*index].points[0].norm());
+    let is_speck = |&index: &usize| {
+        let resolution = Resolution::new(tolerance, size, pieces[index].points[0].norm());
+        pieces[index].extent <= resolution.coincident().min(resolution.negligible())
+    };
     let (mut specks, mut real): (Vec<_>, Vec<_>) = (0..pieces.len()).partition(is_speck);
     if real.is_empty() {
         real.push(specks.remove(0));

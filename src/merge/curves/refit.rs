@@ -3,9 +3,10 @@
 
 use super::chain::{Chain, CurveMerge, MergedChain, Purpose};
 use super::local;
-use crate::error::{Error, Result};
+use crate::choice::{Choice, Ranked};
+use crate::error::Result;
 use crate::fit::{ByLength, Candidate, Competition, Effort, Measures, Operator, Tangents, fit_freely, refit};
-use crate::job::{Attempt, Job, Report};
+use crate::job::{Attempt, Job};
 use crate::limits::DEFAULT_ANGLE;
 use crate::math::{Linear, on_polyline};
 use crate::measure::along::length::Lengths;
@@ -176,60 +177,24 @@ pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<MergedChain>> {
     let mut measures = Measures::distances(&Demand::position(tolerance)).with_tangents(tangents, merge.curves[0].dim());
     measures.invites_hooks =
         measures.direction.is_some_and(|own| !own.is_required) && has_gap_beside_short_handle(&chain);
-    let mut best = Best::default();
+    let mut choice = Choice::new(job);
+    let in_hand = |choice: &Choice<MergedChain>| choice.sound().map(Ranked::size);
     let (fewest, _) = choices[0];
     for (estimate, Parametrized { proxy, placements }) in choices {
-        if best.count().is_none_or(|count| count > degree + 1 && estimate <= hopeless(options.effort) * fewest) {
-            let fitted = refit(proxy, Operator::LeastSquares, &fit_options, &measures, job);
-            best.offer(
-                fitted.map(|attempt| attempt.map(|candidate| MergedChain::of_candidate(placements, candidate))),
-                job,
-            )?;
+        if in_hand(&choice).is_none_or(|count| count > degree + 1 && estimate <= hopeless(options.effort) * fewest) {
+            choice.offer(job, |job| {
+                let fitted = refit(proxy, Operator::LeastSquares, &fit_options, &measures, job)?;
+                Ok(fitted.map(|candidate| MergedChain::of_candidate(placements, candidate)))
+            })?;
         }
     }
-    if options.effort == Effort::High && tolerance.is_finite() && best.count().is_none_or(|count| count > degree + 1) {
-        best.offer(with_free_parameter(merge, &chain, &marks, measures, best.count(), job), job)?;
+    let rival = in_hand(&choice);
+    if options.effort == Effort::High && tolerance.is_finite() && rival.is_none_or(|count| count > degree + 1) {
+        choice.offer(job, |job| with_free_parameter(merge, &chain, &marks, measures, rival, job))?;
     }
-    if least_if_mended(merge, &chain, &marks).is_some_and(|least| best.count().is_none_or(|count| least < count)) {
+    if least_if_mended(merge, &chain, &marks).is_some_and(|least| in_hand(&choice).is_none_or(|count| least < count)) {
         let options = &MergeOptions { method: MergeMethod::Local, ..options.clone() };
-        let mended = local::run(&CurveMerge { options, ..*merge }, job);
-        best.offer(mended, job)?;
+        choice.offer(job, |job| local::run(&CurveMerge { options, ..*merge }, job))?;
     }
-    let attempt = best.attempt.ok_or_else(|| best.first_error.expect("some parameter was tried"))?;
-    job.report = Report { rounds: job.report.rounds, ..best.report };
-    Ok(attempt)
-}
-
-/// The leanest result that meets the tolerance, if possible with the default angle; or else the first.
-#[derive(Default)]
-struct Best {
-    attempt: Option<Attempt<MergedChain>>,
-    report: Report,
-    first_error: Option<Error>,
-}
-
-impl Best {
-    /// Its size, if it leaves nothing to be desired.
-    fn count(&self) -> Option<usize> {
-        let attempt = self.attempt.as_ref().filter(|attempt| attempt.miss.is_none() && !attempt.value.loses_direction);
-        attempt.map(|attempt| attempt.value.merged.shape.count())
-    }
-
-    fn offer(&mut self, attempt: Result<Attempt<MergedChain>>, job: &mut Job) -> Result<()> {
-        let rank = |Attempt { value, miss }: &Attempt<MergedChain>| {
-            (miss.is_some(), value.loses_direction, value.merged.shape.count())
-        };
-        match attempt {
-            Err(Error::Cancelled) => return Err(Error::Cancelled),
-            Err(error) => drop(self.first_error.get_or_insert(error)),
-            Ok(attempt) => {
-                if self.attempt.as_ref().is_none_or(|best| attempt.miss.is_none() && rank(&attempt) < rank(best)) {
-                    self.attempt = Some(attempt);
-                    self.report = job.report.clone();
-                }
-            }
-        }
-        job.report.breaks = 0;
-        Ok(())
-    }
+    choice.take(job)
 }

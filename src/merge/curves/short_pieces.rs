@@ -1,7 +1,8 @@
 //! Passes over pieces shorter than the tolerance that would make a corner, such as a machine's move of one last digit.
 //! They become specks, and leave a gap that the merge closes like any other.
 
-use super::order::{Order, Speck, Step};
+use super::chain::turn;
+use super::order::{Order, Speck};
 use crate::math::Vector;
 use crate::measure::tangents::bends::SHARP_TURN;
 use crate::spline::Curve;
@@ -27,7 +28,7 @@ pub fn without_short_pieces(order: &Order, curves: &[Curve], tolerance: f64, cor
             first += run.len();
             let longest = around.iter().map(|&step| extents[step]).fold(0.0, f64::max);
             let points = run.iter().flat_map(|&step| curves[order.steps[step].index].vectors());
-            let turns = |pair: &[usize]| turn(order.steps[pair[0]], order.steps[pair[1]], curves);
+            let turns = |pair: &[usize]| turn(&order.steps[pair[0]].curve(curves), &order.steps[pair[1]].curve(curves));
             let is_passed = is_short(&run[0])
                 && Vector::extent(points) < length.min(MOST_OF_NEIGHBOUR * longest)
                 && around.windows(2).any(|pair| turns(pair) > corner_angle.min(SHARP_TURN));
@@ -42,12 +43,4 @@ pub fn without_short_pieces(order: &Order, curves: &[Curve], tolerance: f64, cor
         let old = order.specks.iter().map(|speck| Speck { index: speck.index, joint: joint(speck.joint) });
         Order { steps: kept.iter().map(|&step| order.steps[step]).collect(), specks: old.chain(new).collect() }
     })
-}
-
-fn turn(before: Step, after: Step, curves: &[Curve]) -> f64 {
-    let heading = |step: Step, end: usize| {
-        let heading = curves[step.index].end_headings()[end ^ usize::from(step.reversed)];
-        heading.map(|heading| if step.reversed { -heading } else { heading })
-    };
-    heading(before, 1).zip(heading(after, 0)).map_or(0.0, |(arriving, leaving)| arriving.angle(leaving))
 }

@@ -1,8 +1,8 @@
 //! One parameter for a row of pieces, with speeds matched at smooth joints.
 
 use crate::error::{Result, ensure};
+use crate::limits::LAST_DIGITS;
 use crate::limits::MAX_MAGNITUDE;
-use crate::math::AT_REST;
 use crate::math::distinct;
 
 /// Matched speeds can drift geometrically along a chain. Beyond this factor the mismatch is left to the joint.
@@ -22,7 +22,7 @@ pub struct Motion {
 
 impl Motion {
     fn moves_at(&self, end: usize) -> bool {
-        self.speeds[end] * self.width > AT_REST * self.length
+        self.speeds[end] * self.width > LAST_DIGITS * self.length
     }
 }
 

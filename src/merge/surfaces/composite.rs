@@ -64,13 +64,13 @@ impl Composite {
         mut patches: Patches,
         tolerance: f64,
         normals: Option<Normals>,
-        is_careful: bool,
+
         rings: [bool; 2],
         options: &MergeOptions,
         job: &mut Job,
     ) -> Result<Self> {
         let mut seams = [Seams::of(&patches, 0, options.angle())?, Seams::of(&patches, 1, options.angle())?];
-        let smooths_weights = is_careful && options.keeps_shape(tolerance) && options.method == MergeMethod::Local;
+        let smooths_weights = !options.is_plain(tolerance) && options.method == MergeMethod::Local;
         // A ring must come back to the weight that it started with.
         for axis in (0..2).filter(|&axis| smooths_weights && !rings[axis]) {
             if smooth_weights(&mut patches, axis, &seams[axis].creases) {
@@ -82,8 +82,7 @@ impl Composite {
         let mut bands = [Vec::new(), Vec::new()];
         for axis in 0..2 {
             for (along, ends) in seams[axis].parameters.windows(2).enumerate() {
-                let band =
-                    Band { axis, along, range: (ends[0], ends[1]), tolerance, normals, may_reparametrize, is_careful };
+                let band = Band { axis, along, range: (ends[0], ends[1]), tolerance, normals, may_reparametrize };
                 bands[axis].push(band.unify(&mut patches, job)?);
             }
         }
@@ -127,7 +126,6 @@ struct Band {
     normals: Option<Normals>,
     /// A patch may change its parameter where its neighbour parametrizes their seam differently.
     may_reparametrize: bool,
-    is_careful: bool,
 }
 
 impl Band {
@@ -141,8 +139,7 @@ impl Band {
             self.stretch(&mut patches.all[index], &common)?;
             if across > 0 && self.may_reparametrize {
                 let reference = patches.side(patches.index(axis, self.along, across - 1), 1 - axis, 1);
-                let agreement =
-                    Agreement { axis, dim: patches.dim, normals: self.normals, is_careful: self.is_careful };
+                let agreement = Agreement { axis, dim: patches.dim, normals: self.normals };
                 if agreement.reach(&reference, &mut patches.all[index], self.tolerance, job)? {
                     self.stretch(&mut patches.all[index], &common)?;
                 }

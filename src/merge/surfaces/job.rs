@@ -42,11 +42,7 @@ pub fn merge_surfaces(surfaces: &[Surface], tolerance: f64, options: &MergeOptio
         };
         let degrees = [degree(0)?, degree(1)?];
         let patches = Patches::new(turned, counts, dim, [0, 1].map(|axis| degrees[axis].max(highest[axis])))?;
-        let laid_out = LaidOut { grid, patches, owners, degrees, tolerance, options };
-        if options.method == MergeMethod::Exact {
-            return laid_out.merge(false, job);
-        }
-        MergeOptions::with_fallback(job, |job| laid_out.merge(true, job), |job| laid_out.merge(false, job))
+        LaidOut { grid, patches, owners, degrees, tolerance, options }.merge(job)
     })
 }
 
@@ -86,22 +82,20 @@ struct LaidOut<'a> {
 }
 
 impl LaidOut<'_> {
-    /// Unless it `is_careful`, this is the paper's method and no more.
-    fn merge(&self, is_careful: bool, job: &mut Job) -> Result<Attempt<Merged<Surface>>> {
+    fn merge(&self, job: &mut Job) -> Result<Attempt<Merged<Surface>>> {
         let Self { tolerance, options, .. } = *self;
         let dim = self.patches.dim;
-        let keeps_shape = is_careful && options.keeps_shape(tolerance);
+        let is_plain = options.is_plain(tolerance);
         let size = self.patches.all.iter().map(|patch| patch.net.extent()).fold(0.0, f64::max);
-        let normals = Normals::of(options.angle_tolerance, tolerance, dim, size, keeps_shape)?;
-        let composite =
-            Composite::new(self.patches.clone(), tolerance, normals, is_careful, self.grid.rings, options, job)?;
+        let normals = Normals::of(options.angle_tolerance, tolerance, dim, size, !is_plain)?;
+        let composite = Composite::new(self.patches.clone(), tolerance, normals, self.grid.rings, options, job)?;
 
         let merge = SurfaceMerge {
             composite: &composite,
             dim,
             tolerance: tolerance - composite.error,
             normals: normals.map(|normals| normals.with_tolerance(normals.tolerance - composite.angle)),
-            keeps_shape,
+            is_plain,
             rings: self.grid.rings,
             options,
         };

@@ -26,8 +26,8 @@ pub struct SurfaceMerge<'a> {
     pub tolerance: f64,
     /// With what it has left of theirs.
     pub normals: Option<Normals>,
-    /// More is done than the paper does, to keep the shape.
-    pub keeps_shape: bool,
+    /// No more is done than the paper does.
+    pub is_plain: bool,
     pub rings: [bool; 2],
     pub options: &'a MergeOptions,
 }
@@ -103,7 +103,7 @@ impl SurfaceMerge<'_> {
                 }
                 Ok((Joined { net: joined, distance: profile.distance, angle }, excesses))
             };
-            let shape = self.keeps_shape.then(|| ShapeRules::new(self.options, self.dim, None));
+            let shape = (!self.is_plain).then(|| ShapeRules::new(self.options, self.dim, None));
             let joining = Joining { broken: &net, axis, kinds: &kinds, shape, closed, options: self.options };
             let mut joined = joining.run(tolerance, verifier, job)?;
             if let Some(normals) = normals {

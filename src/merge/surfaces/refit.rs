@@ -14,7 +14,7 @@ fn fitted(merge: &SurfaceMerge, degrees: [usize; 2], job: &mut Job) -> Result<Jo
     let SurfaceMerge { composite, options, tolerance, normals, .. } = *merge;
     let axes = [0, 1].map(|axis| {
         let periodic = options.periodic && merge.rings[axis];
-        let keeps_slopes = merge.keeps_shape && !options.free_ends && !periodic && degrees[axis] > 1;
+        let keeps_slopes = !merge.is_plain && !options.free_ends && !periodic && degrees[axis] > 1;
         AxisRequest { periodic, closes: merge.closes(axis), keeps_slopes, ..AxisRequest::of_degree(degrees[axis]) }
     });
     let demand = SurfaceDemand {

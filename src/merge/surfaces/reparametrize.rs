@@ -48,8 +48,6 @@ pub struct Agreement {
     pub dim: usize,
     /// If their angle is to be proven.
     pub normals: Option<Normals>,
-    /// A linear rational change is looked for first, and a refit takes a smooth map and the neighbour's weights.
-    pub is_careful: bool,
 }
 
 impl Agreement {
@@ -61,8 +59,7 @@ impl Agreement {
         let pair = SeamPair::new(reference, side(&patch.net), tolerance)?;
         let apart = pair.apart(&pair.side)?;
         let is_close = |apart: f64| apart <= MISMATCH_SHARE * tolerance;
-        if self.is_careful
-            && let Some(skewed) = skewed(patch, self.axis, pair.skew()?)
+        if let Some(skewed) = skewed(patch, self.axis, pair.skew()?)
             && let left = pair.apart(&side(&skewed.net))?
             && is_close(left)
             && (!is_close(apart) || left <= FAR_CLOSER * apart)
@@ -73,7 +70,7 @@ impl Agreement {
         if is_close(apart) {
             return Ok(false);
         }
-        let Some(map) = pair.map(apart, self.is_careful) else { return Ok(false) };
+        let Some(map) = pair.map(apart) else { return Ok(false) };
         let by_angle =
             self.normals.map_or(f64::INFINITY, |normals| REFIT_OF_ANGLE * normals.tolerance * patch.net.extent());
         let mut refitted = refit_under(&map, patch, self.dim, self.axis, by_angle.min(REFIT_SHARE * tolerance), job)?;

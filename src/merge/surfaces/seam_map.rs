@@ -65,8 +65,8 @@ impl SeamPair {
         Ok((t - start) / (end - t))
     }
 
-    /// A map that brings the sides closer than `apart`, if there is one. With `smooths`, it is as smooth as they are.
-    pub fn map(&self, apart: f64, smooths: bool) -> Option<SeamMap> {
+    /// A map that brings the sides closer than `apart`, if there is one. It is as smooth as they are.
+    pub fn map(&self, apart: f64) -> Option<SeamMap> {
         let options = ReparamOptions {
             method: ReparamMethod::ExactShape,
             map_kind: Some(MapKind::Quadratic),
@@ -76,8 +76,7 @@ impl SeamPair {
         let matched =
             |allowed| Some((reparam_match(&self.side, &self.reference, allowed, &options).ok()?.0.map?, allowed));
         let (map, allowed) = levels.into_iter().take_while(|&allowed| allowed < CLOSER * apart).find_map(matched)?;
-        let smooth = smooths.then(|| self.smoothed(&map, allowed)).flatten();
-        Some(smooth.unwrap_or(SeamMap { map, weight_factor: None }))
+        Some(self.smoothed(&map, allowed).unwrap_or(SeamMap { map, weight_factor: None }))
     }
 
     /// A match is only C1, and a refit under it would need knots at every one of its own. The foot points are smooth.

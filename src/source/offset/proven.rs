@@ -14,7 +14,7 @@ use crate::math::series::piecewise::Piecewise;
 use crate::math::series::unit::UnitSeries;
 use crate::math::subdivision::Bisection;
 use crate::math::{EPS, ROUNDED_UP, Vector};
-use crate::measure::tangents::field::{divide_out_stops, is_rounding};
+use crate::measure::tangents::field::{divide_out_stops, is_rounding, stray_speeds};
 use crate::source::{Breakpoint, CurveSource, Demand, Proxy};
 
 /// A speed under this many times its error is a stop that the caller's own numbers have.
@@ -95,7 +95,7 @@ fn normals(derivatives: &[Piecewise], axis: Vector, (resolution, angle): (&Resol
         let mut series = piece.series.to_vec();
         let half = piece.width() / 2.0;
         let noise = ZERO * (piece.error + evaluation_rounding(&series));
-        let stops = divide_out_stops(&mut series, noise, resolution.stray_handle(size * half) / half);
+        let stops = divide_out_stops(&mut series, noise, stray_speeds(velocity, index, resolution));
         let mut error = piece.error;
         if stops.count > 0 {
             let further = derivatives.get(1 + stops.count)?.piece(index).error * half.powi(stops.count as i32);

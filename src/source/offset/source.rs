@@ -100,7 +100,7 @@ impl Offset {
             };
             field.push(piece.end, &series, error);
         }
-        let field = without_zeros(&field, |_| 0.0);
+        let field = without_zeros(&field, None);
 
         // Where the base is at rest it keeps the normal that it had, or at first the one that it will have.
         let mut resting = field.pieces().find(|piece| !is_zero(piece)).map(|piece| piece.first());
