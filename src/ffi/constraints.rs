@@ -1,9 +1,9 @@
 //! Constraints on a fit.
 
 use super::curve::rsp_curve;
-use super::pointers::{Slot, borrow, free, read_struct, required, struct_size};
+use super::pointers::{borrow, free, read_struct, required, struct_size};
 use super::source::{Owned, rsp_destroy_fn, rsp_source};
-use super::status::{guard, rsp_status};
+use super::status::{make, rsp_status};
 use crate::error::{Result, ensure, fail};
 use crate::fit::{Constraint, Constraints};
 use crate::limits::{MAX_CONSTRAINTS, check_count, check_dim};
@@ -123,8 +123,7 @@ pub unsafe extern "C" fn rsp_constraints_new(
     count: usize,
     out: *mut *mut rsp_constraints,
 ) -> rsp_status {
-    guard(|| {
-        let out = Slot::required("out", out)?;
+    make(out, || {
         let dim = dim as usize;
         let mut owners = Vec::new();
         let mut all = Vec::new();
@@ -137,9 +136,9 @@ pub unsafe extern "C" fn rsp_constraints_new(
             ensure!(struct_size(&name, item)? == stride, Argument, "{name}.struct_size differs from the first");
             all.push(constraint(&name, &read_struct(&name, item)?, dim, &mut owners)?);
         }
-        out.fill(rsp_constraints(Constraints::new(dim, &all)?));
+        let constraints = Constraints::new(dim, &all)?;
         owners.iter().for_each(|owned| owned.adopt());
-        Ok(())
+        Ok(rsp_constraints(constraints))
     })
 }
 

@@ -1,8 +1,9 @@
 //! Curves: making, reading and evaluating them.
 
+use super::options::choice;
 use super::pointers::{array, borrow, free, optional_array, output_array, put};
 use super::status::{guard, make, rsp_status};
-use crate::error::{Result, fail};
+use crate::error::Result;
 use crate::limits::{MAX_EXACT_DEGREE, MAX_PARAMETERS, check_count, check_dim};
 use crate::memory::check_size;
 use crate::spline::{Curve, Side, check_knot_count};
@@ -127,11 +128,7 @@ pub unsafe extern "C" fn rsp_curve_eval_many(
     guard(|| {
         let curve = curve_at("curve", curve)?;
         let order = order as usize;
-        let side = match side {
-            RSP_SIDE_RIGHT => Side::Right,
-            RSP_SIDE_LEFT => Side::Left,
-            _ => fail!(Argument, "side is {side}; it must be RSP_SIDE_RIGHT or RSP_SIDE_LEFT"),
-        };
+        let side = choice("side", side, &[Side::Right, Side::Left])?;
         check_count("order", order, MAX_EXACT_DEGREE)?;
         check_count("count", count, MAX_PARAMETERS)?;
         let out = output_array("out", out, count * (order + 1) * curve.dim())?;

@@ -4,7 +4,7 @@ use super::constraints::rsp_constraints;
 use super::curve::rsp_curve;
 use super::options::{given, read_options, reserved};
 use super::pointers::{Slot, array, borrow, free, read_struct, size};
-use super::report::{ReportSlot, guard_job, rsp_progress_fn, rsp_report};
+use super::report::{rsp_progress_fn, rsp_report, run_job};
 use super::source::rsp_source;
 use super::status::rsp_status;
 use crate::error::{Result, ensure};
@@ -80,16 +80,11 @@ pub unsafe extern "C" fn rsp_fit_elements(
     elements: *mut *mut rsp_elements,
     report: *mut rsp_report,
 ) -> rsp_status {
-    guard_job(report, || {
-        let out = Slot::required("out", out);
-        let elements = Slot::optional(elements);
-        let report = ReportSlot::new(report)?;
-        let out = out?;
-        let source = &borrow("source", source)?.0;
-        report.conclude(fit_elements(source, tolerance, &element_options(options)?), |result| {
-            out.fill(rsp_curve(result.curve));
-            elements.fill(rsp_elements(result.elements.into_iter().map(rsp_curve).collect()));
-        })
+    let elements = Slot::optional(elements);
+    let job = || Ok(fit_elements(&borrow("source", source)?.0, tolerance, &element_options(options)?));
+    run_job(out, report, job, |result| {
+        elements.fill(rsp_elements(result.elements.into_iter().map(rsp_curve).collect()));
+        rsp_curve(result.curve)
     })
 }
 

@@ -70,8 +70,7 @@ pub unsafe extern "C" fn rsp_curve_split(
     guard(|| {
         let before = Slot::required("before", before);
         let after = Slot::required("after", after);
-        let before = before?;
-        let after = after?;
+        let (before, after) = (before?, after?);
         let parts = curve_at("curve", curve)?.split(t)?;
         before.fill(rsp_curve(parts.0));
         after.fill(rsp_curve(parts.1));

@@ -4,7 +4,7 @@ use super::constraints::rsp_constraints;
 use super::curve::rsp_curve;
 use super::options::{read_options, reserved};
 use super::pointers::{Slot, borrow, listed, read_struct};
-use super::report::{guard_job, outputs, rsp_progress_fn, rsp_report};
+use super::report::{rsp_progress_fn, rsp_report, run_job};
 use super::source::rsp_source;
 use super::status::rsp_status;
 use crate::error::Result;
@@ -106,11 +106,7 @@ pub(super) unsafe fn source_job(
     report: *mut rsp_report,
     job: impl FnOnce(&Source) -> Result<Outcome<Curve>>,
 ) -> rsp_status {
-    guard_job(report, || {
-        let (out, report) = outputs(out, report)?;
-        let source = &borrow("source", source)?.0;
-        report.conclude(job(source)?, |curve| out.fill(rsp_curve(curve)))
-    })
+    run_job(out, report, || job(&borrow("source", source)?.0), rsp_curve)
 }
 
 /// Runs a job that makes a curve, and a map if there is a place for one. The job is told whether there is.
@@ -119,15 +115,12 @@ pub(super) unsafe fn mapped_job(
     report: *mut rsp_report,
     job: impl FnOnce(bool) -> Result<Outcome<Reparametrized>>,
 ) -> rsp_status {
-    guard_job(report, || {
-        let with_map = !map.is_null();
-        let map = Slot::optional(map);
-        let (out, report) = outputs(out, report)?;
-        report.conclude(job(with_map)?, |result| {
-            out.fill(rsp_curve(result.curve));
-            if let Some(curve) = result.map {
-                map.fill(rsp_curve(curve));
-            }
-        })
-    })
+    let (wants_map, map) = (!map.is_null(), Slot::optional(map));
+    let handle = |result: Reparametrized| {
+        if let Some(curve) = result.map {
+            map.fill(rsp_curve(curve));
+        }
+        rsp_curve(result.curve)
+    };
+    run_job(out, report, || job(wants_map), handle)
 }

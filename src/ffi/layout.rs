@@ -2,8 +2,8 @@
 
 use super::curve::{curve_at, rsp_curve};
 use super::options::flag;
-use super::pointers::{Slot, array, borrow, free, read_struct, size};
-use super::status::{guard, make, rsp_status};
+use super::pointers::{array, borrow, free, read_struct, size};
+use super::status::{make, rsp_status};
 use super::surface::rsp_surface;
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_EXACT_DEGREE, check_dim};
@@ -109,8 +109,7 @@ unsafe fn export(flags: u32, out: *mut *mut rsp_arrays, arrays: impl FnOnce(Layo
     fn lend<T>(values: &[T]) -> *const T {
         if values.is_empty() { ptr::null() } else { values.as_ptr() }
     }
-    guard(|| {
-        let out = Slot::required("out", out.cast())?;
+    make(out.cast(), || {
         let arrays = arrays(layout(flags)?)?;
         let absent = Direction::default();
         let axes = [0, 1].map(|axis| arrays.directions.get(axis).unwrap_or(&absent));
@@ -129,8 +128,7 @@ unsafe fn export(flags: u32, out: *mut *mut rsp_arrays, arrays: impl FnOnce(Layo
             multiplicities: axes.map(|axis| lend(&axis.multiplicities)),
             displacement: arrays.displacement,
         };
-        out.fill(Exported(view, arrays));
-        Ok(())
+        Ok(Exported(view, arrays))
     })
 }
 

@@ -3,13 +3,15 @@
 use super::curve::rsp_curve;
 use super::options::{choice, read_options};
 use super::pointers::{handles, read_struct};
-use super::report::{guard_job, outputs, rsp_progress_fn, rsp_report};
+use super::report::{rsp_progress_fn, rsp_report, run_job};
 use super::status::rsp_status;
 use super::surface::rsp_surface;
 use crate::job::Outcome;
 use crate::limits::MAX_MERGED;
 use crate::merge::{MergeMethod, MergeOptions, Merged, merge_curves, merge_surfaces};
 use libc::c_void;
+use std::cell::Cell;
+use std::ptr;
 
 /// Moves only control points near the joints, by least squares, and adds knots at a joint that misses the tolerance.
 pub const RSP_MERGE_LOCAL: i32 = 0;
@@ -66,14 +68,14 @@ pub struct rsp_merge_options {
 
 unsafe fn run<Handle, Shape>(
     (name, pieces, count): (&str, *const *const Handle, usize),
-    options: *const rsp_merge_options,
+    (tolerance, options): (f64, *const rsp_merge_options),
     (out, report): (*mut *mut Handle, *mut rsp_report),
     unwrap: fn(&Handle) -> Shape,
     wrap: fn(Shape) -> Handle,
-    merge: impl FnOnce(&[Shape], &MergeOptions) -> Outcome<Merged<Shape>>,
+    merge: fn(&[Shape], f64, &MergeOptions) -> Outcome<Merged<Shape>>,
 ) -> rsp_status {
-    guard_job(report, || {
-        let (out, report) = outputs(out, report)?;
+    let placements = Cell::new(ptr::null_mut());
+    let job = || {
         let raw = read_struct("options", options)?;
         let pieces = handles(name, pieces, count, MAX_MERGED, unwrap)?;
         let options = read_options! {
@@ -81,18 +83,20 @@ unsafe fn run<Handle, Shape>(
                 angle_tolerance, free_ends;
             method: choice("method", raw.method, &[MergeMethod::Local, MergeMethod::Refit, MergeMethod::Exact])?,
         };
-        report.conclude(merge(&pieces, &options), |merged| {
-            for (index, placement) in merged.placements.iter().enumerate().filter(|_| !raw.placements.is_null()) {
-                raw.placements.add(index).write(rsp_placement {
-                    start: placement.ranges.map(|range| range.0),
-                    end: placement.ranges.map(|range| range.1),
-                    reversed: placement.reversed.map(u32::from),
-                    swapped: placement.swapped.into(),
-                    reserved: 0,
-                });
-            }
-            out.fill(wrap(merged.shape));
-        })
+        placements.set(raw.placements);
+        Ok(merge(&pieces, tolerance, &options))
+    };
+    run_job(out, report, job, |merged| {
+        for (index, placement) in merged.placements.iter().enumerate().filter(|_| !placements.get().is_null()) {
+            placements.get().add(index).write(rsp_placement {
+                start: placement.ranges.map(|range| range.0),
+                end: placement.ranges.map(|range| range.1),
+                reversed: placement.reversed.map(u32::from),
+                swapped: placement.swapped.into(),
+                reserved: 0,
+            });
+        }
+        wrap(merged.shape)
     })
 }
 
@@ -111,14 +115,7 @@ pub unsafe extern "C" fn rsp_merge_curves(
     out: *mut *mut rsp_curve,
     report: *mut rsp_report,
 ) -> rsp_status {
-    run(
-        ("curves", curves, count),
-        options,
-        (out, report),
-        |curve| curve.0.clone(),
-        rsp_curve,
-        |pieces, options| merge_curves(pieces, tolerance, options),
-    )
+    run(("curves", curves, count), (tolerance, options), (out, report), |own| own.0.clone(), rsp_curve, merge_curves)
 }
 
 /// Merges two surfaces, a strip or a rectangular grid into one, proven as for curves. They may come in any order and
@@ -135,10 +132,10 @@ pub unsafe extern "C" fn rsp_merge_surfaces(
 ) -> rsp_status {
     run(
         ("surfaces", surfaces, count),
-        options,
+        (tolerance, options),
         (out, report),
-        |surface| surface.0.clone(),
+        |own| own.0.clone(),
         rsp_surface,
-        |pieces, options| merge_surfaces(pieces, tolerance, options),
+        merge_surfaces,
     )
 }

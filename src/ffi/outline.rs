@@ -4,7 +4,7 @@ use super::curve::rsp_curve;
 use super::curves::rsp_curves;
 use super::options::{choice, given, read_options, reserved};
 use super::pointers::{handles, read_struct};
-use super::report::{guard_job, outputs, rsp_progress_fn, rsp_report};
+use super::report::{rsp_progress_fn, rsp_report, run_job};
 use super::status::rsp_status;
 use crate::limits::MAX_OUTLINE_CURVES;
 use crate::offset::{Cap, Join, OutlineForm, OutlineOptions, offset_outline};
@@ -76,8 +76,7 @@ pub unsafe extern "C" fn rsp_offset_outline(
     out: *mut *mut rsp_curves,
     report: *mut rsp_report,
 ) -> rsp_status {
-    guard_job(report, || {
-        let (out, report) = outputs(out, report)?;
+    let job = || {
         let raw = read_struct("options", options)?;
         reserved(raw.reserved)?;
         let curves = handles("curves", curves, count, MAX_OUTLINE_CURVES, |curve| curve.0.clone())?;
@@ -88,6 +87,7 @@ pub unsafe extern "C" fn rsp_offset_outline(
             form: choice("form", raw.form, &[OutlineForm::Rational, OutlineForm::Polynomial, OutlineForm::Arcs])?,
             normal: given(raw.normal),
         };
-        report.conclude(offset_outline(&curves, distance, tolerance, &options), |results| out.fill(results.into()))
-    })
+        Ok(offset_outline(&curves, distance, tolerance, &options))
+    };
+    run_job(out, report, job, rsp_curves::from)
 }

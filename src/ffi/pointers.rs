@@ -142,17 +142,13 @@ pub(super) unsafe fn read_struct<T>(name: &str, pointer: *const T) -> Result<T> 
 
 /// Writes the fields that both releases know, and leaves `struct_size` as the caller set it.
 pub(super) unsafe fn write_struct<T>(name: &str, pointer: *mut T, value: &T) -> Result<()> {
-    write_struct_from(name, pointer, value, size_of::<u32>())
-}
-
-/// The same, but for the first `skip` bytes.
-pub(super) unsafe fn write_struct_from<T>(name: &str, pointer: *mut T, value: &T, skip: usize) -> Result<()> {
     if !pointer.is_null() {
-        let bytes = struct_size(name, pointer)?.min(size_of::<T>());
-        let from = ptr::from_ref(value).cast::<u8>();
-        if bytes > skip {
-            ptr::copy_nonoverlapping(from.add(skip), pointer.cast::<u8>().add(skip), bytes - skip);
-        }
+        let (skip, bytes) = (size_of::<u32>(), struct_size(name, pointer)?.min(size_of::<T>()));
+        ptr::copy_nonoverlapping(
+            ptr::from_ref(value).cast::<u8>().add(skip),
+            pointer.cast::<u8>().add(skip),
+            bytes - skip,
+        );
     }
     Ok(())
 }

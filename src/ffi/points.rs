@@ -3,7 +3,7 @@
 use super::curve::rsp_curve;
 use super::options::read_options;
 use super::pointers::{array, listed, optional_array, read_struct, size};
-use super::report::{guard_job, outputs, rsp_progress_fn, rsp_report};
+use super::report::{rsp_progress_fn, rsp_report, run_job};
 use super::status::rsp_status;
 use crate::error::Result;
 use crate::fit::{PointsOptions, fit_points};
@@ -80,17 +80,16 @@ pub unsafe extern "C" fn rsp_fit_points(
     parameters: *mut f64,
     report: *mut rsp_report,
 ) -> rsp_status {
-    guard_job(report, || {
-        let (out, report) = outputs(out, report)?;
-        let dim = dim as usize;
+    let dim = dim as usize;
+    let job = || {
         check_dim(dim)?;
         check_count("count", count, MAX_POINTS)?;
-        let points = array("points", points, count * dim)?;
-        report.conclude(fit_points(dim, points, tolerance, &points_options(options, dim, count)?), |fitted| {
-            out.fill(rsp_curve(fitted.curve));
-            if !parameters.is_null() {
-                ptr::copy_nonoverlapping(fitted.parameters.as_ptr(), parameters, count);
-            }
-        })
+        Ok(fit_points(dim, array("points", points, count * dim)?, tolerance, &points_options(options, dim, count)?))
+    };
+    run_job(out, report, job, |fitted| {
+        if !parameters.is_null() {
+            ptr::copy_nonoverlapping(fitted.parameters.as_ptr(), parameters, count);
+        }
+        rsp_curve(fitted.curve)
     })
 }

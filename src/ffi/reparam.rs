@@ -4,7 +4,7 @@ use super::curve::{curve_at, rsp_curve};
 use super::fit::mapped_job;
 use super::options::{choice, read_options};
 use super::pointers::{array, borrow, read_struct};
-use super::report::{guard_job, outputs, rsp_progress_fn, rsp_report};
+use super::report::{rsp_progress_fn, rsp_report, run_job};
 use super::source::rsp_source;
 use super::status::rsp_status;
 use crate::error::Result;
@@ -207,11 +207,7 @@ pub unsafe extern "C" fn rsp_reparam_inverse(
     out: *mut *mut rsp_curve,
     report: *mut rsp_report,
 ) -> rsp_status {
-    guard_job(report, || {
-        let (out, report) = outputs(out, report)?;
-        let function = curve_at("function", function)?;
-        report.conclude(reparam::reparam_inverse(function, tolerance, &reparam_options(options, false)?), |curve| {
-            out.fill(rsp_curve(curve))
-        })
-    })
+    let job =
+        || Ok(reparam::reparam_inverse(curve_at("function", function)?, tolerance, &reparam_options(options, false)?));
+    run_job(out, report, job, rsp_curve)
 }

@@ -1,12 +1,11 @@
 //! The report and the progress callback, which all jobs share.
 
-use super::pointers::{Slot, User, write_struct, write_struct_from};
+use super::pointers::{Slot, User, struct_size, write_struct};
 use super::status::{RSP_MESSAGE_BYTES, RSP_OK, guard, last_message, rsp_status};
 use crate::error::Result;
 use crate::job::{Outcome, Report, Verdict};
 use crate::progress::Progress;
 use libc::{c_char, c_void};
-use std::mem::offset_of;
 use std::sync::Arc;
 
 /// The Frechet distance is proven within the tolerance.
@@ -66,8 +65,8 @@ pub struct rsp_report {
     pub message: [c_char; RSP_MESSAGE_BYTES],
 }
 
-impl From<&Report> for rsp_report {
-    fn from(report: &Report) -> Self {
+impl rsp_report {
+    fn new(report: &Report, message: [c_char; RSP_MESSAGE_BYTES]) -> Self {
         Self {
             struct_size: 0,
             certified: report.certified.into(),
@@ -95,48 +94,39 @@ impl From<&Report> for rsp_report {
             corrected_error: report.corrected_error,
             angle_error: report.angle_error,
             parameter_v: report.parameter_v,
-            message: [0; RSP_MESSAGE_BYTES],
+            message,
         }
     }
 }
 
-/// The caller's report. It is blank until the job ends, so a refused argument leaves it filled in too.
-pub(super) struct ReportSlot(*mut rsp_report);
-
-impl ReportSlot {
-    pub(super) unsafe fn new(pointer: *mut rsp_report) -> Result<Self> {
-        write_struct("report", pointer, &(&Report::default()).into())?;
-        Ok(Self(pointer))
-    }
-
-    /// Writes the report, and hands the result to `deliver` if there is one.
-    pub(super) unsafe fn conclude<T>(self, outcome: Outcome<T>, deliver: impl FnOnce(T)) -> Result<()> {
-        let (value, report, status) = match outcome {
+/// Runs a job, and fills in its report however it ends. `handle` takes the result, or the best that was kept, and hands
+/// out any further outputs.
+pub(super) unsafe fn run_job<T, Handle>(
+    out: *mut *mut Handle,
+    report: *mut rsp_report,
+    job: impl FnOnce() -> Result<Outcome<T>>,
+    handle: impl FnOnce(T) -> Handle,
+) -> rsp_status {
+    let mut measured = Report::default();
+    let status = guard(|| {
+        let out = Slot::required("out", out)?;
+        if !report.is_null() {
+            struct_size("report", report)?;
+        }
+        let (value, ending);
+        (value, measured, ending) = match job()? {
             Ok((value, report)) => (Some(value), report, Ok(())),
             Err(failure) => (failure.best, failure.report, Err(failure.error)),
         };
-        write_struct("report", self.0, &(&report).into())?;
-        value.map(deliver);
-        status
-    }
-}
-
-/// Runs the body of a job, and copies the message of any failure into its report.
-pub(super) unsafe fn guard_job(report: *mut rsp_report, body: impl FnOnce() -> Result<()>) -> rsp_status {
-    let status = guard(body);
-    if status != RSP_OK {
-        let failed = rsp_report { message: last_message(), ..(&Report::default()).into() };
-        // A report without a size takes nothing, and the status already says so.
-        write_struct_from("report", report, &failed, offset_of!(rsp_report, message)).ok();
-    }
+        if let Some(value) = value {
+            out.fill(handle(value));
+        }
+        ending
+    });
+    let message = if status == RSP_OK { [0; RSP_MESSAGE_BYTES] } else { last_message() };
+    // A report without a size takes nothing, and the status already says so.
+    write_struct("report", report, &rsp_report::new(&measured, message)).ok();
     status
-}
-
-/// Blanks a job's two outputs, each even if the other is refused.
-pub(super) unsafe fn outputs<T>(out: *mut *mut T, report: *mut rsp_report) -> Result<(Slot<T>, ReportSlot)> {
-    let out = Slot::required("out", out);
-    let report = ReportSlot::new(report)?;
-    Ok((out?, report))
 }
 
 /// Called every few milliseconds of a job's work, on the calling thread, with a rough fraction of the work done that

@@ -2,7 +2,7 @@
 
 use super::options::{read_options, reserved};
 use super::pointers::{borrow, listed, read_struct};
-use super::report::{guard_job, outputs, rsp_progress_fn, rsp_report};
+use super::report::{rsp_progress_fn, rsp_report, run_job};
 use super::status::rsp_status;
 use super::surface::rsp_surface;
 use super::surface_source::rsp_surface_source;
@@ -66,9 +66,6 @@ pub unsafe extern "C" fn rsp_fit_surface(
     out: *mut *mut rsp_surface,
     report: *mut rsp_report,
 ) -> rsp_status {
-    guard_job(report, || {
-        let (out, report) = outputs(out, report)?;
-        let outcome = fit_surface(&borrow("source", source)?.0, tolerance, &surface_fit_options(options)?);
-        report.conclude(outcome, |surface| out.fill(rsp_surface(surface)))
-    })
+    let job = || Ok(fit_surface(&borrow("source", source)?.0, tolerance, &surface_fit_options(options)?));
+    run_job(out, report, job, rsp_surface)
 }

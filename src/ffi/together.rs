@@ -3,7 +3,7 @@
 use super::curves::rsp_curves;
 use super::fit::{fit_options, rsp_fit_options};
 use super::pointers::handles;
-use super::report::{guard_job, outputs, rsp_report};
+use super::report::{rsp_report, run_job};
 use super::source::rsp_source;
 use super::status::rsp_status;
 use crate::fit::fit_together;
@@ -24,9 +24,9 @@ pub unsafe extern "C" fn rsp_fit_together(
     out: *mut *mut rsp_curves,
     report: *mut rsp_report,
 ) -> rsp_status {
-    guard_job(report, || {
-        let (out, report) = outputs(out, report)?;
+    let job = || {
         let sources = handles("sources", sources, count, MAX_TOGETHER, |source| source.0.clone())?;
-        report.conclude(fit_together(&sources, tolerance, &fit_options(options)?), |curves| out.fill(curves.into()))
-    })
+        Ok(fit_together(&sources, tolerance, &fit_options(options)?))
+    };
+    run_job(out, report, job, rsp_curves::from)
 }

@@ -9,7 +9,7 @@ use crate::error::{Error, Result, ensure};
 use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE, check_count, within_domain};
 use crate::math::series::chebyshev::{bernstein_table, from_bernstein};
 use crate::math::series::roots::{Sample, bracketed_root, sign_changes};
-use crate::math::subdivision::indivisible;
+use crate::math::subdivision::{Bisection, indivisible};
 use crate::math::{EPS, Vector, between, binomial};
 use crate::memory::check_size;
 use crate::memory::ensure_room_to_work;
@@ -17,8 +17,6 @@ use crate::progress;
 
 /// Knots that more smoothness than this would let go are kept: removing them magnifies rounding.
 const MOST_CONTINUITY: usize = 4;
-/// Halvings of a piece whose weights come out negative.
-const MAX_HALVINGS: usize = 12;
 
 struct Composer<'a> {
     curve: &'a Curve,
@@ -61,9 +59,15 @@ impl Curve {
         let spans = Vec::new();
         let points = Vec::new();
         let mut composer = Composer { curve: self, map, blur, weight_scale: towards_one(map), breaks, spans, points };
+        let mut parts = Bisection::new();
         for (span, low, high) in map.basis().spans() {
-            for cut in composer.cuts(span, (low, high))? {
-                composer.extend_to(span, cut, 0)?;
+            parts.begin((low, high), composer.cuts(span, (low, high))?.into_iter().rev());
+            while let Some(part) = parts.next()? {
+                let (own_span, points) = composer.piece(span, part);
+                // Weights can come out negative where the map turns, and then do not on a smaller part.
+                if points.iter().all(|point| point.weight > 0.0) || !parts.halve() {
+                    composer.push([own_span, span], part.1, &points)?;
+                }
             }
         }
         composer.assemble(MOST_CONTINUITY).or_else(|_| composer.assemble(0))
@@ -87,7 +91,7 @@ impl Composer<'_> {
         points
     }
 
-    /// Where a span of the map crosses knots of the curve, and then its end.
+    /// Where a span of the map crosses knots of the curve.
     fn cuts(&self, span: usize, (low, high): (f64, f64)) -> Result<Vec<f64>> {
         let inside = self.curve.basis().inside();
         let (start, end) = self.curve.domain();
@@ -129,12 +133,11 @@ impl Composer<'_> {
         cuts.retain(|&t| !indivisible(low, t) && !indivisible(t, high));
         cuts.sort_by(f64::total_cmp);
         cuts.dedup_by(|later, earlier| indivisible(*earlier, *later));
-        cuts.push(high);
         Ok(cuts)
     }
 
-    fn extend_to(&mut self, map_span: usize, end: f64, halvings: usize) -> Result<()> {
-        let start = self.breaks[self.spans.len()];
+    /// The curve's span that a part of the map lies in, and their composition's Bézier points times binomial factors.
+    fn piece(&self, map_span: usize, (start, end): (f64, f64)) -> (usize, Vec<Weighted>) {
         let p = self.curve.degree();
         let q = self.map.degree();
         // Of three values inside, the middle one cannot be where the map only touches a knot.
@@ -167,16 +170,16 @@ impl Composer<'_> {
                 rows[i] = row;
             }
         }
-        if rows[0].iter().any(|point| point.weight <= 0.0) && halvings < MAX_HALVINGS && !indivisible(start, end) {
-            self.extend_to(map_span, between(start, end, 0.5), halvings + 1)?;
-            return self.extend_to(map_span, end, halvings + 1);
-        }
+        (span, rows.swap_remove(0))
+    }
+
+    fn push(&mut self, spans: [usize; 2], end: f64, points: &[Weighted]) -> Result<()> {
         if self.spans.len().is_multiple_of(256) {
             check_size("the count of the composition", self.points.len() / 2)?;
         }
-        self.points.extend(rows[0].iter().enumerate().map(|(i, &point)| point * (1.0 / binomial(p * q, i))));
+        self.points.extend(points.iter().enumerate().map(|(i, &point)| point * (1.0 / binomial(points.len() - 1, i))));
         self.breaks.push(end);
-        self.spans.push([span, map_span]);
+        self.spans.push(spans);
         Ok(())
     }
 
