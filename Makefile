@@ -25,13 +25,15 @@ demo: $(CMAKE)
 
 test: test-rust test-c test-python
 
-# Each platform needs a release build of its own.
-test-slow: memcheck test-old-linux test-windows test-arm
+# Whatever builds the library again, or runs a suite again under other conditions.
+test-slow: memcheck test-old-linux test-windows test-arm $(VENV)/pytest
+	$(PYTEST) tests/outside/test_packaging.py -m slow
+	RESPLINE_PORTABLE=1 cargo test --locked --test api
 	cargo test --locked --test c_programs -- --ignored
 
 test-rust:
 	cargo test --locked
-	RESPLINE_PORTABLE=1 cargo test --locked --lib --test api
+	RESPLINE_PORTABLE=1 cargo test --locked --lib
 
 test-c: all
 	$(CTEST)
@@ -40,7 +42,7 @@ python-package: all $(VENV)/pytest
 	RESPLINE_LIBRARY_DIR=$(abspath $(BUILD))/cmake/lib $(PIP) .
 
 test-python: python-package
-	$(PYTEST) python/tests tests/outside
+	$(PYTEST) python/tests tests/outside -m 'not slow'
 
 lint: $(VENV)/pytest
 	cargo fmt --check

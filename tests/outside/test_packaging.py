@@ -28,6 +28,7 @@ def test_find_package(project, prefix, target):
     check_with_cmake(project, block_with("cmake", "find_package"), target, f"-DCMAKE_PREFIX_PATH={prefix}")
 
 
+@pytest.mark.slow
 def test_fetch_content(project, repository, quick_cargo):
     settings = f"-DRESPLINE_URL={repository.as_uri()}", f"-DRESPLINE_CARGO_TARGET_DIR={quick_cargo}"
     for target in "respline::respline", "respline::static":
@@ -84,6 +85,7 @@ def test_the_installed_tree_needs_no_rust(project, prefix, libraries):
     check(project / "app", **without_rust)
 
 
+@pytest.mark.slow
 def test_pip_from_git_and_without_zig(tmp_path, repository, quick_cargo):
     asked = check_installed(f"git+{repository.as_uri()}", tmp_path / "site", "--no-build-isolation")
     assert (2, asked) == max((2, 28), newest_glibc(tmp_path / "site/respline/librespline.so"))
