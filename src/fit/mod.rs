@@ -27,7 +27,7 @@ pub use engine::errors::{
 };
 pub use engine::knots::{Effort, Ending, Mesh, Persistence, SearchSettings};
 pub use interpolate::{HermiteOptions, PolylineOptions, fit_hermite, fit_polyline, flatten};
-pub use least_squares::{fit, fit_on_shared_knots, fit_together};
+pub use least_squares::{fit, fit_at_equal_parameters, fit_on_shared_knots, fit_together};
 pub use options::FitOptions;
 pub use points::{FittedPoints, PointsOptions, fit_points};
 pub use refit::{Operator, refit};

@@ -8,7 +8,7 @@ use super::{EPS, Linear, Vector, binomial, worse};
 use crate::progress;
 
 pub struct Tensor {
-    size: [usize; 2],
+    pub size: [usize; 2],
     /// With the second variable fastest, and with their binomials folded in, which makes a product a convolution.
     folded: Vec<Vector>,
     /// No coefficient is larger.
@@ -22,28 +22,15 @@ fn binomials(size: [usize; 2]) -> impl Iterator<Item = f64> {
 }
 
 impl Tensor {
-    fn new(size: [usize; 2], coefficients: Vec<Vector>, error: f64) -> Self {
+    pub fn new(size: [usize; 2], coefficients: Vec<Vector>, error: f64) -> Self {
         let largest = coefficients.iter().map(|term| term.norm()).fold(0.0, f64::max);
         let folded = coefficients.into_iter().zip(binomials(size)).map(|(term, factor)| term * factor).collect();
         Self { size, folded, largest, error }
     }
 
-    /// The polynomial, and positive multiples of its two derivatives: the differences of neighbours times the degree.
-    pub fn with_partials(size: [usize; 2], coefficients: &[Vector], error: f64) -> [Self; 3] {
-        let partial = |axis: usize| {
-            let degree = (size[axis] - 1) as f64;
-            let smaller = [0, 1].map(|other| size[other] - usize::from(other == axis));
-            let step = if axis == 0 { size[1] } else { 1 };
-            let places = (0..smaller[0] * smaller[1]).map(|k| k / smaller[1] * size[1] + k % smaller[1]);
-            let differences = places.map(|k| (coefficients[k + step] - coefficients[k]) * degree);
-            Self::new(smaller, differences.collect(), 2.0 * degree * error)
-        };
-        [Self::new(size, coefficients.to_vec(), error), partial(0), partial(1)]
-    }
-
     /// `times` is bilinear, no larger than the product of the norms, and blind to the last lane of `other`. A coefficient
-    /// sums as many terms as the smaller factor has. Each has at most 6 roundings of its own, 2 from each difference,
-    /// and 2 for each degree of the three binomials. The allowance is twice that.
+    /// sums as many terms as the smaller factor has. Each has at most 6 roundings of its own, and 2 for each degree of
+    /// the three binomials. The allowance is over twice that.
     pub fn times(&self, other: &Self, times: impl Fn(Vector, Vector) -> Vector) -> Self {
         let size = [0, 1].map(|axis| self.size[axis] + other.size[axis] - 1);
         let mut folded = vec![Vector::ZERO; size[0] * size[1]];
@@ -66,14 +53,16 @@ impl Tensor {
         self.measured()
     }
 
-    /// Bounds the sine of the angle from another of the same size: their difference, over the least that this one has
-    /// along its first coefficient.
+    /// Bounds the sine of the angle from another of the same size: their difference once they are equally large, over
+    /// the least that this one has along its first coefficient.
     pub fn sine_from(&self, other: &Self) -> Option<f64> {
         let along = self.folded[0].unit();
-        let error = self.error + other.error + 8.0 * EPS * self.largest;
+        let scale = self.largest / other.largest;
+        let error = self.error + scale * other.error + 10.0 * EPS * self.largest;
         let least = self.coefficients().map(|term| term.dot(along)).fold(f64::INFINITY, f64::min) - error;
-        let apart = self.coefficients().zip(other.coefficients()).map(|(a, b)| (a - b).norm()).fold(0.0, worse);
-        (self.size == other.size && along.is_finite() && least > 0.0).then(|| (apart + error) / least)
+        let differences = self.coefficients().zip(other.coefficients()).map(|(a, b)| (a - b * scale).norm());
+        (self.size == other.size && along.is_finite() && least > 0.0)
+            .then(|| (differences.fold(0.0, worse) + error) / least)
     }
 
     fn measured(self) -> Self {

@@ -13,6 +13,6 @@ pub mod subdivision;
 pub mod tables;
 mod vector;
 
-pub use resolution::{AT_REST, Resolution, STOP};
+pub use resolution::{AT_REST, Resolution, SAME_SIDES, STOP};
 pub use scalar::*;
 pub use vector::{Linear, Vector};

@@ -9,6 +9,8 @@ pub const AT_REST: f64 = 1e-4;
 /// A speed under this share of the speed nearby is a stop, where no angle is promised. It is well above [`AT_REST`],
 /// so that no result is held to the direction of a handle that it ignores.
 pub const STOP: f64 = 10.0 * AT_REST;
+/// The sides of a surface are computed one by one, and files hold them closed to this share of its size.
+pub const SAME_SIDES: f64 = 1e-6;
 /// What a few operations leave in a coordinate, as a share of it.
 const ROUNDING: f64 = 16.0 * EPS;
 /// A piece under this share of the tolerance can be passed over. More would take too much of the tolerance from the result.

@@ -55,41 +55,52 @@ pub fn reparam_match(
         let tolerance =
             job.allow_for(Displacement::proven(curve.displacement() + reference.displacement()), tolerance)?;
         options.check(Kind::Paired, &[curve, reference], tolerance)?;
-        let dim = curve.dim();
-        ensure!(dim == reference.dim(), Argument, "curve has dimension {dim}, reference {}", reference.dim());
-        ensure!(curve.extent() > 0.0, Degenerate, "the curve has zero length");
-        ensure!(reference.extent() > 0.0, Degenerate, "the reference has zero length");
-        let target = series_of(reference, SERIES_SHARE * tolerance)?;
-        let target = [Proxy::certified(dim, Vec::new(), vec![target], reference.ends())];
-        let own = series_of(curve, (SERIES_SHARE * tolerance).min(options.tangents().closeness(curve.extent())) / 8.0)?;
-        let matcher = Matcher { curve, reference, tolerance, options, target: &target, own: &own };
-        job.report.verdict = Some(Verdict::Undecided);
-        let Attempt { value: found, mut miss } = matcher.find(job)?;
-        let is_farther = job.report.verdict == Some(Verdict::Farther);
-        let witness = (is_farther && options.is_exact()).then_some(job.report.parameter);
-
-        let Followed { composition, ideal, distance } = found;
-        let result = if options.is_exact() {
-            composition.curve
-        } else {
-            let mut proxy = Proxy::with_every_break(ideal, dim, curve.ends());
-            if miss.is_none() {
-                // What the map has used of the tolerance is not there for the refit.
-                proxy.set_aside(distance.pieces.iter().map(|piece| piece.upper));
-            }
-            let proxy = options.with_headings(proxy, curve, &series_of(&composition.map, 0.0)?, curve.domain())?;
-            let refit = options.refit(proxy, &options.measures(&Demand::position(tolerance), dim), job)?;
-            miss = miss.or(refit.miss);
-            refit.value
-        };
-
-        let measures = Measures::only(PointDistance::position(tolerance));
-        let verdict = Verifier::new(&target, &measures).verify(result, "a finer map does not help", job)?;
-        job.report.parameter = witness.unwrap_or(job.report.parameter);
-        job.report.error = job.report.error.max(distance.upper);
-        let value = Reparametrized { curve: verdict.value, map: Some(composition.map) };
-        Ok(Attempt { value, miss: miss.or(verdict.miss) })
+        match_reference(curve, reference, tolerance, options, job)
     })
+}
+
+/// For options that have been checked.
+pub fn match_reference(
+    curve: &Curve,
+    reference: &Curve,
+    tolerance: f64,
+    options: &ReparamOptions,
+    job: &mut Job,
+) -> Result<Attempt<Reparametrized>> {
+    let dim = curve.dim();
+    ensure!(dim == reference.dim(), Argument, "curve has dimension {dim}, reference {}", reference.dim());
+    ensure!(curve.extent() > 0.0, Degenerate, "the curve has zero length");
+    ensure!(reference.extent() > 0.0, Degenerate, "the reference has zero length");
+    let target = series_of(reference, SERIES_SHARE * tolerance)?;
+    let target = [Proxy::certified(dim, Vec::new(), vec![target], reference.ends())];
+    let own = series_of(curve, (SERIES_SHARE * tolerance).min(options.tangents().closeness(curve.extent())) / 8.0)?;
+    let matcher = Matcher { curve, reference, tolerance, options, target: &target, own: &own };
+    job.report.verdict = Some(Verdict::Undecided);
+    let Attempt { value: found, mut miss } = matcher.find(job)?;
+    let is_farther = job.report.verdict == Some(Verdict::Farther);
+    let witness = (is_farther && options.is_exact()).then_some(job.report.parameter);
+
+    let Followed { composition, ideal, distance } = found;
+    let result = if options.is_exact() {
+        composition.curve
+    } else {
+        let mut proxy = Proxy::with_every_break(ideal, dim, curve.ends());
+        if miss.is_none() {
+            // What the map has used of the tolerance is not there for the refit.
+            proxy.set_aside(distance.pieces.iter().map(|piece| piece.upper));
+        }
+        let proxy = options.with_headings(proxy, curve, &series_of(&composition.map, 0.0)?, curve.domain())?;
+        let refit = options.refit(proxy, &options.measures(&Demand::position(tolerance), dim), job)?;
+        miss = miss.or(refit.miss);
+        refit.value
+    };
+
+    let measures = Measures::only(PointDistance::position(tolerance));
+    let verdict = Verifier::new(&target, &measures).verify(result, "a finer map does not help", job)?;
+    job.report.parameter = witness.unwrap_or(job.report.parameter);
+    job.report.error = job.report.error.max(distance.upper);
+    let value = Reparametrized { curve: verdict.value, map: Some(composition.map) };
+    Ok(Attempt { value, miss: miss.or(verdict.miss) })
 }
 
 struct Matcher<'a> {

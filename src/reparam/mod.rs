@@ -22,6 +22,6 @@ mod star;
 pub use arc_length::reparam_arc_length;
 pub use axis::{reparam_axis, reparam_inverse};
 pub use given_map::reparam_by_map;
-pub use matching::reparam_match;
+pub use matching::{match_reference, reparam_match};
 pub use options::{InverseMeasure, MapKind, ReparamMethod, ReparamOptions, Slopes};
 pub use radial::reparam_radial;

@@ -16,6 +16,14 @@ impl Node {
     pub fn relative_to(self, unit: Self) -> Weighted {
         Weighted::new(self.point - unit.point, self.weight / unit.weight)
     }
+
+    /// What is added on the way to `next`, in those coordinates. Its rounding goes with its own size, however small.
+    #[inline]
+    pub fn step_to(self, next: Self, unit: Self) -> Weighted {
+        let rise = (next.weight - self.weight) / unit.weight;
+        let scaled = (next.point - self.point) * (next.weight / unit.weight) + (self.point - unit.point) * rise;
+        Weighted { scaled, weight: rise }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]

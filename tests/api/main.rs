@@ -39,6 +39,7 @@ mod surface_fit;
 mod surface_normals;
 mod surface_offsets;
 mod surface_operations;
+mod surface_slivers;
 mod together;
 mod trims;
 mod uneven_speed;

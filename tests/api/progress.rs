@@ -1,5 +1,6 @@
 //! A long job reports in proportion to its work, and can be ended at any report.
 
+use crate::merge_surfaces::{along, swept};
 use crate::support::*;
 use respline::*;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -115,6 +116,25 @@ fn outlines_sections_and_surfaces_can_be_watched() {
     can_be_watched(|progress| fit_together(&sections, 1e-4, &FitOptions::default().with_progress(progress)));
     let ripples = SurfaceSource::from_fn([(0.0, 20.0); 2], |u, v| [u, v, u.sin() * v.cos()]).unwrap();
     can_be_watched(|progress| fit_surface(&ripples, 1e-4, &SurfaceFitOptions::default().with_progress(progress)));
+}
+
+#[test]
+fn a_merge_reports_while_it_looks_for_the_map_along_a_seam() {
+    let profile = bezier(&[[0.0, 0.0], [1.0, 2.0], [3.0, 2.0], [4.0, 0.0]], None);
+    let warped = profile.compose(&bezier(&[[0.0], [0.2], [1.0]], None)).unwrap();
+    let pieces =
+        |upper: &Curve| [swept(&profile, 1.0), along(&swept(upper, 1.0), 1, |line| mapped(line, |p| p[2] += 2.0))];
+    let merge = |upper: &Curve, progress| {
+        merge_surfaces(&pieces(upper), 1e-6, &MergeOptions::default().with_progress(progress))
+    };
+    // The rounds of that search are not in the report.
+    let [even, uneven] = [&profile, &warped].map(|upper| {
+        let (progress, calls) = cancelling_at(0);
+        let rounds = merge(upper, progress).unwrap().1.rounds;
+        i64::from(calls.load(Relaxed)) - i64::from(rounds)
+    });
+    assert!(uneven >= even + 4, "{uneven} and {even}");
+    can_be_watched(|progress| merge(&warped, progress));
 }
 
 /// The calls count the work, and the proof of an angle is most of it.

@@ -3,9 +3,9 @@
 use super::candidate::{AxisKnots, HalfFit, NetCandidate, NetFitter};
 use super::guess::AxisGuess;
 use super::lines::{LINES_PER_INTERVAL, Lines};
-use super::search::{FoundMesh, LineSearch};
+use super::search::LineSearch;
 use crate::error::{Error, Result, ensure};
-use crate::fit::engine::knots::{Ending, Mesh, Plan, SearchSettings};
+use crate::fit::engine::knots::{Ending, Mesh, Plan, Search, SearchSettings};
 use crate::job::Job;
 use crate::limits::MAX_CONTROL_POINTS;
 use crate::spline::Knots;
@@ -21,8 +21,9 @@ const GAP_SHARE: f64 = 0.6;
 const UNUSED: f64 = 0.6;
 /// Knots that hold the source are searched first if they are no more than this many times those that are guessed.
 const OWN_KNOTS_LIKELY: f64 = 1.2;
-/// Under a cap the tolerance is loosened by at least this factor at a time, so that so many tries go far enough.
+/// Under a cap the tolerance is loosened by at least this factor at a time.
 const LEAST_LOOSENING: f64 = 1.25;
+/// So many of those steps span all the digits of a double.
 const MAX_LOOSENINGS: usize = 200;
 /// A guess for the angle has at most this many times the control points that the distance took.
 const MOST_GUESSED_GROWTH: usize = 4;
@@ -68,7 +69,7 @@ impl AxisSearches<'_> {
         };
         job.report.rounds += 1;
         let axis = usize::from(request.axes[0].fixed_knots.is_none());
-        let error = self.fitter.line_errors(axis, knots)?.into_iter().fold(0.0, f64::max);
+        let error = self.fitter.line_error(axis, knots)?;
         Ok(if error > tolerance { LEAST_LOOSENING * error } else { tolerance })
     }
 
@@ -206,8 +207,10 @@ impl AxisSearches<'_> {
         // A first mesh above the cap may still come down, so only the result is held to that.
         let settings = SearchSettings { most_points: most_points.max(mesh.count()), ..self.guesses[axis].settings };
         let intervals = &self.fitter.source.series.intervals[axis];
-        let FoundMesh { mesh, excess, ending } =
-            LineSearch::new(intervals, request, lines()?, allowed, (mesh, settings)).run(job)?;
+        let lines = LineSearch::new(intervals, request, lines()?, allowed);
+        let (found, ending) = Search::new(lines, job).for_tolerance(mesh, &settings)?;
+        let excess = found.loads().worst().map_or(f64::INFINITY, |load| load.powi(request.degree as i32 + 1));
+        let mesh = found.mesh;
         Ok(match (own, ending) {
             (Some((count, own)), _) if count <= mesh.count() || ending != Ending::Met => within_cap(own.into(), 0.0),
             (_, Ending::TooLarge(count)) => Err(count * across as f64),

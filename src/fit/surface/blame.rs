@@ -2,73 +2,65 @@
 
 use super::candidate::{NetCandidate, NetFitter};
 use super::normal_check::NormalCheck;
-use crate::error::Result;
 use crate::fit::engine::knots::root;
+use crate::measure::tangents::bends::SHARP_TURN;
 
-/// An axis is blamed for a cell if its slope is this share of the other's. It falls by the next factor in each round
-/// without progress, in case the blame is wrong.
+/// An axis is blamed for a cell if its slope is this share of the other's.
 const BLAMED_SHARE: f64 = 0.9;
+/// That falls by this factor in each round without progress, in case the blame is wrong.
 const BLAME_FADING: f64 = 0.6;
-/// The share where the other axis has fixed knots.
-const BLAMED_ALONE: f64 = 0.03;
-/// Slopes that allow this many times the angle that was found tell nothing of its cause, and both axes are blamed.
-const MOST_OVERESTIMATE: f64 = 30.0;
-/// Whatever the slopes, an axis is not if the error of its own knots allows under this share of the angle.
-const BLAMELESS: f64 = 0.1;
 /// A large error says little of how far the knots are off, and both axes may grow at once.
 const MOST_LOAD: f64 = 2.0;
-/// A stubborn miss of the angle counts this much more for each round without progress, and is laid on so many spans to
-/// either side too.
+/// A stubborn miss of the angle counts this much more for each round without progress.
 const SETBACK_SURPLUS: f64 = 0.15;
+/// It is laid on so many spans to either side too.
 const SPREAD: usize = 2;
 
 impl NetFitter<'_> {
-    /// For each axis and span. An error changes along the parameter that causes it, so its slopes tell which is to
-    /// blame. `setbacks` counts the rounds since the worst error last fell.
+    /// For each axis and span; and about how many patches would meet the tolerances. An error changes along the
+    /// parameter that causes it, so its slopes tell which is to blame. `setbacks` counts the rounds since the worst
+    /// error last fell.
     pub fn loads(
         &self,
         candidate: &NetCandidate,
         check: Option<&NormalCheck>,
         setbacks: usize,
-    ) -> Result<[Vec<f64>; 2]> {
-        let of_lines =
-            |axis: usize| check.map_or(Ok(Vec::new()), |_| self.line_errors(axis, &candidate.axes[axis].knots));
-        let line_errors = [of_lines(0)?, of_lines(1)?];
+    ) -> ([Vec<f64>; 2], f64) {
         // A span that passes may barely do so, and must not widen.
         let mut loads = candidate.refinements.each_ref().map(|refinement| vec![1.0_f64; refinement.spans()]);
         let least_share = |axis: usize| {
             let is_alone = candidate.axes[1 - axis].mesh.is_none();
-            if is_alone { BLAMED_ALONE } else { BLAMED_SHARE * BLAME_FADING.powi(setbacks as i32) }
+            if is_alone { 0.0 } else { BLAMED_SHARE * BLAME_FADING.powi(setbacks as i32) }
         };
         for (index, (cell, found)) in candidate.cells().zip(&candidate.distance.cells).enumerate() {
-            let mut blame = |excess: f64, causes: [f64; 2], lost_orders: usize| {
-                for axis in (0..2).filter(|&axis| causes[axis] >= least_share(axis) * causes[1 - axis]) {
+            let mut blame = |causes: [f64; 2], load_at_degree: &dyn Fn(usize) -> f64| {
+                // Slopes that are not finite blame both.
+                let is_blameless = |axis: usize| causes[axis] < least_share(axis) * causes[1 - axis];
+                for axis in (0..2).filter(|&axis| !is_blameless(axis)) {
                     let load = &mut loads[axis][cell[axis].span];
-                    *load = load.max(root(excess, self.request.axes[axis].degree + 1 - lost_orders).min(MOST_LOAD));
+                    *load = load.max(load_at_degree(self.request.axes[axis].degree));
                 }
             };
             if found.upper > self.tolerance && found.floor < self.tolerance {
-                let causes = [0, 1].map(|axis| found.slopes[axis] / cell[axis].share);
-                blame((found.upper - found.floor) / (self.tolerance - found.floor), causes, 0);
-            }
-            if let Some(check) = check.filter(|check| candidate.angles[index] > check.normals.tolerance) {
-                let angles_by_slopes = check.angles_by_slopes(cell, found);
-                let is_telling =
-                    angles_by_slopes[0] + angles_by_slopes[1] < MOST_OVERESTIMATE * candidate.angles[index];
-                let is_blameless = [0, 1].map(|axis| {
-                    let angle = check.angle_by_knots(cell, axis, line_errors[axis][cell[axis].span]);
-                    angle < BLAMELESS * check.normals.tolerance
+                let excess = (found.upper - found.floor) / (self.tolerance - found.floor);
+                blame([0, 1].map(|axis| found.slopes[axis] / cell[axis].share), &|degree| {
+                    root(excess, degree + 1).min(MOST_LOAD)
                 });
-                let causes = match is_blameless {
-                    [true, false] => [0.0, 1.0],
-                    [false, true] => [1.0, 0.0],
-                    _ if is_telling => angles_by_slopes,
-                    _ => [1.0; 2],
-                };
-                blame(candidate.angles[index] / check.normals.tolerance, causes, 1);
+            }
+            if let Some(check) = check
+                && let (angle, allowed) = (candidate.angles[index], check.normals.tolerance)
+                && angle > allowed
+                && angle > check.rounding(&candidate.net, cell)
+            {
+                // A fold has no order of convergence.
+                blame(check.angles_by_slopes(cell, found), &|degree| {
+                    if angle < SHARP_TURN { root(angle / allowed, degree) } else { MOST_LOAD }
+                });
             }
         }
-        Ok(if check.is_some() && setbacks > 0 { loads.map(|own| stubborn(&own, setbacks)) } else { loads })
+        let needed = loads.iter().map(|loads| loads.iter().sum::<f64>()).product();
+        loads.iter_mut().flatten().for_each(|load| *load = load.min(MOST_LOAD));
+        (if check.is_some() && setbacks > 0 { loads.map(|own| stubborn(&own, setbacks)) } else { loads }, needed)
     }
 }
 

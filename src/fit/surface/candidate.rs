@@ -23,8 +23,6 @@ use std::cell::OnceCell;
 
 /// The lines in each interval whose speeds weigh a stiff fit.
 const LINES_FOR_SPEED: usize = 3;
-/// An interval counts as covering at least this share of the surface's size, so that one on which it rests has a speed.
-const LEAST_TRAVEL: f64 = 1e-9;
 
 /// The knots along one parameter; with their mesh, unless they are fixed.
 #[derive(Clone)]
@@ -78,14 +76,8 @@ pub struct NetFitter<'a> {
     pub sides: KeptSides,
     /// The request's, unless that is out of reach.
     pub tolerance: f64,
-    pub lines: KeptLines,
-}
-
-/// The lines along each axis that every round of repairs reads.
-#[derive(Default)]
-pub struct KeptLines {
-    for_errors: [OnceCell<Lines>; 2],
-    for_speeds: [OnceCell<Lines>; 2],
+    /// The lines along each axis whose speeds every stiff candidate reads.
+    pub speed_lines: [OnceCell<Lines>; 2],
 }
 
 impl NetFitter<'_> {
@@ -100,14 +92,13 @@ impl NetFitter<'_> {
         Lines::of_source(&self.source.series.intervals[1 - axis], self.rows[1 - axis], per_interval).0
     }
 
-    /// For each span of these knots, about how far the lines along their axis are from their fits.
-    pub fn line_errors(&self, axis: usize, knots: &Knots) -> Result<Vec<f64>> {
-        let intervals = &self.source.series.intervals;
-        let lines = self.lines.for_errors[axis].get_or_init(|| self.lines_along(axis, LINES_PER_INTERVAL));
+    /// About how far the lines along an axis are from their fits on these knots.
+    pub fn line_error(&self, axis: usize, knots: &Knots) -> Result<f64> {
+        let (intervals, lines) = (&self.source.series.intervals[axis], self.lines_along(axis, LINES_PER_INTERVAL));
         check_terms([knots.count(), lines.terms.width])?;
-        let fit = Projection::new(knots.clone(), &intervals[axis], &self.request.axes[axis], None);
-        let spans = lines.excesses(&fit, &fit.solve(&intervals[axis], &lines.terms), &vec![1.0; intervals[axis].len()]);
-        Ok(spans.iter().map(|span| span.excess).collect())
+        let fit = Projection::new(knots.clone(), intervals, &self.request.axes[axis], None);
+        let spans = lines.excesses(&fit, &fit.solve(intervals, &lines.terms), &vec![1.0; intervals.len()]);
+        Ok(spans.iter().map(|span| span.excess).fold(0.0, f64::max))
     }
 
     /// `half` has been made on the knots of its axis.
@@ -156,9 +147,8 @@ impl NetFitter<'_> {
         job: &mut Job,
     ) -> Result<NetCandidate> {
         let length = 2.0 * self.tolerance.min(self.source.size) / check.normals.tolerance;
-        let lines =
-            [0, 1].map(|axis| self.lines.for_speeds[axis].get_or_init(|| self.lines_along(axis, LINES_FOR_SPEED)));
-        let least_travel = LEAST_TRAVEL * self.source.size;
+        let lines = [0, 1].map(|axis| self.speed_lines[axis].get_or_init(|| self.lines_along(axis, LINES_FOR_SPEED)));
+        let least_travel = self.source.resolution(self.tolerance).coincident();
         let stiffness = |axis: usize| {
             let is_free = self.request.axes[axis].fixed_knots.is_none() && length.is_normal();
             is_free.then_some(Stiffness { length, lines: &lines[axis].terms, least_travel })

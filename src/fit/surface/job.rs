@@ -4,6 +4,7 @@ use super::normals::Normals;
 use super::options::SurfaceFitOptions;
 use super::request::{AxisRequest, TensorRequest};
 use super::tensor::{FittedNet, fit_tensor};
+use crate::choice::{Choice, Ranked};
 use crate::error::{Error, Result};
 use crate::job::{Attempt, Job, Outcome};
 use crate::source::{
@@ -34,32 +35,32 @@ pub fn fit_surface(source: &SurfaceSource, tolerance: f64, options: &SurfaceFitO
             (Some(input), [Some(u), Some(v)]) => kept_form(input, [u, v], tolerance, options),
             _ => None,
         };
-        let fitted = match kept {
-            None => fit_anew(shape, axes, tolerance, options, job)?,
-            Some(kept) if kept.net.nodes.len() <= fewest => kept,
-            Some(kept) => match fit_anew(shape, axes, tolerance, options, job) {
-                Ok(fitted)
-                    if miss(&fitted, tolerance, options).is_none() && fitted.net.nodes.len() < kept.net.nodes.len() =>
-                {
-                    fitted
-                }
-                Ok(_) | Err(Error::Tolerance(_) | Error::Limit(_)) => {
-                    let repeated = kept.net.knots.iter().flat_map(Knots::inner).filter(|&(_, repeats)| repeats > 1);
-                    job.report.breaks = repeated.count() as u32;
-                    kept
-                }
-                Err(error) => return Err(error),
-            },
+        let conclude = |fitted: FittedNet, job: &mut Job| {
+            let report = &mut job.report;
+            (report.error, report.certified) = (fitted.error, fitted.certified);
+            [report.parameter, report.parameter_v] = fitted.place;
+            if options.angle_tolerance.is_some() {
+                report.angle_error = fitted.angle;
+            }
+            Ok(Attempt { miss: miss(&fitted, tolerance, options), value: fitted.net.to_surface(shape.dim())? })
         };
-        let report = &mut job.report;
-        report.error = fitted.error;
-        [report.parameter, report.parameter_v] = fitted.place;
-        report.certified = fitted.certified;
-        if options.angle_tolerance.is_some() {
-            report.angle_error = fitted.angle;
+        let mut choice = Choice::new(job);
+        if kept.as_ref().is_none_or(|kept| kept.net.nodes.len() > fewest) {
+            choice.offer(job, |job| conclude(fit_anew(shape, axes, tolerance, options, job)?, job))?;
         }
-        Ok(Attempt { miss: miss(&fitted, tolerance, options), value: fitted.net.to_surface(shape.dim())? })
+        if let Some(kept) = kept {
+            let repeated = kept.net.knots.iter().flat_map(Knots::inner).filter(|&(_, repeats)| repeats > 1);
+            job.report.breaks = repeated.count() as u32;
+            choice.offer(job, |job| conclude(kept, job))?;
+        }
+        choice.take(job)
     })
+}
+
+impl Ranked for Surface {
+    fn size(&self) -> usize {
+        self.count()[0] * self.count()[1]
+    }
 }
 
 fn fit_anew(
@@ -112,7 +113,7 @@ fn normal_error(source: &SurfaceProxy, most: f64, job: &mut Job) -> Result<f64> 
 }
 
 fn miss(fitted: &FittedNet, tolerance: f64, options: &SurfaceFitOptions) -> Option<Error> {
-    let FittedNet { error, angle, reason, .. } = *fitted;
+    let FittedNet { error, angle, ref reason, .. } = *fitted;
     let [rows, columns] = fitted.net.counts();
     let how = match options.angle_tolerance {
         _ if error > tolerance || !error.is_finite() => {
@@ -156,7 +157,6 @@ fn kept_form(input: Net, own: [Knots; 2], tolerance: f64, options: &SurfaceFitOp
     let normals =
         Normals::of(options.angle_tolerance, tolerance, 3, input.extent(), false).ok()?.filter(|_| error > 0.0);
     let angle = normals.map_or(0.0, |normals| normals.profile(&net, &input, 0, 0.0).distance.upper);
-    let kept =
-        FittedNet { net, error, place, angle, certified: true, reason: "that is only rounding", shortfall: None };
+    let kept = FittedNet { net, error, place, angle, certified: true, reason: String::new(), shortfall: None };
     miss(&kept, tolerance, options).is_none().then_some(kept)
 }

@@ -20,10 +20,12 @@ pub const LINES_PER_INTERVAL: usize = 7;
 const LINES_PER_SPAN: usize = 6;
 /// Few spans have more peaks than that, so there are at least this many lines for each degree.
 const LINES_PER_DEGREE: usize = 3;
-/// The degree of the grid on which a whole span is sampled, for each of the spline's; and that for a short overlap.
+/// A whole span is sampled on a grid of this much above the spline's degree.
 const SAMPLES_OVER_DEGREE: usize = 7;
-const SAMPLES_OF_SHORT_CELL: usize = 4;
+/// A cell under this share of its span holds one peak at most.
 const SHORT_CELL: f64 = 0.3;
+/// So it gets a grid of only this degree.
+const SAMPLES_OF_SHORT_CELL: usize = 4;
 /// Where the other parameter has taken nearly all of the tolerance, a line still gets this share of it.
 const LEAST_ROOM: f64 = 0.3;
 

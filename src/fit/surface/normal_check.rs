@@ -4,7 +4,7 @@ use super::normals::Normals;
 use super::sides::KeptSides;
 use crate::error::Result;
 use crate::math::rows::BothWays;
-use crate::math::{Linear, between, worse};
+use crate::math::{EPS, Linear, between, worse};
 use crate::measure::distance::proxy::CellDistance;
 use crate::measure::normals::angle::{NetAngle, creases};
 use crate::measure::series::patch::SpanPart;
@@ -23,9 +23,14 @@ const SAMPLED_DEGREE: usize = 3;
 const HARMLESS: f64 = 0.7;
 /// Samples miss the largest angle by up to about this factor.
 const SAMPLING_MARGIN: f64 = 1.15;
-/// A cell is near a miss within this many of its spans, and such cells come first if they are under this share of all.
+/// A cell is near a miss within this many of its spans, as far as a repair moves knots.
 const NEAR_SPANS: f64 = 3.0;
+/// Such cells come first if they are under this share of all. More would save too little for the rounds that it adds.
 const FEW_NEAR: f64 = 0.25;
+
+/// Where the source all but loses its normal, away from a pole, the proof has no bound until the spans there are tiny.
+/// The candidates that fail so may have this many cells in all, which is about a second of proofs.
+const MOST_CELLS_UNBOUNDED: usize = 20_000;
 
 /// How much is to be known of a candidate that misses. One that passes has been measured everywhere.
 #[derive(Clone, Copy, PartialEq)]
@@ -50,6 +55,10 @@ pub struct NormalCheck<'a> {
     net: Option<Net>,
     /// For each axis, where the last survey for a repair found misses; rising.
     missed: [Vec<f64>; 2],
+    /// Of the candidates so far whose proof has had no bound.
+    cells_unbounded: usize,
+    /// Those are too many to go on.
+    pub is_hopeless: bool,
 }
 
 impl<'a> NormalCheck<'a> {
@@ -73,7 +82,17 @@ impl<'a> NormalCheck<'a> {
             })
         };
         let leverages = source.series.cells().map(leverage).collect();
-        Self { source, sides, normals, blur, leverages, net: None, missed: Default::default() }
+        Self {
+            source,
+            sides,
+            normals,
+            blur,
+            leverages,
+            net: None,
+            missed: Default::default(),
+            cells_unbounded: 0,
+            is_hopeless: false,
+        }
     }
 
     /// About the most that the error's slope along each axis turns the normal on a cell.
@@ -86,15 +105,20 @@ impl<'a> NormalCheck<'a> {
         })
     }
 
-    /// The same for the `error` that the knots along one axis leave in its lines. By Markov's inequality its slope is
-    /// up to the square of the order times that: in the span's own coordinate along the axis, and in the interval's
-    /// across it.
-    pub fn angle_by_knots(&self, cell: [&CommonPart; 2], axis: usize, error: f64) -> f64 {
-        let series = &self.source.series;
-        let leverage = self.leverages[series.index(cell.map(|own| own.interval))];
-        let spans_in_interval =
-            series.intervals[axis].width(cell[axis].interval) * cell[axis].share / cell[axis].width();
-        error * cell[axis].points.len().pow(2) as f64 * (spans_in_interval * leverage[axis] + leverage[1 - axis])
+    /// About how far the last bits of the control points turn the normal on a cell. No knots can lower that.
+    pub fn rounding(&self, result: &Net, cell: [&CommonPart; 2]) -> f64 {
+        let shortest =
+            |net: &Net| shortest_leg(net, [0, 1].map(|axis| net.knots[axis].span(cell[axis].range.0, Side::Right)));
+        let leg = self.net.iter().map(shortest).fold(shortest(result), f64::min);
+        EPS * (self.source.series.origin.norm() + self.source.size) / leg
+    }
+
+    fn is_at_pole(&self, cell: [&CommonPart; 2]) -> bool {
+        let is_at = |(axis, end): (usize, usize)| {
+            let (range, domain) = (cell[axis].range, self.source.series.intervals[axis].domain());
+            if end == 0 { range.0 == domain.0 } else { range.1 == domain.1 }
+        };
+        self.sides.collapsed_sides().any(is_at)
     }
 
     /// The angle on each cell, or 0 where it has not been looked for. For the default that is wherever it cannot
@@ -123,7 +147,7 @@ impl<'a> NormalCheck<'a> {
         let intervals = |&index: &usize| {
             [0, 1].map(|axis| {
                 let CommonPart { range: (start, end), ref points, .. } = *cells[index][axis];
-                let span = original.knots[axis].span(between(start, end, 0.5).min(end.next_down()), Side::Right);
+                let span = original.knots[axis].span(start, Side::Right);
                 [points.start, span].map(|span| SpanPart::new(span, start, end))
             })
         };
@@ -132,18 +156,16 @@ impl<'a> NormalCheck<'a> {
             Survey::ForRepair => f64::INFINITY,
             Survey::Whole => PI,
         };
-        let look = |measure: &NetAngle, margin: f64, batches: &[Vec<usize>], angles: &mut [f64]| -> Result<f64> {
+        let is_last_chance = self.cells_unbounded + cells.len() > MOST_CELLS_UNBOUNDED;
+        let mut is_unbounded = false;
+        let mut look = |measure: &NetAngle, margin: f64, batch: &[usize], angles: &mut [f64]| -> Result<f64> {
             let mut largest = 0.0;
-            for batch in batches {
-                for (&index, angle) in batch.iter().zip(measure.on_cells(batch.iter().map(intervals))) {
-                    progress::check()?;
-                    angles[index] = (margin * angle).min(PI);
-                    largest = worse(largest, angles[index]);
-                    if largest >= enough {
-                        return Ok(largest);
-                    }
-                }
-                if largest > tolerance && survey != Survey::Whole {
+            for (&index, angle) in batch.iter().zip(measure.on_cells(batch.iter().map(intervals))) {
+                progress::check()?;
+                angles[index] = (margin * angle).min(PI);
+                largest = worse(largest, angles[index]);
+                is_unbounded |= measure.blur.is_some() && angle >= PI && !self.is_at_pole(cells[index]);
+                if largest >= enough || (is_unbounded && is_last_chance) {
                     break;
                 }
             }
@@ -153,12 +175,23 @@ impl<'a> NormalCheck<'a> {
         // A sample that only its margin takes over the tolerance may be excused too.
         let for_samples = self.normals.with_tolerance(tolerance / margin);
         let samples = NetAngle { blur: None, ..for_samples.measure([result, original], creases(result), 0.0) };
-        let sampled = look(&samples, margin, &batches, &mut angles)?;
-        if is_proven && (sampled <= tolerance || survey == Survey::Whole) {
-            let reached = if sampled <= tolerance { 0.0 } else { sampled / margin };
-            look(&NetAngle { blur: Some(self.blur), tolerance, reached, ..samples }, 1.0, &batches, &mut angles)?;
+        let is_settled = |largest: f64| largest >= enough || (largest > tolerance && survey != Survey::Whole);
+        let mut largest = 0.0;
+        for batch in &batches {
+            if !is_settled(largest) {
+                largest = worse(largest, look(&samples, margin, batch, &mut angles)?);
+            }
+        }
+        let reached = if largest <= tolerance { 0.0 } else { largest / margin };
+        let proof = NetAngle { blur: Some(self.blur), tolerance, reached, ..samples };
+        for batch in batches.iter().filter(|_| is_proven) {
+            if !is_settled(largest) {
+                largest = worse(largest, look(&proof, 1.0, batch, &mut angles)?);
+            }
         }
         if survey == Survey::ForRepair {
+            self.is_hopeless = is_unbounded && is_last_chance;
+            self.cells_unbounded += if is_unbounded { cells.len() } else { 0 };
             self.remember_misses(cells, &angles);
         }
         Ok(angles)
@@ -199,4 +232,21 @@ impl<'a> NormalCheck<'a> {
             middles
         });
     }
+}
+
+/// Of the control polygons on a patch, were they to run at their greatest speed. So a short handle is not short here,
+/// but knots that nearly coincide make a leg so.
+fn shortest_leg(net: &Net, spans: [usize; 2]) -> f64 {
+    let along = |axis: usize| {
+        let (knots, degree) = (net.knots[axis].values(), net.knots[axis].degree());
+        let (mut narrowest, mut fastest) = (f64::INFINITY, 0.0_f64);
+        for i in spans[axis]..spans[axis] + degree {
+            let support = knots[i + degree + 1] - knots[i + 1];
+            let leg = |j: usize| (net.node(axis, i + 1, j).point - net.node(axis, i, j).point).norm();
+            let lines = spans[1 - axis]..=spans[1 - axis] + net.knots[1 - axis].degree();
+            (narrowest, fastest) = (narrowest.min(support), fastest.max(lines.map(leg).fold(0.0, f64::max) / support));
+        }
+        narrowest * fastest
+    };
+    along(0).min(along(1))
 }

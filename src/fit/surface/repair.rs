@@ -1,53 +1,45 @@
-//! Further knots where a candidate misses, for as long as they help.
+//! Further knots along both parameters at once where a candidate misses, for as long as they help.
 
 use super::candidate::{NetCandidate, NetFitter};
 use super::normal_check::NormalCheck;
 use crate::error::Result;
-use crate::fit::engine::knots::repaired;
+use crate::fit::engine::knots::{Ending, Stall, repaired, root};
 use crate::job::Job;
+use crate::limits::MAX_CONTROL_POINTS;
 
-/// Repairs soon halve a failing span, so this many close in on anything that doubles can hold.
-const MAX_ROUNDS: usize = 60;
-/// They have stalled when the worst error has not fallen to the first share while the net has grown by the next factor
-/// and so many patches, or in so many rounds.
-const PROGRESS: f64 = 0.65;
-const STALLED_GROWTH: usize = 4;
-const SPARE_PATCHES: usize = 500;
-const STALLED_ROUNDS: usize = 16;
-
-/// How things stood when the worst error last fell.
-struct LastGain {
-    excess: f64,
-    size: usize,
-    round: usize,
-}
+/// Up to this many patches, errors may stay as they are because the source has details that are not resolved yet.
+const DETAIL: usize = 125;
+/// Each round solves the whole net, so a miss that only moves about is given up after so many without progress.
+const MOST_SETBACKS: usize = 16;
 
 impl NetFitter<'_> {
-    /// Adds knots until the distance holds, and the angle if there is a check of it. Gives the closest candidate, and
-    /// whether the size has stopped it.
+    /// Adds knots until the distance holds, and the angle if there is a check of it. Gives the closest candidate.
     pub fn repair(
         &self,
-        first: NetCandidate,
+        mut current: NetCandidate,
         mut check: Option<&mut NormalCheck>,
         most_points: usize,
         job: &mut Job,
-    ) -> Result<(NetCandidate, bool)> {
+    ) -> Result<(NetCandidate, Ending)> {
         let normals = check.as_ref().map(|check| check.normals);
-        let mut gain = LastGain { excess: self.excess(&first, normals), size: first.patches(), round: 0 };
+        let mut stall = Stall::new(DETAIL);
         let mut best = None::<NetCandidate>;
-        let mut current = first;
-        let mut is_capped = false;
-        for round in 0..MAX_ROUNDS {
+        let mut ending = Ending::Stalled;
+
+        for round in 0.. {
             let excess = self.excess(&current, normals);
-            let size = current.patches();
-            if excess < PROGRESS * gain.excess {
-                gain = LastGain { excess, size, round };
-            }
-            if excess <= 1.0 || size > STALLED_GROWTH * gain.size + SPARE_PATCHES || round > gain.round + STALLED_ROUNDS
-            {
+            // The load of a cubic.
+            if excess <= 1.0 || stall.is_reached(current.patches(), root(excess, 4)) || stall.idle > MOST_SETBACKS {
                 break;
             }
-            let loads = self.loads(&current, check.as_deref(), round - gain.round)?;
+            if check.as_ref().is_some_and(|check| check.is_hopeless) {
+                return Ok((current, ending));
+            }
+            let (loads, needed) = self.loads(&current, check.as_deref(), stall.idle);
+            // The estimate is rough, and under a cap of the caller's the best result at that size may be wanted.
+            if most_points == MAX_CONTROL_POINTS && needed > 2.0 * most_points as f64 {
+                return Ok((current, Ending::TooLarge(needed)));
+            }
             // The harder cuts of later rounds leave narrow spans beside wide ones, which then miss the angle in turn.
             let hardness = if check.is_some() { 0 } else { round };
             let axes = [0, 1].map(|axis| match &current.axes[axis].mesh {
@@ -55,8 +47,10 @@ impl NetFitter<'_> {
                 None => current.axes[axis].clone(),
             });
             let count = axes[0].knots.count().saturating_mul(axes[1].knots.count());
-            is_capped = count > most_points;
-            if is_capped || count <= current.net.nodes.len() {
+            if count > most_points {
+                ending = Ending::TooLarge(count as f64);
+            }
+            if count > most_points || count <= current.net.nodes.len() {
                 break;
             }
             let next = match &mut check {
@@ -72,6 +66,6 @@ impl NetFitter<'_> {
             }
         }
         let closer = best.filter(|best| self.excess(best, normals) < self.excess(&current, normals));
-        Ok((closer.unwrap_or(current), is_capped))
+        Ok((closer.unwrap_or(current), ending))
     }
 }

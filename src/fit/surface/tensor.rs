@@ -1,7 +1,7 @@
 //! From the proxy of a surface to a net that is bounded against it: the stages in their order.
 
 use super::axes::AxisSearches;
-use super::candidate::{KeptLines, NetFitter};
+use super::candidate::{NetCandidate, NetFitter};
 use super::guess::AxisGuess;
 use super::normal_check::{NormalCheck, Survey};
 use super::request::TensorRequest;
@@ -15,9 +15,11 @@ use crate::math::{EPS, Linear};
 use crate::measure::distance::proxy::{allow_for_restriction, spline_rounding};
 use crate::source::{SurfaceProxy, uv_text};
 use crate::spline::net::Net;
+use std::f64::consts::PI;
 
-/// The default angle may take a net of so many times the size that the distance does, and so many points more.
+/// The default angle may take a net of so many times the size that the distance does.
 const MOST_GROWTH_FOR_ANGLE: usize = 4;
+/// And so many points more, which a small net needs for one ripple.
 const SPARE_POINTS_FOR_ANGLE: usize = 2000;
 
 pub struct FittedNet {
@@ -30,7 +32,7 @@ pub struct FittedNet {
     /// Both are proven.
     pub certified: bool,
     /// Why it is no closer.
-    pub reason: &'static str,
+    pub reason: String,
     /// Why the source itself leaves no room under the tolerance, if it does not.
     pub shortfall: Option<Error>,
 }
@@ -52,13 +54,14 @@ pub fn fit_tensor(mut source: SurfaceProxy, request: &TensorRequest, job: &mut J
     let (tolerance, shortfall) = reachable(&mut source, request, job)?;
     let turned = source.series.terms.transposed();
     let rows = [&source.series.terms, &turned];
-    let fitter = NetFitter { source: &source, rows, request, sides, tolerance, lines: KeptLines::default() };
+    let fitter = NetFitter { source: &source, rows, request, sides, tolerance, speed_lines: Default::default() };
 
     let most_points = request.most_points.unwrap_or(usize::MAX).min(MAX_CONTROL_POINTS);
     let mut searches = AxisSearches { fitter: &fitter, guesses, most_points };
     let (first, was_loosened) = searches.within_cap(job)?;
-    let (mut candidate, mut is_capped) =
-        if was_loosened { (first, true) } else { fitter.repair(first, None, most_points, job)? };
+    let (mut candidate, mut ending) =
+        if was_loosened { (first, Ending::Capped) } else { fitter.repair(first, None, most_points, job)? };
+    let (mut cause, mut is_bounded) = (None, true);
     let is_met = candidate.distance.upper <= request.tolerance;
     if let Some(normals) = request.normals.filter(|normals| normals.is_required || (is_met && !source.is_rough)) {
         let mut check = NormalCheck::new(&source, &fitter.sides, normals, request.blur);
@@ -66,7 +69,8 @@ pub fn fit_tensor(mut source: SurfaceProxy, request: &TensorRequest, job: &mut J
         let survey = if normals.is_required { Survey::ForRepair } else { Survey::FirstMiss };
         fitter.measure_angles(&mut candidate, &mut check, survey)?;
         let is_free = candidate.axes.iter().any(|axis| axis.mesh.is_some());
-        if is_met && is_free && candidate.angle() > normals.tolerance {
+        let is_provable = normals.tolerance > spline_rounding(request.axes.each_ref().map(|axis| axis.degree));
+        if is_met && is_free && is_provable && candidate.angle() > normals.tolerance {
             let moderate = MOST_GROWTH_FOR_ANGLE * candidate.net.nodes.len() + SPARE_POINTS_FOR_ANGLE;
             let most = if normals.is_required { most_points } else { most_points.min(moderate) };
             let stiff = fitter.stiff_candidate(
@@ -74,37 +78,55 @@ pub fn fit_tensor(mut source: SurfaceProxy, request: &TensorRequest, job: &mut J
                 &mut check,
                 job,
             )?;
-            let (careful, was_capped) = fitter.repair(stiff, Some(&mut check), most, job)?;
+            let careful;
+            (careful, ending) = fitter.repair(stiff, Some(&mut check), most, job)?;
+            cause = cause_of_miss(&careful, &check);
             let excess = fitter.excess(&careful, Some(normals));
             if excess <= 1.0 || (normals.is_required && excess < fitter.excess(&candidate, Some(normals))) {
                 candidate = careful;
             }
-            is_capped = was_capped;
         }
+        if !is_provable {
+            cause = Some("that angle_tolerance is below what rounding leaves".into());
+        }
+        // The largest angle of a miss is dear, and of use only with the surface.
+        is_bounded = !normals.is_required || source.net.is_some();
         if normals.is_required && candidate.angle() > normals.tolerance {
-            fitter.measure_angles(&mut candidate, &mut check, Survey::Whole)?;
+            is_bounded &= job.keep_best;
+            if job.keep_best {
+                fitter.measure_angles(&mut candidate, &mut check, Survey::Whole)?;
+            }
         }
     }
     job.report.breaks = candidate.axes.iter().filter_map(|axis| axis.mesh.as_ref()).map(Mesh::breaks).sum();
-    let ending = if is_capped && request.most_points.is_some() {
-        Ending::Capped
-    } else if candidate.axes.iter().any(|axis| axis.mesh.is_none()) {
-        Ending::FixedKnots
-    } else {
-        Ending::Stalled
+    let reason = match ending {
+        Ending::TooLarge(count) if request.most_points.is_none() => {
+            format!("it needs about {count:.1e} control points, above the limit of {MAX_CONTROL_POINTS}")
+        }
+        Ending::Stalled if candidate.axes.iter().any(|axis| axis.mesh.is_none()) => Ending::FixedKnots.reason().into(),
+        Ending::Stalled => cause.unwrap_or_else(|| ending.reason().into()),
+        _ => ending.reason().into(),
     };
-    let angle = candidate.angle();
-    let certified =
-        source.certified && (source.net.is_some() || !request.normals.is_some_and(|normals| normals.is_required));
+    let (angle, certified) = (candidate.angle(), source.certified && is_bounded);
     Ok(FittedNet {
         net: candidate.net,
         error: candidate.distance.upper,
         place: candidate.distance.place,
         angle,
         certified,
-        reason: ending.reason(),
+        reason,
         shortfall,
     })
+}
+
+/// What the source has to do with the largest angle, if anything.
+fn cause_of_miss(candidate: &NetCandidate, check: &NormalCheck) -> Option<String> {
+    let (cell, &angle) = candidate.cells().zip(&candidate.angles).max_by(|a, b| a.1.total_cmp(b.1))?;
+    let near = uv_text(cell.map(|part| part.range.0));
+    if angle <= check.rounding(&candidate.net, cell) {
+        return Some(format!("near {near} knots are so close that rounding in the control points turns it that far"));
+    }
+    (angle >= PI).then(|| format!("near {near} the source all but loses its normal"))
 }
 
 /// The tolerance to work to, and why that is not the one asked for.

@@ -56,6 +56,10 @@ impl Intervals {
         (self.breaks[0], self.breaks[self.len()])
     }
 
+    pub fn range(&self, interval: usize) -> (f64, f64) {
+        (self.breaks[interval], self.breaks[interval + 1])
+    }
+
     pub fn width(&self, interval: usize) -> f64 {
         self.breaks[interval + 1] - self.breaks[interval]
     }

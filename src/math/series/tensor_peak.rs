@@ -13,7 +13,9 @@ use std::f64::consts::PI;
 
 /// The slack of each direction as a share of the sum of all terms: at first, and then while it decides.
 const SLACKS: [f64; 3] = [0.016, 0.002, 0.0002];
+/// The share of that slack which the terms that are not sampled may add.
 const TAIL_OF_SLACK: f64 = 0.25;
+/// Along each axis. More would cost more than the knot that a looser bound does.
 const MOST_NODES: usize = 512;
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -11,19 +11,20 @@
 //! need to multiply; see [`BezierPatch::bound_by_points`]. The rounding is derived at [`rounding`].
 
 use super::profile::{Distance, PieceDistance};
+use crate::math::subdivision::Branches;
 use crate::math::{EPS, Linear, UNDERFLOW, binomial, worse};
 use crate::measure::series::patch::{BezierPatch, PartPair};
 use crate::progress;
 use crate::spline::basis::bezier_rounding;
 use crate::spline::net::Net;
 use crate::spline::{Knots, Weighted};
-use std::collections::VecDeque;
 
-/// Halvings of one patch: few while the bound is only being tightened, more where it decides.
+/// Halvings of one patch while the bound is only being tightened.
 const TIGHTENING_HALVINGS: usize = 24;
+/// And where it decides. A peak along a whole line takes hundreds.
 const DECIDING_HALVINGS: usize = 600;
 /// Halvings in a row, which the rounding allowance counts on. By then the hull has closed in to rounding anyway.
-const MAX_DEPTH: usize = 64;
+const ROUNDED_HALVINGS: usize = 64;
 /// A hull within this factor of a value that is reached is tight enough, unless it decides.
 const SLACK: f64 = 1.1;
 /// Weights that differ by no more than this share are the same but for rounding.
@@ -116,20 +117,18 @@ impl BezierPatch {
     fn peak(self, tolerance: f64, ignored: f64) -> f64 {
         let [rows, columns] = self.size;
         let corners = [0, columns - 1, (rows - 1) * columns, rows * columns - 1];
-        let mut pending = VecDeque::from([(self, 0)]);
+        let mut branches = Branches::of((self, 0));
         let mut lower = 0.0_f64;
         let mut upper = 0.0;
-        let mut halvings = 0;
-        while let Some((patch, depth)) = pending.pop_front() {
+
+        while let Some((patch, depth)) = branches.next() {
             lower = corners.into_iter().map(|corner| patch.points[corner].point().norm()).fold(lower, f64::max);
             let hull = patch.points.iter().map(|point| point.point().norm()).fold(0.0, worse);
             let decides = lower < tolerance && hull > tolerance;
             let is_loose = decides || hull > ignored.max(SLACK * lower);
             let allowed = if decides { DECIDING_HALVINGS } else { TIGHTENING_HALVINGS };
-            if is_loose && halvings < allowed && depth < MAX_DEPTH && hull.is_finite() {
-                pending.extend([false, true].map(|second| (patch.half(depth % 2, second), depth + 1)));
-                halvings += 1;
-            } else {
+            let halves = || [false, true].map(|second| (patch.half(depth % 2, second), depth + 1));
+            if !(is_loose && depth < ROUNDED_HALVINGS && hull.is_finite() && branches.split(allowed, halves)) {
                 upper = worse(upper, hull);
             }
         }
@@ -147,7 +146,7 @@ impl BezierPatch {
 /// |---|---|---|
 /// | lifting, Bézier form and skew | 3 + 13 for each degree, in each patch | 26 D + 12 |
 /// | the product, of size 2 R; the binomials are exact | T + 10 | 4 T + 40 |
-/// | halving, in u and v by turns | D for two halvings, to [`MAX_DEPTH`] | 128 D |
+/// | halving, in u and v by turns | D for two halvings, to [`ROUNDED_HALVINGS`] | 128 D |
 /// | dividing, and the norm | 5, on 2 R | 10 |
 ///
 /// That is under 170 D + 4 T, and this allows 176 D + 8 T. Comparing points and weights takes less than the product.

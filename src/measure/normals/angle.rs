@@ -1,6 +1,6 @@
 //! The angle between the normals of two surfaces at corresponding points: proven, or estimated from samples.
 //!
-//! A patch X / W has its normal along the polynomial n = W X_u × X_v + W_u X_v × X + W_v X × X_u. For two patches,
+//! A patch X / W has its normal along a polynomial n; see [`super::partials`]. For two patches,
 //! n × m and n · m are polynomials of one size. If the Bernstein coefficients d_k of the second are all positive, the
 //! tangent of the angle is a convex combination of their ratios c_k / d_k, and so
 //!
@@ -12,31 +12,30 @@
 //! the source has no normal or turns sharply, and a crease that the result smooths is taken off the angle beside it.
 
 use super::bends::NetBends;
+use super::partials::PatchPartials;
 use super::samples::NormalSamples;
 use crate::limits::DEFAULT_ANGLE;
+use crate::math::subdivision::Branches;
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between, worse};
 use crate::measure::distance::profile::{Distance, PieceDistance};
-use crate::measure::series::patch::{BezierPatch, PartPair, SpanPart};
-use crate::spline::Weighted;
+use crate::measure::series::patch::{BezierPatch, PartPair};
+
 use crate::spline::net::Net;
-use std::collections::VecDeque;
+
 use std::f64::consts::PI;
 
-/// Halvings of one pair of patches: few while the bound is only being tightened, more where it decides.
+/// Halvings of one pair of patches while the bound is only being tightened.
 const TIGHTENING_HALVINGS: usize = 8;
+/// And where it decides. Leaving a collapsed side behind takes a few for each bit of the reach.
 const DECIDING_HALVINGS: usize = 200;
 /// Once the angle is missed, halvings only tighten the report. Their cost goes with the square of a patch's control
 /// points, so patches with more than these get fewer.
 const CHEAP_POINTS: usize = 64;
 /// A bound within this factor of an angle that is reached is tight enough, unless it decides.
 const SLACK: f64 = 1.2;
-/// Patches whose points differ by no more than this share of their size have the same normals, for an estimate.
-const SAME_POINTS: f64 = 1e-13;
 /// Normals that differ by no more than this share of the angle allowed are not multiplied. Their angle is then its
 /// sine, to twelve digits.
 const NEGLIGIBLE: f64 = 1e-5;
-/// No part is looked at on less than this share of its spans.
-const THINNEST: f64 = 1e-5;
 
 pub struct NetAngle<'a> {
     /// The result, then the source.
@@ -79,8 +78,7 @@ impl NetAngle<'_> {
     pub fn on_cells(&self, cells: impl Iterator<Item = PatchPair>) -> impl Iterator<Item = f64> {
         let mut grid = NormalSamples::new(self.nets);
         let mut largest = 0.0_f64;
-        cells.map(move |[u, v]| {
-            let cell = [self.widened(u, 0), self.widened(v, 1)];
+        cells.map(move |cell| {
             let upper = match self.blur {
                 // Only the largest is wanted of a miss, and no angle is larger than this.
                 Some(_) if self.reached > 0.0 && largest >= PI => PI,
@@ -92,39 +90,12 @@ impl NetAngle<'_> {
         })
     }
 
-    /// Knots that nearly coincide leave a part too thin to have a normal in doubles. A bound on a wider part of the
-    /// same two polynomials holds for it too.
-    fn widened(&self, pair: PartPair, axis: usize) -> PartPair {
-        let margins = [0, 1].map(|net| THINNEST * self.nets[net].knots[axis].width(pair[net].span));
-        let margin = margins[0].min(margins[1]);
-        let is_thin = pair.iter().any(|part| part.end - part.start < margin);
-        pair.map(|part| if is_thin { SpanPart::new(part.span, part.start - margin, part.end + margin) } else { part })
-    }
-
-    /// The two patches, and the largest distance of their control points from their origin.
-    fn patches(&self, [u, v]: PatchPair) -> ([BezierPatch; 2], f64) {
-        let origin = self.nets[0].node(0, u[0].span, v[0].span).point;
-        let [(first, own), (second, other)] =
-            [0, 1].map(|net| BezierPatch::of(self.nets[net], [u[net], v[net]], origin));
-        ([first, second], own.max(other))
-    }
-
     fn estimate(&self, cell: PatchPair, grid: &mut NormalSamples) -> f64 {
         let angle = angle_of(grid.sample(cell));
         if angle <= self.least_excused() {
             return angle;
         }
-        let (patches, radius) = self.patches(cell);
-        let is_same = |(a, b): (&Weighted, &Weighted)| {
-            (a.scaled - b.scaled).norm() + (a.weight - b.weight).abs() * radius <= SAME_POINTS * radius
-        };
-        let are_same =
-            patches[0].size == patches[1].size && patches[0].points.iter().zip(&patches[1].points).all(is_same);
-        if are_same || self.excused_all_over(cell, &patches[1]) >= angle {
-            0.0
-        } else {
-            self.unexcused(cell, grid, 0.0)
-        }
+        if self.excused_all_over(cell) >= angle { 0.0 } else { self.unexcused(cell, grid, 0.0) }
     }
 
     /// The largest angle among the samples of a cell, less what is excused at each; or `widest`, if that is more.
@@ -145,11 +116,11 @@ impl NetAngle<'_> {
     }
 
     fn prove(&self, cell: PatchPair, grid: &mut NormalSamples, blur: f64, ignored: f64) -> f64 {
-        let mut pending = VecDeque::from([(cell, self.bound(cell, grid, blur))]);
+        let mut branches = Branches::of((cell, self.bound(cell, grid, blur)));
         let mut reached = 0.0_f64;
         let mut upper = 0.0;
         let mut halvings = 0;
-        while let Some((cell, bound)) = pending.pop_front() {
+        while let Some((cell, bound)) = branches.next() {
             let ignored = ignored.max(NEGLIGIBLE * self.least_excused());
             if bound > ignored {
                 grid.sample(cell);
@@ -158,15 +129,16 @@ impl NetAngle<'_> {
             let decides = |limit: f64| reached < limit && bound > limit.max(ignored);
             let decides = decides(self.least_excused()) || decides(self.tolerance);
             let allowed = if decides { DECIDING_HALVINGS } else { TIGHTENING_HALVINGS } / self.dearness();
-            if (decides || bound > ignored.max(SLACK * reached)) && halvings < allowed {
-                // Trouble along a side is left behind by halving across it only, so both ways are tried.
+            // Trouble along a side is left behind by halving across it only, so both ways are tried.
+            let better_halves = || {
                 let [by_u, by_v] =
                     [0, 1].map(|axis| halves(cell, axis).map(|half| (half, self.bound(half, grid, blur))));
                 let left = |halves: &[(PatchPair, f64); 2]| halves[0].1 + halves[1].1;
-                let is_u = if left(&by_u) == left(&by_v) { halvings % 2 == 0 } else { left(&by_u) < left(&by_v) };
-                pending.extend(if is_u { by_u } else { by_v });
                 halvings += 1;
-            } else {
+                let is_u = if left(&by_u) == left(&by_v) { halvings % 2 == 1 } else { left(&by_u) < left(&by_v) };
+                if is_u { by_u } else { by_v }
+            };
+            if !((decides || bound > ignored.max(SLACK * reached)) && branches.split(allowed, better_halves)) {
                 upper = worse(upper, bound);
             }
         }
@@ -180,8 +152,10 @@ impl NetAngle<'_> {
 
     /// The proven bound on a cell, less what is excused all over it.
     fn bound(&self, cell: PatchPair, grid: &NormalSamples, blur: f64) -> f64 {
-        let (patches, radius) = self.patches(cell);
-        let [own, other] = [0, 1].map(|net| patches[net].normals(grid.is_rational(net), radius, [0.0, blur][net]));
+        let [own, other] = [0, 1].map(|net| {
+            PatchPartials::new(self.nets[net], cell.map(|pair| pair[net]), [0.0, blur][net])
+                .normals(grid.is_rational(net))
+        });
         if let Some(sine) = own.sine_from(&other).filter(|&sine| sine <= NEGLIGIBLE * self.least_excused()) {
             return sine * ROUNDED_UP;
         }
@@ -193,11 +167,13 @@ impl NetAngle<'_> {
         };
         let tangent = product.coefficients().map(tangent).fold(0.0, worse);
         let angle = if tangent.is_finite() { tangent.atan() * (1.0 + 8.0 * EPS) } else { PI };
-        if angle <= self.least_excused() { angle } else { (angle - self.excused_all_over(cell, &patches[1])).max(0.0) }
+        if angle <= self.least_excused() { angle } else { (angle - self.excused_all_over(cell)).max(0.0) }
     }
 
-    /// On a cell that is thinner than the reach, nine places stand for all. `source` is the source's patch on it.
-    fn excused_all_over(&self, cell: PatchPair, source: &BezierPatch) -> f64 {
+    /// On a cell that is thinner than the reach, nine places stand for all.
+    fn excused_all_over(&self, cell: PatchPair) -> f64 {
+        let [[_, u], [_, v]] = cell;
+        let (source, _) = BezierPatch::of(self.nets[1], [u, v], self.nets[1].node(0, u.span, v.span).point);
         if source.thickness() >= self.reach {
             return 0.0;
         }

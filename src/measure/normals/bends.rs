@@ -16,13 +16,11 @@ use crate::spline::net::Net;
 use crate::spline::{Knots, Side, Weighted, basis};
 use std::f64::consts::PI;
 
-/// A step is at most this share of the span that it starts in, or so many times the last step.
+/// A step takes this share of the span that it starts in, or is so long that the last step was this share of it.
 const SHARE_OF_SPAN: f64 = 0.25;
-const STEP_GROWTH: f64 = 4.0;
-/// A step aims for this share of what is left of the reach. A walk ends within the next share of it, or after so many
-/// steps.
-const AIM: f64 = 0.95;
+/// A walk ends within this share of the reach, and each step aims for the middle of that.
 const NEAR_ENOUGH: f64 = 0.1;
+/// Steps that grow fourfold get from a span of one double to any reach within this many.
 const MAX_STEPS: usize = 24;
 
 pub struct NetBends<'a> {
@@ -36,16 +34,24 @@ pub struct NetBends<'a> {
 /// The functions that act on a span, and their slopes, at one parameter.
 struct PlaceBasis {
     span: usize,
-    t: f64,
+    /// From the start of the span, which tells places apart even in one that is only a double wide.
+    offset: f64,
     rows: [[f64; MAX_DEGREE + 1]; 2],
+    /// The function with the steepest slope.
+    steepest: usize,
 }
 
 impl PlaceBasis {
-    const EMPTY: Self = Self { span: 0, t: 0.0, rows: [[0.0; MAX_DEGREE + 1]; 2] };
+    fn new(knots: &Knots, span: usize, offset: f64) -> Self {
+        let mut rows = [[0.0; MAX_DEGREE + 1]; 2];
+        (0..2).for_each(|order| basis::evaluate(knots, span, (knots.inside()[span], offset), order, &mut rows[order]));
+        let steepest = (0..=knots.degree()).max_by(|&a, &b| rows[1][a].abs().total_cmp(&rows[1][b].abs())).unwrap_or(0);
+        Self { span, offset, rows, steepest }
+    }
 
-    fn set(&mut self, knots: &Knots, span: usize, t: f64) {
-        (self.span, self.t) = (span, t);
-        (0..2).for_each(|order| basis::evaluate(knots, span, (t, 0.0), order, &mut self.rows[order]));
+    fn at(knots: &Knots, t: f64, side: Side) -> Self {
+        let span = knots.span(t, side);
+        Self::new(knots, span, t - knots.inside()[span])
     }
 }
 
@@ -81,18 +87,23 @@ struct Way {
     limit: f64,
 }
 
+impl Way {
+    fn backwards(self) -> Side {
+        if self.side == Side::Left { Side::Right } else { Side::Left }
+    }
+}
+
 impl NetBends<'_> {
     /// The angle that is excused at these shares of a part of one patch.
     pub fn excuse(&self, parts: [SpanPart; 2], share: [f64; 2]) -> f64 {
-        let mut home = [PlaceBasis::EMPTY; 2];
-        for (axis, SpanPart { span, start, end, .. }) in parts.into_iter().enumerate() {
-            home[axis].set(&self.source.knots[axis], span, between(start, end, share[axis]));
-        }
+        let home = [0, 1].map(|axis| {
+            let (knots, SpanPart { span, start, end, .. }) = (&self.source.knots[axis], parts[axis]);
+            PlaceBasis::new(knots, span, between(start - knots.inside()[span], end - knots.inside()[span], share[axis]))
+        });
         let here = self.frame([&home[0], &home[1]]);
         let ways = [0, 1].map(|axis| {
             let creases = &self.creases[axis];
-            let middle = between(parts[axis].start, parts[axis].end, 0.5);
-            let after = creases.partition_point(|&t| t <= middle).clamp(1, creases.len() - 1);
+            let after = creases.partition_point(|&t| t <= parts[axis].start).clamp(1, creases.len() - 1);
             [(Side::Left, creases[after - 1]), (Side::Right, creases[after])].map(|(side, limit)| Way {
                 axis,
                 side,
@@ -119,90 +130,77 @@ impl NetBends<'_> {
 
     /// At the corner where the limits of a way along u and one along v cross.
     fn has_no_normal(&self, ways: [Way; 2]) -> bool {
-        let mut corner = [PlaceBasis::EMPTY; 2];
-        for Way { axis, side, limit } in ways {
-            let knots = &self.source.knots[axis];
-            corner[axis].set(
-                knots,
-                knots.span(limit, if side == Side::Left { Side::Right } else { Side::Left }),
-                limit,
-            );
-        }
+        let corner = ways.map(|way| PlaceBasis::at(&self.source.knots[way.axis], way.limit, way.backwards()));
         let [along_u, along_v] = self.frame([&corner[0], &corner[1]]).partials.map(Vector::unit);
         let sine = along_u.cross(along_v).norm();
         sine <= STOP || sine.is_nan()
     }
 
     /// None if the source turns sharply, or stops.
-    fn walk(&self, home: &[PlaceBasis; 2], here: Frame, Way { axis, side, limit }: Way) -> Option<Walked> {
+    fn walk(&self, home: &[PlaceBasis; 2], here: Frame, way @ Way { axis, side, limit }: Way) -> Option<Walked> {
         let knots = &self.source.knots[axis];
         let units = [0, 1].map(|axis| self.source.knots[axis].width(home[axis].span));
-        let mut moved = PlaceBasis::EMPTY;
-        let mut at = |span: usize, t: f64| {
-            moved.set(knots, span, t);
-            self.frame(if axis == 0 { [&moved, &home[1]] } else { [&home[0], &moved] })
+        let frame = |moved: &PlaceBasis| self.frame(if axis == 0 { [moved, &home[1]] } else { [&home[0], moved] });
+        // Places are offsets from the start of the home span.
+        let (origin, end) = (knots.inside()[home[axis].span], limit - knots.inside()[home[axis].span]);
+        let basis_at = |offset: f64| match offset {
+            _ if (0.0..=units[axis]).contains(&offset) => PlaceBasis::new(knots, home[axis].span, offset),
+            _ if offset == end || origin + offset == limit => PlaceBasis::at(knots, limit, way.backwards()),
+            _ => PlaceBasis::at(knots, origin + offset, side),
         };
         let [mut least, mut most] = [here.normal(units).norm(); 2];
         let heading = here.normal(units) / most;
-        let (mut span, mut t, mut last) = (home[axis].span, home[axis].t, here);
+        let (mut span, mut offset, mut last) = (home[axis].span, home[axis].offset, here);
         let mut left = self.reach;
         let mut longest = SHARE_OF_SPAN * units[axis];
         for _ in 0..MAX_STEPS {
-            let step = longest.min(AIM * left / last.partials[axis].norm());
-            let (next, inwards) = match side {
-                Side::Left => ((t - step).max(limit), Side::Right),
-                Side::Right => ((t + step).min(limit), Side::Left),
-            };
-            if next == t || left <= NEAR_ENOUGH * self.reach {
+            let step = longest.min((1.0 - NEAR_ENOUGH / 2.0) * left / last.partials[axis].norm());
+            let next = if side == Side::Left { (offset - step).max(end) } else { (offset + step).min(end) };
+            if next == offset || left <= NEAR_ENOUGH * self.reach {
                 break;
             }
-            let next_span = knots.span(next, inwards);
-            let there = at(next_span, next);
+            let basis = basis_at(next);
+            let there = frame(&basis);
             let speed = (last.partials[axis].norm() + there.partials[axis].norm()) / 2.0;
-            let length = (there.point - last.point).norm().max(speed * (next - t).abs());
+            let length = (there.point - last.point).norm().max(speed * (next - offset).abs());
             if length > left {
                 // From rest, the length grows with the square of the step.
-                longest = AIM * (next - t).abs() * (left / length).sqrt();
+                longest = (1.0 - NEAR_ENOUGH / 2.0) * (next - offset).abs() * (left / length).sqrt();
                 continue;
             }
             let other = there.normal(units);
             let size = other.norm();
-            if heading.dot(other) < SHARP_TURN.cos() * size {
-                return None;
-            }
             (least, most) = (least.min(size), most.max(size));
-            if least <= STOP * most {
+            if heading.dot(other) < SHARP_TURN.cos() * size || least <= STOP * most {
                 return None;
             }
-            (span, t, last) = (next_span, next, there);
+            (span, offset, last) = (basis.span, next, there);
             left -= length;
-            longest = (STEP_GROWTH * step).max(SHARE_OF_SPAN * knots.width(span));
+            longest = (step / SHARE_OF_SPAN).max(SHARE_OF_SPAN * knots.width(span));
         }
         let mut kink = 0.0;
         if span != home[axis].span {
             let knot = knots.inside()[home[axis].span + usize::from(side == Side::Right)];
-            let [before, after] = [home[axis].span, knots.span(knot, side)].map(|span| at(span, knot).normal(units));
+            let [before, after] =
+                [way.backwards(), side].map(|side| frame(&PlaceBasis::at(knots, knot, side)).normal(units));
             kink = worse(before.angle(after), 0.0);
         }
-        Some(Walked { sizes: [least, most], kink, left: (t == limit).then_some(left) })
+        Some(Walked { sizes: [least, most], kink, left: (offset == end).then_some(left) })
     }
 
+    /// Slopes sum to zero, so they may weigh the steps from any one point. From that of the steepest, the huge slopes
+    /// of a narrow span multiply only its own short steps, and no rounding passes for a bend.
     fn frame(&self, [rows, columns]: [&PlaceBasis; 2]) -> Frame {
-        let net = self.source;
-        let [height, width] = net.knots.each_ref().map(|knots| knots.degree() + 1);
-        progress::beat(4 * height * width);
-        let unit = net.node(0, rows.span, columns.span);
+        let [height, width] = self.source.knots.each_ref().map(|knots| knots.degree() + 1);
+        progress::beat(8 * height * width);
+        let node = |i: usize, j: usize| self.source.node(0, rows.span + i, columns.span + j);
+        let unit = node(0, 0);
         let [mut sum, mut along_u, mut along_v] = [Weighted::default(); 3];
-        for i in 0..height {
-            let [mut value, mut slope] = [Weighted::default(); 2];
-            for j in 0..width {
-                let point = net.node(0, rows.span + i, columns.span + j).relative_to(unit);
-                value = value + point * columns.rows[0][j];
-                slope = slope + point * columns.rows[1][j];
-            }
-            sum = sum + value * rows.rows[0][i];
-            along_u = along_u + value * rows.rows[1][i];
-            along_v = along_v + slope * rows.rows[0][i];
+        for (i, j) in (0..height).flat_map(|i| (0..width).map(move |j| (i, j))) {
+            let own = node(i, j);
+            sum = sum + own.relative_to(unit) * (rows.rows[0][i] * columns.rows[0][j]);
+            along_u = along_u + node(rows.steepest, j).step_to(own, unit) * (rows.rows[1][i] * columns.rows[0][j]);
+            along_v = along_v + node(i, columns.steepest).step_to(own, unit) * (rows.rows[0][i] * columns.rows[1][j]);
         }
         let point = sum.point();
         let partial = |slope: Weighted| (slope.scaled - point * slope.weight) / sum.weight;

@@ -2,4 +2,5 @@
 
 pub mod angle;
 pub mod bends;
+pub mod partials;
 pub mod samples;

@@ -1,10 +1,9 @@
 //! Parts of nets as Bézier patches, and which parts of two nets correspond.
 
-use crate::math::bernstein::Tensor;
+use crate::math::Vector;
 use crate::math::series::piecewise::overlaps;
-use crate::math::{EPS, Vector};
 use crate::progress;
-use crate::spline::basis::{bezier_rounding, to_bezier};
+use crate::spline::basis::to_bezier;
 use crate::spline::net::Net;
 use crate::spline::{Knots, Node, Weighted};
 
@@ -68,28 +67,11 @@ impl BezierPatch {
         (patch, nodes().map(square).fold(0.0, f64::max).sqrt())
     }
 
-    /// The polynomial along its normal, in units of `radius` and of its largest weight. Lifting, the Bézier form and
-    /// that scaling leave each point and weight off by a share of itself that is under `rounding`.
-    pub fn normals(&self, is_rational: bool, radius: f64, blur: f64) -> Tensor {
-        let heaviest = self.points.iter().map(|point| point.weight).fold(0.0, f64::max);
-        let rounding = 4.0 * EPS + bezier_rounding(self.size[0] + self.size[1]);
-        let points: Vec<_> = self.points.iter().map(|point| point.scaled / heaviest / radius).collect();
-        let weights: Vec<_> = self.points.iter().map(|point| Vector([point.weight / heaviest; 4])).collect();
-        let [x, x_u, x_v] = Tensor::with_partials(self.size, &points, rounding + blur / radius);
-        if !is_rational {
-            return x_u.times(&x_v, Vector::cross);
-        }
-        let [w, w_u, w_v] = Tensor::with_partials(self.size, &weights, rounding);
-        let term = |weight: &Tensor, a: &Tensor, b: &Tensor| a.times(b, Vector::cross).times(weight, |a, b| a * b[0]);
-        term(&w, &x_u, &x_v).plus(&term(&w_u, &x_v, &x)).plus(&term(&w_v, &x, &x_u))
-    }
-
     /// No less than its width in the direction in which that is less.
-    pub fn thickness(&self) -> f64 {
-        let mut copy = self.clone();
+    pub fn thickness(mut self) -> f64 {
         let [u, v] = [0, 1].map(|axis| {
             let mut widest = 0.0_f64;
-            copy.for_lines(axis, |line| widest = widest.max(Vector::extent(line.iter().map(|point| point.point()))));
+            self.for_lines(axis, |line| widest = widest.max(Vector::extent(line.iter().map(|point| point.point()))));
             widest
         });
         u.min(v)

@@ -7,13 +7,13 @@
 
 use super::patch::{BezierPatch, SpanPart};
 use crate::error::{Result, ensure};
-use crate::limits::{MAX_PIECES, check_count};
+
 use crate::math::rows::{BothWays, Factors};
 use crate::math::series::chebyshev::{ChebyshevGrid, bernstein_table, bound};
 use crate::math::series::matrices::{from_nodes, to_bernstein, to_nodes};
 use crate::math::series::tensor::{Intervals, TensorSeries, check_terms};
-use crate::math::subdivision::indivisible;
-use crate::math::{EPS, LEAST_NORM, Linear, ROUNDED_UP, Vector, between, worse};
+use crate::math::subdivision::{Bisection, halves, indivisible};
+use crate::math::{EPS, LEAST_NORM, Linear, ROUNDED_UP, Vector, worse};
 use crate::measure::distance::proxy::spline_rounding;
 use crate::progress;
 use crate::spline::basis::to_bezier;
@@ -27,8 +27,9 @@ const DEGREES: [(usize, usize); 2] = [(11, 2), (16, 6)];
 const MOST_WEIGHT_RATIO: f64 = 3.0;
 /// Each round doubles the digits of the intervals that need it, or nearly.
 const MAX_ROUNDS: usize = 8;
-/// Only weights that differ by many orders within a patch, along both parameters, take more cells than these.
+/// Only weights that differ by many orders within a patch, along both parameters, take more cells than this.
 const CELLS_PER_PATCH: usize = 64;
+/// A small net may have so many more, which are still quick.
 const SPARE_CELLS: usize = 16_000;
 /// An axis is blamed for a cell's error if it has this share of what the other has to do with it.
 const BLAMED_SHARE: f64 = 0.1;
@@ -40,42 +41,15 @@ struct NetInterval {
     level: usize,
 }
 
-/// The series of a patch's numerator and of its weight, scaled so that no weight is above 1.
-#[derive(Default)]
-pub struct PatchSeries {
-    pub numerator: Vec<Vector>,
-    /// In every lane. It is not set for a patch without weights.
-    pub denominator: Vec<Vector>,
-    lifted: Vec<Vector>,
-}
-
-impl PatchSeries {
-    /// Gives the rounding in both, as a share of the largest control point and of 1; and a lower bound on the weight.
-    pub fn set(&mut self, patch: &BezierPatch, is_rational: bool, work: &mut BothWays) -> (f64, f64) {
-        let degrees = patch.size.map(|size| size - 1);
-        let tables = degrees.map(bernstein_table);
-        let to_series = [0, 1].map(|axis| Factors::new(&tables[axis], patch.size[axis]));
-        let weights = || patch.points.iter().map(|point| point.weight);
-        // Lifting rounds three times, and scaling twice.
-        let rounding = 3.0 * EPS + spline_rounding(degrees);
-        let scale = if is_rational { 1.0 / weights().fold(0.0, f64::max) } else { 1.0 };
-        self.lifted.clear();
-        self.lifted.extend(patch.points.iter().map(|point| point.scaled * scale));
-        work.apply(to_series, patch.size, &self.lifted, patch.size[1], &mut self.numerator);
-        if is_rational {
-            self.lifted.clear();
-            self.lifted.extend(weights().map(|weight| Vector([weight * scale; 4])));
-            work.apply(to_series, patch.size, &self.lifted, patch.size[1], &mut self.denominator);
-        }
-        (rounding, weights().fold(f64::INFINITY, f64::min) * scale * (1.0 - rounding))
-    }
-}
-
 /// The buffers for one cell at a time.
 #[derive(Default)]
 struct CellSeries {
     work: BothWays,
-    patch: PatchSeries,
+    lifted: Vec<Vector>,
+    /// The series of the patch's numerator and of its weight, scaled so that no weight is above 1. The second has its
+    /// value in every lane, and is not set for a patch without weights.
+    numerator: Vec<Vector>,
+    denominator: Vec<Vector>,
     quotient: Vec<Vector>,
     samples: [Vec<Vector>; 3],
 }
@@ -91,11 +65,24 @@ impl CellSeries {
     /// zero.
     fn expand(&mut self, patch: &BezierPatch, radius: f64, sizes: [usize; 2], is_rational: bool) -> CellError {
         let degrees = patch.size.map(|size| size - 1);
-        let (rounding, least) = self.patch.set(patch, is_rational, &mut self.work);
+        let tables = degrees.map(bernstein_table);
+        let to_series = [0, 1].map(|axis| Factors::new(&tables[axis], patch.size[axis]));
+        let weights = || patch.points.iter().map(|point| point.weight);
+        // As a share of the radius and of 1. Lifting rounds three times, and scaling twice.
+        let rounding = 3.0 * EPS + spline_rounding(degrees);
+        let scale = if is_rational { 1.0 / weights().fold(0.0, f64::max) } else { 1.0 };
+        self.lifted.clear();
+        self.lifted.extend(patch.points.iter().map(|point| point.scaled * scale));
+        self.work.apply(to_series, patch.size, &self.lifted, patch.size[1], &mut self.numerator);
         if !is_rational {
-            self.quotient.clone_from(&self.patch.numerator);
+            self.quotient.clone_from(&self.numerator);
             return CellError { error: rounding * radius, causes: [0.0; 2] };
         }
+        self.lifted.clear();
+        self.lifted.extend(weights().map(|weight| Vector([weight * scale; 4])));
+        self.work.apply(to_series, patch.size, &self.lifted, patch.size[1], &mut self.denominator);
+        let least = weights().fold(f64::INFINITY, f64::min) * scale * (1.0 - rounding);
+
         self.sample(sizes.map(|size| size - 1), patch.size[1]);
         let [numerators, denominators, _] = &mut self.samples;
         numerators.iter_mut().zip(denominators).for_each(|(value, weight)| *value = *value * (1.0 / weight[0]));
@@ -109,8 +96,8 @@ impl CellSeries {
         let residual = residuals.map(|residual| residual.dot(residual)).fold(0.0, worse).sqrt();
         // A sample of each series has a rounding for each of its terms along either side, and 6 more.
         let size = bound(&self.quotient);
-        let weight = bound(&self.patch.denominator) / 2.0;
-        let noise = EPS * (sizes[0] + sizes[1] + 6) as f64 * (bound(&self.patch.numerator) + size * weight);
+        let weight = bound(&self.denominator) / 2.0;
+        let noise = EPS * (sizes[0] + sizes[1] + 6) as f64 * (bound(&self.numerator) + size * weight);
         let lebesgue: f64 = fine.map(|degree| ChebyshevGrid::of_degree(degree).magnification()).iter().product();
         let error = (lebesgue * (residual + noise) + rounding * (radius + size)) / least * ROUNDED_UP;
 
@@ -124,7 +111,7 @@ impl CellSeries {
 
     /// The numerator and the denominator, which have this width, on a grid.
     fn sample(&mut self, degrees: [usize; 2], width: usize) {
-        for (series, samples) in [&self.patch.numerator, &self.patch.denominator].into_iter().zip(&mut self.samples) {
+        for (series, samples) in [&self.numerator, &self.denominator].into_iter().zip(&mut self.samples) {
             self.work.apply(degrees.map(to_nodes), degrees.map(|n| n + 1), series, width, samples);
         }
     }
@@ -142,10 +129,10 @@ fn first_intervals(net: &Net, axis: usize, weights_vary: bool) -> Result<Vec<Net
     let knots = &net.knots[axis];
     let mut weights = vec![0.0; knots.degree() + 1];
     let mut intervals = Vec::new();
+    let mut parts = Bisection::new();
     for (span, start, end) in knots.spans() {
-        let mut pending = vec![(start, end)];
-        while let Some((low, high)) = pending.pop() {
-            progress::check()?;
+        parts.begin((start, end), []);
+        while let Some((low, high)) = parts.next()? {
             let mut is_uneven = |across: usize| {
                 progress::beat(weights.len() * weights.len());
                 (span..).zip(&mut weights).for_each(|(along, weight)| *weight = net.node(axis, along, across).weight);
@@ -153,13 +140,10 @@ fn first_intervals(net: &Net, axis: usize, weights_vary: bool) -> Result<Vec<Net
                 let least = weights.iter().copied().fold(f64::INFINITY, f64::min);
                 weights.iter().any(|&weight| weight > MOST_WEIGHT_RATIO * least)
             };
-            if weights_vary && !indivisible(low, high) && (0..net.counts()[1 - axis]).any(&mut is_uneven) {
-                pending.extend([(between(low, high, 0.5), high), (low, between(low, high, 0.5))]);
-            } else {
+            if !(weights_vary && (0..net.counts()[1 - axis]).any(&mut is_uneven) && parts.halve()) {
                 intervals.push(NetInterval { part: SpanPart::new(span, low, high), level: 0 });
             }
         }
-        check_count("the count of intervals that the weights need", intervals.len(), MAX_PIECES)?;
     }
     Ok(intervals)
 }
@@ -224,13 +208,11 @@ pub fn series_of_net(net: &Net, target: f64, end_targets: [f64; 2]) -> Result<Te
 impl NetInterval {
     fn refined(self, is_blamed: bool) -> Vec<Self> {
         let SpanPart { span, start, end, .. } = self.part;
-        let middle = between(start, end, 0.5);
+
         match is_blamed {
             false => vec![self],
             true if self.level + 1 < DEGREES.len() => vec![Self { level: self.level + 1, ..self }],
-            true => {
-                [(start, middle), (middle, end)].map(|(a, b)| Self { part: SpanPart::new(span, a, b), ..self }).into()
-            }
+            true => halves((start, end)).map(|(a, b)| Self { part: SpanPart::new(span, a, b), ..self }).into(),
         }
     }
 }

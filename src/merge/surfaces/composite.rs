@@ -23,7 +23,7 @@ use super::skew::smooth_weights;
 use crate::error::{Result, ensure};
 use crate::fit::Normals;
 use crate::job::Job;
-use crate::math::{EPS, between, worse};
+use crate::math::{EPS, Resolution, between, worse};
 use crate::measure::distance::net::net_distance;
 use crate::measure::series::patch::paired_spans;
 use crate::memory::check_size;
@@ -32,9 +32,9 @@ use crate::progress;
 use crate::spline::Knots;
 use crate::spline::net::Net;
 
-/// Moving nearly equal knots together may take this share of the tolerance, and no more than the next of the size.
+/// Moving nearly equal knots together may take this share of the angle. Of the distance it takes what a stray handle
+/// may.
 const SNAP_SHARE: f64 = 0.05;
-const SNAP_OF_SIZE: f64 = 1e-4;
 /// Knots count as nearly equal within these shares of their spans; the widest that the tolerance allows is taken.
 const SNAP_RADII: [f64; 6] = [1e-2, 1e-4, 1e-6, 1e-8, 1e-11, 0.0];
 /// Matched weights can drift geometrically along a row. Beyond this factor they start again from 1.
@@ -161,7 +161,7 @@ impl Band {
         let place =
             |t: f64| if self.range == (start, end) { t } else { between(low, high, (t - start) / (end - start)) };
         let sites: Vec<f64> = knots.sites().into_iter().map(place).collect();
-        let allowed = SNAP_SHARE * self.tolerance;
+        let allowed = Resolution::new(self.tolerance, net.extent(), net.magnitude()).stray_handle(net.extent());
         let mut moved = net.clone();
         let mut error = 0.0;
         let mut angle = 0.0;
@@ -179,9 +179,7 @@ impl Band {
             let pairs = |nets: [&Net; 2]| [0, 1].map(|axis| paired_spans(&nets[0].knots[axis], &nets[1].knots[axis]));
             error = net_distance([net, &moved], &pairs([net, &moved]), self.axis, allowed).upper;
             angle = normals.map_or(0.0, |normals| normals.between(&moved, net, &pairs([&moved, net]), patch.blur));
-            if error <= allowed.min(SNAP_OF_SIZE * net.extent())
-                && normals.is_none_or(|normals| angle <= normals.tolerance)
-            {
+            if error <= allowed && normals.is_none_or(|normals| angle <= normals.tolerance) {
                 break;
             }
         }

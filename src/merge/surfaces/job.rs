@@ -10,10 +10,13 @@ use super::sides::Sides;
 use crate::displacement::Displacement;
 use crate::error::{Error, Result, ensure};
 use crate::fit::Normals;
-use crate::job::{Attempt, Job, Outcome};
+use crate::job::{Attempt, Outcome};
 use crate::memory::{check_size, ensure_room_to_work};
 use crate::merge::options::{MergeMethod, MergeOptions, Merged, Placement};
 use crate::spline::Surface;
+
+/// The shares of the tolerance within which sides are shared, in turn.
+const CONTACT_SHARES: [f64; 4] = [1.0, 1.0 / 4.0, 1.0 / 16.0, 1.0 / 256.0];
 
 /// One surface within `tolerance` of two, a strip or a rectangular grid, given in any order and orientation.
 /// They may meet in a T. It has the directions, and so the normal, of the first.
@@ -42,18 +45,39 @@ pub fn merge_surfaces(surfaces: &[Surface], tolerance: f64, options: &MergeOptio
         };
         let degrees = [degree(0)?, degree(1)?];
         let patches = Patches::new(turned, counts, dim, [0, 1].map(|axis| degrees[axis].max(highest[axis])))?;
-        LaidOut { grid, patches, owners, degrees, tolerance, options }.merge(job)
+
+        let is_plain = options.is_plain(tolerance);
+        let size = patches.all.iter().map(|patch| patch.net.extent()).fold(0.0, f64::max);
+        let normals = Normals::of(options.angle_tolerance, tolerance, dim, size, !is_plain)?;
+        let composite = Composite::new(patches, tolerance, normals, grid.rings, options, job)?;
+        let merge = SurfaceMerge {
+            composite: &composite,
+            dim,
+            asked: tolerance,
+            tolerance: tolerance - composite.error,
+            normals: normals.map(|normals| normals.with_tolerance(normals.tolerance - composite.angle)),
+            is_plain,
+            rings: grid.rings,
+            options,
+        };
+        let Attempt { value, miss } =
+            if options.method == MergeMethod::Refit { refit::run(&merge, degrees, job)? } else { merge.local(job)? };
+        let seams = composite.seams.each_ref().map(|seams| &seams.parameters[..]);
+        let placements = joined_placements(&placements(&grid, seams), &owners).expect("the grid was checked for this");
+        Ok(Attempt { value: Merged { shape: value.net.to_surface(dim)?, placements }, miss })
     })
 }
 
 /// Both sides of a sliver lie within the tolerance of its neighbour, so where no grid is found, sides must come nearer.
 fn in_a_grid(faces: &[Patch], dim: usize, tolerance: f64) -> Result<(PatchGrid, CutFaces)> {
-    const NEARER: [f64; 3] = [1.0 / 4.0, 1.0 / 16.0, 1.0 / 256.0];
-    in_a_grid_within(faces, dim, tolerance).or_else(|error| {
-        let is_confused = matches!(error, Error::Argument(_) | Error::Gap(_));
-        let mut shares = NEARER.into_iter().filter(|_| is_confused);
-        shares.find_map(|share| in_a_grid_within(faces, dim, share * tolerance).ok()).ok_or(error)
-    })
+    let mut first_error = None;
+    for share in CONTACT_SHARES {
+        match in_a_grid_within(faces, dim, share * tolerance) {
+            Err(error @ (Error::Argument(_) | Error::Gap(_))) => first_error = first_error.or(Some(error)),
+            outcome => return outcome,
+        }
+    }
+    Err(first_error.expect("some share has been tried"))
 }
 
 /// The surfaces as they are if they form a grid, and otherwise cut at their junctions. If that fails too, the first
@@ -68,55 +92,6 @@ fn in_a_grid_within(faces: &[Patch], dim: usize, tolerance: f64) -> Result<(Patc
     let Ok(grid) = arrange(&Sides::new(&cut.patches, dim, tolerance)?, cut.patches.len()) else { return Err(error) };
     let seams: Vec<f64> = (0..=cut.patches.len()).map(|seam| seam as f64).collect();
     joined_placements(&placements(&grid, [&seams; 2]), &cut.owners).map(|_| (grid, cut)).ok_or(error)
-}
-
-/// The checked input, in its grid.
-struct LaidOut<'a> {
-    grid: PatchGrid,
-    patches: Patches,
-    /// For each piece that has a place in the grid, the surface that it is part of.
-    owners: Vec<usize>,
-    degrees: [usize; 2],
-    tolerance: f64,
-    options: &'a MergeOptions,
-}
-
-impl LaidOut<'_> {
-    fn merge(&self, job: &mut Job) -> Result<Attempt<Merged<Surface>>> {
-        let Self { tolerance, options, .. } = *self;
-        let dim = self.patches.dim;
-        let is_plain = options.is_plain(tolerance);
-        let size = self.patches.all.iter().map(|patch| patch.net.extent()).fold(0.0, f64::max);
-        let normals = Normals::of(options.angle_tolerance, tolerance, dim, size, !is_plain)?;
-        let composite = Composite::new(self.patches.clone(), tolerance, normals, self.grid.rings, options, job)?;
-
-        let merge = SurfaceMerge {
-            composite: &composite,
-            dim,
-            tolerance: tolerance - composite.error,
-            normals: normals.map(|normals| normals.with_tolerance(normals.tolerance - composite.angle)),
-            is_plain,
-            rings: self.grid.rings,
-            options,
-        };
-        let joined = if options.method == MergeMethod::Refit {
-            refit::run(&merge, self.degrees, job)?
-        } else {
-            merge.local(job)?
-        };
-        ensure!(joined.distance.upper.is_finite(), Tolerance, "doubles cannot bound the error of the merge");
-        joined.distance.report(&mut job.report);
-        job.report.error += composite.error;
-        job.report.certified = true;
-        if options.angle_tolerance.is_some() {
-            job.report.angle_error = (joined.angle + composite.angle).min(std::f64::consts::PI);
-        }
-        let seams = composite.seams.each_ref().map(|seams| &seams.parameters[..]);
-        let placements =
-            joined_placements(&placements(&self.grid, seams), &self.owners).expect("the grid was checked for this");
-        let value = Merged { shape: joined.net.to_surface(dim)?, placements };
-        Ok(Attempt { value, miss: options.miss(tolerance, &job.report) })
-    }
 }
 
 fn placements(grid: &PatchGrid, [us, vs]: [&[f64]; 2]) -> Vec<Placement> {

@@ -1,10 +1,11 @@
 //! The local and the exact method for surfaces: the seams across u are joined, and then those across v.
 
 use super::composite::Composite;
-use crate::error::{Result, fail};
+use crate::choice::Ranked;
+use crate::error::{Result, ensure, fail};
 use crate::fit::Normals;
-use crate::job::Job;
-use crate::math::{Linear, worse};
+use crate::job::{Attempt, Job};
+use crate::math::Linear;
 use crate::measure::distance::net::net_distance;
 use crate::measure::distance::profile::{Distance, ErrorProfile};
 use crate::measure::series::patch::common_parts;
@@ -22,7 +23,8 @@ const LEAST_SHARE: f64 = 1.0 / 64.0;
 pub struct SurfaceMerge<'a> {
     pub composite: &'a Composite,
     pub dim: usize,
-    /// What the composite surface has left of the tolerance.
+    /// The caller's tolerance, and what the composite surface has left of it.
+    pub asked: f64,
     pub tolerance: f64,
     /// With what it has left of theirs.
     pub normals: Option<Normals>,
@@ -38,6 +40,18 @@ pub struct Joined {
     pub distance: Distance,
     /// Between the normals, if that is measured; or else 0.
     pub angle: f64,
+    /// It misses the default angle.
+    pub loses_normals: bool,
+}
+
+impl Ranked for Joined {
+    fn size(&self) -> usize {
+        self.net.nodes.len()
+    }
+
+    fn flaws(&self) -> u32 {
+        self.loses_normals.into()
+    }
 }
 
 /// The distance between two nets at equal parameters, part by part along an axis.
@@ -52,19 +66,17 @@ pub fn measure(net: &Net, original: &Net, axis: usize, tolerance: f64) -> Result
 }
 
 impl SurfaceMerge<'_> {
-    pub fn most_angle(&self) -> f64 {
-        self.normals.map_or(f64::INFINITY, |normals| normals.tolerance)
-    }
-
-    /// The largest error over its tolerance, of those that must hold.
-    pub fn excess(&self, joined: &Joined) -> f64 {
-        let is_required = self.normals.is_some_and(|normals| normals.is_required);
-        worse(joined.distance.upper / self.tolerance, if is_required { joined.angle / self.most_angle() } else { 0.0 })
-    }
-
-    /// The default angle included.
-    pub fn meets_all(&self, joined: &Joined) -> bool {
-        self.excess(joined) <= 1.0 && joined.angle <= self.most_angle()
+    /// Fills in the report, which is of the surfaces as they were given.
+    pub fn conclude(&self, mut joined: Joined, job: &mut Job) -> Result<Attempt<Joined>> {
+        ensure!(joined.distance.upper.is_finite(), Tolerance, "doubles cannot bound the error of the merge");
+        joined.distance.report(&mut job.report);
+        job.report.error += self.composite.error;
+        job.report.certified = true;
+        if self.options.angle_tolerance.is_some() {
+            job.report.angle_error = (joined.angle + self.composite.angle).min(std::f64::consts::PI);
+        }
+        joined.loses_normals = self.normals.is_some_and(|normals| joined.angle > normals.tolerance);
+        Ok(Attempt { value: joined, miss: self.options.miss(self.asked, &job.report) })
     }
 
     /// Whether the first and the last line across an axis can be made one.
@@ -76,7 +88,7 @@ impl SurfaceMerge<'_> {
     }
 
     /// The second direction is measured against the result of the first, so their errors add.
-    pub fn local(&self, job: &mut Job) -> Result<Joined> {
+    pub fn local(&self, job: &mut Job) -> Result<Attempt<Joined>> {
         let mut net = self.composite.net.clone();
         let mut total = Distance::default();
         let mut angle = 0.0;
@@ -101,7 +113,7 @@ impl SurfaceMerge<'_> {
                     excesses.extend(profile.excesses(normals.tolerance, normals.is_required));
                     angle = profile.distance.upper;
                 }
-                Ok((Joined { net: joined, distance: profile.distance, angle }, excesses))
+                Ok((Joined { net: joined, distance: profile.distance, angle, loses_normals: false }, excesses))
             };
             let shape = (!self.is_plain).then(|| ShapeRules::new(self.options, self.dim, None));
             let joining = Joining { broken: &net, axis, kinds: &kinds, shape, closed, options: self.options };
@@ -120,6 +132,6 @@ impl SurfaceMerge<'_> {
         if let Some(normals) = self.normals.filter(|_| axes.is_empty()) {
             angle = normals.profile(&net, &net, 0, self.composite.blur).distance.upper;
         }
-        Ok(Joined { net, distance: total, angle })
+        self.conclude(Joined { net, distance: total, angle, loses_normals: false }, job)
     }
 }

@@ -61,7 +61,6 @@ impl Patch {
 }
 
 /// Turned to agree with each other, and of the same degrees.
-#[derive(Clone)]
 pub struct Patches {
     /// With the second axis fastest.
     pub all: Vec<Patch>,

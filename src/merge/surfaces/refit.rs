@@ -2,15 +2,16 @@
 //! smoothed.
 
 use super::local::{Joined, SurfaceMerge};
+use crate::choice::Choice;
 use crate::error::Result;
 use crate::fit::{AxisRequest, TensorRequest, fit_tensor};
-use crate::job::Job;
+use crate::job::{Attempt, Job};
 use crate::measure::distance::profile::Distance;
 use crate::merge::options::{MergeMethod, MergeOptions};
 use crate::source::{Breakpoint, SurfaceDemand, SurfaceProxy};
 use crate::spline::Knots;
 
-fn fitted(merge: &SurfaceMerge, degrees: [usize; 2], job: &mut Job) -> Result<Joined> {
+fn fitted(merge: &SurfaceMerge, degrees: [usize; 2], job: &mut Job) -> Result<Attempt<Joined>> {
     let SurfaceMerge { composite, options, tolerance, normals, .. } = *merge;
     let axes = [0, 1].map(|axis| {
         let periodic = options.periodic && merge.rings[axis];
@@ -35,23 +36,21 @@ fn fitted(merge: &SurfaceMerge, degrees: [usize; 2], job: &mut Job) -> Result<Jo
         TensorRequest { axes, tolerance, normals, blur: composite.blur, effort: options.effort, most_points: None };
     let fitted = fit_tensor(source, &request, job)?;
     let distance = Distance { upper: fitted.error, parameter: fitted.place[0], ..Distance::default() };
-    Ok(Joined { net: fitted.net, distance, angle: fitted.angle })
+    let attempt =
+        merge.conclude(Joined { net: fitted.net, distance, angle: fitted.angle, loses_normals: false }, job)?;
+    job.report.certified = fitted.certified;
+    Ok(attempt)
 }
 
-pub fn run(merge: &SurfaceMerge, degrees: [usize; 2], job: &mut Job) -> Result<Joined> {
-    let best = fitted(merge, degrees, job)?;
+pub fn run(merge: &SurfaceMerge, degrees: [usize; 2], job: &mut Job) -> Result<Attempt<Joined>> {
+    let mut choice = Choice::new(job);
+    choice.offer(job, |job| fitted(merge, degrees, job))?;
 
     // Surfaces that already have the form asked for may need no more than their seams mended.
     let original = &merge.composite.net;
     if !original.is_rational() && original.knots.each_ref().map(Knots::degree) == degrees {
         let options = &MergeOptions { method: MergeMethod::Local, ..merge.options.clone() };
-        let breaks = job.report.breaks;
-        let mended = SurfaceMerge { options, ..*merge }.local(job)?;
-        let rank = |joined: &Joined| (merge.excess(joined) > 1.0, !merge.meets_all(joined), joined.net.nodes.len());
-        if merge.excess(&mended) <= 1.0 && rank(&mended) <= rank(&best) {
-            return Ok(mended);
-        }
-        job.report.breaks = breaks;
+        choice.offer(job, |job| SurfaceMerge { options, ..*merge }.local(job))?;
     }
-    Ok(best)
+    choice.take(job)
 }

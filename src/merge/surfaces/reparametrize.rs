@@ -14,7 +14,7 @@
 //! convex combination, so the worst line bounds it all.
 
 use super::patches::Patch;
-use super::seam_map::{SERIES_SHARE, SeamMap, SeamPair};
+use super::seam_map::{SeamMap, SeamPair};
 use super::skew::skewed;
 use crate::error::{Result, ensure};
 use crate::fit::Normals;
@@ -23,7 +23,7 @@ use crate::job::Job;
 use crate::math::series::roots::{Sample, bracketed_root};
 use crate::math::{EPS, Vector, between, worse};
 use crate::measure::series::composed::compose_series;
-use crate::measure::series::curve::{polynomial_series, series_of};
+use crate::measure::series::curve::{SERIES_SHARE, polynomial_series, series_of};
 use crate::measure::series::patch::{PartPair, SpanPart, paired_spans};
 use crate::source::Proxy;
 use crate::spline::net::Net;
@@ -37,8 +37,9 @@ const FAR_CLOSER: f64 = 0.1;
 const REFIT_SHARE: f64 = 0.15;
 /// Under a tolerance on the angle, the refit is also held to this share of that angle times the patch's size.
 const REFIT_OF_ANGLE: f64 = 1e-4;
-/// The proof of its angle follows the map by chords, which may take this share; it tries so many to a span in turn.
+/// The proof of its angle follows the map by chords, which may take this share.
 const ANGLE_SHARE: f64 = 0.2;
+/// It tries so many to a span in turn, since each costs a proof.
 const CHORDS: [usize; 4] = [1, 4, 16, 128];
 /// However loose the tolerance, sides agree to this share of their size, or the joint would shear the surface.
 const LOOSEST: f64 = 1e-3;
@@ -70,7 +71,7 @@ impl Agreement {
         if is_close(apart) {
             return Ok(false);
         }
-        let Some(map) = pair.map(apart) else { return Ok(false) };
+        let Some(map) = pair.map(apart)? else { return Ok(false) };
         let by_angle =
             self.normals.map_or(f64::INFINITY, |normals| REFIT_OF_ANGLE * normals.tolerance * patch.net.extent());
         let mut refitted = refit_under(&map, patch, self.dim, self.axis, by_angle.min(REFIT_SHARE * tolerance), job)?;

@@ -1,23 +1,23 @@
 //! Finds the change of parameter that brings one side of a seam to the other.
 
-use crate::error::Result;
-use crate::fit::{FitOptions, fit};
+use crate::error::{Error, Result};
+use crate::fit::{FitOptions, fit_at_equal_parameters};
+use crate::job::{Attempt, Job};
 use crate::math::between;
 use crate::math::series::piecewise::Piecewise;
 use crate::measure::distance::curve::{Precision, distance};
 use crate::measure::nearest::closest::closest;
 use crate::measure::nearest::foot::{FOOT_STEPS, foot_point};
 use crate::measure::series::composed::compose_series;
-use crate::measure::series::curve::series_of;
+use crate::measure::series::curve::{SERIES_SHARE, series_of};
 use crate::measure::tangents::field::own_velocity;
-use crate::reparam::{MapKind, ReparamMethod, ReparamOptions, reparam_match};
+use crate::reparam::{MapKind, ReparamMethod, ReparamOptions, match_reference};
 use crate::source::Source;
 use crate::spline::Curve;
 
-/// The share of an error that the series it is measured on may take.
-pub const SERIES_SHARE: f64 = 0.01;
-/// The shares of the tolerance that a match is tried at in turn, for as long as it would come closer by the next.
+/// The shares of the tolerance that a match is tried at in turn. Sides with a real gap have none at the first.
 const MATCH_SHARES: [f64; 3] = [0.3, 0.7, 1.1];
+/// A match is worth its refit if it leaves under this share of the sides' distance.
 const CLOSER: f64 = 0.8;
 /// A smooth map, and the factor on the weights, may each part the two sides by this share of the tolerance.
 const SMOOTH_SHARE: f64 = 0.1;
@@ -66,28 +66,34 @@ impl SeamPair {
     }
 
     /// A map that brings the sides closer than `apart`, if there is one. It is as smooth as they are.
-    pub fn map(&self, apart: f64) -> Option<SeamMap> {
+    pub fn map(&self, apart: f64) -> Result<Option<SeamMap>> {
         let options = ReparamOptions {
             method: ReparamMethod::ExactShape,
             map_kind: Some(MapKind::Quadratic),
             ..ReparamOptions::default()
         };
-        let levels = MATCH_SHARES.map(|share| share * self.tolerance);
-        let matched =
-            |allowed| Some((reparam_match(&self.side, &self.reference, allowed, &options).ok()?.0.map?, allowed));
-        let (map, allowed) = levels.into_iter().take_while(|&allowed| allowed < CLOSER * apart).find_map(matched)?;
-        Some(self.smoothed(&map, allowed).unwrap_or(SeamMap { map, weight_factor: None }))
+        for allowed in
+            MATCH_SHARES.map(|share| share * self.tolerance).into_iter().filter(|&allowed| allowed < CLOSER * apart)
+        {
+            let matched = if_found(None, |job| match_reference(&self.side, &self.reference, allowed, &options, job))?;
+            if let Some(map) = matched.and_then(|matched| matched.map) {
+                return Ok(Some(self.smoothed(&map, allowed)?.unwrap_or(SeamMap { map, weight_factor: None })));
+            }
+        }
+        Ok(None)
     }
 
     /// A match is only C1, and a refit under it would need knots at every one of its own. The foot points are smooth.
-    fn smoothed(&self, matched: &Curve, allowed: f64) -> Option<SeamMap> {
+    fn smoothed(&self, matched: &Curve, allowed: f64) -> Result<Option<SeamMap>> {
         let domain @ (start, end) = self.side.domain();
-        let series = series_of(&self.side, SERIES_SHARE * self.tolerance).ok()?;
+        let series = series_of(&self.side, SERIES_SHARE * self.tolerance)?;
         let max_calls = Some(CALLS_PER_POINT * (matched.count() + self.side.count() + self.reference.count()) as u64);
-        let options = FitOptions { degree: SMOOTH_DEGREE, max_calls, ..FitOptions::default() };
+        let options = FitOptions { degree: SMOOTH_DEGREE, ..FitOptions::default() };
         let fitted = |function: Box<dyn Fn(f64) -> f64 + Send + Sync>, tolerance: f64| {
-            let source = Source::from_fn(domain, move |t| [function(t)]).ok()?;
-            fit(&source, SMOOTH_SHARE * tolerance, &options).ok().map(|(curve, _)| curve)
+            let source = Source::from_fn(domain, move |t| [function(t)])?;
+            if_found(max_calls, |job| {
+                fit_at_equal_parameters(source.shape(), None, SMOOTH_SHARE * tolerance, &options, job)
+            })
         };
 
         let [reference, side, guess] = [&self.reference, &self.side, matched].map(Curve::clone);
@@ -100,19 +106,29 @@ impl SeamPair {
             if t == start || t == end { t } else { foot(t) - miss }
         };
         let map = fitted(Box::new(value), self.tolerance / own_velocity(&series).magnitude())?;
-        let is_close = || {
-            let composed = compose_series(&series, &series_of(&map, 0.0).ok()?, SERIES_SHARE * self.tolerance).ok()?;
-            Some(self.distance(&composed) <= allowed + SMOOTH_SHARE * self.tolerance)
-        };
-        if !map.points().is_sorted() || !is_close()? {
-            return None;
+        let Some(map) = map.filter(|map| map.points().is_sorted()) else { return Ok(None) };
+        let composed = compose_series(&series, &series_of(&map, 0.0)?, SERIES_SHARE * self.tolerance)?;
+        if self.distance(&composed) > allowed + SMOOTH_SHARE * self.tolerance {
+            return Ok(None);
         }
 
         let [reference, side, under] = [&self.reference, &self.side, &map].map(Curve::clone);
         let is_needed = reference.is_rational() || side.is_rational();
         let [own, other] = [side, reference].map(|curve| curve.denominator());
         let ratio = move |t: f64| other.at(t)[0] / own.at(under.at(t)[0].clamp(start, end))[0];
-        let factor = is_needed.then(|| fitted(Box::new(ratio), self.tolerance / self.side.extent())).flatten();
-        Some(SeamMap { map, weight_factor: factor.filter(|factor| factor.points().iter().all(|&value| value > 0.0)) })
+        let factor = if is_needed { fitted(Box::new(ratio), self.tolerance / self.side.extent())? } else { None };
+        Ok(Some(SeamMap {
+            map,
+            weight_factor: factor.filter(|factor| factor.points().iter().all(|&value| value > 0.0)),
+        }))
+    }
+}
+
+/// Runs a stage with a report and a budget of its own, under the merge's `progress`. That there is no such map or fit
+/// is no error of the merge; running into a limit is.
+fn if_found<T>(max_calls: Option<u64>, stage: impl FnOnce(&mut Job) -> Result<Attempt<T>>) -> Result<Option<T>> {
+    match stage(&mut Job::new(None, false, max_calls)).and_then(Attempt::met) {
+        Err(error @ (Error::Limit(_) | Error::Cancelled)) => Err(error),
+        outcome => Ok(outcome.ok()),
     }
 }

@@ -2,20 +2,18 @@
 
 use super::patches::Patches;
 use crate::error::Result;
-use crate::math::{Linear, Vector, between};
+use crate::limits::LAST_DIGITS;
+use crate::math::{AT_REST, Linear, Vector, between};
 use crate::measure::nearest::closest::closest;
 use crate::measure::series::curve::series_of;
 use crate::merge::joints::{Motion, space_out};
 use crate::spline::net::Net;
 use crate::spline::{Curve, Side};
 
-/// Places at which a seam is looked at, and their offset in a step. It keeps them off knots at simple fractions.
+/// Places at which a seam is looked at.
 const PROBES: usize = 16;
+/// Their offset in a step, which keeps them off knots at simple fractions.
 const PROBE_OFFSET: f64 = 0.43;
-/// A side is resolved to this share of its size, to find the point across the seam.
-const SIDE_ACCURACY: f64 = 1e-9;
-/// A surface that would cover less than this share of its size at its speed across a side has no direction there.
-const AT_REST: f64 = 1e-7;
 
 /// Along one axis.
 pub struct Seams {
@@ -65,7 +63,7 @@ impl Seams {
 fn survey(patches: &Patches, axis: usize, [before, after]: [usize; 2], corner_angle: f64) -> Result<([f64; 2], bool)> {
     let own = patches.side(before, axis, 1);
     let other = patches.side(after, axis, 0);
-    let series = series_of(&other, SIDE_ACCURACY * other.extent())?;
+    let series = series_of(&other, LAST_DIGITS * other.extent())?;
     let (start, end) = own.domain();
     let sizes = [before, after].map(|index| patches.all[index].net.extent());
     let mut speeds = [0.0; 2];

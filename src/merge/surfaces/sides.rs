@@ -4,23 +4,16 @@ use super::patches::Patch;
 use crate::error::{Error, Result};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
-use crate::math::{Linear, Vector, between};
+use crate::math::{Linear, Resolution, Vector, between};
 use crate::measure::nearest::box_tree::{BoundingBox, BoxTree};
 use crate::measure::nearest::closest::{Nearest, closest};
-use crate::measure::series::curve::curve_series;
+use crate::measure::series::curve::{SERIES_SHARE, curve_series};
 use crate::spline::Curve;
 
 /// Points at which two sides are compared. The merge itself proves the rest.
 const PROBES: usize = 9;
 /// However loose the tolerance, sides further apart than this share of their size are not shared.
 const CONTACT: f64 = 0.05;
-/// A side has collapsed if it is under the first share of its surface's size; or under the second of the tolerance,
-/// where that counts for no more than the third of the size.
-const COLLAPSED_OF_SIZE: f64 = 1e-9;
-const COLLAPSED_OF_TOLERANCE: f64 = 1.0 / 16.0;
-const LOOSEST: f64 = 1e-3;
-/// The share of a side's reach that its series may take.
-const SERIES_SHARE: f64 = 0.01;
 /// Sides looked at as partners of one; more than this can only be copies of the same.
 const MOST_LOOKED_AT: usize = 8192;
 
@@ -93,8 +86,8 @@ impl Sides {
     pub fn new(patches: &[Patch], dim: usize, tolerance: f64) -> Result<Self> {
         let mut sides = Vec::new();
         for Patch { net, .. } in patches {
-            let size = net.extent();
-            let collapsed = (COLLAPSED_OF_SIZE * size).max(COLLAPSED_OF_TOLERANCE * tolerance.min(LOOSEST * size));
+            let resolution = Resolution::new(tolerance, net.extent(), net.magnitude());
+            let collapsed = resolution.stray_handle(net.extent()).max(resolution.coincident());
             for (axis, end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
                 let curve = net.side(dim, axis, end);
                 let reach = tolerance.min(CONTACT * curve.extent());

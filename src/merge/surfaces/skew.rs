@@ -2,26 +2,22 @@
 //! scaled.
 
 use super::patches::{Patch, Patches};
-use crate::math::Linear;
+use crate::limits::LAST_DIGITS;
+use crate::math::{AT_REST, Linear};
 use crate::measure::distance::net::net_distance;
 use crate::measure::series::patch::paired_spans;
 use crate::spline::{Curve, Node, Side};
 
-/// A ratio this near 1 is rounding, and one beyond the next is no change of parameter.
-const LEAST_SKEW: f64 = 1e-12;
+/// A ratio this near 1, of two speeds or two weights, is rounding.
+const ROUNDED_RATIO: f64 = 1e-12;
+/// A ratio beyond this is no change of parameter.
 const MOST_SKEW: f64 = 1e6;
-/// Skewed weights that differ by no more than this share are equal but for rounding.
-const EQUAL_WEIGHTS: f64 = 1e-13;
 /// To save a row of control points, a patch may start up to this many times as fast or as slow as it did.
 const MOST_SMOOTHING_SKEW: f64 = 2.0;
-/// The lines of a seam ask for one ratio if theirs differ by no more than this share.
-const SAME_RATIO: f64 = 1e-10;
-/// A line that is slower than this share of the fastest is at rest, and asks for none.
-const AT_REST: f64 = 1e-4;
 
 /// The patch under the change that starts `ratio` times as fast along an axis; None if that is no change, or too much.
 pub fn skewed(patch: &Patch, axis: usize, ratio: f64) -> Option<Patch> {
-    if !(LEAST_SKEW..=MOST_SKEW.ln()).contains(&ratio.ln().abs()) {
+    if !(ROUNDED_RATIO..=MOST_SKEW.ln()).contains(&ratio.ln().abs()) {
         return None;
     }
     let own = &patch.net.knots[axis];
@@ -29,7 +25,7 @@ pub fn skewed(patch: &Patch, axis: usize, ratio: f64) -> Option<Patch> {
     let scaled = |(node, factor): (&Node, &f64)| Node { weight: node.weight * factor, ..*node };
     let mut net = patch.net.map_lines(axis, knots, |line| line.iter().zip(&factors).map(scaled).collect());
     let first = net.nodes[0].weight;
-    if net.nodes.iter().all(|node| (node.weight / first - 1.0).abs() <= EQUAL_WEIGHTS) {
+    if net.nodes.iter().all(|node| (node.weight / first - 1.0).abs() <= ROUNDED_RATIO) {
         net.nodes.iter_mut().for_each(|node| node.weight = first);
     }
 
@@ -87,6 +83,6 @@ fn smoothing_ratio(patches: &Patches, axis: usize, along: usize) -> Option<f64> 
         }
     }
     let &(fastest, ratio) = asked.iter().max_by(|(a, _), (b, _)| a.total_cmp(b))?;
-    let agrees = |&(speed, own): &(f64, f64)| speed < AT_REST * fastest || (own / ratio - 1.0).abs() <= SAME_RATIO;
+    let agrees = |&(speed, own): &(f64, f64)| speed < AT_REST * fastest || (own / ratio - 1.0).abs() <= LAST_DIGITS;
     (asked.iter().all(agrees) && (1.0 / MOST_SMOOTHING_SKEW..=MOST_SMOOTHING_SKEW).contains(&ratio)).then_some(ratio)
 }

@@ -11,6 +11,8 @@
 //! The first term is the ratio's slack, from [`Face::cost`], and for the derivatives from [`Straying::cost`]. The
 //! second is the rounding in N and W, from [`OnSurface::rounding`]. The third is the [`QuotientBuilder`]'s.
 
+use super::velocity::{Ball, velocity};
+
 use super::face::Face;
 use super::jets::jet;
 use super::patch_values::{PatchValues, SpanBasis};
@@ -19,9 +21,10 @@ use super::trim::{TrimPiece, TrimPlaces};
 use crate::displacement::Displacement;
 use crate::error::{Result, ensure};
 use crate::job::Job;
-use crate::limits::{MAX_COMPOSED_DEGREE, MAX_ORDER};
+use crate::limits::{LAST_DIGITS, MAX_COMPOSED_DEGREE, MAX_ORDER};
 use crate::math::lanes::dispatch;
-use crate::math::series::chebyshev::ChebyshevGrid;
+use crate::math::series::chebyshev::{ChebyshevGrid, bound};
+use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::{Description, QuotientBuilder, Ratio};
 use crate::math::subdivision::indivisible;
 use crate::math::tables::Table;
@@ -78,6 +81,8 @@ struct TrimBuffers {
 struct PlacedPatch {
     spans: [usize; 2],
     shifts: [f64; 2],
+    /// For a piece whose series tells little of that.
+    velocity: Option<Ball>,
 }
 
 /// One interval of a span of the uv curve, and what is asked of it.
@@ -106,7 +111,7 @@ impl OnSurface {
         trim.shift(shifts);
         let patch = [0, 1].map(|axis| trim.span_of_middle(&bases[axis], axis));
         let straying = Straying { face, uv: &self.uv, span, range, shifts };
-        work.patches.push(PlacedPatch { spans: patch, shifts });
+        work.patches.push(PlacedPatch { spans: patch, shifts, velocity: None });
         work.strays.clear();
         let mut slack = 0.0;
         for (axis, knots) in bases.iter().enumerate() {
@@ -118,7 +123,7 @@ impl OnSurface {
                 let cannot_cut = indivisible(start, end) || beyond <= trim.blur(axis);
                 match face.cost(axis, line, beyond, knots.width(patch[axis])) {
                     Some(cost) if cost <= allowance || cannot_cut => slack += cost,
-                    None if cannot_cut => return self.describe_speck(trim, interval, &straying, ratio),
+                    None if cannot_cut => return self.describe_as_point(trim, interval, &straying, ratio),
                     _ => {
                         let cut = |share| Description::CutAt(between(start, end, share));
                         return Ok(trim.crossing(axis, line).map_or(Description::Halve, cut));
@@ -132,12 +137,22 @@ impl OnSurface {
         ratio.slack = straying.cost(patch, &work.strays)?;
         ratio.slack[0] = slack;
         self.compose(work, patch, ratio);
+        let is_short = LAST_DIGITS * bound(&ratio.numerator[1..]) < ratio.numerator_rounding;
+        // Where straying costs the velocity nothing, the piece leaves its patch only where nothing is claimed.
+        if interval.has_derivatives
+            && is_short
+            && ratio.slack[1] == 0.0
+            && let [Some(u), Some(v)] = [0, 1].map(|axis| face.part_of_span(axis, patch[axis], work.trim.range(axis)))
+        {
+            work.patches.last_mut().expect("it has just been pushed").velocity =
+                Some(velocity(face, &self.uv, range, [u, v])?);
+        }
         Ok(Description::Done)
     }
 
     /// A patch narrower than rounding cannot be followed; a short enough piece through it is all but a point. It
     /// leaves its middle by no more than its travel in u and in v, each times the slope there.
-    fn describe_speck(
+    fn describe_as_point(
         &self,
         trim: &TrimPiece,
         interval: TrimInterval,
@@ -303,6 +318,16 @@ impl CurveSource for OnSurface {
                 let interval = TrimInterval { span, range: (low, high), allowance, has_derivatives: demand.order > 0 };
                 self.describe(&mut work, interval, ratio)
             })?;
+        }
+        if work.patches.iter().any(|patch| patch.velocity.is_some()) {
+            let mut closer = Piecewise::starting_at(start, work.patches.len(), 0);
+            for (piece, patch) in builder.derivatives[1].pieces().zip(&work.patches) {
+                match patch.velocity.filter(|ball| ball.radius < piece.error) {
+                    Some(Ball { centre, radius }) => closer.push(piece.end, &[centre], radius),
+                    None => closer.push(piece.end, piece.series, piece.error),
+                }
+            }
+            builder.derivatives[1] = closer;
         }
         let mut breakpoints = knot_breakpoints(self.uv.basis(), &builder.derivatives[0]);
         let crossing = |piece: usize| {

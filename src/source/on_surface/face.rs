@@ -5,20 +5,16 @@ use super::slopes::SlopeBounds;
 use super::trim::TrimPiece;
 use crate::error::{Result, ensure, fail};
 use crate::limits::{MAX_TURNS, forgiven_outside};
-use crate::math::{EPS, Linear, Vector, between};
+use crate::math::subdivision::Bisection;
+use crate::math::{EPS, Linear, SAME_SIDES, Vector};
+use crate::measure::series::patch::SpanPart;
 use crate::spline::net::Net;
 use crate::spline::{AXES, Curve, Surface};
 
 /// A uv curve may leave the domain by this share of its width.
 const MOST_OUTSIDE: f64 = 1e-3;
-/// Up to this share, leaving is rounding and not a way round, even on a closed surface.
-const ROUNDING_OUTSIDE: f64 = 1e-6;
-/// Two opposite sides are one seam if they are this close, as a share of the surface's size across them.
-const CLOSED: f64 = 1e-6;
 /// The reach that an extension is tried at grows by this factor.
 const REACH_STEP: f64 = 4.0;
-/// Of one span of a uv curve, to tell whether it stays inside.
-const MAX_HALVINGS: usize = 4096;
 
 pub struct Face {
     /// With strips added where the curve goes further out than a patch may be continued.
@@ -47,7 +43,7 @@ impl Outside {
 pub fn check_inside(uv: &Curve, domain: [(f64, f64); 2]) -> Result<()> {
     for (axis, (first, last)) in domain.into_iter().enumerate() {
         for (edge, sign) in [(first, -1.0), (last, 1.0)] {
-            let found = outside(uv, axis, edge, sign, forgiven_outside(first, last));
+            let found = outside(uv, axis, edge, sign, forgiven_outside(first, last))?;
             found.map_or(Ok(()), |point| point.refuse(axis, (first, last)))?;
         }
     }
@@ -64,7 +60,9 @@ impl Face {
             let most = MOST_OUTSIDE * (last - first);
             let safe = [first, last].map(|edge| slopes.safe_reach(knots, axis, edge) / 2.0);
             let outside = |end: usize, allowed: f64| outside(uv, axis, [first, last][end], [-1.0, 1.0][end], allowed);
-            if (0..2).all(|end| outside(end, safe[end].min(ROUNDING_OUTSIDE * (last - first))).is_none()) {
+            // So slight a way out is rounding and not a way round, even on a closed surface.
+            let slight = safe.map(|safe| safe.min(SAME_SIDES * (last - first)));
+            if outside(0, slight[0])?.is_none() && outside(1, slight[1])?.is_none() {
                 continue;
             }
             seams[axis] = gap_of_seam(surface, axis);
@@ -75,9 +73,9 @@ impl Face {
                 continue;
             }
             for end in 0..2 {
-                outside(end, most).map_or(Ok(()), |point| point.refuse(axis, (first, last)))?;
+                outside(end, most)?.map_or(Ok(()), |point| point.refuse(axis, (first, last)))?;
                 let mut allowed = most;
-                while allowed > safe[end] && outside(end, (allowed / REACH_STEP).max(safe[end])).is_none() {
+                while allowed > safe[end] && outside(end, (allowed / REACH_STEP).max(safe[end]))?.is_none() {
                     allowed = (allowed / REACH_STEP).max(safe[end]);
                 }
                 if allowed > safe[end] {
@@ -99,6 +97,14 @@ impl Face {
     pub fn shift(&self, axis: usize, value: f64) -> f64 {
         let (first, last) = self.surface.bases()[axis].domain();
         if self.seams[axis].is_some() { ((value - first) / (last - first)).floor() * (last - first) } else { 0.0 }
+    }
+
+    /// The part of a range that lies in a span. None if the range leaves the surface.
+    pub fn part_of_span(&self, axis: usize, span: usize, (low, high): (f64, f64)) -> Option<SpanPart> {
+        let knots = &self.surface.bases()[axis];
+        let [start, end] = [low, high].map(|t| t.clamp(knots.inside()[span], knots.inside()[span + 1]));
+        (self.seams[axis].is_some() || (knots.domain().0 <= low && high <= knots.domain().1))
+            .then(|| SpanPart::new(span, start, end))
     }
 
     /// As [`SlopeBounds::steepest`], on both sides of a seam.
@@ -136,27 +142,24 @@ impl Face {
 }
 
 /// None if the curve passes an edge by at most twice `allowed`. One that passes it by no more than `allowed` does.
-fn outside(uv: &Curve, axis: usize, edge: f64, sign: f64, allowed: f64) -> Option<Outside> {
+fn outside(uv: &Curve, axis: usize, edge: f64, sign: f64, allowed: f64) -> Result<Option<Outside>> {
     let strays = |span: usize| (span..=span + uv.degree()).any(|i| sign * (uv.point(i)[axis] - edge) > allowed);
     let mut piece = TrimPiece::default();
+    let mut parts = Bisection::new();
     for (span, start, end) in uv.basis().spans().filter(|&(span, ..)| strays(span)) {
-        let mut pending = vec![(start, end)];
-        let mut halvings = 0;
-        while let Some((low, high)) = pending.pop() {
+        parts.begin((start, end), []);
+        while let Some((low, high)) = parts.next()? {
             piece.cut(uv, span, (low, high));
+            let is_undecided = piece.excess(axis, edge, sign) > 2.0 * allowed && !parts.halve();
             for (t, share) in [(low, 0.0), (high, 1.0)] {
                 let value = piece.uv_at(share)[axis];
-                if sign * (value - edge) > allowed * (1.0 + 1e-6) || halvings == MAX_HALVINGS {
-                    return Some(Outside { t, value });
+                if sign * (value - edge) > allowed * (1.0 + 1e-6) || is_undecided {
+                    return Ok(Some(Outside { t, value }));
                 }
-            }
-            if piece.excess(axis, edge, sign) > 2.0 * allowed {
-                pending.extend([(between(low, high, 0.5), high), (low, between(low, high, 0.5))]);
-                halvings += 1;
             }
         }
     }
-    None
+    Ok(None)
 }
 
 /// The distance between the two sides across an axis, if it is small enough for them to be one seam.
@@ -164,7 +167,7 @@ fn gap_of_seam(surface: &Surface, axis: usize) -> Option<f64> {
     let net = Net::of_surface(surface);
     let across = |line: usize| Vector::extent(net.line(axis, line).into_iter().map(|node| node.point));
     let size = (0..net.counts()[1 - axis]).map(across).fold(0.0, f64::max);
-    Some(sides_apart(&net, axis)).filter(|&gap| gap <= CLOSED * size)
+    Some(sides_apart(&net, axis)).filter(|&gap| gap <= SAME_SIDES * size)
 }
 
 /// Bounds the distance between the sides at equal parameters. They have the same knots, and weights that differ by

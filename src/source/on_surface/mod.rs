@@ -8,5 +8,6 @@ mod patch_values;
 mod slopes;
 mod stray;
 mod trim;
+mod velocity;
 
 pub use face::check_inside;

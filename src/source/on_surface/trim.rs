@@ -118,6 +118,13 @@ impl TrimPiece {
         sign * (self.at(share).point()[axis] - (line - self.origin[axis])) + self.rounding[axis]
     }
 
+    /// Holds the true curve along an axis.
+    pub fn range(&self, axis: usize) -> (f64, f64) {
+        let reach =
+            |sign: f64| self.origin[axis] + sign * (self.excess(axis, self.origin[axis], sign) + self.rounding[axis]);
+        (reach(-1.0).next_down().max(self.hull[axis][0]), reach(1.0).next_up().min(self.hull[axis][1]))
+    }
+
     /// The width of the control polygon along an axis.
     pub fn travel(&self, axis: usize) -> f64 {
         self.excess(axis, self.origin[axis], 1.0) + self.excess(axis, self.origin[axis], -1.0)

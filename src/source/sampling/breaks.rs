@@ -5,6 +5,7 @@
 //! stands alone. Cubics through the samples on either side then meet at the break.
 
 use super::expansion::CurveSample;
+use super::interval::{Interval, narrowest};
 use super::probe::Probe;
 use crate::error::Result;
 use crate::math::{EPS, Linear, Vector, between, resolution};
@@ -18,24 +19,22 @@ pub enum Break {
     Singular { t: f64, radius: f64, order: usize },
 }
 
+/// Of a window: two ends that a cubic can be put through, and five between them.
 const POINTS: usize = 13;
+/// Halvings that take any window to the narrowest.
 const MAX_LEVELS: usize = 160;
 /// A peak that falls faster than this in one halving is smooth; a jump in the third derivative falls up to 11-fold.
 const SMOOTH_FALL: f64 = 12.0;
-/// Differences away from the peak, over the peak. Above `CONFUSED` there is noise or a second break. Under `ALONE`
-/// both sides are smooth; a root's stay at about 1e-3 at every scale.
+/// Differences away from the peak that are above this share of it show noise, or a second break.
 const CONFUSED: f64 = 0.2;
-const PROMISING: f64 = 1e-2;
+/// Under this share both sides are smooth. Beside a root they stay at about 1e-3, at every scale.
 const ALONE: f64 = 1e-4;
-
+/// A break is not followed once it is under this share of the target.
+const NEGLIGIBLE: f64 = 0.01;
 /// A peak that stands alone is solved for at once if it is this many times the noise.
 const CLEAR_OF_NOISE: f64 = 10.0;
 /// The search gives up after this many confused windows in a row; a second break leaves the window within three.
 const MOST_CONFUSIONS: usize = 3;
-/// A peak that fades within this many halvings was a smooth bend.
-const LEAST_LEVELS: usize = 3;
-/// Of a window, so that its samples are still different doubles.
-const NARROWEST_IN_DOUBLES: f64 = 32.0;
 /// A peak that falls by less than this power of 2 in each halving does not fall at all: the value jumps.
 const JUMP_EXPONENT: f64 = 0.1;
 /// An exponent this much above a whole number still counts as that number.
@@ -123,6 +122,7 @@ impl Stencil {
 
     /// The break between the smooth outer thirds of the window.
     fn solve(&self, noise: f64, peak: f64, probe: &mut Probe, order: usize) -> Result<Option<Break>> {
+        /// The gap is nearly linear, so these reach rounding.
         const NEWTON_STEPS: usize = 5;
         let left = Cubic::through(self, 0);
         let right = Cubic::through(self, POINTS - 4);
@@ -189,16 +189,9 @@ fn index_of_largest(values: &[f64]) -> usize {
 /// The most samples that [`locate`] takes.
 pub const MAX_SAMPLES: usize = POINTS + 6 * MAX_LEVELS + 64;
 
-/// Looks for a break in derivative `order` of the source. A peak under `negligible` is not followed further, and no
-/// window gets narrower than `min_width`.
-pub fn locate(
-    probe: &mut Probe,
-    order: usize,
-    (start, end): (f64, f64),
-    negligible: f64,
-    min_width: f64,
-) -> Result<Option<Break>> {
-    let t = std::array::from_fn(|i| between(start, end, i as f64 / (POINTS - 1) as f64));
+/// Looks for a break in derivative `order` of the source, which is to be resolved to `target`.
+pub fn locate(probe: &mut Probe, order: usize, interval: Interval, target: f64) -> Result<Option<Break>> {
+    let t = std::array::from_fn(|i| between(interval.first, interval.last, i as f64 / (POINTS - 1) as f64));
     let samples = probe.derivative(&t, order)?;
     let mut window = Stencil { t, values: std::array::from_fn(|i| samples[i]) };
     let mut first_peak = 0.0;
@@ -224,19 +217,20 @@ pub fn locate(
         confusions = if is_confused { confusions + 1 } else { 0 };
         let gave_up = peak * SMOOTH_FALL < last_peak || confusions > MOST_CONFUSIONS;
         let [first, .., last] = window.t;
-        let is_narrow = last - first <= min_width.max(NARROWEST_IN_DOUBLES * resolution(first, last));
-        let has_faded = peak <= noise || (peak <= negligible && clearest.beside > ALONE);
+        // A window needs only a few doubles between its samples, so it may be narrower than an interval.
+        let is_narrow = 8.0 * (last - first) <= narrowest((first, last), probe.shape.domain());
+        let has_faded = peak <= noise || (peak <= NEGLIGIBLE * target && clearest.beside > ALONE);
         if !(gave_up || is_narrow || has_faded) {
             last_peak = peak;
             window = window.zoom(top + 2, probe, order)?;
             continue;
         }
 
-        if clearest.beside < if gave_up { PROMISING } else { ALONE } {
+        if clearest.beside < ALONE {
             let noise = clearest.window.noise().max(clearest.beside * clearest.peak);
             return clearest.window.solve(noise, clearest.peak, probe, order);
         }
-        if gave_up || (level < LEAST_LEVELS && !is_narrow) {
+        if gave_up {
             return Ok(None);
         }
         // Beside |t|^e the peak falls 2^e-fold in each halving.
@@ -264,7 +258,7 @@ mod tests {
         let source = Source::from_fn((0.0, 1.0), move |t| [t, (2.0 * t).sin() + flaw(t - PLACE)]).unwrap();
         let job = &mut Job::new(None, false, None);
         let probe = &mut Probe { shape: source.shape(), job, budget: u64::MAX };
-        let found = locate(probe, 0, (0.0, 1.0), 1e-12, 1e-40).unwrap();
+        let found = locate(probe, 0, Interval { start: 0.0, end: 1.0, first: 0.0, last: 1.0 }, 1e-10).unwrap();
         assert!(job.report.calls <= MAX_SAMPLES as u64);
         found
     }

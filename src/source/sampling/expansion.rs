@@ -3,7 +3,7 @@
 use crate::math::lanes::{Kernel, Lanes, dispatch, norms};
 use crate::math::series::chebyshev::{self, ChebyshevGrid, evaluate_four};
 use crate::math::series::piecewise::Piece;
-use crate::math::{EPS, Linear, Vector, resolution};
+use crate::math::{EPS, Linear, Resolution, Vector, resolution};
 
 /// Higher degrees take fewer samples of smooth curves, but waste more at each split and cost more to evaluate.
 pub const DEGREE: usize = 16;
@@ -12,22 +12,15 @@ pub const NODES: usize = DEGREE + 1;
 /// Coefficients that fall by less than this over four degrees belong to a break, to noise or to a curve not yet
 /// resolved.
 const SLOW_DECAY: f64 = 0.15;
-/// The decay is that from the four coefficients at the first of these to the four at the second, which are the last.
-const MIDDLE: usize = 9;
-const TAIL: usize = 13;
-/// The error is estimated as the tail times this many times its decay, within the bounds that follow. What is cut off
-/// is far less than the tail when the decay is fast, and some four times more at a corner.
+/// The error is estimated as the tail times this many times its decay.
 const ERROR_PER_DECAY: f64 = 8.0;
-const LEAST_ERROR: f64 = 0.25;
-const MOST_ERROR: f64 = 4.0;
-/// What a callback's own arithmetic and the transform are taken to leave, as a share of the coordinates.
-pub const SAMPLE_ROUNDING: f64 = 16.0 * EPS;
+/// It stays within this factor of the tail. What is cut off is far less than that when the decay is fast, and some four
+/// times more at a corner.
+const ERROR_PER_TAIL: f64 = 4.0;
 /// Samples that lie off their nodes by less than this share of the interval can be slid there along the polynomial.
-/// That is done if the error is under the next many times what the slip explains.
 const MOST_SLIP: f64 = 1e-3;
+/// That is done if the error is under this many times what the slip explains.
 const EXPLAINED_BY_SLIP: f64 = 100.0;
-/// A coefficient under this many times the mean of the last eight is noise.
-const NOISE_LEVEL: f64 = 3.0;
 
 /// What the last terms of an interpolant say about its error.
 #[derive(Clone, Copy)]
@@ -42,7 +35,7 @@ impl Decay {
     pub fn of(middle: f64, tail: f64, is_short: bool) -> Self {
         let decay = if tail > 0.0 { tail / middle } else { 0.0 };
         let is_slow = if is_short { decay * decay } else { decay } > SLOW_DECAY;
-        Self { error: tail * (ERROR_PER_DECAY * decay).clamp(LEAST_ERROR, MOST_ERROR), is_slow }
+        Self { error: tail * (ERROR_PER_DECAY * decay).clamp(1.0 / ERROR_PER_TAIL, ERROR_PER_TAIL), is_slow }
     }
 }
 
@@ -78,7 +71,7 @@ impl Expansion {
     ) {
         let origin = values[DEGREE / 2];
         let swing = dispatch(Expand { expansion: self, grid, values, origin });
-        self.floor = SAMPLE_ROUNDING * (origin.norm() + swing);
+        self.floor = Resolution::new(0.0, swing, origin.norm() + swing).rounding();
         // Far from zero, or beside a break, the samples lie measurably off the nodes: slide them there.
         let off_node = resolution(start, end).max(parameters[0] - start).max(end - parameters[DEGREE]);
         let slip = off_node / (end - start);
@@ -102,12 +95,6 @@ impl Expansion {
 
     pub fn piece(&self, (start, end): (f64, f64)) -> Piece<'_> {
         Piece { start, end, series: &self.series[..self.length], error: self.error }
-    }
-
-    /// Drops the coefficients that are no larger than noise at the level of the tail would make them.
-    pub fn drop_noise(&mut self) {
-        let level = NOISE_LEVEL * chebyshev::bound(&self.series[MIDDLE..]) / (NODES - MIDDLE) as f64;
-        self.length = 1 + self.series[1..].windows(2).take_while(|pair| pair.iter().any(|c| c.norm() > level)).count();
     }
 
     /// Drops coefficients that are only rounding, which derivatives would magnify.
@@ -137,8 +124,9 @@ impl Kernel for Expand<'_> {
             *value = L::load(*value).sub(L::load(self.origin)).store();
         }
         self.grid.interpolate_in::<L>(&mut values, &mut expansion.series);
-        let middle = norms::<L>(&expansion.series[MIDDLE..]).sum();
-        let tail = norms::<L>(&expansion.series[TAIL..]).sum();
+        // Each takes the four terms that fill its lanes.
+        let middle = norms::<L>(&expansion.series[NODES - 8..]).sum();
+        let tail = norms::<L>(&expansion.series[NODES - 4..]).sum();
         let decay = Decay::of(middle, tail, false);
         expansion.length = NODES;
         expansion.slow = decay.is_slow;

@@ -3,6 +3,7 @@
 mod assembly;
 mod breaks;
 mod expansion;
+mod interval;
 mod lattice;
 mod noise;
 mod probe;

@@ -1,38 +1,88 @@
-//! Noise in a source: how large it is beside the smooth curve under it, and whether it is made of jumps.
+//! The one model of noise, for curves and surfaces: what is left of an interpolant's error however closely one looks.
+//!
+//! The source is then a smooth one plus that noise. Terms no larger than the noise would make them are dropped, and the
+//! error is what the samples show of it, with a margin. Noise near the tolerance gets a survey, to bring that margin
+//! down.
 
-use super::expansion::{CurveSample, Expansion, NODES};
+use super::expansion::{CurveSample, DEGREE, Expansion, NODES};
+use super::interval::{Interval, off_grid};
 use super::probe::Probe;
 use crate::error::{Error, Result};
-use crate::math::series::chebyshev::{cos_pi, evaluate};
+use crate::math::series::chebyshev::{ChebyshevGrid, cos_pi, evaluate};
 use crate::math::{Linear, Vector, between};
 use crate::source::Proxy;
 
-/// Noise between a few dozen samples can exceed the largest seen at them by this factor.
-const NOISE_MARGIN: f64 = 1.5;
-/// Noise that is taken on so few samples counts as this much larger again, for the error of the curve through them.
-pub const DOUBT: f64 = 4.0 / 3.0;
+/// What a few dozen samples do not resolve, be it noise, a crease or a jump, errs by up to this many times what they
+/// show.
+pub const ROUGH_MARGIN: f64 = 2.0;
+/// Two looks at one noise differ by up to this factor.
+pub const NOISE_SPREAD: f64 = 3.0;
+/// Noise that is known closely may take this share of the tolerance. The result needs the rest.
+pub const MOST_NOISE: f64 = 0.9;
+/// Close looks that must all show noise before it is taken to be everywhere.
+pub const TRIALS: usize = 4;
+/// A close look takes no more than this share of an interval, on which the error of a smooth source all but vanishes.
+pub const CLOSE_LOOK: f64 = 1.0 / 64.0;
+/// So many terms of a close look are the smooth source, and the rest is noise.
+const SMOOTH_TERMS: usize = 4;
 /// Noise is spread out. A largest misfit that is this many times the median belongs to a cusp or a spike.
 const CONCENTRATED: f64 = 5.0;
 /// The samples of a survey. The smooth curve is then known to about a tenth of the noise.
 const SURVEY_SAMPLES: usize = 384;
-/// Noise that has been surveyed may take this share of the tolerance, and the next where an end adds its own.
-const SURVEYED_SHARE: f64 = 0.9;
-const END_SHARE: f64 = 0.97;
 /// A result passes a step between two pieces at half its height, and needs some more room to do that on few knots.
 const STEP_SHARE: f64 = 0.75;
-/// A survey is tried for a rough estimate of up to this many tolerances, and no longer once so many have been in vain.
-const WORTH_A_SURVEY: f64 = 1.75;
+/// No more surveys are taken once so many have found the noise too large.
 const MAX_VAIN_SURVEYS: usize = 8;
-/// Samples that change fewer times than this show a few real steps, which are resolved one by one.
-const FEWEST_CHANGES: usize = 6;
-/// A coefficient under this many times what the noise alone would make it is dropped.
-const SIGNIFICANT: f64 = 3.0;
-/// The misfits go on beyond the largest by this many times what they rise over the last so many. That is next to
-/// nothing for rounding, which has a sharp bound, and takes a bell curve to four deviations.
+/// The misfits go on beyond the largest by this many times what they rise over the last few. That is next to nothing
+/// for rounding, which has a sharp bound, and takes a bell curve to four deviations.
 const TAIL_STEPS: f64 = 1.5;
+/// Those few: enough for a steady rise, and all within the last 2% of a survey.
 const TAIL_SAMPLES: usize = 6;
-/// Of the search for a jump.
-pub const MAX_HALVINGS: usize = 80;
+
+/// What a narrow part of an interval shows.
+pub struct CloseLook {
+    pub expansion: Expansion,
+    /// The furthest that a sample is from the smooth source.
+    pub amplitude: f64,
+    /// Two samples are equal, as on one step of a rounding.
+    pub has_step: bool,
+}
+
+impl CloseLook {
+    /// At this share of the interval; each `trial` looks at another place.
+    pub fn take(probe: &mut Probe, order: usize, interval: Interval, share: f64, trial: usize) -> Result<Self> {
+        let grid = ChebyshevGrid::of_degree(DEGREE);
+        let from = (1.0 - share) * off_grid(trial);
+        let part = interval.part(from, from + share);
+        let parameters: Vec<_> = part.nodes(&grid).collect();
+        let values = probe.derivative(&parameters, order)?;
+        let mut expansion = Expansion::EMPTY;
+        expansion.fit(&grid, part.range(), &parameters, &std::array::from_fn(|node| values[node]));
+        let misfit = |(&x, &value): (&f64, &Vector)| (value - evaluate(&expansion.series[..SMOOTH_TERMS], x)).norm();
+        let amplitude = grid.nodes.iter().zip(&values).map(misfit).fold(0.0, f64::max);
+        Ok(Self { expansion, amplitude, has_step: values.windows(2).any(|pair| pair[0] == pair[1]) })
+    }
+
+    /// Whether it shows noise above `harmless`.
+    pub fn is_noisy(&self, harmless: f64) -> bool {
+        self.expansion.slow && self.expansion.error > harmless.max(self.expansion.floor)
+    }
+}
+
+/// The size under which a term of a series is noise: the upper half of the terms shows how large that makes them.
+pub fn noise_level(norms: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = norms.len();
+    NOISE_SPREAD * norms.skip(count - count / 2).sum::<f64>() / (count / 2) as f64
+}
+
+/// The number of terms before two in a row are under that level.
+fn signal_length(series: &[Vector], level: f64) -> usize {
+    1 + series[1..].windows(2).take_while(|pair| pair.iter().any(|term| term.norm() > level)).count()
+}
+
+pub fn too_noisy(amplitude: f64, max_calls: u64) -> String {
+    format!("it has noise of about {amplitude:.1e}, or more detail than max_calls = {max_calls} calls can see")
+}
 
 /// The expansion without its noisy terms, with an error that covers the noise; and whether the misfit is like noise.
 pub fn smoothed<'a>(
@@ -40,12 +90,13 @@ pub fn smoothed<'a>(
     span: (f64, f64),
     samples: impl Iterator<Item = &'a CurveSample>,
 ) -> (Expansion, bool) {
-    derivative.drop_noise();
+    derivative.length =
+        signal_length(&derivative.series, noise_level(derivative.series.iter().map(|term| term.norm())));
     let mut misfits: Vec<f64> =
         samples.map(|sample| (derivative.piece(span).at(sample.t) - sample.point).norm()).collect();
     misfits.sort_by(f64::total_cmp);
     let largest = misfits[misfits.len() - 1];
-    derivative.error = NOISE_MARGIN * largest;
+    derivative.error = ROUGH_MARGIN * largest;
     (derivative, largest <= CONCENTRATED * misfits[misfits.len() / 2])
 }
 
@@ -58,28 +109,21 @@ pub struct Surveys {
 }
 
 impl Surveys {
-    /// `estimate` is that of [`smoothed`], over the tolerance.
-    pub fn is_worth_one(&self, probe: &Probe, estimate: f64, is_spread: bool) -> bool {
-        (is_spread || self.has_found_noise)
-            && estimate > 0.0
-            && estimate <= WORTH_A_SURVEY
-            && self.in_vain < MAX_VAIN_SURVEYS
-            && probe.affords(4 * SURVEY_SAMPLES)
+    pub fn is_worth_one(&self, probe: &Probe, is_spread: bool) -> bool {
+        (is_spread || self.has_found_noise) && self.in_vain < MAX_VAIN_SURVEYS && probe.affords(4 * SURVEY_SAMPLES)
     }
 
-    /// The smooth curve on `span`, if its noise leaves room under the tolerance. Samples are taken in `range`.
+    /// The smooth curve, if its noise leaves room under the tolerance.
     pub fn take(
         &mut self,
         probe: &mut Probe,
-        span: (f64, f64),
-        range: (f64, f64),
+        interval: Interval,
         checks: &[CurveSample],
         tolerance: f64,
     ) -> Result<Option<Expansion>> {
-        let (mut derivative, changes) = survey(probe, span, range)?;
-        derivative.error = derivative.error.max(derivative.misfit(span, checks));
-        let is_taken =
-            derivative.error <= SURVEYED_SHARE * tolerance && (self.has_found_noise || changes >= FEWEST_CHANGES);
+        let mut derivative = survey(probe, interval)?;
+        derivative.error = derivative.error.max(derivative.misfit(interval.range(), checks));
+        let is_taken = derivative.error <= MOST_NOISE * tolerance;
         self.has_found_noise |= is_taken;
         self.in_vain += usize::from(!is_taken);
         Ok(is_taken.then_some(derivative))
@@ -101,7 +145,7 @@ impl Surveys {
         let between_pieces = position.pieces().zip(position.pieces().skip(1)).map(|(before, after)| {
             (after.start, (before.error + after.error) / 2.0 + STEP_SHARE * (after.first() - before.last()).norm())
         });
-        let too_noisy = at_ends.chain(between_pieces).find(|&(_, needed)| needed > END_SHARE * tolerance);
+        let too_noisy = at_ends.chain(between_pieces).find(|&(_, needed)| needed > tolerance);
         if let Some((t, needed)) = too_noisy {
             let message = format!("the source's noise takes {needed:.3e} at t = {t}; loosen the tolerance");
             proxy.shortfall.get_or_insert((t, Error::Tolerance(message)));
@@ -113,12 +157,11 @@ pub fn in_steps_of(size: f64) -> String {
     format!("it has noise, such as rounding, in steps of {size:.3e}; loosen the tolerance")
 }
 
-/// The least-squares polynomial of many new samples, with a close estimate of the noise about it; and how often they
-/// change.
-fn survey(probe: &mut Probe, span: (f64, f64), (first, last): (f64, f64)) -> Result<(Expansion, usize)> {
+/// The least-squares polynomial of many new samples, with a close estimate of the noise about it.
+fn survey(probe: &mut Probe, interval: Interval) -> Result<Expansion> {
     // At the zeros of a Chebyshev polynomial the lower ones are orthogonal, so each coefficient is a plain sum.
     let term = |k: usize, j: usize| cos_pi(k * (2 * j + 1), 2 * SURVEY_SAMPLES);
-    let place = |j: usize| between(span.0, span.1, (term(1, j) + 1.0) / 2.0).max(first).min(last);
+    let place = |j: usize| interval.at((term(1, j) + 1.0) / 2.0);
     let values = probe.derivative(&(0..SURVEY_SAMPLES).map(place).collect::<Vec<_>>(), 0)?;
     let origin = values[SURVEY_SAMPLES / 2];
     let mut derivative = Expansion { slow: true, ..Expansion::EMPTY };
@@ -132,9 +175,8 @@ fn survey(probe: &mut Probe, span: (f64, f64), (first, last): (f64, f64)) -> Res
     let squares: f64 = misfits(&derivative.series).iter().map(|misfit| misfit.dot(*misfit)).sum();
     // Samples on one step of a rounded source tell no more than one of them.
     let changes = values.windows(2).filter(|pair| pair[0] != pair[1]).count();
-    let level = SIGNIFICANT * (2.0 * squares / (SURVEY_SAMPLES * (changes + 1)) as f64).sqrt();
-    let is_signal = |pair: &&[Vector]| pair.iter().any(|term| term.norm() > level);
-    derivative.length = (1 + derivative.series[1..].windows(2).take_while(is_signal).count()).clamp(2, NODES);
+    let level = NOISE_SPREAD * (2.0 * squares / (SURVEY_SAMPLES * (changes + 1)) as f64).sqrt();
+    derivative.length = signal_length(&derivative.series, level).clamp(2, NODES);
 
     // Coordinates are rounded one by one, and samples seldom show them all at their worst together.
     let misfits = misfits(&derivative.series[..derivative.length]);
@@ -145,7 +187,7 @@ fn survey(probe: &mut Probe, span: (f64, f64), (first, last): (f64, f64)) -> Res
     };
     derivative.error = Vector([0, 1, 2, 3].map(reach)).norm();
     derivative.series[0] += origin;
-    Ok((derivative, changes))
+    Ok(derivative)
 }
 
 /// Halves the longest stride between samples, always towards the larger change. Gives the change that is left between
@@ -154,7 +196,7 @@ pub fn jump_among(probe: &mut Probe, samples: &[CurveSample], least: f64) -> Res
     let change = |a: CurveSample, b: CurveSample| (a.point - b.point).norm();
     let longest = samples.windows(2).max_by(|a, b| change(a[0], a[1]).total_cmp(&change(b[0], b[1])));
     let Some(&[mut low, mut high]) = longest else { return Ok(None) };
-    for _ in 0..MAX_HALVINGS {
+    for _ in 0..u64::BITS {
         let t = between(low.t, high.t, 0.5);
         if change(low, high) < least || t <= low.t || t >= high.t {
             break;

@@ -9,56 +9,36 @@ mod unresolvable;
 use super::assembly::Assembly;
 use super::breaks::{self, Break};
 use super::expansion::{CurveSample, DEGREE, Expansion, NODES};
+use super::interval::{Interval, off_grid};
 use super::noise::Surveys;
 use super::probe::Probe;
 use crate::error::{Error, Result, ensure, parameter_text};
 use crate::job::Job;
-use crate::limits::{MAX_PIECES, MIN_MAGNITUDE};
+use crate::limits::MAX_PIECES;
 use crate::math::series::chebyshev::ChebyshevGrid;
-use crate::math::{Vector, between, resolution};
+use crate::math::{Vector, between};
 use crate::memory::ensure_room;
 use crate::progress;
 use crate::source::{CurveSource, Demand, Proxy, SourceOptions};
 use std::ops::Range;
 
-/// Steps of the golden ratio never fall in with a grid.
-pub const GOLDEN: f64 = 0.618_033_988_749_895;
 /// The default feature size, as a share of the domain.
 const FEATURE_SHARE: f64 = 1.0 / 128.0;
 /// The first intervals are this many features wide. Wider ones mostly fail, narrower ones make more pieces to fit.
 const FEATURES_PER_INTERVAL: f64 = 22.0;
-/// Noise is about as large in the next interval: within this factor.
-const ALIKE: f64 = 8.0;
 /// A small kink can hide under the terms of a smooth curve. It then shows at the check points, but peaks between them
 /// by up to this many times more. A smooth curve's misfit is far under its estimate, so that costs it nothing.
 const UNSEEN: f64 = 7.0;
 /// Terms that decay slowly, but are small enough, belong to a kink or a cusp that was not worth locating. Their
 /// estimate gets this many times itself as a margin.
 const UNLOCATED: f64 = 4.0;
-/// No interval gets narrower than this share of the domain, which still resolves a cube root to 1e-13.
-const NARROWEST: f64 = 1e-40;
-/// A break nearer than this share to the end of an interval is taken to be at that end.
-const SLIVER: f64 = 1e-9;
 /// The most memory that one sample leads to.
 const SAMPLE_BYTES: usize = 256;
 
-/// An interval that is no narrower than this many doubles can still be halved, and a cut stays the next many from its
-/// ends.
-const NARROWEST_IN_DOUBLES: f64 = 256.0;
-const SLIVER_IN_DOUBLES: f64 = 64.0;
-/// A break is not followed once it is under the first share of the target, or of the second share of the error.
-const NEGLIGIBLE: f64 = 0.05;
-const NEGLIGIBLE_OF_ERROR: f64 = 0.01;
-/// The first intervals are at least this many doubles wide, and none is narrower than so many of the least span.
-const ROOM_TO_HALVE: f64 = 1e3;
-
+/// An interval to sample, and what its parent has shown.
 #[derive(Clone)]
-struct Interval {
-    start: f64,
-    end: f64,
-    /// Where the two ends are sampled: just inside them, at a break.
-    first: f64,
-    last: f64,
+struct Pending {
+    interval: Interval,
     /// Samples of other intervals that lie in this one.
     checks: Range<usize>,
     /// The error of the interval that this is a half of, if it is a half.
@@ -67,12 +47,6 @@ struct Interval {
     singular_end: Option<usize>,
     /// What a kink at an end adds to the rounding in the position.
     blur: f64,
-}
-
-impl Interval {
-    fn span(&self) -> (f64, f64) {
-        (self.start, self.end)
-    }
 }
 
 /// An interval that is not resolved yet.
@@ -84,16 +58,6 @@ struct Open {
     is_alone: bool,
 }
 
-/// Where an interval is cut.
-enum Cut {
-    /// Nothing better was found than to make it narrower.
-    Anywhere,
-    /// At `above`, with the left part sampled up to `below`.
-    At { below: f64, above: f64 },
-    /// Where the source is singular.
-    AtSingularity(f64),
-}
-
 struct Sampler<'a> {
     probe: Probe<'a>,
     demand: &'a Demand,
@@ -101,7 +65,7 @@ struct Sampler<'a> {
     /// Derivatives that come from the source itself, and not by differentiating.
     supplied: usize,
     size: f64,
-    min_width: f64,
+
     /// This generation's samples, an interval at a time, and their expansions.
     parameters: Vec<f64>,
     values: Vec<Vector>,
@@ -120,7 +84,6 @@ pub fn sample(
     budget: u64,
     job: &mut Job,
 ) -> Result<Proxy> {
-    let (start, end) = shape.domain();
     let grid = ChebyshevGrid::of_degree(DEGREE);
     let mut sampler = Sampler {
         probe: Probe { shape, job, budget },
@@ -128,7 +91,6 @@ pub fn sample(
         grid: &grid,
         supplied: demand.order.min(shape.max_order()) + 1,
         size: 0.0,
-        min_width: (NARROWEST * (end - start)).max(ROOM_TO_HALVE * MIN_MAGNITUDE),
         parameters: Vec::new(),
         values: Vec::new(),
         expansions: Vec::new(),
@@ -144,7 +106,7 @@ pub fn sample(
     sampler.size = Vector::extent(landmarks.chain(ends));
     // Each generation at least halves its intervals or cuts them at a break, and every sample is counted.
     loop {
-        intervals = sampler.verifier(&intervals)?;
+        intervals = sampler.next_generation(&intervals)?;
         ensure_room((2 * intervals.len() + sampler.assembly.len()) * NODES * SAMPLE_BYTES * sampler.supplied)?;
         if intervals.is_empty() {
             (sampler.parameters, sampler.values, sampler.expansions, sampler.checks) = Default::default();
@@ -157,11 +119,11 @@ pub fn sample(
 }
 
 impl Sampler<'_> {
-    fn first_generation(&mut self, hints: &SourceOptions) -> Result<Vec<Interval>> {
+    fn first_generation(&mut self, hints: &SourceOptions) -> Result<Vec<Pending>> {
         let (start, end) = self.probe.shape.domain();
         let feature = hints.feature_size.unwrap_or(FEATURE_SHARE * (end - start));
-        let widest = (feature * FEATURES_PER_INTERVAL).max(ROOM_TO_HALVE * resolution(start, end));
-        let most = ((end - start) / widest).ceil() + hints.breaks.len() as f64;
+        let widest = feature * FEATURES_PER_INTERVAL;
+        let most = Interval::count((start, end), &hints.breaks, widest);
         let needed = most * (NODES + 1) as f64 + ((end - start) / feature).ceil();
         let affordable = most <= MAX_PIECES as f64 && needed <= self.probe.budget as f64;
         ensure!(
@@ -171,29 +133,13 @@ impl Sampler<'_> {
         );
         ensure_room(needed as usize * SAMPLE_BYTES * self.supplied)?;
         let mut intervals = Vec::with_capacity(most as usize);
-        let mut low = start;
+
         self.parameters.reserve(needed as usize);
-        for &high in hints.breaks.iter().chain([&end]) {
-            let first = if low == start { low } else { low.next_up() };
-            let last = if high == end { high } else { high.next_down().max(first) };
-            let count = ((high - low) / widest).ceil().max(1.0);
-            for index in 0..count as usize {
-                let [a, b] = [index, index + 1].map(|edge| between(low, high, edge as f64 / count));
-                let guards = self.parameters.len();
-                let spacing = feature.max(widest / FEATURES_PER_INTERVAL);
-                self.place_guards((a.max(first), b.min(last)), spacing, intervals.len());
-                intervals.push(Interval {
-                    start: a,
-                    end: b,
-                    first: a.max(first),
-                    last: b.min(last),
-                    checks: guards..self.parameters.len(),
-                    parent_error: None,
-                    singular_end: None,
-                    blur: 0.0,
-                });
-            }
-            low = high;
+        for interval in Interval::partition((start, end), &hints.breaks, widest) {
+            let before = self.parameters.len();
+            self.place_checks(interval, feature.max(interval.width() / FEATURES_PER_INTERVAL), intervals.len());
+            let checks = before..self.parameters.len();
+            intervals.push(Pending { interval, checks, parent_error: None, singular_end: None, blur: 0.0 });
         }
         self.probe.jets(&self.parameters, 0, &mut self.values)?;
         self.checks.extend(self.parameters.iter().zip(&self.values).map(|(&t, &point)| CurveSample { t, point }));
@@ -201,44 +147,38 @@ impl Sampler<'_> {
     }
 
     /// Adds parameters wherever the nodes would lie further apart than `feature`, and always one off the grid.
-    fn place_guards(&mut self, (start, end): (f64, f64), feature: f64, index: usize) {
-        let half = (end - start) / 2.0;
-        for pair in self.grid.nodes.windows(2) {
-            let low = start + (pair[0] + 1.0) * half;
-            let gap = (pair[1] - pair[0]) * half;
-            let steps = (gap / feature) as u32 + 1;
-            let stride = gap / f64::from(steps);
-            (1..steps).for_each(|step| self.parameters.push((low + stride * f64::from(step)).min(end)));
+    fn place_checks(&mut self, interval: Interval, feature: f64, index: usize) {
+        for (low, high) in interval.nodes(self.grid).zip(interval.nodes(self.grid).skip(1)) {
+            let steps = ((high - low) / feature) as u32 + 1;
+            self.parameters.extend((1..steps).map(|step| between(low, high, f64::from(step) / f64::from(steps))));
         }
-        // A period that the nodes miss shows here.
-        self.parameters.push(between(start, end, 0.05 + 0.9 * ((index + 1) as f64 * GOLDEN).fract()));
+        self.parameters.push(interval.at(off_grid(index)));
     }
 
     /// Samples and interpolates a generation.
-    fn expand(&mut self, intervals: &[Interval]) -> Result<()> {
+    fn expand(&mut self, intervals: &[Pending]) -> Result<()> {
         progress::step()?;
         self.parameters.clear();
         self.parameters.reserve(intervals.len() * NODES);
-        for &Interval { start, end, first, last, .. } in intervals {
-            let middle = start + (end - start) / 2.0;
-            let half = (end - start) / 2.0;
-            self.parameters.push(first);
-            self.parameters.extend(self.grid.nodes[1..DEGREE].iter().map(|x| (middle + half * x).max(first).min(last)));
-            self.parameters.push(last);
-        }
+        intervals.iter().for_each(|pending| self.parameters.extend(pending.interval.nodes(self.grid)));
         self.probe.jets(&self.parameters, self.supplied - 1, &mut self.values)?;
         self.expansions.resize(intervals.len() * self.supplied, Expansion::EMPTY);
-        for (index, interval) in intervals.iter().enumerate() {
+        for (index, pending) in intervals.iter().enumerate() {
             let parameters = &self.parameters[index * NODES..][..NODES];
             let jets = &self.values[index * NODES * self.supplied..][..NODES * self.supplied];
             for order in 0..self.supplied {
                 let values = std::array::from_fn(|node| jets[node * self.supplied + order]);
-                self.expansions[index * self.supplied + order].fit(self.grid, interval.span(), parameters, &values);
+                self.expansions[index * self.supplied + order].fit(
+                    self.grid,
+                    pending.interval.range(),
+                    parameters,
+                    &values,
+                );
             }
             let position = &mut self.expansions[index * self.supplied];
-            let checks = &self.checks[interval.checks.clone()];
-            position.floor = position.floor.max(interval.blur);
-            let misfit = position.misfit(interval.span(), checks);
+            let checks = &self.checks[pending.checks.clone()];
+            position.floor = position.floor.max(pending.blur);
+            let misfit = position.misfit(pending.interval.range(), checks);
             // Only where the terms decay fast: slow ones have their margin already.
             let unseen = if position.slow { 0.0 } else { UNSEEN * (misfit - position.floor).max(0.0) };
             position.error = position.error.max(misfit + unseen);
@@ -259,39 +199,30 @@ impl Sampler<'_> {
     }
 
     /// Accepts what it can of a generation, and returns the next.
-    fn verifier(&mut self, intervals: &[Interval]) -> Result<Vec<Interval>> {
+    fn next_generation(&mut self, intervals: &[Pending]) -> Result<Vec<Pending>> {
         let verdicts: Vec<_> =
-            intervals.iter().enumerate().map(|(i, interval)| self.unresolved(i, interval.span())).collect();
-        let roughness: Vec<_> = (0..intervals.len())
-            .map(|index| {
-                let derivative = &self.expansions[index * self.supplied + verdicts[index]?];
-                Some(derivative.error)
-            })
-            .collect();
+            intervals.iter().enumerate().map(|(i, pending)| self.unresolved(i, pending.interval.range())).collect();
         self.assembly.reserve(verdicts.iter().filter(|verdict| verdict.is_none()).count(), self.supplied);
         let mut open = Vec::new();
-        for (index, interval) in intervals.iter().enumerate() {
-            let Interval { start, end, .. } = *interval;
+        for (index, pending) in intervals.iter().enumerate() {
+            let Interval { start, end, .. } = pending.interval;
             let Some(order) = verdicts[index] else {
                 let position = &mut self.expansions[index * self.supplied];
                 if position.slow {
                     position.error += UNLOCATED * (position.error - position.floor).max(0.0);
                 }
-                self.accept(index, interval);
+                self.accept(index, pending);
                 continue;
             };
-            // For each neighbour that touches it, its error if it is unresolved too.
-            let neighbours = [index.wrapping_sub(1), index + 1].map(|other| {
-                let neighbour = intervals.get(other)?;
-                (neighbour.end == start || neighbour.start == end).then(|| roughness[other])
+            // For each neighbour that touches it, whether that is unresolved too.
+            let touching = [index.wrapping_sub(1), index + 1].map(|other| {
+                let neighbour = intervals.get(other)?.interval;
+                (neighbour.end == start || neighbour.start == end).then(|| verdicts[other].is_some())
             });
-            let touching = neighbours.map(|neighbour| neighbour.map(|error| error.is_some()));
-            let is_alike = |error: &f64| Some(ALIKE * error) >= roughness[index];
-            let has_company = neighbours.iter().flatten().flatten().any(is_alike);
-            if self.smooth_over_noise(index, interval, order, has_company)? {
-                self.accept(index, interval);
-            } else if end - start <= self.min_width.max(NARROWEST_IN_DOUBLES * resolution(start, end)) {
-                self.give_up(index, interval, "it is noisy or too steep there for doubles to resolve");
+            if self.smooth_over_noise(index, pending, order, touching.contains(&Some(true)))? {
+                self.accept(index, pending);
+            } else if pending.interval.is_narrow(self.probe.shape.domain()) {
+                self.give_up(index, pending, "it is noisy or too steep there for doubles to resolve");
             } else {
                 open.push(Open { index, order, is_alone: touching.contains(&Some(false)) || touching == [None, None] });
             }
@@ -321,87 +252,74 @@ impl Sampler<'_> {
     fn split(
         &mut self,
         index: usize,
-        interval: &Interval,
+        parent: &Pending,
         order: usize,
         search: bool,
-        next: &mut Vec<Interval>,
+        next: &mut Vec<Pending>,
     ) -> Result<()> {
         let derivative = self.expansions[index * self.supplied + order];
-        let Interval { start, end, first, last, .. } = *interval;
-        let found = if search && derivative.slow && interval.singular_end.is_none() {
-            let negligible =
-                NEGLIGIBLE * self.demand.target(order, self.size).min(NEGLIGIBLE_OF_ERROR * derivative.error);
-            breaks::locate(&mut self.probe, order, (first, last), negligible, self.min_width)?
+        let (interval, domain) = (parent.interval, self.probe.shape.domain());
+        let found = if search && derivative.slow && parent.singular_end.is_none() {
+            breaks::locate(&mut self.probe, order, interval, self.demand.target(order, self.size))?
         } else {
             None
         };
-        let margin = (SLIVER * (end - start)).max(self.min_width).max(SLIVER_IN_DOUBLES * resolution(start, end));
-        let near_end = |t: f64, radius: f64| [t - start, end - t].iter().position(|&gap| gap <= radius.max(margin));
-        let mut whole = Interval { parent_error: None, ..interval.clone() };
+        let mut whole = Pending { parent_error: None, ..parent.clone() };
+        // The last parameter of the first part and the first of the second, and whether the source is singular there.
         let cut = match found {
             Some(Break::Jump { above: t, size, .. }) if order == 0 && size > self.demand.tolerance[0] => {
                 let at = parameter_text(t);
                 let error = Error::Gap(format!("the source jumps by {size:.3e} at t = {at}, more than the tolerance"));
                 return Err(self.probe.job.blame(t, error));
             }
-            Some(Break::Jump { below, above, .. }) => match near_end(above, 0.0) {
-                None => Cut::At { below, above },
-                Some(side) => {
-                    let inside =
-                        if side == 0 { Interval { first: above, ..whole } } else { Interval { last: below, ..whole } };
-                    self.add_interval(index, interval, inside, next);
+            Some(Break::Jump { below, above, .. }) => {
+                if let Some(end) = interval.end_near(above, 0.0, domain) {
+                    self.add_interval(index, Pending { interval: interval.inside(end, below, above), ..whole }, next);
                     return Ok(());
                 }
-            },
-            Some(Break::Kink { t, blur }) if near_end(t, 0.0).is_none() => {
+                Some((below, above, false))
+            }
+            Some(Break::Kink { t, blur }) if interval.end_near(t, 0.0, domain).is_none() => {
                 whole.blur = whole.blur.max(if order == 0 { blur } else { 0.0 });
-                Cut::At { below: t, above: t }
+                Some((t, t, false))
             }
             Some(Break::Singular { t, radius, order: rough }) => {
-                whole.singular_end = near_end(t, radius);
-                self.assembly.singular.push((whole.singular_end.map_or(t, |side| [start, end][side]), order + rough));
-                if whole.singular_end.is_none() { Cut::AtSingularity(t) } else { Cut::Anywhere }
+                whole.singular_end = interval.end_near(t, radius, domain);
+                let place = whole.singular_end.map_or(t, |end| [interval.start, interval.end][end]);
+                self.assembly.singular.push((place, order + rough));
+                whole.singular_end.is_none().then_some((t, t, true))
             }
-            _ => Cut::Anywhere,
+            _ => None,
         };
-
-        let mut singular_ends = [0, 1].map(|side| whole.singular_end.filter(|&singular| singular == side));
-        let (below, above) = match cut {
-            Cut::At { below, above } => (below, above),
-            Cut::AtSingularity(t) => {
-                singular_ends = [Some(1), Some(0)];
-                (t, t)
-            }
-            Cut::Anywhere => {
-                whole.parent_error = Some(derivative.error);
-                // Towards a singular end, steps of a quarter converge with fewer samples than halves.
-                let t = between(start, end, whole.singular_end.map_or(0.5, |side| [0.25, 0.75][side]));
-                (t, t)
-            }
-        };
-        let left = Interval { end: above, last: below, singular_end: singular_ends[0], ..whole.clone() };
-        let right = Interval { start: above, first: above, singular_end: singular_ends[1], ..whole };
-        self.add_interval(index, interval, left, next);
-        self.add_interval(index, interval, right, next);
+        let (below, above, is_singular) = cut.unwrap_or_else(|| {
+            whole.parent_error = Some(derivative.error);
+            // Towards a singular end, steps of a quarter converge with fewer samples than halves.
+            let t = interval.at(whole.singular_end.map_or(0.5, |end| [0.25, 0.75][end]));
+            (t, t, false)
+        });
+        for (end, interval) in interval.cut(below, above).into_iter().enumerate() {
+            let singular_end = if is_singular { Some(1 - end) } else { whole.singular_end.filter(|&own| own == end) };
+            self.add_interval(index, Pending { interval, singular_end, ..whole.clone() }, next);
+        }
         Ok(())
     }
 
     /// Hands a new interval its parent's samples and check points, so that nothing seen is forgotten.
-    fn add_interval(&mut self, index: usize, parent: &Interval, child: Interval, next: &mut Vec<Interval>) {
+    fn add_interval(&mut self, index: usize, child: Pending, next: &mut Vec<Pending>) {
         let first = self.checks.len();
         let mut checks = std::mem::take(&mut self.checks);
-        let inside = |check: &CurveSample| child.first < check.t && check.t < child.last;
-        for inherited in parent.checks.clone() {
+        let inside = |check: &CurveSample| child.interval.first < check.t && check.t < child.interval.last;
+        for inherited in child.checks.clone() {
             if inside(&checks[inherited]) {
                 checks.push(checks[inherited]);
             }
         }
         checks.extend(self.samples(index, 0).filter(inside));
-        next.push(Interval { checks: first..checks.len(), ..child });
+        next.push(Pending { checks: first..checks.len(), ..child });
         self.checks = checks;
     }
 
-    fn accept(&mut self, index: usize, interval: &Interval) {
-        self.assembly.accept(interval.span(), &self.expansions[index * self.supplied..][..self.supplied]);
+    fn accept(&mut self, index: usize, pending: &Pending) {
+        self.assembly.accept(pending.interval.range(), &self.expansions[index * self.supplied..][..self.supplied]);
     }
 }

@@ -16,6 +16,7 @@ use crate::source::Smoothness;
 use crate::source::sampling::{LatticePlan, sample_surface};
 use crate::spline::net::Net;
 
+/// Why an offset jumps although its base does not.
 const CREASE_ADVICE: &str = "the base of the offset has a crease there, or its normal turns over";
 /// A base that is sampled works to this share of the tolerance, since its normals magnify its errors.
 const BASE_SHARE: f64 = 1e-3;

@@ -3,7 +3,7 @@
 use super::proxy::uv_text;
 use crate::error::{Error, Result};
 use crate::job::Job;
-use crate::math::{Linear, Vector, between};
+use crate::math::{Linear, Resolution, Vector, between};
 use crate::progress;
 use crate::spline::net::Net;
 use crate::spline::{Knots, Node, Side, Weighted, basis};
@@ -13,9 +13,11 @@ const DEGENERATE: f64 = 1e-6;
 /// The limit is extrapolated from four places, at steps of this share of the span. Less magnifies the noise in a side
 /// that a file has collapsed to a few digits; more leaves the fourth power of it as an error.
 const LIMIT_STEP: f64 = 1e-3;
+/// The factors that continue a cubic by one step.
 const EXTRAPOLATION: [f64; 4] = [4.0, -6.0, 4.0, -1.0];
-/// Those normals must give a vector whose length is this near to 1, and each an area above the next share.
+/// Those normals must give a vector whose length is this near to 1.
 const LIMIT_DOUBT: f64 = 1e-3;
+/// An area under this share of a typical one is only rounding.
 const NO_AREA: f64 = 1e-14;
 /// The position and two derivatives.
 const ORDERS: usize = 3;
@@ -29,6 +31,8 @@ pub struct OffsetPoints {
     reach: [f64; 2],
     /// Of the area between the partial derivatives.
     typical: f64,
+    /// See [`Resolution::coincident`].
+    coincident: f64,
 }
 
 /// What the base is like at one place.
@@ -72,7 +76,8 @@ impl OffsetPoints {
             let (start, end) = net.knots[axis].domain();
             (0..net.counts()[1 - axis]).map(length).fold(0.0, f64::max) / (end - start)
         };
-        Self { typical: speed(0) * speed(1), net, origin, distance, reach }
+        let coincident = Resolution::new(0.0, net.extent(), net.magnitude()).coincident();
+        Self { typical: speed(0) * speed(1), coincident, net, origin, distance, reach }
     }
 
     pub fn knots(&self) -> &[Knots; 2] {
@@ -150,7 +155,7 @@ impl OffsetPoints {
             (along_u.dot(along_u) * vv + along_v.dot(along_v) * uu - 2.0 * along_u.dot(along_v) * mixed) / (2.0 * area);
         let spread = (mean * mean - (uu * vv - mixed * mixed)).max(0.0).sqrt();
         for (distance, curvature) in [(self.reach[0], mean - spread), (self.reach[1], mean + spread)] {
-            if distance * curvature >= 1.0 {
+            if distance * curvature >= 1.0 && !self.is_in_sliver(jet, uv) {
                 let (radius, place) = (1.0 / curvature.abs(), uv_text(uv));
                 return Err(Error::Degenerate(format!(
                     "the distance {distance} is beyond the base's radius of curvature, {radius:.3e} at {place}"
@@ -158,6 +163,14 @@ impl OffsetPoints {
             }
         }
         Ok(())
+    }
+
+    /// Whether the place lies between two knots at which the base is one point. A curvature there is only rounding.
+    fn is_in_sliver(&self, jet: &SurfaceJet, uv: [f64; 2]) -> bool {
+        let travel = |axis: usize| {
+            jet.slopes[axis].norm() * self.net.knots[axis].width(self.net.knots[axis].span(uv[axis], Side::Right))
+        };
+        travel(0).min(travel(1)) <= self.coincident
     }
 
     /// On the way from the inside of the span.

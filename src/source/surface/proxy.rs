@@ -4,19 +4,16 @@ use crate::error::{Error, Result, parameter_text};
 use crate::job::Job;
 use crate::math::rows::Rows;
 use crate::math::series::tensor::TensorSeries;
-use crate::math::{EPS, Linear, Vector};
+use crate::math::{Linear, Resolution, SAME_SIDES, Vector};
 use crate::source::{Breakpoint, Demand, Smoothness};
 use crate::spline::AXES;
 use crate::spline::net::Net;
 
 /// The finest that a surface is resolved, as a share of its size. Each further digit takes samples along both axes.
 const FINEST: f64 = 1e-10;
-/// A side is one point, or two sides are one seam, within the lesser of these shares of the size and of the tolerance.
-const SAME_OF_SIZE: f64 = 1e-6;
+/// Making a side one point, or two sides one seam, may move them by this share of the tolerance, and so the corners
+/// too.
 const SAME_OF_TOLERANCE: f64 = 5e-4;
-/// Or within so many roundings of the coordinates, if that is under the next share of the tolerance.
-const SAME_IN_ROUNDINGS: f64 = 64.0;
-const ROUNDINGS_OF_TOLERANCE: f64 = 0.05;
 
 pub fn uv_text([u, v]: [f64; 2]) -> String {
     format!("(u, v) = ({}, {})", parameter_text(u), parameter_text(v))
@@ -134,12 +131,13 @@ impl SurfaceProxy {
         self.noise.filter(|noise| error <= noise.error).map_or(place, |noise| noise.place)
     }
 
+    pub fn resolution(&self, tolerance: f64) -> Resolution {
+        Resolution::new(tolerance, self.size, self.size + self.series.origin.norm())
+    }
+
     /// The distance within which sides are the same.
     fn sameness(&self, tolerance: f64) -> f64 {
-        let rounding = SAME_IN_ROUNDINGS * EPS * (self.size + self.series.origin.norm());
-        (SAME_OF_SIZE * self.size)
-            .min(SAME_OF_TOLERANCE * tolerance)
-            .max(rounding.min(ROUNDINGS_OF_TOLERANCE * tolerance))
+        (SAME_SIDES * self.size).min(SAME_OF_TOLERANCE * tolerance).max(self.resolution(tolerance).rounding())
     }
 
     /// Whether the side at one end of an axis is a single point. `rows` are the terms, with a row for each along the

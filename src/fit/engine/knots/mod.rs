@@ -20,4 +20,4 @@ pub use mesh::{Form, Mesh, Site};
 pub use plan::Plan;
 pub use repairs::repaired;
 pub use request::{Effort, Ending, Persistence, Request, SearchSettings, Size};
-pub use search::{LoadFunction, Search};
+pub use search::{LoadFunction, Search, Stall};

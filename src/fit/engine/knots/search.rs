@@ -102,17 +102,20 @@ pub struct Stall {
     load: f64,
     /// The size up to which errors may stay as they are.
     detail: usize,
+    /// The rounds since that load last fell.
+    pub idle: usize,
 }
 
 impl Stall {
     pub fn new(detail: usize) -> Self {
-        Self { count: 0, load: f64::INFINITY, detail }
+        Self { count: 0, load: f64::INFINITY, detail, idle: 0 }
     }
 
     /// Is told the size and the worst load of each round.
     pub fn is_reached(&mut self, count: usize, load: f64) -> bool {
+        self.idle += 1;
         if load < PROGRESS * self.load {
-            (self.count, self.load) = (count, load);
+            (self.count, self.load, self.idle) = (count, load, 0);
         }
         count > STALLED_GROWTH * self.count.max(self.detail)
     }

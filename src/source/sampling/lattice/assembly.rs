@@ -9,16 +9,12 @@ use crate::math::series::matrices::from_nodes;
 use crate::math::series::tensor::{Intervals, TensorSeries};
 use crate::math::{Linear, Vector, worse};
 use crate::source::ParametricSurface;
+use crate::source::sampling::noise::{ROUGH_MARGIN, noise_level};
 
-/// Where terms decay slowly, a crease has not been located, and the error is measured half way between the nodes. It
-/// peaks at up to this many times that.
-const CREASE_MARGIN: f64 = 2.0;
 /// The hundreds of samples in a cell come this near to the peak of noise.
 pub const NOISE_MARGIN: f64 = 1.25;
 /// A small crease can hide under the terms of a smooth surface. It shows at the check points, and peaks between them.
 const UNSEEN: f64 = 4.0;
-/// A term under this many times the mean of the high terms in its row or its column is noise.
-const NOISE_LEVEL: f64 = 3.5;
 
 /// `floor` is what rounding leaves in every cell.
 pub fn assemble(
@@ -30,7 +26,10 @@ pub fn assemble(
 ) -> Result<TensorSeries> {
     let axes = &lattice.axes;
     let intervals = |axis: &LatticeAxis| {
-        Intervals::new(axis.intervals[0].start, axis.intervals.iter().map(|interval| (interval.end, axis.degree + 1)))
+        Intervals::new(
+            axis.intervals[0].range.start,
+            axis.intervals.iter().map(|interval| (interval.range.end, axis.degree + 1)),
+        )
     };
     let mut series = TensorSeries::zero(axes.each_ref().map(intervals), lattice.points.points[0])?;
     let sizes = axes.each_ref().map(|axis| axis.degree + 1);
@@ -51,7 +50,7 @@ pub fn assemble(
             // A crease shows along both axes, but is one error.
             series.errors[index] =
                 if is_creased { found[0].error.max(found[1].error) } else { found[0].error + found[1].error };
-            margins[index] = if is_creased { CREASE_MARGIN } else { UNSEEN };
+            margins[index] = if is_creased { ROUGH_MARGIN } else { UNSEEN };
         }
         terms[0] += middle - series.origin;
         series.set_cell(cell, &terms, sizes[1]);
@@ -60,7 +59,7 @@ pub fn assemble(
     let mut misfits = vec![0.0; series.errors.len()];
     // A sample beyond a jump at the end of an interval is no check point of that interval.
     let is_inside = |axis: usize, interval: usize, t: f64| {
-        (axes[axis].intervals[interval].first..=axes[axis].intervals[interval].last).contains(&t)
+        (axes[axis].intervals[interval].range.first..=axes[axis].intervals[interval].range.last).contains(&t)
     };
     for GridSamples { parameters, points } in checks {
         raise_misfits(&series, [&parameters[0], &parameters[1]], points, is_inside, &mut misfits);
@@ -121,9 +120,7 @@ fn raise_misfits(
 fn drop_noise(terms: &mut [Vector], width: usize) {
     let height = terms.len() / width;
     let norms: Vec<f64> = terms.iter().map(|term| term.norm()).collect();
-    let level = |first: usize, step: usize, count: usize| {
-        NOISE_LEVEL * (count / 2..count).map(|k| norms[first + k * step]).sum::<f64>() / count.div_ceil(2) as f64
-    };
+    let level = |first: usize, step: usize, count: usize| noise_level((0..count).map(|k| norms[first + k * step]));
     let of_rows: Vec<_> = (0..height).map(|row| level(row * width, 1, width)).collect();
     let of_columns: Vec<_> = (0..width).map(|column| level(column, width, height)).collect();
     for (index, term) in terms.iter_mut().enumerate().skip(1) {

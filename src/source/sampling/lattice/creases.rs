@@ -3,35 +3,27 @@
 use super::samples::{Lattice, LatticeInterval};
 use crate::error::{Error, Result};
 use crate::job::Job;
-use crate::math::series::chebyshev::{ChebyshevGrid, evaluate};
-use crate::math::{Linear, Vector, between, resolution};
+use crate::source::sampling::interval::{Interval, off_grid};
+use crate::source::sampling::noise::{CLOSE_LOOK, CloseLook, TRIALS};
+
+use crate::math::Vector;
 use crate::source::sampling::breaks::{Break, MAX_SAMPLES, locate};
-use crate::source::sampling::expansion::{DEGREE, Decay, Expansion, NODES};
+use crate::source::sampling::expansion::{Decay, NODES};
 use crate::source::sampling::probe::Probe;
-use crate::source::sampling::sampler::{GOLDEN, sample};
+use crate::source::sampling::sampler::sample;
 use crate::source::{CurveSource, Demand, ParametricSurface, Proxy, SourceOptions, SurfaceDemand, uv_text};
 use crate::spline::Side;
 
 /// A crease is looked for again on the furthest line that has this share of the worst line's error.
 const ALSO_CREASED: f64 = 0.25;
-/// That is done within the first share of the interval, and it is a parameter line if it is found within the second.
-const SECOND_LOOK: f64 = 1.0 / 64.0;
+/// It is a parameter line if it is found there within this share of the interval.
 const SAME_PLACE: f64 = 1e-4;
-/// A break nearer than this share to the end of an interval, or than so many doubles, is taken to be at that end.
-const SLIVER: f64 = 1e-9;
-const SLIVER_IN_DOUBLES: f64 = 64.0;
-/// A break is not followed once it is under this share of the target.
-const NEGLIGIBLE: f64 = 0.01;
 /// A jump that no cut can follow stays in its cells, however small they get. It is smoothed up to this share of the
 /// tolerance: it errs by twice its size, and the spline needs the other half.
 const MOST_STRAY_JUMP: f64 = 0.25;
 /// Before an interval has been halved so often, what looks like one rough feature may be several that are not resolved
 /// yet.
 pub const HALVINGS_FOR_ROUGH: usize = 2;
-/// Narrow intervals that are tried for noise. All must show it.
-const TRIALS: usize = 4;
-/// So many terms of such an interval are the surface, and the rest is noise.
-const SMOOTH_TERMS: usize = 4;
 /// The most samples that one interval is looked into with.
 pub const MOST_SAMPLES: u64 = (2 * MAX_SAMPLES + TRIALS * NODES) as u64;
 
@@ -134,47 +126,33 @@ impl RoughInterval<'_> {
         found
     }
 
-    /// Noise above `harmless`, if intervals of this share of the interval have it too.
+    /// Noise above `harmless`, if parts of this share of the interval have it too.
     pub fn noise(&self, share: f64, harmless: f64, budget: &mut u64, job: &mut Job) -> Result<Option<NoiseLevel>> {
-        let grid = ChebyshevGrid::of_degree(DEGREE);
-        let place = self.lattice.place(
-            self.axis,
-            worst_line(self.decays),
-            between(self.interval.start, self.interval.end, 0.5),
-        );
-        let mut level = NoiseLevel { as_decay: 0.0, amplitude: 0.0, place };
-        for trial in 1..=TRIALS {
-            let low = (1.0 - share) * (trial as f64 * GOLDEN).fract();
-            let [start, end] = [low, low + share].map(|share| between(self.interval.first, self.interval.last, share));
-            let parameters: Vec<_> = grid.nodes.iter().map(|x| between(start, end, (x + 1.0) / 2.0)).collect();
-            let values = self.along(worst_line(self.decays), budget, job, |probe| probe.derivative(&parameters, 0))?;
-            let mut found = Expansion::EMPTY;
-            found.fit(&grid, (start, end), &parameters, &std::array::from_fn(|node| values[node]));
-            if !found.slow || found.error <= harmless || found.error.is_nan() {
+        let (line, range) = (worst_line(self.decays), self.interval.range);
+        let mut level =
+            NoiseLevel { as_decay: 0.0, amplitude: 0.0, place: self.lattice.place(self.axis, line, range.at(0.5)) };
+        for trial in 0..TRIALS {
+            let look = self.along(line, budget, job, |probe| CloseLook::take(probe, 0, range, share, trial))?;
+            if !look.is_noisy(harmless) {
                 return Ok(None);
             }
-            let misfit = |(&x, &value): (&f64, &Vector)| (value - evaluate(&found.series[..SMOOTH_TERMS], x)).norm();
-            level.amplitude = grid.nodes.iter().zip(&values).map(misfit).fold(level.amplitude, f64::max);
-            level.as_decay = level.as_decay.max(found.error);
+            level.amplitude = level.amplitude.max(look.amplitude);
+            level.as_decay = level.as_decay.max(look.expansion.error);
         }
         Ok(Some(level))
     }
 
     /// The interval, cut at a break that is a parameter line, or else halved.
     pub fn refined(&self, target: f64, demand: SurfaceDemand, budget: &mut u64, job: &mut Job) -> Result<Replacement> {
-        let LatticeInterval { start, end, first, last, .. } = self.interval;
-        let width = end - start;
-        let margin = (SLIVER * width).max(SLIVER_IN_DOUBLES * resolution(start, end));
-        let mut find = |line: usize, range: (f64, f64), job: &mut Job| {
-            self.along(line, budget, job, |probe| {
-                locate(probe, 0, range, NEGLIGIBLE * target, resolution(width, width))
-            })
+        let (range, domain) = (self.interval.range, self.shape.domain()[self.axis]);
+        let mut find = |line: usize, part: Interval, job: &mut Job| {
+            self.along(line, budget, job, |probe| locate(probe, 0, part, target))
         };
         let place = |found: &Break| match *found {
             Break::Jump { above: t, .. } | Break::Kink { t, .. } | Break::Singular { t, .. } => t,
         };
         let worst = worst_line(self.decays);
-        let Some(found) = find(worst, (first, last), job)? else { return Ok(self.interval.halves().into()) };
+        let Some(found) = find(worst, range, job)? else { return Ok(self.interval.halves().into()) };
         let t = place(&found);
         let jump = if let Break::Jump { size, .. } = found { size } else { 0.0 };
         let check_jump = |most: f64, excess: &str, job: &mut Job| {
@@ -183,28 +161,21 @@ impl RoughInterval<'_> {
             if jump > most { Err(job.blame_at(uv, gap())) } else { Ok(()) }
         };
         check_jump(demand.widest_jump, "more than the tolerance", job)?;
-        let blur = if let Break::Singular { radius, .. } = found { radius.max(margin) } else { margin };
-        match found {
-            Break::Jump { below, above, .. } if t - start <= margin || end - t <= margin => {
-                let (low, high) = self.shape.domain()[self.axis];
-                let (is_at_side, inside) = match t - start <= margin {
-                    true => (start == low, LatticeInterval { first: above, ..self.interval }),
-                    false => (end == high, LatticeInterval { last: below, ..self.interval }),
-                };
-                if is_at_side {
-                    check_jump(MOST_STRAY_JUMP * demand.tolerance, "too much to smooth on a side", job)?;
-                }
-                return Ok([inside].into());
+        let radius = if let Break::Singular { radius, .. } = found { radius } else { 0.0 };
+        if let Some(end) = range.end_near(t, radius, domain) {
+            let Break::Jump { below, above, .. } = found else { return Ok(self.interval.halves().into()) };
+            if [range.start == domain.0, range.end == domain.1][end] {
+                check_jump(MOST_STRAY_JUMP * demand.tolerance, "too much to smooth on a side", job)?;
             }
-            _ if t - start <= blur || end - t <= blur => return Ok(self.interval.halves().into()),
-            _ => {}
+            return Ok([LatticeInterval { range: range.inside(end, below, above), ..self.interval }].into());
         }
 
         let other = creased_lines(self.decays).max_by_key(|line| line.abs_diff(worst)).unwrap_or(worst);
         // Not centred, or the break would fall on a sample.
-        let near = ((t - SECOND_LOOK * GOLDEN * width).max(first), (t + SECOND_LOOK * width).min(last));
+        let (share, width) = ((t - range.start) / range.width(), range.width());
+        let near = range.part((share - CLOSE_LOOK * off_grid(0)).max(0.0), (share + CLOSE_LOOK).min(1.0));
         let again = if other == worst { None } else { find(other, near, job)? };
-        if again.is_none_or(|again| (place(&again) - t).abs() > SAME_PLACE * width + blur) {
+        if again.is_none_or(|again| (place(&again) - t).abs() > SAME_PLACE * width + radius.max(range.margin(domain))) {
             let intervals = LatticeInterval { is_oblique: true, ..self.interval }.halves().into();
             if self.interval.halvings < HALVINGS_FOR_ROUGH {
                 return Ok(Replacement { intervals, oblique_jump: 0.0 });

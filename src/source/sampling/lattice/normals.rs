@@ -5,7 +5,7 @@
 
 use super::samples::{Decays, Lattice};
 use crate::math::series::matrices::from_nodes;
-use crate::math::{Linear, Vector, between};
+use crate::math::{Linear, Vector};
 use crate::source::NormalError;
 
 /// A line's slope errs by about this many times its error over its length. Markov's inequality allows twice the square
@@ -28,16 +28,13 @@ impl Lattice {
             let factor = if is_noisy || own.is_crossed(lines) { INNER_SLOPE_ERROR } else { SLOPE_ERROR };
             let mut worst = NormalError::default();
             for (line, decay) in lines.iter().enumerate().filter(|(_, decay)| decay.error > ignored) {
-                let at =
-                    |node: usize| if axis == 0 { self.points.row(node)[line] } else { self.points.row(line)[node] };
                 points.clear();
-                points.extend(self.axes[axis].nodes(interval).map(at));
+                points.extend(self.axes[axis].nodes(interval).map(|node| self.point(axis, node, line)));
                 from_nodes(degree).starting_at(degree + 1 - degree / 4).combine_into(degree / 4, &points, 1, &mut tail);
                 let length: f64 = points.windows(2).map(|leg| (leg[1] - leg[0]).norm()).sum();
                 let angle =
                     (factor * decay.error * share_across(&tail, points[degree] - points[0], length)).atan2(length);
-                worst = worst
-                    .larger(NormalError { angle, place: self.place(axis, line, between(own.start, own.end, 0.5)) });
+                worst = worst.larger(NormalError { angle, place: self.place(axis, line, own.range.at(0.5)) });
             }
             worst
         };

@@ -3,46 +3,38 @@
 use super::assembly::{NOISE_MARGIN, add_sides, assemble};
 use super::creases::{HALVINGS_FOR_ROUGH, MOST_SAMPLES, NoiseLevel, RoughInterval, is_lengthwise, worst_line};
 use super::normals::largest_normal_error;
-use super::plan::{LatticePlan, check_lines, narrowest};
+use super::plan::{LatticePlan, check_lines};
 use super::samples::{Decays, GridSamples, Lattice, LatticeAxis, LatticeInterval};
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::limits::{DEFAULT_ANGLE, MAX_ORDER};
 use crate::math::series::tensor::{TensorSeries, check_terms};
-use crate::math::{Linear, Vector, resolution};
+use crate::math::{Linear, Resolution, Vector, resolution};
 use crate::progress;
-use crate::source::sampling::expansion::{Decay, SAMPLE_ROUNDING};
+use crate::source::sampling::expansion::Decay;
+use crate::source::sampling::noise::{CLOSE_LOOK, MOST_NOISE, NOISE_SPREAD, ROUGH_MARGIN, too_noisy};
 use crate::source::{
     Breakpoint, FoundNoise, NormalError, NormalsDemand, ParametricSurface, Smoothness, SurfaceDemand, SurfaceProxy,
     uv_text,
 };
 
-/// A crease that is no parameter line may take this share of the tolerance, or of the next share of the size.
-/// Its error only falls with the width, so halving this share takes four times the samples.
+/// A crease that is no parameter line may take this share of the tolerance. Its error only falls with the width,
+/// so halving this share takes four times the samples.
 const ROUGH_SHARE: f64 = 0.45;
+/// For that, a tolerance counts as no more than this share of the size, or a loose one would lose the shape.
 const ROUGHEST: f64 = 0.01;
 /// However loose the tolerance, a proxy is resolved to this share of its size, or noise would pass for its normals.
 const LOOSEST: f64 = 2e-5;
-/// A cell with a jump across it errs by up to this many times that, however small it is.
-const JUMP_ERROR: f64 = 2.0;
 /// A cell is refined if its check points show this many times the error that its intervals may have.
 const CONTRADICTED: f64 = 1.4;
 /// At the worst place and angle, a crease errs by this many times what its decay says.
 const UNCHECKED: f64 = 3.0;
-/// The worst of many lines shows up to this many times the noise that a few trials do.
-const NOISE_SPREAD: f64 = 3.0;
-/// Noise above this share of the tolerance, or above that loosest target, leaves the proxy no normals to keep.
-const ROUGH_NOISE: f64 = 0.01;
 /// Each axis may turn the proxy's normals by this share of the angle that the job allows.
 const ANGLE_SHARE: f64 = 0.3;
-/// The default angle refines a lattice of up to this many times the samples that the distance took. The budget must
-/// hold the next many lattices more, so that enough is left to check the last.
+/// The default angle refines a lattice of up to this many times the samples that the distance took.
 const MOST_GROWTH_FOR_ANGLE: usize = 3;
+/// The budget must hold this many lattices more, so that enough is left to check the last.
 const SPARE_LATTICES: usize = 8;
-/// A proxy that could not be refined is a shortfall above this share of the tolerance.
-const MOST_ERROR: f64 = 0.9;
-/// Each halves the intervals that need it or cuts them at a break, so this is far more than doubles allow.
-const MAX_ROUNDS: usize = 200;
 
 struct LatticeSampler<'a> {
     shape: &'a dyn ParametricSurface,
@@ -75,7 +67,10 @@ pub fn sample_surface(
     job: &mut Job,
 ) -> Result<SurfaceProxy> {
     let mut sampler = LatticeSampler::start(shape, plans, demand, closeness, budget, job)?;
-    let mut rounds = 0;
+    if let Some(axes) = sampler.lattice.without_slivers() {
+        sampler.move_to(axes, job)?;
+    }
+    // Each round cuts some interval, and every sample is counted.
     loop {
         progress::step()?;
         let decays = [0, 1].map(|axis| sampler.lattice.decays(axis));
@@ -92,19 +87,15 @@ pub fn sample_surface(
             let made = series.insert(sampler.series(&decays, job)?);
             failing = sampler.contradicted(made, &decays);
         }
-        rounds += 1;
-        let reason = match sampler.next_axes(&decays, &failing, job)?.filter(|_| rounds < MAX_ROUNDS) {
-            Some(axes) if sampler.lattice.cost(&axes) <= sampler.budget => {
-                sampler.budget -= sampler.lattice.cost(&axes);
-                sampler.lattice.move_to(axes, shape, &mut sampler.checks, job)?;
+
+        let reason = match sampler.next_axes(&decays, &failing, job)? {
+            Some(axes) if sampler.lattice.cost(&axes).max(1) <= sampler.budget => {
+                sampler.move_to(axes, job)?;
                 continue;
             }
             Some(_) => format!("it takes more than max_calls = {} calls", job.max_calls),
             None => match sampler.noise {
-                Some(NoiseLevel { amplitude, .. }) => format!(
-                    "it has noise of about {amplitude:.1e}, or more detail than max_calls = {} calls can see",
-                    job.max_calls
-                ),
+                Some(NoiseLevel { amplitude, .. }) => too_noisy(amplitude, job.max_calls),
                 None => "it is noisy or too steep there for doubles to resolve".into(),
             },
         };
@@ -123,11 +114,7 @@ impl<'a> LatticeSampler<'a> {
         job: &mut Job,
     ) -> Result<Self> {
         let domain = shape.domain();
-        let lines = |axis: usize| {
-            let plan = &plans[axis];
-            let intervals = ((domain[axis].1 - domain[axis].0) / plan.widest(domain[axis])).ceil().max(1.0);
-            intervals.max(plan.breaks.len() as f64 + 1.0) * plan.degree() as f64 + 1.0
-        };
+        let lines = |axis: usize| plans[axis].count(domain[axis]);
         let check_budget = |needed: f64| {
             let affordable = needed <= budget as f64;
             ensure!(
@@ -150,7 +137,7 @@ impl<'a> LatticeSampler<'a> {
         let size = Vector::extent(points.points.iter().copied());
         // Far from zero, the samples lie measurably off their nodes.
         let slip: f64 = domain.map(|(start, end)| resolution(start, end) / (end - start)).iter().sum();
-        let floor = SAMPLE_ROUNDING * (points.points[0].norm() + size) + 16.0 * slip * size;
+        let floor = Resolution::new(0.0, size, points.points[0].norm() + size).rounding() + 16.0 * slip * size;
         Ok(Self {
             shape,
             lattice: Lattice { axes, points },
@@ -167,11 +154,16 @@ impl<'a> LatticeSampler<'a> {
         })
     }
 
+    fn move_to(&mut self, axes: [LatticeAxis; 2], job: &mut Job) -> Result<()> {
+        self.budget = self.budget.saturating_sub(self.lattice.cost(&axes).max(1));
+        self.lattice.move_to(axes, self.shape, &mut self.checks, job)
+    }
+
     /// The error that an interval may have, if its worst line has this decay.
     fn allowed(&self, interval: &LatticeInterval, decay: Decay) -> f64 {
         let is_rough = decay.is_slow && interval.halvings >= HALVINGS_FOR_ROUGH;
         let of_crease = ROUGH_SHARE * self.demand.tolerance.min(ROUGHEST * self.size);
-        let rough = if is_rough { of_crease.max(JUMP_ERROR * self.oblique_jump) } else { 0.0 };
+        let rough = if is_rough { of_crease.max(ROUGH_MARGIN * self.oblique_jump) } else { 0.0 };
         self.target.max(rough).max(self.noise_error())
     }
 
@@ -259,10 +251,10 @@ impl<'a> LatticeSampler<'a> {
             let mut budget = self.budget;
             // A short budget is no sign of noise, and in a narrow interval rounding in the parameter would pass for it.
             let interval = self.rough(decays, axis, index);
-            let least = 1e6 * resolution(interval.interval.start, interval.interval.end)
-                / (interval.interval.end - interval.interval.start);
+            let range = interval.interval.range;
+            let least = 1e6 * resolution(range.start, range.end) / range.width();
             let found =
-                interval.noise(share.clamp(1e-4, 1.0 / 64.0).max(least).min(1.0), harmless, &mut budget, job)?;
+                interval.noise(share.clamp(1e-4, CLOSE_LOOK).max(least).min(1.0), harmless, &mut budget, job)?;
             self.budget = budget;
             is_found |= found.is_some();
             self.noise = found.or(self.noise);
@@ -282,9 +274,7 @@ impl<'a> LatticeSampler<'a> {
         let mut budget = self.budget;
         for axis in 0..2 {
             for (index, &interval) in self.lattice.axes[axis].intervals.iter().enumerate() {
-                let is_narrow = interval.end - interval.start
-                    <= narrowest((interval.start, interval.end), self.shape.domain()[axis]);
-                if !failing[axis][index] || is_narrow {
+                if !failing[axis][index] || interval.range.is_narrow(self.shape.domain()[axis]) {
                     next[axis].push(interval);
                     continue;
                 }
@@ -342,7 +332,7 @@ impl<'a> LatticeSampler<'a> {
         let is_oblique = |(index, cell): (usize, [usize; 2])| {
             (0..2).any(|axis| axes[axis].intervals[cell[axis]].is_oblique) && series.errors[index] > 4.0 * self.target
         };
-        let is_loud = |noise: NoiseLevel| noise.amplitude > (ROUGH_NOISE * tolerance).min(LOOSEST * self.size);
+        let is_loud = |noise: NoiseLevel| noise.amplitude > tolerance.min(LOOSEST * self.size);
         let is_rough = series.cells().enumerate().any(is_oblique) || self.noise.is_some_and(is_loud);
         let corners = add_sides(&mut series, &self.lattice, self.shape, job)?;
         let unknown = |piece| Breakpoint { highest: MAX_ORDER, ..Breakpoint::new(piece, 0) };
@@ -368,7 +358,7 @@ impl<'a> LatticeSampler<'a> {
             series,
         };
         let (error, place) = proxy.series.roughest();
-        if error > MOST_ERROR * tolerance && error > 8.0 * self.floor {
+        if error > MOST_NOISE * tolerance && error > 8.0 * self.floor {
             let place = proxy.place_of_cause(error, place);
             let message = format!("the source cannot be resolved near {}: {reason}", uv_text(place));
             proxy.shortfall = Some((place, Error::Tolerance(message)));

@@ -6,32 +6,32 @@ use crate::math::rows::Rows;
 use crate::math::series::chebyshev::ChebyshevGrid;
 use crate::math::series::matrices::from_nodes;
 use crate::math::series::tensor::check_terms;
-use crate::math::{Linear, between};
+use crate::math::{Linear, Vector, between};
 use crate::source::ParametricSurface;
 use crate::source::sampling::expansion::{DEGREE, Decay};
+use crate::source::sampling::interval::Interval;
 use std::ops::Range;
+
+/// An interval is a sliver under this share of its neighbour, in width and in length. Rounding in a curvature goes with
+/// the inverse square of that, and here is still small.
+const SLIVER: f64 = 1e-5;
 
 #[derive(Clone, Copy)]
 pub struct LatticeInterval {
-    pub start: f64,
-    pub end: f64,
-    /// Where the two ends are sampled: just inside them, at a break.
-    pub first: f64,
-    pub last: f64,
+    pub range: Interval,
     pub halvings: usize,
     /// It comes from an interval with a crease that is no parameter line.
     pub is_oblique: bool,
 }
 
 impl LatticeInterval {
-    /// At `above`, with the first part sampled up to `below`.
+    /// See [`Interval::cut`].
     pub fn cut(self, below: f64, above: f64) -> [Self; 2] {
-        [Self { end: above, last: below, ..self }, Self { start: above, first: above, ..self }]
+        self.range.cut(below, above).map(|range| Self { range, ..self })
     }
 
     pub fn halves(self) -> [Self; 2] {
-        let middle = between(self.start, self.end, 0.5);
-        Self { halvings: self.halvings + 1, ..self }.cut(middle, middle)
+        Self { halvings: self.halvings + 1, ..self }.cut(self.range.at(0.5), self.range.at(0.5))
     }
 }
 
@@ -48,13 +48,10 @@ impl LatticeAxis {
         let grid = ChebyshevGrid::of_degree(degree);
         let mut parameters = Vec::with_capacity(intervals.len() * (degree + 1));
         let mut firsts = Vec::with_capacity(intervals.len());
-        for &LatticeInterval { start, end, first, last, .. } in &intervals {
-            if parameters.last() != Some(&first) {
-                parameters.push(first);
-            }
-            firsts.push(parameters.len() - 1);
-            let inner = grid.nodes[1..degree].iter().map(|x| between(start, end, (x + 1.0) / 2.0).max(first).min(last));
-            parameters.extend(inner.chain([last]));
+        for LatticeInterval { range, .. } in &intervals {
+            parameters.pop_if(|last| *last == range.first);
+            firsts.push(parameters.len());
+            parameters.extend(range.nodes(&grid));
         }
         Self { intervals, degree, parameters, firsts }
     }
@@ -64,7 +61,7 @@ impl LatticeAxis {
     }
 
     fn ends(&self) -> [f64; 2] {
-        [self.intervals[0].start, self.intervals[self.intervals.len() - 1].end]
+        [self.intervals[0].range.start, self.intervals[self.intervals.len() - 1].range.end]
     }
 
     /// Whether the nodes stop short of an end of the domain, as they do inside a jump there.
@@ -166,6 +163,42 @@ impl Lattice {
     fn not_shared(places: &[Vec<Option<usize>>; 2]) -> impl Iterator<Item = [Vec<usize>; 2]> + use<> {
         let whole_rows = [indices(&places[0], false), (0..places[1].len()).collect()];
         [whole_rows, [indices(&places[0], true), indices(&places[1], false)]].into_iter()
+    }
+
+    /// The axes without their slivers, if they have any. Between two breaks that nearly coincide the surface hardly
+    /// moves, and the slopes of its samples would be noise. Such an interval joins the wider one beside it.
+    pub fn without_slivers(&self) -> Option<[LatticeAxis; 2]> {
+        let axes = [0, 1].map(|axis| {
+            let own = &self.axes[axis];
+            let travel = |interval: usize| {
+                let (nodes, lines) = (own.nodes(interval), self.axes[1 - axis].parameters.len());
+                let from_first = |k: usize| {
+                    self.point(axis, nodes.start + k / lines, k % lines) - self.point(axis, nodes.start, k % lines)
+                };
+                (0..nodes.len() * lines).map(|k| from_first(k).norm()).fold(0.0, f64::max)
+            };
+            let is_sliver = |index: usize, beside: usize| {
+                own.intervals[index].range.width() <= SLIVER * own.intervals[beside].range.width()
+                    && travel(index) <= SLIVER * travel(beside)
+            };
+            let mut kept = vec![(0, own.intervals[0])];
+            for (index, &LatticeInterval { range, .. }) in own.intervals.iter().enumerate().skip(1) {
+                let (wider, before) = kept.last_mut().expect("it starts with one");
+                if is_sliver(index, *wider) || is_sliver(*wider, index) {
+                    *wider = if range.width() > before.range.width() { index } else { *wider };
+                    before.range = Interval { end: range.end, last: range.last, ..before.range };
+                } else {
+                    kept.push((index, own.intervals[index]));
+                }
+            }
+            LatticeAxis::new(kept.into_iter().map(|(_, interval)| interval).collect(), own.degree)
+        });
+        (0..2).any(|axis| axes[axis].intervals.len() < self.axes[axis].intervals.len()).then_some(axes)
+    }
+
+    /// The sample at a node of an axis, on one of the lines along it.
+    pub fn point(&self, axis: usize, node: usize, line: usize) -> Vector {
+        if axis == 0 { self.points.row(node)[line] } else { self.points.row(line)[node] }
     }
 
     /// The (u, v) at `t` on one of the lines along an axis.
