@@ -1,9 +1,10 @@
 //! The nearest list of numbers that never falls.
 
-/// Replaces each run that is out of order by its mean, which changes the values least in the sum of squares.
-pub fn pool_falling(values: &mut [f64]) {
+/// Replaces each run that is out of order by its mean, which changes the values least in the weighted sum of squares.
+pub fn pool_falling(values: &mut [f64], weight: impl Fn(usize) -> f64) {
     struct Pool {
         mean: f64,
+        weight: f64,
         count: usize,
     }
     if values.is_sorted() {
@@ -12,10 +13,10 @@ pub fn pool_falling(values: &mut [f64]) {
     let mut pools: Vec<Pool> = Vec::with_capacity(values.len());
     for (index, &value) in values.iter().enumerate() {
         crate::progress::beat_in(index, 8);
-        let mut pool = Pool { mean: value, count: 1 };
+        let mut pool = Pool { mean: value, weight: weight(index), count: 1 };
         while let Some(before) = pools.pop_if(|before| before.mean > pool.mean) {
-            let count = before.count + pool.count;
-            pool = Pool { mean: super::between(before.mean, pool.mean, pool.count as f64 / count as f64), count };
+            let (weight, count) = (before.weight + pool.weight, before.count + pool.count);
+            pool = Pool { mean: super::between(before.mean, pool.mean, pool.weight / weight), weight, count };
         }
         pools.push(pool);
     }
@@ -26,7 +27,7 @@ pub fn pool_falling(values: &mut [f64]) {
 /// Puts the values between the first and the last in order, at least `gap` apart. There must be room for that.
 pub fn spread_in_order(values: &mut [f64], gap: f64) {
     let last = values.len() - 1;
-    pool_falling(&mut values[1..last]);
+    pool_falling(&mut values[1..last], |_| 1.0);
     for index in 1..last {
         values[index] = values[index].max(values[index - 1] + gap);
     }

@@ -13,7 +13,7 @@ const MAX_HALVINGS: usize = 4000;
 /// The work on a part that nothing else counts, in the units of [`progress::beat`].
 const WORK_PER_PART: usize = 128;
 /// A polynomial piece of the usual degree, and the few copies of it that later stages make.
-const BYTES_PER_PIECE: usize = 4096;
+pub const BYTES_PER_PIECE: usize = 4096;
 
 /// Whether an interval is too narrow to be cut again.
 pub fn indivisible(start: f64, end: f64) -> bool {

@@ -9,8 +9,9 @@ use crate::fit::Reparametrized;
 use crate::fit::{ErrorMeasure, Finding};
 use crate::job::{NOT_MEASURED, Outcome, Report};
 use crate::limits::{DEFAULT_CORNER_ANGLE, MIN_MAGNITUDE};
+use crate::math::Resolution;
 use crate::math::series::quotient::Targets;
-use crate::measure::along::length::Lengths;
+use crate::measure::along::length::{LENGTH_SHARE, Lengths};
 use crate::measure::along::speed::speed_deviation;
 use crate::measure::distance::profile::ErrorProfile;
 use crate::measure::series::curve::{SERIES_SHARE, curve_series};
@@ -18,10 +19,6 @@ use crate::source::inversion::{breakpoints, heading_over, unit_speed};
 use crate::source::{Breakpoint, Demand, Proxy};
 use crate::spline::Curve;
 
-/// How the proxy's error is shared out. The length's own is cheap to make small, and it is the end of the result's
-/// domain; the inversion takes the rest.
-const LENGTH_SHARE: f64 = 1.0 / 16.0;
-const POSITION_SHARE: f64 = 1.0 / 8.0;
 /// The share of a speed tolerance that the proxy's slope may take. A derivative magnifies its error.
 const SPEED_SHARE: f64 = 1e-3;
 /// However loose the speed tolerance, the speed is measured as for this one, so that the report tells something.
@@ -38,8 +35,10 @@ pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOption
         ensure!(size > 1e3 * MIN_MAGNITUDE, Degenerate, "the curve has zero length");
         let demand = Demand::position(tolerance);
         let target = demand.target(0, size).min(options.tangents().closeness(size)).min(SPEED_SHARE * speed * size);
-        let accuracy = (LENGTH_SHARE * target).min(SPEED_SHARE * speed * size);
-        let lengths = Lengths::of_curve(curve, curve.domain(), accuracy, POSITION_SHARE * target)?;
+        // Where a curve speeds up suddenly it turns within next to no length, so an angle needs that to rounding.
+        let by_angle = options.angle_tolerance.map_or(f64::INFINITY, |_| Resolution::new(0.0, size, size).rounding());
+        let accuracy = (LENGTH_SHARE / 2.0 * target).min(by_angle);
+        let lengths = Lengths::of_curve(curve, curve.domain(), accuracy, LENGTH_SHARE * target)?;
         ensure!(lengths.along.total() > lengths.along.error, Degenerate, "the curve has zero length");
 
         // Rounding a corner of angle a slows the curve by about a² / 8.

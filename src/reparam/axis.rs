@@ -16,12 +16,10 @@ use crate::math::series::piecewise::Piecewise;
 use crate::measure::distance::curve::{Precision, distance};
 use crate::measure::distance::profile::ErrorProfile;
 use crate::measure::series::composed::compose_series;
+use crate::measure::series::curve::SERIES_SHARE;
 use crate::measure::series::curve::{polynomial_series, series_of};
 use crate::source::{Demand, Proxy};
 use crate::spline::{Curve, Knots};
-
-/// The share of a residual's tolerance that composing the function with its inverse may take.
-const COMPOSITION_SHARE: f64 = 0.01;
 
 /// The curve with its coordinate along `axis` as the parameter. One that runs against the axis comes back reversed.
 pub fn reparam_axis(curve: &Curve, axis: &[f64], tolerance: f64, options: &ReparamOptions) -> Outcome<Reparametrized> {
@@ -128,7 +126,7 @@ impl ErrorMeasure for Residual<'_> {
         if !inverse.points().is_sorted() {
             return Ok(Finding::Blocked);
         }
-        let composed = compose_series(self.function, &series_of(inverse, 0.0)?, COMPOSITION_SHARE * tolerance)?;
+        let composed = compose_series(self.function, &series_of(inverse, 0.0)?, SERIES_SHARE * tolerance)?;
         let identity = polynomial_series(&identity(inverse.domain()), inverse.domain(), 0);
         let distance = distance(&composed, &identity, 1, Precision::Decide(tolerance));
         Ok(Finding::Bounds(ErrorProfile { distance, breaks: composed.into_breaks() }))

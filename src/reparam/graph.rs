@@ -5,6 +5,7 @@ use super::guide::Oriented;
 use super::pauses::{Doubling, Pause, cover_doublings, doublings, find_pauses, held_still, is_paused};
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
+use crate::limits::LAST_DIGITS;
 use crate::math::series::chebyshev::bound;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{EPS, Linear, Vector, between};
@@ -18,10 +19,7 @@ use crate::spline::{Curve, Side};
 
 /// The unit axis is off by 6 u, and the dot product adds 3 u.
 const PROJECTION_ROUNDING: f64 = 8.0 * EPS;
-/// A piece on which the coordinate is flat is refused if the curve moves there by this many times its own error; for a
-/// scalar function, if the piece is wider than this share of the domain. Less than that is a stop, and no stretch.
-const MOVES: f64 = 1e6;
-const WIDEST_STOP: f64 = 1e-9;
+
 /// Each piece's error is shared with its two neighbours, twice over, so the inversion aims this much lower.
 const ERROR_SPREAD: f64 = 6.0;
 /// A pause is forgiven if its size is within these shares of the tolerance and of the whole. The result must reach both
@@ -174,6 +172,7 @@ fn coordinate(
     pauses: &[Pause],
 ) -> std::result::Result<Rising, Halt> {
     let [first, last] = input.curve.ends().map(|end| end.dot(axis));
+    let coincident = input.curve.resolution(0.0).coincident();
     let partial = Piecewise::starting_at(position.start(), position.len(), 0);
     let mut rising = Rising { partial, totals: vec![first], error: 0.0 };
     for (index, piece) in project(position, axis).pieces().enumerate() {
@@ -187,8 +186,9 @@ fn coordinate(
         }
         let place = position.piece(index);
         let is_flat = bound(&piece.series[1..]) <= piece.error;
-        let moves = bound(&place.series[1..]) > MOVES * place.error;
-        let is_wide = input.curve.dim() == 1 && piece.width() > WIDEST_STOP * (position.end() - position.start());
+        // A flat piece is only a stop if the curve goes nowhere on it, or a scalar function spends no time there.
+        let moves = bound(&place.series[1..]) > coincident + place.error;
+        let is_wide = input.curve.dim() == 1 && piece.width() > LAST_DIGITS * (position.end() - position.start());
         if is_flat && (moves || is_wide) {
             return Err((if input.mirrored { -piece.end } else { piece.start }, "stands still"));
         }

@@ -3,6 +3,7 @@
 use super::guide::{Guide, Oriented};
 use super::map_search::{Composition, MapSearch};
 use super::options::ReparamOptions;
+use crate::choice::Choice;
 use crate::error::{Error, Result};
 use crate::fit::Reparametrized;
 use crate::fit::engine::pipeline;
@@ -73,26 +74,23 @@ impl Ideal<'_> {
         job: &mut Job,
         search: impl Fn(Proxy, &mut Job) -> Result<Attempt<Composition>>,
     ) -> Result<Attempt<Composition>> {
-        let mut found = search(ideal.clone(), job)?;
-        if found.miss.is_some() {
-            return Ok(found);
-        }
-        found.miss = self.miss_of_map(&found.value.map, ideal, tolerance)?;
-        if found.miss.is_none() {
+        let proven = |Attempt { value, miss }: Attempt<Composition>| {
+            let miss = if miss.is_some() { miss } else { self.miss_of_map(&value.map, ideal, tolerance)? };
+            Ok(Attempt { value, miss })
+        };
+        let found = search(ideal.clone(), job)?;
+        let has_missed = found.miss.is_some();
+        let found = proven(found)?;
+        if has_missed || found.miss.is_none() {
             return Ok(found);
         }
         let mut stricter = ideal.clone();
         let spare = SPARE_FOR_MAP * (tolerance - ideal.position().roughest().error).max(0.0);
         (0..ideal.position().len()).for_each(|index| stricter.derivatives[0].widen(index, spare));
-        let report = job.report.clone();
-        match search(stricter, job) {
-            Ok(finer) if finer.miss.is_none() && self.miss_of_map(&finer.value.map, ideal, tolerance)?.is_none() => {
-                return Ok(finer);
-            }
-            Err(Error::Cancelled) => return Err(Error::Cancelled),
-            _ => job.report = report,
-        }
-        Ok(found)
+        let mut choice = Choice::new(job);
+        choice.offer(job, |_| Ok(found))?;
+        choice.offer(job, |job| proven(search(stricter, job)?))?;
+        choice.take(job)
     }
 
     fn miss_of_map(&self, map: &Curve, ideal: &Proxy, tolerance: f64) -> Result<Option<Error>> {

@@ -4,14 +4,14 @@
 use super::guide::{Guidance, Guide};
 use super::maps::MapPoint;
 use super::options::{MapKind, ReparamOptions};
+use crate::choice::Ranked;
 use crate::error::{Error, Result, ensure};
 use crate::fit::Candidate;
 use crate::fit::engine::approximator::search;
-use crate::fit::{Approximation, Approximator, Ending, Mesh, Persistence, SearchSettings, Start, Verifier};
+use crate::fit::{Approximation, Approximator, Ending, Mesh, SearchSettings, Start, Verifier};
 use crate::job::Job;
 use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE};
 use crate::math::{Linear, between, distinct, resolution};
-use crate::source::Smoothness;
 use crate::spline::{Curve, Knots, Side};
 
 /// The widest share of a span on which the map crosses a stretch where the input is at rest.
@@ -47,6 +47,12 @@ pub struct Composition {
     pub is_met: bool,
 }
 
+impl Ranked for Composition {
+    fn size(&self) -> usize {
+        self.map.count()
+    }
+}
+
 impl<'a> MapSearch<'a> {
     pub fn new(curve: &'a Curve, guide: &'a dyn Guide, options: &'a ReparamOptions) -> Self {
         let mut breaks = guide.breaks();
@@ -65,14 +71,8 @@ impl<'a> MapSearch<'a> {
     fn settings(&self) -> SearchSettings {
         // A piece of the map has two spans, and each gives a Bézier piece of the composition.
         let points_per_piece = 2 * self.curve.degree() * if self.kind() == MapKind::Quadratic { 2 } else { 1 };
-        SearchSettings {
-            persistence: Persistence::new(self.options.effort, Smoothness::Smooth),
-            is_local: true,
-            has_memory: false,
-            fewest_points: 2,
-            most_points: MAX_CONTROL_POINTS / points_per_piece,
-            detail: DETAIL_PER_POINT * (self.curve.count() + self.breaks.len()),
-        }
+        let detail = DETAIL_PER_POINT * (self.curve.count() + self.breaks.len());
+        SearchSettings::of_partition(self.options.effort, true, MAX_CONTROL_POINTS / points_per_piece, detail)
     }
 
     fn first_mesh(&self) -> Mesh {

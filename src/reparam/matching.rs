@@ -9,6 +9,7 @@ use super::guide::Guide;
 use super::map_search::{Composition, MapSearch};
 use super::options::{Kind, ReparamOptions};
 use super::pairing::Pairing;
+use crate::choice::hopeful;
 use crate::displacement::Displacement;
 use crate::error::{Error, Result, ensure};
 use crate::fit::Reparametrized;
@@ -212,8 +213,8 @@ impl Matcher<'_> {
         for flatness in coarse.chain(FLATNESS.map(|share| share * tolerance)) {
             progress::step()?;
             // Polylines that run into a limit leave the question open.
-            let Ok(mut lines) = Polylines::new(curves, flatness) else { break };
-            let Ok(decision) = self.decide(&mut lines, flatness) else { break };
+            let Ok(mut lines) = hopeful(Polylines::new(curves, flatness))? else { break };
+            let Ok(decision) = hopeful(self.decide(&mut lines, flatness))? else { break };
             match decision {
                 Decision::Farther { t, lower_bound } => {
                     job.report.verdict = Some(Verdict::Farther);

@@ -28,8 +28,6 @@ const WIDEST: f64 = 1.0;
 const ALIGNED: f64 = 0.01;
 /// The share of the tolerance that a refit is given even if the map has left it less. The angle is proven after.
 const LEAST_SPARE: f64 = 0.01;
-/// The share of the tolerance for a second map, if the first one's own proof has failed.
-const SECOND_MAP_SHARE: f64 = 0.5;
 
 /// The curve over the reference's domain, on the same ray from `centre` to within the angle `tolerance`.
 /// Two closed curves get their starts aligned first; the map then runs on past the end of the curve's domain.
@@ -86,12 +84,8 @@ pub fn reparam_radial(
         };
 
         if options.is_exact() {
-            let mut found = search(1.0, job)?;
-            let mut of_map = None;
-            if options.with_map && miss_of_map(&mapped(&found.map, closeness / 4.0)?).is_some() {
-                found = search(SECOND_MAP_SHARE, job)?;
-                of_map = miss_of_map(&mapped(&found.map, closeness / 4.0)?);
-            }
+            let found = search(1.0, job)?;
+            let of_map = if options.with_map { miss_of_map(&mapped(&found.map, closeness / 4.0)?) } else { None };
             let measures = Measures::only(angle(tolerance));
             let verifier = Verifier::new(sources, &measures);
             let Attempt { value, miss } = verifier.verify(found.curve, "a finer map does not help", job)?;

@@ -18,8 +18,6 @@ use std::f64::consts::TAU;
 
 /// The least distance from the centre is found to this share of the greatest.
 const NEAREST_ACCURACY: f64 = 1e-4;
-/// A piece that does not turn runs along a ray if it moves by this many times its error; otherwise it is at rest.
-const MOVES: f64 = 1e3;
 /// A part that stays within this share of its distance from the centre, under sin 45°, turns by less than 90°.
 const NARROW: f64 = 0.7;
 
@@ -55,6 +53,7 @@ impl Star {
         let mut turning = Piecewise::starting_at(position.start(), position.len(), 0);
         let mut seen = Vec::new();
         let mut nearest = f64::INFINITY;
+        let coincident = curve.resolution(0.0).coincident();
         let mut places = vec![position.start()];
         let mut parts = Bisection::new();
         for (piece, slope) in position.pieces().zip(velocity.pieces()) {
@@ -67,7 +66,7 @@ impl Star {
             // Each factor's error times the other factor, and the product's own rounding.
             let noise =
                 error * bound(slope.series) + slope.error * bound(&seen) + product_rounding(&seen, slope.series);
-            if bound(&series) <= noise && bound(&seen[1..]) > MOVES * error {
+            if bound(&series) <= noise && bound(&seen[1..]) > coincident + error {
                 return Err(refuse(piece.start, "runs along a ray"));
             }
             turning.push(piece.end, &series, noise);

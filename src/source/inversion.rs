@@ -17,6 +17,7 @@ use crate::math::series::algebra::{derivative, evaluation_rounding};
 use crate::math::series::chebyshev::{self, ChebyshevGrid, bound, derivative_bound, eval_many};
 use crate::math::series::composition::compose;
 use crate::math::series::piecewise::{Piece, Piecewise};
+use crate::math::series::quotient::DEGREES;
 use crate::math::subdivision::Bisection;
 use crate::math::subdivision::indivisible;
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector, distinct};
@@ -25,7 +26,6 @@ use crate::measure::along::rising::Rising;
 use crate::measure::tangents::field::slowed_to_mean;
 use crate::progress;
 
-const DEGREES: [usize; 3] = [7, 11, 16];
 /// An error under this many roundings of the curve's values, or the next many of the quantity's, does not fall by
 /// halving.
 const CURVE_NOISE: f64 = 64.0;

@@ -40,6 +40,7 @@ mod surface_normals;
 mod surface_offsets;
 mod surface_operations;
 mod surface_slivers;
+mod tiny_geometry;
 mod together;
 mod trims;
 mod uneven_speed;

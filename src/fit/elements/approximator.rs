@@ -7,7 +7,8 @@ use crate::error::{Error, Result, ensure};
 use crate::fit::constraints::{Imposed, Steering};
 use crate::fit::engine::approximator::{Approximator, Start};
 use crate::fit::engine::errors::{Candidate, Care, Measures, Verifier};
-use crate::fit::engine::knots::{Effort, Ending, Loads, Mesh, Persistence, SearchSettings};
+use crate::fit::engine::knots::detail;
+use crate::fit::engine::knots::{Effort, Ending, Loads, Mesh, SearchSettings};
 use crate::fit::engine::pipeline;
 use crate::fit::least_squares::{EndTangents, Functional, Handles, cut_shifting_spans};
 use crate::job::{Attempt, Job, Outcome};
@@ -16,16 +17,12 @@ use crate::math::series::piecewise::Piecewise;
 use crate::measure::distance::curve::{Precision, distance};
 use crate::measure::series::curve::polynomial_series;
 use crate::memory::ensure_room_to_work;
-use crate::source::{Demand, Proxy, Smoothness, Source};
+use crate::source::{Demand, Proxy, Source};
 use crate::spline::{Curve, Knots};
 
 /// An element whose load is under this share of a neighbour's may fail only because of that neighbour, and waits a
 /// round. At 1 degrees would rise one element at a time; at 0 some would rise for nothing.
 const WAITS_BELOW: f64 = 0.7;
-/// Elements that one piece of the source, or one first element, may take before that shows in the error.
-const DETAIL_PER_PIECE: usize = 8;
-/// Added to their number, so that the smallest jobs have room too.
-const DETAIL_MARGIN: usize = 8;
 
 /// The result of [`fit_elements`].
 #[derive(Clone, Debug)]
@@ -135,14 +132,9 @@ impl Approximator for ElementFit<'_> {
         if options.breaks.is_some() {
             return Ok(Start::Fixed(mesh.knots()));
         }
-        let settings = SearchSettings {
-            persistence: Persistence::new(Effort::Normal, Smoothness::Smooth),
-            is_local: options.continuity == 0,
-            has_memory: false,
-            fewest_points: 2,
-            most_points: options.most_elements() + 1,
-            detail: DETAIL_PER_PIECE * (source.position().len() + mesh.spans() + DETAIL_MARGIN),
-        };
+        let detail = detail(source.position().len() + mesh.spans(), 0);
+        let settings =
+            SearchSettings::of_partition(Effort::Normal, options.continuity == 0, options.most_elements() + 1, detail);
         Ok(Start::Mesh(mesh, settings))
     }
 

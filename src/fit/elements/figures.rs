@@ -7,8 +7,10 @@ use crate::math::quadrature::Gauss;
 use crate::math::series::piecewise::{Piecewise, overlaps};
 use crate::math::{Linear, Vector, between, distinct, resolution};
 use crate::measure::distance::curve::{Precision, distance};
+use crate::measure::nearest::foot::FOOT_STEPS;
 use crate::measure::nearest::foot::foot_point;
 use crate::measure::series::composed::compose_series;
+use crate::measure::series::curve::SERIES_SHARE;
 use crate::measure::series::curve::polynomial_series;
 use crate::memory::ensure_room_to_work;
 use crate::progress;
@@ -19,8 +21,6 @@ use crate::spline::Curve;
 const PANELS: usize = 4;
 /// Straight parts per span and degree of the map that corrects the parameter.
 const CORRECTIONS_PER_DEGREE: usize = 8;
-/// The share of the error that composing the fit with that map may add.
-const COMPOSITION_SHARE: f64 = 1e-3;
 
 pub fn report(curve: &Curve, proxy: &Proxy, report: &mut Report) -> Result<()> {
     ensure_room_to_work(CORRECTIONS_PER_DEGREE * curve.count() / 2, curve.degree())?;
@@ -50,7 +50,7 @@ pub fn report(curve: &Curve, proxy: &Proxy, report: &mut Report) -> Result<()> {
     report.curvature_error = measured(curvature_error);
     report.relative_curvature_error = measured(curvature_error / bending);
     let map = correction(&fitted, proxy.position(), curve.degree());
-    let corrected = compose_series(&fitted[0], &map, COMPOSITION_SHARE * report.error)?;
+    let corrected = compose_series(&fitted[0], &map, SERIES_SHARE * report.error)?;
     report.corrected_error =
         distance(&corrected, proxy.position(), curve.dim(), Precision::Decide(f64::INFINITY)).upper.min(report.error);
     Ok(())
@@ -58,8 +58,6 @@ pub fn report(curve: &Curve, proxy: &Proxy, report: &mut Report) -> Result<()> {
 
 /// A rising, piecewise linear map from each point of the source to about the nearest of the fit (Hoschek's correction).
 fn correction(fitted: &[Piecewise; 3], source: &Piecewise, degree: usize) -> Piecewise {
-    /// The fit is near the source, so the same parameter is a good guess.
-    const STEPS: usize = 6;
     let path = (|t| fitted[0].at(t), |t| fitted[1].at(t));
     let start = source.start();
     let end = source.end();
@@ -72,7 +70,7 @@ fn correction(fitted: &[Piecewise; 3], source: &Piecewise, degree: usize) -> Pie
         .flat_map(|ends| (1..=steps).map(move |k| between(ends[0], ends[1], k as f64 / steps as f64)))
     {
         if distinct(map.end(), t) || (t == end && map.end() < end) {
-            let foot = if t < end { foot_point(&path, source.at(t), t, (start, end), STEPS).t } else { end };
+            let foot = if t < end { foot_point(&path, source.at(t), t, (start, end), FOOT_STEPS).t } else { end };
             let low = reached;
             reached = foot.max(low);
             let line = [(low + reached) / 2.0, (reached - low) / 2.0].map(Vector::scalar);

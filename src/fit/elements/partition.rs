@@ -1,6 +1,7 @@
 //! The first partition: at corners, inflections and extrema of the curvature, after Hoschek.
 
-use crate::limits::{DEFAULT_CORNER_ANGLE, LAST_DIGITS};
+use crate::limits::DEFAULT_CORNER_ANGLE;
+use crate::math::Resolution;
 use crate::math::series::piecewise::Piece;
 use crate::math::{Linear, Vector, between, distinct};
 use crate::measure::tangents::field::kinks;
@@ -98,7 +99,7 @@ pub fn by_curvature(proxy: &Proxy, corners: &[f64], tolerance: f64, most: usize)
         !along.is_finite() || off.into_iter().any(|off| (off - along * off.dot(along)).norm() > least)
     };
     // The noise at a cusp can show as two corners, with a speck between them.
-    let speck = LAST_DIGITS * derivatives[0].extent();
+    let speck = Resolution::new(tolerance, derivatives[0].extent(), derivatives[0].magnitude()).coincident();
     let has_room = |low: f64, high: f64| {
         distinct(low, high)
             && (high - low > NARROWEST * (end - start) || derivatives[0].rough_length(low, high) > speck)

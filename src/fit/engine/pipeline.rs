@@ -83,7 +83,6 @@ fn loosen_to_reachable(source: &mut Proxy, tolerances: &mut Tolerances, job: &mu
 struct Searched {
     candidate: Candidate,
     ending: Ending,
-    may_hook: bool,
 }
 
 impl Ranked for Searched {
@@ -92,7 +91,7 @@ impl Ranked for Searched {
     }
 
     fn flaws(&self) -> u32 {
-        if self.candidate.loads.are_met() { u32::from(self.candidate.loses_direction || self.may_hook) } else { 2 }
+        if self.candidate.loads.are_met() { u32::from(self.candidate.loses_direction) } else { 2 }
     }
 }
 
@@ -140,8 +139,8 @@ impl Passes<'_> {
         let is_unchecked = care != Care::Everything && !self.sources.iter().any(|source| source.is_noisy);
         candidate.loses_direction =
             is_unchecked && candidate.loads.are_met() && !verifier.keeps_direction(&candidate)?;
-        let may_hook = is_unchecked && self.measures.invites_hooks;
-        Ok(verifier.conclude(candidate, reason, job)?.map(|candidate| Searched { candidate, ending, may_hook }))
+
+        Ok(verifier.conclude(candidate, reason, job)?.map(|candidate| Searched { candidate, ending }))
     }
 
     fn search(&mut self, care: Care, job: &mut Job) -> Result<(Candidate, Ending)> {

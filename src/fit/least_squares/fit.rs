@@ -111,14 +111,10 @@ fn keep_own_form(
     let plain = Curve::from_vectors(input.dim(), input.basis().clone(), &input.vectors(), None);
     let tangents = options.tangents();
     let measures = Measures::distances(&demand).with_tangents(tangents, input.dim());
-    let reason = "that is only rounding";
     if *input.basis() == own {
-        let candidate = Candidate::identical(plain, &measures);
-        return Ok(Verifier::new(&[], &measures).conclude(candidate, reason, job)?.map(Candidate::into_curve));
+        measures.report_no_error(own.domain().0, &mut job.report);
+        return Ok(Attempt { value: plain, miss: None });
     }
-    Verifier::new(&[input.headed_proxy(&demand, tangents.needs_heading(), job)?], &measures).verify(
-        plain.on_knots(own),
-        reason,
-        job,
-    )
+    let sources = [input.headed_proxy(&demand, tangents.needs_heading(), job)?];
+    Verifier::new(&sources, &measures).verify(plain.on_knots(own), "that is only rounding", job)
 }

@@ -6,6 +6,8 @@
 
 use super::unknowns::Unknowns;
 use crate::fit::engine::errors::Verifier;
+use crate::limits::LAST_DIGITS;
+use crate::math::AT_REST;
 use crate::math::quadrature::Gauss;
 use crate::math::series::chebyshev::eval_many;
 use crate::math::series::piecewise::{Piecewise, overlaps};
@@ -29,10 +31,6 @@ pub struct Functional {
 
 /// A speed counts as at least this share of its span's mean, or a stop would have an infinite weight.
 const LEAST_SPEED_SHARE: f64 = 0.02;
-/// At an end it may count as this share of that again.
-const SLOWEST_END: f64 = 1e-4;
-/// A span counts as at least this share of the source's size, so that one on which it rests is still determined.
-const LEAST_LENGTH_SHARE: f64 = 1e-9;
 
 impl Functional {
     /// For a search that is steered by the angle or the speed.
@@ -57,7 +55,8 @@ impl Functional {
         cells.sort_by_key(|&(lowest, _)| lowest);
 
         let mut system = BandedQr::new(unknowns.count, width);
-        let least_length = self.stiffness.map_or(0.0, |_| LEAST_LENGTH_SHARE * derivatives[0].extent());
+        // A span on which the source rests must still be determined.
+        let least_length = self.stiffness.map_or(0.0, |_| LAST_DIGITS * derivatives[0].extent());
         let mut factors = NO_BASIS_VALUES;
         let mut row = vec![0.0; width];
         let mut places = Vec::new();
@@ -94,7 +93,7 @@ impl Functional {
                 let at_slow_ends = [0.0, 1.0].into_iter().filter_map(|x| {
                     let stiffness = stiffness?;
                     let target = piece.at(if x == 0.0 { overlap.start } else { overlap.end });
-                    let speed = target.norm().max(SLOWEST_END * least_speed);
+                    let speed = target.norm().max(AT_REST * least_speed);
                     let share = LEAST_SPEED_SHARE * speed / least_speed;
                     (speed < least_speed).then(|| (x, target, (share * measure).sqrt() * stiffness / speed))
                 });

@@ -1,18 +1,12 @@
 //! Puts the control points of a scalar spline in order, where least squares has made it ring beside a sharp bend.
 
 use crate::math::Vector;
+use crate::math::isotonic::pool_falling;
 use crate::math::series::piecewise::Piecewise;
 use crate::spline::Knots;
 
 /// Each step between control points keeps this share of the source's own rise there, so that no stretch is flat.
 const LEAST_RISE: f64 = 0.1;
-
-/// Neighbours that have been given one value.
-struct Pool {
-    mean: f64,
-    weight: f64,
-    count: usize,
-}
 
 /// The nearest points that rise as the source does, by pooling those that do not. The ends stay. Returns whether any
 /// point moved.
@@ -27,21 +21,12 @@ pub fn make_rising(points: &mut [Vector], knots: &Knots, source: &Piecewise) -> 
     let ramp: Vec<f64> = supports().map(|support| LEAST_RISE * on_source(support)).collect();
 
     let last = points.len() - 1;
-    let mut pools: Vec<Pool> = Vec::new();
-    for (index, support) in supports().enumerate().take(last).skip(1) {
-        let mut pool =
-            Pool { mean: points[index][0] - ramp[index], weight: support[degree + 1] - support[0], count: 1 };
-        while let Some(before) = pools.pop_if(|before| before.mean > pool.mean) {
-            let weight = before.weight + pool.weight;
-            let mean = before.mean + (pool.mean - before.mean) * (pool.weight / weight);
-            pool = Pool { mean, weight, count: before.count + pool.count };
-        }
-        pools.push(pool);
-    }
+    let mut means: Vec<f64> = (1..last).map(|index| points[index][0] - ramp[index]).collect();
+    pool_falling(&mut means, |index| knots.values()[index + degree + 2] - knots.values()[index + 1]);
     let [low, high] = [0, last].map(|index| points[index][0] - ramp[index]);
-    let means = pools.iter().flat_map(|pool| std::iter::repeat_n(pool.mean.max(low).min(high), pool.count));
+
     for (index, mean) in (1..last).zip(means) {
-        points[index][0] = (mean + ramp[index]).max(points[index - 1][0]).min(points[last][0]);
+        points[index][0] = (mean.max(low).min(high) + ramp[index]).max(points[index - 1][0]).min(points[last][0]);
     }
     true
 }

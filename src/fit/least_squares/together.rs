@@ -9,12 +9,10 @@ use crate::fit::engine::errors::Measures;
 use crate::fit::engine::pipeline;
 use crate::job::{Job, Outcome};
 use crate::limits::{MAX_PIECES, MAX_TOGETHER, check_count, forgiven_between};
+use crate::math::subdivision::BYTES_PER_PIECE;
 use crate::memory::GrowthCheck;
 use crate::source::{Demand, Source};
 use crate::spline::Curve;
-
-/// A piece of a proxy, and the copies that its solver keeps.
-const BYTES_PER_PIECE: usize = 2048;
 
 /// Fits each source within `tolerance`, all on one knot vector over the first one's domain. The others must have the same
 /// domain, but for its last digits. They may differ in dimension.

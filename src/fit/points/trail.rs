@@ -3,7 +3,8 @@
 use super::options::PointsOptions;
 use crate::error::{Result, ensure};
 use crate::fit::engine::sliding::least_gap;
-use crate::limits::{LAST_DIGITS, MIN_MAGNITUDE};
+use crate::limits::MIN_MAGNITUDE;
+use crate::math::Resolution;
 use crate::math::isotonic::spread_in_order;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{Linear, Vector, distinct};
@@ -61,6 +62,7 @@ impl Trail {
         ensure!(size > 1e3 * MIN_MAGNITUDE, Degenerate, "all {count} points are the same");
 
         let opening = (points[points.len() - 1] - points[0]).norm();
+        let is_open = opening > Resolution::new(tolerance, size, points[0].norm()).coincident().min(tolerance / 2.0);
         if options.periodic && options.parameters.is_some() {
             let last = count - 1;
             ensure!(
@@ -68,13 +70,13 @@ impl Trail {
                 Gap,
                 "with periodic parameters, point {last} must repeat point 0, but is {opening:.3e} away"
             );
-        } else if options.periodic && opening > (LAST_DIGITS * size).min(tolerance / 2.0) {
+        } else if options.periodic && is_open {
             points.push(points[0]);
             along.extend(times.map(|_| count as f64));
         }
         let has_ends =
             times.is_some() || options.handles().iter().any(Option::is_some) || points.len() < FEWEST_IN_RING;
-        let is_closed = options.periodic || (!has_ends && opening <= (LAST_DIGITS * size).min(tolerance / 2.0));
+        let is_closed = options.periodic || !(has_ends || is_open);
         let (waypoints, corners) = Default::default();
         Ok(Self { dim, points, indices, along, has_fixed_parameters: times.is_some(), is_closed, waypoints, corners })
     }

@@ -15,13 +15,10 @@ use crate::measure::along::length::Lengths;
 use crate::measure::along::rising::Rising;
 use crate::measure::nearest::foot_map::{RoughMap, Station, foot_map};
 use crate::measure::series::curve::{SERIES_SHARE, series_of};
-use crate::measure::tangents::field::own_velocity;
 use crate::source::inversion::{breakpoints, unit_speed};
 use crate::source::{Breakpoint, CurveSource, Demand, Proxy};
 use crate::spline::{Curve, Side};
 
-/// The share of the course's error that its length may take.
-const LENGTH_SHARE: f64 = 1.0 / 8.0;
 /// A turn under this is rounding.
 const LEAST_KINK: f64 = 1e-7;
 /// However rough a callback's pieces, a turn above this between them is real.
@@ -62,12 +59,11 @@ impl ByLength {
         let position = source.position();
         let size = position.extent();
         ensure!(size > 1e3 * MIN_MAGNITUDE, Degenerate, "the source has zero length");
-        position.ensure_room()?;
+
         let target = Demand::position(tolerance.min(size)).target(0, size).min(options.tangents().closeness(size));
-        let lengths = Lengths::new(position, own_velocity(position), LENGTH_SHARE * target)?;
+        let lengths = Lengths::of_series(position, target)?;
         ensure!(lengths.along.total() > lengths.along.error, Degenerate, "the source has zero length");
         let course = unit_speed(&lengths, target, options.tangents().slope_closeness())?;
-        course.ensure_room()?;
 
         let periodic = options.periodic;
         let kink = |(t, angle)| Kink { t, along: lengths.along.at(t), angle, is_corner: false };

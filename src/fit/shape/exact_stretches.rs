@@ -187,7 +187,7 @@ impl<'a> Whole<'a> {
             .zip(&shares)
             .map(|(&t, &share)| foot_point(&arc, position.at(t), share, (0.0, 1.0), FOOT_STEPS).t)
             .collect();
-        crate::math::isotonic::pool_falling(&mut feet);
+        crate::math::isotonic::pool_falling(&mut feet, |_| 1.0);
         self.push(&arc, width, |u| if u == 0.0 { range.0 } else { crate::math::on_polyline(&feet, &places, u) })
     }
 

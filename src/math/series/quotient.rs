@@ -62,9 +62,10 @@ pub enum Description {
     Halve,
 }
 
-/// The degrees tried in turn for a true ratio, and the highest kept of a polynomial.
-const DEGREES: [usize; 3] = [7, 11, 16];
-const MAX_KEPT_DEGREE: usize = 24;
+/// The degrees tried in turn for a function that is no polynomial. Beyond the last, halving is cheaper.
+pub const DEGREES: [usize; 3] = [7, 11, 16];
+/// A polynomial that needs more terms is halved, since later steps cost the square of that.
+pub const MAX_KEPT_DEGREE: usize = 24;
 /// The shares of the target, and of the rounding, that cutting off a polynomial's tail may take.
 const TAIL_OF_TARGET: f64 = 1.0 / 4.0;
 const TAIL_OF_ROUNDING: f64 = 1.0 / 8.0;

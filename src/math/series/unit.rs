@@ -9,11 +9,12 @@ use super::chebyshev::{ChebyshevGrid, bound, chop, eval_many};
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector};
 use crate::progress;
 
+/// The degree at which a function of a norm is interpolated.
 const DEGREE: usize = 16;
 /// The share of the error that each of the two series may lose with its last terms.
 const TAIL_SHARE: f64 = 0.25;
 /// Halving does not lower an excess that is under this many times its rounding, once r is this even.
-const ONLY_ROUNDING: f64 = 1.5;
+pub const ONLY_ROUNDING: f64 = 1.5;
 const EVEN: f64 = 0.25;
 /// No two unit vectors are further apart.
 const ANY_DIRECTION: f64 = 2.0;
@@ -33,7 +34,8 @@ impl UnitSeries {
         // A power of two keeps the squares in range, and rounds nothing.
         let scale = (-bound(vector).log2().round()).exp2();
         let scaled: Vec<Vector> = vector.iter().map(|&term| term * scale).collect();
-        let mut inverse = inverse_norm(&scaled, aim);
+        let mut inverse = Vec::new();
+        of_norm(&scaled, f64::recip, TAIL_SHARE * aim / bound(&scaled), &mut inverse);
         progress::beat(8 * (scaled.len() + inverse.len()).pow(2));
 
         let mut norm_square = Vec::new();
@@ -67,19 +69,20 @@ impl UnitSeries {
     }
 }
 
-fn inverse_norm(vector: &[Vector], aim: f64) -> Vec<f64> {
+/// Interpolates a function of a vector's norm, and drops the last terms that sum to no more than `allowance`.
+pub fn of_norm(vector: &[Vector], function: impl Fn(f64) -> f64, allowance: f64, series: &mut Vec<f64>) {
+    series.clear();
     if let [constant] = vector {
-        return vec![1.0 / constant.norm()];
+        return series.push(function(constant.norm()));
     }
     let grid = ChebyshevGrid::of_degree(DEGREE);
     let mut values = [Vector::ZERO; DEGREE + 1];
     let mut terms = [Vector::ZERO; DEGREE + 1];
     eval_many(vector, vector[0], &grid.nodes, &mut values);
-    values.iter_mut().for_each(|value| *value = Vector::scalar(1.0 / value.norm()));
+    values.iter_mut().for_each(|value| *value = Vector::scalar(function(value.norm())));
     grid.interpolate(&mut values, &mut terms);
-    let series = terms.map(|term| term[0]);
-    let (length, _) = chop(&series, (TAIL_SHARE * aim / bound(vector)).max(2.0 * EPS * series[0]));
-    series[..length].to_vec()
+    series.extend(terms.map(|term| term[0]));
+    series.truncate(chop(series, allowance.max(2.0 * EPS * series[0])).0);
 }
 
 #[cfg(test)]

@@ -6,12 +6,14 @@
 use super::rising::Rising;
 use crate::error::Result;
 use crate::math::series::algebra::{add_square, integral, product_rounding};
-use crate::math::series::chebyshev::{self, ChebyshevGrid, bound, eval_many};
+use crate::math::series::chebyshev::bound;
 use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::quotient::Targets;
+use crate::math::series::unit::{ONLY_ROUNDING, of_norm};
 use crate::math::subdivision::Bisection;
-use crate::math::{EPS, Linear, ROUNDED_UP, Vector};
+use crate::math::{EPS, ROUNDED_UP, Vector};
 use crate::measure::series::curve::curve_series;
+use crate::measure::tangents::field::own_velocity;
 use crate::measure::tangents::field::{kinks, stalls, stopping_ends};
 use crate::spline::Curve;
 
@@ -25,15 +27,14 @@ pub struct Lengths {
     pub velocity: Piecewise,
 }
 
+/// The share of the error of a curve by its length that the length itself may take. It is cheap to make small.
+pub const LENGTH_SHARE: f64 = 1.0 / 8.0;
 /// A fraction of each piece's share of the error is open to any part of it, so that grading towards a cusp ends.
 const CUSP_SHARE: f64 = 1.0 / 128.0;
 /// However loose the accuracy, speeds are resolved to this share, so that the length keeps rising as the curve moves.
 const LOOSEST_SPEED: f64 = 1e-3;
-/// The degree at which a speed is interpolated, and the share of its error that dropping its last terms may take.
-const SPEED_DEGREE: usize = 16;
+/// The share of a speed's error that dropping its last terms may take.
 const TAIL_SHARE: f64 = 1.0 / 16.0;
-/// Halving does not lower an excess that is under this many times its rounding.
-const ONLY_ROUNDING: f64 = 1.5;
 
 impl Lengths {
     /// Aims for errors of `accuracy` in the lengths and `closeness` in the positions.
@@ -46,7 +47,13 @@ impl Lengths {
         Self::new(&position, velocity, accuracy / 2.0)
     }
 
-    pub fn new(whole_position: &Piecewise, velocity: Piecewise, accuracy: f64) -> Result<Self> {
+    /// Of polynomials themselves, whatever they stand for. `target` is on the curve by its length, and this takes a share.
+    pub fn of_series(position: &Piecewise, target: f64) -> Result<Self> {
+        position.ensure_room()?;
+        Self::new(position, own_velocity(position), LENGTH_SHARE * target)
+    }
+
+    fn new(whole_position: &Piecewise, velocity: Piecewise, accuracy: f64) -> Result<Self> {
         let rough: f64 = velocity.pieces().map(|piece| bound(piece.series) * piece.width()).sum();
         let share = (accuracy / rough / 2.0).min(LOOSEST_SPEED);
         let count = velocity.len();
@@ -104,16 +111,7 @@ struct Speed {
 impl Speed {
     /// A polynomial for the norm of `velocity`. Returns a bound on its error, and whether halving would lower that.
     fn approximate(&mut self, velocity: &[Vector], allowed: f64) -> (f64, bool) {
-        let grid = ChebyshevGrid::of_degree(SPEED_DEGREE);
-        let mut values = [Vector::ZERO; SPEED_DEGREE + 1];
-        let mut terms = [Vector::ZERO; SPEED_DEGREE + 1];
-        eval_many(velocity, velocity[0], &grid.nodes, &mut values);
-        values.iter_mut().for_each(|value| *value = Vector::scalar(value.norm()));
-        grid.interpolate(&mut values, &mut terms);
-        self.series.clear();
-        self.series.extend(terms.iter().map(|term| term[0]));
-        let (length, _) = chebyshev::chop(&self.series, (TAIL_SHARE * allowed).max(4.0 * EPS * terms[0][0]));
-        self.series.truncate(length);
+        of_norm(velocity, |speed| speed, TAIL_SHARE * allowed, &mut self.series);
 
         self.excess.clear();
         add_square(&mut self.excess, velocity, Vector::dot);

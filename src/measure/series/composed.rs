@@ -18,6 +18,7 @@ use crate::error::Result;
 use crate::math::series::chebyshev::{bound, chop, derivative_bound};
 use crate::math::series::composition::compose;
 use crate::math::series::piecewise::{Piece, Piecewise};
+use crate::math::series::quotient::MAX_KEPT_DEGREE;
 use crate::math::series::roots::{Sample, bracketed_root, maximum};
 use crate::math::subdivision::Bisection;
 use crate::math::subdivision::indivisible;
@@ -25,8 +26,6 @@ use crate::math::{EPS, Linear, ROUNDED_UP, Vector, resolution, worse};
 use crate::measure::tangents::field::{own_velocity, slowed_to_mean};
 use crate::spline::Curve;
 
-/// A part that needs more terms is halved, since later steps cost the square of that.
-const MOST_TERMS: usize = 25;
 /// Shares of the target, for composing and again for dropping terms.
 const STEP_SHARE: f64 = 1.0 / 4.0;
 /// Terms above this share of the part's swing stay, so that a small part keeps its direction.
@@ -58,7 +57,7 @@ pub fn compose_series(curve: &Piecewise, map: &Piecewise, target: f64) -> Result
             let noise = NOISE * derivative_bound(outer.series, 1);
             let droppable = (STEP_SHARE * target).min(MOST_DROPPED * bound(&series[1..])).max(DROPPED_NOISE * noise);
             let (length, dropped) = chop(&series, droppable);
-            if (own > target.max(noise) || length > MOST_TERMS) && parts.halve() {
+            if (own > target.max(noise) || length > MAX_KEPT_DEGREE + 1) && parts.halve() {
                 continue;
             }
             let touched = curve.locate(low)..=curve.locate(high.max(low));

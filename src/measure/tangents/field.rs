@@ -84,10 +84,14 @@ impl Curve {
         headings.map_or(0.0, |(before, after)| before.angle(after).min(arriving.angle(leaving)))
     }
 
+    pub(crate) fn resolution(&self, tolerance: f64) -> Resolution {
+        Resolution::new(tolerance, self.extent(), self.point(0).norm() + self.extent())
+    }
+
     /// Whether its two ends are one point, as a file holds it.
     pub(crate) fn is_closed(&self) -> bool {
         let [start, end] = self.ends();
-        (end - start).norm() <= Resolution::new(0.0, self.extent(), start.norm()).coincident()
+        (end - start).norm() <= self.resolution(0.0).coincident()
     }
 
     /// The direction of travel at the start and at the end.

@@ -7,23 +7,18 @@ use crate::choice::{Choice, Ranked};
 use crate::error::Result;
 use crate::fit::{ByLength, Candidate, Competition, Effort, Measures, Operator, Tangents, fit_freely, refit};
 use crate::job::{Attempt, Job};
-use crate::limits::DEFAULT_ANGLE;
-use crate::math::{Linear, on_polyline};
+use crate::math::on_polyline;
 use crate::measure::along::length::Lengths;
-use crate::measure::tangents::field::own_velocity;
 use crate::merge::options::{MergeMethod, MergeOptions, Merged, Placement};
 use crate::source::inversion::{heading_over, unit_speed};
 use crate::source::{Breakpoint, Demand, Proxy};
 use crate::spline::Curve;
 
-/// Shares of the proxy's error, for the chain's own series and for its length. Arc length adds its own to them.
+/// The share of the proxy's error for the chain's own series. Arc length adds its own to that.
 const SERIES_SHARE: f64 = 1.0 / 4.0;
-const LENGTH_SHARE: f64 = 1.0 / 8.0;
+
 /// The proxy is made as for a tolerance of at most this many sizes; for an infinite one it would go to rounding.
 const LOOSEST: f64 = 1e3;
-
-/// A gap under this share of its coordinates is rounding.
-const ROUNDING_GAP: f64 = 1e-12;
 
 /// A parameter whose first plan is this much larger than the other's is not tried: it seldom wins, and then narrowly.
 fn hopeless(effort: Effort) -> f64 {
@@ -91,13 +86,13 @@ fn choices(merge: &CurveMerge, chain: &Chain, marks: &[Mark]) -> Result<Vec<Para
     let (size, target) = size_and_target(merge);
     let matched = chain.proxy(merge, SERIES_SHARE * target)?;
     let position = matched.position();
-    position.ensure_room()?;
+
     let mut by_length = None;
     if size > 0.0 {
-        let lengths = Lengths::new(position, own_velocity(position), LENGTH_SHARE * target)?;
-        position.ensure_room()?;
+        let lengths = Lengths::of_series(position, target)?;
+
         let even = unit_speed(&lengths, target, merge.options.tangents().slope_closeness())?;
-        even.ensure_room()?;
+
         let heading = matched.heading.as_ref().map(|heading| heading_over(heading, &lengths.along)).transpose()?;
         let even = Proxy {
             heading,
@@ -152,18 +147,6 @@ fn least_if_mended(merge: &CurveMerge, chain: &Chain, marks: &[Mark]) -> Option<
     (has_form && stays_smooth && marks.iter().all(is_smooth_enough)).then(|| degree + 1 + knots.sum::<usize>())
 }
 
-/// Whether closing a gap could swing a handle round by as much as the default angle.
-fn has_gap_beside_short_handle(chain: &Chain) -> bool {
-    chain.links.windows(2).any(|pair| {
-        let [before, after] = [&pair[0].curve, &pair[1].curve];
-        let last = before.count() - 1;
-        let handles = [before.point(last) - before.point(last - 1), after.point(1) - after.point(0)];
-        let gap = (after.point(0) - before.point(last)).norm();
-        gap > ROUNDING_GAP * before.point(last).norm()
-            && handles.iter().any(|handle| gap > DEFAULT_ANGLE * handle.norm())
-    })
-}
-
 pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<MergedChain>> {
     let CurveMerge { tolerance, degree, options, .. } = *merge;
     let chain = Chain::new(merge, Purpose::Refit)?;
@@ -174,9 +157,8 @@ pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<MergedChain>> {
     choices.sort_by(|(a, _), (b, _)| a.total_cmp(b));
 
     let tangents = Tangents::new(options.angle_tolerance, options.free_ends || options.periodic);
-    let mut measures = Measures::distances(&Demand::position(tolerance)).with_tangents(tangents, merge.curves[0].dim());
-    measures.invites_hooks =
-        measures.direction.is_some_and(|own| !own.is_required) && has_gap_beside_short_handle(&chain);
+    let measures = Measures::distances(&Demand::position(tolerance)).with_tangents(tangents, merge.curves[0].dim());
+
     let mut choice = Choice::new(job);
     let in_hand = |choice: &Choice<MergedChain>| choice.sound().map(Ranked::size);
     let (fewest, _) = choices[0];

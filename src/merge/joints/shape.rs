@@ -2,19 +2,16 @@
 
 use super::gaps::GapClosing;
 use crate::limits::DEFAULT_ANGLE;
-use crate::math::{EPS, Linear, Vector};
+use crate::limits::LAST_DIGITS;
+use crate::limits::SAME_TANGENT;
+use crate::math::Resolution;
+use crate::math::{Linear, Vector};
 use crate::merge::options::MergeOptions;
 use crate::spline::net::Net;
 use crate::spline::{Knots, Node, Side};
 
 /// Closing a gap may turn a tangent by this share of the angle allowed.
 const GAP_SHARE: f64 = 0.2;
-/// Points are in line if they are off it by no more than these shares of their extent and of their coordinates. The
-/// first allows for the digits of a file.
-const STRAIGHT_OF_SIZE: f64 = 1e-6;
-const STRAIGHT_OF_COORDINATES: f64 = 16.0 * EPS;
-/// Ratios of weights that differ by no more than this share are the same.
-const SAME_RATIO: f64 = 1e-10;
 
 #[derive(Clone, Copy)]
 pub struct ShapeRules {
@@ -33,7 +30,7 @@ pub fn is_straight(net: &Net, axis: usize, span: usize) -> bool {
         let from = net.node(axis, span, across).point;
         let chord = net.node(axis, span + degree, across).point - from;
         let along = chord.unit();
-        let allowed = STRAIGHT_OF_SIZE * chord.norm() + STRAIGHT_OF_COORDINATES * from.norm();
+        let allowed = SAME_TANGENT * chord.norm() + Resolution::new(0.0, 0.0, from.norm()).rounding();
         let mut offsets = (span + 1..span + degree).map(|index| net.node(axis, index, across).point - from);
         offsets.all(|offset| (offset - along * offset.dot(along)).norm() <= allowed)
     })
@@ -48,7 +45,7 @@ pub fn straight_spans(net: &Net, axis: usize) -> Vec<bool> {
 /// Whether two rows of weights across an axis are proportional.
 pub fn are_proportional(net: &Net, axis: usize, rows: [usize; 2]) -> bool {
     let ratio = |across: usize| net.node(axis, rows[0], across).weight / net.node(axis, rows[1], across).weight;
-    (1..net.counts()[1 - axis]).all(|across| (ratio(across) / ratio(0) - 1.0).abs() <= SAME_RATIO)
+    (1..net.counts()[1 - axis]).all(|across| (ratio(across) / ratio(0) - 1.0).abs() <= LAST_DIGITS)
 }
 
 impl ShapeRules {

@@ -6,6 +6,8 @@
 
 use super::measure::{ErrorMeasure, Finding};
 use crate::error::Result;
+use crate::limits::LAST_DIGITS;
+use crate::math::SAFELY_UP;
 use crate::math::series::algebra::{derivative, evaluation_rounding, restrict};
 use crate::math::series::chebyshev::{bound, evaluate};
 use crate::math::series::extrema::Tightness;
@@ -20,10 +22,6 @@ use crate::spline::Curve;
 /// costs a tenth of one segment in all.
 const SLACK_IN_SEGMENTS: f64 = 0.2;
 const MOST_SLACK: f64 = 1e-3;
-/// A part is taken for a line if its higher terms are rounding, or under this share of the tolerance.
-const STRAIGHT: f64 = 1e-9;
-/// A slope keeps its sign if its constant term is this many times the rest; the excess over 1 dwarfs their rounding.
-const SURELY_MONOTONE: f64 = 1.001;
 
 pub struct ChordDistance {
     pub tolerance: f64,
@@ -64,7 +62,7 @@ impl ErrorMeasure for ChordDistance {
             let floor = piece.error + restriction + rounding;
             // The distance from a segment is convex, so on a line it is largest at an end.
             let curved = bound(part.get(2..).unwrap_or(&[]));
-            if curved <= (restriction + rounding).max(STRAIGHT * tolerance.min(chord.norm())) {
+            if curved <= (restriction + rounding).max(LAST_DIGITS * tolerance.min(chord.norm())) {
                 let height = |x: f64| {
                     let offset = evaluate(&part[..part.len().min(2)], x);
                     (offset - direction * offset.dot(direction).clamp(0.0, chord.norm())).norm()
@@ -81,7 +79,7 @@ impl ErrorMeasure for ChordDistance {
             let aside = peak(&part, Tightness { relative, absolute: 0.0, ignored: 0.0 });
             let slope = derivative(&along);
             let farthest = |sign: f64, ignored: f64| {
-                if slope[0].abs() > SURELY_MONOTONE * bound(&slope[1..]) {
+                if slope[0].abs() > SAFELY_UP * bound(&slope[1..]) {
                     let at_ends = (sign * evaluate(&along, -1.0)).max(sign * evaluate(&along, 1.0));
                     at_ends + evaluation_rounding(&along) + EPS * along[0].abs()
                 } else {

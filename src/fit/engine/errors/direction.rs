@@ -3,11 +3,15 @@
 use super::measure::{ErrorMeasure, Finding};
 use crate::error::{Result, ensure};
 use crate::job::{NOT_MEASURED, Report};
+use crate::limits::LAST_DIGITS;
+use crate::limits::SAME_TANGENT;
 use crate::limits::{DEFAULT_ANGLE, check_tolerance};
+use crate::math::Resolution;
 use crate::math::series::chebyshev::bound;
 use crate::math::series::piecewise::overlaps;
 use crate::math::series::quotient::Targets;
 use crate::measure::distance::profile::{Distance, ErrorProfile, PieceDistance};
+use crate::measure::series::curve::SERIES_SHARE;
 use crate::measure::series::curve::curve_series;
 use crate::measure::tangents::angle::{AngleBuffers, AngleProof};
 use crate::measure::tangents::bends::Bends;
@@ -18,17 +22,12 @@ use std::f64::consts::FRAC_PI_2;
 
 /// The default is held to this share of itself. It is measured on the proxy alone, which leaves the rest for that.
 const DEFAULT_SHARE: f64 = 0.9;
-/// The share of the tolerance that the velocity of a rational result may be off by.
-const SERIES_SHARE: f64 = 0.005;
 /// While knots are placed, angles above this share of the tolerance are found closely, so that the loads tell something.
 const STEERING_SHARE: f64 = 1.0 / 3.0;
 /// A caller's own tolerance is excused over no more than this share of the source's size, however loose the distance.
 const LONGEST_REACH: f64 = 0.01;
-/// For that, its size counts as at least this share of its coordinates. One that is only rounding is a single stop.
-const LEAST_SIZE: f64 = 1e-9;
 /// For the default, a span shorter than this many reaches is not split: that would only make slivers.
 const SHORTEST_SPLIT: f64 = 0.25;
-const UNSAMPLED: f64 = 1e-6;
 /// A sine up to this stands for its angle.
 const SMALL_SINE: f64 = 0.3;
 
@@ -135,7 +134,8 @@ impl TangentAngle {
         let estimated = &mut None;
         let heading = source.heading.as_ref().unwrap_or_else(|| estimated.insert(velocity_of(source.position())));
         debug_assert!(source.heading.is_some() || !self.is_required, "a proof needs the source's own heading");
-        let reach = self.reach(|| source.position().extent().max(LEAST_SIZE * source.position().magnitude()));
+        // A source that is only rounding is a single stop.
+        let reach = self.reach(|| source.position().extent().max(LAST_DIGITS * source.position().magnitude()));
         let least_excused = self.tolerance.min(DEFAULT_ANGLE);
         let mut proof = AngleProof {
             bends: Bends { position: source.position(), heading, reach },
@@ -151,8 +151,8 @@ impl TangentAngle {
         let is_unsampled = |index: usize| {
             let piece = heading.piece(index);
             !source.certified
-                && piece.error > least_excused.max(UNSAMPLED) * bound(piece.series) / 4.0
-                && bends.radius((piece.start, piece.end)) < reach / 2.0
+                && piece.error > least_excused.max(SAME_TANGENT) * bound(piece.series) / 4.0
+                && bends.radius((piece.start, piece.end)) <= Resolution::new(reach, f64::INFINITY, 0.0).negligible()
         };
         let (first, last) = curve.domain();
         let sharp: Vec<f64> = [first].into_iter().chain(curve.sharp_knots()).chain([last]).collect();
@@ -208,18 +208,10 @@ impl ErrorMeasure for TangentAngle {
 
     fn measure_after(&self, position: Option<&Finding>, curve: &Curve, source: &Proxy, _: f64) -> Result<Finding> {
         let position = match position {
-            Some(Finding::Bounds(profile)) if !self.is_required && !profile.distance.sines.is_empty() => profile,
-            _ => return self.measure(curve, source, self.tolerance),
+            Some(Finding::Bounds(profile)) if !self.is_required && !profile.distance.sines.is_empty() => Some(profile),
+            _ => None,
         };
-        let sines = &position.distance.sines;
-        if !sines.iter().all(|&sine| sine <= self.ignored) {
-            return self.profile(curve, source, Some(position)).map(Finding::Bounds);
-        }
-        let mut distance = Distance::of_pieces(sines.len());
-        for (index, &upper) in sines.iter().enumerate() {
-            distance.record(index, PieceDistance { upper, floor: 0.0 }, position.breaks[index]);
-        }
-        Ok(Finding::Bounds(ErrorProfile { distance, breaks: position.breaks.clone() }))
+        self.profile(curve, source, position).map(Finding::Bounds)
     }
 
     fn report(&self, finding: &Finding, report: &mut Report) {

@@ -3,6 +3,9 @@
 use super::direction::{TangentAngle, Tangents};
 use super::distance::PointDistance;
 use super::measure::ErrorMeasure;
+use super::measure::Finding;
+use crate::job::Report;
+use crate::measure::distance::profile::{Distance, ErrorProfile};
 use crate::source::{Demand, Tolerances};
 
 /// Where two measures write one field of the report, the later one stands.
@@ -12,8 +15,7 @@ pub struct Measures<'a> {
     pub direction: Option<TangentAngle>,
     /// The result should keep the source's end tangents.
     pub keeps_ends: bool,
-    /// The source has a gap beside a slow place. A plain solve would hook there, where the angle may be excused.
-    pub invites_hooks: bool,
+
     /// A measure bounds the speed, as a share of itself. A plain solve would let a narrow span soak up the error of its
     /// neighbours, which more knots only make steeper.
     pub speed_tolerance: Option<f64>,
@@ -45,7 +47,7 @@ impl<'a> Measures<'a> {
             list,
             direction: None,
             keeps_ends: false,
-            invites_hooks: false,
+
             speed_tolerance: None,
             must_rise: false,
             planned_distance: None,
@@ -81,6 +83,14 @@ impl<'a> Measures<'a> {
     pub fn tolerances(&self) -> Tolerances {
         let of_derivative = |order: usize| self.iter().find(|measure| measure.derivative() == Some(order));
         std::array::from_fn(|order| of_derivative(order).map_or(f64::INFINITY, |measure| measure.tolerance()))
+    }
+
+    /// Fills in the report for a result that is its source.
+    pub fn report_no_error(&self, parameter: f64, report: &mut Report) {
+        let distance = Distance { parameter, square_integral: Some(0.0), ..Distance::default() };
+        let finding = Finding::Bounds(ErrorProfile { breaks: Vec::new(), distance });
+        self.iter().filter(|measure| measure.is_required()).for_each(|measure| measure.report(&finding, report));
+        report.certified = true;
     }
 
     pub fn is_distance_alone(&self) -> bool {

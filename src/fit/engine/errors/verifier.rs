@@ -9,7 +9,7 @@ use crate::error::{Error, Result, ensure};
 use crate::fit::engine::knots::Loads;
 use crate::job::{Attempt, Job};
 use crate::limits::{DEFAULT_ANGLE, MAX_MAGNITUDE};
-use crate::measure::distance::profile::{Distance, ErrorProfile, Excess};
+use crate::measure::distance::profile::Excess;
 use crate::progress;
 use crate::source::{Proxy, Tolerances};
 use crate::spline::Curve;
@@ -91,13 +91,6 @@ impl Candidate {
     /// For an approximator that measures its own errors, and has its result proven afterwards.
     pub fn of_loads(curve: Curve, loads: Vec<f64>, is_final: bool) -> Self {
         Self { loads: Loads::of_spans(loads), is_final, ..Self::of_findings(curve, Vec::new()) }
-    }
-
-    /// A copy of the source, which is at no distance from it.
-    pub fn identical(curve: Curve, measures: &Measures) -> Self {
-        let distance = Distance { parameter: curve.domain().0, square_integral: Some(0.0), ..Distance::default() };
-        let nothing = || Some(Finding::Bounds(ErrorProfile { breaks: Vec::new(), distance: distance.clone() }));
-        Self::of_findings(curve, measures.iter().map(|_| nothing()).collect())
     }
 
     /// The result of a job with one source.
@@ -300,12 +293,12 @@ impl<'a> Verifier<'a> {
             curves,
             loads,
             is_final,
+            findings,
+            convergence,
             loses_direction: false,
             violation: None,
             map: None,
             mapped: None,
-            findings,
-            convergence,
         })
     }
 

@@ -19,5 +19,5 @@ pub use load::{Load, Loads, largest, root};
 pub use mesh::{Form, Mesh, Site};
 pub use plan::Plan;
 pub use repairs::repaired;
-pub use request::{Effort, Ending, Persistence, Request, SearchSettings, Size};
+pub use request::{Effort, Ending, Persistence, Request, SearchSettings, Size, detail};
 pub use search::{LoadFunction, Search, Stall};

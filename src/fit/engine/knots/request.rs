@@ -107,6 +107,19 @@ const DETAIL_PER_COEFFICIENT: usize = 4;
 /// Added to the source's pieces and to the degree, so that the smallest jobs have room too.
 const DETAIL_MARGIN: usize = 4;
 
+/// [`SearchSettings::detail`] for a source of so many pieces.
+pub fn detail(pieces: usize, degree: usize) -> usize {
+    DETAIL_PER_COEFFICIENT * (pieces + DETAIL_MARGIN) * (degree + DETAIL_MARGIN)
+}
+
+impl SearchSettings {
+    /// For the ends of elements, or of the pieces of a map.
+    pub fn of_partition(effort: Effort, is_local: bool, most_points: usize, detail: usize) -> Self {
+        let persistence = Persistence::new(effort, Smoothness::Smooth);
+        Self { persistence, is_local, has_memory: false, fewest_points: 2, most_points, detail }
+    }
+}
+
 impl Request {
     /// For the least size that meets the tolerance, with no cap and nothing special about the search.
     pub fn plain(form: Form, effort: Effort, max_multiplicity: usize, fewest_points: usize) -> Self {
@@ -127,7 +140,7 @@ impl Request {
 
     pub fn settings(&self, source: &Proxy) -> SearchSettings {
         let converges = self.is_local && self.effort != Effort::Fast;
-        let coefficients = (source.position().len() + DETAIL_MARGIN) * (self.form.degree + DETAIL_MARGIN);
+
         SearchSettings {
             persistence: if converges {
                 Persistence::CONVERGE
@@ -138,7 +151,7 @@ impl Request {
             has_memory: self.has_memory,
             fewest_points: self.fewest_points,
             most_points: self.most_points.unwrap_or(usize::MAX).min(MAX_CONTROL_POINTS),
-            detail: DETAIL_PER_COEFFICIENT * coefficients,
+            detail: detail(source.position().len(), self.form.degree),
         }
     }
 }
