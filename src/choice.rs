@@ -41,7 +41,6 @@ impl<T: Ranked> Choice<T> {
     }
 
     /// Runs a method, and keeps its outcome if that is the best. Fails only with an error that leaves no hope.
-
     pub fn offer(&mut self, job: &mut Job, method: impl FnOnce(&mut Job) -> Result<Attempt<T>>) -> Result<()> {
         let outcome = hopeful(method(job))?;
         let fresh = self.before.clone().with_counts_of(&job.report);
@@ -59,7 +58,6 @@ impl<T: Ranked> Choice<T> {
     }
 
     /// The same, but only if nothing so far is sound.
-
     pub fn or_else(&mut self, job: &mut Job, method: impl FnOnce(&mut Job) -> Result<Attempt<T>>) -> Result<()> {
         if self.sound().is_some() { Ok(()) } else { self.offer(job, method) }
     }

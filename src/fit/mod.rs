@@ -25,7 +25,7 @@ pub use engine::approximator::{Approximator, Start};
 pub use engine::errors::{
     Approximation, Candidate, ErrorMeasure, Finding, Measures, PointDistance, Tangents, Verifier,
 };
-pub use engine::knots::{Effort, Ending, Mesh, Persistence, SearchSettings};
+pub use engine::knots::{Effort, Ending, Mesh, SearchSettings};
 pub use interpolate::{HermiteOptions, PolylineOptions, fit_hermite, fit_polyline, flatten};
 pub use least_squares::{fit, fit_at_equal_parameters, fit_on_shared_knots, fit_together};
 pub use options::FitOptions;

@@ -51,6 +51,12 @@ impl Resolution {
         (NEGLIGIBLE * self.tolerance).min(STOP * self.size).max(self.rounding())
     }
 
+    /// Whether a piece of this length that turns by `turn` is so short that the rounding of its points could turn it by the
+    /// `angle` that matters, and bends too tightly for that to be the input's own curvature.
+    pub fn is_noise(&self, length: f64, turn: f64, angle: f64) -> bool {
+        turn > angle && length * angle.min(1.0) <= self.rounding() && length < turn * STOP * self.size
+    }
+
     /// The longest handle at which a piece of this size is at rest, and that a job may drop within its tolerance.
     pub fn stray_handle(&self, size: f64) -> f64 {
         (AT_REST * size).min(self.negligible())

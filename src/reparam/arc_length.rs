@@ -9,7 +9,6 @@ use crate::fit::Reparametrized;
 use crate::fit::{ErrorMeasure, Finding};
 use crate::job::{NOT_MEASURED, Outcome, Report};
 use crate::limits::{DEFAULT_CORNER_ANGLE, MIN_MAGNITUDE};
-use crate::math::Resolution;
 use crate::math::series::quotient::Targets;
 use crate::measure::along::length::{LENGTH_SHARE, Lengths};
 use crate::measure::along::speed::speed_deviation;
@@ -35,9 +34,7 @@ pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOption
         ensure!(size > 1e3 * MIN_MAGNITUDE, Degenerate, "the curve has zero length");
         let demand = Demand::position(tolerance);
         let target = demand.target(0, size).min(options.tangents().closeness(size)).min(SPEED_SHARE * speed * size);
-        // Where a curve speeds up suddenly it turns within next to no length, so an angle needs that to rounding.
-        let by_angle = options.angle_tolerance.map_or(f64::INFINITY, |_| Resolution::new(0.0, size, size).rounding());
-        let accuracy = (LENGTH_SHARE / 2.0 * target).min(by_angle);
+        let accuracy = LENGTH_SHARE / 2.0 * target;
         let lengths = Lengths::of_curve(curve, curve.domain(), accuracy, LENGTH_SHARE * target)?;
         ensure!(lengths.along.total() > lengths.along.error, Degenerate, "the curve has zero length");
 

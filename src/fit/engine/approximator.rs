@@ -131,6 +131,11 @@ impl LoadFunction for Verified<'_> {
         if candidate.is_final { Ok(candidate) } else { self.approximator.finish(candidate, &self.verifier, job) }
     }
 
+    /// An angle is proven in every round.
+    fn is_dear(&self) -> bool {
+        self.verifier.direction().is_some()
+    }
+
     fn may_remove(&self, t: f64) -> bool {
         self.approximator.may_remove(t)
     }

@@ -52,7 +52,7 @@ pub fn curve_series(curve: &Curve, range: (f64, f64), targets: Targets) -> Resul
     let mut builder = QuotientBuilder::new(range.0, targets, 2 * (curve.count() - degree));
     let mut points = Vec::new();
     let mut series = vec![Weighted::default(); degree + 1];
-    for (span, _, end) in knots.spans_in(range) {
+    for (span, start, end) in knots.spans_in(range) {
         let origin = curve.point(span + degree / 2);
         let radius = (span..=span + degree).map(|i| (curve.point(i) - origin).norm()).fold(LEAST_NORM, f64::max);
         builder.extend_to(end, |low, high, ratio, _| {
@@ -72,7 +72,7 @@ pub fn curve_series(curve: &Curve, range: (f64, f64), targets: Targets) -> Resul
             ratio.denominator.clear();
             ratio.denominator.extend(series.iter().map(|term| Vector::scalar(term.weight)));
             (ratio.constant_rounding, ratio.slack[0]) = (0.0, 0.0);
-            if is_narrow(curve.basis(), span, (low, high)) {
+            if is_narrow(knots, span, (start, end)) {
                 mend_narrow_ratio(curve, span, (low, high), scale, ratio);
             }
             Ok(Description::Done)
@@ -86,9 +86,9 @@ fn is_narrow(knots: &Knots, span: usize, (start, end): (f64, f64)) -> bool {
 }
 
 /// A leg of a span's control polygon, or what stands for one, and a bound on its rounding.
-type Leg = (Vector, f64);
+type Difference = (Vector, f64);
 
-fn leg(curve: &Curve, index: usize) -> Leg {
+fn leg(curve: &Curve, index: usize) -> Difference {
     let leg = curve.point(index + 1) - curve.point(index);
     (leg, EPS * (leg.norm() + LEAST_NORM))
 }
@@ -103,7 +103,7 @@ fn hodograph(
     span: usize,
     range: (f64, f64),
     order: usize,
-    legs: &mut Vec<Leg>,
+    legs: &mut Vec<Difference>,
     series: &mut Vec<Vector>,
 ) -> f64 {
     let (degree, half) = (knots.degree(), (range.1 - range.0) / 2.0);
@@ -135,7 +135,7 @@ fn hodograph(
 /// that rounding adds to them: an error e in the derivative moves the integral by at most 2 e from its mean, and each
 /// term has three roundings.
 #[cold]
-fn integrate(knots: &Knots, span: usize, range: (f64, f64), mut legs: Vec<Leg>, series: &mut [Vector]) -> f64 {
+fn integrate(knots: &Knots, span: usize, range: (f64, f64), mut legs: Vec<Difference>, series: &mut [Vector]) -> f64 {
     let mut slope = Vec::new();
     let error = hodograph(knots, span, range, 1, &mut legs, &mut slope);
     slope[0] = slope[0] * 2.0;

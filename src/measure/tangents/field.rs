@@ -221,14 +221,13 @@ pub fn without_zeros(field: &Piecewise, resolution: Option<&Resolution>) -> Piec
     result
 }
 
-/// Whether a piece of a velocity turns from those beside it by more than `angle`, but is so short that the rounding of the
-/// input's points could be all there is to that.
+/// Whether all that a piece of a velocity turns, from the piece before it to the one after, is noise.
 pub fn is_rounding(field: &Piecewise, index: usize, resolution: &Resolution, angle: f64) -> bool {
     let piece = field.piece(index);
     let before = index.checked_sub(1).map_or(piece.first(), |index| field.piece(index).last());
-    let after = || if index + 1 < field.len() { field.piece(index + 1).first() } else { piece.last() };
-    let turn = || before.angle(piece.first()) + piece.first().angle(piece.last()) + piece.last().angle(after());
-    bound(piece.series) * piece.width() * angle.min(1.0) <= resolution.rounding() && turn() > angle
+    let after = if index + 1 < field.len() { field.piece(index + 1).first() } else { piece.last() };
+    let turn = before.angle(piece.first()) + piece.first().angle(piece.last()) + piece.last().angle(after);
+    resolution.is_noise(bound(piece.series) * piece.width(), turn, angle)
 }
 
 /// The one pass that reads a velocity for every job. The result heads the same way and never vanishes, but on pieces that

@@ -164,8 +164,8 @@ impl TangentAngle {
             (proof.tolerance, proof.ignored) = (self.tolerance + leeway, self.ignored + leeway);
             if rough <= proof.ignored.min(SMALL_SINE.max(self.ignored)) {
                 distance.record(own, PieceDistance { upper: (rough - leeway).max(0.0), floor: 0.0 }, overlap.start);
-            } else if !is_unsampled(other)
-                && !(self.spares_short_spans && is_short(curve, source, overlap.start, SHORTEST_SPLIT * reach))
+            } else if !(is_unsampled(other)
+                || (self.spares_short_spans && is_short(curve, source, overlap.start, SHORTEST_SPLIT * reach)))
             {
                 let after = sharp.partition_point(|&t| t <= overlap.start);
                 let pieces = [velocity.piece(own), heading.piece(other)];

@@ -61,6 +61,11 @@ pub trait LoadFunction {
         Ok(candidate)
     }
 
+    /// Whether a search may stall before it has closed in on the failures, as at a cusp only repairs do.
+    fn is_dear(&self) -> bool {
+        false
+    }
+
     /// Whether a site may be removed once the tolerance is met.
     fn may_remove(&self, _t: f64) -> bool {
         false
@@ -151,13 +156,14 @@ impl<'a, C: AsRef<Loads>, F: LoadFunction<Candidate = C>> Search<'a, F> {
     /// The leanest mesh found that meets the tolerance, or the last one tried. The candidate is final either way.
     pub fn for_tolerance(&mut self, mesh: Mesh, settings: &SearchSettings) -> Result<(Tried<C>, Ending)> {
         let first = self.try_mesh(mesh)?;
+        let stall = &mut Stall::new(settings.detail);
 
         let began = self.job.report.rounds;
-        let (explored, spare) = self.explore(first, settings)?;
+        let (explored, spare) = self.explore(first, settings, stall)?;
         let is_cut_short = (self.job.report.rounds - began) as usize >= settings.persistence.rounds.max(2);
-        let (mut found, mut ending) = self.repair(explored, settings)?;
+        let (mut found, mut ending) = self.repair(explored, settings, stall)?;
         if let Some(spare) = spare.filter(|_| ending != Ending::Met) {
-            let (repaired, its_ending) = self.repair(spare, settings)?;
+            let (repaired, its_ending) = self.repair(spare, settings, &mut Stall::new(settings.detail))?;
             if its_ending == Ending::Met {
                 (found, ending) = (repaired, its_ending);
             }
@@ -168,23 +174,28 @@ impl<'a, C: AsRef<Loads>, F: LoadFunction<Candidate = C>> Search<'a, F> {
         }
         // The rounds went into finding the size and the parameters. What is remembered of those makes a second try worthwhile.
         let again = self.try_mesh(found.mesh.clone())?;
-        let (again, _) = self.explore(again, settings)?;
+        let (again, _) = self.explore(again, settings, stall)?;
         let is_leaner = again.loads().are_met() && again.mesh.count() < found.mesh.count();
         Ok((self.if_proven(is_leaner.then_some(again), found)?, ending))
     }
 
     /// The mesh to repair; and, in case that fails, a larger one that has met the tolerance.
-    fn explore(&mut self, mut current: Tried<C>, settings: &SearchSettings) -> Result<(Tried<C>, Option<Tried<C>>)> {
+    fn explore(
+        &mut self,
+        mut current: Tried<C>,
+        settings: &SearchSettings,
+        stall: &mut Stall,
+    ) -> Result<(Tried<C>, Option<Tried<C>>)> {
         let mut records = vec![Record::default(); current.mesh.segments().count()];
         let mut rounds_left = settings.persistence.rounds;
         // The leanest earlier mesh that met the tolerance as a whole.
         let mut kept = None::<Tried<C>>;
         let mut weights = Vec::new();
-        let mut stall = Stall::new(settings.detail);
+
         for round in 0..MAX_ROUNDS {
             let mesh = &current.mesh;
             let Some(loads) = current.loads().wanted() else { break };
-            if stall.is_reached(mesh.count(), largest(loads)) {
+            if self.function.is_dear() && stall.is_reached(mesh.count(), largest(loads)) {
                 break;
             }
             let mean = loads.iter().sum::<f64>() / mesh.spans() as f64;
@@ -227,9 +238,13 @@ impl<'a, C: AsRef<Loads>, F: LoadFunction<Candidate = C>> Search<'a, F> {
         Ok((kept.take_if(|kept| kept.mesh.count() <= least_count).unwrap_or(current), kept))
     }
 
-    fn repair(&mut self, mut current: Tried<C>, settings: &SearchSettings) -> Result<(Tried<C>, Ending)> {
+    fn repair(
+        &mut self,
+        mut current: Tried<C>,
+        settings: &SearchSettings,
+        stall: &mut Stall,
+    ) -> Result<(Tried<C>, Ending)> {
         let mut ending = Ending::Stalled;
-        let mut stall = Stall::new(settings.detail);
 
         for round in 0..MAX_ROUNDS {
             if current.loads().are_met() {
