@@ -156,7 +156,7 @@ fn kept_form(input: Net, own: [Knots; 2], tolerance: f64, options: &SurfaceFitOp
     net.nodes.iter_mut().for_each(|node| node.weight = 1.0);
     let normals =
         Normals::of(options.angle_tolerance, tolerance, 3, input.extent(), false).ok()?.filter(|_| error > 0.0);
-    let angle = normals.map_or(0.0, |normals| normals.profile(&net, &input, 0, 0.0).distance.upper);
+    let angle = normals.map_or(0.0, |normals| normals.profile([&net, &input], 0, 0.0, 0.0).distance.upper);
     let kept = FittedNet { net, error, place, angle, certified: true, reason: String::new(), shortfall: None };
     miss(&kept, tolerance, options).is_none().then_some(kept)
 }

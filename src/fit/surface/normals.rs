@@ -38,13 +38,9 @@ impl Normals {
         }))
     }
 
-    /// At equal parameters, part by part along an axis. Rounding has moved the original's points by up to `blur`.
-    pub fn profile(self, net: &Net, original: &Net, axis: usize, blur: f64) -> ErrorProfile {
-        self.profile_above(0.0, [net, original], axis, blur)
-    }
-
-    /// The same, where a sample has `reached` an angle already.
-    fn profile_above(self, reached: f64, [net, original]: [&Net; 2], axis: usize, blur: f64) -> ErrorProfile {
+    /// At equal parameters, part by part along an axis. Rounding has moved the original's points by up to `blur`, and a
+    /// sample has `reached` an angle already.
+    pub fn profile(self, [net, original]: [&Net; 2], axis: usize, blur: f64, reached: f64) -> ErrorProfile {
         let measure = NetAngle { reached, ..self.measure([net, original], creases(net), blur) };
         let pairs = [0, 1].map(|axis| common_parts(&net.knots[axis], &original.knots[axis]));
         let breaks = pairs[axis].iter().map(|[own, _]| own.start).chain([net.knots[axis].domain().1]).collect();
@@ -52,10 +48,10 @@ impl Normals {
     }
 
     /// The same, but only from samples if those miss already. A proof is dear, and a search needs none of a miss.
-    pub fn profile_or_miss(self, net: &Net, original: &Net, axis: usize, blur: f64) -> ErrorProfile {
-        let sampled = Self { is_required: false, ..self }.profile(net, original, axis, blur);
+    pub fn profile_or_miss(self, nets: [&Net; 2], axis: usize, blur: f64) -> ErrorProfile {
+        let sampled = Self { is_required: false, ..self }.profile(nets, axis, blur, 0.0);
         let is_settled = !self.is_required || sampled.distance.upper > self.tolerance;
-        if is_settled { sampled } else { self.profile(net, original, axis, blur) }
+        if is_settled { sampled } else { self.profile(nets, axis, blur, 0.0) }
     }
 
     /// The proven angle for the `largest` that [`Self::profile_or_miss`] has given, if one is required.
@@ -63,7 +59,7 @@ impl Normals {
     #[inline(never)]
     pub fn bound_of_miss(self, largest: f64, nets: [&Net; 2], axis: usize, blur: f64) -> f64 {
         let is_sampled = self.is_required && largest > self.tolerance;
-        if is_sampled { self.profile_above(largest, nets, axis, blur).distance.upper } else { largest }
+        if is_sampled { self.profile(nets, axis, blur, largest).distance.upper } else { largest }
     }
 
     /// The bound for a patch that has changed its parameter, and keeps its creases.

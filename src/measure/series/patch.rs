@@ -49,22 +49,50 @@ pub struct BezierPatch {
 impl BezierPatch {
     /// A part of a net about `origin`, and the largest distance of its control points from there.
     pub fn of(net: &Net, parts: [SpanPart; 2], origin: Vector) -> (Self, f64) {
-        progress::beat(
-            64 * net.knots[0].degree() * net.knots[1].degree() * net.knots[0].degree().max(net.knots[1].degree()),
-        );
-        let size = net.knots.each_ref().map(|knots| knots.degree() + 1);
-        let [u, v] = parts;
-        let nodes = || (0..size[0] * size[1]).map(|k| net.node(0, u.span + k / size[1], v.span + k % size[1]));
-        let unit = Node { point: origin, weight: net.node(0, u.span, v.span).weight };
-        let mut patch = Self { size, points: nodes().map(|node| node.relative_to(unit)).collect() };
-        for (axis, SpanPart { span, start, end, skew }) in parts.into_iter().enumerate() {
-            patch.for_lines(axis, |line| to_bezier(&net.knots[axis], span, (start, end), line));
+        let unit = Node { point: origin, weight: net.node(0, parts[0].span, parts[1].span).weight };
+        let mut square = 0.0_f64;
+        let lift = |[node, _]: [Node; 2], _| {
+            square = square.max((node.point - origin).dot(node.point - origin));
+            node.relative_to(unit)
+        };
+        (Self::derivative(&net.knots, |i, j| net.node(0, i, j), parts, None, lift), square.sqrt())
+    }
+
+    /// A part of a net, or of its derivative along an axis. For that the control points are differenced first, since
+    /// across a narrow span the rounding in the Bézier points can be as large as their whole movement. At degree p they
+    /// become
+    ///
+    /// ```text
+    /// (H_(i+1) - H_i) p / (t_(i+p+1) - t_(i+1))
+    /// ```
+    ///
+    /// `lift` makes each from the two nodes and that factor; or, without an axis, from one node twice and 1.
+    pub fn derivative(
+        knots: &[Knots; 2],
+        node: impl Fn(usize, usize) -> Node,
+        parts: [SpanPart; 2],
+        axis: Option<usize>,
+        mut lift: impl FnMut([Node; 2], f64) -> Weighted,
+    ) -> Self {
+        let lowered = [0, 1].map(|own| usize::from(axis == Some(own)));
+        let size = [0, 1].map(|own| knots[own].degree() + 1 - lowered[own]);
+        progress::beat(32 * size[0] * size[1] * size[0].max(size[1]));
+        let control = |k: usize| {
+            let index @ [i, j] = [parts[0].span + k / size[1], parts[1].span + k % size[1]];
+            let factor = axis.map_or(1.0, |axis| {
+                let support = &knots[axis].values()[index[axis] + 1..];
+                size[axis] as f64 / (support[size[axis]] - support[0])
+            });
+            lift([node(i, j), node(i + lowered[0], j + lowered[1])], factor)
+        };
+        let mut patch = Self { size, points: (0..size[0] * size[1]).map(control).collect() };
+        for (own, SpanPart { span, start, end, skew }) in parts.into_iter().enumerate() {
+            patch.for_lines(own, |line| to_bezier(&knots[own], span + lowered[own], (start, end), line));
             if skew != 1.0 {
-                patch.for_lines(axis, |line| (0..).zip(line).for_each(|(k, point)| *point = *point * skew.powi(k)));
+                patch.for_lines(own, |line| (0..).zip(line).for_each(|(k, point)| *point = *point * skew.powi(k)));
             }
         }
-        let square = |node: Node| (node.point - origin).dot(node.point - origin);
-        (patch, nodes().map(square).fold(0.0, f64::max).sqrt())
+        patch
     }
 
     /// No less than its width in the direction in which that is less.

@@ -109,7 +109,7 @@ impl SurfaceMerge<'_> {
                 let mut excesses: Vec<_> = profile.excesses(tolerance, true).collect();
                 let mut angle = 0.0;
                 if let Some(normals) = normals {
-                    let profile = normals.profile_or_miss(&joined, &net, axis, self.composite.blur);
+                    let profile = normals.profile_or_miss([&joined, &net], axis, self.composite.blur);
                     excesses.extend(profile.excesses(normals.tolerance, normals.is_required));
                     angle = profile.distance.upper;
                 }
@@ -130,7 +130,7 @@ impl SurfaceMerge<'_> {
             }
         }
         if let Some(normals) = self.normals.filter(|_| axes.is_empty()) {
-            angle = normals.profile(&net, &net, 0, self.composite.blur).distance.upper;
+            angle = normals.profile([&net; 2], 0, self.composite.blur, 0.0).distance.upper;
         }
         self.conclude(Joined { net, distance: total, angle, loses_normals: false }, job)
     }

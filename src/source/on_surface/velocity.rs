@@ -14,8 +14,8 @@ use crate::math::series::quotient::Targets;
 use crate::math::{EPS, Linear, SAFELY_UP, Vector, worse};
 use crate::measure::series::curve::curve_series;
 use crate::measure::series::patch::{BezierPatch, SpanPart};
-use crate::spline::basis::{bezier_rounding, to_bezier};
-use crate::spline::{Curve, Weighted};
+use crate::spline::basis::bezier_rounding;
+use crate::spline::{Curve, Node};
 
 #[derive(Clone, Copy)]
 pub struct Ball {
@@ -49,28 +49,18 @@ impl Ball {
 /// larger than their sum and twice the second.
 fn on_box(face: &Face, parts: [SpanPart; 2], axis: Option<usize>) -> [Ball; 2] {
     let Face { surface, blur, slopes, .. } = face;
-    let lowered = [0, 1].map(|own| usize::from(axis == Some(own)));
-    let size = [0, 1].map(|own| surface.degree()[own] + 1 - lowered[own]);
     let unit = surface.node(parts[0].span, parts[1].span);
-    let rounding = 5.0 * EPS + bezier_rounding(size[0] + size[1]);
+    let rounding = 5.0 * EPS + bezier_rounding(surface.degree()[0] + surface.degree()[1]);
     let mut errors = [0.0_f64; 2];
-    let control = |k: usize| {
-        let index = [parts[0].span + k / size[1], parts[1].span + k % size[1]];
-        let [node, next] = [[0; 2], lowered].map(|[i, j]| surface.node(index[0] + i, index[1] + j));
-        let (point, factor) = axis.map_or((node.relative_to(unit), 1.0), |axis| {
-            let knots = &surface.knots()[axis][index[axis] + 1..];
-            (node.step_to(next, unit), size[axis] as f64 / (knots[size[axis]] - knots[0]))
-        });
+    let lift = |[node, next]: [Node; 2], factor: f64| {
+        let point = if axis.is_some() { node.step_to(next, unit) } else { node.relative_to(unit) };
         let largest = [point.scaled.norm() + 2.0 * point.weight.abs() * slopes.size, point.weight.abs()];
         let blurs = [blur.point + blur.weight * slopes.size, blur.weight]
             .map(|own| own * (node.weight + next.weight) / unit.weight);
         errors = [0, 1].map(|part| errors[part].max(factor * (rounding * largest[part] + blurs[part])));
         point * factor
     };
-    let mut patch = BezierPatch { size, points: (0..size[0] * size[1]).map(control).collect::<Vec<Weighted>>() };
-    for (own, SpanPart { span, start, end, .. }) in parts.into_iter().enumerate() {
-        patch.for_lines(own, |line| to_bezier(&surface.bases()[own], span + lowered[own], (start, end), line));
-    }
+    let patch = BezierPatch::derivative(surface.bases(), |i, j| surface.node(i, j), parts, axis, lift);
     let points = patch.points.iter();
     [
         Ball::around(points.clone().map(|point| point.scaled), errors[0]),

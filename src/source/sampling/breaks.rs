@@ -19,6 +19,17 @@ pub enum Break {
     Singular { t: f64, radius: f64, order: usize },
 }
 
+impl Break {
+    pub fn place(&self) -> f64 {
+        let (Self::Jump { above: t, .. } | Self::Kink { t, .. } | Self::Singular { t, .. }) = *self;
+        t
+    }
+
+    pub fn jump(&self) -> f64 {
+        if let Self::Jump { size, .. } = *self { size } else { 0.0 }
+    }
+}
+
 /// Of a window: two ends that a cubic can be put through, and five between them.
 const POINTS: usize = 13;
 /// Halvings that take any window to the narrowest.
@@ -97,13 +108,9 @@ impl Stencil {
         std::array::from_fn(|i| ((v[i] + v[i + 4]) - (v[i + 1] + v[i + 3]) * 4.0 + v[i + 2] * 6.0).norm())
     }
 
-    fn strides(&self) -> [f64; POINTS - 1] {
-        std::array::from_fn(|i| (self.values[i + 1] - self.values[i]).norm())
-    }
-
     /// What rounding in the values and the parameters leaves in a fourth difference.
     fn noise(&self) -> f64 {
-        let mut strides = self.strides();
+        let mut strides: [f64; POINTS - 1] = std::array::from_fn(|i| (self.values[i + 1] - self.values[i]).norm());
         strides.sort_by(f64::total_cmp);
         let speed = strides[POINTS - 4] / self.step();
         16.0 * (EPS * self.values[POINTS / 2].norm() + resolution(self.t[0], self.t[POINTS - 1]) * speed)
@@ -139,47 +146,52 @@ impl Stencil {
                 return Ok((3.0..=9.0).contains(&x).then_some(kink));
             }
         }
-        let is_left = |t: f64, value: Vector| {
+        let is_left = |_, CurveSample { t, point }| {
             let x = (t - self.t[0]) / self.step();
-            (value - left.jet(x)[0]).norm() < (value - right.jet(x)[0]).norm()
+            Some((point - left.jet(x)[0]).norm() < (point - right.jet(x)[0]).norm())
         };
-        self.bisect((3, 9), is_left, probe, order).map(Some)
+        bisect([3, 9].map(|index| self.samples()[index]), is_left, probe, order).map(Some)
     }
 
-    /// Narrows a jump down to neighbouring doubles.
-    fn bisect(
-        &self,
-        (low, high): (usize, usize),
-        is_left: impl Fn(f64, Vector) -> bool,
-        probe: &mut Probe,
-        order: usize,
-    ) -> Result<Break> {
-        // Doubles in their order as integers, so that 64 halvings suffice even around zero.
-        let flip = |bits: i64| if bits < 0 { i64::MIN - bits } else { bits };
-        let [mut below, mut above] =
-            [low, high].map(|index| CurveSample { t: self.t[index], point: self.values[index] });
-        for _ in 0..u64::BITS {
-            let middle = flip(below.t.to_bits() as i64).midpoint(flip(above.t.to_bits() as i64));
-            let t = f64::from_bits(flip(middle) as u64);
-            if t <= below.t || t >= above.t {
-                break;
-            }
-            let point = probe.derivative(&[t], order)?[0];
-            if is_left(t, point) {
-                below = CurveSample { t, point };
-            } else {
-                above = CurveSample { t, point };
-            }
+    fn samples(&self) -> [CurveSample; POINTS] {
+        std::array::from_fn(|index| CurveSample { t: self.t[index], point: self.values[index] })
+    }
+}
+
+/// Narrows a jump down to neighbouring doubles. `is_left` is told the two ends so far, and may end the search.
+fn bisect(
+    mut ends: [CurveSample; 2],
+    is_left: impl Fn([CurveSample; 2], CurveSample) -> Option<bool>,
+    probe: &mut Probe,
+    order: usize,
+) -> Result<Break> {
+    // Doubles in their order as integers, so that 64 halvings suffice even around zero.
+    let flip = |bits: i64| if bits < 0 { i64::MIN - bits } else { bits };
+    for _ in 0..u64::BITS {
+        let [low, high] = ends.map(|end| flip(end.t.to_bits() as i64));
+        let t = f64::from_bits(flip(low.midpoint(high)) as u64);
+        if t <= ends[0].t || t >= ends[1].t {
+            break;
         }
-        Ok(Break::Jump { below: below.t, above: above.t, size: (above.point - below.point).norm() })
+        let middle = CurveSample { t, point: probe.derivative(&[t], order)?[0] };
+        let Some(is_left) = is_left(ends, middle) else { break };
+        ends[usize::from(!is_left)] = middle;
     }
+    Ok(Break::Jump { below: ends[0].t, above: ends[1].t, size: stride(&ends) })
+}
 
-    /// The jump in the longest stride.
-    fn bisect_longest(&self, probe: &mut Probe, order: usize) -> Result<Break> {
-        let low = index_of_largest(&self.strides());
-        let is_left = |_, value: Vector| (value - self.values[low]).norm() < (value - self.values[low + 1]).norm();
-        self.bisect((low, low + 1), is_left, probe, order)
-    }
+fn stride(ends: &[CurveSample]) -> f64 {
+    (ends[1].point - ends[0].point).norm()
+}
+
+/// The jump in the longest stride between samples, which is halved always towards the larger change. The search ends
+/// once that is under `least`, as it soon is for a continuous source.
+pub fn jump_among(probe: &mut Probe, order: usize, samples: &[CurveSample], least: f64) -> Result<Break> {
+    let longest = index_of_largest(&samples.windows(2).map(stride).collect::<Vec<_>>());
+    let is_left = |[low, high]: [CurveSample; 2], middle| {
+        (stride(&[low, high]) >= least).then(|| stride(&[low, middle]) < stride(&[middle, high]))
+    };
+    bisect([samples[longest], samples[longest + 1]], is_left, probe, order)
 }
 
 fn index_of_largest(values: &[f64]) -> usize {
@@ -218,7 +230,7 @@ pub fn locate(probe: &mut Probe, order: usize, interval: Interval, target: f64) 
         let gave_up = peak * SMOOTH_FALL < last_peak || confusions > MOST_CONFUSIONS;
         let [first, .., last] = window.t;
         // A window needs only a few doubles between its samples, so it may be narrower than an interval.
-        let is_narrow = 8.0 * (last - first) <= narrowest((first, last), probe.shape.domain());
+        let is_narrow = 8.0 * (last - first) <= narrowest((first, last), probe.domain);
         let has_faded = peak <= noise || (peak <= NEGLIGIBLE * target && clearest.beside > ALONE);
         if !(gave_up || is_narrow || has_faded) {
             last_peak = peak;
@@ -236,7 +248,7 @@ pub fn locate(probe: &mut Probe, order: usize, interval: Interval, target: f64) 
         // Beside |t|^e the peak falls 2^e-fold in each halving.
         let exponent = (first_peak / peak).log2() / level.max(1) as f64;
         if is_narrow && exponent < JUMP_EXPONENT {
-            return window.bisect_longest(probe, order).map(Some);
+            return jump_among(probe, order, &window.samples(), 0.0).map(Some);
         }
         let order = (exponent - EXPONENT_SLACK).ceil().clamp(1.0, 3.0) as usize;
         return Ok(Some(Break::Singular { t: window.t[top + 2], radius: 3.0 * window.step(), order }));
@@ -249,6 +261,8 @@ mod tests {
     use super::*;
     use crate::job::Job;
     use crate::source::Source;
+    use crate::source::sampling::probe::Jets;
+    use crate::spline::Side;
 
     /// Not a fraction with a small denominator, so that no window has a sample on it.
     const PLACE: f64 = 0.371_234_567;
@@ -257,7 +271,8 @@ mod tests {
     fn search(flaw: fn(f64) -> f64) -> Option<Break> {
         let source = Source::from_fn((0.0, 1.0), move |t| [t, (2.0 * t).sin() + flaw(t - PLACE)]).unwrap();
         let job = &mut Job::new(None, false, None);
-        let probe = &mut Probe { shape: source.shape(), job, budget: u64::MAX };
+        let source: &Jets = &|at, order, out, job| source.shape().jets(at, Side::Right, order, out, job);
+        let probe = &mut Probe { source, domain: (0.0, 1.0), job, budget: u64::MAX };
         let found = locate(probe, 0, Interval { start: 0.0, end: 1.0, first: 0.0, last: 1.0 }, 1e-10).unwrap();
         assert!(job.report.calls <= MAX_SAMPLES as u64);
         found

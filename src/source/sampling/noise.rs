@@ -9,7 +9,7 @@ use super::interval::{Interval, off_grid};
 use super::probe::Probe;
 use crate::error::{Error, Result};
 use crate::math::series::chebyshev::{ChebyshevGrid, cos_pi, evaluate};
-use crate::math::{Linear, Vector, between};
+use crate::math::{Linear, Vector};
 use crate::source::Proxy;
 
 /// What a few dozen samples do not resolve, be it noise, a crease or a jump, errs by up to this many times what they
@@ -188,25 +188,4 @@ fn survey(probe: &mut Probe, interval: Interval) -> Result<Expansion> {
     derivative.error = Vector([0, 1, 2, 3].map(reach)).norm();
     derivative.series[0] += origin;
     Ok(derivative)
-}
-
-/// Halves the longest stride between samples, always towards the larger change. Gives the change that is left between
-/// neighbouring doubles, unless it falls under `least` on the way, as that of a continuous source does.
-pub fn jump_among(probe: &mut Probe, samples: &[CurveSample], least: f64) -> Result<Option<f64>> {
-    let change = |a: CurveSample, b: CurveSample| (a.point - b.point).norm();
-    let longest = samples.windows(2).max_by(|a, b| change(a[0], a[1]).total_cmp(&change(b[0], b[1])));
-    let Some(&[mut low, mut high]) = longest else { return Ok(None) };
-    for _ in 0..u64::BITS {
-        let t = between(low.t, high.t, 0.5);
-        if change(low, high) < least || t <= low.t || t >= high.t {
-            break;
-        }
-        let middle = CurveSample { t, point: probe.derivative(&[t], 0)?[0] };
-        if change(low, middle) >= change(middle, high) {
-            high = middle;
-        } else {
-            low = middle;
-        }
-    }
-    Ok(Some(change(low, high)).filter(|&size| size >= least))
 }

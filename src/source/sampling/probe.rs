@@ -3,11 +3,14 @@
 use crate::error::Result;
 use crate::job::Job;
 use crate::math::Vector;
-use crate::source::CurveSource;
-use crate::spline::Side;
 
+/// Writes the point and the derivatives up to an order, for each parameter.
+pub type Jets<'a> = dyn Fn(&[f64], usize, &mut [Vector], &mut Job) -> Result<()> + 'a;
+
+/// Of a curve, or of one parameter line of a surface.
 pub struct Probe<'a> {
-    pub shape: &'a dyn CurveSource,
+    pub source: &'a Jets<'a>,
+    pub domain: (f64, f64),
     pub job: &'a mut Job,
     /// Samples that may still be taken.
     pub budget: u64,
@@ -22,7 +25,7 @@ impl Probe<'_> {
     pub fn jets(&mut self, parameters: &[f64], order: usize, out: &mut Vec<Vector>) -> Result<()> {
         self.budget = self.budget.saturating_sub(parameters.len() as u64);
         out.resize(parameters.len() * (order + 1), Vector::ZERO);
-        self.shape.jets(parameters, Side::Right, order, out, self.job)
+        (self.source)(parameters, order, out, self.job)
     }
 
     /// One derivative alone at each parameter.

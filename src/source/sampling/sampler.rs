@@ -11,7 +11,7 @@ use super::breaks::{self, Break};
 use super::expansion::{CurveSample, DEGREE, Expansion, NODES};
 use super::interval::{Interval, off_grid};
 use super::noise::Surveys;
-use super::probe::Probe;
+use super::probe::{Jets, Probe};
 use crate::error::{Error, Result, ensure, parameter_text};
 use crate::job::Job;
 use crate::limits::MAX_PIECES;
@@ -20,6 +20,7 @@ use crate::math::{Vector, between};
 use crate::memory::ensure_room;
 use crate::progress;
 use crate::source::{CurveSource, Demand, Proxy, SourceOptions};
+use crate::spline::Side;
 use std::ops::Range;
 
 /// The default feature size, as a share of the domain.
@@ -85,8 +86,9 @@ pub fn sample(
     job: &mut Job,
 ) -> Result<Proxy> {
     let grid = ChebyshevGrid::of_degree(DEGREE);
+    let source: &Jets = &|parameters, order, out, job| shape.jets(parameters, Side::Right, order, out, job);
     let mut sampler = Sampler {
-        probe: Probe { shape, job, budget },
+        probe: Probe { source, domain: shape.domain(), job, budget },
         demand,
         grid: &grid,
         supplied: demand.order.min(shape.max_order()) + 1,
@@ -120,7 +122,7 @@ pub fn sample(
 
 impl Sampler<'_> {
     fn first_generation(&mut self, hints: &SourceOptions) -> Result<Vec<Pending>> {
-        let (start, end) = self.probe.shape.domain();
+        let (start, end) = self.probe.domain;
         let feature = hints.feature_size.unwrap_or(FEATURE_SHARE * (end - start));
         let widest = feature * FEATURES_PER_INTERVAL;
         let most = Interval::count((start, end), &hints.breaks, widest);
@@ -221,7 +223,7 @@ impl Sampler<'_> {
             });
             if self.smooth_over_noise(index, pending, order, touching.contains(&Some(true)))? {
                 self.accept(index, pending);
-            } else if pending.interval.is_narrow(self.probe.shape.domain()) {
+            } else if pending.interval.is_narrow(self.probe.domain) {
                 self.give_up(index, pending, "it is noisy or too steep there for doubles to resolve");
             } else {
                 open.push(Open { index, order, is_alone: touching.contains(&Some(false)) || touching == [None, None] });
@@ -258,7 +260,7 @@ impl Sampler<'_> {
         next: &mut Vec<Pending>,
     ) -> Result<()> {
         let derivative = self.expansions[index * self.supplied + order];
-        let (interval, domain) = (parent.interval, self.probe.shape.domain());
+        let (interval, domain) = (parent.interval, self.probe.domain);
         let found = if search && derivative.slow && parent.singular_end.is_none() {
             breaks::locate(&mut self.probe, order, interval, self.demand.target(order, self.size))?
         } else {

@@ -6,13 +6,11 @@ use crate::job::Job;
 use crate::source::sampling::interval::{Interval, off_grid};
 use crate::source::sampling::noise::{CLOSE_LOOK, CloseLook, TRIALS};
 
-use crate::math::Vector;
 use crate::source::sampling::breaks::{Break, MAX_SAMPLES, locate};
 use crate::source::sampling::expansion::{Decay, NODES};
-use crate::source::sampling::probe::Probe;
-use crate::source::sampling::sampler::sample;
-use crate::source::{CurveSource, Demand, ParametricSurface, Proxy, SourceOptions, SurfaceDemand, uv_text};
-use crate::spline::Side;
+use crate::source::sampling::probe::{Jets, Probe};
+
+use crate::source::{ParametricSurface, SurfaceDemand, uv_text};
 
 /// A crease is looked for again on the furthest line that has this share of the worst line's error.
 const ALSO_CREASED: f64 = 0.25;
@@ -27,36 +25,6 @@ pub const HALVINGS_FOR_ROUGH: usize = 2;
 /// The most samples that one interval is looked into with.
 pub const MOST_SAMPLES: u64 = (2 * MAX_SAMPLES + TRIALS * NODES) as u64;
 
-/// The curve along an axis at which the other parameter is `across`.
-struct ParameterLine<'a> {
-    shape: &'a dyn ParametricSurface,
-    axis: usize,
-    across: f64,
-}
-
-impl CurveSource for ParameterLine<'_> {
-    fn dim(&self) -> usize {
-        self.shape.dim()
-    }
-
-    fn domain(&self) -> (f64, f64) {
-        self.shape.domain()[self.axis]
-    }
-
-    fn proxy(&self, demand: &Demand, job: &mut Job) -> Result<Proxy> {
-        sample(self, &SourceOptions::default(), demand, job.max_calls.saturating_sub(job.report.calls), job)
-    }
-
-    fn max_order(&self) -> usize {
-        0
-    }
-
-    fn jets(&self, parameters: &[f64], _: Side, _: usize, out: &mut [Vector], job: &mut Job) -> Result<()> {
-        let across = &[self.across];
-        self.shape.grid(if self.axis == 0 { [parameters, across] } else { [across, parameters] }, out, job)
-    }
-}
-
 #[derive(Clone, Copy)]
 pub struct NoiseLevel {
     /// The largest error that the decay of a line has claimed for noise alone.
@@ -64,19 +32,6 @@ pub struct NoiseLevel {
     /// The furthest that a sample was from the smooth surface.
     pub amplitude: f64,
     pub place: [f64; 2],
-}
-
-/// What takes the place of an interval.
-pub struct Replacement {
-    pub intervals: Vec<LatticeInterval>,
-    /// The size of a jump across the parameter lines that stays in them, or else 0.
-    pub oblique_jump: f64,
-}
-
-impl<const COUNT: usize> From<[LatticeInterval; COUNT]> for Replacement {
-    fn from(intervals: [LatticeInterval; COUNT]) -> Self {
-        Self { intervals: intervals.into(), oblique_jump: 0.0 }
-    }
 }
 
 /// One interval that has not converged, with what each line along it has shown.
@@ -118,9 +73,10 @@ impl RoughInterval<'_> {
         job: &mut Job,
         look: impl FnOnce(&mut Probe) -> Result<T>,
     ) -> Result<T> {
-        let across = self.lattice.axes[1 - self.axis].parameters[line];
-        let shape = &ParameterLine { shape: self.shape, axis: self.axis, across };
-        let mut probe = Probe { shape, job, budget: *budget };
+        let across = &[self.lattice.axes[1 - self.axis].parameters[line]];
+        let source: &Jets =
+            &|at, _, out, job| self.shape.grid(if self.axis == 0 { [at, across] } else { [across, at] }, out, job);
+        let mut probe = Probe { source, domain: self.shape.domain()[self.axis], job, budget: *budget };
         let found = look(&mut probe);
         *budget = probe.budget;
         found
@@ -142,19 +98,22 @@ impl RoughInterval<'_> {
         Ok(Some(level))
     }
 
-    /// The interval, cut at a break that is a parameter line, or else halved.
-    pub fn refined(&self, target: f64, demand: SurfaceDemand, budget: &mut u64, job: &mut Job) -> Result<Replacement> {
+    /// The interval, cut at a break that is a parameter line, or else halved; and the size of a jump across the
+    /// parameter lines that stays in it, or else 0.
+    pub fn refined(
+        &self,
+        target: f64,
+        demand: SurfaceDemand,
+        budget: &mut u64,
+        job: &mut Job,
+    ) -> Result<(Vec<LatticeInterval>, f64)> {
         let (range, domain) = (self.interval.range, self.shape.domain()[self.axis]);
         let mut find = |line: usize, part: Interval, job: &mut Job| {
             self.along(line, budget, job, |probe| locate(probe, 0, part, target))
         };
-        let place = |found: &Break| match *found {
-            Break::Jump { above: t, .. } | Break::Kink { t, .. } | Break::Singular { t, .. } => t,
-        };
         let worst = worst_line(self.decays);
-        let Some(found) = find(worst, range, job)? else { return Ok(self.interval.halves().into()) };
-        let t = place(&found);
-        let jump = if let Break::Jump { size, .. } = found { size } else { 0.0 };
+        let Some(found) = find(worst, range, job)? else { return Ok((self.interval.halves().into(), 0.0)) };
+        let (t, jump) = (found.place(), found.jump());
         let check_jump = |most: f64, excess: &str, job: &mut Job| {
             let uv = self.lattice.place(self.axis, worst, t);
             let gap = || Error::Gap(format!("the source jumps by {jump:.3e} at {}, {excess}", uv_text(uv)));
@@ -163,11 +122,11 @@ impl RoughInterval<'_> {
         check_jump(demand.widest_jump, "more than the tolerance", job)?;
         let radius = if let Break::Singular { radius, .. } = found { radius } else { 0.0 };
         if let Some(end) = range.end_near(t, radius, domain) {
-            let Break::Jump { below, above, .. } = found else { return Ok(self.interval.halves().into()) };
+            let Break::Jump { below, above, .. } = found else { return Ok((self.interval.halves().into(), 0.0)) };
             if [range.start == domain.0, range.end == domain.1][end] {
                 check_jump(MOST_STRAY_JUMP * demand.tolerance, "too much to smooth on a side", job)?;
             }
-            return Ok([LatticeInterval { range: range.inside(end, below, above), ..self.interval }].into());
+            return Ok((vec![LatticeInterval { range: range.inside(end, below, above), ..self.interval }], 0.0));
         }
 
         let other = creased_lines(self.decays).max_by_key(|line| line.abs_diff(worst)).unwrap_or(worst);
@@ -175,14 +134,14 @@ impl RoughInterval<'_> {
         let (share, width) = ((t - range.start) / range.width(), range.width());
         let near = range.part((share - CLOSE_LOOK * off_grid(0)).max(0.0), (share + CLOSE_LOOK).min(1.0));
         let again = if other == worst { None } else { find(other, near, job)? };
-        if again.is_none_or(|again| (place(&again) - t).abs() > SAME_PLACE * width + radius.max(range.margin(domain))) {
+        if again.is_none_or(|again| (again.place() - t).abs() > SAME_PLACE * width + radius.max(range.margin(domain))) {
             let intervals = LatticeInterval { is_oblique: true, ..self.interval }.halves().into();
             if self.interval.halvings < HALVINGS_FOR_ROUGH {
-                return Ok(Replacement { intervals, oblique_jump: 0.0 });
+                return Ok((intervals, 0.0));
             }
             check_jump(MOST_STRAY_JUMP * demand.tolerance, "too much to smooth across the parameter lines", job)?;
-            return Ok(Replacement { intervals, oblique_jump: jump });
+            return Ok((intervals, jump));
         }
-        Ok(self.interval.cut(if let Break::Jump { below, .. } = found { below } else { t }, t).into())
+        Ok((self.interval.cut(if let Break::Jump { below, .. } = found { below } else { t }, t).into(), 0.0))
     }
 }

@@ -281,10 +281,10 @@ impl<'a> LatticeSampler<'a> {
                 has_changed = true;
                 let worst = decays[axis][index][worst_line(&decays[axis][index])];
                 if worst.is_slow && worst.error > self.target && budget >= MOST_SAMPLES {
-                    let refined =
+                    let (parts, jump) =
                         self.rough(decays, axis, index).refined(self.target, self.demand, &mut budget, job)?;
-                    self.oblique_jump = self.oblique_jump.max(refined.oblique_jump);
-                    next[axis].extend(refined.intervals);
+                    self.oblique_jump = self.oblique_jump.max(jump);
+                    next[axis].extend(parts);
                 } else {
                     next[axis].extend(interval.halves());
                 }

@@ -4,6 +4,7 @@ use super::{Open, Pending, Sampler};
 use crate::error::{Error, Result, parameter_text};
 use crate::limits::MAX_PIECES;
 use crate::math::series::chebyshev;
+use crate::source::sampling::breaks::jump_among;
 
 use crate::source::sampling::expansion::{Expansion, NODES};
 use crate::source::sampling::noise::{self, CLOSE_LOOK, CloseLook, NOISE_SPREAD, ROUGH_MARGIN, TRIALS};
@@ -96,7 +97,10 @@ impl Sampler<'_> {
         let mut largest = 0.0_f64;
         for &Open { index, .. } in open.iter().step_by(open.len().div_ceil(TRIALS)) {
             let samples: Vec<_> = self.samples(index, 0).collect();
-            let Some(size) = noise::jump_among(&mut self.probe, &samples, least)? else { return Ok(None) };
+            let size = jump_among(&mut self.probe, 0, &samples, least)?.jump();
+            if size < least {
+                return Ok(None);
+            }
             largest = largest.max(size);
         }
         Ok(Some(largest))
