@@ -59,8 +59,10 @@ pub fn fit_tensor(mut source: SurfaceProxy, request: &TensorRequest, job: &mut J
     let most_points = request.most_points.unwrap_or(usize::MAX).min(MAX_CONTROL_POINTS);
     let mut searches = AxisSearches { fitter: &fitter, guesses, most_points };
     let (first, was_loosened) = searches.within_cap(job)?;
+    // Without a cap, only fixed knots loosen the aim.
+    let loosened = request.most_points.map_or(Ending::FixedKnots, |_| Ending::Capped);
     let (mut candidate, mut ending) =
-        if was_loosened { (first, Ending::Capped) } else { fitter.repair(first, None, most_points, job)? };
+        if was_loosened { (first, loosened) } else { fitter.repair(first, None, most_points, job)? };
     let (mut cause, mut is_bounded) = (None, true);
     let is_met = candidate.distance.upper <= request.tolerance;
     if let Some(normals) = request.normals.filter(|normals| normals.is_required || (is_met && !source.is_rough)) {
