@@ -18,7 +18,7 @@ mod refit;
 mod shape;
 mod surface;
 
-pub use arcs::{ArcOptions, WIDEST_SWEEP, fit_arcs, fit_proxy_arcs};
+pub use arcs::{ArcOptions, fit_arcs, fit_proxy_arcs};
 pub use constraints::{Constraint, ConstraintFn, Constraints};
 pub use elements::{ElementOptions, Elements, fit_elements};
 pub use engine::approximator::{Approximator, Start};

@@ -5,16 +5,16 @@
 
 use super::cover::Cover;
 use crate::math::Linear;
+use crate::math::subdivision::{Branches, halves};
 use crate::measure::nearest::box_tree::BoxTree;
 use crate::measure::planar::intersection::Bow;
-use std::collections::VecDeque;
 
 /// A bow is looked at if its box meets more than so many others. Fewer are quicker to cross than to cull.
 const CROWD: usize = 24;
 /// A bow of more radii than this would take too many discs.
 const LONGEST: f64 = 16.0;
-/// Of one bow, towards the places where it comes out of the region.
-const MAX_HALVINGS: u32 = 24;
+/// Splits of one bow, towards the places where it comes out of the region. More cost more than the crossings they save.
+const WORTHWHILE_SPLITS: usize = 24;
 
 pub struct Culling<'a> {
     cover: &'a Cover<'a>,
@@ -39,9 +39,8 @@ impl<'a> Culling<'a> {
             return vec![(-1.0, 1.0)];
         }
         let mut kept = Vec::new();
-        let mut pending = VecDeque::from([(-1.0, 1.0)]);
-        let mut halvings = 0;
-        while let Some(range @ (low, high)) = pending.pop_front() {
+        let mut branches = Branches::of((-1.0, 1.0));
+        while let Some(range @ (low, high)) = branches.next() {
             let part = bow.part(range);
             let middle = (low + high) / 2.0;
             let mut centre = |x: f64| self.cover.near_point(bow.at(x), &mut self.hint);
@@ -50,11 +49,10 @@ impl<'a> Culling<'a> {
             if is_in_disc && self.cut_corners.meeting(part.bounds()).next().is_none() {
                 continue;
             }
-            let may_halve = !is_in_disc && halvings < MAX_HALVINGS && part.length > self.least_length;
-            if may_halve && own.or_else(|| centre(low)).or_else(|| centre(high)).is_some() {
-                pending.extend([(low, middle), (middle, high)]);
-                halvings += 1;
-            } else {
+            let may_gain = !is_in_disc
+                && part.length > self.least_length
+                && own.or_else(|| centre(low)).or_else(|| centre(high)).is_some();
+            if !(may_gain && branches.split(WORTHWHILE_SPLITS, || halves(range))) {
                 kept.push(range);
             }
         }

@@ -1,10 +1,10 @@
 //! The shapes that fill a corner that opens. A cap is the join of a half turn.
 
-use super::circle::turned;
 use super::options::{Cap, Join, OutlineOptions};
 use crate::math::series::chebyshev::{ChebyshevGrid, chop};
 use crate::math::{EPS, Linear, Vector};
 use crate::measure::nearest::box_tree::BoundingBox;
+use crate::measure::planar::figures::turned;
 use std::f64::consts::FRAC_PI_4;
 
 /// An arc is made of series of this degree, each over at most an eighth of a turn. Their tails are under 1e-18.

@@ -1,6 +1,5 @@
 //! The kept ranges of the raw offset at the true distance, with the vertices between them found again.
 
-use super::circle::{rough_length, signed_turn};
 use super::raw::{RawOffset, RawPiece, RawRole};
 use super::scales::Scales;
 use super::trim::KeptRange;
@@ -8,6 +7,7 @@ use crate::math::series::algebra::derivative;
 use crate::math::series::chebyshev::evaluate;
 use crate::math::series::piecewise::Piece;
 use crate::math::{Linear, Vector, between};
+use crate::measure::planar::figures::signed_turn;
 use crate::progress;
 
 /// In nudges: a leg under the first is the nudge's doing, and so is a row of them, or of dips, within the second.
@@ -45,8 +45,10 @@ impl<'a> Leg<'a> {
         [0.0, 0.5, 1.0].map(|share| self.at(share))
     }
 
+    /// Of the chords through its middle, since it turns little.
     pub fn length(&self) -> f64 {
-        rough_length(self.samples())
+        let [start, middle, end] = self.samples();
+        (middle - start).norm() + (end - middle).norm()
     }
 
     /// At the start for 0, and at the end for 1.

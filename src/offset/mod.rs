@@ -8,7 +8,6 @@
 //! 5. `splines` fits the curved parts, last, so that their error cannot change which loops there are. `results` sees
 //!    to it that they do not cross.
 
-mod circle;
 mod cover;
 mod culling;
 mod job;

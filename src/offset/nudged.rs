@@ -10,7 +10,7 @@ use crate::limits::{MAX_INTERSECTIONS, check_count};
 use crate::math::series::algebra::add_product;
 use crate::math::{Linear, Vector};
 use crate::measure::nearest::box_tree::BoxTree;
-use crate::measure::planar::intersection::{BYTES_PER_BOW, Bow, pair_events};
+use crate::measure::planar::intersection::{BYTES_PER_BOW, Bow, CUT_SLOPE, pair_events};
 use crate::memory::{GrowthCheck, ensure_room};
 use crate::progress;
 use std::ops::Range;
@@ -73,13 +73,8 @@ impl NudgedCurves {
             let most = if index == longest { nudge } else { STEEPEST_CHANGE * chord(index) };
             let before = level;
             level += (wanted(index) - level).clamp(-most, most);
-            Bow::cut(
-                nudged(&raw.pieces[index], [before, level]),
-                index,
-                (-1.0, 1.0),
-                2.0 * LEAST_BOW * nudge,
-                &mut cut,
-            );
+            let whole = Bow::new(nudged(&raw.pieces[index], [before, level]), index, (-1.0, 1.0));
+            whole.cut(CUT_SLOPE, 2.0 * LEAST_BOW * nudge, &mut cut);
             if !raw.pieces[index].is_linked {
                 anchor = None;
                 is_first_linked &= self.bows.len() > first;

@@ -6,20 +6,19 @@
 use super::span::OutlineSpan;
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
+use crate::math::series::algebra::derivative;
 use crate::math::series::chebyshev::bound;
-use crate::math::{EPS, Linear, Vector, between};
+use crate::math::series::piecewise::Piecewise;
+use crate::math::{EPS, Linear, Resolution, Vector, between};
 use crate::measure::nearest::box_tree::BoundingBox;
 use crate::measure::planar::plane::{FLAT, Plane};
 use crate::measure::series::curve::series_of;
+use crate::measure::tangents::field::stray_speeds;
 use crate::memory::{GrowthCheck, ensure_room};
 use crate::progress;
 use crate::spline::Curve;
 
-/// A span within the first share of the tolerance, and the second of its chain's size, has no direction of its own.
-const SPECK_OF_TOLERANCE: f64 = 1.0 / 16.0;
-const SPECK_OF_CHAIN: f64 = 1e-3;
-/// Nor has one within this share, that is under so many times the gaps at its ends.
-const LOST_OF_TOLERANCE: f64 = 0.5;
+/// A span of up to this many negligible lengths has no direction either, if it is under as many times the gaps at its ends.
 const LOST_IN_GAPS: f64 = 8.0;
 /// A chain is not closed across a gap of more than this share of its size.
 const LARGEST_CLOSING: f64 = 0.25;
@@ -83,8 +82,8 @@ impl Outline {
             let back = (start - last).norm();
             let is_closed = back <= tolerance.min(LARGEST_CLOSING * extent) && extent > 0.0;
             if onward > tolerance || (is_closed && back < onward) {
-                let speck = (SPECK_OF_TOLERANCE * tolerance).min(SPECK_OF_CHAIN * extent);
-                outline.add_chain(std::mem::take(&mut spans), is_closed, speck.max(64.0 * EPS * size), job)?;
+                let resolution = Resolution::new(tolerance, extent, size + plane.origin.norm());
+                outline.add_chain(std::mem::take(&mut spans), is_closed, &resolution, job)?;
                 bounds = BoundingBox::of_points([]);
             }
         }
@@ -94,27 +93,38 @@ impl Outline {
     }
 
     /// Drops the specks, and closes each gap at its middle.
-    fn add_chain(&mut self, all: Vec<OutlineSpan>, is_closed: bool, speck: f64, job: &mut Job) -> Result<()> {
+    fn add_chain(
+        &mut self,
+        all: Vec<OutlineSpan>,
+        is_closed: bool,
+        resolution: &Resolution,
+        job: &mut Job,
+    ) -> Result<()> {
         let (index, t) = (all[0].curve, all[0].range.0);
         let mut spans: Vec<OutlineSpan> = Vec::with_capacity(all.len());
         // Each speck, with the number of spans that come before it.
         let mut specks = Vec::new();
         let mut anchor = None;
-        let is_lost = lost_in_gaps(&all, is_closed, speck * (LOST_OF_TOLERANCE / SPECK_OF_TOLERANCE));
+        let is_lost = lost_in_gaps(&all, is_closed, LOST_IN_GAPS * resolution.negligible());
         for (mut span, is_lost) in all.into_iter().zip(is_lost) {
             progress::beat(16 * span.series.len() * span.series.len());
-            if is_lost || span.reach_from(*anchor.get_or_insert(span.series[0])) <= speck {
+            if is_lost || span.reach_from(*anchor.get_or_insert(span.series[0])) <= resolution.negligible() {
                 specks.push((spans.len(), span));
                 continue;
             }
-            span.straighten(speck);
-            span.drop_noisy_handles(speck);
+            span.straighten(resolution);
             anchor = None;
             spans.push(span);
         }
         if spans.is_empty() {
             let message = format!("curves[{index}] has zero length, and no other curve joins it");
             return Err(job.blame(t, Error::Degenerate(message)));
+        }
+        // Each span on a range of width 2, so that its speeds are those of its own series.
+        let mut velocity = Piecewise::starting_at(0.0, spans.len(), 0);
+        spans.iter().for_each(|span| velocity.push(velocity.end() + 2.0, &derivative(&span.series), 0.0));
+        for (index, span) in spans.iter_mut().enumerate() {
+            span.drop_stray_handles(stray_speeds(&velocity, index, resolution));
         }
         let ends: Vec<_> = spans.iter().map(OutlineSpan::ends).collect();
         let [first, last] = [ends[0][0], ends[ends.len() - 1][1]];

@@ -6,21 +6,17 @@
 use super::scales::Scales;
 use super::span::OutlineSpan;
 use crate::error::Result;
-use crate::math::series::algebra::{add_product, deflate, derivative, dot};
+use crate::math::series::algebra::{add_product, derivative, dot};
 use crate::math::series::chebyshev::{bound, evaluate};
 use crate::math::series::piecewise::Piece;
 use crate::math::series::roots::sign_changes;
-use crate::math::series::unit::UnitSeries;
-use crate::math::{EPS, Linear, Vector};
-use crate::memory::GrowthCheck;
+use crate::math::subdivision::Bisection;
+use crate::math::{EPS, Linear, Resolution, STOP, Vector};
+use crate::measure::tangents::field::divide_out_stops;
+use crate::source::offset::parts::for_each_part;
 
-/// Towards a cusp. A speck is reached long before.
-const MAX_HALVINGS: u32 = 48;
-/// A part within this share of the fine length has no normal, and is left to the join across it.
-const SPECK: f64 = 0.25;
-/// A stop is divided out if that moves the span by less than this many roundings of its points.
-const STOP_ROUNDINGS: f64 = 16.0;
-const BYTES_PER_PART: usize = 2048;
+/// However small the distance, a normal is true to this, since the trimming moves along it too.
+const ROUGHEST_NORMAL: f64 = 1e-4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Figure {
@@ -47,10 +43,10 @@ pub fn parts_of(spans: &[OutlineSpan], scales: &Scales) -> Result<(Vec<Part>, f6
     let mut parts = Vec::with_capacity(2 * spans.len());
     let mut dropped = 0.0_f64;
     let mut in_a_row = 0.0;
-    let mut buffers = [Vec::new(), Vec::new()];
-    let mut growth = GrowthCheck::new(BYTES_PER_PART);
+    let mut bisection = Bisection::new();
+    // A part this small has no normal, and is left to the join across it.
+    let least = scales.fine / 4.0;
     for span in spans {
-        growth.allow(parts.len())?;
         let figure = match span.is_rational {
             _ if span.series.len() == 2 => Figure::Line,
             true => Figure::Round,
@@ -58,53 +54,36 @@ pub fn parts_of(spans: &[OutlineSpan], scales: &Scales) -> Result<(Vec<Part>, f6
         };
         let (tangent, moved) = tangent_of(&span.series);
         // An arc must be known to rounding to come out exact.
-        let aim = if figure == Figure::Round { 0.0 } else { scales.fine / 4.0 / (scales.distance + scales.nudge) };
+        let aim = if figure == Figure::Round { 0.0 } else { least / (scales.distance + scales.nudge) };
         let whole = |series, error| Piece { start: -1.0, end: 1.0, series, error };
-        let mut pending = vec![((-1.0, 1.0), 0)];
-        while let Some((range @ (low, high), halvings)) = pending.pop() {
-            let [first, second] = &mut buffers;
-            let base = whole(&span.series, moved).part(range, first);
-            let tangent = whole(&tangent, 0.0).part(range, second);
+        let pieces = [whole(&span.series, moved), whole(&tangent, 0.0)];
+        for_each_part(pieces, aim.min(ROUGHEST_NORMAL), least, &mut bisection, |[base, tangent], unit| {
             let extent = 2.0 * bound(&base.series[1..]);
-            let unit = UnitSeries::of(tangent.series, tangent.error, aim.min(1e-4));
-            if extent <= SPECK * scales.fine {
-                in_a_row += extent;
-                dropped = dropped.max(in_a_row);
-            } else if unit.wants_halving && halvings < MAX_HALVINGS {
-                let middle = (low + high) / 2.0;
-                pending.extend([((middle, high), halvings + 1), ((low, middle), halvings + 1)]);
-            } else {
-                in_a_row = 0.0;
-                parts.push(Part {
-                    base: base.series.to_vec(),
-                    tangent: tangent.series.to_vec(),
-                    inverse_norm: unit.inverse_norm,
-                    normal: unit.series.into_iter().map(Vector::left).collect(),
-                    error: base.error + scales.distance * unit.error,
-                    figure,
-                });
-            }
-        }
+            in_a_row = if extent <= least { in_a_row + extent } else { 0.0 };
+            dropped = dropped.max(in_a_row);
+            parts.extend((extent > least).then(|| Part {
+                base: base.series.to_vec(),
+                tangent: tangent.series.to_vec(),
+                inverse_norm: unit.inverse_norm,
+                normal: unit.series.into_iter().map(Vector::left).collect(),
+                error: base.error + scales.distance * unit.error,
+                figure,
+            }));
+        })?;
     }
     Ok((parts, dropped))
 }
 
 /// The velocity with the stops at its ends divided out. It is exactly that of a curve within half the second number of
-/// the span: dropping the remainder R after k divisions changes the velocity by at most 2^k R, over a width of 2.
+/// the span, which is the change of the velocity over a width of 2.
 fn tangent_of(series: &[Vector]) -> (Vec<Vector>, f64) {
     let mut tangent = derivative(series);
     let rounding = EPS * (series.len() + 4) as f64 * bound(&tangent);
-    let zero = STOP_ROUNDINGS * (rounding + EPS * (series.len() * series.len()) as f64 * series[0].norm());
-    let mut change = rounding;
-    let mut factor = 1.0;
-    for side in [-1.0, 1.0] {
-        while tangent.len() > 1 && factor * evaluate(&tangent, side).norm() <= zero.min(1e-3 * bound(&tangent)) {
-            change += factor * (evaluate(&tangent, side).norm() + EPS * tangent.len().pow(3) as f64 * bound(&tangent));
-            deflate(&mut tangent, side);
-            factor *= 2.0;
-        }
-    }
-    (tangent, 4.0 * change)
+    // Markov's inequality takes the rounding in the points to the velocity.
+    let magnitude = (series.len() * series.len()) as f64 * (series[0].norm() + bound(&series[1..]));
+    let zero = Resolution::new(0.0, 0.0, magnitude).rounding().min(STOP * bound(&tangent));
+    let stops = divide_out_stops(&mut tangent, 0.0, [zero; 2]);
+    (tangent, 4.0 * (rounding + stops.change))
 }
 
 /// The same polynomial of -x, times `sign`.

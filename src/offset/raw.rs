@@ -5,7 +5,6 @@
 //! tangent. An open chain is followed there and back. Where only one side is wanted, the way back is a *wall*, which
 //! trims and is then left out.
 
-use super::circle::signed_turn;
 use super::joins::{ARC_ROUNDING, JoinShape, JoinStyle, Wedge};
 use super::parts::{Figure, Part};
 use super::scales::Scales;
@@ -13,7 +12,9 @@ use crate::limits::DEFAULT_CORNER_ANGLE;
 use crate::math::series::chebyshev::{bound, evaluate};
 use crate::math::series::piecewise::Piece;
 use crate::math::{EPS, Linear, Vector, between};
+use crate::measure::planar::figures::signed_turn;
 use crate::progress;
+use crate::source::offset::parts::moved_along;
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
@@ -140,14 +141,10 @@ impl RawOffset {
     }
 
     fn offset(&mut self, part: &Part, range: (f64, f64), is_wall: bool) {
-        let distance = self.scales.distance;
-        let mut whole = part.base.clone();
-        whole.resize(whole.len().max(part.normal.len()), Vector::ZERO);
-        whole.iter_mut().zip(&part.normal).for_each(|(sum, &term)| *sum += term * distance);
-        let rounding = EPS * (bound(&whole) + distance * bound(&part.normal));
+        let (whole, error) = moved_along(&part.base, &part.normal, self.scales.distance, part.error);
         let [mut series, mut push] = [Vec::new(), Vec::new()];
         let unit = |series, error| Piece { start: -1.0, end: 1.0, series, error };
-        let error = unit(&whole, part.error + rounding).part(range, &mut series).error;
+        let error = unit(&whole, error).part(range, &mut series).error;
         unit(&part.normal, 0.0).part(range, &mut push);
         let piece =
             RawPiece { series, error, push, figure: part.figure, role: RawRole::Offset, is_wall, is_linked: true };

@@ -1,15 +1,11 @@
 //! One polynomial piece of an outline, and the small changes that mend it.
 
-use super::circle::Circle;
-use crate::math::AT_REST;
 use crate::math::series::algebra::derivative;
 use crate::math::series::chebyshev::{bound, evaluate};
 use crate::math::series::piecewise::Piece;
-use crate::math::series::roots::sign_changes;
-use crate::math::{Linear, Vector, between};
+use crate::math::{Linear, Resolution, Vector};
+use crate::measure::planar::figures::off_chord;
 
-/// A span that bends by no more than this share of its length is a line.
-const STRAIGHT: f64 = 1e-9;
 /// A span is turned and scaled onto its new ends if its chord is above this share of its swing, and changes by less
 /// than this share. Otherwise it is sheared.
 const LEAST_CHORD: f64 = 0.5;
@@ -41,33 +37,23 @@ impl OutlineSpan {
     }
 
     /// One that runs along its chord and never back becomes that chord, whatever its degree and its speed.
-    pub fn straighten(&mut self, speck: f64) {
+    pub fn straighten(&mut self, resolution: &Resolution) {
         let [from, to] = self.ends();
-        let line = Circle::line(from, to);
-        let allowed = speck.min(STRAIGHT * (to - from).norm() + 4.0 * self.moved);
-        if self.series.len() <= 2 || line.tangent.left().dot(self.piece().at(self.middle()) - from).abs() > allowed {
-            return;
-        }
-        let run: Vec<f64> = derivative(&self.series).iter().map(|term| term.dot(line.tangent)).collect();
-        let turns = sign_changes(&run);
-        let runs: Vec<f64> = turns.iter().map(|&x| (evaluate(&self.series, x) - from).dot(line.tangent)).collect();
-        let overshoot = runs.iter().map(|&run| (-run).max(run - (to - from).norm())).fold(0.0, f64::max);
-        let deviation = line.deviation(&self.series) + overshoot;
-        if deviation <= allowed {
+        let last_digits = Resolution::of_points(0.0, [from, to]).coincident() + resolution.rounding();
+        let allowed = resolution.negligible().min(last_digits + 4.0 * self.moved);
+        if self.series.len() > 2
+            && let Some(off) = off_chord([&self.series[..]].into_iter(), [from, to], allowed)
+        {
             self.series = vec![(from + to) * 0.5, (to - from) * 0.5];
-            self.moved += deviation;
+            self.moved += off;
         }
     }
 
-    fn middle(&self) -> f64 {
-        between(self.range.0, self.range.1, 0.5)
-    }
-
-    /// An end where it all but stops is a file's rounding of a repeated point, and is made to stop.
-    pub fn drop_noisy_handles(&mut self, speck: f64) {
-        for side in [-1.0, 1.0] {
+    /// An end that is no faster than its `stray` speed is a file's rounding of a repeated point, and is made to stop.
+    pub fn drop_stray_handles(&mut self, stray: [f64; 2]) {
+        for (side, stray) in [-1.0, 1.0].into_iter().zip(stray) {
             let handle = evaluate(&derivative(&self.series), side);
-            if self.series.len() > 2 && handle.norm() <= speck.min(AT_REST * bound(&self.series[1..])) {
+            if self.series.len() > 2 && handle.norm() <= stray {
                 // The cubic (x² - 1)(x + side) / 4 has slope 1 at that end and 0 at the other, and stays under 0.3.
                 self.series.resize(self.series.len().max(4), Vector::ZERO);
                 for (term, factor) in self.series.iter_mut().zip([-2.0 * side, -1.0, 2.0 * side, 1.0]) {

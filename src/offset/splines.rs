@@ -5,13 +5,13 @@ use super::options::{OutlineForm, OutlineOptions};
 use super::stretches::{LegStretch, StretchShape};
 use crate::error::Result;
 use crate::fit::engine::pipeline::CHOP_SHARE;
-use crate::fit::{WIDEST_SWEEP, fit_proxy_arcs, fit_proxy_shape};
+use crate::fit::{fit_proxy_arcs, fit_proxy_shape};
 use crate::job::Job;
 use crate::limits::DEFAULT_ANGLE;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{EPS, Linear, Vector, between};
 use crate::source::Proxy;
-use crate::spline::{Concatenation, Curve, Knots};
+use crate::spline::{Concatenation, Curve, Knots, WIDEST_SWEEP};
 
 const CURVED_DEGREE: usize = 3;
 /// Legs within this share of it are not fitted.
@@ -39,22 +39,10 @@ impl StretchCurve {
             StretchShape::Arc(circle, [first, last]) => {
                 let count = ((last - first).abs() / WIDEST_SWEEP).ceil() as usize;
                 let half_turn = (last - first) / (2 * count) as f64;
-                let mut points = vec![from];
-                for index in 1..=count {
-                    let start = points[points.len() - 1];
-                    let end = if index == count {
-                        to
-                    } else {
-                        circle.after(between(first, last, index as f64 / count as f64))
-                    };
-                    points.extend([start + (end - start - (end - start).left() * half_turn.tan()) * 0.5, end]);
-                }
-                let weights =
-                    (0..points.len()).map(|index| if index % 2 == 0 { 1.0 } else { half_turn.cos() }).collect();
-                let knots = Knots::clamped(2, (0.0, count as f64), (1..count).map(|index| (index as f64, 2)));
-                // On its chord's width an arc has unit speed at its ends.
-                let width = count as f64 * (points[2] - points[0]).norm();
-                Ok(Self { curve: Curve::from_vectors(2, knots, &points, Some(weights)), error: stretch.error, width })
+                let inner = (1..count).map(|index| circle.after(between(first, last, index as f64 / count as f64)));
+                let arcs = inner.chain([to]).map(|end| (end, half_turn));
+                let curve = Curve::of_arcs(2, from, arcs, Vector::left, LEAST_WIDTH * stretch.length);
+                Ok(Self { width: curve.domain().1, curve, error: stretch.error })
             }
             StretchShape::Curved => {
                 let source = proxy(stretch, tolerance);

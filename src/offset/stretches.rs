@@ -1,12 +1,12 @@
 //! The legs of a result in stretches: lines, arcs, and curved parts from one corner to the next.
 
-use super::circle::{Circle, signed_turn};
 use super::legs::{Leg, settled};
 use super::parts::Figure;
 use super::raw::RawRole;
 use super::scales::Scales;
 use crate::limits::DEFAULT_CORNER_ANGLE;
 use crate::math::{Linear, ROUNDED_UP, Vector};
+use crate::measure::planar::figures::{Circle, signed_turn};
 use crate::progress;
 use std::f64::consts::TAU;
 

@@ -1,6 +1,5 @@
 //! Closed chains have a left side only if none crosses, and all agree on which side that is.
 
-use super::circle::signed_turn;
 use super::outline::Outline;
 use super::parts::Part;
 use super::scales::Scales;
@@ -8,6 +7,7 @@ use crate::error::{Error, Result};
 use crate::job::Job;
 use crate::math::Vector;
 use crate::math::series::chebyshev::bound;
+use crate::measure::planar::figures::signed_turn;
 use crate::measure::planar::intersection::{Bow, BowChains, ChainContact, contacts};
 use crate::progress;
 use std::f64::consts::PI;

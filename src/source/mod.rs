@@ -6,7 +6,7 @@ mod curve;
 pub mod inversion;
 mod mapped;
 mod nurbs;
-mod offset;
+pub mod offset;
 mod on_surface;
 mod proxy;
 mod sampling;

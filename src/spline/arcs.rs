@@ -1,12 +1,12 @@
-//! Reads a curve of lines and circular arcs as a machine needs it.
+//! Lines and circular arcs as one rational quadratic, and such a curve as a machine needs it.
 
-use super::Curve;
+use super::{Curve, Knots};
 use crate::error::{Result, ensure};
-use crate::math::{EPS, Linear, Vector};
+use crate::math::{Linear, Resolution, Vector};
 
-/// A span is a line if it bends by no more than this many roundings of its points.
-const ROUNDINGS: f64 = 16.0;
-/// Otherwise it must be circular to this share of its size, as a file with few digits is.
+/// No arc sweeps more than this. Towards a half turn its weight falls to zero.
+pub const WIDEST_SWEEP: f64 = 170.0_f64.to_radians();
+/// A span that bends by more than rounding must be circular to this share of its size, as a file with few digits is.
 const CIRCULAR: f64 = 1e-6;
 
 /// A line or a circular arc. In the plane, the third coordinates are zero.
@@ -30,6 +30,28 @@ pub struct ArcPiece {
 }
 
 impl Curve {
+    /// Each arc is its end and half its sweep, positive to the `left` of its chord. It is as wide as that chord is long,
+    /// which gives it unit speed at both its ends; but no narrower than `least_width`.
+    pub(crate) fn of_arcs(
+        dim: usize,
+        start: Vector,
+        arcs: impl Iterator<Item = (Vector, f64)>,
+        left: impl Fn(Vector) -> Vector,
+        least_width: f64,
+    ) -> Self {
+        let (mut points, mut weights, mut sites) = (vec![start], vec![1.0], vec![0.0]);
+        for (end, half_turn) in arcs {
+            let start = points[points.len() - 1];
+            let chord = end - start;
+            points.extend([start + (chord - left(chord) * half_turn.tan()) * 0.5, end]);
+            weights.extend([half_turn.cos(), 1.0]);
+            sites.push(sites[sites.len() - 1] + chord.norm().max(least_width));
+        }
+        let last = sites.len() - 1;
+        let knots = Knots::clamped(2, (0.0, sites[last]), sites[1..last].iter().map(|&u| (u, 2)));
+        Self::from_vectors(dim, knots, &points, Some(weights))
+    }
+
     /// The pieces of a result of [`fit_arcs`](crate::fit_arcs), or of any other curve in that form: of degree 2 and
     /// dimension 2 or 3, with every knot doubled.
     pub fn arcs(&self) -> Result<Vec<ArcPiece>> {
@@ -50,7 +72,7 @@ impl Curve {
         let three = |vector: Vector| [vector[0], vector[1], vector[2]];
         let line = ArcPiece { start: three(start.point), end: three(end.point), is_line: true, ..ArcPiece::default() };
         let [leaving, arriving, chord] = [apex.point - start.point, end.point - apex.point, end.point - start.point];
-        let rounding = ROUNDINGS * EPS * start.point.norm().max(end.point.norm());
+        let rounding = Resolution::of_points(0.0, [start.point, end.point]).rounding();
         let along = chord.unit();
         let bulge = leaving - along * leaving.dot(along);
         if leaving.norm() + arriving.norm() <= rounding || (bulge.norm() <= rounding && leaving.dot(arriving) >= 0.0) {

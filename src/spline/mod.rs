@@ -19,7 +19,7 @@ mod surface_exact;
 pub mod transfer;
 mod weighted;
 
-pub use arcs::ArcPiece;
+pub use arcs::{ArcPiece, WIDEST_SWEEP};
 pub use concatenation::Concatenation;
 pub use curve::Curve;
 pub use intake::put_in_order;

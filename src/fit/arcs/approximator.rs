@@ -1,7 +1,7 @@
 //! The chain of arcs on given first joints, as the pipeline sees it.
 
 use super::biarcs::biarcs;
-use super::chain::{FlatArc, FlatCourse, LEAST_ALLOWED, WIDEST_SWEEP, bearing, to_curve, wrapped};
+use super::chain::{FlatArc, FlatCourse, bearing, to_curve, wrapped};
 use super::fillets::FLAT_SHARE;
 use super::first_joints::{MOST_DETOUR, first_joints};
 use super::solve::SmoothChain;
@@ -16,6 +16,7 @@ use crate::math::{Linear, Vector};
 use crate::measure::planar::plane::Plane;
 use crate::progress;
 use crate::spline::Knots;
+use crate::spline::WIDEST_SWEEP;
 use std::f64::consts::PI;
 
 /// An arc's error falls with the cube of its length.
@@ -41,7 +42,7 @@ pub struct ArcChain<'a> {
     request: Request,
     max_radius: f64,
     /// Each span is a biarc, in place of one arc of a smooth chain.
-    pub of_biarcs: bool,
+    of_biarcs: bool,
     /// The lengths at the ends and the corners.
     bounds: Vec<f64>,
 }
@@ -56,9 +57,9 @@ struct Setting<'a> {
 }
 
 impl<'a> ArcChain<'a> {
-    pub fn new(source: &'a ByLength, plane: Plane, request: Request, max_radius: f64) -> Self {
+    pub fn new(source: &'a ByLength, plane: Plane, request: Request, max_radius: f64, of_biarcs: bool) -> Self {
         let bounds = source.marks(f64::INFINITY).iter().map(|mark| mark.along).collect();
-        Self { source, plane, request, max_radius, of_biarcs: false, bounds }
+        Self { source, plane, request, max_radius, of_biarcs, bounds }
     }
 
     fn setting<'b>(&self, verifier: &Verifier<'b>) -> Setting<'b> {
@@ -67,9 +68,7 @@ impl<'a> ArcChain<'a> {
         let marks = self.source.marks(allowed);
         let kept = verifier.with_care(Care::Everything).direction().filter(|_| !self.source.source.is_noisy);
         let angle = kept.map_or(f64::INFINITY, |own| own.tolerance);
-        let speck = if verifier.required_angle().is_finite() { LEAST_ALLOWED * allowed } else { 0.0 };
-        let course =
-            FlatCourse { position: verifier.sources[0].position(), plane: self.plane, marks, allowed, angle, speck };
+        let course = FlatCourse { position: verifier.sources[0].position(), plane: self.plane, marks, allowed, angle };
         let source = &self.source.source;
         let is_smooth_seam = match source.end_headings {
             Some([Some(first), Some(last)]) => {

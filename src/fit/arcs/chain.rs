@@ -9,11 +9,9 @@ use crate::measure::planar::plane::Plane;
 use crate::measure::tangents::bends::SHARP_TURN;
 use crate::progress;
 use crate::source::Proxy;
-use crate::spline::{Curve, Knots};
+use crate::spline::{Curve, WIDEST_SWEEP};
 use std::f64::consts::{PI, TAU};
 
-/// No arc sweeps more than this. Towards a half turn its weight falls to zero.
-pub const WIDEST_SWEEP: f64 = 170.0_f64.to_radians();
 /// Steps across a span of the course: at least, and at most where it has many pieces.
 const SAMPLES: (usize, usize) = (10, 48);
 /// An arc whose direction is off by an angle errs by about this share of that times its length.
@@ -85,8 +83,6 @@ pub struct FlatCourse<'a> {
     /// How far from it an arc may be, and the angle that it should keep to; infinite for none.
     pub allowed: f64,
     pub angle: f64,
-    /// Over this length beside a cusp, the direction of a source that is resolved to rounding may be only that.
-    pub speck: f64,
 }
 
 impl FlatCourse<'_> {
@@ -94,14 +90,14 @@ impl FlatCourse<'_> {
         self.plane.flat_point(self.position.at(along))
     }
 
-    /// As it leaves this place, or as it arrives there. At a mark, a sharp turn within a speck does not count.
+    /// As it leaves this place, or as it arrives there. At a mark, a sharp turn that no arc could follow is only rounding.
     pub fn bearing(&self, along: f64, arrives: bool) -> f64 {
         let own = self.own_bearing(along, arrives);
-        if self.speck == 0.0 || self.marks.binary_search_by(|mark| mark.along.total_cmp(&along)).is_err() {
+        if self.marks.binary_search_by(|mark| mark.along.total_cmp(&along)).is_err() {
             return own;
         }
-        let speck = if arrives { -self.speck } else { self.speck };
-        let past = self.own_bearing((along + speck).clamp(0.0, self.position.end()), arrives);
+        let step = LEAST_ALLOWED * if arrives { -self.allowed } else { self.allowed };
+        let past = self.own_bearing((along + step).clamp(0.0, self.position.end()), arrives);
         if wrapped(past - own).abs() > SHARP_TURN { past } else { own }
     }
 
@@ -174,33 +170,24 @@ impl FlatCourse<'_> {
     }
 }
 
-/// The curve with the source's own ends, and a polyline from its parameter to the source's length. An arc is as wide as
-/// its chord is long, which gives it unit speed at both its ends.
+/// The curve with the source's own ends, and a polyline from its parameter to the source's length.
 pub fn to_curve(arcs: &[FlatArc], plane: &Plane, source: &Proxy) -> (Curve, Curve) {
-    let mut points = vec![source.ends[0]];
-    let mut weights = vec![1.0];
-    let mut sites = vec![0.0];
+    let (last, length) = (arcs.len() - 1, arcs[arcs.len() - 1].range.1);
+    let half_turn = |arc: &FlatArc| arc.half_turn.clamp(-(PI + WIDEST_SWEEP) / 4.0, (PI + WIDEST_SWEEP) / 4.0);
+    let ends = arcs[..last].iter().map(|arc| plane.point(arc.ends[1])).chain([source.ends[1]]);
+    let left = |chord| plane.vector(plane.flat_vector(chord).left());
+    let least_width = 16.0 * ROUGH_STEPS as f64 * resolution(0.0, length);
+    let curve = Curve::of_arcs(source.dim, source.ends[0], ends.zip(arcs.iter().map(half_turn)), left, least_width);
     let mut rough = Vec::with_capacity(ROUGH_STEPS * arcs.len() + 1);
-    let least_width = 16.0 * ROUGH_STEPS as f64 * resolution(0.0, arcs[arcs.len() - 1].range.1);
-    for (index, arc) in arcs.iter().enumerate() {
+    for (index, (arc, (_, low, high))) in arcs.iter().zip(curve.basis().spans()).enumerate() {
         progress::beat_in(index, 256);
-        let half_turn = arc.half_turn.clamp(-(PI + WIDEST_SWEEP) / 4.0, (PI + WIDEST_SWEEP) / 4.0);
-        let start = points[points.len() - 1];
-        let end = if index + 1 == arcs.len() { source.ends[1] } else { plane.point(arc.ends[1]) };
-        let aside = plane.vector(arc.chord().left()) * (-half_turn.tan() / 2.0);
-        points.extend([start + ((end - start) * 0.5 + aside), end]);
-        weights.extend([half_turn.cos(), 1.0]);
-        let low = sites[index];
-        sites.push(low + arc.chord().norm().max(least_width));
         for x in (0..ROUGH_STEPS).map(|k| k as f64 / ROUGH_STEPS as f64) {
             // The tangent of half the angle from the middle is linear in the parameter.
-            let angle = 2.0 * ((2.0 * x - 1.0) * (half_turn / 2.0).tan()).atan();
-            let share = if half_turn == 0.0 || x == 0.0 { x } else { (1.0 + angle / half_turn) / 2.0 };
-            rough.push((between(low, sites[index + 1], x), between(arc.range.0, arc.range.1, share)));
+            let angle = 2.0 * ((2.0 * x - 1.0) * (half_turn(arc) / 2.0).tan()).atan();
+            let share = if arc.half_turn == 0.0 || x == 0.0 { x } else { (1.0 + angle / half_turn(arc)) / 2.0 };
+            rough.push((between(low, high, x), between(arc.range.0, arc.range.1, share)));
         }
     }
-    let length = sites[arcs.len()];
-    rough.push((length, arcs[arcs.len() - 1].range.1));
-    let knots = Knots::clamped(2, (0.0, length), sites[1..arcs.len()].iter().map(|&u| (u, 2)));
-    (Curve::from_vectors(source.dim, knots, &points, Some(weights)), Curve::polyline_map(rough))
+    rough.push((curve.domain().1, length));
+    (curve, Curve::polyline_map(rough))
 }

@@ -5,6 +5,7 @@
 
 use crate::fit::shape::ByLength;
 use crate::math::series::piecewise::Piecewise;
+use crate::math::{Linear, Vector};
 use crate::spline::Side;
 use std::f64::consts::FRAC_PI_2;
 
@@ -14,19 +15,22 @@ const ARMS: [f64; 2] = [0.01, 2.0];
 /// Makes corners of the cusps that turn by more than `least_angle`. Of corners within an arm of each other, one stays.
 pub fn mark_cusps(source: &mut ByLength, course: &Piecewise, least_angle: f64, tolerance: f64) {
     let [short, long] = ARMS.map(|arm| arm * tolerance);
-    let turn = |along: f64, arm: f64| {
+    let arms = |along: f64, arm: f64| {
         let [before, own, after] =
             [(along - arm).max(0.0), along, (along + arm).min(course.end())].map(|s| course.at(s));
-        (own - before).angle(after - own)
+        [own - before, after - own]
     };
+    let turn = |[arriving, leaving]: [Vector; 2]| arriving.angle(leaving);
     let mut cusps: Vec<(f64, f64)> = Vec::new();
     for &along in course.breaks().iter().filter(|&&along| short < along && along < course.end() - short) {
-        let angle = turn(along, short);
-        if angle > FRAC_PI_2.max(least_angle) && turn(along, long) > FRAC_PI_2 {
+        let own = arms(along, short);
+        if turn(own) > FRAC_PI_2.max(least_angle) && turn(arms(along, long)) > FRAC_PI_2 {
+            // On a way there and back the angle is the same all round the tip, but only at the tip are both arms whole.
+            let sharpness = (own[1] - own[0]).norm();
             match cusps.last_mut().filter(|(last, _)| along - *last < short) {
-                Some(last) if angle > last.1 => *last = (along, angle),
+                Some(last) if sharpness > last.1 => *last = (along, sharpness),
                 Some(_) => {}
-                None => cusps.push((along, angle)),
+                None => cusps.push((along, sharpness)),
             }
         }
     }

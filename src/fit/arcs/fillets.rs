@@ -5,6 +5,7 @@
 
 use super::chain::{FlatArc, bearing, towards};
 use crate::error::Result;
+use crate::limits::SAME_TANGENT;
 use crate::math::between;
 use crate::memory::check_size;
 
@@ -13,8 +14,6 @@ pub const FLAT_SHARE: f64 = 0.5;
 const FILLET_SHARE: f64 = 0.48;
 /// A fillet's radius is this share of the bound, so that it is still under it when it is read from rounded points.
 const RADIUS_SHARE: f64 = 0.999;
-/// Two lines that turn by less than this are one.
-const SAME_LINE: f64 = 1e-7;
 
 /// `most_turn` bounds φ. Lines that follow each other straight on become one.
 pub fn with_fillets(arcs: &[FlatArc], max_radius: f64, tolerance: f64, most_turn: f64) -> Result<Vec<FlatArc>> {
@@ -51,7 +50,8 @@ pub fn with_fillets(arcs: &[FlatArc], max_radius: f64, tolerance: f64, most_turn
         result.push(FlatArc { ends: [from.0, arc.ends[1]], half_turn: 0.0, range: (from.1, arc.range.1) });
     }
     result.dedup_by(|next, line| {
-        let is_one = line.half_turn == 0.0 && next.half_turn == 0.0 && line.chord().angle(next.chord()) <= SAME_LINE;
+        let is_one =
+            line.half_turn == 0.0 && next.half_turn == 0.0 && line.chord().angle(next.chord()) <= SAME_TANGENT / 8.0;
         if is_one {
             *line = FlatArc { ends: [line.ends[0], next.ends[1]], half_turn: 0.0, range: (line.range.0, next.range.1) };
         }

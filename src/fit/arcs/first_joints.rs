@@ -3,7 +3,7 @@
 //! That circle errs as the best smooth chain does, so the count is about right. Where the source's curvature jumps, a
 //! span ends just after the jump, and the joint is anchored.
 
-use super::chain::{FlatCourse, LEAST_ALLOWED, WIDEST_SWEEP};
+use super::chain::{FlatCourse, LEAST_ALLOWED};
 use crate::error::Result;
 use crate::fit::engine::knots::{Form, Mesh, Site};
 use crate::fit::shape::Kink;
@@ -11,6 +11,7 @@ use crate::math::subdivision::indivisible;
 use crate::math::{Linear, Vector, between};
 use crate::memory::check_size;
 use crate::progress;
+use crate::spline::WIDEST_SWEEP;
 
 const FORM: Form = Form { degree: 2, repeats: 2, periodic: false };
 /// A span's length is found to these shares. One that ended before a jump would leave a sliver.

@@ -3,7 +3,7 @@
 use super::chain::LEAST_ALLOWED;
 use super::cusps::mark_cusps;
 use super::task::ArcTask;
-use crate::choice::hopeful;
+use crate::choice::Choice;
 use crate::error::{Error, Result, ensure};
 use crate::fit::engine::errors::Candidate;
 use crate::fit::shape::{ByLength, unbroken_proxy};
@@ -16,8 +16,8 @@ use crate::options::define_options;
 use crate::source::{Demand, Proxy, Source};
 use crate::spline::Curve;
 
-/// A tolerance above this share of the source's size that is missed is tried again at the next share of it, so at most
-/// three times.
+/// A loose tolerance hides the turns where the source doubles back, which a chain must still go round. So one above this
+/// share of the source's size that is missed is tried once more, at the next share of it.
 const LOOSE_TOLERANCE: f64 = 1e-2;
 const TIGHTER: f64 = 1.0 / 8.0;
 /// Steps across each piece, in finding the plane.
@@ -74,35 +74,26 @@ struct ArcOrder<'a> {
 
 impl ArcOrder<'_> {
     fn fulfil(&self, job: &mut Job) -> Result<Attempt<Curve>> {
-        let tolerance = self.tolerance;
-        let (first, size) = self.within(tolerance, job)?;
-        let is_met = |found: &Result<Attempt<Curve>>| found.as_ref().is_ok_and(|found| found.miss.is_none());
-        if is_met(&first) {
-            return first;
+        let mut size = f64::INFINITY;
+        let mut choice = Choice::new(job);
+        choice.offer(job, |job| self.within(self.tolerance, &mut size, job))?;
+        if choice.met().is_none() && self.tolerance > LOOSE_TOLERANCE * size {
+            let tighter = TIGHTER * self.tolerance.min(TIGHTER * size);
+            // A miss of a tolerance that nobody asked for is no result.
+            choice.offer(job, |job| Ok(Attempt { value: self.within(tighter, &mut size, job)?.met()?, miss: None }))?;
         }
-        // A loose tolerance hides the turns where the source doubles back, which a chain must still go round.
-        let before = job.report.clone();
-        let mut tried = tolerance.min(size);
-        while tried > LOOSE_TOLERANCE * size {
-            tried *= TIGHTER;
-            let tighter = hopeful(self.within(tried, job))?.and_then(|(found, _)| found);
-            if is_met(&tighter) {
-                return tighter;
-            }
-        }
-        job.report = before.with_counts_of(&job.report);
-        first
+        Ok(choice.take(job)?.map(Candidate::into_curve))
     }
 
-    /// The arcs for the caller's tolerance or a tighter one, or an error that leaves hope; and the source's size.
-    fn within(&self, tolerance: f64, job: &mut Job) -> Result<(Result<Attempt<Curve>>, f64)> {
+    /// The arcs for the caller's tolerance or a tighter one. Notes the source's size.
+    fn within(&self, tolerance: f64, size: &mut f64, job: &mut Job) -> Result<Attempt<Candidate>> {
         let Self { options, corner_angle, max_radius, .. } = *self;
         // An infinite tolerance would have the source resolved to rounding.
         let demand = Demand::position(tolerance.min(MAX_MAGNITUDE));
         let mut proxy = (self.proxy)(demand, job)?;
         let shortfall = proxy.shortfall.take();
-        let size = proxy.position().extent();
-        let scale = tolerance.min(size);
+        *size = proxy.position().extent();
+        let scale = tolerance.min(*size);
         let (mut source, mut course) = ByLength::new(proxy, options, LEAST_ALLOWED * scale)?;
         course.shortfall = shortfall;
         let plane = plane_of(&source.source, self.tolerance, job)?;
@@ -110,13 +101,9 @@ impl ArcOrder<'_> {
         mark_cusps(&mut source, course.position(), corner_angle.unwrap_or(0.0), scale);
 
         let task = ArcTask { source: &source, plane, options, tolerance, scale, max_radius };
-        let found = hopeful(task.fewest(&course, job).and_then(|found| task.tidied(found, job)))?;
+        let found = task.fewest(&course, job);
         job.report.breaks = source.corners().count() as u32;
-        let checked = |found: Attempt<Candidate>| Attempt {
-            miss: found.miss.or_else(|| task.flaw(&found.value.curves[0], max_radius)),
-            value: found.value.into_curve(),
-        };
-        Ok((found.map(checked), size))
+        found
     }
 }
 

@@ -13,5 +13,4 @@ mod fit;
 mod solve;
 mod task;
 
-pub use chain::WIDEST_SWEEP;
 pub use fit::{ArcOptions, fit_arcs, fit_proxy_arcs};

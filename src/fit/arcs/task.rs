@@ -3,24 +3,21 @@
 use super::approximator::{ArcChain, CONVERGENCE};
 use super::chain::{FlatArc, to_curve};
 use super::fillets::with_fillets;
-use crate::choice::hopeful;
+use crate::choice::Choice;
 use crate::error::{Error, Result};
 use crate::fit::FitOptions;
 use crate::fit::engine::errors::{Candidate, Measures, Verifier};
 use crate::fit::engine::pipeline;
 use crate::fit::shape::ByLength;
 use crate::job::{Attempt, Job};
-use crate::limits::DEFAULT_ANGLE;
-use crate::math::{EPS, Linear};
+use crate::limits::{DEFAULT_ANGLE, SAME_TANGENT};
+use crate::math::{Linear, Resolution};
 use crate::measure::planar::plane::Plane;
 use crate::source::{Demand, Proxy};
 use crate::spline::{ArcPiece, Curve};
 
 /// Under a bound on the radius the arcs take the first share of the angle that is allowed, and their fillets the second.
 const ANGLE_SHARES: (f64, f64) = (0.6, 0.35);
-/// Pieces that turn by less than this, and than so many roundings of their points can, have no kink between them.
-const NO_KINK: f64 = 5e-7;
-const KINK_ROUNDINGS: f64 = 32.0;
 
 pub struct ArcTask<'a> {
     pub source: &'a ByLength,
@@ -43,78 +40,61 @@ impl ArcTask<'_> {
         if let Some(direction) = measures.direction.as_mut().filter(|_| self.max_radius.is_finite()) {
             direction.tolerance *= ANGLE_SHARES.0;
         }
-        let mut approximator = ArcChain::new(self.source, self.plane, self.options.request(), self.max_radius);
-        approximator.of_biarcs = of_biarcs;
-        let found = pipeline::run(&mut [course.clone()], &mut approximator, &measures, job)?;
-        Ok(Attempt {
-            miss: found.miss.or_else(|| self.flaw(&found.value.curves[0], f64::INFINITY)),
-            value: found.value,
-        })
+        let mut approximator =
+            ArcChain::new(self.source, self.plane, self.options.request(), self.max_radius, of_biarcs);
+        Ok(self.checked(pipeline::run(&mut [course.clone()], &mut approximator, &measures, job)?, f64::INFINITY))
     }
 
-    /// The smooth chain, unless its search has lost its way and biarcs do better.
+    /// The smooth chain, or biarcs if its search has lost its way. Then fillets take the place of the arcs that are too
+    /// flat, and one line that of several.
     pub fn fewest(&self, course: &Proxy, job: &mut Job) -> Result<Attempt<Candidate>> {
-        let chain = hopeful(self.search(course, false, job))?;
-        let is_sound = |found: &Attempt<Candidate>| {
-            found.miss.is_none() && found.value.loads.are_met() && !found.value.loses_direction
-        };
-        if course.shortfall.is_some() || chain.as_ref().is_ok_and(is_sound) {
-            return chain;
+        let mut choice = Choice::new(job);
+        choice.offer(job, |job| self.search(course, false, job))?;
+        if course.shortfall.is_none() {
+            choice.or_else(job, |job| self.search(course, true, job))?;
         }
-        let before = job.report.clone();
-        let rank = |found: &Attempt<Candidate>| {
-            (found.miss.is_some(), found.value.loses_direction, found.value.curves[0].count())
-        };
-        match hopeful(self.search(course, true, job))? {
-            Ok(biarcs) if biarcs.miss.is_none() && !chain.as_ref().is_ok_and(|chain| rank(chain) <= rank(&biarcs)) => {
-                Ok(biarcs)
-            }
-            _ => {
-                job.report = before.with_counts_of(&job.report);
-                chain
+        if let Some(found) = choice.met() {
+            let arcs = flat_arcs(found, self.source, &self.plane)?;
+            let most_turn = ANGLE_SHARES.1 * self.options.angle_tolerance.unwrap_or(DEFAULT_ANGLE).min(1.0);
+            let tidy = with_fillets(&arcs, self.max_radius, self.scale, most_turn)?;
+            if arcs.iter().any(|arc| arc.half_turn != 0.0 && arc.radius() > self.max_radius) {
+                return self.proven(&tidy, job);
+            } else if tidy.len() < arcs.len() {
+                choice.offer(job, |job| self.proven(&tidy, job))?;
             }
         }
+        Ok(self.checked(choice.take(job)?, self.max_radius))
     }
 
-    /// With fillets in place of the arcs that are too flat, and one line for several, if that changes anything.
-    pub fn tidied(&self, found: Attempt<Candidate>, job: &mut Job) -> Result<Attempt<Candidate>> {
-        if found.miss.is_some() {
-            return Ok(found);
-        }
-        let arcs = flat_arcs(&found.value, self.source, &self.plane)?;
-        let most_turn = ANGLE_SHARES.1 * self.options.angle_tolerance.unwrap_or(DEFAULT_ANGLE).min(1.0);
-        let tidy = with_fillets(&arcs, self.max_radius, self.scale, most_turn)?;
-        let is_too_flat = arcs.iter().any(|arc| arc.half_turn != 0.0 && arc.radius() > self.max_radius);
-        if tidy.len() == arcs.len() && !is_too_flat {
-            return Ok(found);
-        }
-        let (curve, rough) = to_curve(&tidy, &self.plane, &self.source.source);
+    fn proven(&self, arcs: &[FlatArc], job: &mut Job) -> Result<Attempt<Candidate>> {
+        let (curve, rough) = to_curve(arcs, &self.plane, &self.source.source);
         let measures = self.measures();
         let verifier = Verifier::new(&[], &measures);
-        let before = job.report.clone();
         let proven =
             self.source.finish(Candidate::estimated(curve, vec![1.0], rough), self.scale, CONVERGENCE, &verifier)?;
-        let tidied = verifier.conclude(proven, "max_radius allows no better", job)?;
-        if tidied.miss.is_none() || is_too_flat {
-            return Ok(tidied);
-        }
-        job.report = before;
-        Ok(found)
+        Ok(self.checked(verifier.conclude(proven, "max_radius allows no better", job)?, self.max_radius))
+    }
+
+    fn checked(&self, Attempt { value, miss }: Attempt<Candidate>, max_radius: f64) -> Attempt<Candidate> {
+        Attempt { miss: miss.or_else(|| self.flaw(&value.curves[0], max_radius)), value }
     }
 
     /// What no distance shows: a piece that rounding has spoiled, a radius, or a kink that is no corner.
-    pub fn flaw(&self, curve: &Curve, max_radius: f64) -> Option<Error> {
+    fn flaw(&self, curve: &Curve, max_radius: f64) -> Option<Error> {
         let pieces = match curve.arcs() {
             Ok(pieces) => pieces,
             Err(error) => return Some(Error::Tolerance(format!("doubles cannot hold the arcs: {error}"))),
         };
-        if let Some(index) = pieces.iter().position(|piece| piece.radius > max_radius) {
+        if let Some(index) = pieces.iter().position(|piece| piece.start == piece.end) {
+            return Some(Error::Tolerance(format!("doubles cannot hold arc {index} apart from its neighbours")));
+        } else if let Some(index) = pieces.iter().position(|piece| piece.radius > max_radius) {
             return Some(Error::Tolerance(format!("doubles cannot hold arc {index} under max_radius")));
         }
         let is_kink = |&index: &usize| {
             let [before, own, after] = [2 * index - 1, 2 * index, 2 * index + 1].map(|point| curve.point(point));
-            let blur = KINK_ROUNDINGS * EPS * own.norm() + self.plane.thickness;
-            (own - before).angle(after - own) > NO_KINK + blur / (own - before).norm().min((after - own).norm())
+            let blur = 2.0 * Resolution::of_points(0.0, [own]).rounding() + self.plane.thickness;
+            (own - before).angle(after - own)
+                > SAME_TANGENT / 2.0 + blur / (own - before).norm().min((after - own).norm())
         };
         let message = "no smooth chain of arcs follows the source; a smaller corner_angle may help";
         ((1..pieces.len()).filter(is_kink).count() > self.source.corners().count())

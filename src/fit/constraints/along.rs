@@ -4,7 +4,7 @@ use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::roots::maximum;
 use crate::math::{EPS, Linear, Vector, between};
 use crate::measure::nearest::foot::{FOOT_STEPS, foot_point};
-use crate::measure::planar::clearance::Clearance;
+use crate::measure::planar::clearance::{Breach, Clearance};
 use crate::measure::planar::side::Boundary;
 use crate::spline::{Curve, Side};
 
@@ -22,13 +22,6 @@ pub struct HalfSpace {
     pub offset: f64,
 }
 
-/// A place where a curve is beyond a barrier, and by how much.
-#[derive(Clone, Copy)]
-pub struct Breach {
-    pub t: f64,
-    pub depth: f64,
-}
-
 /// A part of a wall's boundary that a curve cuts off, and how far its tip is from that curve.
 #[derive(Clone, Copy)]
 pub struct Tooth {
@@ -38,7 +31,7 @@ pub struct Tooth {
 }
 
 /// Of those that the proof finds on one piece, the deepest so many are imposed.
-const TRESPASSES_PER_DEGREE: usize = 4;
+const BREACHES_PER_DEGREE: usize = 4;
 /// A vertex of the boundary is the tip of a tooth if it is this many times as far from the curve as the breach is deep.
 const POINTED: f64 = 1.05;
 /// The largest cosine between the curve and the way to a tip. Beyond it the tip is past the end of the range.
@@ -68,19 +61,19 @@ impl Barrier {
     }
 
     pub fn error(&self) -> f64 {
-        if let Self::Side { boundary, .. } = self { boundary.error() } else { 0.0 }
+        if let Self::Side { boundary, .. } = self { boundary.error } else { 0.0 }
     }
 
     /// Breaches of a side by more than `ignored`, at most so many for each piece. If there are none, that is proven.
-    pub fn trespasses(&self, curve: &Piecewise, ignored: f64) -> Vec<Breach> {
+    pub fn proven_breaches(&self, curve: &Piecewise, ignored: f64) -> Vec<Breach> {
         let Self::Side { ref boundary, sign } = *self else { return Vec::new() };
         let clearance = Clearance { boundary, sign, ignored };
         let mut found = Vec::new();
         for piece in curve.pieces() {
-            let mut trespasses = clearance.trespasses(&piece);
-            trespasses.sort_by(|a, b| b.depth.total_cmp(&a.depth));
-            trespasses.truncate(TRESPASSES_PER_DEGREE * (piece.degree() + 1));
-            found.extend(trespasses.iter().map(|found| Breach { t: found.t, depth: found.depth }));
+            let mut breaches = clearance.breaches(&piece);
+            breaches.sort_by(|a, b| b.depth.total_cmp(&a.depth));
+            breaches.truncate(BREACHES_PER_DEGREE * (piece.degree() + 1));
+            found.extend(breaches);
         }
         found
     }
@@ -127,7 +120,7 @@ impl Barrier {
             let is_cut_off = leads_out || (mouth[1] - mouth[0]).norm() <= breach.depth;
             (is_abreast && is_cut_off).then_some((breach, HalfSpace { normal, offset: normal.dot(vertex) }))
         };
-        let tips = boundary.vertices_between(mouth).into_iter().filter_map(reaching);
+        let tips = boundary.vertices_between(mouth).filter_map(reaching);
         tips.max_by(|a, b| a.0.depth.total_cmp(&b.0.depth)).filter(|tip| tip.0.depth > POINTED * breach.depth)
     }
 }

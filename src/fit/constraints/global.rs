@@ -3,8 +3,8 @@
 use super::area::AreaForm;
 use super::set::ConstraintFn;
 use crate::error::{Result, ensure};
-use crate::math::{Linear, Vector};
-use crate::measure::planar::crossing::{CLOSED, segments_cross, turn};
+use crate::math::{Linear, Resolution, Vector};
+use crate::measure::planar::crossing::{segments_cross, turn};
 use crate::progress;
 use crate::spline::Curve;
 use crate::spline::basis::to_bezier;
@@ -51,7 +51,7 @@ pub fn loops(curve: &Curve) -> impl Iterator<Item = (usize, Global<'static>)> + 
         let crosses =
             sum * sum > 4.0 * product && product > 0.0 && 1.0 - sum + product > 0.0 && (0.0..2.0).contains(&sum);
         let opening = if segments_cross([p, q], [r, s]) { Global::Polygon(span) } else { Global::Inflections(span) };
-        (crosses && (s - p).norm() > CLOSED * c.norm()).then_some((span, opening))
+        (crosses && (s - p).norm() > Resolution::of_points(0.0, [p, q, r, s]).coincident()).then_some((span, opening))
     })
 }
 

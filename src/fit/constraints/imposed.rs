@@ -1,6 +1,6 @@
 //! A set of constraints, checked against one source and made ready for any knots.
 
-use super::along::{Barrier, Breach, Tooth};
+use super::along::{Barrier, Tooth};
 use super::area::area_and_length;
 use super::set::{Constraint, Constraints};
 use super::soundings::Soundings;
@@ -11,6 +11,7 @@ use crate::limits::{MIN_MAGNITUDE, within_domain};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{EPS, Linear, Vector};
 use crate::measure::nearest::closest::{Nearest, closest};
+use crate::measure::planar::clearance::Breach;
 use crate::measure::planar::side::Boundary;
 use crate::measure::series::curve::polynomial_series;
 use crate::source::{Demand, Proxy, Source};
@@ -190,7 +191,7 @@ impl<'a> Imposed<'a> {
     /// Proves of a curve what samples have shown.
     pub(super) fn keeps_to_sides(&self, curve: &Curve) -> bool {
         self.walls.iter().filter(|wall| wall.needs_proof()).all(|wall| {
-            wall.barrier.trespasses(&polynomial_series(curve, wall.range, 0), self.ignored(wall)).is_empty()
+            wall.barrier.proven_breaches(&polynomial_series(curve, wall.range, 0), self.ignored(wall)).is_empty()
         })
     }
 
@@ -217,6 +218,6 @@ fn resolve_boundary(boundary: &Source, index: usize, tolerance: f64, job: &mut J
     if let Some((t, error)) = resolved.shortfall {
         return Err(job.blame(t, error));
     }
-    Boundary::new(resolved.position())
+    Boundary::new(resolved.position())?
         .ok_or_else(|| Error::Degenerate(format!("constraint {index}'s source has zero length")))
 }

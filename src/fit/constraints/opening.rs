@@ -4,7 +4,7 @@
 use super::along::{HalfSpace, deepest_beyond_plane};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{Linear, Vector};
-use crate::measure::planar::crossing::{CLOSED, crossings};
+use crate::measure::planar::crossing::crossings;
 use crate::measure::series::curve::polynomial_series;
 use crate::spline::{Curve, Side};
 
@@ -37,10 +37,10 @@ impl Advance {
     /// For the loop between two parameters, or for the rest of a closed curve if that is the smaller.
     fn through(curve: &Curve, (low, high): (f64, f64), grain: f64) -> Option<Self> {
         let (start, end) = curve.domain();
-        let is_closed = (curve.at(end) - curve.at(start)).norm() <= CLOSED * curve.extent();
         let size = |range: &(f64, f64)| polynomial_series(curve, *range, 0).extent();
         let rest: Vec<_> = [(high, end), (start, low)].into_iter().filter(|range| range.0 < range.1).collect();
-        let takes_rest = is_closed && !rest.is_empty() && rest.iter().map(size).sum::<f64>() < size(&(low, high));
+        let takes_rest =
+            curve.is_closed() && !rest.is_empty() && rest.iter().map(size).sum::<f64>() < size(&(low, high));
         let ranges = if takes_rest { rest } else { vec![(low, high)] };
 
         let (first, last) = (ranges[0].0, ranges[ranges.len() - 1].1);

@@ -1,10 +1,11 @@
 //! Finds breaches of a barrier from samples of their depth. That is quicker than the proof, and comes nearer to the
 //! deepest place, but it can miss a narrow one.
 
-use super::along::{Barrier, Breach, deepest_beyond_plane};
+use super::along::{Barrier, deepest_beyond_plane};
 use crate::math::series::chebyshev::{bound, cos_pi};
 use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::{Linear, between};
+use crate::measure::planar::clearance::Breach;
 
 /// Samples of the distance from a boundary, for each degree of a span; every peak among them is then followed up.
 const SAMPLES_PER_DEGREE: usize = 4;

@@ -7,7 +7,8 @@
 use crate::error::Result;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::roots::{Sample, bracketed_root};
-use crate::math::{EPS, Linear, Vector, between};
+use crate::math::{Linear, Resolution, Vector, between};
+use crate::measure::planar::figures::off_chord;
 use crate::progress;
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -16,11 +17,7 @@ use std::ops::Range;
 const SAMPLES: usize = 8;
 /// One arc turns by no more than this, so that a circle takes three. Towards a half turn its weight falls to zero.
 const WIDEST_ARC: f64 = TAU / 3.0 + 1e-6;
-/// A line is straight, and a conic that turns by a radian is true, to these shares of their chords.
-const STRAIGHT: f64 = 1e-12;
-const TRUE_CONIC: f64 = 1e-9;
-/// The same, in roundings of the coordinates and in errors of the pieces.
-const ROUNDINGS: f64 = 64.0;
+/// A conic that turns by a radian is true to what a file holds, and to this many errors of its pieces.
 const OWN_ERRORS: f64 = 4.0;
 /// No stretch is further from its conic than this share of the tolerance.
 const MOST_OF_TOLERANCE: f64 = 0.25;
@@ -85,24 +82,17 @@ impl ConicFinder<'_> {
     fn test(&self, pieces: Range<usize>) -> Option<(Stretch, bool)> {
         progress::beat(64 * SAMPLES * pieces.len());
         let own = || pieces.clone().map(|index| self.position.piece(index));
-        let places = own()
-            .flat_map(|piece| (0..SAMPLES).map(move |k| between(piece.start, piece.end, k as f64 / SAMPLES as f64)));
         let range = (self.position.breaks()[pieces.start], self.position.breaks()[pieces.end]);
-        let places: Vec<f64> = places.chain([range.1]).collect();
-        let floor =
-            own().map(|piece| OWN_ERRORS * piece.error + ROUNDINGS * EPS * piece.series[0].norm()).fold(0.0, f64::max);
-        let allowed = |own: f64| (own + floor).min(MOST_OF_TOLERANCE * self.tolerance);
+        let magnitude = own().map(|piece| piece.series[0].norm()).fold(0.0, f64::max);
+        let floor = OWN_ERRORS
+            * (own().map(|piece| piece.error).fold(0.0, f64::max) + Resolution::new(0.0, 0.0, magnitude).rounding());
+        let allowed =
+            |size: f64| (Resolution::new(0.0, size, 0.0).coincident() + floor).min(MOST_OF_TOLERANCE * self.tolerance);
 
         let [start, end] = self.end_points(range);
         let chord = (end - start).norm();
-        let direction = (end - start) / chord;
-        let mut reached = 0.0_f64;
-        let is_on_line = |&t: &f64| {
-            let offset = self.position.at(t) - start;
-            reached = reached.max(offset.dot(direction));
-            (offset - direction * reached.min(chord)).norm() <= allowed(STRAIGHT * chord)
-        };
-        if places.iter().all(is_on_line) {
+        // Any smooth curve is straight on a short enough stretch, so a line must be far truer than a conic.
+        if off_chord(own().map(|piece| piece.series), [start, end], allowed(TELLING * chord)).is_some() {
             let arcs = vec![ConicArc { range, points: [start, start + (end - start) * 0.5, end], weight: 1.0 }];
             return Some((Stretch { pieces, arcs, is_line: true }, floor <= TELLING * TELLING.sqrt() * chord));
         }
@@ -110,6 +100,9 @@ impl ConicFinder<'_> {
             return None;
         }
 
+        let places = own()
+            .flat_map(|piece| (0..SAMPLES).map(move |k| between(piece.start, piece.end, k as f64 / SAMPLES as f64)));
+        let places: Vec<f64> = places.chain([range.1]).collect();
         let (cuts, turn) = self.equal_turns(&places)?;
         let turn = turn.min(1.0);
         let mut is_telling = true;
@@ -117,7 +110,7 @@ impl ConicFinder<'_> {
         for ends in cuts.windows(2) {
             let [start, end] = self.end_points((ends[0], ends[1]));
             let chord = (end - start).norm();
-            let allowed = allowed(TRUE_CONIC * chord * turn * turn);
+            let allowed = allowed(chord * turn * turn);
             let inside = &places[places.partition_point(|&t| t <= ends[0])..places.partition_point(|&t| t < ends[1])];
             arcs.push(self.arc((ends[0], ends[1]), inside, allowed)?);
             is_telling &= allowed <= TELLING * chord * turn.powi(4);

@@ -10,11 +10,11 @@ use crate::fit::engine::errors::{Measures, Verifier};
 use crate::job::Attempt;
 use crate::job::Job;
 use crate::limits::DEFAULT_CORNER_ANGLE;
-use crate::math::{EPS, Linear, between};
+use crate::math::{EPS, Linear, Resolution, between};
 use crate::measure::nearest::foot::{FOOT_STEPS, foot_point};
 use crate::measure::nearest::foot_map::Station;
 use crate::measure::series::curve::SERIES_SHARE;
-use crate::measure::tangents::field::{velocity_of, without_zeros};
+use crate::measure::tangents::field::{tangent_field, velocity_of};
 use crate::source::{Demand, Proxy};
 use crate::spline::{Concatenation, Curve, Knots};
 use std::ops::Range;
@@ -40,7 +40,8 @@ fn assemble(source: &Proxy, contest: &Contest, job: &mut Job) -> Result<Option<A
     let position = source.position();
     let tolerance = contest.tolerance.min(position.extent());
     let (by_length, _) = contest.by_length(source.clone(), tolerance)?;
-    let directions = &without_zeros(&velocity_of(position), None);
+    let resolution = Resolution::new(tolerance, position.extent(), position.magnitude());
+    let directions = &tangent_field(&velocity_of(position), &resolution, DEFAULT_CORNER_ANGLE);
     let finder = ConicFinder { position, directions, tolerance, lines_only: options.degree == 1 };
     let stretches = kept_stretches(&finder, &by_length, contest.corner_angle.unwrap_or(DEFAULT_CORNER_ANGLE))?;
     if stretches.is_empty() {

@@ -3,19 +3,16 @@
 //! A Bézier arc lies in the hull of its points, and cannot meet itself if all its legs head into one half plane. Arcs
 //! are halved until that, or a strip between them, keeps them apart; or until both are no longer than rounding.
 
-use crate::math::subdivision::indivisible;
+use crate::math::subdivision::{Branches, indivisible};
 use crate::math::{EPS, Linear, Vector, between};
 use crate::measure::nearest::box_tree::{BoundingBox, BoxTree};
-use crate::progress;
 use crate::spline::Curve;
 use crate::spline::basis::to_bezier;
 
-/// Ends this close, as a share of the size, are those of a closed curve, and no crossing.
-pub const CLOSED: f64 = 1e-12;
 /// The rounding in a point of an arc, in units of [`EPS`] of the curve's size. Each halving adds under one.
 const ROUNDINGS: f64 = 64.0;
-/// For one pair of spans. Only arcs that run along each other need more, and those count as crossing.
-const MAX_HALVINGS: usize = 20_000;
+/// Splits for one pair of spans. Only arcs that run along each other need more, and those count as crossing.
+const GIVING_UP: usize = 20_000;
 /// A way there and back over more spans than this is not looked at, and counts as a loop.
 const MOST_THIN_SPANS: usize = 1000;
 /// A search ends when it has found this many.
@@ -102,8 +99,7 @@ struct CrossingSearch<'a> {
 /// The pairs of parameters, the lower first, at which the curve is at one point. A loop that is thinner than rounding is
 /// none: the curve has a cusp there, or goes back along a line.
 pub fn crossings(curve: &Curve) -> Vec<(f64, f64)> {
-    let [start, end] = curve.ends();
-    let is_closed = (end - start).norm() <= CLOSED * curve.extent();
+    let is_closed = curve.is_closed();
     let mut search = CrossingSearch { curve, is_closed, noise: ROUNDINGS * EPS * curve.extent(), found: Vec::new() };
     let mut arcs: Vec<_> = search.arcs(curve.domain()).collect();
     // Neighbours must share their point exactly, or a crossing could slip through between them.
@@ -134,26 +130,24 @@ impl CrossingSearch<'_> {
     /// Notes one crossing, if there is any. `first` is `second`, or comes before it.
     fn compare(&mut self, first: CubicArc, second: CubicArc) {
         let is_short = |arc: &CubicArc| indivisible(arc.start, arc.end) || arc.size() <= self.noise;
-        let mut pending = vec![[first, second]];
-        let mut halvings = 0;
-        while let Some([a, b]) = pending.pop() {
-            progress::beat(128);
-            if self.are_apart(&a, &b) || self.is_thin_between(&a, &b) || (a.start == b.start && is_short(&a)) {
+        let mut branches = Branches::of([first, second]);
+        while let Some([a, b]) = branches.next() {
+            let are_short = is_short(&a) && is_short(&b);
+            if self.are_apart(&a, &b) || self.is_thin_between(&a, &b) || (are_short && a.end >= b.start) {
                 continue;
             }
-            halvings += 1;
-            if halvings > MAX_HALVINGS || (is_short(&a) && is_short(&b)) {
-                if a.end < b.start || halvings > MAX_HALVINGS {
-                    self.found.push((a.start, b.end));
-                    return;
+            let children = || {
+                if a.start == b.start {
+                    let [left, right] = a.halves();
+                    vec![[left, left], [left, right], [right, right]]
+                } else if is_short(&b) || (a.size() >= b.size() && !is_short(&a)) {
+                    a.halves().map(|half| [half, b]).into()
+                } else {
+                    b.halves().map(|half| [a, half]).into()
                 }
-            } else if a.start == b.start {
-                let [left, right] = a.halves();
-                pending.extend([[left, left], [left, right], [right, right]]);
-            } else if is_short(&b) || (a.size() >= b.size() && !is_short(&a)) {
-                pending.extend(a.halves().map(|half| [half, b]));
-            } else {
-                pending.extend(b.halves().map(|half| [a, half]));
+            };
+            if are_short || !branches.split(GIVING_UP, children) {
+                return self.found.push((a.start, b.end));
             }
         }
     }

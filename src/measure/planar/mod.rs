@@ -2,6 +2,7 @@
 
 pub mod clearance;
 pub mod crossing;
+pub mod figures;
 pub mod intersection;
 pub mod plane;
 pub mod side;

@@ -2,15 +2,13 @@
 
 use crate::error::{Result, ensure};
 use crate::limits::check_values;
-use crate::math::{Linear, Vector};
+use crate::math::{Linear, Resolution, Vector};
 use crate::spline::Curve;
 
 /// A curve is planar if it is within this share of the tolerance from a plane.
 pub const FLAT: f64 = 0.25;
 /// The plane holds both ends, unless they are closer than this share of the size.
-const CLOSED: f64 = 1e-3;
-/// Points that are nearer than this share of their size to a line have no plane of their own.
-const STRAIGHT: f64 = 1e-12;
+const LEAST_BASELINE: f64 = 1e-3;
 
 #[derive(Clone, Copy)]
 pub struct Plane {
@@ -37,10 +35,11 @@ impl Plane {
             rests.max_by(|(_, a), (_, b)| a.dot(*a).total_cmp(&b.dot(*b))).expect("a curve has a point")
         };
         let (_, longest) = furthest(&[]);
-        let first = if (end - origin).norm() > CLOSED * longest.norm() { end - origin } else { longest }.unit();
+        let first = if (end - origin).norm() > LEAST_BASELINE * longest.norm() { end - origin } else { longest }.unit();
         let first = if first.is_finite() { first } else { Vector::axis(0) };
         let (_, mut aside) = furthest(&[first]);
-        if aside.norm() <= STRAIGHT * longest.norm() {
+        // Points on a line have no plane of their own.
+        if aside.norm() <= Resolution::new(0.0, 0.0, longest.norm()).rounding() {
             aside = any_but(first);
         }
         let axes = [first, without(aside, &[first]).unit()];

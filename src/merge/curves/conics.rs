@@ -4,14 +4,10 @@
 //! with length, at the arc's start, as it does at the end of the arc before. Two arcs of one conic then continue each
 //! other in homogeneous coordinates, and each gives the same middle control point for the two together.
 
-use crate::math::{Linear, Vector};
-use crate::spline::{Curve, Node, Weighted};
+use crate::math::{Linear, Resolution, Vector};
+use crate::spline::{Curve, Node, WIDEST_SWEEP, Weighted};
 
-/// The least middle weight of an arc whose end weights are 1. For a circle that is 170 degrees; towards a half turn
-/// the middle point goes to infinity.
-const LEAST_MIDDLE_WEIGHT: f64 = 0.08;
-/// Arcs are of one conic if they differ from it by no more than these shares of the tolerance and of their size.
-const SAME_OF_TOLERANCE: f64 = 0.05;
+/// Arcs are of one conic if they differ from it by this share of their size, as a file with few digits leaves them.
 const SAME_OF_SIZE: f64 = 1e-5;
 
 /// An arc that shares its conic with a neighbour.
@@ -63,8 +59,8 @@ impl Run {
         let error = (apart.scaled.norm() + apart.weight.abs() * size) * share * (1.0 - share) / lightest;
         let gap = (next[0].point - joint.point).norm();
         let is_one = ratio > 0.0
-            && error + gap <= (SAME_OF_TOLERANCE * tolerance).min(SAME_OF_SIZE * size)
-            && both.weight >= LEAST_MIDDLE_WEIGHT * (own[0].weight * other[1].weight).sqrt();
+            && error + gap <= Resolution::new(tolerance, size, 0.0).negligible().min(SAME_OF_SIZE * size)
+            && both.weight >= (WIDEST_SWEEP / 2.0).cos() * (own[0].weight * other[1].weight).sqrt();
         if is_one {
             self.nodes[1] = Node { point: joint.point + both.point(), weight: both.weight * joint.weight };
             self.nodes[2] = Node { point: next[2].point, weight: other[1].weight * joint.weight };

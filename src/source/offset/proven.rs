@@ -1,9 +1,10 @@
 //! The offset of NURBS data about a plane's normal, with a proven error.
 //!
-//! The base and its velocity are series with proven errors, and [`UnitSeries`] proves the direction of the normal.
+//! The base and its velocity are series with proven errors, and the normal is the axis crossed with that velocity.
 //! Where the base stops, k factors (1 ± x) are divided out of the velocity. Its error E then becomes a divided
 //! difference of order k, which is at most max |E^(k)| / k!, and the base's further derivatives bound that.
 
+use super::parts::{for_each_part, moved_along};
 use crate::error::Result;
 use crate::job::Job;
 use crate::limits::MAX_ORDER;
@@ -11,7 +12,6 @@ use crate::math::Resolution;
 use crate::math::series::algebra::evaluation_rounding;
 use crate::math::series::chebyshev::{bound, chop, markov};
 use crate::math::series::piecewise::Piecewise;
-use crate::math::series::unit::UnitSeries;
 use crate::math::subdivision::Bisection;
 use crate::math::{EPS, ROUNDED_UP, Vector};
 use crate::measure::tangents::field::{divide_out_stops, is_rounding, stray_speeds};
@@ -53,30 +53,19 @@ impl ProvenBase {
         let base = self.base.position();
         let mut position = Piecewise::starting_at(base.start(), 2 * base.len(), 24 * base.len());
         let mut firsts = Vec::with_capacity(base.len());
-        let [mut series, mut buffer] = [Vec::new(), Vec::new()];
         let mut parts = Bisection::new();
         for (whole, normal) in base.pieces().zip(self.normals.pieces()) {
             firsts.push(position.len());
-            parts.begin((whole.start, whole.end), []);
-            while let Some(range @ (_, end)) = parts.next()? {
-                let part = normal.part(range, &mut buffer);
-                let unit = UnitSeries::of(part.series, part.error, 0.0);
-                if unit.wants_halving {
-                    if parts.halve() {
-                        continue;
-                    }
-                    return Ok(None);
-                }
-                let own = whole.part(range, &mut series).error;
-                series.resize(series.len().max(unit.series.len()), Vector::ZERO);
-                series.iter_mut().zip(&unit.series).for_each(|(sum, &term)| *sum += term * distance);
-                let rounding = EPS * (bound(&series) + distance.abs() * bound(&unit.series));
+            let mut is_resolved = true;
+            for_each_part([whole, normal], 0.0, 0.0, &mut parts, |[part, _], unit| {
+                is_resolved &= !unit.wants_halving;
+                let (series, error) =
+                    moved_along(part.series, &unit.series, distance, part.error + distance.abs() * unit.error);
                 let (length, dropped) = chop(&series, EPS * bound(&series[1..]));
-                position.push(
-                    end,
-                    &series[..length],
-                    (own + distance.abs() * unit.error + rounding + dropped) * ROUNDED_UP,
-                );
+                position.push(part.end, &series[..length], error + dropped * ROUNDED_UP);
+            })?;
+            if !is_resolved {
+                return Ok(None);
             }
         }
         // The normal has one derivative less than the base.

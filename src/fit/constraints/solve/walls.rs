@@ -1,9 +1,10 @@
 //! The rows that keep a constrained solve behind its walls.
 
 use super::{ConstrainedSolve, Origin, Watch};
-use crate::fit::constraints::along::{Breach, HalfSpace, Tooth};
+use crate::fit::constraints::along::{HalfSpace, Tooth};
 use crate::fit::engine::errors::Violation;
 use crate::math::solve::uzawa::{Condition, LinearConstraint};
+use crate::measure::planar::clearance::Breach;
 use crate::measure::series::curve::polynomial_series;
 use crate::spline::{Curve, Side};
 
@@ -35,7 +36,11 @@ impl ConstrainedSolve<'_> {
             let breaches = if start < end {
                 let series = polynomial_series(curve, wall.range, 0);
                 let sampled = watch.soundings.breaches(&wall.barrier, &series, ignored);
-                if sampled.is_empty() && self.is_thorough { wall.barrier.trespasses(&series, ignored) } else { sampled }
+                if sampled.is_empty() && self.is_thorough {
+                    wall.barrier.proven_breaches(&series, ignored)
+                } else {
+                    sampled
+                }
             } else {
                 let depth = wall.barrier.depth(curve.at(start)).filter(|&depth| depth > ignored);
                 depth.map(|depth| Breach { t: start, depth }).into_iter().collect()

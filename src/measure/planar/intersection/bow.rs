@@ -8,14 +8,14 @@ use crate::measure::nearest::box_tree::BoundingBox;
 use crate::measure::nearest::foot::{FOOT_STEPS, Path, foot_point};
 use crate::progress;
 
-/// A bow is cut until its slope against its chord is under the first number. Any slope under the second keeps two bows
-/// graphs over the axis between their chords.
-const CUT_SLOPE: f64 = 0.55;
+/// The slope against its chord that a bow is usually cut to. It leaves room under the next for moving its ends.
+pub const CUT_SLOPE: f64 = 0.55;
+/// Any slope under this keeps two bows graphs over the axis between their chords.
 const MOST_SLOPE: f64 = 0.9;
 /// Its least speed over its mean. Less makes the inverse of its run along an axis slow to converge.
 const LEAST_SPEED: f64 = 0.2;
-/// Towards a place where the curve stops. Each halving at least quarters the piece there.
-const MAX_HALVINGS: u32 = 40;
+/// Halvings towards a place where the curve stops. Each at least quarters the piece there, so these pass rounding.
+const DEPTH_AT_STOP: u32 = 40;
 
 /// With its series, its boxes in a tree, and the spare room of their lists.
 pub const BYTES_PER_BOW: usize = 1536;
@@ -37,10 +37,12 @@ pub struct Bow {
 }
 
 impl Bow {
-    fn new(series: Vec<Vector>, owner: usize, range: (f64, f64)) -> Self {
+    pub fn new(series: Vec<Vector>, owner: usize, range: (f64, f64)) -> Self {
         let ends = [-1.0, 1.0].map(|x| evaluate(&series, x));
         let length = (ends[1] - ends[0]).norm();
-        let along = if length > 0.0 { (ends[1] - ends[0]) / length } else { Vector::axis(0) };
+        // The odd terms add up to half the chord, and keep the digits that the ends lose to their place.
+        let half_chord = series.iter().skip(1).step_by(2).fold(Vector::ZERO, |sum, &term| sum + term);
+        let along = if half_chord.norm() > 0.0 { half_chord / half_chord.norm() } else { Vector::axis(0) };
         // Less the chord, term k is T_k - 1 in [-2, 0] if k is even, and T_k - x in [-2, 2] if it is odd.
         let mut strip = (0.0, 0.0);
         for (k, term) in series.iter().enumerate().skip(2) {
@@ -52,24 +54,25 @@ impl Bow {
         Self { series, ends, owner, range, along, length, slope, strip }
     }
 
-    pub fn segment([from, to]: [Vector; 2], owner: usize, range: (f64, f64)) -> Self {
+    pub fn line([from, to]: [Vector; 2], owner: usize, range: (f64, f64)) -> Self {
         Self::new(vec![(from + to) * 0.5, (to - from) * 0.5], owner, range)
     }
 
-    /// Appends the bows of a series, in order. Chords take the place of parts that are no larger than `speck`.
-    pub fn cut(series: Vec<Vector>, owner: usize, range: (f64, f64), speck: f64, bows: &mut Vec<Self>) {
-        Self::new(series, owner, range).cut_further(speck, MAX_HALVINGS, bows);
+    /// Appends its parts of at most this slope, in order. Chords take the place of those no larger than `least`.
+    pub fn cut(self, slope: f64, least: f64, bows: &mut Vec<Self>) {
+        self.cut_further(slope, least, DEPTH_AT_STOP, bows);
     }
 
-    fn cut_further(self, speck: f64, halvings: u32, bows: &mut Vec<Self>) {
+    fn cut_further(self, slope: f64, least: f64, halvings: u32, bows: &mut Vec<Self>) {
         progress::beat(8 * self.series.len() * self.series.len());
-        if self.slope <= CUT_SLOPE {
+        if self.slope <= slope {
             bows.extend((self.length > 0.0).then_some(self));
-        } else if halvings == 0 || 2.0 * bound(&self.series[1..]) <= speck {
-            bows.extend((self.length > 0.0).then(|| Self::segment(self.ends, self.owner, self.range)));
+        } else if halvings == 0 || 2.0 * bound(&self.series[1..]) <= least {
+            let chord = Self { along: self.along, ..Self::line(self.ends, self.owner, self.range) };
+            bows.extend((self.length > 0.0).then_some(chord));
         } else {
             for half in [(-1.0, 0.0), (0.0, 1.0)] {
-                self.restricted(half).cut_further(speck, halvings - 1, bows);
+                self.restricted(half).cut_further(slope, least, halvings - 1, bows);
             }
         }
     }
@@ -93,7 +96,7 @@ impl Bow {
         self.series[0] += shift;
         self.series[1] -= shift;
         let moved = Self::new(self.series, self.owner, self.range);
-        if moved.slope <= MOST_SLOPE { moved } else { Self::segment(moved.ends, moved.owner, moved.range) }
+        if moved.slope <= MOST_SLOPE { moved } else { Self::line(moved.ends, moved.owner, moved.range) }
     }
 
     pub fn at(&self, x: f64) -> Vector {
@@ -131,7 +134,7 @@ impl Bow {
         // From a rougher guess the steps may be damped, and then end short of a point on the bow.
         let guess = self.place_after(length);
         let velocity = derivative(&self.series);
-        let path = SeriesPath { position: &self.series, acceleration: &derivative(&velocity), velocity: &velocity };
+        let path = SeriesPath([&self.series, &velocity, &derivative(&velocity)]);
         foot_point(&path, point, guess, (-1.0, 1.0), FOOT_STEPS).t
     }
 
@@ -186,19 +189,16 @@ impl Bow {
     }
 }
 
-struct SeriesPath<'a> {
-    position: &'a [Vector],
-    velocity: &'a [Vector],
-    acceleration: &'a [Vector],
-}
+/// A position with its first two derivatives.
+struct SeriesPath<'a>([&'a [Vector]; 3]);
 
 impl Path for SeriesPath<'_> {
     fn point(&self, x: f64) -> Vector {
-        evaluate(self.position, x)
+        evaluate(self.0[0], x)
     }
 
     fn derivatives(&self, x: f64) -> [Vector; 2] {
-        [self.velocity, self.acceleration].map(|series| evaluate(series, x))
+        [self.0[1], self.0[2]].map(|series| evaluate(series, x))
     }
 }
 

@@ -1,11 +1,11 @@
 //! Curves as chains of bows, with a rough length along each, and the side of a chain that a point is on.
 
-use super::bow::{BYTES_PER_BOW, Bow};
+use super::bow::{BYTES_PER_BOW, Bow, CUT_SLOPE};
 use super::pair::pair_events;
 use crate::error::Result;
 use crate::math::series::chebyshev::bound;
 use crate::math::series::piecewise::Piece;
-use crate::math::{EPS, Linear, Vector};
+use crate::math::{EPS, Linear, Resolution, Vector};
 use crate::measure::nearest::box_tree::{BoundingBox, BoxTree};
 use crate::memory::GrowthCheck;
 use std::ops::Range;
@@ -41,6 +41,14 @@ impl BowChains {
     where
         P: IntoIterator<Item = (usize, Piece<'a>)>,
     {
+        Self::with_slope(chains, slack, CUT_SLOPE)
+    }
+
+    /// The same with flatter bows.
+    pub fn with_slope<'a, P>(chains: impl IntoIterator<Item = (P, bool)>, slack: f64, slope: f64) -> Result<Self>
+    where
+        P: IntoIterator<Item = (usize, Piece<'a>)>,
+    {
         let mut bows = Vec::new();
         let mut starts = Vec::new();
         let mut piece_sizes = Vec::new();
@@ -51,13 +59,13 @@ impl BowChains {
             let mut point = None;
             for (owner, piece) in pieces {
                 growth.allow(bows.len())?;
-                let speck = (slack / 16.0).max(ROUNDINGS * EPS * piece.series[0].norm());
+                let least = Resolution::new(slack, f64::INFINITY, piece.series[0].norm()).negligible();
                 point.get_or_insert((piece.first(), owner, piece.start));
-                Bow::cut(piece.series.to_vec(), owner, (piece.start, piece.end), speck, &mut bows);
+                Bow::new(piece.series.to_vec(), owner, (piece.start, piece.end)).cut(slope, least, &mut bows);
                 piece_sizes.resize(bows.len(), 2.0 * bound(&piece.series[1..]));
             }
             if let Some((point, owner, t)) = point.filter(|_| bows.len() == first) {
-                bows.push(Bow::segment([point; 2], owner, (t, t)));
+                bows.push(Bow::line([point; 2], owner, (t, t)));
                 piece_sizes.push(0.0);
             }
             let mut length = 0.0;
@@ -84,6 +92,26 @@ impl BowChains {
         bow.checked_add_signed(step).filter(|next| bows.contains(next)).or(is_closed.then_some(wrapped))
     }
 
+    /// The direction of the chain across the end `x` of a bow, unless it ends there.
+    pub fn tangent_beyond(&self, bow: usize, x: f64) -> Option<Vector> {
+        self.neighbour(bow, x as isize).map(|next| self.bows[next].tangent(-x))
+    }
+
+    /// The nearest bow to a point, and the nearest place on it.
+    pub fn nearest(&self, point: Vector) -> (usize, f64) {
+        let (mut best, mut distance) = ((0, -1.0), f64::INFINITY);
+        self.tree.search(point, distance, |near| {
+            let bow = &self.bows[near.item];
+            if bow.least_distance(point) < distance {
+                let x = bow.foot(point);
+                let own = (bow.at(x) - point).norm();
+                (best, distance) = if own < distance { ((near.item, x), own) } else { (best, distance) };
+            }
+            distance
+        });
+        best
+    }
+
     /// The length along its chain of a place on a bow.
     pub fn length_at(&self, bow: usize, x: f64) -> f64 {
         let own = &self.bows[bow];
@@ -105,7 +133,7 @@ impl BowChains {
         let axis = usize::from(diagonal[1] < diagonal[0]);
         let reach = 2.0 * (diagonal[axis] + self.tree.bounds().distance(point));
         let way = (Vector::axis(axis) + Vector::axis(1 - axis) * ASKEW) * reach;
-        let ray = Bow::segment([point, point + way], 0, (0.0, 1.0));
+        let ray = Bow::line([point, point + way], 0, (0.0, 1.0));
         let mut events = Vec::new();
         let mut winding = 0;
         for bow in self.tree.meeting(BoundingBox::of_points(ray.ends)).filter(|&bow| self.chain_of(bow).is_closed) {
@@ -130,7 +158,7 @@ impl BowChains {
         let mut tangent = self.bows[bow].tangent(x);
         if x.abs() == 1.0 {
             // At a corner the mean of the two directions tells the side.
-            tangent += self.bows[self.neighbour(bow, x as isize)?].tangent(-x);
+            tangent += self.tangent_beyond(bow, x)?;
         }
         Some(distance.copysign(tangent.left().dot(point - self.bows[bow].at(x))))
     }

@@ -19,9 +19,8 @@ const ADJOINING: f64 = 4.0;
 /// Bows coincide if their gap, growing with the square of the length, would stay under this many slacks on the whole
 /// of the shorter piece. That tells a short overlap from a tangency that lies between two knots.
 const COINCIDING: f64 = 16.0;
-/// The search for the side beyond a contact goes this many times as far with each step, and takes so many at most.
+/// The search for the side beyond a contact goes this many times as far with each step.
 const STRIDE: f64 = 4.0;
-const MAX_STRIDES: usize = 32;
 
 /// How two curves meet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,11 +112,8 @@ impl ContactFinder<'_> {
     }
 
     fn run(&self, bows: [usize; 2], events: &[PairEvent], is_whole: bool) -> CloseRun {
-        let [first, second] = bows.map(|bow| &self.chains.bows[bow]);
-        let is_tangent = |event: &PairEvent| {
-            first.tangent(event.places[0]).left().dot(second.tangent(event.places[1])).abs() <= PARALLEL
-        };
-        let ranked = events.iter().map(|event| (is_tangent(event), *event));
+        let pair = bows.map(|bow| &self.chains.bows[bow]);
+        let ranked = events.iter().map(|event| (event.sine(pair) <= PARALLEL, *event));
         let (is_tangent, best) = ranked.min_by(|a, b| by_merit(*a, *b)).expect("a run has an event");
         let places = [events[0].places, events[events.len() - 1].places];
         let lengths = places.map(|places| [0, 1].map(|side| self.chains.length_at(bows[side], places[side])));
@@ -264,7 +260,8 @@ impl ContactFinder<'_> {
         let [first, second] = run.bows.map(|bow| self.chains.chain_of(bow));
         let [own, other] = run.lengths[end];
         let steps = std::iter::successors(Some(self.margin / 2.0), |step| Some(step * STRIDE));
-        for step in steps.take(MAX_STRIDES).take_while(|&step| step < STRIDE * first.length) {
+        // The margin is no less than the rounding of a length, so there are under 30 steps.
+        for step in steps.take_while(|&step| 0.0 < step && step < STRIDE * first.length) {
             let length = if end == 0 { own - step } else { own + step };
             let reach = 2.0 * step + self.chains.slack;
             if self.apart(run, [length, other]) < reach + step {

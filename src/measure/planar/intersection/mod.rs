@@ -10,7 +10,7 @@ mod contacts;
 mod curves;
 mod pair;
 
-pub use bow::{BYTES_PER_BOW, Bow};
+pub use bow::{BYTES_PER_BOW, Bow, CUT_SLOPE};
 pub use chains::BowChains;
 pub use contacts::{ChainContact, IntersectionKind, contacts};
 pub use curves::Intersection;

@@ -11,10 +11,12 @@ use crate::math::series::roots::{Sample, bracketed_root, sign_changes};
 use crate::math::{EPS, Linear, Vector, between};
 use crate::progress;
 
+/// Of the interpolant of h, which is then near rounding on most pairs.
 const DEGREE: usize = 16;
+/// Twice what a bow usually needs. Then a bracket takes over.
 const SECANT_STEPS: usize = 10;
-/// Of the range of h. Its interpolant gains five digits with each, so this is more than rounding allows.
-const MAX_HALVINGS: u32 = 5;
+/// Halvings of the range of h. Its interpolant gains five digits with each, so this is more than rounding allows.
+const DEPTH_TO_ROUNDING: u32 = 5;
 /// A height is at most this many times the distance, since no bow is steeper than 87 degrees against the axis.
 const MOST_STRETCH: f64 = 20.0;
 
@@ -28,6 +30,13 @@ pub struct PairEvent {
     /// At a crossing, whether the first goes over to the left of the second.
     pub to_left: Option<bool>,
     pub is_end: bool,
+}
+
+impl PairEvent {
+    /// Of the angle between the two bows there.
+    pub fn sine(&self, [first, second]: [&Bow; 2]) -> f64 {
+        first.tangent(self.places[0]).left().dot(second.tangent(self.places[1])).abs()
+    }
 }
 
 /// One bow's coordinates along and across the axis.
@@ -153,7 +162,7 @@ pub fn pair_events([first, second]: [&Bow; 2], slack: f64, noise: f64, events: &
     events.push(start);
     let are_apart = first.along.left().dot(second.along).abs() >= first.slope + second.slope;
     if !are_apart && start.places[0] < stop.places[0] {
-        pair.extrema((start.places[0], stop.places[0]), MAX_HALVINGS, events);
+        pair.extrema((start.places[0], stop.places[0]), DEPTH_TO_ROUNDING, events);
     }
     events.push(stop);
     pair.with_crossings(events);

@@ -1,9 +1,30 @@
-//! A circle or a line by a point, its tangent and its curvature, which holds however large the radius is.
+//! Lines and circles in closed form, and how far a polynomial is from one.
 
-use crate::math::series::algebra::{dot, product_rounding};
-use crate::math::series::chebyshev::bound;
-use crate::math::{EPS, Linear, ROUNDED_UP, Vector};
+use crate::math::series::algebra::{derivative, dot, product_rounding};
+use crate::math::series::chebyshev::{bound, evaluate};
+use crate::math::series::roots::sign_changes;
+use crate::math::{EPS, Linear, ROUNDED_UP, Vector, worse};
 
+/// How far polynomials in a row are from a point that runs along the chord and never back; None if above `allowed`.
+///
+/// Their part across the chord is bounded by its terms, with 8 roundings. Their run along it is monotone between the
+/// roots of its derivative, so it falls furthest behind, or overshoots most, at one of those.
+pub fn off_chord<'a>(row: impl Iterator<Item = &'a [Vector]>, [from, to]: [Vector; 2], allowed: f64) -> Option<f64> {
+    let (along, length) = ((to - from).unit(), (to - from).norm());
+    let (mut reached, mut worst) = (0.0_f64, 0.0);
+    for series in row {
+        let terms = || [series[0] - from].into_iter().chain(series[1..].iter().copied());
+        let aside: f64 = terms().map(|term| (term - along * term.dot(along)).norm() + 4.0 * EPS * term.norm()).sum();
+        let run: Vec<f64> = (aside <= allowed).then(|| terms().map(|term| term.dot(along)).collect())?;
+        for x in [-1.0].into_iter().chain(sign_changes(&derivative(&run))).chain([1.0]) {
+            reached = reached.max(evaluate(&run, x)).min(length);
+            worst = worse(worst, aside + (evaluate(&run, x) - reached).abs());
+        }
+    }
+    (worst <= allowed).then_some(worst)
+}
+
+/// A circle or a line by a point, its tangent and its curvature, which holds however large the radius is.
 #[derive(Clone, Copy)]
 pub struct Circle {
     pub point: Vector,
@@ -62,9 +83,4 @@ pub fn signed_turn(from: Vector, to: Vector) -> f64 {
 pub fn turned(vector: Vector, angle: f64) -> Vector {
     let (sin, cos) = angle.sin_cos();
     vector * cos + vector.left() * sin
-}
-
-/// Of the chords through the middle of a polynomial that turns little.
-pub fn rough_length([start, middle, end]: [Vector; 3]) -> f64 {
-    (middle - start).norm() + (end - middle).norm()
 }
