@@ -4,16 +4,15 @@ use super::joins::{JoinShape, Wedge};
 use super::raw::RawOffset;
 use crate::math::{Linear, Vector};
 use crate::measure::nearest::box_tree::{BoundingBox, BoxTree, Neighbour};
-use crate::measure::planar::intersection::BowChains;
+use crate::measure::planar::intersection::SegmentChains;
 
-/// The most that a speck's chord turns from the bow beside it.
-const SPECK_KINK: f64 = 1e-2;
-/// Of the search for a near point: boxes of the tree, and then strides along the chain.
+/// Boxes that the search for a near point takes from the tree. Only near a centre of curvature does it need more.
 const MOST_BOXES: usize = 64;
+/// Strides that it then makes along the chain: enough to double up to its length and to come down again.
 const MOST_STRIDES: usize = 48;
 
 pub struct Cover<'a> {
-    outline: &'a BowChains,
+    outline: &'a SegmentChains,
     /// Those that add to what the distance alone tells.
     wedges: Vec<Wedge>,
     tree: BoxTree,
@@ -22,12 +21,12 @@ pub struct Cover<'a> {
     /// Where only the left of closed chains is offset, how often they wind round a point there.
     winding_on_left: Option<i64>,
     distance: f64,
-    /// The region is taken to reach this much further: more than rounding, and less than any nudge.
+    /// The region is taken to reach this much further: more than rounding, and less than any perturbation.
     margin: f64,
 }
 
 impl<'a> Cover<'a> {
-    pub fn new(outline: &'a BowChains, raw: &RawOffset, winding_on_left: Option<i64>, margin: f64) -> Self {
+    pub fn new(outline: &'a SegmentChains, raw: &RawOffset, winding_on_left: Option<i64>, margin: f64) -> Self {
         let distance = raw.scales.distance;
         let cuts_corners = raw.style.cuts_corners();
         let wedges: Vec<_> =
@@ -51,8 +50,8 @@ impl<'a> Cover<'a> {
         let radius = self.distance + margin;
         let mut is_held = false;
         self.outline.tree.search(point, radius, |found| {
-            let bow = &self.outline.bows[found.item];
-            is_held = bow.least_distance(point) < radius && self.sweeps(found.item, point, margin);
+            let segment = &self.outline.segments[found.item];
+            is_held = segment.least_distance(point) < radius && self.sweeps(found.item, point, margin);
             if is_held { 0.0 } else { radius }
         });
         let in_wedge = |index: usize| self.wedges[index].holds(point, self.distance, margin);
@@ -61,22 +60,16 @@ impl<'a> Cover<'a> {
 
     /// Where corners are cut, only a point on a normal counts, and on a side that is offset.
     fn sweeps(&self, index: usize, point: Vector, margin: f64) -> bool {
-        let bow = &self.outline.bows[index];
+        let segment = &self.outline.segments[index];
         let is_on_normal = |x: f64, offset: Vector| {
-            let own = bow.tangent(x);
-            // A speck is only a chord, so the normals between its own and its neighbour's count too.
-            let next = self.outline.neighbour(index, x as isize).map(|next| &self.outline.bows[next]);
-            let other =
-                next.filter(|next| next.length.min(bow.length) <= self.outline.slack).map(|next| next.tangent(-x));
-            let other = other.filter(|other| other.angle(own) <= SPECK_KINK).unwrap_or(own);
-            let is_between = x * offset.dot(own) >= -margin && x * offset.dot(other) <= margin;
-            (x.abs() < 1.0 || is_between) && (self.sweeps_right || offset.dot(own.left()) >= 0.0)
+            let own = segment.tangent(x);
+            (x.abs() < 1.0 || offset.dot(own).abs() <= margin) && (self.sweeps_right || offset.dot(own.left()) >= 0.0)
         };
         let reaches = |x: f64| {
-            let offset = point - bow.at(x);
+            let offset = point - segment.at(x);
             offset.norm() < self.distance + margin && (!self.cuts_corners || is_on_normal(x, offset))
         };
-        reaches(-1.0) || reaches(1.0) || bow.feet(point).into_iter().any(reaches)
+        reaches(-1.0) || reaches(1.0) || segment.feet(point).into_iter().any(reaches)
     }
 
     /// A mitre can reach through a thin wall to the side that is not offset.
@@ -84,16 +77,18 @@ impl<'a> Cover<'a> {
         self.winding_on_left.is_some_and(|wanted| self.outline.winding(point) != wanted)
     }
 
-    /// A point of the outline within the distance, and most often the nearest. `hint` is the bow that gave the last.
+    /// A point of the outline within the distance, and most often the nearest. `hint` is the segment that gave the
+    /// last.
     ///
-    /// Near a centre of curvature nearly every bow could be the nearest, so only a few are taken from the tree, and the
-    /// search then goes downhill along the chain.
+    /// Near a centre of curvature nearly every segment could be the nearest, so only a few are taken from the tree, and
+    /// the search then goes downhill along the chain.
     pub fn near_point(&self, point: Vector, hint: &mut usize) -> Option<Vector> {
-        let bows = &self.outline.bows;
-        let apart = |bow: usize| (bows[bow].at(bows[bow].foot(point)) - point).norm();
+        let segments = &self.outline.segments;
+        let apart = |segment: usize| (segments[segment].at(segments[segment].foot(point)) - point).norm();
         let mut best = Neighbour { item: *hint, distance: apart(*hint) };
         let offer = |best: &mut Neighbour, item: usize| {
-            let distance = if bows[item].least_distance(point) < best.distance { apart(item) } else { f64::INFINITY };
+            let distance =
+                if segments[item].least_distance(point) < best.distance { apart(item) } else { f64::INFINITY };
             let is_nearer = distance < best.distance;
             *best = if is_nearer { Neighbour { item, distance } } else { *best };
             is_nearer
@@ -108,7 +103,7 @@ impl<'a> Cover<'a> {
             if stride == 0 {
                 break;
             }
-            let chain = &self.outline.chain_of(best.item).bows;
+            let chain = &self.outline.chain_of(best.item).segments;
             let ahead = |steps: usize| chain.start + (best.item - chain.start + steps) % chain.len();
             let others = [ahead(stride), ahead(chain.len() - stride % chain.len())];
             stride = if others.into_iter().any(|other| offer(&mut best, other)) {
@@ -118,7 +113,7 @@ impl<'a> Cover<'a> {
             };
         }
         *hint = best.item;
-        (best.distance < self.radius()).then(|| bows[best.item].at(bows[best.item].foot(point)))
+        (best.distance < self.radius()).then(|| segments[best.item].at(segments[best.item].foot(point)))
     }
 
     /// Around the parts of the discs about the outline that bevels leave out.

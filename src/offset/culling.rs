@@ -1,19 +1,20 @@
 //! Drops what is plainly swept before the crossings are looked for.
 //!
 //! Where the distance is far larger than the pieces, each of them crosses very many others, nearly all deep inside the
-//! swept region. A bow whose hull lies in the disc about one point of the outline has no part in the result.
+//! swept region. A segment whose hull lies in the disc about one point of the outline has no part in the result.
 
 use super::cover::Cover;
 use crate::math::Linear;
 use crate::math::subdivision::{Branches, halves};
 use crate::measure::nearest::box_tree::BoxTree;
-use crate::measure::planar::intersection::Bow;
+use crate::measure::planar::intersection::Segment;
 
-/// A bow is looked at if its box meets more than so many others. Fewer are quicker to cross than to cull.
+/// A segment is looked at if its box meets more than so many others. Fewer are quicker to cross than to cull.
 const CROWD: usize = 24;
-/// A bow of more radii than this would take too many discs.
+/// A segment of more radii than this would take too many discs.
 const LONGEST: f64 = 16.0;
-/// Splits of one bow, towards the places where it comes out of the region. More cost more than the crossings they save.
+/// Splits of one segment, towards the places where it comes out of the region. More cost more than the crossings they
+/// save.
 const WORTHWHILE_SPLITS: usize = 24;
 
 pub struct Culling<'a> {
@@ -26,24 +27,24 @@ pub struct Culling<'a> {
 }
 
 impl<'a> Culling<'a> {
-    /// `tree` holds the bows' boxes.
+    /// `tree` holds the segments' boxes.
     pub fn new(cover: &'a Cover<'a>, tree: &'a BoxTree, least_length: f64) -> Self {
         Self { cover, tree, cut_corners: cover.cut_corners(), least_length, hint: 0 }
     }
 
-    /// The ranges of a bow that may be in the result.
-    pub fn kept(&mut self, bow: &Bow) -> Vec<(f64, f64)> {
+    /// The ranges of a segment that may be in the result.
+    pub fn kept(&mut self, segment: &Segment) -> Vec<(f64, f64)> {
         let radius = self.cover.radius();
-        let is_in_range = self.least_length < bow.length && bow.length < LONGEST * radius;
-        if !is_in_range || self.tree.meeting(bow.bounds()).nth(CROWD).is_none() {
+        let is_in_range = self.least_length < segment.length && segment.length < LONGEST * radius;
+        if !is_in_range || self.tree.meeting(segment.bounds()).nth(CROWD).is_none() {
             return vec![(-1.0, 1.0)];
         }
         let mut kept = Vec::new();
         let mut branches = Branches::of((-1.0, 1.0));
         while let Some(range @ (low, high)) = branches.next() {
-            let part = bow.part(range);
+            let part = segment.part(range);
             let middle = (low + high) / 2.0;
-            let mut centre = |x: f64| self.cover.near_point(bow.at(x), &mut self.hint);
+            let mut centre = |x: f64| self.cover.near_point(segment.at(x), &mut self.hint);
             let own = centre(middle);
             let is_in_disc = own.is_some_and(|own| part.hull().iter().all(|&corner| (corner - own).norm() < radius));
             if is_in_disc && self.cut_corners.meeting(part.bounds()).next().is_none() {

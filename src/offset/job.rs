@@ -2,16 +2,16 @@
 
 use super::cover::Cover;
 use super::joins::JoinStyle;
-use super::legs::{Leg, legs_of};
-use super::nudged::scattered;
 use super::options::OutlineOptions;
 use super::outline::Outline;
 use super::parts::parts_of;
+use super::perturbed::scattered;
 use super::raw::{RawOffset, WayBack};
 use super::results::{Trace, results};
 use super::scales::Scales;
+use super::slices::{Slice, slices_of};
 use super::trim::{Trimmed, trim};
-use super::validity::{bow_chains, check_crossings, crossing_error, may_hide_a_loop, winding_on_left};
+use super::validity::{check_crossings, crossing_error, may_hide_a_loop, segment_chains, winding_on_left};
 use crate::displacement::Displacement;
 use crate::error::{Error, Result, ensure, fail};
 use crate::job::{Attempt, Job, Outcome, Report};
@@ -22,7 +22,7 @@ use crate::memory::GrowthCheck;
 use crate::progress;
 use crate::spline::Curve;
 
-/// Nudges that are tried. One fails where it happens to leave a near tie.
+/// Perturbations that are tried. One fails where it happens to leave a near tie.
 const MAX_ATTEMPTS: usize = 8;
 /// Closing the gaps must leave this share of the tolerance.
 const LEAST_LEFT: f64 = 0.2;
@@ -82,28 +82,28 @@ fn offset(
     let mut style = JoinStyle::of(options);
     let scales = Scales::new(distance, tolerance, options.both_sides, outline.size, style.reach() * distance)?;
     // What every error has: the outline's own changes, and what the trimming cannot tell apart.
-    let mut moved = outline.moved + 2.0 * scales.nudge;
+    let mut moved = outline.moved + 2.0 * scales.perturbation;
     if scales.is_distance_negligible() && (style.reach() > 1.0 || style.cuts_corners()) {
         moved += style.reach() * distance;
         style = JoinStyle::ROUND;
     }
-    let chains = bow_chains(outline, 4.0 * scales.fine)?;
-    let has_walls = !options.both_sides && outline.chains.iter().any(|chain| !chain.is_closed);
+    let chains = segment_chains(outline, 4.0 * scales.fine)?;
+    let has_open_side = !options.both_sides && outline.chains.iter().any(|chain| !chain.is_closed);
     let mut winding = None;
     let mut forgiven = None;
     if !options.both_sides {
         forgiven = check_crossings(outline, &chains, &scales, job)?;
         moved += forgiven.as_ref().map_or(0.0, |crossing| crossing.depth);
-        winding = winding_on_left(outline, &chains, &scales)?.filter(|_| !has_walls);
+        winding = winding_on_left(outline, &chains, &scales)?.filter(|_| !has_open_side);
     }
 
-    let back = match (options.both_sides, has_walls) {
+    let back = match (options.both_sides, has_open_side) {
         (true, _) => Some(WayBack::Wanted),
-        (false, true) => Some(WayBack::Wall),
+        (false, true) => Some(WayBack::OnlyTrims),
         (false, false) => forgiven.as_ref().map(|_| WayBack::Spare),
     };
-    let (raw, largest_speck) = raw_offset(outline, scales, style, back)?;
-    moved += largest_speck;
+    let (raw, dropped) = raw_offset(outline, scales, style, back)?;
+    moved += dropped;
     let left = (tolerance - moved) / ROUNDED_UP;
     ensure!(
         left >= LEAST_LEFT * tolerance,
@@ -114,16 +114,16 @@ fn offset(
     let mut doubt = Vector::ZERO;
     for attempt in 0..MAX_ATTEMPTS {
         progress::step()?;
-        let nudge = scales.nudge * (1.0 - scattered(attempt + 1) / 2.0);
-        let cover = Cover::new(&chains, &raw, winding, nudge / 2.0);
-        let loops = match trim(&raw, &cover, nudge, attempt)? {
+        let perturbation = scales.perturbation * (1.0 - scattered(attempt + 1) / 2.0);
+        let cover = Cover::new(&chains, &raw, winding, perturbation / 2.0);
+        let loops = match trim(&raw, &cover, perturbation, attempt)? {
             Trimmed::Loops(loops) => loops,
             Trimmed::Doubtful(point) => {
                 doubt = point;
                 continue;
             }
         };
-        let traces = loops.iter().flat_map(|kept| without_walls(legs_of(&raw, kept)));
+        let traces = loops.iter().flat_map(|kept| wanted_parts(slices_of(&raw, kept)));
         let traces: Vec<_> = traces.collect();
         match results(&traces, &scales, left.min(scales.tolerance), options, job)? {
             Ok(curves) => {
@@ -140,30 +140,30 @@ fn offset(
     Err(Error::Tolerance(format!("the offset cannot be trimmed within the tolerance near {place}")))
 }
 
-/// Also returns how far the specks that it leaves out reach.
+/// Also returns how far the degenerate segments that it leaves out reach.
 fn raw_offset(outline: &Outline, scales: Scales, style: JoinStyle, back: Option<WayBack>) -> Result<(RawOffset, f64)> {
     let mut raw = RawOffset::new(scales, style);
-    let mut largest_speck = 0.0_f64;
+    let mut dropped = 0.0_f64;
     let mut growth = GrowthCheck::new(BYTES_PER_RAW_PART);
     let mut count = 0;
     for chain in &outline.chains {
-        let (parts, speck) = parts_of(&chain.spans, &scales)?;
+        let (parts, left_out) = parts_of(&chain.spans, &scales)?;
         let back = back.or_else(|| may_hide_a_loop(&parts, &scales).then_some(WayBack::Spare));
         count += parts.len() * (1 + usize::from(back.is_some()));
         growth.allow(count)?;
-        largest_speck = largest_speck.max(speck);
+        dropped = dropped.max(left_out);
         ensure!(!parts.is_empty(), Degenerate, "curves[{}] is too short to have a side", chain.spans[0].curve);
         raw.add_chain(&parts, chain.is_closed, back);
     }
-    Ok((raw, largest_speck))
+    Ok((raw, dropped))
 }
 
-/// A loop, or the open parts that its walls leave of it.
-fn without_walls(mut legs: Vec<Leg>) -> Vec<Trace> {
-    let Some(wall) = legs.iter().rposition(|leg| leg.raw.is_wall) else {
-        return (legs.len() > 1).then_some(Trace { legs, is_closed: true }).into_iter().collect();
+/// A loop, or the open parts that are left of it without the curves that only trim.
+fn wanted_parts(mut slices: Vec<Slice>) -> Vec<Trace> {
+    let Some(wall) = slices.iter().rposition(|slice| slice.raw.only_trims) else {
+        return (slices.len() > 1).then_some(Trace { slices, is_closed: true }).into_iter().collect();
     };
-    legs.rotate_left(wall);
-    let open = legs.split(|leg| leg.raw.is_wall).filter(|legs| !legs.is_empty());
-    open.map(|legs| Trace { legs: legs.to_vec(), is_closed: false }).collect()
+    slices.rotate_left(wall);
+    let open = slices.split(|slice| slice.raw.only_trims).filter(|slices| !slices.is_empty());
+    open.map(|slices| Trace { slices: slices.to_vec(), is_closed: false }).collect()
 }

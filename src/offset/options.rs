@@ -5,6 +5,7 @@ use crate::fit::Effort;
 use crate::limits::{MAX_DEGREE, MAX_MITRE_LIMIT, check_degree};
 use crate::options::define_options;
 
+/// It cuts off the corners that are sharper than 29 degrees.
 const DEFAULT_MITRE_LIMIT: f64 = 4.0;
 
 /// What fills a corner that opens.

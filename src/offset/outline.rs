@@ -18,12 +18,14 @@ use crate::memory::{GrowthCheck, ensure_room};
 use crate::progress;
 use crate::spline::Curve;
 
-/// A span of up to this many negligible lengths has no direction either, if it is under as many times the gaps at its ends.
+/// A span of up to this many negligible lengths has no direction either, if it is under as many times the gaps at its
+/// ends.
 const LOST_IN_GAPS: f64 = 8.0;
 /// A chain is not closed across a gap of more than this share of its size.
 const LARGEST_CLOSING: f64 = 0.25;
-/// For the flat copy of a curve, besides its points; and for a span with its series, while it is mended.
+/// For the flat copy of a curve, besides its points.
 const BYTES_PER_COPY: usize = 256;
+/// For a span with its series, while it is mended.
 const BYTES_PER_SPAN: usize = 1536;
 
 pub struct OutlineChain {
@@ -92,7 +94,7 @@ impl Outline {
         Ok(outline)
     }
 
-    /// Drops the specks, and closes each gap at its middle.
+    /// Drops the degenerate spans, and closes each gap at its middle.
     fn add_chain(
         &mut self,
         all: Vec<OutlineSpan>,
@@ -102,14 +104,14 @@ impl Outline {
     ) -> Result<()> {
         let (index, t) = (all[0].curve, all[0].range.0);
         let mut spans: Vec<OutlineSpan> = Vec::with_capacity(all.len());
-        // Each speck, with the number of spans that come before it.
-        let mut specks = Vec::new();
+        // Each degenerate span, with the number of spans that come before it.
+        let mut degenerate = Vec::new();
         let mut anchor = None;
         let is_lost = lost_in_gaps(&all, is_closed, LOST_IN_GAPS * resolution.negligible());
         for (mut span, is_lost) in all.into_iter().zip(is_lost) {
             progress::beat(16 * span.series.len() * span.series.len());
             if is_lost || span.reach_from(*anchor.get_or_insert(span.series[0])) <= resolution.negligible() {
-                specks.push((spans.len(), span));
+                degenerate.push((spans.len(), span));
                 continue;
             }
             span.straighten(resolution);
@@ -134,7 +136,7 @@ impl Outline {
         for (index, span) in spans.iter_mut().enumerate() {
             span.move_ends_to([joints[index], joints[index + 1]]);
         }
-        let dropped = specks.iter().map(|(joint, span)| span.reach_from(joints[*joint]) + span.moved);
+        let dropped = degenerate.iter().map(|(joint, span)| span.reach_from(joints[*joint]) + span.moved);
         self.moved = dropped.chain(spans.iter().map(|span| span.moved)).fold(self.moved, f64::max);
         self.chains.push(OutlineChain { spans, is_closed });
         Ok(())

@@ -38,7 +38,7 @@ pub struct Part {
     pub figure: Figure,
 }
 
-/// The parts of a chain, and how far the specks that are left out reach.
+/// The parts of a chain, and how far the degenerate segments that are left out reach.
 pub fn parts_of(spans: &[OutlineSpan], scales: &Scales) -> Result<(Vec<Part>, f64)> {
     let mut parts = Vec::with_capacity(2 * spans.len());
     let mut dropped = 0.0_f64;
@@ -54,7 +54,7 @@ pub fn parts_of(spans: &[OutlineSpan], scales: &Scales) -> Result<(Vec<Part>, f6
         };
         let (tangent, moved) = tangent_of(&span.series);
         // An arc must be known to rounding to come out exact.
-        let aim = if figure == Figure::Round { 0.0 } else { least / (scales.distance + scales.nudge) };
+        let aim = if figure == Figure::Round { 0.0 } else { least / (scales.distance + scales.perturbation) };
         let whole = |series, error| Piece { start: -1.0, end: 1.0, series, error };
         let pieces = [whole(&span.series, moved), whole(&tangent, 0.0)];
         for_each_part(pieces, aim.min(ROUGHEST_NORMAL), least, &mut bisection, |[base, tangent], unit| {

@@ -1,16 +1,16 @@
 //! The splines of all the loops, which must not cross. Where two come nearer than their errors, they are made closer.
 
-use super::legs::{LEAST_FEATURE, Leg};
 use super::options::OutlineOptions;
 use super::scales::Scales;
+use super::slices::{LEAST_FEATURE, Slice};
 use super::splines::{JoinedStretches, StretchCurve, joined};
-use super::stretches::{LegStretch, StretchFinder};
+use super::stretches::{OutlineStretch, StretchFinder};
 use crate::error::Result;
 use crate::job::{Job, Report};
 use crate::limits::DEFAULT_CORNER_ANGLE;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{EPS, Vector};
-use crate::measure::planar::intersection::{BowChains, contacts};
+use crate::measure::planar::intersection::{SegmentChains, contacts};
 use crate::measure::series::curve::series_of;
 use crate::memory::GrowthCheck;
 use crate::progress;
@@ -18,36 +18,36 @@ use crate::spline::Curve;
 
 /// A stretch that crosses another is made again at this share of its tolerance.
 const TIGHTER: f64 = 0.25;
-/// Enough to come down from any tolerance that matters to the nudge.
+/// Enough to come down from any tolerance that matters to the perturbation.
 const MAX_ROUNDS: usize = 24;
 /// No stretch of a result is a sliver, or is fitted more loosely, than this share of that result's length.
 const LOOSEST: f64 = 1.0 / 64.0;
-/// Results may pass through each other by this many nudges where the exact offset touches itself.
+/// Results may pass through each other by this many perturbations where the exact offset touches itself.
 const TOUCHING: f64 = 4.0;
 
-/// What a leg becomes: its stretch, its curve, and the series of that. A fit asks for its own room.
-const BYTES_PER_LEG: usize = 4096;
+/// What a slice becomes: its stretch, its curve, and the series of that. A fit asks for its own room.
+const BYTES_PER_SLICE: usize = 4096;
 
-/// The legs of one result.
+/// The slices of one result.
 pub struct Trace<'a> {
-    pub legs: Vec<Leg<'a>>,
+    pub slices: Vec<Slice<'a>>,
     pub is_closed: bool,
 }
 
 impl Trace<'_> {
     /// A loop round unswept ground that lies in a strip this wide is gone one tolerance further out.
     fn is_sliver(&self, width: f64) -> bool {
-        let origin = self.legs[0].at(0.0);
-        let points = || self.legs.iter().flat_map(Leg::samples).map(|point| point - origin);
+        let origin = self.slices[0].at(0.0);
+        let points = || self.slices.iter().flat_map(Slice::samples).map(|point| point - origin);
         let across = points().max_by(|a, b| a.dot(*a).total_cmp(&b.dot(*b))).unwrap_or_default().unit().left();
         let mut buffer = Vec::new();
-        let mut is_within = |leg: &Leg| {
-            let series = leg.piece(&mut buffer).series;
+        let mut is_within = |slice: &Slice| {
+            let series = slice.piece(&mut buffer).series;
             let swing: f64 = series[1..].iter().map(|term| term.dot(across).abs()).sum();
             (series[0] - origin).dot(across).abs() + swing <= width / 2.0
         };
         let area = || points().zip(points().skip(1)).map(|(a, b)| a.left().dot(b)).sum::<f64>();
-        self.is_closed && self.legs.iter().all(&mut is_within) && area() >= 0.0
+        self.is_closed && self.slices.iter().all(&mut is_within) && area() >= 0.0
     }
 }
 
@@ -55,7 +55,7 @@ impl Trace<'_> {
 struct Draft<'a> {
     trace: &'a Trace<'a>,
     least_length: f64,
-    stretches: Vec<LegStretch<'a>>,
+    stretches: Vec<OutlineStretch<'a>>,
     /// For each stretch, what it is fitted to.
     tolerances: Vec<f64>,
     parts: Vec<StretchCurve>,
@@ -79,13 +79,13 @@ pub fn results(
 ) -> Result<std::result::Result<Vec<Curve>, Vector>> {
     let drafting = Drafting { scales, tolerance, options };
     let mut drafts = Vec::new();
-    let mut growth = GrowthCheck::new(BYTES_PER_LEG);
-    let mut legs = 0;
+    let mut growth = GrowthCheck::new(BYTES_PER_SLICE);
+    let mut slices = 0;
     for trace in traces {
-        legs += trace.legs.len();
-        growth.allow(legs)?;
-        let length: f64 = trace.legs.iter().map(Leg::length).sum();
-        if length > LEAST_FEATURE * scales.nudge && !trace.is_sliver(tolerance) {
+        slices += trace.slices.len();
+        growth.allow(slices)?;
+        let length: f64 = trace.slices.iter().map(Slice::length).sum();
+        if length > LEAST_FEATURE * scales.perturbation && !trace.is_sliver(tolerance) {
             drafts.push(drafting.draft(trace, tolerance.min(LOOSEST * length), job)?);
         }
     }
@@ -134,11 +134,11 @@ impl Drafting<'_> {
             is_closed: trace.is_closed,
             scales: *self.scales,
         };
-        let stretches = finder.stretches(&trace.legs);
+        let stretches = finder.stretches(&trace.slices);
         let length: f64 = stretches.iter().map(|stretch| stretch.length).sum();
         // With room for the rounding in joining them.
         let left = self.tolerance - (32.0 * EPS * length).min(self.tolerance / 2.0);
-        let tolerance = left.min((LOOSEST * length).max(2.0 * LEAST_FEATURE * self.scales.nudge));
+        let tolerance = left.min((LOOSEST * length).max(2.0 * LEAST_FEATURE * self.scales.perturbation));
         let part = |stretch| progress::check().and_then(|()| StretchCurve::new(stretch, tolerance, self.options, job));
         let parts: Vec<_> = stretches.iter().map(part).collect::<Result<_>>()?;
         let whole = joined(&parts, self.options)?;
@@ -153,7 +153,7 @@ impl Drafting<'_> {
         if faults.is_empty() {
             let chains = (drafts.iter().enumerate())
                 .map(|(index, draft)| (draft.series.pieces().map(move |piece| (index, piece)), draft.trace.is_closed));
-            let found = contacts(&BowChains::new(chains, TOUCHING * self.scales.nudge)?, |_, _| true)?;
+            let found = contacts(&SegmentChains::new(chains, TOUCHING * self.scales.perturbation)?, |_, _| true)?;
             for contact in found.iter().filter(|contact| contact.crosses) {
                 faults.extend([0, 1].map(|side| (contact.owners[side], contact.ranges[side].0)));
             }
@@ -169,7 +169,7 @@ impl Drafting<'_> {
         faulty.sort_unstable();
         faulty.dedup();
         let can_be_closer = |&index: &usize| {
-            draft.stretches[index].is_curved() && TIGHTER * draft.tolerances[index] > self.scales.nudge
+            draft.stretches[index].is_curved() && TIGHTER * draft.tolerances[index] > self.scales.perturbation
         };
         faulty.retain(can_be_closer);
         let mut is_changed = false;
@@ -184,7 +184,7 @@ impl Drafting<'_> {
         if is_changed {
             draft.whole = joined(&draft.parts, self.options)?;
             draft.series = series_of(&draft.whole.curve, self.scales.fine)?;
-        } else if draft.least_length > self.scales.nudge {
+        } else if draft.least_length > self.scales.perturbation {
             *draft = self.draft(draft.trace, TIGHTER * TIGHTER * draft.least_length, job)?;
             is_changed = true;
         }

@@ -1,21 +1,20 @@
 //! The stretches of a result as one spline, with a proven error.
 
-use super::legs::Leg;
 use super::options::{OutlineForm, OutlineOptions};
-use super::stretches::{LegStretch, StretchShape};
+use super::slices::Slice;
+use super::stretches::{OutlineStretch, StretchShape};
 use crate::error::Result;
 use crate::fit::engine::pipeline::CHOP_SHARE;
 use crate::fit::{fit_proxy_arcs, fit_proxy_shape};
 use crate::job::Job;
 use crate::limits::DEFAULT_ANGLE;
 use crate::math::series::piecewise::Piecewise;
-use crate::math::{EPS, Linear, Vector, between};
+use crate::math::{EPS, Linear, Resolution, Vector, between};
 use crate::source::Proxy;
 use crate::spline::{Concatenation, Curve, Knots, WIDEST_SWEEP};
 
+/// Unless the caller names one.
 const CURVED_DEGREE: usize = 3;
-/// Legs within this share of it are not fitted.
-const SPECK_SHARE: f64 = 1.0 / 32.0;
 /// No part is narrower than this share of the whole, so that its knots stay apart.
 const LEAST_WIDTH: f64 = 1e-11;
 
@@ -29,7 +28,7 @@ pub struct StretchCurve {
 
 impl StretchCurve {
     /// Only a curved stretch has a use for the tolerance.
-    pub fn new(stretch: &LegStretch, tolerance: f64, options: &OutlineOptions, job: &mut Job) -> Result<Self> {
+    pub fn new(stretch: &OutlineStretch, tolerance: f64, options: &OutlineOptions, job: &mut Job) -> Result<Self> {
         let [from, to] = stretch.vertices();
         match stretch.shape {
             StretchShape::Line => {
@@ -59,46 +58,50 @@ impl StretchCurve {
     }
 }
 
-/// The legs, each on a range as wide as it is long and with its ends drawn to its vertices.
-fn proxy(stretch: &LegStretch, tolerance: f64) -> Proxy {
+/// The slices, each on a range as wide as it is long and with its ends drawn to its vertices.
+fn proxy(stretch: &OutlineStretch, tolerance: f64) -> Proxy {
     let ends = stretch.vertices();
-    let speck = SPECK_SHARE * tolerance.min(stretch.length);
-    let legs: Vec<_> = without_specks(&stretch.legs, speck).into_iter().map(|leg| leg.without_stops(speck)).collect();
-    let mut position = Piecewise::starting_at(0.0, legs.len(), 16 * legs.len());
+    // A slice may lose this much at each of its ends.
+    let negligible = Resolution::new(tolerance.min(stretch.length), f64::INFINITY, 0.0).negligible() / 2.0;
+    let slices: Vec<_> = without_negligible(&stretch.slices, negligible)
+        .into_iter()
+        .map(|slice| slice.without_stops(negligible))
+        .collect();
+    let mut position = Piecewise::starting_at(0.0, slices.len(), 16 * slices.len());
     let mut series = Vec::new();
-    for leg in &legs {
-        let [first, last] = leg.shifts();
-        let error = leg.piece(&mut series).error + first.norm().max(last.norm());
+    for slice in &slices {
+        let [first, last] = slice.shifts();
+        let error = slice.piece(&mut series).error + first.norm().max(last.norm());
         series[0] += (last + first) * 0.5;
         series[1] += (last - first) * 0.5;
-        let width = leg.length().max(LEAST_WIDTH * stretch.length);
+        let width = slice.length().max(LEAST_WIDTH * stretch.length);
         position.push(position.end() + width, &series, error + 2.0 * EPS * series[0].norm());
     }
     // The series were made for the trimming, and are far longer than the fit needs.
     position.chop(CHOP_SHARE * tolerance);
-    // A speck at an end has the direction in which the next stretch goes on, unless it hides a corner.
+    // A dropped slice at an end has the direction in which the next stretch goes on, unless it hides a corner.
     let heading = |end: usize| {
-        let [outer, inner] = [&stretch.legs, &legs].map(|legs| legs[end * (legs.len() - 1)].heading(end));
+        let [outer, inner] = [&stretch.slices, &slices].map(|slices| slices[end * (slices.len() - 1)].heading(end));
         Some(if outer.angle(inner) <= DEFAULT_ANGLE { outer } else { inner }).filter(|heading| heading.is_finite())
     };
     Proxy { end_headings: Some([heading(0), heading(1)]), ..Proxy::with_every_break(position, 2, ends) }
 }
 
-/// The shift of a vertex would turn a leg this short. So the one before it, or at the start the one after, takes its
+/// The shift of a vertex would turn a slice this short. So the one before it, or at the start the one after, takes its
 /// vertex.
-fn without_specks<'a>(legs: &[Leg<'a>], speck: f64) -> Vec<Leg<'a>> {
-    let mut kept: Vec<Leg> = Vec::with_capacity(legs.len());
+fn without_negligible<'a>(slices: &[Slice<'a>], negligible: f64) -> Vec<Slice<'a>> {
+    let mut kept: Vec<Slice> = Vec::with_capacity(slices.len());
     let mut in_a_row = 0.0;
-    for leg in legs {
-        in_a_row += leg.length();
-        if in_a_row > speck || (kept.is_empty() && std::ptr::eq(leg, &legs[legs.len() - 1])) {
-            kept.push(*leg);
+    for slice in slices {
+        in_a_row += slice.length();
+        if in_a_row > negligible || (kept.is_empty() && std::ptr::eq(slice, &slices[slices.len() - 1])) {
+            kept.push(*slice);
             in_a_row = 0.0;
         } else if let Some(last) = kept.last_mut() {
-            last.vertices[1] = leg.vertices[1];
+            last.vertices[1] = slice.vertices[1];
         }
     }
-    kept[0].vertices[0] = legs[0].vertices[0];
+    kept[0].vertices[0] = slices[0].vertices[0];
     kept
 }
 
@@ -148,8 +151,8 @@ fn joining_error(part: &Curve, degree: usize, widths: f64) -> f64 {
     }
     let (start, end) = part.domain();
     let speed = |index: usize| {
-        let leg: Vector = part.point(index) - part.point(index - 1);
-        own as f64 * leg.norm() / (part.knots()[index + own] - part.knots()[index])
+        let slice: Vector = part.point(index) - part.point(index - 1);
+        own as f64 * slice.norm() / (part.knots()[index + own] - part.knots()[index])
     };
     raising + 2.0 * EPS * widths * (end - start) * (1..part.count()).map(speed).fold(0.0, f64::max)
 }

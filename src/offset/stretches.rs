@@ -1,25 +1,23 @@
-//! The legs of a result in stretches: lines, arcs, and curved parts from one corner to the next.
+//! The slices of a result in stretches: lines, arcs, and curved parts from one corner to the next.
 
-use super::legs::{Leg, settled};
 use super::parts::Figure;
 use super::raw::RawRole;
 use super::scales::Scales;
+use super::slices::{Slice, settled};
 use crate::limits::DEFAULT_CORNER_ANGLE;
-use crate::math::{Linear, ROUNDED_UP, Vector};
+use crate::math::{Linear, ROUNDED_UP, Resolution, Vector};
 use crate::measure::planar::figures::{Circle, signed_turn};
 use crate::progress;
 use std::f64::consts::TAU;
 
-/// Legs are one arc within the first share of its height, as those from a file with seven digits are, and within the
-/// second share of the tolerance.
+/// Slices are one arc within this share of its height, as those from a file with seven digits are. They are tried as
+/// one if their directions agree to the same.
 const CIRCULAR: f64 = 1e-5;
-const EXACT_SHARE: f64 = 1.0 / 16.0;
-/// Legs are tried as one line or arc if their directions and their curvatures agree to these.
-const SAME_HEADING: f64 = 1e-5;
+/// Their curvatures, which have a digit less, must agree to this share.
 const SAME_CURVATURE: f64 = 1e-4;
-/// A row of slivers is left out if its neighbours then end within the first share of the least length from their own
-/// ends, or the second if both are lines.
+/// A row of slivers is left out if its neighbours then end within this share of the least length from their own ends.
 const SHIFT: f64 = 0.25;
+/// The same if both are lines, which need none of the tolerance for a fit.
 const SHIFT_OF_LINES: f64 = 0.6;
 /// Fewer slivers in a row than this stay as they are, where they cannot be left out.
 const LEAST_FITTED_ROW: usize = 4;
@@ -35,8 +33,8 @@ pub enum StretchShape {
 }
 
 #[derive(Clone)]
-pub struct LegStretch<'a> {
-    pub legs: Vec<Leg<'a>>,
+pub struct OutlineStretch<'a> {
+    pub slices: Vec<Slice<'a>>,
     pub shape: StretchShape,
     pub length: f64,
     /// Of a line or an arc between the vertices, from the exact offset.
@@ -53,38 +51,38 @@ pub struct StretchFinder {
     pub scales: Scales,
 }
 
-impl<'a> LegStretch<'a> {
+impl<'a> OutlineStretch<'a> {
     pub fn vertices(&self) -> [Vector; 2] {
-        [self.legs[0].vertices[0], self.last().vertices[1]]
+        [self.slices[0].vertices[0], self.last().vertices[1]]
     }
 
-    fn last(&self) -> &Leg<'a> {
-        &self.legs[self.legs.len() - 1]
+    fn last(&self) -> &Slice<'a> {
+        &self.slices[self.slices.len() - 1]
     }
 
     pub fn is_curved(&self) -> bool {
         matches!(self.shape, StretchShape::Curved)
     }
 
-    fn curved(legs: Vec<Leg<'a>>) -> Self {
-        Self { length: legs.iter().map(Leg::length).sum(), legs, shape: StretchShape::Curved, error: 0.0 }
+    fn curved(slices: Vec<Slice<'a>>) -> Self {
+        Self { length: slices.iter().map(Slice::length).sum(), slices, shape: StretchShape::Curved, error: 0.0 }
     }
 
     pub fn turn_to(&self, next: &Self) -> f64 {
-        self.last().turn_to(&next.legs[0]).abs()
+        self.last().turn_to(&next.slices[0]).abs()
     }
 }
 
 impl StretchFinder {
-    pub fn stretches<'a>(&self, legs: &[Leg<'a>]) -> Vec<LegStretch<'a>> {
-        let mut found = self.by_figure(legs);
-        if let Some(legs) = self.without_slivers(&found) {
-            found = self.by_figure(&legs);
+    pub fn stretches<'a>(&self, slices: &[Slice<'a>]) -> Vec<OutlineStretch<'a>> {
+        let mut found = self.by_figure(slices);
+        if let Some(slices) = self.without_slivers(&found) {
+            found = self.by_figure(&slices);
         }
         // Slivers in a row, or beside a curve, are fitted with it. So is the join at a kink that is no corner.
         let count = found.len();
-        let is_minor = |own: &LegStretch| {
-            own.length < self.least_length || own.legs.iter().all(|leg| leg.raw.role == RawRole::SlightJoin)
+        let is_minor = |own: &OutlineStretch| {
+            own.length < self.least_length || own.slices.iter().all(|slice| slice.raw.role == RawRole::SlightJoin)
         };
         let beside = |index: usize, step: isize| {
             let other = index as isize + step;
@@ -97,20 +95,20 @@ impl StretchFinder {
         };
         let is_fitted = |index: usize| {
             let touches_curve =
-                || [-1, 1].into_iter().filter_map(|step| beside(index, step)).any(LegStretch::is_curved);
+                || [-1, 1].into_iter().filter_map(|step| beside(index, step)).any(OutlineStretch::is_curved);
             found[index].is_curved()
                 || (is_minor(&found[index]) && touches_curve())
                 || slivers_from(index, -1) + slivers_from(index, 1) > LEAST_FITTED_ROW
         };
         let fitted: Vec<bool> = (0..count).map(is_fitted).collect();
         let marked = found.into_iter().zip(fitted).collect();
-        let is_one = |(a, a_is_fitted): &(LegStretch, bool), (b, b_is_fitted): &(LegStretch, bool)| {
+        let is_one = |(a, a_is_fitted): &(OutlineStretch, bool), (b, b_is_fitted): &(OutlineStretch, bool)| {
             let is_corner = a.turn_to(b) > DEFAULT_CORNER_ANGLE && a.length.max(b.length) >= self.least_length;
             *a_is_fitted && *b_is_fitted && !is_corner
         };
-        let merged = |mut group: Vec<(LegStretch<'a>, bool)>| match group.len() {
+        let merged = |mut group: Vec<(OutlineStretch<'a>, bool)>| match group.len() {
             1 => group.remove(0).0,
-            _ => LegStretch::curved(group.into_iter().flat_map(|(stretch, _)| stretch.legs).collect()),
+            _ => OutlineStretch::curved(group.into_iter().flat_map(|(stretch, _)| stretch.slices).collect()),
         };
         self.groups(marked, is_one).into_iter().map(merged).collect()
     }
@@ -135,9 +133,10 @@ impl StretchFinder {
         groups
     }
 
-    fn by_figure<'a>(&self, legs: &[Leg<'a>]) -> Vec<LegStretch<'a>> {
-        let alone = legs.iter().map(|&leg| self.exact(&[leg]).unwrap_or_else(|| LegStretch::curved(vec![leg])));
-        let are_alike = |a: &LegStretch, b: &LegStretch| {
+    fn by_figure<'a>(&self, slices: &[Slice<'a>]) -> Vec<OutlineStretch<'a>> {
+        let alone =
+            slices.iter().map(|&slice| self.exact(&[slice]).unwrap_or_else(|| OutlineStretch::curved(vec![slice])));
+        let are_alike = |a: &OutlineStretch, b: &OutlineStretch| {
             let shorter = a.length.min(b.length);
             let blur = 4.0 * self.scales.noise / shorter;
             match (a.shape, b.shape) {
@@ -146,28 +145,27 @@ impl StretchFinder {
                 }
                 (StretchShape::Arc(first, _), StretchShape::Arc(second, _)) => {
                     let change = (first.curvature - second.curvature).abs();
-                    a.turn_to(b) <= SAME_HEADING
-                        && change <= SAME_CURVATURE * first.curvature.abs() + 8.0 * blur / shorter
+                    a.turn_to(b) <= CIRCULAR && change <= SAME_CURVATURE * first.curvature.abs() + 8.0 * blur / shorter
                 }
                 (StretchShape::Curved, StretchShape::Curved) => a.turn_to(b) <= DEFAULT_CORNER_ANGLE,
                 _ => false,
             }
         };
-        let merged = |group: Vec<LegStretch<'a>>| {
-            let legs = || group.iter().flat_map(|stretch| &stretch.legs).copied().collect::<Vec<_>>();
+        let merged = |group: Vec<OutlineStretch<'a>>| {
+            let slices = || group.iter().flat_map(|stretch| &stretch.slices).copied().collect::<Vec<_>>();
             match group.len() {
                 1 => group,
-                _ if group[0].is_curved() => vec![LegStretch::curved(legs())],
-                _ => self.exact(&legs()).map_or(group, |whole| vec![whole]),
+                _ if group[0].is_curved() => vec![OutlineStretch::curved(slices())],
+                _ => self.exact(&slices()).map_or(group, |whole| vec![whole]),
             }
         };
         self.groups(alone.collect(), are_alike).into_iter().flat_map(merged).collect()
     }
 
-    /// The legs, if leaving out the shortest rows of slivers changes them.
-    fn without_slivers<'a>(&self, stretches: &[LegStretch<'a>]) -> Option<Vec<Leg<'a>>> {
+    /// The slices, if leaving out the shortest rows of slivers changes them.
+    fn without_slivers<'a>(&self, stretches: &[OutlineStretch<'a>]) -> Option<Vec<Slice<'a>>> {
         let reach = self.least_length;
-        let is_short = |stretch: &LegStretch| stretch.length <= reach;
+        let is_short = |stretch: &OutlineStretch| stretch.length <= reach;
         // Two lines need their slivers to be a loop.
         let long = || stretches.iter().filter(|stretch| !is_short(stretch));
         let is_flat = self.is_closed && long().count() < 3 && long().all(|own| matches!(own.shape, StretchShape::Line));
@@ -175,8 +173,9 @@ impl StretchFinder {
             return None;
         }
         let rows = self.groups(stretches.iter().collect(), |a, b| is_short(a) && is_short(b));
-        let legs_of = |row: &Vec<&LegStretch<'a>>| row.iter().flat_map(|stretch| stretch.legs.clone()).collect();
-        let mut legs: Vec<Vec<Leg>> = rows.iter().map(legs_of).collect();
+        let slices_of =
+            |row: &Vec<&OutlineStretch<'a>>| row.iter().flat_map(|stretch| stretch.slices.clone()).collect();
+        let mut slices: Vec<Vec<Slice>> = rows.iter().map(slices_of).collect();
         let count = rows.len();
         for (index, row) in rows.iter().enumerate() {
             if row.iter().map(|stretch| stretch.length).sum::<f64>() > reach {
@@ -184,32 +183,34 @@ impl StretchFinder {
             }
             let [start, end] = [row[0].vertices()[0], row[row.len() - 1].vertices()[1]];
             let [before, after] = [(index + count - 1) % count, (index + 1) % count];
-            let last = legs[before].len().saturating_sub(1);
+            let last = slices[before].len().saturating_sub(1);
             let is_outer = !self.is_closed && (index == 0 || index == count - 1);
             if is_outer && (end - start).norm() > SHIFT * reach {
                 continue;
             } else if is_outer && index == 0 {
-                legs[after][0].vertices[0] = start;
+                slices[after][0].vertices[0] = start;
             } else if is_outer {
-                legs[before][last].vertices[1] = end;
+                slices[before][last].vertices[1] = end;
             } else {
-                let Some([arriving, leaving]) = self.met_across([legs[before][last], legs[after][0]]) else { continue };
-                legs[before][last].take_end(&arriving);
-                legs[after][0].take_start(&leaving);
+                let Some([arriving, leaving]) = self.met_across([slices[before][last], slices[after][0]]) else {
+                    continue;
+                };
+                slices[before][last].take_end(&arriving);
+                slices[after][0].take_start(&leaving);
             }
-            legs[index].clear();
+            slices[index].clear();
         }
-        Some(legs.concat())
+        Some(slices.concat())
     }
 
     /// The two neighbours of a sliver with one vertex: where they cross, or else half way between them.
-    fn met_across<'a>(&self, neighbours: [Leg<'a>; 2]) -> Option<[Leg<'a>; 2]> {
-        let are_lines = neighbours.iter().all(|leg| leg.raw.figure == Figure::Line);
+    fn met_across<'a>(&self, neighbours: [Slice<'a>; 2]) -> Option<[Slice<'a>; 2]> {
+        let are_lines = neighbours.iter().all(|slice| slice.raw.figure == Figure::Line);
         let allowed = self.least_length * if are_lines { SHIFT_OF_LINES } else { SHIFT };
         let ends = [neighbours[0].vertices[1], neighbours[1].vertices[0]];
         let mut halfway = neighbours;
         [halfway[0].vertices[1], halfway[1].vertices[0]] = [(ends[0] + ends[1]) * 0.5; 2];
-        // What a leg gains was trimmed before, so it must count as a shift.
+        // What a slice gains was trimmed before, so it must count as a shift.
         let mut crossing = settled(neighbours, self.least_length, &self.scales);
         crossing[0].range.1 = crossing[0].range.1.min(neighbours[0].range.1);
         crossing[1].range.0 = crossing[1].range.0.max(neighbours[1].range.0);
@@ -219,35 +220,36 @@ impl StretchFinder {
         })
     }
 
-    /// The legs as one line or arc, if they are one.
-    fn exact<'a>(&self, legs: &[Leg<'a>]) -> Option<LegStretch<'a>> {
-        let figure = legs[0].raw.figure;
+    /// The slices as one line or arc, if they are one.
+    fn exact<'a>(&self, slices: &[Slice<'a>]) -> Option<OutlineStretch<'a>> {
+        let figure = slices[0].raw.figure;
         if figure == Figure::Curved || (figure == Figure::Round && !self.keeps_arcs) {
             return None;
         }
-        let stretch = LegStretch::curved(legs.to_vec());
+        let stretch = OutlineStretch::curved(slices.to_vec());
         let [from, to] = stretch.vertices();
         let circle = match figure {
-            Figure::Line => Circle::line(legs[0].at(0.0), stretch.last().at(1.0)),
-            _ => Circle::through([0.0, 1.0 / 3.0, 2.0 / 3.0].map(|share| point_along(legs, share * stretch.length))),
+            Figure::Line => Circle::line(slices[0].at(0.0), stretch.last().at(1.0)),
+            _ => Circle::through([0.0, 1.0 / 3.0, 2.0 / 3.0].map(|share| point_along(slices, share * stretch.length))),
         };
         let mut buffer = Vec::new();
         let mut deviation = 0.0_f64;
         let mut own_error = 0.0_f64;
         let mut shift = 0.0_f64;
-        for leg in legs {
-            let piece = leg.piece(&mut buffer);
+        for slice in slices {
+            let piece = slice.piece(&mut buffer);
             own_error = own_error.max(piece.error);
-            shift = leg.shifts().map(Linear::norm).into_iter().fold(shift, f64::max);
-            if legs.len() > 1 || figure != Figure::Line {
+            shift = slice.shifts().map(Linear::norm).into_iter().fold(shift, f64::max);
+            if slices.len() > 1 || figure != Figure::Line {
                 deviation = crate::math::worse(deviation, circle.deviation(piece.series));
             }
         }
         if figure == Figure::Line {
-            // The line is within the shift of the legs' chord, and each point of that near a leg or a gap between two.
-            let gap = legs.windows(2).map(|pair| (pair[1].at(0.0) - pair[0].at(1.0)).norm()).fold(0.0, f64::max);
+            // The line is within the shift of the slices' chord, and each point of that near a slice or a gap between
+            // two.
+            let gap = slices.windows(2).map(|pair| (pair[1].at(0.0) - pair[0].at(1.0)).norm()).fold(0.0, f64::max);
             let error = (own_error + deviation + shift + gap / 2.0) * ROUNDED_UP;
-            return (deviation <= 4.0 * self.scales.fine).then_some(LegStretch {
+            return (deviation <= 4.0 * self.scales.fine).then_some(OutlineStretch {
                 shape: StretchShape::Line,
                 error,
                 ..stretch
@@ -255,27 +257,29 @@ impl StretchFinder {
         }
 
         let height = (circle.curvature.abs() * stretch.length.powi(2)).min(stretch.length) / 8.0;
-        let allowed = (CIRCULAR * height + 4.0 * (own_error + self.scales.noise)).min(EXACT_SHARE * self.tolerance);
-        let turn_of = |leg: &Leg| {
-            let [start, middle, end] = leg.samples();
+        let negligible = Resolution::new(self.tolerance, f64::INFINITY, 0.0).negligible();
+        let allowed = (CIRCULAR * height + 4.0 * (own_error + self.scales.noise)).min(negligible);
+        let turn_of = |slice: &Slice| {
+            let [start, middle, end] = slice.samples();
             2.0 * signed_turn(middle - start, end - middle)
         };
         let last = circle.turn_to(to);
-        let turns = [circle.turn_to(from), last + TAU * ((legs.iter().map(turn_of).sum::<f64>() - last) / TAU).round()];
-        // The arc between the feet of the vertices is within the shift of what the legs pass, and is then moved.
+        let turns =
+            [circle.turn_to(from), last + TAU * ((slices.iter().map(turn_of).sum::<f64>() - last) / TAU).round()];
+        // The arc between the feet of the vertices is within the shift of what the slices pass, and is then moved.
         let lift = (circle.after(turns[0]) - from).norm().max((circle.after(turns[1]) - to).norm());
         let error = (own_error + deviation + shift + (1.0 + ARC_LEVER) * lift + self.scales.noise) * ROUNDED_UP;
         let is_arc = deviation <= allowed && error.is_finite() && (turns[1] - turns[0]) * circle.curvature > 0.0;
-        is_arc.then_some(LegStretch { shape: StretchShape::Arc(circle, turns), error, ..stretch })
+        is_arc.then_some(OutlineStretch { shape: StretchShape::Arc(circle, turns), error, ..stretch })
     }
 }
 
-fn point_along(legs: &[Leg], mut length: f64) -> Vector {
-    for leg in legs {
-        if length <= leg.length() {
-            return leg.at(length / leg.length());
+fn point_along(slices: &[Slice], mut length: f64) -> Vector {
+    for slice in slices {
+        if length <= slice.length() {
+            return slice.at(length / slice.length());
         }
-        length -= leg.length();
+        length -= slice.length();
     }
-    legs[legs.len() - 1].at(1.0)
+    slices[slices.len() - 1].at(1.0)
 }

@@ -166,3 +166,20 @@ fn an_angle_is_met_beside_the_cusp_of_a_callback() {
     }
     assert!(count < 900, "{count}");
 }
+
+#[test]
+fn the_last_bits_of_a_repeated_point_add_no_arcs() {
+    for (far, [x, y]) in
+        [1e5, 5e6].into_iter().flat_map(|far| [[-2.0, -2.0], [0.0, 2.0], [2.0, -4.0]].map(|off| (far, off)))
+    {
+        // It starts from rest, and turns back along a line.
+        let mut points =
+            [[-20.0, -25.0], [-20.0, -25.0], [-35.0, -25.0], [0.0, -25.0], [-10.0, -15.0]].map(|p| p.map(|x| x + far));
+        points[1] = [points[1][0] + x * f64::EPSILON * far, points[1][1] + y * f64::EPSILON * far];
+        let input = spline(&points, &[0.0, 0.5, 1.0]);
+        let pieces = fit_arcs(&Source::from_curve(&input), 0.05, &ArcOptions::default()).unwrap().0.arcs().unwrap();
+        let nearest = |t: f64| pieces.iter().map(|piece| to_piece(&at(&input, t), piece)).fold(f64::INFINITY, f64::min);
+        assert!(largest(some_samples(&input, 400).into_iter().map(nearest)) <= 0.05);
+        assert!(pieces.len() <= 8 && pieces.iter().all(|piece| apart(&piece.start, &piece.end) > 1.0), "{pieces:?}");
+    }
+}

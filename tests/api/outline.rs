@@ -181,7 +181,7 @@ fn a_neck_that_is_all_but_closed_gives_loops_that_do_not_cross() {
 }
 
 #[test]
-fn gaps_specks_and_noisy_handles_leave_no_trace() {
+fn gaps_tiny_pieces_and_stray_handles_leave_no_trace() {
     let pieces = [
         polyline(&[[0.0, 0.0], [4.0, 3e-7]]),
         polyline(&[[4.0, 0.0], [4.0 - 1e-7, -1e-7]]),
@@ -262,4 +262,16 @@ fn a_distance_far_above_the_sides_keeps_every_side() {
     // Sides of a twentieth of the tolerance, round a disc of five times it.
     let small = offset(&[polygon(&corners)], apothem - 5e-6, |o| o);
     assert!((area(&small) / (PI * 25e-12) - 1.0).abs() < 0.4, "{small:?}");
+}
+
+#[test]
+fn a_stray_handle_does_not_turn_the_end_of_an_offset() {
+    for (length, way) in
+        [1e-13, 1e-10, 1e-7, 1e-6].into_iter().flat_map(|l| [0.0_f64, 1.6, 3.1, 4.0].map(|way| (l, way)))
+    {
+        let curve = bezier(&[[0.0, 0.0], [length * way.cos(), length * way.sin()], [2.0, 0.0], [3.0, -1.0]], None);
+        let (results, _) = offset_outline(&[curve], 0.2, 1e-3, &OutlineOptions::default()).unwrap();
+        let [result] = &results[..] else { panic!("{results:?}") };
+        assert!(apart(&at(result, 0.0), &[0.0, 0.2]) <= 1e-3, "{length} towards {way}");
+    }
 }

@@ -36,9 +36,9 @@ fn a_path_goes_over_a_tooth_however_narrow() {
 
 #[test]
 fn a_short_boundary_is_not_passed_on_its_wrong_side() {
-    let speck = bezier(&[[3.301, 0.02], [3.303, 0.02]], None);
-    let (path, _) = left_of(&speck, &bezier(&[[0.0, 0.0], [8.0, 0.0]], None), 0.1).unwrap();
-    assert!(samples(&speck).into_iter().map(|t| at(&speck, t)).all(|p| height(&path, p[0]) >= p[1] - 1e-11));
+    let short = bezier(&[[3.301, 0.02], [3.303, 0.02]], None);
+    let (path, _) = left_of(&short, &bezier(&[[0.0, 0.0], [8.0, 0.0]], None), 0.1).unwrap();
+    assert!(samples(&short).into_iter().map(|t| at(&short, t)).all(|p| height(&path, p[0]) >= p[1] - 1e-11));
 }
 
 #[test]

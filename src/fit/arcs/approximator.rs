@@ -1,14 +1,13 @@
 //! The chain of arcs on given first joints, as the pipeline sees it.
 
-use super::biarcs::biarcs;
-use super::chain::{FlatArc, FlatCourse, bearing, to_curve, wrapped};
+use super::chain::{FlatArc, FlatSource, bearing, to_curve, wrapped};
 use super::fillets::FLAT_SHARE;
 use super::first_joints::{MOST_DETOUR, first_joints};
 use super::solve::SmoothChain;
 use crate::error::Result;
 use crate::fit::engine::approximator::{Approximator, Start};
 use crate::fit::engine::errors::{Candidate, Care, Verifier};
-use crate::fit::engine::knots::{Ending, Loads, Request, root};
+use crate::fit::engine::knots::{Ending, Request, root};
 use crate::fit::shape::ByLength;
 use crate::job::Job;
 use crate::limits::DEFAULT_CORNER_ANGLE;
@@ -25,13 +24,15 @@ pub const CONVERGENCE: usize = 3;
 const GIVE: f64 = 0.02_f64.to_radians();
 /// An arc within the tolerance of its chord is tried as a line if it sweeps less than this.
 const LINE_SWEEP: f64 = 2.0_f64.to_radians();
-/// Times that lines are tried. Each gives up those within so many spans of a failure.
+/// Times that lines are tried. Each costs a solve.
 const LINE_ROUNDS: usize = 4;
+/// A round gives up the lines within so many spans of a failure, since a solve spreads it that far.
 const LINE_REACH: usize = 2;
 /// On a span of up to so many tolerances, the circle through three points says little of the arc.
 const SHORT_SPAN: f64 = 8.0;
-/// The first joints are about enough, so a search that needs this many times as many, and the next many more, has failed.
+/// The first joints are about enough, so a search that needs this many times as many has failed.
 const MOST_GROWTH: usize = 8;
+/// So many more control points are allowed, for a hairpin that the first joints have missed.
 const SPARE_POINTS: usize = 200;
 /// The load of a span that needs another joint for a reason that has no size.
 const SPLIT: f64 = 1.5;
@@ -41,15 +42,13 @@ pub struct ArcChain<'a> {
     plane: Plane,
     request: Request,
     max_radius: f64,
-    /// Each span is a biarc, in place of one arc of a smooth chain.
-    of_biarcs: bool,
     /// The lengths at the ends and the corners.
     bounds: Vec<f64>,
 }
 
 /// What one attempt works with.
 struct Setting<'a> {
-    course: FlatCourse<'a>,
+    by_length: FlatSource<'a>,
     max_radius: f64,
     /// How far a held end may turn.
     give: f64,
@@ -57,9 +56,9 @@ struct Setting<'a> {
 }
 
 impl<'a> ArcChain<'a> {
-    pub fn new(source: &'a ByLength, plane: Plane, request: Request, max_radius: f64, of_biarcs: bool) -> Self {
+    pub fn new(source: &'a ByLength, plane: Plane, request: Request, max_radius: f64) -> Self {
         let bounds = source.marks(f64::INFINITY).iter().map(|mark| mark.along).collect();
-        Self { source, plane, request, max_radius, of_biarcs, bounds }
+        Self { source, plane, request, max_radius, bounds }
     }
 
     fn setting<'b>(&self, verifier: &Verifier<'b>) -> Setting<'b> {
@@ -68,7 +67,8 @@ impl<'a> ArcChain<'a> {
         let marks = self.source.marks(allowed);
         let kept = verifier.with_care(Care::Everything).direction().filter(|_| !self.source.source.is_noisy);
         let angle = kept.map_or(f64::INFINITY, |own| own.tolerance);
-        let course = FlatCourse { position: verifier.sources[0].position(), plane: self.plane, marks, allowed, angle };
+        let by_length =
+            FlatSource { position: verifier.sources[0].position(), plane: self.plane, marks, allowed, angle };
         let source = &self.source.source;
         let is_smooth_seam = match source.end_headings {
             Some([Some(first), Some(last)]) => {
@@ -79,7 +79,7 @@ impl<'a> ArcChain<'a> {
         let give = GIVE.min(angle / 2.0);
         Setting {
             line_sweep: LINE_SWEEP.min(angle / 2.0),
-            course,
+            by_length,
             max_radius: self.max_radius,
             give: if is_smooth_seam { 0.0 } else { give },
         }
@@ -89,7 +89,7 @@ impl<'a> ArcChain<'a> {
 impl Setting<'_> {
     fn load(&self, arc: &FlatArc, points: &mut Vec<Vector>) -> f64 {
         let share = if arc.half_turn != 0.0 && arc.radius() > self.max_radius { FLAT_SHARE } else { 1.0 };
-        let excess = self.course.error_of(arc, points) / (share * self.course.allowed_on(arc));
+        let excess = self.by_length.error_of(arc, points) / (share * self.by_length.allowed_on(arc));
         let load = if excess.is_finite() { root(excess, CONVERGENCE) } else { SPLIT };
         load.max(2.0 * arc.half_turn.abs() / WIDEST_SWEEP)
     }
@@ -104,21 +104,12 @@ impl Setting<'_> {
         chain.arcs().enumerate().map(load).collect()
     }
 
-    /// The arcs, and a load for each pair of them.
-    fn biarcs(&self, sites: &[f64], held: [Option<f64>; 2]) -> (Vec<FlatArc>, Vec<f64>) {
-        let arcs = biarcs(&self.course, sites, held);
-        let mut points = Vec::new();
-        let loads =
-            arcs.chunks(2).map(|pair| pair.iter().map(|arc| self.load(arc, &mut points)).fold(0.0, f64::max)).collect();
-        (arcs, loads)
-    }
-
     /// The arcs from one corner to the next, and their loads.
     fn between_corners(&self, sites: &[f64], held: [Option<f64>; 2]) -> (Vec<FlatArc>, Vec<f64>) {
-        let first: Vec<FlatArc> = sites.windows(2).map(|ends| self.course.arc_on((ends[0], ends[1]))).collect();
+        let first: Vec<FlatArc> = sites.windows(2).map(|ends| self.by_length.arc_on((ends[0], ends[1]))).collect();
         let is_hopeless = |arc: &FlatArc| {
             let length = arc.range.1 - arc.range.0;
-            let is_too_wide = 2.0 * arc.half_turn.abs() >= PI && length > SHORT_SPAN * self.course.allowed;
+            let is_too_wide = 2.0 * arc.half_turn.abs() >= PI && length > SHORT_SPAN * self.by_length.allowed;
             is_too_wide || length >= 2.0 * MOST_DETOUR * arc.chord().norm()
         };
         if first.iter().any(is_hopeless) {
@@ -127,7 +118,7 @@ impl Setting<'_> {
             return (first, loads);
         }
         let mut chain = SmoothChain::new(&first, held);
-        chain.solve(&self.course);
+        chain.solve(&self.by_length);
         let loads = self.loads(&chain);
         let (chain, loads) = self.with_lines(&chain, &loads).unwrap_or((chain, loads));
         (chain.arcs().collect(), loads)
@@ -138,7 +129,7 @@ impl Setting<'_> {
         let arcs: Vec<FlatArc> = chain.arcs().collect();
         let last = arcs.len() - 1;
         let is_flat = |arc: &FlatArc| {
-            arc.sagitta() <= 2.0 * self.course.allowed_on(arc) && 2.0 * arc.half_turn.abs() <= self.line_sweep
+            arc.sagitta() <= 2.0 * self.by_length.allowed_on(arc) && 2.0 * arc.half_turn.abs() <= self.line_sweep
         };
         let mut is_line: Vec<bool> = arcs.iter().map(is_flat).collect();
         // An arc that is too flat is held to less than the line in its place would be.
@@ -149,11 +140,8 @@ impl Setting<'_> {
             }
             let mut tried = chain.clone();
             tried.is_line.clone_from(&is_line);
-            (0..2).for_each(|end| {
-                tried.is_held[end] &=
-                    !is_line[end * last] || self.give == 0.0 || self.holds_line(chain, &arcs[end * last], end)
-            });
-            tried.solve(&self.course);
+            (0..2).for_each(|end| tried.is_held[end] &= !is_line[end * last] || self.give == 0.0);
+            tried.solve(&self.by_length);
             let mut loads = self.loads(&tried);
             for end in (0..2).filter(|&end| chain.is_held[end]) {
                 if wrapped(tried.end_bearing(end) - chain.end_bearing(end)).abs() > self.give {
@@ -173,19 +161,12 @@ impl Setting<'_> {
         }
         None
     }
-
-    /// Whether a line along the tangent at this end stays well within the tolerance of the arc there.
-    fn holds_line(&self, chain: &SmoothChain, arc: &FlatArc, end: usize) -> bool {
-        chain.is_line.len() > 1
-            && wrapped(chain.end_bearing(end) - bearing(arc.chord())).abs() * arc.chord().norm()
-                <= self.course.allowed / 4.0
-    }
 }
 
 impl Approximator for ArcChain<'_> {
     fn start(&mut self, verifier: &Verifier, _: &mut Job) -> Result<Start> {
         let setting = self.setting(verifier);
-        let mesh = first_joints(&setting.course, &self.bounds, &self.source.kinks)?;
+        let mesh = first_joints(&setting.by_length, &self.bounds, &self.source.kinks)?;
         let mut settings = self.request.settings(&verifier.sources[0]);
         settings.detail = settings.detail.max(mesh.count());
         settings.most_points = settings.most_points.min(MOST_GROWTH * mesh.count() + SPARE_POINTS);
@@ -209,8 +190,7 @@ impl Approximator for ArcChain<'_> {
                 arriving.map(|handle| -handle).filter(|_| index + 2 == self.bounds.len()),
             ];
             let held = held.map(|heading| heading.map(bearing));
-            let (more_arcs, more_loads) =
-                if self.of_biarcs { setting.biarcs(own, held) } else { setting.between_corners(own, held) };
+            let (more_arcs, more_loads) = setting.between_corners(own, held);
             arcs.extend(more_arcs);
             loads.extend(more_loads);
         }
@@ -232,9 +212,6 @@ impl Approximator for ArcChain<'_> {
     fn finish(&mut self, candidate: Candidate, verifier: &Verifier, _: &mut Job) -> Result<Candidate> {
         let estimated = candidate.loads.clone();
         let mut proven = self.source.finish(candidate, self.source.allowed(verifier), CONVERGENCE, verifier)?;
-        if let Some(of_arcs) = proven.loads.wanted().filter(|loads| loads.len() > estimated.len()) {
-            proven.loads = Loads::of_spans(of_arcs.chunks(2).map(|pair| pair[0].max(pair[1])).collect());
-        }
         proven.loads.raise_to(estimated.wanted().unwrap_or_default());
         Ok(proven)
     }

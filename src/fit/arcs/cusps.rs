@@ -1,7 +1,7 @@
 //! Finds where a source turns back within a small share of the tolerance.
 //!
 //! The proxy of a callback or an offset has a tiny loop or hairpin there, and no kink. No smooth chain could follow
-//! it, and none should. The course is graded towards such a place, so its breaks are the candidates.
+//! it, and none should. The arc-length curve is graded towards such a place, so its breaks are the candidates.
 
 use crate::fit::shape::ByLength;
 use crate::math::series::piecewise::Piecewise;
@@ -13,16 +13,16 @@ use std::f64::consts::FRAC_PI_2;
 const ARMS: [f64; 2] = [0.01, 2.0];
 
 /// Makes corners of the cusps that turn by more than `least_angle`. Of corners within an arm of each other, one stays.
-pub fn mark_cusps(source: &mut ByLength, course: &Piecewise, least_angle: f64, tolerance: f64) {
+pub fn mark_cusps(source: &mut ByLength, by_length: &Piecewise, least_angle: f64, tolerance: f64) {
     let [short, long] = ARMS.map(|arm| arm * tolerance);
     let arms = |along: f64, arm: f64| {
         let [before, own, after] =
-            [(along - arm).max(0.0), along, (along + arm).min(course.end())].map(|s| course.at(s));
+            [(along - arm).max(0.0), along, (along + arm).min(by_length.end())].map(|s| by_length.at(s));
         [own - before, after - own]
     };
     let turn = |[arriving, leaving]: [Vector; 2]| arriving.angle(leaving);
     let mut cusps: Vec<(f64, f64)> = Vec::new();
-    for &along in course.breaks().iter().filter(|&&along| short < along && along < course.end() - short) {
+    for &along in by_length.breaks().iter().filter(|&&along| short < along && along < by_length.end() - short) {
         let own = arms(along, short);
         if turn(own) > FRAC_PI_2.max(least_angle) && turn(arms(along, long)) > FRAC_PI_2 {
             // On a way there and back the angle is the same all round the tip, but only at the tip are both arms whole.
@@ -44,7 +44,7 @@ pub fn mark_cusps(source: &mut ByLength, course: &Piecewise, least_angle: f64, t
 
     let mut last = 0.0;
     for kink in source.kinks.iter_mut().filter(|kink| kink.is_corner) {
-        kink.is_corner = last + short / 2.0 < kink.along && kink.along < course.end() - short / 2.0;
+        kink.is_corner = last + short / 2.0 < kink.along && kink.along < by_length.end() - short / 2.0;
         last = if kink.is_corner { kink.along } else { last };
     }
 }

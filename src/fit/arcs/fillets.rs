@@ -1,17 +1,17 @@
 //! Keeps radii under a bound. An arc that is too flat gives way to lines along its tangents, and fillets between them.
 //!
-//! Cut an arc of radius r into parts that each turn by 2 φ. A fillet of radius R between the end tangents of a part is at
-//! most (r - R) (sec φ - 1) from it, and its direction is off by at most φ.
+//! Cut an arc of radius r into parts that each turn by 2 φ. A fillet of radius R between the end tangents of a part is
+//! at most (r - R) (sec φ - 1) from it, and its direction is off by at most φ.
 
 use super::chain::{FlatArc, bearing, towards};
 use crate::error::Result;
+use crate::fit::shape::TARGET_SHARE;
 use crate::limits::SAME_TANGENT;
 use crate::math::between;
 use crate::memory::check_size;
 
 /// The share of the tolerance that such an arc may take. The fillets take nearly all the rest.
 pub const FLAT_SHARE: f64 = 0.5;
-const FILLET_SHARE: f64 = 0.48;
 /// A fillet's radius is this share of the bound, so that it is still under it when it is read from rounded points.
 const RADIUS_SHARE: f64 = 0.999;
 
@@ -26,7 +26,7 @@ pub fn with_fillets(arcs: &[FlatArc], max_radius: f64, tolerance: f64, most_turn
             continue;
         }
         // sec φ - 1 = e is tan² φ = e (2 + e), which keeps its digits.
-        let excess = FILLET_SHARE * tolerance / (radius - fillet);
+        let excess = (TARGET_SHARE - FLAT_SHARE) * tolerance / (radius - fillet);
         let parts = (arc.half_turn.abs() / (excess * (2.0 + excess)).sqrt().atan().min(most_turn)).ceil().max(1.0);
         check_size("the size of the result", (2.0 * result.len() as f64 + 4.0 * parts) as usize)?;
         let half_turn = arc.half_turn / parts;

@@ -3,7 +3,7 @@
 //! That circle errs as the best smooth chain does, so the count is about right. Where the source's curvature jumps, a
 //! span ends just after the jump, and the joint is anchored.
 
-use super::chain::{FlatCourse, LEAST_ALLOWED};
+use super::chain::{FlatSource, LEAST_ALLOWED};
 use crate::error::Result;
 use crate::fit::engine::knots::{Form, Mesh, Site};
 use crate::fit::shape::Kink;
@@ -13,18 +13,22 @@ use crate::memory::check_size;
 use crate::progress;
 use crate::spline::WIDEST_SWEEP;
 
+/// Each arc is one quadratic span.
 const FORM: Form = Form { degree: 2, repeats: 2, periodic: false };
-/// A span's length is found to these shares. One that ended before a jump would leave a sliver.
+/// A span's length is found to this share. The joints slide afterwards anyway.
 const PRECISION: f64 = 1e-3;
+/// At a jump to this share, since one that ended before it would leave a sliver.
 const PRECISION_AT_JUMP: f64 = 1e-8;
-/// The arc that rounds a kink starts out with this share of the tolerance, and needs smooth parts so many times its length.
+/// At a jump, a span that is longer by this factor errs far more.
+const LONGER: f64 = 1.25;
+/// By at least this factor, where a smooth curve gives about 2.
+const ABRUPT: f64 = 8.0;
+/// The arc that rounds a kink starts out with this share of the tolerance, which leaves some to the solve.
 const FILLET_ERROR: f64 = 0.8;
+/// It needs smooth parts beside it that are so many times its length.
 const FILLET_ROOM: f64 = 3.0;
 /// Doubling or halving a length reaches every double in this many steps.
 const MOST_STEPS: usize = 500;
-/// At a jump, a span that is longer by the first factor errs by more than the second. A smooth curve gives about 2.
-const LONGER: f64 = 1.25;
-const ABRUPT: f64 = 8.0;
 /// A span is at most this many times as long as its chord, or it has turned back on the way.
 pub const MOST_DETOUR: f64 = 3.0;
 /// A span that ends further than this from the source's direction has run into a hairpin that its samples have missed.
@@ -35,14 +39,14 @@ const STEEP_GRADING: f64 = 4.0;
 const SWEEP_SHARE: f64 = 0.97;
 
 struct Reach<'a> {
-    course: &'a FlatCourse<'a>,
+    by_length: &'a FlatSource<'a>,
     points: Vec<Vector>,
     sites: Vec<Site>,
 }
 
 /// `bounds` are the lengths at the ends and the corners.
-pub fn first_joints(course: &FlatCourse, bounds: &[f64], kinks: &[Kink]) -> Result<Mesh> {
-    let mut reach = Reach { course, points: Vec::new(), sites: vec![Site { t: 0.0, anchor: 2 }] };
+pub fn first_joints(by_length: &FlatSource, bounds: &[f64], kinks: &[Kink]) -> Result<Mesh> {
+    let mut reach = Reach { by_length, points: Vec::new(), sites: vec![Site { t: 0.0, anchor: 2 }] };
     let mut kinks = kinks.iter().filter(|kink| !kink.is_corner).peekable();
     for &end in &bounds[1..] {
         while let Some(kink) = kinks.next_if(|kink| kink.along < end) {
@@ -71,26 +75,27 @@ impl Reach<'_> {
 
     /// The error over what is allowed.
     fn excess_on(&mut self, range: (f64, f64)) -> f64 {
-        let arc = self.course.arc_on(range);
-        if range.1 - range.0 <= LEAST_ALLOWED * self.course.allowed {
+        let arc = self.by_length.arc_on(range);
+        if range.1 - range.0 <= LEAST_ALLOWED * self.by_length.allowed {
             0.0
-        } else if range.1 - range.0 > MOST_DETOUR * arc.chord().norm() || self.course.deflection(&arc) > MOST_DEFLECTION
+        } else if range.1 - range.0 > MOST_DETOUR * arc.chord().norm()
+            || self.by_length.deflection(&arc) > MOST_DEFLECTION
         {
             f64::INFINITY
         } else {
-            self.course.error_of(&arc, &mut self.points) / self.course.allowed_on(&arc)
+            self.by_length.error_of(&arc, &mut self.points) / self.by_length.allowed_on(&arc)
         }
     }
 
     /// As a share of the most that a first span may have.
     fn sweep_on(&self, range: (f64, f64)) -> f64 {
-        2.0 * self.course.arc_on(range).half_turn.abs() / (SWEEP_SHARE * WIDEST_SWEEP)
+        2.0 * self.by_length.arc_on(range).half_turn.abs() / (SWEEP_SHARE * WIDEST_SWEEP)
     }
 
-    /// The range of an arc that rounds a kink, if that stands alone between smooth parts. An arc that starts the length d
-    /// before a kink of angle θ passes it at d tan(θ / 4).
+    /// The range of an arc that rounds a kink, if that stands alone between smooth parts. An arc that starts the length
+    /// d before a kink of angle θ passes it at d tan(θ / 4).
     fn fillet(&mut self, kink: &Kink, limit: f64) -> Option<(f64, f64)> {
-        let half = FILLET_ERROR * self.course.allowed / (kink.angle / 4.0).tan();
+        let half = FILLET_ERROR * self.by_length.allowed / (kink.angle / 4.0).tan();
         let [before, after] = [-1.0, 1.0].map(|sign| kink.along + sign * FILLET_ROOM * half);
         let stands_alone = self.reached() < before
             && after < limit
@@ -100,7 +105,7 @@ impl Reach<'_> {
     }
 
     fn extend_to(&mut self, limit: f64) -> Result<()> {
-        let mut guess = self.course.allowed;
+        let mut guess = self.by_length.allowed;
         // The first of the spans in a row that their sweep has cut short.
         let mut first_wide = None;
         while self.reached() < limit {

@@ -16,9 +16,10 @@ use crate::options::define_options;
 use crate::source::{Demand, Proxy, Source};
 use crate::spline::Curve;
 
-/// A loose tolerance hides the turns where the source doubles back, which a chain must still go round. So one above this
-/// share of the source's size that is missed is tried once more, at the next share of it.
+/// A loose tolerance hides the turns where the source doubles back, which a chain must still go round. So one above
+/// this share of the source's size that is missed is tried once more.
 const LOOSE_TOLERANCE: f64 = 1e-2;
+/// That try has this share of the tolerance, or its square of the size.
 const TIGHTER: f64 = 1.0 / 8.0;
 /// Steps across each piece, in finding the plane.
 const SAMPLES: usize = 8;
@@ -94,14 +95,14 @@ impl ArcOrder<'_> {
         let shortfall = proxy.shortfall.take();
         *size = proxy.position().extent();
         let scale = tolerance.min(*size);
-        let (mut source, mut course) = ByLength::new(proxy, options, LEAST_ALLOWED * scale)?;
-        course.shortfall = shortfall;
+        let (mut source, mut by_length) = ByLength::new(proxy, options, LEAST_ALLOWED * scale)?;
+        by_length.shortfall = shortfall;
         let plane = plane_of(&source.source, self.tolerance, job)?;
-        source.choose_corners(&mut course, options, corner_angle, scale);
-        mark_cusps(&mut source, course.position(), corner_angle.unwrap_or(0.0), scale);
+        source.choose_corners(&mut by_length, options, corner_angle, scale);
+        mark_cusps(&mut source, by_length.position(), corner_angle.unwrap_or(0.0), scale);
 
         let task = ArcTask { source: &source, plane, options, tolerance, scale, max_radius };
-        let found = task.fewest(&course, job);
+        let found = task.fewest(&by_length, job);
         job.report.breaks = source.corners().count() as u32;
         found
     }

@@ -4,14 +4,16 @@
 //! two joints that turns by the difference of their bearings. It has those bearings at its ends exactly if their mean
 //! is its chord's, and that condition is one more row of the least squares, with a weight that makes it hold.
 
-use super::chain::{FlatArc, FlatCourse, bearing, towards, wrapped};
+use super::chain::{FlatArc, FlatSource, bearing, towards, wrapped};
 use crate::math::solve::banded::BandedQr;
 use crate::math::{EPS, Linear, Vector};
 use crate::progress;
 
+/// Of one joint.
 const UNKNOWNS: usize = 3;
-/// Steps in which the joints slide, and further ones in which the chain only closes up.
+/// Steps in which the joints slide. Fewer leave the errors uneven.
 const SLIDING_STEPS: usize = 6;
+/// Further ones in which the chain only closes up, each with twice the digits.
 const MOST_CLOSING_STEPS: usize = 5;
 /// The weight of a condition. It is missed by the error over the square of this.
 const CONDITION: f64 = 1e7;
@@ -19,13 +21,15 @@ const CONDITION: f64 = 1e7;
 const SLIDE_COST: f64 = 2.0;
 /// That error counts as at least this share of the tolerance.
 const LEAST_ERROR: f64 = 0.02;
-/// In one step a joint moves by no more than this share of a span beside it, and turns by no more than this angle.
+/// In one step a joint moves by no more than this share of a span beside it, so that two cannot pass.
 const LONGEST_SLIDE: f64 = 0.3;
+/// Nor does it turn by more than this angle, beyond which the step is far from linear.
 const LONGEST_TURN: f64 = 0.5;
 /// Holds an unknown that nothing else does.
 const DAMPING: f64 = 1e-4;
-/// A chain whose joints turn by less than this has closed up; one that is left with more than the next has failed to.
-const CLOSED: f64 = 1e-13;
+/// Kinks under this angle are rounding, and the closing steps end.
+const CLOSED_UP: f64 = 1e-13;
+/// A joint that is left with a kink above this angle has failed to close up.
 const SMOOTH: f64 = 1e-8;
 
 #[derive(Clone, Copy)]
@@ -100,19 +104,19 @@ impl SmoothChain {
         self.joints[end * self.is_line.len()].bearing
     }
 
-    pub fn solve(&mut self, course: &FlatCourse) {
+    pub fn solve(&mut self, by_length: &FlatSource) {
         let slides = if self.joints.len() > 2 { SLIDING_STEPS } else { 1 };
-        (0..slides).for_each(|_| self.step(course, true));
+        (0..slides).for_each(|_| self.step(by_length, true));
         for _ in 0..MOST_CLOSING_STEPS {
-            self.step(course, false);
-            if (0..self.is_line.len()).all(|index| self.kink(index) <= CLOSED) {
+            self.step(by_length, false);
+            if (0..self.is_line.len()).all(|index| self.kink(index) <= CLOSED_UP) {
                 break;
             }
         }
     }
 
     /// A step that doubles cannot hold is not taken.
-    fn step(&mut self, course: &FlatCourse, slides: bool) {
+    fn step(&mut self, by_length: &FlatSource, slides: bool) {
         let last = self.is_line.len();
         let mut system = BandedQr::<f64>::new(UNKNOWNS * (last + 1), 2 * UNKNOWNS);
         let mut points = Vec::new();
@@ -123,8 +127,8 @@ impl SmoothChain {
             let chord = arc.chord();
             let length = chord.norm();
             let headings = [index, index + 1].map(|joint| towards(self.joints[joint].bearing));
-            let allowed = course.allowed_on(&arc);
-            let emphasis = course.allowed / allowed;
+            let allowed = by_length.allowed_on(&arc);
+            let emphasis = by_length.allowed / allowed;
             let is_inner = [index > 0, index + 1 < last];
             // From the derivatives by the two points and the two bearings.
             let mut add = |by_points: [Vector; 2], by_bearings: [f64; 2], value: f64, weight: f64| {
@@ -143,7 +147,7 @@ impl SmoothChain {
             if self.is_line[index] {
                 add([Vector::ZERO; 2], [-0.5, 0.5], arc.half_turn, CONDITION * length);
             }
-            course.sample(arc.range, &mut points);
+            by_length.sample(arc.range, &mut points);
             let offset = arc.offset();
             let [cos, sin, ..] = (towards(arc.half_turn) / length).0;
             let mut error = LEAST_ERROR * allowed;
@@ -169,7 +173,7 @@ impl SmoothChain {
         }
         let changes = system.solve();
         let before = self.joints.clone();
-        self.apply(&before, &changes, course);
+        self.apply(&before, &changes, by_length);
         let is_sound = |pair: &[ArcJoint]| {
             pair.iter().all(|joint| joint.point.is_finite() && joint.bearing.is_finite())
                 && pair[0].along < pair[1].along
@@ -179,7 +183,7 @@ impl SmoothChain {
         }
     }
 
-    fn apply(&mut self, before: &[ArcJoint], changes: &[f64], course: &FlatCourse) {
+    fn apply(&mut self, before: &[ArcJoint], changes: &[f64], by_length: &FlatSource) {
         for (index, (joint, change)) in self.joints.iter_mut().zip(changes.chunks_exact(UNKNOWNS)).enumerate() {
             if index == 0 || index + 1 == before.len() {
                 joint.bearing += change[2].clamp(-LONGEST_TURN, LONGEST_TURN);
@@ -195,7 +199,7 @@ impl SmoothChain {
             joint.point += heading * slide
                 + heading.left() * (change[1].clamp(-high.min(-low), high.min(-low)) + curvature * slide * slide / 2.0);
             joint.bearing += (change[2] + curvature * (slide - change[0])).clamp(-LONGEST_TURN, LONGEST_TURN);
-            let lead = (joint.point - course.at(joint.along + slide)).dot(towards(joint.bearing));
+            let lead = (joint.point - by_length.at(joint.along + slide)).dot(towards(joint.bearing));
             joint.along += (slide + lead).clamp(1.5 * low, 1.5 * high);
         }
     }

@@ -2,8 +2,8 @@
 
 use super::along::{Barrier, Tooth};
 use super::area::area_and_length;
+use super::depths::Depths;
 use super::set::{Constraint, Constraints};
-use super::soundings::Soundings;
 use crate::error::{Error, Result, ensure, fail};
 use crate::fit::engine::errors::Violation;
 use crate::job::Job;
@@ -22,9 +22,10 @@ use crate::spline::Curve;
 const SURE_BREACH: f64 = 1.25;
 /// Moving every point by the tolerance sweeps about that much times the length; this many times that is out of reach.
 const SURE_AREA_MISS: f64 = 2.0;
-/// What a solve leaves in a point, in units of [`EPS`]: of its coordinates, and of the curve's size. Less calls
+/// What a solve leaves in a point, in units of [`EPS`] of its coordinates. Less calls
 /// constraints infeasible for their rounding; more lets them be broken by more.
 const GRAIN_OF_COORDINATES: f64 = 16.0;
+/// The same of the curve's size, at which the solve itself rounds.
 const GRAIN_OF_SIZE: f64 = 256.0;
 
 /// A constraint that holds all along a range.
@@ -169,7 +170,7 @@ impl<'a> Imposed<'a> {
     fn check_source_against(&self, wall: &Wall, tolerance: f64, job: &mut Job) -> Result<()> {
         let Wall { index, range: (low, high), ref barrier } = *wall;
         let breaches =
-            Soundings::default().breaches(barrier, &self.source, SURE_BREACH * tolerance + 2.0 * barrier.error());
+            Depths::default().breaches(barrier, &self.source, SURE_BREACH * tolerance + 2.0 * barrier.error());
         let breach = breaches.into_iter().find(|breach| (low..=high).contains(&breach.t));
         breach.map_or(Ok(()), |breach| Err(source_breaks(index, breach, job)))
     }

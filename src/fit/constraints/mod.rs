@@ -2,12 +2,12 @@
 
 mod along;
 mod area;
+mod depths;
 mod global;
 mod imposed;
 mod opening;
 mod set;
 mod solve;
-mod soundings;
 mod steering;
 
 pub use imposed::Imposed;

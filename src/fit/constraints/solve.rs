@@ -8,11 +8,11 @@ mod walls;
 
 use super::along::{HalfSpace, Tooth};
 use super::area::AreaForm;
+use super::depths::Depths;
 use super::global::{Global, loops};
 use super::imposed::{Imposed, Wall};
 use super::opening::Advances;
 use super::set::Constraint;
-use super::soundings::Soundings;
 use crate::error::Result;
 use crate::fit::engine::errors::Violation;
 use crate::fit::least_squares::Unknowns;
@@ -29,17 +29,19 @@ use crate::spline::{Curve, Knots, Side};
 /// Rounds of finding where an inequality fails and imposing it there. Each about quarters the violation.
 const MAX_ROUNDS: usize = 50;
 /// An inequality is imposed with this share of its first violation to spare, so that the rounds come to an end.
-/// Given knots ask for the nearest spline on them; a search asks only for the tolerance, and solves many times.
 const MARGIN: f64 = 1e-4;
+/// The same in a search for knots, which asks only for the tolerance, and solves many times.
 const SEARCH_MARGIN: f64 = 0.02;
+/// The same at a cusp of a wall, where the rounds end only with a wide one.
 const WIDE_MARGIN: f64 = 0.1;
 /// A tangent's speed must stay above this share of the source's, or the curve could head the other way.
 const LEAST_SPEED: f64 = 1e-3;
 /// And above this many times its rounding, or the control points would lose it.
 const LEAST_ROUNDINGS: f64 = 256.0;
-/// Differences of gradients are taken over this share of the size, near the root of [`EPS`], or this many roundings.
-const NUDGE_OF_SIZE: f64 = 1e-7;
-const NUDGE_OF_GRAIN: f64 = 1e3;
+/// Differences of gradients are taken over this share of the size, near the root of [`EPS`].
+const DIFFERENCE_OF_SIZE: f64 = 1e-7;
+/// Far from the origin, over this many roundings of a point.
+const DIFFERENCE_OF_GRAIN: f64 = 1e3;
 /// Uzawa's steps end at this share of the rounding in a point, so that they are not what breaks a constraint.
 const STEP_OF_GRAIN: f64 = 1.0 / 16.0;
 
@@ -93,7 +95,7 @@ pub fn solve(
         tooth: None,
     };
     let (mut curve, mut violation) = solver.run(system, if has_fixed_knots { MARGIN } else { SEARCH_MARGIN })?;
-    // Two walls that touch leave no room for a margin. At a cusp of a wall the rounds end only with a wide one.
+    // Two walls that touch leave no room for a margin.
     for margin in [0.0, WIDE_MARGIN].into_iter().filter(|_| !imposed.walls.is_empty()) {
         if violation.fails {
             solver.is_thorough = true;
@@ -136,7 +138,7 @@ impl Origin {
 /// What the rounds of one solve keep for a wall.
 #[derive(Default)]
 struct Watch {
-    soundings: Soundings,
+    depths: Depths,
     /// Zero until the first breach.
     margin: f64,
 }
@@ -318,13 +320,14 @@ impl<'a> ConstrainedSolve<'a> {
             };
             self.globals.iter().map(linearize).collect()
         };
-        let nudge = (NUDGE_OF_SIZE * size).max(NUDGE_OF_GRAIN * grain);
+        let nudge = (DIFFERENCE_OF_SIZE * size).max(DIFFERENCE_OF_GRAIN * grain);
         let grain = STEP_OF_GRAIN * grain;
         let is_quadratic = matches!(self.globals[..], [(_, Global::Area(..))]);
         let curvature = if is_quadratic { Curvature::Constant(None) } else { Curvature::Varies };
         let uzawa = Uzawa { matrix, rows: &mut rows, conditions: &mut conditions, nonlinear, nudge, grain, curvature };
         let (change, mut values) = uzawa.solve(change)?;
-        // On a sliver, rounding the points undoes what the solve has met. So the rows are taken as the curve holds them.
+        // On a sliver, rounding the points undoes what the solve has met. So the rows are taken as the curve holds
+        // them.
         let origin = self.unknowns.origin;
         let held = |index: usize| {
             let [origin, free] = [origin, self.free[index / dim]].map(|point| point[index % dim]);

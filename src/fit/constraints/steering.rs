@@ -18,11 +18,13 @@ use std::cell::OnceCell;
 const MAX_FAILURES: usize = 6;
 /// Constraints that hold the curve far from the source, and no nearer with this many times the knots, always will.
 const FUTILE_GROWTH: usize = 6;
-/// An error has come nearer if it has fallen to this share, or to this many tolerances.
+/// An error has come nearer if it has fallen to this share.
 const NEARER: f64 = 0.9;
+/// One within this many tolerances is never given up for the knots that it has taken.
 const NEAR: f64 = 2.0;
-/// Nor will an error fall that has stayed the same to this share, while knots were added in so many rounds.
+/// Nor will an error fall that has stayed the same to this share while knots were added.
 const SAME_ERROR: f64 = 1e-3;
+/// It must do so in this many rounds in a row, since the knots of one may all go elsewhere.
 const IDLE_ROUNDS: usize = 3;
 
 pub struct Steering<'a> {
@@ -132,7 +134,8 @@ impl<'a> Steering<'a> {
         Ok(candidate)
     }
 
-    /// Whether a candidate keeps to its sides, by proof. If not, it is to be made again, and all from now on are thorough.
+    /// Whether a candidate keeps to its sides, by proof. If not, it is to be made again, and all from now on are
+    /// thorough.
     pub fn confirm(&mut self, candidate: &Candidate) -> bool {
         let holds = candidate.is_final || self.imposed.keeps_to_sides(&candidate.curves[0]);
         self.is_thorough |= !holds;

@@ -24,7 +24,7 @@ const LEAST_KINK: f64 = 1e-7;
 /// However rough a callback's pieces, a turn above this between them is real.
 const MOST_DOUBT: f64 = 0.1;
 /// Targets are held to this share of the tolerance, which leaves the rest to the map and to the places between them.
-const TARGET_SHARE: f64 = 0.98;
+pub const TARGET_SHARE: f64 = 0.98;
 /// They get at least this share, however rough the source.
 const LEAST_TARGET_SHARE: f64 = 0.01;
 /// The map is made as for the error that the targets show, but for no less than this share of what they are allowed.

@@ -139,7 +139,7 @@ impl<'a> Whole<'a> {
         Self { source, degree, parts, stations: Vec::new(), pins: Vec::new() }
     }
 
-    /// Whether these pieces need a part of their own. A callback has specks of pieces at its breaks.
+    /// Whether these pieces need a part of their own. A callback has degenerate pieces at its breaks.
     fn is_long_enough(&self, pieces: &Range<usize>) -> bool {
         let breaks = self.source.source.position().breaks();
         let length = self.source.along.at(breaks[pieces.end]) - self.source.along.at(breaks[pieces.start]);

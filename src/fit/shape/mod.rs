@@ -10,7 +10,7 @@ mod fit;
 mod options;
 
 pub use approximator::{Competition, fit_freely};
-pub use by_length::{ByLength, unbroken_proxy};
+pub use by_length::{ByLength, TARGET_SHARE, unbroken_proxy};
 pub use corners::Kink;
 pub use fit::{Reparametrized, fit_proxy_shape, fit_shape};
 pub use options::ShapeOptions;

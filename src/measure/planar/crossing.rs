@@ -96,8 +96,8 @@ struct CrossingSearch<'a> {
     found: Vec<(f64, f64)>,
 }
 
-/// The pairs of parameters, the lower first, at which the curve is at one point. A loop that is thinner than rounding is
-/// none: the curve has a cusp there, or goes back along a line.
+/// The pairs of parameters, the lower first, at which the curve is at one point. A loop that is thinner than rounding
+/// is none: the curve has a cusp there, or goes back along a line.
 pub fn crossings(curve: &Curve) -> Vec<(f64, f64)> {
     let is_closed = curve.is_closed();
     let mut search = CrossingSearch { curve, is_closed, noise: ROUNDINGS * EPS * curve.extent(), found: Vec::new() };

@@ -1,6 +1,6 @@
 //! On which side of a planar curve a point lies, judged from the nearest point of the curve.
 
-use super::intersection::{BowChains, pair_events};
+use super::intersection::{SegmentChains, pair_events};
 use crate::error::Result;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{Linear, Resolution, Vector};
@@ -14,7 +14,7 @@ const LEAST_CROSSING: f64 = 1e-3;
 
 /// A curve as one chain of nearly straight segments.
 pub struct Boundary {
-    pub chain: BowChains,
+    pub chain: SegmentChains,
     /// For each segment, whether another crosses it, or it is in a swallowtail: a loop with a cusp, as offsets have. A
     /// curve that keeps to one branch has to cross the other.
     pub is_crossed: Vec<bool>,
@@ -28,7 +28,7 @@ impl Boundary {
         let opening = (whole.at(whole.start()) - whole.at(whole.end())).norm();
         let is_closed = opening <= Resolution::new(0.0, whole.extent(), whole.magnitude()).coincident();
         let pieces = whole.pieces().map(|piece| (0, piece));
-        let chain = BowChains::with_slope([(pieces, is_closed)], 0.0, NEARLY_STRAIGHT)?;
+        let chain = SegmentChains::with_slope([(pieces, is_closed)], 0.0, NEARLY_STRAIGHT)?;
         let (is_crossed, error) = (crossed(&chain), whole.roughest().error + chain.noise);
         Ok((chain.chains[0].length > 0.0).then_some(Self { chain, is_crossed, error }))
     }
@@ -40,25 +40,26 @@ impl Boundary {
 
     /// The two ends and the directions there, unless it is closed.
     pub fn open_ends(&self) -> impl Iterator<Item = (Vector, Vector)> {
-        let BowChains { bows, chains, .. } = &self.chain;
-        let ends = [(&bows[0], -1.0), (&bows[bows.len() - 1], 1.0)].into_iter().filter(|_| !chains[0].is_closed);
-        ends.map(|(bow, x)| (bow.at(x), bow.tangent(x)))
+        let SegmentChains { segments, chains, .. } = &self.chain;
+        let ends =
+            [(&segments[0], -1.0), (&segments[segments.len() - 1], 1.0)].into_iter().filter(|_| !chains[0].is_closed);
+        ends.map(|(segment, x)| (segment.at(x), segment.tangent(x)))
     }
 
     /// The ends of segments that lie between the feet of two points; on a closed boundary, by the shorter way.
     pub fn vertices_between(&self, points: [Vector; 2]) -> impl Iterator<Item = Vector> {
-        let BowChains { bows, chains, .. } = &self.chain;
+        let SegmentChains { segments, chains, .. } = &self.chain;
         let [(a, x), (b, y)] = points.map(|point| self.chain.nearest(point));
         let direct = (self.chain.length_at(a, x) - self.chain.length_at(b, y)).abs();
         let goes_round = chains[0].is_closed && 2.0 * direct > chains[0].length;
-        let passed = if goes_round { a.max(b)..a.min(b) + bows.len() } else { a.min(b)..a.max(b) };
-        passed.map(|index| bows[index % bows.len()].ends[1])
+        let passed = if goes_round { a.max(b)..a.min(b) + segments.len() } else { a.min(b)..a.max(b) };
+        passed.map(|index| segments[index % segments.len()].ends[1])
     }
 
     /// The nearest point, and the unit vector there that points to the left. None beyond the ends of an open curve.
     pub fn nearest(&self, point: Vector) -> Option<(Vector, Vector)> {
         let (index, x) = self.chain.nearest(point);
-        let (foot, normal) = (self.chain.bows[index].at(x), self.chain.bows[index].tangent(x).left());
+        let (foot, normal) = (self.chain.segments[index].at(x), self.chain.segments[index].tangent(x).left());
         let offset = point - foot;
         if x.abs() < 1.0 || offset.norm() <= self.error {
             return Some((foot, normal));
@@ -73,22 +74,22 @@ impl Boundary {
     }
 }
 
-fn crossed(chain: &BowChains) -> Vec<bool> {
-    let bows = &chain.bows;
-    let turns_back = |&index: &usize| bows[index - 1].tangent(1.0).dot(bows[index].tangent(-1.0)) < -IN_LINE;
-    let cusps: Vec<usize> = (1..bows.len()).filter(turns_back).collect();
+fn crossed(chain: &SegmentChains) -> Vec<bool> {
+    let segments = &chain.segments;
+    let turns_back = |&index: &usize| segments[index - 1].tangent(1.0).dot(segments[index].tangent(-1.0)) < -IN_LINE;
+    let cusps: Vec<usize> = (1..segments.len()).filter(turns_back).collect();
     let cusps_up_to = |index: usize| cusps.partition_point(|&cusp| cusp <= index);
     // For each segment, the end of the longest run of crossed segments that starts there.
-    let mut run_ends = vec![0; bows.len()];
+    let mut run_ends = vec![0; segments.len()];
     let mut events = Vec::new();
     chain.tree.find_pair(|a, b| {
         let [a, b] = [a.min(b), a.max(b)];
         if chain.neighbour(a, 1) == Some(b) || chain.neighbour(b, 1) == Some(a) {
             return None::<()>;
         }
-        pair_events([&bows[a], &bows[b]], chain.slack, chain.noise, &mut events);
+        pair_events([&segments[a], &segments[b]], chain.slack, chain.noise, &mut events);
         let mut meetings = events.iter().filter(|event| event.gap.abs() <= chain.slack);
-        if meetings.any(|event| event.sine([&bows[a], &bows[b]]) > LEAST_CROSSING) {
+        if meetings.any(|event| event.sine([&segments[a], &segments[b]]) > LEAST_CROSSING) {
             let is_swallowtail = cusps_up_to(b) > cusps_up_to(a);
             run_ends[a] = run_ends[a].max(if is_swallowtail { b } else { a + 1 });
             run_ends[b] = run_ends[b].max(b + 1);

@@ -35,7 +35,7 @@ impl ConstrainedSolve<'_> {
             let ignored = imposed.ignored(wall);
             let breaches = if start < end {
                 let series = polynomial_series(curve, wall.range, 0);
-                let sampled = watch.soundings.breaches(&wall.barrier, &series, ignored);
+                let sampled = watch.depths.breaches(&wall.barrier, &series, ignored);
                 if sampled.is_empty() && self.is_thorough {
                     wall.barrier.proven_breaches(&series, ignored)
                 } else {

@@ -1,9 +1,9 @@
 //! The places where chains come within the slack of each other, each told once and with its kind.
 //!
-//! Two bows give *runs*: ranges on which they stay that close. Runs that adjoin along both chains are one contact, as
-//! where a crossing lies on a knot.
+//! Two segments give *runs*: ranges on which they stay that close. Runs that adjoin along both chains are one contact,
+//! as where a crossing lies on a knot.
 
-use super::chains::BowChains;
+use super::chains::SegmentChains;
 use super::pair::{PairEvent, pair_events};
 use crate::error::Result;
 use crate::limits::{MAX_INTERSECTIONS, check_count};
@@ -16,8 +16,8 @@ use crate::progress;
 const PARALLEL: f64 = 1e-6;
 /// Runs adjoin if they are this many slacks apart along both chains, and an overlap is longer than that.
 const ADJOINING: f64 = 4.0;
-/// Bows coincide if their gap, growing with the square of the length, would stay under this many slacks on the whole
-/// of the shorter piece. That tells a short overlap from a tangency that lies between two knots.
+/// Segments coincide if their gap, growing with the square of the length, would stay under this many slacks on the
+/// whole of the shorter piece. That tells a short overlap from a tangency that lies between two knots.
 const COINCIDING: f64 = 16.0;
 /// The search for the side beyond a contact goes this many times as far with each step.
 const STRIDE: f64 = 4.0;
@@ -39,7 +39,7 @@ pub struct ChainContact {
     pub kind: IntersectionKind,
     /// The first chain comes from one side of the second and leaves on the other.
     pub crosses: bool,
-    /// Of the bows at its start, the earlier one first.
+    /// Of the segments at its start, the earlier one first.
     pub owners: [usize; 2],
     /// On each side the parameters at its start and its end.
     pub ranges: [(f64, f64); 2],
@@ -48,17 +48,17 @@ pub struct ChainContact {
 
 #[derive(Clone, Copy)]
 struct CloseRun {
-    bows: [usize; 2],
-    /// At its two ends, in their order along the first bow: the places, and the lengths along the chains.
+    segments: [usize; 2],
+    /// At its two ends, in their order along the first segment: the places, and the lengths along the chains.
     places: [[f64; 2]; 2],
     lengths: [[f64; 2]; 2],
     /// Where it is tangent, or else where it is closest.
     best: PairEvent,
     is_tangent: bool,
-    /// It is the whole range that the two bows share.
+    /// It is the whole range that the two segments share.
     is_shared: bool,
     coincides: bool,
-    /// Whether it crosses, if it reaches no end of a bow.
+    /// Whether it crosses, if it reaches no end of a segment.
     crosses: Option<bool>,
     /// A run of a chain with itself is there twice, the second time with its sides swapped.
     is_twin: bool,
@@ -66,7 +66,7 @@ struct CloseRun {
 
 /// The contacts between the chains for which `wanted` holds, in their order along the first. A chain does not meet
 /// itself where it only goes on, nor in a loop or a spike that is thinner than the slack.
-pub fn contacts(chains: &BowChains, wanted: impl Fn(usize, usize) -> bool) -> Result<Vec<ChainContact>> {
+pub fn contacts(chains: &SegmentChains, wanted: impl Fn(usize, usize) -> bool) -> Result<Vec<ChainContact>> {
     let longest = chains.chains.iter().map(|chain| chain.length).fold(0.0, f64::max);
     let finder = ContactFinder { chains, margin: ADJOINING * (chains.slack + EPS * longest) };
     let runs = finder.runs(wanted)?;
@@ -84,14 +84,15 @@ pub fn contacts(chains: &BowChains, wanted: impl Fn(usize, usize) -> bool) -> Re
 }
 
 struct ContactFinder<'a> {
-    chains: &'a BowChains,
+    chains: &'a SegmentChains,
     margin: f64,
 }
 
 impl ContactFinder<'_> {
     fn runs(&self, wanted: impl Fn(usize, usize) -> bool) -> Result<Vec<CloseRun>> {
-        let BowChains { bows, starts, slack, noise, .. } = self.chains;
-        let runs_on = |a: usize, b: usize| self.chains.neighbour(a, 1) == Some(b) && bows[a].runs_on_into(&bows[b]);
+        let SegmentChains { segments, starts, slack, noise, .. } = self.chains;
+        let runs_on =
+            |a: usize, b: usize| self.chains.neighbour(a, 1) == Some(b) && segments[a].runs_on_into(&segments[b]);
         let mut runs = Vec::new();
         let mut events = Vec::new();
         let mut growth = GrowthCheck::new(2 * size_of::<CloseRun>());
@@ -100,7 +101,7 @@ impl ContactFinder<'_> {
             if !wanted(starts[a].0, starts[b].0) || runs_on(a, b) || runs_on(b, a) {
                 return None;
             }
-            pair_events([&bows[a], &bows[b]], *slack, *noise, &mut events);
+            pair_events([&segments[a], &segments[b]], *slack, *noise, &mut events);
             for close in events.split(|event| event.gap.abs() > *slack).filter(|close| !close.is_empty()) {
                 let run = self.run([a, b], close, close.len() == events.len());
                 runs.push(run);
@@ -111,20 +112,20 @@ impl ContactFinder<'_> {
         failure.map_or(Ok(runs), Err)
     }
 
-    fn run(&self, bows: [usize; 2], events: &[PairEvent], is_whole: bool) -> CloseRun {
-        let pair = bows.map(|bow| &self.chains.bows[bow]);
+    fn run(&self, segments: [usize; 2], events: &[PairEvent], is_whole: bool) -> CloseRun {
+        let pair = segments.map(|segment| &self.chains.segments[segment]);
         let ranked = events.iter().map(|event| (event.sine(pair) <= PARALLEL, *event));
         let (is_tangent, best) = ranked.min_by(|a, b| by_merit(*a, *b)).expect("a run has an event");
         let places = [events[0].places, events[events.len() - 1].places];
-        let lengths = places.map(|places| [0, 1].map(|side| self.chains.length_at(bows[side], places[side])));
-        let share =
-            (lengths[1][0] - lengths[0][0]) / self.chains.piece_sizes[bows[0]].min(self.chains.piece_sizes[bows[1]]);
+        let lengths = places.map(|places| [0, 1].map(|side| self.chains.length_at(segments[side], places[side])));
+        let share = (lengths[1][0] - lengths[0][0])
+            / self.chains.piece_sizes[segments[0]].min(self.chains.piece_sizes[segments[1]]);
         let swing = Vector::extent(events.iter().map(|event| Vector::scalar(event.gap)));
         let is_shared = is_whole && share > 0.0;
         let coincides = is_shared && swing <= COINCIDING * self.chains.slack * share * share + self.chains.noise;
         let crossings = events.iter().filter(|event| event.to_left.is_some()).count();
         let crosses = events.iter().all(|event| !event.is_end).then_some(crossings % 2 == 1);
-        CloseRun { bows, places, lengths, best, is_tangent, is_shared, coincides, crosses, is_twin: false }
+        CloseRun { segments, places, lengths, best, is_tangent, is_shared, coincides, crosses, is_twin: false }
     }
 
     /// Groups the runs by their boxes in the two lengths. The chains' numbers are two more coordinates.
@@ -133,10 +134,10 @@ impl ContactFinder<'_> {
         let mut owners = Vec::new();
         let mut boxes = Vec::new();
         for (index, run) in runs.iter().enumerate() {
-            let [first, second] = run.bows.map(|bow| self.chains.starts[bow].0 as f64 * 2.0 * self.margin);
+            let [first, second] = run.segments.map(|segment| self.chains.starts[segment].0 as f64 * 2.0 * self.margin);
             // One at the end of a closed chain is at its start too.
             let shifts = |side: usize| {
-                let chain = self.chains.chain_of(run.bows[side]);
+                let chain = self.chains.chain_of(run.segments[side]);
                 let is_last = chain.is_closed && run.lengths.iter().any(|end| end[side] + self.margin >= chain.length);
                 [0.0].into_iter().chain(is_last.then_some(chain.length))
             };
@@ -195,10 +196,10 @@ impl ContactFinder<'_> {
             }));
             return;
         }
-        // Ties go by the bows, so that a cluster and its twin choose the same run.
-        let bows = |run: &CloseRun| [run.bows[0].min(run.bows[1]), run.bows[0].max(run.bows[1])];
+        // Ties go by the segments, so that a cluster and its twin choose the same run.
+        let segments = |run: &CloseRun| [run.segments[0].min(run.segments[1]), run.segments[0].max(run.segments[1])];
         let best = (cluster.iter())
-            .min_by(|a, b| by_merit((a.is_tangent, a.best), (b.is_tangent, b.best)).then(bows(a).cmp(&bows(b))))
+            .min_by(|a, b| by_merit((a.is_tangent, a.best), (b.is_tangent, b.best)).then(segments(a).cmp(&segments(b))))
             .expect("a cluster has a run");
         if !is_on_itself && !best.is_twin {
             let kind = if best.is_tangent { IntersectionKind::Tangent } else { IntersectionKind::Transversal };
@@ -207,22 +208,22 @@ impl ContactFinder<'_> {
     }
 
     fn contact(&self, kind: IntersectionKind, crosses: bool, ends: [(&CloseRun, [f64; 2]); 2]) -> ChainContact {
-        let bow = |end: usize, side: usize| &self.chains.bows[ends[end].0.bows[side]];
-        let parameter = |end: usize, side: usize| bow(end, side).parameter(ends[end].1[side]);
+        let segment = |end: usize, side: usize| &self.chains.segments[ends[end].0.segments[side]];
+        let parameter = |end: usize, side: usize| segment(end, side).parameter(ends[end].1[side]);
         ChainContact {
             kind,
             crosses,
-            owners: [0, 1].map(|side| bow(0, side).owner),
+            owners: [0, 1].map(|side| segment(0, side).owner),
             ranges: [0, 1].map(|side| (parameter(0, side), parameter(1, side))),
-            point: bow(0, 0).at(ends[0].1[0]),
+            point: segment(0, 0).at(ends[0].1[0]),
         }
     }
 
     /// The length between two places of a run's chains; infinite unless those are one chain.
     fn apart(&self, run: &CloseRun, [first, second]: [f64; 2]) -> f64 {
-        let chain = self.chains.chain_of(run.bows[0]);
+        let chain = self.chains.chain_of(run.segments[0]);
         let direct = (first - second).abs();
-        match chain.bows.contains(&run.bows[1]) {
+        match chain.segments.contains(&run.segments[1]) {
             true if chain.is_closed => (direct % chain.length).min(chain.length - direct % chain.length),
             true => direct,
             false => f64::INFINITY,
@@ -257,7 +258,7 @@ impl ContactFinder<'_> {
     /// The side of the second chain that the first is on once it has left it, beyond one end of a run. None if either
     /// ends before that.
     fn is_left_beyond(&self, run: &CloseRun, end: usize) -> Option<bool> {
-        let [first, second] = run.bows.map(|bow| self.chains.chain_of(bow));
+        let [first, second] = run.segments.map(|segment| self.chains.chain_of(segment));
         let [own, other] = run.lengths[end];
         let steps = std::iter::successors(Some(self.margin / 2.0), |step| Some(step * STRIDE));
         // The margin is no less than the rounding of a length, so there are under 30 steps.
@@ -267,9 +268,9 @@ impl ContactFinder<'_> {
             if self.apart(run, [length, other]) < reach + step {
                 return None;
             }
-            let (bow, x) = self.chains.place_at(first, length);
+            let (segment, x) = self.chains.place_at(first, length);
             let reach = if second.is_closed { reach.min(second.length / 4.0) } else { reach };
-            let distance = self.chains.distance_to_left(self.chains.bows[bow].at(x), second, other, reach)?;
+            let distance = self.chains.distance_to_left(self.chains.segments[segment].at(x), second, other, reach)?;
             if distance.abs() > self.chains.slack {
                 return Some(distance > 0.0);
             }
@@ -288,7 +289,7 @@ impl CloseRun {
         let order = if self.lengths[0][1] <= self.lengths[1][1] { [0, 1] } else { [1, 0] };
         let swapped = |ends: [[f64; 2]; 2]| order.map(|end| [ends[end][1], ends[end][0]]);
         Self {
-            bows: [self.bows[1], self.bows[0]],
+            segments: [self.segments[1], self.segments[0]],
             places: swapped(self.places),
             lengths: swapped(self.lengths),
             is_twin: true,

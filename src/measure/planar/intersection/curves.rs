@@ -1,6 +1,6 @@
 //! The intersections of two curves, and of one with itself.
 
-use super::chains::BowChains;
+use super::chains::SegmentChains;
 use super::contacts::{ChainContact, IntersectionKind, contacts};
 use crate::error::{Result, ensure};
 use crate::limits::{check_tolerance, check_value};
@@ -56,7 +56,7 @@ fn intersections(curves: &[&Curve], tolerance: f64) -> Result<Vec<Intersection>>
         let is_closed = (end - start).norm() <= slack.min(curve.extent() / 4.0) && curve.extent() > 0.0;
         (series.pieces().map(move |piece| (owner, piece)), is_closed)
     });
-    let found = contacts(&BowChains::new(chains, slack)?, |a, b| a != b || curves.len() == 1)?;
+    let found = contacts(&SegmentChains::new(chains, slack)?, |a, b| a != b || curves.len() == 1)?;
     let public = |ChainContact { kind, crosses, ranges: [first, second], .. }| {
         let point = curves[0].at(first.0);
         Intersection { kind, crosses, first, second, point: [point[0], point[1], point[2]] }

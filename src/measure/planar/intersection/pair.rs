@@ -1,10 +1,10 @@
-//! What happens between two bows.
+//! What happens between two segments.
 //!
 //! Over the axis between their chords both are graphs, and h is the height of the first above the second. Where their
 //! directions are apart h is monotone. Otherwise it is interpolated to rounding, and the roots of its derivative part
 //! it into monotone stretches. Each stretch then holds at most one crossing.
 
-use super::bow::Bow;
+use super::segment::Segment;
 use crate::math::series::algebra::derivative;
 use crate::math::series::chebyshev::{ChebyshevGrid, bound, evaluate};
 use crate::math::series::roots::{Sample, bracketed_root, sign_changes};
@@ -13,17 +13,17 @@ use crate::progress;
 
 /// Of the interpolant of h, which is then near rounding on most pairs.
 const DEGREE: usize = 16;
-/// Twice what a bow usually needs. Then a bracket takes over.
+/// Twice what a segment usually needs. Then a bracket takes over.
 const SECANT_STEPS: usize = 10;
 /// Halvings of the range of h. Its interpolant gains five digits with each, so this is more than rounding allows.
 const DEPTH_TO_ROUNDING: u32 = 5;
-/// A height is at most this many times the distance, since no bow is steeper than 87 degrees against the axis.
+/// A height is at most this many times the distance, since no segment is steeper than 87 degrees against the axis.
 const MOST_STRETCH: f64 = 20.0;
 
-/// A crossing, an extremum of the gap, or an end of the range that the bows share.
+/// A crossing, an extremum of the gap, or an end of the range that the segments share.
 #[derive(Clone, Copy, Debug)]
 pub struct PairEvent {
-    /// The place on each bow, in [-1, 1].
+    /// The place on each segment, in [-1, 1].
     pub places: [f64; 2],
     /// How far the first is to the left of the second. Beyond the slack it is only known to be so.
     pub gap: f64,
@@ -33,13 +33,13 @@ pub struct PairEvent {
 }
 
 impl PairEvent {
-    /// Of the angle between the two bows there.
-    pub fn sine(&self, [first, second]: [&Bow; 2]) -> f64 {
+    /// Of the angle between the two segments there.
+    pub fn sine(&self, [first, second]: [&Segment; 2]) -> f64 {
         first.tangent(self.places[0]).left().dot(second.tangent(self.places[1])).abs()
     }
 }
 
-/// One bow's coordinates along and across the axis.
+/// One segment's coordinates along and across the axis.
 struct GraphOverAxis {
     run: Vec<f64>,
     height: Vec<f64>,
@@ -47,10 +47,10 @@ struct GraphOverAxis {
 }
 
 impl GraphOverAxis {
-    fn new(bow: &Bow, origin: Vector, axis: Vector) -> Self {
+    fn new(segment: &Segment, origin: Vector, axis: Vector) -> Self {
         let [run, height] = [axis, axis.left()].map(|direction| {
-            let mut series: Vec<f64> = bow.series.iter().map(|term| term.dot(direction)).collect();
-            series[0] = (bow.series[0] - origin).dot(direction);
+            let mut series: Vec<f64> = segment.series.iter().map(|term| term.dot(direction)).collect();
+            series[0] = (segment.series[0] - origin).dot(direction);
             series
         });
         Self { ends: [-1.0, 1.0].map(|x| evaluate(&run, x)), run, height }
@@ -79,7 +79,7 @@ impl GraphOverAxis {
     }
 }
 
-struct BowPair {
+struct SegmentPair {
     graphs: [GraphOverAxis; 2],
     /// 1 if the second runs along the axis as the first does, else -1.
     sense: f64,
@@ -87,13 +87,13 @@ struct BowPair {
     noise: f64,
 }
 
-impl BowPair {
+impl SegmentPair {
     fn between(&self, places: [f64; 2]) -> PairEvent {
         let [first, second] = [0, 1].map(|side| evaluate(&self.graphs[side].height, places[side]));
         PairEvent { places, gap: (first - second) * self.sense, to_left: None, is_end: false }
     }
 
-    /// At a place of the first bow.
+    /// At a place of the first segment.
     fn at(&self, x: f64) -> PairEvent {
         self.between([x, self.graphs[1].place(evaluate(&self.graphs[0].run, x))])
     }
@@ -134,9 +134,9 @@ impl BowPair {
     }
 }
 
-/// Fills `events` in their order along the first bow. Between two in a row that are within `slack`, the bows stay so.
-/// `noise` is the rounding in a point.
-pub fn pair_events([first, second]: [&Bow; 2], slack: f64, noise: f64, events: &mut Vec<PairEvent>) {
+/// Fills `events` in their order along the first segment. Between two in a row that are within `slack`, the segments
+/// stay so. `noise` is the rounding in a point.
+pub fn pair_events([first, second]: [&Segment; 2], slack: f64, noise: f64, events: &mut Vec<PairEvent>) {
     progress::beat(32);
     events.clear();
     if first.is_clear_of(second, slack + noise) || second.is_clear_of(first, slack + noise) {
@@ -144,10 +144,10 @@ pub fn pair_events([first, second]: [&Bow; 2], slack: f64, noise: f64, events: &
     }
     let sense = 1.0_f64.copysign(first.along.dot(second.along));
     let axis = (first.along + second.along * sense).unit();
-    let graphs = [first, second].map(|bow| GraphOverAxis::new(bow, first.ends[0], axis));
-    let pair = BowPair { graphs, sense, slack, noise };
+    let graphs = [first, second].map(|segment| GraphOverAxis::new(segment, first.ends[0], axis));
+    let pair = SegmentPair { graphs, sense, slack, noise };
     let [own, other] = &pair.graphs;
-    // The run of the second bow's end that lies towards the first's start, and of its other end.
+    // The run of the second segment's end that lies towards the first's start, and of its other end.
     let [low, high] = if sense > 0.0 { other.ends } else { [other.ends[1], other.ends[0]] };
     if low > own.ends[1] || high < own.ends[0] {
         let x = if low > own.ends[1] { 1.0 } else { -1.0 };
@@ -167,7 +167,7 @@ pub fn pair_events([first, second]: [&Bow; 2], slack: f64, noise: f64, events: &
     events.push(stop);
     pair.with_crossings(events);
 
-    // A height is no distance. The bow that goes on there gives its nearest point.
+    // A height is no distance. The segment that goes on there gives its nearest point.
     for event in events.iter_mut().filter(|event| event.gap != 0.0 && event.gap.abs() <= MOST_STRETCH * slack) {
         let [x, y] = event.places;
         event.places =

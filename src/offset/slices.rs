@@ -1,5 +1,6 @@
 //! The kept ranges of the raw offset at the true distance, with the vertices between them found again.
 
+use super::perturbed::LEAST_SEGMENT;
 use super::raw::{RawOffset, RawPiece, RawRole};
 use super::scales::Scales;
 use super::trim::KeptRange;
@@ -10,33 +11,32 @@ use crate::math::{Linear, Vector, between};
 use crate::measure::planar::figures::signed_turn;
 use crate::progress;
 
-/// In nudges: a leg under the first is the nudge's doing, and so is a row of them, or of dips, within the second.
-const LEAST_LEG: f64 = 0.25;
+/// A row of slices, or of inner joins, within this many perturbations may be the perturbation's doing.
 pub const LEAST_FEATURE: f64 = 32.0;
-/// A vertex that moves may use up a leg, whose neighbours then meet. So many times at most.
+/// A vertex that moves may use up a slice, whose neighbours then meet. So many times at most.
 const MAX_PASSES: usize = 8;
 /// Where the two are tangent, each step only halves the way.
 const MAX_STEPS: usize = 40;
-const DAMPINGS: [f64; 3] = [1.0, 0.25, 0.03];
-/// Legs whose angle has a sine under this are slid along each other, and not to a crossing.
+/// Slices whose angle has a sine under this are slid along each other, and not to a crossing.
 const PARALLEL: f64 = 1e-9;
-/// Legs whose angle has a cosine under this double back.
+/// Slices whose angle has a cosine under this double back.
 const HAIRPIN: f64 = -0.99;
-/// A direction is taken this share of a leg inside it, since the offset may stop at its end.
+/// A direction is taken this share of a slice inside it, since the offset may stop at its end.
 const INSIDE: f64 = 1e-9;
-/// An end stops if it has under the first share of the leg's mean speed. At most the second of its range is cut off.
+/// An end stops if it has under this share of the slice's mean speed.
 const SLOW: f64 = 0.05;
+/// At most this share of its range is cut off there.
 const MOST_CUT: f64 = 0.125;
 
 #[derive(Clone, Copy)]
-pub struct Leg<'a> {
+pub struct Slice<'a> {
     pub raw: &'a RawPiece,
     pub range: (f64, f64),
     /// Where the result has its ends. They may be a little off the piece.
     pub vertices: [Vector; 2],
 }
 
-impl<'a> Leg<'a> {
+impl<'a> Slice<'a> {
     pub fn at(&self, share: f64) -> Vector {
         self.raw.at(between(self.range.0, self.range.1, share))
     }
@@ -71,15 +71,15 @@ impl<'a> Leg<'a> {
         [self.vertices[0] - self.at(0.0), self.vertices[1] - self.at(1.0)]
     }
 
-    /// At a cusp of the offset the leg stops, and the least change would turn it back. So up to `speck` is cut off
-    /// there.
-    pub fn without_stops(self, speck: f64) -> Self {
+    /// At a cusp of the offset the slice stops, and the least change would turn it back. So up to `negligible` is cut
+    /// off there.
+    pub fn without_stops(self, negligible: f64) -> Self {
         let length = self.length();
         let cut = |end: f64| {
             let travel = |share: f64| (self.at((end - share).abs()) - self.at(end)).norm();
             let mut shares = std::iter::successors(Some(MOST_CUT), |share| Some(share / 2.0)).take(MAX_STEPS);
             let is_slow = travel(INSIDE.sqrt()) < SLOW * INSIDE.sqrt() * length;
-            let share = shares.find(|&share| !is_slow || travel(share) <= speck).filter(|_| is_slow);
+            let share = shares.find(|&share| !is_slow || travel(share) <= negligible).filter(|_| is_slow);
             between(self.range.0, self.range.1, (end - share.unwrap_or(0.0)).abs())
         };
         Self { range: (cut(0.0), cut(1.0)), ..self }
@@ -103,52 +103,52 @@ impl<'a> Leg<'a> {
     }
 }
 
-/// The legs of a loop, which may be none. Dips are among them only where corners are cut.
-pub fn legs_of<'a>(raw: &'a RawOffset, kept: &[KeptRange]) -> Vec<Leg<'a>> {
+/// The slices of a loop, which may be none. Inner joins are among them only where corners are cut.
+pub fn slices_of<'a>(raw: &'a RawOffset, kept: &[KeptRange]) -> Vec<Slice<'a>> {
     let scales = &raw.scales;
     let goes_on = |a: &KeptRange, b: &KeptRange| a.piece == b.piece && a.range.1 <= b.range.0;
     let mut kept = kept.to_vec();
     let lead = (0..kept.len())
         .min_by(|&a, &b| kept[a].piece.cmp(&kept[b].piece).then(kept[a].range.0.total_cmp(&kept[b].range.0)));
     kept.rotate_left(lead.unwrap_or(0));
-    let leg = |ranges: &[KeptRange]| {
+    let slice = |ranges: &[KeptRange]| {
         let range = (ranges[0].range.0, ranges[ranges.len() - 1].range.1);
-        Leg { raw: &raw.pieces[ranges[0].piece], range, vertices: [Vector::ZERO; 2] }
+        Slice { raw: &raw.pieces[ranges[0].piece], range, vertices: [Vector::ZERO; 2] }
     };
-    let mut legs: Vec<_> = kept.chunk_by(goes_on).map(leg).collect();
-    legs.retain(|leg| raw.style.cuts_corners() || leg.raw.role != RawRole::Dip);
+    let mut slices: Vec<_> = kept.chunk_by(goes_on).map(slice).collect();
+    slices.retain(|slice| raw.style.cuts_corners() || slice.raw.role != RawRole::InnerJoin);
     for pass in 0..MAX_PASSES {
-        let count = legs.len();
+        let count = slices.len();
         let mut in_a_row = 0.0;
-        legs.retain(|leg| {
-            let length = leg.length();
+        slices.retain(|slice| {
+            let length = slice.length();
             in_a_row += length;
-            let is_kept =
-                length > LEAST_LEG * scales.nudge || (length > 0.0 && in_a_row > LEAST_FEATURE * scales.nudge);
+            let is_kept = length > LEAST_SEGMENT * scales.perturbation
+                || (length > 0.0 && in_a_row > LEAST_FEATURE * scales.perturbation);
             in_a_row = if is_kept { 0.0 } else { in_a_row };
             is_kept
         });
-        if pass > 0 && legs.len() == count {
+        if pass > 0 && slices.len() == count {
             break;
         }
-        for index in 0..legs.len() {
-            let next = (index + 1) % legs.len();
-            let [before, after] = settled([legs[index], legs[next]], LEAST_FEATURE * scales.nudge, scales);
-            legs[index].take_end(&before);
-            legs[next].take_start(&after);
+        for index in 0..slices.len() {
+            let next = (index + 1) % slices.len();
+            let [before, after] = settled([slices[index], slices[next]], LEAST_FEATURE * scales.perturbation, scales);
+            slices[index].take_end(&before);
+            slices[next].take_start(&after);
         }
     }
-    legs
+    slices
 }
 
-/// Two legs with the vertex between them where they cross, by Newton's method, or as near to that as they come. Each
+/// Two slices with the vertex between them where they cross, by Newton's method, or as near to that as they come. Each
 /// may be continued by `reach` beyond its piece.
-pub fn settled<'a>([mut before, mut after]: [Leg<'a>; 2], reach: f64, scales: &Scales) -> [Leg<'a>; 2] {
+pub fn settled<'a>([mut before, mut after]: [Slice<'a>; 2], reach: f64, scales: &Scales) -> [Slice<'a>; 2] {
     progress::beat(256);
     let mut places = [before.range.1, after.range.0];
     let gap_at = |[x, y]: [f64; 2]| after.raw.at(y) - before.raw.at(x);
     let mut gap = gap_at(places);
-    let slopes = std::cell::LazyCell::new(|| [before, after].map(|leg| derivative(&leg.raw.series)));
+    let slopes = std::cell::LazyCell::new(|| [before, after].map(|slice| derivative(&slice.raw.series)));
     // Series that are meant to meet are within their errors, and no crossing of theirs is any better.
     let is_joint = places == [1.0, -1.0] && gap.norm() <= before.raw.error + after.raw.error + 2.0 * scales.fine;
     for _ in 0..if is_joint { 0 } else { MAX_STEPS } {
@@ -160,17 +160,17 @@ pub fn settled<'a>([mut before, mut after]: [Leg<'a>; 2], reach: f64, scales: &S
         let slide = [gap.dot(arriving) / arriving.dot(arriving), -gap.dot(leaving) / leaving.dot(leaving)];
         let newton = [gap.left().dot(leaving) / sine, gap.left().dot(arriving) / sine];
         let is_crossing = sine.abs() > PARALLEL * arriving.norm() * leaving.norm();
-        let steps = DAMPINGS.iter().filter(|_| is_crossing).map(|share| newton.map(|step| step * share));
-        let beyond = [before, after].map(|leg| 1.0 + (reach / leg.raw.series[1].norm()).min(leg.room_beyond()));
+        let beyond = [before, after].map(|slice| 1.0 + (reach / slice.raw.series[1].norm()).min(slice.room_beyond()));
         let moved = |[dx, dy]: [f64; 2]| {
             [(places[0] + dx).clamp(before.range.0, beyond[0]), (places[1] + dy).clamp(-beyond[1], after.range.1)]
         };
-        let mut tried = steps.chain([slide.map(|step| step / 2.0)]).map(moved);
+        let mut tried = is_crossing.then_some(newton).into_iter().chain([slide.map(|step| step / 2.0)]).map(moved);
         let Some(better) = tried.find(|&places| gap_at(places).norm() < 0.99 * gap.norm()) else { break };
         places = better;
         gap = gap_at(places);
     }
-    // Two sides that only the nudge has closed up keep its angle. Drawn together where tangent, they would cross.
+    // Two sides that only the perturbation has closed up keep its angle. Drawn together where tangent, they would
+    // cross.
     if gap.norm() > scales.noise && before.heading(1).dot(after.heading(0)) < HAIRPIN {
         let crosses = gap.norm() <= before.raw.error + after.raw.error;
         places = if crosses { places } else { [before.range.1, after.range.0] };

@@ -9,27 +9,29 @@ use crate::measure::planar::clearance::Breach;
 
 /// Samples of the distance from a boundary, for each degree of a span; every peak among them is then followed up.
 const SAMPLES_PER_DEGREE: usize = 4;
+/// Halvings towards a peak. Each quarters the doubt about its height.
 const NARROWINGS: usize = 24;
 /// A peak is known well enough once it cannot rise by more than this factor.
 const PEAK_SLACK: f64 = 1.05;
 
 /// The depth at a place in [-1, 1] of one piece.
 #[derive(Clone, Copy)]
-struct Sounding {
+struct DepthSample {
     x: f64,
     depth: f64,
 }
 
 /// What is known of one barrier from the curves so far, which all have the same pieces.
 #[derive(Default)]
-pub struct Soundings {
+pub struct Depths {
     last: Option<Piecewise>,
     /// How far each piece of that may move and stay clear: a depth changes no faster than its point moves.
     room: Vec<f64>,
 }
 
-impl Soundings {
-    /// The places where the curve reaches furthest beyond the barrier, by more than `ignored`. For a plane none is missed.
+impl Depths {
+    /// The places where the curve reaches furthest beyond the barrier, by more than `ignored`. For a plane none is
+    /// missed.
     pub fn breaches(&mut self, barrier: &Barrier, curve: &Piecewise, ignored: f64) -> Vec<Breach> {
         let mut found = Vec::new();
         if let Barrier::Plane { normal, offset } = *barrier {
@@ -42,7 +44,7 @@ impl Soundings {
                     *room -= terms.map(|(&new, &old)| (new - old).norm()).sum::<f64>();
                 }
                 if *room <= 0.0 {
-                    *room = ignored - sound(barrier, &piece, ignored, &mut found);
+                    *room = ignored - sample_depths(barrier, &piece, ignored, &mut found);
                 }
             }
             self.last = Some(curve.clone());
@@ -53,13 +55,13 @@ impl Soundings {
 }
 
 /// Adds the peaks of the depth along a piece. Returns the most that it seems to reach; infinite if that is not known.
-fn sound(barrier: &Barrier, piece: &Piece, ignored: f64, found: &mut Vec<Breach>) -> f64 {
+fn sample_depths(barrier: &Barrier, piece: &Piece, ignored: f64, found: &mut Vec<Breach>) -> f64 {
     let from_afar = barrier.depth(piece.series[0]).map(|depth| depth + bound(&piece.series[1..]));
     if let Some(deepest) = from_afar.filter(|&deepest| deepest < 0.0) {
         return deepest;
     }
     let place = |x: f64| between(piece.start, piece.end, (x + 1.0) / 2.0);
-    let at = |x: f64| Sounding { x, depth: barrier.depth(piece.at(place(x))).unwrap_or(f64::NEG_INFINITY) };
+    let at = |x: f64| DepthSample { x, depth: barrier.depth(piece.at(place(x))).unwrap_or(f64::NEG_INFINITY) };
     let steps = SAMPLES_PER_DEGREE * (piece.degree() + 1);
     let samples: Vec<_> = (0..=steps).map(|k| at(-cos_pi(k, steps))).collect();
     let mut deepest = f64::NEG_INFINITY;
@@ -76,8 +78,12 @@ fn sound(barrier: &Barrier, piece: &Piece, ignored: f64, found: &mut Vec<Breach>
     deepest
 }
 
-/// The top of the peak between two soundings, and how far it could still rise.
-fn narrow(at: impl Fn(f64) -> Sounding, [mut low, mut top, mut high]: [Sounding; 3], ignored: f64) -> (Sounding, f64) {
+/// The top of the peak between two samples, and how far it could still rise.
+fn narrow(
+    at: impl Fn(f64) -> DepthSample,
+    [mut low, mut top, mut high]: [DepthSample; 3],
+    ignored: f64,
+) -> (DepthSample, f64) {
     let mut last_drop = f64::INFINITY;
     for _ in 0..NARROWINGS {
         // Between its neighbours a peak rises by less than it stands above them. At an end of the piece it has only

@@ -1,4 +1,4 @@
-//! A planar polynomial that runs along its chord: it turns little, and never slows down by much.
+//! A monotone segment: a planar polynomial that runs along its chord: it turns little, and never slows down by much.
 
 use crate::math::series::algebra::{Window, derivative, dot, restrict};
 use crate::math::series::chebyshev::{bound, evaluate};
@@ -8,9 +8,9 @@ use crate::measure::nearest::box_tree::BoundingBox;
 use crate::measure::nearest::foot::{FOOT_STEPS, Path, foot_point};
 use crate::progress;
 
-/// The slope against its chord that a bow is usually cut to. It leaves room under the next for moving its ends.
+/// The slope against its chord that a segment is usually cut to. It leaves room under the next for moving its ends.
 pub const CUT_SLOPE: f64 = 0.55;
-/// Any slope under this keeps two bows graphs over the axis between their chords.
+/// Any slope under this keeps two segments graphs over the axis between their chords.
 const MOST_SLOPE: f64 = 0.9;
 /// Its least speed over its mean. Less makes the inverse of its run along an axis slow to converge.
 const LEAST_SPEED: f64 = 0.2;
@@ -18,10 +18,10 @@ const LEAST_SPEED: f64 = 0.2;
 const DEPTH_AT_STOP: u32 = 40;
 
 /// With its series, its boxes in a tree, and the spare room of their lists.
-pub const BYTES_PER_BOW: usize = 1536;
+pub const BYTES_PER_SEGMENT: usize = 1536;
 
 #[derive(Clone)]
-pub struct Bow {
+pub struct Segment {
     pub series: Vec<Vector>,
     pub ends: [Vector; 2],
     /// The caller's label of the curve, and the parameters there.
@@ -36,7 +36,7 @@ pub struct Bow {
     strip: (f64, f64),
 }
 
-impl Bow {
+impl Segment {
     pub fn new(series: Vec<Vector>, owner: usize, range: (f64, f64)) -> Self {
         let ends = [-1.0, 1.0].map(|x| evaluate(&series, x));
         let length = (ends[1] - ends[0]).norm();
@@ -59,20 +59,20 @@ impl Bow {
     }
 
     /// Appends its parts of at most this slope, in order. Chords take the place of those no larger than `least`.
-    pub fn cut(self, slope: f64, least: f64, bows: &mut Vec<Self>) {
-        self.cut_further(slope, least, DEPTH_AT_STOP, bows);
+    pub fn cut(self, slope: f64, least: f64, segments: &mut Vec<Self>) {
+        self.cut_further(slope, least, DEPTH_AT_STOP, segments);
     }
 
-    fn cut_further(self, slope: f64, least: f64, halvings: u32, bows: &mut Vec<Self>) {
+    fn cut_further(self, slope: f64, least: f64, halvings: u32, segments: &mut Vec<Self>) {
         progress::beat(8 * self.series.len() * self.series.len());
         if self.slope <= slope {
-            bows.extend((self.length > 0.0).then_some(self));
+            segments.extend((self.length > 0.0).then_some(self));
         } else if halvings == 0 || 2.0 * bound(&self.series[1..]) <= least {
             let chord = Self { along: self.along, ..Self::line(self.ends, self.owner, self.range) };
-            bows.extend((self.length > 0.0).then_some(chord));
+            segments.extend((self.length > 0.0).then_some(chord));
         } else {
             for half in [(-1.0, 0.0), (0.0, 1.0)] {
-                self.restricted(half).cut_further(slope, least, halvings - 1, bows);
+                self.restricted(half).cut_further(slope, least, halvings - 1, segments);
             }
         }
     }
@@ -90,7 +90,7 @@ impl Bow {
         Self { slope: part.slope.min(MOST_SLOPE), ..part }
     }
 
-    /// The same with its start moved a little. One that is too short to stay a bow under that becomes its chord.
+    /// The same with its start moved a little. One that is too short to stay a segment under that becomes its chord.
     pub fn starting_at(mut self, start: Vector) -> Self {
         let shift = (start - self.ends[0]) * 0.5;
         self.series[0] += shift;
@@ -131,7 +131,7 @@ impl Bow {
         if self.is_straight() {
             return (2.0 * length / self.length - 1.0).clamp(-1.0, 1.0);
         }
-        // From a rougher guess the steps may be damped, and then end short of a point on the bow.
+        // From a rougher guess the steps may be damped, and then end short of a point on the segment.
         let guess = self.place_after(length);
         let velocity = derivative(&self.series);
         let path = SeriesPath([&self.series, &velocity, &derivative(&velocity)]);
@@ -169,7 +169,7 @@ impl Bow {
         (ahead * ahead + aside * aside).sqrt()
     }
 
-    /// Whether a side of its hull keeps another bow further off than `margin`.
+    /// Whether a side of its hull keeps another segment further off than `margin`.
     pub fn is_clear_of(&self, other: &Self, margin: f64) -> bool {
         let corners = other.hull().map(|corner| self.local(corner));
         corners.iter().all(|&[_, y]| y > self.strip.1 + margin)
@@ -178,7 +178,7 @@ impl Bow {
             || corners.iter().all(|&[x, _]| x < -margin)
     }
 
-    /// Whether it and the bow that starts at its end both run along one axis, and so meet nowhere else.
+    /// Whether it and the segment that starts at its end both run along one axis, and so meet nowhere else.
     pub fn runs_on_into(&self, next: &Self) -> bool {
         self.along.dot(next.along) >= -0.1
     }

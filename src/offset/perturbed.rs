@@ -1,6 +1,6 @@
-//! The raw offset moved outwards by a nudge, and cut at its crossings.
+//! The raw offset moved outwards by a perturbation, and cut at its crossings.
 //!
-//! The nudge wanders a little along the curves, so that no two touch or coincide, and no three meet in a point.
+//! The perturbation wanders a little along the curves, so that no two touch or coincide, and no three meet in a point.
 
 use super::cover::Cover;
 use super::culling::Culling;
@@ -10,17 +10,18 @@ use crate::limits::{MAX_INTERSECTIONS, check_count};
 use crate::math::series::algebra::add_product;
 use crate::math::{Linear, Vector};
 use crate::measure::nearest::box_tree::BoxTree;
-use crate::measure::planar::intersection::{BYTES_PER_BOW, Bow, CUT_SLOPE, pair_events};
+use crate::measure::planar::intersection::{BYTES_PER_SEGMENT, CUT_SLOPE, Segment, pair_events};
 use crate::memory::{GrowthCheck, ensure_room};
 use crate::progress;
 use std::ops::Range;
 
-/// The nudge changes by at most this share of the length that it changes over, so that no piece turns far.
+/// The perturbation changes by at most this share of the length that it changes over, so that no piece turns far.
 const STEEPEST_CHANGE: f64 = 0.05;
-/// A bow shorter than this many nudges is merged with the next.
-const LEAST_BOW: f64 = 0.25;
-/// A crossing this near the end that two bows share, in their own coordinates, is that end.
+/// A segment shorter than this many perturbations is merged with the next.
+pub const LEAST_SEGMENT: f64 = 0.25;
+/// A crossing this near the end that two segments share, in their own coordinates, is that end.
 const SHARED_END: f64 = 1e-6;
+/// With its two edges and its place in their order.
 const BYTES_PER_CROSSING: usize = 512;
 
 /// Spread evenly over [0, 1), whatever run of indices is taken.
@@ -29,19 +30,19 @@ pub fn scattered(index: usize) -> f64 {
 }
 
 #[derive(Default)]
-pub struct NudgedCurves {
-    pub bows: Vec<Bow>,
-    /// The bow that starts at the end of each.
+pub struct PerturbedCurves {
+    pub segments: Vec<Segment>,
+    /// The segment that starts at the end of each.
     next: Vec<Option<usize>>,
 }
 
-impl NudgedCurves {
-    /// `nudge` is the least, and `attempt` picks how it wanders.
-    pub fn new(raw: &RawOffset, nudge: f64, attempt: usize) -> Result<Self> {
+impl PerturbedCurves {
+    /// `perturbation` is the least, and `attempt` picks how it wanders.
+    pub fn new(raw: &RawOffset, perturbation: f64, attempt: usize) -> Result<Self> {
         let mut curves = Self::default();
-        let mut growth = GrowthCheck::new(BYTES_PER_BOW);
+        let mut growth = GrowthCheck::new(BYTES_PER_SEGMENT);
         for cycle in &raw.cycles {
-            curves.add_cycle(raw, cycle.clone(), nudge, attempt, &mut growth)?;
+            curves.add_cycle(raw, cycle.clone(), perturbation, attempt, &mut growth)?;
         }
         Ok(curves)
     }
@@ -50,74 +51,77 @@ impl NudgedCurves {
         &mut self,
         raw: &RawOffset,
         cycle: Range<usize>,
-        nudge: f64,
+        perturbation: f64,
         attempt: usize,
         growth: &mut GrowthCheck,
     ) -> Result<()> {
         let chord = |index: usize| (raw.pieces[index].at(1.0) - raw.pieces[index].at(-1.0)).norm();
-        // The longest piece comes last, since it must lead back to the first nudge.
+        // The longest piece comes last, since it must lead back to the first perturbation.
         let longest = cycle.clone().max_by(|&a, &b| chord(a).total_cmp(&chord(b))).unwrap_or(cycle.start);
-        // Walls stay lower, so that a chain that goes back over itself keeps its offset.
+        // Curves that only trim stay lower, so that a chain that goes back over itself keeps its offset.
         let wanted = |index: usize| {
-            let least = if raw.pieces[index].is_wall { 1.0 } else { 1.25 };
-            nudge * (least + scattered((index + 1).wrapping_mul(index + 7 * attempt + 3)) / 4.0)
+            let least = if raw.pieces[index].only_trims { 1.0 } else { 1.25 };
+            perturbation * (least + scattered((index + 1).wrapping_mul(index + 7 * attempt + 3)) / 4.0)
         };
-        let first = self.bows.len();
+        let first = self.segments.len();
         let mut level = wanted(longest);
         let mut anchor =
-            Some(nudged(&raw.pieces[longest], [level; 2]).iter().fold(Vector::ZERO, |sum, &term| sum + term));
+            Some(perturbed(&raw.pieces[longest], [level; 2]).iter().fold(Vector::ZERO, |sum, &term| sum + term));
         let mut is_first_linked = true;
         let mut cut = Vec::new();
         for index in (longest + 1..cycle.end).chain(cycle.start..=longest) {
-            growth.allow(self.bows.len())?;
-            let most = if index == longest { nudge } else { STEEPEST_CHANGE * chord(index) };
+            growth.allow(self.segments.len())?;
+            let most = if index == longest { perturbation } else { STEEPEST_CHANGE * chord(index) };
             let before = level;
             level += (wanted(index) - level).clamp(-most, most);
-            let whole = Bow::new(nudged(&raw.pieces[index], [before, level]), index, (-1.0, 1.0));
-            whole.cut(CUT_SLOPE, 2.0 * LEAST_BOW * nudge, &mut cut);
+            let whole = Segment::new(perturbed(&raw.pieces[index], [before, level]), index, (-1.0, 1.0));
+            whole.cut(CUT_SLOPE, 2.0 * LEAST_SEGMENT * perturbation, &mut cut);
             if !raw.pieces[index].is_linked {
                 anchor = None;
-                is_first_linked &= self.bows.len() > first;
+                is_first_linked &= self.segments.len() > first;
                 self.next[first..].last_mut().into_iter().for_each(|next| *next = None);
             }
-            for bow in cut.drain(..) {
-                let start = *anchor.get_or_insert(bow.ends[0]);
-                if (bow.ends[1] - start).norm() >= LEAST_BOW * nudge {
-                    anchor = Some(bow.ends[1]);
-                    self.bows.push(if bow.ends[0] == start { bow } else { bow.starting_at(start) });
-                    self.next.push(Some(self.bows.len()));
+            for segment in cut.drain(..) {
+                let start = *anchor.get_or_insert(segment.ends[0]);
+                if (segment.ends[1] - start).norm() >= LEAST_SEGMENT * perturbation {
+                    anchor = Some(segment.ends[1]);
+                    self.segments.push(if segment.ends[0] == start { segment } else { segment.starting_at(start) });
+                    self.next.push(Some(self.segments.len()));
                 }
             }
         }
         if let Some(last) = self.next[first..].last_mut().filter(|next| next.is_some()) {
             *last = is_first_linked.then_some(first);
             if let Some(end) = anchor.filter(|_| is_first_linked) {
-                self.bows[first] = self.bows[first].clone().starting_at(end);
+                self.segments[first] = self.segments[first].clone().starting_at(end);
             }
         }
         Ok(())
     }
 
     fn tree(&self) -> BoxTree {
-        BoxTree::of_boxes(&self.bows.iter().map(Bow::bounds).collect::<Vec<_>>())
+        BoxTree::of_boxes(&self.segments.iter().map(Segment::bounds).collect::<Vec<_>>())
     }
 
     pub fn culled(self, cover: &Cover, least_length: f64) -> Result<(Self, BoxTree)> {
-        ensure_room(self.bows.len() * BYTES_PER_BOW)?;
+        ensure_room(self.segments.len() * BYTES_PER_SEGMENT)?;
         let tree = self.tree();
         let mut culling = Culling::new(cover, &tree, least_length);
-        let kept: Vec<_> =
-            self.bows.iter().map(|bow| progress::check().map(|()| culling.kept(bow))).collect::<Result<_>>()?;
+        let kept: Vec<_> = self
+            .segments
+            .iter()
+            .map(|segment| progress::check().map(|()| culling.kept(segment)))
+            .collect::<Result<_>>()?;
         if kept.iter().all(|ranges| ranges[..] == [(-1.0, 1.0)]) {
             return Ok((self, tree));
         }
         let mut firsts = vec![0];
         kept.iter().for_each(|ranges| firsts.push(firsts[firsts.len() - 1] + ranges.len()));
-        let keeps_start = |&bow: &usize| kept[bow].first().is_some_and(|range| range.0 == -1.0);
+        let keeps_start = |&segment: &usize| kept[segment].first().is_some_and(|range| range.0 == -1.0);
         let mut rest = Self::default();
-        for ((bow, next), ranges) in self.bows.iter().zip(&self.next).zip(&kept) {
+        for ((segment, next), ranges) in self.segments.iter().zip(&self.next).zip(&kept) {
             for &range in ranges {
-                rest.bows.push(if range == (-1.0, 1.0) { bow.clone() } else { bow.part(range) });
+                rest.segments.push(if range == (-1.0, 1.0) { segment.clone() } else { segment.part(range) });
                 rest.next.push(next.filter(|next| range.1 == 1.0 && keeps_start(next)).map(|next| firsts[next]));
             }
         }
@@ -125,14 +129,15 @@ impl NudgedCurves {
         Ok((rest, tree))
     }
 
-    /// For each crossing, the bow and the place: first on the curve that goes under, then on the one that comes out.
+    /// For each crossing, the segment and the place: first on the curve that goes under, then on the one that comes
+    /// out.
     fn crossings(&self, tree: &BoxTree, noise: f64) -> Result<Vec<[(usize, f64); 2]>> {
         let mut found = Vec::new();
         let mut events = Vec::new();
         let mut growth = GrowthCheck::new(BYTES_PER_CROSSING);
         let failure = tree.find_pair(|a, b| {
             let [a, b] = if self.next[b] == Some(a) { [b, a] } else { [a, b] };
-            let [first, second] = [&self.bows[a], &self.bows[b]];
+            let [first, second] = [&self.segments[a], &self.segments[b]];
             let are_linked = self.next[a] == Some(b);
             if are_linked && (first.runs_on_into(second) || (first.is_straight() && second.is_straight())) {
                 return None;
@@ -151,33 +156,34 @@ impl NudgedCurves {
         failure.map_or(Ok(found), Err)
     }
 
-    /// The bows cut at their crossings.
-    pub fn edges(&self, tree: &BoxTree, noise: f64) -> Result<Vec<BowEdge>> {
+    /// The segments cut at their crossings.
+    pub fn edges(&self, tree: &BoxTree, noise: f64) -> Result<Vec<SegmentEdge>> {
         let crossings = self.crossings(tree, noise)?;
-        ensure_room((self.bows.len() + crossings.len()) * BYTES_PER_CROSSING)?;
+        ensure_room((self.segments.len() + crossings.len()) * BYTES_PER_CROSSING)?;
         let mut order: Vec<(usize, usize)> = (0..crossings.len()).flat_map(|index| [(index, 0), (index, 1)]).collect();
         order.sort_by(|&(i, a), &(j, b)| {
             crossings[i][a].0.cmp(&crossings[j][b].0).then(crossings[i][a].1.total_cmp(&crossings[j][b].1))
         });
-        let mut edges = Vec::with_capacity(self.bows.len() + order.len());
-        let mut firsts = Vec::with_capacity(self.bows.len() + 1);
+        let mut edges = Vec::with_capacity(self.segments.len() + order.len());
+        let mut firsts = Vec::with_capacity(self.segments.len() + 1);
         let mut arriving = vec![[0; 2]; crossings.len()];
         let mut order = order.into_iter().peekable();
-        for bow in 0..self.bows.len() {
+        for segment in 0..self.segments.len() {
             firsts.push(edges.len());
-            let mut edge = BowEdge { bow, range: (-1.0, 1.0), next: None, ends_slice: false, is_under: false };
-            while let Some((index, side)) = order.next_if(|&(index, side)| crossings[index][side].0 == bow) {
+            let mut edge =
+                SegmentEdge { segment, range: (-1.0, 1.0), next: None, ends_at_crossing: false, is_under: false };
+            while let Some((index, side)) = order.next_if(|&(index, side)| crossings[index][side].0 == segment) {
                 let x = crossings[index][side].1;
                 arriving[index][side] = edges.len();
                 let is_under = edge.is_under || side == 1;
-                edges.push(BowEdge { range: (edge.range.0, x), ends_slice: true, is_under, ..edge });
-                edge = BowEdge { range: (x, 1.0), is_under: side == 0, ..edge };
+                edges.push(SegmentEdge { range: (edge.range.0, x), ends_at_crossing: true, is_under, ..edge });
+                edge = SegmentEdge { range: (x, 1.0), is_under: side == 0, ..edge };
             }
             edges.push(edge);
         }
         firsts.push(edges.len());
-        for (bow, next) in self.next.iter().enumerate() {
-            edges[firsts[bow + 1] - 1].next = next.map(|next| firsts[next]);
+        for (segment, next) in self.next.iter().enumerate() {
+            edges[firsts[segment + 1] - 1].next = next.map(|next| firsts[next]);
         }
         for [under, out] in arriving {
             edges[under].next = Some(out + 1);
@@ -186,8 +192,8 @@ impl NudgedCurves {
     }
 }
 
-/// A raw piece moved by a nudge that goes from one level to the other.
-fn nudged(piece: &RawPiece, [from, to]: [f64; 2]) -> Vec<Vector> {
+/// A raw piece moved by a perturbation that goes from one level to the other.
+fn perturbed(piece: &RawPiece, [from, to]: [f64; 2]) -> Vec<Vector> {
     let mut series = piece.series.clone();
     add_product(&mut series, &piece.push, &[(from + to) / 2.0, (to - from) / 2.0], |term, factor| term * factor);
     if piece.series.len() == 2 && series.len() == 3 {
@@ -198,13 +204,13 @@ fn nudged(piece: &RawPiece, [from, to]: [f64; 2]) -> Vec<Vector> {
     series
 }
 
-/// A range of a bow without a crossing in it. A *slice* is the edges from one crossing to the next.
+/// A range of a segment without a crossing in it.
 #[derive(Clone, Copy)]
-pub struct BowEdge {
-    pub bow: usize,
+pub struct SegmentEdge {
+    pub segment: usize,
     pub range: (f64, f64),
     pub next: Option<usize>,
-    pub ends_slice: bool,
+    pub ends_at_crossing: bool,
     /// It is on the right of a curve that it crosses.
     pub is_under: bool,
 }
