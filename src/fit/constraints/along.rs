@@ -22,11 +22,13 @@ pub struct HalfSpace {
     pub offset: f64,
 }
 
-/// A part of a wall's boundary that a curve cuts off, and how far its tip is from that curve.
+/// A part of a wall's boundary that a curve cuts off at `t`, and how far it reaches beyond that curve.
 #[derive(Clone, Copy)]
 pub struct Tooth {
     pub wall: usize,
-    pub tip: Vector,
+    pub t: f64,
+    /// None if it is blunt, and the nearest way out is the way over it.
+    pub tip: Option<Vector>,
     pub depth: f64,
 }
 

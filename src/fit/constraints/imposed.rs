@@ -57,6 +57,10 @@ pub struct Imposed<'a> {
     pub(super) is_hopeless: bool,
 }
 
+fn sure_breach(barrier: &Barrier, tolerance: f64) -> f64 {
+    SURE_BREACH * tolerance + 2.0 * barrier.error()
+}
+
 fn source_breaks(index: usize, Breach { t, depth }: Breach, job: &mut Job) -> Error {
     job.report.constraint = index as u32;
     let message = format!("the source breaks constraint {index} by {depth:.3e} at t = {t}, more than the tolerance");
@@ -169,8 +173,7 @@ impl<'a> Imposed<'a> {
 
     fn check_source_against(&self, wall: &Wall, tolerance: f64, job: &mut Job) -> Result<()> {
         let Wall { index, range: (low, high), ref barrier } = *wall;
-        let breaches =
-            Depths::default().breaches(barrier, &self.source, SURE_BREACH * tolerance + 2.0 * barrier.error());
+        let breaches = Depths::default().breaches(barrier, &self.source, sure_breach(barrier, tolerance));
         let breach = breaches.into_iter().find(|breach| (low..=high).contains(&breach.t));
         breach.map_or(Ok(()), |breach| Err(source_breaks(index, breach, job)))
     }
@@ -178,8 +181,13 @@ impl<'a> Imposed<'a> {
     /// A spline within `error` of the source cuts the tooth off. No curve that stays nearer to the source than the tip
     /// is can have passed it on the way from that spline, so all of them cut it off too.
     pub(super) fn check_tooth(&self, tooth: Tooth, error: f64, tolerance: f64, job: &mut Job) -> Result<()> {
-        let Wall { index, range, .. } = self.walls[tooth.wall];
-        let Nearest { t, distance } = closest(&self.source, tooth.tip, range);
+        let Wall { index, range, ref barrier } = self.walls[tooth.wall];
+        let Some(tip) = tooth.tip else {
+            // The source itself is in a blunt tooth, which its samples have missed.
+            let depth = barrier.depth(self.source.at(tooth.t)).filter(|&depth| depth > sure_breach(barrier, tolerance));
+            return depth.map_or(Ok(()), |depth| Err(source_breaks(index, Breach { t: tooth.t, depth }, job)));
+        };
+        let Nearest { t, distance } = closest(&self.source, tip, range);
         let is_out_of_reach = distance > SURE_BREACH * tolerance.max(error);
         if is_out_of_reach { Err(source_breaks(index, Breach { t, depth: distance }, job)) } else { Ok(()) }
     }

@@ -59,8 +59,9 @@ impl ConstrainedSolve<'_> {
             for (Breach { t, depth }, tip) in breaches {
                 let margin = watch.margin * self.room_for_margin(t);
                 let is_at_tip = tip.is_some();
-                if let Some(half) = tip.filter(|_| is_free && self.tooth.is_none_or(|tooth| tooth.depth < depth)) {
-                    self.tooth = Some(Tooth { wall: number, tip: curve.at(t) + half.normal * depth, depth });
+                if is_free && wall.needs_proof() && self.tooth.is_none_or(|tooth| tooth.depth < depth) {
+                    let tip = tip.map(|half| curve.at(t) + half.normal * depth);
+                    self.tooth = Some(Tooth { wall: number, t, tip, depth });
                 }
                 self.origins.push(Origin { index: wall.index, t, wall: Some(number), half: tip, is_at_tip, margin });
                 let condition = Condition { slack: ignored, ..Condition::default() };
