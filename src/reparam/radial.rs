@@ -11,7 +11,7 @@ use crate::fit::Reparametrized;
 use crate::fit::{ErrorMeasure, Finding, Measures, Verifier};
 use crate::job::{Attempt, Job, Outcome};
 use crate::limits::check_values;
-use crate::limits::forgiven_between;
+
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{EPS, Linear, Vector, between};
 use crate::measure::along::speed::angle_between;
@@ -28,6 +28,9 @@ const WIDEST: f64 = 1.0;
 const ALIGNED: f64 = 0.01;
 /// The share of the tolerance that a refit is given even if the map has left it less. The angle is proven after.
 const LEAST_SPARE: f64 = 0.01;
+/// Parameters that differ by this share of the domain differ by the rounding of an angle. Under extreme weights a curve
+/// goes far within the last digits that input is forgiven.
+const SAME_PARAMETER: f64 = 1e-11;
 
 /// The curve over the reference's domain, on the same ray from `centre` to within the angle `tolerance`.
 /// Two closed curves get their starts aligned first; the map then runs on past the end of the curve's domain.
@@ -193,7 +196,7 @@ impl Guide for Rays<'_> {
         let passed = self.own.curve.sharp_knots().map(|u| self.wanted.parameter_at(self.own.angle_at(u) - self.turns));
         let mut breaks: Vec<_> = self.wanted.curve.sharp_knots().chain(passed).chain([start, end]).collect();
         breaks.sort_by(f64::total_cmp);
-        breaks.dedup_by(|later, earlier| *later - *earlier < forgiven_between(start, end) && *later < end);
+        breaks.dedup_by(|later, earlier| *later - *earlier < SAME_PARAMETER * (end - start) && *later < end);
         breaks
     }
 
@@ -209,7 +212,7 @@ impl Guide for Rays<'_> {
             // A knot that is missed by rounding would put both slopes on one side of it.
             let knots = self.own.curve.basis();
             let beside = &knots.inside()[knots.span(u, Side::Right)..][..2];
-            beside.iter().copied().find(|knot| (knot - u).abs() < forgiven_between(low, high)).unwrap_or(u)
+            beside.iter().copied().find(|knot| (knot - u).abs() < SAME_PARAMETER * (high - low)).unwrap_or(u)
         };
         let slope = self.wanted.turning_rate(t, side) / self.own.turning_rate(value, side);
         Guidance { value, slope: (self.slopes == Slopes::Projected && !slope.is_nan()).then_some(slope) }

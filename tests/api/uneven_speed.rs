@@ -79,19 +79,19 @@ fn knots_go_to_the_span_that_makes_others_fail() {
 
 #[test]
 fn a_match_sees_the_breaks_of_its_curve() {
-    let mut counts = [0, 0];
+    let mut counts = [0; 3];
     for seed in 1..=6 {
         let curve = uneven(seed, 3.0);
         let reference = reparam_arc_length(&curve, 1e-3, &ReparamOptions::default()).unwrap().0.curve;
         let reference = mapped(&reference, |point| point[1] += 6e-3);
-        for (count, angle) in counts.iter_mut().zip([None, Some(3e-3)]) {
+        for (count, angle) in counts.iter_mut().zip([Some(f64::INFINITY), None, Some(3e-3)]) {
             let options = ReparamOptions::default().with_angle_tolerance(angle).with_max_control_points(900);
             let result = reparam_match(&curve, &reference, 0.01, &options).unwrap().0.curve;
             assert!(error_of(&result, 0, |t| at(&reference, t)) <= 0.01);
             *count += result.count();
         }
     }
-    assert!(counts[0] < 152 && counts[1] < 450, "{counts:?}");
+    assert!(counts[0] < 152 && counts[1] < 165 && counts[2] < 450, "{counts:?}");
 }
 
 #[test]
