@@ -14,6 +14,7 @@ use crate::measure::along::length::{LENGTH_SHARE, Lengths};
 use crate::measure::along::speed::speed_deviation;
 use crate::measure::distance::profile::ErrorProfile;
 use crate::measure::series::curve::{SERIES_SHARE, curve_series};
+use crate::measure::tangents::field::without_rounding;
 use crate::source::inversion::{breakpoints, heading_over, unit_speed};
 use crate::source::{Breakpoint, Demand, Proxy};
 use crate::spline::Curve;
@@ -51,9 +52,10 @@ pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOption
         if seam.is_some_and(|&(_, angle)| angle > roundable) {
             breakpoints.insert(0, Breakpoint { certain: true, ..Breakpoint::new(0, 1) });
         }
+        let velocity = || without_rounding(lengths.velocity.clone(), &curve.resolution(0.0));
         let proxy = Proxy {
             end_headings: Some(curve.end_headings()),
-            heading: options.angle_tolerance.map(|_| heading_over(&lengths.velocity, &lengths.along)).transpose()?,
+            heading: options.angle_tolerance.map(|_| heading_over(&velocity(), &lengths.along)).transpose()?,
             ..Proxy::certified(curve.dim(), breakpoints, vec![ideal], curve.ends())
         };
         if let Some(t) = stops().next().filter(|_| options.is_exact() && speed < 1.0) {

@@ -4,7 +4,9 @@ use super::{Demand, Proxy};
 use crate::displacement::Displacement;
 use crate::error::Result;
 use crate::job::Job;
+use crate::math::Resolution;
 use crate::math::Vector;
+use crate::measure::tangents::field::without_rounding;
 use crate::options::define_options;
 use crate::spline::{Curve, Side};
 use std::fmt;
@@ -46,7 +48,9 @@ pub trait CurveSource: Send + Sync {
             return self.proxy(demand, job);
         }
         let mut proxy = self.proxy(&Demand { order: demand.order.max(1), finest: true, ..*demand }, job)?;
-        proxy.heading = if demand.order == 0 { proxy.derivatives.pop() } else { Some(proxy.derivatives[1].clone()) };
+        let velocity = if demand.order == 0 { proxy.derivatives.remove(1) } else { proxy.derivatives[1].clone() };
+        let resolution = Resolution::new(0.0, proxy.position().extent(), proxy.position().magnitude());
+        proxy.heading = Some(without_rounding(velocity, &resolution));
         Ok(proxy)
     }
 

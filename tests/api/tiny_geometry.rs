@@ -42,6 +42,16 @@ fn a_certified_angle_holds_beside_a_near_double_knot() {
 }
 
 #[test]
+fn a_span_whose_direction_is_rounding_heads_as_its_neighbour() {
+    let whole = wave(1, 0.1, false);
+    for knot in [3e-16, 1.0 - 5e-13, 1.0 - 3e-15] {
+        let source = Source::from_curve(&whole.insert_knots(&[knot]).unwrap());
+        let result = fit(&source, 1e-3, &degree(2).with_angle_tolerance(1e-3)).unwrap().0;
+        assert!(widest_angle(&result, &whole) <= 1e-3 && result.count() < 100);
+    }
+}
+
+#[test]
 fn an_angle_under_rounding_is_refused() {
     let arc = bezier(&[[1.0, 0.0], [1.0, 1.0], [0.0, 1.0]], Some(&[1.0, 0.5_f64.sqrt(), 1.0]));
     let knots: Vec<f64> = (1..400).map(|index| f64::from(index) / 400.0).collect();

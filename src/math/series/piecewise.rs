@@ -185,10 +185,11 @@ impl Piecewise {
         self.errors[index] = worse(self.errors[index] + error, 0.0);
     }
 
-    /// Makes one piece exactly zero.
-    pub fn clear(&mut self, index: usize) {
+    /// Makes one piece a constant with this error.
+    pub fn set_constant(&mut self, index: usize, value: Vector, error: f64) {
         self.coefficients[self.offsets[index]..self.offsets[index + 1]].fill(Vector::ZERO);
-        self.errors[index] = UNDERFLOW;
+        self.coefficients[self.offsets[index]] = value;
+        self.errors[index] = worse(error, UNDERFLOW);
     }
 
     pub fn raise_error(&mut self, index: usize, error: f64) {

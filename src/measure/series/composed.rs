@@ -23,6 +23,7 @@ use crate::math::series::roots::{Sample, bracketed_root, maximum};
 use crate::math::subdivision::Bisection;
 use crate::math::subdivision::indivisible;
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector, resolution, worse};
+use crate::measure::tangents::field::without_rounding;
 use crate::measure::tangents::field::{own_velocity, slowed_to_mean};
 use crate::spline::Curve;
 
@@ -122,7 +123,8 @@ pub fn twice_round(curve: &Piecewise, opening: f64) -> Piecewise {
 /// The heading of a curve under a rising map. The map's slope is in it only so that it stops where the map does. Where
 /// the curve's velocity jumps, the place of the jump is off by as much as the map is.
 pub fn heading_under(curve: &Curve, map: &Piecewise) -> Result<Piecewise> {
-    let heading = slowed_to_mean(&exact_derivatives(curve, curve.domain())?[1]);
+    let heading =
+        slowed_to_mean(&without_rounding(exact_derivatives(curve, curve.domain())?.remove(1), &curve.resolution(0.0)));
     Ok(compose_series(&heading, map, 0.0)?.times(&own_velocity(map)))
 }
 

@@ -11,6 +11,7 @@ use crate::math::{Linear, Vector, between, resolution};
 use crate::measure::nearest::foot::foot_point;
 use crate::spline::Weighted;
 use crate::spline::{Curve, Side};
+use std::f64::consts::PI;
 
 /// A vector counts as zero when it is under this many times its uncertainty.
 const ZERO: f64 = 4.0;
@@ -221,13 +222,35 @@ pub fn without_zeros(field: &Piecewise, resolution: Option<&Resolution>) -> Piec
     result
 }
 
-/// Whether all that a piece of a velocity turns, from the piece before it to the one after, is noise.
-pub fn is_rounding(field: &Piecewise, index: usize, resolution: &Resolution, angle: f64) -> bool {
+/// The length of a piece of a velocity, and all that it turns from the piece before it to the one after.
+fn length_and_turn(field: &Piecewise, index: usize) -> (f64, f64) {
     let piece = field.piece(index);
     let before = index.checked_sub(1).map_or(piece.first(), |index| field.piece(index).last());
     let after = if index + 1 < field.len() { field.piece(index + 1).first() } else { piece.last() };
     let turn = before.angle(piece.first()) + piece.first().angle(piece.last()) + piece.last().angle(after);
-    resolution.is_noise(bound(piece.series) * piece.width(), turn, angle)
+    (bound(piece.series) * piece.width(), turn)
+}
+
+/// Whether that turn is above `angle`, and noise.
+pub fn is_rounding(field: &Piecewise, index: usize, resolution: &Resolution, angle: f64) -> bool {
+    let length = bound(field.piece(index).series) * field.piece(index).width();
+    // Most pieces are too long, and angles are dear.
+    resolution.is_noise(length, PI, angle.min(1.0))
+        && resolution.is_noise(length, length_and_turn(field, index).1, angle)
+}
+
+/// A velocity that an angle can be proven against. A piece whose whole turn moves the curve only by rounding heads as
+/// its neighbour does, since no result could follow it.
+pub fn without_rounding(mut velocity: Piecewise, resolution: &Resolution) -> Piecewise {
+    for index in 0..velocity.len() {
+        let (length, turn) = length_and_turn(&velocity, index);
+        if velocity.len() > 1 && resolution.is_noise(length, turn, turn / 2.0) {
+            let other = velocity.piece(if index > 0 { index - 1 } else { 1 });
+            let value = if index > 0 { other.last() } else { other.first() };
+            velocity.set_constant(index, value, other.error + evaluation_rounding(other.series));
+        }
+    }
+    velocity
 }
 
 /// The one pass that reads a velocity for every job. The result heads the same way and never vanishes, but on pieces that
@@ -235,7 +258,7 @@ pub fn is_rounding(field: &Piecewise, index: usize, resolution: &Resolution, ang
 pub fn tangent_field(velocity: &Piecewise, resolution: &Resolution, angle: f64) -> Piecewise {
     let mut field = without_zeros(velocity, Some(resolution));
     let noise: Vec<_> = (0..field.len()).filter(|&index| is_rounding(&field, index, resolution, angle)).collect();
-    noise.into_iter().for_each(|index| field.clear(index));
+    noise.into_iter().for_each(|index| field.set_constant(index, Vector::ZERO, 0.0));
     field
 }
 

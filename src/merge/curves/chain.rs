@@ -10,6 +10,7 @@ use crate::math::series::quotient::Targets;
 use crate::math::{Linear, Vector, between, distinct};
 use crate::measure::series::composed::compose_series;
 use crate::measure::series::curve::{curve_series, exact_derivatives};
+use crate::measure::tangents::field::without_rounding;
 use crate::merge::joints::{JointKind, Motion, space_out};
 use crate::merge::options::{MergeOptions, Merged, Placement};
 use crate::source::Proxy;
@@ -258,6 +259,7 @@ impl Link {
     /// As [`Link::series`] to rounding, or the heading for derivative 1.
     fn exact_derivative(&self, derivative: usize) -> Result<Piecewise> {
         let given = exact_derivatives(&self.given, self.curve.domain())?.swap_remove(derivative);
+        let given = if derivative == 0 { given } else { without_rounding(given, &self.curve.resolution(0.0)) };
         let Some(map) = &self.map else { return Ok(given) };
         compose_series(&given, &exact_derivatives(map, map.domain())?[0], 0.0)
     }
