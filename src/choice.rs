@@ -27,8 +27,8 @@ pub fn hopeful<T>(outcome: Result<T>) -> Result<Result<T>> {
 /// The best outcome so far, with its own report.
 ///
 /// One that meets the tolerance beats one that misses it, and that beats an error. Among those that meet it, the fewest
-/// flaws win, and then the least size. Of two of one size, or two that miss, the closer wins. Otherwise the earlier stays; but
-/// of two errors the later, since each method asks for less than those before it.
+/// flaws win, and then the least size. Of two of one size, or two that miss, the closer wins. Otherwise the earlier
+/// stays; but of two errors the later, since each method asks for less than those before it.
 pub struct Choice<T> {
     best: Option<(Result<Attempt<T>>, Report)>,
     /// The report as every method finds it.

@@ -75,4 +75,5 @@ macro_rules! ensure {
     }};
 }
 
-pub(crate) use {ensure, fail};
+pub(crate) use ensure;
+pub(crate) use fail;

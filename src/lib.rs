@@ -50,17 +50,20 @@ mod offset;
 mod ffi;
 
 pub use error::Error;
-pub use fit::{ArcOptions, FittedPoints, PointsOptions, Reparametrized, ShapeOptions, fit_arcs, fit_points, fit_shape};
-pub use fit::{Constraint, ConstraintFn, Constraints, ElementOptions, Elements, fit_elements};
-pub use fit::{Effort, FitOptions, HermiteOptions, Operator, PolylineOptions, fit, fit_hermite, fit_polyline};
-pub use fit::{SurfaceFitOptions, fit_surface, fit_together};
+pub use fit::{
+    ArcOptions, Constraint, ConstraintFn, Constraints, Effort, ElementOptions, Elements, FitOptions, FittedPoints,
+    HermiteOptions, Operator, PointsOptions, PolylineOptions, Reparametrized, ShapeOptions, SurfaceFitOptions, fit,
+    fit_arcs, fit_elements, fit_hermite, fit_points, fit_polyline, fit_shape, fit_surface, fit_together,
+};
 pub use job::{Failure, Outcome, Report, Verdict};
 pub use measure::planar::intersection::{Intersection, IntersectionKind};
 pub use measure::{Bounds, Continuity};
 pub use merge::{MergeMethod, MergeOptions, Merged, Placement, merge_curves, merge_surfaces};
 pub use offset::{Cap, Join, OutlineForm, OutlineOptions, offset_outline};
 pub use progress::Progress;
-pub use reparam::{InverseMeasure, MapKind, ReparamMethod, ReparamOptions, Slopes};
-pub use reparam::{reparam_arc_length, reparam_axis, reparam_by_map, reparam_inverse, reparam_match, reparam_radial};
+pub use reparam::{
+    InverseMeasure, MapKind, ReparamMethod, ReparamOptions, Slopes, reparam_arc_length, reparam_axis, reparam_by_map,
+    reparam_inverse, reparam_match, reparam_radial,
+};
 pub use source::{Source, SourceOptions, SurfaceSource, SurfaceSourceOptions};
 pub use spline::{ArcPiece, Arrays, Curve, Direction, Layout, Side, Surface};

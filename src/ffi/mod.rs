@@ -5,7 +5,7 @@
 #![allow(dead_code, unsafe_code, unsafe_op_in_unsafe_fn, non_camel_case_types, clippy::missing_safety_doc)]
 
 // Each module that exports something is a topic of the header, in this order, and the first line of its doc comment
-// is the heading. Its items keep their order too, so a type stands before the calls that take it.
+// is the tangent. Its items keep their order too, so a type stands before the calls that take it.
 mod status;
 
 mod curve;

@@ -1,7 +1,7 @@
 //! Sources to splines.
 //!
-//! Every job hands a source, an [`Approximator`] and a list of [`Measures`] to [`engine::pipeline::run`]. Errors are bounded
-//! against the source's proxy, and the proxy's own error is added: proven for NURBS data, estimated for a
+//! Every job hands a source, an [`Approximator`] and a list of [`Measures`] to [`engine::pipeline::run`]. Errors are
+//! bounded against the source's proxy, and the proxy's own error is added: proven for NURBS data, estimated for a
 //! callback. After Qu and Sarma, and Hölzle.
 //!
 //! `engine` is what the jobs share. Each other folder is a job.

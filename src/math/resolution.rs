@@ -13,7 +13,8 @@ pub const STOP: f64 = 10.0 * AT_REST;
 pub const SAME_SIDES: f64 = 1e-6;
 /// What a few operations leave in a coordinate, as a share of it.
 const ROUNDING: f64 = 16.0 * EPS;
-/// A piece under this share of the tolerance can be passed over. More would take too much of the tolerance from the result.
+/// A piece under this share of the tolerance can be passed over. More would take too much of the tolerance from the
+/// result.
 const NEGLIGIBLE: f64 = 1.0 / 16.0;
 
 /// Each method gives a length in the caller's units.
@@ -51,8 +52,8 @@ impl Resolution {
         (NEGLIGIBLE * self.tolerance).min(STOP * self.size).max(self.rounding())
     }
 
-    /// Whether a piece of this length that turns by `turn` is so short that the rounding of its points could turn it by the
-    /// `angle` that matters, and bends too tightly for that to be the input's own curvature.
+    /// Whether a piece of this length that turns by `turn` is so short that the rounding of its points could turn it by
+    /// the `angle` that matters, and bends too tightly for that to be the input's own curvature.
     pub fn is_noise(&self, length: f64, turn: f64, angle: f64) -> bool {
         turn > angle && length * angle.min(1.0) <= self.rounding() && length < turn * STOP * self.size
     }

@@ -7,8 +7,8 @@ use crate::memory::GrowthCheck;
 use crate::progress;
 use std::collections::VecDeque;
 
-/// Halvings of one range. Closing in on a cusp takes one for each bit of a double, and a range may hold many. Only noise
-/// would go on beyond this.
+/// Halvings of one range. Closing in on a cusp takes one for each bit of a double, and a range may hold many. Only
+/// noise would go on beyond this.
 const MAX_HALVINGS: usize = 4000;
 /// The work on a part that nothing else counts, in the units of [`progress::beat`].
 const WORK_PER_PART: usize = 128;
@@ -79,7 +79,8 @@ impl Bisection {
     }
 }
 
-/// The open parts of a branch and bound. They come breadth first, so that the bound has risen before any is split deeply.
+/// The open parts of a branch and bound. They come breadth first, so that the bound has risen before any is split
+/// deeply.
 pub struct Branches<T> {
     pending: VecDeque<T>,
     splits: usize,

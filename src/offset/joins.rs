@@ -66,7 +66,7 @@ impl JoinShape {
 pub struct Wedge {
     pub vertex: Vector,
     /// The unit tangents before and after it.
-    pub headings: [Vector; 2],
+    pub tangents: [Vector; 2],
     /// Positive.
     pub angle: f64,
     pub shape: JoinShape,
@@ -80,7 +80,7 @@ impl Wedge {
             let grid = ChebyshevGrid::of_degree(ARC_DEGREE);
             let turn = |x: f64| -self.angle * (index as f64 + (x + 1.0) / 2.0) / count;
             let mut values: [Vector; ARC_DEGREE + 1] =
-                std::array::from_fn(|node| turned(self.headings[0].left(), turn(grid.nodes[node])));
+                std::array::from_fn(|node| turned(self.tangents[0].left(), turn(grid.nodes[node])));
             let mut series = vec![Vector::ZERO; ARC_DEGREE + 1];
             grid.interpolate(&mut values, &mut series);
             series.truncate(chop(&series, 2.0 * EPS).0.max(2));
@@ -90,7 +90,7 @@ impl Wedge {
 
     /// The vertices of a mitre or a bevel at distance 1, from the corner.
     pub fn polygon(&self) -> Vec<Vector> {
-        let [before, after] = self.headings;
+        let [before, after] = self.tangents;
         let (sin, cos) = (self.angle / 2.0).sin_cos();
         let inner = match self.shape {
             JoinShape::Mitre(limit) if limit * cos >= 1.0 => {
@@ -114,7 +114,7 @@ impl Wedge {
 
     /// Whether a point is in the region that the join sweeps, or within `margin` of its sides.
     pub fn holds(&self, point: Vector, distance: f64, margin: f64) -> bool {
-        let [before, after] = self.headings;
+        let [before, after] = self.tangents;
         let offset = point - self.vertex;
         let outwards = offset.dot(turned(before.left(), -self.angle / 2.0));
         let radius = distance + margin;

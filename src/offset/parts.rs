@@ -106,7 +106,7 @@ impl Part {
         evaluate(&self.base, x)
     }
 
-    pub fn heading(&self, x: f64) -> Vector {
+    pub fn tangent(&self, x: f64) -> Vector {
         evaluate(&self.tangent, x).unit()
     }
 

@@ -148,28 +148,28 @@ impl RawOffset {
         unit(&part.normal, 0.0).part(range, &mut push);
         let piece =
             RawPiece { series, error, push, figure: part.figure, role: RawRole::Offset, only_trims, is_linked: true };
-        self.steps.push(RawStep::Forward(piece, [range.0, range.1].map(|x| part.heading(x))));
+        self.steps.push(RawStep::Forward(piece, [range.0, range.1].map(|x| part.tangent(x))));
     }
 
     fn inner_join(&mut self, part: &Part, (low, high): (f64, f64)) {
         for x in (0..=INNER_STEPS).map(|step| between(low, high, step as f64 / INNER_STEPS as f64)) {
             let level = part.radius(x).min(self.scales.distance);
-            let point = part.at(x) + part.heading(x).left() * level;
+            let point = part.at(x) + part.tangent(x).left() * level;
             self.steps.push(RawStep::InnerJoin(RawVertex { point, push: Vector::ZERO, level }));
         }
     }
 
     fn corner(&mut self, before: &Part, after: &Part, shape: JoinShape, only_trims: bool) {
         let Scales { distance, perturbation, fine, .. } = self.scales;
-        let headings = [before.heading(1.0), after.heading(-1.0)];
+        let tangents = [before.tangent(1.0), after.tangent(-1.0)];
         let vertex = before.at(1.0);
-        let mut turn = signed_turn(headings[0], headings[1]);
+        let mut turn = signed_turn(tangents[0], tangents[1]);
         if turn.abs() * (distance + perturbation) <= fine {
             return;
         }
         // Where the outline doubles back, its two sides part as their curvatures say, and not as rounding does.
         let bend = |part: &Part, x: f64| {
-            -x * signed_turn(part.heading(x), part.heading(x / 2.0)) / (part.at(x) - part.at(x / 2.0)).norm()
+            -x * signed_turn(part.tangent(x), part.tangent(x / 2.0)) / (part.at(x) - part.at(x / 2.0)).norm()
         };
         let opening = PI - turn.abs();
         if opening < 0.1 {
@@ -188,14 +188,14 @@ impl RawOffset {
         if turn > 0.0 {
             self.steps.push(RawStep::InnerJoin(RawVertex { point: vertex, push: Vector::ZERO, level: 0.0 }));
         } else {
-            self.join(Wedge { vertex, headings, angle: -turn, shape }, only_trims);
+            self.join(Wedge { vertex, tangents, angle: -turn, shape }, only_trims);
         }
     }
 
     fn cap(&mut self, last: &Part, only_trims: bool) {
-        let heading = last.heading(1.0);
+        let tangent = last.tangent(1.0);
         self.join(
-            Wedge { vertex: last.at(1.0), headings: [heading, -heading], angle: PI, shape: self.style.end },
+            Wedge { vertex: last.at(1.0), tangents: [tangent, -tangent], angle: PI, shape: self.style.end },
             only_trims,
         );
     }
@@ -216,12 +216,12 @@ impl RawOffset {
             let mut vertices: Vec<_> = wedge.polygon().into_iter().map(vertex).collect();
             if let [first, last] = vertices[..] {
                 // The normals push a wide bevel along itself, so its ends go forwards as well.
-                let [before, after] = wedge.headings.map(|heading| heading * (wedge.angle / 2.0).sin());
+                let [before, after] = wedge.tangents.map(|tangent| tangent * (wedge.angle / 2.0).sin());
                 vertices = vec![first, first.pushed(before), last.pushed(-after), last];
             }
             pieces.extend(vertices.windows(2).map(|ends| chord([ends[0], ends[1]], role, only_trims)));
         }
-        self.steps.extend(pieces.into_iter().map(|piece| RawStep::Forward(piece, wedge.headings)));
+        self.steps.extend(pieces.into_iter().map(|piece| RawStep::Forward(piece, wedge.tangents)));
         self.wedges.push(wedge);
     }
 
@@ -232,13 +232,13 @@ impl RawOffset {
         steps.rotate_left(lead);
         let first = self.pieces.len();
         let mut inner = Vec::new();
-        let mut headings = [Vector::ZERO; 2];
+        let mut tangents = [Vector::ZERO; 2];
         for step in steps {
             match step {
                 RawStep::InnerJoin(vertex) => inner.push(vertex),
                 RawStep::Forward(piece, [entering, leaving]) => {
-                    self.link(&std::mem::take(&mut inner), &piece, [headings[1], entering]);
-                    headings = [if self.pieces.len() == first { entering } else { headings[0] }, leaving];
+                    self.link(&std::mem::take(&mut inner), &piece, [tangents[1], entering]);
+                    tangents = [if self.pieces.len() == first { entering } else { tangents[0] }, leaving];
                     self.pieces.push(piece);
                 }
             }
@@ -246,7 +246,7 @@ impl RawOffset {
         if !inner.is_empty() {
             let lead = &self.pieces[first];
             let lead = RawPiece { series: lead.series.clone(), push: lead.push.clone(), ..*lead };
-            self.link(&inner, &lead, [headings[1], headings[0]]);
+            self.link(&inner, &lead, [tangents[1], tangents[0]]);
         }
         self.cycles.push(first..self.pieces.len());
     }

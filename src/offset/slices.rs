@@ -52,7 +52,7 @@ impl<'a> Slice<'a> {
     }
 
     /// At the start for 0, and at the end for 1.
-    pub fn heading(&self, end: usize) -> Vector {
+    pub fn tangent(&self, end: usize) -> Vector {
         let x = between(self.range.0, self.range.1, [INSIDE, 1.0 - INSIDE][end]);
         match self.raw.push.len() > 2 {
             // The normal keeps its digits where the offset slows down.
@@ -63,7 +63,7 @@ impl<'a> Slice<'a> {
     }
 
     pub fn turn_to(&self, next: &Self) -> f64 {
-        signed_turn(self.heading(1), next.heading(0))
+        signed_turn(self.tangent(1), next.tangent(0))
     }
 
     /// How far its vertices are from its own ends.
@@ -171,7 +171,7 @@ pub fn settled<'a>([mut before, mut after]: [Slice<'a>; 2], reach: f64, scales: 
     }
     // Two sides that only the perturbation has closed up keep its angle. Drawn together where tangent, they would
     // cross.
-    if gap.norm() > scales.noise && before.heading(1).dot(after.heading(0)) < HAIRPIN {
+    if gap.norm() > scales.noise && before.tangent(1).dot(after.tangent(0)) < HAIRPIN {
         let crosses = gap.norm() <= before.raw.error + after.raw.error;
         places = if crosses { places } else { [before.range.1, after.range.0] };
         gap = gap_at(places);

@@ -80,11 +80,11 @@ fn proxy(stretch: &OutlineStretch, tolerance: f64) -> Proxy {
     // The series were made for the trimming, and are far longer than the fit needs.
     position.chop(CHOP_SHARE * tolerance);
     // A dropped slice at an end has the direction in which the next stretch goes on, unless it hides a corner.
-    let heading = |end: usize| {
-        let [outer, inner] = [&stretch.slices, &slices].map(|slices| slices[end * (slices.len() - 1)].heading(end));
-        Some(if outer.angle(inner) <= DEFAULT_ANGLE { outer } else { inner }).filter(|heading| heading.is_finite())
+    let tangent = |end: usize| {
+        let [outer, inner] = [&stretch.slices, &slices].map(|slices| slices[end * (slices.len() - 1)].tangent(end));
+        Some(if outer.angle(inner) <= DEFAULT_ANGLE { outer } else { inner }).filter(|tangent| tangent.is_finite())
     };
-    Proxy { end_headings: Some([heading(0), heading(1)]), ..Proxy::with_every_break(position, 2, ends) }
+    Proxy { end_tangents: Some([tangent(0), tangent(1)]), ..Proxy::with_every_break(position, 2, ends) }
 }
 
 /// The shift of a vertex would turn a slice this short. So the one before it, or at the start the one after, takes its

@@ -65,10 +65,10 @@ pub fn may_hide_a_loop(parts: &[Part], scales: &Scales) -> bool {
     round().zip(round().skip(1)).any(|(part, next)| {
         progress::beat(64);
         let is_tiny = bound(&part.base[1..]) <= TINY_LOOP * scales.perturbation;
-        let along = || [-1.0, 0.0].map(|x| signed_turn(part.heading(x), part.heading(x + 1.0))).iter().sum::<f64>();
+        let along = || [-1.0, 0.0].map(|x| signed_turn(part.tangent(x), part.tangent(x + 1.0))).iter().sum::<f64>();
         turned = if is_tiny { (turned + along()).max(0.0) } else { 0.0 };
         let before_corner = turned;
-        turned = (turned + signed_turn(part.heading(1.0), next.heading(-1.0))).max(0.0);
+        turned = (turned + signed_turn(part.tangent(1.0), next.tangent(-1.0))).max(0.0);
         before_corner.max(turned) > PI
     })
 }

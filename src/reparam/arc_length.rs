@@ -5,8 +5,7 @@ use super::ideal::Ideal;
 use super::options::{Kind, ReparamOptions};
 use crate::displacement::Displacement;
 use crate::error::{Error, Result, ensure};
-use crate::fit::Reparametrized;
-use crate::fit::{ErrorMeasure, Finding};
+use crate::fit::{ErrorMeasure, Finding, Reparametrized};
 use crate::job::{NOT_MEASURED, Outcome, Report};
 use crate::limits::{DEFAULT_CORNER_ANGLE, MIN_MAGNITUDE};
 use crate::math::series::quotient::Targets;
@@ -15,7 +14,7 @@ use crate::measure::along::speed::speed_deviation;
 use crate::measure::distance::profile::ErrorProfile;
 use crate::measure::series::curve::{SERIES_SHARE, curve_series};
 use crate::measure::tangents::field::without_rounding;
-use crate::source::inversion::{breakpoints, heading_over, unit_speed};
+use crate::source::inversion::{breakpoints, tangent_field_over, unit_speed};
 use crate::source::{Breakpoint, Demand, Proxy};
 use crate::spline::Curve;
 
@@ -54,8 +53,11 @@ pub fn reparam_arc_length(curve: &Curve, tolerance: f64, options: &ReparamOption
         }
         let velocity = || without_rounding(lengths.velocity.clone(), &curve.resolution(0.0));
         let proxy = Proxy {
-            end_headings: Some(curve.end_headings()),
-            heading: options.angle_tolerance.map(|_| heading_over(&velocity(), &lengths.along)).transpose()?,
+            end_tangents: Some(curve.end_tangents()),
+            tangent_field: options
+                .angle_tolerance
+                .map(|_| tangent_field_over(&velocity(), &lengths.along))
+                .transpose()?,
             ..Proxy::certified(curve.dim(), breakpoints, vec![ideal], curve.ends())
         };
         if let Some(t) = stops().next().filter(|_| options.is_exact() && speed < 1.0) {

@@ -7,8 +7,7 @@ use super::ideal::Ideal;
 use super::options::{InverseMeasure, Kind, ReparamOptions};
 use crate::displacement::Displacement;
 use crate::error::{Result, ensure};
-use crate::fit::Reparametrized;
-use crate::fit::{ErrorMeasure, Finding, Measures};
+use crate::fit::{ErrorMeasure, Finding, Measures, Reparametrized};
 use crate::job::{Outcome, Report};
 use crate::limits::check_values;
 use crate::math::Vector;
@@ -16,8 +15,7 @@ use crate::math::series::piecewise::Piecewise;
 use crate::measure::distance::curve::{Precision, distance};
 use crate::measure::distance::profile::ErrorProfile;
 use crate::measure::series::composed::compose_series;
-use crate::measure::series::curve::SERIES_SHARE;
-use crate::measure::series::curve::{polynomial_series, series_of};
+use crate::measure::series::curve::{SERIES_SHARE, polynomial_series, series_of};
 use crate::source::{Demand, Proxy};
 use crate::spline::{Curve, Knots};
 
@@ -33,8 +31,8 @@ pub fn reparam_axis(curve: &Curve, axis: &[f64], tolerance: f64, options: &Repar
         let graph = Graph::new(curve, axis, "the coordinate", (Ordinate::Point, tolerance), job)?;
         let closeness = tolerance.min(options.tangents().closeness(curve.extent()));
         let proxy = Proxy {
-            end_headings: Some(graph.end_headings()),
-            heading: options.angle_tolerance.map(|_| graph.heading()).transpose()?,
+            end_tangents: Some(graph.end_tangents()),
+            tangent_field: options.angle_tolerance.map(|_| graph.tangent_field()).transpose()?,
             ..graph.proxy(&graph.position, curve.dim(), graph.input.curve.ends(), closeness)?
         };
         let measures = options.measures(&Demand::position(tolerance), curve.dim());

@@ -64,7 +64,7 @@ pub fn reparam_by_map(
         };
         let (low, high) = input.curve.domain();
         let range = values.map(|value| (sign * value).clamp(low, high));
-        let proxy = options.with_headings(proxy, &input.curve, &rising, range.into())?;
+        let proxy = options.with_tangents(proxy, &input.curve, &rising, range.into())?;
         let guide = GivenGuide { map: &rising, ends: values.map(|value| sign * value), curve: &input.curve };
         Ideal { input: &input, guide: &guide, proxy, measures: options.measures(&demand, curve.dim()) }
             .solve(options, job)

@@ -1,7 +1,6 @@
 //! A curve as a graph over one of its coordinates.
 
-use super::guide::InverseGuide;
-use super::guide::Oriented;
+use super::guide::{InverseGuide, Oriented};
 use super::pauses::{Doubling, Pause, cover_doublings, doublings, find_pauses, held_still, is_paused};
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
@@ -13,7 +12,7 @@ use crate::measure::along::monotone::direction;
 use crate::measure::along::rising::Rising;
 use crate::measure::series::curve::exact_derivatives;
 use crate::measure::tangents::field::stalls;
-use crate::source::inversion::{Inversion, breakpoints, heading_over};
+use crate::source::inversion::{Inversion, breakpoints, tangent_field_over};
 use crate::source::{Demand, Proxy};
 use crate::spline::{Curve, Side};
 
@@ -125,20 +124,20 @@ impl Graph {
     }
 
     /// The curve's direction at its two ends. Where it pauses there, the one in which it goes on, or has come.
-    pub fn end_headings(&self) -> [Option<Vector>; 2] {
+    pub fn end_tangents(&self) -> [Option<Vector>; 2] {
         let curve = &self.input.curve;
-        let [start, end] = curve.end_headings();
+        let [start, end] = curve.end_tangents();
         let first = self.pauses.first().filter(|pause| pause.start == self.position.start());
         let last = self.pauses.last().filter(|pause| pause.end == self.position.end());
         [
-            first.map_or(start, |pause| curve.heading(pause.end, Side::Right)),
-            last.map_or(end, |pause| curve.heading(pause.start, Side::Left)),
+            first.map_or(start, |pause| curve.tangent(pause.end, Side::Right)),
+            last.map_or(end, |pause| curve.tangent(pause.start, Side::Left)),
         ]
     }
 
-    /// The curve's heading as a function of the coordinate.
-    pub fn heading(&self) -> Result<Piecewise> {
-        heading_over(&held_still(&self.velocity.cut_at(&self.stops), &self.pauses), &self.coordinate)
+    /// The curve's tangent field as a function of the coordinate.
+    pub fn tangent_field(&self) -> Result<Piecewise> {
+        tangent_field_over(&held_still(&self.velocity.cut_at(&self.stops), &self.pauses), &self.coordinate)
     }
 
     pub fn guide(&self) -> InverseGuide<'_> {

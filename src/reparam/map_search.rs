@@ -6,9 +6,8 @@ use super::maps::MapPoint;
 use super::options::{MapKind, ReparamOptions};
 use crate::choice::Ranked;
 use crate::error::{Error, Result, ensure};
-use crate::fit::Candidate;
 use crate::fit::engine::approximator::search;
-use crate::fit::{Approximation, Approximator, Ending, Mesh, SearchSettings, Start, Verifier};
+use crate::fit::{Approximation, Approximator, Candidate, Ending, Mesh, SearchSettings, Start, Verifier};
 use crate::job::Job;
 use crate::limits::{MAX_CONTROL_POINTS, MAX_EXACT_DEGREE};
 use crate::math::{Linear, between, distinct, resolution};
@@ -131,8 +130,9 @@ impl<'a> MapSearch<'a> {
         points
     }
 
-    /// A point of the map that just misses a knot of the curve would cut a sliver off the composition. So it slides along
-    /// the guide until it meets that knot; or, if it may not, takes the knot's value where that costs next to nothing.
+    /// A point of the map that just misses a knot of the curve would cut a sliver off the composition. So it slides
+    /// along the guide until it meets that knot; or, if it may not, takes the knot's value where that costs next to
+    /// nothing.
     fn snap_to_knots(&self, points: &mut [MapPoint], tolerance: f64) {
         let allowed = (SNAP_OF_TOLERANCE * tolerance).min(SNAP_OF_SIZE * self.curve.extent());
         for index in 1..points.len() - 1 {

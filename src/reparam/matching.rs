@@ -12,8 +12,7 @@ use super::pairing::Pairing;
 use crate::choice::hopeful;
 use crate::displacement::Displacement;
 use crate::error::{Error, Result, ensure};
-use crate::fit::Reparametrized;
-use crate::fit::{Measures, PointDistance, Verifier};
+use crate::fit::{Measures, PointDistance, Reparametrized, Verifier};
 use crate::job::{Attempt, Job, Outcome, Verdict};
 use crate::math::series::piecewise::Piecewise;
 use crate::measure::distance::curve::{Precision, distance};
@@ -90,7 +89,7 @@ pub fn match_reference(
             // What the map has used of the tolerance is not there for the refit.
             proxy.set_aside(distance.pieces.iter().map(|piece| piece.upper));
         }
-        let proxy = options.with_headings(proxy, curve, &series_of(&composition.map, 0.0)?, curve.domain())?;
+        let proxy = options.with_tangents(proxy, curve, &series_of(&composition.map, 0.0)?, curve.domain())?;
         let refit = options.refit(proxy, &options.measures(&Demand::position(tolerance), dim), job)?;
         miss = miss.or(refit.miss);
         refit.value
@@ -158,8 +157,8 @@ impl Matcher<'_> {
     /// The map along a guide, if it meets the tolerance.
     fn try_guide(&self, guide: &dyn Guide, floor: f64, job: &mut Job) -> Result<Option<Attempt<Followed>>> {
         let mut found = self.follow(guide, floor, self.tolerance, job)?;
-        // The floor comes from samples. A search that aims under the true one piles up knots, and follows every leap and
-        // rest of the guide, which a refit would then have to follow too.
+        // The floor comes from samples. A search that aims under the true one piles up knots, and follows every leap
+        // and rest of the guide, which a refit would then have to follow too.
         if !found.composition.is_met && found.distance.upper < self.tolerance {
             let lean = self.follow(guide, found.distance.upper, self.tolerance, job)?;
             if lean.distance.upper <= self.tolerance && lean.composition.map.count() < found.composition.map.count() {

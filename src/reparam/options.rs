@@ -5,7 +5,7 @@ use crate::fit::{Candidate, Effort, FitOptions, Measures, Operator, Tangents, re
 use crate::job::{Attempt, Job};
 use crate::limits::check_tolerance;
 use crate::math::series::piecewise::Piecewise;
-use crate::measure::series::composed::heading_under;
+use crate::measure::series::composed::tangent_field_under;
 use crate::memory::ensure_room_to_work;
 use crate::options::define_options;
 use crate::source::{Demand, Proxy};
@@ -111,18 +111,18 @@ impl ReparamOptions {
         Measures::distances(demand).with_tangents(self.tangents(), dim)
     }
 
-    /// The proxy of a curve under a rising map, with the headings that a refit keeps. The map runs from the first of
+    /// The proxy of a curve under a rising map, with the tangents that a refit keeps. The map runs from the first of
     /// `values` to the second.
-    pub(super) fn with_headings(
+    pub(super) fn with_tangents(
         &self,
         proxy: Proxy,
         curve: &Curve,
         map: &Piecewise,
         values: (f64, f64),
     ) -> Result<Proxy> {
-        let end_headings = Some([curve.heading(values.0, Side::Right), curve.heading(values.1, Side::Left)]);
-        let heading = self.angle_tolerance.map(|_| heading_under(curve, map)).transpose()?;
-        Ok(Proxy { end_headings, heading, ..proxy })
+        let end_tangents = Some([curve.tangent(values.0, Side::Right), curve.tangent(values.1, Side::Left)]);
+        let tangent_field = self.angle_tolerance.map(|_| tangent_field_under(curve, map)).transpose()?;
+        Ok(Proxy { end_tangents, tangent_field, ..proxy })
     }
 
     /// Fits the input under its map.

@@ -7,8 +7,7 @@ use super::options::{Kind, ReparamOptions, Slopes};
 use super::star::Star;
 use crate::displacement::Displacement;
 use crate::error::{Error, Result, ensure};
-use crate::fit::Reparametrized;
-use crate::fit::{ErrorMeasure, Finding, Measures, Verifier};
+use crate::fit::{ErrorMeasure, Finding, Measures, Reparametrized, Verifier};
 use crate::job::{Attempt, Job, Outcome};
 use crate::limits::check_values;
 
@@ -65,7 +64,8 @@ pub fn reparam_radial(
             search.floor = floor;
             search.find(Verifier::new(sources, &measures), job)
         };
-        // The search sees only a restarted copy, and a rounded composition of that. This starts from the caller's curve.
+        // The search sees only a restarted copy, and a rounded composition of that. This starts from the caller's
+        // curve.
         let mapped = |map: &Curve, closeness: f64| {
             let given = Oriented::new(curve, input.mirrored).curve;
             let mut series = series_of(&given, 0.0)?;
@@ -104,7 +104,7 @@ pub fn reparam_radial(
         let mut measures = options.measures(&Demand::position(spare.sin() * own.nearest), curve.dim());
         measures.push(angle(tolerance));
         let proxy = Proxy::with_every_break(ideal, curve.dim(), input.curve.ends());
-        let proxy = options.with_headings(proxy, &input.curve, &map, input.curve.domain())?;
+        let proxy = options.with_tangents(proxy, &input.curve, &map, input.curve.domain())?;
         let Attempt { value, miss } = options.refit(proxy, &measures, job)?;
         Ok(input.deliver(Attempt { value, miss: miss.or(of_map) }, Some(found.map)))
     })

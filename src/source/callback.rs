@@ -46,8 +46,8 @@ impl Source {
         Self::from_evaluator(dim, domain, Box::new(evaluator), options)
     }
 
-    /// As [`Source::from_callback`], for many parameters at once: `eval(t, order, out)` writes `(order + 1) * dim` values
-    /// for each in turn. The result of a fit is the same to the bit.
+    /// As [`Source::from_callback`], for many parameters at once: `eval(t, order, out)` writes `(order + 1) * dim`
+    /// values for each in turn. The result of a fit is the same to the bit.
     ///
     /// ```
     /// use respline::{Source, SourceOptions};

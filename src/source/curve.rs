@@ -4,8 +4,7 @@ use super::{Demand, Proxy};
 use crate::displacement::Displacement;
 use crate::error::Result;
 use crate::job::Job;
-use crate::math::Resolution;
-use crate::math::Vector;
+use crate::math::{Resolution, Vector};
 use crate::measure::tangents::field::without_rounding;
 use crate::options::define_options;
 use crate::spline::{Curve, Side};
@@ -42,15 +41,15 @@ pub trait CurveSource: Send + Sync {
 
     fn proxy(&self, demand: &Demand, job: &mut Job) -> Result<Proxy>;
 
-    /// With a heading as well, if `with_heading` is set. The source is then resolved to rounding.
-    fn headed_proxy(&self, demand: &Demand, with_heading: bool, job: &mut Job) -> Result<Proxy> {
-        if !with_heading {
+    /// With a tangent field as well, if `with_tangent_field` is set. The source is then resolved to rounding.
+    fn proxy_for_angle(&self, demand: &Demand, with_tangent_field: bool, job: &mut Job) -> Result<Proxy> {
+        if !with_tangent_field {
             return self.proxy(demand, job);
         }
         let mut proxy = self.proxy(&Demand { order: demand.order.max(1), finest: true, ..*demand }, job)?;
         let velocity = if demand.order == 0 { proxy.derivatives.remove(1) } else { proxy.derivatives[1].clone() };
         let resolution = Resolution::new(0.0, proxy.position().extent(), proxy.position().magnitude());
-        proxy.heading = Some(without_rounding(velocity, &resolution));
+        proxy.tangent_field = Some(without_rounding(velocity, &resolution));
         Ok(proxy)
     }
 

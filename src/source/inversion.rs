@@ -18,8 +18,7 @@ use crate::math::series::chebyshev::{self, ChebyshevGrid, bound, derivative_boun
 use crate::math::series::composition::compose;
 use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::quotient::DEGREES;
-use crate::math::subdivision::Bisection;
-use crate::math::subdivision::indivisible;
+use crate::math::subdivision::{Bisection, indivisible};
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector, distinct};
 use crate::measure::along::length::Lengths;
 use crate::measure::along::rising::Rising;
@@ -257,14 +256,14 @@ pub fn unit_speed(lengths: &Lengths, target: f64, target_slope: f64) -> Result<P
     inversion.run()
 }
 
-/// A heading as a function of a quantity. Every break of the heading must be one of the quantity's. Where the heading
-/// jumps, the place of the jump is off by as much as the quantity is.
-pub fn heading_over(heading: &Piecewise, quantity: &Rising) -> Result<Piecewise> {
+/// A tangent field as a function of a quantity. Every break of the tangent field must be one of the quantity's. Where
+/// the tangent field jumps, the place of the jump is off by as much as the quantity is.
+pub fn tangent_field_over(tangent_field: &Piecewise, quantity: &Rising) -> Result<Piecewise> {
     /// Of the largest speed. Less would only grade further towards a stop.
     const ACCURACY: f64 = 1e-12;
-    let heading = slowed_to_mean(heading);
-    let position = &heading.cut_at(quantity.partial.breaks());
-    let target = ACCURACY * heading.magnitude();
+    let tangent_field = slowed_to_mean(tangent_field);
+    let position = &tangent_field.cut_at(quantity.partial.breaks());
+    let target = ACCURACY * tangent_field.magnitude();
     Inversion { position, quantity, is_length: false, target, target_slope: f64::INFINITY }.run()
 }
 

@@ -8,9 +8,9 @@ use crate::measure::series::composed::under_map;
 use crate::spline::Curve;
 use std::ops::Range;
 
-/// Of an angle, for a heading at its largest. It may be far smaller elsewhere. A target under rounding would only pile up
-/// pieces.
-const HEADING_SHARE: f64 = 1e-7;
+/// Of an angle, for a tangent field at its largest. It may be far smaller elsewhere. A target under rounding would only
+/// pile up pieces.
+const TANGENT_SHARE: f64 = 1e-7;
 
 impl Proxy {
     /// These pieces of the position. It ends where its neighbours do, or the source itself.
@@ -36,7 +36,7 @@ impl Proxy {
             if pieces.end == own.len() { self.ends[1] } else { own.piece(pieces.end).first() },
         ];
         Self {
-            heading: self.heading.as_ref().map(|heading| cut(heading, range)),
+            tangent_field: self.tangent_field.as_ref().map(|tangent_field| cut(tangent_field, range)),
             smoothness: self.smoothness,
             ..self.with_position(cut(own, range), breakpoints, ends)
         }
@@ -51,7 +51,7 @@ impl Proxy {
     }
 
     /// The source at the values of a map that never falls. Composing adds about `target` to the errors, and to
-    /// those of the heading far less than the `angle`.
+    /// those of the tangent field far less than the `angle`.
     pub fn under(&self, map: &Curve, target: f64, angle: f64) -> Result<Self> {
         let own = self.position();
         let position = if map.degree() == 1 && map.points() == own.breaks() {
@@ -66,10 +66,12 @@ impl Proxy {
         let leeway =
             if self.leeway.is_empty() { Vec::new() } else { middles.map(|t| self.leeway[own.locate(t)]).collect() };
         Ok(Self {
-            heading: self
-                .heading
+            tangent_field: self
+                .tangent_field
                 .as_ref()
-                .map(|heading| under_map(heading.clone(), map, (HEADING_SHARE * angle).max(EPS) * heading.magnitude()))
+                .map(|tangent_field| {
+                    under_map(tangent_field.clone(), map, (TANGENT_SHARE * angle).max(EPS) * tangent_field.magnitude())
+                })
                 .transpose()?,
             leeway,
             ..self.with_position(position, Vec::new(), self.ends)

@@ -44,7 +44,7 @@ impl CurveSource for Curve {
         let derivatives = curve_series(self, self.domain(), demand.targets(self.extent()))?;
         let proxy =
             Proxy::certified(self.dim(), knot_breakpoints(self.basis(), &derivatives[0]), derivatives, self.ends());
-        Ok(Proxy { end_headings: Some(self.end_headings()), ..proxy })
+        Ok(Proxy { end_tangents: Some(self.end_tangents()), ..proxy })
     }
 
     fn is_exact(&self) -> bool {

@@ -21,7 +21,7 @@ pub type Tolerances = [f64; MAX_ORDER + 1];
 pub struct Demand {
     /// The job's.
     pub tolerance: Tolerances,
-    /// The highest derivative that needs a derivative.
+    /// The highest derivative that is needed.
     pub order: usize,
     /// Resolve the source to rounding, whatever the tolerance.
     pub finest: bool,
@@ -87,9 +87,9 @@ pub struct Proxy {
     /// The source's own end points.
     pub ends: [Vector; 2],
     /// The source's own direction of travel there, where the pieces would only approximate it.
-    pub end_headings: Option<[Option<Vector>; 2]>,
+    pub end_tangents: Option<[Option<Vector>; 2]>,
     /// A positive multiple of the source's velocity, on breaks of its own. A proof of the angle needs it.
-    pub heading: Option<Piecewise>,
+    pub tangent_field: Option<Piecewise>,
     /// For each piece, an angle that the default excuses there, since the result smooths a kink near by. May be empty.
     pub leeway: Vec<f64>,
     /// The pieces' errors are proven, not estimated.
@@ -110,8 +110,8 @@ impl Proxy {
             derivatives,
             breakpoints,
             ends,
-            end_headings: None,
-            heading: None,
+            end_tangents: None,
+            tangent_field: None,
             leeway: Vec::new(),
             certified: true,
             smoothness: Smoothness::Knotted,
@@ -164,7 +164,7 @@ impl Proxy {
     /// Onto a domain that differs from its own in the last digits.
     pub fn move_ends(&mut self, domain: (f64, f64)) -> Result<()> {
         let has_moved =
-            self.derivatives.iter_mut().chain(&mut self.heading).all(|derivative| derivative.move_ends(domain));
+            self.derivatives.iter_mut().chain(&mut self.tangent_field).all(|derivative| derivative.move_ends(domain));
         ensure!(has_moved, Argument, "the domain differs from the first source's by more than a span at its end");
         Ok(())
     }

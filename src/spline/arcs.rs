@@ -30,8 +30,8 @@ pub struct ArcPiece {
 }
 
 impl Curve {
-    /// Each arc is its end and half its sweep, positive to the `left` of its chord. It is as wide as that chord is long,
-    /// which gives it unit speed at both its ends; but no narrower than `least_width`.
+    /// Each arc is its end and half its sweep, positive to the `left` of its chord. It is as wide as that chord is
+    /// long, which gives it unit speed at both its ends; but no narrower than `least_width`.
     pub(crate) fn of_arcs(
         dim: usize,
         start: Vector,

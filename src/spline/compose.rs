@@ -11,8 +11,7 @@ use crate::math::series::chebyshev::{bernstein_table, from_bernstein};
 use crate::math::series::roots::{Sample, bracketed_root, sign_changes};
 use crate::math::subdivision::{Bisection, indivisible};
 use crate::math::{EPS, Vector, between, binomial};
-use crate::memory::check_size;
-use crate::memory::ensure_room_to_work;
+use crate::memory::{check_size, ensure_room_to_work};
 use crate::progress;
 
 /// Knots that more smoothness than this would let go are kept: removing them magnifies rounding.

@@ -1,6 +1,7 @@
 //! Curves and surfaces from arrays as files hold them. Arrays that are valid as they stand are kept to the bit.
 //!
-//! What the repairs move adds up to the shape's displacement. As a sum it bounds the change of length too, by twice itself.
+//! What the repairs move adds up to the shape's displacement. As a sum it bounds the change of length too, by twice
+//! itself.
 
 use super::curve::check_net;
 use super::net::Net;

@@ -50,8 +50,8 @@ impl Net {
 
     /// Bounds how far the spline is from the one with `others` for its knots along an axis, which rise too.
     ///
-    /// The derivative of S_i by one of its knots is a B-spline of degree p over their width. That stays below 1 / width,
-    /// and rises and falls once, so the length changes by about twice this bound at most.
+    /// The derivative of S_i by one of its knots is a B-spline of degree p over their width. That stays below 1 /
+    /// width, and rises and falls once, so the length changes by about twice this bound at most.
     pub fn moved_by_knots(&self, axis: usize, others: &[f64]) -> f64 {
         let knots = &self.knots[axis];
         let term = |(i, width, step): (usize, f64, f64)| {

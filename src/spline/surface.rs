@@ -1,9 +1,8 @@
 //! NURBS surfaces and their evaluation.
 
-use super::basis;
 use super::curve::check_net;
 use super::scratch::Scratch;
-use super::{Knots, Node, Side};
+use super::{Knots, Node, Side, basis};
 use crate::error::{Result, ensure};
 use crate::limits::{MAX_DEGREE, MAX_ORDER, check_count};
 use crate::math::{Vector, binomial};

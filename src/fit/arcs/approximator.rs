@@ -14,8 +14,7 @@ use crate::limits::DEFAULT_CORNER_ANGLE;
 use crate::math::{Linear, Vector};
 use crate::measure::planar::plane::Plane;
 use crate::progress;
-use crate::spline::Knots;
-use crate::spline::WIDEST_SWEEP;
+use crate::spline::{Knots, WIDEST_SWEEP};
 use std::f64::consts::PI;
 
 /// An arc's error falls with the cube of its length.
@@ -70,7 +69,7 @@ impl<'a> ArcChain<'a> {
         let by_length =
             FlatSource { position: verifier.sources[0].position(), plane: self.plane, marks, allowed, angle };
         let source = &self.source.source;
-        let is_smooth_seam = match source.end_headings {
+        let is_smooth_seam = match source.end_tangents {
             Some([Some(first), Some(last)]) => {
                 first.angle(last) <= DEFAULT_CORNER_ANGLE && (source.ends[1] - source.ends[0]).norm() <= whole
             }
@@ -189,7 +188,7 @@ impl Approximator for ArcChain<'_> {
                 leaving.filter(|_| index == 0),
                 arriving.map(|handle| -handle).filter(|_| index + 2 == self.bounds.len()),
             ];
-            let held = held.map(|heading| heading.map(bearing));
+            let held = held.map(|tangent| tangent.map(bearing));
             let (more_arcs, more_loads) = setting.between_corners(own, held);
             arcs.extend(more_arcs);
             loads.extend(more_loads);

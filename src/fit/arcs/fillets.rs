@@ -39,9 +39,9 @@ pub fn with_fillets(arcs: &[FlatArc], max_radius: f64, tolerance: f64, most_turn
         for part in (0..parts as usize).map(|part| part as f64) {
             // From the arc's start to that of this part, along their chord.
             let passed = towards(first + part * half_turn) * (2.0 * radius * (part * half_turn).sin().abs());
-            let heading = first + 2.0 * part * half_turn;
-            let start = arc.ends[0] + passed + towards(heading) * line;
-            let ends = [start, start + towards(heading + half_turn) * chord];
+            let tangent = first + 2.0 * part * half_turn;
+            let start = arc.ends[0] + passed + towards(tangent) * line;
+            let ends = [start, start + towards(tangent + half_turn) * chord];
             let range = (along(part + inset), along(part + 1.0 - inset));
             result.push(FlatArc { ends: [from.0, start], half_turn: 0.0, range: (from.1, range.0) });
             result.push(FlatArc { ends, half_turn, range });

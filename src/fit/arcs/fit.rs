@@ -57,7 +57,7 @@ pub fn fit_arcs(source: &Source, tolerance: f64, options: &ArcOptions) -> Outcom
     })
 }
 
-/// The same for a proxy that another job has made, with its end headings.
+/// The same for a proxy that another job has made, with its end tangents.
 pub fn fit_proxy_arcs(source: Proxy, tolerance: f64, effort: Effort, job: &mut Job) -> Result<Curve> {
     let options = &FitOptions { degree: 2, effort, ..FitOptions::default() };
     let proxy = &|_, _: &mut Job| Ok(source.clone());

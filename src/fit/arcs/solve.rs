@@ -126,7 +126,7 @@ impl SmoothChain {
             let arc = self.arc(index);
             let chord = arc.chord();
             let length = chord.norm();
-            let headings = [index, index + 1].map(|joint| towards(self.joints[joint].bearing));
+            let tangents = [index, index + 1].map(|joint| towards(self.joints[joint].bearing));
             let allowed = by_length.allowed_on(&arc);
             let emphasis = by_length.allowed / allowed;
             let is_inner = [index > 0, index + 1 < last];
@@ -135,8 +135,8 @@ impl SmoothChain {
                 let mut row = [0.0; 2 * UNKNOWNS];
                 for (end, row) in row.chunks_exact_mut(UNKNOWNS).enumerate() {
                     let when = |is_free: bool, entry: f64| if is_free { emphasis * weight * entry } else { 0.0 };
-                    row[0] = when(is_inner[end] && slides, by_points[end].dot(headings[end]));
-                    row[1] = when(is_inner[end], by_points[end].dot(headings[end].left()));
+                    row[0] = when(is_inner[end] && slides, by_points[end].dot(tangents[end]));
+                    row[1] = when(is_inner[end], by_points[end].dot(tangents[end].left()));
                     row[2] = when(is_inner[end] || !self.is_held[end], by_bearings[end]);
                 }
                 system.add_row(UNKNOWNS * index, &mut row, -emphasis * weight * value);
@@ -195,9 +195,9 @@ impl SmoothChain {
             // It slides round the arc that it slides into. The step knows only that arc's tangent.
             let other = if slide > 0.0 { ahead } else { behind };
             let curvature = wrapped(other.bearing - joint.bearing) / (other.along - joint.along);
-            let heading = towards(joint.bearing);
-            joint.point += heading * slide
-                + heading.left() * (change[1].clamp(-high.min(-low), high.min(-low)) + curvature * slide * slide / 2.0);
+            let tangent = towards(joint.bearing);
+            joint.point += tangent * slide
+                + tangent.left() * (change[1].clamp(-high.min(-low), high.min(-low)) + curvature * slide * slide / 2.0);
             joint.bearing += (change[2] + curvature * (slide - change[0])).clamp(-LONGEST_TURN, LONGEST_TURN);
             let lead = (joint.point - by_length.at(joint.along + slide)).dot(towards(joint.bearing));
             joint.along += (slide + lead).clamp(1.5 * low, 1.5 * high);

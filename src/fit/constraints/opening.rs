@@ -44,7 +44,7 @@ impl Advance {
         let ranges = if takes_rest { rest } else { vec![(low, high)] };
 
         let (first, last) = (ranges[0].0, ranges[ranges.len() - 1].1);
-        let (entering, leaving) = (curve.heading(first, Side::Right)?, curve.heading(last, Side::Left)?);
+        let (entering, leaving) = (curve.tangent(first, Side::Right)?, curve.tangent(last, Side::Left)?);
         let sum = entering + leaving;
         let normal = if sum.norm() > OPPOSITE { sum.unit() } else { entering.left() };
         let series = velocities(curve, &ranges);

@@ -7,8 +7,7 @@ use crate::error::{Error, Result, ensure};
 use crate::fit::constraints::{Imposed, Steering};
 use crate::fit::engine::approximator::{Approximator, Start};
 use crate::fit::engine::errors::{Candidate, Care, Measures, Verifier};
-use crate::fit::engine::knots::detail;
-use crate::fit::engine::knots::{Effort, Ending, Loads, Mesh, SearchSettings};
+use crate::fit::engine::knots::{Effort, Ending, Loads, Mesh, SearchSettings, detail};
 use crate::fit::engine::pipeline;
 use crate::fit::least_squares::{EndTangents, Functional, Handles, cut_shifting_spans};
 use crate::job::{Attempt, Job, Outcome};
@@ -43,7 +42,7 @@ pub fn fit_elements(source: &Source, tolerance: f64, options: &ElementOptions) -
         let tangents = options.tangents();
         tangents.check(source.dim())?;
         let source = source.for_job(tolerance, job)?;
-        let mut sources = [source.shape().headed_proxy(&demand, tangents.needs_heading(), job)?];
+        let mut sources = [source.shape().proxy_for_angle(&demand, tangents.needs_tangent_field(), job)?];
         let measures = Measures::distances(&demand).with_tangents(tangents, source.dim());
         let mut approximator = ElementFit {
             options,

@@ -1,9 +1,8 @@
 //! The first partition: at corners, inflections and extrema of the curvature, after Hoschek.
 
 use crate::limits::DEFAULT_CORNER_ANGLE;
-use crate::math::Resolution;
 use crate::math::series::piecewise::Piece;
-use crate::math::{Linear, Vector, between, distinct};
+use crate::math::{Linear, Resolution, Vector, between, distinct};
 use crate::measure::tangents::field::kinks;
 use crate::source::Proxy;
 
@@ -98,11 +97,11 @@ pub fn by_curvature(proxy: &Proxy, corners: &[f64], tolerance: f64, most: usize)
         let off = [0.25, 0.5, 0.75].map(|share| derivatives[0].at(between(low, high, share)) - from);
         !along.is_finite() || off.into_iter().any(|off| (off - along * off.dot(along)).norm() > least)
     };
-    // The noise at a cusp can show as two corners, with a speck between them.
-    let speck = Resolution::new(tolerance, derivatives[0].extent(), derivatives[0].magnitude()).coincident();
+    // The noise at a cusp can show as two corners, with a degenerate piece between them.
+    let coincident = Resolution::new(tolerance, derivatives[0].extent(), derivatives[0].magnitude()).coincident();
     let has_room = |low: f64, high: f64| {
         distinct(low, high)
-            && (high - low > NARROWEST * (end - start) || derivatives[0].rough_length(low, high) > speck)
+            && (high - low > NARROWEST * (end - start) || derivatives[0].rough_length(low, high) > coincident)
     };
     let mut breaks = vec![start];
     for (index, &Landmark { t, is_corner }) in landmarks.iter().enumerate() {

@@ -59,8 +59,8 @@ pub trait Approximator {
     /// The source has been checked by now, and the verifier holds tolerances that can be reached.
     fn start(&mut self, verifier: &Verifier, job: &mut Job) -> Result<Start>;
 
-    /// Must give the same candidate for the same knots, since the search may come back to them; or about the same, if its
-    /// request says that it has a memory.
+    /// Must give the same candidate for the same knots, since the search may come back to them; or about the same, if
+    /// its request says that it has a memory.
     fn attempt(&mut self, knots: Knots, verifier: &Verifier, job: &mut Job) -> Result<Candidate>;
 
     /// Whether the result closes on itself, so that the source must too.

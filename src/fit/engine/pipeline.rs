@@ -105,8 +105,9 @@ struct Passes<'a> {
 }
 
 impl Passes<'_> {
-    /// Nearly every spline that keeps the distance keeps the default angle too, so the first search only checks it. What
-    /// a job merely prefers never costs it a success: it gives way to a size, a constraint, or the digits of a double.
+    /// Nearly every spline that keeps the distance keeps the default angle too, so the first search only checks it.
+    /// What a job merely prefers never costs it a success: it gives way to a size, a constraint, or the digits of a
+    /// double.
     fn with_most_care(&mut self, job: &mut Job) -> Result<Attempt<Searched>> {
         let verifier = Verifier::new(self.sources, self.measures);
         let (has_own_angle, bounds_a_derivative) = (verifier.own_angle().is_some(), verifier.bounds_a_derivative());
@@ -170,8 +171,8 @@ impl Passes<'_> {
         })
     }
 
-    /// Searches for the fewest knots that meet the tolerances; or, where the size is fixed or the cap on it is reached, for
-    /// the least error at that size.
+    /// Searches for the fewest knots that meet the tolerances; or, where the size is fixed or the cap on it is reached,
+    /// for the least error at that size.
     fn search_from_guess(&mut self, request: &Request, care: Care, job: &mut Job) -> Result<(Candidate, Ending)> {
         let Self { sources, approximator, measures, working, .. } = self;
         let working = *working;

@@ -42,7 +42,8 @@ pub fn fit_hermite(source: &Source, tolerance: f64, options: &HermiteOptions) ->
         let approximator = &mut Hermite::new(request, Some(shape));
         let demand = Demand::position(tolerance);
         let order = if shape.is_exact() { 0 } else { (degree / 2).min(shape.max_order()).min(MAX_ORDER) };
-        let proxy = shape.headed_proxy(&Demand { order, finest: true, ..demand }, tangents.needs_heading(), job)?;
+        let proxy =
+            shape.proxy_for_angle(&Demand { order, finest: true, ..demand }, tangents.needs_tangent_field(), job)?;
         let measures = Measures::distances(&demand).with_tangents(tangents, shape.dim());
         Ok(pipeline::run(&mut [proxy], approximator, &measures, job)?.map(Candidate::into_curve))
     })
@@ -128,7 +129,7 @@ impl<'a> Hermite<'a> {
     }
 }
 
-/// Derivatives from the proxy's derivatives, and beyond them from the last derivative's polynomial.
+/// The derivatives that the proxy holds, and beyond them those of the last one's polynomial.
 fn estimate_jet(source: &Proxy, t: f64, side: Side, jet: &mut [Vector], series: &mut Vec<Vector>) {
     let position = source.position();
     let index = position.locate(t);

@@ -3,8 +3,7 @@
 use super::hermite::{Hermite, request_pieces};
 use super::thinning::thinned;
 use crate::choice::Choice;
-use crate::error::Result;
-use crate::error::ensure;
+use crate::error::{Result, ensure};
 use crate::fit::engine::errors::{Candidate, ChordDistance, Measures, PointDistance};
 use crate::fit::engine::knots::{Effort, Mesh, Request};
 use crate::fit::engine::pipeline;

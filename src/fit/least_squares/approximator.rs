@@ -99,8 +99,8 @@ impl<'a> LeastSquares<'a> {
         if order > 0 {
             let piece = position.piece(if at_end { position.len() - 1 } else { 0 });
             end_derivatives(piece.series, if at_end { 1.0 } else { -1.0 }, 2.0 / piece.width(), &mut jet);
-            if let Some(heading) = source.end_headings.and_then(|headings| headings[usize::from(at_end)]) {
-                jet[1] = heading * jet[1].norm();
+            if let Some(tangent) = source.end_tangents.and_then(|tangents| tangents[usize::from(at_end)]) {
+                jet[1] = tangent * jet[1].norm();
             }
             if let Some(shape) = shape {
                 let exact = order.min(shape.max_order());

@@ -64,7 +64,7 @@ fn fit_anew(
 
 pub fn proxy_for(shape: &dyn CurveSource, demand: Demand, options: &FitOptions, job: &mut Job) -> Result<Proxy> {
     let finest = demand.finest || options.control_points.is_some() || options.end_derivatives > shape.max_order();
-    shape.headed_proxy(&Demand { finest, ..demand }, options.tangents().needs_heading(), job)
+    shape.proxy_for_angle(&Demand { finest, ..demand }, options.tangents().needs_tangent_field(), job)
 }
 
 /// `shape` gives the derivatives at the ends, where it knows them better than its proxy.
@@ -115,6 +115,6 @@ fn keep_own_form(
         measures.report_no_error(own.domain().0, &mut job.report);
         return Ok(Attempt { value: plain, miss: None });
     }
-    let sources = [input.headed_proxy(&demand, tangents.needs_heading(), job)?];
+    let sources = [input.proxy_for_angle(&demand, tangents.needs_tangent_field(), job)?];
     Verifier::new(&sources, &measures).verify(plain.on_knots(own), "that is only rounding", job)
 }

@@ -12,7 +12,7 @@ use crate::limits::SAME_TANGENT;
 use crate::math::series::chebyshev::{bound, end_derivatives};
 use crate::math::solve::banded::BandedQr;
 use crate::math::{EPS, Linear, Vector, between};
-use crate::measure::tangents::field::heading_of_jet;
+use crate::measure::tangents::field::tangent_of_jet;
 use crate::source::{CurveSource, Proxy};
 use crate::spline::{Curve, Knots, Side};
 
@@ -57,7 +57,7 @@ struct HandleRay {
 pub struct Handles([Option<HandleRay>; 2]);
 
 impl EndTangents {
-    /// From the proxy's own headings if it has them, else from an exact shape, else from its pieces.
+    /// From the proxy's own tangents if it has them, else from an exact shape, else from its pieces.
     pub fn of(source: &Proxy, shape: Option<&dyn CurveSource>, job: &mut Job) -> Result<Self> {
         let position = source.position();
         let mut tangents = [None; 2];
@@ -65,23 +65,23 @@ impl EndTangents {
             let piece = position.piece(end * (position.len() - 1));
             let sign = if end == 0 { -1.0 } else { 1.0 };
             let size = bound(&piece.series[1..]);
-            let heading = if let Some(headings) = source.end_headings {
-                headings[end]
+            let tangent = if let Some(tangents) = source.end_tangents {
+                tangents[end]
             } else if let Some(shape) = shape.filter(|shape| shape.is_exact()) {
                 let t = [piece.start, piece.end][end];
                 let mut outcome = Ok(());
                 let fill = |jet: &mut [Vector]| outcome = shape.jets(&[t], side, jet.len() - 1, jet, job);
-                let heading = heading_of_jet(fill, side, piece.width(), size);
-                outcome.map(|()| heading)?
+                let tangent = tangent_of_jet(fill, side, piece.width(), size);
+                outcome.map(|()| tangent)?
             } else {
-                heading_of_jet(|jet| end_derivatives(piece.series, sign, 2.0, jet), side, 1.0, size.max(piece.error))
+                tangent_of_jet(|jet| end_derivatives(piece.series, sign, 2.0, jet), side, 1.0, size.max(piece.error))
             };
             let mut jet = [Vector::ZERO; 2];
             end_derivatives(piece.series, sign, 2.0 / piece.width(), &mut jet);
             let speed = jet[1].norm();
             let is_steady = STEADY.contains(&(speed * piece.width() / (2.0 * size)));
             let steady_width = if is_steady { STEADY.end * piece.width() } else { 0.0 };
-            tangents[end] = heading.map(|heading| Departure { direction: heading * -sign, speed, steady_width });
+            tangents[end] = tangent.map(|tangent| Departure { direction: tangent * -sign, speed, steady_width });
         }
         Ok(Self(tangents))
     }
@@ -92,7 +92,7 @@ impl EndTangents {
     }
 
     /// The direction of travel at the start and at the end.
-    pub fn headings(&self) -> [Option<Vector>; 2] {
+    pub fn tangents(&self) -> [Option<Vector>; 2] {
         let [first, last] = self.directions();
         [first, last.map(|direction| -direction)]
     }

@@ -7,12 +7,11 @@
 use super::unknowns::Unknowns;
 use crate::fit::engine::errors::Verifier;
 use crate::limits::LAST_DIGITS;
-use crate::math::AT_REST;
 use crate::math::quadrature::Gauss;
 use crate::math::series::chebyshev::eval_many;
 use crate::math::series::piecewise::{Piecewise, overlaps};
 use crate::math::solve::banded::BandedQr;
-use crate::math::{Linear, Vector};
+use crate::math::{AT_REST, Linear, Vector};
 use crate::source::{MAX_ORDER, Proxy};
 use crate::spline::Knots;
 use crate::spline::basis::{self, NO_BASIS_VALUES};

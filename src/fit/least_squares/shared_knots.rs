@@ -12,8 +12,8 @@ use crate::source::{Demand, Proxy};
 /// Control points over all lines, beyond which a further round takes too long for what it can save.
 const HEAVY: f64 = 1e5;
 
-/// The spline of each source, with a bound on its error, on the fewest knots found that meet the tolerance. Missing that
-/// is no error, since the caller proves the surface as a whole.
+/// The spline of each source, with a bound on its error, on the fewest knots found that meet the tolerance. Missing
+/// that is no error, since the caller proves the surface as a whole.
 pub fn fit_on_shared_knots(
     sources: &mut [Proxy],
     tolerance: f64,

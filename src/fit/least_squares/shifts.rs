@@ -1,8 +1,8 @@
 //! Finds the spans that shift a stiff solve, and so make others fail.
 //!
-//! That solve follows the source's velocity. Where one span cannot, as across a sudden change of speed, the result comes
-//! out shifted along itself. The span may pass every measure, but the shift tilts all those that it fades over, by about
-//! its size over the source's. Knots help only in the one.
+//! That solve follows the source's velocity. Where one span cannot, as across a sudden change of speed, the result
+//! comes out shifted along itself. The span may pass every measure, but the shift tilts all those that it fades over,
+//! by about its size over the source's. Knots help only in the one.
 
 use crate::fit::engine::errors::{Candidate, Verifier};
 use crate::fit::engine::knots::Load;

@@ -14,8 +14,8 @@ use crate::memory::GrowthCheck;
 use crate::source::{Demand, Source};
 use crate::spline::Curve;
 
-/// Fits each source within `tolerance`, all on one knot vector over the first one's domain. The others must have the same
-/// domain, but for its last digits. They may differ in dimension.
+/// Fits each source within `tolerance`, all on one knot vector over the first one's domain. The others must have the
+/// same domain, but for its last digits. They may differ in dimension.
 pub fn fit_together(sources: &[Source], tolerance: f64, options: &FitOptions) -> Outcome<Vec<Curve>> {
     Job::new(options.progress.clone(), options.keep_best, options.max_calls).run(|job| {
         let tolerance = job.allow_for(Displacement::largest(sources.iter().map(Source::displacement)), tolerance)?;

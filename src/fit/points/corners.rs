@@ -1,13 +1,13 @@
-//! Finds the corners of a trail.
+//! Finds the corners of the data.
 //!
 //! A turn is measured between two *arms*, which reach to the nearest points that noise cannot hide the direction of. On
 //! a smooth curve it is the curvature times the mean length of the arms, so the turns at the arms' ends predict it.
 
-use super::trail::Trail;
+use super::data::DataPoints;
 use crate::math::{Linear, Vector};
 use crate::progress;
 
-/// The least length of an arm, in tolerances, and its most as a share of the trail.
+/// The least length of an arm, in tolerances, and its most as a share of the data.
 const ARM: f64 = 12.0;
 const LONGEST_ARM: f64 = 0.02;
 /// Unless the caller gives an angle, a corner turns by this much, and by that many times what its neighbours predict.
@@ -16,7 +16,7 @@ const SURPRISE: f64 = 5.0;
 
 #[derive(Clone, Copy)]
 struct Turn {
-    /// The indices at the ends of its arms. Those of a closed trail go on round it.
+    /// The indices at the ends of its arms. Those of closed data go on round it.
     ends: [isize; 2],
     angle: f64,
     /// What errors of one tolerance could fake.
@@ -26,19 +26,19 @@ struct Turn {
 }
 
 struct Turns<'a> {
-    trail: &'a Trail,
+    data: &'a DataPoints,
     arm: f64,
     tolerance: f64,
 }
 
-/// The trail must have been measured. With an `angle`, every turn above it is a corner.
-pub fn find_corners(trail: &Trail, angle: Option<f64>, tolerance: f64) -> Vec<usize> {
-    let (start, end) = trail.domain();
-    let arm = if trail.has_fixed_parameters { 0.0 } else { (ARM * tolerance).min(LONGEST_ARM * (end - start)) };
-    let turns = Turns { trail, arm, tolerance };
+/// The data must have been measured. With an `angle`, every turn above it is a corner.
+pub fn find_corners(data: &DataPoints, angle: Option<f64>, tolerance: f64) -> Vec<usize> {
+    let (start, end) = data.domain();
+    let arm = if data.has_fixed_parameters { 0.0 } else { (ARM * tolerance).min(LONGEST_ARM * (end - start)) };
+    let turns = Turns { data, arm, tolerance };
     // Every point within an arm of a corner sees some of its turn, and the one that sees most is taken.
     let mut found: Vec<(usize, Turn)> = Vec::new();
-    for index in 0..trail.last() {
+    for index in 0..data.last() {
         progress::beat_in(index, 128);
         let Some(turn) = turns.at(index as isize) else { continue };
         if !angle.map_or_else(|| turns.stands_out(turn), |angle| turn.angle > angle) {
@@ -51,8 +51,8 @@ pub fn find_corners(trail: &Trail, angle: Option<f64>, tolerance: f64) -> Vec<us
         }
     }
     if let [(first, head), .., (last, tail)] = found[..]
-        && trail.is_closed
-        && ((first + trail.last()) as isize) < tail.ends[1]
+        && data.is_closed
+        && ((first + data.last()) as isize) < tail.ends[1]
     {
         found.retain(|&(index, _)| index != if head.angle >= tail.angle { last } else { first });
     }
@@ -61,14 +61,14 @@ pub fn find_corners(trail: &Trail, angle: Option<f64>, tolerance: f64) -> Vec<us
 
 impl Turns<'_> {
     fn point(&self, index: isize) -> Vector {
-        let points = &self.trail.points;
-        points[if self.trail.is_closed { index.rem_euclid(self.trail.last() as isize) } else { index } as usize]
+        let points = &self.data.points;
+        points[if self.data.is_closed { index.rem_euclid(self.data.last() as isize) } else { index } as usize]
     }
 
     /// The first index from `index`, in steps of `sign`, that is an arm away.
     fn arm_end(&self, index: isize, sign: isize) -> Option<isize> {
-        let Trail { along, is_closed, .. } = self.trail;
-        let last = self.trail.last() as isize;
+        let DataPoints { along, is_closed, .. } = self.data;
+        let last = self.data.last() as isize;
         let length = along[last as usize] - along[0];
         let place = |index: isize| along[index.rem_euclid(last) as usize] + length * index.div_euclid(last) as f64;
         let most = if *is_closed {

@@ -1,13 +1,14 @@
-//! The spline through every point of a trail.
+//! The spline through every point of the data.
 //!
-//! Its knots are at the points' parameters, or half way between them for an even degree. Near an end or a corner so many
-//! are left out that there is one control point for each point. Where a run is too short for that, or the caller
-//! fixes a larger size, the spline follows the course as well, with a weight that is lost in the rounding of the points.
+//! Its knots are at the points' parameters, or half way between them for an even degree. Near an end or a corner so
+//! many are left out that there is one control point for each point. Where a run is too short for that, or the caller
+//! fixes a larger size, the spline follows the arc-length curve as well, with a weight that is lost in the rounding of
+//! the points.
 
 use super::approximator::with_ends;
-use super::course::course;
+use super::arc_length::arc_length;
+use super::data::DataPoints;
 use super::options::PointsOptions;
-use super::trail::Trail;
 use crate::error::{Error, Result};
 use crate::fit::engine::approximator::{Approximator, Start};
 use crate::fit::engine::errors::{Candidate, Verifier};
@@ -19,11 +20,12 @@ use crate::math::{Linear, Vector, between};
 use crate::spline::basis::{self, NO_BASIS_VALUES};
 use crate::spline::{Curve, Knots, Side};
 
-/// The weight of the course. The points are missed by its square times their distance from the course.
-const COURSE_WEIGHT: f64 = 1e-8;
+/// The weight of the arc-length curve. The points are missed by its square times their distance from the arc-length
+/// curve.
+const ARC_LENGTH_WEIGHT: f64 = 1e-8;
 
 pub struct Interpolant<'a> {
-    pub trail: &'a Trail,
+    pub data: &'a DataPoints,
     pub options: &'a PointsOptions,
 }
 
@@ -36,41 +38,41 @@ struct Passage {
 
 impl Interpolant<'_> {
     fn is_ring(&self) -> bool {
-        self.options.periodic || self.trail.is_ring()
+        self.options.periodic || self.data.is_ring()
     }
 
     pub fn mesh(&self) -> Mesh {
-        let Self { trail, options } = self;
+        let Self { data, options } = self;
         let degree = options.degree;
         let is_free = options.handles().map(|handle| handle.is_none());
-        let seam = if trail.is_ring() { 1 } else { degree };
-        let mut sites = vec![Site { t: trail.along[0], anchor: seam }];
-        for (first, last) in trail.runs() {
-            let along = &trail.along[first..=last];
+        let seam = if data.is_ring() { 1 } else { degree };
+        let mut sites = vec![Site { t: data.along[0], anchor: seam }];
+        for (first, last) in data.runs() {
+            let along = &data.along[first..=last];
             let inner: Vec<f64> = match degree % 2 {
                 1 => along[1..along.len() - 1].to_vec(),
                 _ => along.windows(2).map(|ends| between(ends[0], ends[1], 0.5)).collect(),
             };
             let left_out = |end: usize, is_outer: bool| match is_outer {
                 // The seam is a knot, in place of the one half a step before it.
-                true if trail.is_ring() => usize::from(end == 1 && degree.is_multiple_of(2)),
+                true if data.is_ring() => usize::from(end == 1 && degree.is_multiple_of(2)),
                 true => degree / 2 - usize::from(!is_free[end]),
                 false => degree / 2,
             };
-            let kept = inner.len().saturating_sub(left_out(1, last == trail.last()));
+            let kept = inner.len().saturating_sub(left_out(1, last == data.last()));
             sites.extend(inner[..kept].iter().skip(left_out(0, first == 0)).map(|&t| Site { t, anchor: 0 }));
-            sites.push(Site { t: trail.along[last], anchor: if last == trail.last() { seam } else { degree } });
+            sites.push(Site { t: data.along[last], anchor: if last == data.last() { seam } else { degree } });
         }
         Mesh { form: Form { degree, repeats: 1, periodic: self.is_ring() }, sites }
     }
 
     /// A handle gives its end the speed of the chord beside it.
     fn unknowns(&self, knots: &Knots) -> Unknowns {
-        let Trail { points, along, .. } = self.trail;
+        let DataPoints { points, along, .. } = self.data;
         if self.is_ring() {
             return Unknowns::periodic(knots, points[0]);
         }
-        let last = self.trail.last();
+        let last = self.data.last();
         let [head, mut tail] = [[0, 1], [last, last - 1]].map(|[own, next]| {
             let end = usize::from(own > 0);
             let width = knots.width(end * (knots.count() - knots.degree() - 1)) / knots.degree() as f64;
@@ -83,24 +85,24 @@ impl Interpolant<'_> {
     }
 
     fn conditions(&self, knots: &Knots) -> Vec<Passage> {
-        let Trail { points, along, .. } = self.trail;
+        let DataPoints { points, along, .. } = self.data;
         let degree = knots.degree();
         let mut conditions: Vec<_> =
             along.iter().zip(points).map(|(&u, &point)| Passage { u, point, weight: 1.0 }).collect();
         let is_loose =
             |&(first, last): &(usize, usize)| last - first <= degree || self.options.control_points.is_some();
-        let loose: Vec<_> = self.trail.runs().into_iter().filter(is_loose).collect();
+        let loose: Vec<_> = self.data.runs().into_iter().filter(is_loose).collect();
         if !loose.is_empty() {
-            let (course, _) = course(self.trail, 0.0);
+            let (arc_length, _) = arc_length(self.data, 0.0);
             for (_, start, end) in
                 loose.into_iter().flat_map(|(first, last)| knots.spans_in((along[first], along[last])))
             {
                 let places = (1..=2 * degree).map(|k| between(start, end, k as f64 / (2 * degree + 1) as f64));
-                conditions.extend(places.map(|u| Passage { u, point: course.at(u), weight: COURSE_WEIGHT }));
+                conditions.extend(places.map(|u| Passage { u, point: arc_length.at(u), weight: ARC_LENGTH_WEIGHT }));
             }
         }
         // The unknowns meet the ends by themselves.
-        conditions.retain(|condition| along[0] < condition.u && condition.u < along[self.trail.last()]);
+        conditions.retain(|condition| along[0] < condition.u && condition.u < along[self.data.last()]);
         conditions
     }
 }
@@ -146,8 +148,8 @@ impl Approximator for Interpolant<'_> {
             row.iter_mut().for_each(|entry| *entry *= weight);
             system.add_row(lowest, &mut row, ((point - unknowns.origin) - known) * weight);
         }
-        let curve = Curve::from_vectors(self.trail.dim, knots, &unknowns.points(&system.solve()), None);
-        verifier.prove(with_ends(curve, self.trail, self.options)?, degree + 1)
+        let curve = Curve::from_vectors(self.data.dim, knots, &unknowns.points(&system.solve()), None);
+        verifier.prove(with_ends(curve, self.data, self.options)?, degree + 1)
     }
 
     fn review(&self, _: &Candidate, _: Ending, _: &mut Job) -> Result<&'static str> {

@@ -1,13 +1,13 @@
 //! The leanest spline through ordered points.
 
 mod approximator;
+mod arc_length;
 mod corners;
-mod course;
+mod data;
 mod fit;
 mod interpolation;
 mod misses;
 mod options;
-mod trail;
 
 pub use fit::{FittedPoints, fit_points};
 pub use options::PointsOptions;

@@ -7,7 +7,7 @@ use crate::fit::engine::approximator::{Approximator, Start};
 use crate::fit::engine::errors::{Candidate, Measures, Verifier};
 use crate::fit::engine::knots::{Effort, Persistence, Request, largest, root};
 use crate::fit::engine::pipeline;
-use crate::fit::engine::sliding::{Course, Held, Sliding, convergence};
+use crate::fit::engine::sliding::{ArcLengthCurve, Held, Sliding, convergence};
 use crate::fit::least_squares::{ask_for_handles, lost_handles};
 use crate::job::{Attempt, Job};
 use crate::source::Proxy;
@@ -35,10 +35,10 @@ pub enum Competition {
     Time,
 }
 
-/// `course` is the source by its length, with the breakpoints that the result may have. The candidate has the map.
+/// `arc_length` is the source by its length, with the breakpoints that the result may have. The candidate has the map.
 pub fn fit_freely(
     source: &ByLength,
-    course: Proxy,
+    arc_length: Proxy,
     options: &FitOptions,
     mut measures: Measures,
     competition: Competition,
@@ -53,7 +53,7 @@ pub fn fit_freely(
     let request = Request { has_memory: true, most_points, persistence, ..options.request() };
     let proofs_left = if rival.is_some() { MOST_PROOFS } else { usize::MAX };
     let approximator = &mut FreeParameter { source, request, sliding: None, allowed: 0.0, proofs_left };
-    let mut found = pipeline::run(&mut [course], approximator, &measures, job)?;
+    let mut found = pipeline::run(&mut [arc_length], approximator, &measures, job)?;
     let handles = source.handles(measures.keeps_ends);
     found.value.loses_direction |= lost_handles(handles, &found.value.curves[0]).next().is_some();
     Ok(found)
@@ -69,8 +69,8 @@ struct FreeParameter<'a> {
 }
 
 impl FreeParameter<'_> {
-    /// A spline that may not grow and misses the distance by far has no use for its angle, whose proof is dearest there.
-    /// Its loads are for the tolerance that was asked, so that it ranks below any that meets it.
+    /// A spline that may not grow and misses the distance by far has no use for its angle, whose proof is dearest
+    /// there. Its loads are for the tolerance that was asked, so that it ranks below any that meets it.
     fn loads_if_far_off(&self, curve: &Curve, loads: &[f64], verifier: &Verifier) -> Option<Vec<f64>> {
         let may_not_grow = self.request.size.is_some() || self.request.most_points == Some(curve.count());
         let order = convergence(curve.degree());
@@ -109,9 +109,9 @@ impl Approximator for FreeParameter<'_> {
     }
 
     fn attempt(&mut self, knots: Knots, verifier: &Verifier, job: &mut Job) -> Result<Candidate> {
-        let course = Course { position: verifier.sources[0].position(), doubt: &[], allowed: self.allowed };
+        let arc_length = ArcLengthCurve { position: verifier.sources[0].position(), doubt: &[], allowed: self.allowed };
         let sliding = self.sliding.as_mut().expect("the search has prepared it");
-        let (curve, loads) = sliding.fit(knots, course)?;
+        let (curve, loads) = sliding.fit(knots, arc_length)?;
         let map = sliding.map(false);
         if verifier.direction().is_none() {
             return Ok(self.with_room_for_handles(Candidate::estimated(curve, loads, map), verifier));

@@ -1,4 +1,5 @@
-//! A source by its length: the course that a fit with a free parameter starts from, and the way back to the source.
+//! A source by its length: the arc-length curve that a fit with a free parameter starts from, and the way back to the
+//! source.
 
 use super::corners::{Kink, have_noisy_ends, leeway, mark_corners};
 use crate::error::{Result, ensure};
@@ -30,7 +31,7 @@ const LEAST_TARGET_SHARE: f64 = 0.01;
 /// The map is made as for the error that the targets show, but for no less than this share of what they are allowed.
 const LEAST_MAP_SCALE: f64 = 0.25;
 
-/// The proxy that a fit with a free parameter starts from: without a gap above `tolerance`, and with its end headings.
+/// The proxy that a fit with a free parameter starts from: without a gap above `tolerance`, and with its end tangents.
 pub fn unbroken_proxy(
     shape: &dyn CurveSource,
     demand: Demand,
@@ -40,12 +41,12 @@ pub fn unbroken_proxy(
 ) -> Result<Proxy> {
     let mut proxy = proxy_for(shape, demand, options, job)?;
     proxy.check_gaps(tolerance, options.periodic, job)?;
-    proxy.end_headings = Some(EndTangents::of(&proxy, Some(shape), job)?.headings());
+    proxy.end_tangents = Some(EndTangents::of(&proxy, Some(shape), job)?.tangents());
     Ok(proxy)
 }
 
 pub struct ByLength {
-    /// On its own parameter, with its end headings. Results are proven against this.
+    /// On its own parameter, with its end tangents. Results are proven against this.
     pub source: Proxy,
     pub along: Rising,
     /// With the seam first, if the result is periodic and the source has a kink there.
@@ -54,7 +55,7 @@ pub struct ByLength {
 }
 
 impl ByLength {
-    /// Also returns the course, within a small share of `tolerance`. Its corners are still to be chosen.
+    /// Also returns the arc-length curve, within a small share of `tolerance`. Its corners are still to be chosen.
     pub fn new(source: Proxy, options: &FitOptions, tolerance: f64) -> Result<(Self, Proxy)> {
         let position = source.position();
         let size = position.extent();
@@ -63,40 +64,40 @@ impl ByLength {
         let target = Demand::position(tolerance.min(size)).target(0, size).min(options.tangents().closeness(size));
         let lengths = Lengths::of_series(position, target)?;
         ensure!(lengths.along.total() > lengths.along.error, Degenerate, "the source has zero length");
-        let course = unit_speed(&lengths, target, options.tangents().slope_closeness())?;
+        let arc_length = unit_speed(&lengths, target, options.tangents().slope_closeness())?;
 
         let periodic = options.periodic;
         let kink = |(t, angle)| Kink { t, along: lengths.along.at(t), angle, is_corner: false };
         let mut kinks: Vec<_> = lengths.kinks(LEAST_KINK, periodic).into_iter().map(kink).collect();
-        kinks.retain(|kink| kink.t == position.start() || (0.0 < kink.along && kink.along < course.end()));
+        kinks.retain(|kink| kink.t == position.start() || (0.0 < kink.along && kink.along < arc_length.end()));
         kinks.retain(|kink| source.certified || kink.angle > doubt_of_turn(position, kink.t).min(MOST_DOUBT));
         let rough = source.breakpoints.iter().map(|breakpoint| position.breaks()[breakpoint.piece]);
-        let breakpoints = breakpoints(&course, &lengths.along, rough.chain(lengths.stops.iter().copied()), &[]);
-        let course = Proxy {
+        let breakpoints = breakpoints(&arc_length, &lengths.along, rough.chain(lengths.stops.iter().copied()), &[]);
+        let arc_length = Proxy {
             smoothness: source.smoothness,
             is_noisy: source.is_noisy,
-            ..Proxy::certified(source.dim, breakpoints, vec![course], source.ends)
+            ..Proxy::certified(source.dim, breakpoints, vec![arc_length], source.ends)
         };
-        Ok((Self { source, along: lengths.along, kinks, periodic }, course))
+        Ok((Self { source, along: lengths.along, kinks, periodic }, arc_length))
     }
 
     /// By the caller's angle, or else by what they cost.
-    pub fn choose_corners(&mut self, course: &mut Proxy, options: &FitOptions, angle: Option<f64>, tolerance: f64) {
+    pub fn choose_corners(&mut self, arc_length: &mut Proxy, options: &FitOptions, angle: Option<f64>, tolerance: f64) {
         let own_angle = options.angle_tolerance.filter(|angle| angle.is_finite());
         if options.max_multiplicity.is_some_and(|most| most < options.degree) {
             // No knot may be sharp.
         } else if let Some(angle) = angle.or(own_angle) {
             self.kinks.iter_mut().for_each(|kink| kink.is_corner = kink.angle > angle);
         } else if self.kinks.iter().any(|kink| kink.angle > DEFAULT_CORNER_ANGLE) {
-            let breakpoints = std::mem::take(&mut course.breakpoints);
-            let smooth = FitOptions { periodic: false, ..options.clone() }.first_sites(course, tolerance);
-            course.breakpoints = breakpoints;
+            let breakpoints = std::mem::take(&mut arc_length.breakpoints);
+            let smooth = FitOptions { periodic: false, ..options.clone() }.first_sites(arc_length, tolerance);
+            arc_length.breakpoints = breakpoints;
             mark_corners(&mut self.kinks, &smooth, self.periodic, tolerance);
         }
-        self.set_breakpoints(course, |kink| kink.along);
-        if let Some(headings) = self.source.end_headings.as_mut().filter(|_| own_angle.is_none()) {
+        self.set_breakpoints(arc_length, |kink| kink.along);
+        if let Some(tangents) = self.source.end_tangents.as_mut().filter(|_| own_angle.is_none()) {
             let is_noise = have_noisy_ends(&self.kinks, self.along.total(), tolerance);
-            (0..2).for_each(|end| headings[end] = headings[end].filter(|_| !is_noise[end]));
+            (0..2).for_each(|end| tangents[end] = tangents[end].filter(|_| !is_noise[end]));
         }
         self.source.leeway = leeway(&self.kinks, self.source.position(), &self.along, tolerance);
     }
@@ -126,11 +127,11 @@ impl ByLength {
 
     /// The directions in which a result must leave its ends, going into it.
     pub fn handles(&self, are_kept: bool) -> [Option<Vector>; 2] {
-        let [first, last] = self.source.end_headings.filter(|_| are_kept).unwrap_or_default();
-        [first, last.map(|heading| -heading)]
+        let [first, last] = self.source.end_tangents.filter(|_| are_kept).unwrap_or_default();
+        [first, last.map(|tangent| -tangent)]
     }
 
-    /// How far from the course a result's targets may be.
+    /// How far from the arc-length curve a result's targets may be.
     pub fn allowed(&self, verifier: &Verifier) -> f64 {
         let tolerance = verifier.tolerances[0].min(self.along.total());
         (TARGET_SHARE * tolerance - self.source.position().roughest().error).max(LEAST_TARGET_SHARE * tolerance)

@@ -1,8 +1,8 @@
 //! Finds the stretches of a source that are lines or conics.
 //!
-//! An arc from P₀ to P₂, whose end tangents meet in P₁, is a conic of weight w exactly if the barycentric coordinates of
-//! all its points satisfy τ₁² = 4 w² τ₀ τ₂. One point gives w, and the others test it. Any smooth arc that turns by θ
-//! passes to within about θ⁴ of its chord, so a stretch counts only if the test was far stricter than that.
+//! An arc from P₀ to P₂, whose end tangents meet in P₁, is a conic of weight w exactly if the barycentric coordinates
+//! of all its points satisfy τ₁² = 4 w² τ₀ τ₂. One point gives w, and the others test it. Any smooth arc that turns by
+//! θ passes to within about θ⁴ of its chord, so a stretch counts only if the test was far stricter than that.
 
 use crate::error::Result;
 use crate::math::series::piecewise::Piecewise;
@@ -123,22 +123,22 @@ impl ConicFinder<'_> {
     }
 
     /// At `t` itself, or as the source arrives there.
-    pub fn heading(&self, t: f64, arrives: bool) -> Vector {
+    pub fn tangent(&self, t: f64, arrives: bool) -> Vector {
         self.directions.piece(self.directions.locate(if arrives { t.next_down() } else { t })).at(t).unit()
     }
 
     /// The ends of the fewest arcs that turn alike, and how far each turns.
     fn equal_turns(&self, places: &[f64]) -> Option<(Vec<f64>, f64)> {
         let last = places.len() - 1;
-        let headings: Vec<_> = places.iter().enumerate().map(|(index, &t)| self.heading(t, index == last)).collect();
+        let tangents: Vec<_> = places.iter().enumerate().map(|(index, &t)| self.tangent(t, index == last)).collect();
         let mut turned = vec![0.0];
-        headings.windows(2).for_each(|pair| turned.push(turned[turned.len() - 1] + pair[0].angle(pair[1])));
+        tangents.windows(2).for_each(|pair| turned.push(turned[turned.len() - 1] + pair[0].angle(pair[1])));
         let total = Some(turned[last]).filter(|total| total.is_normal())?;
         let count = (total / WIDEST_ARC).ceil();
         let cut = |arc: usize| {
             let wanted = total * arc as f64 / count;
             let index = turned[1..last].partition_point(|&turn| turn <= wanted);
-            let excess = |t| turned[index] + headings[index].angle(self.heading(t, false)) - wanted;
+            let excess = |t| turned[index] + tangents[index].angle(self.tangent(t, false)) - wanted;
             let [low, high] = [index, index + 1].map(|end| Sample::new(places[end], turned[end] - wanted));
             bracketed_root(excess, low, high)
         };
@@ -150,7 +150,7 @@ impl ConicFinder<'_> {
     /// The conic with the source's ends and tangents, if the source is within `allowed` of it at these places.
     fn arc(&self, range: (f64, f64), places: &[f64], allowed: f64) -> Option<ConicArc> {
         let [start, end] = self.end_points(range);
-        let [leaving, arriving] = [self.heading(range.0, false), self.heading(range.1, true)];
+        let [leaving, arriving] = [self.tangent(range.0, false), self.tangent(range.1, true)];
         // A frame with the chord for its first axis, and the chord's length for its unit.
         let chord = (end - start).norm();
         let along = (end - start) / chord;

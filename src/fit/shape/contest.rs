@@ -2,16 +2,13 @@
 
 use super::approximator::{Competition, fit_freely};
 use super::by_length::ByLength;
-use crate::choice::hopeful;
-use crate::choice::{Choice, Ranked};
-use crate::error::Result;
-use crate::error::ensure;
+use crate::choice::{Choice, Ranked, hopeful};
+use crate::error::{Result, ensure};
 use crate::fit::FitOptions;
 use crate::fit::engine::errors::{Candidate, Measures};
 use crate::fit::least_squares::fit_proxy;
 use crate::job::{Attempt, Job};
-use crate::limits::MIN_MAGNITUDE;
-use crate::limits::SAME_TANGENT;
+use crate::limits::{MIN_MAGNITUDE, SAME_TANGENT};
 use crate::source::{Demand, Proxy};
 use crate::spline::Curve;
 
@@ -78,7 +75,7 @@ impl Contest<'_> {
             || source.position().error_floor() >= self.tolerance
             || !(is_size_fixed || self.tolerance.is_finite());
         let prepared = (!is_hopeless).then(|| hopeful(self.by_length(source, reached.unwrap_or(self.tolerance))));
-        let Some(Ok((by_length, course))) = prepared.transpose()? else { return choice.take(job) };
+        let Some(Ok((by_length, arc_length))) = prepared.transpose()? else { return choice.take(job) };
 
         // A free fit that wins by its corners alone, at twice the size, has lost its way.
         let mut most = usize::MAX;
@@ -88,7 +85,7 @@ impl Contest<'_> {
             most = if own.has_wrong_corners { 2 * own.curve.count() } else { most };
         }
         let rival = choice.sound().map_or(Competition::Nothing, |own| Competition::Rival(own.curve.count()));
-        choice.offer(job, |job| self.free(&by_length, course, rival, job))?;
+        choice.offer(job, |job| self.free(&by_length, arc_length, rival, job))?;
         if choice.best().is_some_and(|(best, _)| best.value.has_wrong_corners || best.value.curve.count() > most) {
             let mut source = by_length.source.clone();
             by_length.set_breakpoints(&mut source, |kink| kink.t);
@@ -100,16 +97,16 @@ impl Contest<'_> {
     /// The fit with a free parameter, as one of many in a job.
     pub fn unopposed(&self, source: Proxy, job: &mut Job) -> Result<Attempt<ShapeSpline>> {
         ensure!(source.position().error_floor() < self.tolerance, Tolerance, "rounding leaves no room for a fit");
-        let (by_length, course) = self.by_length(source, self.tolerance)?;
-        self.free(&by_length, course, Competition::Time, job)
+        let (by_length, arc_length) = self.by_length(source, self.tolerance)?;
+        self.free(&by_length, arc_length, Competition::Time, job)
     }
 
     /// With the corners that matter at this scale.
     pub fn by_length(&self, source: Proxy, scale: f64) -> Result<(ByLength, Proxy)> {
         let scale = scale.min(source.position().extent());
-        let (mut by_length, mut course) = ByLength::new(source, self.options, scale)?;
-        by_length.choose_corners(&mut course, self.options, self.corner_angle, scale);
-        Ok((by_length, course))
+        let (mut by_length, mut arc_length) = ByLength::new(source, self.options, scale)?;
+        by_length.choose_corners(&mut arc_length, self.options, self.corner_angle, scale);
+        Ok((by_length, arc_length))
     }
 
     fn plain(&self, source: Proxy, job: &mut Job) -> Result<Attempt<ShapeSpline>> {
@@ -119,13 +116,13 @@ impl Contest<'_> {
     fn free(
         &self,
         source: &ByLength,
-        course: Proxy,
+        arc_length: Proxy,
         rival: Competition,
         job: &mut Job,
     ) -> Result<Attempt<ShapeSpline>> {
-        let measures =
-            Measures::distances(&Demand::position(self.tolerance)).with_tangents(self.options.tangents(), course.dim);
-        Ok(fit_freely(source, course, self.options, measures, rival, job)?.map(ShapeSpline::from))
+        let measures = Measures::distances(&Demand::position(self.tolerance))
+            .with_tangents(self.options.tangents(), arc_length.dim);
+        Ok(fit_freely(source, arc_length, self.options, measures, rival, job)?.map(ShapeSpline::from))
     }
 
     /// For a curve on the source's own parameter.

@@ -1,8 +1,9 @@
 //! Which of a source's kinks stay sharp.
 //!
-//! Simple knots follow a kink of angle θ on spans up to about π² ε / θ wide, for a tolerance ε. A corner costs less only
-//! if those are far narrower than the spans around them, so a kink is judged over a few times that width: its *window*.
-//! Kinks that share their window with as much turning again are a smooth bend or noise, and are followed smoothly.
+//! Simple knots follow a kink of angle θ on spans up to about π² ε / θ wide, for a tolerance ε. A corner costs less
+//! only if those are far narrower than the spans around them, so a kink is judged over a few times that width: its
+//! *window*. Kinks that share their window with as much turning again are a smooth bend or noise, and are followed
+//! smoothly.
 
 use crate::limits::DEFAULT_CORNER_ANGLE;
 use crate::math::series::piecewise::Piecewise;

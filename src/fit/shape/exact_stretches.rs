@@ -7,8 +7,7 @@ use crate::choice::hopeful;
 use crate::error::Result;
 use crate::fit::FitOptions;
 use crate::fit::engine::errors::{Measures, Verifier};
-use crate::job::Attempt;
-use crate::job::Job;
+use crate::job::{Attempt, Job};
 use crate::limits::DEFAULT_CORNER_ANGLE;
 use crate::math::{EPS, Linear, Resolution, between};
 use crate::measure::nearest::foot::{FOOT_STEPS, foot_point};
@@ -21,8 +20,8 @@ use std::ops::Range;
 
 /// The parts are fitted to this share of the tolerance, since the map of the whole is found anew.
 const PART_SHARE: f64 = 0.97;
-/// That map is made as for the parts' largest error, but for no less than the first share of the size, and the second of
-/// the coordinates.
+/// That map is made as for the parts' largest error, but for no less than the first share of the size, and the second
+/// of the coordinates.
 const FINEST_OF_SIZE: f64 = 1e-11;
 const FINEST_OF_COORDINATES: f64 = 1e3 * EPS;
 /// Vertices of the rough map in each span.
@@ -111,14 +110,14 @@ fn kept_stretches(finder: &ConicFinder, source: &ByLength, least_corner: f64) ->
 fn part_of(source: &Proxy, finder: &ConicFinder, pieces: Range<usize>) -> Proxy {
     let mut part = source.part(pieces.clone());
     let (start, end) = part.domain();
-    let heading = |t: f64, arrives: bool| {
-        let [own, other] = [arrives, !arrives].map(|side| finder.heading(t, side));
-        Some(if own.angle(other) <= DEFAULT_CORNER_ANGLE { other } else { own }).filter(|heading| heading.is_finite())
+    let tangent = |t: f64, arrives: bool| {
+        let [own, other] = [arrives, !arrives].map(|side| finder.tangent(t, side));
+        Some(if own.angle(other) <= DEFAULT_CORNER_ANGLE { other } else { own }).filter(|tangent| tangent.is_finite())
     };
-    let [first, last] = source.end_headings.unwrap_or_default();
-    part.end_headings = Some([
-        if pieces.start == 0 { first } else { heading(start, false) },
-        if pieces.end == source.position().len() { last } else { heading(end, true) },
+    let [first, last] = source.end_tangents.unwrap_or_default();
+    part.end_tangents = Some([
+        if pieces.start == 0 { first } else { tangent(start, false) },
+        if pieces.end == source.position().len() { last } else { tangent(end, true) },
     ]);
     part
 }

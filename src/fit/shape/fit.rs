@@ -44,7 +44,7 @@ pub fn fit_shape(source: &Source, tolerance: f64, options: &ShapeOptions) -> Out
     })
 }
 
-/// The same for a proxy that another job has made, with its end headings and no parameter worth keeping.
+/// The same for a proxy that another job has made, with its end tangents and no parameter worth keeping.
 pub fn fit_proxy_shape(source: Proxy, tolerance: f64, degree: usize, effort: Effort, job: &mut Job) -> Result<Curve> {
     let options = &FitOptions { degree, effort, ..FitOptions::default() };
     let contest = Contest { tolerance, options, corner_angle: None };

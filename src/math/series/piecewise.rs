@@ -206,9 +206,9 @@ impl Piecewise {
         self.widen(last, error + moved);
     }
 
-    /// Moves both ends by a little, either way, and adds to the errors of the outer pieces what that moves their values:
-    /// as above, and twice that for a true function that is compared at its own end. Returns false if a piece is too
-    /// narrow for it.
+    /// Moves both ends by a little, either way, and adds to the errors of the outer pieces what that moves their
+    /// values: as above, and twice that for a true function that is compared at its own end. Returns false if a piece
+    /// is too narrow for it.
     pub fn move_ends(&mut self, (start, end): (f64, f64)) -> bool {
         let count = self.len();
         for (index, slot, t) in [(0, 0, start), (count - 1, count, end)] {

@@ -13,15 +13,14 @@ use super::chebyshev::{self, ChebyshevGrid, bound, derivative_bound, eval_many, 
 use super::piecewise::{Piece, Piecewise};
 use crate::error::{Result, ensure};
 use crate::limits::MAX_ORDER;
-use crate::math::subdivision::Bisection;
-use crate::math::subdivision::indivisible;
+use crate::math::subdivision::{Bisection, indivisible};
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector, binomial};
 
 /// The errors to aim for. Where rounding does not allow them, the pieces carry what was reached.
 #[derive(Clone, Copy)]
 pub struct Targets {
     pub errors: [f64; MAX_ORDER + 1],
-    /// The highest derivative that needs a derivative.
+    /// The highest derivative that is needed.
     pub order: usize,
     /// The error of the first derivative, as a share of that derivative's size on each piece.
     pub slope_share: f64,

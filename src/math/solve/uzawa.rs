@@ -29,7 +29,7 @@ const MAX_NEWTON_STEPS: usize = 40;
 const MAX_TOTAL_STEPS: usize = 300;
 /// Shares of the diagonal that are added in turn to a matrix that rounding has left indefinite.
 const DAMPINGS: [f64; 4] = [0.0, 1e-14, 1e-11, 1e-8];
-const MAX_HALVINGS: i32 = 40;
+const MOST_BACKTRACKS: i32 = 40;
 /// Armijo's rule: a step must gain this share of what its slope promises.
 const LEAST_GAIN: f64 = 1e-4;
 /// A gain under this share of the Lagrangian is lost in its rounding.
@@ -223,7 +223,7 @@ impl Uzawa<'_> {
                 return self.state(moved(1.0));
             }
             let mut found = None;
-            let lengths = (0..MAX_HALVINGS).map(|halvings| 0.5_f64.powi(halvings));
+            let lengths = (0..MOST_BACKTRACKS).map(|halvings| 0.5_f64.powi(halvings));
             for length in lengths.take_while(|length| length * grains > 0.5) {
                 let next = self.state(moved(length))?;
                 // While the same rows push, the Lagrangian is one quadratic, and a full step has reached its minimum.

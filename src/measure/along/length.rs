@@ -13,8 +13,7 @@ use crate::math::series::unit::{ONLY_ROUNDING, of_norm};
 use crate::math::subdivision::Bisection;
 use crate::math::{EPS, ROUNDED_UP, Vector};
 use crate::measure::series::curve::curve_series;
-use crate::measure::tangents::field::own_velocity;
-use crate::measure::tangents::field::{kinks, stalls, stopping_ends};
+use crate::measure::tangents::field::{kinks, own_velocity, stalls, stopping_ends};
 use crate::spline::Curve;
 
 /// A curve and the length along it, on the same pieces.
@@ -47,7 +46,8 @@ impl Lengths {
         Self::new(&position, velocity, accuracy / 2.0)
     }
 
-    /// Of polynomials themselves, whatever they stand for. `target` is on the curve by its length, and this takes a share.
+    /// Of polynomials themselves, whatever they stand for. `target` is on the curve by its length, and this takes a
+    /// share.
     pub fn of_series(position: &Piecewise, target: f64) -> Result<Self> {
         position.ensure_room()?;
         Self::new(position, own_velocity(position), LENGTH_SHARE * target)

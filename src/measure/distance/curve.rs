@@ -18,14 +18,13 @@
 //! basis in place of their control polygon, which overstates an oscillating error severalfold.
 
 use super::profile::{Distance, PieceDistance};
-use crate::math::AT_REST;
 use crate::math::lanes::{Kernel, Lanes, dispatch};
 use crate::math::series::algebra::{EVALUATION_ROUNDING, Window};
 use crate::math::series::chebyshev::{ChebyshevGrid, evaluate_four, markov_table};
 use crate::math::series::extrema::{Peak, PeakFinder, Tightness};
 use crate::math::series::piecewise::{Piecewise, overlaps};
 use crate::math::series::roots::extreme_norm;
-use crate::math::{EPS, Vector, between, worse};
+use crate::math::{AT_REST, EPS, Vector, between, worse};
 use crate::progress;
 
 /// How tight the bounds must be.

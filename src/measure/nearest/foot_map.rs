@@ -1,8 +1,9 @@
 //! A monotone map from a result's parameter to its source's, which pairs points that lie across from each other.
 //!
 //! Between the breaks of the two curves, the t with (C(t) - S(u)) · S'(u) = 0 is interpolated by Bézier pieces. Their
-//! control values never fall, which proves the map monotone. Nothing else here is proven, or needs to be: the distance is
-//! bounded afterwards, under whatever map this gives. An error of the map runs along the curve, so it adds in quadrature.
+//! control values never fall, which proves the map monotone. Nothing else here is proven, or needs to be: the distance
+//! is bounded afterwards, under whatever map this gives. An error of the map runs along the curve, so it adds in
+//! quadrature.
 
 use super::foot::{FOOT_STEPS, foot_point};
 use crate::error::Result;
@@ -24,14 +25,15 @@ const DEGREES: [usize; 2] = [5, 9];
 const FINE_TOLERANCE: f64 = 1e-4;
 /// The share of the tolerance by which the map may be off. That adds half its square to the distance.
 const MAP_SHARE: f64 = 0.15;
-/// The first term that is left out is taken to be the last one and this share of the one before, since either may vanish.
+/// The first term that is left out is taken to be the last one and this share of the one before, since either may
+/// vanish.
 const TAIL_DECAY: f64 = 0.2;
 /// Roots are found to this share of the map's accuracy.
 const ROOT_SHARE: f64 = 0.05;
 /// For the sake of the angle the map is made at most this much finer. Beyond that the curve all but has a cusp.
 const FINEST_FOR_ANGLE: f64 = 1e-6;
 const NEWTON_STEPS: usize = 8;
-/// For one interval between breaks. Where the curves are far apart, or their headings are only rounding, no halving
+/// For one interval between breaks. Where the curves are far apart, or their tangents are only rounding, no halving
 /// helps. So each interval that uses up the allowance halves it, and each of the others wins one back.
 const MOST_HALVINGS: usize = 200;
 const LEAST_HALVINGS: usize = 8;
@@ -149,18 +151,18 @@ impl MapBuilder<'_> {
     fn station_at(&self, u: f64, from: Station, to: Station) -> Station {
         let piece = self.source[0].locate(between(from.t, to.t, 0.5));
         let [position, velocity] = self.source.map(|function| function.piece(piece));
-        let [point, heading] = self.result.map(|function| function.at(u));
+        let [point, tangent] = self.result.map(|function| function.at(u));
         let (mut low, mut high) = (from.t, to.t);
         let mut t = self.rough.to_source(u).clamp(low, high);
         // Newton's steps, or halvings where they would leave the bracket.
         for _ in 0..f64::MANTISSA_DIGITS {
-            let ahead = (position.at(t) - point).dot(heading);
-            let is_close = ahead.abs() <= ROOT_SHARE * self.accuracy * heading.norm();
+            let ahead = (position.at(t) - point).dot(tangent);
+            let is_close = ahead.abs() <= ROOT_SHARE * self.accuracy * tangent.norm();
             if (is_close && self.turn.is_infinite()) || indivisible(low, high) {
                 break;
             }
             *if ahead > 0.0 { &mut high } else { &mut low } = t;
-            let next = t - ahead / velocity.at(t).dot(heading);
+            let next = t - ahead / velocity.at(t).dot(tangent);
             if next == t {
                 break;
             }
@@ -224,11 +226,11 @@ impl MapBuilder<'_> {
             places
         };
         let origin = result[0].series[0];
-        let [points, headings] = sample(result, &spread(&result[0], (from.u, to.u), nodes)[..nodes.len()], origin);
+        let [points, tangents] = sample(result, &spread(&result[0], (from.u, to.u), nodes)[..nodes.len()], origin);
 
         let mut accuracy = self.accuracy;
         for i in (1..nodes.len()).filter(|_| self.turn.is_finite()) {
-            let radius = (points[i] - points[i - 1]).norm() / headings[i].angle(headings[i - 1]);
+            let radius = (points[i] - points[i - 1]).norm() / tangents[i].angle(tangents[i - 1]);
             accuracy = accuracy.min((self.turn * radius).max(FINEST_FOR_ANGLE * self.accuracy));
         }
 
@@ -243,7 +245,7 @@ impl MapBuilder<'_> {
             let [places, velocities] = sample(source, &spread(&source[0], (from.t, to.t), xs)[..nodes.len()], origin);
             longest = 0.0;
             for (i, x) in xs.iter_mut().enumerate() {
-                let step = (points[i] - places[i]).dot(headings[i]) / (half * velocities[i].dot(headings[i]));
+                let step = (points[i] - places[i]).dot(tangents[i]) / (half * velocities[i].dot(tangents[i]));
                 *x = (*x + step).max(between(*x, -1.0, 0.75)).min(between(*x, 1.0, 0.75));
                 pace = pace.max(half * half * velocities[i].dot(velocities[i]));
                 longest = crate::math::worse(longest, step * step);

@@ -7,8 +7,7 @@
 //! together are.
 
 use crate::limits::MAX_DEGREE;
-use crate::math::STOP;
-use crate::math::{Linear, Vector, between, worse};
+use crate::math::{Linear, STOP, Vector, between, worse};
 use crate::measure::series::patch::SpanPart;
 use crate::measure::tangents::bends::SHARP_TURN;
 use crate::progress;
@@ -149,7 +148,7 @@ impl NetBends<'_> {
             _ => PlaceBasis::at(knots, origin + offset, side),
         };
         let [mut least, mut most] = [here.normal(units).norm(); 2];
-        let heading = here.normal(units) / most;
+        let tangent = here.normal(units) / most;
         let (mut span, mut offset, mut last) = (home[axis].span, home[axis].offset, here);
         let mut left = self.reach;
         let mut longest = SHARE_OF_SPAN * units[axis];
@@ -171,7 +170,7 @@ impl NetBends<'_> {
             let other = there.normal(units);
             let size = other.norm();
             (least, most) = (least.min(size), most.max(size));
-            if heading.dot(other) < SHARP_TURN.cos() * size || least <= STOP * most {
+            if tangent.dot(other) < SHARP_TURN.cos() * size || least <= STOP * most {
                 return None;
             }
             (span, offset, last) = (basis.span, next, there);

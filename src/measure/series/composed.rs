@@ -10,8 +10,8 @@
 //!
 //! The second term is the error of [`compose`], with the terms that are dropped. For the first, go from r to m through
 //! the pieces in between. Each is entered and left within its error of C, and moves on the way by no more than its
-//! slope times the shift, or than its whole swing. Or stay on the polynomials: then each step from one to the next counts
-//! as it is, and only the error of the last piece.
+//! slope times the shift, or than its whole swing. Or stay on the polynomials: then each step from one to the next
+//! counts as it is, and only the error of the last piece.
 
 use super::curve::{exact_derivatives, series_of};
 use crate::error::Result;
@@ -20,11 +20,9 @@ use crate::math::series::composition::compose;
 use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::quotient::MAX_KEPT_DEGREE;
 use crate::math::series::roots::{Sample, bracketed_root, maximum};
-use crate::math::subdivision::Bisection;
-use crate::math::subdivision::indivisible;
+use crate::math::subdivision::{Bisection, indivisible};
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector, resolution, worse};
-use crate::measure::tangents::field::without_rounding;
-use crate::measure::tangents::field::{own_velocity, slowed_to_mean};
+use crate::measure::tangents::field::{own_velocity, slowed_to_mean, without_rounding};
 use crate::spline::Curve;
 
 /// Shares of the target, for composing and again for dropping terms.
@@ -120,12 +118,12 @@ pub fn twice_round(curve: &Piecewise, opening: f64) -> Piecewise {
     result
 }
 
-/// The heading of a curve under a rising map. The map's slope is in it only so that it stops where the map does. Where
-/// the curve's velocity jumps, the place of the jump is off by as much as the map is.
-pub fn heading_under(curve: &Curve, map: &Piecewise) -> Result<Piecewise> {
-    let heading =
+/// The tangent field of a curve under a rising map. The map's slope is in it only so that it stops where the map does.
+/// Where the curve's velocity jumps, the place of the jump is off by as much as the map is.
+pub fn tangent_field_under(curve: &Curve, map: &Piecewise) -> Result<Piecewise> {
+    let tangent_field =
         slowed_to_mean(&without_rounding(exact_derivatives(curve, curve.domain())?.remove(1), &curve.resolution(0.0)));
-    Ok(compose_series(&heading, map, 0.0)?.times(&own_velocity(map)))
+    Ok(compose_series(&tangent_field, map, 0.0)?.times(&own_velocity(map)))
 }
 
 /// Falling, the parameters where a piece of the map passes breaks of the curve.

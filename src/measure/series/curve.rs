@@ -5,21 +5,18 @@
 //! relative point. So the position errs by their sum.
 //!
 //! Across a narrow span that rounding can be as large as the curve's whole movement, so no derivative is taken from it.
-//! The control points are differentiated first. Where a span is narrow, the terms of the position beyond its constant are
-//! the integral of that derivative, and so tell the right direction too.
+//! The control points are differentiated first. Where a span is narrow, the terms of the position beyond its constant
+//! are the integral of that derivative, and so tell the right direction too.
 
 use crate::error::Result;
 use crate::math::lanes::{Kernel, Lanes, dispatch};
-use crate::math::series::chebyshev::bound;
-use crate::math::series::chebyshev::{bernstein_rounding, bernstein_table, from_bernstein};
+use crate::math::series::chebyshev::{bernstein_rounding, bernstein_table, bound, from_bernstein};
 use crate::math::series::piecewise::Piecewise;
-use crate::math::series::quotient::Ratio;
-use crate::math::series::quotient::{Description, QuotientBuilder, Targets};
+use crate::math::series::quotient::{Description, QuotientBuilder, Ratio, Targets};
 use crate::math::{EPS, LEAST_NORM, Linear, Vector};
 use crate::memory::ensure_room_to_work;
-use crate::spline::Knots;
 use crate::spline::basis::{bezier_rounding, to_bezier};
-use crate::spline::{Curve, Side, Weighted};
+use crate::spline::{Curve, Knots, Side, Weighted};
 
 /// The share of a tolerance that the series of a rational curve may take, when that curve is only being measured. More
 /// leaves less to the result; less takes more pieces.
@@ -93,8 +90,8 @@ fn leg(curve: &Curve, index: usize) -> Difference {
     (leg, EPS * (leg.norm() + LEAST_NORM))
 }
 
-/// The series of a derivative with respect to the place in [-1, 1], from the legs of a span's control polygon. Returns a
-/// bound on its rounding, which is a polynomial.
+/// The series of a derivative with respect to the place in [-1, 1], from the legs of a span's control polygon. Returns
+/// a bound on its rounding, which is a polynomial.
 ///
 /// The derivative's control points are the legs times the degree over the width of their knots. That factor has four
 /// roundings, its product one, and the next difference one more.
@@ -131,9 +128,9 @@ fn hodograph(
     legs.iter().map(|(point, error)| error + rounding * (point.norm() + LEAST_NORM)).fold(0.0, f64::max)
 }
 
-/// Replaces the terms of a series beyond its constant by the integral of the derivative. Returns a bound on the polynomial
-/// that rounding adds to them: an error e in the derivative moves the integral by at most 2 e from its mean, and each
-/// term has three roundings.
+/// Replaces the terms of a series beyond its constant by the integral of the derivative. Returns a bound on the
+/// polynomial that rounding adds to them: an error e in the derivative moves the integral by at most 2 e from its mean,
+/// and each term has three roundings.
 #[cold]
 fn integrate(knots: &Knots, span: usize, range: (f64, f64), mut legs: Vec<Difference>, series: &mut [Vector]) -> f64 {
     let mut slope = Vec::new();

@@ -14,8 +14,7 @@ use crate::math::series::algebra::{add_product, dot, product_rounding};
 use crate::math::series::chebyshev::{bound, evaluate};
 use crate::math::series::extrema::{Peak, PeakFinder, Tightness};
 use crate::math::series::piecewise::Piece;
-use crate::math::subdivision::indivisible;
-use crate::math::subdivision::{Branches, halves};
+use crate::math::subdivision::{Branches, halves, indivisible};
 use crate::math::{EPS, Linear, ROUNDED_UP, Vector, between};
 use crate::measure::distance::profile::PieceDistance;
 use crate::progress;
@@ -165,8 +164,9 @@ impl AngleProof<'_> {
     }
 }
 
-/// A bound that needs no product. For any m > 0, the sine of the angle is at most |a - m b| / |a|, and the angle is acute
-/// if that is under 1. A norm is no less than the part along the constant term. Sums of n terms under 1 round by n u.
+/// A bound that needs no product. For any m > 0, the sine of the angle is at most |a - m b| / |a|, and the angle is
+/// acute if that is under 1. A norm is no less than the part along the constant term. Sums of n terms under 1 round by
+/// n u.
 fn rough_bound(a: &[Vector], b: &[Vector], errors: [f64; 2]) -> Option<f64> {
     let factor = a[0].dot(b[0]) / b[0].dot(b[0]);
     let rounding = EPS * (a.len() + b.len() + 8) as f64 * (1.0 + factor);

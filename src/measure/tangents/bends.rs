@@ -3,11 +3,10 @@
 //!
 //! These are found from samples. One that is missed excuses nothing, so that can cost knots but not a wrong success.
 
-use crate::math::STOP;
 use crate::math::series::algebra::derivative;
 use crate::math::series::chebyshev::{derivative_bound, evaluate};
 use crate::math::series::piecewise::{Piece, Piecewise};
-use crate::math::{Linear, Vector, between};
+use crate::math::{Linear, STOP, Vector, between};
 use crate::measure::nearest::foot::{FOOT_STEPS, foot_point};
 use std::f64::consts::PI;
 
@@ -25,7 +24,7 @@ const SAMPLES: usize = 4;
 pub struct Bends<'a> {
     pub position: &'a Piecewise,
     /// Points the way that the source heads.
-    pub heading: &'a Piecewise,
+    pub tangent_field: &'a Piecewise,
     /// The length, along the source, over which a bend excuses.
     pub reach: f64,
 }
@@ -50,17 +49,18 @@ impl Bends<'_> {
     pub fn excuse(&self, t: f64, reach: f64, limits: (f64, f64)) -> f64 {
         let start = self.travel(t, reach, limits.0);
         let end = self.travel(t, reach, limits.1);
-        let own = self.heading.locate(t);
-        let first = self.heading.locate(start).max(own.saturating_sub(MOST_PIECES));
-        let last = self.heading.locate(end.next_down().max(t)).min(own + MOST_PIECES);
-        let here = self.heading.at(t);
+        let own = self.tangent_field.locate(t);
+        let first = self.tangent_field.locate(start).max(own.saturating_sub(MOST_PIECES));
+        let last = self.tangent_field.locate(end.next_down().max(t)).min(own + MOST_PIECES);
+        let here = self.tangent_field.at(t);
         let mut kinks = 0.0;
-        // The least and the most speed so far. Each piece has a scale of its own, so they are carried across in proportion.
+        // The least and the most speed so far. Each piece has a scale of its own, so they are carried across in
+        // proportion.
         let mut speeds = [f64::INFINITY, 0.0_f64];
         for index in first..=last {
-            let piece = self.heading.piece(index);
+            let piece = self.tangent_field.piece(index);
             if index > first {
-                let before = self.heading.piece(index - 1);
+                let before = self.tangent_field.piece(index - 1);
                 kinks += before.last().angle(piece.first());
                 let is_known =
                     before.error + piece.error < STOP.sqrt() * before.last().norm().min(piece.first().norm());
@@ -109,13 +109,13 @@ fn speeds_unless_sharp(piece: &Piece, (low, high): (f64, f64), here: Vector) -> 
     let mut slowest = f64::INFINITY;
     let mut guess = low;
     for x in (0..=SAMPLES).map(|sample| between(low, high, sample as f64 / SAMPLES as f64)) {
-        let heading = evaluate(piece.series, x);
-        if heading.angle(here) > SHARP_TURN {
+        let tangent = evaluate(piece.series, x);
+        if tangent.angle(here) > SHARP_TURN {
             return None;
         }
-        fastest = fastest.max(heading.norm());
-        if heading.norm() < slowest {
-            slowest = heading.norm();
+        fastest = fastest.max(tangent.norm());
+        if tangent.norm() < slowest {
+            slowest = tangent.norm();
             guess = x;
         }
     }

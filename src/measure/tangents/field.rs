@@ -6,11 +6,9 @@ use crate::math::series::chebyshev::{bound, derivative_bound, evaluate, markov};
 use crate::math::series::piecewise::{Piece, Piecewise};
 use crate::math::series::roots::sign_changes;
 use crate::math::subdivision::indivisible;
-use crate::math::{AT_REST, EPS, Resolution, STOP};
-use crate::math::{Linear, Vector, between, resolution};
+use crate::math::{AT_REST, EPS, Linear, Resolution, STOP, Vector, between, resolution};
 use crate::measure::nearest::foot::foot_point;
-use crate::spline::Weighted;
-use crate::spline::{Curve, Side};
+use crate::spline::{Curve, Side, Weighted};
 use std::f64::consts::PI;
 
 /// A vector counts as zero when it is under this many times its uncertainty.
@@ -21,33 +19,33 @@ const CLEAR_OF_ZERO: f64 = 1.01;
 /// At a double zero each step only halves the distance.
 const STALL_STEPS: usize = 40;
 
-/// The highest derivative that a heading is taken from.
-const HEADING_ORDER: usize = 3;
+/// The highest derivative that a tangent is taken from.
+const TANGENT_ORDER: usize = 3;
 
 /// The unit direction of travel on one side of a point, even if the curve is at rest there. `fill` writes the point
 /// and its first derivatives, for a piece that moves by about `size` over the parameter width `width`.
-pub fn heading_of_jet(mut fill: impl FnMut(&mut [Vector]), side: Side, width: f64, size: f64) -> Option<Vector> {
-    let mut jet = [Vector::ZERO; HEADING_ORDER + 1];
-    let order = (1..=HEADING_ORDER).find(|&order| {
+pub fn tangent_of_jet(mut fill: impl FnMut(&mut [Vector]), side: Side, width: f64, size: f64) -> Option<Vector> {
+    let mut jet = [Vector::ZERO; TANGENT_ORDER + 1];
+    let order = (1..=TANGENT_ORDER).find(|&order| {
         fill(&mut jet[..=order]);
         (1..=order).fold(jet[order], |term, k| term * (width / k as f64)).norm() > AT_REST * size
     })?;
     let sign = if side == Side::Left && order % 2 == 0 { -1.0 } else { 1.0 };
-    Some(jet[order].unit() * sign).filter(|heading| heading.is_finite())
+    Some(jet[order].unit() * sign).filter(|tangent| tangent.is_finite())
 }
 
 impl Curve {
     /// The unit direction of travel on one side of a parameter, even if the curve is at rest there: towards the first
     /// control point that is no stray handle, were the curve cut at `t`.
-    pub(crate) fn heading(&self, t: f64, side: Side) -> Option<Vector> {
+    pub(crate) fn tangent(&self, t: f64, side: Side) -> Option<Vector> {
         let (degree, span) = (self.degree(), self.basis().span(t, side));
         let origin = self.point(span + degree / 2);
         let mut net: Vec<_> =
             (span..=span + degree).map(|i| Weighted::new(self.point(i) - origin, self.weight(i))).collect();
         let mut knots = self.knots()[span..][..2 * degree + 2].to_vec();
-        // Points that mostly shape what is beyond the domain can be far larger, and beside them a curve that merely slows
-        // down would pass for one at rest. De Boor's scheme moves the knots before a cut onto it; the other cut is made
-        // in the mirror image.
+        // Points that mostly shape what is beyond the domain can be far larger, and beside them a curve that merely
+        // slows down would pass for one at rest. De Boor's scheme moves the knots before a cut onto it; the other cut
+        // is made in the mirror image.
         for cut in if side == Side::Right { [t, -self.domain().1] } else { [self.domain().0, -t] } {
             for level in 1..=degree {
                 for index in (0..=degree - level).take_while(|index| knots[index + level] < cut) {
@@ -77,12 +75,12 @@ impl Curve {
         net[1..].iter().find(moves).map(|node| leg(node).unit() * if side == Side::Left { -1.0 } else { 1.0 })
     }
 
-    /// The angle from this curve, as it arrives at `t`, to one that leaves `other_t`. Short handles that are in line were
-    /// drawn so, and others at rest are stray; so it is the less of the angles with and without them.
+    /// The angle from this curve, as it arrives at `t`, to one that leaves `other_t`. Short handles that are in line
+    /// were drawn so, and others at rest are stray; so it is the less of the angles with and without them.
     pub(crate) fn turn_to(&self, t: f64, other: &Self, other_t: f64) -> f64 {
         let [[_, arriving], [_, leaving]] = [self.derivatives(t, Side::Left), other.derivatives(other_t, Side::Right)];
-        let headings = self.heading(t, Side::Left).zip(other.heading(other_t, Side::Right));
-        headings.map_or(0.0, |(before, after)| before.angle(after).min(arriving.angle(leaving)))
+        let tangents = self.tangent(t, Side::Left).zip(other.tangent(other_t, Side::Right));
+        tangents.map_or(0.0, |(before, after)| before.angle(after).min(arriving.angle(leaving)))
     }
 
     pub(crate) fn resolution(&self, tolerance: f64) -> Resolution {
@@ -96,9 +94,9 @@ impl Curve {
     }
 
     /// The direction of travel at the start and at the end.
-    pub(crate) fn end_headings(&self) -> [Option<Vector>; 2] {
+    pub(crate) fn end_tangents(&self) -> [Option<Vector>; 2] {
         let (start, end) = self.domain();
-        [self.heading(start, Side::Right), self.heading(end, Side::Left)]
+        [self.tangent(start, Side::Right), self.tangent(end, Side::Left)]
     }
 }
 
@@ -156,7 +154,8 @@ pub struct Stops {
 }
 
 /// Leaves a positive multiple of a velocity that does not vanish at either end. An end is a stop if it is under the
-/// series' own `noise`, or under the length of a `stray` handle at that end. A ramp takes what is left there, and leaves the other end alone.
+/// series' own `noise`, or under the length of a `stray` handle at that end. A ramp takes what is left there, and
+/// leaves the other end alone.
 pub fn divide_out_stops(series: &mut Vec<Vector>, noise: f64, stray: [f64; 2]) -> Stops {
     let size = bound(series);
     let mut stops = Stops::default();
@@ -253,8 +252,8 @@ pub fn without_rounding(mut velocity: Piecewise, resolution: &Resolution) -> Pie
     velocity
 }
 
-/// The one pass that reads a velocity for every job. The result heads the same way and never vanishes, but on pieces that
-/// have no direction, where it is exactly zero. Turns under `angle` do not matter to the caller.
+/// The one pass that reads a velocity for every job. The result heads the same way and never vanishes, but on pieces
+/// that have no direction, where it is exactly zero. Turns under `angle` do not matter to the caller.
 pub fn tangent_field(velocity: &Piecewise, resolution: &Resolution, angle: f64) -> Piecewise {
     let mut field = without_zeros(velocity, Some(resolution));
     let noise: Vec<_> = (0..field.len()).filter(|&index| is_rounding(&field, index, resolution, angle)).collect();
@@ -280,15 +279,15 @@ pub fn own_velocity(position: &Piecewise) -> Piecewise {
     velocity
 }
 
-/// Pieces take on their neighbours' errors, which must not drown a slow one. Any positive multiple is the same heading,
-/// so fast pieces are scaled down, by powers of two so that nothing rounds.
-pub fn slowed_to_mean(heading: &Piecewise) -> Piecewise {
+/// Pieces take on their neighbours' errors, which must not drown a slow one. Any positive multiple is the same tangent
+/// field, so fast pieces are scaled down, by powers of two so that nothing rounds.
+pub fn slowed_to_mean(field: &Piecewise) -> Piecewise {
     /// So many halvings keep the terms far from underflow.
     const MOST_SLOWING: i32 = 64;
-    let width = heading.end() - heading.start();
-    let mean: f64 = heading.pieces().map(|piece| bound(piece.series) * (piece.width() / width)).sum();
-    let mut slowed = Piecewise::starting_at(heading.start(), heading.len(), 0);
-    for piece in heading.pieces() {
+    let width = field.end() - field.start();
+    let mean: f64 = field.pieces().map(|piece| bound(piece.series) * (piece.width() / width)).sum();
+    let mut slowed = Piecewise::starting_at(field.start(), field.len(), 0);
+    for piece in field.pieces() {
         // The cast takes NaN, where the curve never moves, to 0.
         let halvings = ((bound(piece.series) / mean).log2() as i32).clamp(0, MOST_SLOWING);
         let factor = 0.5_f64.powi(halvings);
@@ -302,8 +301,8 @@ pub fn is_zero(piece: &Piece) -> bool {
     piece.series.iter().all(|&term| term == Vector::ZERO)
 }
 
-/// The parameters where a curve turns by more than `least`, cusps included, each with its angle. Those of a closed curve
-/// begin with its seam. Nothing is moved, so every handle at rest is passed over, whatever the job's tolerance.
+/// The parameters where a curve turns by more than `least`, cusps included, each with its angle. Those of a closed
+/// curve begin with its seam. Nothing is moved, so every handle at rest is passed over, whatever the job's tolerance.
 pub fn kinks(position: &Piecewise, velocity: &Piecewise, least: f64, is_closed: bool) -> Vec<(f64, f64)> {
     let directions =
         tangent_field(velocity, &Resolution::new(f64::INFINITY, f64::INFINITY, position.magnitude()), least);

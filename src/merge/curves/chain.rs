@@ -81,8 +81,8 @@ pub struct Chain {
 
 /// The angle from the end of one curve to the start of another. Spans that stand still there are passed over.
 pub fn turn(before: &Curve, after: &Curve) -> f64 {
-    let arrives = before.basis().spans().rev().find(|&(_, _, end)| before.heading(end, Side::Left).is_some());
-    let leaves = after.basis().spans().find(|&(_, start, _)| after.heading(start, Side::Right).is_some());
+    let arrives = before.basis().spans().rev().find(|&(_, _, end)| before.tangent(end, Side::Left).is_some());
+    let leaves = after.basis().spans().find(|&(_, start, _)| after.tangent(start, Side::Right).is_some());
     arrives.zip(leaves).map_or(0.0, |((_, _, end), (_, start, _))| before.turn_to(end, after, start))
 }
 
@@ -188,16 +188,16 @@ impl Chain {
         self.links[0].start
     }
 
-    /// The pieces as they were given, on the chain's parameter, each within `error` of its polynomials. With a heading
-    /// they are resolved to rounding, and unless a link has a map, the two have the same breaks.
+    /// The pieces as they were given, on the chain's parameter, each within `error` of its polynomials. With a tangent
+    /// field they are resolved to rounding, and unless a link has a map, the two have the same breaks.
     pub fn proxy(&self, merge: &CurveMerge, error: f64) -> Result<Proxy> {
-        let needs_heading = merge.options.tangents().needs_heading();
+        let needs_tangent_field = merge.options.tangents().needs_tangent_field();
         let position =
-            self.laid_out(|link| if needs_heading { link.exact_derivative(0) } else { link.series(error) })?;
+            self.laid_out(|link| if needs_tangent_field { link.exact_derivative(0) } else { link.series(error) })?;
         let last = &self.links[self.links.len() - 1];
         Ok(Proxy {
-            heading: needs_heading.then(|| self.laid_out(|link| link.exact_derivative(1))).transpose()?,
-            end_headings: Some([self.links[0].curve.end_headings()[0], last.curve.end_headings()[1]]),
+            tangent_field: needs_tangent_field.then(|| self.laid_out(|link| link.exact_derivative(1))).transpose()?,
+            end_tangents: Some([self.links[0].curve.end_tangents()[0], last.curve.end_tangents()[1]]),
             ..Proxy::certified(merge.curves[0].dim(), Vec::new(), vec![position], merge.ends)
         })
     }
@@ -226,7 +226,7 @@ impl Chain {
 
     /// `place` takes the chain's parameter to the result's.
     pub fn placements(&self, order: &Order, place: impl Fn(f64) -> f64) -> Vec<Placement> {
-        let mut placements = vec![Placement::default(); order.steps.len() + order.specks.len()];
+        let mut placements = vec![Placement::default(); order.steps.len() + order.degenerate.len()];
         let mut joints = vec![place(self.start())];
         for (links, step) in self.links.chunk_by(|a, b| a.owner == b.owner).zip(&order.steps) {
             let end = place(links[links.len() - 1].end);
@@ -234,8 +234,8 @@ impl Chain {
             placements[step.index].reversed[0] = step.reversed;
             joints.push(end);
         }
-        for speck in &order.specks {
-            placements[speck.index].ranges[0] = (joints[speck.joint], joints[speck.joint]);
+        for piece in &order.degenerate {
+            placements[piece.index].ranges[0] = (joints[piece.joint], joints[piece.joint]);
         }
         placements
     }
@@ -256,7 +256,7 @@ impl Link {
         self.joint == JointKind::Corner
     }
 
-    /// As [`Link::series`] to rounding, or the heading for derivative 1.
+    /// As [`Link::series`] to rounding, or the tangent field for derivative 1.
     fn exact_derivative(&self, derivative: usize) -> Result<Piecewise> {
         let given = exact_derivatives(&self.given, self.curve.domain())?.swap_remove(derivative);
         let given = if derivative == 0 { given } else { without_rounding(given, &self.curve.resolution(0.0)) };

@@ -1,7 +1,6 @@
 //! The merge of curves as a job.
 
-use super::chain::CurveMerge;
-use super::chain::MergedChain;
+use super::chain::{CurveMerge, MergedChain};
 use super::order::order;
 use super::short_pieces::without_short_pieces;
 use super::{local, refit};
@@ -50,17 +49,17 @@ fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<MergedChain>> {
     let method = if merge.options.method == MergeMethod::Refit { refit::run } else { local::run };
     let mut attempt = method(merge, job)?;
     let Merged { shape, placements } = &attempt.value.merged;
-    for speck in &merge.order.specks {
-        let [(t, _), _] = placements[speck.index].ranges;
-        job.report.error = job.report.error.max(distance_from_speck(shape, t, &merge.curves[speck.index]));
+    for piece in &merge.order.degenerate {
+        let [(t, _), _] = placements[piece.index].ranges;
+        job.report.error = job.report.error.max(distance_from_degenerate(shape, t, &merge.curves[piece.index]));
     }
     attempt.miss = attempt.miss.or(merge.options.miss(merge.tolerance, &job.report));
     Ok(attempt)
 }
 
 /// The result waits at `t` while a piece of no length is run through, within the hull of its control points.
-fn distance_from_speck(result: &Curve, t: f64, speck: &Curve) -> f64 {
+fn distance_from_degenerate(result: &Curve, t: f64, piece: &Curve) -> f64 {
     let joint = result.at(t);
-    let furthest = speck.vectors().into_iter().map(|point| (point - joint).norm()).fold(0.0, f64::max);
+    let furthest = piece.vectors().into_iter().map(|point| (point - joint).norm()).fold(0.0, f64::max);
     furthest * (1.0 + 4.0 * EPS) + result.rounding_at(t)
 }

@@ -1,8 +1,7 @@
 //! Puts the pieces of a chain head to tail.
 
 use crate::error::{Error, Result};
-use crate::math::Resolution;
-use crate::math::{Linear, Vector};
+use crate::math::{Linear, Resolution, Vector};
 use crate::measure::nearest::box_tree::BoxTree;
 use crate::spline::Curve;
 
@@ -26,7 +25,7 @@ impl Step {
 }
 
 /// A piece of no length.
-pub struct Speck {
+pub struct DegeneratePiece {
     pub index: usize,
     /// The number of steps that come before it.
     pub joint: usize,
@@ -35,7 +34,7 @@ pub struct Speck {
 /// The pieces that have length, in order, and the others.
 pub struct Order {
     pub steps: Vec<Step>,
-    pub specks: Vec<Speck>,
+    pub degenerate: Vec<DegeneratePiece>,
 }
 
 /// However loose the tolerance, a gap above this share of a piece counts as a contact only if there is no better one.
@@ -53,13 +52,13 @@ fn gap_error(first: usize, second: usize, gap: f64) -> Error {
 pub fn order(curves: &[Curve], tolerance: f64, sort: bool) -> Result<Order> {
     let pieces: Vec<_> = curves.iter().map(|curve| Ends { points: curve.ends(), extent: curve.extent() }).collect();
     let size = pieces.iter().map(|piece| piece.extent).fold(0.0, f64::max);
-    let is_speck = |&index: &usize| {
+    let is_degenerate = |&index: &usize| {
         let resolution = Resolution::new(tolerance, size, pieces[index].points[0].norm());
         pieces[index].extent <= resolution.coincident().min(resolution.negligible())
     };
-    let (mut specks, mut real): (Vec<_>, Vec<_>) = (0..pieces.len()).partition(is_speck);
+    let (mut degenerate, mut real): (Vec<_>, Vec<_>) = (0..pieces.len()).partition(is_degenerate);
     if real.is_empty() {
-        real.push(specks.remove(0));
+        real.push(degenerate.remove(0));
     }
     let advise = |error| Error::Gap(format!("{error}; pieces that are out of order need the option sort"));
     let steps =
@@ -68,16 +67,16 @@ pub fn order(curves: &[Curve], tolerance: f64, sort: bool) -> Result<Order> {
     let end_of = |step: &Step, end: bool| pieces[step.index].points[usize::from(step.reversed != end)];
     let joints: Vec<_> =
         steps.iter().map(|step| end_of(step, false)).chain(steps.last().map(|step| end_of(step, true))).collect();
-    let tree = (sort && !specks.is_empty()).then(|| BoxTree::of_points(&joints));
+    let tree = (sort && !degenerate.is_empty()).then(|| BoxTree::of_points(&joints));
     let place = |index: usize| {
         let point = pieces[index].points[0];
         let nearest = tree.as_ref().and_then(|tree| tree.nearest(point));
         let joint = nearest.map_or(real.partition_point(|&other| other < index), |found| found.item);
         let before = steps[joint.max(1) - 1];
         let gap = (point - joints[joint]).norm().min((point - end_of(&before, joint > 0)).norm());
-        if gap <= tolerance { Ok(Speck { index, joint }) } else { Err(gap_error(before.index, index, gap)) }
+        if gap <= tolerance { Ok(DegeneratePiece { index, joint }) } else { Err(gap_error(before.index, index, gap)) }
     };
-    Ok(Order { specks: specks.into_iter().map(place).collect::<Result<_>>()?, steps })
+    Ok(Order { degenerate: degenerate.into_iter().map(place).collect::<Result<_>>()?, steps })
 }
 
 fn as_given(pieces: &[Ends], real: &[usize], tolerance: f64) -> Result<Vec<Step>> {

@@ -10,7 +10,7 @@ use crate::job::{Attempt, Job};
 use crate::math::on_polyline;
 use crate::measure::along::length::Lengths;
 use crate::merge::options::{MergeMethod, MergeOptions, Merged, Placement};
-use crate::source::inversion::{heading_over, unit_speed};
+use crate::source::inversion::{tangent_field_over, unit_speed};
 use crate::source::{Breakpoint, Demand, Proxy};
 use crate::spline::Curve;
 
@@ -93,10 +93,14 @@ fn choices(merge: &CurveMerge, chain: &Chain, marks: &[Mark]) -> Result<Vec<Para
 
         let even = unit_speed(&lengths, target, merge.options.tangents().slope_closeness())?;
 
-        let heading = matched.heading.as_ref().map(|heading| heading_over(heading, &lengths.along)).transpose()?;
+        let tangent_field = matched
+            .tangent_field
+            .as_ref()
+            .map(|tangent_field| tangent_field_over(tangent_field, &lengths.along))
+            .transpose()?;
         let even = Proxy {
-            heading,
-            end_headings: matched.end_headings,
+            tangent_field,
+            end_tangents: matched.end_tangents,
             ..Proxy::certified(matched.dim, Vec::new(), vec![even], matched.ends)
         };
         by_length = Some(parametrized(merge, chain, marks, even, |t| lengths.along.at(t)));
@@ -115,10 +119,10 @@ fn with_free_parameter(
 ) -> Result<Attempt<MergedChain>> {
     let (_, target) = size_and_target(merge);
     let options = &merge.options.fit_options(merge.degree, merge.options.periodic);
-    let (mut source, course) = ByLength::new(chain.proxy(merge, SERIES_SHARE * target)?, options, merge.tolerance)?;
+    let (mut source, arc_length) = ByLength::new(chain.proxy(merge, SERIES_SHARE * target)?, options, merge.tolerance)?;
     source.set_corners(marks.iter().filter(|mark| mark.corner).map(|mark| mark.t));
-    let course = parametrized(merge, chain, marks, course, |t| source.along.at(t)).proxy;
-    Ok(fit_freely(&source, course, options, measures, rival.map_or(Competition::Nothing, Competition::Rival), job)?
+    let arc_length = parametrized(merge, chain, marks, arc_length, |t| source.along.at(t)).proxy;
+    Ok(fit_freely(&source, arc_length, options, measures, rival.map_or(Competition::Nothing, Competition::Rival), job)?
         .map(|candidate| {
             // Every joint is at a knot of the map.
             let map = candidate.map.as_ref().expect("a fit with a free parameter has a map");

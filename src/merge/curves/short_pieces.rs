@@ -1,8 +1,8 @@
 //! Passes over pieces shorter than the tolerance that would make a corner, such as a machine's move of one last digit.
-//! They become specks, and leave a gap that the merge closes like any other.
+//! They become degenerate pieces, and leave a gap that the merge closes like any other.
 
 use super::chain::turn;
-use super::order::{Order, Speck};
+use super::order::{DegeneratePiece, Order};
 use crate::math::Vector;
 use crate::measure::tangents::bends::SHARP_TURN;
 use crate::spline::Curve;
@@ -39,8 +39,9 @@ pub fn without_short_pieces(order: &Order, curves: &[Curve], tolerance: f64, cor
     (kept.len() < order.steps.len()).then(|| {
         let joint = |old: usize| kept.partition_point(|&step| step < old);
         let passed = (0..order.steps.len()).filter(|step| kept.binary_search(step).is_err());
-        let new = passed.map(|step| Speck { index: order.steps[step].index, joint: joint(step) });
-        let old = order.specks.iter().map(|speck| Speck { index: speck.index, joint: joint(speck.joint) });
-        Order { steps: kept.iter().map(|&step| order.steps[step]).collect(), specks: old.chain(new).collect() }
+        let new = passed.map(|step| DegeneratePiece { index: order.steps[step].index, joint: joint(step) });
+        let old =
+            order.degenerate.iter().map(|piece| DegeneratePiece { index: piece.index, joint: joint(piece.joint) });
+        Order { steps: kept.iter().map(|&step| order.steps[step]).collect(), degenerate: old.chain(new).collect() }
     })
 }

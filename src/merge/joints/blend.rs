@@ -13,7 +13,8 @@ use crate::spline::{Knots, Node, Side, Weighted};
 enum Role {
     /// The mean of two control points of the broken spline; they are one and the same except at a corner.
     Kept([usize; 2]),
-    /// Keeps the derivative at an end: the broken spline's end point and the next, with their leg stretched by a factor.
+    /// Keeps the derivative at an end: the broken spline's end point and the next, with their leg stretched by a
+    /// factor.
     Handle([usize; 2], f64),
     /// An unknown, with the two control points at the nearest joint.
     Free(usize, [usize; 2]),

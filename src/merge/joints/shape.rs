@@ -1,11 +1,8 @@
 //! What the local method does beyond the paper, so that the result keeps its pieces' shape.
 
 use super::gaps::GapClosing;
-use crate::limits::DEFAULT_ANGLE;
-use crate::limits::LAST_DIGITS;
-use crate::limits::SAME_TANGENT;
-use crate::math::Resolution;
-use crate::math::{Linear, Vector};
+use crate::limits::{DEFAULT_ANGLE, LAST_DIGITS, SAME_TANGENT};
+use crate::math::{Linear, Resolution, Vector};
 use crate::merge::options::MergeOptions;
 use crate::spline::net::Net;
 use crate::spline::{Knots, Node, Side};

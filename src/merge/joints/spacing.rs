@@ -1,8 +1,7 @@
 //! One parameter for a row of pieces, with speeds matched at smooth joints.
 
 use crate::error::{Result, ensure};
-use crate::limits::LAST_DIGITS;
-use crate::limits::MAX_MAGNITUDE;
+use crate::limits::{LAST_DIGITS, MAX_MAGNITUDE};
 use crate::math::distinct;
 
 /// Matched speeds can drift geometrically along a chain. Beyond this factor the mismatch is left to the joint.

@@ -8,12 +8,11 @@ use super::parts::{for_each_part, moved_along};
 use crate::error::Result;
 use crate::job::Job;
 use crate::limits::MAX_ORDER;
-use crate::math::Resolution;
 use crate::math::series::algebra::evaluation_rounding;
 use crate::math::series::chebyshev::{bound, chop, markov};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::subdivision::Bisection;
-use crate::math::{EPS, ROUNDED_UP, Vector};
+use crate::math::{EPS, ROUNDED_UP, Resolution, Vector};
 use crate::measure::tangents::field::{divide_out_stops, is_rounding, stray_speeds};
 use crate::source::{Breakpoint, CurveSource, Demand, Proxy};
 
@@ -75,7 +74,8 @@ impl ProvenBase {
     }
 }
 
-/// The axis crossed with the velocity, whose stops at the ends of pieces are divided out as far as the derivatives allow.
+/// The axis crossed with the velocity, whose stops at the ends of pieces are divided out as far as the derivatives
+/// allow.
 fn normals(derivatives: &[Piecewise], axis: Vector, (resolution, angle): (&Resolution, f64)) -> Option<Piecewise> {
     let velocity = &derivatives[1];
     let mut field = Piecewise::starting_at(velocity.start(), velocity.len(), 0);

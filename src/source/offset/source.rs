@@ -8,14 +8,12 @@ use crate::displacement::Displacement;
 use crate::error::{Error, Result, ensure};
 use crate::job::Job;
 use crate::limits::{DEFAULT_MAX_CALLS, MAX_NESTING, check_value};
-use crate::math::Resolution;
 use crate::math::series::algebra::{add_product, derivative, dot, product_rounding};
 use crate::math::series::chebyshev::{self, bound, markov};
 use crate::math::series::piecewise::{Piece, Piecewise, overlaps};
-use crate::math::{EPS, Linear, Vector};
+use crate::math::{EPS, Linear, Resolution, Vector};
 use crate::measure::planar::plane::unit_normal;
-use crate::measure::tangents::field::tangent_field;
-use crate::measure::tangents::field::{is_zero, velocity_of, without_zeros};
+use crate::measure::tangents::field::{is_zero, tangent_field, velocity_of, without_zeros};
 use crate::source::{CurveSource, Demand, Proxy, Source, SourceOptions, sampling};
 use crate::spline::Side;
 

@@ -31,12 +31,12 @@ pub fn jet(face: &Face, uv: &Curve, t: f64, side: Side, jet: &mut [Vector]) {
     let place = |axis: usize| {
         let step = if side == Side::Left { -1.0_f64 } else { 1.0 };
         let motion = (1..=MAX_ORDER).map(|k| path[k][axis] * step.powi(k as i32)).find(|&motion| motion != 0.0);
-        let heading = if motion.is_some_and(|motion| motion < 0.0) { Side::Left } else { Side::Right };
+        let tangent = if motion.is_some_and(|motion| motion < 0.0) { Side::Left } else { Side::Right };
         let (first, last) = face.surface.bases()[axis].domain();
         let given = path[0][axis];
         let value = given - face.shift(axis, given);
         let is_at_far_side = face.seams[axis].is_some() && value == first && motion.map_or(given == last, |m| m < 0.0);
-        (if is_at_far_side { last } else { value }, heading)
+        (if is_at_far_side { last } else { value }, tangent)
     };
     let [(u, along_u), (v, along_v)] = [0, 1].map(place);
     let size = jet.len();

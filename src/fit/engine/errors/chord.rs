@@ -7,13 +7,12 @@
 use super::measure::{ErrorMeasure, Finding};
 use crate::error::Result;
 use crate::limits::LAST_DIGITS;
-use crate::math::SAFELY_UP;
 use crate::math::series::algebra::{derivative, evaluation_rounding, restrict};
 use crate::math::series::chebyshev::{bound, evaluate};
 use crate::math::series::extrema::Tightness;
 use crate::math::series::piecewise::overlaps;
 use crate::math::series::roots::{maximum, peak};
-use crate::math::{EPS, Linear, Vector, between};
+use crate::math::{EPS, Linear, SAFELY_UP, Vector, between};
 use crate::measure::distance::profile::{Distance, ErrorProfile, PieceDistance};
 use crate::source::Proxy;
 use crate::spline::Curve;

@@ -3,16 +3,13 @@
 use super::measure::{ErrorMeasure, Finding};
 use crate::error::{Result, ensure};
 use crate::job::{NOT_MEASURED, Report};
-use crate::limits::LAST_DIGITS;
-use crate::limits::SAME_TANGENT;
-use crate::limits::{DEFAULT_ANGLE, check_tolerance};
+use crate::limits::{DEFAULT_ANGLE, LAST_DIGITS, SAME_TANGENT, check_tolerance};
 use crate::math::Resolution;
 use crate::math::series::chebyshev::bound;
 use crate::math::series::piecewise::overlaps;
 use crate::math::series::quotient::Targets;
 use crate::measure::distance::profile::{Distance, ErrorProfile, PieceDistance};
-use crate::measure::series::curve::SERIES_SHARE;
-use crate::measure::series::curve::curve_series;
+use crate::measure::series::curve::{SERIES_SHARE, curve_series};
 use crate::measure::tangents::angle::{AngleBuffers, AngleProof};
 use crate::measure::tangents::bends::Bends;
 use crate::measure::tangents::field::velocity_of;
@@ -22,7 +19,8 @@ use std::f64::consts::FRAC_PI_2;
 
 /// The default is held to this share of itself. It is measured on the proxy alone, which leaves the rest for that.
 const DEFAULT_SHARE: f64 = 0.9;
-/// While knots are placed, angles above this share of the tolerance are found closely, so that the loads tell something.
+/// While knots are placed, angles above this share of the tolerance are found closely, so that the loads tell
+/// something.
 const STEERING_SHARE: f64 = 1.0 / 3.0;
 /// A caller's own tolerance is excused over no more than this share of the source's size, however loose the distance.
 const LONGEST_REACH: f64 = 0.01;
@@ -51,7 +49,7 @@ impl Tangents {
     }
 
     /// How close a proxy of this size must be. A spline follows its direction, and an error in a length turns the
-    /// heading by the curvature times that error.
+    /// tangent field by the curvature times that error.
     pub fn closeness(self, size: f64) -> f64 {
         const OF_ANGLE: f64 = 1e-7;
         const TIGHTEST: f64 = 1e-13;
@@ -66,7 +64,7 @@ impl Tangents {
         self.angle_tolerance.map_or(f64::INFINITY, |angle| OF_ANGLE * angle)
     }
 
-    pub fn needs_heading(self) -> bool {
+    pub fn needs_tangent_field(self) -> bool {
         self.angle_tolerance.is_some()
     }
 
@@ -132,13 +130,17 @@ impl TangentAngle {
         let targets = Targets { order: 1, slope_share, ..Targets::position(f64::INFINITY) };
         let velocity = curve_series(curve, curve.domain(), targets)?.remove(1);
         let estimated = &mut None;
-        let heading = source.heading.as_ref().unwrap_or_else(|| estimated.insert(velocity_of(source.position())));
-        debug_assert!(source.heading.is_some() || !self.is_required, "a proof needs the source's own heading");
+        let tangent_field =
+            source.tangent_field.as_ref().unwrap_or_else(|| estimated.insert(velocity_of(source.position())));
+        debug_assert!(
+            source.tangent_field.is_some() || !self.is_required,
+            "a proof needs the source's own tangent_field"
+        );
         // A source that is only rounding is a single stop.
         let reach = self.reach(|| source.position().extent().max(LAST_DIGITS * source.position().magnitude()));
         let least_excused = self.tolerance.min(DEFAULT_ANGLE);
         let mut proof = AngleProof {
-            bends: Bends { position: source.position(), heading, reach },
+            bends: Bends { position: source.position(), tangent_field, reach },
             least_excused,
             tolerance: self.tolerance,
             ignored: self.ignored,
@@ -149,7 +151,7 @@ impl TangentAngle {
         // Samples tell no direction at the very tip of a callback's cusp. That exempts nothing beside it.
         let bends = proof.bends;
         let is_unsampled = |index: usize| {
-            let piece = heading.piece(index);
+            let piece = tangent_field.piece(index);
             !source.certified
                 && piece.error > least_excused.max(SAME_TANGENT) * bound(piece.series) / 4.0
                 && bends.radius((piece.start, piece.end)) <= Resolution::new(reach, f64::INFINITY, 0.0).negligible()
@@ -157,7 +159,7 @@ impl TangentAngle {
         let (first, last) = curve.domain();
         let sharp: Vec<f64> = [first].into_iter().chain(curve.sharp_knots()).chain([last]).collect();
         let mut distance = Distance::of_pieces(velocity.len());
-        for overlap in overlaps(velocity.breaks(), heading.breaks()) {
+        for overlap in overlaps(velocity.breaks(), tangent_field.breaks()) {
             let [own, other] = overlap.indices;
             let rough = position.map_or(f64::INFINITY, |profile| profile.sine_on(overlap.range()));
             let leeway = source.leeway.get(other).filter(|_| !self.is_required).copied().unwrap_or(0.0);
@@ -168,7 +170,7 @@ impl TangentAngle {
                 || (self.spares_short_spans && is_short(curve, source, overlap.start, SHORTEST_SPLIT * reach)))
             {
                 let after = sharp.partition_point(|&t| t <= overlap.start);
-                let pieces = [velocity.piece(own), heading.piece(other)];
+                let pieces = [velocity.piece(own), tangent_field.piece(other)];
                 let widest = proof.widest(pieces, overlap.range(), (sharp[after - 1], sharp[after]));
                 let upper = (widest.bound.upper - leeway).max(0.0);
                 distance.record(own, PieceDistance { upper, floor: widest.bound.floor.min(upper) }, widest.t);

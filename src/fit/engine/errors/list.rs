@@ -2,8 +2,7 @@
 
 use super::direction::{TangentAngle, Tangents};
 use super::distance::PointDistance;
-use super::measure::ErrorMeasure;
-use super::measure::Finding;
+use super::measure::{ErrorMeasure, Finding};
 use crate::job::Report;
 use crate::measure::distance::profile::{Distance, ErrorProfile};
 use crate::source::{Demand, Tolerances};

@@ -85,12 +85,7 @@ impl Candidate {
 
     /// One that only steers, for an approximator that changes the parameter. `map` is for its own use in finishing.
     pub fn estimated(curve: Curve, loads: Vec<f64>, map: Curve) -> Self {
-        Self { map: Some(map), ..Self::of_loads(curve, loads, false) }
-    }
-
-    /// For an approximator that measures its own errors, and has its result proven afterwards.
-    pub fn of_loads(curve: Curve, loads: Vec<f64>, is_final: bool) -> Self {
-        Self { loads: Loads::of_spans(loads), is_final, ..Self::of_findings(curve, Vec::new()) }
+        Self { map: Some(map), loads: Loads::of_spans(loads), is_final: false, ..Self::of_findings(curve, Vec::new()) }
     }
 
     /// The result of a job with one source.
@@ -333,8 +328,8 @@ impl<'a> Verifier<'a> {
         Ok(self.conclude(candidate, reason, job)?.map(Candidate::into_curve))
     }
 
-    /// Takes the measures that were put off, fills in the report, and gives the verdict. `reason` says why a candidate that
-    /// misses a tolerance is no better.
+    /// Takes the measures that were put off, fills in the report, and gives the verdict. `reason` says why a candidate
+    /// that misses a tolerance is no better.
     pub fn conclude(&self, mut candidate: Candidate, reason: &str, job: &mut Job) -> Result<Attempt<Candidate>> {
         debug_assert!(candidate.is_final);
         let measures = self.measures.len();

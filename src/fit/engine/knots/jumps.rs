@@ -73,8 +73,8 @@ pub fn measure(position: &Piecewise, breakpoint: &Breakpoint, degree: usize, jum
     }
 }
 
-/// Whether the jumps at one breakpoint together hardly move or turn the curve on the way to the parameter `step` further
-/// on. If that is an end they need no knot, which would only cut off a sliver.
+/// Whether the jumps at one breakpoint together hardly move or turn the curve on the way to the parameter `step`
+/// further on. If that is an end they need no knot, which would only cut off a sliver.
 pub fn are_lost_within(jumps: &[Jump], step: f64, tolerance: &[f64; MAX_ORDER + 1], angle: Option<f64>) -> bool {
     let velocity = jumps[0].velocity;
     let is_lost_at = |share: f64| {

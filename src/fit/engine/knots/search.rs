@@ -172,7 +172,8 @@ impl<'a, C: AsRef<Loads>, F: LoadFunction<Candidate = C>> Search<'a, F> {
         if !(may_try_again && is_cut_short && ending == Ending::Met && found.mesh.count() <= SMALL_SEARCH) {
             return Ok((found, ending));
         }
-        // The rounds went into finding the size and the parameters. What is remembered of those makes a second try worthwhile.
+        // The rounds went into finding the size and the parameters. What is remembered of those makes a second try
+        // worthwhile.
         let again = self.try_mesh(found.mesh.clone())?;
         let (again, _) = self.explore(again, settings, stall)?;
         let is_leaner = again.loads().are_met() && again.mesh.count() < found.mesh.count();
@@ -275,7 +276,8 @@ impl<'a, C: AsRef<Loads>, F: LoadFunction<Candidate = C>> Search<'a, F> {
         Ok((current, ending))
     }
 
-    /// The mesh of least error found with this many spans, from one with the same anchors. The candidate may not be final.
+    /// The mesh of least error found with this many spans, from one with the same anchors. The candidate may not be
+    /// final.
     pub fn for_size(mut self, first: Mesh, spans: usize, settings: &SearchSettings) -> Result<Tried<C>> {
         self.even_out(first, spans, settings, |_, _| false)
     }

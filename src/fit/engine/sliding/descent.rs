@@ -3,7 +3,7 @@
 use super::feet::Feet;
 use super::powers::PowerForm;
 use super::step::{SlidingStep, Stride};
-use super::targets::{Course, Target, first_points, resample};
+use super::targets::{ArcLengthCurve, Target, first_points, resample};
 use crate::error::Result;
 use crate::fit::engine::knots::root;
 use crate::math::solve::banded::fold_cycle;
@@ -72,7 +72,8 @@ pub struct Sliding {
 }
 
 impl Sliding {
-    /// The marks rise from one end of the course to the other. A fixed one at a sharp knot becomes a control point.
+    /// The marks rise from one end of the arc-length curve to the other. A fixed one at a sharp knot becomes a control
+    /// point.
     pub fn new(dim: usize, mut marks: Vec<Target>, held: Held) -> Self {
         for end in [0, marks.len() - 1] {
             marks[end].is_fixed = true;
@@ -84,7 +85,7 @@ impl Sliding {
     }
 
     /// The spline on these knots, and the load of each span by its targets.
-    pub fn fit(&mut self, knots: Knots, course: Course) -> Result<(Curve, Vec<f64>)> {
+    pub fn fit(&mut self, knots: Knots, arc_length: ArcLengthCurve) -> Result<(Curve, Vec<f64>)> {
         let degree = knots.degree();
         let samples = degree + SPARE_SAMPLES;
         let for_targets = 2 * (self.targets.len() + samples * knots.count()) * size_of::<Target>();
@@ -94,17 +95,17 @@ impl Sliding {
             self.is_fresh = true;
         }
         self.form.set_knots(&knots);
-        resample(&self.targets, &self.form.spans, course, samples, &mut self.spare);
+        resample(&self.targets, &self.form.spans, arc_length, samples, &mut self.spare);
         std::mem::swap(&mut self.targets, &mut self.spare);
         first_points(&self.targets, &knots, &mut self.points);
         self.confine(&knots);
 
-        let is_solved = self.descend(&knots, course.allowed)? && self.close(&knots, course.allowed)?;
+        let is_solved = self.descend(&knots, arc_length.allowed)? && self.close(&knots, arc_length.allowed)?;
         let loads = if is_solved { self.loads(degree) } else { vec![f64::INFINITY; self.form.spans.len()] };
         Ok((Curve::from_vectors(self.dim, knots, &self.points, None), loads))
     }
 
-    /// From the parameter of the last spline to the course's, through all its targets or through the marks.
+    /// From the parameter of the last spline to the arc-length curve's, through all its targets or through the marks.
     pub fn map(&self, marks_only: bool) -> Curve {
         let vertices = self.targets.iter().filter(|target| target.is_mark || !marks_only);
         Curve::polyline_map(vertices.map(|target| (target.u, target.along)))

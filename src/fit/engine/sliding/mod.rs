@@ -7,8 +7,9 @@
 //! ```
 //!
 //! over the control points, where T is the spline's unit tangent; then every u moves to its target's foot point. For a
-//! small λ that is Gauss and Newton's method on the distance across the curve. A step that slides the spline by δ leaves
-//! an error of κ δ² / 2, so λ is set span by span from the curvature and the error, and no step is ever taken back.
+//! small λ that is Gauss and Newton's method on the distance across the curve. A step that slides the spline by δ
+//! leaves an error of κ δ² / 2, so λ is set span by span from the curvature and the error, and no step is ever taken
+//! back.
 
 mod descent;
 mod feet;
@@ -18,4 +19,4 @@ mod targets;
 
 pub use descent::{Held, Sliding, convergence};
 pub use feet::least_gap;
-pub use targets::{Course, Target};
+pub use targets::{ArcLengthCurve, Target};

@@ -1,4 +1,4 @@
-//! The points that a sliding fit aims at: the caller's marks, and samples of a course between them.
+//! The points that a sliding fit aims at: the caller's marks, and samples of an arc-length curve between them.
 
 use super::powers::PowerSpan;
 use crate::math::series::piecewise::Piecewise;
@@ -6,7 +6,7 @@ use crate::math::{Vector, between};
 use crate::progress;
 use crate::spline::Knots;
 
-/// Samples in a span, at most, where the course has many pieces there.
+/// Samples in a span, at most, where the arc-length curve has many pieces there.
 const MOST_SAMPLES: usize = 48;
 
 #[derive(Clone, Copy, Default)]
@@ -14,7 +14,7 @@ pub struct Target {
     pub point: Vector,
     /// The spline's unit tangent; zero where the target is to be met at its present parameter.
     pub tangent: Vector,
-    /// The course's parameter.
+    /// The arc-length curve's parameter.
     pub along: f64,
     /// The spline's parameter.
     pub u: f64,
@@ -49,18 +49,24 @@ impl Target {
 
 /// The way from one mark to the next. Unless the parameters are fixed, it has about unit speed.
 #[derive(Clone, Copy)]
-pub struct Course<'a> {
+pub struct ArcLengthCurve<'a> {
     pub position: &'a Piecewise,
     /// For each piece, how much further than the tolerance the spline may be from its middle. May be empty.
     pub doubt: &'a [f64],
-    /// What the course leaves of the tolerance.
+    /// What the arc-length curve leaves of the tolerance.
     pub allowed: f64,
 }
 
 /// The marks of `old`, and between them about `samples` targets in each span. New ones start from their neighbours.
-pub fn resample(old: &[Target], spans: &[PowerSpan], course: Course, samples: usize, new: &mut Vec<Target>) {
-    let breaks = course.position.breaks();
-    let marked = |target: &Target| Target { allowed: course.allowed, weight: 1.0, ..*target };
+pub fn resample(
+    old: &[Target],
+    spans: &[PowerSpan],
+    arc_length: ArcLengthCurve,
+    samples: usize,
+    new: &mut Vec<Target>,
+) {
+    let breaks = arc_length.position.breaks();
+    let marked = |target: &Target| Target { allowed: arc_length.allowed, weight: 1.0, ..*target };
     let mut next = 1;
     let mut piece = 0;
     new.clear();
@@ -90,9 +96,9 @@ pub fn resample(old: &[Target], spans: &[PowerSpan], course: Course, samples: us
             if u - last.u < step / 2.0 || old[next_mark].u - u < step / 2.0 || along <= last.along {
                 continue;
             }
-            let own = course.position.piece(piece);
+            let own = arc_length.position.piece(piece);
             let x = own.local(along);
-            let allowed = course.allowed + course.doubt.get(piece).map_or(0.0, |doubt| doubt * (1.0 - x * x));
+            let allowed = arc_length.allowed + arc_length.doubt.get(piece).map_or(0.0, |doubt| doubt * (1.0 - x * x));
             let tangent = before.tangent + (after.tangent - before.tangent) * share;
             let square = tangent.dot(tangent);
             new.push(Target {
@@ -101,7 +107,7 @@ pub fn resample(old: &[Target], spans: &[PowerSpan], course: Course, samples: us
                 along,
                 u,
                 allowed,
-                weight: (course.allowed / allowed).powi(2),
+                weight: (arc_length.allowed / allowed).powi(2),
                 is_mark: false,
                 is_fixed: false,
                 is_exact: false,

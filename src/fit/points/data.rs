@@ -4,17 +4,16 @@ use super::options::PointsOptions;
 use crate::error::{Result, ensure};
 use crate::fit::engine::sliding::least_gap;
 use crate::limits::MIN_MAGNITUDE;
-use crate::math::Resolution;
 use crate::math::isotonic::spread_in_order;
 use crate::math::series::piecewise::Piecewise;
-use crate::math::{Linear, Vector, distinct};
+use crate::math::{Linear, Resolution, Vector, distinct};
 use crate::progress;
 use crate::source::Proxy;
 
 /// With fewer points than this, closed data have no direction at their seam.
 const FEWEST_IN_RING: usize = 4;
 
-pub struct Trail {
+pub struct DataPoints {
     pub dim: usize,
     pub points: Vec<Vector>,
     /// For each of the caller's points, its index here.
@@ -26,11 +25,11 @@ pub struct Trail {
     pub is_closed: bool,
     /// The points that are far enough apart to show the way, with the ends and the corners.
     pub waypoints: Vec<usize>,
-    /// Rising. Index 0 is the seam of a closed trail, and the last point is never among them.
+    /// Rising. Index 0 is the seam of closed data, and the last point is never among them.
     pub corners: Vec<usize>,
 }
 
-impl Trail {
+impl DataPoints {
     /// Lengths are still to be measured.
     pub fn new(dim: usize, coordinates: &[f64], tolerance: f64, options: &PointsOptions) -> Result<Self> {
         let count = coordinates.len() / dim;

@@ -1,10 +1,10 @@
-//! The way that a trail probably takes between its points, and how many spans that needs.
+//! The way that the data probably takes between its points, and how many spans that needs.
 //!
-//! Between two waypoints the course is a parabola. Its bulge is the harmonic mean of what the neighbour on either side
-//! suggests, so it stays straight beside a straight run. The more the two disagree, the more *doubt* there is, and the
-//! further from the course a result may go.
+//! Between two waypoints the arc-length curve is a parabola. Its bulge is the harmonic mean of what the neighbour on
+//! either side suggests, so it stays straight beside a straight run. The more the two disagree, the more *doubt* there
+//! is, and the further from the arc-length curve a result may go.
 
-use super::trail::Trail;
+use super::data::DataPoints;
 use crate::fit::engine::knots::{Form, Mesh, Plan, Site, root};
 use crate::math::series::piecewise::Piecewise;
 use crate::math::{Linear, Vector, between};
@@ -40,14 +40,14 @@ struct Suggestion {
     sure: Vector,
 }
 
-/// The course, and the doubt in the middle of each of its pieces.
-pub fn course(trail: &Trail, tolerance: f64) -> (Piecewise, Vec<f64>) {
-    let Trail { points, along, waypoints, .. } = trail;
+/// The arc-length curve, and the doubt in the middle of each of its pieces.
+pub fn arc_length(data: &DataPoints, tolerance: f64) -> (Piecewise, Vec<f64>) {
+    let DataPoints { points, along, waypoints, .. } = data;
     let gaps = waypoints.len() - 1;
     let mut position = Piecewise::starting_at(along[0], gaps, 3 * gaps);
     let mut doubts = Vec::with_capacity(gaps);
     for (gap, ends) in waypoints.windows(2).enumerate() {
-        let (bulge, doubt) = match [0, 1].map(|side| suggestion(trail, gap, side, tolerance)) {
+        let (bulge, doubt) = match [0, 1].map(|side| suggestion(data, gap, side, tolerance)) {
             [Some(before), Some(after)] => {
                 let sizes = [before.sure.norm(), after.sure.norm()];
                 let mean =
@@ -65,7 +65,7 @@ pub fn course(trail: &Trail, tolerance: f64) -> (Piecewise, Vec<f64>) {
     // Twice round, for a ring.
     for (side, step) in (0..2).flat_map(|side| (0..2 * gaps).map(move |step| (side, step % gaps))) {
         let gap = if side == 0 { step } else { gaps - 1 - step };
-        if let Some(other) = neighbour(trail, gap, side) {
+        if let Some(other) = neighbour(data, gap, side) {
             doubts[gap] = doubts[gap].max(DOUBT_FADING * doubts[other]);
         }
     }
@@ -73,29 +73,29 @@ pub fn course(trail: &Trail, tolerance: f64) -> (Piecewise, Vec<f64>) {
 }
 
 /// The gap before (side 0) or after this one, unless an end or a corner is between them.
-fn neighbour(trail: &Trail, gap: usize, side: usize) -> Option<usize> {
-    let gaps = trail.waypoints.len() - 1;
-    let shared = trail.waypoints[gap + side];
-    let is_end = shared == 0 || shared == trail.last();
-    let is_sharp = if is_end { !trail.is_ring() } else { trail.corners.binary_search(&shared).is_ok() };
+fn neighbour(data: &DataPoints, gap: usize, side: usize) -> Option<usize> {
+    let gaps = data.waypoints.len() - 1;
+    let shared = data.waypoints[gap + side];
+    let is_end = shared == 0 || shared == data.last();
+    let is_sharp = if is_end { !data.is_ring() } else { data.corners.binary_search(&shared).is_ok() };
     let other = [if gap == 0 { gaps - 1 } else { gap - 1 }, if gap + 1 == gaps { 0 } else { gap + 1 }][side];
     (!is_sharp).then_some(other)
 }
 
 /// The parabola through one more point. Where that point is near, the bend may have ended before the gap begins, as
 /// where an arc meets a line; so the gap bends no more than the tangent that the points beyond arrive with calls for.
-fn suggestion(trail: &Trail, gap: usize, side: usize, tolerance: f64) -> Option<Suggestion> {
-    let Trail { points, along, waypoints, .. } = trail;
+fn suggestion(data: &DataPoints, gap: usize, side: usize, tolerance: f64) -> Option<Suggestion> {
+    let DataPoints { points, along, waypoints, .. } = data;
     let width = |gap: usize| along[waypoints[gap + 1]] - along[waypoints[gap]];
     let velocity = |gap: usize| (points[waypoints[gap + 1]] - points[waypoints[gap]]) / width(gap);
     // Half the acceleration, over two gaps.
     let bend = |near: usize, far: usize| {
         (velocity(far) - velocity(near)) * ((2.0 * side as f64 - 1.0) / (width(near) + width(far)))
     };
-    let other = neighbour(trail, gap, side)?;
+    let other = neighbour(data, gap, side)?;
     let ratio = width(gap) / width(other);
     let mut own = bend(gap, other);
-    if let Some(outer) = neighbour(trail, other, side).filter(|_| ratio > LONG_GAP) {
+    if let Some(outer) = neighbour(data, other, side).filter(|_| ratio > LONG_GAP) {
         let arriving = own + (own - bend(other, outer)) / ratio;
         own = own * share_along(arriving, own);
     }
@@ -104,22 +104,23 @@ fn suggestion(trail: &Trail, gap: usize, side: usize, tolerance: f64) -> Option<
     Some(Suggestion { bulge, sure: bulge * (1.0 - noise / bulge.norm()).max(0.0) })
 }
 
-/// Whether a spline on the trail's own parameters keeps near enough to the course that more knots are not worth it.
-pub fn keeps_near_course(curve: &Curve, trail: &Trail, tolerance: f64) -> bool {
-    let (course, doubts) = course(trail, tolerance);
-    course.pieces().zip(doubts).all(|(piece, doubt)| {
+/// Whether a spline on the data's own parameters keeps near enough to the arc-length curve that more knots are not
+/// worth it.
+pub fn keeps_near_arc_length(curve: &Curve, data: &DataPoints, tolerance: f64) -> bool {
+    let (arc_length, doubts) = arc_length(data, tolerance);
+    arc_length.pieces().zip(doubts).all(|(piece, doubt)| {
         let places = [0.25, 0.5, 0.75].map(|share| between(piece.start, piece.end, share));
         places.into_iter().all(|u| (curve.at(u) - piece.at(u)).norm() <= LENIENCE * (tolerance + doubt))
     })
 }
 
 /// Knots for a spline whose error falls with this power of a span's width.
-pub fn first_plan(trail: &Trail, form: Form, convergence: usize, tolerance: f64) -> Plan {
-    let Trail { points, along, .. } = trail;
-    let seam = if form.periodic && trail.is_ring() { 1 } else { form.degree };
+pub fn first_plan(data: &DataPoints, form: Form, convergence: usize, tolerance: f64) -> Plan {
+    let DataPoints { points, along, .. } = data;
+    let seam = if form.periodic && data.is_ring() { 1 } else { form.degree };
     let mut cells = Mesh { form, sites: vec![Site { t: along[0], anchor: seam }] };
     let mut weights = Vec::new();
-    for (first, last) in trail.runs() {
+    for (first, last) in data.runs() {
         let vertices = sketch(&points[..=last], first, SKETCH * tolerance);
         let chords: Vec<Vector> = vertices.windows(2).map(|ends| points[ends[1]] - points[ends[0]]).collect();
         for (index, chord) in chords.iter().enumerate() {
@@ -132,7 +133,7 @@ pub fn first_plan(trail: &Trail, form: Form, convergence: usize, tolerance: f64)
             weights.push(spans.max(LEAST_SPANS).min((vertices[index + 1] - vertices[index]) as f64));
             cells.sites.push(Site { t: along[vertices[index + 1]], anchor: 0 });
         }
-        cells.sites[weights.len()].anchor = if last == trail.last() { seam } else { form.degree };
+        cells.sites[weights.len()].anchor = if last == data.last() { seam } else { form.degree };
     }
     Plan::new(cells, weights)
 }
