@@ -1,5 +1,6 @@
 //! The chain of arcs on given first joints, as the pipeline sees it.
 
+use super::biarcs::biarcs;
 use super::chain::{FlatArc, FlatSource, bearing, to_curve, wrapped};
 use super::fillets::FLAT_SHARE;
 use super::first_joints::{MOST_DETOUR, first_joints};
@@ -7,14 +8,15 @@ use super::solve::SmoothChain;
 use crate::error::Result;
 use crate::fit::engine::approximator::{Approximator, Start};
 use crate::fit::engine::errors::{Candidate, Care, Verifier};
-use crate::fit::engine::knots::{Ending, Request, root};
+use crate::fit::engine::knots::{Ending, Loads, Request, root};
 use crate::fit::shape::ByLength;
 use crate::job::Job;
 use crate::limits::DEFAULT_CORNER_ANGLE;
 use crate::math::{Linear, Vector};
 use crate::measure::planar::plane::Plane;
 use crate::progress;
-use crate::spline::{Knots, WIDEST_SWEEP};
+use crate::spline::Knots;
+use crate::spline::WIDEST_SWEEP;
 use std::f64::consts::PI;
 
 /// An arc's error falls with the cube of its length.
@@ -23,15 +25,13 @@ pub const CONVERGENCE: usize = 3;
 const GIVE: f64 = 0.02_f64.to_radians();
 /// An arc within the tolerance of its chord is tried as a line if it sweeps less than this.
 const LINE_SWEEP: f64 = 2.0_f64.to_radians();
-/// Times that lines are tried. Each costs a solve.
+/// Times that lines are tried. Each gives up those within so many spans of a failure.
 const LINE_ROUNDS: usize = 4;
-/// A round gives up the lines within so many spans of a failure, since a solve spreads it that far.
 const LINE_REACH: usize = 2;
 /// On a span of up to so many tolerances, the circle through three points says little of the arc.
 const SHORT_SPAN: f64 = 8.0;
-/// The first joints are about enough, so a search that needs this many times as many has failed.
+/// The first joints are about enough, so a search that needs this many times as many, and the next many more, has failed.
 const MOST_GROWTH: usize = 8;
-/// So many more control points are allowed, for a hairpin that the first joints have missed.
 const SPARE_POINTS: usize = 200;
 /// The load of a span that needs another joint for a reason that has no size.
 const SPLIT: f64 = 1.5;
@@ -41,6 +41,8 @@ pub struct ArcChain<'a> {
     plane: Plane,
     request: Request,
     max_radius: f64,
+    /// Each span is a biarc, in place of one arc of a smooth chain.
+    of_biarcs: bool,
     /// The lengths at the ends and the corners.
     bounds: Vec<f64>,
 }
@@ -55,9 +57,9 @@ struct Setting<'a> {
 }
 
 impl<'a> ArcChain<'a> {
-    pub fn new(source: &'a ByLength, plane: Plane, request: Request, max_radius: f64) -> Self {
+    pub fn new(source: &'a ByLength, plane: Plane, request: Request, max_radius: f64, of_biarcs: bool) -> Self {
         let bounds = source.marks(f64::INFINITY).iter().map(|mark| mark.along).collect();
-        Self { source, plane, request, max_radius, bounds }
+        Self { source, plane, request, max_radius, of_biarcs, bounds }
     }
 
     fn setting<'b>(&self, verifier: &Verifier<'b>) -> Setting<'b> {
@@ -103,6 +105,15 @@ impl Setting<'_> {
         chain.arcs().enumerate().map(load).collect()
     }
 
+    /// The arcs, and a load for each pair of them.
+    fn biarcs(&self, sites: &[f64], held: [Option<f64>; 2]) -> (Vec<FlatArc>, Vec<f64>) {
+        let arcs = biarcs(&self.by_length, sites, held);
+        let mut points = Vec::new();
+        let loads =
+            arcs.chunks(2).map(|pair| pair.iter().map(|arc| self.load(arc, &mut points)).fold(0.0, f64::max)).collect();
+        (arcs, loads)
+    }
+
     /// The arcs from one corner to the next, and their loads.
     fn between_corners(&self, sites: &[f64], held: [Option<f64>; 2]) -> (Vec<FlatArc>, Vec<f64>) {
         let first: Vec<FlatArc> = sites.windows(2).map(|ends| self.by_length.arc_on((ends[0], ends[1]))).collect();
@@ -139,7 +150,10 @@ impl Setting<'_> {
             }
             let mut tried = chain.clone();
             tried.is_line.clone_from(&is_line);
-            (0..2).for_each(|end| tried.is_held[end] &= !is_line[end * last] || self.give == 0.0);
+            (0..2).for_each(|end| {
+                tried.is_held[end] &=
+                    !is_line[end * last] || self.give == 0.0 || self.holds_line(chain, &arcs[end * last], end)
+            });
             tried.solve(&self.by_length);
             let mut loads = self.loads(&tried);
             for end in (0..2).filter(|&end| chain.is_held[end]) {
@@ -159,6 +173,13 @@ impl Setting<'_> {
             }
         }
         None
+    }
+
+    /// Whether a line along the tangent at this end stays well within the tolerance of the arc there.
+    fn holds_line(&self, chain: &SmoothChain, arc: &FlatArc, end: usize) -> bool {
+        chain.is_line.len() > 1
+            && wrapped(chain.end_bearing(end) - bearing(arc.chord())).abs() * arc.chord().norm()
+                <= self.by_length.allowed / 4.0
     }
 }
 
@@ -189,7 +210,8 @@ impl Approximator for ArcChain<'_> {
                 arriving.map(|handle| -handle).filter(|_| index + 2 == self.bounds.len()),
             ];
             let held = held.map(|tangent| tangent.map(bearing));
-            let (more_arcs, more_loads) = setting.between_corners(own, held);
+            let (more_arcs, more_loads) =
+                if self.of_biarcs { setting.biarcs(own, held) } else { setting.between_corners(own, held) };
             arcs.extend(more_arcs);
             loads.extend(more_loads);
         }
@@ -211,6 +233,9 @@ impl Approximator for ArcChain<'_> {
     fn finish(&mut self, candidate: Candidate, verifier: &Verifier, _: &mut Job) -> Result<Candidate> {
         let estimated = candidate.loads.clone();
         let mut proven = self.source.finish(candidate, self.source.allowed(verifier), CONVERGENCE, verifier)?;
+        if let Some(of_arcs) = proven.loads.wanted().filter(|loads| loads.len() > estimated.len()) {
+            proven.loads = Loads::of_spans(of_arcs.chunks(2).map(|pair| pair[0].max(pair[1])).collect());
+        }
         proven.loads.raise_to(estimated.wanted().unwrap_or_default());
         Ok(proven)
     }

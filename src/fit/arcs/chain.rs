@@ -16,10 +16,12 @@ use std::f64::consts::{PI, TAU};
 const SAMPLES: (usize, usize) = (10, 48);
 /// An arc whose direction is off by an angle errs by about this share of that times its length.
 const ERROR_OF_ANGLE: f64 = 0.09;
-/// An arc that is shorter than the tolerance is held to no less than this angle.
+/// An arc that is shorter than the tolerance is held to no less than this angle, and none to less than the next share
+/// of the tolerance. The arc-length curve must be finer than that.
 const ANGLE_WITHIN_REACH: f64 = 0.3;
-/// No arc is held to less than this share of the tolerance. The arc-length curve must be finer than that.
 pub const LEAST_ALLOWED: f64 = 1e-4;
+/// The share of its length by which an arc's end may be from the place that it stands for.
+const MOST_STRAY: f64 = 0.25;
 /// Vertices of the rough map on each arc.
 const ROUGH_STEPS: usize = 4;
 
@@ -88,8 +90,7 @@ impl FlatSource<'_> {
         self.plane.flat_point(self.position.at(along))
     }
 
-    /// As it leaves this place, or as it arrives there. At a mark, a sharp turn that no arc could follow is only
-    /// rounding.
+    /// As it leaves this place, or as it arrives there. At a mark, a sharp turn that no arc could follow is only rounding.
     pub fn bearing(&self, along: f64, arrives: bool) -> f64 {
         let own = self.own_bearing(along, arrives);
         if self.marks.binary_search_by(|mark| mark.along.total_cmp(&along)).is_err() {
@@ -109,8 +110,7 @@ impl FlatSource<'_> {
         self.marks.get(self.marks.partition_point(|mark| mark.along <= start)).is_some_and(|mark| mark.along < end)
     }
 
-    /// The larger of the angles between the arc and the arc-length curve at its ends; zero if there are kinks in
-    /// between.
+    /// The larger of the angles between the arc and the arc-length curve at its ends; zero if there are kinks in between.
     pub fn deflection(&self, arc: &FlatArc) -> f64 {
         let chord = bearing(arc.chord());
         let leaving = wrapped(self.bearing(arc.range.0, false) - (chord - arc.half_turn));
@@ -158,6 +158,9 @@ impl FlatSource<'_> {
         let off = |point: &Vector| offset(*point).abs();
         let ends = [arc.range.0, arc.range.1].map(|along| self.at(along));
         let mut largest = points[even..].iter().chain(&ends).map(off).fold(0.0, worse);
+        // A joint that has strayed along the circle is no further from that.
+        let strayed = worse((arc.ends[0] - ends[0]).norm(), (arc.ends[1] - ends[1]).norm());
+        largest = worse(largest, strayed - MOST_STRAY * (arc.range.1 - arc.range.0));
         let [mut before, mut own] = [off(&ends[0]), off(&points[0])];
         for after in points[1..even].iter().chain(&ends[1..]).map(off) {
             largest = worse(largest, peak_near([before, own, after]));

@@ -4,6 +4,7 @@
 //! may leave the source and slide along it, which reaches 0.008 |κ'| l³: about 0.7 of the arcs.
 
 mod approximator;
+mod biarcs;
 mod chain;
 mod cusps;
 mod fillets;

@@ -16,8 +16,7 @@ use crate::measure::planar::plane::Plane;
 use crate::source::{Demand, Proxy};
 use crate::spline::{ArcPiece, Curve};
 
-/// Under a bound on the radius the arcs take the first share of the angle that is allowed, and their fillets the
-/// second.
+/// Under a bound on the radius the arcs take the first share of the angle that is allowed, and their fillets the second.
 const ANGLE_SHARES: (f64, f64) = (0.6, 0.35);
 
 pub struct ArcTask<'a> {
@@ -36,19 +35,24 @@ impl ArcTask<'_> {
             .with_tangents(self.options.tangents(), self.source.source.dim)
     }
 
-    fn search(&self, by_length: &Proxy, job: &mut Job) -> Result<Attempt<Candidate>> {
+    fn search(&self, by_length: &Proxy, of_biarcs: bool, job: &mut Job) -> Result<Attempt<Candidate>> {
         let mut measures = self.measures();
         if let Some(direction) = measures.direction.as_mut().filter(|_| self.max_radius.is_finite()) {
             direction.tolerance *= ANGLE_SHARES.0;
         }
-        let mut approximator = ArcChain::new(self.source, self.plane, self.options.request(), self.max_radius);
+        let mut approximator =
+            ArcChain::new(self.source, self.plane, self.options.request(), self.max_radius, of_biarcs);
         Ok(self.checked(pipeline::run(&mut [by_length.clone()], &mut approximator, &measures, job)?, f64::INFINITY))
     }
 
-    /// The smooth chain. Then fillets take the place of the arcs that are too flat, and one line that of several.
+    /// The smooth chain, or biarcs if its search has lost its way. Then fillets take the place of the arcs that are too
+    /// flat, and one line that of several.
     pub fn fewest(&self, by_length: &Proxy, job: &mut Job) -> Result<Attempt<Candidate>> {
         let mut choice = Choice::new(job);
-        choice.offer(job, |job| self.search(by_length, job))?;
+        choice.offer(job, |job| self.search(by_length, false, job))?;
+        if by_length.shortfall.is_none() {
+            choice.or_else(job, |job| self.search(by_length, true, job))?;
+        }
         if let Some(found) = choice.met() {
             let arcs = flat_arcs(found, self.source, &self.plane)?;
             let most_turn = ANGLE_SHARES.1 * self.options.angle_tolerance.unwrap_or(DEFAULT_ANGLE).min(1.0);
@@ -65,7 +69,7 @@ impl ArcTask<'_> {
     fn proven(&self, arcs: &[FlatArc], job: &mut Job) -> Result<Attempt<Candidate>> {
         let (curve, rough) = to_curve(arcs, &self.plane, &self.source.source);
         let measures = self.measures();
-        let verifier = Verifier::new(std::slice::from_ref(&self.source.source), &measures);
+        let verifier = Verifier::new(&[], &measures);
         let proven =
             self.source.finish(Candidate::estimated(curve, vec![1.0], rough), self.scale, CONVERGENCE, &verifier)?;
         Ok(self.checked(verifier.conclude(proven, "max_radius allows no better", job)?, self.max_radius))
