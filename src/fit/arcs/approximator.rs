@@ -15,8 +15,7 @@ use crate::limits::DEFAULT_CORNER_ANGLE;
 use crate::math::{Linear, Vector};
 use crate::measure::planar::plane::Plane;
 use crate::progress;
-use crate::spline::Knots;
-use crate::spline::WIDEST_SWEEP;
+use crate::spline::{Knots, WIDEST_SWEEP};
 use std::f64::consts::PI;
 
 /// An arc's error falls with the cube of its length.
@@ -25,13 +24,15 @@ pub const CONVERGENCE: usize = 3;
 const GIVE: f64 = 0.02_f64.to_radians();
 /// An arc within the tolerance of its chord is tried as a line if it sweeps less than this.
 const LINE_SWEEP: f64 = 2.0_f64.to_radians();
-/// Times that lines are tried. Each gives up those within so many spans of a failure.
+/// Times that lines are tried. Each costs a solve.
 const LINE_ROUNDS: usize = 4;
+/// A round gives up the lines within so many spans of a failure, since a solve spreads it that far.
 const LINE_REACH: usize = 2;
 /// On a span of up to so many tolerances, the circle through three points says little of the arc.
 const SHORT_SPAN: f64 = 8.0;
-/// The first joints are about enough, so a search that needs this many times as many, and the next many more, has failed.
+/// The first joints are about enough, so a search that needs this many times as many has failed.
 const MOST_GROWTH: usize = 8;
+/// So many more control points are allowed, for a hairpin that the first joints have missed.
 const SPARE_POINTS: usize = 200;
 /// The load of a span that needs another joint for a reason that has no size.
 const SPLIT: f64 = 1.5;

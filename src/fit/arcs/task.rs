@@ -69,7 +69,7 @@ impl ArcTask<'_> {
     fn proven(&self, arcs: &[FlatArc], job: &mut Job) -> Result<Attempt<Candidate>> {
         let (curve, rough) = to_curve(arcs, &self.plane, &self.source.source);
         let measures = self.measures();
-        let verifier = Verifier::new(&[], &measures);
+        let verifier = Verifier::new(std::slice::from_ref(&self.source.source), &measures);
         let proven =
             self.source.finish(Candidate::estimated(curve, vec![1.0], rough), self.scale, CONVERGENCE, &verifier)?;
         Ok(self.checked(verifier.conclude(proven, "max_radius allows no better", job)?, self.max_radius))
