@@ -131,7 +131,7 @@ impl Contest<'_> {
             return false;
         }
         let (start, end) = curve.domain();
-        let is_kink = |before: f64, after: f64| curve.turn_to(before, curve, after) > SAME_TANGENT;
+        let is_kink = |before: f64, after: f64| curve.turns_into(before, curve, after, SAME_TANGENT);
         let seam = (self.options.periodic && is_kink(end, start)).then_some(start);
         let kinks: Vec<f64> = seam.into_iter().chain(curve.sharp_knots().filter(|&t| is_kink(t, t))).collect();
         let corners: Vec<f64> = source.corners().map(|kink| kink.t).collect();

@@ -42,19 +42,22 @@ impl Curve {
         let origin = self.point(span + degree / 2);
         let mut net: Vec<_> =
             (span..=span + degree).map(|i| Weighted::new(self.point(i) - origin, self.weight(i))).collect();
-        let mut knots = self.knots()[span..][..2 * degree + 2].to_vec();
+        let knots = &self.knots()[span..][..2 * degree + 2];
+        let (start, end) = if side == Side::Right { (t, self.domain().1) } else { (self.domain().0, t) };
         // Points that mostly shape what is beyond the domain can be far larger, and beside them a curve that merely
         // slows down would pass for one at rest. De Boor's scheme moves the knots before a cut onto it; the other cut
         // is made in the mirror image.
-        for cut in if side == Side::Right { [t, -self.domain().1] } else { [self.domain().0, -t] } {
+        for (cut, is_mirrored) in [(start, false), (-end, true)] {
+            let knot =
+                |index: usize| if is_mirrored { -knots[2 * degree + 1 - index].max(start) } else { knots[index] };
             for level in 1..=degree {
-                for index in (0..=degree - level).take_while(|index| knots[index + level] < cut) {
-                    let (low, high) = (knots[index + level], knots[index + degree + 1]);
+                for index in (0..=degree - level).take_while(|index| knot(index + level) < cut) {
+                    let (low, high) = (knot(index + level), knot(index + degree + 1));
                     net[index] =
                         net[index] * ((high - cut) / (high - low)) + net[index + 1] * ((cut - low) / (high - low));
                 }
             }
-            knots = knots.iter().rev().map(|knot| -knot.max(cut)).collect();
+
             net.reverse();
         }
         if side == Side::Left {
@@ -75,12 +78,13 @@ impl Curve {
         net[1..].iter().find(moves).map(|node| leg(node).unit() * if side == Side::Left { -1.0 } else { 1.0 })
     }
 
-    /// The angle from this curve, as it arrives at `t`, to one that leaves `other_t`. Short handles that are in line
-    /// were drawn so, and others at rest are stray; so it is the less of the angles with and without them.
-    pub(crate) fn turn_to(&self, t: f64, other: &Self, other_t: f64) -> f64 {
+    /// Whether this curve, as it arrives at `t`, turns by more than `angle` into one that leaves `other_t`. Short handles
+    /// that are in line were drawn so, and others at rest are stray; so it must turn both with and without them.
+    pub(crate) fn turns_into(&self, t: f64, other: &Self, other_t: f64, angle: f64) -> bool {
         let [[_, arriving], [_, leaving]] = [self.derivatives(t, Side::Left), other.derivatives(other_t, Side::Right)];
-        let tangents = self.tangent(t, Side::Left).zip(other.tangent(other_t, Side::Right));
-        tangents.map_or(0.0, |(before, after)| before.angle(after).min(arriving.angle(leaving)))
+        let is_in_line = arriving.angle(leaving) <= angle;
+        let tangents = || self.tangent(t, Side::Left).zip(other.tangent(other_t, Side::Right));
+        !is_in_line && tangents().is_some_and(|(before, after)| before.angle(after) > angle)
     }
 
     pub(crate) fn resolution(&self, tolerance: f64) -> Resolution {

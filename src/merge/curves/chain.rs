@@ -4,6 +4,7 @@ use super::conics::shared_conics;
 use super::order::Order;
 use crate::choice::Ranked;
 use crate::error::Result;
+use crate::math::Resolution;
 use crate::math::series::chebyshev::bound;
 use crate::math::series::piecewise::Piecewise;
 use crate::math::series::quotient::Targets;
@@ -79,11 +80,16 @@ pub struct Chain {
     pub links: Vec<Link>,
 }
 
-/// The angle from the end of one curve to the start of another. Spans that stand still there are passed over.
-pub fn turn(before: &Curve, after: &Curve) -> f64 {
-    let arrives = before.basis().spans().rev().find(|&(_, _, end)| before.tangent(end, Side::Left).is_some());
-    let leaves = after.basis().spans().find(|&(_, start, _)| after.tangent(start, Side::Right).is_some());
-    arrives.zip(leaves).map_or(0.0, |((_, _, end), (_, start, _))| before.turn_to(end, after, start))
+/// Whether the end of one curve and the start of another make more than this angle. Spans that stand still there are
+/// passed over.
+pub fn is_corner(before: &Curve, after: &Curve, angle: f64) -> bool {
+    let moves = |curve: &Curve, span: usize| {
+        let points = (span..=span + curve.degree()).map(|index| curve.point(index));
+        Vector::extent(points) > Resolution::new(0.0, 0.0, curve.point(span).norm()).rounding()
+    };
+    let arrives = before.basis().spans().rev().find(|&(span, ..)| moves(before, span));
+    let leaves = after.basis().spans().find(|&(span, ..)| moves(after, span));
+    arrives.zip(leaves).is_some_and(|((_, _, end), (_, start, _))| before.turns_into(end, after, start, angle))
 }
 
 /// The same shape under a linear rational change of parameter that starts `ratio` times as fast; and that change.
@@ -159,16 +165,17 @@ impl Chain {
             match_weights(&mut links, merge)?;
         }
         let mut motions = Vec::with_capacity(links.len());
+        let (angle, last) = (merge.options.angle(), &links[links.len() - 1].curve);
+        let [_, mut wanted] = last.derivatives(last.domain().1, Side::Left);
         for (index, Link { curve, .. }) in links.iter().enumerate() {
-            let before = &links[index.checked_sub(1).unwrap_or(links.len() - 1)].curve;
-            let corner = turn(before, curve) > merge.options.angle();
             let (start, end) = curve.domain();
             let [_, leaving] = curve.derivatives(start, Side::Right);
             let [_, arriving] = curve.derivatives(end, Side::Left);
+            let before = &links[index.checked_sub(1).unwrap_or(links.len() - 1)].curve;
+            let is_in_line = std::mem::replace(&mut wanted, arriving).angle(leaving) <= angle;
+            let corner = !is_in_line && is_corner(before, curve, angle);
             // A stray handle has no speed to match.
-            let [_, wanted] = before.derivatives(before.domain().1, Side::Left);
-            let is_stray = wanted.angle(leaving) > merge.options.angle();
-            let speeds = [if is_stray { 0.0 } else { leaving.norm() }, arriving.norm()];
+            let speeds = [if is_in_line { leaving.norm() } else { 0.0 }, arriving.norm()];
             motions.push(Motion { width: end - start, length: curve.polygon_length(), speeds, corner });
         }
         let (start, end) = merge.curves[merge.order.steps[0].index].domain();
@@ -194,10 +201,13 @@ impl Chain {
         let needs_tangent_field = merge.options.tangents().needs_tangent_field();
         let position =
             self.laid_out(|link| if needs_tangent_field { link.exact_derivative(0) } else { link.series(error) })?;
-        let last = &self.links[self.links.len() - 1];
+        let [first, last] = [0, self.links.len() - 1].map(|index| &self.links[index].curve);
         Ok(Proxy {
             tangent_field: needs_tangent_field.then(|| self.laid_out(|link| link.exact_derivative(1))).transpose()?,
-            end_tangents: Some([self.links[0].curve.end_tangents()[0], last.curve.end_tangents()[1]]),
+            end_tangents: Some([
+                first.tangent(first.domain().0, Side::Right),
+                last.tangent(last.domain().1, Side::Left),
+            ]),
             ..Proxy::certified(merge.curves[0].dim(), Vec::new(), vec![position], merge.ends)
         })
     }

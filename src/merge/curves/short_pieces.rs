@@ -1,7 +1,7 @@
 //! Passes over pieces shorter than the tolerance that would make a corner, such as a machine's move of one last digit.
 //! They become degenerate pieces, and leave a gap that the merge closes like any other.
 
-use super::chain::turn;
+use super::chain::is_corner;
 use super::order::{DegeneratePiece, Order};
 use crate::math::Vector;
 use crate::measure::tangents::bends::SHARP_TURN;
@@ -28,10 +28,13 @@ pub fn without_short_pieces(order: &Order, curves: &[Curve], tolerance: f64, cor
             first += run.len();
             let longest = around.iter().map(|&step| extents[step]).fold(0.0, f64::max);
             let points = run.iter().flat_map(|&step| curves[order.steps[step].index].vectors());
-            let turns = |pair: &[usize]| turn(&order.steps[pair[0]].curve(curves), &order.steps[pair[1]].curve(curves));
+            let turns = |pair: &[usize]| {
+                let [before, after] = [pair[0], pair[1]].map(|step| order.steps[step].curve(curves));
+                is_corner(&before, &after, corner_angle.min(SHARP_TURN))
+            };
             let is_passed = is_short(&run[0])
                 && Vector::extent(points) < length.min(MOST_OF_NEIGHBOUR * longest)
-                && around.windows(2).any(|pair| turns(pair) > corner_angle.min(SHARP_TURN));
+                && around.windows(2).any(turns);
             next.extend(run.iter().filter(|_| !is_passed));
         }
         kept = next;

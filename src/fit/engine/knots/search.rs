@@ -122,7 +122,7 @@ impl Stall {
         if load < PROGRESS * self.load {
             (self.count, self.load, self.idle) = (count, load, 0);
         }
-        count > STALLED_GROWTH * self.count.max(self.detail)
+        count > STALLED_GROWTH * (self.count + self.detail)
     }
 }
 
