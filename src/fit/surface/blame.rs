@@ -9,6 +9,8 @@ use crate::measure::tangents::bends::SHARP_TURN;
 const BLAMED_SHARE: f64 = 0.9;
 /// That falls by this factor in each round without progress, in case the blame is wrong.
 const BLAME_FADING: f64 = 0.6;
+/// Slopes that allow this many times the angle that was found tell nothing of its cause, and both axes are blamed.
+const MOST_OVERESTIMATE: f64 = 30.0;
 /// A large error says little of how far the knots are off, and both axes may grow at once.
 const MOST_LOAD: f64 = 2.0;
 /// A stubborn miss of the angle counts this much more for each round without progress.
@@ -52,8 +54,10 @@ impl NetFitter<'_> {
                 && angle > allowed
                 && angle > check.rounding(&candidate.net, cell)
             {
+                let causes = check.angles_by_slopes(cell, found);
+                let is_telling = causes[0] + causes[1] < MOST_OVERESTIMATE * angle;
                 // A fold has no order of convergence.
-                blame(check.angles_by_slopes(cell, found), &|degree| {
+                blame(if is_telling { causes } else { [1.0; 2] }, &|degree| {
                     if angle < SHARP_TURN { root(angle / allowed, degree) } else { MOST_LOAD }
                 });
             }
