@@ -9,7 +9,7 @@ use crate::measure::tangents::bends::SHARP_TURN;
 const BLAMED_SHARE: f64 = 0.9;
 /// That falls by this factor in each round without progress, in case the blame is wrong.
 const BLAME_FADING: f64 = 0.6;
-/// Slopes that allow this many times the angle that was found tell nothing of its cause, and both axes are blamed.
+/// Slopes that allow this many times the angle that was found do not rank the axes: each that could cause it is blamed.
 const MOST_OVERESTIMATE: f64 = 30.0;
 /// A large error says little of how far the knots are off, and both axes may grow at once.
 const MOST_LOAD: f64 = 2.0;
@@ -57,7 +57,7 @@ impl NetFitter<'_> {
                 let causes = check.angles_by_slopes(cell, found);
                 let is_telling = causes[0] + causes[1] < MOST_OVERESTIMATE * angle;
                 // A fold has no order of convergence.
-                blame(if is_telling { causes } else { [1.0; 2] }, &|degree| {
+                blame(if is_telling { causes } else { causes.map(|cause| cause.min(angle)) }, &|degree| {
                     if angle < SHARP_TURN { root(angle / allowed, degree) } else { MOST_LOAD }
                 });
             }
