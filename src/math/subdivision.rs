@@ -14,6 +14,7 @@ const MAX_HALVINGS: usize = 4000;
 const WORK_PER_PART: usize = 128;
 /// A polynomial piece of the usual degree, and the few copies of it that later stages make.
 pub const BYTES_PER_PIECE: usize = 4096;
+const USUAL_DEGREE: usize = 16;
 
 /// Whether an interval is too narrow to be cut again.
 pub fn indivisible(start: f64, end: f64) -> bool {
@@ -35,7 +36,13 @@ pub struct Bisection {
 impl Bisection {
     /// For a loop that keeps a piece for each part.
     pub fn new() -> Self {
-        Self { part: (0.0, 0.0), pending: Vec::new(), halvings: 0, count: 0, memory: GrowthCheck::new(BYTES_PER_PIECE) }
+        Self::of_degree(USUAL_DEGREE)
+    }
+
+    /// The same, for pieces whose degree is known. Many pieces of a low degree must not ask for more than they need.
+    pub fn of_degree(degree: usize) -> Self {
+        let bytes = BYTES_PER_PIECE * (degree.min(USUAL_DEGREE) + 4) / (USUAL_DEGREE + 4);
+        Self { part: (0.0, 0.0), pending: Vec::new(), halvings: 0, count: 0, memory: GrowthCheck::new(bytes) }
     }
 
     /// Starts on a range that is already cut at these falling parameters.

@@ -39,7 +39,7 @@ pub fn compose_series(curve: &Piecewise, map: &Piecewise, target: f64) -> Result
     let mut result = Piecewise::starting_at(map.start(), map.len() + curve.len(), 0);
     let mut inner = Vec::new();
     let mut series = Vec::new();
-    let mut parts = Bisection::new();
+    let mut parts = Bisection::of_degree(curve.max_degree() * map.max_degree());
     for whole in map.pieces() {
         parts.begin((whole.start, whole.end), cuts(curve, whole));
         while let Some((start, end)) = parts.next()? {
