@@ -161,7 +161,7 @@ rsp_status rsp_curve_domain(const struct rsp_curve *curve, double *start, double
 
 // Writes the point at `t`, then derivatives 1 to `order`: `(order + 1) * dim` doubles. At a knot the derivatives are
 // those of the span that starts there. Here and in every call, a parameter that is outside the domain by up to 1e-9 of
-// its width, by a few doubles, or by up to 2e-9 and a sixteenth of its width, means its end. Further out is
+// its width, by a few doubles, or by the lesser of 2e-9 and a sixteenth of its width, means its end. Further out is
 // RSP_ERR_ARGUMENT.
 rsp_status rsp_curve_eval(const struct rsp_curve *curve, double t, uint32_t order, double *out);
 

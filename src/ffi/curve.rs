@@ -102,7 +102,7 @@ pub unsafe extern "C" fn rsp_curve_domain(curve: *const rsp_curve, start: *mut f
 
 /// Writes the point at `t`, then derivatives 1 to `order`: `(order + 1) * dim` doubles. At a knot the derivatives are
 /// those of the span that starts there. Here and in every call, a parameter that is outside the domain by up to 1e-9 of
-/// its width, by a few doubles, or by up to 2e-9 and a sixteenth of its width, means its end. Further out is
+/// its width, by a few doubles, or by the lesser of 2e-9 and a sixteenth of its width, means its end. Further out is
 /// RSP_ERR_ARGUMENT.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rsp_curve_eval(curve: *const rsp_curve, t: f64, order: u32, out: *mut f64) -> rsp_status {
