@@ -6,6 +6,7 @@
 
 use super::chebyshev::{cos_pi, evaluate};
 use crate::math::lanes::{Lanes, norms};
+use crate::math::subdivision::Branches;
 use crate::math::tables::Tables;
 use crate::math::{EPS, Linear, Vector};
 use std::f64::consts::PI;
@@ -42,8 +43,6 @@ struct AngleGrid {
 
 /// Nodes come in multiples of this, and the grid serves half as many coefficients.
 const GRID_STEP: usize = 32;
-/// Halvings of one interval. Each quarters the slack, so this reaches rounding.
-const MAX_DEPTH: u32 = 26;
 /// Only a norm that is nearly constant, as on a circle, needs more evaluations than this; its bound is then looser.
 const MAX_EVALUATIONS: usize = 1 << 17;
 
@@ -70,13 +69,14 @@ impl AngleGrid {
 pub struct PeakFinder {
     /// Squared norms: the first half of the nodes in order, then their mirror images in the same order.
     squares: Vec<Vector>,
-    pending: Vec<Bracket>,
+    brackets: Branches<Bracket>,
 }
 
 #[derive(Clone, Copy)]
 struct Bracket {
     angle: f64,
-    depth: u32,
+    /// Of an interval of the grid.
+    share: f64,
     norms: [f64; 2],
 }
 
@@ -178,40 +178,37 @@ impl PeakFinder {
         };
         let enough = |lower: f64| (lower + tightness.absolute.max(tightness.relative * lower)).max(tightness.ignored);
         let harmless = (enough(peak.lower) - slack).max(0.0).powi(2);
-        let mut settled = 0.0_f64;
-        self.pending.clear();
-        for node in 0..=count {
+        let mut settled = None::<f64>;
+        self.brackets.begin((0..=count).filter_map(|node| {
             // The sum is even about 0 and π, so the two outer intervals have the same value at both ends.
             let squares = [square_at(node.saturating_sub(1)), square_at(node.min(count - 1))];
-            match squares[0].max(squares[1]) {
-                square if square < harmless => settled = settled.max(square),
-                _ => self.pending.push(Bracket {
-                    angle: (node as f64 - 0.5) * step,
-                    depth: 0,
-                    norms: squares.map(f64::sqrt),
-                }),
+            let square = squares[0].max(squares[1]);
+            if square < harmless {
+                settled = Some(square.max(settled.unwrap_or(0.0)));
+                return None;
             }
-        }
-        let mut upper = if self.pending.len() > count { 0.0 } else { settled.sqrt() + slack };
-        let mut next = 0;
-        // Breadth first, so that the lower bound has risen before any interval is halved deeply.
-        while let Some(&Bracket { angle, depth, norms }) = self.pending.get(next) {
-            next += 1;
-            let shrink = 1.0 / f64::from(1_u32 << depth);
-            let bound = norms[0].max(norms[1]) + slack * shrink * shrink;
-            if bound <= enough(peak.lower) || depth == MAX_DEPTH || self.pending.len() > 2 * MAX_EVALUATIONS {
+            Some(Bracket { angle: (node as f64 - 0.5) * step, share: 1.0, norms: squares.map(f64::sqrt) })
+        }));
+        let mut upper = settled.map_or(0.0, |square| square.sqrt() + slack);
+        while let Some(Bracket { angle, share, norms }) = self.brackets.next() {
+            let bound = norms[0].max(norms[1]) + slack * share * share;
+            let is_loose = bound > enough(peak.lower) && share * share > EPS;
+            let halves = || {
+                let (middle, share) = (angle + step * share / 2.0, share / 2.0);
+                let x = middle.cos();
+                let norm = evaluate(series, x).norm();
+                if norm > peak.lower {
+                    (peak.lower, peak.x) = (norm, x);
+                }
+                [(angle, [norms[0], norm]), (middle, [norm, norms[1]])].map(|(angle, norms)| Bracket {
+                    angle,
+                    share,
+                    norms,
+                })
+            };
+            if !(is_loose && self.brackets.split(MAX_EVALUATIONS, halves)) {
                 upper = upper.max(bound);
-                continue;
             }
-            let middle = angle + step * shrink / 2.0;
-            let x = middle.cos();
-            let norm = evaluate(series, x).norm();
-            if norm > peak.lower {
-                peak.lower = norm;
-                peak.x = x;
-            }
-            self.pending.push(Bracket { angle, depth: depth + 1, norms: [norms[0], norm] });
-            self.pending.push(Bracket { angle: middle, depth: depth + 1, norms: [norm, norms[1]] });
         }
         peak.upper = peak.upper.min(upper);
     }

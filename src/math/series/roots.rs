@@ -4,6 +4,7 @@ use super::algebra::{dot, evaluation_rounding, product_rounding};
 use super::chebyshev::{bound, evaluate};
 use super::extrema::{Peak, PeakFinder, Tightness};
 use crate::math::lanes::{Kernel, Lanes, dispatch};
+use crate::math::subdivision::Branches;
 use crate::math::{EPS, Linear, SAFELY_UP, Vector, between};
 use crate::progress;
 use std::f64::consts::PI;
@@ -53,9 +54,8 @@ pub fn bracketed_root(function: impl Fn(f64) -> f64, mut low: Sample, mut high: 
 /// until that slack rules a root out, or leaves room for only one.
 pub fn sign_changes(series: &[f64]) -> Vec<f64> {
     progress::beat(16 * series.len() * series.len());
-    /// Around a root of high multiplicity there is no end to the doubt, and nothing to gain from it. So intervals
-    /// narrower than about a sixth of a wave get only this many halvings for each coefficient, in all.
-    const FINE_HALVINGS: usize = 200;
+    /// For each coefficient. Around a root of high multiplicity there is no end to the doubt, and nothing to gain from it.
+    const SPLITS: usize = 200;
     let mut roots = Vec::new();
     if series.len() == 1 || series[0].abs() > bound(&series[1..]) {
         return roots;
@@ -63,9 +63,11 @@ pub fn sign_changes(series: &[f64]) -> Vec<f64> {
     let bend: f64 = series.iter().enumerate().map(|(k, c)| (k * k) as f64 * c.abs()).sum();
     let noise = evaluation_rounding(series) + EPS * series[0].abs();
     let at_angle = |angle: f64| (angle, Sample::new(-angle.cos(), evaluate(series, -angle.cos())));
-    let mut pending = vec![[at_angle(0.0), at_angle(PI)]];
-    let mut halvings = 0;
-    while let Some([first @ (low_angle, low), last @ (high_angle, high)]) = pending.pop() {
+    let ends = [(0.0, -1.0), (PI, 1.0)].map(|(angle, x)| (angle, Sample::new(x, evaluate(series, x))));
+    // Term k has a slope of at most k², so a series is monotone if its linear term outweighs the others.
+    let is_monotone = 2.0 * series[1].abs() > bend;
+    let mut branches = Branches::of(ends);
+    while let Some([first @ (low_angle, low), last @ (high_angle, high)]) = branches.next() {
         let width = high_angle - low_angle;
         let slack = bend * width.powi(2) / 8.0;
         let crosses = (low.value < 0.0) != (high.value < 0.0);
@@ -75,15 +77,16 @@ pub fn sign_changes(series: &[f64]) -> Vec<f64> {
         } else {
             low.value.abs().min(high.value.abs()) > slack
         };
-        let may_halve = width > 0.5 / series.len() as f64 || halvings < FINE_HALVINGS * series.len();
-        if !is_decided && slack > noise && may_halve {
+        let halves = || {
             let middle = at_angle((low_angle + high_angle) / 2.0);
-            pending.extend([[middle, last], [first, middle]]);
-            halvings += 1;
-        } else if crosses {
+            [[first, middle], [middle, last]]
+        };
+        let is_split = !is_monotone && !is_decided && slack > noise && branches.split(SPLITS * series.len(), halves);
+        if crosses && !is_split {
             roots.push(bracketed_root(|x| evaluate(series, x), low, high));
         }
     }
+    roots.sort_by(f64::total_cmp);
     roots
 }
 

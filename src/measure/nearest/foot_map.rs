@@ -11,10 +11,10 @@ use crate::limits::MIN_MAGNITUDE;
 use crate::math::isotonic::spread_in_order;
 use crate::math::series::chebyshev::{ChebyshevGrid, bernstein_table, eval_many};
 use crate::math::series::piecewise::{Piece, Piecewise};
+use crate::math::subdivision::Bisection;
 use crate::math::subdivision::indivisible;
 use crate::math::{Linear, Vector, between, resolution};
 use crate::measure::tangents::field::own_velocity;
-use crate::memory::ensure_room;
 use crate::progress;
 use crate::spline::{Curve, Knots};
 use nalgebra::DMatrix;
@@ -78,7 +78,7 @@ pub fn foot_map(
     let pieces = result.len() + source.len();
     let typical = (result.end() - result.start()) / pieces as f64;
     let degree = DEGREES[usize::from(tolerance < FINE_TOLERANCE * typical || angle_tolerance.is_finite())];
-    ensure_room(pieces * degree * 16 * size_of::<Vector>())?;
+    let mut parts = Bisection::of_degree(degree);
     let mut builder = MapBuilder {
         result: [result, &own_velocity(result)],
         source: [source, &own_velocity(source)],
@@ -92,8 +92,7 @@ pub fn foot_map(
     };
     for ends in pins.windows(2) {
         for stations in builder.stations(ends[0], ends[1]).windows(2) {
-            progress::check()?;
-            builder.cross_spans(stations[0], stations[1]);
+            builder.cross_spans(stations[0], stations[1], &mut parts)?;
         }
     }
     builder.sites.pop();
@@ -125,27 +124,26 @@ impl MapBuilder<'_> {
     }
 
     /// Extends the map between two stations, with a cut at each break of the result.
-    fn cross_spans(&mut self, mut from: Station, to: Station) {
-        let mut pending = Vec::new();
+    fn cross_spans(&mut self, mut from: Station, to: Station, parts: &mut Bisection) -> Result<()> {
         for &u in breaks_between(self.result[0], from.u, to.u).iter().chain([&to.u]) {
             if u < to.u && (indivisible(from.u, u) || indivisible(u, to.u)) {
                 continue;
             }
-            pending.push(if u < to.u { self.station_at(u, from, to) } else { to });
+            let last = if u < to.u { self.station_at(u, from, to) } else { to };
             let mut halvings = 0;
-            while let Some(&end) = pending.last() {
-                let may_halve = halvings < self.allowed_halvings && !indivisible(from.u, end.u);
-                if self.extend(from, end, may_halve) {
+            parts.begin((from.u, u), []);
+            while let Some((_, u)) = parts.next()? {
+                let end = if u < last.u { self.station_at(u, from, last) } else { last };
+                if self.extend(from, end, halvings < self.allowed_halvings && parts.may_halve()) {
                     from = end;
-                    pending.pop();
                 } else {
-                    pending.push(self.station_at(between(from.u, end.u, 0.5), from, end));
-                    halvings += 1;
+                    halvings += usize::from(parts.halve());
                 }
             }
             let next = if halvings < self.allowed_halvings { self.allowed_halvings + 1 } else { halvings / 2 };
             self.allowed_halvings = next.clamp(LEAST_HALVINGS, MOST_HALVINGS);
         }
+        Ok(())
     }
 
     fn station_at(&self, u: f64, from: Station, to: Station) -> Station {

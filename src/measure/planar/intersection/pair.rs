@@ -8,6 +8,7 @@ use super::segment::Segment;
 use crate::math::series::algebra::derivative;
 use crate::math::series::chebyshev::{ChebyshevGrid, bound, evaluate};
 use crate::math::series::roots::{Sample, bracketed_root, sign_changes};
+use crate::math::subdivision::{Branches, halves};
 use crate::math::{EPS, Linear, Vector, between};
 use crate::progress;
 
@@ -15,8 +16,8 @@ use crate::progress;
 const DEGREE: usize = 16;
 /// Twice what a segment usually needs. Then a bracket takes over.
 const SECANT_STEPS: usize = 10;
-/// Halvings of the range of h. Its interpolant gains five digits with each, so this is more than rounding allows.
-const DEPTH_TO_ROUNDING: u32 = 5;
+/// Splits of the range of h. Its interpolant gains five digits with each level, so these pass rounding.
+const SPLITS_TO_ROUNDING: usize = 31;
 /// A height is at most this many times the distance, since no segment is steeper than 87 degrees against the axis.
 const MOST_STRETCH: f64 = 20.0;
 
@@ -99,28 +100,31 @@ impl SegmentPair {
     }
 
     /// Appends the extrema of h inside a range, but for those that are clear of the slack.
-    fn extrema(&self, (low, high): (f64, f64), halvings: u32, events: &mut Vec<PairEvent>) {
-        progress::beat(4096);
-        let place = |x: f64| between(low, high, (x + 1.0) / 2.0);
-        let grid = ChebyshevGrid::of_degree(DEGREE);
-        let mut values: [Vector; DEGREE + 1] =
-            std::array::from_fn(|k| Vector::scalar(self.at(place(grid.nodes[k])).gap));
-        let mut terms = [Vector::ZERO; DEGREE + 1];
-        grid.interpolate(&mut values, &mut terms);
-        let series = terms.map(|term| term[0]);
-        let swing = bound(&series[1..]);
-        let tail = bound(&series[DEGREE - 2..]);
-        if swing <= self.noise || series[0].abs() - swing - 4.0 * tail > MOST_STRETCH * self.slack {
-            return;
+    fn extrema(&self, range: (f64, f64), events: &mut Vec<PairEvent>) {
+        let mut places = Vec::new();
+        let mut branches = Branches::of(range);
+        while let Some((low, high)) = branches.next() {
+            progress::beat(4096);
+            let place = |x: f64| between(low, high, (x + 1.0) / 2.0);
+            let grid = ChebyshevGrid::of_degree(DEGREE);
+            let mut values: [Vector; DEGREE + 1] =
+                std::array::from_fn(|k| Vector::scalar(self.at(place(grid.nodes[k])).gap));
+            let mut terms = [Vector::ZERO; DEGREE + 1];
+            grid.interpolate(&mut values, &mut terms);
+            let series = terms.map(|term| term[0]);
+            let swing = bound(&series[1..]);
+            let tail = bound(&series[DEGREE - 2..]);
+            if swing <= self.noise || series[0].abs() - swing - 4.0 * tail > MOST_STRETCH * self.slack {
+                continue;
+            }
+            if tail > self.noise && branches.split(SPLITS_TO_ROUNDING, || halves((low, high))) {
+                places.push(place(0.0));
+            } else {
+                places.extend(sign_changes(&derivative(&series)).into_iter().map(place));
+            }
         }
-        if tail > self.noise && halvings > 0 {
-            let middle = place(0.0);
-            self.extrema((low, middle), halvings - 1, events);
-            events.push(self.at(middle));
-            self.extrema((middle, high), halvings - 1, events);
-        } else {
-            events.extend(sign_changes(&derivative(&series)).into_iter().map(|x| self.at(place(x))));
-        }
+        places.sort_by(f64::total_cmp);
+        events.extend(places.into_iter().map(|x| self.at(x)));
     }
 
     fn with_crossings(&self, events: &mut Vec<PairEvent>) {
@@ -162,7 +166,7 @@ pub fn pair_events([first, second]: [&Segment; 2], slack: f64, noise: f64, event
     events.push(start);
     let are_apart = first.along.left().dot(second.along).abs() >= first.slope + second.slope;
     if !are_apart && start.places[0] < stop.places[0] {
-        pair.extrema((start.places[0], stop.places[0]), DEPTH_TO_ROUNDING, events);
+        pair.extrema((start.places[0], stop.places[0]), events);
     }
     events.push(stop);
     pair.with_crossings(events);
