@@ -63,3 +63,11 @@ fn a_composition_does_not_depend_on_the_scale_of_the_maps_weights() {
         assert!(error_of(&composed, 0, |t| at(&curve, at(&map, t)[0])) < 1e-11);
     }
 }
+
+#[test]
+fn a_composition_repeats_its_knots_where_fewer_would_need_negative_weights() {
+    let points = [0.0, 0.0, 1.0, 2.0, 3.0, 2.0, 4.0, 0.0];
+    let curve = Curve::new(2, 2, &points, Some(&[50.0, 1.0, 1.0, 50.0]), &clamped(2, &[0.0, 0.5, 1.0])).unwrap();
+    let map = spline(&[[0.4], [0.1], [0.7], [0.1]], &[0.0, 0.3, 1.0]);
+    assert!(error_of(&curve.compose(&map).unwrap(), 0, |t| at(&curve, at(&map, t)[0])) < 1e-12);
+}

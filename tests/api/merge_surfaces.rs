@@ -206,6 +206,9 @@ fn nearly_equal_knots_leave_no_slivers() {
     let merged =
         check(&[half((0.0, 0.5), [0.3, 0.6]), half((0.5, 1.0), [0.3 + 1e-7, 0.8])], 1e-5, &MergeOptions::default());
     assert!(merged.knots()[0][4..7] == [0.3, 0.6, 0.8] && most_repeats(&merged, 1) <= 1);
+    // One pair is too far apart to become one knot, and must not keep the other from it.
+    let halves = [half((0.0, 0.5), [0.3, 0.6]), half((0.5, 1.0), [0.301, 0.6 + 1e-9])];
+    assert_eq!(check(&halves, 1e-6, &MergeOptions::default()).knots()[0][4..8], [0.3, 0.301, 0.6, 1.0]);
 }
 
 #[test]
@@ -218,6 +221,13 @@ fn a_face_narrower_than_the_tolerance_has_its_place() {
         for order in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [2, 1, 0]] {
             check(&order.map(|index| pieces[index].clone()), 0.03, &MergeOptions::default());
         }
+    }
+    // In a grid, its short sides lie within the tolerance of those of the other row too.
+    let cuts = [0.0, 0.5, 0.50001, 1.0];
+    let face =
+        |index: usize| part(&sheet, [(cuts[index / 2], cuts[index / 2 + 1]), [(0.0, 0.5), (0.5, 1.0)][index % 2]]);
+    for order in [[3, 4, 5, 1, 0, 2], [5, 0, 2, 4, 1, 3]] {
+        check(&order.map(face), 1e-3, &MergeOptions::default());
     }
 }
 

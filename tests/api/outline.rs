@@ -275,3 +275,14 @@ fn a_stray_handle_does_not_turn_the_end_of_an_offset() {
         assert!(apart(&at(result, 0.0), &[0.0, 0.2]) <= 1e-3, "{length} towards {way}");
     }
 }
+
+#[test]
+fn a_small_hole_of_very_short_sides_stays() {
+    let corner = |angle: f64| [500.0 + 0.1 * angle.cos(), 500.0 - 0.1 * angle.sin()];
+    let hole: Vec<_> = evenly((0.0, 2.0 * PI), 2000).take(2000).map(corner).collect();
+    let plate = [rectangle([0.0, 0.0], [1000.0, 1000.0]), polygon(&hole)];
+    let (results, _) = offset_outline(&plate, -0.05, 0.01, &OutlineOptions::default()).unwrap();
+    let small: Vec<_> = results.iter().filter(|curve| apart(&at(curve, curve.domain().0), &[500.0; 2]) < 1.0).collect();
+    assert!(results.len() == 2 && small.len() == 1);
+    assert!(samples(small[0]).iter().all(|&t| (apart(&at(small[0], t), &[500.0; 2]) - 0.05).abs() <= 0.01));
+}

@@ -32,8 +32,6 @@ const MAX_ROUNDS: usize = 50;
 const MARGIN: f64 = 1e-4;
 /// The same in a search for knots, which asks only for the tolerance, and solves many times.
 const SEARCH_MARGIN: f64 = 0.02;
-/// The same at a cusp of a wall, where the rounds end only with a wide one.
-const WIDE_MARGIN: f64 = 0.1;
 /// A tangent's speed must stay above this share of the source's, or the curve could head the other way.
 const LEAST_SPEED: f64 = 1e-3;
 /// And above this many times its rounding, or the control points would lose it.
@@ -96,14 +94,9 @@ pub fn solve(
     };
     let (mut curve, mut violation) = solver.run(system, if has_fixed_knots { MARGIN } else { SEARCH_MARGIN })?;
     // Two walls that touch leave no room for a margin.
-    for margin in [0.0, WIDE_MARGIN].into_iter().filter(|_| !imposed.walls.is_empty()) {
-        if violation.fails {
-            solver.is_thorough = true;
-            let retried = solver.run(system, margin)?;
-            if margin == 0.0 || !retried.1.fails {
-                (curve, violation) = retried;
-            }
-        }
+    if violation.fails && !imposed.walls.is_empty() {
+        solver.is_thorough = true;
+        (curve, violation) = solver.run(system, 0.0)?;
     }
     let needs_proof = !solver.is_thorough && imposed.walls.iter().any(Wall::needs_proof);
     Ok(Solution { curve, violation, has_met_loop: solver.has_met_loop, needs_proof, tooth: solver.tooth })

@@ -22,10 +22,6 @@ const FUTILE_GROWTH: usize = 6;
 const NEARER: f64 = 0.9;
 /// One within this many tolerances is never given up for the knots that it has taken.
 const NEAR: f64 = 2.0;
-/// Nor will an error fall that has stayed the same to this share while knots were added.
-const SAME_ERROR: f64 = 1e-3;
-/// It must do so in this many rounds in a row, since the knots of one may all go elsewhere.
-const IDLE_ROUNDS: usize = 3;
 
 pub struct Steering<'a> {
     imposed: Imposed<'a>,
@@ -34,41 +30,18 @@ pub struct Steering<'a> {
     /// Until samples have missed a breach of a side, only the last spline of a search is proven to keep to it.
     is_thorough: bool,
     failures: usize,
-    headway: Headway,
-}
-
-/// Whether knots still bring the error down.
-struct Headway {
     /// The error over the tolerance when it last came nearer, and the control points then.
     nearest: (f64, usize),
-    /// The same for the last candidate, and how many in a row have grown to no effect.
-    last: (f64, usize),
-    idle_rounds: usize,
-}
-
-impl Headway {
-    const NONE_YET: Self = Self { nearest: (f64::INFINITY, 0), last: (f64::INFINITY, 0), idle_rounds: 0 };
-
-    /// Notes a candidate's error over the tolerance, and its control points.
-    fn is_stuck(&mut self, excess: f64, count: usize) -> bool {
-        let (last_excess, last_count) = std::mem::replace(&mut self.last, (excess, count));
-        let is_idle = excess > 1.0 && count > last_count && (excess - last_excess).abs() <= SAME_ERROR * excess;
-        self.idle_rounds = if is_idle { self.idle_rounds + 1 } else { 0 };
-        if excess < NEARER * self.nearest.0 || excess <= NEAR {
-            self.nearest = (excess, count);
-        }
-        self.idle_rounds >= IDLE_ROUNDS || count >= FUTILE_GROWTH * self.nearest.1
-    }
 }
 
 impl<'a> Steering<'a> {
     pub fn new(imposed: Imposed<'a>, has_fixed_knots: bool) -> Self {
-        Self { imposed, has_fixed_knots, is_thorough: has_fixed_knots, failures: 0, headway: Headway::NONE_YET }
+        Self { imposed, has_fixed_knots, is_thorough: has_fixed_knots, failures: 0, nearest: (f64::INFINITY, 0) }
     }
 
     pub fn forget_failures(&mut self) {
         self.failures = 0;
-        self.headway = Headway::NONE_YET;
+        self.nearest = (f64::INFINITY, 0);
     }
 
     /// The candidate of the spline that is nearest to the solution of `system` and meets the constraints.
@@ -122,7 +95,11 @@ impl<'a> Steering<'a> {
 
         self.failures = 0;
         let Some(worst) = candidate.loads.worst() else { return Ok(candidate) };
-        let is_stuck = self.headway.is_stuck(worst.powi(convergence as i32), knots.count());
+        let excess = worst.powi(convergence as i32);
+        if excess < NEARER * self.nearest.0 || excess <= NEAR {
+            self.nearest = (excess, knots.count());
+        }
+        let is_stuck = knots.count() >= FUTILE_GROWTH * self.nearest.1;
         // A spline within the tolerance of the source is within this of the free one.
         let keeps_loop = |free: &Candidate| loop_persists(&free.curves[0], free.error(0) + verifier.asked());
         if self.imposed.is_hopeless

@@ -2,6 +2,7 @@
 
 use super::approximator::{Approximator, Start, search};
 use super::errors::{Candidate, Care, Measures, Verifier, derivative_name};
+use super::knots::Mesh;
 use super::knots::{Ending, FirstGuess, Request, Size};
 use crate::choice::{Choice, Ranked};
 use crate::error::{Error, Result, ensure};
@@ -160,11 +161,7 @@ impl Passes<'_> {
             }
             Start::Sized(mesh, spans, settings) => {
                 let found = search(self.approximator, verifier, job).for_size(mesh, spans, &settings)?;
-                ensure!(
-                    found.mesh.spans() == spans,
-                    Argument,
-                    "the domain is too narrow for doubles to hold {spans} spans"
-                );
+                check_spans(&found.mesh, spans)?;
                 (self.approximator.finish(found.candidate, &verifier, job)?, Ending::FixedSize)
             }
             Start::Guess(request) => self.search_from_guess(&request, care, job)?,
@@ -239,11 +236,15 @@ impl Passes<'_> {
         }
         let verifier = Verifier::new(sources, measures).with_care(care);
         let found = search(*approximator, verifier.working_to(steering), job).for_size(mesh, spans, &settings)?;
-        let is_placed = request.size.is_none() || found.mesh.spans() == spans;
-        ensure!(is_placed, Argument, "the domain is too narrow for doubles to hold {spans} spans");
+        request.size.map_or(Ok(()), |_| check_spans(&found.mesh, spans))?;
         job.report.breaks = found.mesh.breaks();
         // A proof is tight only near the tolerance that it is given, so the verdict needs its own.
         let candidate = approximator.finish(found.candidate, &verifier.working_to(working), job)?;
         Ok((candidate, if request.size.is_some() { Ending::FixedSize } else { Ending::Capped }))
     }
+}
+
+fn check_spans(mesh: &Mesh, spans: usize) -> Result<()> {
+    ensure!(mesh.spans() == spans, Argument, "the domain is too narrow for doubles to hold {spans} spans");
+    Ok(())
 }

@@ -13,9 +13,9 @@ use crate::fit::engine::approximator::{Approximator, Start};
 use crate::fit::engine::errors::{Approximation, Candidate, Care, Verifier};
 use crate::fit::engine::knots::{Ending, Request};
 use crate::job::Job;
+use crate::math::Vector;
 use crate::math::series::chebyshev::end_derivatives;
 use crate::math::series::piecewise::Piecewise;
-use crate::math::{Linear, Vector};
 use crate::measure::tangents::field::own_velocity;
 use crate::memory::{check_size, ensure_room_to_work};
 use crate::progress;
@@ -99,9 +99,7 @@ impl<'a> LeastSquares<'a> {
         if order > 0 {
             let piece = position.piece(if at_end { position.len() - 1 } else { 0 });
             end_derivatives(piece.series, if at_end { 1.0 } else { -1.0 }, 2.0 / piece.width(), &mut jet);
-            if let Some(tangent) = source.end_tangents.and_then(|tangents| tangents[usize::from(at_end)]) {
-                jet[1] = tangent * jet[1].norm();
-            }
+
             if let Some(shape) = shape {
                 let exact = order.min(shape.max_order());
                 shape.jets(&[if at_end { piece.end } else { piece.start }], side, exact, &mut jet[..=exact], job)?;

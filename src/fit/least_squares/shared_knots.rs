@@ -4,13 +4,9 @@ use super::approximator::{LeastSquares, check_lines};
 use crate::error::Result;
 use crate::fit::FitOptions;
 use crate::fit::engine::errors::{Candidate, Measures};
-use crate::fit::engine::knots::Effort;
 use crate::fit::engine::pipeline;
 use crate::job::Job;
 use crate::source::{Demand, Proxy};
-
-/// Control points over all lines, beyond which a further round takes too long for what it can save.
-const HEAVY: f64 = 1e5;
 
 /// The spline of each source, with a bound on its error, on the fewest knots found that meet the tolerance. Missing
 /// that is no error, since the caller proves the surface as a whole.
@@ -27,9 +23,7 @@ pub fn fit_on_shared_knots(
     let (hardest, count) = estimates.max_by(|(_, a), (_, b)| a.total_cmp(b)).expect("a net has lines");
     check_lines(sources.len(), count as usize)?;
     approximator.request.lead = hardest;
-    if options.effort == Effort::Normal && count * sources.len() as f64 > HEAVY {
-        approximator.request.effort = Effort::Fast;
-    }
+
     let measures = Measures::distances(&Demand::position(tolerance));
     Ok(job.stage(|job| pipeline::run(sources, &mut approximator, &measures, job))?.value)
 }

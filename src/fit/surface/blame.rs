@@ -36,7 +36,7 @@ impl NetFitter<'_> {
         };
         for (index, (cell, found)) in candidate.cells().zip(&candidate.distance.cells).enumerate() {
             let mut blame = |causes: [f64; 2], load_at_degree: &dyn Fn(usize) -> f64| {
-                // Slopes that are not finite blame both.
+                // A NaN spares neither axis.
                 let is_blameless = |axis: usize| causes[axis] < least_share(axis) * causes[1 - axis];
                 for axis in (0..2).filter(|&axis| !is_blameless(axis)) {
                     let load = &mut loads[axis][cell[axis].span];

@@ -53,12 +53,6 @@ pub struct Loads {
     is_futile: bool,
 }
 
-impl AsRef<Self> for Loads {
-    fn as_ref(&self) -> &Self {
-        self
-    }
-}
-
 impl Loads {
     pub fn zero(spans: usize) -> Self {
         Self { spans: vec![0.0; spans], is_futile: false }

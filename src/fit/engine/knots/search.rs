@@ -159,15 +159,9 @@ impl<'a, C: AsRef<Loads>, F: LoadFunction<Candidate = C>> Search<'a, F> {
         let stall = &mut Stall::new(settings.detail);
 
         let began = self.job.report.rounds;
-        let (explored, spare) = self.explore(first, settings, stall)?;
+        let explored = self.explore(first, settings, stall)?;
         let is_cut_short = (self.job.report.rounds - began) as usize >= settings.persistence.rounds.max(2);
-        let (mut found, mut ending) = self.repair(explored, settings, stall)?;
-        if let Some(spare) = spare.filter(|_| ending != Ending::Met) {
-            let (repaired, its_ending) = self.repair(spare, settings, &mut Stall::new(settings.detail))?;
-            if its_ending == Ending::Met {
-                (found, ending) = (repaired, its_ending);
-            }
-        }
+        let (found, ending) = self.repair(explored, settings, stall)?;
         let may_try_again = settings.has_memory && settings.persistence.tries_again;
         if !(may_try_again && is_cut_short && ending == Ending::Met && found.mesh.count() <= SMALL_SEARCH) {
             return Ok((found, ending));
@@ -175,18 +169,13 @@ impl<'a, C: AsRef<Loads>, F: LoadFunction<Candidate = C>> Search<'a, F> {
         // The rounds went into finding the size and the parameters. What is remembered of those makes a second try
         // worthwhile.
         let again = self.try_mesh(found.mesh.clone())?;
-        let (again, _) = self.explore(again, settings, stall)?;
+        let again = self.explore(again, settings, stall)?;
         let is_leaner = again.loads().are_met() && again.mesh.count() < found.mesh.count();
         Ok((self.if_proven(is_leaner.then_some(again), found)?, ending))
     }
 
-    /// The mesh to repair; and, in case that fails, a larger one that has met the tolerance.
-    fn explore(
-        &mut self,
-        mut current: Tried<C>,
-        settings: &SearchSettings,
-        stall: &mut Stall,
-    ) -> Result<(Tried<C>, Option<Tried<C>>)> {
+    /// The mesh to repair.
+    fn explore(&mut self, mut current: Tried<C>, settings: &SearchSettings, stall: &mut Stall) -> Result<Tried<C>> {
         let mut records = vec![Record::default(); current.mesh.segments().count()];
         let mut rounds_left = settings.persistence.rounds;
         // The leanest earlier mesh that met the tolerance as a whole.
@@ -236,7 +225,7 @@ impl<'a, C: AsRef<Loads>, F: LoadFunction<Candidate = C>> Search<'a, F> {
         }
         // A mesh that still fails will need at least one more knot.
         let least_count = current.mesh.count() + usize::from(!current.loads().are_met());
-        Ok((kept.take_if(|kept| kept.mesh.count() <= least_count).unwrap_or(current), kept))
+        Ok(kept.filter(|kept| kept.mesh.count() <= least_count).unwrap_or(current))
     }
 
     fn repair(
