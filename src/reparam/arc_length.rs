@@ -97,7 +97,7 @@ impl ErrorMeasure for SpeedError {
         1
     }
 
-    fn measure(&self, curve: &Curve, _: &Proxy, tolerance: f64) -> Result<Finding> {
+    fn measure(&self, curve: &Curve, _: &Proxy, tolerance: f64, _: Option<&Finding>) -> Result<Finding> {
         let targets = Targets::velocity(SERIES_SHARE * tolerance.min(LOOSEST_SPEED));
         let velocity = curve_series(curve, curve.domain(), targets)?.remove(1);
         Ok(Finding::Bounds(ErrorProfile { distance: speed_deviation(&velocity), breaks: velocity.into_breaks() }))

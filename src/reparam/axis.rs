@@ -95,7 +95,7 @@ impl ErrorMeasure for NeverFalls {
         2
     }
 
-    fn measure(&self, curve: &Curve, _: &Proxy, _: f64) -> Result<Finding> {
+    fn measure(&self, curve: &Curve, _: &Proxy, _: f64, _: Option<&Finding>) -> Result<Finding> {
         let falls = |span: usize| !curve.points()[span..=span + curve.degree()].is_sorted();
         let falling = curve.basis().spans().filter(|&(span, ..)| falls(span));
         let ranges: Vec<_> = falling.map(|(_, start, end)| (start, end)).collect();
@@ -120,7 +120,7 @@ impl ErrorMeasure for Residual<'_> {
         self.tolerance
     }
 
-    fn measure(&self, inverse: &Curve, _: &Proxy, tolerance: f64) -> Result<Finding> {
+    fn measure(&self, inverse: &Curve, _: &Proxy, tolerance: f64, _: Option<&Finding>) -> Result<Finding> {
         if !inverse.points().is_sorted() {
             return Ok(Finding::Blocked);
         }

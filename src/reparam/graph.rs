@@ -172,7 +172,7 @@ fn coordinate(
 ) -> std::result::Result<Rising, Halt> {
     let [first, last] = input.curve.ends().map(|end| end.dot(axis));
     let coincident = input.curve.resolution(0.0).coincident();
-    let partial = Piecewise::starting_at(position.start(), position.len(), 0);
+    let partial = position.emptied();
     let mut rising = Rising { partial, totals: vec![first], error: 0.0 };
     for (index, piece) in project(position, axis).pieces().enumerate() {
         let low = rising.totals[index];

@@ -110,7 +110,7 @@ impl Doubling {
 
 /// The position, which has breaks at the pauses' ends, at rest during them.
 pub fn held_still(position: &Piecewise, pauses: &[Pause]) -> Piecewise {
-    let mut still = Piecewise::starting_at(position.start(), position.len(), 0);
+    let mut still = position.emptied();
     for piece in position.pieces() {
         match is_paused(pauses, piece.start) {
             true => still.push(piece.end, &piece.series[..1], 0.0),

@@ -159,7 +159,7 @@ impl ErrorMeasure for RadialAngle<'_> {
         self.tolerance
     }
 
-    fn measure(&self, curve: &Curve, _: &Proxy, _: f64) -> Result<Finding> {
+    fn measure(&self, curve: &Curve, _: &Proxy, _: f64, _: Option<&Finding>) -> Result<Finding> {
         self.profile(curve).map(Finding::Bounds)
     }
 }

@@ -50,7 +50,7 @@ impl Star {
         let mut refuse = |t: f64, how: &str| {
             job.blame(t, Error::NotMonotone(format!("the {name} is not star-shaped: it {how} at t = {t}")))
         };
-        let mut turning = Piecewise::starting_at(position.start(), position.len(), 0);
+        let mut turning = position.emptied();
         let mut seen = Vec::new();
         let mut nearest = f64::INFINITY;
         let coincident = curve.resolution(0.0).coincident();

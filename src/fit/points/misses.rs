@@ -32,7 +32,7 @@ impl ErrorMeasure for PointMisses<'_> {
 
     /// The series' constant is taken off the point first, which rounds once at the size of that difference. The sum and
     /// its norm round four more times.
-    fn measure(&self, curve: &Curve, source: &Proxy, _: f64) -> Result<Finding> {
+    fn measure(&self, curve: &Curve, source: &Proxy, _: f64, _: Option<&Finding>) -> Result<Finding> {
         debug_assert!(!curve.is_rational() && source.position().breaks().len() == self.points.len());
         let series = polynomial_series(curve, curve.domain(), 0);
         let mut distance = Distance::of_pieces(series.len());

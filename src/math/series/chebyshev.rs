@@ -182,12 +182,11 @@ pub fn bound<T: Linear>(series: &[T]) -> f64 {
 /// Markov's factor: how much larger than a polynomial of this degree its derivative of this order can be.
 #[inline]
 pub fn markov(degree: usize, order: usize) -> f64 {
-    markov_from(&markov_table(order), degree, order)
-}
-
-#[inline]
-fn markov_from(table: &[f64], degree: usize, order: usize) -> f64 {
-    table.get(degree).copied().unwrap_or_else(|| markov_product(degree, order))
+    match order {
+        0 => 1.0,
+        1 => (degree * degree) as f64,
+        _ => markov_table(order).get(degree).copied().unwrap_or_else(|| markov_product(degree, order)),
+    }
 }
 
 fn markov_product(degree: usize, order: usize) -> f64 {
@@ -203,8 +202,7 @@ pub fn markov_table(order: usize) -> Table<Vec<f64>> {
 
 /// Bounds the derivative of this order.
 pub fn derivative_bound<T: Linear>(series: &[T], order: usize) -> f64 {
-    let table = markov_table(order);
-    series.iter().enumerate().skip(order).map(|(k, c)| markov_from(&table, k, order) * c.norm()).sum()
+    series.iter().enumerate().skip(order).map(|(k, c)| markov(k, order) * c.norm()).sum()
 }
 
 /// Differentiates in place, and multiplies by `scale`.

@@ -30,7 +30,8 @@ fn aliasing(outer: &[Vector], inner: &[Vector], degree: usize) -> f64 {
     // The terms before this compose to no more than the degree, and are interpolated exactly.
     let first = degree / (inner.len() - 1).max(1) + 1;
     let slope = inner.get(1).map_or(0.0, |term| term[0].abs());
-    let on_ellipse = |radius: f64| {
+    // The radius of the ellipse that holds the values of the inner series. Term k of the outer is at most its k-th power.
+    let growths = RADII.map(|radius| {
         // The values w of the inner series lie in an ellipse with the half axis (|w - 1| + |w + 1|) / 2. Its linear
         // term carries the foci to ±slope, which is |1 - slope| from ±1; every term adds its own largest size.
         let mut half_axis = 0.0;
@@ -40,13 +41,17 @@ fn aliasing(outer: &[Vector], inner: &[Vector], degree: usize) -> f64 {
             power *= radius;
         }
         half_axis += (1.0 - slope).abs();
-        // That ellipse's radius. Term k of the outer series is at most its k-th power there.
-        let growth = half_axis + (half_axis * half_axis - 1.0).max(0.0).sqrt();
-        let rest = outer.iter().skip(first).rev().fold(0.0, |sum, term| sum * growth + term.norm());
-        let size = rest * growth.powi(first as i32);
+        half_axis + (half_axis * half_axis - 1.0).max(0.0).sqrt()
+    });
+    let mut rests = [0.0; RADII.len()];
+    for size in outer.iter().skip(first).rev().map(|term| term.norm()) {
+        rests.iter_mut().zip(growths).for_each(|(rest, growth)| *rest = *rest * growth + size);
+    }
+    let on_ellipse = |(index, radius): (usize, f64)| {
+        let size = rests[index] * growths[index].powi(first as i32);
         ALIASING_FACTOR * size / (radius.powi(degree as i32) * (radius - 1.0))
     };
-    RADII.into_iter().map(on_ellipse).fold(f64::INFINITY, f64::min)
+    RADII.into_iter().enumerate().map(on_ellipse).fold(f64::INFINITY, f64::min)
 }
 
 /// The first degree whose aliasing is within `allowance`, or else the highest; and that aliasing.

@@ -109,6 +109,11 @@ impl Piecewise {
         Self { breaks, offsets, coefficients: Vec::with_capacity(coefficients), errors: Vec::with_capacity(pieces) }
     }
 
+    /// Without pieces so far, but with this one's start and room for as many.
+    pub fn emptied(&self) -> Self {
+        Self::starting_at(self.start(), self.len(), self.coefficients.len())
+    }
+
     #[inline(always)]
     pub fn push(&mut self, end: f64, series: &[Vector], error: f64) {
         debug_assert!(end > self.end() && !series.is_empty());

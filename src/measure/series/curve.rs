@@ -36,9 +36,23 @@ pub fn exact_derivatives(curve: &Curve, range: (f64, f64)) -> Result<Vec<Piecewi
     curve_series(curve, range, Targets { order: 1, ..Targets::position(0.0) })
 }
 
+/// The velocity alone. That of a rational curve is within this share of its size on each piece.
+pub fn velocity_series(curve: &Curve, range: (f64, f64), slope_share: f64) -> Result<Piecewise> {
+    ensure_room_to_work(spans_in(curve, range), curve.degree())?;
+    if !curve.is_rational() {
+        return Ok(derivative_series(curve, range, 1));
+    }
+    Ok(curve_series(curve, range, Targets { order: 1, slope_share, ..Targets::position(f64::INFINITY) })?.remove(1))
+}
+
+/// Empty ones included.
+fn spans_in(curve: &Curve, (start, end): (f64, f64)) -> usize {
+    curve.basis().span(end, Side::Left).abs_diff(curve.basis().span(start, Side::Right)) + 1
+}
+
 /// The curve over a range of its domain, then its derivatives. Every knot is a break.
 pub fn curve_series(curve: &Curve, range: (f64, f64), targets: Targets) -> Result<Vec<Piecewise>> {
-    let spans = curve.basis().span(range.1, Side::Left).abs_diff(curve.basis().span(range.0, Side::Right));
+    let spans = spans_in(curve, range);
     ensure_room_to_work(spans * (targets.order + 1), curve.degree())?;
     if !curve.is_rational() {
         return Ok((0..=targets.order).map(|order| polynomial_series(curve, range, order)).collect());
@@ -46,7 +60,7 @@ pub fn curve_series(curve: &Curve, range: (f64, f64), targets: Targets) -> Resul
     let knots = curve.basis();
     let degree = curve.degree();
     let table = bernstein_table(curve.degree());
-    let mut builder = QuotientBuilder::new(range.0, targets, 2 * (curve.count() - degree));
+    let mut builder = QuotientBuilder::new(range.0, targets, 2 * spans);
     let mut points = Vec::new();
     let mut series = vec![Weighted::default(); degree + 1];
     for (span, start, end) in knots.spans_in(range) {
@@ -179,7 +193,8 @@ pub fn polynomial_series(curve: &Curve, range: (f64, f64), order: usize) -> Piec
 
 fn derivative_series(curve: &Curve, range: (f64, f64), order: usize) -> Piecewise {
     let (knots, degree) = (curve.basis(), curve.degree());
-    let mut result = Piecewise::starting_at(range.0, curve.count() - degree, (curve.count() - degree) * degree);
+    let spans = spans_in(curve, range);
+    let mut result = Piecewise::starting_at(range.0, spans, spans * degree);
     let (mut legs, mut series) = (Vec::new(), Vec::new());
     for (span, start, end) in knots.spans_in(range) {
         if order > degree {

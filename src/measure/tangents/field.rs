@@ -113,11 +113,14 @@ fn uncertainty(piece: &Piece) -> f64 {
 /// The parameters strictly inside a piece where it passes through zero, as far as its error can tell.
 pub fn stalls(piece: &Piece) -> Vec<f64> {
     let mut found: Vec<f64> = Vec::new();
-    let swing = bound(&piece.series[1..]);
-    if piece.series[0].norm() > CLEAR_OF_ZERO * swing + ZERO * piece.error {
+    // A norm is no less than the part along the constant term.
+    let along = piece.series[0].unit();
+    let least = piece.series[0].norm()
+        - CLEAR_OF_ZERO * piece.series[1..].iter().map(|term| term.dot(along).abs()).sum::<f64>();
+    if least > ZERO * piece.error {
         return found;
     }
-    let zero = uncertainty(piece);
+    let (swing, zero) = (bound(&piece.series[1..]), uncertainty(piece));
     let slope = derivative(piece.series);
     let is_zero = |x: f64| evaluate(piece.series, x).norm() <= zero;
     let mut last = -1.0;
@@ -200,7 +203,7 @@ pub fn stray_speeds(velocity: &Piecewise, index: usize, resolution: &Resolution)
 /// The same directions with no zeros: pieces are cut where they vanish, and their stops are divided out. A piece that
 /// vanishes altogether becomes exactly zero.  With a `resolution` it is a velocity, which may have stray handles.
 pub fn without_zeros(field: &Piecewise, resolution: Option<&Resolution>) -> Piecewise {
-    let mut result = Piecewise::starting_at(field.start(), field.len(), field.len() * field.piece(0).series.len());
+    let mut result = field.emptied();
     let mut series = Vec::new();
     for (index, whole) in field.pieces().enumerate() {
         if whole.series[0].norm() > CLEAR_OF_ZERO * bound(&whole.series[1..]) + ZERO * whole.error {
@@ -274,7 +277,7 @@ pub fn velocity_of(position: &Piecewise) -> Piecewise {
 
 /// The first derivative of the polynomials themselves, whatever they stand for.
 pub fn own_velocity(position: &Piecewise) -> Piecewise {
-    let mut velocity = Piecewise::starting_at(position.start(), position.len(), 0);
+    let mut velocity = position.emptied();
     let mut series = Vec::new();
     for piece in position.pieces() {
         let rounding = piece.derivative(1, &mut series);
@@ -290,7 +293,7 @@ pub fn slowed_to_mean(field: &Piecewise) -> Piecewise {
     const MOST_SLOWING: i32 = 64;
     let width = field.end() - field.start();
     let mean: f64 = field.pieces().map(|piece| bound(piece.series) * (piece.width() / width)).sum();
-    let mut slowed = Piecewise::starting_at(field.start(), field.len(), 0);
+    let mut slowed = field.emptied();
     for piece in field.pieces() {
         // The cast takes NaN, where the curve never moves, to 0.
         let halvings = ((bound(piece.series) / mean).log2() as i32).clamp(0, MOST_SLOWING);

@@ -4,6 +4,7 @@ use super::conics::shared_conics;
 use super::order::Order;
 use crate::choice::Ranked;
 use crate::error::Result;
+use crate::fit::engine::errors::Candidate;
 use crate::math::Resolution;
 use crate::math::series::chebyshev::bound;
 use crate::math::series::piecewise::Piecewise;
@@ -40,6 +41,15 @@ pub struct MergedChain {
     pub merged: Merged<Curve>,
     /// It has had to give the default angle up.
     pub loses_direction: bool,
+}
+
+impl MergedChain {
+    pub fn of_candidate(placements: Vec<Placement>, candidate: Candidate) -> Self {
+        Self {
+            loses_direction: candidate.loses_direction,
+            merged: Merged { shape: candidate.into_curve(), placements },
+        }
+    }
 }
 
 impl Ranked for MergedChain {

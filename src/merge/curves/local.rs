@@ -7,7 +7,7 @@ use crate::job::{Attempt, Job};
 use crate::measure::series::curve::SERIES_SHARE;
 use crate::memory::{check_size, ensure_room_to_work};
 use crate::merge::joints::{Joining, ShapeRules};
-use crate::merge::options::{MergeMethod, Merged};
+use crate::merge::options::MergeMethod;
 use crate::source::Demand;
 use crate::spline::net::Net;
 use crate::spline::{Curve, Knots, Node};
@@ -29,7 +29,7 @@ pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<MergedChain>> {
     let mut measures =
         Measures::with_series_error(&Demand::position(tolerance), closeness).with_tangents(tangents, dim);
     // Repeating a knot mends a fold however short the span.
-    measures.direction.iter_mut().for_each(|direction| direction.spares_short_spans = false);
+    measures.direction = measures.direction.map(|direction| direction.for_misses());
     let verifier = Verifier::new(&sources, &measures);
 
     let kinds: Vec<_> = chain.links.iter().map(|link| link.joint).collect();
@@ -42,11 +42,7 @@ pub fn run(merge: &CurveMerge, job: &mut Job) -> Result<Attempt<MergedChain>> {
         _ => "more knots at the joints do not help",
     };
     let placements = chain.placements(merge.order, |t| t);
-    let loses_direction = !verifier.keeps_direction(&candidate)?;
-    let merged = verifier
-        .conclude(candidate, reason, job)?
-        .map(|candidate| Merged { shape: candidate.into_curve(), placements });
-    Ok(merged.map(|merged| MergedChain { merged, loses_direction }))
+    Ok(verifier.conclude(candidate, reason, job)?.map(|candidate| MergedChain::of_candidate(placements, candidate)))
 }
 
 /// All the links at one degree, not yet joined.

@@ -5,11 +5,11 @@ use super::chain::{Chain, CurveMerge, MergedChain, Purpose};
 use super::local;
 use crate::choice::{Choice, Ranked};
 use crate::error::Result;
-use crate::fit::{ByLength, Candidate, Competition, Effort, Measures, Operator, Tangents, fit_freely, refit};
+use crate::fit::{ByLength, Competition, Effort, Measures, Operator, Tangents, fit_freely, refit};
 use crate::job::{Attempt, Job};
 use crate::math::on_polyline;
 use crate::measure::along::length::Lengths;
-use crate::merge::options::{MergeMethod, MergeOptions, Merged, Placement};
+use crate::merge::options::{MergeMethod, MergeOptions, Placement};
 use crate::source::inversion::{tangent_field_over, unit_speed};
 use crate::source::{Breakpoint, Demand, Proxy};
 use crate::spline::Curve;
@@ -130,15 +130,6 @@ fn with_free_parameter(
                 (map.basis().sites(), map.points().iter().step_by(map.degree()).copied().collect::<Vec<_>>());
             MergedChain::of_candidate(chain.placements(merge.order, |t| on_polyline(&values, &sites, t)), candidate)
         }))
-}
-
-impl MergedChain {
-    fn of_candidate(placements: Vec<Placement>, candidate: Candidate) -> Self {
-        Self {
-            loses_direction: candidate.loses_direction,
-            merged: Merged { shape: candidate.into_curve(), placements },
-        }
-    }
 }
 
 /// If the pieces already have the form asked for, the fewest control points that mending their joints can give.

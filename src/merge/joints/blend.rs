@@ -229,16 +229,16 @@ impl Blend {
             let point = end.point + (inner.point - end.point) * (stretch * inner.weight / weight);
             if stretch == 1.0 { inner } else { Node { point, weight } }
         };
+        let known = |role: &Role| match *role {
+            Role::Kept(pair) => lifted(mean(pair)),
+            Role::Handle(pair, stretch) => lifted(handle(pair, stretch)),
+            Role::Free(..) => Weighted::default(),
+        };
+        let known: Vec<_> = self.roles.iter().map(known).collect();
         let target = |row: &QuadratureNode| {
             let (own, other) = self.factors[row.factors..][..2 * order].split_at(order);
-            (0..order).fold(Weighted::default(), |sum, local| match self.roles[row.spans[0] + local] {
-                Role::Kept(pair) => {
-                    sum + lifted(line[row.spans[1] + local]) * other[local] - lifted(mean(pair)) * own[local]
-                }
-                Role::Handle(pair, stretch) => {
-                    sum + lifted(line[row.spans[1] + local]) * other[local] - lifted(handle(pair, stretch)) * own[local]
-                }
-                Role::Free(..) => sum + lifted(line[row.spans[1] + local]) * other[local],
+            (0..order).fold(Weighted::default(), |sum, local| {
+                sum + lifted(line[row.spans[1] + local]) * other[local] - known[row.spans[0] + local] * own[local]
             })
         };
         let targets: Vec<_> = self.rows.iter().map(target).collect();

@@ -78,7 +78,7 @@ impl ProvenBase {
 /// allow.
 fn normals(derivatives: &[Piecewise], axis: Vector, (resolution, angle): (&Resolution, f64)) -> Option<Piecewise> {
     let velocity = &derivatives[1];
-    let mut field = Piecewise::starting_at(velocity.start(), velocity.len(), 0);
+    let mut field = velocity.emptied();
     for (index, piece) in velocity.pieces().enumerate() {
         let size = bound(piece.series);
         let mut series = piece.series.to_vec();

@@ -39,7 +39,7 @@ impl ErrorMeasure for ChordDistance {
         Some(0)
     }
 
-    fn measure(&self, polyline: &Curve, source: &Proxy, tolerance: f64) -> Result<Finding> {
+    fn measure(&self, polyline: &Curve, source: &Proxy, tolerance: f64, _: Option<&Finding>) -> Result<Finding> {
         let vertices = polyline.basis().inside();
         let segments = polyline.count() - 1;
         let relative = (SLACK_IN_SEGMENTS / segments as f64).min(MOST_SLACK);

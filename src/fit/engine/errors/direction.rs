@@ -5,11 +5,13 @@ use crate::error::{Result, ensure};
 use crate::job::{NOT_MEASURED, Report};
 use crate::limits::{DEFAULT_ANGLE, LAST_DIGITS, SAME_TANGENT, check_tolerance};
 use crate::math::Resolution;
+use crate::math::Vector;
 use crate::math::series::chebyshev::bound;
+use crate::math::series::piecewise::Piecewise;
 use crate::math::series::piecewise::overlaps;
-use crate::math::series::quotient::Targets;
 use crate::measure::distance::profile::{Distance, ErrorProfile, PieceDistance};
-use crate::measure::series::curve::{SERIES_SHARE, curve_series};
+use crate::measure::series::curve::SERIES_SHARE;
+use crate::measure::series::curve::velocity_series;
 use crate::measure::tangents::angle::{AngleBuffers, AngleProof};
 use crate::measure::tangents::bends::Bends;
 use crate::measure::tangents::field::velocity_of;
@@ -105,6 +107,11 @@ impl TangentAngle {
         Self { is_required: false, spares_short_spans: true, ..Self::required(tolerance, distance) }
     }
 
+    /// For a job that only asks where the default is missed, on spans however short, and has no use for smaller angles.
+    pub fn for_misses(self) -> Self {
+        if self.is_required { self } else { Self { ignored: self.tolerance, spares_short_spans: false, ..self } }
+    }
+
     /// The length within which a bend of the source excuses the result.
     pub fn reach(&self, size: impl FnOnce() -> f64) -> f64 {
         if self.is_required { self.distance.min(LONGEST_REACH * size()) } else { self.distance }
@@ -118,17 +125,33 @@ impl TangentAngle {
         {
             return Ok(true);
         }
-        let check = Self { ignored: self.tolerance, spares_short_spans: false, ..*self };
-        let finding = check.measure_after(position, curve, source, self.tolerance)?;
+        let finding = self.for_misses().measure(curve, source, self.tolerance, position)?;
         Ok(finding.upper().is_some_and(|angle| angle <= self.tolerance))
+    }
+
+    /// The curve's velocity; but only zero on the spans where the rough sines of `position` settle the angle.
+    fn velocity(&self, curve: &Curve, position: Option<&ErrorProfile>) -> Result<Piecewise> {
+        let slope_share =
+            if self.tolerance.is_finite() { SERIES_SHARE * self.tolerance.min(DEFAULT_ANGLE) } else { 0.0 };
+        let Some(position) = position else { return velocity_series(curve, curve.domain(), slope_share) };
+        let settle = |(_, start, end)| (end, position.sine_on((start, end)) <= self.ignored);
+        let spans: Vec<_> = curve.basis().spans().map(settle).collect();
+        let mut velocity = Piecewise::starting_at(curve.domain().0, spans.len(), curve.degree() * spans.len());
+        for run in spans.chunk_by(|a, b| a.1 == b.1) {
+            let (end, is_settled) = run[run.len() - 1];
+            if is_settled {
+                run.iter().for_each(|&(end, _)| velocity.push(end, &[Vector::ZERO], 0.0));
+            } else {
+                let part = velocity_series(curve, (velocity.end(), end), slope_share)?;
+                part.pieces().for_each(|piece| velocity.push(piece.end, piece.series, piece.error));
+            }
+        }
+        Ok(velocity)
     }
 
     /// `position` has a rough sine for each of its pieces, and those that are small enough are taken as they are.
     fn profile(&self, curve: &Curve, source: &Proxy, position: Option<&ErrorProfile>) -> Result<ErrorProfile> {
-        let slope_share = SERIES_SHARE * self.tolerance.min(DEFAULT_ANGLE);
-        let slope_share = if self.tolerance.is_finite() { slope_share } else { 0.0 };
-        let targets = Targets { order: 1, slope_share, ..Targets::position(f64::INFINITY) };
-        let velocity = curve_series(curve, curve.domain(), targets)?.remove(1);
+        let velocity = self.velocity(curve, position)?;
         let estimated = &mut None;
         let tangent_field =
             source.tangent_field.as_ref().unwrap_or_else(|| estimated.insert(velocity_of(source.position())));
@@ -204,11 +227,7 @@ impl ErrorMeasure for TangentAngle {
         self.is_required
     }
 
-    fn measure(&self, curve: &Curve, source: &Proxy, _: f64) -> Result<Finding> {
-        self.profile(curve, source, None).map(Finding::Bounds)
-    }
-
-    fn measure_after(&self, position: Option<&Finding>, curve: &Curve, source: &Proxy, _: f64) -> Result<Finding> {
+    fn measure(&self, curve: &Curve, source: &Proxy, _: f64, position: Option<&Finding>) -> Result<Finding> {
         let position = match position {
             Some(Finding::Bounds(profile)) if !self.is_required && !profile.distance.sines.is_empty() => Some(profile),
             _ => None,

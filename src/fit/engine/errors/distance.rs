@@ -45,7 +45,7 @@ impl ErrorMeasure for PointDistance {
         Some(self.order)
     }
 
-    fn measure(&self, curve: &Curve, source: &Proxy, tolerance: f64) -> Result<Finding> {
+    fn measure(&self, curve: &Curve, source: &Proxy, tolerance: f64, _: Option<&Finding>) -> Result<Finding> {
         let series = if curve.is_rational() {
             let mut targets = Targets::position(self.series_error.min(SERIES_SHARE * curve.extent()));
             targets.order = self.order;

@@ -35,19 +35,9 @@ pub trait ErrorMeasure {
         true
     }
 
-    /// The bounds need to be tight only where that decides whether `tolerance` holds.
-    fn measure(&self, curve: &Curve, source: &Proxy, tolerance: f64) -> Result<Finding>;
-
-    /// The same, for a measure that can save work with what the first of the list has found.
-    fn measure_after(
-        &self,
-        _first: Option<&Finding>,
-        curve: &Curve,
-        source: &Proxy,
-        tolerance: f64,
-    ) -> Result<Finding> {
-        self.measure(curve, source, tolerance)
-    }
+    /// The bounds need to be tight only where that decides whether `tolerance` holds. `first` is what the first measure
+    /// of the list has found, which may save work.
+    fn measure(&self, curve: &Curve, source: &Proxy, tolerance: f64, first: Option<&Finding>) -> Result<Finding>;
 
     /// Puts what was found in its field of the report: by default, the job's own error.
     fn report(&self, finding: &Finding, report: &mut Report) {

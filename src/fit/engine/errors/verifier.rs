@@ -273,7 +273,7 @@ impl<'a> Verifier<'a> {
                     continue;
                 }
                 let finding =
-                    measure.measure_after(findings.get(first).and_then(Option::as_ref), &curve, source, tolerance)?;
+                    measure.measure(&curve, source, tolerance, findings.get(first).and_then(Option::as_ref))?;
                 let sites = sites.unwrap_or_else(|| own_sites.get_or_insert_with(|| curve.basis().sites()));
                 finding.weigh(tolerance, floor, convergence.saturating_sub(measure.order()), sites, loads);
                 findings.push(Some(finding));
@@ -313,13 +313,14 @@ impl<'a> Verifier<'a> {
         for measure in self.measures.iter() {
             let tolerance = self.tolerance(measure);
             let first = findings.first().and_then(Option::as_ref);
-            let finding = measure.measure_after(first, &curve, &self.sources[0], tolerance)?;
+            let finding = measure.measure(&curve, &self.sources[0], tolerance, first)?;
             if let Finding::Bounds(profile) = &finding {
                 excesses.extend(profile.excesses(tolerance, measure.is_required()));
             }
             findings.push(Some(finding));
         }
-        Ok((Candidate::of_findings(curve, findings), excesses))
+        let loses_direction = excesses.iter().any(|excess| !excess.is_required);
+        Ok((Candidate { loses_direction, ..Candidate::of_findings(curve, findings) }, excesses))
     }
 
     /// As [`Verifier::conclude`], for a curve that no search has measured.
@@ -344,7 +345,7 @@ impl<'a> Verifier<'a> {
                 findings.iter_mut().zip(self.measures.iter()).filter(|(_, measure)| measure.is_required())
             {
                 if finding.is_none() {
-                    *finding = Some(measure.measure(curve, &sources[index], self.tolerance(measure))?);
+                    *finding = Some(measure.measure(curve, &sources[index], self.tolerance(measure), None)?);
                 }
                 let is_bounded = finding.as_ref().and_then(Finding::upper).is_none_or(f64::is_finite);
                 ensure!(is_bounded, Tolerance, "doubles cannot bound the error of {}", measure.name());

@@ -190,7 +190,9 @@ impl FirstGuess {
             let after = significant.get(index + 1).map_or(end, |next| next.t) - place.t;
             let width = place.smooth_width.min(before.max(after));
             let piece = place.jumps[0].piece;
-            match place.jumps.iter().find(|jump| self.reach(jump, tolerance) < ANCHOR_BELOW * width) {
+            let needs_anchor = |reach: f64| reach < ANCHOR_BELOW * width;
+            match place.jumps.iter().find(|jump| needs_anchor(place.reach) && needs_anchor(self.reach(jump, tolerance)))
+            {
                 Some(jump) => {
                     let needed = degree + 1 - jump.order;
                     let allowed = self.max_multiplicity.min(degree.saturating_sub(jump.continuity)).max(1);
