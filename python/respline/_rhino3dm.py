@@ -21,7 +21,9 @@ def read(curve: Any) -> Arrays:
     if nurbs is None:
         raise ArgumentError(f"this {type(curve).__name__} has no NURBS form")
     poles = (nurbs.Points[index] for index in range(len(nurbs.Points)))
-    homogeneous = np.array([(pole.X, pole.Y, pole.Z, pole.W) for pole in poles]).reshape(-1, 4)
+    # A Point4d up to release 8, then a ControlPoint. Both hold premultiplied coordinates.
+    rows = [(pole.X, pole.Y, pole.Z, pole.W if isinstance(pole, rhino3dm.Point4d) else pole.Weight) for pole in poles]
+    homogeneous = np.array(rows).reshape(-1, 4)
     columns = [*range(min(nurbs.Dimension, 3)), *[3] * nurbs.IsRational]
     knots = [nurbs.Knots[index] for index in range(len(nurbs.Knots))]
     return Arrays("opennurbs", nurbs.Degree, homogeneous[:, columns], knots, rational=nurbs.IsRational)
@@ -33,7 +35,8 @@ def write(arrays: Arrays, dim: int) -> Any:
     nurbs = rhino3dm.NurbsCurve(dim, arrays.rational, arrays.degree + 1, len(arrays.points))
     for index, pole in enumerate(arrays.points.tolist()):
         x, y, z = [*pole[:dim], 0.0][:3]
-        nurbs.Points[index] = rhino3dm.Point4d(x, y, z, pole[-1] if arrays.rational else 1.0)
+        point = rhino3dm.Point4d(x, y, z, pole[-1] if arrays.rational else 1.0)
+        nurbs.Points[index] = rhino3dm.ControlPoint(point) if hasattr(rhino3dm, "ControlPoint") else point
     for index, knot in enumerate(arrays.knots.tolist()):
         nurbs.Knots[index] = knot
     return nurbs

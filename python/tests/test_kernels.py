@@ -102,7 +102,7 @@ def test_rhino3dm_by_way_of_a_file(curve):
     assert curve.to_rhino3dm().IsValid
     model.Objects.AddCurve(curve.to_rhino3dm())
     stored = rhino3dm.File3dm.Decode(model.Encode())
-    theirs = stored.Objects[0].Geometry
+    theirs = next(iter(stored.Objects)).Geometry
     points = [(point.X, point.Y, point.Z) for point in map(theirs.PointAt, parameters(curve))]
     assert_traces(curve, points)
     assert_traces(Curve.from_rhino3dm(theirs), points)
@@ -111,7 +111,7 @@ def test_rhino3dm_by_way_of_a_file(curve):
 
 def test_rhino3dm_curves_that_are_no_nurbs():
     ring = rhino3dm.Circle(rhino3dm.Point3d(1, 2, 3), 5)
-    for theirs in ring, rhino3dm.ArcCurve.CreateFromCircle(ring):
+    for theirs in ring, getattr(rhino3dm.ArcCurve, "CreateFromCircle", rhino3dm.ArcCurve)(ring):
         ours = Curve.from_rhino3dm(theirs)
         assert np.linalg.norm(ours(parameters(ours)) - [1, 2, 3], axis=1) == pytest.approx(5, abs=1e-14)
     line = Curve.from_rhino3dm(rhino3dm.Line(rhino3dm.Point3d(0, 0, 0), rhino3dm.Point3d(3, 4, 0)))
